@@ -1,0 +1,1 @@
+"""Drawing, solving and typesetting exams."""

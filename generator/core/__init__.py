@@ -1,0 +1,1 @@
+"""Exact systems theory: no randomness, no wording, no I/O."""

@@ -1,0 +1,129 @@
+"""Sets of real numbers as unions of intervals with exact endpoints, and inequalities solved."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from sympy import Expr, Poly, S, Symbol, fraction, oo, together
+from sympy.polys.polyerrors import BasePolynomialError
+
+from generator.core.numbers import Undecided, ascending, compare, real_roots, sign
+
+Relation = Literal["<", "<=", ">", ">=", "==", "!="]
+SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: Expr
+    high: Expr
+    low_closed: bool = False
+    high_closed: bool = False
+
+    def covers(self, low: Expr, high: Expr) -> bool:
+        """Whether the point low = high, or else the open interval (low, high), lies inside."""
+        left, right = compare(self.low, low), compare(high, self.high)
+        if low != high:
+            return left <= 0 and right <= 0
+        return (left < 0 or (left == 0 and self.low_closed)) and (
+            right < 0 or (right == 0 and self.high_closed)
+        )
+
+
+@dataclass(frozen=True)
+class RealSet:
+    """Intervals in ascending order, no two of which could be joined. Build one with `of`."""
+
+    intervals: tuple[Interval, ...] = ()
+
+    @classmethod
+    def of(cls, *intervals: Interval) -> "RealSet":
+        loose = cls(intervals)
+        return _select(loose.endpoints, loose._covers)
+
+    @property
+    def endpoints(self) -> list[Expr]:
+        """The finite ones."""
+        return [x for i in self.intervals for x in (i.low, i.high) if x not in (oo, -oo)]
+
+    def __bool__(self) -> bool:
+        return bool(self.intervals)
+
+    def __contains__(self, x: Expr) -> bool:
+        return self._covers(x, x)
+
+    def __or__(self, other: "RealSet") -> "RealSet":
+        return RealSet.of(*self.intervals, *other.intervals)
+
+    def __and__(self, other: "RealSet") -> "RealSet":
+        if self == REALS or other == REALS:
+            return other if self == REALS else self
+        return _select(
+            self.endpoints + other.endpoints,
+            lambda a, b: self._covers(a, b) and other._covers(a, b),
+        )
+
+    def __invert__(self) -> "RealSet":
+        return _select(self.endpoints, lambda a, b: not self._covers(a, b))
+
+    def closure(self) -> "RealSet":
+        return RealSet.of(*(Interval(i.low, i.high, True, True) for i in self.intervals))
+
+    def _covers(self, low: Expr, high: Expr) -> bool:
+        return any(i.covers(low, high) for i in self.intervals)
+
+
+EMPTY = RealSet()
+REALS = RealSet((Interval(-oo, oo),))
+
+
+def where(f: Expr, relation: Relation, x: Symbol) -> RealSet:
+    """Where the rational function f of x is defined and `f relation 0` holds."""
+    if not f.has(x):
+        return REALS if sign(f) in SIGNS[relation] else EMPTY
+    try:
+        top, bottom = (Poly(side, x) for side in fraction(together(f)))
+    except BasePolynomialError:
+        raise Undecided(f"{f} is not a rational function of {x}") from None
+    zeros, poles = real_roots(top), real_roots(bottom)
+
+    def holds(low: Expr, high: Expr) -> bool:
+        if low == high:
+            return 0 in SIGNS[relation] and all(compare(low, pole) for pole in poles)
+        inside = _between(low, high)
+        return sign(top.eval(inside)) * sign(bottom.eval(inside)) in SIGNS[relation]
+
+    return _select(zeros + poles, holds)
+
+
+def _between(low: Expr, high: Expr) -> Expr:
+    """A rational strictly between the two, so that signs there are cheap."""
+    if low.is_Rational and high.is_Rational:
+        return (low + high) / 2
+    if low == -oo:
+        return S.Zero if high == oo else S(int(high.evalf()) - 2)
+    if high == oo:
+        return S(int(low.evalf()) + 2)
+    scale = S.One
+    while True:
+        middle = S(int(((low + high) * scale / 2).evalf(15 + len(str(scale))))) / scale
+        if compare(low, middle) < 0 < compare(high, middle):
+            return middle
+        scale *= 1000
+
+
+def _select(cuts: Iterable[Expr], keep: Callable[[Expr, Expr], bool]) -> RealSet:
+    """Cut the line into points and open gaps, and join the pieces that `keep` accepts."""
+    edges = [-oo, *ascending(cuts), oo]
+    pieces = [piece for a, b in pairwise(edges) for piece in ((a, b), (b, b))][:-1]
+    runs: list[Interval] = []
+    joined = False
+    for low, high in pieces:
+        kept, point = keep(low, high), low == high
+        if kept and joined:
+            runs[-1] = Interval(runs[-1].low, high, runs[-1].low_closed, point)
+        elif kept:
+            runs.append(Interval(low, high, point, point))
+        joined = kept
+    return RealSet(tuple(runs))

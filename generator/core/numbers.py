@@ -1,0 +1,98 @@
+"""Exact signs, order and roots of numbers: rational, surd or the root of a polynomial."""
+
+from collections.abc import Iterable
+from functools import cmp_to_key, lru_cache
+
+from sympy import CRootOf, Dummy, Expr, Poly, S, expand, minimal_polynomial, radsimp, simplify, sqrt
+from sympy.core.evalf import PrecisionExhausted
+from sympy.polys.polyerrors import BasePolynomialError
+
+from generator.errors import InputError
+
+
+class Undecided(InputError):
+    """Exact arithmetic cannot settle this, and floating point is not allowed to."""
+
+
+def sign(x: Expr) -> int:
+    """-1, 0 or 1 for a real number."""
+    if x.is_Rational:
+        return int(x.p > 0) - int(x.p < 0)
+    if x in (S.Infinity, S.NegativeInfinity):
+        return 1 if x is S.Infinity else -1
+    return _irrational_sign(x)
+
+
+@lru_cache(maxsize=4096)
+def _irrational_sign(x: Expr) -> int:
+    # Strict evaluation tracks its error, so digits that it returns are certain; it returns none
+    # for zero, which has to be proved.
+    for digits in (40, 1000):
+        try:
+            value = x.evalf(15, strict=True, maxn=digits).as_real_imag()[0]
+            if value.is_Float and value:
+                return 1 if value > 0 else -1
+        except PrecisionExhausted:
+            pass
+        if digits == 40 and _proved_zero(x):
+            return 0
+    raise Undecided(f"the sign of {x} cannot be decided exactly")
+
+
+def _proved_zero(x: Expr) -> bool:
+    if expand(x) == 0:
+        return True
+    try:
+        return bool(minimal_polynomial(x, Dummy()).is_Symbol)
+    except (BasePolynomialError, NotImplementedError):
+        return bool(simplify(x) == 0)
+
+
+def compare(a: Expr, b: Expr) -> int:
+    """The sign of a - b, for real or infinite a and b."""
+    return 0 if a == b else sign(a - b)
+
+
+def ascending(values: Iterable[Expr]) -> list[Expr]:
+    """The distinct values among some real numbers, smallest first."""
+    ordered = sorted(dict.fromkeys(values), key=cmp_to_key(compare))
+    return [x for i, x in enumerate(ordered) if i == 0 or compare(x, ordered[i - 1])]
+
+
+def roots(p: Poly) -> list[Expr]:
+    """Every root, as often as it repeats: surds up to degree 2, then CRootOf."""
+    return [r for factor, times in _factors(p) for r in _factor_roots(factor) * times]
+
+
+def real_roots(p: Poly) -> list[Expr]:
+    """The distinct real roots of a real polynomial, smallest first."""
+    return ascending(r for factor, _ in _factors(p) for r in _factor_roots(factor, real=True))
+
+
+def _factors(p: Poly) -> list[tuple[Poly, int]]:
+    if not (p.domain.is_ZZ or p.domain.is_QQ):
+        p = Poly(p.as_expr(), p.gen, extension=True)
+    return list(p.factor_list()[1])
+
+
+def _factor_roots(p: Poly, real: bool = False) -> list[Expr]:
+    if p.degree() == 1:
+        a, b = p.all_coeffs()
+        return [_tidy(-b / a)]
+    if p.degree() == 2:
+        a, b, c = p.all_coeffs()
+        discriminant = expand(b**2 - 4 * a * c)
+        if real and sign(discriminant) < 0:
+            return []
+        return [_tidy((-b + way * sqrt(discriminant)) / (2 * a)) for way in (-1, 1)]
+    if p.domain.is_ZZ or p.domain.is_QQ:
+        count = p.count_roots() if real else p.degree()
+        return [CRootOf(p, i) for i in range(count)]
+    try:
+        return list(p.real_roots() if real else p.all_roots())
+    except (BasePolynomialError, NotImplementedError):
+        raise Undecided(f"the roots of {p.as_expr()} cannot be found exactly") from None
+
+
+def _tidy(x: Expr) -> Expr:
+    return x if x.is_Rational else expand(radsimp(x))

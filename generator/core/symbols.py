@@ -1,0 +1,12 @@
+"""The course's variables. No symbol carries assumptions, so equal names are equal symbols."""
+
+from sympy import Symbol
+
+s = Symbol("s")
+t = Symbol("t")
+u = Symbol("u")
+
+
+def states(n: int) -> tuple[Symbol, ...]:
+    """x1, ..., xn."""
+    return tuple(Symbol(f"x{i}") for i in range(1, n + 1))

@@ -1,0 +1,29 @@
+"""The error that users' input raises, and help in wording it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the cure."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` (a file, a question, a key) in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest known one or else all of them."""
+    names = {k: k.casefold() for k in known}
+    nearest = get_close_matches(name.casefold(), names.values(), n=1)
+    if nearest:
+        meant = next(k for k, folded in names.items() if folded == nearest[0])
+        return InputError(f"no {what} `{name}`; did you mean `{meant}`?")
+    choices = f"; choose from {', '.join(f'`{k}`' for k in names)}" if names else ""
+    return InputError(f"no {what} `{name}`{choices}")

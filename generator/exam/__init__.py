@@ -1,0 +1,1 @@
+"""Exam files, banks, rosters, variants and the lock file."""

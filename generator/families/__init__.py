@@ -1,0 +1,1 @@
+"""The question families, one module each."""

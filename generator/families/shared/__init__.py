@@ -1,0 +1,1 @@
+"""Drawing and checking that several families share."""

@@ -1,0 +1,1 @@
+"""Wording, and its way to LaTeX, Typst, HTML and PDF."""

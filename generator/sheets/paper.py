@@ -1,0 +1,56 @@
+"""A paper, worded but not yet typeset. Fields typed `Markdown` may hold LaTeX maths; every
+other string is plain text, and stays text."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from generator.notation.values import Kind
+
+Markdown: TypeAlias = str
+
+
+@dataclass(frozen=True)
+class PartText:
+    label: str  # "1a"
+    points: Fraction
+    kind: Kind
+    prompt: Markdown
+    options: tuple[Markdown, ...] = ()  # of a choice, lettered a, b, ...
+    lines: int = 1  # the height of the answer box; the same in every variant
+    solution: Markdown = ""  # these two are empty on a student's sheet
+    answer: Markdown = ""
+
+
+@dataclass(frozen=True)
+class QuestionText:
+    number: int
+    title: str
+    statement: Markdown
+    parts: tuple[PartText, ...]
+    conventions: tuple[Markdown, ...] = ()  # one sentence for each that the answers depend on
+
+    @property
+    def points(self) -> Fraction:
+        return sum((part.points for part in self.parts), Fraction(0))
+
+
+@dataclass(frozen=True)
+class Layout:
+    paper: Literal["a4", "letter"] = "a4"
+    spacing: Literal["working", "compact"] = "compact"  # `working` leaves room to work in
+    logo: bytes | None = None  # a PNG or JPEG
+
+
+@dataclass(frozen=True)
+class Paper:
+    title: str
+    questions: tuple[QuestionText, ...]
+    solutions: bool = False  # worked solutions in place of answer boxes
+    course: str = ""
+    date: str = ""
+    student: str = ""  # empty on a spare, which has lines to fill in
+    name: str = ""
+    code: str = ""  # empty on a practice set
+    instructions: Markdown = ""
+    imaginary_unit: str = "j"

@@ -1,0 +1,1 @@
+"""Marking a class: submissions and overrides in, marks out."""

@@ -1,0 +1,1 @@
+"""Whether a value that was read equals the expected one."""

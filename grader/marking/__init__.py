@@ -1,0 +1,1 @@
+"""One student's answers to one problem, marked as an examiner would."""

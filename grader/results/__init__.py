@@ -1,0 +1,1 @@
+"""What is made from a class's marks: reports, feedback and gradebooks."""

@@ -1,0 +1,1 @@
+"""Systems-theory exams, different for each student and marked exactly."""

@@ -1,0 +1,1 @@
+"""Ready exams, practice sets and concept questions."""

@@ -1,0 +1,1 @@
+"""Every sentence that a student reads, and the page layouts."""
