@@ -23,9 +23,13 @@ class Templates:
     def of(cls, overrides: Mapping[str, str]) -> "Templates":
         return cls(tuple(sorted(overrides.items())))
 
-    def environment(self, finalize: Callable[..., Any] | None = None) -> SandboxedEnvironment:
+    def environment(
+        self,
+        finalize: Callable[..., Any] | None = None,
+        sandbox: type[SandboxedEnvironment] = ImmutableSandboxedEnvironment,
+    ) -> SandboxedEnvironment:
         """A new sandbox. The delimiters keep clear of the braces of LaTeX and Typst."""
-        return ImmutableSandboxedEnvironment(
+        return sandbox(
             loader=ChoiceLoader([DictLoader(dict(self.overrides)), FileSystemLoader(BUILT_IN)]),
             undefined=StrictUndefined,
             finalize=finalize,

@@ -1,1 +1,39 @@
-"""The question families, one module each."""
+"""The question families: every module here, and those of installed packages."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
+
+from generator.errors import InputError, unknown
+from generator.families.mechanism import Family
+
+ENTRY_POINT_GROUP = "kalmark.families"
+
+
+def names() -> list[str]:
+    return sorted({*_built_in(), *_installed()})
+
+
+@cache
+def get(name: str) -> Family:
+    """Imports that family alone. Ours win over an installed one of the same name."""
+    if name in _built_in():
+        family = import_module(f"{__name__}.{_built_in()[name]}").family
+    elif name in _installed():
+        family = _installed()[name].load()
+    else:
+        raise unknown("family", name, names())
+    if not isinstance(family, Family) or family.name != name:
+        raise InputError(f"the entry point `{name}` must be a Family of that name")
+    return family
+
+
+@cache
+def _built_in() -> dict[str, str]:
+    return {m.name.replace("_", "-"): m.name for m in pkgutil.iter_modules(__path__) if not m.ispkg}
+
+
+@cache
+def _installed() -> dict[str, EntryPoint]:
+    return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}

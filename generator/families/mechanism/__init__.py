@@ -1,1 +1,46 @@
-"""What a family is made of."""
+"""What a family is made of. docs/architecture.md shows how the pieces go together."""
+
+from generator.core.linear import Matrix
+from generator.families.mechanism import given
+from generator.families.mechanism.family import LEVELS, Family, Level, Redraw, ensure
+from generator.families.mechanism.parts import (
+    HALF,
+    QUARTER,
+    Mistake,
+    NotApplicable,
+    Part,
+    Same,
+    yes_no,
+)
+from generator.families.mechanism.problem import Problem, Worksheet, pose, solve
+from generator.families.mechanism.stream import Stream
+from generator.notation.values import Form, Kind, Multiset, Option, Points, Range, Special
+
+__all__ = [
+    "HALF",
+    "LEVELS",
+    "QUARTER",
+    "Family",
+    "Form",
+    "Kind",
+    "Level",
+    "Matrix",
+    "Mistake",
+    "Multiset",
+    "NotApplicable",
+    "Option",
+    "Part",
+    "Points",
+    "Problem",
+    "Range",
+    "Redraw",
+    "Same",
+    "Special",
+    "Stream",
+    "Worksheet",
+    "ensure",
+    "given",
+    "pose",
+    "solve",
+    "yes_no",
+]

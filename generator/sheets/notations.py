@@ -1,0 +1,95 @@
+"""The Jinja environment for wording: how values print, and what templates may call."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from jinja2 import Environment, pass_context
+from jinja2.runtime import Context
+from sympy import Basic, Expr, Rational
+
+from generator.catalog import Templates
+from generator.core import linear, structure
+from generator.core.conventions import Conventions
+from generator.core.symbols import s, t
+from generator.notation.printing import latex, plain
+from generator.notation.values import Multiset, Points, Range, Special
+from generator.sheets.figures import FIGURES
+from generator.sheets.sandbox import WordingSandbox
+
+
+class _Shared:
+    """`shared.routh` is the macros of templates/shared/routh.md.j2."""
+
+    def __init__(self, environment: Environment) -> None:
+        self._environment = environment
+
+    def __getitem__(self, name: str) -> Any:
+        return self._environment.get_template(f"shared/{name}.md.j2").module
+
+
+@lru_cache(maxsize=16)
+def environment(templates: Templates, conventions: Conventions) -> Environment:
+    unit = conventions.imaginary_unit
+
+    def tex(value: Any, ascending: bool = False) -> str:
+        """What `<< value >>` prints: LaTeX for mathematics, and text as it is."""
+        if isinstance(value, Fraction):
+            value = Rational(value.numerator, value.denominator)
+        if isinstance(value, Basic | Multiset | Points | Range | tuple):
+            return latex(value, unit, ascending=ascending)
+        return value.value if isinstance(value, Special) else str(value)
+
+    @pass_context  # or Jinja would also run it over the template's own text
+    def finalize(_: Context, value: Any) -> str:
+        return tex(value)
+
+    def paren(value: Any) -> str:
+        """As a factor: in brackets if it is a sum or negative."""
+        text = tex(value)
+        needed = text.startswith("-") or getattr(value, "is_Add", False)
+        return rf"\left({text}\right)" if needed else text
+
+    def signed(value: Any) -> str:
+        """As a later term of a sum: "+ 3" or "- 3"."""
+        text = tex(value)
+        return f"- {text[1:]}" if text.startswith("-") else f"+ {text}"
+
+    env = templates.environment(finalize, WordingSandbox)
+    env.filters.update(
+        tex=tex,
+        paren=paren,
+        signed=signed,
+        ascending=lambda value: tex(value, ascending=True),
+        plain=lambda value: plain(value, unit),
+        factored=lambda x: linear.factored(_mathematics(x)),
+        expanded=lambda x: _mathematics(x).expand(),
+        rows=lambda M: _mathematics(M).tolist(),
+        det=lambda M: linear.determinant(_mathematics(M)),
+        inverse=lambda M: linear.inverse(_mathematics(M)),
+        rank=lambda M: linear.rank(_mathematics(M)),
+        pivots=lambda M: _mathematics(M).rref()[1],
+        reduced=lambda M: _mathematics(M).rref()[0],
+        minors=lambda M: list(structure.full_minors(_mathematics(M))),
+        zip=zip,
+    )
+    env.tests.update(
+        special=lambda value: isinstance(value, Special),
+        nonexistent=lambda value: value is Special.NONE,
+    )
+    env.globals.update(
+        FIGURES,
+        shared=_Shared(env),
+        conventions=conventions,
+        j=unit,
+        s=s,
+        t=t,
+        identity=lambda n: linear.Matrix.eye(int(n)),
+    )
+    return env
+
+
+def _mathematics(value: Any) -> Expr:
+    if not isinstance(value, Basic):
+        raise TypeError(f"a number, expression or matrix is needed, not {value!r}")
+    return value

@@ -1,0 +1,219 @@
+"""A problem in words, from its family's template.
+
+The template is a set of macros, which see the givens, steps and parts by name:
+
+    title(), statement()      `asked` lists the parts that this question asks
+    notes()                   optional; a line for each definition that the answers depend on
+    ask_PART(), hint_PART(), solution_PART()
+    option_PART(id)           optional; the default is shared/answers.md.j2
+    mistake_PART_CODE() or mistake_CODE()     one sentence of plain text, for feedback
+    feedback_PART(id)         optional; plain text on a wrong option that was chosen
+"""
+
+from collections import ChainMap
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any
+
+from jinja2 import Environment, Template, TemplateError, TemplateSyntaxError
+
+from generator.catalog import DEFAULT_TEMPLATES, Templates, block_name
+from generator.errors import InputError
+from generator.families.mechanism import Problem
+from generator.notation.values import Kind, Multiset, Points, Range, Value, Vocabulary
+from generator.sheets.notations import environment
+from generator.sheets.paper import Markdown, PartText, QuestionText
+
+_BOX_LINES = {Kind.MATRIX: 3, Kind.EXPRESSION: 2}
+
+
+@dataclass(frozen=True)
+class Rewording:
+    """An instructor's own words, each a template that sees what the family's does."""
+
+    title: str | None = None
+    text: str | None = None  # replaces the statement
+    before: str | None = None
+    after: str | None = None
+    ask: Mapping[str, str] = field(default_factory=dict)
+    solution: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Wording:
+    problem: Problem
+    asked: Sequence[str] | None = None  # by default, every part on offer
+    templates: Templates = DEFAULT_TEMPLATES
+    own: Rewording = field(default_factory=Rewording)
+    varied: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def parts(self) -> tuple[str, ...]:
+        return tuple(self.problem.answers if self.asked is None else self.asked)
+
+    def title(self) -> str:
+        return self.own.title or self._say("title")
+
+    def statement(self) -> Markdown:
+        middle = self._render(self.own.text) if self.own.text else self._say("statement")
+        pieces = (self._render(self.own.before), middle, self._render(self.own.after))
+        return "\n\n".join(filter(None, pieces))
+
+    def conventions(self) -> tuple[Markdown, ...]:
+        family = self.problem.definition
+        used = dict.fromkeys(c for name in self.parts for c in family.conventions_of(name))
+        notes = self._say("notes").splitlines() if self._has("notes") else []
+        stated = [self._shared("conventions", convention) for convention in used]
+        return tuple(line.strip() for line in (*notes, *stated) if line.strip())
+
+    def ask(self, part: str) -> Markdown:
+        return self._render(self.own.ask.get(part)) or self._say(f"ask_{part}")
+
+    def hint(self, part: str) -> Markdown:
+        return self._say(f"hint_{part}") if self._has(f"hint_{part}") else ""
+
+    def solution(self, part: str) -> Markdown:
+        ours = self._has(f"solution_{part}")
+        own = self._render(self.own.solution.get(part))
+        return own or (self._say(f"solution_{part}") if ours else "")
+
+    def options(self, part: str) -> tuple[Markdown, ...]:
+        return tuple(self._option(part, option.id) for option in self.problem.options(part))
+
+    def answer(self, part: str) -> Markdown:
+        key = self.problem.key(part)
+        return self._option(part, key) if isinstance(key, str) else self.value(key)
+
+    def value(self, value: Value) -> Markdown:
+        """Any value, typeset, with words where a symbol would be obscure."""
+        empty = isinstance(value, Multiset | Points) and not value
+        if empty or (isinstance(value, Range) and not value.where):
+            return self._shared("answers", "nothing")
+        return self._shared("answers", "value", value)
+
+    def mistake(self, part: str, code: str) -> str:
+        """Plain text."""
+        for macro in (f"mistake_{part}_{block_name(code)}", f"mistake_{block_name(code)}"):
+            if self._has(macro):
+                return " ".join(self._say(macro).split())
+        return " ".join(self._shared("mistakes", block_name(code)).split())
+
+    def wrong_option(self, part: str, option: str) -> str:
+        """Plain text, or nothing."""
+        macro = f"feedback_{part}"
+        return " ".join(self._say(macro, option).split()) if self._has(macro) else ""
+
+    def vocabulary(self, part: str) -> Vocabulary:
+        """The problem's, with the options' words as they are printed."""
+        bare = self.problem.vocabulary(part)
+        if not bare.options:
+            return bare
+        printed = zip(bare.options, self.options(part), strict=True)
+        return replace(
+            bare, options=tuple(replace(o, also=(*o.also, words)) for o, words in printed)
+        )
+
+    def question(
+        self, number: int, points: Sequence[Fraction] | None = None, *, solutions: bool = False
+    ) -> QuestionText:
+        """The whole question. Without `points`, each part is worth its weight."""
+        parts = [self.problem.part(name) for name in self.parts]
+        worth = points or [part.points for part in parts]
+        texts = tuple(
+            PartText(
+                part_label(number, i),
+                worth[i],
+                part.kind,
+                self.ask(part.name),
+                self.options(part.name),
+                _BOX_LINES.get(part.kind, 1),
+                self.solution(part.name) if solutions else "",
+                self.answer(part.name) if solutions else "",
+            )
+            for i, part in enumerate(parts)
+        )
+        return QuestionText(number, self.title(), self.statement(), texts, self.conventions())
+
+    @cached_property
+    def _environment(self) -> Environment:
+        return environment(self.templates, self.problem.conventions)
+
+    @cached_property
+    def _scope(self) -> Any:
+        maps: list[Any] = [self.problem.values, self.varied, self._environment.globals]
+        return ChainMap({"asked": self.parts}, *(_OnlyPresent(m) for m in maps))
+
+    @cached_property
+    def _macros(self) -> Any:
+        family = self.problem.definition
+        name = f"families/{family.name}.md.j2"
+        with self._reporting():
+            if family.wording is None or name in dict(self.templates.overrides):
+                template = self._environment.get_template(name)
+            else:
+                template = _compiled(self._environment, family.wording)
+            return template.make_module(self._scope, shared=True)
+
+    def _has(self, macro: str) -> bool:
+        return hasattr(self._macros, macro)
+
+    def _say(self, macro: str, *arguments: object) -> str:
+        if not self._has(macro):
+            raise InputError(f"the wording of `{self.problem.family}` has no macro `{macro}`")
+        with self._reporting():
+            return str(getattr(self._macros, macro)(*arguments)).strip()
+
+    def _shared(self, file: str, macro: str, *arguments: object) -> str:
+        with self._reporting():
+            module = self._environment.get_template(f"shared/{file}.md.j2").module
+            return str(getattr(module, macro)(*arguments)).strip()
+
+    def _option(self, part: str, option: str) -> Markdown:
+        if self._has(f"option_{part}"):
+            return self._say(f"option_{part}", option)
+        return self._shared("answers", "option", option)
+
+    def _render(self, source: str | None) -> str:
+        if not source:
+            return ""
+        with self._reporting():
+            template = _compiled(self._environment, source)
+            return str(template.make_module(self._scope, shared=True)).strip()
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        """A template may be the instructor's, so its faults are input errors."""
+        try:
+            yield
+        except TemplateSyntaxError as error:
+            place = f"{error.name or 'the text'}, line {error.lineno}"
+            raise InputError(f"{place}: {error.message}") from error
+        except (TemplateError, TypeError, AttributeError, ArithmeticError) as error:
+            raise InputError(f"in the wording of `{self.problem.family}`: {error}") from error
+
+
+class _OnlyPresent(dict[str, Any]):
+    """A lazy mapping, made to raise KeyError for what it lacks, as ChainMap expects."""
+
+    def __init__(self, mapping: Mapping[str, Any]) -> None:
+        self._mapping = mapping
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._mapping
+
+    def __missing__(self, name: str) -> Any:
+        if name not in self._mapping:
+            raise KeyError(name)
+        return self._mapping[name]
+
+
+def part_label(number: int, index: int) -> str:
+    return f"{number}{chr(ord('a') + index)}"
+
+
+@lru_cache(maxsize=512)
+def _compiled(environment: Environment, source: str) -> Template:
+    return environment.from_string(source)

@@ -1,0 +1,25 @@
+"""What the families' tests share."""
+
+import numpy as np
+
+from generator import families
+from generator.core.conventions import DEFAULT_CONVENTIONS
+from generator.families.mechanism import LEVELS, Stream, pose, solve
+
+
+def solved(family, conventions=DEFAULT_CONVENTIONS, **givens):
+    return solve(families.get(family), givens, conventions)
+
+
+def drawn(family, per_case=2, levels=LEVELS, conventions=DEFAULT_CONVENTIONS):
+    """(level, case, problem) for some seeded draws of every case."""
+    definition = families.get(family)
+    for level in levels:
+        for case in definition.level(level).all_cases:
+            for i in range(per_case):
+                givens = definition.draw(Stream("test", family, level, case, i), level, case)
+                yield level, case, pose(definition, givens, conventions)
+
+
+def numeric(M, dtype=float):
+    return np.array(M.tolist(), dtype=dtype)
