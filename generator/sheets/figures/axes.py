@@ -1,0 +1,129 @@
+"""A plot's frame: round ticks, a light grid, and labels that keep clear of each other."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from generator.errors import InputError
+from generator.sheets.figures.curves import clipped, thinned
+from generator.sheets.figures.drawing import Anchor, Item, Label, Line, Pen, arrow, box, line
+from generator.sheets.figures.lettering import decimal, extent, spread
+from generator.sheets.figures.numeric import Reals, real
+
+Note = tuple[float, str]  # a value on an axis, and its label
+
+OVERHANG = 11.0  # of an axis beyond the frame
+
+
+@dataclass(frozen=True)
+class Scale:
+    low: float
+    high: float
+    step: float  # between ticks
+    length: float  # in points
+
+    @classmethod
+    def exactly(cls, ends: Iterable[Any], length: float, pitch: float) -> "Scale":
+        """From one end to the other, with ticks at least `pitch` points apart."""
+        values = [real(end) for end in ends]
+        if len(values) != 2 or not values[0] < values[1]:
+            raise InputError(f"an axis cannot span {values}; give a low end and a higher one")
+        low, high = values
+        return cls(low, high, round_step((high - low) * pitch / length), length)
+
+    def place(self, value: Any) -> Any:
+        return (value - self.low) * (self.length / (self.high - self.low))
+
+    def __contains__(self, value: float) -> bool:
+        return bool(-1e-6 <= self.place(value) <= self.length + 1e-6)
+
+    @property
+    def ticks(self) -> list[float]:
+        first, last = self.low / self.step - 1e-9, self.high / self.step + 1e-9
+        return [k * self.step for k in range(math.ceil(first), math.floor(last) + 1)]
+
+
+@dataclass(frozen=True)
+class Frame:
+    x: Scale
+    y: Scale
+
+    @property
+    def size(self) -> complex:
+        return complex(self.x.length, self.y.length)
+
+    def place(self, x: float, y: float) -> complex:
+        return complex(self.x.place(x), self.y.place(y))
+
+    def curve(self, x: Reals, y: Reals, pen: Pen) -> list[Item]:
+        pieces = clipped(self.x.place(x) + 1j * self.y.place(y), self.size)
+        return [Line(points, pen) for points in thinned(pieces)]
+
+    def grid(self) -> list[Item]:
+        across = [self.x.place(x) for x in self.x.ticks]
+        up = [1j * self.y.place(y) for y in self.y.ticks]
+        return [
+            *(line(x, x + 1j * self.y.length, pen=Pen.GRID) for x in across),
+            *(line(y, y + self.x.length, pen=Pen.GRID) for y in up),
+            box(0, self.size, Pen.GRID),
+        ]
+
+    def axes(self, x_name: str, y_name: str, through_origin: bool = True) -> list[Item]:
+        """Named arrows, through the origin if it is in view, else along the edges."""
+        x = self.x.place(0) if through_origin and 0 in self.x else 0
+        y = 1j * self.y.place(0) if through_origin and 0 in self.y else 0
+        right, top = y + self.x.length + OVERHANG, x + 1j * (self.y.length + OVERHANG)
+        return [
+            *arrow(y, right, pen=Pen.THIN),
+            *arrow(x, top, pen=Pen.THIN),
+            Label(right + 2, x_name, Anchor.RIGHT),
+            Label(top + 5 - 2j, y_name, Anchor.RIGHT),
+        ]
+
+    def numbers(self, x_notes: Sequence[Note] = (), y_notes: Sequence[Note] = ()) -> list[Item]:
+        """The values along the lower and left edges. A note displaces the ticks' own labels."""
+        return [
+            *_numbers(self.x, x_notes, 1, Anchor.BELOW),
+            *_numbers(self.y, y_notes, 1j, Anchor.LEFT),
+        ]
+
+
+def round_step(least: float) -> float:
+    """The first of 1, 2, 5, 10, ... times a power of ten that is not below `least`."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(k * power for k in (1, 2, 5, 10) if k * power >= least * (1 - 1e-9))
+
+
+def padded(values: Iterable[float], share: float, least: float = 0.0) -> tuple[float, float]:
+    """A range that holds the values with a margin, which is `least` or more."""
+    ordered = sorted(values)
+    margin = max(share * (ordered[-1] - ordered[0]), least) or 1.0
+    return ordered[0] - margin, ordered[-1] + margin
+
+
+def _numbers(scale: Scale, notes: Sequence[Note], along: complex, anchor: Anchor) -> list[Item]:
+    def room(text: str) -> float:
+        return extent(text).real + 3 if along == 1 else extent(text).imag
+
+    out = anchor.value
+    noted = sorted(
+        {text: (scale.place(v), text) for v, text in notes if text and v in scale}.values()
+    )
+    centres = spread([at for at, _ in noted], [room(text) for _, text in noted])
+    items: list[Item] = []
+    taken = []
+    for (at, text), centre in zip(noted, centres, strict=True):
+        items.append(line(at * along, centre * along + 3 * out, pen=Pen.THIN))
+        items.append(Label(centre * along + 4.5 * out, text, anchor))
+        taken.append((centre, room(text)))
+    ticks = [
+        (scale.place(value), decimal(value), round(value / scale.step)) for value in scale.ticks
+    ]
+    widest = max((room(text) for _, text, _ in ticks), default=1)
+    every = math.ceil(widest / scale.place(scale.low + scale.step))
+    for at, text, index in ticks:
+        clear = all(abs(at - centre) >= (room(text) + size) / 2 for centre, size in taken)
+        if clear and index % every == 0:
+            items.append(Label(at * along + 4.5 * out, text, anchor))
+    return items

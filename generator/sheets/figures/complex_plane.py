@@ -1,0 +1,72 @@
+"""Poles and zeros, or eigenvalues, in the complex plane."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from generator.sheets.figures.axes import Frame, Scale, padded, round_step
+from generator.sheets.figures.drawing import (
+    Anchor,
+    Circle,
+    Drawing,
+    Fill,
+    Item,
+    Label,
+    Pen,
+    box,
+    line,
+)
+from generator.sheets.figures.numeric import number
+
+LARGE, SMALL = 190 + 120j, 135 + 90j
+
+
+def pole_zero_map(
+    poles: Iterable[Any], zeros: Iterable[Any] = (), hidden: Iterable[Any] = (), small: bool = False
+) -> Drawing:
+    """Crosses, circles and, for hidden eigenvalues, boxed crosses; multiplicities in brackets."""
+    groups = [[number(z) for z in group] for group in (poles, zeros, hidden)]
+    frame = _frame([z for group in groups for z in group], SMALL if small else LARGE)
+    crosses, circles, boxes = (Counter(_spot(frame, z) for z in group) for group in groups)
+    items = [*frame.grid(), *frame.axes(r"\mathrm{Re}", r"\mathrm{Im}"), *frame.numbers()]
+    items += [box(at - 5.5 - 5.5j, at + 5.5 + 5.5j, Pen.THIN, Fill.GREY) for at in boxes]
+    items += [
+        Circle(at, 4 if at in crosses | boxes else 3.3, Pen.THICK, Fill.WHITE) for at in circles
+    ]
+    items += [stroke for at in boxes for stroke in _cross(at, Pen.THIN)]
+    items += [stroke for at in crosses for stroke in _cross(at, Pen.THICK)]
+    for counts, anchor in (
+        (crosses, Anchor.ABOVE_RIGHT),
+        (circles, Anchor.BELOW_RIGHT),
+        (boxes, Anchor.ABOVE_LEFT),
+    ):
+        for at, times in counts.items():
+            if times > 1:
+                items.append(
+                    Label(at + (6 if at in boxes else 3.5) * anchor.value, f"({times})", anchor)
+                )
+    return Drawing.around(items)
+
+
+def _frame(points: list[complex], size: complex) -> Frame:
+    """One scale for both axes, so that angles, and with them damping ratios, are true."""
+    reach = max(map(abs, points), default=0) or 2.0
+    low, high = padded([0, *(z.real for z in points)], 0, 0.25 * reach)
+    top = max((abs(z.imag) for z in points), default=0) + 0.25 * reach
+    unit = max((high - low) / size.real, 2 * top / size.imag)
+    middle, step = (low + high) / 2, round_step(17 * unit)
+    width, height = unit * size.real, max(2 * top, 0.6 * unit * size.imag)
+    return Frame(
+        Scale(middle - width / 2, middle + width / 2, step, size.real),
+        Scale(-height / 2, height / 2, step, height / unit),
+    )
+
+
+def _spot(frame: Frame, z: complex) -> complex:
+    """Rounded, so that equal values meet however they were written."""
+    at = frame.place(z.real, z.imag)
+    return complex(round(at.real, 6), round(at.imag, 6))
+
+
+def _cross(at: complex, pen: Pen) -> list[Item]:
+    return [line(at - arm, at + arm, pen=pen) for arm in (3.2 + 3.2j, 3.2 - 3.2j)]

@@ -1,0 +1,112 @@
+"""The figures as wording templates call them: by name, cached, and giving Markdown."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from importlib import import_module
+from inspect import signature
+from itertools import zip_longest
+from types import MappingProxyType
+from typing import Any
+
+from generator.errors import InputError, located
+from generator.sheets.figures.drawing import Drawing, NothingToDraw
+from generator.sheets.figures.source import dump
+
+OPENING, CLOSING = "\n\n```figure\n", "\n```\n\n"
+
+# Each figure is the function of its name in this module, which is imported on first use.
+MODULES = {
+    "step_plot": "responses",
+    "time_plot": "responses",
+    "pole_zero_map": "complex_plane",
+    "phase_portrait": "portraits",
+    "number_line": "ranges",
+    "kalman_blocks": "diagrams",
+    "loop_diagram": "diagrams",
+    "lyapunov_picture": "diagrams",
+    "plant": "plants",
+}
+
+
+def side_by_side(*figures: str) -> str:
+    """Several figures as one, which fill a row before they start the next."""
+    return _fence([f.removeprefix(OPENING).removesuffix(CLOSING) for f in figures if f])
+
+
+def step_plots(
+    Gs: Sequence[Any],
+    captions: Sequence[str] = (),
+    alts: Sequence[str] = (),
+    shared: bool = True,
+    alt: str = "",
+) -> str:
+    """Small step responses to choose among. On shared axes, no scale singles one out."""
+    from generator.sheets.figures.responses import shared_axes
+
+    systems = tuple(Gs)
+    with located("figure `step_plots`"):
+        if max(len(captions), len(alts)) > len(systems):
+            raise InputError("it has more captions or alts than plots; give one a plot")
+        until, limits = shared_axes(systems)
+    axes = {"until": until, "limits": limits} if shared else {}
+    return side_by_side(
+        *(
+            FIGURES["step_plot"](G, small=True, caption=caption or "", alt=own or alt, **axes)
+            for G, caption, own in zip_longest(systems, captions, alts)
+        )
+    )
+
+
+def _figure(name: str) -> Callable[..., str]:
+    def figure(*args: Any, alt: str = "", caption: str = "", **options: Any) -> str:
+        call = (name, _frozen(args), _frozen(options))
+        with located(f"figure `{name}`"):
+            drawing = _draw(*call) if _hashes(call) else _draw.__wrapped__(*call)
+        if drawing is None:
+            return ""
+        return _fence([dump(replace(drawing, alt=str(alt), caption=str(caption)))])
+
+    return figure
+
+
+@lru_cache(maxsize=256)
+def _draw(name: str, args: tuple[Any, ...], options: tuple[tuple[str, Any], ...]) -> Drawing | None:
+    function = getattr(import_module(f"{__package__}.{MODULES[name]}"), name)
+    try:
+        signature(function).bind(*args, **dict(options))
+    except TypeError as error:
+        names = ", ".join(signature(function).parameters)
+        raise InputError(f"{error}; it takes {names}, alt and caption") from None
+    try:
+        drawing: Drawing = function(*args, **dict(options))
+    except NothingToDraw:
+        return None
+    return drawing
+
+
+def _frozen(value: Any) -> Any:
+    """Templates write lists and dicts, which do not hash. A dict becomes its pairs."""
+    if isinstance(value, Mapping):
+        value = list(value.items())
+    if isinstance(value, list | tuple | Iterator):
+        return tuple(_frozen(item) for item in value)
+    return value
+
+
+def _hashes(value: object) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
+
+
+def _fence(lines: Sequence[str]) -> str:
+    return OPENING + "\n".join(lines) + CLOSING if lines else ""
+
+
+FIGURES: Mapping[str, Callable[..., str]] = MappingProxyType(
+    {name: _figure(name) for name in MODULES}
+    | {"step_plots": step_plots, "side_by_side": side_by_side}
+)

@@ -1,0 +1,96 @@
+"""Exact values and expressions as floating point, by walking their trees: no text is run."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, reduce
+from operator import add, mul
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Basic, CRootOf, Expr, S, Symbol
+
+from generator.errors import InputError
+from generator.sheets.figures.drawing import NothingToDraw
+
+Reals: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[np.complex128]
+Evaluator: TypeAlias = Callable[[Sequence[Any]], Any]
+
+HUGE = 1e100  # leaves room to subtract and scale
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan", "sign")},
+    **{name: getattr(np, name) for name in ("sinh", "cosh", "tanh", "conjugate")},
+    **{f"a{name}": getattr(np, f"arc{name}") for name in ("sin", "cos", "tan")},
+    "Abs": np.abs,
+    "re": np.real,
+    "im": np.imag,
+    "Pow": np.power,
+}
+
+
+def expression(value: Any) -> Expr:
+    """Text is refused, because sympy would run it."""
+    if isinstance(value, Expr) and not value.is_Matrix:
+        return value
+    if isinstance(value, int | float | complex) and not isinstance(value, bool):
+        return S(value)
+    raise InputError(f"`{value}` is not a number or an expression; pass the value, not its text")
+
+
+def number(value: Any) -> complex:
+    with np.errstate(all="ignore"):
+        z = complex(evaluator(value, ())(()))
+    if not (abs(z.real) < HUGE and abs(z.imag) < HUGE):
+        raise NothingToDraw
+    return z
+
+
+def real(value: Any) -> float:
+    z = number(value)
+    if abs(z.imag) > 1e-9 * abs(z.real) + 1e-12:
+        raise InputError(f"`{value}` is not a real number")
+    return z.real
+
+
+def evaluator(value: Any, variables: Sequence[Symbol]) -> Evaluator:
+    """The expression as a function of one sequence, which holds an array for each variable."""
+    return _evaluator(expression(value), tuple(variables))
+
+
+def sampled(f: Evaluator, x: Reals) -> Reals:
+    """The real values of a function of one variable; NaN where it has none."""
+    with np.errstate(all="ignore"):
+        y = np.real(f([x])) + np.zeros_like(x)
+    return np.where(np.abs(y) < HUGE, y, np.nan)
+
+
+def _evaluator(e: Basic, variables: tuple[Symbol, ...]) -> Evaluator:
+    if e in variables:
+        index = variables.index(e)
+        return lambda x: x[index]
+    if e.is_Symbol:
+        raise NothingToDraw
+    if e.is_Atom or isinstance(e, CRootOf):
+        constant = _constant(e)
+        return lambda x: constant
+    parts = [_evaluator(arg, variables) for arg in e.args]
+    if e.is_Add or e.is_Mul:
+        return reduce(lambda f, g: _joined(add if e.is_Add else mul, f, g), parts)
+    function = _FUNCTIONS.get(type(e).__name__)
+    if function is None:
+        raise NothingToDraw
+    if e.is_Pow and e.is_number:  # a surd may be complex; the root of a negative state is NaN
+        function = np.emath.power
+    return lambda x: function(*[part(x) for part in parts])
+
+
+def _joined(operator: Callable[[Any, Any], Any], f: Evaluator, g: Evaluator) -> Evaluator:
+    return lambda x: operator(f(x), g(x))
+
+
+@lru_cache(maxsize=1024)
+def _constant(e: Basic) -> complex | float:
+    # A CRootOf's evalf bisects in rationals, which takes a hundred times as long.
+    z = complex(e.eval_approx(15) if isinstance(e, CRootOf) else e)
+    return z if z.imag else z.real

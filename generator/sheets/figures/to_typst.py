@@ -1,0 +1,52 @@
+"""Drawings in Typst: the shapes as one inline SVG image, and the labels placed over it."""
+
+from collections.abc import Sequence
+
+from generator.sheets.figures.drawing import Drawing, Label
+from generator.sheets.figures.lettering import Maths
+from generator.sheets.figures.svg import elements, view_box
+
+# (x, y) counts from the top left; (u, v) is the share of the label that lies before that point.
+_PUT = (
+    "let put(x, y, u, v, body) = place(top + left, dx: x * 1pt - u * 500pt, "
+    "dy: y * 1pt - v * 50pt, box(width: 500pt, height: 50pt, align("
+    "(left, center, right).at(int(2 * u)) + (top, horizon, bottom).at(int(2 * v)), body)))"
+)
+
+
+def block(drawings: Sequence[Drawing], maths: Maths) -> str:
+    cells = "\nh(14pt, weak: true)\n".join(_cell(drawing, maths) for drawing in drawings)
+    return (
+        "#block(width: 100%, above: 1em, below: 1em, {\n"
+        f"set align(center)\nset par(justify: false, leading: 8pt)\n{_PUT}\n{cells}\n}})"
+    )
+
+
+def _cell(drawing: Drawing, maths: Maths) -> str:
+    image = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{view_box(drawing)}">'
+        f"{elements(drawing, ink='black', paper='white')}</svg>"
+    )
+    size = f"width: {drawing.width:g}pt, height: {drawing.height:g}pt"
+    alt = f", alt: {_string(drawing.alt)}" if drawing.alt else ""
+    picture = (
+        f"box({size}, {{\n"
+        f'set text(size: {drawing.font_size:g}pt, top-edge: "bounds", bottom-edge: "bounds")\n'
+        f'place(top + left, image(bytes({_string(image)}), format: "svg", {size}{alt}))\n'
+        + "".join(_label(label, drawing.height, maths) for label in drawing.labels)
+        + "})"
+    )
+    if not drawing.caption:
+        return picture
+    caption = f"par(leading: 0.5em, text(size: 0.9em, {_string(drawing.caption)}))"
+    return f"box(width: {drawing.width:g}pt, stack(spacing: 5pt, {picture}, {caption}))"
+
+
+def _label(label: Label, height: float, maths: Maths) -> str:
+    way = label.anchor.value
+    place = (label.at.real, height - label.at.imag, (1 - way.real) / 2, (1 + way.imag) / 2)
+    return f"put({', '.join(f'{x:g}' for x in place)})[{maths(label.latex)}]\n"
+
+
+def _string(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
