@@ -9,7 +9,7 @@ from jinja2.runtime import Context
 from sympy import Basic, Expr, Rational
 
 from generator.catalog import Templates
-from generator.core import linear, structure
+from generator.core import linear, structure, transfer
 from generator.core.conventions import Conventions
 from generator.core.symbols import s, t
 from generator.notation.printing import latex, plain
@@ -71,6 +71,9 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         pivots=lambda M: _mathematics(M).rref()[1],
         reduced=lambda M: _mathematics(M).rref()[0],
         minors=lambda M: list(structure.full_minors(_mathematics(M))),
+        transfer_derivation=lambda *system: transfer.derivation(
+            *(_mathematics(M) for M in system if M is not None)
+        ),
         zip=zip,
     )
     env.tests.update(

@@ -1,7 +1,7 @@
 """A family's givens, solved."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -119,7 +119,10 @@ class Problem:
         if not self.offers(name):
             offered = ", ".join(f"`{part}`" for part in self.answers)
             raise InputError(f"these givens have no part `{name}`; they have {offered}")
-        return self.definition.parts[name]
+        part = self.definition.parts[name]
+        # With several inputs or outputs, what was one expression is a matrix of them.
+        several = part.kind is Kind.EXPRESSION and getattr(self.key(name), "is_Matrix", False)
+        return replace(part, kind=Kind.MATRIX) if several else part
 
     def key(self, name: str) -> Value:
         return self.values[name]

@@ -1,0 +1,163 @@
+"""Transfer functions: G(s) = C(sI - A)⁻¹B + D, and what can be read from one."""
+
+from dataclasses import dataclass
+
+from sympy import Add, Expr, Mul, Poly, S, cancel, factor, fraction, together
+from sympy.polys.polyerrors import BasePolynomialError
+from sympy.polys.polytools import parallel_poly_from_expr
+
+from generator.core import linear
+from generator.core.linear import Matrix
+from generator.core.numbers import roots
+from generator.core.structure import controllability_matrix, observability_matrix
+from generator.core.symbols import s
+from generator.errors import InputError
+
+
+def transfer_function(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Expr | Matrix:
+    """Factored and in lowest terms: an expression if SISO, else a matrix. No D means zero."""
+    bottom = linear.characteristic_polynomial(A)
+    G = [lowest_terms(top, bottom) for top in numerators(A, B, C, D)]
+    return G[0] if len(G) == 1 else Matrix(C.rows, B.cols, G)
+
+
+def adjugate_terms(A: Matrix) -> list[Matrix]:
+    """The matrices that multiply sⁿ⁻¹, ..., s, 1 in adj(sI - A), by Leverrier's recurrence."""
+    terms = [identity := Matrix.eye(A.rows)]
+    for a in linear.coefficients(linear.characteristic_polynomial(A))[1:-1]:
+        terms.append(linear.tidy(A * terms[-1] + a * identity))
+    return terms
+
+
+def adjugate(A: Matrix) -> Matrix:
+    """adj(sI - A)."""
+    return _in_powers(adjugate_terms(A))
+
+
+def numerators(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Matrix:
+    """G(s) det(sI - A), with nothing cancelled."""
+    terms = [C * term * B for term in adjugate_terms(A)]
+    if D is not None and any(D):
+        a = linear.coefficients(linear.characteristic_polynomial(A))
+        terms = [D, *(term + c * D for term, c in zip(terms, a[1:], strict=True))]
+    return _in_powers(terms)
+
+
+def _in_powers(falling: list[Matrix]) -> Matrix:
+    entries = zip(*(term.flat() for term in falling), strict=True)
+    return Matrix(*falling[0].shape, [linear.from_coefficients(list(c)) for c in entries])
+
+
+def polynomials(G: Expr) -> tuple[Poly, Poly]:
+    """Numerator and denominator as they are written, with nothing cancelled."""
+    return _polynomials(*G.as_numer_denom())
+
+
+def _polynomials(top: Expr, bottom: Expr) -> tuple[Poly, Poly]:
+    try:
+        (N, D), _ = parallel_poly_from_expr((top, bottom), s, extension=True)
+    except BasePolynomialError:
+        raise InputError("a transfer function must be a ratio of polynomials in s") from None
+    if D.is_zero:
+        raise InputError("the transfer function's denominator is zero")
+    return N.to_field(), D.to_field()
+
+
+def ratio(G: Expr) -> tuple[Poly, Poly]:
+    """Numerator and monic denominator, with no factor in common."""
+    return _coprime(*polynomials(G))
+
+
+def _coprime(N: Poly, D: Poly) -> tuple[Poly, Poly]:
+    _, N, D = N.cofactors(D)
+    return N.quo_ground(D.LC()), D.monic()
+
+
+def lowest_terms(top: Expr, bottom: Expr | int = 1) -> Expr:
+    """top/bottom, cancelled and factored. `top` may itself be a fraction."""
+    above, below = top.as_numer_denom()
+    N, D = _coprime(*_polynomials(above, below * bottom))
+    if N.domain.is_QQ or N.domain.is_AlgebraicField:
+        return Mul(*_factors(N), *(1 / f for f in _factors(D)))
+    sides = fraction(factor(cancel(together(N.as_expr() / D.as_expr()))))
+    return Mul(*_collected(sides[0]), *(1 / f for f in _collected(sides[1])))
+
+
+def _factors(p: Poly) -> list[Expr]:
+    constant, factors = p.factor_list()
+    return [constant, *(f.as_expr() ** times for f, times in factors)]
+
+
+def _collected(product: Expr) -> list[Expr]:
+    """Its factors, each by powers of s: s² + (k + 1)s, not s² + ks + s."""
+    powers = (f.as_base_exp() for f in Mul.make_args(product))
+    return [
+        (linear.from_coefficients(linear.coefficients(f)) if f.has(s) else f) ** n
+        for f, n in powers
+    ]
+
+
+def poles(G: Expr) -> list[Expr]:
+    """Of a SISO G, after cancelling, each as often as it repeats."""
+    return roots(ratio(G)[1])
+
+
+def zeros(G: Expr) -> list[Expr]:
+    """As `poles`. G = 0 is given none."""
+    return roots(ratio(G)[0])
+
+
+def static_gain(G: Expr) -> Expr | None:
+    """G(0) of a SISO G; None if it has a pole at the origin."""
+    N, D = ratio(G)
+    return None if D.TC() == 0 else linear.tidy(Matrix([N.TC() / D.TC()]))[0]
+
+
+def pole_polynomial(A: Matrix, B: Matrix, C: Matrix) -> Expr:
+    """The characteristic polynomial of a minimal realization: if SISO, G's denominator."""
+    if B.cols == C.rows == 1:
+        return linear.from_coefficients(ratio(transfer_function(A, B, C))[1].all_coeffs())
+    Ko, Kc = observability_matrix(A, C).T, controllability_matrix(A, B)
+    # Ho and Kalman: an invertible block of the Hankel matrix, and that block shifted.
+    H, shifted = linear.product(Ko, Kc), linear.product(Ko, A, Kc)
+    rows, columns = (list(M.to_DM(extension=True).to_field().rref()[1]) for M in (H.T, H))
+    if not rows:
+        return S.One
+    minimal = linear.product(linear.inverse(H[rows, columns]), shifted[rows, columns])
+    return linear.characteristic_polynomial(minimal)
+
+
+def hidden_eigenvalues(A: Matrix, B: Matrix, C: Matrix) -> list[Expr]:
+    """Those of A that are not poles, counting multiplicity. SISO or MIMO."""
+    return zeros(linear.characteristic_polynomial(A) / pole_polynomial(A, B, C))
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """The steps from (A, B, C, D) to G, as they are written on the board."""
+
+    shifted: Matrix  # sI - A
+    determinant: Expr
+    adjugate: Matrix
+    times_B: Matrix
+    without_D: Matrix  # C adj(sI - A) B
+    numerators: Matrix
+    common: Expr  # the monic factor that cancels in every entry
+    G: Expr | Matrix
+
+
+def derivation(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Derivation:
+    terms, determinant = adjugate_terms(A), linear.characteristic_polynomial(A)
+    tops, common = numerators(A, B, C, D), determinant
+    for top in tops:
+        common = Poly.gcd(*_polynomials(top, common)).monic().as_expr()
+    return Derivation(
+        shifted=Matrix(A.rows, A.rows, lambda i, k: Add(s * int(i == k), -A[i, k])),
+        determinant=determinant,
+        adjugate=_in_powers(terms),
+        times_B=_in_powers([term * B for term in terms]),
+        without_D=_in_powers([C * term * B for term in terms]),
+        numerators=tops,
+        common=common,
+        G=transfer_function(A, B, C, D),
+    )
