@@ -82,9 +82,11 @@ def _factor_roots(p: Poly, real: bool = False) -> list[Expr]:
     if p.degree() == 2:
         a, b, c = p.all_coeffs()
         discriminant = expand(b**2 - 4 * a * c)
-        if real and sign(discriminant) < 0:
+        pair = discriminant.is_number and sign(discriminant) < 0
+        if real and pair:
             return []
-        return [_tidy((-b + way * sqrt(discriminant)) / (2 * a)) for way in (-1, 1)]
+        root = S.ImaginaryUnit * sqrt(-discriminant) if pair else sqrt(discriminant)
+        return [_tidy((-b + way * root) / (2 * a)) for way in (-1, 1)]
     if p.domain.is_ZZ or p.domain.is_QQ:
         count = p.count_roots() if real else p.degree()
         return [CRootOf(p, i) for i in range(count)]

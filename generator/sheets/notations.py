@@ -16,6 +16,7 @@ from generator.notation.printing import latex, plain
 from generator.notation.values import Multiset, Points, Range, Special
 from generator.sheets.figures import FIGURES
 from generator.sheets.sandbox import WordingSandbox
+from generator.sheets.stability_filters import STABILITY_FILTERS
 
 
 class _Shared:
@@ -57,6 +58,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
 
     env = templates.environment(finalize, WordingSandbox)
     env.filters.update(
+        STABILITY_FILTERS,
         tex=tex,
         paren=paren,
         signed=signed,
@@ -69,7 +71,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         inverse=lambda M: linear.inverse(_mathematics(M)),
         rank=lambda M: linear.rank(_mathematics(M)),
         pivots=lambda M: _mathematics(M).rref()[1],
-        reduced=lambda M: _mathematics(M).rref()[0],
+        reduced=lambda M: linear.Matrix(_mathematics(M).rref()[0]),
         minors=lambda M: list(structure.full_minors(_mathematics(M))),
         transfer_derivation=lambda *system: transfer.derivation(
             *(_mathematics(M) for M in system if M is not None)

@@ -1,0 +1,126 @@
+"""The Routh table of a polynomial in s, and the parameter values that make it stable."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from itertools import pairwise, zip_longest
+from operator import and_, or_
+from typing import Any
+
+from sympy import Add, Expr, Symbol, construct_domain, expand, radsimp
+
+from generator.core.intervals import EMPTY, REALS, RealSet, where
+from generator.core.linear import coefficients
+from generator.core.numbers import sign
+from generator.core.symbols import s
+
+
+@dataclass(frozen=True)
+class Row:
+    power: int
+    computed: tuple[Expr, ...]  # as the rule gives it
+    entries: tuple[Expr, ...]  # the same, unless that starts with a zero
+
+    @property
+    def leading_zeros(self) -> int:
+        return next((i for i, x in enumerate(self.computed) if x != 0), len(self.computed))
+
+    @property
+    def vanishes(self) -> bool:
+        return self.leading_zeros == len(self.computed)
+
+    @property
+    def polynomial(self) -> Expr:
+        return Add(*(x * s ** (self.power - 2 * i) for i, x in enumerate(self.entries)))
+
+
+@lru_cache(maxsize=256)
+def table(p: Expr) -> tuple[Row, ...]:
+    """All n + 1 rows, none rescaled, and continued past zeros so that they count the roots.
+
+    A row of zeros becomes the derivative of the row above. A row with m leading zeros gains
+    (-1)^m times itself, moved m places left. That multiplies it by 1 + ω^2m on the axis, so it
+    keeps every root that lies there, which a small ε in place of the zero would not.
+    """
+    field, falling = construct_domain(coefficients(p), field=True, extension=True)
+    n = len(falling) - 1
+    rows: list[Row] = []
+    h: list[Any] = []
+    k: list[Any] = []
+    for power in range(n, -1, -1):
+        if power >= n - 1:
+            new = falling[n - power :: 2]
+        else:
+            new = [a - h[0] * b / k[0] for a, b in zip_longest(h[1:], k[1:], fillvalue=field.zero)]
+        computed = tuple(_tidy(field.to_sympy(x)) for x in new)
+        row = Row(power, computed, computed)
+        if m := row.leading_zeros:
+            if row.vanishes:
+                new = [k[i] * (power + 1 - 2 * i) for i in range(len(new))]
+            else:
+                new = [
+                    a + b * (-1) ** m for a, b in zip_longest(new, new[m:], fillvalue=field.zero)
+                ]
+            row = Row(power, computed, tuple(_tidy(field.to_sympy(x)) for x in new))
+        rows.append(row)
+        h, k = k, new
+    return tuple(rows)
+
+
+def _tidy(x: Expr) -> Expr:
+    """A number that is zero is written 0, however well it was disguised."""
+    if x.is_Rational or not x.is_number:
+        return x
+    return expand(radsimp(x)) if sign(x) else Add()
+
+
+def first_column(p: Expr) -> list[Expr]:
+    """Down to its first zero, past which the rule would divide by zero."""
+    column = [row.computed[0] for row in table(p)]
+    return column[: column.index(0) + 1] if 0 in column else column
+
+
+def sign_changes(column: Sequence[Expr]) -> int:
+    return sum(sign(a) != sign(b) for a, b in pairwise(column))
+
+
+def one_sign(numbers: Sequence[Expr]) -> bool:
+    """Whether all are positive or all negative: of a first column, Routh's criterion."""
+    return {sign(x) for x in numbers} in ({1}, {-1})
+
+
+def auxiliaries(p: Expr) -> list[Row]:
+    """Each row that stands above a row of zeros. The first has all of p's roots on the axis."""
+    return [above for above, row in pairwise(table(p)) if row.vanishes]
+
+
+@dataclass(frozen=True)
+class SignCase:
+    """The whole column positive, or the whole column negative."""
+
+    sign: int
+    conditions: tuple[tuple[Expr, RealSet], ...]  # an entry, and where it has that sign
+
+    @property
+    def holds(self) -> RealSet:
+        return reduce(and_, (solved for _, solved in self.conditions), REALS)
+
+
+def sign_cases(column: Sequence[Expr], parameter: Symbol) -> list[SignCase]:
+    """Those that the entries without the parameter leave open."""
+    fixed = {sign(x) for x in column if not x.has(parameter)}
+    varying = [x for x in dict.fromkeys(column) if x.has(parameter)]
+    return [
+        SignCase(way, tuple((x, where(x, ">" if way > 0 else "<", parameter)) for x in varying))
+        for way in (1, -1)
+        if fixed <= {way}
+    ]
+
+
+def one_sign_for(column: Sequence[Expr], parameter: Symbol) -> RealSet:
+    return reduce(or_, (case.holds for case in sign_cases(column, parameter)), EMPTY)
+
+
+def stable_range(p: Expr, parameter: Symbol) -> RealSet:
+    """Where p keeps its degree and has all its roots left of the axis."""
+    return one_sign_for(first_column(p), parameter)

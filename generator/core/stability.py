@@ -1,0 +1,131 @@
+"""Eigenvalues, where they lie, and what follows for stability."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+
+from sympy import CRootOf, Expr, Poly, expand
+
+from generator.core import linear, routh
+from generator.core.linear import Matrix
+from generator.core.numbers import roots
+from generator.core.symbols import s
+
+ASYMPTOTICALLY_STABLE = "asymptotically stable"
+STABLE = "stable"
+UNSTABLE = "unstable"
+INCONCLUSIVE = "inconclusive"
+
+
+@dataclass(frozen=True)
+class RootCounts:
+    """By the side of the imaginary axis, with multiplicity."""
+
+    left: int
+    axis: int
+    right: int
+
+
+def root_counts(p: Expr) -> RootCounts:
+    """From the Routh table, so no root is ever computed."""
+    column = [row.entries[0] for row in routh.table(p)]
+    right = routh.sign_changes(column)
+    axis = 0
+    if auxiliaries := routh.auxiliaries(p):
+        # Its roots are symmetric about the origin: as many on the left as on the right.
+        degree = auxiliaries[0].power
+        axis = degree - 2 * routh.sign_changes(column[-degree - 1 :])
+    return RootCounts(len(column) - 1 - axis - right, axis, right)
+
+
+def stability(A: Matrix) -> str:
+    p = linear.characteristic_polynomial(A)
+    counts = root_counts(p)
+    if counts.right:
+        return UNSTABLE
+    if not counts.axis:
+        return ASYMPTOTICALLY_STABLE
+    # With no root on the right, the first auxiliary polynomial has just the roots on the axis,
+    # and the second has those that repeat, each one time fewer.
+    on_axis, *repeated = (Poly(row.polynomial, s, extension=True) for row in routh.auxiliaries(p))
+    if repeated and _nullity(on_axis.quo(repeated[0]), A) < counts.axis:
+        return UNSTABLE
+    return STABLE
+
+
+def by_linearization(A: Matrix) -> str:
+    """The verdict on an equilibrium whose Jacobian is A."""
+    counts = root_counts(linear.characteristic_polynomial(A))
+    return UNSTABLE if counts.right else INCONCLUSIVE if counts.axis else ASYMPTOTICALLY_STABLE
+
+
+@dataclass(frozen=True)
+class Eigenvalue:
+    value: Expr
+    algebraic: int
+    geometric: int
+    side: int  # the sign of its real part
+
+    @property
+    def defective(self) -> bool:
+        return self.geometric < self.algebraic
+
+
+def eigenvalues(A: Matrix) -> list[Expr]:
+    """Each as often as it repeats, in the order of `spectrum`."""
+    return [e.value for e in spectrum(A) for _ in range(e.algebraic)]
+
+
+@lru_cache(maxsize=256)
+def spectrum(A: Matrix) -> tuple[Eigenvalue, ...]:
+    """The distinct eigenvalues of a matrix of numbers: rightmost first, a + jb before a - jb."""
+    algebraic: Counter[Expr] = Counter()
+    found: dict[Expr, tuple[Poly, int]] = {}
+    for block in diagonal_blocks(A):
+        p = Poly(linear.characteristic_polynomial(block), s, extension=True)
+        for factor, times in p.factor_list()[1]:
+            counts = root_counts(factor.as_expr())
+            sides = [1] * counts.right + [0] * counts.axis + [-1] * counts.left
+            for value, side in zip(sorted(roots(factor), key=_place), sides, strict=True):
+                algebraic[value] += times
+                found[value] = factor, side
+    distinct = (
+        Eigenvalue(x, algebraic[x], 1 if algebraic[x] == 1 else _geometric(x, factor, A), side)
+        for x, (factor, side) in found.items()
+    )
+    return tuple(sorted(distinct, key=lambda e: (-e.side, _place(e.value))))
+
+
+def _place(x: Expr) -> tuple[Expr, ...]:
+    """Only for sorting: how many roots lie on each side is known exactly."""
+    if x.is_Rational:
+        return -x, 0, 0
+    near = x.xreplace({root: root.eval_approx(40) for root in x.atoms(CRootOf)})
+    real, imaginary = (part if part.is_Rational else part.n(30) for part in near.as_real_imag())
+    return -real, abs(imaginary), -imaginary
+
+
+def _geometric(value: Expr, factor: Poly, A: Matrix) -> int:
+    """The roots of an irreducible factor share its null space equally."""
+    if factor.degree() == 2 and expand(factor.discriminant()) == 0:
+        factor = Poly(s - value, s)  # sympy cannot factor over every field
+    return _nullity(factor, A) // int(factor.degree())
+
+
+def _nullity(p: Poly, A: Matrix) -> int:
+    """Of the matrix p(A)."""
+    value = Matrix.zeros(A.rows)
+    for c in p.all_coeffs():
+        value = linear.tidy(value * A + c * Matrix.eye(A.rows))
+    return int(A.rows) - linear.rank(value)
+
+
+def diagonal_blocks(A: Matrix) -> list[Matrix]:
+    """The smallest blocks that a corner of zeros sets apart. They hold the eigenvalues of A."""
+    rows = A.tolist()
+    for cut in range(1, A.rows):
+        below = (x for row in rows[cut:] for x in row[:cut])
+        above = (x for row in rows[:cut] for x in row[cut:])
+        if all(x == 0 for x in below) or all(x == 0 for x in above):
+            return diagonal_blocks(A[:cut, :cut]) + diagonal_blocks(A[cut:, cut:])
+    return [A]
