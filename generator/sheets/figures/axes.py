@@ -9,7 +9,7 @@ from generator.errors import InputError
 from generator.sheets.figures.curves import clipped, thinned
 from generator.sheets.figures.drawing import Anchor, Item, Label, Line, Pen, arrow, box, line
 from generator.sheets.figures.lettering import decimal, extent, spread
-from generator.sheets.figures.numeric import Reals, real
+from generator.sheets.figures.numeric import Reals, listed, real
 
 Note = tuple[float, str]  # a value on an axis, and its label
 
@@ -26,7 +26,7 @@ class Scale:
     @classmethod
     def exactly(cls, ends: Iterable[Any], length: float, pitch: float) -> "Scale":
         """From one end to the other, with ticks at least `pitch` points apart."""
-        values = [real(end) for end in ends]
+        values = [real(end) for end in listed(ends)]
         if len(values) != 2 or not values[0] < values[1]:
             raise InputError(f"an axis cannot span {values}; give a low end and a higher one")
         low, high = values

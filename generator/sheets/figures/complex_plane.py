@@ -10,13 +10,12 @@ from generator.sheets.figures.drawing import (
     Circle,
     Drawing,
     Fill,
-    Item,
     Label,
     Pen,
     box,
-    line,
+    cross,
 )
-from generator.sheets.figures.numeric import number
+from generator.sheets.figures.numeric import listed, number
 
 LARGE, SMALL = 190 + 120j, 135 + 90j
 
@@ -25,7 +24,7 @@ def pole_zero_map(
     poles: Iterable[Any], zeros: Iterable[Any] = (), hidden: Iterable[Any] = (), small: bool = False
 ) -> Drawing:
     """Crosses, circles and, for hidden eigenvalues, boxed crosses; multiplicities in brackets."""
-    groups = [[number(z) for z in group] for group in (poles, zeros, hidden)]
+    groups = [[number(z) for z in listed(group)] for group in (poles, zeros, hidden)]
     frame = _frame([z for group in groups for z in group], SMALL if small else LARGE)
     crosses, circles, boxes = (Counter(_spot(frame, z) for z in group) for group in groups)
     items = [*frame.grid(), *frame.axes(r"\mathrm{Re}", r"\mathrm{Im}"), *frame.numbers()]
@@ -33,8 +32,8 @@ def pole_zero_map(
     items += [
         Circle(at, 4 if at in crosses | boxes else 3.3, Pen.THICK, Fill.WHITE) for at in circles
     ]
-    items += [stroke for at in boxes for stroke in _cross(at, Pen.THIN)]
-    items += [stroke for at in crosses for stroke in _cross(at, Pen.THICK)]
+    items += [stroke for at in boxes for stroke in cross(at, Pen.THIN)]
+    items += [stroke for at in crosses for stroke in cross(at, Pen.THICK)]
     for counts, anchor in (
         (crosses, Anchor.ABOVE_RIGHT),
         (circles, Anchor.BELOW_RIGHT),
@@ -66,7 +65,3 @@ def _spot(frame: Frame, z: complex) -> complex:
     """Rounded, so that equal values meet however they were written."""
     at = frame.place(z.real, z.imag)
     return complex(round(at.real, 6), round(at.imag, 6))
-
-
-def _cross(at: complex, pen: Pen) -> list[Item]:
-    return [line(at - arm, at + arm, pen=pen) for arm in (3.2 + 3.2j, 3.2 - 3.2j)]

@@ -133,6 +133,18 @@ def dot(centre: complex, radius: float = 2.0) -> Circle:
     return Circle(centre, radius, None, Fill.BLACK)
 
 
+def cross(at: complex, pen: Pen) -> list[Item]:
+    return [line(at - arm, at + arm, pen=pen) for arm in (3.2 + 3.2j, 3.2 - 3.2j)]
+
+
+def zigzag(a: complex, b: complex, peaks: int = 6) -> Line:
+    """A resistor or a spring, with straight leads from a and to b."""
+    way = (b - a) / abs(b - a)
+    start = (a + b) / 2 - 2.5 * peaks * way
+    teeth = (start + way * complex(5 * k + 2.5, 4.5 * (-1) ** k) for k in range(peaks))
+    return line(a, start, *teeth, start + 5 * peaks * way, b)
+
+
 def arrowhead(tip: complex, direction: complex, length: float = 5.5) -> Line:
     back = -length * direction / abs(direction)
     barbs = (tip + back * (1 + 0.36j), tip + back * 0.8, tip + back * (1 - 0.36j))

@@ -6,12 +6,13 @@ from functools import lru_cache
 from importlib import import_module
 from inspect import signature
 from itertools import zip_longest
+from string import ascii_lowercase
 from types import MappingProxyType
 from typing import Any
 
 from generator.errors import InputError, located
-from generator.sheets.figures.drawing import Drawing, NothingToDraw
-from generator.sheets.figures.source import dump
+from generator.sheets.figures.drawing import MAX_WIDTH, Drawing, NothingToDraw
+from generator.sheets.figures.source import dump, load
 
 OPENING, CLOSING = "\n\n```figure\n", "\n```\n\n"
 
@@ -29,9 +30,18 @@ MODULES = {
 }
 
 
-def side_by_side(*figures: str) -> str:
-    """Several figures as one, which fill a row before they start the next."""
-    return _fence([f.removeprefix(OPENING).removesuffix(CLOSING) for f in figures if f])
+def side_by_side(*figures: str, alt: str = "", caption: str = "") -> str:
+    """Several figures as one, which fill a row before they start the next.
+
+    `alt` serves those that have none, and `caption` goes under them all.
+    """
+    sources = [str(f).strip().removeprefix(OPENING.strip()).removesuffix("```") for f in figures]
+    with located("figure `side_by_side`"):
+        drawings = [drawing for source in sources if source for drawing in load(source)]
+    drawings = [replace(drawing, alt=drawing.alt or str(alt)) for drawing in drawings]
+    if caption and drawings:  # an empty drawing of full width takes a row of its own
+        drawings.append(Drawing(MAX_WIDTH, 1, (), (), caption=str(caption)))
+    return _fence([dump(drawing) for drawing in drawings])
 
 
 def step_plots(
@@ -40,22 +50,24 @@ def step_plots(
     alts: Sequence[str] = (),
     shared: bool = True,
     alt: str = "",
+    caption: str = "",
 ) -> str:
     """Small step responses to choose among. On shared axes, no scale singles one out."""
+    from generator.sheets.figures.numeric import listed
     from generator.sheets.figures.responses import shared_axes
 
-    systems = tuple(Gs)
     with located("figure `step_plots`"):
+        systems, captions, alts = (listed(_frozen(each)) for each in (Gs, captions, alts))
+        captions = captions or [f"({letter})" for letter in ascii_lowercase[: len(systems)]]
         if max(len(captions), len(alts)) > len(systems):
             raise InputError("it has more captions or alts than plots; give one a plot")
         until, limits = shared_axes(systems)
     axes = {"until": until, "limits": limits} if shared else {}
-    return side_by_side(
-        *(
-            FIGURES["step_plot"](G, small=True, caption=caption or "", alt=own or alt, **axes)
-            for G, caption, own in zip_longest(systems, captions, alts)
-        )
+    plots = (
+        FIGURES["step_plot"](G, small=True, caption=letter or "", alt=own or alt, **axes)
+        for G, letter, own in zip_longest(systems, captions, alts)
     )
+    return side_by_side(*plots, caption=caption)
 
 
 def _figure(name: str) -> Callable[..., str]:

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from generator.errors import unknown
+from generator.errors import InputError, unknown
 
 FONT_SIZE = 9.0
 
 Maths: TypeAlias = Callable[[str], str]  # from LaTeX to inline maths in the target
+Names: TypeAlias = Mapping[str, str]  # from a symbol's key to its label
 Renames: TypeAlias = Mapping[str, Any] | Iterable[tuple[str, Any]] | None
 
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
@@ -33,8 +34,13 @@ def as_latex(label: Any) -> str:
         return str(label or "")
     if isinstance(label, int | float):
         return decimal(label)
-    from generator.notation.printing import latex
+    from sympy import Basic
 
+    from generator.notation.printing import latex
+    from generator.notation.values import Range
+
+    if not isinstance(label, Basic | Range):
+        raise InputError(f"`{label}` is not a label; give LaTeX or one value")
     return latex(label)
 
 
@@ -43,11 +49,19 @@ def decimal(x: float) -> str:
     return rf"{digits}\cdot 10^{{{int(power)}}}" if power else digits
 
 
-def renamed(defaults: Mapping[str, str], renames: Renames) -> dict[str, str]:
-    given = dict(renames or ())
+def keyed(pairs: Renames, keys: Iterable[str], what: str) -> dict[str, Any]:
+    try:
+        given = dict(pairs or ())
+    except (TypeError, ValueError):
+        raise InputError(f"`{pairs}` is not a table; write {{key: value, ...}}") from None
     for key in given:
-        if key not in defaults:
-            raise unknown("label", str(key), defaults)
+        if key not in keys:
+            raise unknown(what, str(key), keys)
+    return given
+
+
+def renamed(defaults: Names, renames: Renames) -> Names:
+    given = keyed(renames, defaults, "label")
     return {key: as_latex(given.get(key, default)) for key, default in defaults.items()}
 
 

@@ -1,15 +1,17 @@
 """Exact values and expressions as floating point, by walking their trees: no text is run."""
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import lru_cache, reduce
 from operator import add, mul
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Basic, CRootOf, Expr, S, Symbol
+from sympy import Basic, CRootOf, Expr, MatrixBase, S, Symbol
 
 from generator.errors import InputError
+from generator.notation.values import Multiset, Points, Special
 from generator.sheets.figures.drawing import NothingToDraw
 
 Reals: TypeAlias = NDArray[np.float64]
@@ -33,9 +35,23 @@ def expression(value: Any) -> Expr:
     """Text is refused, because sympy would run it."""
     if isinstance(value, Expr) and not value.is_Matrix:
         return value
-    if isinstance(value, int | float | complex) and not isinstance(value, bool):
+    if isinstance(value, Special):
+        raise NothingToDraw
+    if isinstance(value, Fraction | int | float | complex) and not isinstance(value, bool):
         return S(value)
     raise InputError(f"`{value}` is not a number or an expression; pass the value, not its text")
+
+
+def several(value: Any) -> bool:
+    return isinstance(value, tuple | list | Multiset | Points | MatrixBase)
+
+
+def listed(values: Any) -> list[Any]:
+    if isinstance(values, Special):
+        raise NothingToDraw
+    if not several(values):
+        raise InputError(f"`{values}` is not a list; write [a, b, ...]")
+    return list(values)
 
 
 def number(value: Any) -> complex:

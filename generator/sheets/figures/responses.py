@@ -22,7 +22,7 @@ from generator.sheets.figures.drawing import (
     line,
 )
 from generator.sheets.figures.lettering import as_latex, extent
-from generator.sheets.figures.numeric import Reals, expression, real
+from generator.sheets.figures.numeric import Reals, expression, listed, real, several
 from generator.sheets.figures.signals import Signal, signal_of, step_response
 
 LARGE, SMALL = 230 + 120j, 140 + 80j  # two small ones fill a row, and three do not fit
@@ -80,10 +80,10 @@ def time_plot(
     marks: Iterable[Sequence[Any]] = (),
 ) -> Drawing:
     """One expression in t, or several, which a legend tells apart by their dashes."""
-    signals = [signal_of(each) for each in (y if _several(y) else [y])]
+    signals = [signal_of(each) for each in (y if several(y) else [y])]
     if not signals:
         raise NothingToDraw
-    names = [as_latex(name) for name in (labels if _several(labels) else [labels])]
+    names = [as_latex(name) for name in (labels if several(labels) else [labels])]
     names = names or (
         ["y"] if len(signals) == 1 else [f"y_{{{i + 1}}}" for i in range(len(signals))]
     )
@@ -119,14 +119,10 @@ def shared_axes(Gs: Sequence[Any]) -> tuple[float, tuple[float, float]]:
     return until, _limits(ys + seen, [])
 
 
-def _several(value: Any) -> bool:
-    return isinstance(value, tuple | list) or bool(getattr(value, "is_Matrix", False))
-
-
 def _marks(marks: Iterable[Sequence[Any]]) -> list[Mark]:
     read = []
-    for mark in marks:
-        if not _several(mark) or not 2 <= len(mark) <= 4:
+    for mark in listed(marks):
+        if not several(mark) or not 2 <= len(mark) <= 4:
             raise InputError(f"a mark is (t, y, t_label, y_label), not `{mark}`")
         time, value = (None if x is None else real(x) for x in mark[:2])
         read.append(Mark(time, value, *map(as_latex, mark[2:])))
