@@ -1,0 +1,140 @@
+"""The values of a parameter for which a system is asymptotically stable, by Routh's criterion.
+
+Givens: `parameter` is a letter, and either `polynomial` (in s) or the square matrix `A` holds
+it, in polynomials or fractions.
+"""
+
+from functools import reduce
+from operator import and_
+from typing import Any
+
+from sympy import Expr, Symbol, denom, together
+
+from generator.core import linear, routh
+from generator.core.intervals import REALS, RealSet, where
+from generator.core.symbols import s
+from generator.errors import InputError
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Kind,
+    Level,
+    Matrix,
+    Range,
+    Stream,
+    given,
+)
+from generator.families.shared import pencils, routh_columns
+
+family = Family(
+    "routh-parameter",
+    topic="stability",
+    givens={
+        "polynomial": given.expression(given.IN_S, optional=True),
+        "A": given.matrix(optional=True),
+        "parameter": given.name(),
+    },
+)
+
+
+@family.check
+def fits(polynomial: Expr | None, A: Matrix | None, parameter: Symbol) -> None:
+    routh_columns.require_one_of(A, polynomial)
+    entries = linear.coefficients(polynomial) if A is None else A
+    if not all(x.is_rational_function(parameter) for x in entries):
+        raise InputError(f"{parameter} may appear only in polynomials and fractions")
+
+
+@family.part(Kind.EXPRESSION, points=2, when=lambda A: A is not None, variables=[s])
+def characteristic_polynomial(polynomial: Expr | None, A: Matrix | None) -> Expr:
+    return routh_columns.collected(polynomial) if A is None else linear.characteristic_polynomial(A)
+
+
+@characteristic_polynomial.mistake("plus-A", credit=QUARTER)
+def of_minus_A(A: Matrix) -> Expr:
+    return linear.characteristic_polynomial(-A)
+
+
+@family.part(Kind.MATRIX, points=3)
+def first_column(characteristic_polynomial: Expr) -> Matrix:
+    return Matrix(routh.first_column(characteristic_polynomial))
+
+
+routh_columns.add_mistakes(first_column)
+
+
+@family.step
+def defined(A: Matrix | None, parameter: Symbol) -> RealSet:
+    """An entry of A can divide by zero without any trace of it in the polynomial."""
+    fractions = [x for x in A or () if not x.is_polynomial(parameter)]
+    return reduce(and_, (where(denom(together(x)), "!=", parameter) for x in fractions), REALS)
+
+
+@family.part(Kind.RANGE, points=3)
+def stable_range(first_column: Matrix, parameter: Symbol, defined: RealSet) -> Range:
+    return Range(parameter, routh.one_sign_for(list(first_column), parameter) & defined)
+
+
+@stable_range.mistake("coefficient-signs")
+def from_the_coefficients(characteristic_polynomial: Expr, parameter: Symbol) -> RealSet:
+    return routh.one_sign_for(linear.coefficients(characteristic_polynomial), parameter)
+
+
+@stable_range.mistake("interval-lost", credit=HALF)
+def with_one_interval_lost(stable_range: Range) -> list[RealSet]:
+    return [RealSet(rest) for rest in _all_but_one(stable_range.where.intervals) if rest]
+
+
+@stable_range.mistake("positive-assumed", credit=HALF)
+def positive_only(stable_range: Range, parameter: Symbol) -> RealSet | None:
+    positive = where(parameter, ">", parameter)
+    return _unless_a_guess(stable_range.where & positive, parameter)
+
+
+@stable_range.mistake("condition-forgotten", credit=QUARTER)
+def with_one_row_ignored(first_column: Matrix, parameter: Symbol) -> list[RealSet | None]:
+    return [
+        _unless_a_guess(routh.one_sign_for(rest, parameter), parameter)
+        for rest in _all_but_one(tuple(first_column))
+    ]
+
+
+@stable_range.mistake("complement", credit=QUARTER)
+def the_other_values(stable_range: Range, parameter: Symbol) -> list[RealSet | None]:
+    stable = stable_range.where
+    return [_unless_a_guess(~x, parameter) for x in (stable, stable.closure())]
+
+
+def _all_but_one(items: tuple[Any, ...]) -> list[tuple[Any, ...]]:
+    return [items[:i] + items[i + 1 :] for i in range(len(items))]
+
+
+def _unless_a_guess(values: RealSet, parameter: Symbol) -> RealSet | None:
+    """`none`, `all` and k > 0 can be written with no work, so they earn nothing as slips."""
+    return values if values.endpoints and values != where(parameter, ">", parameter) else None
+
+
+_PARTS = ("first_column", "stable_range")
+_FROM_A = ("characteristic_polynomial", *_PARTS)
+
+# At medium, a cubic leads to a quadratic inequality and a quartic has one more row.
+_DEGREES = {"interval": 4, "half-line": 4, "empty": 4, "union": 3, "leading": 3, "surd": 3}
+
+
+@family.draws(
+    easy=Level(("interval", "half-line"), _PARTS, order=3),
+    medium=Level(
+        ("interval", "half-line", "union", "leading") * 2 + ("interval", "empty"),
+        _PARTS,
+        on_request={"surd": _PARTS},
+    ),
+    hard=Level(("interval", "half-line", "union", "surd") * 2 + ("empty",), _FROM_A, order=3),
+    orders=(2, 3, 4, 5),
+)
+def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
+    n = order or _DEGREES[case]
+    if level == "hard":
+        return {"A": pencils.matrix(rng, n, case), "parameter": pencils.k}
+    p = pencils.polynomial(rng, n, case, easy=level == "easy")
+    return {"polynomial": p, "parameter": pencils.k}
