@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Callable
 from typing import Any
 
 from generator.errors import InputError, unknown
@@ -32,13 +33,13 @@ _LOOP = {"reference": "r", "error": "e", "input": "u", "output": "y"}
 _LOOP |= {"controller": "C", "plant": "P"}
 _LYAPUNOV = {"epsilon": r"\varepsilon", "delta": r"\delta", "equilibrium": r"\bar{x}"}
 _LYAPUNOV |= {"start": "x_0"}
-EPSILON, DELTA = 58.0, 30.0
+EPSILON, DELTA = 60.0, 32.0
 
 # The distance from the equilibrium as time runs from 0 to 1, and the turns made meanwhile.
-_MOTIONS = {
-    "stable": (lambda t: 44 - 22 * math.exp(-14 * t) + 5 * math.sin(17 * t), 1.9),
-    "asymptotically stable": (lambda t: (22 + 190 * t) * math.exp(-4.2 * t) * (1 - t**2), 2.4),
-    "unstable": (lambda t: 22 + 28 * t + 26 * t**4, 1.45),
+_MOTIONS: dict[str, tuple[Callable[[float], float], float]] = {
+    "stable": (lambda t: 50 - 28 * math.exp(-6.5 * t) * (1 - t) ** 2, 1.7),
+    "asymptotically stable": (lambda t: (22 + 135 * t) * (1 - t) ** 2 * (1 + 0.6 * t), 0.95),
+    "unstable": (lambda t: 22 + 40 * t + 14 * t**3, 0.46),
 }
 
 
@@ -120,23 +121,23 @@ def lyapunov_picture(kind: Any, labels: Renames = None) -> Drawing:
     names = renamed(_LYAPUNOV, labels)
     distance, turns = _MOTIONS[str(kind)]
     times = [k / 150 for k in range(151)]
-    path = [cmath.rect(distance(t), 2 * math.pi * (0.42 - turns * t)) for t in times]
-    to_delta, to_epsilon = cmath.rect(DELTA, 3.75), cmath.rect(EPSILON, 0.85)
+    path = [cmath.rect(distance(t), 2 * math.pi * (0.28 - turns * t)) for t in times]
+    to_delta, to_epsilon = cmath.rect(DELTA, 2.95), cmath.rect(EPSILON, 2.35)
     return Drawing.around(
         [
-            box(-74 - 64j, 74 + 64j, None, Fill.WHITE),  # all kinds have one size
+            box(-62 - 74j, 64 + 62j, None, Fill.WHITE),  # all kinds have one size
             Circle(0, EPSILON, Pen.GUIDE),
             Circle(0, DELTA, Pen.GUIDE, Fill.GREY),
             *arrow(0, to_epsilon, pen=Pen.THIN),
-            Label(to_epsilon + 1 + 1j, names["epsilon"], Anchor.ABOVE_RIGHT),
+            Label(to_epsilon - 1 + 1j, names["epsilon"], Anchor.ABOVE_LEFT),
             *arrow(0, to_delta, pen=Pen.THIN),
-            Label(to_delta * 1.19, names["delta"]),
+            Label(to_delta * 1.17, names["delta"]),
             Line(tuple(path), Pen.PLAIN),
-            *(arrowhead(path[i], path[i] - path[i - 2]) for i in (22, 62)),
-            *([arrowhead(path[-1], path[-1] - path[-3])] if abs(path[-1]) > DELTA else []),
+            *(arrowhead(path[i], path[i] - path[i - 2]) for i in (28, 78)),
+            *([arrowhead(path[-1], path[-1] - path[-3])] if abs(path[-1]) > EPSILON else []),
             dot(0),
-            Label(1 - 4j, names["equilibrium"], Anchor.BELOW),
+            Label(4, names["equilibrium"], Anchor.RIGHT),
             Circle(path[0], 1.8, Pen.PLAIN, Fill.WHITE),
-            Label(path[0] - 1 - 3.5j, names["start"], Anchor.BELOW),
+            Label(path[0] + 2 - 4j, names["start"], Anchor.BELOW),
         ]
     )

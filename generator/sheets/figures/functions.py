@@ -72,18 +72,15 @@ def step_plots(
 
 def _figure(name: str) -> Callable[..., str]:
     def figure(*args: Any, alt: str = "", caption: str = "", **options: Any) -> str:
-        call = (name, _frozen(args), _frozen(options))
+        call = (name, _frozen(args), _frozen(options), str(alt), str(caption))
         with located(f"figure `{name}`"):
-            drawing = _draw(*call) if _hashes(call) else _draw.__wrapped__(*call)
-        if drawing is None:
-            return ""
-        return _fence([dump(replace(drawing, alt=str(alt), caption=str(caption)))])
+            return _draw(*call) if _hashes(call) else _draw.__wrapped__(*call)
 
     return figure
 
 
 @lru_cache(maxsize=256)
-def _draw(name: str, args: tuple[Any, ...], options: tuple[tuple[str, Any], ...]) -> Drawing | None:
+def _draw(name: str, args: tuple[Any, ...], options: Any, alt: str, caption: str) -> str:
     function = getattr(import_module(f"{__package__}.{MODULES[name]}"), name)
     try:
         signature(function).bind(*args, **dict(options))
@@ -93,8 +90,8 @@ def _draw(name: str, args: tuple[Any, ...], options: tuple[tuple[str, Any], ...]
     try:
         drawing: Drawing = function(*args, **dict(options))
     except NothingToDraw:
-        return None
-    return drawing
+        return ""
+    return _fence([dump(replace(drawing, alt=alt, caption=caption))])
 
 
 def _frozen(value: Any) -> Any:

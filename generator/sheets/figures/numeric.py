@@ -93,6 +93,9 @@ def _evaluator(e: Basic, variables: tuple[Symbol, ...]) -> Evaluator:
     parts = [_evaluator(arg, variables) for arg in e.args]
     if e.is_Add or e.is_Mul:
         return reduce(lambda f, g: _joined(add if e.is_Add else mul, f, g), parts)
+    if e.is_Pow and e.exp in (2, 3):  # the commonest case, and much quicker than numpy's power
+        base = parts[0]
+        return (lambda x: (b := base(x)) * b) if e.exp == 2 else lambda x: (b := base(x)) * b * b
     function = _FUNCTIONS.get(type(e).__name__)
     if function is None:
         raise NothingToDraw

@@ -16,6 +16,7 @@ from generator.sheets.figures.drawing import (
     NothingToDraw,
     Pen,
     arrow,
+    arrowhead,
     line,
 )
 from generator.sheets.figures.lettering import as_latex, extent, spread
@@ -88,8 +89,9 @@ def _row(where: RealSet, places: Mapping[float, float], length: float, y: comple
     dots: list[Item] = []
     for i in where.intervals:
         low = 0 if i.low.is_infinite else places[_key(i.low)]
-        high = length if i.high.is_infinite else places[_key(i.high)]
+        high = length + 4 if i.high.is_infinite else places[_key(i.high)]
         bars.append(line(y + low, y + high, pen=Pen.BAR))
+        bars += [arrowhead(y + length + 12, 1, 11)] if i.high.is_infinite else []
         for end, x, closed in ((i.low, low, i.low_closed), (i.high, high, i.high_closed)):
             if not end.is_infinite:
                 dots.append(Circle(y + x, 3, Pen.PLAIN, Fill.BLACK if closed else Fill.WHITE))

@@ -1,6 +1,7 @@
 """A drawing as one line of JSON. Anyone can write a fence, so reading one trusts nothing."""
 
 import json
+from functools import lru_cache
 from typing import Any
 
 from generator.errors import InputError
@@ -19,7 +20,7 @@ from generator.sheets.figures.drawing import (
 from generator.sheets.figures.lettering import FONT_SIZE
 
 MAX_SOURCE = 200_000  # characters; a busy phase portrait has about 10,000
-MAX_DRAWINGS = 16
+MAX_DRAWINGS = 32
 MAX_LABELS = 200
 MAX_TEXT = 2000
 
@@ -41,7 +42,7 @@ def load(source: str) -> list[Drawing]:
     try:
         _require(len(source) <= MAX_SOURCE and len(lines) <= MAX_DRAWINGS, "it is too large")
         _require(bool(lines), "it is empty")
-        return [_drawing(json.loads(line)) for line in lines]
+        return [_drawing(line) for line in lines]
     except InputError as error:
         cause = str(error)
     except (ValueError, TypeError, LookupError, RecursionError):
@@ -63,7 +64,9 @@ def _flat(*points: complex) -> list[float]:
     return [round(x, 1) for point in points for x in (point.real, point.imag)]
 
 
-def _drawing(fields: Any) -> Drawing:
+@lru_cache(maxsize=256)
+def _drawing(line: str) -> Drawing:
+    fields = json.loads(line)
     width, height, font_size = fields["size"]
     size = complex(_number(width, 1, MAX_WIDTH), _number(height, 1, MAX_HEIGHT))
     _require(len(fields["labels"]) <= MAX_LABELS, "it has too many labels")

@@ -30,11 +30,11 @@ def block(drawings: Sequence[Drawing], maths: Maths) -> str:
 def _cell(drawing: Drawing, maths: Maths) -> str:
     """Its baseline is the foot of the drawing, so that the captions of a row line up."""
     size = drawing.font_size
-    paths = "\n".join(_path(shape) for shape in drawing.shapes)
+    paths = "".join(f"{_path(shape)}\n" for shape in drawing.shapes)
     picture = (
         rf"\begin{{picture}}({drawing.width:g},{drawing.height:g})"
         rf"\fontsize{{{size:g}}}{{{size:g}}}\selectfont"
-        f"\n\\put(0,0){{\\figurepaths{{q 1 j\n{paths}\nQ}}}}\n"
+        f"\n\\put(0,0){{\\figurepaths{{q 1 j\n{paths}Q}}}}\n"
         + "".join(_label(label, maths) for label in drawing.labels)
         + r"\end{picture}"
     )

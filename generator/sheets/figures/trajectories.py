@@ -42,8 +42,9 @@ def trajectories(field: Field, size: complex, equilibria: Iterable[complex]) -> 
         return outside(p) or p in near
 
     with np.errstate(all="ignore"):
-        paths = []
+        paths: list[Path] = []
         for point in equilibria:
+            roomy.add([point])  # an orbit so small would hide under the marker
             for direction, sense in _eigendirections(field, point):
                 start = point + STEP * direction
                 if not outside(start) and not any(_passes(path, point, start) for path in paths):
