@@ -29,22 +29,27 @@ def _tidy_entry(x: Expr) -> Expr:
 
 def rank(M: Matrix) -> int:
     """With a parameter, the rank for all but finitely many of its values."""
-    return int(_over_field(M).rank())
+    return int(over_field(M).rank())
+
+
+def pivots(M: Matrix) -> list[int]:
+    """The columns that do not depend on those before them."""
+    return list(over_field(M).rref()[1])
 
 
 def determinant(M: Matrix) -> Expr:
-    exact = _over_field(M)
+    exact = over_field(M)
     return _tidy_entry(exact.domain.to_sympy(exact.det()))
 
 
 def inverse(M: Matrix) -> Matrix:
     """Raises sympy's DMNonInvertibleMatrixError for a singular M."""
-    return tidy(_over_field(M).inv().to_Matrix())
+    return tidy(over_field(M).inv().to_Matrix())
 
 
 def null_space(M: Matrix) -> Matrix:
     """A basis in the columns, of which there may be none."""
-    return tidy(_over_field(M).nullspace().to_Matrix().T)
+    return tidy(over_field(M).nullspace().to_Matrix().T)
 
 
 def characteristic_polynomial(A: Matrix) -> Expr:
@@ -85,6 +90,6 @@ def require_shapes(
         raise InputError(f"D is {D.rows} by {D.cols}, but B and C make it {C.rows} by {B.cols}")
 
 
-def _over_field(M: Matrix) -> DomainMatrix:
+def over_field(M: Matrix) -> DomainMatrix:
     exact = M._rep if M._rep.domain.is_ZZ or M._rep.domain.is_QQ else M.to_DM(extension=True)
     return exact.to_field().to_dense()

@@ -1,13 +1,12 @@
 """Controllability and observability."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
-from itertools import combinations
 
 from sympy import Expr, Poly, Symbol, fraction, together
 
-from generator.core.linear import Matrix, determinant, product
+from generator.core import linear
+from generator.core.linear import Matrix
 from generator.core.numbers import compare, real_roots
 
 
@@ -15,7 +14,7 @@ def krylov_blocks(A: Matrix, B: Matrix) -> list[Matrix]:
     """B, AB, ..., Aⁿ⁻¹B."""
     blocks = [B]
     for _ in range(A.rows - 1):
-        blocks.append(product(A, blocks[-1]))
+        blocks.append(linear.product(A, blocks[-1]))
     return blocks
 
 
@@ -29,26 +28,48 @@ def observability_matrix(A: Matrix, C: Matrix) -> Matrix:
     return controllability_matrix(A.T, C.T)
 
 
-@dataclass(frozen=True)
-class Minor:
-    columns: tuple[int, ...]  # counted from 0
-    value: Expr
+def laid_out(Ko: Matrix, layout: str) -> Matrix:
+    """From side by side to the exam's layout of the observability matrix, or back."""
+    return Ko.T if layout == "stacked" else Ko
 
 
-def full_minors(K: Matrix) -> Iterator[Minor]:
-    """The determinants of the largest square submatrices of a wide K."""
-    for columns in combinations(range(K.cols), K.rows):
-        yield Minor(columns, determinant(K[:, list(columns)]))
+def rank_lost_for(K: Matrix, parameter: Symbol, entries: Iterable[Expr] = ()) -> list[Expr] | None:
+    """The real values at which a wide K is not of full rank; None for all of them.
 
-
-def rank_lost_for(K: Matrix, parameter: Symbol) -> list[Expr] | None:
-    """The real values at which a wide K is defined but not of full rank; None for all of them."""
-    numerators = [_polynomial(m.value, 0, parameter) for m in full_minors(K) if m.value != 0]
-    if not numerators:
+    A value at which K, or one of `entries`, is not defined is left out.
+    """
+    columns = linear.pivots(K)
+    if len(columns) < K.rows:
         return None
-    poles = [pole for x in K for pole in real_roots(_polynomial(x, 1, parameter))]
-    common = reduce(Poly.gcd, numerators)
-    return [k for k in real_roots(common) if all(compare(k, pole) for pole in poles)]
+    common = _polynomial(linear.determinant(K[:, columns]), 0, parameter)
+    if not K.is_square and common.degree() > 0:
+        # det KKᵀ is the sum of the squares of all the full minors, however many they are.
+        common = common.gcd(_polynomial(linear.determinant(linear.product(K, K.T)), 0, parameter))
+    return _where_defined(real_roots(common), (*K, *entries), parameter)
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """A value at which the first full minor of K vanishes."""
+
+    value: Expr
+    matrix: Matrix | None  # K there, if the value is rational
+
+
+def suspects(K: Matrix, parameter: Symbol) -> list[Suspect]:
+    """The only values that can lower the rank of a wide K, which is otherwise full."""
+    minor = linear.determinant(K[:, linear.pivots(K)])
+    values = _where_defined(real_roots(_polynomial(minor, 0, parameter)), K, parameter)
+    return [
+        Suspect(x, linear.tidy(K.xreplace({parameter: x})) if x.is_Rational else None)
+        for x in values
+    ]
+
+
+def _where_defined(values: list[Expr], entries: Iterable[Expr], parameter: Symbol) -> list[Expr]:
+    fractions = (x for x in entries if not x.is_polynomial(parameter))
+    poles = [pole for x in fractions for pole in real_roots(_polynomial(x, 1, parameter))]
+    return [x for x in values if all(compare(x, pole) for pole in poles)]
 
 
 def _polynomial(x: Expr, side: int, parameter: Symbol) -> Poly:

@@ -9,7 +9,7 @@ from jinja2.runtime import Context
 from sympy import Basic, Expr, Rational
 
 from generator.catalog import Templates
-from generator.core import linear, structure, transfer
+from generator.core import linear, row_operations, structure, transfer
 from generator.core.conventions import Conventions
 from generator.core.symbols import s, t
 from generator.notation.printing import latex, plain
@@ -70,9 +70,12 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         det=lambda M: linear.determinant(_mathematics(M)),
         inverse=lambda M: linear.inverse(_mathematics(M)),
         rank=lambda M: linear.rank(_mathematics(M)),
-        pivots=lambda M: _mathematics(M).rref()[1],
+        pivots=lambda M: linear.pivots(_mathematics(M)),
         reduced=lambda M: linear.Matrix(_mathematics(M).rref()[0]),
-        minors=lambda M: list(structure.full_minors(_mathematics(M))),
+        row_reduction=lambda M: row_operations.row_reduction(_mathematics(M)),
+        inversion=lambda M: row_operations.inversion(_mathematics(M)),
+        cofactors=lambda M: row_operations.cofactors(_mathematics(M)),
+        suspects=lambda M, k: structure.suspects(_mathematics(M), _mathematics(k)),
         transfer_derivation=lambda *system: transfer.derivation(
             *(_mathematics(M) for M in system if M is not None)
         ),

@@ -63,8 +63,7 @@ class Wording:
         return "\n\n".join(filter(None, pieces))
 
     def conventions(self) -> tuple[Markdown, ...]:
-        family = self.problem.definition
-        used = dict.fromkeys(c for name in self.parts for c in family.conventions_of(name))
+        used = dict.fromkeys(c for name in self.parts for c in self.problem.conventions_of(name))
         notes = self._say("notes").splitlines() if self._has("notes") else []
         stated = [self._shared("conventions", convention) for convention in used]
         return tuple(line.strip() for line in (*notes, *stated) if line.strip())

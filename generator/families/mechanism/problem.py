@@ -58,6 +58,13 @@ class Worksheet(Mapping[str, Any]):
     def __len__(self) -> int:
         return sum(1 for _ in self)
 
+    def rests_on(self, name: str, convention: str) -> bool:
+        """Whether the convention reaches `name` through steps that apply to these givens."""
+        if convention not in self._family.upstream(name):
+            return name == convention
+        needs = self._family.rules[name].needs
+        return name in self and any(self.rests_on(need, convention) for need in needs)
+
     def carrying(self, answers: Mapping[str, Value]) -> "Worksheet":
         """The same work, continued from these values of earlier parts."""
         return self._changed(self._conventions, answers, set(answers))
@@ -123,6 +130,13 @@ class Problem:
         # With several inputs or outputs, what was one expression is a matrix of them.
         several = part.kind is Kind.EXPRESSION and getattr(self.key(name), "is_Matrix", False)
         return replace(part, kind=Kind.MATRIX) if several else part
+
+    def conventions_of(self, name: str) -> list[str]:
+        """The family's, less those that only matter for other givens."""
+        test = self.definition.parts[name].test
+        starts = (name, *(test.needs if test else ()))
+        possible = self.definition.conventions_of(name)
+        return [c for c in possible if any(self.values.rests_on(x, c) for x in starts)]
 
     def key(self, name: str) -> Value:
         return self.values[name]

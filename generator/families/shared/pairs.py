@@ -1,11 +1,14 @@
 """Pairs (A, B) with a chosen controllability. Their duals serve observability."""
 
-from sympy import Symbol
+from collections.abc import Iterable
+from typing import Any
 
-from generator.core import linear
+from sympy import Expr, Symbol
+
+from generator.core import canonical, linear
 from generator.core.structure import controllability_matrix, rank_lost_for
 from generator.families.mechanism import Matrix, Stream, ensure
-from generator.families.shared.disguise import largest, multiply, sparse, unimodular
+from generator.families.shared.disguise import Rows, largest, multiply, sparse, unimodular
 
 k = Symbol("k")
 
@@ -33,22 +36,87 @@ def pair_of_rank(rng: Stream, n: int, rank: int, inputs: int = 1) -> tuple[Matri
 
 def pair_with_parameter(rng: Stream, n: int, losses: int) -> tuple[Matrix, Matrix]:
     """A pair in k that loses controllability for `losses` values, all of them small."""
-    # Upper Hessenberg with B along the first axis: det Kc is a product of the subdiagonal.
-    H = Matrix(sparse(rng, n, n, size=2)).as_mutable()
+    build = _modes if losses and rng.chance(1, 2) else _chain
+    A, B = build(rng, n, losses)
+    P, P_inverse = map(Matrix, unimodular(rng, n, shears=rng.integer(1, 2)))
+    A, B = linear.product(P, A, P_inverse), linear.product(P, B)
+    ensure(sum(x.has(k) for x in (*A, *B)) <= 3 and _small((*A, *B), 6, degree=1))
+    Kc = controllability_matrix(A, B)
+    ensure(Kc.has(k) and _small(Kc, 20, degree=max(2, n - 1)))
+    determinant = linear.determinant(Kc)
+    ensure(_small([determinant], 40, degree=3))
+    ensure(determinant != 0 and len(rank_lost_for(Matrix([determinant]), k) or ()) == losses)
+    return A, B
+
+
+def _chain(rng: Stream, n: int, losses: int) -> tuple[Matrix, Matrix]:
+    """Each state drives the next, so that det Kc is a product of powers of the links."""
+    H: list[list[Any]] = [*sparse(rng, n, n, size=2)]
     links = [rng.choice((-1, 1, 1, 2)) for _ in range(n)]
-    for place, value in zip(rng.shuffled(range(n)), rng.sample(range(-4, 5), losses), strict=False):
+    for place, value in zip(rng.shuffled((-1, -2)), rng.sample(range(-5, 6), losses), strict=False):
         links[place] = k - value
     for i in range(1, n):
-        H[i, :i] = [[0] * (i - 1) + [links[i]]]
+        H[i][:i] = [0] * (i - 1) + [links[i]]
     if losses == 0:
         row = rng.integer(0, n - 2)
-        H[row, rng.integer(row, n - 2)] += k
-    P, P_inverse = map(Matrix, unimodular(rng, n, shears=rng.integer(1, 2)))
-    A, B = linear.product(P, Matrix(H), P_inverse), linear.tidy(P[:, 0] * links[0])
-    ensure(sum(x.has(k) for x in (*A, *B)) <= 3)
-    ensure(all(abs(c) <= 6 for x in (*A, *B) for c in x.as_coefficients_dict().values()))
+        H[row][rng.integer(row, n - 2)] += k
+    return Matrix(H), Matrix([links[0]] + [0] * (n - 1))
+
+
+def _modes(rng: Stream, n: int, losses: int) -> tuple[Matrix, Matrix]:
+    """A diagonal A, which fails where two eigenvalues meet or an entry of B vanishes."""
+    eigenvalues = rng.sample(range(-3, 3), n)
+    B = [rng.choice((-1, 1)) for _ in range(n)]
+    if losses == n - 1 and rng.chance(1, 2):
+        eigenvalues[0] = k + rng.integer(-2, 2)
+    else:
+        B[:losses] = [k - value for value in rng.sample(range(-5, 6), losses)]
+    return Matrix.diag(*eigenvalues), Matrix(B)
+
+
+def _small(polynomials: Iterable[Expr], size: int, degree: int) -> bool:
+    """Of polynomials in k that are multiplied out."""
+    terms = (term for p in polynomials for term in p.as_coefficients_dict().items())
+    return all(abs(c) <= size and power.as_base_exp()[1] <= degree for power, c in terms)
+
+
+def system_near_companion(rng: Stream, n: int) -> tuple[Matrix, Matrix, Matrix]:
+    """A controllable (A, B, C) whose canonical form, and the way there and back, are small."""
+    # Upper Hessenberg, B along the first axis, ±1 in between: Kc is triangular and unimodular.
+    H = sparse(rng, n, n, size={2: 5, 3: 3}.get(n, 2))
+    for i in range(1, n):
+        H[i][:i] = [0] * (i - 1) + [rng.choice((-1, 1))]
+    if n > 3:
+        # Two blocks on the diagonal, so that the characteristic polynomial comes in two factors.
+        for row in H[: n // 2]:
+            row[n // 2 :] = [0] * (n - n // 2)
+    P, P_inverse = _within_blocks(rng, n) if n > 3 else unimodular(rng, n, rng.integer(0, 2))
+    rows, column = multiply(P, H, P_inverse), multiply(P, [[rng.choice((-1, 1))]] + [[0]] * (n - 1))
+    output = sparse(rng, 1, n, size=3 if n == 2 else 2)
+    ensure(largest(rows) <= 6 and sum(map(bool, output[0])) >= 2)
+    A, B = Matrix(rows), Matrix(column)
+    a = canonical.rising(linear.characteristic_polynomial(A), n)
+    # With zeros or a symmetry among the coefficients, the usual slips would not show.
+    ensure(largest(a) <= 9 and a.count(0) <= n // 3 and a != a[::-1])
+    A_hat = canonical.companion_matrix([-x for x in a], "last-row")
     Kc = controllability_matrix(A, B)
-    terms = [x.as_coefficients_dict() for x in Kc]
-    ensure(all(k**3 not in x and max(map(abs, x.values())) <= 20 for x in terms) and Kc.has(k))
-    ensure(len(rank_lost_for(Kc, k) or ()) == losses)
-    return A, B
+    Kc_hat = controllability_matrix(A_hat, canonical.input_vector(n, "last-row"))
+    ensure(largest(Kc) <= 20 and largest(Kc_hat) <= 30)
+    T = Kc_hat * linear.inverse(Kc)
+    T_inverse = linear.inverse(T)
+    ensure(largest(T, T_inverse, Matrix(output) * T_inverse) <= 12 and T_inverse != T)
+    ensure(sum(map(bool, T)) > n + (n > 2))
+    return A, B, Matrix(output)
+
+
+def _within_blocks(rng: Stream, n: int) -> tuple[Rows, Rows]:
+    """A change of basis, and its inverse, that keeps the two diagonal blocks apart."""
+    half = n // 2
+    upper, lower = (unimodular(rng, size, rng.integer(0, 1)) for size in (half, n - half))
+    P, P_inverse = (
+        [row + [0] * (n - half) for row in first] + [[0] * half + row for row in second]
+        for first, second in zip(upper, lower, strict=True)
+    )
+    if rng.chance(1, 2):
+        return P[::-1], [row[::-1] for row in P_inverse]
+    return P, P_inverse

@@ -1,0 +1,33 @@
+"""A change of variables, under either convention for T."""
+
+from dataclasses import dataclass
+
+from generator.core import linear
+from generator.core.linear import Matrix
+
+
+@dataclass(frozen=True)
+class Change:
+    """x̂ = forward x, and x = backward x̂."""
+
+    forward: Matrix
+    backward: Matrix
+
+    @classmethod
+    def by(cls, T: Matrix, convention: str, T_inverse: Matrix | None = None) -> "Change":
+        pair = T, linear.inverse(T) if T_inverse is None else T_inverse
+        return cls(*pair) if is_forward(convention) else cls(*reversed(pair))
+
+    def A_hat(self, A: Matrix) -> Matrix:
+        return linear.product(self.forward, A, self.backward)
+
+    def B_hat(self, B: Matrix) -> Matrix:
+        return linear.product(self.forward, B)
+
+    def C_hat(self, C: Matrix) -> Matrix:
+        return linear.product(C, self.backward)
+
+
+def is_forward(convention: str) -> bool:
+    """Whether T gives the new state from the old."""
+    return convention == "x_hat = Tx"

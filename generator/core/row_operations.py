@@ -1,0 +1,73 @@
+"""Row operations and cofactors, with the steps that are written on the board."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from sympy import Expr, S
+
+from generator.core import linear
+from generator.core.linear import Matrix
+
+
+@dataclass(frozen=True)
+class RowOperation:
+    """Swap `row` and `other`, scale `row`, or add to it `times` the other. Rows count from 0."""
+
+    kind: Literal["swap", "scale", "add"]
+    row: int
+    other: int
+    times: Expr = S.One
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The operations that clear one column, in order, and the matrix that they leave."""
+
+    operations: tuple[RowOperation, ...]
+    matrix: Matrix
+
+
+def row_reduction(M: Matrix, reduced: bool = False) -> list[Stage]:
+    """To echelon form; if `reduced`, with pivots of one and zeros above them too."""
+    exact = linear.over_field(M)
+    field, rows = exact.domain, [list(row) for row in exact.to_list()]
+    stages, top = [], 0
+    for column in range(M.cols):
+        if any(row[column] for row in rows[top:]):
+            if operations := _clear(rows, top, column, field, reduced):
+                entries = [[field.to_sympy(x) for x in row] for row in rows]
+                stages.append(Stage(tuple(operations), linear.tidy(Matrix(entries))))
+            top += 1
+    return stages
+
+
+def _clear(
+    rows: list[list[Any]], top: int, column: int, field: Any, reduced: bool
+) -> list[RowOperation]:
+    """Changes `rows` in place."""
+    operations = []
+    usable = [i for i in range(top, len(rows)) if rows[i][column]]
+    # A pivot of ±1 brings in no fractions.
+    best = next((i for i in usable if rows[i][column] in (field.one, -field.one)), usable[0])
+    if best != top:
+        rows[top], rows[best] = rows[best], rows[top]
+        operations.append(RowOperation("swap", top, best))
+    if reduced and (times := field.one / rows[top][column]) != field.one:
+        rows[top] = [times * x for x in rows[top]]
+        operations.append(RowOperation("scale", top, top, field.to_sympy(times)))
+    for i in range(0 if reduced else top, len(rows)):
+        if i != top and rows[i][column]:
+            times = -rows[i][column] / rows[top][column]
+            rows[i] = [x + times * y for x, y in zip(rows[i], rows[top], strict=True)]
+            operations.append(RowOperation("add", i, top, field.to_sympy(times)))
+    return operations
+
+
+def inversion(M: Matrix) -> list[Stage]:
+    """Gauss and Jordan's way from [M, I] to [I, M⁻¹]."""
+    return row_reduction(Matrix.hstack(M, Matrix.eye(M.rows)), reduced=True)
+
+
+def cofactors(M: Matrix) -> Matrix:
+    """Of an invertible M."""
+    return linear.tidy(linear.inverse(M).T * linear.determinant(M))

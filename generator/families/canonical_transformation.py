@@ -1,0 +1,257 @@
+"""The change of variables that takes a system to controllable or observable canonical form.
+
+Givens: `A`; `form`, which is "controllable" (the default) or "observable"; `B` and `C`. The
+controllable form needs a `B` of one column that makes the system controllable, and the observable
+form a `C` of one row that makes it observable. The other matrix is optional, of any width.
+"""
+
+from typing import Any
+
+from sympy import Expr
+
+from generator.core import canonical, linear, structure
+from generator.core.coordinates import Change, is_forward
+from generator.core.symbols import s
+from generator.errors import InputError
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Kind,
+    Level,
+    Matrix,
+    NotApplicable,
+    Stream,
+    given,
+)
+from generator.families.shared import pairs, ranks
+
+family = Family(
+    "canonical-transformation",
+    topic="canonical-forms",
+    givens={
+        "A": given.matrix(),
+        "B": given.matrix(column=True, optional=True),
+        "C": given.matrix(optional=True),
+        "form": given.word("controllable", "reachable", "observable", optional=True),
+    },
+)
+
+
+@family.check
+def has_the_form(A: Matrix, B: Matrix | None, C: Matrix | None, dual: bool) -> None:
+    linear.require_shapes(A, B, C)
+    form, name, signal = ("observable", "C", "output") if dual else ("controllable", "B", "input")
+    M = C if dual else B
+    if M is None:
+        raise InputError(f"the {form} form needs the given `{name}`")
+    if (count := M.rows if dual else M.cols) != 1:
+        raise InputError(f"the {form} form is for one {signal}, but {name} gives {count}; keep one")
+    K = structure.observability_matrix(A, M) if dual else structure.controllability_matrix(A, M)
+    if (rank := linear.rank(K)) < A.rows:
+        raise InputError(
+            f"(A, {name}) is not {form} (the rank is {rank}, not {A.rows}), so it has no {form} "
+            f"form; change A or {name}, or use the family `kalman`"
+        )
+
+
+@family.step
+def dual(form: str | None) -> bool:
+    """The observable form is found as the controllable form of (Aᵀ, Cᵀ)."""
+    return form == "observable"
+
+
+@family.part(Kind.EXPRESSION, points=2, variables=[s])
+def characteristic_polynomial(A: Matrix) -> Expr:
+    return linear.characteristic_polynomial(A)
+
+
+@characteristic_polynomial.mistake("plus-A", credit=QUARTER)
+def of_minus_A(A: Matrix) -> Expr:
+    return linear.characteristic_polynomial(-A)
+
+
+@family.step
+def a(A: Matrix, characteristic_polynomial: Expr) -> list[Expr]:
+    """a₁, ..., aₙ. A student who found det(A - sI) makes it monic first."""
+    *lower, leading = canonical.rising(characteristic_polynomial, A.rows + 1)
+    return [-x for x in lower] if leading == -1 else lower
+
+
+def _form(last_row: list[Expr], companion: str, dual: bool) -> Matrix:
+    M = canonical.companion_matrix(last_row, companion)
+    return M.T if dual else M
+
+
+@family.part(Kind.MATRIX)
+def A_hat(a: list[Expr], companion: str, dual: bool) -> Matrix:
+    return _form([-x for x in a], companion, dual)
+
+
+@A_hat.fixed
+def zeros_and_ones(A: Matrix, companion: str, dual: bool) -> ranks.Cells:
+    n, row = A.rows, canonical.coefficient_row(A.rows, companion)
+    return [(k, i) if dual else (i, k) for i in range(n) for k in range(n) if i != row]
+
+
+@A_hat.mistake("coefficients-reversed", credit=QUARTER)
+def in_reverse(a: list[Expr], companion: str, dual: bool) -> Matrix:
+    return _form([-x for x in reversed(a)], companion, dual)
+
+
+@A_hat.mistake("minus-dropped", credit=QUARTER)
+def without_minus(a: list[Expr], companion: str, dual: bool) -> Matrix:
+    return _form(a, companion, dual)
+
+
+@A_hat.mistake("dual-form", credit=HALF)
+def transposed(A_hat: Matrix) -> Matrix:
+    return A_hat.T
+
+
+@family.step
+def unit(A_hat: Matrix, companion: str, dual: bool) -> Matrix:
+    """B̂, or Ĉᵀ: the one that goes with Â, even if Â follows the other convention."""
+    layout = canonical.layout_of(A_hat.T if dual else A_hat, companion)
+    return canonical.input_vector(A_hat.rows, layout)
+
+
+@family.step
+def blocks(A: Matrix, B: Matrix, C: Matrix, dual: bool) -> list[Matrix]:
+    return structure.krylov_blocks(A.T, C.T) if dual else structure.krylov_blocks(A, B)
+
+
+@family.step
+def blocks_hat(A_hat: Matrix, unit: Matrix, dual: bool) -> list[Matrix]:
+    return structure.krylov_blocks(A_hat.T if dual else A_hat, unit)
+
+
+def _joined(blocks: list[Matrix], applies: bool) -> Matrix:
+    if not applies:
+        raise NotApplicable
+    return Matrix.hstack(*blocks)
+
+
+@family.part(Kind.MATRIX, points=2)
+def Kc(blocks: list[Matrix], dual: bool) -> Matrix:
+    return _joined(blocks, not dual)
+
+
+@family.part(Kind.MATRIX)
+def Kc_hat(blocks_hat: list[Matrix], dual: bool) -> Matrix:
+    return _joined(blocks_hat, not dual)
+
+
+@family.part(Kind.MATRIX, points=2)
+def Ko(blocks: list[Matrix], dual: bool, observability_matrix: str) -> Matrix:
+    return structure.laid_out(_joined(blocks, dual), observability_matrix)
+
+
+@family.part(Kind.MATRIX)
+def Ko_hat(blocks_hat: list[Matrix], dual: bool, observability_matrix: str) -> Matrix:
+    return structure.laid_out(_joined(blocks_hat, dual), observability_matrix)
+
+
+ranks.examine_Kc(Kc)
+ranks.examine_Ko(Ko)
+
+
+@Kc_hat.fixed
+def unit_triangle(A: Matrix, companion: str) -> ranks.Cells:
+    n = A.rows
+    cells = [(i, k) for i in range(n) for k in range(n)]
+    return [(i, k) for i, k in cells if (i + k < n if companion == "last-row" else i >= k)]
+
+
+@Ko_hat.fixed
+def laid_out_triangle(A: Matrix, companion: str, observability_matrix: str) -> ranks.Cells:
+    cells = unit_triangle(A, companion)
+    return [(k, i) for i, k in cells] if observability_matrix == "stacked" else cells
+
+
+@family.step
+def stacked(observability_matrix: str, Ko: Any = None, Ko_hat: Any = None) -> list[Matrix]:
+    """Koᵀ and K̂oᵀ."""
+    if Ko is None:
+        raise NotApplicable
+    return [structure.laid_out(K, observability_matrix).T for K in (Ko, Ko_hat)]
+
+
+@family.step
+def factors(
+    change_of_variables: str, Kc: Any = None, Kc_hat: Any = None, stacked: Any = None
+) -> list[Matrix]:
+    """[P, Q] with T = P Q⁻¹, or for the observable form T = Q⁻¹ P."""
+    pair = stacked or [Kc_hat, Kc]
+    return pair if is_forward(change_of_variables) else pair[::-1]
+
+
+def _quotient(P: Matrix, Q: Matrix, on_the_left: bool) -> Matrix:
+    Q_inverse = linear.inverse(Q)
+    return linear.product(Q_inverse, P) if on_the_left else linear.product(P, Q_inverse)
+
+
+@family.part(Kind.MATRIX, points=3)
+def T(factors: list[Matrix], dual: bool) -> Matrix:
+    P, Q = factors
+    return _quotient(P, Q, dual)
+
+
+@T.mistake("factors-swapped", credit=QUARTER)
+def in_the_wrong_order(factors: list[Matrix], dual: bool) -> Matrix:
+    P, Q = factors
+    return _quotient(P, Q, not dual)
+
+
+@T.mistake("not-inverted")
+def with_no_inverse(factors: list[Matrix], dual: bool) -> Matrix:
+    return linear.product(*(factors[::-1] if dual else factors))
+
+
+@family.step
+def change(T: Matrix, change_of_variables: str) -> Change:
+    return Change.by(T, change_of_variables)
+
+
+@family.part(Kind.MATRIX)
+def B_hat(B: Matrix | None, change: Change, unit: Matrix, dual: bool) -> Matrix:
+    if B is None:
+        raise NotApplicable
+    return change.B_hat(B) if dual else unit
+
+
+@family.part(Kind.MATRIX)
+def C_hat(C: Matrix | None, change: Change, unit: Matrix, dual: bool) -> Matrix:
+    if C is None:
+        raise NotApplicable
+    return unit.T if dual else change.C_hat(C)
+
+
+@B_hat.mistake("inverse-swapped", credit=QUARTER)
+def B_sent_backward(B: Matrix, change: Change, dual: bool) -> Matrix | None:
+    return linear.product(change.backward, B) if dual else None
+
+
+@C_hat.mistake("inverse-swapped", credit=QUARTER)
+def C_sent_forward(C: Matrix, change: Change, dual: bool) -> Matrix | None:
+    return None if dual else linear.product(C, change.forward)
+
+
+_START = ("characteristic_polynomial", "A_hat")
+_BY_KC, _BY_KO = (*_START, "Kc", "Kc_hat", "T"), (*_START, "Ko", "Ko_hat", "T")
+_CONTROLLABLE = ("controllable",)
+
+
+@family.draws(
+    easy=Level(_CONTROLLABLE, _BY_KC, order=2, on_request={"observable": _BY_KO}),
+    medium=Level(
+        _CONTROLLABLE, (*_BY_KC, "C_hat"), order=3, on_request={"observable": (*_BY_KO, "B_hat")}
+    ),
+    hard=Level(("controllable", "observable"), (*_START, "T"), order=4),
+    orders=(2, 3, 4),
+)
+def draw(rng: Stream, case: str, order: int) -> dict[str, Any]:
+    A, B, C = pairs.system_near_companion(rng, order)
+    if case == "observable":
+        return {"A": A.T, "B": C.T, "C": B.T, "form": case}
+    return {"A": A, "B": B, "C": C}

@@ -1,0 +1,41 @@
+"""The observability matrix, its rank, and the parameter values that lose it.
+
+Givens: `A` and `C` of x' = Ax, y = Cx, with any number of outputs; optionally `parameter`, the name
+of one real parameter in which their entries are polynomials or fractions.
+"""
+
+from generator.core import linear, structure
+from generator.families.mechanism import Family, Kind, Matrix, given
+from generator.families.shared import ranks
+
+family = Family(
+    "observability",
+    topic="structure",
+    givens={"A": given.matrix(), "C": given.matrix(), "parameter": given.name(optional=True)},
+)
+
+
+@family.check
+def fits(A: Matrix, C: Matrix) -> None:
+    linear.require_shapes(A, C=C)
+
+
+@family.step
+def blocks(A: Matrix, C: Matrix) -> list[Matrix]:
+    return structure.krylov_blocks(A.T, C.T)
+
+
+@family.part(Kind.MATRIX, points=3)
+def Ko(blocks: list[Matrix], observability_matrix: str) -> Matrix:
+    return structure.laid_out(Matrix.hstack(*blocks), observability_matrix)
+
+
+@family.step
+def K(Ko: Matrix) -> Matrix:
+    """With its blocks side by side, unless it is square: transposing changes no verdict."""
+    return Ko.T if Ko.rows > Ko.cols else Ko
+
+
+ranks.examine_Ko(Ko)
+ranks.add_verdicts(family, "observable")
+ranks.add_draws(family, "Ko", "observable", "outputs", lambda A, B: {"A": A.T, "C": B.T})
