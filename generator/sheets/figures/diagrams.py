@@ -24,14 +24,14 @@ from generator.sheets.figures.drawing import (
 from generator.sheets.figures.lettering import Renames, extent, keyed, renamed
 
 _PARTS = {
-    "cu": r"\Sigma_{c\bar{o}}",
-    "co": r"\Sigma_{co}",
-    "uu": r"\Sigma_{\bar{c}\bar{o}}",
-    "uo": r"\Sigma_{\bar{c}o}",
+    "cu": r"\Sigma_{c\,\overline{o}}",
+    "co": r"\Sigma_{c\,o}",
+    "uu": r"\Sigma_{\overline{c}\,\overline{o}}",
+    "uo": r"\Sigma_{\overline{c}\,o}",
 }
 _LOOP = {"reference": "r", "error": "e", "input": "u", "output": "y"}
 _LOOP |= {"controller": "C", "plant": "P"}
-_LYAPUNOV = {"epsilon": r"\varepsilon", "delta": r"\delta", "equilibrium": r"\bar{x}"}
+_LYAPUNOV = {"epsilon": r"\varepsilon", "delta": r"\delta", "equilibrium": r"\overline{x}"}
 _LYAPUNOV |= {"start": "x_0"}
 EPSILON, DELTA = 60.0, 32.0
 

@@ -19,7 +19,7 @@ _FRACTIONS = {r"\frac": 0.8, r"\tfrac": 0.8, r"\dfrac": 1.0}
 # In ems, a little generous. Any other token counts 0.6, or 0.85 if it is a capital or a command.
 _WIDTHS = {
     **dict.fromkeys([r"\mathrm", r"\mathbf", r"\operatorname", r"\bar", r"\hat", r"\dot"], 0.0),
-    **dict.fromkeys([r"\left", r"\right", r"\displaystyle"], 0.0),
+    **dict.fromkeys([r"\left", r"\right", r"\overline", r"\displaystyle"], 0.0),
     **dict.fromkeys([".", ",", r"\,", r"\;", "\\ "], 0.35),
     **dict.fromkeys("0123456789()", 0.52),
     **dict.fromkeys(["+", "-", "m", "w", "M", "W", r"\pm", r"\quad"], 1.15),
