@@ -1,4 +1,4 @@
-"""The error that users' input raises, and help in wording it."""
+"""The errors that users see, and help in wording them."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -7,6 +7,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Bad input. The message names the place, the cause and the cure."""
+
+
+class Failure(RuntimeError):
+    """The input was good, but a check or a worker failed."""
 
 
 @contextmanager

@@ -1,6 +1,7 @@
-"""Writing files so that none is ever seen half written, and one run at a time."""
+"""Reading files, and writing them so that none is ever seen half written, one run at a time."""
 
 import os
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -35,6 +36,29 @@ def read_bytes(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+
+
+def move(source: Path, target: Path) -> None:
+    """In one step, within one file system."""
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        source.replace(target)
+    except OSError as error:
+        raise _cannot_write(target, error) from None
+
+
+def read_text(path: Path) -> str:
+    """As any editor saves it: UTF-8 or UTF-16, marked or not, else Windows' Western code page."""
+    data = read_bytes(path)
+    encodings = ["utf-8-sig", "cp1252"]
+    if data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif 0 in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings:
+        with suppress(UnicodeError):
+            return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path}: this is not a text file; save it as plain text in UTF-8")
 
 
 @contextmanager

@@ -1,1 +1,37 @@
-"""Systems-theory exams, different for each student and marked exactly."""
+"""Systems-theory exams, different for each student and marked exactly. See docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from generator.errors import Failure, InputError
+from generator.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from kalmark._exams import generate, grade
+    from kalmark._problems import check, draw, families, mark, solve
+
+__all__ = [
+    "Failure",
+    "InputError",
+    "__version__",
+    "check",
+    "draw",
+    "families",
+    "generate",
+    "grade",
+    "mark",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The functions load when first used, so that `kalmark --help` need not import sympy."""
+    if name not in __all__:
+        raise AttributeError(f"module 'kalmark' has no attribute {name!r}")
+    module = "_exams" if name in ("generate", "grade") else "_problems"
+    globals()[name] = getattr(import_module(f"kalmark.{module}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

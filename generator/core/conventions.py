@@ -1,7 +1,11 @@
 """The choices on which textbooks differ. The first value of each is the default."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, get_args, get_type_hints
+from typing import Any, Literal, get_args, get_type_hints
+
+from generator.errors import InputError, unknown
 
 
 @dataclass(frozen=True)
@@ -21,3 +25,21 @@ class Conventions:
 
 CHOICES = {name: get_args(hint) for name, hint in get_type_hints(Conventions).items()}
 DEFAULT_CONVENTIONS = Conventions()
+
+
+def conventions_from(written: Mapping[str, str]) -> Conventions:
+    """Spaces and letter case do not matter, and x̂ may stand for x_hat."""
+    chosen: dict[str, Any] = {}
+    for name, value in written.items():
+        if name not in CHOICES:
+            raise unknown("convention", name, CHOICES)
+        matches = [choice for choice in CHOICES[name] if _letters(choice) == _letters(str(value))]
+        if not matches:
+            choices = " or ".join(f'"{choice}"' for choice in CHOICES[name])
+            raise InputError(f"key `{name}`: no choice `{value}`; write {choices}")
+        chosen[name] = matches[0]
+    return Conventions(**chosen)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\s_*-]", "", text.replace("\u0302", "hat")).lower()

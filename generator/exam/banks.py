@@ -1,0 +1,114 @@
+"""Banks of named questions, ours or the instructor's, and references to them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+from generator.errors import InputError, located, unknown
+from generator.exam.parsing import parse
+from generator.exam.schema import Question
+
+BUILT_IN = Path(str(files("generator.question_banks")))
+
+_DEEPEST = 8
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A place on the sheet: `count` questions, out of one or several candidates."""
+
+    candidates: tuple[Question, ...]
+    count: int = 1
+
+
+def built_in() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(BUILT_IN.glob("*.toml"))}
+
+
+def find(name: str | Path) -> Path:
+    """A file named on the command line, or else one of our banks."""
+    path = Path(name)
+    if path.is_file() or path.suffix or len(path.parts) > 1:
+        return path
+    if path.is_dir() and str(name) not in built_in():
+        return path / "exam.toml"
+    return _named(str(name))
+
+
+def inside(folder: Path, name: str) -> Path:
+    """A file that an exam or bank names. It may be a colleague's, so it cannot reach outside."""
+    path = folder / name.replace("\\", "/")
+    if not path.resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"`{name}` is outside this file's folder; copy it in, and name it there")
+    return path
+
+
+def entries(questions: Sequence[Question], folder: Path, depth: int = 0) -> list[Entry]:
+    """The questions of a file in `folder`, with every `use` and `pool` looked up."""
+    names = [question.name for question in questions if question.name]
+    if repeated := next((name for name in names if names.count(name) > 1), None):
+        raise InputError(f"two questions are named `{repeated}`; rename one")
+    found = []
+    for number, question in enumerate(questions, 1):
+        with located(f"question {number}"):
+            found.append(_entry(question, folder, depth))
+    return found
+
+
+def _entry(question: Question, folder: Path, depth: int) -> Entry:
+    if question.use and question.pool:
+        raise InputError("give `use` for one question or `pool` for a draw, not both")
+    if not question.use and not question.pool:
+        return Entry((question,), question.count)
+    if depth == _DEEPEST:
+        raise InputError("these banks refer to each other in a circle")
+    if question.use and ":" not in question.use:
+        raise InputError(f'key `use`: name a bank and a question, as in "{question.use}:NAME"')
+    found = {
+        (reference.partition(":")[0], i, k): candidate
+        for reference in question.pool or [question.use or ""]
+        for i, entry in _referred(reference, folder, depth).items()
+        for k, candidate in enumerate(entry.candidates)
+    }
+    candidates = _tagged(list(found.values()), question.tags if question.pool else [])
+    if question.pool and question.count > len(candidates):
+        raise InputError(f"`count` is {question.count}, but the pool holds {len(candidates)}")
+    own = {
+        key: getattr(question, key) for key in question.model_fields_set - {"use", "pool", "count"}
+    }
+    return Entry(tuple(c.model_copy(update=own) for c in candidates), question.count)
+
+
+def _referred(reference: str, folder: Path, depth: int) -> dict[int, Entry]:
+    """ "bank" is all of its questions, and "bank:name" one."""
+    bank, _, name = reference.partition(":")
+    path = inside(folder, bank) if bank.lower().endswith(".toml") else _named(bank)
+    questions = parse(path).question
+    with located(path.name):
+        named = {question.name: i for i, question in enumerate(questions) if question.name}
+        if name and name not in named:
+            raise unknown("question", name, named)
+        found = entries(questions, path.parent, depth + 1)
+    return {i: entry for i, entry in enumerate(found) if not name or i == named[name]}
+
+
+def _tagged(questions: list[Question], tags: Sequence[str]) -> list[Question]:
+    known = sorted({tag for question in questions for tag in tags_of(question)})
+    for tag in tags:
+        if tag not in known:
+            raise unknown("tag in this pool called", tag, known)
+    return [question for question in questions if set(tags) <= tags_of(question)]
+
+
+def tags_of(question: Question) -> set[str]:
+    """Its family and level count as tags too."""
+    return {*question.tags, *filter(None, (question.family, question.level))}
+
+
+def _named(name: str) -> Path:
+    if name not in built_in():
+        raise InputError(
+            f"{unknown('built-in bank', name, built_in())} (a file's name ends in .toml)"
+        )
+    return built_in()[name]

@@ -1,0 +1,110 @@
+"""An exam or bank file, read and checked, with the files that it names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from generator.catalog import BUILT_IN, Templates
+from generator.core.conventions import conventions_from
+from generator.errors import InputError, located, unknown
+from generator.exam import banks
+from generator.exam.lock import digest
+from generator.exam.parsing import parse, validated
+from generator.exam.questions import checked
+from generator.exam.schema import ExamFile, MarkingTable
+from generator.exam.settings import DEFAULT_MARKING, Marking
+from generator.exam.variants import Setup
+from generator.files import read_bytes, read_text
+from generator.sheets.paper import Layout
+
+_LARGEST_LOGO = 2_000_000
+
+
+@dataclass(frozen=True)
+class Exam:
+    path: Path
+    setup: Setup
+    entries: tuple[banks.Entry, ...]
+    seed: str | None = None
+    minutes: int | None = None
+    fingerprint: str = ""
+
+
+def load(name: str | Path) -> Exam:
+    """`name` is a file, or a built-in bank."""
+    path = banks.find(name)
+    file = parse(path)
+    with located(path):
+        if not file.question:
+            raise InputError('there are no questions; add [[question]] with family = "routh"')
+        entries = []
+        for number, entry in enumerate(banks.entries(file.question, path.parent), 1):
+            with located(f"question {number}"):
+                entries.append(checked(entry))
+        setup = _setup(file, path)
+    return Exam(
+        path, setup, tuple(entries), file.seed, file.minutes, _fingerprint(file, entries, setup)
+    )
+
+
+def marking_from(written: Mapping[str, Any], base: Marking = DEFAULT_MARKING) -> Marking:
+    """`base`, with the settings that are written and not None."""
+    table = validated(MarkingTable, written)
+    return replace(base, **{key: value for key, value in table if value is not None})
+
+
+def _setup(file: ExamFile, path: Path) -> Setup:
+    with located("[conventions]"):
+        conventions = conventions_from(file.conventions)
+    with located("[layout]: key `logo`"):
+        logo = _logo(banks.inside(path.parent, file.layout.logo)) if file.layout.logo else None
+    with located("[layout]: key `templates`"):
+        overrides = _overrides(path.parent, file.layout.templates) if file.layout.templates else {}
+    return Setup(
+        file.title or path.stem,
+        file.course,
+        file.date,
+        file.instructions,
+        conventions,
+        marking_from(dict(file.marking)),
+        Layout(file.layout.paper, file.layout.spacing, logo),
+        Templates.of(overrides),
+    )
+
+
+def _logo(path: Path) -> bytes:
+    data = read_bytes(path)
+    if not data.startswith((b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")):
+        raise InputError(f"{path.name} is not a PNG or JPEG picture; export it as one")
+    if len(data) > _LARGEST_LOGO:
+        raise InputError(f"{path.name} is over 2 MB, and goes into every sheet; scale it down")
+    return data
+
+
+def _overrides(exam_folder: Path, name: str) -> dict[str, str]:
+    """The instructor's templates that differ from ours."""
+    folder = banks.inside(exam_folder, name)
+    if not folder.is_dir():
+        raise InputError(f"there is no folder `{name}`; `kalmark templates {name}` makes one")
+    ours = [path.relative_to(BUILT_IN).as_posix() for path in BUILT_IN.rglob("*.j2")]
+    found = {}
+    for path in sorted(folder.rglob("[!.]*.j2")):
+        relative = path.relative_to(folder).as_posix()
+        # A new file in these two can be an installed family's wording, or macros for the others.
+        if relative not in ours and not relative.startswith(("families/", "shared/")):
+            raise unknown("template", relative, ours)
+        text = read_text(banks.inside(folder, relative))
+        if relative not in ours or text != read_text(BUILT_IN / relative):
+            found[relative] = text
+    return found
+
+
+def _fingerprint(file: ExamFile, entries: list[banks.Entry], setup: Setup) -> str:
+    """Of what shapes the sheets. Defaults are left out, so that a new key changes no exam's."""
+    printed = file.model_dump(mode="json", exclude_defaults=True, exclude={"question", "marking"})
+    questions = [
+        [entry.count, [q.model_dump(mode="json", exclude_defaults=True) for q in entry.candidates]]
+        for entry in entries
+    ]
+    return digest([printed, questions, setup.templates.overrides, (setup.layout.logo or b"").hex()])

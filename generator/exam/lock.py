@@ -1,0 +1,97 @@
+"""The lock file: everything that was printed, and so all that marking needs."""
+
+import json
+from dataclasses import dataclass
+from functools import cache, cached_property
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from generator.errors import InputError
+from generator.exam.variants import Setup, Variant
+from generator.files import read_text, write_whole
+from generator.version import VERSION
+
+LOCK_NAME = "exam.lock.json"
+FORMAT = 1
+
+_RESTORE = "restore it from a backup, or generate the same exam file and roster into a new folder"
+
+
+@dataclass(frozen=True)
+class Lock:
+    __pydantic_config__ = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+
+    exam: Setup
+    fingerprint: str  # of all in the exam file that shapes a sheet
+    variants: tuple[Variant, ...]
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The same in every variant. A label's points can differ where a pool is drawn from."""
+        return tuple(part.label for part in self.variants[0].parts)
+
+    @cached_property
+    def by_code(self) -> dict[str, Variant]:
+        return {variant.code: variant for variant in self.variants}
+
+    @cached_property
+    def roster(self) -> dict[str, Variant]:
+        """By student; empty if the exam was made without a roster."""
+        return {variant.student: variant for variant in self.variants if variant.student}
+
+
+def write_lock(folder: Path, lock: Lock) -> None:
+    body = {"format": FORMAT, "kalmark": VERSION, **_adapter().dump_python(lock, mode="json")}
+    text = json.dumps({**body, "checksum": digest(body)}, indent=1, ensure_ascii=False)
+    write_whole(folder / LOCK_NAME, text + "\n", durable=True)
+
+
+def read_lock(place: Path, *, accept_edited: bool = False) -> Lock:
+    """`place` is the lock file, or its folder."""
+    path = place / LOCK_NAME if place.is_dir() else place
+    if not path.exists():
+        raise InputError(f"{place}: no {LOCK_NAME} here; give the folder that `generate` wrote")
+    try:
+        body = json.loads(read_text(path))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: the lock file is damaged ({error}); {_RESTORE}") from None
+    _require_format(path, body)
+    if body.pop("checksum", None) != digest(body) and not accept_edited:
+        raise InputError(
+            f"{path}: the lock file was edited or damaged after it was written, so its givens and "
+            f"keys may differ from the printed ones; {_RESTORE}. To mark with it as it stands, "
+            "pass --accept-edited-lock"
+        )
+    try:
+        lock = _adapter().validate_json(json.dumps(body))
+    except ValidationError as error:
+        first = error.errors()[0]
+        fault = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+        raise InputError(f"{path}: the lock file is damaged ({fault}); {_RESTORE}") from None
+    if len({tuple(part.label for part in variant.parts) for variant in lock.variants}) != 1:
+        raise InputError(f"{path}: the lock file is damaged (its variants differ); {_RESTORE}")
+    return lock
+
+
+def digest(data: Any) -> str:
+    """Of JSON data, however it is laid out in a file."""
+    return sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
+
+
+def _require_format(path: Path, body: Any) -> None:
+    found = body.get("format") if isinstance(body, dict) else None
+    if not isinstance(found, int) or found < 1:
+        raise InputError(f"{path}: this is damaged or not a lock file: it has no format number")
+    if found > FORMAT:
+        raise InputError(
+            f"{path}: this lock file has format {found}, from a newer Kalmark; this one "
+            f"({VERSION}) reads up to format {FORMAT}, so upgrade Kalmark"
+        )
+
+
+@cache
+def _adapter() -> TypeAdapter[Lock]:
+    return TypeAdapter(Lock)

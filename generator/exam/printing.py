@@ -1,0 +1,79 @@
+"""A worker's share of `generate`: some variants solved, checked, typeset and saved."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from generator.errors import located
+from generator.exam.answer_files import own_answer_file
+from generator.exam.variants import Item, Setup, Variant
+from generator.files import write_whole
+from generator.sheets.typeset import typeset
+from generator.sheets.wording import Wording
+
+# Raises Failure unless the printed keys earn full marks. The grader, a layer above, supplies it.
+KeyCheck = Callable[[Item, Wording, Setup], None]
+
+SHEETS, SOLUTIONS = "sheets", "solutions"
+
+
+@dataclass(frozen=True)
+class Printed:
+    variants: tuple[Variant, ...]  # with their keys
+    duplex: bytes | None
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Press:
+    setup: Setup
+    engine: Any
+    folder: Path
+    check_key: KeyCheck
+
+    def __call__(self, batch: Sequence[tuple[str, Variant]]) -> Printed:
+        """`batch` has each variant with the stem of its files' names."""
+        stems = [stem for stem, _ in batch]
+        solved = [solve(variant, self.setup, self.check_key) for _, variant in batch]
+        for stem, (variant, wordings) in zip(stems, solved, strict=True):
+            write_whole(self.folder / SHEETS / f"{stem}.csv", own_answer_file(variant, wordings))
+        sheets = self._typeset(SHEETS, stems, solved)
+        solutions = self._typeset(SOLUTIONS, stems, solved)
+        variants = tuple(variant for variant, _ in solved)
+        return Printed(variants, sheets.duplex, (*sheets.warnings, *solutions.warnings))
+
+    def _typeset(
+        self, kind: str, stems: Sequence[str], solved: Sequence[tuple[Variant, list[Wording]]]
+    ) -> Any:
+        setup = self.setup
+        papers = [v.paper(setup, wordings, solutions=kind == SOLUTIONS) for v, wordings in solved]
+        done = typeset(papers, self.engine, setup.layout, setup.templates, duplex=kind == SHEETS)
+        for suffix, contents in ((".tex", done.sources), (".pdf", done.pdfs)):
+            for stem, content in zip(stems, contents, strict=False):
+                write_whole(self.folder / kind / f"{stem}{suffix}", content)
+        return done
+
+
+def solve(variant: Variant, setup: Setup, check_key: KeyCheck) -> tuple[Variant, list[Wording]]:
+    """The variant with its keys filled in and checked, and its questions' wordings."""
+    items, wordings = [], []
+    for number, item in enumerate(variant.questions, 1):
+        with located(f"question {number}"):
+            wordings.append(item.wording(setup))
+            items.append(keyed(item, wordings[-1]))
+            check_key(items[-1], wordings[-1], setup)
+    return replace(variant, questions=tuple(items)), wordings
+
+
+def keyed(item: Item, wording: Wording) -> Item:
+    problem = wording.problem
+    parts = (
+        replace(
+            part,
+            key=problem.answer(problem.part(part.name).name),
+            options=tuple(option.id for option in problem.options(part.name)),
+        )
+        for part in item.parts
+    )
+    return replace(item, parts=tuple(parts))

@@ -1,0 +1,113 @@
+"""An exam as it is printed: what the lock file holds. Field names here are its format."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, PlainSerializer
+
+from generator import families
+from generator.catalog import DEFAULT_TEMPLATES, Templates
+from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
+from generator.exam import free_form
+from generator.exam.settings import DEFAULT_MARKING, Marking
+from generator.families.mechanism import pose
+from generator.notation.reading import read_given
+from generator.notation.values import Kind
+from generator.sheets.paper import Layout, Paper
+from generator.sheets.wording import Rewording, Wording
+
+# Points are whole hundredths, so JSON's decimal numbers hold them exactly.
+Points = Annotated[
+    Fraction,
+    BeforeValidator(lambda x: Fraction(str(x))),
+    PlainSerializer(lambda x: float(Fraction(x))),
+]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that an exam file says beside its seed and its questions."""
+
+    title: str
+    course: str = ""
+    date: str = ""
+    instructions: str = ""
+    conventions: Conventions = DEFAULT_CONVENTIONS
+    marking: Marking = DEFAULT_MARKING
+    layout: Layout = field(default_factory=Layout)
+    templates: Templates = DEFAULT_TEMPLATES
+
+
+@dataclass(frozen=True)
+class AskedPart:
+    label: str  # "1a"
+    name: str
+    points: Points
+    key: str = ""  # as printed; filled in when the variant is solved
+    options: tuple[str, ...] = ()  # of a choice, in printed order
+
+
+@dataclass(frozen=True)
+class Item:
+    """One question of one variant."""
+
+    family: str
+    givens: dict[str, Any]
+    parts: tuple[AskedPart, ...] = ()
+    level: str | None = None  # these two, of a drawn question
+    case: str | None = None
+    name: str | None = None  # in its bank
+    varied: dict[str, str] = field(default_factory=dict)
+    rewording: Rewording = field(default_factory=Rewording)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {part.name: part.label for part in self.parts}
+
+    def wording(self, setup: Setup) -> Wording:
+        """Posed afresh from the givens; its `problem` solves each part when asked."""
+        varied = numbers(self.varied)
+        if self.family == free_form.NAME:
+            problem = free_form.pose_own(self.givens, setup.conventions, varied)
+        else:
+            problem = pose(families.get(self.family), self.givens, setup.conventions)
+        asked = [part.name for part in self.parts]
+        return Wording(problem, asked, setup.templates, self.rewording, varied)
+
+
+@dataclass(frozen=True)
+class Variant:
+    code: str
+    questions: tuple[Item, ...]
+    student: str = ""  # empty on a spare, and without a roster
+    name: str = ""
+    email: str = ""
+
+    @property
+    def parts(self) -> tuple[AskedPart, ...]:
+        return tuple(part for item in self.questions for part in item.parts)
+
+    def paper(self, setup: Setup, wordings: Sequence[Wording], *, solutions: bool) -> Paper:
+        """`wordings` are those of its questions, passed in so that each is solved once."""
+        texts = (
+            wording.question(number, [part.points for part in item.parts], solutions=solutions)
+            for number, (item, wording) in enumerate(zip(self.questions, wordings, strict=True), 1)
+        )
+        return Paper(
+            setup.title,
+            tuple(texts),
+            solutions=solutions,
+            course=setup.course,
+            date=setup.date,
+            student=self.student,
+            name=self.name,
+            code=self.code,
+            instructions=setup.instructions,
+            imaginary_unit=setup.conventions.imaginary_unit,
+        )
+
+
+def numbers(varied: Mapping[str, str]) -> dict[str, Any]:
+    return {name: read_given(Kind.NUMBER, text) for name, text in varied.items()}
