@@ -1,0 +1,79 @@
+"""Answers typed in decimals, where there is no key to hold their digits against."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from sympy import Expr, MatrixBase, Rational
+
+from generator.families.mechanism import Same
+from generator.families.mechanism.parts import exact
+from generator.notation.reading import Reading
+from generator.notation.values import Kind, Multiset, Points, Value
+from grader.comparing import Sameness, compare
+from grader.marking.guesses import scalars
+
+# Rounding grows as it is worked with: 1/0.33 is 1% from 3. This many tolerances allow for it.
+SLACK = 4
+
+_LARGEST_DENOMINATOR = 12
+
+
+def same_within(tolerance: Fraction | None, answer: Value) -> Same:
+    """The `same` that a family's tests of `answer` receive; exact without a tolerance."""
+
+    def same(first: Any, second: Any) -> bool:
+        a, b = (exact(x) if isinstance(x, int | Fraction) else x for x in (first, second))
+        if a == b:
+            return True
+        kind = Kind.MATRIX if isinstance(a, MatrixBase) else Kind.EXPRESSION
+        if kind is Kind.MATRIX:
+            if a.shape != getattr(b, "shape", None):
+                return False
+            a, b = a.as_immutable(), b.as_immutable()
+        if tolerance is None:
+            return compare(kind, a, Reading(b)) is Sameness.SAME
+        if a.free_symbols or b.free_symbols:
+            return any(
+                compare(kind, x, Reading(y, approximate=True), tolerance) is Sameness.SAME
+                for x, y in ((a, b), (b, a))
+            )
+        scale = max(_largest(a), _largest(b))
+        if kind is Kind.MATRIX and not (any(a) and any(b)):
+            scale = max(scale, _largest(answer))  # zeros have no size to be relative to
+        return _largest(a - b) <= tolerance * scale
+
+    return same
+
+
+def unrounded(value: Value) -> Value:
+    """With each decimal that is a simple fraction rounded, as 0.67 is 2/3, put back."""
+
+    def restore(x: Expr) -> Expr:
+        return x.xreplace({r: _fraction_behind(r) for r in x.atoms(Rational)})
+
+    return _mapped(value, restore)
+
+
+def _fraction_behind(x: Rational) -> Rational:
+    typed = Fraction(int(x.p), int(x.q))
+    places = next((n for n in range(20) if 10**n % typed.denominator == 0), 0)
+    simple = typed.limit_denominator(_LARGEST_DENOMINATOR)
+    return exact(simple) if places > 1 and round(simple, places) == typed else x
+
+
+def _mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
+    match value:
+        case MatrixBase():
+            return value.applyfunc(change)
+        case Multiset():
+            return Multiset(tuple(map(change, value)))
+        case Points():
+            return Points(tuple(tuple(map(change, point)) for point in value))
+        case Expr():
+            return change(value)
+    return value
+
+
+def _largest(value: Value) -> float:
+    return max((abs(complex(x)) for x in scalars(value) if x.is_number), default=0.0)

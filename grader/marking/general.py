@@ -1,0 +1,74 @@
+"""The mistakes that any question can meet, whatever its family."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from sympy import Expr, I, MatrixBase, oo
+
+from generator.core.intervals import RealSet
+from generator.families.mechanism import HALF, QUARTER
+from generator.notation.values import Multiset, Range, Value
+from grader.marking.marks import NOTHING
+
+CREDITS = {
+    "sign": QUARTER,
+    "transpose": HALF,
+    "missing-conjugate": HALF,
+    "missing-repeat": NOTHING,  # the entries that are right decide
+    "endpoint-included": HALF,
+    "endpoint-excluded": HALF,
+    "too-few-digits": HALF,
+    "not-lowest-terms": HALF,
+    "not-real": HALF,
+    "not-solved": QUARTER,
+}
+
+
+def wrong_values(key: Value, given: Value) -> Iterator[tuple[str, Fraction, Value]]:
+    """Each mistake's code and credit, and what it makes of the key."""
+    for code, value in _changed(key, given):
+        yield code, CREDITS[code], value
+
+
+def _changed(key: Value, given: Value) -> Iterator[tuple[str, Value]]:
+    if isinstance(key, MatrixBase):
+        if 1 not in key.shape:
+            yield "transpose", key.T
+        yield "sign", -key
+    elif isinstance(key, Expr):
+        yield "sign", -key
+    elif isinstance(key, Multiset):
+        yield "sign", Multiset(tuple(-x for x in key))
+        if isinstance(given, Multiset) and len(given) < len(key):
+            yield from _shortened(key)
+    elif isinstance(key, Range) and isinstance(given, Range):
+        yield from _with_ends_as_given(key, given)
+
+
+def _shortened(key: Multiset) -> Iterator[tuple[str, Value]]:
+    yield "missing-repeat", Multiset(tuple(dict.fromkeys(key)))
+    if any(x.has(I) or x.is_real is False for x in key if x.is_number):
+        for lost in (1, -1):
+            kept = (x for x in key if not x.is_number or lost * complex(x).imag <= 0)
+            yield "missing-conjugate", Multiset(tuple(kept))
+
+
+def _with_ends_as_given(key: Range, given: Range) -> Iterator[tuple[str, Value]]:
+    due, listed = key.where.intervals, given.where.intervals
+    if len(due) != len(listed):
+        # Including the value that parts two intervals joins them.
+        yield "endpoint-included", replace(key, where=key.where.closure())
+        return
+    ends = [
+        replace(
+            a, low_closed=b.low_closed and a.low != -oo, high_closed=b.high_closed and a.high != oo
+        )
+        for a, b in zip(due, listed, strict=True)
+    ]
+    included = any(
+        b.low_closed > a.low_closed or b.high_closed > a.high_closed
+        for a, b in zip(due, ends, strict=True)
+    )
+    code = "endpoint-included" if included else "endpoint-excluded"
+    yield code, replace(key, where=RealSet.of(*ends))

@@ -1,0 +1,42 @@
+"""Answers that anyone could write without working the question."""
+
+from sympy import Expr, MatrixBase, S
+
+from generator.core.intervals import REALS
+from generator.notation.values import Multiset, Points, Range, Special, Value
+
+
+def is_trivial(value: Value) -> bool:
+    """Zero, an identity, nothing or everything: later parts are no work if this is so."""
+    match value:
+        case Special():
+            return True
+        case str():
+            return False
+        case MatrixBase():
+            square = value.rows == value.cols > 1
+            return not any(value) or (square and value == value.eye(value.rows))
+        case Multiset() | Points():
+            return not value
+        case Range():
+            return not value.where or value.where == REALS
+    return value is S.Zero
+
+
+def is_guess(value: Value) -> bool:
+    """Trivial, an option, or made of nothing but zeros or nothing but ones, as `k > 0` is."""
+    return isinstance(value, str) or is_trivial(value) or set(scalars(value)) in ({0}, {1})
+
+
+def scalars(value: Value) -> list[Expr]:
+    """The numbers and expressions in a value."""
+    match value:
+        case Special() | str():
+            return []
+        case MatrixBase() | Multiset():
+            return list(value)
+        case Points():
+            return [x for point in value for x in point]
+        case Range():
+            return value.where.endpoints
+    return [value]

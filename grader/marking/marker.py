@@ -1,0 +1,49 @@
+"""One student's answers to one question."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from generator.exam.settings import DEFAULT_MARKING, Marking
+from generator.sheets.wording import Wording
+from grader.marking.following import followed, may_follow
+from grader.marking.marks import Mark
+from grader.marking.scheme import Scheme
+
+
+class Marker:
+    """Serves every student of a variant. No answer makes it raise: a failure goes to review.
+
+    `labels` are what the sheet calls the parts, such as "1a".
+    """
+
+    def __init__(
+        self,
+        wording: Wording,
+        settings: Marking = DEFAULT_MARKING,
+        labels: Mapping[str, str] | None = None,
+    ) -> None:
+        self._wording = wording
+        self._settings = settings
+        self._labels = labels or {}
+
+    def mark(self, answers: Mapping[str, str]) -> dict[str, Mark]:
+        """A mark for each part that is asked; one that `answers` lacks is blank."""
+        judged = {name: x.judge(answers.get(name, "")) for name, x in self._schemes.items()}
+        for name, scheme in self._schemes.items():
+            if may_follow(judged[name]):
+                try:
+                    judged[name] = followed(scheme, judged, self._schemes)
+                except Exception:
+                    judged[name] = scheme.unmarked()
+        return {name: judged[name].mark for name in self._wording.parts}
+
+    def matches_key(self, part: str, text: str) -> bool:
+        """Whether the answer is right by itself, with no search for mistakes."""
+        return part in self._schemes and self._schemes[part].is_right(text)
+
+    @cached_property
+    def _schemes(self) -> dict[str, Scheme]:
+        """In the family's order, where each part comes after those that it needs."""
+        wording = self._wording
+        schemes = {x: Scheme(wording, x, self._settings, self._labels) for x in wording.parts}
+        return {name: schemes[name] for name in wording.problem.definition.parts if name in schemes}

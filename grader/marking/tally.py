@@ -1,0 +1,186 @@
+"""How much of a wrong answer is right: its entries, items, bounds or coefficients, counted."""
+
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from sympy import Add, Expr, MatrixBase, Poly, S, expand
+
+from generator.core import transfer
+from generator.core.symbols import s
+from generator.notation.reading import Reading
+from generator.notation.values import Kind, Multiset, Points, Range, Value
+from grader.comparing import Sameness, compare, matching
+from grader.marking.bounds import is_modest
+from grader.marking.marks import NOTHING
+
+Pair = tuple[Expr, Expr]  # what is due, and what is given
+
+
+@dataclass(frozen=True)
+class Tally:
+    right: int = 0  # entries that only work on this variant gets right
+    wrong: int = 0
+    easy: int = 0  # right too, but copied from the givens, or where a guess would be right
+    near: bool = False  # one number is wrong: by its sign, or by one
+
+    @property
+    def credit(self) -> Fraction:
+        """Each wrong entry cancels a right one, so that guesses and long lists earn nothing."""
+        if not self.wrong or not self.right:
+            return NOTHING
+        net = Fraction(self.right - self.wrong, self.right + self.wrong)
+        one_of_several = self.wrong == 1 and self.right + self.easy > 1
+        return max(net, Fraction(1, 4) if one_of_several else NOTHING)
+
+    @property
+    def mostly_right(self) -> bool:
+        return self.right > self.wrong > 0
+
+    @property
+    def all_but_one(self) -> bool:
+        return self.wrong == 1 and (self.right + self.easy > 0 or self.near)
+
+
+def tally(
+    key: Value, reading: Reading, tolerance: Fraction, fixed: Collection[tuple[int, int]] = ()
+) -> Tally:
+    """Empty where the two cannot be set side by side."""
+    given = reading.value
+    if isinstance(key, MatrixBase) and isinstance(given, MatrixBase):
+        return _of_matrix(key, given, reading, tolerance, fixed)
+    if isinstance(key, Multiset | Points) and isinstance(given, Multiset | Points):
+        return _of_list(key, given, reading, tolerance)
+    if isinstance(key, Range) and isinstance(given, Range):
+        return _of_range(key, given, _Equality(reading.approximate, tolerance))
+    if _is_function(key) and _is_function(given) and is_modest(given, key):
+        return _of_function(key, given, _Equality(reading.approximate, tolerance))
+    return Tally()
+
+
+@dataclass(frozen=True)
+class _Equality:
+    approximate: bool
+    tolerance: Fraction
+
+    def __call__(self, due: Expr, given: Expr) -> bool:
+        reading = Reading(given, self.approximate)
+        return due == given or (
+            compare(Kind.EXPRESSION, due, reading, self.tolerance) is Sameness.SAME
+        )
+
+
+def _of_matrix(
+    key: MatrixBase,
+    given: MatrixBase,
+    reading: Reading,
+    tolerance: Fraction,
+    fixed: Collection[tuple[int, int]],
+) -> Tally:
+    if key.shape != given.shape and not (1 in key.shape and key.shape[::-1] == given.shape):
+        return Tally()
+    right = easy = 0
+    wrong = []
+    matches = matching(Kind.MATRIX, key, reading, tolerance)
+    for n, (due, entry, match) in enumerate(zip(key.flat(), given.flat(), matches, strict=True)):
+        i, k = divmod(n, key.cols)
+        if match is None:
+            wrong.append((due, entry))
+        elif (i, k) in fixed:
+            easy += due not in (0, 1)
+        elif due == 0 or (due == 1 and i == k and key.is_square):
+            easy += 1
+        else:
+            right += 1
+    return Tally(right, len(wrong), easy, _is_near(wrong))
+
+
+def _of_list(
+    key: Multiset | Points, given: Multiset | Points, reading: Reading, tolerance: Fraction
+) -> Tally:
+    kind = Kind.POINTS if isinstance(key, Points) else Kind.MULTISET
+    matches = matching(kind, key, reading, tolerance)
+    due, listed = ([x if isinstance(x, tuple) else (x,) for x in items] for items in (key, given))
+    found = [x for x, match in zip(due, matches, strict=True) if match is not None]
+    missing = [x for x, match in zip(due, matches, strict=True) if match is None]
+    extra = [x for n, x in enumerate(listed) if n not in matches]
+    right = sum(any(x != 0 for x in item) for item in found)
+    near = len(missing) == len(extra) == 1 and len(missing[0]) == len(extra[0])
+    if near:
+        pairs = list(zip(missing[0], extra[0], strict=True))
+        # A lone number that is off by one has nothing right about it.
+        near = len(found) + len(pairs) > 1 and _is_near([(a, b) for a, b in pairs if a != b])
+    return Tally(right, max(len(missing), len(extra)), len(found) - right, near)
+
+
+def _of_range(key: Range, given: Range, equal: _Equality) -> Tally:
+    """A bound is right if it has the right value and the set lies on the right side of it."""
+    due, listed = (
+        [
+            (side, end)
+            for i in x.where.intervals
+            for side, end in enumerate((i.low, i.high))
+            if end not in (S.Infinity, S.NegativeInfinity)
+        ]
+        for x in (key, given)
+    )
+    found = [a for side, a in due if any(side == other and equal(a, b) for other, b in listed)]
+    right = sum(end != 0 for end in found)
+    return Tally(right, max(len(due), len(listed)) - len(found), len(found) - right)
+
+
+def _of_function(key: Expr, given: Expr, equal: _Equality) -> Tally:
+    if all(x.has(s) and x.is_rational_function(s) for x in (key, given)):
+        views = (_of_coefficients(*view, equal) for view in _as_ratios(key, given))
+        return max(views, key=lambda count: (count.credit, count.right - count.wrong))
+    due, listed = _terms(key), _terms(given)
+    found = sum(name in listed and equal(c, listed[name]) for name, c in due.items())
+    near = due.keys() == listed.keys() and _is_near(
+        [(c, listed[name]) for name, c in due.items() if c != listed[name]]
+    )
+    return Tally(found, max(len(due), len(listed)) - found, 0, near and found > 0)
+
+
+def _as_ratios(key: Expr, given: Expr) -> Iterable[tuple[list[Poly], list[Poly]]]:
+    """Ways to set two rational functions side by side, as lists of polynomials."""
+    (top, bottom), (given_top, given_bottom) = transfer.ratio(key), transfer.ratio(given)
+    yield [top, bottom], [given_top, given_bottom]
+    # A slip in the numerator keeps a factor from cancelling.
+    hidden, rest = given_bottom.div(bottom)
+    if rest.is_zero and hidden.degree() > 0 and bottom.degree() > 0:
+        yield [top * hidden, bottom], [given_top, bottom]
+    if top.degree() > 0 and bottom.degree() > 0 and top.monic() == given_top.monic():
+        gain, given_gain = (Poly(p.LC(), s) for p in (top, given_top))
+        yield [gain, top.monic(), bottom], [given_gain, top.monic(), given_bottom]
+
+
+def _of_coefficients(due: list[Poly], given: list[Poly], equal: _Equality) -> Tally:
+    right = easy = 0
+    wrong = []
+    for p, q in zip(due, given, strict=True):
+        for power in range(max(p.degree(), q.degree()) + 1):
+            a, b = p.nth(power), q.nth(power)
+            if not equal(a, b):
+                wrong.append((a, b))
+            elif a == 0:
+                easy += power < p.degree()
+            elif not (a == 1 and power == p.degree()):
+                right += 1
+    return Tally(right, len(wrong), easy, right + easy > 0 and _is_near(wrong))
+
+
+def _terms(x: Expr) -> Mapping[Hashable, Expr]:
+    """Each term's coefficient, by what it multiplies."""
+    found: dict[Hashable, Expr] = {}
+    for term in Add.make_args(expand(x)):
+        coefficient, rest = term.as_independent(*x.free_symbols, as_Add=False)
+        found[rest] = found.get(rest, S.Zero) + coefficient
+    return found
+
+
+def _is_function(value: Value) -> bool:
+    return isinstance(value, Expr) and not value.is_Matrix and bool(value.free_symbols)
+
+
+def _is_near(wrong: list[Pair]) -> bool:
+    return len(wrong) == 1 and all(b in (-a, a + 1, a - 1) for a, b in wrong)
