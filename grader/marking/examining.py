@@ -32,7 +32,7 @@ class Examiner:
     tolerance: Fraction
 
     def examine(self, readings: Sequence[Reading]) -> Finding:
-        """The best of an answer's honest readings. Mistakes are looked for only if none is right."""
+        """The best of an answer's honest readings. Mistakes are sought only if none is right."""
         accepted = []
         for reading in readings:
             found = self.accepted(reading)

@@ -21,8 +21,9 @@ Pair = tuple[Expr, Expr]  # what is due, and what is given
 class Tally:
     right: int = 0  # entries that only work on this variant gets right
     wrong: int = 0
-    easy: int = 0  # right too, but copied from the givens, or where a guess would be right
+    easy: int = 0  # right too, but where a guess would be right
     near: bool = False  # one number is wrong: by its sign, or by one
+    copied: int = 0  # rightly, from the givens: no work, but a sign of the right variant
 
     @property
     def credit(self) -> Fraction:
@@ -30,16 +31,16 @@ class Tally:
         if not self.wrong or not self.right:
             return NOTHING
         net = Fraction(self.right - self.wrong, self.right + self.wrong)
-        one_of_several = self.wrong == 1 and self.right + self.easy > 1
+        one_of_several = self.wrong == 1 and self.right + self.easy + self.copied > 1
         return max(net, Fraction(1, 4) if one_of_several else NOTHING)
 
     @property
     def mostly_right(self) -> bool:
-        return self.right > self.wrong > 0
+        return self.right >= self.wrong > 0 and self.right + self.copied > self.wrong
 
     @property
     def all_but_one(self) -> bool:
-        return self.wrong == 1 and (self.right + self.easy > 0 or self.near)
+        return self.wrong == 1 and (self.right + self.easy + self.copied > 0 or self.near)
 
 
 def tally(
@@ -79,7 +80,7 @@ def _of_matrix(
 ) -> Tally:
     if key.shape != given.shape and not (1 in key.shape and key.shape[::-1] == given.shape):
         return Tally()
-    right = easy = 0
+    right = easy = copied = 0
     wrong = []
     matches = matching(Kind.MATRIX, key, reading, tolerance)
     for n, (due, entry, match) in enumerate(zip(key.flat(), given.flat(), matches, strict=True)):
@@ -87,12 +88,12 @@ def _of_matrix(
         if match is None:
             wrong.append((due, entry))
         elif (i, k) in fixed:
-            easy += due not in (0, 1)
+            copied += due not in (0, 1)
         elif due == 0 or (due == 1 and i == k and key.is_square):
             easy += 1
         else:
             right += 1
-    return Tally(right, len(wrong), easy, _is_near(wrong))
+    return Tally(right, len(wrong), easy, _is_near(wrong), copied)
 
 
 def _of_list(
