@@ -71,7 +71,7 @@ def _entry(question: Question, folder: Path, depth: int) -> Entry:
         for i, entry in _referred(reference, folder, depth).items()
         for k, candidate in enumerate(entry.candidates)
     }
-    candidates = _tagged(list(found.values()), question.tags if question.pool else [])
+    candidates = tagged(list(found.values()), question.tags if question.pool else [])
     if question.pool and question.count > len(candidates):
         raise InputError(f"`count` is {question.count}, but the pool holds {len(candidates)}")
     own = {
@@ -93,11 +93,11 @@ def _referred(reference: str, folder: Path, depth: int) -> dict[int, Entry]:
     return {i: entry for i, entry in enumerate(found) if not name or i == named[name]}
 
 
-def _tagged(questions: list[Question], tags: Sequence[str]) -> list[Question]:
+def tagged(questions: list[Question], tags: Sequence[str]) -> list[Question]:
     known = sorted({tag for question in questions for tag in tags_of(question)})
     for tag in tags:
         if tag not in known:
-            raise unknown("tag in this pool called", tag, known)
+            raise unknown("tag", tag, known)
     return [question for question in questions if set(tags) <= tags_of(question)]
 
 

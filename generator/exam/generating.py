@@ -121,7 +121,7 @@ def _variants(
         warnings.append(f"these students are off the roster, but keep a variant: {', '.join(left)}")
     if exam.path.is_relative_to(banks.BUILT_IN) or exam.seed == _PUBLIC_SEED:
         warnings.append(
-            "this exam's seed is public, so anyone can make its key; `kalmark new` gives a secret one"
+            "this exam's seed is public, so anyone can make its key; `kalmark new` gives a new one"
         )
     return variants, warnings
 

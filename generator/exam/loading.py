@@ -12,7 +12,7 @@ from generator.exam import banks
 from generator.exam.lock import digest
 from generator.exam.parsing import parse, validated
 from generator.exam.questions import checked
-from generator.exam.schema import ExamFile, MarkingTable
+from generator.exam.schema import ExamFile, MarkingTable, Question
 from generator.exam.settings import DEFAULT_MARKING, Marking
 from generator.exam.variants import Setup
 from generator.files import read_bytes, read_text
@@ -46,6 +46,12 @@ def load(name: str | Path) -> Exam:
     return Exam(
         path, setup, tuple(entries), file.seed, file.minutes, _fingerprint(file, entries, setup)
     )
+
+
+def of_questions(title: str, *questions: Question) -> Exam:
+    """An exam that has no file."""
+    entries = banks.entries(questions, Path())
+    return Exam(Path(title), Setup(title), tuple(map(checked, entries)))
 
 
 def marking_from(written: Mapping[str, Any], base: Marking = DEFAULT_MARKING) -> Marking:

@@ -104,5 +104,6 @@ def _unknown_key(table: type[Table], key: str) -> str:
         return f"the key `{key}` belongs at the top of the file, above the first [table]"
     for name, other in _TABLES.items():
         if table is ExamFile and key in other.model_fields:
-            return f"the key `{key}` belongs under {'[[question]]' if other is Question else f'[{name}]'}"
+            header = "[[question]]" if other is Question else f"[{name}]"
+            return f"the key `{key}` belongs under {header}"
     return str(unknown("key", key, table.model_fields))

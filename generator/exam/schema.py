@@ -25,7 +25,7 @@ def _hundredths(x: Fraction) -> Fraction:
 
 
 def _intact(text: str) -> str:
-    """In double quotes, TOML reads the start of \\frac, \\beta, \\rho or \\tau as a control code."""
+    """In double quotes, TOML reads the start of \\frac, \\beta or \\tau as a control code."""
     if re.search(r"[\x00-\x08\x0b-\x1f]|\$[^$\n]*(\t[a-z]|\n(e|u|eq|abla)\b)[^$\n]*\$", text):
         raise ValueError(
             "a backslash here was read as a control code; put text with LaTeX in 'single quotes'"

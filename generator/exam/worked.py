@@ -1,0 +1,82 @@
+"""`solve`: one variant of every question in a file, worked in full."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from textwrap import indent
+from typing import Any
+
+from generator.errors import InputError, located
+from generator.exam.banks import Entry
+from generator.exam.dealing import deal
+from generator.exam.loading import Exam
+from generator.exam.variants import AskedPart, Item, Setup, Variant
+from generator.files import write_whole
+from generator.sheets.markup import to_text
+from generator.sheets.paper import Paper
+from generator.sheets.typeset import choose_engine, typeset
+from generator.sheets.wording import Wording, part_label
+
+
+@dataclass(frozen=True)
+class Worked:
+    setup: Setup
+    items: tuple[Item, ...]
+    wordings: tuple[Wording, ...]
+    paper: Paper
+
+    def data(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": item.name,
+                "family": item.family,
+                "givens": item.givens,
+                "answers": wording.problem.answers,
+                "solutions": {part.name: wording.solution(part.name) for part in item.parts},
+            }
+            for item, wording in zip(self.items, self.wordings, strict=True)
+        ]
+
+    def text(self) -> str:
+        blocks = []
+        for item, wording, text in zip(
+            self.items, self.wordings, self.paper.questions, strict=True
+        ):
+            blocks += [f"{text.number}. {text.title}", indent(to_text(text.statement), "   ")]
+            for asked, part in zip(item.parts, text.parts, strict=True):
+                answer = f"{asked.name}: {wording.problem.answer(asked.name)}"
+                working = f"{to_text(part.solution)}\n\n=> {answer}".strip()
+                blocks += [f"{part.label}) {to_text(part.prompt)}", indent(working, "    ")]
+        return "\n\n".join(blocks)
+
+    def write_pdf(self, path: Path, engine: Any) -> list[str]:
+        """Returns any warnings."""
+        if engine == "none":
+            raise InputError("--pdf needs an engine; leave --engine out")
+        done = typeset([self.paper], choose_engine(engine), self.setup.layout, self.setup.templates)
+        write_whole(path, done.pdfs[0])
+        return list(done.warnings)
+
+
+def work_out(exam: Exam) -> Worked:
+    """A pool's questions are all shown. The stream is not the exam's, so no sheet is given away."""
+    questions = [question for entry in exam.entries for question in entry.candidates]
+    each = replace(exam, entries=tuple(Entry((question,)) for question in questions))
+    items, wordings = [], []
+    for number, item in enumerate(deal(each, ("solve",), 1).sheets[0], 1):
+        with located(f"{exam.path}: question {number}"):
+            question = questions[number - 1]
+            whole = question.givens is not None and not (question.parts or question.points)
+            items.append(_with_every_part(item, number, exam.setup) if whole else item)
+            wordings.append(items[-1].wording(exam.setup))
+    with located(exam.path):
+        paper = Variant("", tuple(items)).paper(exam.setup, wordings, solutions=True)
+    return Worked(exam.setup, tuple(items), tuple(wordings), paper)
+
+
+def _with_every_part(item: Item, number: int, setup: Setup) -> Item:
+    problem = item.wording(setup).problem
+    parts = (
+        AskedPart(part_label(number, i), name, problem.part(name).points)
+        for i, name in enumerate(problem.answers)
+    )
+    return replace(item, parts=tuple(parts))

@@ -1,0 +1,158 @@
+"""Drawing many variants, and measuring whether they are fit to print."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from math import sqrt
+from time import process_time
+
+from generator import families
+from generator.errors import InputError
+from generator.exam.dealing import deal
+from generator.exam.loading import Exam, of_questions
+from generator.exam.printing import keyed
+from generator.exam.schema import Question
+from generator.exam.sources import identity
+from generator.exam.variants import Item, Setup, Variant
+from generator.families.mechanism import Matrix
+from generator.sheets.typeset import latex_source
+from generator.workers import Workers
+from grader.keys import require_full_marks
+
+# What our own families promise at the medium and hard levels.
+CLASS = 200  # students, who all get different questions
+MOST_COMMON_CHOICE = 0.65
+LARGEST_ENTRY = 9
+LARGEST_IN_KEY = 999
+
+_BATCH = 50
+
+
+@dataclass(frozen=True)
+class Row:
+    """The figures of one family at one level, or of one question of an exam."""
+
+    subject: str
+    draws: int
+    failures: int = 0
+    distinct: float = 0  # the share of the draws
+    largest_entry: int = 0  # of a given matrix
+    largest_in_key: int = 0
+    cases: tuple[tuple[str, int], ...] = ()
+    one_answer: float = 0  # the share of the points that each part's commonest key earns
+    commonest_choice: float = 0  # the largest share of one option, or one letter, in any part
+    milliseconds: float = 0  # of processor time to solve, check and word a variant
+    faults: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Trial:
+    item: Item
+    seconds: float
+    largest_entry: int = 0
+    failure: str = ""
+
+
+def audit_exam(exam: Exam, draws: int, workers: Workers) -> Iterator[Row]:
+    """Of the very variants that `generate` would make."""
+    dealt = deal(exam, ("exam", exam.seed or ""), draws, workers=workers)
+    for number, items in enumerate(zip(*dealt.sheets, strict=True), 1):
+        names = ", ".join(dict.fromkeys(sorted(item.family for item in items)))
+        row = _measured(f"{number}: {names}", items, exam.setup, workers)
+        notes = [*_easily_guessed(row)]
+        if row.distinct < 1:
+            notes.append(f"only {round(row.distinct * draws)} of {draws} sheets differ in it")
+        yield replace(row, notes=tuple(notes))
+
+
+def audit_family(name: str, level: str, draws: int, workers: Workers) -> Row:
+    subject = f"{name} {level}"
+    families.get(name).level(level)
+    try:
+        exam = of_questions(subject, Question(family=name, level=level))
+        items = [item for (item,) in deal(exam, ("audit", subject), draws, workers=workers).sheets]
+    except InputError as error:
+        return Row(subject, draws, failures=1, faults=(str(error),))
+    row = _measured(subject, items, exam.setup, workers)
+    if level == "easy":
+        return row
+    return replace(row, faults=(*row.faults, *_broken_promises(row, items)))
+
+
+def _measured(subject: str, items: Sequence[Item], setup: Setup, workers: Workers) -> Row:
+    batches = workers.batches(subject, partial(_trials, setup), items, _BATCH)
+    trials = [trial for batch in batches for trial in batch]
+    failures = [trial.failure for trial in trials if trial.failure]
+    columns = list(zip(*(t.item.parts for t in trials if not t.failure), strict=True))
+    choices = [[p for p in parts if p.key in p.options] for parts in columns]
+    worth = [sum(part.points for part in parts) for parts in columns]
+    guessed = [_top_share(part.key for part in parts) for parts in columns]
+    return Row(
+        subject,
+        len(items),
+        len(failures),
+        distinct=len(set(map(identity, items))) / len(items),
+        largest_entry=max(trial.largest_entry for trial in trials),
+        largest_in_key=_largest(p.key for parts in columns for p in parts if not p.options),
+        cases=tuple(sorted(Counter(item.case for item in items if item.case).items())),
+        one_answer=sum(w * g for w, g in zip(worth, guessed, strict=True)) / (sum(worth) or 1),
+        commonest_choice=max(
+            [0.0]
+            + [_top_share(p.key for p in parts) for parts in choices if parts]
+            + [_top_share(p.options.index(p.key) for p in parts) for parts in choices if parts]
+        ),
+        milliseconds=1000 * sum(trial.seconds for trial in trials) / len(items),
+        faults=tuple(failures[:3]),
+    )
+
+
+def _trials(setup: Setup, items: Sequence[Item]) -> list[_Trial]:
+    return [_trial(setup, item) for item in items]
+
+
+def _trial(setup: Setup, item: Item) -> _Trial:
+    start = process_time()
+    try:
+        wording = item.wording(setup)
+        item = keyed(item, wording)
+        require_full_marks(item, wording, setup)
+        paper = Variant("", (item,)).paper(setup, [wording], solutions=True)
+        latex_source(paper, setup.layout, setup.templates)
+    except Exception as error:  # whatever goes wrong is what an audit is for
+        failure = f"{type(error).__name__}: {error} (givens: {item.givens})"
+        return _Trial(item, process_time() - start, failure=failure)
+    values = wording.problem.values
+    matrices = (str(x) for name, x in item.givens.items() if isinstance(values.get(name), Matrix))
+    # The key's own words may follow the exam's conventions; its option's id does not.
+    parts = (replace(p, key=str(values[p.name])) if p.options else p for p in item.parts)
+    return _Trial(replace(item, parts=tuple(parts)), process_time() - start, _largest(matrices))
+
+
+def _broken_promises(row: Row, items: Sequence[Item]) -> Iterator[str]:
+    first = items[:CLASS]
+    if (distinct := len(set(map(identity, first)))) < len(first) and first[0].family != "concepts":
+        yield f"a class of {len(first)} gets only {distinct} different questions"
+    if row.largest_entry > LARGEST_ENTRY:
+        yield f"a given matrix holds the number {row.largest_entry}"
+    if row.largest_in_key > LARGEST_IN_KEY:
+        yield f"a key holds the number {row.largest_in_key}"
+    yield from _easily_guessed(row)
+
+
+def _easily_guessed(row: Row) -> Iterator[str]:
+    """Only beyond two standard errors, so that a short audit raises no false alarm."""
+    if row.commonest_choice > MOST_COMMON_CHOICE + 1 / sqrt(row.draws):
+        yield f"one option is right {row.commonest_choice:.0%} of the time"
+
+
+def _top_share(answers: Iterable[object]) -> float:
+    counts = Counter(answers)
+    return max(counts.values()) / counts.total()
+
+
+def _largest(texts: Iterable[str]) -> int:
+    """Of the whole numbers in them: the digits after a decimal point do not count."""
+    return max((int(n) for text in texts for n in re.findall(r"(?<![\d.])\d+", text)), default=0)

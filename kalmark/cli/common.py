@@ -1,0 +1,82 @@
+"""Options and terminal output that the commands share."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from generator.workers import Progress
+
+PATH = click.Path(path_type=Path)
+
+engine_option = click.option(
+    "--engine",
+    type=click.Choice(["auto", "latex", "typst", "none"]),
+    default="auto",
+    show_default=True,
+    help="What makes the PDFs: auto takes LaTeX if it works here, else the built-in Typst.",
+)
+jobs_option = click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(1, 60),
+    default=min(os.cpu_count() or 1, 8),
+    metavar="N",
+    help="Processes to use; by default one a core, up to 8. The results are the same.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"warning: {warning}", err=True)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], title: str = "") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(title=Text(title) or None, title_justify="left", box=box.SIMPLE_HEAD)
+    for name in header:
+        table.add_column(name, overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))  # as Text, [1 2] is not taken for markup
+    # In a pipe no row is wrapped, so that grep finds it whole.
+    Console(width=shutil.get_terminal_size().columns if sys.stdout.isatty() else 1000).print(table)
+
+
+@contextmanager
+def progress_bars() -> Iterator["Progress"]:
+    """On standard error: bars in a terminal, and elsewhere a line as each long task ends."""
+    if not sys.stderr.isatty():
+        yield _line_at_end
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bars:
+        bar = bars.add_task("", visible=False)
+
+        def report(task: str, done: int, total: int) -> None:
+            bars.update(bar, description=task, completed=done, total=total, visible=done < total)
+
+        yield report
+
+
+def _line_at_end(task: str, done: int, total: int) -> None:
+    if done == total >= 100:
+        click.echo(f"{task}: {done}/{total}", err=True)
