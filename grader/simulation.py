@@ -1,0 +1,193 @@
+"""Simulated students, for the demo, the tests and the benchmarks. They know nothing of marking."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from enum import StrEnum
+
+from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Rational, expand, fraction, oo
+
+from generator.core.intervals import EMPTY, Interval, RealSet
+from generator.families.mechanism import Problem, Stream
+from generator.notation.printing import latex, plain
+from generator.notation.values import Choice, Kind, Multiset, Points, Range, Value
+from generator.sheets.wording import Wording
+
+
+class Student(StrEnum):
+    RIGHT = "right"  # the key, in varied notations
+    SLIP = "slip"  # one entry wrong, and the later parts worked rightly from it
+    MISTAKE = "mistake"  # the same, with one of the family's named mistakes
+    TRIVIAL = "trivial"  # zeros, identities and empty sets, and a guess at each choice
+    LOST = "lost"  # wrong in most entries of one part and of all that follow it
+    SOME_BLANK = "some-blank"
+    SOME_UNREADABLE = "some-unreadable"
+
+
+# How students go wrong, in shares.
+_TROUBLES = (
+    *[Student.SLIP] * 15,
+    *[Student.MISTAKE] * 9,
+    *[Student.LOST] * 7,
+    *[Student.SOME_BLANK] * 6,
+    *[Student.TRIVIAL] * 2,
+    Student.SOME_UNREADABLE,
+)
+
+
+def realistic(wording: Wording, ability: float, rng: Stream) -> dict[str, str]:
+    """`ability`, from 0 to 1, is the chance of getting the whole question right."""
+    right = rng.chance(round(ability * 1000), 1000)
+    return answers(wording, Student.RIGHT if right else rng.choice(_TROUBLES), rng)
+
+
+def answers(wording: Wording, student_type: Student | str, rng: Stream) -> dict[str, str]:
+    """What this kind of student types for each part that is asked."""
+    student, problem, parts = Student(student_type), wording.problem, wording.parts
+    values = {name: problem.key(name) for name in parts}
+    if student in (Student.SLIP, Student.MISTAKE):
+        ways = (mistaken, slipped) if student is Student.MISTAKE else (slipped,)
+        tries = (way(wording, name, rng) for way in ways for name in rng.shuffled(parts))
+        values = next(filter(None, tries), values)
+    elif student is Student.TRIVIAL:
+        values = {name: _trivial(problem, name, rng) for name in parts}
+    elif student is Student.LOST:
+        for name in parts[rng.integer(0, len(parts) - 1) :]:
+            for _ in range(5):
+                values[name] = _changed(problem, name, values[name], rng)
+    texts = {name: typed(wording, name, value, rng) for name, value in values.items()}
+    if student is Student.SOME_BLANK:
+        texts |= dict.fromkeys(parts[rng.integer(0, len(parts) - 1) :], "")
+    elif student is Student.SOME_UNREADABLE:
+        name = rng.choice(parts)
+        texts[name] = rng.choice(("#NAME?", "see my paper", f"({plain(values[name])} +"))
+    return texts
+
+
+def slipped(wording: Wording, part: str, rng: Stream) -> dict[str, Value] | None:
+    """Every part's value after one slip in this one, unless that leads nowhere."""
+    problem = wording.problem
+    return _continued(wording, part, _changed(problem, part, problem.key(part), rng))
+
+
+def mistaken(wording: Wording, part: str, rng: Stream) -> dict[str, Value] | None:
+    """Every part's value after a named mistake in this one, if it has one that shows."""
+    problem = wording.problem
+    for mistake in rng.shuffled(problem.definition.mistakes_of(part)):
+        for value in problem.values.wrong_values(problem.part(part), mistake):
+            if values := _continued(wording, part, value):
+                return values
+    return None
+
+
+def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | None:
+    if value == wording.problem.key(part):
+        return None
+    sheet = wording.problem.values.carrying({part: value})
+    try:
+        return {name: sheet[name] for name in wording.parts}
+    except Exception:  # such as a singular matrix, at which a student would look again
+        return None
+
+
+def _changed(problem: Problem, part: str, value: Value, rng: Stream) -> Value:
+    """With one number in it off, or another option."""
+    match value:
+        case str():
+            return Choice(rng.choice([o.id for o in problem.options(part) if o.id != value]))
+        case MatrixBase():
+            rule = problem.part(part).fixed_entries
+            fixed = set(rule(problem.values)) if rule else set()
+            cells = [(i, k) for i in range(value.rows) for k in range(value.cols)]
+            entries = value.as_mutable()
+            cell = rng.choice([c for c in cells if c not in fixed] or cells)
+            entries[cell] = _off(value[cell], rng)
+            return ImmutableMatrix(entries)
+        case Multiset(items=items) if items:
+            return Multiset(_one_changed(items, lambda x: _off(x, rng), rng))
+        case Points(items=points) if points:
+            moved = lambda point: _one_changed(point, lambda x: _off(x, rng), rng)  # noqa: E731
+            return Points(_one_changed(points, moved, rng))
+        case Range(where=where) if where.endpoints:
+            end, step = rng.choice(where.endpoints), rng.nonzero(-2, 2)
+            moves = (
+                replace(i, low=i.low + step * (i.low == end), high=i.high + step * (i.high == end))
+                for i in where.intervals
+            )
+            return replace(value, where=RealSet.of(*moves))
+        case Expr():
+            return _off(value, rng)
+    return value
+
+
+def _one_changed(
+    items: tuple[Expr, ...], change: Callable[..., Expr], rng: Stream
+) -> tuple[Expr, ...]:
+    n = rng.integer(0, len(items) - 1)
+    return (*items[:n], change(items[n]), *items[n + 1 :])
+
+
+def _off(x: Expr, rng: Stream) -> Expr:
+    """One coefficient has the wrong sign or is out by a little; a leading 1 is left alone."""
+    top, bottom = fraction(x) if x.is_rational_function() and x.free_symbols else (x, 1)
+    terms = sorted(Add.make_args(expand(top)), key=str)
+    worked = [term for term in terms if term.is_number or term.as_coeff_Mul()[0] != 1]
+    term = rng.choice(worked or terms)
+    coefficient, rest = term.as_coeff_Mul() if term else (Integer(0), Integer(1))
+    steps = [n for n in (-2, -1, 1, 2, -2 * coefficient) if n and n != -coefficient]
+    return Add(*terms, rng.choice(steps) * rest) / bottom
+
+
+def _trivial(problem: Problem, part: str, rng: Stream) -> Value:
+    key = problem.key(part)
+    match problem.part(part).kind:
+        case Kind.CHOICE:
+            return Choice(rng.choice(problem.options(part)).id)
+        case Kind.MATRIX:
+            rows, cols = getattr(key, "shape", (2, 2))
+            identity = rows == cols and rng.chance(1, 2)
+            return ImmutableMatrix.eye(rows) if identity else ImmutableMatrix.zeros(rows, cols)
+        case Kind.MULTISET:
+            return Multiset()
+        case Kind.POINTS:
+            return Points()
+        case Kind.RANGE:
+            return Range(None, EMPTY)
+    return Integer(0)
+
+
+def typed(wording: Wording, part: str, value: Value, rng: Stream) -> str:
+    """The value in one of the notations that students use."""
+    text = plain(value, rng.choice("jji"))
+    forms = [text]
+    match value:
+        case str():
+            ids = [option.id for option in wording.problem.options(part)]
+            forms += [
+                text.capitalize(),
+                *(chr(ord("a") + n) for n, x in enumerate(ids) if x == value),
+            ]
+        case MatrixBase():
+            rows = [[plain(x).replace(" ", "") for x in row] for row in value.tolist()]
+            forms += [f"[{'; '.join(gap.join(row) for row in rows)}]" for gap in (" ", " ", ", ")]
+        case Multiset(items=()) | Points(items=()):
+            forms += ["none", "∅"]
+        case Multiset() | Points():
+            forms += [text[1:-1], plain(type(value)(tuple(rng.shuffled(value))))[1:-1]]  # type: ignore[arg-type]
+        case Range(where=where) if where.endpoints and all(
+            i.low != i.high for i in where.intervals
+        ):
+            forms += [" U ".join(map(_bracketed, where.intervals)), text.replace(" ", "", 2)]
+        case Rational() if value.q > 1:
+            forms += [f"{float(value):.4g}" if abs(value) < 100 else text]
+        case Expr():
+            forms += [text.replace("^", "**"), re.sub(r"(?<=\d)\*(?=[a-z(])", " ", text)]
+    if isinstance(value, Expr | MatrixBase) and rng.chance(1, 12):
+        return f"${latex(value)}$"
+    form = rng.choice(forms)
+    return form.replace("-", "−") if rng.chance(1, 10) and not isinstance(value, str) else form
+
+
+def _bracketed(i: Interval) -> str:
+    low, high = ("-inf" if i.low == -oo else plain(i.low)), "inf" if i.high == oo else plain(i.high)
+    return f"{'[' if i.low_closed else '('}{low}, {high}{']' if i.high_closed else ')'}"
