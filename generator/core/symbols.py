@@ -10,3 +10,8 @@ u = Symbol("u")
 def states(n: int) -> tuple[Symbol, ...]:
     """x1, ..., xn."""
     return tuple(Symbol(f"x{i}") for i in range(1, n + 1))
+
+
+def inputs(m: int) -> tuple[Symbol, ...]:
+    """u alone, or u1, ..., um."""
+    return (u,) if m == 1 else tuple(Symbol(f"u{i}") for i in range(1, m + 1))

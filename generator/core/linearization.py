@@ -1,0 +1,106 @@
+"""Expressions at a point, and Jacobians: the linearization of x' = f(x, u), y = g(x, u)."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+from sympy import Abs, Add, Dummy, Expr, I, S, Symbol, cancel, expand, nan, oo, radsimp, zoo
+from sympy import sign as signum
+
+from generator.core.linear import Matrix
+from generator.core.numbers import Undecided, sign
+
+At = Mapping[Symbol, Expr]
+
+_BOUNDED_ARGUMENTS = ("asin", "acos")
+
+
+def is_undefined(x: Expr) -> bool:
+    """Whether it divides by zero or leaves the reals, whatever its symbols may be."""
+    if x.is_Atom:
+        return x in (I, nan, zoo, oo, -oo)
+    if any(map(is_undefined, x.args)):
+        return True
+    if x.is_Add or x.is_Mul or not x.args[0].is_number:
+        return False
+    inside, name = x.args[0], type(x).__name__
+    if x.is_Pow and not (x.exp.is_Integer and x.exp > 0):
+        side = sign(inside)
+        return bool(x.exp.is_negative) if side == 0 else side < 0 and not x.exp.is_Integer
+    if name in _BOUNDED_ARGUMENTS:
+        return sign(1 - inside**2) < 0
+    return sign(inside) <= 0 if name == "log" else name == "acosh" and sign(inside - 1) < 0
+
+
+def value_at(x: Expr, at: At) -> Expr | None:
+    """None where it has no real value. Symbols that `at` leaves out remain."""
+    if x.is_Atom or not x.free_symbols & at.keys():
+        return at.get(x, x)
+    value = _substituted(x, at)
+    if value is None or value.is_Rational:
+        return value
+    return expand(radsimp(value) if value.is_number and _has_surd_below(value) else value)
+
+
+def _substituted(x: Expr, at: At) -> Expr | None:
+    """From the inside out, since a zero factor would swallow a square root of -1 beside it."""
+    if x.is_Atom or not x.free_symbols:
+        return at.get(x, x)
+    arguments = [_substituted(argument, at) for argument in x.args]
+    if any(argument is None for argument in arguments):
+        return None
+    if x.is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer and x.exp > 0):
+        return x.func(*arguments)
+    value = x.func(*map(without_hidden_zeros, arguments))
+    return None if is_undefined(value) else value
+
+
+def _has_surd_below(x: Expr) -> bool:
+    below = x.as_numer_denom()[1]
+    return bool(below.is_Add and below.is_algebraic)
+
+
+def without_hidden_zeros(x: Expr) -> Expr:
+    """Drop terms whose coefficient is zero without looking it, as √(3 + 2√2) - 1 - √2 is."""
+    if x.is_Atom:
+        return x
+    symbols, groups = x.free_symbols, dict[Expr, list[Expr]]()
+    for term in Add.make_args(x):
+        number, rest = term.as_independent(*symbols, as_Add=False) if symbols else (term, S.One)
+        groups.setdefault(rest, []).append(number)
+    kept = {rest: numbers for rest, numbers in groups.items() if sign(Add(*numbers))}
+    if len(kept) == len(groups):
+        return x
+    return Add(*(number * rest for rest, numbers in kept.items() for number in numbers))
+
+
+def jacobian(f: Sequence[Expr], variables: Sequence[Symbol]) -> Matrix:
+    """Row i holds the derivatives of f[i]."""
+    return Matrix(len(f), len(variables), [_derivative(fi, x) for fi in f for x in variables])
+
+
+def _derivative(f: Expr, x: Symbol) -> Expr:
+    if not f.has(Abs):
+        return Add(*(term.diff(x) for term in Add.make_args(f) if term.has(x)))
+    real = {symbol: Dummy(real=True) for symbol in f.free_symbols | {x}}
+    slope = f.xreplace(real).diff(real[x]).xreplace({new: old for old, new in real.items()})
+    return slope.replace(signum, lambda g: g / Abs(g))
+
+
+def jacobian_at(J: Matrix, at: At) -> Matrix | None:
+    """None where the function has no derivative, as √x and |x| have none at 0."""
+    entries = [_slope_at(entry, at) for entry in J.flat()]
+    return None if any(x is None for x in entries) else Matrix(*J.shape, entries)
+
+
+def _slope_at(slope: Expr, at: At) -> Expr | None:
+    if (value := value_at(slope, at)) is not None:
+        return value
+    corners = [a for a in slope.atoms(Abs) if value_at(a.args[0], at) == 0]
+    sides = [
+        cancel(slope.xreplace({a: way * a.args[0] for a, way in zip(corners, ways, strict=True)}))
+        for ways in product((1, -1), repeat=len(corners))
+    ]
+    if any(side.xreplace(at).has(nan) for side in sides):
+        raise Undecided(f"the derivative {slope} is 0/0 at the equilibrium; simplify the system")
+    values = {value_at(side, at) for side in sides}
+    return values.pop() if len(values) == 1 else None
