@@ -5,7 +5,7 @@ The observable form is its dual.
 
 from collections.abc import Sequence
 
-from sympy import Expr
+from sympy import Expr, S
 
 from generator.core import linear
 from generator.core.linear import Matrix
@@ -13,7 +13,7 @@ from generator.core.linear import Matrix
 
 def rising(p: Expr, n: int) -> list[Expr]:
     """The coefficients of 1, s, ..., sⁿ⁻¹ in p: the course's a₁, ..., aₙ."""
-    return [*reversed(linear.coefficients(p)), *[0] * n][:n]
+    return [*reversed(linear.coefficients(p)), *[S.Zero] * n][:n]
 
 
 def companion_matrix(last_row: Sequence[Expr], companion: str) -> Matrix:

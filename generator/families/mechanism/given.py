@@ -32,7 +32,9 @@ class Given:
     declares: bool = False  # it is the name of a symbol that other givens may use
 
 
-def matrix(variables: Names | None = None, *, column: bool = False, optional: bool = False) -> Given:
+def matrix(
+    variables: Names | None = None, *, column: bool = False, optional: bool = False
+) -> Given:
     """With `column`, a flat list is a column, not a row."""
 
     def read(raw: Any, names: Names) -> Any:
@@ -51,6 +53,18 @@ def expression(variables: Names | None = None, *, optional: bool = False) -> Giv
     return Given(
         lambda raw, names: _value(Kind.EXPRESSION, raw, variables, names), optional=optional
     )
+
+
+def expression_or_matrix(variables: Names | None = None) -> Given:
+    """Parts receive an expression, unless there are several entries."""
+
+    def read(raw: Any, names: Names) -> Any:
+        if isinstance(raw, list | tuple) or (isinstance(raw, str) and re.search(r";|,.*\]", raw)):
+            M = matrix(variables).read(raw, names)
+            return M if len(M) > 1 else M[0]
+        return expression(variables).read(raw, names)
+
+    return Given(read)
 
 
 def expressions(variables: Names | None = None, *, optional: bool = False) -> Given:

@@ -1,0 +1,110 @@
+"""Kalman's decomposition. Its parts come as: both, controllable only, observable only, neither."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from math import lcm
+
+from generator.core import linear
+from generator.core.coordinates import Change
+from generator.core.linear import Matrix
+from generator.core.structure import controllability_matrix, observability_matrix
+
+PARTS = ("both", "controllable_only", "observable_only", "neither")
+
+Equal = Callable[[Matrix, Matrix], bool]
+
+
+@dataclass(frozen=True)
+class Subspaces:
+    """Bases in the columns, of which there may be none."""
+
+    controllable: Matrix
+    unobservable: Matrix
+
+    @classmethod
+    def of(cls, A: Matrix, B: Matrix, C: Matrix) -> "Subspaces":
+        reached = _basis(controllability_matrix(A, B))
+        return cls(reached, _complement(observability_matrix(A, C)))
+
+    def bases(self) -> list[Matrix]:
+        """One for each part. Together they are a basis of the state space."""
+        R, N = self.controllable, self.unobservable
+        common = _complement(Matrix.hstack(_complement(R), _complement(N)))
+        rest = _extension(Matrix.hstack(R, N), Matrix.eye(R.rows))
+        return [_extension(common, R), common, rest, _extension(common, N)]
+
+    def are_separated_by(self, T: Matrix, forward: bool, equal: Equal) -> bool:
+        """Whether each subspace is spanned by some of the new axes, in whatever order.
+
+        That is what the zero blocks of Kalman's form say. T is never inverted, which would
+        magnify the rounding in typed decimals: the rows of a forward T span the complements.
+        """
+        n = self.controllable.rows
+        if T.shape != (n, n) or T.free_symbols or linear.rank(T) < n:
+            return False
+        spaces = (self.controllable, self.unobservable)
+        if forward:
+            return all(_spanned_by(_complement(space), T.T, equal) for space in spaces)
+        return all(_spanned_by(space, T, equal) for space in spaces)
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    bases: list[Matrix]
+    change: Change
+    A: Matrix
+    B: Matrix
+    C: Matrix
+
+    @classmethod
+    def of(cls, A: Matrix, B: Matrix, C: Matrix) -> "Decomposition":
+        bases = Subspaces.of(A, B, C).bases()
+        V = Matrix.hstack(*bases)
+        change = Change(linear.inverse(V), V)
+        return cls(bases, change, change.A_hat(A), change.B_hat(B), change.C_hat(C))
+
+    @property
+    def blocks(self) -> list[Matrix]:
+        """Each part's state matrix."""
+        edges = accumulate((basis.cols for basis in self.bases), initial=0)
+        return [self.A[start:end, start:end] for start, end in pairwise(edges)]
+
+    @property
+    def minimal(self) -> tuple[Matrix, Matrix, Matrix]:
+        """The part that is both controllable and observable."""
+        n = self.bases[0].cols
+        return self.A[:n, :n], self.B[:n, :], self.C[:, :n]
+
+
+def dimensions(n: int, rank_Kc: int, rank_Ko: int, both: int) -> list[int]:
+    """`both` is the rank of KoᵀKc, which the other two ranks do not fix."""
+    return [both, rank_Kc - both, rank_Ko - both, n - rank_Kc - rank_Ko + both]
+
+
+def _basis(M: Matrix) -> Matrix:
+    """Of the columns' span: in reduced echelon form, and clear of fractions."""
+    reduced, pivots = linear.over_field(M.T).rref()
+    rows = linear.tidy(reduced.to_Matrix()).tolist()[: len(pivots)]
+    scales = (lcm(*(x.q for x in row if x.is_Rational)) for row in rows)
+    entries = [x * scale for row, scale in zip(rows, scales, strict=True) for x in row]
+    return linear.tidy(Matrix(len(rows), M.rows, entries).T)
+
+
+def _complement(M: Matrix) -> Matrix:
+    """A basis of the vectors that are orthogonal to every column."""
+    return _basis(linear.null_space(M.T)) if M.cols else Matrix.eye(M.rows)
+
+
+def _extension(start: Matrix, candidates: Matrix) -> Matrix:
+    """The first candidates that add to the span of `start`."""
+    pivots = linear.pivots(Matrix.hstack(start, candidates))
+    return candidates[:, [i - start.cols for i in pivots if i >= start.cols]]
+
+
+def _spanned_by(basis: Matrix, axes: Matrix, equal: Equal) -> bool:
+    if not basis.cols:
+        return True
+    projection = linear.product(basis, linear.inverse(linear.product(basis.T, basis)), basis.T)
+    shadows = linear.product(projection, axes)
+    return bool(sum(equal(shadows[:, i], axes[:, i]) for i in range(axes.cols)) == basis.cols)

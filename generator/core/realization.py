@@ -1,0 +1,120 @@
+"""From a transfer function to a system, held as one matrix [A B; C D]."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+from sympy import Expr, Poly, together
+
+from generator.core import canonical, linear, transfer
+from generator.core.kalman import Decomposition, Equal
+from generator.core.linear import Matrix
+from generator.core.symbols import s
+from generator.errors import InputError
+
+
+@dataclass(frozen=True)
+class Division:
+    """top/bottom = D + remainder/monic."""
+
+    top: Expr
+    bottom: Expr
+    leading: Expr  # of bottom
+    monic: Expr
+    remainder: Expr
+    D: Expr
+    order: int
+
+    @classmethod
+    def of(cls, G: Expr) -> "Division":
+        """Nothing is cancelled; a sum is first put over its least common denominator."""
+        top, bottom = transfer.polynomials(together(G) if G.is_Add else G)
+        if top.degree() > bottom.degree():
+            raise InputError(
+                "the numerator of G has a higher degree than its denominator, so no system "
+                "x' = Ax + Bu, y = Cx + Du realizes it; give a proper G"
+            )
+        D, remainder = top.div(bottom)
+        leading = bottom.LC()
+        monic, rest = _expression(bottom.monic()), _expression(remainder.quo_ground(leading))
+        order = int(bottom.degree())
+        return cls(
+            _expression(top), _expression(bottom), leading, monic, rest, _expression(D), order
+        )
+
+    @property
+    def a(self) -> list[Expr]:
+        return canonical.rising(self.monic, self.order)
+
+    @property
+    def b(self) -> list[Expr]:
+        return canonical.rising(self.remainder, self.order)
+
+    def controllable_form(self, companion: str) -> Matrix:
+        return companion_system([-x for x in self.a], self.b, self.D, companion)
+
+
+def _expression(p: Poly) -> Expr:
+    return linear.from_coefficients(p.all_coeffs())
+
+
+def companion_system(last_row: list[Expr], C: list[Expr], D: Expr, companion: str) -> Matrix:
+    """`last_row` and `C` are as in the last-row form."""
+    if not last_row:
+        return Matrix([D])
+    A = canonical.companion_matrix(last_row, companion)
+    B = canonical.input_vector(A.rows, companion)
+    return joined(A, B, Matrix([C if companion == "last-row" else C[::-1]]), Matrix([D]))
+
+
+def joined(A: Matrix, B: Matrix, C: Matrix, D: Matrix) -> Matrix:
+    return linear.tidy(Matrix.vstack(Matrix.hstack(A, B), Matrix.hstack(C, D)))
+
+
+def split(S: Matrix, n: int) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+    return S[:n, :n], S[:n, n:], S[n:, :n], S[n:, n:]
+
+
+def by_columns(G: Matrix) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+    """A controllable realization of a MIMO G: a controllable form for each input, side by side."""
+    As, Bs, Cs, Ds = [], [], [], []
+    for k in range(G.cols):
+        ratios = [transfer.ratio(x) for x in G[:, k]]
+        bottom = reduce(Poly.lcm, (below for _, below in ratios)).monic()
+        divisions = [(above * bottom.quo(below)).div(bottom) for above, below in ratios]
+        n = int(bottom.degree())
+        last_row = [-x for x in canonical.rising(bottom.as_expr(), n)]
+        S = companion_system(last_row, last_row, 0, "last-row")
+        As.append(S[:n, :n])
+        Bs.append(S[:n, n:])
+        entries = [x for _, rest in divisions for x in canonical.rising(rest.as_expr(), n)]
+        Cs.append(Matrix(G.rows, n, entries))
+        Ds.append(Matrix([whole.as_expr() for whole, _ in divisions]))
+    return Matrix.diag(*As), Matrix.diag(*Bs), Matrix.hstack(*Cs), Matrix.hstack(*Ds)
+
+
+def minimal(G: Expr | Matrix, companion: str) -> Matrix:
+    if not G.is_Matrix:
+        return Division.of(transfer.lowest_terms(G)).controllable_form(companion)
+    A, B, C, D = by_columns(G)
+    return joined(*Decomposition.of(A, B, C).minimal, D) if A.rows else D
+
+
+def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
+    """Whether S, of whatever order, has the transfer function G.
+
+    Each fraction is cross-multiplied, since nothing cancels once decimals have been rounded.
+    """
+    wanted = G if G.is_Matrix else Matrix([G])
+    n = S.rows - wanted.rows
+    if n < 0 or S.cols != n + wanted.cols or S.free_symbols:
+        return False
+    A, B, C, D = split(S, n)
+    bottom = linear.characteristic_polynomial(A) if n else 1
+    tops = transfer.numerators(A, B, C, D) if n else D
+    for top, entry in zip(tops, wanted, strict=True):
+        above, below = (p.as_expr() for p in transfer.ratio(entry))
+        size = n + Poly(below, s).degree() + 1
+        sides = (Matrix(canonical.rising(p, size)) for p in (above * bottom, top * below))
+        if not equal(*map(linear.tidy, sides)):
+            return False
+    return True

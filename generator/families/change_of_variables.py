@@ -1,0 +1,165 @@
+"""A system's matrices in new state variables, and what stays the same.
+
+Givens: `A`, `B`, `C` and optionally `D` (zero if left out), with any number of inputs and outputs;
+an invertible `T`, whose direction the exam's convention sets; optionally `quantity`, such as
+"trace" or "eigenvectors", of which the part `invariant` asks whether it stays the same.
+"""
+
+from typing import Any
+
+from sympy import Expr
+
+from generator.core import linear, stability, transfer
+from generator.core.coordinates import Change
+from generator.core.symbols import s
+from generator.errors import InputError
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Form,
+    Kind,
+    Level,
+    Matrix,
+    NotApplicable,
+    Stream,
+    ensure,
+    given,
+    yes_no,
+)
+from generator.families.shared import changes
+from generator.families.shared.disguise import largest, sparse, unimodular
+
+KEPT = ("trace", "determinant", "stability", "static-gain", "controllability", "observability")
+CHANGED = ("eigenvectors", "Kc", "Ko", "equilibrium-state", "exponential", "diagonal")
+
+family = Family(
+    "change-of-variables",
+    topic="canonical-forms",
+    givens={
+        "A": given.matrix(),
+        "B": given.matrix(column=True),
+        "C": given.matrix(),
+        "D": given.matrix(optional=True),
+        "T": given.matrix(),
+        "quantity": given.word(*KEPT, *CHANGED, optional=True),
+    },
+)
+
+
+@family.check
+def fits(A: Matrix, B: Matrix, C: Matrix, feedthrough: Matrix, T: Matrix) -> None:
+    linear.require_shapes(A, B, C, feedthrough)
+    if T.shape != A.shape:
+        raise InputError(f"T is {T.rows} by {T.cols}, but must be {A.rows} by {A.rows}, as A is")
+    if linear.rank(T) < T.rows:
+        raise InputError("T is singular, so it is no change of variables; make det T nonzero")
+
+
+@family.step
+def feedthrough(B: Matrix, C: Matrix, D: Matrix | None) -> Matrix:
+    """A lone 0 stands for a zero matrix of any size."""
+    return Matrix.zeros(C.rows, B.cols) if D is None or D.flat() == [0] else D
+
+
+@family.part(Kind.MATRIX, points=2)
+def T_inverse(T: Matrix) -> Matrix:
+    return linear.inverse(T)
+
+
+@T_inverse.mistake("determinant-forgotten", credit=HALF)
+def adjugate(T: Matrix, T_inverse: Matrix) -> Matrix:
+    return linear.tidy(T_inverse * linear.determinant(T))
+
+
+@T_inverse.mistake("cofactors-not-transposed", credit=QUARTER)
+def transposed(T_inverse: Matrix) -> Matrix:
+    return T_inverse.T
+
+
+@T_inverse.mistake("entrywise-inverse")
+def reciprocals(T: Matrix) -> Matrix:
+    return linear.tidy(T.applyfunc(lambda x: 1 / x if x else x))
+
+
+@family.step
+def change(T: Matrix, T_inverse: Matrix, change_of_variables: str) -> Change:
+    return Change.by(T, change_of_variables, T_inverse)
+
+
+changes.add_new_matrices(family)
+
+
+@family.part(Kind.MATRIX, points=HALF)
+def D_hat(feedthrough: Matrix) -> Matrix:
+    return feedthrough
+
+
+@family.part(Kind.MULTISET)
+def eigenvalues(A_hat: Matrix) -> list[Expr]:
+    return stability.eigenvalues(A_hat)
+
+
+@eigenvalues.mistake("diagonal-read")
+def from_the_diagonal(A_hat: Matrix) -> tuple[Expr, ...]:
+    return tuple(A_hat.diagonal())
+
+
+@family.part(Kind.EXPRESSION, points=2, form=Form.LOWEST_TERMS, variables=[s])
+def G(A_hat: Matrix, B_hat: Matrix, C_hat: Matrix, D_hat: Matrix) -> Expr | Matrix:
+    return transfer.transfer_function(A_hat, B_hat, C_hat, D_hat)
+
+
+@G.mistake("D-forgotten", credit=HALF)
+def without_D(A: Matrix, B: Matrix, C: Matrix) -> Expr | Matrix:
+    return transfer.transfer_function(A, B, C)
+
+
+@family.part(Kind.CHOICE, options=yes_no("invariant"))
+def invariant(quantity: str | None) -> bool:
+    """For every system and every T, not just these."""
+    if quantity is None:
+        raise NotApplicable
+    return quantity in KEPT
+
+
+_NEW = ("T_inverse", "A_hat", "B_hat", "C_hat")
+_CASES = ("kept", "changed")  # what becomes of the `quantity`
+_TWO_BY_TWO = {"two-inputs-two-outputs": (*_NEW, "D_hat", "eigenvalues")}
+
+
+@family.draws(
+    easy=Level(_CASES, (*_NEW, "D_hat", "invariant"), order=2, on_request=_TWO_BY_TWO),
+    medium=Level(_CASES, (*_NEW, "eigenvalues", "invariant"), order=3, on_request=_TWO_BY_TWO),
+    hard=Level(_CASES, (*_NEW, "G", "invariant"), order=3, on_request=_TWO_BY_TWO),
+    orders=(2, 3, 4),
+)
+def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    # A is triangular and Â is not: invariance is then the short way to the eigenvalues and to G.
+    n, width = order, 2 if case in _TWO_BY_TWO else 1
+    rows = sparse(rng, n, n, size=3 if n == 2 else 2)
+    for i in range(n):
+        rows[i][: i + 1] = [0] * i + [rng.integer(-4, 3)]
+    A = Matrix(rows) if rng.chance(1, 2) else Matrix(rows).T
+    B, C, D = sparse(rng, n, width, 2), sparse(rng, width, n, 2), sparse(rng, width, width, 5)
+    ensure(all(sum(map(bool, line)) >= n - 1 for line in (*zip(*B, strict=True), *C)))
+    P, _ = unimodular(rng, n, shears=rng.integer(2, 3))
+    ensure(largest(P) <= 3 and sum(x != 0 for row in P for x in row) > n + (n > 2))
+    if level == "hard":
+        P[0] = [2 * x for x in P[0]]
+        P = rng.shuffled(P)
+    system = {"A": A, "B": Matrix(B), "C": Matrix(C), "D": Matrix(D), "T": Matrix(P)}
+    _ensure_tidy(A, system["B"], system["C"], system["T"])
+    return {**system, "quantity": rng.choice(CHANGED if case == "changed" else KEPT)}
+
+
+def _ensure_tidy(A: Matrix, B: Matrix, C: Matrix, T: Matrix) -> None:
+    """Under either convention, whose answers must differ."""
+    T_inverse = linear.inverse(T)
+    ways = Change(T, T_inverse), Change(T_inverse, T)
+    first, second = ((way.A_hat(A), way.B_hat(B), way.C_hat(C)) for way in ways)
+    ensure(largest(T_inverse, *first, *second) <= 15)
+    ensure(all(len({*versions}) == 3 for versions in zip((A, B, C), first, second, strict=True)))
+    ensure(not any(M.is_upper or M.is_lower for M in (first[0], second[0])))
+    # G has dynamics: some CAᵏB is not zero.
+    ensure(any(C * B) or any(C * A * B))

@@ -1,0 +1,249 @@
+"""From a transfer function to a system: canonical forms, the dual, and a minimal realization.
+
+Givens: a proper `G` in s. The canonical forms keep any factor that its numerator and denominator
+share; multiply one of them out, since a factor written alike in both cancels as it is read. A
+matrix of transfer functions has a minimal realization, but no canonical forms.
+"""
+
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+from sympy import Expr, expand, prod
+
+from generator.core import canonical, realization, transfer
+from generator.core.realization import Division, companion_system
+from generator.core.symbols import s
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Form,
+    Kind,
+    Level,
+    Matrix,
+    NotApplicable,
+    Same,
+    Stream,
+    ensure,
+    given,
+    yes_no,
+)
+from generator.families.shared.disguise import largest
+
+family = Family("realization", "canonical-forms", {"G": given.expression_or_matrix(given.IN_S)})
+
+
+@family.step
+def entries(G: Expr | Matrix) -> Matrix:
+    return G if G.is_Matrix else Matrix([G])
+
+
+@family.check
+def is_proper(entries: Matrix) -> None:
+    for entry in entries:
+        Division.of(entry)
+
+
+@family.step
+def division(G: Expr | Matrix) -> Division:
+    if G.is_Matrix:
+        raise NotApplicable
+    return Division.of(G)
+
+
+@family.part(Kind.EXPRESSION)
+def D(G: Expr | Matrix) -> Expr | Matrix:
+    return G.applyfunc(lambda x: Division.of(x).D) if G.is_Matrix else Division.of(G).D
+
+
+@family.part(Kind.MATRIX, points=3)
+def controllable_form(division: Division, companion: str) -> Matrix:
+    return division.controllable_form(companion)
+
+
+@family.part(Kind.MATRIX)
+def observable_form(controllable_form: Matrix) -> Matrix:
+    return controllable_form.T
+
+
+def _pattern(S: Matrix, companion: str, dual: bool = False) -> list[tuple[int, int]]:
+    """The zeros and ones that every canonical form of this order has."""
+    n = S.rows - 1
+    worked = (canonical.coefficient_row(n, companion), n)
+    cells = [(i, k) for i in range(n + 1) for k in range(n + 1) if i not in worked or k == n]
+    return [(k, i) if dual else (i, k) for i, k in cells if (i, k) != (n, n) or S[n, n] == 0]
+
+
+controllable_form.fixed(lambda controllable_form, companion: _pattern(controllable_form, companion))
+observable_form.fixed(lambda observable_form, companion: _pattern(observable_form, companion, True))
+
+
+def _slips(division: Division, companion: str) -> dict[str, list[Matrix]]:
+    """The controllable form as each mistake leaves it."""
+    row, b, D, n = [-x for x in division.a], division.b, division.D, division.order
+    top, bottom = (canonical.rising(p, n) for p in (division.top, division.bottom))
+    undivided = [x / division.leading for x in top]
+    slips = {
+        "coefficients-reversed": [(row[::-1], b, D), (row, b[::-1], D), (row[::-1], b[::-1], D)],
+        "minus-dropped": [(division.a, b, D)],
+        "not-divided": [(row, undivided, D), (row, undivided, 0)],
+        "D-forgotten": [(row, b, 0)],
+        "not-monic": [([-x for x in bottom], C, D) for C in (b, top)],
+    }
+    return {code: [companion_system(*x, companion) for x in xs] for code, xs in slips.items()}
+
+
+def _slip(code: str, dual: bool) -> Callable[..., list[Matrix]]:
+    return lambda division, companion: [
+        S.T if dual else S for S in _slips(division, companion)[code]
+    ]
+
+
+for _code, _credit in {
+    "coefficients-reversed": QUARTER,
+    "minus-dropped": QUARTER,
+    "D-forgotten": HALF,
+    "not-divided": QUARTER,
+    "not-monic": QUARTER,
+}.items():
+    controllable_form.mistake(_code, _credit)(_slip(_code, dual=False))
+    observable_form.mistake(_code, _credit)(_slip(_code, dual=True))
+
+
+@controllable_form.mistake("cancelled-first", credit=HALF)
+def of_the_lowest_terms(G: Expr, companion: str) -> Matrix:
+    return realization.minimal(G, companion)
+
+
+@observable_form.mistake("cancelled-first", credit=HALF)
+def its_dual(G: Expr, companion: str) -> Matrix:
+    return realization.minimal(G, companion).T
+
+
+@controllable_form.mistake("dual-form", credit=HALF)
+def the_observable_one(controllable_form: Matrix) -> Matrix:
+    return controllable_form.T
+
+
+@observable_form.mistake("dual-form")
+def the_controllable_one(controllable_form: Matrix) -> Matrix:
+    return controllable_form
+
+
+@observable_form.mistake("B-and-C-kept", credit=QUARTER)
+def with_A_alone_transposed(controllable_form: Matrix) -> Matrix:
+    A, B, C, D = realization.split(controllable_form, controllable_form.rows - 1)
+    return realization.joined(A.T, B, C, D)
+
+
+@family.part(Kind.EXPRESSION, form=Form.LOWEST_TERMS)
+def G_reduced(G: Expr | Matrix) -> Expr | Matrix:
+    return G.applyfunc(transfer.lowest_terms) if G.is_Matrix else transfer.lowest_terms(G)
+
+
+@family.step
+def smallest(G_reduced: Expr | Matrix, companion: str) -> Matrix:
+    return realization.minimal(G_reduced, companion)
+
+
+@family.part(Kind.NUMBER)
+def minimal_order(entries: Matrix, G_reduced: Expr | Matrix) -> int:
+    return int(realization.minimal(G_reduced, "last-row").rows - entries.rows)
+
+
+@minimal_order.mistake("common-factor-missed")
+def the_degree_as_written(division: Division) -> int:
+    return division.order
+
+
+@family.part(Kind.CHOICE, options=yes_no("observable"))
+def observable(division: Division, minimal_order: Expr) -> bool:
+    """Of the controllable form."""
+    return bool(minimal_order == division.order)
+
+
+@family.part(Kind.MATRIX, points=3)
+def minimal_realization(smallest: Matrix) -> Matrix:
+    return smallest
+
+
+@minimal_realization.accepts
+def is_minimal(answer: Matrix, G_reduced: Expr | Matrix, smallest: Matrix, same: Same) -> bool:
+    return answer.shape == smallest.shape and realization.realizes(answer, G_reduced, same)
+
+
+@minimal_realization.mistake("not-minimal")
+def is_larger(answer: Matrix, G: Expr | Matrix, smallest: Matrix, same: Same) -> bool:
+    return answer.rows > smallest.rows and realization.realizes(answer, G, same)
+
+
+@minimal_realization.mistake("D-forgotten", credit=HALF)
+def lacks_D(answer: Matrix, G: Any, D: Any, smallest: Matrix, same: Same) -> bool:
+    return answer.shape == smallest.shape and realization.realizes(answer, G - D, same)
+
+
+@family.part(Kind.MATRIX)
+def dual(minimal_realization: Matrix) -> Matrix:
+    return minimal_realization.T
+
+
+minimal_realization.fixed(
+    lambda G, smallest, companion: [] if G.is_Matrix else _pattern(smallest, companion)
+)
+dual.fixed(lambda dual: [cell for cell in product(*map(range, dual.shape)) if dual[cell] in (0, 1)])
+
+
+@family.step
+def reduced_division(division: Division, G_reduced: Expr) -> Division:
+    return Division.of(G_reduced)
+
+
+@family.step
+def by_columns(G: Expr | Matrix) -> tuple[Matrix, ...]:
+    if not G.is_Matrix:
+        raise NotApplicable
+    return realization.by_columns(G)
+
+
+_FORMS = ("controllable_form", "observable_form")
+_MINIMAL = ("minimal_order", "minimal_realization")
+_COMMON = {"coprime": 0, "common-factor": 1, "two-common-factors": 2}
+_TWO = ("coprime", "common-factor")
+
+
+@family.draws(
+    easy=Level(_TWO, (*_FORMS, "minimal_order"), order=2),
+    medium=Level(
+        (*_TWO, *(f"{case}+feedthrough" for case in _TWO)),
+        (*_FORMS, "minimal_order", "observable", "minimal_realization"),
+        order=3,
+    ),
+    hard=Level(
+        tuple(f"{case}+feedthrough" for case in (*_COMMON, "common-factor")),
+        ("controllable_form", "G_reduced", *_MINIMAL, "dual"),
+        order=4,
+    ),
+    orders=(2, 3, 4),
+)
+def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    """The remainder has at most two roots, small integers, to be tried in the denominator."""
+    sharing, _, feedthrough = case.partition("+")
+    common = _COMMON[sharing]
+    ensure(common < order)
+    poles = [rng.integer(-5 if order < 4 else -3, 2) for _ in range(order)]
+    factors = [s - pole for pole in poles]
+    if order - common >= 2 and rng.chance(1, 2):
+        factors[-2:] = [s**2 + rng.integer(0, 2) * s + rng.integer(2, 5)]
+    others = [x for x in range(-5, 5) if x not in poles]
+    zeros = poles[:common] + rng.sample(others, min(2, order - 1) - common)
+    bottom = prod(factors)
+    remainder = rng.nonzero(-3, 4) * prod(s - zero for zero in zeros)
+    scale = rng.choice((2, 3)) if level == "hard" else 1
+    D = rng.nonzero(-2, 3) if feedthrough else 0
+    top, bottom = expand(scale * (remainder + D * bottom)), expand(scale * bottom)
+    a, b = (canonical.rising(p, order) for p in (bottom, top))
+    ensure(largest(a, b) <= 20 * scale and a != a[::-1] and a.count(0) <= order // 2)
+    # sympy would cancel a lone power of s, which is too easily seen in any case.
+    ensure(top.is_Add and bottom.is_Add and (a[0] or b[0]))
+    return {"G": top / bottom}

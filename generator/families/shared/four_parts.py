@@ -1,0 +1,58 @@
+"""Systems built in Kalman's form, and then disguised."""
+
+from collections.abc import Sequence
+from operator import eq
+
+from generator.core import kalman, linear, structure
+from generator.families.mechanism import Matrix, Stream, ensure
+from generator.families.shared.disguise import Rows, largest, multiply, sparse, unimodular
+
+# For each part, in the order of `kalman.PARTS`:
+_CONTROLLABLE = (True, True, False, False)
+_OBSERVABLE = (True, False, True, False)
+
+
+def system(rng: Stream, n: int, present: Sequence[bool]) -> tuple[Matrix, Matrix, Matrix]:
+    """A SISO system with just these parts, and distinct integer eigenvalues."""
+    owners = [part for part in range(4) if present[part]]
+    ensure(len(owners) <= n)
+    owners = sorted(owners + [rng.choice(owners) for _ in range(n - len(owners))])
+    rows, column, row = _in_form(rng, owners)
+    P, P_inverse = unimodular(rng, n, shears=rng.integer(2, 3) if n > 2 else rng.integer(1, 2))
+    rows, column, row = multiply(P, rows, P_inverse), multiply(P, column), multiply(row, P_inverse)
+    ensure(largest(rows) <= (6 if n < 4 else 4) and largest(column, row) <= 3)
+    ensure(sum(x != 0 for line in rows for x in line) <= {2: 4, 3: 7}.get(n, 10))
+    A, B, C = Matrix(rows), Matrix(column), Matrix(row)
+    Kc, Ko = structure.controllability_matrix(A, B), structure.observability_matrix(A, C)
+    ensure(largest(Kc, Ko) <= 30)
+    found = kalman.dimensions(n, linear.rank(Kc), linear.rank(Ko), linear.rank(Ko.T * Kc))
+    ensure(found == [owners.count(part) for part in range(4)])
+    if found[0] < n:
+        # The parts must not be there for all to see.
+        ensure(not kalman.Subspaces.of(A, B, C).are_separated_by(Matrix.eye(n), False, eq))
+        parts = kalman.Decomposition.of(A, B, C)
+        matrices = (parts.change.forward, parts.change.backward, parts.A, parts.B, parts.C)
+        ensure(largest(*matrices) <= 9 and all(x.is_Integer for M in matrices for x in M))
+    return A, B, C
+
+
+def _in_form(rng: Stream, owners: list[int]) -> tuple[Rows, Rows, Rows]:
+    """`owners` has the part of each state."""
+    n = len(owners)
+    A = sparse(rng, n, n, size=2)
+    for i, eigenvalue in enumerate(rng.sample(range(-5 if n < 4 else -3, 3), n)):
+        for k in range(n):
+            if not _may_drive(owners[k], owners[i]) or (owners[k] == owners[i] and k < i):
+                A[i][k] = 0
+        A[i][i] = eigenvalue
+    B = [[rng.choice((-1, 0, 1, 1, 2)) * _CONTROLLABLE[part]] for part in owners]
+    C = [[rng.choice((-2, -1, 0, 1, 1, 2, 3)) * _OBSERVABLE[part] for part in owners]]
+    return A, B, C
+
+
+def _may_drive(source: int, target: int) -> bool:
+    """What is controllable stays so, and what is unobservable must not reach the output."""
+    return (
+        _CONTROLLABLE[source] <= _CONTROLLABLE[target]
+        and _OBSERVABLE[source] >= _OBSERVABLE[target]
+    )
