@@ -11,6 +11,17 @@ Markdown: TypeAlias = str
 
 
 @dataclass(frozen=True)
+class Marked:
+    """A student's answer to one part, for a feedback paper."""
+
+    typed: str
+    read_as: Markdown
+    verdict: str  # its code, such as "follow-through"
+    earned: Fraction
+    feedback: str = ""
+
+
+@dataclass(frozen=True)
 class PartText:
     label: str  # "1a"
     points: Fraction
@@ -20,6 +31,7 @@ class PartText:
     lines: int = 1  # the height of the answer box; the same in every variant
     solution: Markdown = ""  # these two are empty on a student's sheet
     answer: Markdown = ""
+    marked: Marked | None = None
 
 
 @dataclass(frozen=True)
@@ -54,3 +66,9 @@ class Paper:
     code: str = ""  # empty on a practice set
     instructions: Markdown = ""
     imaginary_unit: str = "j"
+    total: Fraction | None = None  # the points earned, which make this a feedback paper
+    provisional: bool = False  # some answer awaits review
+
+    @property
+    def points(self) -> Fraction:
+        return sum((question.points for question in self.questions), Fraction(0))

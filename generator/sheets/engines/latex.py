@@ -1,0 +1,122 @@
+"""Running pdflatex, with no shell and no files but its own."""
+
+import os
+import re
+import shutil
+import subprocess
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from generator.errors import InputError
+from generator.sheets.engines.pdf import DIVIDER
+
+PROGRAM = "pdflatex"
+PATIENCE = 60.0  # seconds for a run, and one more for each paper
+
+_OPTIONS = ("-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "-recorder")
+_SETTINGS = {
+    "openin_any": "p",
+    "openout_any": "p",
+    "shell_escape": "f",
+    "MKTEXTFM": "0",
+    "MKTEXPK": "0",
+    "MKTEXMF": "0",
+    "MKTEXTEX": "0",
+    "max_print_line": "1000",
+    "SOURCE_DATE_EPOCH": "0",
+}
+_DIVIDER = rf"\clearpage{{\pdfpagewidth={DIVIDER}bp \pdfpageheight={DIVIDER}bp \shipout\null}}"
+_OVERFULL = re.compile(r"^Overfull \\[hv]box \(([\d.]+)pt too (\w+)\)(?:.*?lines? (\d+))?", re.M)
+
+
+def document(preamble: str, body: str) -> str:
+    return f"{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
+
+
+def compile_run(
+    preamble: str, bodies: Sequence[str], files: Mapping[str, bytes], trusted: bool
+) -> tuple[bytes, list[tuple[int, str]]]:
+    """The PDF of all the papers, and its faults of layout, each with its paper's index."""
+    pieces = [f"{body}\n{_DIVIDER}\n" for body in bodies]
+    with TemporaryDirectory(prefix="kalmark-") as name:
+        folder = Path(name)
+        source = document(preamble, "".join(pieces)).encode()
+        for file, content in {**files, "run.tex": source}.items():
+            (folder / file).write_bytes(content)
+        succeeded = _run(folder, PATIENCE + len(bodies))
+        if not trusted:
+            _refuse_foreign_files(folder)
+        log = _read(folder / "run.log")
+        if not (succeeded and (folder / "run.pdf").exists()):
+            raise InputError(
+                f"LaTeX could not set the paper:\n{_gist(log)}\n"
+                "mend the text or template that it points at, or use `--engine typst`"
+            )
+        first_line = preamble.count("\n") + 3
+        ends = list(accumulate((piece.count("\n") for piece in pieces[:-1]), initial=first_line))[
+            1:
+        ]
+        faults = [
+            (bisect_right(ends, int(line or 0)), f"overfull box, {float(by):.0f} pt too {way}")
+            for by, way, line in _OVERFULL.findall(log)
+        ]
+        return (folder / "run.pdf").read_bytes(), faults
+
+
+def _run(folder: Path, seconds: float) -> bool:
+    program = shutil.which(PROGRAM)
+    if not program:
+        raise InputError(f"`{PROGRAM}` was not found; install TeX Live, or use `--engine typst`")
+    inherited = {
+        k: v for k, v in os.environ.items() if not k.startswith(("TEXMF_OUTPUT", "TEXMFOUTPUT"))
+    }
+    try:
+        finished = subprocess.run(
+            [program, *_OPTIONS, "run.tex"],
+            cwd=folder,
+            env=inherited | _SETTINGS,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            timeout=seconds,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"LaTeX was stopped after {seconds:.0f} seconds; look for an endless loop in your "
+            "own templates, or use `--engine typst`"
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"{program}: cannot be run ({error.strerror}); use `--engine typst`"
+        ) from None
+    return finished.returncode == 0
+
+
+def _refuse_foreign_files(folder: Path) -> None:
+    """`openin_any` has gaps, such as `~` and fonts, and newer TeX Lives ignore it. So a run
+    that opened any file but its own and TeX's is thrown away, with its log unread."""
+    opened = re.findall(r"^INPUT (.+)$", _read(folder / "run.fls"), re.M)
+    for name in opened:
+        path = Path(os.path.normpath(folder / name))
+        ours = path.resolve().is_relative_to(folder.resolve())
+        if not (ours or any(re.search("texmf|miktex", part, re.I) for part in path.parts)):
+            raise InputError(f"a LaTeX template reads `{name}`, but may read no files; remove that")
+
+
+def _read(path: Path) -> str:
+    return path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
+
+
+def _gist(log: str) -> str:
+    """The first error, up to the line of the source that caused it."""
+    lines = [line for line in log.splitlines() if line.strip()]
+    start = next((i for i, line in enumerate(lines) if line.startswith("!")), len(lines) - 4)
+    shown = [
+        x for x in lines[max(start, 0) :][:14] if not x.startswith(("See the", "Type ", " ..."))
+    ]
+    stop = next((i + 1 for i, line in enumerate(shown) if re.match(r"l\.\d", line)), 4)
+    return "\n".join(f"  {line[:160]}" for line in shown[:stop]) or "  (it left no log)"

@@ -1,0 +1,48 @@
+"""Wording, which is Markdown with $maths$ and $$displays$$, as LaTeX, Typst and HTML.
+
+Raw HTML, links and images stay text. With `inline`, the result is a phrase with no blocks in it.
+"""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from generator.catalog import BUILT_IN
+from generator.sheets import figures
+from generator.sheets.markup.html import HTML
+from generator.sheets.markup.latex import LATEX
+from generator.sheets.markup.stepping import steps
+from generator.sheets.markup.typst import TYPST
+from generator.sheets.markup.writing import convert
+from generator.sheets.maths import to_mathml
+from generator.sheets.paper import Markdown
+
+__all__ = ["maths_font", "maths_to_html", "steps", "stylesheet", "to_html", "to_latex", "to_typst"]
+
+
+def to_latex(markdown: Markdown, inline: bool = False) -> str:
+    return convert(markdown, LATEX, inline)
+
+
+def to_typst(markdown: Markdown, inline: bool = False) -> str:
+    return convert(markdown, TYPST, inline)
+
+
+def to_html(markdown: Markdown, inline: bool = False) -> str:
+    return convert(markdown, HTML, inline)
+
+
+def maths_to_html(latex: str, display: bool = False) -> str:
+    return to_mathml(latex, display)
+
+
+def stylesheet() -> str:
+    """The CSS that the HTML needs. It expects `maths_font()` as the family "Kalmark Maths"."""
+    return (BUILT_IN / "html" / "wording.css").read_text(encoding="utf-8") + figures.STYLE
+
+
+def maths_font() -> Path:
+    """STIX Two Math, from ziamath, which is slow to import."""
+    package = find_spec("ziamath")
+    if not (package and package.origin):
+        raise ModuleNotFoundError("ziamath is not installed")
+    return Path(package.origin).with_name("fonts") / "STIXTwoMath-Regular.ttf"

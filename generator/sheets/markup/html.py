@@ -1,0 +1,55 @@
+"""Markdown's pieces in HTML, with classes and no styles of their own."""
+
+from collections.abc import Sequence
+from html import escape
+
+from generator.sheets.markup.writing import Table, Writer
+from generator.sheets.maths import to_mathml
+
+_SIDES = {"l": ' class="left"', "c": "", "r": ' class="right"'}
+
+
+class _Html(Writer):
+    target = "html"
+    line_break = "<br>"
+
+    def text(self, text: str) -> str:
+        return escape(text)
+
+    def code(self, text: str) -> str:
+        return f"<code>{escape(text)}</code>"
+
+    def strong(self, content: str) -> str:
+        return f"<strong>{content}</strong>"
+
+    def emphasis(self, content: str) -> str:
+        return f"<em>{content}</em>"
+
+    def maths(self, latex: str) -> str:
+        return to_mathml(latex)
+
+    def display(self, latex: str) -> str:
+        return f'<div class="display">{to_mathml(latex, True)}</div>'
+
+    def paragraph(self, content: str, leads: bool) -> str:
+        return f"<p>{content}</p>"
+
+    def items(self, items: Sequence[str], start: int | None) -> str:
+        listed = "".join(f"<li>{item}</li>" for item in items)
+        tag, first = ("ul", "") if start is None else ("ol", f' start="{start}"')
+        return f'<{tag} class="items"{first}>{listed}</{tag}>'
+
+    def table(self, table: Table) -> str:
+        def row(cells: Sequence[str], tag: str) -> str:
+            sided = zip(cells, table.columns, strict=True)
+            return f"<tr>{''.join(f'<{tag}{_SIDES[s]}>{cell}</{tag}>' for cell, s in sided)}</tr>"
+
+        head = f"<thead>{row(table.header, 'th')}</thead>" if table.header else ""
+        body = "".join(row(cells, "td") for cells in table.rows)
+        kind = "ruled" if table.header else "routh"
+        return (
+            f'<div class="display"><table class="{kind}">{head}<tbody>{body}</tbody></table></div>'
+        )
+
+
+HTML = _Html()

@@ -1,0 +1,55 @@
+"""Markdown's pieces in LaTeX. The preamble defines \\fit, and makes displays shrink with it."""
+
+from collections.abc import Sequence
+
+from generator.sheets.markup.writing import Table, Writer
+from generator.sheets.maths import to_latex
+from generator.sheets.maths.parser import parse
+from generator.sheets.maths.width import is_bulky
+from generator.sheets.text.latex import escaped
+
+
+class _Latex(Writer):
+    target = "latex"
+    line_break = "\\leavevmode\\newline\n"
+
+    def text(self, text: str) -> str:
+        return escaped(text)
+
+    def code(self, text: str) -> str:
+        return rf"\texttt{{{escaped(text)}}}"
+
+    def strong(self, content: str) -> str:
+        return rf"\textbf{{{content}}}"
+
+    def emphasis(self, content: str) -> str:
+        return rf"\emph{{{content}}}"
+
+    def maths(self, latex: str) -> str:
+        written = f"${to_latex(latex)}$"
+        return rf"\fit{{{written}}}" if is_bulky(parse(latex)) else written
+
+    def display(self, latex: str) -> str:
+        return rf"\[ {to_latex(latex)} \]"
+
+    def paragraph(self, content: str, leads: bool) -> str:
+        return content + ("\\leadin" if leads else "\n")
+
+    def items(self, items: Sequence[str], start: int | None) -> str:
+        labels = ("" if start is None else f"[{start + i}.]" for i in range(len(items)))
+        lines = (rf"\item{label} {item}" for label, item in zip(labels, items, strict=True))
+        return "\n".join((r"\begin{itemize}", *lines, r"\end{itemize}"))
+
+    def table(self, table: Table) -> str:
+        rows = [" & ".join(row) + r" \\" for row in table.rows]
+        if table.header:
+            columns = table.columns
+            rows = [r"\hline", " & ".join(table.header) + r" \\ \hline", *rows, r"\hline"]
+        else:
+            columns = f"{table.columns[0]}|{table.columns[1:]}"
+        # After `\\`, a `*` would be taken for part of the command.
+        body = "\n".join("{}" * row.startswith("*") + row for row in rows)
+        return f"\\begin{{grid}}{{{columns.upper()}}}\n{body}\n\\end{{grid}}"
+
+
+LATEX = _Latex()

@@ -1,0 +1,55 @@
+"""Markdown's pieces in Typst. The preamble defines `fit`, `apart`, `ruled` and `routh`."""
+
+from collections.abc import Sequence
+
+from generator.sheets.markup.writing import Table, Writer
+from generator.sheets.maths import to_typst
+from generator.sheets.maths.parser import parse
+from generator.sheets.maths.width import is_bulky, width
+from generator.sheets.text.typst import disarmed, escaped, quoted
+
+_SURELY_FITS = 36  # ems; measuring a display costs as much as setting it
+_SIDES = {"l": "left", "c": "center", "r": "right"}
+
+
+class _Typst(Writer):
+    target = "typst"
+    line_break = "#linebreak();"
+
+    def text(self, text: str) -> str:
+        return escaped(text)
+
+    def code(self, text: str) -> str:
+        return f"#raw({quoted(text)});"
+
+    def strong(self, content: str) -> str:
+        return f"#strong[{content}];"
+
+    def emphasis(self, content: str) -> str:
+        return f"#emph[{content}];"
+
+    def maths(self, latex: str) -> str:
+        written = f"${to_typst(latex)}$"
+        return f"#box(fit({written}));" if is_bulky(parse(latex)) else written
+
+    def display(self, latex: str) -> str:
+        written = f"$ {to_typst(latex)} $"
+        return written if width(parse(latex)) < _SURELY_FITS else f"#apart({written})"
+
+    def paragraph(self, content: str, leads: bool) -> str:
+        return f"#block(sticky: true)[{content}]" if leads else f"\n{content}\n"
+
+    def items(self, items: Sequence[str], start: int | None) -> str:
+        listed = "".join(f"[{item}]" for item in items)
+        return f"#list{listed}" if start is None else f"#enum(start: {start}){listed}"
+
+    def table(self, table: Table) -> str:
+        sides = "".join(f"{_SIDES[side]}," for side in table.columns)
+        cells = "".join(f"[{cell}]" for row in (table.header, *table.rows) for cell in row)
+        return f"#{'ruled' if table.header else 'routh'}(({sides})){cells}"
+
+    def figure(self, source: str) -> str:
+        return disarmed(super().figure(source))
+
+
+TYPST = _Typst()

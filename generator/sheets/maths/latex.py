@@ -1,0 +1,20 @@
+"""Maths for LaTeX: as it was written, once the parser has passed it."""
+
+import re
+
+from generator.sheets.maths.parser import parse
+from generator.sheets.maths.tree import Grid
+
+# Inside a formula, these take their inner forms.
+_OUTER = re.compile(r"(\\(?:begin|end) ?)\{(align|gather|split)\*?\}")
+_INNER = {"align": "aligned", "split": "aligned", "gather": "gathered"}
+
+
+def to_latex(latex: str) -> str:
+    tree = parse(latex)
+    text = _OUTER.sub(lambda m: f"{m[1]}{{{_INNER[m[2]]}}}", " ".join(latex.split()))
+    text += " " * text.endswith("\\")  # a closing `\ ` keeps its space
+    if isinstance(tree, Grid):
+        name = "gathered" if tree.columns == "c" else "aligned"
+        return rf"\begin{{{name}}} {text} \end{{{name}}}"
+    return text or "{}"

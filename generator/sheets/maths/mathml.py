@@ -1,0 +1,197 @@
+"""Maths for the browser, in MathML Core. What Core leaves to CSS is named by classes."""
+
+import unicodedata
+from functools import lru_cache
+from html import escape
+
+from generator.sheets.maths.parser import parse
+from generator.sheets.maths.tree import (
+    Atom,
+    Fenced,
+    Grid,
+    Marked,
+    Node,
+    Quotient,
+    Role,
+    Root,
+    Row,
+    Scripts,
+    Sized,
+    Space,
+    Text,
+)
+from generator.sheets.maths.vocabulary import ACCENTS, FONTS
+
+_WRAPPERS = {
+    "displaystyle": ("mstyle", ' displaystyle="true" scriptlevel="0"'),
+    "textstyle": ("mstyle", ' displaystyle="false" scriptlevel="0"'),
+    "scriptstyle": ("mstyle", ' displaystyle="false" scriptlevel="1"'),
+    "boxed": ("mrow", ' class="boxed"'),
+    "phantom": ("mphantom", ""),
+    "hphantom": ("mphantom", ""),
+    "vphantom": ("mphantom", ' class="no-width"'),
+}
+_THIN = '<mspace width="0.167em"></mspace>'
+_TIGHT = ' lspace="0" rspace="0"'
+
+
+@lru_cache(maxsize=4096)
+def to_mathml(latex: str, display: bool = False) -> str:
+    return _tag("math", _write(parse(latex), ""), ' display="block"' * display)
+
+
+def _tag(name: str, content: str, attributes: str = "") -> str:
+    return f"<{name}{attributes}>{content}</{name}>"
+
+
+def _write(node: Node, font: str) -> str:
+    """Always one element."""
+    match node:
+        case Atom():
+            return _atom(node, font)
+        case tuple():
+            return _row(node, font)
+        case Scripts():
+            return _scripts(node, font)
+        case Quotient(top, bottom, ruled):
+            both = _write(top, font) + _write(bottom, font)
+            if ruled:
+                return _tag("mfrac", both)
+            return _fenced("(", _tag("mfrac", both, ' linethickness="0"'), ")")
+        case Fenced(left, body, right):
+            return _fenced(left, _write(body, font), right)
+        case Grid():
+            return _grid(node, font)
+        case Marked():
+            return _marked(node, font)
+        case Root(body, index):
+            inside = _write(body, font)
+            return _tag("mroot", inside + _write(index, font)) if index else _tag("msqrt", inside)
+        case Text(text, style):
+            kept = escape(text).replace(" ", "\xa0")
+            return _tag("mtext", kept, f' class="{style}"' * (style != "text"))
+        case Space(em):
+            return _tag("mspace", "", f' width="{max(em, 0)}em"')
+        case Sized(text, scale):
+            size = f' symmetric="true" minsize="{scale}em" maxsize="{scale}em"{_TIGHT}'
+            return _tag("mo", escape(text), ' stretchy="true"' + size * bool(scale))
+
+
+def _atom(atom: Atom, font: str) -> str:
+    text = escape(atom.text)
+    if atom.role is Role.OPERATOR:
+        return _tag("mo", text, ' stretchy="false"' * ("←" <= text <= "⇿" or text >= "⟵"))
+    if atom.role is Role.BRACKET:
+        return _tag("mo", text, ' stretchy="false"' + _TIGHT)
+    if atom.role is Role.LARGE:
+        return _tag("mo", text)
+    if atom.role is Role.LIMIT:
+        return _tag("mo", text, ' movablelimits="true"' + _TIGHT)
+    if font and atom.role is not Role.FUNCTION:
+        text = escape("".join(_lettered(character, FONTS[font][0]) for character in atom.text))
+    if atom.role is Role.NUMBER:
+        return _tag("mn", text)
+    return _tag(
+        "mi", text, "" if atom.role is Role.LETTER and not font else ' mathvariant="normal"'
+    )
+
+
+def _lettered(character: str, alphabet: str) -> str:
+    """Core has no fonts for maths, only Unicode's alphabets, some of whose letters are strays."""
+    letter = unicodedata.name(character, "")
+    for word in ("LATIN ", "GREEK ", "LETTER "):
+        letter = letter.replace(word, "")
+    stray = alphabet.replace("FRAKTUR", "BLACK-LETTER")
+    for name in (f"MATHEMATICAL {alphabet} {letter}", f"{stray} {letter}"):
+        try:
+            return unicodedata.lookup(name)
+        except KeyError:
+            continue
+    return character
+
+
+def _row(row: Row, font: str) -> str:
+    """With TeX's spacing: a function's name stands apart, and a sign clings to its number."""
+    written = ""
+    for before, item, after in zip((None, *row), row, (*row[1:], None), strict=False):
+        element = _write(item, font)
+        if _is_name(item):
+            element = _THIN * _is_operand(before) + element + _THIN * _is_operand(after)
+        elif isinstance(item, Atom) and item.text in "+−±∓" and _awaits_operand(before):
+            element = _tag("mo", item.text, ' form="prefix"' + _TIGHT)
+        written += element
+    return written if len(row) == 1 else _tag("mrow", written)
+
+
+def _is_name(node: Node | None) -> bool:
+    base = node.base if isinstance(node, Scripts) else node
+    return isinstance(base, Atom) and base.role in (Role.FUNCTION, Role.LIMIT)
+
+
+def _is_operand(node: Node | None) -> bool:
+    if isinstance(node, Atom):
+        return node.role not in (Role.OPERATOR, Role.BRACKET)
+    return node is not None
+
+
+def _awaits_operand(node: Node | None) -> bool:
+    if isinstance(node, Atom):
+        return node.role is Role.OPERATOR or node.text in "([{⟨"
+    return node is None or isinstance(node, Space)
+
+
+def _scripts(node: Scripts, font: str) -> str:
+    base = node.base
+    limits = isinstance(base, Atom) and base.role in (Role.LIMIT, Role.LARGE)
+    stacked = node.stacked or (limits and isinstance(base, Atom) and base.text not in "∫∬∮")
+    names = ("munder", "mover", "munderover") if stacked else ("msub", "msup", "msubsup")
+    name = names[0 if node.above is None else 1 if node.below is None else 2]
+    pieces = (base, node.below, node.above)
+    return _tag(name, "".join(_write(piece, font) for piece in pieces if piece is not None))
+
+
+def _fenced(left: str, content: str, right: str) -> str:
+    ends = [
+        end and _tag("mo", escape(end), f' stretchy="true" symmetric="true"{_TIGHT}')
+        for end in (left, right)
+    ]
+    return _tag("mrow", ends[0] + content + ends[1])
+
+
+def _marked(node: Marked, font: str) -> str:
+    command = node.command
+    body = _write(node.body, command if command in FONTS else font)
+    if command in ("overline", "underline"):
+        return _tag("mrow", body, f' class="{command}"')
+    if command in ACCENTS:
+        wide = str(command.startswith("wide") or command.endswith("brace")).lower()
+        mark = _tag("mo", ACCENTS[command][0], f' stretchy="{wide}"')
+        if command == "underbrace":
+            return _tag("munder", body + mark)
+        return _tag("mover", body + mark, ' accent="true"')
+    name, attributes = _WRAPPERS.get(command, ("mrow", ""))
+    return _tag(name, body, attributes)
+
+
+def _grid(grid: Grid, font: str) -> str:
+    def cell(i: int, j: int, content: Row) -> str:
+        side = grid.columns[j % len(grid.columns)]
+        classes = {
+            "left": side == "l",
+            "right": side == "r",
+            "rule-left": j in grid.uprights,
+            "rule-right": j + 1 == len(grid.columns) and j + 1 in grid.uprights,
+            "rule-above": i in grid.across,
+            "rule-below": i + 1 == len(grid.rows) and i + 1 in grid.across,
+        }
+        named = " ".join(name for name, holds in classes.items() if holds)
+        # An empty operand keeps the space before a leading = or +.
+        continued = ((), *content) if grid.kind == "lines" and j % 2 else content
+        return _tag("mtd", _row(continued, font), f' class="{named}"' * bool(named))
+
+    rows = (
+        _tag("mtr", "".join(cell(i, j, content) for j, content in enumerate(row)))
+        for i, row in enumerate(grid.rows)
+    )
+    style = {"lines": ' displaystyle="true"', "small": ' scriptlevel="1"'}.get(grid.kind, "")
+    return _tag("mtable", "".join(rows), f' class="{grid.kind}"{style}')

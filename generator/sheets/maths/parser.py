@@ -1,0 +1,266 @@
+"""LaTeX maths to a tree. Whatever is not in the vocabulary is refused, by name."""
+
+import re
+import unicodedata
+from dataclasses import replace
+from functools import lru_cache
+
+from generator.errors import InputError, unknown
+from generator.sheets.maths import vocabulary as known
+from generator.sheets.maths.tree import (
+    Atom,
+    Fenced,
+    Grid,
+    Marked,
+    Node,
+    Quotient,
+    Role,
+    Root,
+    Row,
+    Scripts,
+    Sized,
+    Space,
+    Text,
+)
+
+MAX_DEPTH = 60
+
+_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|[0-9]+(?:\.[0-9]+)?|[ \t\n]+|.", re.DOTALL)
+_LENGTH = re.compile(r" *(-?(?:\d{1,2}(?:\.\d*)?|\.\d+)) *(pt|em|ex|mm|cm) *", re.ASCII)
+_EMS = {"pt": 0.1, "em": 1, "ex": 0.43, "mm": 0.28, "cm": 2.8}
+_ENDS = frozenset(("", "}", "&", "$", "\\\\", r"\right", r"\end"))
+_SCRIPTS = frozenset(("^", "_", "'", r"\limits", r"\nolimits"))
+_IN_TEXT = {f"\\{c}": c for c in "%&#$_{} "} | {"~": "\xa0", r"\,": "\u2009", r"\quad": "\u2003"}
+_WRAPPERS = frozenset((*known.ACCENTS, *known.FONTS, *known.FRAMES))
+_PRIME = Atom("′", Role.UPRIGHT)
+
+
+@lru_cache(maxsize=4096)
+def parse(latex: str) -> Node:
+    """Several lines, or a line with `&`, come back as a bare `Grid`; anything else as a row."""
+    try:
+        grid = _Parser(latex).grid("", "rl", "lines")
+    except InputError as error:
+        shown = " ".join(latex.split())
+        raise InputError(f"in the maths `{shown[:60]}{'…' * (len(shown) > 60)}`: {error}") from None
+    if any(len(row) > 1 for row in grid.rows):
+        return grid
+    return replace(grid, columns="c") if len(grid.rows) > 1 else grid.rows[0][0]
+
+
+class _Parser:
+    def __init__(self, latex: str) -> None:
+        self._tokens: list[str] = ["", *reversed(_TOKEN.findall(latex))]  # the next is last
+        self._depth = 0
+
+    def grid(self, end: str, columns: str, kind: str) -> Grid:
+        rows: list[list[Row]] = [[]]
+        across = []
+        while True:
+            while not rows[-1] and end == r"\end" and self._took(r"\hline"):
+                across.append(len(rows) - 1)
+            rows[-1].append(self._row())
+            if self._took("\\\\"):
+                if self._tokens[-1] == "[":
+                    self._length("[", "]")
+                rows.append([])
+            elif not self._took("&"):
+                break
+        self._expect(end)
+        if len(rows) > 1 and rows[-1] == [()]:
+            rows.pop()
+        return Grid(tuple(map(tuple, rows)), columns, kind, across=tuple(across))
+
+    def _peek(self) -> str:
+        while self._tokens[-1] and self._tokens[-1][0] in " \t\n":
+            self._tokens.pop()
+        return self._tokens[-1]
+
+    def _next(self) -> str:
+        return self._peek() and self._tokens.pop()
+
+    def _took(self, token: str) -> bool:
+        return self._peek() == token and bool(self._next())
+
+    def _expect(self, token: str) -> None:
+        found = self._next()
+        if found != token:
+            raise InputError(f"`{found}` is out of place" if found else f"`{token}` is missing")
+
+    def _row(self, end: str = "") -> Row:
+        items: list[Node] = []
+        while (token := self._peek()) not in _ENDS and token != end:
+            base = () if token in _SCRIPTS else self._item(self._tokens.pop())
+            items.append(self._scripts(base) if self._peek() in _SCRIPTS else base)
+        return tuple(items)
+
+    def _closed(self, end: str) -> Row:
+        row = self._row(end)
+        self._expect(end)
+        return row
+
+    def _scripts(self, base: Node) -> Node:
+        stacked = isinstance(base, Marked) and base.command.endswith("brace")
+        scripts: dict[str, Node] = {}
+        primes: Row = ()
+        while self._peek() in _SCRIPTS:
+            token = self._next()
+            if token.endswith("limits"):
+                stacked = token == r"\limits"
+            elif token in scripts or (token == "'" and "^" in scripts):
+                raise InputError(f"`{token}` makes a double script; add braces")
+            elif token == "'":
+                primes += (_PRIME,)
+            else:
+                scripts[token] = self._argument(token)
+        above = (*primes, scripts.get("^", ())) if primes else scripts.get("^")
+        return Scripts(base, scripts.get("_"), above, stacked) if scripts or primes else base
+
+    def _argument(self, of: str) -> Node:
+        token = self._next()
+        if token in _ENDS or token in _SCRIPTS:
+            raise InputError(f"`{of}{token}` is not allowed; `{of}` needs an argument")
+        if token[0].isdigit() and len(token) > 1:  # \frac12
+            self._tokens += reversed(_TOKEN.findall(token[1:]))
+            token = token[0]
+        return self._item(token)
+
+    def _optional(self) -> Row | None:
+        return self._closed("]") if self._took("[") else None
+
+    def _item(self, token: str) -> Node:
+        if token in known.LEAVES:
+            return known.LEAVES[token]
+        if token[0] in "0123456789":
+            return Atom(token, Role.NUMBER)
+        if token == "{" or (token[0] == "\\" and len(token) > 1):
+            self._depth += 1
+            if self._depth > MAX_DEPTH:
+                raise InputError("it is nested too deeply")
+            node = self._closed("}") if token == "{" else self._command(token[1:])
+            self._depth -= 1
+            return node
+        if token.isascii() or not token.isprintable():
+            cure = f"write `\\{token}`" if token in "%#" else "remove it"
+            raise InputError(f"the character {token!r} is not allowed; {cure}")
+        return Text(token)
+
+    def _command(self, name: str) -> Node:
+        command = f"\\{name}"
+        if name in known.QUOTIENTS:
+            ruled, style = known.QUOTIENTS[name]
+            quotient = Quotient(self._argument(command), self._argument(command), ruled)
+            return Marked(style, quotient) if style else quotient
+        if name in _WRAPPERS:
+            return Marked(name, self._argument(command))
+        if name in known.STYLES:
+            return Marked(name, self._row())
+        if name in known.TEXTS:
+            self._expect("{")
+            return self._text(known.TEXTS[name])
+        if name in known.SIZES:
+            return Sized(self._bracket(command), known.SIZES[name])
+        if name in known.ARROWS:
+            return Scripts(
+                Sized(known.ARROWS[name]), self._optional(), self._argument(command), True
+            )
+        return self._special(command)
+
+    def _special(self, command: str) -> Node:
+        match command[1:]:
+            case "begin":
+                return self._environment(self._verbatim("{", "}"))
+            case "left":
+                return Fenced(
+                    self._bracket(command), self._closed(r"\right"), self._bracket(command)
+                )
+            case "middle":
+                return Sized(self._bracket(command))
+            case "sqrt":
+                index = self._optional()
+                return Root(self._argument(command), index)
+            case "operatorname":
+                role = Role.LIMIT if self._took("*") else Role.FUNCTION
+                name = self._verbatim("{", "}").replace(r"\,", "\u2009").replace(" ", "")
+                if not re.fullmatch(r"(?:[^\W_]|[-.\u2009])+", name):
+                    raise InputError(f"`{command}` takes a plain word")
+                return Atom(name, role)
+            case "overset" | "stackrel":
+                above = self._argument(command)
+                return Scripts(self._argument(command), None, above, True)
+            case "underset":
+                below = self._argument(command)
+                return Scripts(self._argument(command), below, None, True)
+            case "substack":
+                self._expect("{")
+                return self.grid("}", "c", "small")
+            case "hspace":
+                return Space(self._length("{", "}"))
+            case "not" if isinstance(atom := known.LEAVES.get(self._next()), Atom):
+                return Atom(unicodedata.normalize("NFC", atom.text + "\u0338"), Role.OPERATOR)
+        raise InputError(
+            f"`{command}` is not allowed here; use the common commands of amsmath and amssymb"
+        )
+
+    def _environment(self, name: str) -> Node:
+        if name not in known.ENVIRONMENTS:
+            raise unknown("environment", name, known.ENVIRONMENTS)
+        left, right, columns, kind = known.ENVIRONMENTS[name]
+        layout = self._verbatim("{", "}").replace(" ", "") if name == "array" else columns
+        if not re.fullmatch(r"\|*(?:[lcr]\|*)+", layout):
+            raise InputError("the columns of an array are given by `l`, `c`, `r` and `|` alone")
+        grid = self.grid(r"\end", layout.replace("|", ""), kind)
+        if self._verbatim("{", "}") != name:
+            raise InputError(f"`\\end{{{name}}}` is missing")
+        if name == "array" and max(map(len, grid.rows)) > len(grid.columns):
+            raise InputError(f"a row has more cells than the array's columns `{layout}`")
+        if "|" in layout:
+            rules = {len(layout[:i].replace("|", "")) for i, c in enumerate(layout) if c == "|"}
+            grid = replace(grid, uprights=tuple(sorted(rules)))
+        return Fenced(left, grid, right) if left else grid
+
+    def _text(self, font: str) -> Row:
+        """Up to the closing brace, with any $maths$ inside."""
+        items: list[Node] = []
+        words, depth = "", 1
+        while depth:
+            token = self._tokens.pop()
+            if not token:
+                raise InputError("`}` is missing")
+            if token == "$":
+                items += [Text(words, font), self._closed("$")]
+                words = ""
+            elif token in "{}":
+                depth += 1 if token == "{" else -1
+            elif token in _IN_TEXT or token[0] in " \t\n":
+                words += _IN_TEXT.get(token, " ")
+            elif token[0] in "\\^_%#&" or not token.isprintable():
+                raise InputError(f"`{token}` is not allowed inside `\\{font}`")
+            else:
+                words += token
+        return (*items, Text(words, font))
+
+    def _verbatim(self, start: str, end: str) -> str:
+        self._expect(start)
+        text = ""
+        while (token := self._tokens.pop()) != end:
+            if not token:
+                raise InputError(f"`{end}` is missing")
+            text += token
+        return text
+
+    def _length(self, start: str, end: str) -> float:
+        text = self._verbatim(start, end)
+        found = _LENGTH.fullmatch(text)
+        if not found:
+            raise InputError(f"`{start}{text}{end}` is not a length such as `{start}3pt{end}`")
+        return round(float(found[1]) * _EMS[found[2]], 3)
+
+    def _bracket(self, of: str) -> str:
+        token = self._next()
+        atom = known.LEAVES.get({"<": "⟨", ">": "⟩"}.get(token, token))
+        if isinstance(atom, Atom) and atom.role is Role.BRACKET:
+            return atom.text
+        if token != ".":
+            raise InputError(f"`{of}` needs a bracket, not `{token}`")
+        return ""

@@ -1,0 +1,140 @@
+"""Maths for Typst."""
+
+from functools import lru_cache
+
+from generator.sheets.maths.parser import parse
+from generator.sheets.maths.tree import (
+    Atom,
+    Fenced,
+    Grid,
+    Marked,
+    Node,
+    Quotient,
+    Role,
+    Root,
+    Row,
+    Scripts,
+    Sized,
+    Space,
+    Text,
+)
+from generator.sheets.maths.vocabulary import ACCENTS, FONTS
+from generator.sheets.text.typst import quoted
+
+_ESCAPED = {c: f"\\{c}" for c in "()[]{}|/\\,;:.!#$%&_@<>"}
+_WRAPPERS = {
+    **{name: f"{function}(@)" for name, (_, function) in ACCENTS.items()},
+    **{
+        name: "(".join([*functions.split(), "@"]) + ")" * len(functions.split())
+        for name, (_, functions) in FONTS.items()
+    },
+    "displaystyle": "display(@)",
+    "textstyle": "inline(@)",
+    "scriptstyle": "script(@)",
+    "boxed": "#box(stroke: 0.4pt, inset: 3pt, $display(@)$);",
+    "phantom": "#hide($@$);",
+    "hphantom": "#hide($@$);",
+    "vphantom": "#box(width: 0pt, hide($@$));",
+    "mathrel": 'class("relation", @)',
+    "mathbin": 'class("binary", @)',
+    "mathord": 'class("normal", @)',
+    "mathop": "op(@)",
+}
+_TEXTS = {"textbf": "bold({})", "textit": "italic({})", "texttt": "mono({})", "text": "{}"}
+_NOTHING = '""'
+
+
+@lru_cache(maxsize=4096)
+def to_typst(latex: str) -> str:
+    """Without dollar signs."""
+    return _write(parse(latex))
+
+
+def _write(node: Node) -> str:
+    match node:
+        case Atom(text, role):
+            if role in (Role.FUNCTION, Role.LIMIT):
+                return f"op({quoted(text)}{', limits: #true' * (role is Role.LIMIT)})"
+            return _ESCAPED.get(text, text)
+        case tuple():
+            return _row(node)
+        case Scripts():
+            return _scripts(node)
+        case Quotient(top, bottom, ruled):
+            return f"{'frac' if ruled else 'binom'}({_write(top)}, {_write(bottom)})"
+        case Fenced(left, Grid(kind="matrix") as grid, right):
+            return _grid(grid, f"({_delimiter(left)}, {_delimiter(right)})")
+        case Fenced(left, body, right):
+            ends = [_ESCAPED.get(end, end) or "zws" for end in (left, right)]
+            return f"lr({ends[0]}{_tight(left)}{_write(body)}{_tight(right)}{ends[1]})"
+        case Grid(kind="lines"):
+            return _lines(node)
+        case Grid():
+            return _grid(node, "none")
+        case Marked(command, body):
+            return _WRAPPERS[command].replace("@", _write(body))
+        case Root(body, index):
+            return f"root({_write(index)}, {_write(body)})" if index else f"sqrt({_write(body)})"
+        case Text(text, font):
+            return _TEXTS[font].format(quoted(text))
+        case Space(em):
+            return f"#h({em}em);"
+        case Sized(text, scale):
+            mark = _ESCAPED.get(text, text) or _NOTHING
+            if scale:
+                return f"stretch({mark}, size: #{scale}em)"
+            return f"stretch({mark}, size: #(100% + 0.8em))" if text in "→←" else f"mid({mark})"
+
+
+def _row(row: Row) -> str:
+    """Typst shows a typed space beside text and bars, where LaTeX ignores it; a comment
+    parts two items without one."""
+    written = ""
+    for item in row:
+        piece = _write(item)
+        if piece != _NOTHING:
+            written += f"/**/{piece}" if written else piece
+    return written or _NOTHING
+
+
+def _tight(bracket: str) -> str:
+    return "/**/" if bracket in "|‖" else " "
+
+
+def _scripts(node: Scripts) -> str:
+    base = _write(node.base)
+    if node.stacked:
+        base = f"limits({base})"
+    below = "" if node.below is None else f", b: {_write(node.below)}"
+    above = "" if node.above is None else f", t: {_write(node.above)}"
+    return f"attach({base}{below}{above})"
+
+
+def _delimiter(bracket: str) -> str:
+    return quoted(bracket) if bracket else "none"
+
+
+def _grid(grid: Grid, delimiters: str) -> str:
+    def cell(index: int, content: Row) -> str:
+        side = grid.columns[index % len(grid.columns)]
+        return {"l": "& {}", "c": "{}", "r": "{} &"}[side].format(_write(content))
+
+    rows = [", ".join(cell(i, content) for i, content in enumerate(row)) for row in grid.rows]
+    options = f"delim: #{delimiters}"
+    if grid.uprights or grid.across:
+        across, uprights = ("".join(f"{n}," for n in at) for at in (grid.across, grid.uprights))
+        options += f", augment: #(hline: ({across}), vline: ({uprights}), stroke: 0.4pt)"
+    if any(word in row for row in rows for word in ("frac(", "mat(")):
+        options += ", row-gap: #0.5em"
+    matrix = f"mat({options}, {'; '.join(rows)};)"
+    # A cell is one size below its matrix, where LaTeX keeps it at the size of text.
+    return f"inline({matrix})" if grid.kind == "small" else f"display({matrix})"
+
+
+def _lines(grid: Grid) -> str:
+    def cell(index: int, content: Row) -> str:
+        gap = "wide " if index and index % 2 == 0 else ""
+        return f"{gap}display({_write(content)})"
+
+    rows = (" & ".join(cell(i, content) for i, content in enumerate(row)) for row in grid.rows)
+    return f"display(mat(delim: #none, row-gap: #0.6em, {'; '.join(rows)};))"

@@ -1,0 +1,107 @@
+"""A paper through the page templates, as the source of LaTeX or Typst."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from jinja2 import Environment, TemplateError, TemplateSyntaxError, pass_context
+
+from generator.catalog import Templates
+from generator.errors import InputError
+from generator.sheets import markup
+from generator.sheets.paper import Layout, Markdown, Paper
+from generator.sheets.text import latex, typst
+
+
+@dataclass(frozen=True)
+class Language:
+    folder: str  # of its templates
+    suffix: str
+    escaped: Callable[[str], str]
+    converted: Callable[[Markdown, bool], str]
+
+
+LATEX = Language("latex", "tex", latex.escaped, markup.to_latex)
+TYPST = Language("typst", "typ", typst.escaped, markup.to_typst)
+
+_LOGOS = {b"\x89PNG\r\n\x1a\n": "logo.png", b"\xff\xd8\xff": "logo.jpg"}
+_SHORT_OPTIONS = 60  # characters in all, which fit on one line
+
+
+class _Source(str):
+    """Already in the language. Every other string that a template prints is escaped."""
+
+
+def preamble(language: Language, layout: Layout, templates: Templates) -> str:
+    return _render(language, "preamble", templates, layout=layout, logo=logo_name(layout))
+
+
+def body(language: Language, paper: Paper, layout: Layout, templates: Templates) -> str:
+    kinds = {str(part.kind) for question in paper.questions for part in question.parts}
+    return _render(language, "paper", templates, paper=paper, layout=layout, kinds=kinds)
+
+
+def logo_name(layout: Layout) -> str | None:
+    """The file that the source expects beside it, if there is a logo."""
+    if not layout.logo:
+        return None
+    for start, name in _LOGOS.items():
+        if layout.logo.startswith(start):
+            return name
+    raise InputError("the logo is neither a PNG nor a JPEG; save it as one of those")
+
+
+def _render(language: Language, name: str, templates: Templates, **values: object) -> str:
+    file = f"{language.folder}/{name}.{language.suffix}.j2"
+    try:
+        return _environment(language, templates).get_template(file).render(values).strip() + "\n"
+    except TemplateSyntaxError as error:
+        raise InputError(f"{error.name}, line {error.lineno}: {error.message}") from error
+    except (TemplateError, TypeError, ArithmeticError) as error:
+        raise InputError(f"in the template {file}: {error}") from error
+
+
+@lru_cache(maxsize=8)
+def _environment(language: Language, templates: Templates) -> Environment:
+    @pass_context
+    def finalize(_: object, value: Any) -> str:
+        if isinstance(value, _Source | int):
+            return str(value)
+        return language.escaped(_number(value) if isinstance(value, Fraction) else str(value))
+
+    @lru_cache(maxsize=1024)
+    def say(code: str, /, **values: Any) -> str:
+        shown = {k: _number(v) if isinstance(v, Fraction) else v for k, v in values.items()}
+        try:
+            return templates.sentence("sheet", code, **shown)
+        except KeyError:
+            raise InputError(f"sentences/sheet.txt.j2 has no block for `{code}`; add it") from None
+
+    def spliced(code: str, /, **sources: str) -> _Source:
+        """A sentence with pieces of source in it, such as the page number."""
+        pieces = re.split("\ue000", say(code, **{name: f"\ue000{name}\ue000" for name in sources}))
+        written = (sources[p] if i % 2 else language.escaped(p) for i, p in enumerate(pieces))
+        return _Source("".join(written))
+
+    env = templates.environment(finalize)
+    env.filters.update(
+        markdown=lambda text: _Source(language.converted(text, False)),
+        phrase=lambda text: _Source(language.converted(text, True)),
+        source=_Source,
+        letter=lambda index: chr(ord("a") + index),
+    )
+    env.tests.update(
+        short=lambda options: (
+            sum(len(x) + 6 for x in options) < _SHORT_OPTIONS + 30
+            and not any("$$" in x for x in options)
+        )
+    )
+    env.globals.update(say=say, spliced=spliced)
+    return env
+
+
+def _number(value: Fraction) -> str:
+    return f"{float(value):.2f}".rstrip("0").rstrip(".")

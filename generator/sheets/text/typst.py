@@ -1,0 +1,24 @@
+"""Plain text in Typst."""
+
+import re
+
+from generator.sheets.text import cleaned
+
+# The words by which Typst reaches packages and plug-ins. Text never spells them out, so any that
+# a source does hold come from a template.
+REACHING = re.compile(r"(?<![A-Za-z])(?:import|include|eval|plugin|std)(?![A-Za-z])")
+
+
+def quoted(text: str) -> str:
+    """As a string."""
+    inside = cleaned(text).replace("\\", "\\\\").replace('"', '\\"')
+    return f'"{disarmed(inside)}"'
+
+
+def escaped(text: str) -> str:
+    """As markup."""
+    return f"#{quoted(text)};" if text else ""
+
+
+def disarmed(text: str) -> str:
+    return REACHING.sub(lambda word: f"\\u{{{ord(word[0][0]):x}}}{word[0][1:]}", text)
