@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import pairwise, zip_longest
 from operator import and_, or_
 from typing import Any
@@ -101,7 +101,7 @@ class SignCase:
     sign: int
     conditions: tuple[tuple[Expr, RealSet], ...]  # an entry, and where it has that sign
 
-    @property
+    @cached_property
     def holds(self) -> RealSet:
         return reduce(and_, (solved for _, solved in self.conditions), REALS)
 
@@ -111,10 +111,15 @@ def sign_cases(column: Sequence[Expr], parameter: Symbol) -> list[SignCase]:
     fixed = {sign(x) for x in column if not x.has(parameter)}
     varying = [x for x in dict.fromkeys(column) if x.has(parameter)]
     return [
-        SignCase(way, tuple((x, where(x, ">" if way > 0 else "<", parameter)) for x in varying))
+        SignCase(way, tuple((x, _where_signed(x, way, parameter)) for x in varying))
         for way in (1, -1)
         if fixed <= {way}
     ]
+
+
+@lru_cache(maxsize=1024)
+def _where_signed(x: Expr, way: int, parameter: Symbol) -> RealSet:
+    return where(x, ">" if way > 0 else "<", parameter)
 
 
 def one_sign_for(column: Sequence[Expr], parameter: Symbol) -> RealSet:

@@ -2,6 +2,9 @@
 
 Givens: `parameter` is a letter, and either `polynomial` (in s) or the square matrix `A` holds
 it, in polynomials or fractions.
+
+A `union` of intervals is drawn up to degree 4, and from a matrix up to order 3. Past that it would
+need a cubic inequality, so that case has one interval.
 """
 
 from functools import reduce
@@ -134,6 +137,8 @@ _DEGREES = {"interval": 4, "half-line": 4, "empty": 4, "union": 3, "leading": 3,
 )
 def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
     n = order or _DEGREES[case]
+    if case == "union" and n > (3 if level == "hard" else 4):
+        case = "interval"
     if level == "hard":
         return {"A": pencils.matrix(rng, n, case), "parameter": pencils.k}
     p = pencils.polynomial(rng, n, case, easy=level == "easy")

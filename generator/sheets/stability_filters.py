@@ -1,9 +1,10 @@
 """What the board work on eigenvalues and Routh tables may compute, as Jinja filters."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
-from sympy import Basic, Expr, Poly, Symbol, fraction, together
+from sympy import Basic, Expr, Poly, Symbol
 
 from generator.core import linear, numbers, routh, stability
 from generator.core.intervals import RealSet
@@ -31,8 +32,9 @@ def _real_roots(p: Expr, variable: Symbol) -> list[Expr]:
     return numbers.real_roots(Poly(p, variable))
 
 
+@lru_cache(maxsize=1024)
 def _top_and_bottom(x: Expr) -> tuple[Expr, ...]:
-    return tuple(side.expand() for side in fraction(together(x)))
+    return tuple(side.expand() for side in x.as_numer_denom())
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {

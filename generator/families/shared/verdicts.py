@@ -29,3 +29,8 @@ OF_A_LINEAR_SYSTEM = (ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE)
 
 # `stable` is never the key here: it is the tempting wrong reading of eigenvalues on the axis.
 BY_LINEARIZATION = (ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE, INCONCLUSIVE)
+
+# Less than either `stable` or `unstable`, and all that some quick tests show.
+NOT_ASYMPTOTICALLY_STABLE = Option(
+    "not asymptotically stable", ("not AS", "non asymptotically stable")
+)

@@ -1,0 +1,200 @@
+"""Routh's criterion, and how many roots lie right of the imaginary axis and on it.
+
+Givens: `polynomial` is in s, with real numbers as its coefficients.
+"""
+
+from typing import Any
+
+from sympy import Expr, Poly
+
+from generator.core import linear, routh
+from generator.core.numbers import sign
+from generator.core.stability import RootCounts, root_counts
+from generator.core.symbols import s
+from generator.families.mechanism import (
+    QUARTER,
+    Family,
+    Kind,
+    Level,
+    Matrix,
+    Option,
+    Stream,
+    ensure,
+    given,
+)
+from generator.families.shared import routh_columns, verdicts
+from generator.families.shared.disguise import largest
+from generator.families.shared.factors import Falling, in_s, times, with_roots
+
+family = Family("routh", topic="stability", givens={"polynomial": given.expression(given.IN_S)})
+
+
+@family.check
+def fits(polynomial: Expr) -> None:
+    routh_columns.require_polynomial(polynomial)
+
+
+@family.step
+def characteristic_polynomial(polynomial: Expr) -> Expr:
+    return routh_columns.collected(polynomial)
+
+
+@family.part(Kind.MATRIX, points=4)
+def first_column(characteristic_polynomial: Expr) -> Matrix:
+    return Matrix(routh.first_column(characteristic_polynomial))
+
+
+routh_columns.add_mistakes(first_column)
+
+_YES = Option("yes", (verdicts.ASYMPTOTICALLY_STABLE.id, *verdicts.ASYMPTOTICALLY_STABLE.also))
+_NO = Option("no", (verdicts.NOT_ASYMPTOTICALLY_STABLE.id, verdicts.UNSTABLE.id))
+
+
+@family.part(Kind.CHOICE, options=(_YES, _NO))
+def asymptotically_stable(first_column: Matrix) -> bool:
+    return routh.one_sign(list(first_column))
+
+
+@asymptotically_stable.mistake("coefficient-signs")
+def from_the_coefficients(characteristic_polynomial: Expr) -> bool:
+    return routh.one_sign(linear.coefficients(characteristic_polynomial))
+
+
+@asymptotically_stable.mistake("negative-column")
+def only_if_positive(first_column: Matrix) -> bool:
+    return all(sign(x) > 0 for x in first_column)
+
+
+@family.step
+def counts(first_column: Matrix, characteristic_polynomial: Expr) -> RootCounts:
+    """A whole column with no zero tells all; one that stops needs the rest of the table."""
+    column, n = list(first_column), len(routh.table(characteristic_polynomial)) - 1
+    if 0 in column or len(column) <= n:
+        return root_counts(characteristic_polynomial)
+    right = routh.sign_changes(column)
+    return RootCounts(n - right, 0, right)
+
+
+@family.part(Kind.NUMBER, points=2)
+def rhp(counts: RootCounts) -> int:
+    return counts.right
+
+
+@rhp.mistake("negative-entries")
+def count_of_negative_entries(first_column: Matrix) -> int | None:
+    return sum(sign(x) < 0 for x in first_column) or None
+
+
+@rhp.mistake("axis-included")
+def with_those_on_the_axis(counts: RootCounts) -> int:
+    return counts.right + counts.axis
+
+
+@family.part(Kind.NUMBER, points=2)
+def axis(counts: RootCounts) -> int:
+    return counts.axis
+
+
+@axis.mistake("whole-auxiliary")
+def degree_of_the_auxiliary(characteristic_polynomial: Expr) -> list[int]:
+    return [row.power for row in routh.auxiliaries(characteristic_polynomial)[:1]]
+
+
+@axis.mistake("repeats-ignored", credit=QUARTER)
+def each_root_once(characteristic_polynomial: Expr) -> int:
+    return root_counts(Poly(characteristic_polynomial, s, extension=True).sqf_part().as_expr()).axis
+
+
+@axis.mistake("hidden-by-pivot")
+def none_behind_a_zero_pivot(characteristic_polynomial: Expr) -> int | None:
+    return 0 if _breaks(characteristic_polynomial).startswith("p") else None
+
+
+def _breaks(p: Expr) -> str:
+    """Down the table, `p` for each zero pivot and `r` for each row of zeros."""
+    return "".join("r" if row.vanishes else "p" for row in routh.table(p) if row.leading_zeros)
+
+
+_VERDICT = ("first_column", "asymptotically_stable", "rhp")
+_COUNTS = ("first_column", "rhp", "axis")
+_BREAKS = {
+    "zero-pivot": ("p",),
+    "row-of-zeros": ("r",),
+    "repeated-on-axis": ("rr",),
+    "hidden-on-axis": ("pr",),
+}
+
+
+@family.draws(
+    easy=Level(("stable", "unstable"), _VERDICT, order=3),
+    medium=Level(
+        ("stable", "unstable") * 2
+        + ("stable", "negative-leading", "missing-power", "row-of-zeros"),
+        _VERDICT,
+        order=4,
+    ),
+    hard=Level(tuple(_BREAKS), _COUNTS, order=6),
+    orders=(4, 5, 6),
+)
+def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    stable = case == "stable" or (case == "negative-leading" and rng.chance(1, 2))
+    if case in _BREAKS:
+        falling = _singular(rng, order, case, anywhere=level == "hard")
+    else:
+        falling = _regular(rng, order, case, stable)
+    ensure(largest([falling]) <= 6 * order and falling.count(0) <= 2)
+    p = in_s(falling)
+    ensure(_breaks(p) in _BREAKS.get(case, ("",)))
+    entries = [x for row in routh.table(p) for x in row.entries]
+    ensure(largest(entries) <= 60 and all(x.q <= 9 for x in entries))
+    ensure(routh.one_sign(routh.first_column(p)) == stable)
+    return {"polynomial": p}
+
+
+def _regular(rng: Stream, n: int, case: str, stable: bool) -> Falling:
+    """From chosen roots, nudged so that they cannot be found by factoring."""
+    right = 0 if stable else rng.choice((2, 2, 2, 1, 3))
+    lead = [rng.choice((1, 1, 2, 3)), rng.integer(1, 4)] if right < n else [1, -1]
+    p = times(lead, with_roots(rng, max(n - 1 - right, 0), min(right, n - 1), size=3 - n // 6))
+    for place in rng.sample(range(1, n + 1), 2):
+        p[place] += rng.integer(-2, 3)
+    if right == 2:
+        p = [abs(c) for c in p]  # so that the signs give no warning
+    ensure(0 not in p)
+    if case == "missing-power":
+        p[rng.integer(2, n - 1)] = 0
+    return [-c for c in p] if case == "negative-leading" else p
+
+
+def _singular(rng: Stream, n: int, case: str, anywhere: bool) -> Falling:
+    """Roots symmetric about the origin give a row of zeros. Only `anywhere` lets them be real."""
+    pair = [rng.choice((1, 1, 1, 2)), 0, rng.integer(1, 5)]
+    if case == "zero-pivot":
+        return _with_zero_pivot(rng, n)
+    if case == "hidden-on-axis":
+        on_axis = pair if n > 5 or (n == 5 and rng.chance(1, 2)) else [1, 0]
+        return times(on_axis, _with_zero_pivot(rng, n + 1 - len(on_axis)))
+    if case == "repeated-on-axis":
+        symmetric = times(pair, pair) if n > 4 and rng.chance(3, 4) else [1, 0, 0]
+    elif anywhere and n > 4 and rng.chance(1, 2):
+        symmetric = times(pair, [1, 0, rng.nonzero(-4, 4)])
+    else:
+        symmetric = [1, 0, -pair[2]] if anywhere and rng.chance(1, 4) else pair
+    rest = [rng.nonzero(-2, 6) for _ in range(n + 1 - len(symmetric))]
+    return times(symmetric, [rng.choice((1, 1, 2)), *rest])
+
+
+def _with_zero_pivot(rng: Stream, n: int) -> Falling:
+    if n > 4 and rng.chance(1, 2):
+        # One more row on top, which the rule takes away again, moves the zero down.
+        below, c = _with_zero_pivot(rng, n - 1), rng.integer(1, 2)
+        p = [0, *below]
+        for i in range(0, n, 2):
+            p[i] += c * below[i]
+        return p
+    p = [rng.integer(1, 2), rng.integer(1, 4), *(rng.nonzero(-3, 6) for _ in range(n - 1))]
+    if n > 3:
+        p[2:4] = p[0] * p[2], p[1] * p[2]
+    else:
+        p[1] = 0
+    return p

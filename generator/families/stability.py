@@ -1,0 +1,158 @@
+"""Eigenvalues, their two multiplicities, and the stability of a linear system.
+
+Givens: `A` is a square matrix of real numbers. The multiplicities asked for are those of the
+eigenvalue that repeats most.
+"""
+
+from collections import Counter
+from typing import Any
+
+from sympy import Expr, conjugate, re
+
+from generator.core import linear
+from generator.core import stability as theory
+from generator.core.numbers import sign
+from generator.core.stability import ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE, Eigenvalue
+from generator.families.mechanism import (
+    HALF,
+    Family,
+    Kind,
+    Level,
+    Matrix,
+    Multiset,
+    NotApplicable,
+    Stream,
+    given,
+)
+from generator.families.shared import spectra, verdicts
+
+family = Family("stability", topic="stability", givens={"A": given.matrix()})
+
+
+@family.check
+def fits(A: Matrix) -> None:
+    linear.require_shapes(A)
+
+
+@family.step
+def spectrum(A: Matrix) -> dict[Expr, Eigenvalue]:
+    return {e.value: e for e in theory.spectrum(A)}
+
+
+@family.part(Kind.MULTISET, points=4)
+def eigenvalues(A: Matrix) -> list[Expr]:
+    return theory.eigenvalues(A)
+
+
+@eigenvalues.mistake("diagonal")
+def the_diagonal(A: Matrix) -> tuple[Expr, ...]:
+    return tuple(A.diagonal())
+
+
+@eigenvalues.mistake("repeats-left-out", credit=HALF)
+def each_once(spectrum: dict[Expr, Eigenvalue]) -> tuple[Expr, ...]:
+    return tuple(spectrum)
+
+
+@family.step
+def most_repeated(eigenvalues: Multiset, spectrum: dict[Expr, Eigenvalue]) -> Expr:
+    """Of several, the first in the spectrum's order, however a student has listed them."""
+    counts = Counter(eigenvalues)
+    return max((x for x in (*spectrum, *counts) if x in counts), key=counts.__getitem__)
+
+
+@family.part(Kind.NUMBER)
+def algebraic_multiplicity(eigenvalues: Multiset, most_repeated: Expr) -> int:
+    return eigenvalues.items.count(most_repeated)
+
+
+@family.part(Kind.NUMBER, points=2)
+def geometric_multiplicity(most_repeated: Expr, spectrum: dict[Expr, Eigenvalue]) -> int:
+    if most_repeated not in spectrum:
+        raise NotApplicable  # carried from a slip, and no eigenvalue at all
+    return spectrum[most_repeated].geometric
+
+
+@geometric_multiplicity.mistake("algebraic")
+def the_algebraic_one(algebraic_multiplicity: Expr) -> Expr:
+    return algebraic_multiplicity
+
+
+@geometric_multiplicity.mistake("rank")
+def the_rank(A: Matrix, geometric_multiplicity: Expr) -> Expr:
+    return A.rows - geometric_multiplicity
+
+
+@family.step
+def sides(eigenvalues: Multiset, spectrum: dict[Expr, Eigenvalue]) -> dict[Expr, int]:
+    return {x: spectrum[x].side if x in spectrum else sign(re(x)) for x in eigenvalues}
+
+
+@family.part(Kind.CHOICE, points=2, options=verdicts.OF_A_LINEAR_SYSTEM)
+def stability(
+    eigenvalues: Multiset,
+    sides: dict[Expr, int],
+    spectrum: dict[Expr, Eigenvalue],
+    most_repeated: Expr,
+    geometric_multiplicity: Expr | None = None,
+) -> str:
+    """From the earlier parts and not from A, so that a slip in them is carried."""
+    if max(sides.values()) != 0:
+        return _ignoring_multiplicities(sides)
+    geometric: dict[Expr, Any] = {x: e.geometric for x, e in spectrum.items()}
+    if geometric_multiplicity is not None:
+        geometric[most_repeated] = geometric[conjugate(most_repeated)] = geometric_multiplicity
+    on_axis = Counter(x for x in eigenvalues if sides[x] == 0)
+    return UNSTABLE if any(geometric.get(x, 1) < n for x, n in on_axis.items()) else STABLE
+
+
+def _ignoring_multiplicities(sides: dict[Expr, int]) -> str:
+    return {-1: ASYMPTOTICALLY_STABLE, 0: STABLE, 1: UNSTABLE}[max(sides.values())]
+
+
+@stability.mistake("jordan-ignored")
+def from_real_parts_alone(sides: dict[Expr, int]) -> str:
+    return _ignoring_multiplicities(sides)
+
+
+@stability.mistake("repeated-on-axis")
+def any_repeat_on_the_axis(spectrum: dict[Expr, Eigenvalue]) -> str | None:
+    return UNSTABLE if any(e.side == 0 and e.algebraic > 1 for e in spectrum.values()) else None
+
+
+@stability.mistake("defective-on-the-left")
+def any_defective_eigenvalue(spectrum: dict[Expr, Eigenvalue]) -> str | None:
+    return UNSTABLE if any(e.side < 0 and e.defective for e in spectrum.values()) else None
+
+
+@stability.mistake("axis-as-left")
+def nothing_on_the_right(sides: dict[Expr, int]) -> str | None:
+    return ASYMPTOTICALLY_STABLE if max(sides.values()) == 0 else None
+
+
+@stability.mistake("negative-trace")
+def from_the_trace(A: Matrix) -> str | None:
+    return ASYMPTOTICALLY_STABLE if sign(A.trace()) < 0 else None
+
+
+@stability.mistake("diagonal")
+def from_the_diagonal(A: Matrix) -> str:
+    return _ignoring_multiplicities({x: sign(x) for x in A.diagonal()})
+
+
+_PLAIN = ("asymptotically-stable", "stable", "unstable")
+_REPEATED = (*_PLAIN, "asymptotically-stable", "repeated-stable", "defective")
+_PAIRS = ("repeated-pair", "defective-pair")
+_ALL_PARTS = ("eigenvalues", "algebraic_multiplicity", "geometric_multiplicity", "stability")
+
+
+@family.draws(
+    easy=Level((*_PLAIN, *_PLAIN[:2], "defective"), ("eigenvalues", "stability"), order=2),
+    medium=Level(_REPEATED, ("eigenvalues", "geometric_multiplicity", "stability"), order=3),
+    hard=Level((*_REPEATED, *_PAIRS), _ALL_PARTS),
+    orders=(3, 4, 5),
+)
+def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
+    # A repeated pair needs four states, and its complex rank is work enough without a fifth.
+    n = max(order or 0, 4) if case in _PAIRS else order or 5
+    return {"A": spectra.matrix(rng, n, case, repeats=level != "easy")}

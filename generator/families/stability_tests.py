@@ -1,0 +1,207 @@
+"""What the diagonal, the trace, the determinant and the signs of the coefficients each prove.
+
+Givens: either the square matrix `A`, or `polynomial` (in s), which allows only the last test.
+"""
+
+from typing import Any
+
+from sympy import Expr
+
+from generator.core import linear, routh
+from generator.core.numbers import sign
+from generator.core.stability import stability
+from generator.core.symbols import s
+from generator.families.mechanism import (
+    QUARTER,
+    Family,
+    Kind,
+    Level,
+    Matrix,
+    NotApplicable,
+    Option,
+    Stream,
+    given,
+)
+from generator.families.shared import quick_tests, routh_columns
+from generator.families.shared.verdicts import (
+    ASYMPTOTICALLY_STABLE,
+    INCONCLUSIVE,
+    NOT_ASYMPTOTICALLY_STABLE,
+    STABLE,
+    UNSTABLE,
+)
+
+family = Family(
+    "stability-tests",
+    topic="stability",
+    givens={
+        "A": given.matrix(optional=True),
+        "polynomial": given.expression(given.IN_S, optional=True),
+    },
+)
+
+family.check(routh_columns.require_one_of)
+
+# `unstable` is left out, since a determinant or coefficient of the wrong sign proves that too.
+_BY_SIGNS = (ASYMPTOTICALLY_STABLE, NOT_ASYMPTOTICALLY_STABLE, INCONCLUSIVE)
+_BY_TRACE = (ASYMPTOTICALLY_STABLE, UNSTABLE, NOT_ASYMPTOTICALLY_STABLE, INCONCLUSIVE)
+_BY_DIAGONAL = (ASYMPTOTICALLY_STABLE, STABLE, *_BY_TRACE[1:])
+
+
+def _fair(options: tuple[Option, ...], key: str, A: Matrix) -> list[Option]:
+    """Without an option that says more than the key and is true."""
+    if key != NOT_ASYMPTOTICALLY_STABLE.id:
+        return list(options)
+    truth = stability(A)
+    return [option for option in options if option.id != truth]
+
+
+def _weaker(key: str) -> str | None:
+    return NOT_ASYMPTOTICALLY_STABLE.id if key in (STABLE.id, UNSTABLE.id) else None
+
+
+@family.step
+def diagonal(A: Matrix | None) -> list[Expr]:
+    if A is None:
+        raise NotApplicable
+    return list(A.diagonal())
+
+
+@family.part(Kind.CHOICE, options=lambda by_diagonal, A: _fair(_BY_DIAGONAL, by_diagonal, A))
+def by_diagonal(diagonal: list[Expr], A: Matrix) -> str:
+    return _from_eigenvalues(diagonal) if A.is_upper or A.is_lower else INCONCLUSIVE.id
+
+
+def _from_eigenvalues(real: list[Expr]) -> str:
+    signs = [sign(x) for x in real]
+    if 1 in signs:
+        return UNSTABLE.id
+    return (ASYMPTOTICALLY_STABLE, STABLE, NOT_ASYMPTOTICALLY_STABLE)[min(signs.count(0), 2)].id
+
+
+@by_diagonal.mistake("diagonal")
+def as_if_triangular(diagonal: list[Expr]) -> str:
+    return _from_eigenvalues(diagonal)
+
+
+@by_diagonal.mistake("weaker")
+def less_than_the_diagonal_shows(by_diagonal: str) -> str | None:
+    return _weaker(by_diagonal)
+
+
+@family.part(Kind.NUMBER)
+def trace(diagonal: list[Expr]) -> Expr:
+    return sum(diagonal)
+
+
+@family.part(Kind.CHOICE, options=lambda by_trace, A: _fair(_BY_TRACE, by_trace, A))
+def by_trace(trace: Expr, A: Matrix) -> str:
+    negative = ASYMPTOTICALLY_STABLE if A.rows == 1 else INCONCLUSIVE
+    return {1: UNSTABLE, 0: NOT_ASYMPTOTICALLY_STABLE, -1: negative}[sign(trace)].id
+
+
+@by_trace.mistake("negative-trace")
+def negative_trace_as_enough(trace: Expr) -> str | None:
+    return ASYMPTOTICALLY_STABLE.id if sign(trace) < 0 else None
+
+
+@by_trace.mistake("zero-trace")
+def zero_trace_as_unstable(trace: Expr) -> str | None:
+    return UNSTABLE.id if sign(trace) == 0 else None
+
+
+@by_trace.mistake("weaker")
+def less_than_the_trace_shows(by_trace: str) -> str | None:
+    return _weaker(by_trace)
+
+
+@family.part(Kind.NUMBER, points=2)
+def determinant(A: Matrix | None) -> Expr:
+    if A is None:
+        raise NotApplicable
+    return linear.determinant(A)
+
+
+@family.part(Kind.CHOICE, options=_BY_SIGNS)
+def by_determinant(determinant: Expr, A: Matrix) -> str:
+    """The product of n eigenvalues on the left has the sign of (-1)ⁿ."""
+    if sign(determinant) != (-1) ** A.rows:
+        return NOT_ASYMPTOTICALLY_STABLE.id
+    return ASYMPTOTICALLY_STABLE.id if A.rows == 1 else INCONCLUSIVE.id
+
+
+@by_determinant.mistake("nonzero-determinant")
+def nonzero_as_enough(determinant: Expr) -> str | None:
+    return ASYMPTOTICALLY_STABLE.id if determinant != 0 else None
+
+
+@family.part(Kind.EXPRESSION, points=3, when=lambda A: A is not None, variables=[s])
+def characteristic_polynomial(A: Matrix | None, polynomial: Expr | None) -> Expr:
+    return routh_columns.collected(polynomial) if A is None else linear.characteristic_polynomial(A)
+
+
+@characteristic_polynomial.mistake("plus-A", credit=QUARTER)
+def of_minus_A(A: Matrix) -> Expr:
+    return linear.characteristic_polynomial(-A)
+
+
+@family.part(Kind.MULTISET, points=2, distinct=True)
+def failing_powers(characteristic_polynomial: Expr) -> list[int]:
+    """Those whose coefficient is zero, or differs in sign from the leading one."""
+    signs = [sign(c) for c in linear.coefficients(characteristic_polynomial)]
+    return [len(signs) - 1 - i for i, way in enumerate(signs) if way != signs[0]]
+
+
+@failing_powers.mistake("missing-power")
+def only_those_written(characteristic_polynomial: Expr, failing_powers: Any) -> tuple[Expr, ...]:
+    return tuple(n for n in failing_powers if characteristic_polynomial.coeff(s, n) != 0)
+
+
+@family.part(Kind.CHOICE, options=_BY_SIGNS)
+def by_coefficients(characteristic_polynomial: Expr) -> str:
+    falling = linear.coefficients(characteristic_polynomial)
+    if not routh.one_sign(falling):
+        return NOT_ASYMPTOTICALLY_STABLE.id
+    return ASYMPTOTICALLY_STABLE.id if len(falling) <= 3 else INCONCLUSIVE.id
+
+
+@by_coefficients.mistake("coefficient-signs")
+def signs_as_enough(by_coefficients: str) -> str | None:
+    return ASYMPTOTICALLY_STABLE.id if by_coefficients == INCONCLUSIVE.id else None
+
+
+@by_coefficients.mistake("second-order")
+def signs_as_never_enough(by_coefficients: str) -> str | None:
+    return INCONCLUSIVE.id if by_coefficients == ASYMPTOTICALLY_STABLE.id else None
+
+
+@by_coefficients.mistake("missing-power")
+def zeros_overlooked(characteristic_polynomial: Expr) -> str | None:
+    present = [c for c in linear.coefficients(characteristic_polynomial) if c != 0]
+    overlooked = len(present) < len(linear.coefficients(characteristic_polynomial))
+    return INCONCLUSIVE.id if overlooked and routh.one_sign(present) else None
+
+
+_SIGNS = ("mixed-signs", "missing-power", "inconclusive")
+
+
+@family.draws(
+    easy=Level((*_SIGNS, "second-order"), ("failing_powers", "by_coefficients")),
+    medium=Level(
+        ("positive-trace", "zero-determinant", "inconclusive") * 2 + ("zero-trace",),
+        ("trace", "by_trace", "determinant", "by_determinant"),
+        order=3,
+    ),
+    hard=Level(
+        ("triangular",) * 3 + (*_SIGNS, "inconclusive"),
+        ("by_diagonal", "characteristic_polynomial", "by_coefficients"),
+        order=4,
+    ),
+    orders=(3, 4),
+)
+def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
+    n = order or rng.integer(3, 5)
+    if level == "easy":
+        return {"polynomial": quick_tests.polynomial(rng, n, case)}
+    build = quick_tests.full_matrix if level == "medium" else quick_tests.nearly_triangular
+    return {"A": build(rng, n, case)}
