@@ -113,4 +113,8 @@ def _fingerprint(file: ExamFile, entries: list[banks.Entry], setup: Setup) -> st
         [entry.count, [q.model_dump(mode="json", exclude_defaults=True) for q in entry.candidates]]
         for entry in entries
     ]
-    return digest([printed, questions, setup.templates.overrides, (setup.layout.logo or b"").hex()])
+    # The digest sorts a table's keys, but a table of parts is in the order in which they print.
+    orders = [list(q.parts) for e in entries for q in e.candidates if isinstance(q.parts, dict)]
+    return digest(
+        [printed, questions, orders, setup.templates.overrides, (setup.layout.logo or b"").hex()]
+    )

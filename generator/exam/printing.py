@@ -3,13 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from generator.errors import located
 from generator.exam.answer_files import own_answer_file
 from generator.exam.variants import Item, Setup, Variant
 from generator.files import write_whole
-from generator.sheets.typeset import typeset
+from generator.sheets.typeset import Engine, Typeset, typeset
 from generator.sheets.wording import Wording
 
 # Raises Failure unless the printed keys earn full marks. The grader, a layer above, supplies it.
@@ -28,7 +27,7 @@ class Printed:
 @dataclass(frozen=True)
 class Press:
     setup: Setup
-    engine: Any
+    engine: Engine
     folder: Path
     check_key: KeyCheck
 
@@ -45,7 +44,7 @@ class Press:
 
     def _typeset(
         self, kind: str, stems: Sequence[str], solved: Sequence[tuple[Variant, list[Wording]]]
-    ) -> Any:
+    ) -> Typeset:
         setup = self.setup
         papers = [v.paper(setup, wordings, solutions=kind == SOLUTIONS) for v, wordings in solved]
         done = typeset(papers, self.engine, setup.layout, setup.templates, duplex=kind == SHEETS)

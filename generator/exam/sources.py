@@ -85,6 +85,8 @@ class Drawn:
         self._seen: set[str] = set()
         self._used_up: set[str] = set()
         self._taken = 0
+        for case in dict.fromkeys(self._cases) if set(self.weights) - set(common) else ():
+            self._require_parts(case)
 
     def first_attempt(self, index: int) -> Draw:
         return self._draw(index, self._case(index), 0)
@@ -106,6 +108,13 @@ class Drawn:
             f"questions for {self._taken} sheets, so some students share one; a harder level or "
             "more cases give more"
         )
+
+    def _require_parts(self, case: str) -> None:
+        problem = pose(self._family, self._draw(0, case, 0).givens())
+        for name in (name for name in self.weights if not problem.offers(name)):
+            levels = [x for x, level in self._family.levels.items() if name in level.parts]
+            cure = f'set level = "{levels[0]}"' if levels else "ask for another `case`"
+            raise InputError(f"the case `{case}` has no part `{name}`; leave it out, or {cure}")
 
     def _case(self, index: int) -> str:
         """Each run of as many variants as there are cases has them all, in a secret order."""

@@ -48,7 +48,7 @@ class Worked:
                 blocks += [f"{part.label}) {to_text(part.prompt)}", indent(working, "    ")]
         return "\n\n".join(blocks)
 
-    def write_pdf(self, path: Path, engine: Any) -> list[str]:
+    def write_pdf(self, path: Path, engine: str) -> list[str]:
         """Returns any warnings."""
         if engine == "none":
             raise InputError("--pdf needs an engine; leave --engine out")

@@ -1,0 +1,45 @@
+"""What the tests of whole exams share."""
+
+import csv
+from textwrap import dedent
+
+from generator.exam.dealing import deal
+from generator.exam.loading import load
+
+HEAD = 'title = "Midterm"\nseed = "a test"\n'
+
+FIRST_FOUR = "".join(
+    f'[[question]]\nfamily = "{family}"\npoints = 8\n'
+    for family in ("equilibria", "routh-parameter", "controllability", "canonical-transformation")
+)
+SHORT = '[[question]]\nfamily = "routh-parameter"\nlevel = "easy"\npoints = 4\n'
+
+
+def exam_file(folder, body=SHORT, head=HEAD, name="exam.toml"):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / name).write_text(head + dedent(body), encoding="utf-8")
+    return folder / name
+
+
+def dealt(folder, body, count=1, head=HEAD):
+    """The exam, and its deal to a class of `count`."""
+    exam = load(exam_file(folder, body, head))
+    return exam, deal(exam, ("exam", exam.seed), count)
+
+
+def roster_file(folder, *students):
+    """Of invented students."""
+    lines = ["student,name", *(f"{student},Invented {student}" for student in students)]
+    (folder / "roster.csv").write_text("\n".join(lines), encoding="utf-8")
+    return folder / "roster.csv"
+
+
+def rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def contents(folder):
+    """Every visible file's bytes, by its path in the folder."""
+    files = (path for path in folder.rglob("[!.]*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
