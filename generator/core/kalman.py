@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from math import lcm
 
@@ -23,16 +24,19 @@ class Subspaces:
     unobservable: Matrix
 
     @classmethod
+    @lru_cache(maxsize=32)  # a draw tries what is then solved
     def of(cls, A: Matrix, B: Matrix, C: Matrix) -> "Subspaces":
         reached = _basis(controllability_matrix(A, B))
         return cls(reached, _complement(observability_matrix(A, C)))
 
-    def bases(self) -> list[Matrix]:
+    def bases(self) -> tuple[Matrix, ...]:
         """One for each part. Together they are a basis of the state space."""
         R, N = self.controllable, self.unobservable
-        common = _complement(Matrix.hstack(_complement(R), _complement(N)))
+        # R a + N b = 0 makes R a a vector of both.
+        shared = linear.null_space(Matrix.hstack(R, N))[: R.cols, :] if R.cols else R[:0, :]
+        common = _basis(linear.product(R, shared))
         rest = _extension(Matrix.hstack(R, N), Matrix.eye(R.rows))
-        return [_extension(common, R), common, rest, _extension(common, N)]
+        return _extension(common, R), common, rest, _extension(common, N)
 
     def are_separated_by(self, T: Matrix, forward: bool, equal: Equal) -> bool:
         """Whether each subspace is spanned by some of the new axes, in whatever order.
@@ -51,13 +55,14 @@ class Subspaces:
 
 @dataclass(frozen=True)
 class Decomposition:
-    bases: list[Matrix]
+    bases: tuple[Matrix, ...]
     change: Change
     A: Matrix
     B: Matrix
     C: Matrix
 
     @classmethod
+    @lru_cache(maxsize=32)
     def of(cls, A: Matrix, B: Matrix, C: Matrix) -> "Decomposition":
         bases = Subspaces.of(A, B, C).bases()
         V = Matrix.hstack(*bases)

@@ -143,13 +143,13 @@ def Kc_hat(blocks_hat: list[Matrix], dual: bool) -> Matrix:
 
 
 @family.part(Kind.MATRIX, points=2)
-def Ko(blocks: list[Matrix], dual: bool, observability_matrix: str) -> Matrix:
-    return structure.laid_out(_joined(blocks, dual), observability_matrix)
+def Ko(blocks: list[Matrix], form: str | None, observability_matrix: str) -> Matrix:
+    return structure.laid_out(_joined(blocks, dual(form)), observability_matrix)
 
 
 @family.part(Kind.MATRIX)
-def Ko_hat(blocks_hat: list[Matrix], dual: bool, observability_matrix: str) -> Matrix:
-    return structure.laid_out(_joined(blocks_hat, dual), observability_matrix)
+def Ko_hat(blocks_hat: list[Matrix], form: str | None, observability_matrix: str) -> Matrix:
+    return structure.laid_out(_joined(blocks_hat, dual(form)), observability_matrix)
 
 
 ranks.examine_Kc(Kc)
@@ -213,11 +213,16 @@ def change(T: Matrix, change_of_variables: str) -> Change:
     return Change.by(T, change_of_variables)
 
 
-@family.part(Kind.MATRIX)
-def B_hat(B: Matrix | None, change: Change, unit: Matrix, dual: bool) -> Matrix:
+@family.step
+def B_changed(B: Matrix | None, change: Change) -> Matrix:
     if B is None:
         raise NotApplicable
-    return change.B_hat(B) if dual else unit
+    return change.B_hat(B)
+
+
+@family.part(Kind.MATRIX)
+def B_hat(B_changed: Matrix, unit: Matrix, form: str | None) -> Matrix:
+    return B_changed if dual(form) else unit
 
 
 @family.part(Kind.MATRIX)

@@ -1,8 +1,10 @@
 """A system's matrices in new state variables, and what stays the same.
 
 Givens: `A`, `B`, `C` and optionally `D` (zero if left out), with any number of inputs and outputs;
-an invertible `T`, whose direction the exam's convention sets; optionally `quantity`, such as
-"trace" or "eigenvectors", of which the part `invariant` asks whether it stays the same.
+an invertible `T`, whose direction the exam's convention sets; optionally `quantity`, of which the
+part `invariant` asks whether it stays the same: "trace", "determinant", "stability", "static-gain",
+"controllability", "observability", "eigenvectors", "Kc", "Ko", "equilibrium-state", "exponential"
+or "diagonal".
 """
 
 from typing import Any
@@ -27,7 +29,7 @@ from generator.families.mechanism import (
     given,
     yes_no,
 )
-from generator.families.shared import changes
+from generator.families.shared import changes, transfers
 from generator.families.shared.disguise import largest, sparse, unimodular
 
 KEPT = ("trace", "determinant", "stability", "static-gain", "controllability", "observability")
@@ -47,19 +49,16 @@ family = Family(
 )
 
 
+family.check(transfers.system)
+family.step(transfers.system)
+
+
 @family.check
-def fits(A: Matrix, B: Matrix, C: Matrix, feedthrough: Matrix, T: Matrix) -> None:
-    linear.require_shapes(A, B, C, feedthrough)
+def is_a_change(A: Matrix, T: Matrix) -> None:
     if T.shape != A.shape:
         raise InputError(f"T is {T.rows} by {T.cols}, but must be {A.rows} by {A.rows}, as A is")
     if linear.rank(T) < T.rows:
         raise InputError("T is singular, so it is no change of variables; make det T nonzero")
-
-
-@family.step
-def feedthrough(B: Matrix, C: Matrix, D: Matrix | None) -> Matrix:
-    """A lone 0 stands for a zero matrix of any size."""
-    return Matrix.zeros(C.rows, B.cols) if D is None or D.flat() == [0] else D
 
 
 @family.part(Kind.MATRIX, points=2)
@@ -91,8 +90,8 @@ changes.add_new_matrices(family)
 
 
 @family.part(Kind.MATRIX, points=HALF)
-def D_hat(feedthrough: Matrix) -> Matrix:
-    return feedthrough
+def D_hat(system: transfers.Matrices) -> Matrix:
+    return system[3]
 
 
 @family.part(Kind.MULTISET)
@@ -110,9 +109,7 @@ def G(A_hat: Matrix, B_hat: Matrix, C_hat: Matrix, D_hat: Matrix) -> Expr | Matr
     return transfer.transfer_function(A_hat, B_hat, C_hat, D_hat)
 
 
-@G.mistake("D-forgotten", credit=HALF)
-def without_D(A: Matrix, B: Matrix, C: Matrix) -> Expr | Matrix:
-    return transfer.transfer_function(A, B, C)
+transfers.examine_G(G)
 
 
 @family.part(Kind.CHOICE, options=yes_no("invariant"))
@@ -124,19 +121,18 @@ def invariant(quantity: str | None) -> bool:
 
 
 _NEW = ("T_inverse", "A_hat", "B_hat", "C_hat")
-_CASES = ("kept", "changed")  # what becomes of the `quantity`
-_TWO_BY_TWO = {"two-inputs-two-outputs": (*_NEW, "D_hat", "eigenvalues")}
+_FATES = {"kept": KEPT, "changed": CHANGED}  # cases, by what becomes of the `quantity`
 
 
 @family.draws(
-    easy=Level(_CASES, (*_NEW, "D_hat", "invariant"), order=2, on_request=_TWO_BY_TWO),
-    medium=Level(_CASES, (*_NEW, "eigenvalues", "invariant"), order=3, on_request=_TWO_BY_TWO),
-    hard=Level(_CASES, (*_NEW, "G", "invariant"), order=3, on_request=_TWO_BY_TWO),
+    easy=Level(tuple(_FATES), (*_NEW, "D_hat", "invariant"), order=2),
+    medium=Level(("siso", "mimo"), (*_NEW, "D_hat", "eigenvalues"), order=3),
+    hard=Level(tuple(_FATES), (*_NEW, "G", "invariant"), order=3),
     orders=(2, 3, 4),
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     # A is triangular and Â is not: invariance is then the short way to the eigenvalues and to G.
-    n, width = order, 2 if case in _TWO_BY_TWO else 1
+    n, width = order, 2 if case == "mimo" else 1
     rows = sparse(rng, n, n, size=3 if n == 2 else 2)
     for i in range(n):
         rows[i][: i + 1] = [0] * i + [rng.integer(-4, 3)]
@@ -150,7 +146,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
         P = rng.shuffled(P)
     system = {"A": A, "B": Matrix(B), "C": Matrix(C), "D": Matrix(D), "T": Matrix(P)}
     _ensure_tidy(A, system["B"], system["C"], system["T"])
-    return {**system, "quantity": rng.choice(CHANGED if case == "changed" else KEPT)}
+    return {**system, "quantity": rng.choice(_FATES.get(case, KEPT + CHANGED))}
 
 
 def _ensure_tidy(A: Matrix, B: Matrix, C: Matrix, T: Matrix) -> None:

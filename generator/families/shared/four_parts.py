@@ -3,13 +3,18 @@
 from collections.abc import Sequence
 from operator import eq
 
-from generator.core import kalman, linear, structure
+from flint import fmpz_mat
+
+from generator.core import kalman
 from generator.families.mechanism import Matrix, Stream, ensure
 from generator.families.shared.disguise import Rows, largest, multiply, sparse, unimodular
 
 # For each part, in the order of `kalman.PARTS`:
 _CONTROLLABLE = (True, True, False, False)
 _OBSERVABLE = (True, False, True, False)
+
+# By order, so that variants are equally hard: the fewest and the most nonzero entries in A.
+_NONZERO = {2: (3, 4), 3: (5, 7), 4: (7, 10)}
 
 
 def system(rng: Stream, n: int, present: Sequence[bool]) -> tuple[Matrix, Matrix, Matrix]:
@@ -21,12 +26,16 @@ def system(rng: Stream, n: int, present: Sequence[bool]) -> tuple[Matrix, Matrix
     P, P_inverse = unimodular(rng, n, shears=rng.integer(2, 3) if n > 2 else rng.integer(1, 2))
     rows, column, row = multiply(P, rows, P_inverse), multiply(P, column), multiply(row, P_inverse)
     ensure(largest(rows) <= (6 if n < 4 else 4) and largest(column, row) <= 3)
-    ensure(sum(x != 0 for line in rows for x in line) <= {2: 4, 3: 7}.get(n, 10))
-    A, B, C = Matrix(rows), Matrix(column), Matrix(row)
-    Kc, Ko = structure.controllability_matrix(A, B), structure.observability_matrix(A, C)
-    ensure(largest(Kc, Ko) <= 30)
-    found = kalman.dimensions(n, linear.rank(Kc), linear.rank(Ko), linear.rank(Ko.T * Kc))
+    fewest, most = _NONZERO[n]
+    ensure(fewest <= sum(x != 0 for line in rows for x in line) <= most)
+    # Most attempts end here, so this is done in plain integers.
+    Kc_T = _powers([[x for (x,) in column]], [list(line) for line in zip(*rows, strict=True)])
+    Ko_T = _powers(row, rows)
+    ensure(largest(Kc_T, Ko_T) <= 30)
+    Kc, Ko = fmpz_mat(Kc_T).transpose(), fmpz_mat(Ko_T)
+    found = kalman.dimensions(n, Kc.rank(), Ko.rank(), (Ko * Kc).rank())
     ensure(found == [owners.count(part) for part in range(4)])
+    A, B, C = Matrix(rows), Matrix(column), Matrix(row)
     if found[0] < n:
         # The parts must not be there for all to see.
         ensure(not kalman.Subspaces.of(A, B, C).are_separated_by(Matrix.eye(n), False, eq))
@@ -34,6 +43,14 @@ def system(rng: Stream, n: int, present: Sequence[bool]) -> tuple[Matrix, Matrix
         matrices = (parts.change.forward, parts.change.backward, parts.A, parts.B, parts.C)
         ensure(largest(*matrices) <= 9 and all(x.is_Integer for M in matrices for x in M))
     return A, B, C
+
+
+def _powers(row: Rows, A: Rows) -> Rows:
+    """The row, the row times A, and so on."""
+    rows = list(row)
+    while len(rows) < len(A):
+        rows += multiply(rows[-1:], A)
+    return rows
 
 
 def _in_form(rng: Stream, owners: list[int]) -> tuple[Rows, Rows, Rows]:
