@@ -1,0 +1,131 @@
+"""Choice and true-or-false questions on the ideas of the course, with each option explained.
+
+Givens: `text` and each of the `options` are Markdown. `answer` is the right option's text, or its
+number counted from 1. `explanations`, if given, has one for each option. `figure` is `open-loop`,
+`closed-loop`, or the motion near an equilibrium: `stable`, `asymptotically stable` or `unstable`.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from string import ascii_lowercase
+from typing import Any
+
+from generator.errors import InputError
+from generator.families.mechanism import Family, Kind, Level, Option, Stream, given
+from generator.families.mechanism.given import Given
+from generator.families.shared.concept_bank import SUBJECTS, questions
+
+MOST_OPTIONS = 12
+
+_FIGURES = ("open-loop", "closed-loop", "stable", "asymptotically stable", "unstable")
+_TRUTH = {
+    "true": Option("true", ("t", "yes", "y", "vero", "v")),
+    "false": Option("false", ("f", "no", "n", "falso")),
+}
+
+
+def _markdown(raw: Any, _: object = None) -> str:
+    if not isinstance(raw, str | int | float) or not str(raw).strip():
+        raise InputError(f"{raw!r} is not text; write some words between quotes")
+    return str(raw).strip()
+
+
+def _several(raw: Any, _: object) -> tuple[str, ...]:
+    if not isinstance(raw, list | tuple):
+        raise InputError('this must be a list, such as ["first", "second"]')
+    return tuple(map(_markdown, raw))
+
+
+def _text_or_number(raw: Any, _: object) -> str | int:
+    return raw if type(raw) is int else _markdown(raw)
+
+
+family = Family(
+    "concepts",
+    topic="concepts",
+    givens={
+        "text": Given(_markdown, str),
+        "options": Given(_several, list),
+        "answer": Given(_text_or_number, lambda answer: answer),
+        "explanations": Given(_several, list, optional=True),
+        "figure": given.word(*_FIGURES, optional=True),
+    },
+)
+
+
+@family.check
+def fits(options: Sequence[str], answer: str | int, explanations: Sequence[str] | None) -> None:
+    n = len(options)
+    if not 2 <= n <= MOST_OPTIONS:
+        raise InputError(f"`options` has {n}; give from 2 to {MOST_OPTIONS}")
+    for option in options:
+        if options.count(option) > 1:
+            raise InputError(f"`options` has `{option}` twice; take one out")
+        if option.strip("$*`().").casefold() in set(ascii_lowercase[:n]):
+            raise InputError(
+                f"the option `{option}` would be taken for an option's letter; add a word to it"
+            )
+    if explanations is not None and len(explanations) != n:
+        raise InputError(f"there are {n} options but {len(explanations)} `explanations`; give {n}")
+    place_of(options, answer)
+
+
+def place_of(options: Sequence[str], answer: str | int) -> int:
+    """Counted from 0."""
+    named = [i for i, option in enumerate(options) if option == str(answer)] or [
+        i for i, option in enumerate(options) if option.casefold() == str(answer).casefold()
+    ]
+    if isinstance(answer, int) and 1 <= answer <= len(options):
+        if named and named != [answer - 1]:
+            raise InputError(
+                f"`answer` could mean option number {answer} or the option `{answer}`; "
+                "write the right option's text, between quotes"
+            )
+        return answer - 1
+    if len(named) != 1:
+        raise InputError(
+            f"`answer` is `{answer}`, which is not one of the options; copy the right one's text, "
+            f"or give its number, from 1 to {len(options)}"
+        )
+    return named[0]
+
+
+@family.step
+def true_or_false(options: Sequence[str]) -> bool:
+    return sorted(option.casefold() for option in options) == sorted(_TRUTH)
+
+
+@family.step
+def ids(options: Sequence[str], true_or_false: bool) -> list[str]:
+    """Letters, since an option's Markdown would not survive being typed."""
+    if true_or_false:
+        return [option.casefold() for option in options]
+    return list(ascii_lowercase[: len(options)])
+
+
+@family.part(Kind.CHOICE, options=lambda ids: [_TRUTH.get(x, Option(x)) for x in ids])
+def choice(ids: list[str], options: Sequence[str], answer: str | int) -> str:
+    return ids[place_of(options, answer)]
+
+
+def shuffled(givens: Mapping[str, Any], rng: Stream) -> dict[str, Any]:
+    """The same question with its options in another order. True and false keep theirs."""
+    options = _several(givens["options"], None)
+    places = range(len(options))
+    order = places if true_or_false(options) else rng.shuffled(places)
+    lists = {"options": options, "explanations": givens.get("explanations")}
+    moved = {name: [items[i] for i in order] for name, items in lists.items() if items}
+    return {**givens, **moved, "answer": options[place_of(options, givens["answer"])]}
+
+
+def identity(givens: Mapping[str, Any]) -> str:
+    """The same for every order of a question's options."""
+    return json.dumps([givens["text"], sorted(map(str, givens["options"])), givens.get("figure")])
+
+
+_LEVEL = Level(SUBJECTS, ("choice",))
+
+
+@family.draws(easy=_LEVEL, medium=_LEVEL, hard=_LEVEL)
+def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
+    return shuffled(rng.choice([q for q in questions(case) if q.level == level]).givens, rng)
