@@ -18,7 +18,12 @@ def transfer_function(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) 
     """Factored and in lowest terms: an expression if SISO, else a matrix. No D means zero."""
     bottom = linear.characteristic_polynomial(A)
     G = [lowest_terms(top, bottom) for top in numerators(A, B, C, D)]
-    return G[0] if len(G) == 1 else Matrix(C.rows, B.cols, G)
+    return unwrapped(Matrix(C.rows, B.cols, G))
+
+
+def unwrapped(M: Matrix) -> Expr | Matrix:
+    """The entry of a 1 by 1 matrix; `Matrix([x])` undoes it, whichever x is."""
+    return M[0] if M.shape == (1, 1) else M
 
 
 def adjugate_terms(A: Matrix) -> list[Matrix]:

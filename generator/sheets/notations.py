@@ -16,6 +16,7 @@ from generator.notation.printing import latex, plain
 from generator.notation.values import Multiset, Points, Range, Special
 from generator.sheets.figures import FIGURES
 from generator.sheets.sandbox import WordingSandbox
+from generator.sheets.signal_filters import SIGNAL_FILTERS
 from generator.sheets.stability_filters import STABILITY_FILTERS
 
 
@@ -58,7 +59,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
 
     env = templates.environment(finalize, WordingSandbox)
     env.filters.update(
-        STABILITY_FILTERS,
+        STABILITY_FILTERS | SIGNAL_FILTERS,
         tex=tex,
         paren=paren,
         signed=signed,

@@ -11,17 +11,17 @@ from generator.core.intervals import RealSet
 from generator.notation.values import Range
 
 
-def _guarded(function: Callable[..., Any]) -> Callable[..., Any]:
+def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
     """sympy would evaluate text, so a template can pass only mathematics."""
 
-    def guarded(*arguments: Any) -> Any:
+    def checked(*arguments: Any) -> Any:
         for argument in arguments:
             for x in argument if isinstance(argument, list | tuple) else [argument]:
                 if not isinstance(x, Basic | RealSet):
                     raise TypeError(f"a number, expression or matrix is needed, not {x!r}")
         return function(*arguments)
 
-    return guarded
+    return checked
 
 
 def _values_of(where: RealSet, parameter: Symbol) -> Range:
@@ -57,4 +57,4 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "values_of": _values_of,
 }
 
-STABILITY_FILTERS = {name: _guarded(function) for name, function in _FUNCTIONS.items()}
+STABILITY_FILTERS = {name: guarded(function) for name, function in _FUNCTIONS.items()}

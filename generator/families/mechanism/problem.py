@@ -128,7 +128,8 @@ class Problem:
             raise InputError(f"these givens have no part `{name}`; they have {offered}")
         part = self.definition.parts[name]
         # With several inputs or outputs, what was one expression is a matrix of them.
-        several = part.kind is Kind.EXPRESSION and getattr(self.key(name), "is_Matrix", False)
+        scalar = part.kind in (Kind.NUMBER, Kind.EXPRESSION)
+        several = scalar and getattr(self.key(name), "is_Matrix", False)
         return replace(part, kind=Kind.MATRIX) if several else part
 
     def conventions_of(self, name: str) -> list[str]:

@@ -1,0 +1,125 @@
+"""Eigenvectors, diagonalization and the matrix exponential."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from math import gcd, lcm
+
+from sympy import Add, Expr, Poly, expand
+from sympy.polys.agca.extensions import FiniteExtension
+from sympy.polys.matrices import DomainMatrix
+
+from generator.core import laplace
+from generator.core.linear import Matrix
+from generator.core.modes import Mode, approximately
+from generator.core.numbers import roots
+from generator.core.symbols import s
+from generator.core.transfer import adjugate_terms
+
+
+@lru_cache(maxsize=64)
+def components(A: Matrix) -> dict[Mode, Matrix]:
+    """exp(At) as a sum of real modes, each times a constant matrix, from (sI - A)⁻¹."""
+    p, n = _characteristic(A), A.rows
+    adjugate = [term.flat() for term in adjugate_terms(A)]
+    entries = [
+        laplace.partial_fractions(Poly.from_list(falling, s, domain=p.domain), p)
+        for falling in map(list, zip(*adjugate, strict=True))
+    ]
+    modes = sorted({mode for entry in entries for mode in entry}, key=laplace.slowest_first)
+    return {mode: Matrix(n, n, [entry.get(mode, 0) for entry in entries]) for mode in modes}
+
+
+def combined(terms: dict[Mode, Matrix]) -> Matrix:
+    signals, shape = [mode.signal for mode in terms], next(iter(terms.values())).shape
+    entries = zip(*(M.flat() for M in terms.values()), strict=True)
+    return Matrix(
+        *shape, [Add(*(c * y for c, y in zip(e, signals, strict=True) if c != 0)) for e in entries]
+    )
+
+
+def exponential(A: Matrix) -> Matrix:
+    """exp(At), in real form."""
+    return combined(components(A))
+
+
+def _characteristic(A: Matrix) -> Poly:
+    """Over a field that holds A's entries, which its own coefficients may not."""
+    exact = A.to_DM(extension=True).to_field()
+    falling = [exact.domain.to_sympy(c) for c in exact.charpoly()]
+    return Poly.from_list(falling, s, domain=exact.domain)
+
+
+@dataclass(frozen=True)
+class Eigenspace:
+    value: Expr
+    algebraic: int
+    vectors: Matrix  # a basis, in the columns
+    duals: Matrix | None  # their rows in the inverse of the eigenvector matrix, unless defective
+
+
+def eigenspaces(A: Matrix) -> list[Eigenspace]:
+    """Rightmost eigenvalue first, and a + jb before a - jb."""
+    spaces = []
+    for q, algebraic in laplace.irreducible_factors(_characteristic(A)):
+        V, W = _bases(A, q, algebraic)
+        spaces += [
+            Eigenspace(x, algebraic, _at(V, x), None if W is None else _at(W, x)) for x in roots(q)
+        ]
+    return sorted(spaces, key=lambda space: _rightmost_first(space.value))
+
+
+def _bases(A: Matrix, q: Poly, algebraic: int) -> tuple[Matrix, Matrix | None]:
+    """For any root s of q. Modulo q, no arithmetic ever mixes the surds of two eigenvalues."""
+    field = q.domain if q.degree() == 1 else FiniteExtension(q.monic())
+    root = roots(q)[0] if q.degree() == 1 else s
+
+    def exact(M: Matrix) -> DomainMatrix:
+        return DomainMatrix([[field.from_sympy(x) for x in r] for r in M.tolist()], M.shape, field)
+
+    def written(M: DomainMatrix) -> Matrix:
+        return Matrix([[field.to_sympy(x) for x in row] for row in M.to_list()])
+
+    shifted = exact(A - root * Matrix.eye(A.rows))
+    V = Matrix([_whole(row) for row in written(_null_rows(shifted)).tolist()]).T
+    if V.cols < algebraic:
+        return V, None
+    W = _null_rows(shifted.transpose())
+    solved = (W * exact(V)).hstack(W).rref(method="GJ")[0]
+    return V, written(solved[:, algebraic:])
+
+
+def _null_rows(M: DomainMatrix) -> DomainMatrix:
+    reduced, pivots = M.rref(method="GJ")
+    return reduced.nullspace_from_rref(pivots)
+
+
+def _whole(vector: list[Expr]) -> list[Expr]:
+    """Scaled to the smallest whole coefficients, the first of them positive."""
+    found = [c for x in vector if x != 0 for c in x.as_coefficients_dict().values()]
+    scale = found[0] / abs(found[0]) * lcm(*(c.q for c in found)) / gcd(*(c.p for c in found))
+    return [x * scale for x in vector]
+
+
+def _at(M: Matrix, value: Expr) -> Matrix:
+    return M.applyfunc(lambda x: expand(x.xreplace({s: value}))) if M.has(s) else M
+
+
+def _rightmost_first(x: Expr) -> tuple[Expr, ...]:
+    real, imaginary = (x if x.is_Rational else approximately(x)).as_real_imag()
+    return -round(real, 20), abs(imaginary), -imaginary
+
+
+def in_order_of(M: Matrix, eigenvalues: list[Expr]) -> list[Expr]:
+    """Each eigenvalue in the place of the diagonal entry of M that is nearest to it.
+
+    If M is V⁻¹AV, that is the order of V's columns, even when they are rounded or one is wrong.
+    """
+    diagonal, places = M.diagonal(), range(M.rows)
+    distances = sorted(
+        (abs(approximately(diagonal[i] - eigenvalues[k], 15)), i, k) for i in places for k in places
+    )
+    chosen: dict[int, int] = {}
+    for _, i, k in distances:
+        if i not in chosen and k not in chosen.values():
+            chosen[i] = k
+    return [eigenvalues[chosen[i]] for i in places]

@@ -1,0 +1,125 @@
+"""Laplace transforms of modes, and exact inverse transforms in real form by partial fractions."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from math import factorial
+
+from sympy import Add, CRootOf, Expr, Poly, S, expand, radsimp
+
+from generator.core.linear import Matrix
+from generator.core.modes import Mode, Terms, approximately, terms_of, total, upper_half
+from generator.core.numbers import roots
+from generator.core.transfer import lowest_terms, polynomials
+from generator.errors import InputError
+
+
+def transform(y: Expr) -> Expr:
+    return lowest_terms(Add(*(c * mode.transform for mode, c in terms_of(y).items())))
+
+
+def inverse(F: Expr | Matrix) -> Expr | Matrix:
+    """The signal, for t > 0, of a strictly proper F or of each entry."""
+    if F.is_Matrix:
+        return Matrix(*F.shape, [inverse(entry) for entry in F])
+    return expansion(F).signal
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """F(s) as a sum of the transforms of modes, and how one finds the coefficients by hand."""
+
+    F: Expr
+    terms: tuple[tuple[Mode, Expr], ...]
+
+    @cached_property
+    def signal(self) -> Expr:
+        return total(dict(self.terms))
+
+    @cached_property
+    def covered(self) -> dict[Mode, Expr]:
+        """F with a rational pole covered up, which gives the coefficient of its highest power."""
+        highest = {m.rate: m for m, _ in self.terms if m.frequency == 0 and m.rate.is_Rational}
+        return {m: lowest_terms(self.F / m.transform) for m in highest.values()}
+
+    @cached_property
+    def remainder(self) -> Expr:
+        """What is left of F without the terms that covering up finds."""
+        known = (c * mode.transform for mode, c in self.terms if mode in self.covered)
+        return lowest_terms(self.F - Add(*known))
+
+
+@lru_cache(maxsize=256)
+def expansion(F: Expr) -> Expansion:
+    return Expansion(F, tuple(partial_fractions(*polynomials(F)).items()))
+
+
+def partial_fractions(N: Poly, D: Poly) -> Terms:
+    """The modes of N/D, slowest first. A common factor does no harm."""
+    if N.degree() >= D.degree():
+        raise InputError("the signal holds an impulse, since its transform is not strictly proper")
+    found: Terms = {}
+    for q, reciprocal, places in _poles(D):
+        # Near a root of multiplicity m, N/D = (c₀ + c₁h + ...)/hᵐ, with h its distance.
+        taylor, m = _taylor(N, q, len(reciprocal)), len(reciprocal)
+        for power in range(m):
+            i = m - 1 - power
+            c = sum((taylor[k] * reciprocal[i - k] for k in range(i + 1)), q.zero).rem(q)
+            for rate, frequency in places:
+                found |= _real_form(c.quo_ground(factorial(power)), Mode(rate, frequency, power))
+    return {mode: found[mode] for mode in sorted(found, key=slowest_first)}
+
+
+def slowest_first(mode: Mode) -> tuple[Expr, ...]:
+    rate, frequency = (
+        x if x.is_Rational else approximately(x) for x in (mode.rate, mode.frequency)
+    )
+    return rate != 0, -rate, frequency, mode.power, mode.sine
+
+
+@lru_cache(maxsize=256)
+def _poles(D: Poly) -> list[tuple[Poly, list[Poly], list[tuple[Expr, Expr]]]]:
+    """Each irreducible factor q, the series of hᵐ/D at a root of q, and those roots.
+
+    Working modulo q serves all its roots at once, with no surd or CRootOf in the arithmetic.
+    """
+    found = []
+    for q, m in irreducible_factors(D):
+        d = _taylor(D, q, 2 * m)[m:]
+        series = [d[0].invert(q)]
+        for i in range(1, m):
+            known = sum((d[i - k] * series[k] for k in range(i)), q.zero)
+            series.append((-known * series[0]).rem(q))
+        found.append((q, series, upper_half(roots(q))))
+    return found
+
+
+def irreducible_factors(p: Poly) -> Iterator[tuple[Poly, int]]:
+    """With their multiplicities, which sympy's factoring misses over some fields."""
+    if not p.domain.is_EX:
+        return iter(p.factor_list()[1])
+    return ((q, m) for part, m in p.sqf_list()[1] for q, _ in part.factor_list()[1])
+
+
+def _taylor(p: Poly, q: Poly, count: int) -> list[Poly]:
+    """p's first coefficients about a root of q, as polynomials in that root."""
+    coefficients = [p.rem(q)]
+    for i in range(1, count):
+        p = p.diff().quo_ground(i)
+        coefficients.append(p.rem(q))
+    return coefficients
+
+
+def _real_form(c: Poly, mode: Mode) -> Terms:
+    """c(λ) tᵏ exp(λt) at λ = σ + jω, together with its conjugate."""
+    a, b = S.Zero, S.Zero
+    for coefficient in c.all_coeffs():
+        a, b = a * mode.rate - b * mode.frequency + coefficient, a * mode.frequency + b * mode.rate
+    sine = Mode(mode.rate, mode.frequency, mode.power, sine=True)
+    terms = {mode: a} if mode.frequency == 0 else {mode: 2 * a, sine: -2 * b}
+    if mode.rate.has(CRootOf) or mode.frequency.has(CRootOf):
+        # These are only ever written as decimals, where a disguised zero would show as noise.
+        sizes = {m: abs(approximately(x, 60)) for m, x in terms.items()}
+        return {m: x for m, x in terms.items() if sizes[m] > max(sizes.values()) / 10**40}
+    tidied = {m: x if x.is_Rational else expand(radsimp(x)) for m, x in terms.items()}
+    return {m: x for m, x in tidied.items() if x != 0}

@@ -1,0 +1,103 @@
+"""The signals that linear systems make: sums of modes tᵏ exp(σt) cos ωt and tᵏ exp(σt) sin ωt."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import lru_cache
+from math import comb, factorial
+
+from sympy import Add, CRootOf, Expr, Mul, S, cos, exp, expand, im, re, sin
+
+from generator.core.numbers import sign
+from generator.core.symbols import s, t
+from generator.errors import InputError
+
+
+@dataclass(frozen=True)
+class Mode:
+    rate: Expr  # σ
+    frequency: Expr = S.Zero  # ω, never negative
+    power: int = 0
+    sine: bool = False
+
+    @property
+    def signal(self) -> Expr:
+        wave = (sin if self.sine else cos)(self.frequency * t)
+        return Mul(t**self.power, exp(self.rate * t), wave)
+
+    @property
+    def numerator(self) -> Expr:
+        """Of its Laplace transform: k! times the real or imaginary part of (s - σ + jω)ᵏ⁺¹."""
+        n = self.power + 1
+        if self.frequency == 0:
+            return S(factorial(self.power))
+        terms = (
+            (-1) ** (i // 2) * comb(n, i) * self.frequency**i * (s - self.rate) ** (n - i)
+            for i in range(self.sine, n + 1, 2)
+        )
+        return expand(factorial(self.power) * Add(*terms))
+
+    @property
+    def transform(self) -> Expr:
+        shifted = s - self.rate
+        bottom = shifted if self.frequency == 0 else expand(shifted**2 + self.frequency**2)
+        return self.numerator / bottom ** (self.power + 1)
+
+
+Terms = dict[Mode, Expr]  # each mode's coefficient, which is never zero
+
+
+def total(terms: Terms) -> Expr:
+    return Add(*(c * mode.signal for mode, c in terms.items()))
+
+
+def terms_of(y: Expr) -> Terms:
+    """The modes of a real signal, however it is written. Raises InputError if it has none."""
+    found: defaultdict[Mode, Expr] = defaultdict(lambda: S.Zero)
+    for term in Add.make_args(expand(y.rewrite(exp))):
+        c, varying = term.as_independent(t, as_Add=False) if term.has(t) else (term, S.One)
+        power, exponent = _power_and_exponent(varying)
+        (rate, frequency), (a, b) = exponent.as_real_imag(), c.as_real_imag()
+        way = sign(frequency)
+        found[Mode(rate, way * frequency, power)] += a
+        if way:
+            found[Mode(rate, way * frequency, power, sine=True)] -= way * b
+    return {mode: tidy for mode, c in found.items() if (tidy := expand(c)) != 0}
+
+
+def _power_and_exponent(term: Expr) -> tuple[int, Expr]:
+    """The k and λ of tᵏ exp(λt)."""
+    power, exponent = 0, S.Zero
+    for factor in Mul.make_args(term):
+        base, n = factor.as_base_exp()
+        if base == t and n.is_Integer and n > 0:
+            power += int(n)
+        elif isinstance(factor, exp) and not (n / t).has(t):
+            exponent += n / t
+        elif factor != 1:
+            raise InputError(
+                "only sums and products of powers of t, exponentials, sines and cosines have a "
+                "rational Laplace transform; write a unit step as 1 and a ramp as t"
+            )
+    return power, exponent
+
+
+@lru_cache(maxsize=1024)
+def real_and_imaginary(x: Expr) -> tuple[Expr, Expr]:
+    """Of a root as `numbers.roots` gives it. Those of a CRootOf stay unevaluated, and exact."""
+    if x.is_Rational or (x.has(CRootOf) and x.is_real):
+        return x, S.Zero
+    if x.has(CRootOf):
+        return re(x), im(x, evaluate=False)
+    real, imaginary = x.as_real_imag()
+    return expand(real), expand(imaginary)
+
+
+def approximately(x: Expr, digits: int = 30) -> Expr:
+    """For ordering and for labels, never for a verdict. Far quicker than evalf on a CRootOf."""
+    return x.xreplace({r: r.eval_approx(digits) for r in x.atoms(CRootOf)}).evalf(digits)
+
+
+def upper_half(roots: list[Expr]) -> list[tuple[Expr, Expr]]:
+    """(σ, ω) for each real root, and for each complex pair σ ± jω."""
+    parts = (real_and_imaginary(x) for x in roots)
+    return [(a, b) for a, b in parts if sign(approximately(b) if b.has(CRootOf) else b) >= 0]

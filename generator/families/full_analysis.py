@@ -1,0 +1,228 @@
+"""The usual exam chain on one system: stability, both rank tests, G(s) and the step response.
+
+Givens: `A`, `B`, `C` and, unless it is zero, `D` of x' = Ax + Bu, y = Cx + Du. Optionally
+`parameter`, the name of one real parameter in their entries, and a `value` for it. The parts up to
+`unobservable_for` are then for all its values, and the rest for that one.
+"""
+
+from typing import Any
+
+from sympy import Expr, Symbol, nan, zoo
+
+from generator.core import intervals, linear, response, routh, structure, transfer
+from generator.core import stability as eigen
+from generator.core.laplace import Expansion
+from generator.core.symbols import s, t
+from generator.errors import InputError
+from generator.families.mechanism import (
+    Family,
+    Form,
+    Kind,
+    Level,
+    Matrix,
+    NotApplicable,
+    Range,
+    Special,
+    Stream,
+    ensure,
+    given,
+    yes_no,
+)
+from generator.families.shared import placement, ranks, transfers, tuning, verdicts
+from generator.families.shared.disguise import largest
+from generator.families.shared.transfers import Matrices
+
+family = Family(
+    "full-analysis",
+    topic="analysis",
+    givens={
+        "A": given.matrix(),
+        "B": given.matrix(column=True),
+        "C": given.matrix(),
+        "D": given.matrix(optional=True),
+        "parameter": given.name(optional=True),
+        "value": given.expression(optional=True),
+    },
+)
+
+Setting = dict[Symbol, Expr]
+
+
+@family.step
+def general(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Matrices:
+    return transfers.system(A, B, C, D)
+
+
+@family.check
+def fits(general: Matrices, parameter: Symbol | None, value: Expr | None) -> None:
+    if value is not None and not (parameter and value.is_number):
+        raise InputError("`value` is a number for the parameter to take, and needs `parameter`")
+    entries = [x for M in general for x in M]
+    if parameter and not all(x.is_rational_function(parameter) for x in entries):
+        raise InputError(f"the entries must be polynomials or fractions in {parameter}")
+    if value is not None and any(x.xreplace({parameter: value}).has(nan, zoo) for x in entries):
+        raise InputError(f"{parameter} = {value} divides an entry by zero; choose another `value`")
+
+
+@family.part(Kind.EXPRESSION, variables=[s])
+def characteristic_polynomial(A: Matrix) -> Expr:
+    return linear.characteristic_polynomial(A)
+
+
+@family.part(Kind.RANGE, points=3)
+def stable_range(A: Matrix, characteristic_polynomial: Expr, parameter: Symbol | None) -> Range:
+    if parameter is None:
+        raise NotApplicable
+    where = routh.stable_range(characteristic_polynomial, parameter)
+    for entry in A:  # one may be undefined where the polynomial is not
+        where &= intervals.where(entry.as_numer_denom()[1], "!=", parameter)
+    return Range(parameter, where)
+
+
+@family.step
+def reached(A: Matrix, B: Matrix) -> list[Matrix]:
+    return structure.krylov_blocks(A, B)
+
+
+@family.part(Kind.MATRIX)
+def Kc(reached: list[Matrix]) -> Matrix:
+    return Matrix.hstack(*reached)
+
+
+ranks.examine_Kc(Kc)
+
+
+def _lost_for(K: Matrix, general: Matrices, parameter: Symbol | None) -> list[Expr] | Special:
+    if parameter is None:
+        raise NotApplicable
+    wide = K.T if K.rows > K.cols else K
+    values = structure.rank_lost_for(wide, parameter, [x for M in general for x in M])
+    return Special.INFINITELY_MANY if values is None else values
+
+
+@family.part(Kind.MULTISET, points=2, distinct=True)
+def uncontrollable_for(Kc: Matrix, general: Matrices, parameter: Symbol | None) -> Any:
+    return _lost_for(Kc, general, parameter)
+
+
+@family.step
+def seen(A: Matrix, C: Matrix) -> list[Matrix]:
+    return structure.krylov_blocks(A.T, C.T)
+
+
+@family.part(Kind.MATRIX)
+def Ko(seen: list[Matrix], observability_matrix: str) -> Matrix:
+    return structure.laid_out(Matrix.hstack(*seen), observability_matrix)
+
+
+ranks.examine_Ko(Ko)
+
+
+@family.part(Kind.MULTISET, points=2, distinct=True)
+def unobservable_for(Ko: Matrix, general: Matrices, parameter: Symbol | None) -> Any:
+    return _lost_for(Ko, general, parameter)
+
+
+@family.step
+def setting(parameter: Symbol | None, value: Expr | None) -> Setting:
+    """The parts from here on need a system of numbers."""
+    if parameter and value is None:
+        raise NotApplicable
+    return {parameter: value} if parameter else {}
+
+
+@family.step
+def system(general: Matrices, setting: Setting) -> tuple[Matrix, ...]:
+    return tuple(linear.tidy(M.xreplace(setting)) for M in general)
+
+
+@family.part(Kind.MULTISET)
+def eigenvalues(system: Matrices) -> list[Expr]:
+    return eigen.eigenvalues(system[0])
+
+
+@family.part(Kind.CHOICE, options=verdicts.OF_A_LINEAR_SYSTEM)
+def stability(system: Matrices) -> str:
+    return eigen.stability(system[0])
+
+
+stability.mistake("judged-from-poles")(transfers.judged_from_poles)
+
+
+@family.step
+def fixed_Kc(Kc: Matrix, setting: Setting) -> Matrix:
+    return linear.tidy(Kc.xreplace(setting))
+
+
+@family.part(Kind.CHOICE, options=yes_no("controllable", "reachable"))
+def controllable(A: Matrix, fixed_Kc: Matrix) -> bool:
+    return bool(linear.rank(fixed_Kc) == A.rows)
+
+
+@family.step
+def fixed_Ko(Ko: Matrix, setting: Setting) -> Matrix:
+    return linear.tidy(Ko.xreplace(setting))
+
+
+@family.part(Kind.CHOICE, options=yes_no("observable"))
+def observable(A: Matrix, fixed_Ko: Matrix) -> bool:
+    return bool(linear.rank(fixed_Ko) == A.rows)
+
+
+@family.part(Kind.EXPRESSION, points=3, variables=[s], form=Form.LOWEST_TERMS)
+def G(system: Matrices) -> Expr | Matrix:
+    return transfer.transfer_function(*system)
+
+
+transfers.examine_G(G)
+
+
+@family.part(Kind.MULTISET)
+def hidden_eigenvalues(system: Matrices, G: Expr | Matrix) -> list[Expr]:
+    return transfers.hidden_by(system, G)
+
+
+@family.step
+def expansion(G: Expr | Matrix) -> Expansion:
+    if G.is_Matrix:
+        raise NotApplicable
+    return response.step_expansion(G)
+
+
+@family.part(Kind.EXPRESSION, points=3, variables=[t], form=Form.REAL)
+def y(expansion: Expansion) -> Expr:
+    return expansion.signal
+
+
+@family.part(Kind.NUMBER)
+def final_value(y: Expr, expansion: Expansion) -> Expr | Special:
+    return transfers.or_none(response.final_value(transfers.behind(y, expansion)))
+
+
+transfers.examine_step_response(y, final_value)
+
+_CASES = ("minimal", "cancellation", "unstable-cancellation")
+_FIXED = ("eigenvalues", "stability", "controllable", "observable", "G", "y")
+_TUNED = ("stable_range", "uncontrollable_for", "unobservable_for", "G", "y")
+
+
+@family.draws(
+    easy=Level((*_CASES, "cancellation", "unstable-cancellation"), _FIXED, order=2),
+    medium=Level(("minimal", *_CASES), _TUNED, order=2),
+    hard=Level(_CASES, ("characteristic_polynomial", *_TUNED), order=3),
+    orders=(2, 3),
+)
+def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    spectrum: list[complex] = list(rng.sample(range(-5, 0), order))
+    hidden = case != "minimal"
+    if case == "unstable-cancellation":
+        spectrum[-1] = rng.integer(1, 3)
+    elif rng.chance(1, 4):
+        spectrum[0] = rng.integer(0, 1)
+    drawn = placement.system(rng, spectrum, hidden=hidden, direct=rng.chance(1, 4))
+    ensure(placement.cancelled(drawn, spectrum) == (spectrum[-1:] if hidden else []))
+    ensure(max(map(abs, placement.numerator(drawn))) <= 24)
+    givens = drawn.givens() if level == "easy" else tuning.with_parameter(rng, drawn)
+    terms = response.step_expansion(transfer.transfer_function(*drawn.givens().values())).terms
+    ensure(largest([c for _, c in terms]) <= 15 and all(c.q <= 6 for _, c in terms))
+    return givens

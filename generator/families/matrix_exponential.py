@@ -1,0 +1,203 @@
+"""Eigenvalues, a diagonalizing T, the modes, and exp(At) in real form.
+
+Givens: `A`, a square matrix. If it cannot be diagonalized, the key of `T` and `A_hat` is `none`.
+"""
+
+from typing import Any
+
+from sympy import Expr, I, S, exp
+
+from generator.core import exponential, linear, stability
+from generator.core.coordinates import Change, is_forward
+from generator.core.exponential import Eigenspace
+from generator.core.modes import Mode, terms_of
+from generator.core.symbols import t
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Form,
+    Kind,
+    Level,
+    Matrix,
+    Multiset,
+    Same,
+    Special,
+    Stream,
+    ensure,
+    given,
+    yes_no,
+)
+from generator.families.shared import placement
+from generator.families.shared.disguise import largest, multiply, unimodular
+
+family = Family("matrix-exponential", topic="responses", givens={"A": given.matrix()})
+
+
+@family.check
+def is_square(A: Matrix) -> None:
+    linear.require_shapes(A)
+
+
+@family.part(Kind.MULTISET, points=2)
+def eigenvalues(A: Matrix) -> list[Expr]:
+    return stability.eigenvalues(A)
+
+
+@eigenvalues.mistake("diagonal-read")
+def the_diagonal(A: Matrix) -> tuple[Expr, ...]:
+    return tuple(A.diagonal())
+
+
+@family.step
+def spaces(A: Matrix) -> list[Eigenspace]:
+    return exponential.eigenspaces(A)
+
+
+@family.step
+def basis(spaces: list[Eigenspace]) -> Change | None:
+    """The change to a basis of eigenvectors, if there is one."""
+    if any(space.duals is None for space in spaces):
+        return None
+    duals, vectors = zip(*((space.duals, space.vectors) for space in spaces), strict=True)
+    return Change(Matrix.vstack(*duals), Matrix.hstack(*vectors))
+
+
+@family.part(Kind.CHOICE, options=yes_no("diagonalizable"))
+def diagonalizable(basis: Change | None) -> bool:
+    return basis is not None
+
+
+@family.part(Kind.MATRIX, points=3)
+def T(basis: Change | None, change_of_variables: str) -> Matrix | Special:
+    if basis is None:
+        return Special.NONE
+    return basis.forward if is_forward(change_of_variables) else basis.backward
+
+
+@T.accepts
+def diagonalizes(answer: Matrix, A: Matrix, change_of_variables: str, same: Same) -> bool:
+    A_hat = Change.by(answer, change_of_variables).A_hat(A)
+    return same(A_hat, Matrix.diag(*A_hat.diagonal()))
+
+
+@family.step
+def change(T: Matrix | Special, basis: Change | None, change_of_variables: str) -> Change | None:
+    """The one that T makes, which may be the student's own."""
+    if basis is None or (basis.forward if is_forward(change_of_variables) else basis.backward) == T:
+        return basis
+    return Change.by(T, change_of_variables)
+
+
+@family.part(Kind.MATRIX)
+def A_hat(
+    A: Matrix, eigenvalues: Multiset, change: Change | None, basis: Change | None
+) -> Matrix | Special:
+    if change is None:
+        return Special.NONE
+    if change == basis:
+        return Matrix.diag(*eigenvalues)
+    return Matrix.diag(*exponential.in_order_of(change.A_hat(A), list(eigenvalues)))
+
+
+@A_hat.mistake("other-order", credit=HALF)
+def permuted(answer: Matrix, A_hat: Matrix, same: Same) -> bool:
+    return same(answer, Matrix.diag(*exponential.in_order_of(answer, list(A_hat.diagonal()))))
+
+
+@family.step
+def components(A: Matrix) -> dict[Mode, Matrix]:
+    return exponential.components(A)
+
+
+@family.part(Kind.MULTISET, variables=[t], distinct=True, form=Form.REAL)
+def modes(components: dict[Mode, Matrix]) -> list[Expr]:
+    return [mode.signal for mode in components]
+
+
+@modes.accepts
+def are_multiples(answer: Multiset, components: dict[Mode, Matrix]) -> bool:
+    """Some books write t²/2 for t²."""
+    found = [terms_of(y) for y in answer]
+    return all(len(x) == 1 for x in found) and {m for x in found for m in x} == set(components)
+
+
+@modes.mistake("missing-t", credit=QUARTER)
+def modes_without_t(components: dict[Mode, Matrix]) -> tuple[Expr, ...]:
+    return tuple(mode.signal for mode in components if not mode.power)
+
+
+@family.part(Kind.MATRIX, points=4, variables=[t], form=Form.REAL)
+def exp_At(A: Matrix, change: Change | None, A_hat: Matrix | Special) -> Matrix:
+    """T and Â give back A, unless a slip in them makes it another matrix."""
+    if change and _is_plain(change.forward, A_hat):
+        A = linear.product(change.backward, A_hat, change.forward)
+    return exponential.exponential(A)
+
+
+def _is_plain(*matrices: Matrix) -> bool:
+    """Whether the entries are fractions, real or complex, and so cheap to work with."""
+    return all(x.xreplace({I: S.One}).is_Rational for M in matrices for x in M)
+
+
+@exp_At.mistake("entry-by-entry")
+def entrywise(A: Matrix) -> list[Matrix]:
+    return [A.applyfunc(lambda a, zero=zero: exp(a * t) if a else zero) for zero in (S.One, S.Zero)]
+
+
+@exp_At.mistake("missing-t", credit=QUARTER)
+def without_t(components: dict[Mode, Matrix]) -> Matrix:
+    return exponential.combined({mode: M for mode, M in components.items() if not mode.power})
+
+
+@exp_At.mistake("T-swapped", credit=QUARTER)
+def with_T_swapped(change: Change | None, A_hat: Matrix) -> Matrix | None:
+    if change is None or not all(x.is_Rational for x in (*change.forward, *A_hat)):
+        return None
+    return exponential.exponential(change.A_hat(A_hat))
+
+
+@exp_At.mistake("not-changed-back", credit=QUARTER)
+def of_the_diagonal(A_hat: Matrix | Special) -> Matrix | None:
+    if isinstance(A_hat, Special) or not all(x.is_Rational for x in A_hat):
+        return None
+    return exponential.exponential(A_hat)
+
+
+_PARTS = ("eigenvalues", "T", "modes", "exp_At")
+
+
+@family.draws(
+    easy=Level(("real",), ("eigenvalues", "T", "A_hat", "exp_At"), order=2),
+    medium=Level(("real", "complex", "defective"), _PARTS, order=2),
+    hard=Level(("real", "repeated", "complex", "defective"), _PARTS, order=3),
+    orders=(2, 3),
+)
+def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    spectrum: list[complex] = list(rng.sample(range(-5, 5), order))
+    if case == "complex":
+        spectrum[:2] = [placement.complex_pair(rng, -3, 2)]
+    elif case != "real":
+        spectrum[1] = spectrum[0]
+    core = placement.triangular(rng, spectrum)
+    if case == "defective":
+        ensure(core[0][1])
+    elif case != "complex":
+        core[0][1] = 0
+    if order == 3 and rng.chance(3, 4):  # whole eigenvectors, more often than not
+        core[0][2] = core[1][2] = 0
+    shears = 1 if level == "easy" else rng.integer(1, 2) + (order == 3 or case == "real")
+    P, P_inverse = unimodular(rng, order, shears)
+    rows = multiply(P, core, P_inverse)
+    ensure(largest(rows) <= 9)
+    entries = sum(x != 0 for row in rows for x in row)
+    ensure(3 + (level != "easy") <= entries if order == 2 else 5 <= entries <= 7)
+    A = Matrix(rows)
+    if order == 3:  # neither triangular, nor with a state that stands apart
+        ensure(not (A.is_upper or A.is_lower))
+        ensure(all(any(rows[i][k] or rows[k][i] for k in range(3) if k != i) for i in range(3)))
+    matrices = exponential.components(A).values()
+    ensure(largest(*matrices) <= (9 if order == 2 else 4))
+    ensure(all(x.q <= 3 for M in matrices for x in M))
+    ensure(sum(x != 0 for M in matrices for x in M) <= 16)
+    return {"A": A}

@@ -1,0 +1,208 @@
+"""The unit step response: its formula, start, end and overshoot, and reading it from a plot.
+
+Givens: `G`, a proper ratio of polynomials in s. Optionally either `candidates`, from two to six
+transfer functions with G among them, whose step responses are plotted for the part `plot`; or
+`shown = "plot"`, which prints the response in place of G for the part `identified`. There is a part
+`overshoot` where a formula gives the peak: up to order 2, or with real poles and no zero.
+"""
+
+from typing import Any
+
+from sympy import Expr
+
+from generator.core import response, transfer
+from generator.core.laplace import Expansion
+from generator.core.symbols import s, t
+from generator.errors import InputError, located
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Form,
+    Kind,
+    Level,
+    NotApplicable,
+    Option,
+    Special,
+    Stream,
+    given,
+)
+from generator.families.shared import steps, transfers
+
+family = Family(
+    "step-response",
+    topic="responses",
+    givens={
+        "G": given.expression(given.IN_S),
+        "candidates": given.expressions(given.IN_S, optional=True),
+        "shown": given.word("formula", "plot", optional=True),
+    },
+)
+
+Candidates = tuple[Expr, ...] | None
+_LETTERS = "abcdef"
+
+
+@family.check
+def is_proper(G: Expr, candidates: Candidates) -> None:
+    for name, each in (("G", G), *(("candidates", x) for x in candidates or ())):
+        with located(f"given `{name}`"):
+            top, bottom = transfer.ratio(each)
+            if top.degree() > bottom.degree():
+                raise InputError(
+                    "with more zeros than poles, the step response holds an impulse; "
+                    "give a proper transfer function"
+                )
+
+
+@family.check
+def can_be_plotted(G: Expr, candidates: Candidates, shown: str | None) -> None:
+    if shown == "plot":
+        steps.Readings.of(G)
+    if candidates is None:
+        return
+    if shown == "plot":
+        raise InputError('`candidates` need G on the sheet; leave out them or `shown = "plot"`')
+    distinct = {transfer.lowest_terms(x) for x in candidates}
+    if not 2 <= len(distinct) == len(candidates) <= len(_LETTERS):
+        raise InputError(f"`candidates` must be from 2 to {len(_LETTERS)} different functions")
+    if transfer.lowest_terms(G) not in distinct:
+        raise InputError("G is not among the `candidates`; add it where its plot should come")
+
+
+@family.step
+def readings(G: Expr, shown: str | None) -> steps.Readings:
+    if shown != "plot":
+        raise NotApplicable
+    return steps.Readings.of(G)
+
+
+@family.part(Kind.EXPRESSION, points=4, variables=[s])
+def identified(G: Expr, shown: str | None) -> Expr:
+    if shown != "plot":
+        raise NotApplicable
+    return transfer.lowest_terms(G)
+
+
+@identified.mistake("transform-of-y", credit=HALF)
+def with_the_step_left_in(G: Expr) -> Expr:
+    return G / s
+
+
+@identified.mistake("pole-for-time-constant", credit=QUARTER)
+def with_T_inverted(G: Expr, readings: steps.Readings) -> Expr | None:
+    return None if readings.peak else G.xreplace({s: s / readings.time**2})
+
+
+@identified.mistake("gain-not-scaled", credit=HALF)
+def with_rho_for_mu(G: Expr, readings: steps.Readings) -> Expr | None:
+    return None if readings.start else readings.end / transfer.ratio(G)[1].as_expr()
+
+
+@family.step
+def expansion(G: Expr, identified: Expr | None = None) -> Expansion:
+    return response.step_expansion(G if identified is None else identified)
+
+
+@family.part(Kind.EXPRESSION, points=4, variables=[t], form=Form.REAL)
+def y(expansion: Expansion) -> Expr:
+    return expansion.signal
+
+
+@family.step
+def model(y: Expr, expansion: Expansion) -> Expr:
+    return transfers.behind(y, expansion)
+
+
+def _not_plotted(shown: str | None) -> bool:
+    return shown != "plot"
+
+
+@family.part(Kind.NUMBER, when=_not_plotted)
+def initial_value(model: Expr) -> Expr:
+    return response.initial_value(model)
+
+
+@initial_value.mistake("starts-at-zero")
+def with_no_jump() -> int:
+    return 0
+
+
+@family.part(Kind.NUMBER)
+def initial_slope(model: Expr) -> Expr:
+    return response.initial_slope(model)
+
+
+@family.part(Kind.NUMBER, when=_not_plotted)
+def final_value(model: Expr) -> Expr | Special:
+    return transfers.or_none(response.final_value(model))
+
+
+transfers.examine_step_response(y, final_value)
+
+
+@family.step
+def peak(model: Expr) -> response.Peak | None:
+    """None without a final value to compare with."""
+    if not response.final_value(model):
+        return None
+    if found := response.peak(model):
+        return found
+    raise NotApplicable
+
+
+@family.part(Kind.NUMBER, points=3)
+def overshoot(peak: response.Peak | None) -> Expr | Special:
+    return peak.overshoot if peak else Special.NONE
+
+
+@overshoot.mistake("not-in-percent", credit=HALF)
+def as_a_fraction(peak: response.Peak | None) -> Expr | None:
+    return peak.overshoot / 100 if peak else None
+
+
+@overshoot.mistake("peak-for-overshoot", credit=QUARTER)
+def the_peak_itself(peak: response.Peak | None) -> list[Expr]:
+    return [peak.value, peak.overshoot + 100] if peak and peak.overshoot else []
+
+
+@family.step
+def features(candidates: Candidates) -> list[steps.Features]:
+    if candidates is None:
+        raise NotApplicable
+    return [steps.Features.of(x) for x in candidates]
+
+
+def _plots(features: list[steps.Features]) -> list[Option]:
+    return [Option(f"plot {letter}") for letter in _LETTERS[: len(features)]]
+
+
+@family.part(Kind.CHOICE, points=2, options=_plots)
+def plot(G: Expr, candidates: Candidates, features: list[steps.Features]) -> str:
+    listed = [transfer.lowest_terms(x) for x in candidates or ()]
+    return _plots(features)[listed.index(transfer.lowest_terms(G))].id
+
+
+_PARTS = ("y", "initial_value", "initial_slope", "final_value")
+_PLOTS = {"match": ("plot",), "from-plot": ("identified", "y")}
+_READABLE = {"easy": "lag", "medium": "lead-lag", "hard": "complex-pair"}
+
+
+@family.draws(
+    easy=Level(("lag", "washout", "lead-lag"), _PARTS, on_request=_PLOTS),
+    medium=Level(
+        ("real-poles", "double-pole", "feedthrough", "unstable"), _PARTS, on_request=_PLOTS
+    ),
+    hard=Level(
+        ("complex-pair", "complex-with-zero", "slow-zero"),
+        ("y", "final_value", "overshoot"),
+        on_request=_PLOTS,
+    ),
+)
+def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
+    if case == "match":
+        candidates = steps.to_match(rng, level)
+        return {"G": rng.choice(candidates), "candidates": candidates}
+    if case == "from-plot":
+        return {"G": steps.of_case(rng, _READABLE[level]), "shown": "plot"}
+    return {"G": steps.of_case(rng, case)}

@@ -1,0 +1,157 @@
+"""From the state equations to G(s), its poles and zeros, and the dynamics that it hides.
+
+Givens: `A`, `B`, `C` and, unless it is zero, `D` of x' = Ax + Bu, y = Cx + Du. With several inputs
+or outputs G is a matrix, and there are no parts `poles` and `zeros`.
+"""
+
+from typing import Any
+
+from sympy import Expr
+
+from generator.core import stability as eigen
+from generator.core import transfer
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Form,
+    Kind,
+    Level,
+    Matrix,
+    NotApplicable,
+    Special,
+    Stream,
+    ensure,
+    given,
+)
+from generator.families.shared import placement, transfers, verdicts
+from generator.families.shared.disguise import largest
+from generator.families.shared.transfers import Matrices
+
+family = Family(
+    "transfer-function",
+    topic="transfer-functions",
+    givens={
+        "A": given.matrix(),
+        "B": given.matrix(column=True),
+        "C": given.matrix(),
+        "D": given.matrix(optional=True),
+    },
+)
+
+family.check(transfers.system)
+family.step(transfers.system)
+
+
+@family.part(Kind.EXPRESSION, points=4, form=Form.LOWEST_TERMS)
+def G(system: Matrices) -> Expr | Matrix:
+    return transfer.transfer_function(*system)
+
+
+transfers.examine_G(G)
+
+
+@family.part(Kind.MULTISET)
+def poles(G: Expr | Matrix) -> list[Expr]:
+    if G.is_Matrix:
+        raise NotApplicable
+    return transfer.poles(G)
+
+
+@poles.mistake("pole-sign", credit=QUARTER)
+def as_in_the_factors(poles: list[Expr]) -> tuple[Expr, ...]:
+    return tuple(-p for p in poles)
+
+
+@poles.mistake("not-cancelled", credit=HALF)
+def every_eigenvalue(A: Matrix) -> tuple[Expr, ...]:
+    return tuple(eigen.eigenvalues(A))
+
+
+@family.part(Kind.MULTISET)
+def zeros(G: Expr | Matrix) -> list[Expr]:
+    if G.is_Matrix or G == 0:
+        raise NotApplicable
+    return transfer.zeros(G)
+
+
+@zeros.mistake("pole-sign", credit=QUARTER)
+def zeros_as_in_the_factors(zeros: list[Expr]) -> tuple[Expr, ...]:
+    return tuple(-z for z in zeros)
+
+
+@zeros.mistake("not-cancelled", credit=HALF)
+def before_cancelling(system: Matrices) -> tuple[Expr, ...]:
+    return tuple(transfer.zeros(transfer.numerators(*system)[0]))
+
+
+@family.part(Kind.MULTISET)
+def hidden_eigenvalues(system: Matrices, G: Expr | Matrix) -> list[Expr]:
+    return transfers.hidden_by(system, G)
+
+
+@family.part(Kind.NUMBER)
+def static_gain(G: Expr | Matrix) -> Expr | Matrix | Special:
+    entries = Matrix([G])
+    gains = [transfer.static_gain(entry) for entry in entries]
+    return Special.NONE if None in gains else transfer.unwrapped(Matrix(*entries.shape, gains))
+
+
+@family.part(Kind.CHOICE, options=verdicts.OF_A_LINEAR_SYSTEM)
+def stability(A: Matrix) -> str:
+    return eigen.stability(A)
+
+
+stability.mistake("judged-from-poles")(transfers.judged_from_poles)
+
+
+_SISO = ("G", "poles", "zeros", "hidden_eigenvalues")
+_MIMO = ("G", "hidden_eigenvalues", "stability")
+_ONE = ("minimal", "feedthrough", "cancellation", "unstable-cancellation")
+_SEVERAL = ("mimo", "mimo-cancellation", "mimo-cancellation")
+
+
+@family.draws(
+    easy=Level(
+        ("minimal", "feedthrough", "cancellation"),
+        _SISO[:3],
+        order=2,
+        on_request={"unstable-cancellation": _SISO},
+    ),
+    medium=Level(_ONE, _SISO, order=3),
+    hard=Level(_SEVERAL, _MIMO, order=3),
+    orders=(2, 3),
+)
+def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    rates = rng.sample(range(-5, 0), order)
+    hidden = case.endswith("cancellation")
+    if case == "unstable-cancellation":
+        rates[-1] = rng.integer(1, 4)
+    elif case in _SEVERAL:
+        rates[-1] = rng.choice((rates[-1], rates[-1], 0, 1, rng.integer(2, 3)))
+        return _two_by_two(rng, rates, hidden).givens()
+    elif rng.chance(1, 3):
+        rates[0] = rng.integer(0, 3)
+    spectrum: list[complex] = list(rates)
+    if case == "feedthrough" or (hidden and level != "easy" and rng.chance(1, 4)):
+        near = [p + rng.nonzero(-2, 2) for p in rates[: order - hidden]] + rates[-1:] * hidden
+        drawn = placement.with_zeros(rng, rng.shuffled(rates), near, rng.choice((1, 1, -1, 2)))
+    else:
+        if order == 3 and rng.chance(1, 3):
+            spectrum[:2] = [placement.complex_pair(rng, -2, 0)]
+        drawn = placement.system(rng, spectrum, hidden=hidden)
+    ensure(placement.cancelled(drawn, spectrum) == spectrum[-1:] * hidden)
+    top = placement.numerator(drawn)
+    ensure(largest(top) <= 30 and placement.has_tidy_roots(top))
+    return drawn.givens()
+
+
+def _two_by_two(rng: Stream, rates: list[int], hidden: bool) -> placement.System:
+    """The rates are distinct, so one is hidden exactly when all four entries lose it."""
+    drawn = placement.system(rng, rates, hidden=hidden, direct=rng.chance(1, 2), width=2)
+    channels = [drawn.channel(i, k) for i in (0, 1) for k in (0, 1)]
+    tops = [placement.numerator(channel) for channel in channels]
+    ensure(largest(tops) <= 24 and len({tuple(top) for top in tops if any(top)}) >= 3)
+    lost = [placement.cancelled(c, rates) for c, N in zip(channels, tops, strict=True) if any(N)]
+    ensure([p for p in rates if all(p in each for each in lost)] == rates[-1:] * hidden)
+    return drawn

@@ -1,0 +1,187 @@
+"""The zero-pole and time constant forms of G(s): ρ, type, μ, time constants, ξ and ωₙ.
+
+Givens: `G`, a ratio of polynomials in s that is not zero. Common factors are cancelled first.
+"""
+
+from typing import Any
+
+from sympy import CRootOf, Expr, Mul, Rational, expand, radsimp
+
+from generator.core import forms, transfer
+from generator.core.modes import upper_half
+from generator.core.symbols import s
+from generator.errors import InputError
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Kind,
+    Level,
+    Multiset,
+    Stream,
+    ensure,
+    given,
+)
+from generator.families.shared.disguise import largest
+
+family = Family(
+    "transfer-function-forms",
+    topic="transfer-functions",
+    givens={"G": given.expression(given.IN_S)},
+)
+
+
+@family.check
+def is_a_ratio(G: Expr) -> None:
+    if transfer.ratio(G)[0].is_zero:
+        raise InputError("G is zero, which has neither form; give a G that is not")
+
+
+@family.step
+def common(G: Expr) -> Expr:
+    top, bottom = transfer.polynomials(G)
+    return top.gcd(bottom).monic().as_expr()
+
+
+@family.part(Kind.MULTISET)
+def zeros(G: Expr) -> list[Expr]:
+    return transfer.zeros(G)
+
+
+@family.part(Kind.MULTISET)
+def poles(G: Expr) -> list[Expr]:
+    return transfer.poles(G)
+
+
+@zeros.mistake("pole-sign", credit=QUARTER)
+def zeros_as_in_the_factors(zeros: Multiset) -> tuple[Expr, ...]:
+    return tuple(-z for z in zeros)
+
+
+@poles.mistake("pole-sign", credit=QUARTER)
+def poles_as_in_the_factors(poles: Multiset) -> tuple[Expr, ...]:
+    return tuple(-p for p in poles)
+
+
+@family.step
+def factors(zeros: Multiset, poles: Multiset) -> tuple[list[forms.Factor], list[forms.Factor]]:
+    return forms.factors(list(zeros)), forms.factors(list(poles))
+
+
+@family.part(Kind.NUMBER)
+def rho(G: Expr) -> Expr:
+    return forms.transfer_constant(G)
+
+
+@rho.mistake("mu-for-rho")
+def the_gain(G: Expr) -> Expr:
+    return forms.gain(G)
+
+
+@family.part(Kind.NUMBER, name="type")
+def system_type(G: Expr) -> int:
+    return forms.system_type(G)
+
+
+@system_type.mistake("type-sign", credit=QUARTER)
+def zeros_less_poles(G: Expr) -> int:
+    return -forms.system_type(G)
+
+
+@family.part(Kind.NUMBER, points=2)
+def mu(G: Expr, rho: Expr, zeros: Multiset, poles: Multiset) -> Expr:
+    top, bottom = (Mul(*(-x for x in roots if x != 0)) for roots in (zeros, poles))
+    # A product of CRootOf hides a plain number, which G's coefficients give.
+    return forms.gain(G) if (top * bottom).has(CRootOf) else expand(radsimp(rho * top / bottom))
+
+
+@mu.mistake("rho-for-mu")
+def the_transfer_constant(rho: Expr) -> Expr:
+    return rho
+
+
+@family.part(Kind.MULTISET)
+def zero_time_constants(zeros: Multiset) -> list[Expr]:
+    return forms.time_constants(list(zeros))
+
+
+@family.part(Kind.MULTISET, points=2)
+def pole_time_constants(poles: Multiset) -> list[Expr]:
+    return forms.time_constants(list(poles))
+
+
+@zero_time_constants.mistake("not-inverted", credit=QUARTER)
+def the_z(zero_time_constants: Multiset) -> tuple[Expr, ...]:
+    return tuple(1 / x for x in zero_time_constants)
+
+
+@pole_time_constants.mistake("not-inverted", credit=QUARTER)
+def the_p(pole_time_constants: Multiset) -> tuple[Expr, ...]:
+    return tuple(1 / x for x in pole_time_constants)
+
+
+@family.part(Kind.MULTISET)
+def natural_frequency(poles: Multiset) -> list[Expr]:
+    return [frequency for _, frequency in forms.complex_pairs(list(poles))]
+
+
+@natural_frequency.mistake("not-rooted", credit=QUARTER)
+def squared(natural_frequency: Multiset) -> tuple[Expr, ...]:
+    return tuple(x**2 for x in natural_frequency)
+
+
+@natural_frequency.mistake("damped-frequency", credit=QUARTER)
+def imaginary_parts(poles: Multiset) -> tuple[Expr, ...]:
+    return tuple(b for _, b in upper_half(list(poles)) if b != 0)
+
+
+@family.part(Kind.MULTISET)
+def damping(poles: Multiset, natural_frequency: Multiset) -> list[Expr]:
+    pairs = zip(forms.complex_pairs(list(poles)), natural_frequency, strict=True)
+    return [xi * (true / carried) for (xi, true), carried in pairs]
+
+
+@damping.mistake("two-forgotten", credit=HALF)
+def doubled(damping: Multiset) -> tuple[Expr, ...]:
+    return tuple(2 * x for x in damping)
+
+
+@family.part(Kind.MULTISET, when=lambda zeros: forms.complex_pairs(list(zeros)))
+def zero_natural_frequency(zeros: Multiset) -> list[Expr]:
+    return [frequency for _, frequency in forms.complex_pairs(list(zeros))]
+
+
+@family.part(Kind.MULTISET, when=lambda zero_natural_frequency: len(zero_natural_frequency))
+def zero_damping(zeros: Multiset) -> list[Expr]:
+    return [xi for xi, _ in forms.complex_pairs(list(zeros))]
+
+
+_TYPES = {"differentiator": -1, "type-zero": 0, "integrator": 1, "double-integrator": 2}
+_PARTS = ("rho", "type", "mu", "zero_time_constants", "pole_time_constants")
+
+
+@family.draws(
+    easy=Level(("type-zero", "integrator"), _PARTS),
+    medium=Level(tuple(_TYPES), _PARTS),
+    hard=Level(tuple(_TYPES), (*_PARTS, "natural_frequency", "damping")),
+)
+def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
+    sizes = [Rational(1, n) for n in (2, 3, 4, 5, 10)] + [
+        Rational(n) for n in (1, 2, 3, 4, 5, 6, 10)
+    ]
+    corners = rng.sample(sizes, 3)
+    if level != "easy" and rng.chance(1, 2):
+        corners[rng.choice((0, 0, 1))] *= -1
+    zero, pole, other = (x.q * s + x.p for x in corners)
+    if level == "hard":
+        frequency = rng.integer(2, 10)
+        other = expand(
+            rng.choice((1, 1, 2)) * (s**2 + rng.integer(1, 2 * frequency - 1) * s + frequency**2)
+        )
+    top = rng.choice((1, 2, 3, 4, 5, 6, 8, 10, -2, -4, -5)) * s ** max(0, -_TYPES[case])
+    origin = s ** max(0, _TYPES[case])
+    bottom = expand(origin * pole * other) if level == "medium" else Mul(origin, pole, other)
+    G = expand(top * zero) / bottom
+    mu, rho = forms.gain(G), forms.transfer_constant(G)
+    ensure(abs(mu) != abs(rho) and max(mu.q, rho.q) <= 10 and largest([mu, rho]) <= 40)
+    return {"G": G}
