@@ -1,4 +1,4 @@
-"""Simulated students, for the demo, the tests and the benchmarks. They know nothing of marking."""
+"""Simulated students, for the demo, the tests and the benchmarks."""
 
 import re
 from collections.abc import Callable
@@ -10,8 +10,10 @@ from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Rational, exp
 from generator.core.intervals import EMPTY, Interval, RealSet
 from generator.families.mechanism import Problem, Stream
 from generator.notation.printing import latex, plain
+from generator.notation.reading import Reading
 from generator.notation.values import Choice, Kind, Multiset, Points, Range, Value
 from generator.sheets.wording import Wording
+from grader.comparing import Sameness, compare
 
 
 class Student(StrEnum):
@@ -81,7 +83,10 @@ def mistaken(wording: Wording, part: str, rng: Stream) -> dict[str, Value] | Non
 
 
 def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | None:
-    if value == wording.problem.key(part):
+    key = wording.problem.key(part)
+    if isinstance(value, Range) and isinstance(key, Range):
+        value = replace(value, variable=key.variable)
+    if compare(wording.problem.part(part).kind, key, Reading(value)) is Sameness.SAME:
         return None
     sheet = wording.problem.values.carrying({part: value})
     try:
@@ -173,7 +178,7 @@ def typed(wording: Wording, part: str, value: Value, rng: Stream) -> str:
         case Multiset(items=()) | Points(items=()):
             forms += ["none", "∅"]
         case Multiset() | Points():
-            forms += [text[1:-1], plain(type(value)(tuple(rng.shuffled(value))))[1:-1]]  # type: ignore[arg-type]
+            forms += [text[1:-1], plain(type(value)(tuple(rng.shuffled(value))))[1:-1]]
         case Range(where=where) if where.endpoints and all(
             i.low != i.high for i in where.intervals
         ):

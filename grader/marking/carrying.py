@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import combinations, islice
 
-from sympy import Expr, MatrixBase
+from sympy import Expr
 
 from generator.core.symbols import s
 from generator.families.mechanism import Family
@@ -13,7 +13,7 @@ from generator.notation.values import Kind, Multiset, Points, Value
 from grader.marking.bounds import SURDS_IN_A_CHOICE, is_modest
 from grader.marking.decimals import unrounded
 from grader.marking.findings import Finding, Standing
-from grader.marking.guesses import is_guess, is_trivial, scalars
+from grader.marking.guesses import is_count, is_guess, is_lone_number, is_trivial, scalars
 from grader.marking.marks import Verdict
 from grader.marking.scheme import Judged, Scheme
 
@@ -49,52 +49,67 @@ def carry_of(
     found, mark = paper[name].finding, paper[name].mark
     if mark.verdict is Verdict.REVIEW:
         return Basis.UNKNOWN
-    if not found or found.standing is Standing.WRONG:
+    basis = _basis(name, found, paper, schemes) if found else None
+    if not found or not basis:
         return None
-    approximate = found.reading.approximate
-    is_key = found.standing is Standing.RIGHT and not mark.carried
-    if is_key and not approximate:
-        return None
-    examiner = schemes[name].examiner
+    examiner, approximate = schemes[name].examiner, found.reading.approximate
     key, typed = examiner.key, examiner.shaped(found.reading.value)
-    surds = SURDS_IN_A_CHOICE if mark.verdict is Verdict.CORRECT else 1
-    modest = is_modest(typed, key, surds)
-    if is_key:
-        return Carry(Basis.ROUNDED, key, typed, typed, True) if modest and typed != key else None
+    modest = is_modest(typed, key, SURDS_IN_A_CHOICE if basis is Basis.OWN_CHOICE else 1)
+    if basis is Basis.ROUNDED:
+        return Carry(basis, key, typed, typed, approximate) if modest and typed != key else None
     if found.exact is not None:
-        value = found.exact
+        value = examiner.shaped(found.exact)
     elif modest:
         value = unrounded(typed) if approximate else typed
     else:
         return Basis.UNKNOWN
-    basis: Basis | None = Basis.OWN_CHOICE
-    if mark.verdict is not Verdict.CORRECT:
-        if not is_as_hard(value, key):
-            return None
-        half_right = found.standing is Standing.HALF_RIGHT
-        basis = _weighed(name, found, paper, schemes) if half_right else Basis.SLIP
-    typed = typed if approximate and modest else value
-    return Carry(basis, key, value, typed, approximate) if basis else None
+    if basis is not Basis.OWN_CHOICE and not is_as_hard(value, key):
+        return None
+    return Carry(basis, key, value, typed if approximate and modest else value, approximate)
 
 
-def _weighed(
+def _basis(
     name: str, found: Finding, paper: Mapping[str, Judged], schemes: Mapping[str, Scheme]
 ) -> Basis | None:
-    """One entry of two is often right on a neighbour's paper too, so the other answers decide."""
-    witnesses = {
-        other: x.finding
+    mark = paper[name].mark
+    if mark.verdict is Verdict.CORRECT:
+        if mark.carried or found.standing is Standing.OWN_CHOICE:
+            return Basis.OWN_CHOICE
+        return Basis.ROUNDED if found.reading.approximate else None
+    if found.is_right or (found.standing is Standing.SLIP and not schemes[name].is_slight):
+        return Basis.SLIP
+    if found.standing is Standing.WRONG and not is_lone_number(found.reading.value):
+        return None
+    # So little is right that a neighbour's answer could look the same.
+    own = _is_own_work(name, paper, schemes)
+    if found.standing is Standing.WRONG:
+        return Basis.UNSURE if own and not is_guess(found.reading.value) else None
+    recognised = found.standing is Standing.SLIP
+    if own or (own is None and (recognised or found.near)):
+        return Basis.SLIP
+    return Basis.UNSURE if own is None or recognised else None
+
+
+def _is_own_work(
+    name: str, paper: Mapping[str, Judged], schemes: Mapping[str, Scheme]
+) -> bool | None:
+    """What the answers that do not depend on this one say of the paper, if anything."""
+    witnesses = [
+        (schemes[other], x.finding)
         for other, x in paper.items()
         if x.finding
         and other != name
         and name not in schemes[other].sources
-        and schemes[other].part.kind is not Kind.NUMBER
         and not is_guess(x.finding.reading.value)
-    }
-    if any(x.is_right or x.standing is Standing.SLIP for x in witnesses.values()):
-        return Basis.SLIP
-    if any(x.standing is Standing.WRONG and not schemes[y].sources for y, x in witnesses.items()):
-        return None
-    return Basis.SLIP if found.near else Basis.UNSURE
+        and not is_count(x.finding.reading.value)
+    ]
+    if any(
+        x.is_right or (x.standing is Standing.SLIP and not part.is_slight) for part, x in witnesses
+    ):
+        return True
+    if any(x.standing is Standing.WRONG and not part.sources for part, x in witnesses):
+        return False
+    return None
 
 
 def ways(scheme: Scheme, carried: Carried) -> Iterator[Carried]:
@@ -131,27 +146,25 @@ def is_as_hard(slip: Value, key: Value) -> bool:
     return True
 
 
-def leaves_work(kind: Kind, result: Value, key: Value, way: Carried) -> bool:
-    """Whether `result`, which the carried answers lead to, is more than a way round the part."""
+def leaves_work(kind: Kind, result: Value, key: Value, way: Carried) -> bool | None:
+    """Whether `result`, which the carried answers lead to, is more than a way round the part.
+
+    None if that cannot be told, as when a slip leaves a range empty.
+    """
     slips = [carry for carry in way.values() if carry.basis is not Basis.OWN_CHOICE]
     if kind is Kind.CHOICE:
-        # A count with its sign changed is no count, and would open every option to a guess.
-        return not any(_is_number(c.value) and c.value == -c.key for c in slips)  # type: ignore[operator]
+        # A wrong number, or a count that cannot be, would open every option to a guess.
+        return not any(
+            is_lone_number(c.value)
+            and (c.basis is Basis.UNSURE or (is_count(c.key) and not is_count(c.value)))
+            for c in slips
+        )
     if not slips or not is_trivial(result) or result == key:
         return True
-    if kind is Kind.NUMBER:
-        return isinstance(result, Expr)  # zero is a count like any other
-    # Sorting as many items as there should be is the same work, even if one class stays empty.
-    return isinstance(result, Multiset | Points) and all(
-        isinstance(c.value, Multiset | Points)
-        and isinstance(c.key, Multiset | Points)
-        and len(c.value) >= len(c.key)
-        for c in slips
-    )
-
-
-def _is_number(value: Value) -> bool:
-    return isinstance(value, Expr) and not isinstance(value, MatrixBase) and value.is_number
+    if isinstance(result, Multiset | Points):
+        # Sorting as many items as there should be is the same work, even if a class stays empty.
+        return all(len(scalars(c.value)) >= len(scalars(c.key)) for c in slips)
+    return (kind is Kind.NUMBER and isinstance(result, Expr)) or None  # 0 is a count like any other
 
 
 def _symbols(value: Value) -> set[Expr]:

@@ -70,7 +70,7 @@ class Examiner:
         if is_guess(reading.value) and not (named and named.code.startswith("endpoint")):
             found = named or Finding(Standing.WRONG, reading)
             return replace(found, standing=Standing.WRONG, credit=NOTHING)
-        count = self._tally(reading)
+        count = self.tally(reading)
         if named:
             return replace(named, credit=max(named.credit, count.credit))
         if count.mostly_right or count.all_but_one:
@@ -89,13 +89,12 @@ class Examiner:
             if self._compare(value, reading) is Sameness.SAME:
                 yield Finding(Standing.SLIP, reading, credit, code, exact=value)
 
-    def _tally(self, reading: Reading) -> Tally:
+    def tally(self, reading: Reading) -> Tally:
         return tally(self.key, reading, self.tolerance)
 
     def _misfit(self, value: Value) -> str:
-        if isinstance(value, MatrixBase) and isinstance(self.key, MatrixBase):
-            return "wrong-size" if self.shaped(value).shape != self.key.shape else ""
-        return ""
+        sizes = [x.shape for x in (self.shaped(value), self.key) if isinstance(x, MatrixBase)]
+        return "wrong-size" if len(set(sizes)) > 1 else ""
 
     def _compare(self, value: Value, reading: Reading) -> Sameness:
         return compare(self.kind, value, reading, self.tolerance)
@@ -195,7 +194,7 @@ class PartExaminer(Examiner):
             for m in self.family.mistakes_of(self.part.name)
         ]
 
-    def _tally(self, reading: Reading) -> Tally:
+    def tally(self, reading: Reading) -> Tally:
         if self.part.distinct and (once := self.shaped(reading.value)) != reading.value:
             reading = Reading(once, reading.approximate)
         return tally(self.key, reading, self.tolerance, self._fixed)

@@ -1,5 +1,6 @@
 """Findings made into marks: the verdict, the credit under the exam's settings, and the words."""
 
+import logging
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -38,5 +39,6 @@ def unreadable(error: Unreadable, templates: Templates) -> Mark:
 
 
 def unmarked(templates: Templates, kind: Kind) -> Mark:
-    """Our failure is not the student's."""
+    """Our failure is not the student's. Call this while handling it."""
+    logging.getLogger(__name__).debug("an answer could not be marked", exc_info=True)
     return Mark(Verdict.REVIEW, feedback=sentence(templates, "not-marked", kind), code="not-marked")

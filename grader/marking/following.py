@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from generator.notation.values import Kind
 from grader.marking.carrying import Basis, Carried, carry_of, leaves_work, ways
 from grader.marking.decimals import SLACK
 from grader.marking.examining import PartExaminer
@@ -55,11 +56,17 @@ def _examiners(scheme: Scheme, way: Carried) -> Iterator[PartExaminer]:
 def _worked_from(
     scheme: Scheme, alone: Judged, way: Carried, examiner: PartExaminer
 ) -> Judged | None:
-    if not leaves_work(scheme.part.kind, examiner.key, scheme.examiner.key, way):
-        return None
     found = examiner.examine(alone.readings)
     if found.standing is Standing.WRONG:
         return None
+    work = leaves_work(scheme.part.kind, examiner.key, scheme.examiner.key, way)
+    if not work:
+        if not found.is_right or scheme.part.kind is Kind.CHOICE:
+            return None
+        if work is None:
+            return _in_doubt(scheme, alone, "little-left", tuple(way))
+        words = scheme.sentence("not-carried", tuple(way))
+        return replace(alone, mark=replace(alone.mark, feedback=words, code="not-carried"))
     if unsure := [name for name, carry in way.items() if carry.basis is Basis.UNSURE]:
         return _in_doubt(scheme, alone, "slip-in-doubt", unsure) if found.is_right else None
     bases = {carry.basis for carry in way.values()}
@@ -82,7 +89,8 @@ def _rank(judged: Judged) -> tuple[object, ...]:
     assert judged.finding
     mark = judged.mark
     in_review = mark.verdict is Verdict.REVIEW
-    return mark.credit == FULL, in_review, mark.credit, -judged.finding.standing.value
+    explained = mark.code == "not-carried"
+    return mark.credit == FULL, in_review, mark.credit, -judged.finding.standing.value, explained
 
 
 def _in_doubt(scheme: Scheme, judged: Judged, code: str, names: Sequence[str]) -> Judged:

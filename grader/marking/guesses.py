@@ -1,9 +1,11 @@
 """Answers that anyone could write without working the question."""
 
-from sympy import Expr, MatrixBase, S
+from sympy import Expr, Integer, MatrixBase, S
 
 from generator.core.intervals import REALS
 from generator.notation.values import Multiset, Points, Range, Special, Value
+
+_LARGEST_COUNT = 4
 
 
 def is_trivial(value: Value) -> bool:
@@ -26,6 +28,16 @@ def is_trivial(value: Value) -> bool:
 def is_guess(value: Value) -> bool:
     """Trivial, an option, or made of nothing but zeros or nothing but ones, as `k > 0` is."""
     return isinstance(value, str) or is_trivial(value) or set(scalars(value)) in ({0}, {1})
+
+
+def is_count(value: Value) -> bool:
+    """Such as a rank, an order or a multiplicity, which many variants share."""
+    return isinstance(value, Integer) and 0 <= value.p <= _LARGEST_COUNT
+
+
+def is_lone_number(value: Value) -> bool:
+    numbers = scalars(value)
+    return not isinstance(value, Range) and len(numbers) == 1 and bool(numbers[0].is_number)
 
 
 def scalars(value: Value) -> list[Expr]:

@@ -70,6 +70,12 @@ class Scheme:
             problem.values,
         )
 
+    @cached_property
+    def is_slight(self) -> bool:
+        """Whether the key has so little in it that another variant's may pass for a mistake."""
+        count = self.examiner.tally(Reading(self.examiner.key))
+        return count.right + count.copied <= 2
+
     def judge(self, text: str) -> Judged:
         """Against the true key."""
         try:

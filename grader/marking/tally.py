@@ -22,8 +22,9 @@ class Tally:
     right: int = 0  # entries that only work on this variant gets right
     wrong: int = 0
     easy: int = 0  # right too, but where a guess would be right
-    near: bool = False  # one number is wrong: by its sign, or by one
+    near: bool = False  # one entry is wrong: by its sign, by one, or in one term of several
     copied: int = 0  # rightly, from the givens: no work, but a sign of the right variant
+    fixed: int = 0  # right in every variant
 
     @property
     def credit(self) -> Fraction:
@@ -40,7 +41,9 @@ class Tally:
 
     @property
     def all_but_one(self) -> bool:
-        return self.wrong == 1 and (self.right + self.easy + self.copied > 0 or self.near)
+        return self.wrong == 1 and (
+            self.right + self.easy + self.copied + self.fixed > 0 or self.near
+        )
 
 
 def tally(
@@ -93,7 +96,12 @@ def _of_matrix(
             easy += 1
         else:
             right += 1
-    return Tally(right, len(wrong), easy, _is_near(wrong), copied)
+    constant = len(matches) - right - len(wrong) - easy - copied
+    near = _is_near(wrong)
+    if len(wrong) == 1 and not near:
+        due, entry = wrong[0]
+        near = tally(due, Reading(entry, reading.approximate), tolerance).all_but_one
+    return Tally(right, len(wrong), easy, near, copied, constant)
 
 
 def _of_list(
