@@ -6,6 +6,7 @@ variants of a smaller one.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import islice
 from typing import Any
 
@@ -72,7 +73,8 @@ class _Dealer:
                 source = source_of(question, setup, (*path, k))
                 weights = list(source.weights.values())
                 own = isinstance(question.parts, dict) or bool(question.part)
-                self._points.append(shared(question.points or sum(weights), weights, tidy=not own))
+                total = question.points or sum(weights, Fraction(0))
+                self._points.append(shared(total, weights, tidy=not own))
                 self._sources.append(source)
         with located(f"question {number}"):
             self._require_alike()

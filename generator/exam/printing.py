@@ -48,9 +48,10 @@ class Press:
         setup = self.setup
         papers = [v.paper(setup, wordings, solutions=kind == SOLUTIONS) for v, wordings in solved]
         done = typeset(papers, self.engine, setup.layout, setup.templates, duplex=kind == SHEETS)
-        for suffix, contents in ((".tex", done.sources), (".pdf", done.pdfs)):
-            for stem, content in zip(stems, contents, strict=False):
-                write_whole(self.folder / kind / f"{stem}{suffix}", content)
+        for i, stem in enumerate(stems):
+            write_whole(self.folder / kind / f"{stem}.tex", done.sources[i])
+            if done.pdfs:
+                write_whole(self.folder / kind / f"{stem}.pdf", done.pdfs[i])
         return done
 
 

@@ -42,7 +42,7 @@ def _checked(question: Question) -> Question:
         raise InputError("`require` sets conditions on the values of `vary`, which is missing")
     if question.family:
         family = families.get(question.family)
-        for case in question.case or [None]:
+        for case in (*question.case, None):
             family.require_drawable(question.level or DEFAULT_LEVEL, case, question.order)
         _require_parts(question, family.parts)
     elif question.part:

@@ -28,7 +28,7 @@ _SAMPLE = 12  # variants looked at to find the parts that an own system always h
 class Source(Protocol):
     """Items come without their parts, which `weights` names."""
 
-    weights: Mapping[str, Fraction]
+    weights: dict[str, Fraction]
 
     def take(self, beside: Collection[str]) -> Item:
         """The next item, if possible none of the identities that are `beside` it on the sheet."""

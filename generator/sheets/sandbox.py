@@ -7,8 +7,9 @@ Jinja's own sandbox would allow both. Here a template calls only macros and what
 from fractions import Fraction
 from typing import Any
 
+from jinja2.exceptions import SecurityError
 from jinja2.runtime import Context, LoopContext, Macro
-from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
+from jinja2.sandbox import ImmutableSandboxedEnvironment
 from sympy import Basic
 
 _TEXT_AND_LISTS = (str, list, tuple, dict, LoopContext)

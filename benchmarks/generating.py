@@ -1,0 +1,70 @@
+"""`generate` as a whole command: against a TeX run for each file, at scale, and with figures."""
+
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+from benchmarks.measuring import KALMARK, Run, measured
+from generator.exam import banks
+
+# The same command, with every figure function giving nothing.
+_NO_FIGURES = """
+import generator.sheets.figures as figures
+figures.FIGURES.update(dict.fromkeys(figures.FIGURES, lambda *_, **__: ""))
+from kalmark.cli import main
+main()
+"""
+
+
+def generate(out: Path, bank: str, variants: int, engine: str, *more: str) -> list[str]:
+    exam = str(banks.find(bank))
+    return ["generate", exam, f"--variants={variants}", f"--out={out}", f"--engine={engine}", *more]
+
+
+def one_run_each(folder: Path, scratch: Path) -> float:
+    start = perf_counter()
+    for source in folder.glob("*/*.tex"):
+        command = ["pdflatex", "-interaction=batchmode", f"-output-directory={scratch}", source]
+        subprocess.run(command, check=True, capture_output=True)
+    return perf_counter() - start
+
+
+def speed_and_scale(folder: Path) -> None:
+    runs: dict[str, Run] = {
+        engine: measured([*KALMARK, *generate(folder / engine, "sample", 200, engine)])
+        for engine in ("latex", "typst")
+    }
+    baseline = one_run_each(folder / "latex", folder)
+    print(f"one pdflatex run for each of the 400 .tex files: {baseline:.1f} s")
+    for engine, run in runs.items():
+        print(
+            f"200 variants, {engine}: {run}, {baseline / run.seconds:.1f} times faster (target 8)"
+        )
+    for engine, run in runs.items():
+        large = measured([*KALMARK, *generate(folder / f"{engine}-large", "sample", 2000, engine)])
+        ratio = large.seconds / run.seconds
+        print(f"2,000 variants, {engine}: {large}, {ratio:.1f} times 200 (target 11, under 1 GB)")
+
+
+def figures(folder: Path) -> None:
+    for engine in ("latex", "typst"):
+        drawn, bare = (
+            measured([*start, *generate(folder / f"{engine}-{i}", "final", 50, engine, "--jobs=1")])
+            for i, start in enumerate((KALMARK, [sys.executable, "-c", _NO_FIGURES]))
+        )
+        print(
+            f"50 finals, {engine}: {drawn.seconds:.1f} s with figures, {bare.seconds:.1f} s "
+            f"without, {drawn.seconds / bare.seconds:.2f} times (target 2)"
+        )
+
+
+def main() -> None:
+    with TemporaryDirectory() as name:
+        speed_and_scale(Path(name))
+        figures(Path(name))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,37 @@
+"""A command's time and memory, its workers and TeX runs included."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from subprocess import DEVNULL, TimeoutExpired
+from time import perf_counter
+
+import psutil
+
+KALMARK = [sys.executable, "-m", "kalmark"]
+
+_SAMPLE_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float  # the largest sampled sum of the processes' resident memory
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+
+
+def measured(command: Sequence[str]) -> Run:
+    start, peak = perf_counter(), 0
+    process = psutil.Popen(command, stdout=DEVNULL, stderr=DEVNULL)
+    while process.returncode is None:
+        with suppress(psutil.NoSuchProcess):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        with suppress(TimeoutExpired):
+            process.communicate(timeout=_SAMPLE_SECONDS)
+    if process.returncode:
+        raise SystemExit(f"this failed: {' '.join(command)}")
+    return Run(perf_counter() - start, peak / 1e6)
