@@ -46,6 +46,16 @@ def same_within(tolerance: Fraction | None, answer: Value) -> Same:
     return same
 
 
+def allowance(value: Value, tolerance: Fraction) -> Fraction:
+    """The tolerance, or a little more if a valid answer rounded to these places needs it."""
+    numbers = [x for x in scalars(value) if x.is_Rational]
+    places = max(map(_places, numbers), default=0)
+    if places < 2:
+        return tolerance
+    largest = max(abs(Fraction(int(x.p), int(x.q))) for x in numbers)
+    return min(max(tolerance, Fraction(1, 10**places) / largest), SLACK * tolerance)
+
+
 def unrounded(value: Value) -> Value:
     """With each decimal that is a simple fraction rounded, as 0.67 is 2/3, put back."""
 
@@ -57,9 +67,14 @@ def unrounded(value: Value) -> Value:
 
 def _fraction_behind(x: Rational) -> Rational:
     typed = Fraction(int(x.p), int(x.q))
-    places = next((n for n in range(20) if 10**n % typed.denominator == 0), 0)
+    places = _places(x)
     simple = typed.limit_denominator(_LARGEST_DENOMINATOR)
     return exact(simple) if places > 1 and round(simple, places) == typed else x
+
+
+def _places(x: Rational) -> int:
+    """Of its decimal; none if that does not end."""
+    return next((n for n in range(20) if 10**n % x.q == 0), 0)
 
 
 def _mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
