@@ -109,7 +109,7 @@ class _Search:
 
     def _assume(self, case: tuple[Expr, Expr], move: Move, rest: list[Expr], known: At) -> Branch:
         left, right = case
-        if move.kind == "corner":
+        if move.kind == "corner" and move.equation is not None:
             branch = self.follow([e.xreplace({left: right}) for e in (move.equation, *rest)], known)
         elif left.is_Symbol:
             at = {left: right}

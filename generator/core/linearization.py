@@ -8,6 +8,7 @@ from sympy import sign as signum
 
 from generator.core.linear import Matrix
 from generator.core.numbers import Undecided, sign
+from generator.core.symbols import states
 
 At = Mapping[Symbol, Expr]
 
@@ -76,6 +77,13 @@ def without_hidden_zeros(x: Expr) -> Expr:
 def jacobian(f: Sequence[Expr], variables: Sequence[Symbol]) -> Matrix:
     """Row i holds the derivatives of f[i]."""
     return Matrix(len(f), len(variables), [_derivative(fi, x) for fi in f for x in variables])
+
+
+def jacobians(f: Sequence[Expr], g: Sequence[Expr], u: Sequence[Symbol]) -> dict[str, Matrix]:
+    """A, B and, if there are outputs, C and D, at a generic point."""
+    x = states(len(f))
+    pairs = {"A": (f, x), "B": (f, u), "C": (g, x), "D": (g, u)}
+    return {name: jacobian(*pair) for name, pair in pairs.items() if pair[0]}
 
 
 def _derivative(f: Expr, x: Symbol) -> Expr:

@@ -1,0 +1,154 @@
+"""The linear model of a nonlinear system about a given equilibrium.
+
+Givens: `f` and `g` list the right-hand sides of x' = f(x, u) and y = g(x, u), in x1, x2, ... and
+u (or u1, u2, ...). `x` and `u` are the equilibrium's state and input. Without `g`, only A, B and
+the verdict are asked.
+"""
+
+from typing import Any
+
+from sympy import Expr, S
+
+from generator.core import linearization, stability, transfer
+from generator.core.linearization import At
+from generator.core.numbers import sign
+from generator.core.symbols import s, states
+from generator.errors import InputError
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Form,
+    Kind,
+    Level,
+    Matrix,
+    NotApplicable,
+    Part,
+    Stream,
+    given,
+)
+from generator.families.shared import operating_points, state_equations, transfers, verdicts
+from generator.families.shared.state_equations import NAMES, Functions
+from generator.notation.printing import plain
+
+family = Family(
+    "linearization",
+    topic="equilibria",
+    givens={
+        "f": given.expressions(NAMES),
+        "g": given.expressions(NAMES, optional=True),
+        "x": given.expressions(),
+        "u": state_equations.numbers(),
+    },
+)
+
+
+@family.step
+def held(f: Functions, g: Functions | None, u: Functions) -> At:
+    return state_equations.input_values(f, g, u)
+
+
+@family.step
+def point(x: Functions, held: At) -> At:
+    return {**dict(zip(states(len(x)), x, strict=True)), **held}
+
+
+@family.step
+def slopes(f: Functions, g: Functions | None, held: At) -> dict[str, Matrix]:
+    return linearization.jacobians(f, g or (), list(held))
+
+
+@family.check
+def fits(f: Functions, g: Functions | None, x: Functions) -> None:
+    state_equations.require_states(f, g)
+    if len(x) != len(f):
+        raise InputError(f"`x` has {len(x)} values, but f has {len(f)} states; give one for each")
+
+
+@family.check
+def is_smooth_equilibrium(
+    f: Functions, g: Functions | None, point: At, slopes: dict[str, Matrix]
+) -> None:
+    state_equations.evaluated(g or (), point)
+    for i, rate in enumerate(state_equations.evaluated(f, point), 1):
+        if sign(rate):
+            raise InputError(
+                f"`x` and `u` are not an equilibrium: there x{i}' = {plain(rate)}, not 0; "
+                "the family `equilibria` finds those that the system has"
+            )
+    if any(linearization.jacobian_at(J, point) is None for J in slopes.values()):
+        raise InputError("f or g has no derivative at this equilibrium; choose another")
+
+
+def _matrix_part(name: str, points: int) -> Part:
+    def at_the_equilibrium(slopes: dict[str, Matrix], point: At) -> Matrix | None:
+        if name not in slopes:
+            raise NotApplicable
+        return linearization.jacobian_at(slopes[name], point)
+
+    def aliases(point: At, x: Functions) -> dict[str, Expr]:
+        return {v.name: v for v in point} | state_equations.names_of(states(len(x)))
+
+    part = family.part(Kind.MATRIX, points, name=name, aliases=aliases)(at_the_equilibrium)
+
+    @part.mistake("not-evaluated", credit=HALF)
+    def left_in_symbols(slopes: dict[str, Matrix], held: At) -> list[Matrix]:
+        return [slopes[name], slopes[name].xreplace(held)]
+
+    @part.mistake("evaluated-at-zero", credit=QUARTER)
+    def at_the_origin(slopes: dict[str, Matrix], point: At) -> Matrix | None:
+        entries = [linearization.value_at(e, dict.fromkeys(point, S.Zero)) for e in slopes[name]]
+        return (
+            Matrix(*slopes[name].shape, entries) if None not in entries and any(entries) else None
+        )
+
+    @part.fixed
+    def absent_variables(slopes: dict[str, Matrix]) -> list[tuple[int, int]]:
+        J = slopes[name]
+        return [(i, k) for i in range(J.rows) for k in range(J.cols) if J[i, k] == 0]
+
+    return part
+
+
+A, B, C, D = map(_matrix_part, "ABCD", (3, 1, 1, 1))
+
+
+@A.mistake("jacobian-transposed", credit=HALF)
+def transposed(A: Matrix) -> Matrix:
+    return A.T
+
+
+@family.part(Kind.CHOICE, options=verdicts.BY_LINEARIZATION)
+def verdict(A: Matrix) -> str:
+    return stability.by_linearization(A)
+
+
+@verdict.mistake("verdict-from-axis")
+def of_the_linear_system(A: Matrix) -> str:
+    return stability.stability(A)
+
+
+@family.step
+def system(A: Matrix, B: Matrix, C: Matrix, D: Matrix) -> transfers.Matrices:
+    return A, B, C, D
+
+
+@family.part(Kind.EXPRESSION, points=2, form=Form.LOWEST_TERMS, variables=[s])
+def G(system: transfers.Matrices) -> Expr | Matrix:
+    return transfer.transfer_function(*system)
+
+
+transfers.examine_G(G)
+
+_CASES = ("asymptotically-stable", "unstable") * 2 + ("inconclusive",)
+_PARTS = ("A", "B", "C", "D", "verdict")
+
+
+@family.draws(
+    easy=Level(_CASES, _PARTS, order=2),
+    medium=Level(_CASES, (*_PARTS, "G"), order=2),
+    hard=Level(_CASES, (*_PARTS, "G"), order=3),
+    orders=(1, 2, 3),
+)
+def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    return operating_points.system(rng, order, case.replace("-", " "), polynomial=level == "easy")

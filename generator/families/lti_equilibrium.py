@@ -1,0 +1,202 @@
+"""The equilibria of a linear system under a constant input, and its static gain.
+
+Givens: `A`, `B`, `C` and `D` are the system, of which `C` and `D` may be left out. `u` is the
+constant input: a number, or a list with one for each column of B.
+"""
+
+from typing import Any
+
+from sympy import Expr
+
+from generator.core import linear, linear_equations
+from generator.core.linear_equations import Solutions
+from generator.errors import InputError
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Kind,
+    Level,
+    Matrix,
+    NotApplicable,
+    Option,
+    Special,
+    Stream,
+    ensure,
+    given,
+)
+from generator.families.shared import state_equations, transfers
+from generator.families.shared.disguise import largest, multiply, sparse, unimodular
+
+family = Family(
+    "lti-equilibrium",
+    topic="equilibria",
+    givens={
+        "A": given.matrix(),
+        "B": given.matrix(column=True),
+        "C": given.matrix(optional=True),
+        "D": given.matrix(optional=True),
+        "u": state_equations.numbers(),
+    },
+)
+
+HOW_MANY = (
+    Option("none", ("0", "zero", "no equilibrium", "no equilibria")),
+    Option("exactly one", ("1", "one", "unique", "only one", "a single one")),
+    Option("infinitely many", ("infinite", "infinity", "inf", "∞")),
+)
+
+
+@family.check
+def fits(A: Matrix, B: Matrix, C: Matrix | None, D: Matrix | None, u: tuple[Expr, ...]) -> None:
+    linear.require_shapes(A, B)
+    if C is not None:
+        transfers.system(A, B, C, D)
+    elif D is not None:
+        raise InputError("there is a `D` but no `C`; give both, or neither")
+    if len(u) != B.cols:
+        raise InputError(f"`u` has {len(u)} values, but B has {B.cols} columns; give one for each")
+
+
+@family.step
+def held(u: tuple[Expr, ...]) -> Matrix:
+    return Matrix(u)
+
+
+@family.step
+def feedthrough(A: Matrix, B: Matrix, C: Matrix | None, D: Matrix | None) -> Matrix:
+    if C is None:
+        raise NotApplicable
+    return transfers.system(A, B, C, D)[3]
+
+
+@family.step
+def forcing(B: Matrix, held: Matrix) -> Matrix:
+    return linear.product(B, held)
+
+
+@family.step
+def augmented(A: Matrix, forcing: Matrix) -> Matrix:
+    return Matrix.hstack(A, -forcing)
+
+
+@family.step
+def solutions(A: Matrix, forcing: Matrix) -> Solutions | None:
+    return linear_equations.solve(A, -forcing)
+
+
+@family.part(Kind.NUMBER, points=2)
+def determinant(A: Matrix) -> Expr:
+    return linear.determinant(A)
+
+
+@family.part(Kind.CHOICE, options=HOW_MANY)
+def how_many(solutions: Solutions | None) -> str:
+    return HOW_MANY[0 if solutions is None else 2 if solutions.directions.cols else 1].id
+
+
+@how_many.mistake("singular-decides")
+def from_the_determinant_alone(solutions: Solutions | None) -> str | None:
+    if solutions is None:
+        return "infinitely many"
+    return "none" if solutions.directions.cols else None
+
+
+@family.part(Kind.MATRIX, points=3)
+def state(solutions: Solutions | None) -> Matrix | Special:
+    if solutions is None:
+        return Special.NONE
+    return Special.INFINITELY_MANY if solutions.directions.cols else solutions.particular
+
+
+@state.mistake("minus-dropped", credit=HALF)
+def without_the_minus(state: Matrix | Special) -> Matrix | None:
+    return None if isinstance(state, Special) else -state
+
+
+@state.mistake("input-ignored", credit=QUARTER)
+def for_a_unit_input(A: Matrix, B: Matrix, determinant: Expr) -> Matrix | None:
+    return linear.product(linear.inverse(A), -B) if determinant and B.cols == 1 else None
+
+
+@state.mistake("one-of-many", credit=QUARTER)
+def is_just_one_equilibrium(answer: Any, A: Matrix, forcing: Matrix, determinant: Expr) -> bool:
+    if determinant or len(answer) != A.rows or not any(answer):
+        return False
+    return not any(linear.tidy(A * answer.reshape(A.rows, 1) + forcing))
+
+
+@family.part(Kind.MATRIX, points=2)
+def output(
+    state: Matrix | Special,
+    solutions: Solutions | None,
+    C: Matrix,
+    feedthrough: Matrix,
+    held: Matrix,
+) -> Matrix | Special:
+    """Infinitely many states may still share one output."""
+    if isinstance(state, Special):
+        if solutions is None or any(linear.product(C, solutions.directions)):
+            return state
+        state = solutions.particular
+    return linear.tidy(C * state + feedthrough * held)
+
+
+@output.mistake("D-left-out", credit=HALF)
+def without_Du(output: Matrix | Special, feedthrough: Matrix, held: Matrix) -> Matrix | None:
+    return None if isinstance(output, Special) else linear.tidy(output - feedthrough * held)
+
+
+@family.part(Kind.MATRIX, points=2)
+def static_gain(A: Matrix, B: Matrix, C: Matrix, feedthrough: Matrix) -> Matrix | Special:
+    if linear.rank(A) < A.rows:
+        return Special.NONE
+    return linear.tidy(feedthrough - linear.product(C, linear.inverse(A), B))
+
+
+@static_gain.mistake("D-left-out", credit=HALF)
+def without_D(static_gain: Matrix | Special, feedthrough: Matrix) -> Matrix | None:
+    return None if isinstance(static_gain, Special) else linear.tidy(static_gain - feedthrough)
+
+
+@static_gain.mistake("minus-dropped", credit=HALF)
+def with_a_plus(static_gain: Matrix | Special, feedthrough: Matrix) -> Matrix | None:
+    return None if isinstance(static_gain, Special) else linear.tidy(2 * feedthrough - static_gain)
+
+
+_CASES = ("one",) * 3 + ("none", "infinitely-many")
+_PARTS = ("determinant", "how_many", "state", "output", "static_gain")
+
+
+@family.draws(
+    easy=Level(_CASES, _PARTS, order=2),
+    medium=Level(_CASES, _PARTS, order=3),
+    hard=Level(_CASES, _PARTS, order=3),
+    orders=(2, 3, 4),
+)
+def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    """Diagonal, with the state that A may fail to hold last, and then disguised on both sides."""
+    n, m = order, 2 if level == "hard" else 1
+    scales = [rng.choice((1, -1, 1, -1, 2, -2, 3, -3)) for _ in range(n)]
+    held = [rng.nonzero(-4, 4) for _ in range(m)]
+    B, C = sparse(rng, n, m), sparse(rng, m, n)
+    if case != "one":
+        scales[-1] = 0
+    if case == "infinitely-many":
+        B[-1] = [0] if m == 1 else [held[1], -held[0]]
+        if rng.chance(1, 2):  # the free direction is not seen at the output
+            C = [[*row[:-1], 0] for row in C]
+    forcing = [row[0] for row in multiply(B, [[x] for x in held])]
+    ensure(any(forcing) and (case != "none" or forcing[-1]))
+    ensure(all(b % a == 0 and abs(b // a) <= 6 for a, b in zip(scales, forcing, strict=True) if a))
+    (P, _), (Q, _) = unimodular(rng, n, n - 1), unimodular(rng, n, n - 1)
+    A = multiply(P, [[a * (i == k) for k in range(n)] for i, a in enumerate(scales)], Q)
+    B, C = multiply(P, B), multiply(C, Q)
+    ensure(largest(A) <= 6 and largest(B, C) <= 4 and sum(x != 0 for r in A for x in r) > n)
+    lines = (*A, *zip(*A, strict=True), *zip(*B, strict=True), *C)
+    ensure(all(map(any, lines)))  # a zero row or column would show the case at a glance
+    A, B, C, D = map(Matrix, (A, B, C, sparse(rng, m, m, size=2)))
+    if case == "one":
+        gain = linear.product(linear.inverse(A), -B)
+        ensure(largest(gain * Matrix(held)) <= 9 and any(C * gain) and largest(C * gain) <= 12)
+    return {"A": A, "B": B, "C": C, "D": D, "u": held}

@@ -1,0 +1,276 @@
+"""State equations of a physical plant, its equilibria, and its linear model.
+
+Givens: `plant` is capacitor (C), inductor (L), rlc or rlc-parallel (R, L, C), tank (A_s),
+tank-valve (A_s, A_v, k), two-tanks (A_1, A_2, R_1, R_2), two-tanks-cascade (A_1, A_2, k_1, k_2),
+mass-spring-damper (M, K, D) or pendulum (m, l, g, and the friction D, which is 0 if left out).
+`values` is a table of those constants, and `u` is the constant input; whatever is left out stays a
+symbol. `output` chooses what is measured. `about` is `hanging` or `upright`, for the pendulum.
+"""
+
+from typing import Any
+
+from sympy import Expr, S, expand, sin, sqrt
+
+from generator.core import equilibria, linearization, plants, stability
+from generator.core.equilibria import Branch, Point
+from generator.core.linearization import At
+from generator.core.plants import PLANTS, Plant, x1, x2
+from generator.core.symbols import states
+from generator.core.symbols import u as input_symbol
+from generator.errors import InputError, unknown
+from generator.families.mechanism import (
+    HALF,
+    QUARTER,
+    Family,
+    Kind,
+    Level,
+    Matrix,
+    NotApplicable,
+    Part,
+    Points,
+    Special,
+    Stream,
+    given,
+)
+from generator.families.shared import constants, state_equations, verdicts
+from generator.families.shared.state_equations import Functions
+
+_OUTPUTS = dict.fromkeys(name for plant in PLANTS.values() for name in plant.outputs)
+
+family = Family(
+    "modelling",
+    topic="models",
+    givens={
+        "plant": given.word(*PLANTS),
+        "values": constants.table(),
+        "u": given.expression({"u": input_symbol}, optional=True),
+        "output": given.word(*_OUTPUTS, optional=True),
+        "about": given.word("hanging", "upright", optional=True),
+    },
+)
+
+
+@family.step
+def model(plant: str) -> Plant:
+    return PLANTS[plant]
+
+
+@family.check
+def fits(
+    plant: str, model: Plant, values: dict[str, Expr] | None, output: str | None, about: str | None
+) -> None:
+    names = [x.name for x in model.constants]
+    for name, value in (values or {}).items():
+        if name not in names:
+            raise unknown(f"constant of `{plant}` called", name, names)
+        # Friction alone may be absent.
+        if not (plants.is_positive(value) or (value == 0 and name == "D")):
+            raise InputError(f"`{name}` is {value}, but a physical constant must be positive")
+    if output and output not in model.outputs:
+        raise InputError(f"`{plant}` has no output `{output}`; it has {', '.join(model.outputs)}")
+    if about and plant != "pendulum":
+        raise InputError("`about` chooses between a pendulum's equilibria; leave it out")
+
+
+@family.check
+def has_a_plain_input(u: Expr | None) -> None:
+    if u is not None and not (u.is_number or u.is_Symbol):
+        raise InputError("`u` must be a number; leave it out to keep it a symbol")
+
+
+@family.step
+def known(plant: str, values: dict[str, Expr] | None) -> At:
+    """The constants that have values."""
+    chosen = {constants.SYMBOLS[name]: x for name, x in (values or {}).items()}
+    chosen = {plants.D: S.Zero, **chosen} if plant == "pendulum" else chosen
+    return {x: chosen[x] for x in PLANTS[plant].constants if chosen.get(x, x) != x}
+
+
+@family.step
+def absent(known: At) -> At:
+    """Friction, if there is none."""
+    return {x: value for x, value in known.items() if value == 0}
+
+
+@family.step
+def laws(model: Plant, absent: At) -> Functions:
+    return tuple(side.xreplace(absent) for side in model.balances)
+
+
+@family.step
+def held(u: Expr | None) -> Expr:
+    return input_symbol if u is None else u
+
+
+@family.step
+def measured(model: Plant, output: str | None) -> str:
+    return output or next(iter(model.outputs))
+
+
+def _names(model: Plant) -> dict[str, Expr]:
+    named = {x.name: x for x in model.constants} | state_equations.names_of(states(len(model.f)))
+    return named | dict.fromkeys(("u", "ū", "ubar", "u_bar"), input_symbol)
+
+
+def _equation(name: str, points: int, law: Any) -> Part:
+    """`law` picks this part's right-hand side, in the plant's own constants."""
+
+    def with_values(model: Plant, measured: str, known: At) -> Expr:
+        if (side := law(model, measured)) is None:
+            raise NotApplicable
+        return expand(side.xreplace(known))
+
+    part = family.part(Kind.EXPRESSION, points, name=name, aliases=_names)(with_values)
+
+    @part.mistake("values-not-used", credit=HALF)
+    def in_symbols(model: Plant, measured: str) -> Expr:
+        return law(model, measured)
+
+    return part
+
+
+f1 = _equation("f1", 2, lambda model, _: model.f[0])
+f2 = _equation("f2", 2, lambda model, _: model.f[1] if model.f[1:] else None)
+y = _equation("y", 1, lambda model, measured: model.outputs[measured])
+
+
+def _examine_balance(part: Part, i: int) -> None:
+    @part.mistake("storage-forgotten", credit=QUARTER)
+    def without_dividing(model: Plant, known: At) -> Expr:
+        return model.balances[i].xreplace(known)
+
+    @part.mistake("opposing-sign", credit=QUARTER)
+    def with_a_loss_as_a_gain(model: Plant, known: At) -> list[Expr]:
+        side = model.f[i].xreplace(known)
+        losses = [x for x in side.as_ordered_terms() if x.could_extract_minus_sign()]
+        return [expand(side - 2 * x) for x in (*losses, sum(losses))]
+
+    @part.mistake("made-linear", credit=QUARTER)
+    def without_the_nonlinearity(model: Plant, known: At) -> Expr:
+        return model.f[i].xreplace({sin(x1): x1, sqrt(x1): x1, sqrt(x2): x2}).xreplace(known)
+
+
+_examine_balance(f1, 0)
+_examine_balance(f2, 1)
+
+
+@family.step
+def f(f1: Expr, f2: Expr | None = None) -> Functions:
+    return (f1,) if f2 is None else (f1, f2)
+
+
+@family.step
+def rates(f: Functions, held: Expr) -> Functions:
+    return tuple(fi.xreplace({input_symbol: held}) for fi in f)
+
+
+@family.step
+def derivation(plant: str, rates: Functions) -> Branch:
+    """Only with numbers, and if some state is not free."""
+    x = states(len(rates))
+    if not any(rates) or any(fi.free_symbols - set(x) for fi in rates):
+        raise NotApplicable
+    return equilibria.solve(rates, x, {x1: plants.ONE_TURN} if plant == "pendulum" else {})
+
+
+@family.part(Kind.POINTS, points=2, aliases=_names, dimension=lambda f: len(f))
+def equilibrium(
+    plant: str, known: At, held: Expr, rates: Functions, derivation: Branch | None = None
+) -> tuple[Point, ...] | Special:
+    if not any(rates):
+        return Special.INFINITELY_MANY
+    return plants.rest(plant, known, held) if derivation is None else derivation.points
+
+
+@equilibrium.mistake("upright-lost", credit=HALF)
+def hanging_only(equilibrium: Points | Special) -> tuple[Point, ...] | None:
+    if isinstance(equilibrium, Special) or len(equilibrium) < 2:
+        return None
+    return (plants.hanging_first(list(equilibrium))[0],)
+
+
+@family.step
+def operating_point(model: Plant, equilibrium: Points, about: str | None, held: Expr) -> At | None:
+    """None if there is no equilibrium; empty for a linear plant, which needs none."""
+    if model.linear:
+        return {}
+    if not equilibrium:
+        return None
+    state = plants.hanging_first(list(equilibrium))[-1 if about == "upright" else 0]
+    return {**dict(zip(states(len(state)), state, strict=True)), input_symbol: held}
+
+
+@family.step
+def state_slopes(f: Functions) -> dict[str, Matrix]:
+    return linearization.jacobians(f, (), [input_symbol])
+
+
+@family.step
+def output_slopes(model: Plant, y: Expr) -> dict[str, Matrix]:
+    by = {"C": states(len(model.f)), "D": [input_symbol]}
+    return {name: linearization.jacobian([y], x) for name, x in by.items()}
+
+
+def _at(J: Matrix, point: At | None) -> Matrix | Special:
+    M = None if point is None else linearization.jacobian_at(J, point)
+    return Special.NONE if M is None else Matrix(M.applyfunc(plants.if_positive))
+
+
+@family.part(Kind.MATRIX, points=2, aliases=_names)
+def A(state_slopes: dict[str, Matrix], operating_point: At | None) -> Matrix | Special:
+    return _at(state_slopes["A"], operating_point)
+
+
+@A.fixed
+def speed_is_the_rate_of_position(model: Plant) -> list[tuple[int, int]]:
+    return [(0, 0), (0, 1)] if model.f[0] == x2 else []
+
+
+@A.mistake("not-evaluated", credit=HALF)
+def at_a_generic_state(state_slopes: dict[str, Matrix]) -> Matrix:
+    return state_slopes["A"]
+
+
+@family.part(Kind.MATRIX, aliases=_names)
+def B(state_slopes: dict[str, Matrix], operating_point: At | None) -> Matrix | Special:
+    return _at(state_slopes["B"], operating_point)
+
+
+@family.part(Kind.MATRIX, aliases=_names)
+def C(output_slopes: dict[str, Matrix], operating_point: At | None) -> Matrix | Special:
+    return _at(output_slopes["C"], operating_point)
+
+
+@family.part(Kind.MATRIX, points=HALF, aliases=_names)
+def D(output_slopes: dict[str, Matrix], operating_point: At | None) -> Matrix | Special:
+    return _at(output_slopes["D"], operating_point)
+
+
+@family.part(Kind.CHOICE, options=verdicts.BY_LINEARIZATION, when=lambda model: not model.linear)
+def verdict(A: Matrix | Special) -> str:
+    if isinstance(A, Special) or (found := plants.verdict(A)) is None:
+        raise NotApplicable
+    return found
+
+
+@verdict.mistake("verdict-from-axis")
+def stable_on_the_axis(verdict: str) -> str | None:
+    return stability.STABLE if verdict == stability.INCONCLUSIVE else None
+
+
+_FIRST_ORDER = ("f1", "y", "equilibrium", "A", "B", "C", "D")
+_SECOND_ORDER = ("f1", "f2", *_FIRST_ORDER[1:])
+
+
+@family.draws(
+    easy=Level(("capacitor", "inductor", "tank", "tank-valve", "tank-valve"), _FIRST_ORDER[:3]),
+    medium=Level(("mass-spring-damper", "rlc", "rlc-parallel", "two-tanks"), _SECOND_ORDER),
+    hard=Level(
+        ("pendulum", "two-tanks-cascade"), _SECOND_ORDER, on_request={"tank-valve": _FIRST_ORDER}
+    ),
+)
+def draw(rng: Stream, case: str) -> dict[str, Any]:
+    values, held = constants.drawn(rng, case)
+    output = rng.choice(list(PLANTS[case].outputs))
+    about = {"about": rng.choice(("hanging", "upright"))} if case == "pendulum" else {}
+    return {"plant": case, "values": values, "u": held, "output": output, **about}
