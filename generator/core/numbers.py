@@ -69,6 +69,19 @@ def real_roots(p: Poly) -> list[Expr]:
     return ascending(r for factor, _ in _factors(p) for r in _factor_roots(factor, real=True))
 
 
+@lru_cache(maxsize=1024)
+def approximate_root(root: CRootOf, digits: int) -> Expr:
+    """sympy's own method takes seconds for roots on the imaginary axis: these are real in ω."""
+    if not root.is_imaginary:
+        return root.eval_approx(digits)
+    omega = Dummy()
+    heights = Poly(root.poly.as_expr(S.ImaginaryUnit * omega), omega).real_roots(radicals=False)
+    near, box = [x.evalf(digits) for x in heights], root._get_interval()
+    while len(inside := [y for y in near if S(box.ay) <= y <= S(box.by)]) > 1:
+        box = box.refine()
+    return S.ImaginaryUnit * inside[0]
+
+
 def _factors(p: Poly) -> list[tuple[Poly, int]]:
     if not (p.domain.is_ZZ or p.domain.is_QQ):
         p = Poly(p.as_expr(), p.gen, extension=True)

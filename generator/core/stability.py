@@ -8,7 +8,7 @@ from sympy import CRootOf, Expr, Poly, expand
 
 from generator.core import linear, routh
 from generator.core.linear import Matrix
-from generator.core.numbers import roots
+from generator.core.numbers import approximate_root, roots
 from generator.core.symbols import s
 
 ASYMPTOTICALLY_STABLE = "asymptotically stable"
@@ -100,7 +100,7 @@ def _place(x: Expr) -> tuple[Expr, ...]:
     """Only for sorting: how many roots lie on each side is known exactly."""
     if x.is_Rational:
         return -x, 0, 0
-    near = x.xreplace({root: root.eval_approx(40) for root in x.atoms(CRootOf)})
+    near = x.xreplace({root: approximate_root(root, 40) for root in x.atoms(CRootOf)})
     real, imaginary = (part if part.is_Rational else part.n(30) for part in near.as_real_imag())
     return -real, abs(imaginary), -imaginary
 

@@ -142,11 +142,12 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
         falling = _singular(rng, order, case, anywhere=level == "hard")
     else:
         falling = _regular(rng, order, case, stable)
-    ensure(largest([falling]) <= 6 * order and falling.count(0) <= 2)
+    ensure(largest([falling]) <= {3: 18, 4: 24}.get(order, 45) and falling.count(0) <= 2)
     p = in_s(falling)
     ensure(_breaks(p) in _BREAKS.get(case, ("",)))
     entries = [x for row in routh.table(p) for x in row.entries]
-    ensure(largest(entries) <= 60 and all(x.q <= 9 for x in entries))
+    top, bottom = (300, 30) if order > 4 and case not in _BREAKS else (60, 9)
+    ensure(largest(entries) <= top and all(x.q <= bottom for x in entries))
     ensure(routh.one_sign(routh.first_column(p)) == stable)
     return {"polynomial": p}
 
@@ -156,7 +157,7 @@ def _regular(rng: Stream, n: int, case: str, stable: bool) -> Falling:
     right = 0 if stable else rng.choice((2, 2, 2, 1, 3))
     lead = [rng.choice((1, 1, 2, 3)), rng.integer(1, 4)] if right < n else [1, -1]
     p = times(lead, with_roots(rng, max(n - 1 - right, 0), min(right, n - 1), size=3 - n // 6))
-    for place in rng.sample(range(1, n + 1), 2):
+    for place in rng.sample(range(1, n + 1), 2 if n < 6 else 1):
         p[place] += rng.integer(-2, 3)
     if right == 2:
         p = [abs(c) for c in p]  # so that the signs give no warning

@@ -28,7 +28,7 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import pencils, routh_columns
+from generator.families.shared import pairs, pencils, routh_columns
 
 family = Family(
     "routh-parameter",
@@ -140,6 +140,6 @@ def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any
     if case == "union" and n > (3 if level == "hard" else 4):
         case = "interval"
     if level == "hard":
-        return {"A": pencils.matrix(rng, n, case), "parameter": pencils.k}
+        return {"A": pencils.matrix(rng, n, case), "parameter": pairs.k}
     p = pencils.polynomial(rng, n, case, easy=level == "easy")
-    return {"polynomial": p, "parameter": pencils.k}
+    return {"polynomial": p, "parameter": pairs.k}

@@ -14,7 +14,6 @@ from generator.core import stability as theory
 from generator.core.numbers import sign
 from generator.core.stability import ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE, Eigenvalue
 from generator.families.mechanism import (
-    HALF,
     Family,
     Kind,
     Level,
@@ -47,11 +46,6 @@ def eigenvalues(A: Matrix) -> list[Expr]:
 @eigenvalues.mistake("diagonal")
 def the_diagonal(A: Matrix) -> tuple[Expr, ...]:
     return tuple(A.diagonal())
-
-
-@eigenvalues.mistake("repeats-left-out", credit=HALF)
-def each_once(spectrum: dict[Expr, Eigenvalue]) -> tuple[Expr, ...]:
-    return tuple(spectrum)
 
 
 @family.step

@@ -8,6 +8,7 @@ from typing import Any
 
 from sympy import Add, CRootOf, E, Expr, I, Integer, Mul, Pow, Rational, S, exp, oo, pi
 
+from generator.core.numbers import approximate_root
 from generator.core.symbols import s, t, u
 
 _GREEK = frozenset(
@@ -129,7 +130,7 @@ def formula(x: Expr | int, style: Style) -> str:
 @lru_cache(maxsize=16384)
 def _formula(x: Expr, style: Style) -> str:
     if found := x.atoms(CRootOf):
-        x = x.xreplace({root: root.eval_approx(20) for root in found})
+        x = x.xreplace({root: approximate_root(root, 20) for root in found})
         x = x.evalf(20, chop=True) if x.is_number else x
     return _write(x, style)
 

@@ -2,7 +2,7 @@
 
 A `[[question]]` has a `name`, a `level`, a `text`, perhaps a `figure`, one `right` option and some
 `wrong` ones. Each of those has its words in `option` and its explanation in `why`. The words
-[[controllable]], [[controllability]] and [[stable]] are printed as the exam's conventions have them.
+[[controllable]], [[controllability]] and [[stable]] follow the exam's conventions.
 """
 
 import tomllib

@@ -26,7 +26,7 @@ _PROBES = (-4001, *range(-39, 40, 2), 4001)
 _LARGEST = {2: 30, 3: 60, 4: 90, 5: 400}
 
 # Stable or not, from left to right along the k axis.
-_SHAPES = {
+_SHAPES: dict[str, set[tuple[bool, ...]]] = {
     "empty": {(False,)},
     "half-line": {(False, True), (True, False)},
     "interval": {(False, True, False)},

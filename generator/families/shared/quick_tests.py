@@ -2,9 +2,8 @@
 
 from sympy import Expr
 
-from generator.core.stability import STABLE, stability
 from generator.families.mechanism import Matrix, Stream, ensure
-from generator.families.shared.disguise import largest, sparse
+from generator.families.shared.disguise import Rows, largest, multiply, sparse, unimodular
 from generator.families.shared.factors import Falling, characteristic, in_s
 
 
@@ -17,19 +16,31 @@ def polynomial(rng: Stream, n: int, case: str) -> Expr:
 
 
 def full_matrix(rng: Stream, n: int, case: str) -> Matrix:
-    A = sparse(rng, n, n, size=4 if n == 3 else 2)
-    wanted = {"positive-trace": rng.integer(1, 7), "zero-trace": 0}.get(case, rng.integer(-8, -1))
-    A[-1][-1] += wanted - sum(A[i][i] for i in range(n))
-    p = characteristic(A)
+    if case == "zero-trace":
+        A = _oscillating(rng, n)
+    else:
+        A = sparse(rng, n, n, size=4 if n == 3 else 2)
+        trace = rng.integer(1, 7) if case == "positive-trace" else rng.integer(-8, -1)
+        A[-1][-1] += trace - sum(A[i][i] for i in range(n))
+    constant = characteristic(A)[-1]
     # A determinant of the wrong sign proves something too, but that is not one of the tests.
-    ensure(largest(A) <= 6 and 0 <= p[-1] <= 40)
-    ensure(case == "zero-trace" or (p[-1] == 0) == (case == "zero-determinant"))
+    ensure(largest(A) <= 6 and 0 <= constant <= 40)
+    ensure(case == "zero-trace" or (constant == 0) == (case == "zero-determinant"))
     ensure(all(map(any, A)) and all(map(any, zip(*A, strict=True))))
     M = Matrix(A)
     ensure(not (M.is_upper or M.is_lower))
-    # Were it unstable, that option would have to go, and its absence would show the case.
-    ensure(case != "zero-trace" or (not any(p[1::2]) and stability(M) == STABLE))
     return M
+
+
+def _oscillating(rng: Stream, n: int) -> Rows:
+    """Similar to a skew-symmetric matrix, so its trace is zero and yet it is stable.
+
+    Were it unstable, that option would have to go, and its absence would show the case.
+    """
+    X, weights = sparse(rng, n, n, size=1), [rng.integer(1, 2) for _ in range(n)]
+    A = [[weights[i] * (X[i][k] - X[k][i]) for k in range(n)] for i in range(n)]
+    P, P_inverse = unimodular(rng, n, shears=2)
+    return multiply(P, A, P_inverse)
 
 
 def nearly_triangular(rng: Stream, n: int, case: str) -> Matrix:
