@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from generator.sheets.figures.drawing import Circle, Drawing, Label, Line, Shape
 from generator.sheets.figures.lettering import Maths
+from generator.sheets.text.latex import escaped
 
 # pdfTeX and LuaTeX have a primitive each; XeTeX leaves it to its driver.
 _LITERAL = (
@@ -12,11 +13,6 @@ _LITERAL = (
     r"\def\figurepaths#1{\special{pdf:content #1}}\fi\fi"
 )
 _KAPPA = 0.5523  # puts the middle of a cubic on the quarter circle
-_ESCAPES = str.maketrans(
-    {c: rf"\{c}" for c in "#$%&_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-)
 
 
 def block(drawings: Sequence[Drawing], maths: Maths) -> str:
@@ -42,7 +38,7 @@ def _cell(drawing: Drawing, maths: Maths) -> str:
         return picture
     return (
         rf"\parbox[t]{{{drawing.width:g}bp}}{{\centering{picture}\par\nointerlineskip\vskip4bp"
-        rf"\small {drawing.caption.translate(_ESCAPES)}\strut}}"
+        rf"\small {escaped(drawing.caption)}\strut}}"
     )
 
 

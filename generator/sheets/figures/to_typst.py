@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from generator.sheets.figures.drawing import Drawing, Label
 from generator.sheets.figures.lettering import Maths
 from generator.sheets.figures.svg import elements, view_box
+from generator.sheets.text.typst import quoted
 
 # (x, y) counts from the top left; (u, v) is the share of the label that lies before that point.
 _PUT = (
@@ -28,17 +29,17 @@ def _cell(drawing: Drawing, maths: Maths) -> str:
         f"{elements(drawing, ink='black', paper='white')}</svg>"
     )
     size = f"width: {drawing.width:g}pt, height: {drawing.height:g}pt"
-    alt = f", alt: {_string(drawing.alt)}" if drawing.alt else ""
+    alt = f", alt: {quoted(drawing.alt)}" if drawing.alt else ""
     picture = (
         f"box({size}, {{\n"
         f'set text(size: {drawing.font_size:g}pt, top-edge: "bounds", bottom-edge: "bounds")\n'
-        f'place(top + left, image(bytes({_string(image)}), format: "svg", {size}{alt}))\n'
+        f'place(top + left, image(bytes({quoted(image)}), format: "svg", {size}{alt}))\n'
         + "".join(_label(label, drawing.height, maths) for label in drawing.labels)
         + "})"
     )
     if not drawing.caption:
         return picture
-    caption = f"par(leading: 0.5em, text(size: 0.9em, {_string(drawing.caption)}))"
+    caption = f"par(leading: 0.5em, text(size: 0.9em, {quoted(drawing.caption)}))"
     return f"box(width: {drawing.width:g}pt, stack(spacing: 5pt, {picture}, {caption}))"
 
 
@@ -46,7 +47,3 @@ def _label(label: Label, height: float, maths: Maths) -> str:
     way = label.anchor.value
     place = (label.at.real, height - label.at.imag, (1 - way.real) / 2, (1 + way.imag) / 2)
     return f"put({', '.join(f'{x:g}' for x in place)})[{maths(label.latex)}]\n"
-
-
-def _string(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'

@@ -1,4 +1,4 @@
-"""Wording, which is Markdown with $maths$ and $$displays$$, as LaTeX, Typst and HTML.
+"""Wording, which is Markdown with $maths$ and $$displays$$, as LaTeX, Typst, HTML and text.
 
 Raw HTML, links and images stay text. With `inline`, the result is a phrase with no blocks in it.
 """
@@ -10,13 +10,23 @@ from generator.catalog import BUILT_IN
 from generator.sheets import figures
 from generator.sheets.markup.html import HTML
 from generator.sheets.markup.latex import LATEX
+from generator.sheets.markup.plain import PLAIN, tidied
 from generator.sheets.markup.stepping import steps
 from generator.sheets.markup.typst import TYPST
 from generator.sheets.markup.writing import convert
 from generator.sheets.maths import to_mathml
 from generator.sheets.paper import Markdown
 
-__all__ = ["maths_font", "maths_to_html", "steps", "stylesheet", "to_html", "to_latex", "to_typst"]
+__all__ = [
+    "maths_font",
+    "maths_to_html",
+    "steps",
+    "stylesheet",
+    "to_html",
+    "to_latex",
+    "to_text",
+    "to_typst",
+]
 
 
 def to_latex(markdown: Markdown, inline: bool = False) -> str:
@@ -29,6 +39,10 @@ def to_typst(markdown: Markdown, inline: bool = False) -> str:
 
 def to_html(markdown: Markdown, inline: bool = False) -> str:
     return convert(markdown, HTML, inline)
+
+
+def to_text(markdown: Markdown, inline: bool = False) -> str:
+    return tidied(convert(markdown, PLAIN, inline))
 
 
 def maths_to_html(latex: str, display: bool = False) -> str:

@@ -6,9 +6,9 @@ from generator.sheets.markup.writing import Table, Writer
 from generator.sheets.maths import to_typst
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.width import is_bulky, width
-from generator.sheets.text.typst import disarmed, escaped, quoted
+from generator.sheets.text.typst import escaped, quoted
 
-_SURELY_FITS = 36  # ems; measuring a display costs as much as setting it
+_SURELY_FITS = 39  # ems; measuring a display costs as much as setting it
 _SIDES = {"l": "left", "c": "center", "r": "right"}
 
 
@@ -47,9 +47,6 @@ class _Typst(Writer):
         sides = "".join(f"{_SIDES[side]}," for side in table.columns)
         cells = "".join(f"[{cell}]" for row in (table.header, *table.rows) for cell in row)
         return f"#{'ruled' if table.header else 'routh'}(({sides})){cells}"
-
-    def figure(self, source: str) -> str:
-        return disarmed(super().figure(source))
 
 
 TYPST = _Typst()

@@ -19,6 +19,8 @@ from generator.sheets.maths.tree import (
     Sized,
     Space,
     Text,
+    awaits_operand,
+    is_name,
 )
 from generator.sheets.maths.vocabulary import ACCENTS, FONTS
 
@@ -88,7 +90,7 @@ def _atom(atom: Atom, font: str) -> str:
     if atom.role is Role.LIMIT:
         return _tag("mo", text, ' movablelimits="true"' + _TIGHT)
     if font and atom.role is not Role.FUNCTION:
-        text = escape("".join(_lettered(character, FONTS[font][0]) for character in atom.text))
+        text = escape("".join(lettered(character, FONTS[font][0]) for character in atom.text))
     if atom.role is Role.NUMBER:
         return _tag("mn", text)
     return _tag(
@@ -96,7 +98,7 @@ def _atom(atom: Atom, font: str) -> str:
     )
 
 
-def _lettered(character: str, alphabet: str) -> str:
+def lettered(character: str, alphabet: str) -> str:
     """Core has no fonts for maths, only Unicode's alphabets, some of whose letters are strays."""
     letter = unicodedata.name(character, "")
     for word in ("LATIN ", "GREEK ", "LETTER "):
@@ -115,29 +117,18 @@ def _row(row: Row, font: str) -> str:
     written = ""
     for before, item, after in zip((None, *row), row, (*row[1:], None), strict=False):
         element = _write(item, font)
-        if _is_name(item):
+        if is_name(item):
             element = _THIN * _is_operand(before) + element + _THIN * _is_operand(after)
-        elif isinstance(item, Atom) and item.text in "+−±∓" and _awaits_operand(before):
+        elif isinstance(item, Atom) and item.text in "+−±∓" and awaits_operand(before):
             element = _tag("mo", item.text, ' form="prefix"' + _TIGHT)
         written += element
     return written if len(row) == 1 else _tag("mrow", written)
-
-
-def _is_name(node: Node | None) -> bool:
-    base = node.base if isinstance(node, Scripts) else node
-    return isinstance(base, Atom) and base.role in (Role.FUNCTION, Role.LIMIT)
 
 
 def _is_operand(node: Node | None) -> bool:
     if isinstance(node, Atom):
         return node.role not in (Role.OPERATOR, Role.BRACKET)
     return node is not None
-
-
-def _awaits_operand(node: Node | None) -> bool:
-    if isinstance(node, Atom):
-        return node.role is Role.OPERATOR or node.text in "([{⟨"
-    return node is None or isinstance(node, Space)
 
 
 def _scripts(node: Scripts, font: str) -> str:

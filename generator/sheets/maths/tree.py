@@ -92,3 +92,15 @@ Row: TypeAlias = tuple["Node", ...]
 Node: TypeAlias = (
     Atom | Text | Space | Scripts | Quotient | Root | Fenced | Sized | Marked | Grid | Row
 )
+
+
+def is_name(node: Node | None) -> bool:
+    base = node.base if isinstance(node, Scripts) else node
+    return isinstance(base, Atom) and base.role in (Role.FUNCTION, Role.LIMIT)
+
+
+def awaits_operand(node: Node | None) -> bool:
+    """Whether a minus after it is a sign."""
+    if isinstance(node, Atom):
+        return node.role is Role.OPERATOR or node.text in "([{⟨"
+    return node is None or isinstance(node, Space)

@@ -12,7 +12,7 @@ REACHING = re.compile(r"(?<![A-Za-z])(?:import|include|eval|plugin|std)(?![A-Za-
 def quoted(text: str) -> str:
     """As a string."""
     inside = cleaned(text).replace("\\", "\\\\").replace('"', '\\"')
-    return f'"{disarmed(inside)}"'
+    return f'"{_disarmed(inside)}"'
 
 
 def escaped(text: str) -> str:
@@ -20,5 +20,5 @@ def escaped(text: str) -> str:
     return f"#{quoted(text)};" if text else ""
 
 
-def disarmed(text: str) -> str:
+def _disarmed(text: str) -> str:
     return REACHING.sub(lambda word: f"\\u{{{ord(word[0][0]):x}}}{word[0][1:]}", text)
