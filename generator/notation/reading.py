@@ -1,179 +1,193 @@
-"""Text to value: the plain and MATLAB forms of every kind."""
+"""Text to value. A student's text gives every honest reading; an instructor's gives one."""
 
-import operator
+import math
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
-import sympy
-from sympy import E, Expr, I, ImmutableMatrix, Rational, Symbol, oo, pi
+from sympy import Expr, ImmutableMatrix, Integer, MatrixBase, Symbol
 
-from generator.catalog import DEFAULT_TEMPLATES, Templates
-from generator.core.intervals import EMPTY, REALS, Interval, RealSet, where
 from generator.errors import InputError
-from generator.notation.values import (
-    OPEN_VOCABULARY, Choice, Kind, Multiset, Option, Points, Range, Special, Value, Vocabulary,
-)
+from generator.notation.choices import options_for, read_choice
+from generator.notation.conditions import condition
+from generator.notation.doubts import Doubts, ways
+from generator.notation.limits import CHARACTERS, PAST_A_LIMIT
+from generator.notation.lists import read_multiset
+from generator.notation.matrices import read_matrix
+from generator.notation.phrases import check_undamaged, in_words, without_prose
+from generator.notation.points import read_points
+from generator.notation.printing import plain
+from generator.notation.ranges import is_true, read_range
+from generator.notation.scalars import read_expression, read_number
+from generator.notation.spelling import Source, respelt
+from generator.notation.trees import Node, decimals, tree_of
+from generator.notation.typed import Reading
+from generator.notation.unreadable import Unreadable, printable
+from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
 
+__all__ = ["Reading", "Unreadable", "holds", "is_blank", "options_for", "read", "read_given"]
 
-@dataclass(frozen=True)
-class Reading:
-    value: Value
-    approximate: bool = False
-    solved: bool = True
+MOST_READINGS = 24
 
-
-class Unreadable(Exception):
-    def __init__(self, code: str, position: int | None = None) -> None:
-        super().__init__(code)
-        self.code, self.position = code, position
-
-    def message(self, templates: Templates = DEFAULT_TEMPLATES) -> str:
-        return self.code
+_READERS: dict[Kind, Callable[[Source, Vocabulary, Doubts], Reading]] = {
+    Kind.NUMBER: read_number,
+    Kind.EXPRESSION: read_expression,
+    Kind.MATRIX: read_matrix,
+    Kind.MULTISET: read_multiset,
+    Kind.RANGE: read_range,
+    Kind.POINTS: read_points,
+}
+_EFFORT = 4000  # characters, over all the readings of one text
+_INTEGER = re.compile(r"-?(?:0|[1-9][0-9]{0,17})")
+_NESTED_ROWS = re.compile(r"\], ?\[")
 
 
 def is_blank(text: str) -> bool:
-    return text.strip() in ("", "-")
+    return (len(text) <= CHARACTERS and _BLANK.fullmatch(text) is not None) or not text.strip()
 
 
-def options_for(expected: str) -> tuple[Option, ...]:
-    for ids in (("yes", "no"), ("asymptotically stable", "stable", "unstable")):
-        if expected in ids:
-            return tuple(map(Option, ids))
-    return (Option(expected),)
-
-
-_F = {n: getattr(sympy, n) for n in "sqrt exp sinh cosh tanh asin acos atan sin cos tan cot ln".split()}
-_F["abs"] = sympy.Abs
-
-
-def _expr(text: str, v: Vocabulary) -> Expr:
-    names = {"e": E, "i": I, "j": I, "pi": pi, "inf": oo, **(v.symbols or {})}
-    words = "|".join(map(re.escape, sorted([*names, *_F], key=len, reverse=True)))
-    free = r"[a-zA-Z]\d*|" if v.symbols is None else ""
-    ts = re.findall(rf"\d*\.?\d+(?:e[-+]?\d+)?|{words}|{free}\S", text.replace("**", "^"))[::-1]
-    ts.insert(0, "$")
-
-    def total() -> Expr:
-        x = product()
-        while ts[-1] in "+-":
-            x += product()
-        return x
-
-    def product() -> Expr:
-        x = power()
-        while ts[-1] not in "+-)$":
-            op = ts.pop() if ts[-1] in "*/" else "*"
-            x = x * power() if op == "*" else x / power()
-        return x
-
-    def power() -> Expr:
-        w = ts.pop()
-        if w in "+-":
-            return power() * (1 if w == "+" else -1)
-        if w in _F or w == "(":
-            if w != "(" and ts.pop() != "(":
-                raise Unreadable("unexpected")
-            x = _F.get(w, lambda y: y)(total())
-            if ts.pop() != ")":
-                raise Unreadable("unclosed")
-        elif w in names:
-            x = sympy.S(names[w])
-        elif w[-1].isdigit() and not w[0].isalpha():
-            x = Rational(*Fraction(w).as_integer_ratio())
-        elif free and w[0].isalpha():
-            x = Symbol(w)
-        else:
-            raise Unreadable("unexpected")
-        return x ** power() if ts[-1] == "^" and ts.pop() else x
-
-    x = total()
-    if ts != ["$"] or x.has(sympy.zoo, sympy.nan):
-        raise Unreadable("unexpected")
-    return x
-
-
-def _split(text: str, marks: str) -> list[str]:
-    out, depth = [""], 0
-    for c in text:
-        depth += (c in "([{") - (c in ")]}")
-        if c in marks and not depth:
-            out.append("")
-        else:
-            out[-1] += c
-    return [x.strip() for x in out if x.strip()]
-
-
-_REL = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq, "=": operator.eq, "!=": operator.ne}
-
-
-def _clauses(text: str, v: Vocabulary) -> list[list[tuple[Expr, str]]]:
-    def chain(c: str) -> list[tuple[Expr, str]]:
-        p = re.split(r"([<>!=]=|[<>=])", c)
-        if len(p) < 3:
-            raise Unreadable("bare-number")
-        return [(_expr(p[n - 1], v) - _expr(p[n + 1], v), p[n]) for n in range(1, len(p), 2)]
-
-    return [[r for c in a.split(" and ") for r in chain(c)] for a in text.split(" or ")]
-
-
-def holds(condition: str, vocabulary: Vocabulary) -> bool:
-    try:
-        return any(all(_REL[r](f, 0) for f, r in a) for a in _clauses(condition, vocabulary))
-    except (Unreadable, IndexError, TypeError):
-        raise InputError(f"cannot read `{condition}`") from None
-
-
-def _value(kind: Kind, text: str, v: Vocabulary) -> Any:
-    if kind is Kind.CHOICE:
-        for n, o in enumerate(v.options):
-            if text.lower() in (o.id.lower(), *o.also, chr(97 + n)):
-                return Choice(o.id)
-        raise Unreadable("unknown-option")
-    if text == "none":
-        empty = {Kind.MULTISET: Multiset(), Kind.POINTS: Points(), Kind.RANGE: Range(v.variable, EMPTY)}
-        return empty.get(kind, Special.NONE)
-    if text in ("all", "infinitely many"):
-        return Range(v.variable, REALS) if kind is Kind.RANGE and text == "all" else Special.INFINITELY_MANY
-    inner = text[1:-1] if text[0] in "[{" else text
-    if kind is Kind.MATRIX:
-        nested = inner.lstrip().startswith("[")
-        rows = [r[1:-1] for r in _split(inner, ",")] if nested else _split(inner, ";\n")
-        return ImmutableMatrix([[_expr(x, v) for x in _split(r, "," if nested or "," in r else " ")] for r in (re.sub(r" ([-+*/]) ", r"\1", r) for r in rows)])
-    if kind is Kind.MULTISET:
-        return Multiset(tuple(_expr(x, v) for x in _split(inner, ",;")))
-    if kind is Kind.POINTS:
-        points = [_split(p[1:-1], ",") if "," in p else [p] for p in _split(inner, ",")]
-        return Points(tuple(tuple(_expr(x, v) for x in p) for p in points))
-    if kind is Kind.RANGE:
-        if not re.search("[<>=]", text):
-            low, high = (_expr(x, v) for x in _split(text[1:-1], ","))
-            return Range(v.variable, RealSet.of(Interval(low, high, text[0] == "[", text[-1] == "]")))
-        found, x = EMPTY, None
-        for clause in _clauses(text, v):
-            part = REALS
-            for f, r in clause:
-                (x,) = f.free_symbols
-                part &= where(f, "==" if r == "=" else r, x)  # type: ignore[arg-type]
-            found |= part
-        return Range(x, found)
-    return _expr(text, v)
+_BLANK = re.compile(r"[\s\u200b\ufeff]*(?:'\s*)?(?:[-−–—][\s\u200b]*)?")
 
 
 def read(kind: Kind, text: str, vocabulary: Vocabulary = OPEN_VOCABULARY) -> tuple[Reading, ...]:
-    try:
-        return (Reading(_value(Kind(kind), text.strip(), vocabulary), "." in text),)
-    except (IndexError, ValueError, TypeError):
-        raise Unreadable("unexpected") from None
-
-
-def _text(given: Any) -> str:
-    return f"[{', '.join(map(_text, given))}]" if isinstance(given, list | tuple) else str(given)
+    """Every honest reading, the likeliest first. Raises `Unreadable`, and nothing else."""
+    distinct: dict[object, Reading] = {}
+    for reading in _readings(Kind(kind), text, vocabulary, CHARACTERS):
+        rough = (
+            [(x.value, x.digits) for tree in reading.typed for x in decimals(tree)]
+            if reading.approximate
+            else []
+        )
+        distinct.setdefault((reading.value, *rough), reading)
+    return tuple(distinct.values())
 
 
 def read_given(kind: Kind, given: Any, vocabulary: Vocabulary = OPEN_VOCABULARY) -> Any:
+    """The `Value` of text, a number, or nested lists of those. Decimals become exact."""
+    symbols = None if vocabulary.symbols is None else tuple(vocabulary.symbols.items())
+    rest = vocabulary.variable, vocabulary.dimension, vocabulary.options
+    return _given(Kind(kind), _text(given), symbols, *rest)
+
+
+def holds(condition: str, vocabulary: Vocabulary) -> bool:
+    """Whether a condition such as `a != b` is true of the numbers that the names stand for."""
+    values = vocabulary.symbols or {}
     try:
-        return read(kind, _text(given), vocabulary)[0].value
+        tree = _condition(condition, tuple(values))
+        return is_true(tree, {Symbol(name): tree_of(x) for name, x in values.items()})
     except Unreadable as error:
-        raise InputError(f"cannot read `{given}`: {error.message()}") from None
+        error.text = condition
+        raise _input_error(error) from None
+
+
+@lru_cache(maxsize=256)
+def _condition(text: str, names: tuple[str, ...]) -> Node:
+    if len(text) > CHARACTERS:
+        raise Unreadable("too-long", characters=CHARACTERS)
+    return condition(respelt(text), Vocabulary({name: Symbol(name) for name in names}), Doubts())
+
+
+@lru_cache(maxsize=8192)
+def _given(kind: Kind, text: str, symbols: tuple[tuple[str, Expr], ...] | None, *rest: Any) -> Any:
+    vocabulary = Vocabulary(None if symbols is None else dict(symbols), *rest)
+    try:
+        # A key is ours or the instructor's, and a matrix of formulas may well be long.
+        return next(_readings(kind, text, vocabulary, 10 * CHARACTERS, given=True)).value
+    except Unreadable as error:
+        raise _input_error(error) from None
+
+
+def _input_error(error: Unreadable) -> InputError:
+    shown = error.text if len(error.text) <= 60 else error.text[:60] + "…"
+    return InputError(f"cannot read `{printable(shown)}`. {error.message()}")
+
+
+def _text(given: Any, depth: int = 0) -> str:
+    if isinstance(given, str):
+        # One entry, whatever spaces it has.
+        return f"({given})" if depth and " " in given.strip() and "," not in given else given
+    if isinstance(given, list | tuple) and depth < 3:
+        return f"[{', '.join(_text(x, depth + 1) for x in given)}]"
+    if isinstance(given, Expr | MatrixBase):
+        return plain(given)
+    if hasattr(given, "tolist"):  # numpy's arrays and numbers
+        return _text(given.tolist(), depth)
+    if isinstance(given, float) and math.isfinite(given):
+        return repr(given)
+    if isinstance(given, int | Fraction) and not isinstance(given, bool):
+        return (
+            str(given)
+            if isinstance(given, Fraction) or abs(given) < 10**18
+            else plain(Integer(given))
+        )
+    raise InputError(
+        f"{given!r:.60} is not a value; write a number, text in quotes, or a list of those"
+    )
+
+
+def _readings(
+    kind: Kind, text: str, vocabulary: Vocabulary, longest: int, *, given: bool = False
+) -> Iterator[Reading]:
+    try:
+        if len(text) > longest:
+            raise Unreadable("too-long", characters=longest)
+        if value := _integers(kind, text):
+            yield Reading(value[0])
+            return
+        if not given:
+            check_undamaged(text)
+        if kind is Kind.CHOICE:
+            yield Reading(read_choice(text, vocabulary.options))
+            return
+        source = respelt(text)
+        if (worded := in_words(kind, source.text, vocabulary)) is not None:
+            yield Reading(worded)
+            return
+        yield from _attempts(kind, without_prose(kind, source), vocabulary, given)
+    except Unreadable as error:
+        error.text = text
+        if error.code == "unknown-symbol":
+            error.details["known"] = list(vocabulary.symbols or ())
+        raise
+
+
+def _attempts(kind: Kind, source: Source, vocabulary: Vocabulary, given: bool) -> Iterator[Reading]:
+    fault: Unreadable | None = None  # of the likeliest reading
+    found = False
+    for n, doubts in enumerate(ways(min(MOST_READINGS, 1 + _EFFORT // (1 + len(source.text))))):
+        try:
+            reading = _READERS[kind](source, vocabulary, doubts)
+        except Unreadable as error:
+            if n == 0 and (given or error.code in PAST_A_LIMIT):
+                raise
+            fault = error if n == 0 else fault
+            continue
+        found = True
+        yield replace(reading, free_names=vocabulary.symbols is None, far_fetched=fault is not None)
+    if fault and not found:
+        raise fault
+
+
+def _integers(kind: Kind, text: str) -> tuple[Expr | ImmutableMatrix] | None:
+    """Most answers and givens are an integer or a matrix of them, and need no grammar."""
+    if kind in (Kind.NUMBER, Kind.EXPRESSION):
+        return (Integer(int(text)),) if _INTEGER.fullmatch(text) else None
+    if kind is not Kind.MATRIX or text[:1] + text[-1:] != "[]":
+        return None
+    if text.startswith("[[") and text.endswith("]]"):
+        rows = [[x.strip() for x in row.split(",")] for row in _NESTED_ROWS.split(text[2:-2])]
+    elif "\n" in text or "\r" in text:
+        return None
+    else:
+        rows = [row.replace(", ", " ").split() for row in text[1:-1].split(";")]
+    flat = [x for row in rows for x in row]
+    if (
+        not flat
+        or any(len(row) != len(rows[0]) for row in rows)
+        or not all(map(_INTEGER.fullmatch, flat))
+    ):
+        return None
+    return (ImmutableMatrix(len(rows), len(rows[0]), [Integer(int(x)) for x in flat]),)

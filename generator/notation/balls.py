@@ -1,0 +1,132 @@
+"""Trees evaluated in ball arithmetic: each result is certain to enclose the true value, and the
+cost depends on the precision, not on the size of the numbers."""
+
+import math
+import threading
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import lru_cache, reduce
+from operator import add, mul
+
+import sympy
+from flint import acb, arb, ctx, fmpq, fmpz_poly
+from sympy import Expr
+
+from generator.core.numbers import approximate_root
+from generator.notation.trees import Node
+
+BITS = 256
+
+_PRECISION = threading.RLock()  # flint keeps one precision for the whole process
+_UNDEFINED = acb(arb("nan"))
+_METHODS = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch"
+_INVERSES = "asin acos atan asinh acosh atanh"
+_FUNCTIONS: dict[str, Callable[..., acb]] = {
+    **{name: getattr(acb, name) for name in f"{_METHODS} {_INVERSES} conjugate".split()},
+    "+": lambda *terms: reduce(add, terms),
+    "*": lambda *factors: reduce(mul, factors),
+    "/": lambda x: 1 / x,
+    "^": lambda base, exponent: base**exponent,
+    "Abs": lambda x: acb(abs(x)),
+    "re": lambda x: acb(x.real),
+    "im": lambda x: acb(x.imag),
+    "arg": lambda x: acb(x.arg()),
+    "sign": lambda x: x.sgn(),
+    "atan2": lambda y, x: acb(arb.atan2(y.real, x.real)),
+}
+_CONSTANTS: dict[Expr, Callable[[], acb]] = {
+    sympy.E: lambda: acb(1).exp(),
+    sympy.I: lambda: acb(0, 1),
+    sympy.pi: acb.pi,
+}
+
+
+@contextmanager
+def precision(bits: int = BITS) -> Iterator[None]:
+    with _PRECISION:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def generic(symbol: Expr, seed: int = 0) -> fmpq:
+    """A number from 1/2 to 3/2 that depends only on the symbol's name and the seed."""
+    scrambled = zlib.crc32(f"{seed} {symbol.name}".encode()) ** 3 % 1_000_003
+    return fmpq(500_001 + scrambled, 1_000_003)
+
+
+class Evaluation:
+    """Values at one point, for use inside one `precision` block. `decimals` gives other values to
+    typed decimals, by the `id` of their nodes."""
+
+    def __init__(
+        self,
+        point: Callable[[Expr], fmpq | acb] = generic,
+        decimals: Mapping[int, acb] | None = None,
+    ) -> None:
+        self._point = point
+        self._decimals = decimals or {}
+        self._known: dict[int, tuple[Node, acb]] = {}
+
+    def __call__(self, node: Node) -> acb:
+        known = self._known.get(id(node))
+        if known is None:
+            known = self._known[id(node)] = node, self._value(node)
+        return known[1]
+
+    def _value(self, node: Node) -> acb:
+        if node.args:
+            function = _FUNCTIONS.get(node.op)
+            return function(*map(self, node.args)) if function else _UNDEFINED
+        if node.op == "symbol":
+            return acb(self._point(node.value))
+        if node.op == "constant":
+            return _CONSTANTS[node.value]() if node.value in _CONSTANTS else _UNDEFINED
+        if node.op == "root":
+            return _root(node.value, ctx.prec)
+        return self._decimals[id(node)] if id(node) in self._decimals else acb(node.value)
+
+    def spread(self) -> float:
+        """How many bits could hide a small difference: those of the largest or the smallest value
+        met, or of the longest number."""
+        return max(
+            node.value.height_bits() if isinstance(node.value, fmpq) else abs(log2(value))
+            for node, value in self._known.values()
+        )
+
+    def left_the_reals(self) -> bool:
+        """Whether a root or logarithm was taken of a negative value, or the like."""
+        return any(
+            node.op in ("^", "log", "asin", "acos", "acosh", "atanh")
+            and not value.imag.contains(0)
+            and all(self(arg).imag.is_zero() for arg in node.args)
+            for node, value in list(self._known.values())
+        )
+
+
+def log2(x: acb) -> float:
+    """Of the modulus, roughly; 0 if x may be zero, and infinite if x is."""
+    if not x.is_finite():
+        return math.inf
+    if x.contains(0):
+        return 0
+    mantissa, exponent = x.abs_upper().man_exp()
+    return int(exponent + mantissa.bit_length()) if exponent.bit_length() < 60 else math.inf
+
+
+def midpoint(x: arb) -> fmpq:
+    mantissa, exponent = x.mid().man_exp()
+    return mantissa * fmpq(2) ** int(exponent)
+
+
+@lru_cache(maxsize=1024)
+def _root(root: Expr, bits: int) -> acb:
+    """Sympy says which root is meant, and flint gives the digits."""
+    whole = root.poly.clear_denoms()[1].all_coeffs()
+    with precision(bits):
+        near = acb(*(arb(str(part)) for part in approximate_root(root, 20).as_real_imag()))
+        found = fmpz_poly([int(c) for c in reversed(whole)]).complex_roots()
+        return min((x for x, _ in found), key=lambda x: abs(x - near).mid())

@@ -1,0 +1,277 @@
+"""Inequalities, intervals and their connectives, as a tree.
+
+Its nodes are "and", "or", "," (either of those) and "not"; the relations, between two formulas;
+and "interval", whose value says which ends are closed.
+"""
+
+from collections.abc import Iterator
+
+from generator.notation.doubts import Doubts
+from generator.notation.grammar import Grammar
+from generator.notation.lists import plus_minus, with_signs
+from generator.notation.spelling import Source
+from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
+from generator.notation.trees import INFINITY, ZERO, Node, minus
+from generator.notation.unreadable import Unreadable
+from generator.notation.values import Kind, Vocabulary
+
+RELATIONS = frozenset(("<", "<=", ">", ">=", "=", "!="))
+EVERYTHING = Node("interval", (minus(INFINITY), INFINITY), (False, False))
+NOTHING = Node("not", (EVERYTHING,))
+
+
+def _word(*words: str) -> str:
+    return rf"(?<![^\W\d])(?:{'|'.join(words)})(?![^\W\d])"
+
+
+_OR_EQUAL = "(?: than)? or equal(?: to)?"
+_MORE, _LESS = "(?:greater|larger|bigger|more|higher)", "(?:less|smaller|lower)"
+_PHRASES = {
+    ">=": _word(_MORE + _OR_EQUAL, "at least"),
+    "<=": _word(_LESS + _OR_EQUAL, "at most"),
+    ">": _word(_MORE + " than", "above"),
+    "<": _word(_LESS + " than", "below"),
+    "!=": _word("not equal(?: to)?", "different from") + r"|=/=|/=|!==|=!",
+    "=": _word("equals", "equal to"),
+    "∉": _word("not in"),
+    "∈": _word("in", "belongs to") + "|€",
+    "or": r"(?<![^\W\d])or(?=[^\W\d]? ?[^\w ]| )|\|\||[∨∪]|\\/",
+    "and": r"(?<![^\W\d])and|&&?|[∧∩]|/\\|" + _word("but", "with", "where"),
+    "not": _word("not") + r"|¬|[!~](?=\()",
+    "∖": _word("except(?: for)?", "excluding", "without", "other than") + r"|\\(?= ?[{(\[])",
+    ":": _word("such that", r"s\.t\."),
+    "sign": _word("(?:non-? ?)?(?:positive|negative)", "non-? ?zero"),
+    "between": _word("(?:strictly )?between"),
+    "all": _word("(?:for )?(?:all|any|every)(?: real)?(?: (?:value|number)s?(?: of)?)?") + "|∀",
+    "filler": _word("only", "for", "iff?", "when", "is", "must be", "either", "strictly"),
+    "+-": r"\+-|\+ ?/ ?-",
+}
+_DIALECT = Dialect(Kind.RANGE, _PHRASES)
+_SIGNS = {
+    "positive": ">",
+    "negative": "<",
+    "nonpositive": "<=",
+    "nonnegative": ">=",
+    "nonzero": "!=",
+}
+_LOGIC = RELATIONS | {
+    "and",
+    "or",
+    "not",
+    "∈",
+    "∉",
+    "∖",
+    "interval",
+    "sign",
+    "between",
+    "set",
+    "all",
+}
+_LISTED = frozenset((",", ";", "\n"))
+UNNAMED = Node("unnamed")
+
+
+def condition(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Node:
+    tokens = plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts)
+    return _Reader(doubts).listed(nest(_intervals(list(_lettered(tokens, vocabulary)))))
+
+
+def _lettered(tokens: list[Token], vocabulary: Vocabulary) -> Iterator[Token]:
+    """R is the reals, R+ the positive ones, and U or v between two conditions is `or`."""
+    skip = 0
+    for n, token in enumerate(tokens):
+        before, after = tokens[n - 1 : n], [x.kind for x in tokens[n + 1 : n + 3]]
+        letter = token.text if token.text not in (vocabulary.symbols or ()) else ""
+        if skip:
+            skip -= 1
+        elif token.kind == "∅":
+            yield token._replace(kind="set", node=NOTHING)
+        elif letter in ("R", "reals") and not has(
+            before + tokens[n + 1 : n + 2], RELATIONS - {"="}
+        ):
+            signs = after[1:] if after[:1] == ["^"] else after[:1]
+            if signs == ["+"] or (signs == ["-"] and after[1:] not in (["{"], ["("], ["["])):
+                skip = 1 + (after[0] == "^")
+                ends = (ZERO, INFINITY) if signs == ["+"] else (minus(INFINITY), ZERO)
+                yield token._replace(kind="set", node=Node("interval", ends, (False, False)))
+            else:
+                yield token._replace(kind="set", node=EVERYTHING)
+        elif letter in ("U", "u", "V", "v") and _joins(before, token, tokens[n + 1 : n + 2]):
+            yield token._replace(kind="or")
+        else:
+            yield token
+
+
+def _joins(before: Tokens, letter: Token, after: Tokens) -> bool:
+    if has(before, ")]}[") and has(after, "([{]"):
+        return True
+    spaced = letter.gap and after and after[0].gap
+    starts = has(after, ("number", "name", "-", "(", "[", "{", "|"))
+    return bool(spaced and starts and has(before, ("number", "name", ")", "]", "}")))
+
+
+def _intervals(tokens: list[Token]) -> list[Token]:
+    """Intervals become single tokens first, because their brackets need not pair: ]0, 8]."""
+    done: list[Token] = []
+    n = 0
+    while n < len(tokens):
+        token = tokens[n]
+        opens = token.kind in ("(", "[", "]") and (
+            not done or done[-1].kind in _LOGIC | _LISTED | {":", "(", "{", "-"}
+        )
+        end = _interval_end(tokens, n) if opens else None
+        if end is None:
+            done.append(token)
+        else:
+            text = token.kind + tokens[end].kind
+            done.append(Token("interval", text, token.at, items=nest(tokens[n + 1 : end])))
+        n = (end or n) + 1
+    return done
+
+
+def _interval_end(tokens: list[Token], start: int) -> int | None:
+    depth = commas = 0
+    for n in range(start + 1, len(tokens)):
+        kind = tokens[n].kind
+        if kind in _LOGIC or (depth and kind in _LISTED) or depth > 8:
+            return None
+        if not depth and kind in (")", "]", "["):
+            return n if commas == 1 else None
+        depth += (kind in ("(", "[", "{")) - (kind in (")", "]", "}"))
+        commas += kind in _LISTED
+    return None
+
+
+class _Reader:
+    def __init__(self, doubts: Doubts) -> None:
+        self._doubts = doubts
+
+    def listed(self, tokens: Tokens) -> Node:
+        if has(tokens, (":",)):  # a label, or {k : k > 0}
+            head, *_, tokens = split(tokens, (":",))
+            if has(head, _LOGIC):
+                return Node("and", (self.listed(head), self.listed(tokens)))
+        parts: list[Node] = []
+        for piece in split(tokens, _LISTED):
+            if piece[:1] and piece[0].kind in ("or", "and") and parts:  # k < 0, or k > 1
+                parts[-1] = Node(piece[0].kind, (parts[-1], self._any(piece[1:])))
+            elif parts and parts[-1].op in ("=", "!=") and not self._is_logical(piece):
+                last = parts[-1]  # k = 1, 2
+                parts.append(self._relation(last.op, last.args[0], self._formula(piece)))
+            else:
+                parts.append(self._any(piece))
+        return _joined(",", parts)
+
+    def _any(self, tokens: Tokens) -> Node:
+        return _joined("or", [self._all(piece) for piece in split(tokens, ("or",))])
+
+    def _all(self, tokens: Tokens) -> Node:
+        pieces = split(tokens, ("and",))
+        parts: list[Node] = []
+        while pieces:
+            piece = pieces.pop(0)
+            if has(piece, ("between",)) and pieces:
+                *_, low = split(piece, ("between",))
+                ends = self._formula(low), self._formula(pieces.pop(0))
+                parts.append(Node("interval", ends, (False, False), at=piece[0].at))
+            else:
+                parts.append(self._except(piece))
+        # (0, 1) and (2, 3) lists two intervals; ∩ would have said otherwise.
+        worded = all(x.text.lower() == "and" for x in tokens if x.kind == "and")
+        listing = worded and not any(x.op != "interval" for x in parts)
+        return _joined("," if listing else "and", parts)
+
+    def _except(self, tokens: Tokens) -> Node:
+        cuts = [
+            n
+            for n, x in enumerate(tokens)
+            if x.kind == "∖" or (x.kind == "-" and n and tokens[n - 1].kind in ("set", "interval"))
+        ]
+        if not cuts:
+            return self._simple(tokens)
+        kept, rest = tokens[: cuts[0]], tokens[cuts[0] + 1 :]
+        if len(cuts) > 8:
+            raise Unreadable("too-complex", tokens[cuts[8]].at)
+        left_out = [
+            self._simple(piece) if self._is_logical(piece) else self._members(piece)
+            for piece in split(rest, ("∖",))
+        ]
+        return Node("and", (self._simple(kept), Node("not", (_joined("or", left_out),))))
+
+    def _simple(self, tokens: Tokens) -> Node:
+        if not tokens:
+            raise Unreadable("missing-condition")
+        first, last = tokens[0], tokens[-1]
+        if first.kind == "not" and not has(tokens[1:2], ("not",)):
+            return Node("not", (self._simple(tokens[1:]),))
+        if first.kind == "all" and not has(tokens[1:2], ("all",)):
+            bare = len(tokens) == 1 or (len(tokens) == 2 and last.kind == "name")
+            return EVERYTHING if bare else self._simple(tokens[1:])
+        if has(tokens, ("sign",)) and len(tokens) <= 2:
+            word = next(x.text for x in tokens if x.kind == "sign")
+            subject = [x for x in tokens if x.kind != "sign"]
+            relation = _SIGNS.get("".join(filter(str.isalpha, word.lower())), "!=")
+            return Node(relation, (self._formula(subject) if subject else UNNAMED, ZERO))
+        if len(tokens) > 2 and tokens[1].kind in ("∈", "∉", "=") and self._is_logical(tokens[2:]):
+            if first.kind in ("name", "word") and not has(tokens[2:], ("∈", "∉", "=")):
+                subject_, inside = self._formula([first]), self._simple(tokens[2:])
+                named = Node("and", (Node("<", (subject_, INFINITY)), inside))
+                return Node("not", (named,)) if tokens[1].kind == "∉" else named
+        if has(tokens, RELATIONS):
+            return self._chain(tokens)
+        if len(tokens) == 1 and first.kind == "set":
+            return first.node
+        if len(tokens) == 1 and first.kind == "interval":
+            low, high = (self._formula(x, first.at) for x in split(first.items, _LISTED))
+            return Node(
+                "interval", (low, high), (first.text[0] == "[", first.text[1] == "]"), at=first.at
+            )
+        if is_group(tokens) and self._is_logical(tokens):
+            return self._bracketed(first)
+        self._formula(tokens)
+        raise Unreadable("bare-number", first.at)
+
+    def _bracketed(self, group: Token) -> Node:
+        items = [x._replace(kind=":") if x.kind == "|" else x for x in group.items]
+        if not items:
+            return NOTHING
+        return self.listed(items) if self._is_logical(items) else self._members(items)
+
+    def _members(self, tokens: Tokens) -> Node:
+        values = [self._formula(piece) for piece in split(tokens, _LISTED)]
+        return _joined("or", [self._relation("=", UNNAMED, value) for value in values])
+
+    def _chain(self, tokens: Tokens) -> Node:
+        relations = [token for token in tokens if token.kind in RELATIONS]
+        sides = split(tokens, RELATIONS)
+        nearby = [relations[0], *relations]
+        trees = [
+            self._formula(x, near.at)
+            for x, near in zip(sides, nearby, strict=True)
+            if x or len(sides) > 2 or x is sides[1]
+        ]
+        if len(trees) == 1:  # > 0
+            trees.insert(0, UNNAMED)
+        links = zip(relations, trees, trees[1:], strict=False)
+        return _joined("and", [self._relation(r.kind, a, b) for r, a, b in links])
+
+    def _relation(self, relation: str, left: Node, right: Node) -> Node:
+        ways = with_signs((left, right), self._doubts)
+        if len(ways) > 1 and relation not in ("=", "!="):
+            raise Unreadable("several-values")
+        return _joined("or" if relation == "=" else "and", [Node(relation, way) for way in ways])
+
+    def _formula(self, tokens: Tokens, near: int | None = None) -> Node:
+        return Grammar(self._doubts).formula(tokens, near)
+
+    def _is_logical(self, tokens: Tokens) -> bool:
+        """Whether they state a condition or a set, as against a value."""
+        if is_group(tokens):
+            return tokens[0].text == "{" or self._is_logical(tokens[0].items)
+        return has(tokens, _LOGIC) or any(
+            x.text == "(" and self._is_logical([x]) for x in tokens if x.kind == "group"
+        )
+
+
+def _joined(op: str, parts: list[Node]) -> Node:
+    return parts[0] if len(parts) == 1 else Node(op, tuple(parts))

@@ -1,0 +1,206 @@
+"""Multisets, and what they share with sets of points: separators, labels and ±."""
+
+import re
+from collections.abc import Iterator
+from itertools import product
+
+from generator.notation.doubts import Doubts
+from generator.notation.grammar import Grammar
+from generator.notation.limits import ORDER, Limits
+from generator.notation.matrices import TRANSPOSED, WRAPPERS
+from generator.notation.scalars import EQUALS
+from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
+from generator.notation.spelling import Source
+from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
+from generator.notation.trees import Node, minus, rewritten, walk
+from generator.notation.typed import Reading, as_typed
+from generator.notation.unreadable import Unreadable
+from generator.notation.values import Kind, Multiset, Vocabulary
+
+SEPARATORS = frozenset((",", ";", "\n", "&", "and"))
+MOST_ITEMS = 200
+
+_NAME = r"(?<![^\W\d])[^\W\d_]{1,12}"
+_INDEX = r"[*']?(?:_?[a-z]{0,2}\d{1,2}(?:[,/]_?\d){0,7}|_[a-z]{1,3})?[*']?"
+PHRASES = {
+    "filler": rf"{WRAPPERS}|{TRANSPOSED}|(?<=[\])])'|(?<![a-z])(?:only|at|both)(?![a-z])",
+    "and": r"(?<![a-z])(?:and|or)(?![a-z])|[∨∧∪]",
+    "label": rf"(?P<stem>{_NAME}){_INDEX}(?:, ?(?P=stem){_INDEX}){{0,7}} *(?:==?|≈|:|∈| in(?= ?\{{))",
+    "+-": r"\+-|-\+|\+ ?/ ?-",
+}
+
+_COUNTS = {
+    **dict.fromkeys(("single", "simple", "once"), 1),
+    **dict.fromkeys(("double", "twice", "repeated", "doppio", "two"), 2),
+    **dict.fromkeys(("triple", "thrice", "triplo", "three"), 3),
+    **dict.fromkeys(("quadruple", "four"), 4),
+}
+_COUNT = "|".join(_COUNTS)
+_TIMES = (
+    rf"(?:(?:with |of )?(?:algebraic )?(?:multiplicity|mult\.?|m\.a\.) ?(?:of |[=:] ?)?(?:\d+|{_COUNT})"
+    rf"|(?:repeated )?(?:(?:\d+|{_COUNT})[ -]?(?:times|fold)|twice|thrice)"
+    rf"|(?:a )?(?:{_COUNT})(?: (?:pole|zero|root|eigenvalue)s?)?)(?![a-z])"
+)
+_MULTIPLICITY = (
+    rf"[(\[] ?(?:{_TIMES}|[x×*] ?\d+|\d+ ?[x×]|m ?= ?\d+) ?[)\]]|(?<![a-z]){_TIMES}"
+    r"|(?<=[\dij)] )[x×]\d+(?= *(?:[,;}\]\n]|and|$))"
+)
+_DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
+
+
+def read_multiset(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+    tokens = nest(plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts))
+    trees = tuple(_items(tokens, doubts))
+    return as_typed(Multiset(tuple(Limits().values(trees))), trees)
+
+
+def plus_minus(tokens: list[Token], doubts: Doubts) -> list[Token]:
+    """`+-` is ±, or else a plus and a minus."""
+
+    def meaning(token: Token) -> str:
+        if "/" not in token.text and not doubts.choose("plus-minus", True):
+            return "-"
+        return "±" if token.text[0] == "+" else "∓"
+
+    return [
+        token._replace(kind=meaning(token)) if token.kind == "+-" else token for token in tokens
+    ]
+
+
+def with_signs(trees: tuple[Node, ...], doubts: Doubts) -> list[tuple[Node, ...]]:
+    """Every way to settle the ± signs: together, or each for itself."""
+    signs = [node for tree in trees for node in walk(tree) if node.op in ("±", "∓")]
+    if not signs:
+        return [trees]
+    places = sorted({node.at or 0 for node in signs})
+    free = 1 < len(places) <= 3 and all(node.op == "±" for node in signs)
+    if free and doubts.choose("free-signs", True):
+        ways = [dict(zip(places, way, strict=True)) for way in product("±∓", repeat=len(places))]
+    else:
+        ways = [dict.fromkeys(places, way) for way in "±∓"]
+    return [tuple(_settled(tree, way) for tree in trees) for way in ways]
+
+
+def _settled(tree: Node, way: dict[int, str]) -> Node:
+    def rule(node: Node) -> Node:
+        if node.op not in ("±", "∓"):
+            return node
+        return node.args[0] if node.op == way[node.at or 0] else minus(node.args[0])
+
+    return rewritten(tree, rule)
+
+
+def pieces(tokens: Tokens) -> list[Tokens]:
+    """What stands between separators, without a leading `eig(A) =`. A label opens a new piece."""
+    found = [piece for piece in split(tokens, SEPARATORS) if piece]
+    for before, token in zip(tokens, tokens[1:], strict=False):
+        if before.kind == token.kind == ",":
+            raise Unreadable("missing", token.at)
+    return [part for piece in found for part in _at_labels(_unlabelled(piece))]
+
+
+def _unlabelled(piece: Tokens) -> Tokens:
+    *labels, rest = split(piece, EQUALS)
+    for label in labels:
+        if label and label[0].kind not in ("word", "name", "group", "function"):
+            raise Unreadable("equation", label[0].at)
+    if not rest:
+        raise Unreadable("missing", piece[-1].at)
+    return rest
+
+
+def _at_labels(piece: Tokens) -> Iterator[Tokens]:
+    start = 0
+    for n in range(1, len(piece)):
+        if piece[n].kind == "label" and piece[n - 1].kind != "label":
+            # In `the poles: -1` what stands before the label is part of it.
+            if any(token.kind != "word" for token in piece[start:n]):
+                if not piece[n].gap:
+                    raise Unreadable("equation", piece[n].at)
+                yield piece[start:n]
+            start = n
+    yield piece[start:]
+
+
+def labels_of(piece: Tokens) -> tuple[list[Token], Tokens]:
+    count = next((n for n, token in enumerate(piece) if token.kind != "label"), None)
+    if count is None:
+        raise Unreadable("missing", piece[-1].at)
+    return list(piece[:count]), piece[count:]
+
+
+def indices(label: Token) -> list[int]:
+    """2 and 3 for `λ2,3 =`."""
+    return [int(digits) for digits in re.findall(r"\d+", label.text)]
+
+
+def spaced(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Tokens]:
+    """Spaces part items if nothing else does, but may also lie inside one: -1 +2j."""
+    found = {gap for _, gap in gaps(tokens)}
+    if separated:
+        return cells(tokens, frozenset((Gap.FIRM,)))
+    if found & {Gap.NARROW, Gap.WIDE}:
+        # 3 ± 2 √2 spaces its operators too, where MATLAB's rule would not.
+        likely = (
+            not any(token.kind in ("±", "∓", "+") and token.gap for token in tokens)
+            and Gap.NARROW in found
+        )
+        if not doubts.choose("spaces", likely):
+            return cells(tokens, CLEAR_GAPS)
+    return cells(tokens, ALL_GAPS)
+
+
+def _items(tokens: Tokens, doubts: Doubts) -> list[Node]:
+    items: list[Node] = []
+    latest: list[Node] = []
+    parts = pieces(tokens)
+    for n, piece in enumerate(parts):
+        labels, rest = labels_of(piece)
+        if len(rest) == 1 and rest[0].kind == "times":  # -1, twice
+            items += latest * (_count(rest[0]) - 1)
+        else:
+            latest = _repeated(rest, len(parts) > 1, doubts)
+            # λ1,2 = -1 names two eigenvalues.
+            alone = n + 1 == len(parts) or parts[n + 1][0].kind == "label"
+            named = sum(len(indices(label)) for label in labels)
+            items += latest * (named // len(latest) or 1 if alone and latest else 1)
+        if len(items) > MOST_ITEMS:
+            raise Unreadable("too-complex", piece[0].at)
+    return items
+
+
+def _repeated(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Node]:
+    """Items with their multiplicities, after them or, as in `double pole at -1`, before."""
+    counts = [_count(token) for token in tokens if token.kind == "times"]
+    runs = split(tokens, ("times",))
+    if len(runs) == 2 and not runs[0]:
+        return _values(runs[1], True, doubts) * counts[0]
+    items: list[Node] = []
+    for run, count in zip(runs, [*counts, 1], strict=True):
+        if run or count > 1:
+            *others, last = spaced(run, separated, doubts)
+            items += [x for cell in others for x in _values(cell, True, doubts)]
+            items += _values(last, True, doubts) * count
+    return items
+
+
+def _values(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Node]:
+    if is_group(tokens):
+        return _items(tokens[0].items, doubts)
+    bracketed = len(tokens) > 1 and tokens[-1].text == "(" and tokens[-1].gap
+    if (
+        bracketed
+        and [x.kind for x in tokens[-1].items] == ["number"]
+        and not has(tokens[-2:-1], "+-*/^")
+    ):
+        raise Unreadable("bare-multiplicity", tokens[-1].at)
+    return [tree for (tree,) in with_signs((Grammar(doubts).formula(tokens),), doubts)]
+
+
+def _count(token: Token) -> int:
+    digits = re.search(r"\d+", token.text)
+    words = re.findall(_COUNT, token.text.lower())
+    count = int(digits[0]) if digits else _COUNTS.get(words[-1], 0) if words else 0
+    if not 1 <= count <= ORDER:
+        raise Unreadable("bad-size", token.at, most=ORDER)
+    return count

@@ -1,0 +1,171 @@
+"""Matrices as MATLAB, numpy, LaTeX and people write them."""
+
+from sympy import ImmutableMatrix
+
+from generator.notation import grids
+from generator.notation.doubts import Doubts
+from generator.notation.grammar import Grammar
+from generator.notation.limits import Limits
+from generator.notation.scalars import unlabelled
+from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
+from generator.notation.spelling import Source
+from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
+from generator.notation.trees import Node, times, tree_of
+from generator.notation.typed import Reading, as_typed
+from generator.notation.unreadable import Unreadable
+from generator.notation.values import Kind, Vocabulary
+
+WRAPPERS = (
+    r"(?<![a-z])(?:(?:np|numpy|sp|sympy)\.)?(?:(?:immutable)?matrix|array|mat|sym)(?= ?\()"
+    r"|, ?dtype ?= ?[\w.]+"
+)
+TRANSPOSED = r"(?<=[\])}])(?:\.T\b|\^ ?(?:t\b|\{t\}|\(t\))|(?-i:T\b))"
+
+_PHRASES = {
+    "filler": WRAPPERS,
+    "'": TRANSPOSED,
+    "maker": r"(?:blkdiag|diag|eye|identity|zeros|ones|transpose|inv)(?= ?[(\[{])",
+    "identity": r"(?-i:I)_?[1-9](?![\w.])",
+}
+_DIALECT = Dialect(Kind.MATRIX, _PHRASES)
+_ROW_ENDS = frozenset((";", "\n"))
+_CELL_ENDS = frozenset((",", "&", "|"))
+_ENDS = _ROW_ENDS | _CELL_ENDS
+
+
+def read_matrix(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+    tokens = [_identity(token, vocabulary) for token in scan(source, _DIALECT, vocabulary, doubts)]
+    grid = MatrixGrammar(doubts).matrix(unlabelled(nest(tokens)))
+    trees = tuple(entry for row in grid for entry in row)
+    return as_typed(ImmutableMatrix(len(grid), len(grid[0]), Limits().values(trees)), trees)
+
+
+def _identity(token: Token, vocabulary: Vocabulary) -> Token:
+    """I2 is the identity, unless the problem has such a name."""
+    if token.kind != "identity":
+        return token
+    own = {name.replace("_", ""): x for name, x in (vocabulary.symbols or {}).items()}
+    meaning = own.get(token.text.replace("_", ""))
+    if meaning is None:
+        return token._replace(kind="name", node=grids.node(grids.identity(int(token.text[-1]))))
+    return token._replace(kind="name", node=tree_of(meaning))
+
+
+class MatrixGrammar(Grammar):
+    """Formulas in which a bracket may hold rows and columns."""
+
+    def __init__(self, doubts: Doubts) -> None:
+        super().__init__(doubts)
+        self._arrays: dict[int, bool] = {}
+
+    def matrix(self, tokens: Tokens) -> grids.Grid:
+        if not tokens:
+            raise Unreadable("missing")
+        if is_group(tokens):
+            return self._body(tokens[0].items, tokens[0].at)
+        if all(token.text == "[" for token in tokens):  # [1 2][3 4], a bracket to a row
+            return self._assembled([[[token]] for token in tokens], tokens[0].at)
+        if not has(tokens, (",", ";")) and any(map(self._is_array, tokens)):
+            lines = [line for line in split(tokens, "\n") if line]
+            if not all(map(is_group, lines)):
+                return grids.of(self.formula(tokens))
+        # MATLAB prints a common factor on a line of its own.
+        first, *rest = [line for line in split(tokens, "\n") if line] or [tokens]
+        if rest and first[-1].kind == "*":
+            scale = self.formula(first[:-1], first[0].at)
+            rows = self._body(tokens[tokens.index(rest[0][0]) :], first[0].at)
+            return grids.of(times(scale, grids.node(rows)))
+        return self._body(tokens, tokens[0].at)
+
+    def group(self, token: Token) -> Node:
+        if self._is_array(token) and token.text != "|":
+            return grids.node(self._body(token.items, token.at))
+        return super().group(token)
+
+    def is_scalar(self, token: Token) -> bool:
+        return super().is_scalar(token) and not self._is_array(token)
+
+    def suffixed(self, tree: Node) -> Node:
+        while self.next.kind == "'":
+            self.take()
+            tree = grids.node(grids.transposed(grids.of(tree)))
+        return tree
+
+    def atom(self) -> Node:
+        if self.next.kind != "maker":
+            return super().atom()
+        name, arguments = self.take(), self.take()
+        if name.text.lower() == "inv":
+            raise Unreadable("unworked", name.at)
+        if name.text.lower() == "transpose":
+            return grids.node(grids.transposed(self.matrix(arguments.items)))
+        blocks = [
+            grids.of(self.formula(x, name.at)) for row in self._rows(arguments.items) for x in row
+        ]
+        return grids.node(grids.made(name.text.lower(), blocks, name.at))
+
+    def _is_array(self, token: Token) -> bool:
+        """Round brackets group, unless what they hold is no formula."""
+        if token.kind != "group":
+            return token.kind == "maker" or token.node.op == "matrix"
+        if id(token) not in self._arrays:
+            found = {gap for _, gap in gaps(token.items)}
+            self._arrays[id(token)] = (
+                has(token.items, _ENDS)
+                or bool(found if token.text == "[" else Gap.FIRM in found)
+                or any(map(self._is_array, token.items))
+            )
+        return self._arrays[id(token)]
+
+    def _body(self, tokens: Tokens, at: int) -> grids.Grid:
+        rows = self._rows(tokens)
+        if not rows:
+            raise Unreadable("missing", at)
+        return self._assembled(rows, at)
+
+    def _assembled(self, rows: list[list[Tokens]], at: int) -> grids.Grid:
+        blocks = [[self._cell(cell, at) for cell in row] for row in rows]
+        # In Python's lists each inner bracket is a row, even across lines.
+        flat = [block for row in blocks for block in row]
+        pieces = [cell for row in rows for cell in row]
+        if all(
+            is_group(cell) and len(block) == 1 and (cell[0].text != "(" or len(block[0]) > 1)
+            for cell, block in zip(pieces, flat, strict=True)
+        ) and (len(rows) == 1 or any(len(block[0]) > 1 for block in flat)):
+            return grids.joined([[block] for block in flat], [cell[0].at for cell in pieces])
+        return grids.joined(blocks, [row[0][0].at for row in rows])
+
+    def _cell(self, tokens: Tokens, at: int) -> grids.Grid:
+        return grids.of(self.formula(tokens, at))
+
+    def _rows(self, tokens: Tokens) -> list[list[Tokens]]:
+        latex = has(tokens, "&")
+        lines = [line for line in split(tokens, (";",) if latex else _ROW_ENDS) if line]
+        lines = [line for line in lines if any(token.kind != "\n" for token in line)]
+        rows = [split(line[:-1] if line[-1].kind == "," else line, _CELL_ENDS) for line in lines]
+        if latex:
+            return rows
+        parting = self._parting(rows, has(tokens, ","))
+        return [[x for cell in row for x in _adjacent(cell, parting)] for row in rows]
+
+    def _parting(self, rows: list[list[Tokens]], commas: bool) -> frozenset[Gap]:
+        """Which spaces part entries."""
+        found = {gap for row in rows for cell in row for _, gap in gaps(cell)}
+        firm = frozenset((Gap.FIRM,))
+        if commas and found - firm:
+            return ALL_GAPS if self.doubts.choose("spaces", Gap.FIRM in found) else firm
+        if {Gap.NARROW, Gap.WIDE} <= found or (found == {Gap.NARROW} and len(rows) > 1):
+            return ALL_GAPS if self.doubts.choose("spaces", True) else CLEAR_GAPS
+        return ALL_GAPS
+
+
+def _adjacent(tokens: Tokens, parting: frozenset[Gap]) -> list[Tokens]:
+    if len(tokens) > 1 and all(
+        (token.text == "["
+        and has(token.items, _ENDS))
+        or (token.text == "["
+        and any(gaps(token.items)))
+        for token in tokens
+    ):
+        return [[token] for token in tokens]
+    return cells(tokens, parting)

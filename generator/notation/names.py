@@ -1,0 +1,140 @@
+"""Letters to names: `te^`, `ksin` and `Kps` are split by what the problem has."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from sympy import Expr, Symbol
+
+from generator.notation.doubts import Doubts
+from generator.notation.spelling import GREEK
+from generator.notation.trees import INFINITY, ONE, PI, E, J, Node, tree_of
+
+_CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
+_INVERTIBLE = (*_CIRCULAR, "sinh", "cosh", "tanh", "coth")
+
+FUNCTIONS = {
+    **{name: name for name in (*_INVERTIBLE, "sech", "csch", "exp", "sqrt", "cbrt")},
+    **{f"{arc}{name}": f"a{name}" for name in _INVERTIBLE for arc in ("a", "arc")},
+    **{f"ar{name}h": f"a{name}h" for name in ("sin", "cos", "tan")},
+    **{"ln": "log", "log": "log", "log10": "log10", "abs": "Abs", "cosec": "csc"},
+    **{"sen": "sin", "tg": "tan", "cotg": "cot", "cotan": "cot", "arctg": "atan"},
+}
+INVERSES = {name: f"a{name}" for name in _INVERTIBLE}
+
+_CONSTANTS = {"e": E, "i": J, "j": J, "pi": PI, "π": PI} | dict.fromkeys(
+    ("inf", "infty", "infinity", "oo"), INFINITY
+)
+_SPELT = {letter: name for name, letter in GREEK.items()}
+_GREEK_NAME = "|".join(sorted(set(GREEK) - {"pi"}, key=len, reverse=True))
+_ANY_NAME = re.compile(
+    rf"(?P<stem>{_GREEK_NAME}|lamda|[A-Za-zα-ορ-ωΑ-Ω])(?P<index>_?[0-9]+|_[A-Za-z][A-Za-z0-9]*)?"
+)
+_STEP = re.compile(r"(?:(?P<letter>[1uUhHθ])|(?i:step|heaviside|sca)|(?:δ|delta)_?-1)\(t\)")
+_LONGEST_PRODUCT = 3  # more single letters in a row than this are a word
+
+
+class Name(NamedTuple):
+    start: int
+    end: int
+    meaning: Node | str  # a value, or a function's name
+
+
+class Names:
+    """The problem's own names win; with `symbols` None, any letter is one."""
+
+    def __init__(self, symbols: Mapping[str, Expr] | None, doubts: Doubts) -> None:
+        self._symbols = symbols
+        self._doubts = doubts
+        self._timeless = symbols is not None and "t" not in symbols  # so x1(t) is x1
+        self._pattern, self._exact, self._folded = _spellings(tuple(symbols or ()))
+
+    def split(self, text: str, start: int) -> list[Name]:
+        """The names in the run of letters at `start`; none if it is some other word."""
+        names: list[Name] = []
+        while text[start : start + 1].isalpha():
+            name = self.step(text, start) or self._at(text, start)
+            if name is None:
+                return []
+            if self._timeless and isinstance(name.meaning, Node):
+                name = name._replace(end=name.end + 3 * text.startswith("(t)", name.end))
+            names.append(name)
+            start = name.end
+        last, following = names[-1].meaning, text[start : start + 1]
+        if following == "_" or (following.isdigit() and isinstance(last, Node) and last is not J):
+            return []
+        letters = sum(name.end - name.start == 1 and name.meaning is not E for name in names)
+        worded = letters > _LONGEST_PRODUCT + any(name.meaning is J for name in names[:1])
+        return [] if self._symbols is None and worded else names
+
+    def step(self, text: str, start: int) -> Name | None:
+        """The unit step is 1, since time is not negative."""
+        found = _STEP.match(text, start)
+        if found is None or self._timeless:
+            return None
+        letter = found["letter"]
+        own = self._symbols is not None and letter in self._symbols
+        if letter and (own or self._symbols is None) and not self._doubts.choose("step", not own):
+            return None
+        return Name(start, found.end(), ONE)
+
+    def _at(self, text: str, start: int) -> Name | None:
+        known = self._pattern.match(text, start)
+        if self._symbols is None:
+            free = _ANY_NAME.match(text, start)
+            if free and self._is_variable(free, known, text):
+                return Name(start, free.end(), _variable(free["stem"], free["index"] or ""))
+        if known is None:
+            return None
+        typed = known[0].replace("_", "")
+        lower = typed.lower()
+        if typed[0] == "a" and FUNCTIONS.get(typed) == typed and typed[1:] in FUNCTIONS:
+            has_a = self._symbols is None or "a" in self._symbols
+            if has_a and self._doubts.choose("a-sin", self._symbols is not None):
+                a = Symbol("a") if self._symbols is None else self._symbols["a"]
+                return Name(start, start + 1, tree_of(a))
+        own = self._exact.get(typed) or (typed not in _CONSTANTS and self._folded.get(lower))
+        if own and self._symbols:
+            return Name(start, known.end(), tree_of(self._symbols[own]))
+        meaning = _CONSTANTS.get(lower) or FUNCTIONS.get(lower)
+        return Name(start, known.end(), meaning) if meaning else None
+
+    def _is_variable(self, free: re.Match[str], known: re.Match[str] | None, text: str) -> bool:
+        if known is None or len(known[0]) < len(free["stem"]):
+            return True
+        if len(known[0]) > 1:
+            return False
+        if known[0] in ("E", "I", "J"):
+            euler = text.startswith("E^", free.start())
+            return bool(free["index"]) or self._doubts.choose("capital-constant", not euler)
+        return (free["index"] or "").startswith("_")
+
+
+def _variable(stem: str, index: str) -> Node:
+    stem = "lambda" if stem == "lamda" else _SPELT.get(stem, stem)
+    return tree_of(Symbol(stem + (index[1:] if index[1:].isdigit() and index[0] == "_" else index)))
+
+
+@lru_cache(maxsize=256)
+def _spellings(own: tuple[str, ...]) -> tuple[re.Pattern[str], dict[str, str], dict[str, str]]:
+    """A pattern for every known name, and the problem's names by spelling and by lower case."""
+    exact = {spelling: name for name in own for spelling in _variants(name)}
+    exact |= {name.replace("_", ""): name for name in own}
+    meant: dict[str, set[str]] = {}
+    for spelling, name in exact.items():
+        meant.setdefault(spelling.lower(), set()).add(name)
+    folded = {spelling: min(names) for spelling, names in meant.items() if len(names) == 1}
+    words = {word: re.escape(word) for word in (*_CONSTANTS, *FUNCTIONS)} | {"log10": "log_?10"}
+    words |= {word: "_?".join(map(re.escape, word)) for word in exact if word}
+    longest_first = sorted(words, key=lambda word: -len(word))
+    return re.compile("|".join(words[w] for w in longest_first), re.IGNORECASE), exact, folded
+
+
+def _variants(name: str) -> list[str]:
+    bare = name.replace("_", "")
+    greek = re.match(_GREEK_NAME, bare)
+    if greek is None:
+        return [_SPELT.get(bare[:1], bare[:1]) + bare[1:]]
+    others = {"lambda": ["lamda"], "omega": ["w"]}.get(greek[0], [])
+    return [stem + bare[greek.end() :] for stem in (GREEK[greek[0]], *others)]

@@ -1,0 +1,98 @@
+"""Answers that are words, words around an answer, and what spreadsheets make of answers."""
+
+import re
+
+from generator.core.intervals import EMPTY, REALS
+from generator.notation.spelling import Source
+from generator.notation.unreadable import Unreadable
+from generator.notation.values import Kind, Multiset, Points, Range, Special, Value, Vocabulary
+
+_MONTH = (
+    r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|gen|mag|giu|lug|ago|set|ott|dic|ene|abr"
+    r"|mär|mrz|mai|okt|dez|fév|fev|avr|jui|aoû|déc|out)[a-zé]{0,6}\.?"
+)
+_DAY = r"(?:0?[1-9]|[12]\d|3[01])"
+_DATE = re.compile(
+    rf"(?:\d{{1,4}}\.?[-/ ]{_MONTH}(?:[-/ ]\d{{2,4}})?|{_MONTH}[-/ ]\d{{1,4}}(?:,? \d{{4}})?"
+    rf"|{_DAY}([-/.]){_DAY}\1(?:19|20)\d\d|(?:19|20)\d\d([-/.]){_DAY}\2{_DAY}"
+    rf"|{_DAY}([/.]){_DAY}\3\d\d|\d\d-\d\d-\d\d(?<=0\d-\d\d))(?:[ T]\d\d?:\d\d(?::\d\d)?(?: [ap]m)?)?",
+    re.IGNORECASE,
+)
+_SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/ .¿¡]*[?!]?|#[¿¡]\w+[?!]|#{2,}|Err:\d+")
+
+_NOUN = (
+    r"(?:(?:real|finite|such|possible|unstable|stable|hidden|steady.state|final) ){0,2}"
+    r"(?:values?|solutions?|equilibri(?:a|ums?)(?: points?)?|points?|poles?|zeroe?s?|roots?"
+    r"|eigenvalues?|modes?|matrix|matrices|limit|numbers?|gain|overshoot|transformation|inverse)"
+)
+_LETTER = r"(?!no\b)[^\W\d]\w?"
+_OF = rf"(?: (?:of|for) {_LETTER})?"
+_NONE = re.compile(
+    r"(?:there (?:is|are) |it (?:has|is) |for )?"
+    rf"(?:none|no(?: one)?|no (?:{_NOUN}{_OF}|(?:such |real )?{_LETTER})(?: exists?)?|nothing|never"
+    r"|(?:the )?empty(?: ?set)?|null|void|∅|\{\s*∅?\s*\}|\[\s*\]|\(\s*\)|set\(\)|∄ ?\w?|dne"
+    r"|(?:it |they )?(?:does ?n[o']t|do ?n[o']t|not) exists?|non-?existent|undefined|not defined"
+    r"|impossible|not possible|never stable|nessun[oa]?|non esiste|mai)"
+)
+_MANY = re.compile(
+    rf"(?:there (?:is|are) )?(?:(?:infinitely|infinite|∞)[- ]many|an infinite number(?: of)?"
+    rf"|(?:a )?(?:continuum|whole line|line)(?: of)?|not unique|non-? ?unique)(?: {_NOUN})?"
+    rf"|(?:infinite|∞) {_NOUN}"
+)
+_INFINITE = re.compile(r"infinite|infinity|infiniti|inf|∞|oo")
+_ALL = re.compile(
+    rf"(?:for )?(?:all|any|every)(?: the)?(?: reals?)?(?: {_NOUN}{_OF}| {_LETTER})?(?: ?(?:∈|in) ?r)?"
+    rf"|(?:for ?all |∀ ?)?{_LETTER} ?(?:∈|\bin\b) ?r|∀ ?(?:{_LETTER})?|r|(?:the )?real(?:s| numbers| line)"
+    rf"|always(?: stable)?|everywhere|anything|{_LETTER} (?:is )?(?:arbitrary|real|free)|sempre"
+)
+_LABEL = re.compile(r"^[^=:<>!,;]{1,40}[=:] ?")
+_LEAD_IN = re.compile(
+    rf"(?:the )?(?:(?:{_NOUN}|answer|result|rank|order|dimension)(?: (?:is|are|equals))?(?: at)?"
+    r"|it is|about|approx(?:\.|imately)?|(?:asymptotically )?stable (?=for|if|when))(?: +|(?<= ))"
+    r"(?![=: ])",
+    re.IGNORECASE,
+)
+_TIME = re.compile(r"(?:[,;] *(?:for )?| (?:for|when|if|with) |∀ ?| )(?:t ?>=? ?0|\(t ?>=? ?0\))$")
+
+
+def check_undamaged(text: str) -> None:
+    text = text.strip().lstrip("'")
+    if "\ufffd" in text or "â€" in text or "âˆ" in text:
+        raise Unreadable("encoding")
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        raise Unreadable("spreadsheet-error", found=text[:20])
+    if _DATE.fullmatch(text):
+        raise Unreadable("date", found=text)
+
+
+def in_words(kind: Kind, text: str, vocabulary: Vocabulary) -> Value | None:
+    """`none`, `all` and `infinitely many`, however they are put."""
+    if len(text) > 80:
+        return None
+    words = _LABEL.sub("", " ".join(text.lower().split())).rstrip("!")
+    if words[:1] + words[-1:] in ("{}", "()", "[]") and words[1:-1].strip().isalpha():
+        words = words[1:-1].strip()
+    listed = kind in (Kind.MULTISET, Kind.POINTS)
+    if _NONE.fullmatch(words):
+        if kind is Kind.RANGE:
+            return Range(vocabulary.variable, EMPTY)
+        return Special.NONE if not listed else Multiset() if kind is Kind.MULTISET else Points()
+    if _MANY.fullmatch(words) or ((words == "infinite" or listed) and _INFINITE.fullmatch(words)):
+        return Special.INFINITELY_MANY
+    if kind is Kind.RANGE and _ALL.fullmatch(words):
+        return Range(vocabulary.variable, REALS)
+    # A lone r may be a name; the reals are R.
+    if listed and _ALL.fullmatch(words) and (words != "r" or text.endswith("R")):
+        return (
+            None if words == "r" and "R" in (vocabulary.symbols or ()) else Special.INFINITELY_MANY
+        )
+    return None
+
+
+def without_prose(kind: Kind, source: Source) -> Source:
+    """`the poles are` goes from the front, and `for t >= 0` from the back."""
+    if found := _LEAD_IN.match(source.text):
+        source = source.cut(found.end(), len(source.text))
+    if kind in (Kind.EXPRESSION, Kind.MATRIX) and (found := _TIME.search(source.text)):
+        source = source.cut(0, found.start())
+    return source

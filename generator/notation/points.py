@@ -1,0 +1,152 @@
+"""Sets of points: (0, 0), [1; -1], (±1, 0) and x1 = 0, x2 = 0."""
+
+import re
+
+from generator.notation.doubts import Doubts
+from generator.notation.grammar import SIGNS, Grammar
+from generator.notation.limits import Limits
+from generator.notation.lists import (
+    MOST_ITEMS,
+    PHRASES,
+    SEPARATORS,
+    indices,
+    labels_of,
+    pieces,
+    plus_minus,
+    spaced,
+    with_signs,
+)
+from generator.notation.spacing import Gap, gaps
+from generator.notation.spelling import Source
+from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
+from generator.notation.trees import ZERO, Node, minus
+from generator.notation.typed import Reading, as_typed
+from generator.notation.unreadable import Unreadable
+from generator.notation.values import Kind, Points, Vocabulary
+
+Point = tuple[Node, ...]
+
+_DIALECT = Dialect(
+    Kind.POINTS,
+    {
+        "origin": r"(?:the )?origin(?![a-z])",
+        **PHRASES,
+        "filler": PHRASES["filler"] + r"|(?<![a-z])(?-i:[PE])_?\d(?=\()",
+    },
+)
+
+
+def read_points(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+    tokens = nest(plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts))
+    written = _Reader(vocabulary.dimension, doubts).points(tokens)
+    points = [point for signed in written for point in with_signs(signed, doubts)]
+    if len({len(point) for point in points}) > 1:
+        raise Unreadable("uneven-points")
+    if sum(map(len, points)) > MOST_ITEMS:
+        raise Unreadable("too-complex")
+    values = iter(Limits().values(tuple(x for point in points for x in point)))
+    distinct = {tuple(next(values) for _ in point): point for point in points}
+    return as_typed(Points(tuple(distinct)), tuple(x for point in distinct.values() for x in point))
+
+
+class _Reader:
+    def __init__(self, dimension: int | None, doubts: Doubts) -> None:
+        self._dimension = dimension
+        self._doubts = doubts
+
+    def points(self, tokens: Tokens, bracket: str = "") -> list[Point]:
+        parts = [labels_of(piece) for piece in pieces(tokens)]
+        if not parts:
+            return []
+        if any(_is_point(token) for _, rest in parts for token in rest):
+            return [point for _, rest in parts for point in self._bracketed(rest)]
+        if len(parts) == 1 and is_group(parts[0][1]):
+            return self._bracketed(parts[0][1])
+        if all(labels for labels, _ in parts) and self._dimension != 1:
+            return self._named(parts)
+        lines = [line for line in split(tokens, (";", "\n", "and")) if line]
+        rows = [self._coordinates(line) for line in lines]
+        if len(rows) > 1 and len(rows[0]) > 1 and self._dimension != 1:
+            return self._table(rows, bracket)
+        flat = tuple(x for row in rows for x in row)
+        return [flat] if self._is_one_point(len(flat), bracket) else [(x,) for x in flat]
+
+    def _is_one_point(self, count: int, bracket: str) -> bool:
+        """As against several points of order 1."""
+        if self._dimension is not None or count == 1:
+            return self._dimension != 1 and (count == self._dimension or bracket in ("(", "["))
+        return bracket != "{" and self._doubts.choose("one-point", bracket != "")
+
+    def _table(self, rows: list[Point], bracket: str) -> list[Point]:
+        """A point to a row, or in a matrix perhaps to a column."""
+        if bracket != "[" or len({len(row) for row in rows}) > 1:
+            return rows
+        by_column = self._dimension == len(rows) != len(rows[0])
+        if self._dimension in (None, len(rows)) and self._doubts.choose("columns", by_column):
+            return list(zip(*rows, strict=True))
+        return rows
+
+    def _bracketed(self, tokens: Tokens) -> list[Point]:
+        points: list[Point] = []
+        sign = None
+        for token in tokens:
+            if token.kind in SIGNS and sign is None:
+                sign = token
+            elif token.kind == "origin" and self._dimension:
+                points.append((ZERO,) * self._dimension)
+            elif token.kind == "group":
+                inside = self.points(token.items, token.text)
+                points += [tuple(_signed(sign, x) for x in point) for point in inside]
+                sign = None
+            else:
+                raise Unreadable("not-a-point", token.at)
+        if sign is not None:
+            raise Unreadable("unfinished", sign.at, found=sign.text)
+        return points
+
+    def _coordinates(self, tokens: Tokens) -> Point:
+        parts = [labels_of(piece)[1] for piece in pieces(tokens)]
+        cells = [cell for part in parts for cell in spaced(part, len(parts) > 1, self._doubts)]
+        return tuple(Grammar(self._doubts).formula(cell) for cell in cells)
+
+    def _named(self, parts: list[tuple[list[Token], Tokens]]) -> list[Point]:
+        """A name met again opens the next point."""
+        named: list[dict[tuple[tuple[int, ...], str], Node]] = [{}]
+        for labels, rest in parts:
+            tree = Grammar(self._doubts).formula(rest)
+            for name in (name for label in labels for name in _names(label)):
+                if name in named[-1]:
+                    named.append({})
+                named[-1][name] = tree
+        points = [
+            tuple(point[name] for name in (sorted(point) if all(n for n, _ in point) else point))
+            for point in named
+        ]
+        # x1 = -1, x2 = 1 may also number two points of order 1.
+        several = self._dimension is None and len(points) == 1 and len(points[0]) > 1
+        if several and not self._doubts.choose("one-point", True):
+            return [(x,) for x in points[0]]
+        return points
+
+
+def _names(label: Token) -> list[tuple[tuple[int, ...], str]]:
+    stem = re.split(r"[\W\d_]", label.text)[0].lower()
+    return [((n,), stem) for n in indices(label)] or [((), stem)]
+
+
+def _is_point(token: Token) -> bool:
+    """Whether it is more than a bracket in a formula."""
+    if token.kind != "group":
+        return token.kind == "origin"
+    found = {gap for _, gap in gaps(token.items)}
+    return (
+        has(token.items, SEPARATORS | {"label"})
+        or bool(found if token.text == "[" else found & {Gap.FIRM, Gap.SIGNED})
+        or any(map(_is_point, token.items))
+    )
+
+
+def _signed(sign: Token | None, x: Node) -> Node:
+    if sign is None or sign.kind == "+":
+        return x
+    return minus(x) if sign.kind == "-" else Node(sign.kind, (x,), at=sign.at)

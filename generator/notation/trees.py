@@ -1,0 +1,134 @@
+"""A formula as it was typed. Unlike sympy's expressions, a tree never rewrites itself, so it
+keeps its decimals and common factors, and making one costs nothing."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import sympy
+from flint import fmpq
+from sympy import Expr
+
+
+class Node(NamedTuple):
+    """`op` is "+", "*", "/" (a reciprocal), "^" or a function's name in sympy. The leaves are
+    "number", "decimal", "symbol", "constant" and "root"."""
+
+    op: str
+    args: tuple["Node", ...] = ()
+    value: Any = None  # a leaf's fmpq or sympy atom
+    digits: int = 0  # the significant digits of a decimal
+    at: int | None = None  # where it was typed
+
+
+def number(p: int, q: int = 1) -> Node:
+    return Node("number", (), fmpq(p, q))
+
+
+ZERO, ONE, MINUS_ONE, HALF = number(0), number(1), number(-1), number(1, 2)
+E, J, PI, INFINITY = (Node("constant", (), x) for x in (sympy.E, sympy.I, sympy.pi, sympy.oo))
+
+
+def plus(*terms: Node) -> Node:
+    return terms[0] if len(terms) == 1 else Node("+", terms)
+
+
+def times(*factors: Node) -> Node:
+    return factors[0] if len(factors) == 1 else Node("*", factors)
+
+
+def minus(x: Node) -> Node:
+    return Node(x.op, (), -x.value) if x.op == "number" else Node("*", (MINUS_ONE, x))
+
+
+def over(x: Node, at: int | None = None) -> Node:
+    return Node("/", (x,), at=at)
+
+
+def power(base: Node, exponent: Node, at: int | None = None) -> Node:
+    return Node("exp", (exponent,), at=at) if base is E else Node("^", (base, exponent), at=at)
+
+
+def walk(tree: Node) -> Iterator[Node]:
+    pending = [tree]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending.extend(node.args)
+
+
+def symbols(*trees: Node) -> set[Expr]:
+    return {node.value for tree in trees for node in walk(tree) if node.op == "symbol"}
+
+
+def decimals(tree: Node) -> list[Node]:
+    return [node for node in walk(tree) if node.op == "decimal"]
+
+
+def rewritten(tree: Node, rule: Callable[[Node], Node]) -> Node:
+    """`rule` applied to every node, leaves first."""
+    if tree.args:
+        tree = tree._replace(args=tuple(rewritten(arg, rule) for arg in tree.args))
+    return rule(tree)
+
+
+def infinite_sign(tree: Node) -> int:
+    """1 for ∞, -1 for -∞, and 0 for anything else."""
+    if tree.op == "*" and len(tree.args) == 2 and tree.args[0] is MINUS_ONE:
+        return -infinite_sign(tree.args[1])
+    return int(tree is INFINITY)
+
+
+def expression(tree: Node) -> Expr:
+    """Sympy evaluates as it builds, so typed trees must have passed `Limits` first."""
+    op = tree.op
+    if not tree.args:
+        exact = op in ("number", "decimal")
+        return _rational(int(tree.value.p), int(tree.value.q)) if exact else tree.value
+    if op == "*":
+        return sympy.Mul(*map(expression, _factors(tree)))
+    args = [expression(arg) for arg in tree.args]
+    if op == "+":
+        return sympy.Add(*args)
+    if op == "/":
+        return sympy.Pow(args[0], -1)
+    return sympy.Pow(*args) if op == "^" else getattr(sympy, op)(*args)
+
+
+def _factors(tree: Node) -> list[Node]:
+    """All at once, or sympy would multiply -(s + 1)/s out to (-s - 1)/s."""
+    return [x for arg in tree.args for x in _factors(arg)] if tree.op == "*" else [tree]
+
+
+@lru_cache(maxsize=1024)
+def _rational(p: int, q: int) -> Expr:
+    return sympy.Integer(p) if q == 1 else sympy.Rational(p, q)
+
+
+_CONSTANTS = {x.value: x for x in (E, J, PI, INFINITY)} | {-sympy.oo: minus(INFINITY)}
+_OF_RECIPROCAL = {"acot": "atan", "asec": "acos", "acsc": "asin", "acoth": "atanh"}
+
+
+def call(name: str, argument: Node, at: int | None = None) -> Node:
+    if name in _OF_RECIPROCAL:
+        return Node(_OF_RECIPROCAL[name], (over(argument, at),), at=at)
+    return Node(name, (argument,), at=at)
+
+
+@lru_cache(maxsize=16384)
+def tree_of(x: Expr | int) -> Node:
+    if isinstance(x, int):
+        return number(x)
+    if x.is_Rational or x.is_Float:
+        return number(*map(int, sympy.Rational(x).as_numer_denom()))
+    if x.is_Symbol:
+        return Node("symbol", (), x)
+    if isinstance(x, sympy.CRootOf):
+        return Node("root", (), x)
+    if not x.args:
+        return _CONSTANTS.get(x) or Node("constant", (), x)
+    args = tuple(map(tree_of, x.args))
+    if x.is_Add or x.is_Mul or x.is_Pow:
+        return Node("+" if x.is_Add else "*" if x.is_Mul else "^", args)
+    name = type(x).__name__
+    return call(name, args[0]) if len(args) == 1 else Node(name, args)

@@ -1,0 +1,23 @@
+"""One reading of an answer: its value, and how it was written."""
+
+from dataclasses import dataclass, field
+
+from generator.notation.trees import Node, decimals
+from generator.notation.values import Value
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`Reading(value)` is that value, typed exactly."""
+
+    value: Value
+    approximate: bool = False  # decimals were typed
+    solved: bool = True  # a range was solved for its variable
+    # A tree for each entry, item, coordinate or finite endpoint of the value, in order.
+    typed: tuple[Node, ...] = field(default=(), repr=False)
+    free_names: bool = False  # no problem said which letters exist
+    far_fetched: bool = False  # the plain reading is damaged: unless right, it needs a person
+
+
+def as_typed(value: Value, trees: tuple[Node, ...], *, solved: bool = True) -> Reading:
+    return Reading(value, any(map(decimals, trees)), solved, trees)

@@ -1,0 +1,34 @@
+"""Why a text has no value."""
+
+from generator.catalog import DEFAULT_TEMPLATES, Templates
+
+_CONTEXT = 16  # characters quoted on each side of the fault
+
+
+class Unreadable(Exception):
+    """`code` names a block of sentences/reading.txt.j2; `position` indexes the text as typed."""
+
+    def __init__(self, code: str, position: int | None = None, **details: object) -> None:
+        super().__init__(code, position)
+        self.code = code
+        self.position = position
+        self.details = details
+        self.text = ""  # filled in by `read`, so that the grammar need not carry it
+
+    def message(self, templates: Templates = DEFAULT_TEMPLATES) -> str:
+        sentence = templates.sentence("reading", self.code, **self.details)
+        if self.position is None:
+            return sentence
+        start, end = max(0, self.position - _CONTEXT), self.position + _CONTEXT
+        place = templates.sentence(
+            "reading",
+            "place",
+            column=self.position + 1,
+            before="…" * (start > 0) + printable(self.text[start : self.position]),
+            after=printable(self.text[self.position : end]) + "…" * (end < len(self.text)),
+        )
+        return f"{sentence} {place}"
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c.isspace() else "\ufffd" for c in text)

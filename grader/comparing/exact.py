@@ -1,0 +1,117 @@
+"""Whether two formulas are equal: by a normal form if they have one, else at seeded points."""
+
+from collections.abc import Callable
+from functools import partial
+
+from flint import acb, fmpq
+from sympy import Expr
+
+from generator.notation.balls import BITS, Evaluation, generic, precision
+from generator.notation.trees import Node, symbols
+from grader.comparing.exponential import Expansion
+from grader.comparing.rational import Field
+from grader.comparing.sameness import NoNormalForm, Sameness
+
+_MOST_BITS = 12_000
+_SURE = 100  # bits of agreement, beyond any that the formulas' own numbers could hide
+_ENOUGH_POINTS = 3
+# Small, so that fast modes show; and large, past the kinks of |x - 20| and the like.
+_SCALES = (
+    fmpq(1),
+    fmpq(1),
+    fmpq(1, 8),
+    fmpq(1, 8),
+    fmpq(4),
+    fmpq(4),
+    fmpq(1, 2),
+    fmpq(1, 2),
+    fmpq(1, 1000),
+    fmpq(1, 1000),
+    fmpq(40),
+    fmpq(40),
+    fmpq(1000),
+    fmpq(1000),
+)
+
+
+def equal(a: Node, b: Node) -> Sameness:
+    if a.op == b.op == "number":
+        return Sameness.of(a.value == b.value)
+    try:
+        field = Field((a, b))
+        return Sameness.of(field.equal(field.quotient(a), field.quotient(b)))
+    except NoNormalForm:
+        pass
+    first, in_domain = _at(a, b, partial(sample, 0))
+    if not symbols(a, b) or (first is Sameness.DIFFERENT and in_domain):
+        return first
+    try:
+        return _by_terms(a, b)
+    except NoNormalForm:
+        return _by_points(a, b)
+
+
+def sample(n: int, symbol: Expr) -> fmpq:
+    """The symbol's value at point n. Even points are positive, and time always is."""
+    value = generic(symbol, n) * _SCALES[n % len(_SCALES)]
+    # One odd point has every symbol negative; in the others, signs vary with the name.
+    negative = n % 2 and (
+        n == 1 or len(symbol.name) + ord(symbol.name[-1]) >> (n // 2 - 1) & 1 or n > 9
+    )
+    return -value if negative and symbol.name != "t" else value
+
+
+def _at(a: Node, b: Node, point: Callable[[Expr], fmpq]) -> tuple[Sameness, bool]:
+    """The outcome at one point, and whether it lies in both formulas' real domains."""
+    bits = BITS
+    while True:
+        with precision(bits):
+            ball = Evaluation(point)
+            difference = ball(a) - ball(b)
+            in_domain = not ball.left_the_reals()
+            if not difference.contains(0) and difference.is_finite():
+                return Sameness.DIFFERENT, in_domain
+            spread = ball.spread()
+            if _is_zero(difference, spread):
+                return Sameness.SAME, in_domain
+        if bits > BITS or BITS + 3 * spread > _MOST_BITS:
+            return Sameness.UNDECIDED, in_domain
+        bits = 2 * BITS + 3 * int(spread)
+
+
+def _is_zero(x: acb, spread: float) -> bool:
+    return spread < _MOST_BITS and bool(abs(x) < fmpq(1, 2 ** (_SURE + 2 * int(spread))))
+
+
+def _by_terms(a: Node, b: Node) -> Sameness:
+    with precision():
+        ball = Evaluation(lambda _: fmpq(1, 10**6))  # so that only the numbers' sizes count
+        ball(a), ball(b)
+        spread = ball.spread()
+    if 4 * spread > _MOST_BITS:
+        raise NoNormalForm
+    with precision(BITS + 4 * int(spread)):
+        expansion = Expansion((a, b), Evaluation())
+        (p, q), (r, s) = expansion.quotient(a), expansion.quotient(b)
+        taken = [x._replace(coefficient=-x.coefficient) for x in expansion.times(r, q)]
+        left = [x.coefficient for x in expansion.collected(expansion.times(p, s) + taken)]
+        if all(_is_zero(c, spread) for c in left):
+            return Sameness.SAME
+        if all(c.contains(0) for c in left):
+            raise NoNormalForm
+        return Sameness.DIFFERENT
+
+
+def _by_points(a: Node, b: Node) -> Sameness:
+    """Outside the real domain, as for √x at -1, the formulas need not agree."""
+    inside, outside = [], []
+    for n in range(len(_SCALES)):
+        outcome, in_domain = _at(a, b, partial(sample, n))
+        if in_domain and outcome is Sameness.DIFFERENT:
+            return outcome
+        (inside if in_domain else outside).append(outcome)
+    if inside.count(Sameness.SAME) >= _ENOUGH_POINTS:
+        return Sameness.SAME
+    if Sameness.DIFFERENT in outside:
+        return Sameness.UNDECIDED if Sameness.SAME in inside else Sameness.DIFFERENT
+    return Sameness.SAME if outside.count(Sameness.SAME) >= _ENOUGH_POINTS else Sameness.UNDECIDED
