@@ -49,7 +49,7 @@ def nearly_triangular(rng: Stream, n: int, case: str) -> Matrix:
     for i in range(n):
         A[i][i] = rng.integer(-4, -1)
     i = rng.integer(0, n - 1)
-    A[i][i] = rng.choice((A[i][i], 0, rng.integer(1, 3)))
+    A[i][i] = rng.choice((-1, -1, 0, rng.integer(1, 3)))
     if case != "triangular":
         i = rng.integer(0, n - 2)
         A[i][i + 1], A[i + 1][i] = rng.nonzero(-4, 4), rng.nonzero(-4, 4)

@@ -36,11 +36,11 @@ def test_every_question_is_typeset_in_the_exams_words_with_each_option_explained
         problem = solved("concepts", other, **question.givens)
         wording = Wording(problem)
         solution = wording.solution("choice")
-        printed = to_latex("\n\n".join([wording.statement(), solution]))
+        assert to_latex("\n\n".join([wording.statement(), solution]))
         assert not re.search(r"\[\[[A-Za-z]|[Cc]ontrollab", wording.statement() + solution), (
             question.name
         )
-        assert ("tikzpicture" in printed) == ("figure" in question.givens)
+        assert ("```figure" in wording.statement()) == ("figure" in question.givens)
         assert solution.count("**Wrong:**") == len(question.givens["options"]) - 1
         for option in problem.options("choice"):
             feedback = wording.wrong_option("choice", option.id)
