@@ -1,12 +1,14 @@
 """Exact linear algebra, through sympy's DomainMatrix: far quicker than Matrix and `simplify`."""
 
+from typing import TypeAlias
+
 from sympy import Add, Expr, ImmutableMatrix, Poly, cancel, expand, factor
 from sympy.polys.matrices import DomainMatrix
 
 from generator.core.symbols import s
 from generator.errors import InputError
 
-Matrix = ImmutableMatrix
+Matrix: TypeAlias = ImmutableMatrix
 
 
 def product(first: Matrix, *others: Matrix) -> Matrix:

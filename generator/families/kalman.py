@@ -69,13 +69,19 @@ def rank_Ko(Ko_stacked: Matrix) -> int:
 
 
 @family.step
-def hankel(Ko_stacked: Matrix, Kc: Matrix) -> Matrix:
-    return linear.product(Ko_stacked, Kc)
+def subspaces(A: Matrix, B: Matrix, C: Matrix) -> Subspaces:
+    return Subspaces.of(A, B, C)
+
+
+@family.step
+def seen(Ko_stacked: Matrix, subspaces: Subspaces) -> Matrix:
+    """What the output shows of each controllable direction."""
+    return linear.product(Ko_stacked, subspaces.controllable)
 
 
 @family.part(Kind.MATRIX, points=3)
-def dimensions(A: Matrix, rank_Kc: int, rank_Ko: int, hankel: Matrix) -> Matrix:
-    return Matrix([kalman.dimensions(A.rows, rank_Kc, rank_Ko, linear.rank(hankel))])
+def dimensions(A: Matrix, rank_Kc: int, rank_Ko: int, seen: Matrix) -> Matrix:
+    return Matrix([kalman.dimensions(A.rows, rank_Kc, rank_Ko, linear.rank(seen))])
 
 
 @dimensions.mistake("only-swapped", credit=HALF)
@@ -87,11 +93,6 @@ def with_the_middle_two_swapped(dimensions: Matrix) -> Matrix:
 def as_the_two_ranks_allow(A: Matrix, rank_Kc: int, rank_Ko: int) -> list[Matrix]:
     splits = (kalman.dimensions(A.rows, rank_Kc, rank_Ko, both) for both in range(A.rows + 1))
     return [Matrix([split]) for split in splits if min(split) >= 0]
-
-
-@family.step
-def subspaces(A: Matrix, B: Matrix, C: Matrix) -> Subspaces:
-    return Subspaces.of(A, B, C)
 
 
 @family.step

@@ -157,10 +157,15 @@ def the_degree_as_written(division: Division) -> int:
     return division.order
 
 
+@family.step
+def reduced_division(division: Division, G_reduced: Expr) -> Division:
+    return Division.of(G_reduced)
+
+
 @family.part(Kind.CHOICE, options=yes_no("observable"))
-def observable(division: Division, minimal_order: Expr) -> bool:
-    """Of the controllable form."""
-    return bool(minimal_order == division.order)
+def observable(division: Division, reduced_division: Division) -> bool:
+    """Of the controllable form. It does not follow from `minimal_order`, which can be guessed."""
+    return reduced_division.order == division.order
 
 
 @family.part(Kind.MATRIX, points=3)
@@ -192,11 +197,6 @@ minimal_realization.fixed(
     lambda G, smallest, companion: [] if G.is_Matrix else _pattern(smallest, companion)
 )
 dual.fixed(lambda dual: [cell for cell in product(*map(range, dual.shape)) if dual[cell] in (0, 1)])
-
-
-@family.step
-def reduced_division(division: Division, G_reduced: Expr) -> Division:
-    return Division.of(G_reduced)
 
 
 @family.step

@@ -129,7 +129,7 @@ class Part:
             case Kind.POINTS:
                 return Points(tuple(tuple(map(exact, point)) for point in result))
             case Kind.MATRIX:
-                return result if isinstance(result, Matrix) else Matrix(result)
+                return Matrix(result)
             case Kind.RANGE:
                 return Range(None, result) if isinstance(result, RealSet) else result
         return exact(result)

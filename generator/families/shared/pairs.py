@@ -90,10 +90,13 @@ def system_near_companion(rng: Stream, n: int) -> tuple[Matrix, Matrix, Matrix]:
         # Two blocks on the diagonal, so that the characteristic polynomial comes in two factors.
         for row in H[: n // 2]:
             row[n // 2 :] = [0] * (n - n // 2)
-    P, P_inverse = _within_blocks(rng, n) if n > 3 else unimodular(rng, n, rng.integer(0, 2))
+    shears = rng.integer(2, 4) if n == 2 else rng.integer(0, 2)
+    P, P_inverse = _within_blocks(rng, n) if n > 3 else unimodular(rng, n, shears)
     rows, column = multiply(P, H, P_inverse), multiply(P, [[rng.choice((-1, 1))]] + [[0]] * (n - 1))
     output = sparse(rng, 1, n, size=3 if n == 2 else 2)
-    ensure(largest(rows) <= 6 and sum(map(bool, output[0])) >= 2)
+    ensure(largest(rows) <= (9 if n == 2 else 6) and sum(map(bool, output[0])) >= 2)
+    # Of order 2 and with a unit B, one student's Kc would be a slip away from the next one's.
+    ensure(largest(column) <= 4 and (n > 2 or all(x for (x,) in column)))
     A, B = Matrix(rows), Matrix(column)
     a = canonical.rising(linear.characteristic_polynomial(A), n)
     # With zeros or a symmetry among the coefficients, the usual slips would not show.

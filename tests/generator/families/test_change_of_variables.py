@@ -25,7 +25,7 @@ def assert_agrees_with_python_control(problem):
     eigenvalues = [complex(x.n(12)) for x in problem.key("eigenvalues")]
     assert np.poly(eigenvalues) == pytest.approx(np.poly(system.A), abs=1e-7)
     G = np.array(problem.key("G").subs(s, 11), dtype=float)
-    assert G == pytest.approx(np.real(system(11)))
+    assert pytest.approx(np.real(system(11))) == G
 
 
 @DIRECTIONS
