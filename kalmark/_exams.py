@@ -1,5 +1,7 @@
 """The Python API for whole exams."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -7,6 +9,7 @@ from generator.errors import InputError
 from generator.exam import generating
 from generator.exam.generating import Generated
 from generator.exam.loading import load
+from generator.exam.roster import read_roster
 from generator.workers import Progress, Workers, unreported
 from grader.keys import require_full_marks
 
@@ -20,6 +23,8 @@ def generate(
     variants: int | None = None,
     roster: Place | None = None,
     spares: int = 0,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
     engine: str = "auto",
     jobs: int = 1,
     force: bool = False,
@@ -31,9 +36,14 @@ def generate(
     if (variants is not None and variants < 1) or spares < 0:
         raise InputError("--variants must be 1 or more, and --spares 0 or more")
     loaded = load(Path(exam))
-    students = ()
+    warnings: list[str] = []
+    students = (
+        ()
+        if roster is None
+        else read_roster(Path(roster), columns, encoding=encoding, warn=warnings.append)
+    )
     with Workers(jobs, progress) as workers:
-        return generating.generate(
+        made = generating.generate(
             loaded,
             Path(out),
             students,
@@ -43,3 +53,4 @@ def generate(
             workers=workers,
             check_key=require_full_marks,
         )
+    return replace(made, warnings=(*warnings, *made.warnings))

@@ -33,6 +33,26 @@ jobs_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
+def _columns(_: click.Context, __: click.Parameter, written: Sequence[str]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in written]
+    if not all(role.strip() and header.strip() for role, _, header in pairs):
+        raise click.BadParameter('write it as --column "student=Matr. no" or --column 1a=5')
+    return {role.strip().lower(): header.strip() for role, _, header in pairs}
+
+
+column_option = click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    callback=_columns,
+    metavar="ROLE=HEADER",
+    help="Which column, by header or number, is the student, name, email, variant or a part.",
+)
+encoding_option = click.option(
+    "--encoding", metavar="NAME", help="Of CSV files that are not UTF-8 or UTF-16, such as cp1250."
+)
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         click.echo(f"warning: {warning}", err=True)

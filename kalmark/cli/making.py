@@ -4,7 +4,15 @@ from pathlib import Path
 
 import click
 
-from kalmark.cli.common import PATH, engine_option, jobs_option, progress_bars, warn
+from kalmark.cli.common import (
+    PATH,
+    column_option,
+    encoding_option,
+    engine_option,
+    jobs_option,
+    progress_bars,
+    warn,
+)
 
 
 @click.command()
@@ -36,6 +44,8 @@ def templates(folder: Path) -> None:
 @click.option("--roster", type=PATH, metavar="FILE", help="Make one variant for each student.")
 @click.option("--spares", type=int, default=0, metavar="N", help="With a roster: N more, unnamed.")
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder to write.")
+@column_option
+@encoding_option
 @engine_option
 @jobs_option
 @click.option("--force", is_flag=True, help="Move a different exam in DIR into a subfolder.")
@@ -45,6 +55,8 @@ def generate(
     roster: Path | None,
     spares: int,
     out: Path,
+    columns: dict[str, str],
+    encoding: str | None,
     engine: str,
     jobs: int,
     force: bool,
@@ -59,6 +71,8 @@ def generate(
             variants=variants,
             roster=roster,
             spares=spares,
+            columns=columns,
+            encoding=encoding,
             engine=engine,
             jobs=jobs,
             force=force,

@@ -1,0 +1,105 @@
+"""The class list."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from generator.errors import InputError, located
+from generator.exam.assigning import Student
+from generator.tables import people
+from generator.tables.headers import chosen_columns, known_count, quoted, require_wishes
+from generator.tables.people import PersonColumns, is_mangled
+from generator.tables.reading import read_tables
+from generator.tables.sources import Source
+from generator.tables.table import Date, Flaw, Hints, Row, Table
+
+
+def read_roster(
+    path: Path,
+    columns: Mapping[str, str] | None = None,
+    *,
+    encoding: str | None = None,
+    warn: Callable[[str], object] = lambda _: None,
+) -> tuple[Student, ...]:
+    """A student is known by ID number, else by email. `columns` are those of `--column`."""
+    hints = Hints(columns or {}, encoding)
+    found = read_tables(
+        Source.at(path), lambda cells: known_count(cells, people.KNOWN, hints.columns), hints
+    )
+    tables = [table if table.header else _bare_list(table, hints, warn) for table in found]
+    with located(path):
+        require_wishes(hints.columns, people.ROLES, (table.header for table in tables))
+    places: dict[str, str] = {}
+    students = []
+    for table in tables:
+        for warning in table.warnings:
+            warn(warning)
+        for place, student in _students(table, hints, warn):
+            if (earlier := places.setdefault(student.id.casefold(), place)) != place:
+                raise InputError(
+                    f"{place}: the ID {quoted(student.id)} is also at {earlier}; "
+                    "list each student once"
+                )
+            students.append(student)
+    if not students:
+        raise InputError(f"{path}: the roster has no students; add a row for each")
+    return tuple(students)
+
+
+def _bare_list(table: Table, hints: Hints, warn: Callable[[str], object]) -> Table:
+    """With no header that we know: IDs alone, or columns given by number."""
+    first, *rest = table.rows
+    looks_like_id = re.compile(r"[\d@]").search
+    if not hints.columns and any(any(row.cells[1:]) for row in table.rows):
+        raise _no_ids(table.name, first.cells)
+    numbered = tuple(f"column {n}" for n in range(1, len(first.cells) + 1))
+    header = numbered if hints.columns else ("student",)
+    plain = [not any(map(looks_like_id, row.cells)) for row in table.rows]
+    if rest and plain[0] and not any(plain[1:]):
+        warn(f"{table.place(first)}: {quoted(first.cells[0])} was taken for a header")
+        return replace(table, header=header, rows=tuple(rest))
+    return replace(table, header=header)
+
+
+def _students(
+    table: Table, hints: Hints, warn: Callable[[str], object]
+) -> Iterator[tuple[str, Student]]:
+    with located(table.name):
+        who = PersonColumns.of(table.header, chosen_columns(table.header, hints.columns))
+    if not {"student", "email"} & set(who.columns):
+        raise _no_ids(table.name, table.header)
+    for row in table.rows:
+        place = table.place(row)
+        if who.is_nobody(row):
+            warn(f"{place}: left out {quoted(next(filter(None, row.cells)))}: not a student")
+            continue
+        with located(place):
+            student = _student(row, who)
+        if "student" in who.columns and not who.person(row).id:
+            warn(f"{place}: there is no ID, so {quoted(student.id)} stands for one")
+        yield place, student
+
+
+def _student(row: Row, who: PersonColumns) -> Student:
+    if row.flaw:
+        cause = "a quote is not closed" if row.flaw is Flaw.OPEN_QUOTE else "it has too many cells"
+        raise InputError(f'{cause}; write a name that has a comma in quotes, as "Quill, Ivy"')
+    person = who.person(row)
+    if not (student := person.id or person.email):
+        raise InputError("this row has no ID and no email; fill one in, or remove the row")
+    cell = row.get(who.columns.get("student"))
+    if is_mangled(student) or isinstance(cell, Date) or student.startswith("#"):
+        raise InputError(
+            f"a spreadsheet has turned this ID into {quoted(student)}; format the column as "
+            "text, and fill it in again"
+        )
+    return Student(student, person.name, person.email)
+
+
+def _no_ids(name: str, header: Sequence[str]) -> InputError:
+    seen = ", ".join(quoted(cell) for cell in header[:8] if cell)
+    return InputError(
+        f"{name}: no column is headed as a student's ID or email, among {seen}; head one "
+        "`student`, or name it with --column student=HEADER, or by its number"
+    )

@@ -1,0 +1,105 @@
+"""The columns that say who a row is about, in any table."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from generator.tables.headers import folded, known_to, matched, words
+from generator.tables.table import Row
+
+ROLES = {
+    "student": words(
+        "student id, student number, student no, student nr, student code, id number, sis user id,"
+        "sis id, matricola, numero di matricola, numero matricola, n matricola, matr,"
+        "codice identificativo, matriculation number, matrikelnummer, matrikelnr, id nummer,"
+        "registration number, roll number, roll no, candidate number, numéro étudiant,"
+        "numéro d'identification, número de id, studentnummer, sid",
+        "student, studente, candidate",
+        "id, user id",
+    ),
+    "email": words(
+        "email, email address, mail, indirizzo email, e-mail-adresse, adresse de courriel,"
+        "adresse e-mail, courriel, correo, correo electrónico, dirección de correo, student email",
+        "username, sis login id, login",
+    ),
+    "name": words("name, full name, student name, nome e cognome, cognome e nome, nominativo"),
+    "first-name": words("first name, given name, forename, nome, vorname, prénom, nombre"),
+    "last-name": words("last name, surname, family name, cognome, nachname, nom, apellidos"),
+}
+KNOWN = known_to(ROLES)
+
+_NOBODY = {"pointspossible", "overallaverage", "groupaverage", "total", "totals", "average", "sum"}
+_SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Person:
+    id: str = ""
+    name: str = ""
+    email: str = ""
+
+
+@dataclass(frozen=True)
+class PersonColumns:
+    columns: Mapping[str, int]
+    header: tuple[str, ...]
+    canvas_id: int | None = None  # stands in for a missing SIS ID
+
+    @classmethod
+    def of(cls, header: Sequence[str], chosen: Mapping[str, int]) -> "PersonColumns":
+        names = list(map(folded, header))
+        offered, chosen = list(header), dict(chosen)
+        is_canvas = {"id", "section"} <= set(names) and bool(
+            {"sisloginid", "sisuserid", "sectionid", "student"} & set(names)
+        )
+        if "completiontime" in names or "starttime" in names:  # Microsoft Forms counts in `ID`
+            offered = ["" if name == "id" else x for name, x in zip(names, header, strict=True)]
+        has_id = is_canvas or any(name in ROLES["student"][0] for name in names)
+        has_name = any(name in ROLES[x][0] for name in names for x in ("name", "last-name"))
+        if "student" in names and (has_id or "id" in names) and not has_name:
+            column = names.index("student")
+            chosen = chosen if column in chosen.values() else {"name": column, **chosen}
+        columns = matched(offered, ROLES, chosen)
+        return cls(columns, tuple(header), names.index("id") if is_canvas else None)
+
+    def person(self, row: Row) -> Person:
+        cell = {role: " ".join(row.get(n).split()) for role, n in self.columns.items()}
+        first, name, last = (cell.get(role, "") for role in ("first-name", "name", "last-name"))
+        if not (name and first in name and last in name):  # beside a surname, `Name` is the rest
+            name = " ".join(filter(None, (first, "" if first and last else name, last)))
+        email = cell.get("email", "")
+        return Person(
+            tidy_id(cell.get("student") or row.get(self.canvas_id)),
+            name,
+            "" if email.casefold() in ("anonymous", "-") else email,
+        )
+
+    def is_nobody(self, row: Row) -> bool:
+        """A header again, a row of units, a total, or one of Canvas's own rows."""
+        cells = [cell for cell in row.cells if cell]
+        if row.cells[: len(self.header)] == self.header:
+            return True
+        if all(re.fullmatch(r"\([^\d,]*\)|\[[^\d,]*\]", cell) for cell in cells):
+            return True
+        who = self.person(row)
+        if self.canvas_id is not None and (not who.id or who.name == "Student, Test"):
+            return True
+        return any(folded(x) in _NOBODY for x in cells[:1]) and not (who.id and who.email)
+
+
+def tidy_id(text: str) -> str:
+    """Without what a spreadsheet adds to keep, or to show, a number: '007, ="007", 7.0."""
+    text = unicodedata.normalize("NFKC", text).strip().removeprefix("'")
+    wrapped = re.fullmatch(r'="(.*)"|(\d+)[.,]0{1,2}', text)
+    return "" if text == "-" else (wrapped[1] or wrapped[2] or "") if wrapped else text
+
+
+def id_key(student: str) -> str:
+    """Equal for IDs that differ only in letter case or in leading zeros."""
+    return student.casefold().lstrip("0")
+
+
+def is_mangled(student: str) -> bool:
+    """A long number that a spreadsheet cut down to 1.23457E+11."""
+    return bool(_SCIENTIFIC.fullmatch(student))

@@ -1,0 +1,103 @@
+"""The one reader of rosters, submissions and overrides, whatever saved them."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from generator.errors import InputError, located
+from generator.tables import delimited, workbooks
+from generator.tables.decoding import decoded
+from generator.tables.sources import Source
+from generator.tables.table import NO_HINTS, Date, Formula, Hints, Number, Row, Table
+
+# How many of a row's cells are headers that the caller knows.
+Score = Callable[[Sequence[str]], int]
+
+_ROWS_ABOVE_HEADER = 30
+_WIDEST_HEADER = 5_000
+_GUARD = re.compile(r"'(?=\s*[=+\-@])")  # what Moodle, and we, put before a would-be formula
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\xad]")
+
+
+def read_tables(source: Source, score: Score, hints: Hints = NO_HINTS) -> list[Table]:
+    """One table, or one for each of a workbook's sheets that has the best header.
+
+    The header is the row with the best `score`, and a CSV's separator is the one that gives it:
+    the answers themselves are full of commas and semicolons.
+    """
+    with located(source.name):
+        data = source.read()
+        if workbooks.is_workbook(data):
+            tables = _of_workbook(source.name, data, score)
+        else:
+            tables = [_of_text(source.name, data, score, hints)]
+        if not any(table.header or table.rows for table in tables):
+            raise InputError("the file is empty; save or download it again")
+    return tables
+
+
+def _of_text(name: str, data: bytes, score: Score, hints: Hints) -> Table:
+    text, guesses = decoded(data, hints.encoding)
+    warnings = tuple(f"{name}: {guess}" for guess in guesses)
+    lines, separators = delimited.prepared(text)
+    found = {x: _header(_filled(delimited.rows_of(lines, x)), score) for x in separators}
+    separator = max(separators, key=lambda x: (found[x][0], len(found[x][1].cells)))
+    points, header = found[separator]
+    if not points:
+        return Table(name, (), tuple(_filled(delimited.rows_of(lines, separator))), warnings)
+    below = delimited.rows_of(lines, separator, header.line - 1, len(header.cells))
+    rows = list(_filled(islice(below, 1, None)))
+    return Table(
+        name, header.cells, tuple(delimited.fitted(rows, header.cells, separator)), warnings
+    )
+
+
+def _of_workbook(name: str, data: bytes, score: Score) -> list[Table]:
+    sheets = {sheet: list(_filled(rows)) for sheet, rows in workbooks.sheets_of(data).items()}
+    found = {sheet: _header(rows, score) for sheet, rows in sheets.items() if rows}
+    best = max((points for points, _ in found.values()), default=0)
+    if not best:
+        return [Table(name, (), tuple(sheets[sheet])) for sheet in list(found)[:1]]
+    chosen = {sheet: header for sheet, (points, header) in found.items() if points == best}
+    passed_over = tuple(
+        f"{name}: sheet `{sheet}` was not read, as it has fewer of the expected columns than "
+        f"`{next(iter(chosen))}`; if it is needed, save it as a file of its own"
+        for sheet, (points, _) in found.items()
+        if 1 < points < best
+    )
+    return [
+        Table(
+            f"{name}, sheet {sheet}" if len(chosen) > 1 else name,
+            header.cells,
+            tuple(row for row in sheets[sheet] if row.line > header.line),
+            passed_over,
+        )
+        for sheet, header in chosen.items()
+    ]
+
+
+def _header(rows: Iterable[Row], score: Score) -> tuple[int, Row]:
+    """The first of the best rows, with its score."""
+    scored = (
+        (score(row.cells) if len(row.cells) <= _WIDEST_HEADER else 0, row)
+        for row in islice(rows, _ROWS_ABOVE_HEADER)
+    )
+    return max(scored, key=lambda pair: pair[0], default=(0, Row(0, ())))
+
+
+def _filled(rows: Iterable[Row]) -> Iterable[Row]:
+    for row in rows:
+        cells = tuple(map(_clean, row.cells))
+        if any(cell or isinstance(cell, Formula) for cell in cells):
+            yield replace(row, cells=cells)
+
+
+def _clean(cell: str) -> str:
+    if isinstance(cell, Date | Formula | Number):
+        return cell
+    if not cell.isascii():
+        cell = _INVISIBLE.sub("", unicodedata.normalize("NFC", cell))
+    cell = cell.strip()
+    return cell[1:].strip() if _GUARD.match(cell) else cell

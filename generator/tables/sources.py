@@ -1,0 +1,100 @@
+"""The files behind a path: itself, or all that a folder or a zip holds."""
+
+import io
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile, ZipInfo
+
+from generator.errors import InputError, located
+from generator.tables.table import MOST_BYTES, MOST_FILES, MOST_UNPACKED, require_at_most
+
+_CLUTTER = (".", "~$", "__MACOSX", "Thumbs.db", "desktop.ini")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Loaded when it is read, so that one bad file of many fails alone."""
+
+    name: str
+    load: Callable[[], bytes]
+    path: Path | None = None  # of the file on disk, or of its zip
+    member: str = ""  # its path inside a folder or a zip
+
+    @classmethod
+    def of(cls, data: bytes, name: str) -> "Source":
+        return cls(name, lambda: data)
+
+    @classmethod
+    def at(cls, path: Path, member: str = "") -> "Source":
+        def load() -> bytes:
+            require_at_most(path.stat().st_size, MOST_BYTES, "bytes")
+            return path.read_bytes()
+
+        return cls(str(path), load, path, member)
+
+    def read(self) -> bytes:
+        try:
+            data = self.load()
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror}); check the path") from None
+        require_at_most(len(data), MOST_BYTES, "bytes")
+        return data
+
+
+def sources_in(path: Path) -> list[Source]:
+    """In the order of their names, without the files that systems and editors leave behind."""
+    if path.is_dir():
+        found = []
+        for file in path.rglob("*"):
+            member = file.relative_to(path).as_posix()
+            if file.is_file() and not _is_clutter(member):
+                found.append(Source.at(file, member))
+                with located(path):
+                    require_at_most(len(found), MOST_FILES, "files")
+    elif path.suffix.lower() == ".zip":
+        with located(path):
+            archive = opened(Source.at(path).read())
+        found = [
+            Source(f"{path}/{x.filename}", partial(unpacked, archive, x), path, x.filename)
+            for x in archive.infolist()
+            if not x.is_dir() and not _is_clutter(x.filename)
+        ]
+    else:
+        return [Source.at(path)]
+    if not found:
+        raise InputError(f"{path}: there are no files in it; check the path")
+    return sorted(found, key=lambda source: source.member)
+
+
+def opened(data: bytes) -> ZipFile:
+    """Nothing is ever unpacked to disk, so a member's name can do no harm."""
+    with _unzipping():
+        archive = ZipFile(io.BytesIO(data))
+    members = archive.infolist()
+    require_at_most(len(members), MOST_FILES, "files")
+    require_at_most(sum(x.file_size for x in members), MOST_UNPACKED, "bytes when unpacked")
+    return archive
+
+
+def unpacked(archive: ZipFile, member: ZipInfo) -> bytes:
+    """No more is read than the size that `opened` has checked."""
+    with _unzipping(), archive.open(member) as file:
+        return file.read(member.file_size + 1)
+
+
+@contextmanager
+def _unzipping() -> Iterator[None]:
+    try:
+        yield
+    except (BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeError):
+        raise InputError(
+            "it is damaged, or needs a password; download or save it again, without one"
+        ) from None
+
+
+def _is_clutter(member: str) -> bool:
+    return any(x.startswith(_CLUTTER) and x not in (".", "..") for x in member.split("/"))

@@ -1,0 +1,80 @@
+"""A table as it was read, and how large one may be."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Self
+
+from generator.errors import InputError
+
+MOST_BYTES = 100_000_000  # of one file
+MOST_UNPACKED = 400_000_000  # of a zip or a workbook, with all that is packed inside it
+MOST_FILES = 50_000
+MOST_ROWS = 1_000_000
+MOST_CELLS = 10_000_000
+
+
+def require_at_most(found: int, limit: int, what: str) -> None:
+    if found > limit:
+        raise InputError(
+            f"it has over {limit:,} {what}, far more than a class needs; check that it is the "
+            "right file, or split it"
+        )
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says of a table, where its own content leaves a choice."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # role or label -> header or number
+    encoding: str | None = None  # of text that is neither UTF-8 nor UTF-16
+
+
+NO_HINTS = Hints()
+
+
+class Date(str):
+    """A workbook's date or time cell, in ISO form."""
+
+
+class Number(str):
+    """A workbook's number cell."""
+
+
+class Formula(str):
+    """A workbook's formula cell: the text is its result, which may be an error such as #NAME?."""
+
+    formula: str
+
+    @classmethod
+    def of(cls, result: str, formula: str) -> Self:
+        cell = cls(result)
+        cell.formula = formula
+        return cell
+
+
+class Flaw(StrEnum):
+    CROWDED = "crowded"  # more cells than the header, so any of them may be out of place
+    REJOINED = "rejoined"  # crowded, until the cells inside brackets were put together again
+    OPEN_QUOTE = "open-quote"
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    line: int  # where it starts, from 1
+    cells: tuple[str, ...]  # trimmed; there may be fewer than the header has
+    flaw: Flaw | None = None
+
+    def get(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str  # the file, and the sheet if it has several
+    header: tuple[str, ...]  # empty if no row looks like one
+    rows: tuple[Row, ...]  # below the header, without the empty ones
+    warnings: tuple[str, ...] = ()
+
+    def place(self, row: Row) -> str:
+        return f"{self.name}, line {row.line}"

@@ -1,0 +1,164 @@
+"""xlsx and ods. Calamine reads the values; it shows an error as an empty cell and no formulas, and
+trusts a sheet's extent, so each sheet's XML is first scanned for those three."""
+
+import io
+import posixpath
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date, time, timedelta
+from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
+from zipfile import ZipFile
+
+from generator.errors import InputError
+from generator.tables.sources import opened, unpacked
+from generator.tables.table import (
+    MOST_CELLS,
+    MOST_ROWS,
+    Date,
+    Formula,
+    Number,
+    Row,
+    require_at_most,
+)
+
+_SAVE_AS = "open it in a spreadsheet and save it as xlsx, ods or CSV"
+
+
+@dataclass
+class _Scan:
+    """Formulas and errors by (row, column) from 0, and the extent of what is filled."""
+
+    formulas: dict[tuple[int, int], str] = field(default_factory=dict)
+    errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    height: int = 0
+    width: int = 0
+
+    def reach(self, height: int, width: int) -> None:
+        self.height, self.width = max(self.height, height), max(self.width, width)
+        require_at_most(self.height, MOST_ROWS, "rows")
+        require_at_most(self.height * self.width, MOST_CELLS, "cells")
+
+
+def is_workbook(data: bytes) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"this is an old .xls workbook, or one with a password; {_SAVE_AS}")
+    return data.startswith(b"PK\x03\x04")
+
+
+def sheets_of(data: bytes) -> dict[str, list[Row]]:
+    """Those that are not hidden, by name."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    archive = opened(data)
+    try:
+        is_ods = "content.xml" in archive.namelist()
+        scans = dict(_ods_scans(archive) if is_ods else _xlsx_scans(archive))
+        require_at_most(sum(x.height * x.width for x in scans.values()), MOST_CELLS, "cells")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        shown = [x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible]
+        return {
+            name: _rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False), scans[name])
+            for name in shown
+            if name in scans
+        }
+    except InputError:
+        raise
+    except (CalamineError, ParseError, KeyError, ValueError, OverflowError):
+        raise InputError(f"this is not a workbook, or it is damaged; {_SAVE_AS}") from None
+
+
+def _rows(values: Iterable[Iterable[object]], scan: _Scan) -> list[Row]:
+    grid = [list(map(_text, row)) for row in values]
+    grid += [[] for _ in range(scan.height - len(grid))]
+    for row in grid:
+        row += [""] * (scan.width - len(row))
+    for (i, k), error in scan.errors.items():
+        grid[i][k] = error
+    for (i, k), formula in scan.formulas.items():
+        grid[i][k] = Formula.of(grid[i][k], formula)
+    return [Row(line, tuple(row)) for line, row in enumerate(grid, 1)]
+
+
+def _text(value: object) -> str:
+    match value:
+        case bool():
+            return str(value).lower()
+        case int() | float():
+            return Number(int(value) if value % 1 == 0 and abs(value) < 1e15 else f"{value:.15g}")
+        case date() | time() | timedelta():
+            return Date(value)
+    return re.sub("\r\n?", "\n", str(value))
+
+
+def _xlsx_scans(archive: ZipFile) -> Iterator[tuple[str, _Scan]]:
+    def member(name: str) -> bytes:
+        return unpacked(archive, archive.getinfo(name))
+
+    links = {x.get("Id"): x for x in fromstring(member("xl/_rels/workbook.xml.rels"))}
+    seen = set()
+    for sheet in fromstring(member("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        link = links[_attributes(sheet)["id"]]
+        path = posixpath.join("/xl", link.attrib["Target"]).lstrip("/")
+        if link.attrib["Type"].endswith("/worksheet") and path not in seen:
+            seen.add(path)
+            yield sheet.attrib["name"], _xlsx_scan(member(path))
+
+
+def _xlsx_scan(xml: bytes) -> _Scan:
+    scan, i = _Scan(), -1
+    for _, row in iterparse(io.BytesIO(xml)):
+        if _local(row.tag) != "row":
+            continue
+        i, k = int(row.get("r", i + 2)) - 1, -1
+        for cell in row:
+            place = re.fullmatch(r"([A-Z]{1,3})(\d+)", cell.get("r", "").upper())
+            i, k = (int(place[2]) - 1, _column(place[1])) if place else (i, k + 1)
+            inside = {_local(x.tag): x.text or "" for x in cell}
+            if inside:
+                scan.reach(i + 1, k + 1)
+            if inside.get("f"):
+                scan.formulas[i, k] = inside["f"]
+            if inside and cell.get("t") == "e":
+                scan.errors[i, k] = inside.get("v") or "#VALUE!"
+        row.clear()
+    return scan
+
+
+def _ods_scans(archive: ZipFile) -> Iterator[tuple[str, _Scan]]:
+    scan, i = _Scan(), 0
+    for _, element in iterparse(io.BytesIO(unpacked(archive, archive.getinfo("content.xml")))):
+        if _local(element.tag) == "table-row":
+            i += _scan_ods_row(element, i, scan)
+            element.clear()
+        elif _local(element.tag) == "table":
+            yield _attributes(element)["name"], scan
+            scan, i = _Scan(), 0
+
+
+def _scan_ods_row(row: Element, i: int, scan: _Scan) -> int:
+    """Gives the number of times that the row is repeated."""
+    height, k = int(_attributes(row).get("number-rows-repeated", 1)), 0
+    for cell in row:
+        said = _attributes(cell)
+        width = int(said.get("number-columns-repeated", 1))
+        if len(cell) or "value-type" in said or "formula" in said:
+            scan.reach(i + height, k + width)
+        if "formula" in said:
+            scan.formulas[i, k] = re.sub(r"\[\.(\w+)\]", r"\1", said["formula"].partition("=")[2])
+        if "error" in (value for key, value in cell.items() if _local(key) == "value-type"):
+            scan.errors[i, k] = "".join(cell.itertext()).strip() or "#VALUE!"
+        k += width
+    return height
+
+
+def _column(letters: str) -> int:
+    return sum((ord(x) - 64) * 26**n for n, x in enumerate(reversed(letters))) - 1
+
+
+def _attributes(element: Element) -> dict[str, str]:
+    return {_local(key): value for key, value in element.items()}
+
+
+def _local(tag: str) -> str:
+    return tag.rpartition("}")[2]
