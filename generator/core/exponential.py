@@ -11,7 +11,7 @@ from sympy.polys.matrices import DomainMatrix
 from generator.core import laplace
 from generator.core.linear import Matrix
 from generator.core.modes import Mode, approximately
-from generator.core.numbers import roots
+from generator.core.numbers import Undecided, roots
 from generator.core.symbols import s
 from generator.core.transfer import adjugate_terms
 
@@ -45,6 +45,11 @@ def exponential(A: Matrix) -> Matrix:
 def _characteristic(A: Matrix) -> Poly:
     """Over a field that holds A's entries, which its own coefficients may not."""
     exact = A.to_DM(extension=True).to_field()
+    if exact.domain.is_EX or exact.domain.is_EXRAW:
+        raise Undecided(
+            "A mixes surds with numbers such as pi, so its eigenvectors cannot be found exactly; "
+            "round one kind to decimals"
+        )
     falling = [exact.domain.to_sympy(c) for c in exact.charpoly()]
     return Poly.from_list(falling, s, domain=exact.domain)
 
@@ -60,7 +65,7 @@ class Eigenspace:
 def eigenspaces(A: Matrix) -> list[Eigenspace]:
     """Rightmost eigenvalue first, and a + jb before a - jb."""
     spaces = []
-    for q, algebraic in laplace.irreducible_factors(_characteristic(A)):
+    for q, algebraic in _characteristic(A).factor_list()[1]:
         V, W = _bases(A, q, algebraic)
         spaces += [
             Eigenspace(x, algebraic, _at(V, x), None if W is None else _at(W, x)) for x in roots(q)
@@ -114,7 +119,9 @@ def in_order_of(M: Matrix, eigenvalues: list[Expr]) -> list[Expr]:
 
     If M is V⁻¹AV, that is the order of V's columns, even when they are rounded or one is wrong.
     """
-    diagonal, places = M.diagonal(), range(M.rows)
+    diagonal, places = list(M.diagonal()), range(M.rows)
+    if diagonal == eigenvalues:
+        return eigenvalues
     distances = sorted(
         (abs(approximately(diagonal[i] - eigenvalues[k], 15)), i, k) for i in places for k in places
     )

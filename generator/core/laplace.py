@@ -1,14 +1,13 @@
 """Laplace transforms of modes, and exact inverse transforms in real form by partial fractions."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import factorial
 
-from sympy import Add, CRootOf, Expr, Poly, S, expand, radsimp
+from sympy import Add, Expr, Poly, S
 
 from generator.core.linear import Matrix
-from generator.core.modes import Mode, Terms, approximately, terms_of, total, upper_half
+from generator.core.modes import Mode, Terms, approximately, terms_of, tidied, total, upper_half
 from generator.core.numbers import roots
 from generator.core.transfer import lowest_terms, polynomials
 from generator.errors import InputError
@@ -84,7 +83,7 @@ def _poles(D: Poly) -> list[tuple[Poly, list[Poly], list[tuple[Expr, Expr]]]]:
     Working modulo q serves all its roots at once, with no surd or CRootOf in the arithmetic.
     """
     found = []
-    for q, m in irreducible_factors(D):
+    for q, m in _irreducible_factors(D):
         d = _taylor(D, q, 2 * m)[m:]
         series = [d[0].invert(q)]
         for i in range(1, m):
@@ -94,11 +93,10 @@ def _poles(D: Poly) -> list[tuple[Poly, list[Poly], list[tuple[Expr, Expr]]]]:
     return found
 
 
-def irreducible_factors(p: Poly) -> Iterator[tuple[Poly, int]]:
+def _irreducible_factors(p: Poly) -> list[tuple[Poly, int]]:
     """With their multiplicities, which sympy's factoring misses over some fields."""
-    if not p.domain.is_EX:
-        return iter(p.factor_list()[1])
-    return ((q, m) for part, m in p.sqf_list()[1] for q, _ in part.factor_list()[1])
+    parts = p.sqf_list()[1] if p.domain.is_EX else [(p, 1)]
+    return [(q, m * times) for part, m in parts for q, times in part.factor_list()[1]]
 
 
 def _taylor(p: Poly, q: Poly, count: int) -> list[Poly]:
@@ -117,9 +115,4 @@ def _real_form(c: Poly, mode: Mode) -> Terms:
         a, b = a * mode.rate - b * mode.frequency + coefficient, a * mode.frequency + b * mode.rate
     sine = Mode(mode.rate, mode.frequency, mode.power, sine=True)
     terms = {mode: a} if mode.frequency == 0 else {mode: 2 * a, sine: -2 * b}
-    if mode.rate.has(CRootOf) or mode.frequency.has(CRootOf):
-        # These are only ever written as decimals, where a disguised zero would show as noise.
-        sizes = {m: abs(approximately(x, 60)) for m, x in terms.items()}
-        return {m: x for m, x in terms.items() if sizes[m] > max(sizes.values()) / 10**40}
-    tidied = {m: x if x.is_Rational else expand(radsimp(x)) for m, x in terms.items()}
-    return {m: x for m, x in tidied.items() if x != 0}
+    return {m: c for m, x in terms.items() if (c := tidied(x, terms.values())) != 0}

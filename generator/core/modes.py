@@ -1,13 +1,14 @@
 """The signals that linear systems make: sums of modes tᵏ exp(σt) cos ωt and tᵏ exp(σt) sin ωt."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from math import comb, factorial
 
-from sympy import Add, CRootOf, Expr, Mul, S, cos, exp, expand, im, re, sin
+from sympy import Add, CRootOf, Expr, Mul, S, cos, exp, expand, im, radsimp, re, sin
 
-from generator.core.numbers import sign
+from generator.core.numbers import approximate_root, sign
 from generator.core.symbols import s, t
 from generator.errors import InputError
 
@@ -50,11 +51,38 @@ def total(terms: Terms) -> Expr:
     return Add(*(c * mode.signal for mode, c in terms.items()))
 
 
+def combination(weights: Iterable[Expr], signals: Iterable[Expr]) -> Expr:
+    """The weighted sum, with one term for each function of time."""
+    found: defaultdict[Expr, list[Expr]] = defaultdict(list)
+    for weight, y in zip(weights, signals, strict=True):
+        for term in Add.make_args(y):
+            c, varying = _split(term)
+            found[varying].append(weight * c)
+    return Add(*(tidied(Add(*addends), addends) * f for f, addends in found.items()))
+
+
+def tidied(c: Expr, beside: Iterable[Expr]) -> Expr:
+    """A coefficient in its normal form, in which zero is 0.
+
+    One with a CRootOf has none. It is only ever written in decimals, so it counts as zero if it
+    vanishes to forty digits against the numbers `beside` it.
+    """
+    if not c.has(CRootOf):
+        return c if c.is_Rational else expand(radsimp(c))
+    scale = max(abs(approximately(x, 60)) for x in beside)
+    return c if abs(approximately(c, 60)) > scale / 10**40 else S.Zero
+
+
+def _split(term: Expr) -> tuple[Expr, Expr]:
+    factors = Mul.make_args(term)
+    return Mul(*(f for f in factors if not f.has(t))), Mul(*(f for f in factors if f.has(t)))
+
+
 def terms_of(y: Expr) -> Terms:
     """The modes of a real signal, however it is written. Raises InputError if it has none."""
     found: defaultdict[Mode, Expr] = defaultdict(lambda: S.Zero)
     for term in Add.make_args(expand(y.rewrite(exp))):
-        c, varying = term.as_independent(t, as_Add=False) if term.has(t) else (term, S.One)
+        c, varying = _split(term)
         power, exponent = _power_and_exponent(varying)
         (rate, frequency), (a, b) = exponent.as_real_imag(), c.as_real_imag()
         way = sign(frequency)
@@ -94,7 +122,7 @@ def real_and_imaginary(x: Expr) -> tuple[Expr, Expr]:
 
 def approximately(x: Expr, digits: int = 30) -> Expr:
     """For ordering and for labels, never for a verdict. Far quicker than evalf on a CRootOf."""
-    return x.xreplace({r: r.eval_approx(digits) for r in x.atoms(CRootOf)}).evalf(digits)
+    return x.xreplace({r: approximate_root(r, digits) for r in x.atoms(CRootOf)}).evalf(digits)
 
 
 def upper_half(roots: list[Expr]) -> list[tuple[Expr, Expr]]:

@@ -202,27 +202,28 @@ def final_value(y: Expr, expansion: Expansion) -> Expr | Special:
 transfers.examine_step_response(y, final_value)
 
 _CASES = ("minimal", "cancellation", "unstable-cancellation")
+# A value at which G cancels loses a rank, so the printed value must seldom be one.
+_MOSTLY_MINIMAL = ("minimal",) * 5 + _CASES
 _FIXED = ("eigenvalues", "stability", "controllable", "observable", "G", "y")
 _TUNED = ("stable_range", "uncontrollable_for", "unobservable_for", "G", "y")
 
 
 @family.draws(
     easy=Level((*_CASES, "cancellation", "unstable-cancellation"), _FIXED, order=2),
-    medium=Level(("minimal", *_CASES), _TUNED, order=2),
-    hard=Level(_CASES, ("characteristic_polynomial", *_TUNED), order=3),
+    medium=Level(_MOSTLY_MINIMAL, _TUNED, order=2),
+    hard=Level(_MOSTLY_MINIMAL, ("characteristic_polynomial", *_TUNED), order=3),
     orders=(2, 3),
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
-    spectrum: list[complex] = list(rng.sample(range(-5, 0), order))
+    rates = rng.sample(range(-5, 0), order)
     hidden = case != "minimal"
     if case == "unstable-cancellation":
-        spectrum[-1] = rng.integer(1, 3)
+        rates[-1] = rng.integer(1, 3)
     elif rng.chance(1, 4):
-        spectrum[0] = rng.integer(0, 1)
-    drawn = placement.system(rng, spectrum, hidden=hidden, direct=rng.chance(1, 4))
-    ensure(placement.cancelled(drawn, spectrum) == (spectrum[-1:] if hidden else []))
-    ensure(max(map(abs, placement.numerator(drawn))) <= 24)
-    givens = drawn.givens() if level == "easy" else tuning.with_parameter(rng, drawn)
-    terms = response.step_expansion(transfer.transfer_function(*drawn.givens().values())).terms
-    ensure(largest([c for _, c in terms]) <= 15 and all(c.q <= 6 for _, c in terms))
-    return givens
+        rates[0] = rng.integer(0, 1)
+    drawn = placement.system(rng, rates, hidden=hidden, direct=rng.chance(1, 4))
+    ensure(placement.cancelled(drawn, rates) == rates[-1:] * hidden)
+    ensure(largest(placement.numerator(drawn)) <= 24)
+    residues = placement.step_residues(drawn, rates)
+    ensure(largest(residues) <= 15 and all(c.denominator <= 6 for c in residues))
+    return drawn.givens() if level == "easy" else tuning.with_parameter(rng, drawn)

@@ -21,6 +21,7 @@ from generator.families.mechanism import (
     Level,
     Matrix,
     Multiset,
+    NotApplicable,
     Same,
     Special,
     Stream,
@@ -91,18 +92,35 @@ def change(T: Matrix | Special, basis: Change | None, change_of_variables: str) 
 
 @family.part(Kind.MATRIX)
 def A_hat(
-    A: Matrix, eigenvalues: Multiset, change: Change | None, basis: Change | None
+    A: Matrix,
+    eigenvalues: Multiset,
+    spaces: list[Eigenspace],
+    change: Change | None,
+    basis: Change | None,
 ) -> Matrix | Special:
     if change is None:
         return Special.NONE
     if change == basis:
-        return Matrix.diag(*eigenvalues)
-    return Matrix.diag(*exponential.in_order_of(change.A_hat(A), list(eigenvalues)))
+        changed = Matrix.diag(*(space.value for space in spaces for _ in range(space.algebraic)))
+    else:  # a student who swaps T and its inverse still has the eigenvalues in order
+        swapped = Change(change.backward, change.forward).A_hat(A)
+        changed = change.A_hat(A)
+        if swapped.is_diagonal() and not changed.is_diagonal():
+            changed = swapped
+    return Matrix.diag(*exponential.in_order_of(changed, list(eigenvalues)))
 
 
 @A_hat.mistake("other-order", credit=HALF)
 def permuted(answer: Matrix, A_hat: Matrix, same: Same) -> bool:
     return same(answer, Matrix.diag(*exponential.in_order_of(answer, list(A_hat.diagonal()))))
+
+
+@family.step
+def decoupled(A_hat: Matrix | Special) -> Matrix:
+    """exp(Ât)."""
+    if isinstance(A_hat, Special):
+        raise NotApplicable
+    return Matrix.diag(*(exp(x * t) for x in A_hat.diagonal()))
 
 
 @family.step
@@ -158,10 +176,8 @@ def with_T_swapped(change: Change | None, A_hat: Matrix) -> Matrix | None:
 
 
 @exp_At.mistake("not-changed-back", credit=QUARTER)
-def of_the_diagonal(A_hat: Matrix | Special) -> Matrix | None:
-    if isinstance(A_hat, Special) or not all(x.is_Rational for x in A_hat):
-        return None
-    return exponential.exponential(A_hat)
+def of_the_diagonal(decoupled: Matrix) -> Matrix:
+    return decoupled
 
 
 _PARTS = ("eigenvalues", "T", "modes", "exp_At")

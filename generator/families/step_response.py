@@ -2,8 +2,8 @@
 
 Givens: `G`, a proper ratio of polynomials in s. Optionally either `candidates`, from two to six
 transfer functions with G among them, whose step responses are plotted for the part `plot`; or
-`shown = "plot"`, which prints the response in place of G for the part `identified`. There is a part
-`overshoot` where a formula gives the peak: up to order 2, or with real poles and no zero.
+`shown` set to "plot", which prints the response in place of G for the part `identified`. There is
+a part `overshoot` where a formula gives the peak: up to order 2, or with real poles and no zero.
 """
 
 from typing import Any

@@ -5,13 +5,13 @@ Givens: `A`, `B`, `C` and, unless it is zero, `D` of x' = Ax + Bu, y = Cx + Du; 
 cosines (a unit step is 1).
 """
 
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import Expr, S, cos, exp, sin
 
 from generator.core import laplace, transfer
 from generator.core.laplace import Expansion
-from generator.core.modes import terms_of
+from generator.core.modes import combination, terms_of
 from generator.core.symbols import s, t
 from generator.errors import InputError, located
 from generator.families.mechanism import (
@@ -43,7 +43,7 @@ family = Family(
     },
 )
 
-Signal = Expr | Matrix  # a column, if there are several
+Signal: TypeAlias = Expr | Matrix  # a column, if there are several
 _SIGNAL: dict[str, Any] = {"variables": [t], "form": Form.REAL}
 _LONGEST = 12
 
@@ -87,6 +87,11 @@ def _signal(expansions: list[Expansion]) -> Signal:
     return transfer.unwrapped(Matrix([each.signal for each in expansions]))
 
 
+def _sum(first: Signal, second: Signal) -> Signal:
+    pairs = zip(Matrix([first]).flat(), Matrix([second]).flat(), strict=True)
+    return transfer.unwrapped(Matrix([combination((S.One, S.One), pair) for pair in pairs]))
+
+
 @family.step
 def free_states(A: Matrix, start: Matrix) -> list[Expansion]:
     return _driven(transfer.transfer_function(A, start, Matrix.eye(A.rows)))
@@ -110,7 +115,8 @@ def with_cofactors(A: Matrix, start: Matrix) -> Signal:
 
 @family.part(Kind.EXPRESSION, **_SIGNAL)
 def zero_input(C: Matrix, x_zero_input: Signal) -> Signal:
-    return transfer.unwrapped(C * Matrix([x_zero_input])).expand(power_exp=False)
+    states = Matrix([x_zero_input]).flat()
+    return transfer.unwrapped(Matrix([combination(row, states) for row in C.tolist()]))
 
 
 @family.part(Kind.EXPRESSION, points=2, variables=[s], form=Form.LOWEST_TERMS)
@@ -150,7 +156,7 @@ def without_t(forced_outputs: list[Expansion]) -> Signal:
 
 @family.part(Kind.EXPRESSION, **_SIGNAL)
 def y(zero_input: Signal, zero_state: Signal) -> Signal:
-    return zero_input + zero_state
+    return _sum(zero_input, zero_state)
 
 
 @y.mistake("one-response")
@@ -170,7 +176,7 @@ def x_zero_state(forced_states: list[Expansion]) -> Signal:
 
 @family.part(Kind.EXPRESSION, **_SIGNAL)
 def x(x_zero_input: Signal, x_zero_state: Signal) -> Signal:
-    return x_zero_input + x_zero_state
+    return _sum(x_zero_input, x_zero_state)
 
 
 @x.mistake("one-response")
@@ -207,9 +213,9 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     free = drawn._replace(B=x0, D=[[0]])
     ensure(not placement.cancelled(drawn, spectrum) and not placement.cancelled(free, spectrum))
     A, B, C, D = drawn.givens().values()
-    coefficients = [c for each in free_states(A, Matrix(x0)) for _, c in each.terms]
-    ensure(largest(coefficients) <= 12 and all(c.q <= 2 for c in coefficients))
     (forced,) = _driven(transfer.transfer_function(A, B, C, D), laplace.transform(shape))
     size = transfers.clearing((c for _, c in forced.terms), most=10)
     size *= rng.choice((1, 2, 3) if size == 1 else (1,)) * rng.choice((1, 1, -1))
+    coefficients = [c for each in free_states(A, Matrix(x0)) for _, c in each.terms]
+    ensure(largest(coefficients) <= 12 and all(c.q <= 2 for c in coefficients))
     return {**drawn.givens(), "x0": [x for (x,) in x0], "u": size * shape}

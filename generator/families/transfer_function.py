@@ -8,8 +8,9 @@ from typing import Any
 
 from sympy import Expr
 
+from generator.core import linear, transfer
 from generator.core import stability as eigen
-from generator.core import transfer
+from generator.core.symbols import s
 from generator.families.mechanism import (
     HALF,
     QUARTER,
@@ -43,7 +44,7 @@ family.check(transfers.system)
 family.step(transfers.system)
 
 
-@family.part(Kind.EXPRESSION, points=4, form=Form.LOWEST_TERMS)
+@family.part(Kind.EXPRESSION, points=4, variables=[s], form=Form.LOWEST_TERMS)
 def G(system: Matrices) -> Expr | Matrix:
     return transfer.transfer_function(*system)
 
@@ -154,4 +155,5 @@ def _two_by_two(rng: Stream, rates: list[int], hidden: bool) -> placement.System
     ensure(largest(tops) <= 24 and len({tuple(top) for top in tops if any(top)}) >= 3)
     lost = [placement.cancelled(c, rates) for c, N in zip(channels, tops, strict=True) if any(N)]
     ensure([p for p in rates if all(p in each for each in lost)] == rates[-1:] * hidden)
+    ensure(linear.rank(Matrix(drawn.B)) + linear.rank(Matrix(drawn.C)) > len(rates))
     return drawn

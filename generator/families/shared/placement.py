@@ -4,7 +4,8 @@ In a spectrum, a complex number stands for a pair.
 """
 
 from collections.abc import Sequence
-from math import isqrt
+from fractions import Fraction
+from math import isqrt, prod
 from typing import NamedTuple
 
 from generator.families.mechanism import Matrix, Stream, ensure
@@ -114,6 +115,14 @@ def cancelled(siso: System, spectrum: Spectrum) -> list[complex]:
             lost.append(x)
             top = top if x.imag else _whole(quotient)
     return lost
+
+
+def step_residues(siso: System, rates: Sequence[int]) -> list[Fraction]:
+    """The coefficient, in the step response, of the highest power of t in each exponential."""
+    top, poles = numerator(siso), [0, *rates]
+    return [
+        Fraction(_whole(_divided(top, p))[-1], prod(p - q for q in poles if q != p)) for p in poles
+    ]
 
 
 def has_tidy_roots(falling: Falling) -> bool:

@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+from scipy.linalg import expm
+
+from generator.core.conventions import Conventions
+from generator.errors import InputError
+from tests.families import drawn, numeric, solved
+from tests.responses import TIMES, in_time, outcome, random_system, same_roots
+
+NAME = "matrix-exponential"
+FORWARD, BACKWARD = Conventions(), Conventions(change_of_variables="x = Tx_hat")
+A = "[0 1; -2 -3]"  # the eigenvectors of -1 and -2 are (1, -1) and (1, -2)
+AWKWARD = [
+    "[3]",
+    "[0 0; 0 0]",
+    "[0 1; 1 1]",
+    "[0 pi; -pi 0]",
+    "[sqrt(2) 1; -1 0]",
+    "[2 1 0; 0 2 1; 0 0 2]",
+    "[0 1 0; 0 0 1; -1 -3 -2]",
+    "[0 1 1 0; -1 0 0 1; 0 0 0 1; 0 0 -1 0]",
+    "[0 1 0 0; -1 0 0 0; 0 0 0 1; 0 0 -1 0]",
+    "[0 1 0 0; 2 0 0 0; 1 0 0 1; 0 0 -3 0]",
+]
+
+
+def problems(conventions):
+    rng = np.random.default_rng(1)
+    random = [random_system(rng, n)[0].tolist() for n in (2, 2, 2, 3, 3)]
+    yield from (p for _, _, p in drawn(NAME, per_case=1, conventions=conventions))
+    yield from (solved(NAME, conventions, A=str(x)) for x in AWKWARD + random)
+
+
+def test_the_exponential_is_scipys_and_is_real():
+    for problem in problems(FORWARD):
+        a = numeric(problem.key("A"))
+        assert np.allclose(in_time(problem.key("exp_At")), [expm(a * time) for time in TIMES])
+        assert "j" not in problem.answers["exp_At"]
+        assert same_roots(problem.key("eigenvalues"), np.linalg.eigvals(a))
+        # There are as many modes as independent powers of A.
+        powers = [np.linalg.matrix_power(a, k).ravel() for k in range(len(a))]
+        assert len(problem.key("modes")) == np.linalg.matrix_rank(powers)
+
+
+@pytest.mark.parametrize("conventions", [FORWARD, BACKWARD])
+def test_T_gives_A_hat_unless_a_mode_has_a_factor_t(conventions):
+    for problem in problems(conventions):
+        defective = any(mode.power for mode in problem.key("components"))
+        assert defective == (problem.answers["T"] == "none") == (not problem.key("diagonalizable"))
+        if not defective:
+            a, T, a_hat = (in_time(problem.key(x), [0])[0] for x in ("A", "T", "A_hat"))
+            forward = T if conventions is FORWARD else np.linalg.inv(T)
+            assert np.allclose(forward @ a @ np.linalg.inv(forward), a_hat)
+            assert np.allclose(a_hat, np.diag(np.diag(a_hat)))
+
+
+def test_the_lectures_double_integrator():
+    answers = solved(NAME, A="[0 1; 0 0]").answers
+    assert (answers["eigenvalues"], answers["T"]) == ("{0, 0}", "none")
+    assert (answers["modes"], answers["exp_At"]) == ("{1, t}", "[[1, t], [0, 1]]")
+
+
+@pytest.mark.parametrize(
+    ("conventions", "T", "found"),
+    [
+        (FORWARD, "[3 3; 4 2]", "correct"),
+        (FORWARD, "[0.894 0.447; 0.707 0.707]", "correct"),
+        (FORWARD, "[1 1; -1 -2]", "other-change-of-variables"),
+        (BACKWARD, "[5 1; -10 -1]", "correct"),
+        (BACKWARD, "[1/sqrt(2) -1/sqrt(5); -1/sqrt(2) 2/sqrt(5)]", "correct"),
+        (BACKWARD, "[3 3; 4 2]", "other-change-of-variables"),
+    ],
+)
+def test_any_diagonalizing_T_is_right_under_its_convention(conventions, T, found):
+    assert outcome(solved(NAME, conventions, A=A), T=T) == {"T": found}
+
+
+@pytest.mark.parametrize("T", ["[2 1; 4 2]", "[0 0; 0 0]", "[1 0; 0 1]", "[2 1; 1 3]", "none"])
+def test_no_other_T_is_right(T):
+    assert outcome(solved(NAME, A=A), T=T)["T"] not in ("correct", "review")
+
+
+def test_a_complex_T():
+    problem = solved(NAME, BACKWARD, A="[0 1; -5 -2]")
+    found = outcome(problem, T="[1 2j; -1-2j -4-2j]", A_hat="[-1-2j 0; 0 -1+2j]")
+    assert found == {"T": "correct", "A_hat": "correct"}
+
+
+@pytest.mark.parametrize(
+    ("conventions", "T"), [(FORWARD, "[1 1; 2 1]"), (BACKWARD, "[1 1; -2 -1]")]
+)
+def test_A_hat_follows_the_students_own_order(conventions, T):
+    problem = solved(NAME, conventions, A=A)
+    assert outcome(problem, T=T, A_hat="[-2 0; 0 -1]") == {"T": "correct", "A_hat": "correct"}
+    assert outcome(problem, T=problem.answers["T"], A_hat="[-2 0; 0 -1]")["A_hat"] == "other-order"
+
+
+def test_the_exponential_follows_a_swapped_T():
+    found = outcome(
+        solved(NAME, A=A),
+        T="[1 2; -1 -4]",
+        exp_At="[2e^(-t)-e^(-2t), 4e^(-t)-4e^(-2t); -e^(-t)/2+e^(-2t)/2, -e^(-t)+2e^(-2t)]",
+    )
+    assert found == {"T": "other-change-of-variables", "exp_At": "follow-through"}
+
+
+@pytest.mark.parametrize(
+    ("A", "part", "answer", "found"),
+    [
+        (A, "exp_At", "[1, e^t; e^(-2t), e^(-3t)]", "entry-by-entry"),
+        (A, "exp_At", "[e^(-t), 0; 0, e^(-2t)]", "not-changed-back"),
+        (A, "eigenvalues", "0, -3", "diagonal-read"),
+        ("[3 -1; 1 1]", "exp_At", "[e^(2t), 0; 0, e^(2t)]", "missing-t"),
+        ("[3 -1; 1 1]", "modes", "e^(2t)", "missing-t"),
+        ("[2 1 0; 0 2 1; 0 0 2]", "modes", "e^(2t), t*e^(2t), t^2/2*e^(2t)", "correct"),
+        ("[0 1; -1 0]", "exp_At", "[(e^(j*t)+e^(-j*t))/2, sin(t); -sin(t), cos(t)]", "not-real"),
+    ],
+)
+def test_mistakes(A, part, answer, found):
+    assert outcome(solved(NAME, A=A), **{part: answer}) == {part: found}
+
+
+@pytest.mark.parametrize(("A", "reason"), [("[1 2]", "square"), ("[pi 1; 0 sqrt(2)]", "decimals")])
+def test_refusals(A, reason):
+    with pytest.raises(InputError, match=reason):
+        solved(NAME, A=A)
