@@ -28,7 +28,7 @@ LATEX = Language("latex", "tex", latex.escaped, markup.to_latex)
 TYPST = Language("typst", "typ", typst.escaped, markup.to_typst)
 
 _LOGOS = {b"\x89PNG\r\n\x1a\n": "logo.png", b"\xff\xd8\xff": "logo.jpg"}
-_SHORT_OPTIONS = 60  # characters in all, which fit on one line
+_LINE = 85  # characters
 
 
 class _Source(str):
@@ -95,8 +95,7 @@ def _environment(language: Language, templates: Templates) -> Environment:
     )
     env.tests.update(
         short=lambda options: (
-            sum(len(x) + 6 for x in options) < _SHORT_OPTIONS + 30
-            and not any("$$" in x for x in options)
+            sum(len(x) + 6 for x in options) < _LINE and not any("$$" in x for x in options)
         )
     )
     env.globals.update(say=say, spliced=spliced)

@@ -4,9 +4,7 @@ import os
 import re
 import shutil
 import subprocess
-from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -28,8 +26,9 @@ _SETTINGS = {
     "max_print_line": "1000",
     "SOURCE_DATE_EPOCH": "0",
 }
+_PAPER_ENDS = "End of a paper of this run."
 _DIVIDER = rf"\clearpage{{\pdfpagewidth={DIVIDER}bp \pdfpageheight={DIVIDER}bp \shipout\null}}"
-_OVERFULL = re.compile(r"^Overfull \\[hv]box \(([\d.]+)pt too (\w+)\)(?:.*?lines? (\d+))?", re.M)
+_OVERFULL = re.compile(r"^Overfull \\[hv]box \(([\d.]+)pt too (\w+)\)", re.M)
 
 
 def document(preamble: str, body: str) -> str:
@@ -40,7 +39,7 @@ def compile_run(
     preamble: str, bodies: Sequence[str], files: Mapping[str, bytes], trusted: bool
 ) -> tuple[bytes, list[tuple[int, str]]]:
     """The PDF of all the papers, and its faults of layout, each with its paper's index."""
-    pieces = [f"{body}\n{_DIVIDER}\n" for body in bodies]
+    pieces = [f"{body}\n{_DIVIDER}\\wlog{{{_PAPER_ENDS}}}\n" for body in bodies]
     with TemporaryDirectory(prefix="kalmark-") as name:
         folder = Path(name)
         source = document(preamble, "".join(pieces)).encode()
@@ -55,13 +54,10 @@ def compile_run(
                 f"LaTeX could not set the paper:\n{_gist(log)}\n"
                 "mend the text or template that it points at, or use `--engine typst`"
             )
-        first_line = preamble.count("\n") + 3
-        ends = list(accumulate((piece.count("\n") for piece in pieces[:-1]), initial=first_line))[
-            1:
-        ]
         faults = [
-            (bisect_right(ends, int(line or 0)), f"overfull box, {float(by):.0f} pt too {way}")
-            for by, way, line in _OVERFULL.findall(log)
+            (index, f"overfull box, {float(by):.0f} pt too {way}")
+            for index, section in enumerate(log.split(_PAPER_ENDS)[: len(bodies)])
+            for by, way in _OVERFULL.findall(section)
         ]
         return (folder / "run.pdf").read_bytes(), faults
 

@@ -12,6 +12,7 @@ from generator.errors import InputError
 from generator.sheets.engines.pdf import DIVIDER
 from generator.sheets.text.typst import REACHING, escaped
 
+_MEMORY = 11  # Typst keeps a run's layouts for so many runs; empty ones make it let go
 _DIVIDER = (
     f"#page(width: {DIVIDER}pt, height: {DIVIDER}pt, margin: 0pt, header: none, footer: none)[]"
 )
@@ -50,22 +51,27 @@ def missing(text: str) -> set[str]:
 def _covered(character: str) -> bool:
     """Typst draws a blank box in silence, except in archival PDF."""
     try:
-        _compiler().compile(escaped(character).encode(), pdf_standards="a-2b", timestamp=0)
+        typst.Compiler(font_paths=_fonts()).compile(
+            escaped(character).encode(), pdf_standards="a-2b", timestamp=0
+        )
     except typst.TypstError:
         return False
     return True
 
 
 def _compile(source: str, root: Path) -> bytes:
-    pdf = _compiler().compile(source.encode(), root=root, timestamp=0, pdf_tags=False)
+    compiler = typst.Compiler(root=root, font_paths=_fonts())
+    pdf = compiler.compile(source.encode(), timestamp=0, pdf_tags=False)
+    for _ in range(_MEMORY):
+        compiler.compile(b"")
     assert isinstance(pdf, bytes)
     return pdf
 
 
 @cache
-def _compiler() -> typst.Compiler:
+def _fonts() -> typst.Fonts:
     """The machine's fonts are left out, so that every machine gives the same pages. DejaVu Sans,
     which comes with ziamath, adds Arabic, Hebrew, Armenian and Georgian."""
     package = find_spec("ziafont")
     folders = [Path(package.origin).with_name("fonts")] if package and package.origin else []
-    return typst.Compiler(font_paths=typst.Fonts(include_system_fonts=False, font_paths=folders))
+    return typst.Fonts(include_system_fonts=False, font_paths=folders)

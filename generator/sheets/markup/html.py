@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from generator.sheets.markup.writing import Table, Writer
-from generator.sheets.maths import to_mathml
+from generator.sheets.maths import to_breakable_mathml, to_mathml
 
 _SIDES = {"l": ' class="left"', "c": "", "r": ' class="right"'}
 
@@ -26,7 +26,7 @@ class _Html(Writer):
         return f"<em>{content}</em>"
 
     def maths(self, latex: str) -> str:
-        return to_mathml(latex)
+        return to_breakable_mathml(latex)
 
     def display(self, latex: str) -> str:
         return f'<div class="display">{to_mathml(latex, True)}</div>'

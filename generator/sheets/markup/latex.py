@@ -1,11 +1,11 @@
-"""Markdown's pieces in LaTeX. The preamble defines \\fit, and makes displays shrink with it."""
+"""Markdown's pieces in LaTeX. The preamble defines \\bulky, \\leadin and `grid`."""
 
 from collections.abc import Sequence
 
 from generator.sheets.markup.writing import Table, Writer
-from generator.sheets.maths import to_latex
+from generator.sheets.maths import to_latex, to_plain
 from generator.sheets.maths.parser import parse
-from generator.sheets.maths.width import is_bulky
+from generator.sheets.maths.width import is_bulky, is_endless
 from generator.sheets.text.latex import escaped
 
 
@@ -26,10 +26,14 @@ class _Latex(Writer):
         return rf"\emph{{{content}}}"
 
     def maths(self, latex: str) -> str:
+        if is_endless(parse(latex)):
+            return self.text(to_plain(latex))
         written = f"${to_latex(latex)}$"
-        return rf"\fit{{{written}}}" if is_bulky(parse(latex)) else written
+        return rf"\bulky{{{written}}}" if is_bulky(parse(latex)) else written
 
     def display(self, latex: str) -> str:
+        if is_endless(parse(latex)):
+            return self.paragraph(self.maths(latex), False)
         return rf"\[ {to_latex(latex)} \]"
 
     def paragraph(self, content: str, leads: bool) -> str:

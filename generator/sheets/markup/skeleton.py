@@ -17,11 +17,14 @@ SLOT = re.compile(f"([{MATHS}{DISPLAY}{FIGURE}])([0-9]+){END}")
 
 _FENCE = r"```figure[ \t]*\n[^\n]*(?:\n(?![ \t]*```)[^\n]*)*\n[ \t]*```"
 _LIFTED = re.compile(
-    rf"""(?=[\\`$])(?:\\.
+    rf"""(?=[\\`$])(?:
+      \\\[(?P<square>(?:[^\\]|\\[^\]\[])++)\\\]
+    | \\\((?P<round>(?:[^\\]|\\[^()])++)\\\)
+    | \\.
     | (?P<figure>{_FENCE}(?:\s*{_FENCE})*)
     | (?P<ticks>`+)(?!`).+?(?<!`)(?P=ticks)(?!`)
     | \$\$(?P<display>(?:[^\\$]|\\.|\$(?!\$))++)\$\$
-    | \$(?P<maths>(?:[^\\$\n]|\\text\{{[^{{}}]*\}}|\\.|\n(?![ \t]*\n))++)\$
+    | \$(?P<maths>(?:[^\\$\n]|\\text\{{[^{{}}]*\}}|\\.|\n(?![ \t]*\n))++)\$(?!(?<=\s\$)\d)  # not $5 or $6
     )""",
     re.DOTALL | re.VERBOSE,
 )
@@ -57,10 +60,10 @@ def lifted(markdown: Markdown) -> Skeleton:
     def slot(found: re.Match[str]) -> str:
         if found["figure"]:
             kind, content = FIGURE, _FENCE_LINE.sub("", found["figure"])
-        elif found["display"]:
-            kind, content = DISPLAY, found["display"]
-        elif found["maths"]:
-            kind, content = MATHS, found["maths"]
+        elif content := found["display"] or found["square"]:
+            kind = DISPLAY
+        elif content := found["maths"] or found["round"]:
+            kind = MATHS
         else:
             return found[0]
         contents.append(content)

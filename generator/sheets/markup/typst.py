@@ -1,11 +1,11 @@
-"""Markdown's pieces in Typst. The preamble defines `fit`, `apart`, `ruled` and `routh`."""
+"""Markdown's pieces in Typst. The preamble defines `bulky`, `apart`, `ruled` and `routh`."""
 
 from collections.abc import Sequence
 
 from generator.sheets.markup.writing import Table, Writer
-from generator.sheets.maths import to_typst
+from generator.sheets.maths import to_plain, to_typst
 from generator.sheets.maths.parser import parse
-from generator.sheets.maths.width import is_bulky, width
+from generator.sheets.maths.width import is_bulky, is_endless, width
 from generator.sheets.text.typst import escaped, quoted
 
 _SURELY_FITS = 39  # ems; measuring a display costs as much as setting it
@@ -29,10 +29,14 @@ class _Typst(Writer):
         return f"#emph[{content}];"
 
     def maths(self, latex: str) -> str:
+        if is_endless(parse(latex)):
+            return self.text(to_plain(latex))
         written = f"${to_typst(latex)}$"
-        return f"#box(fit({written}));" if is_bulky(parse(latex)) else written
+        return f"#bulky({written});" if is_bulky(parse(latex)) else written
 
     def display(self, latex: str) -> str:
+        if is_endless(parse(latex)):
+            return self.paragraph(self.maths(latex), False)
         written = f"$ {to_typst(latex)} $"
         return written if width(parse(latex)) < _SURELY_FITS else f"#apart({written})"
 

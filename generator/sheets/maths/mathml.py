@@ -3,6 +3,7 @@
 import unicodedata
 from functools import lru_cache
 from html import escape
+from itertools import pairwise
 
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import (
@@ -23,6 +24,7 @@ from generator.sheets.maths.tree import (
     is_name,
 )
 from generator.sheets.maths.vocabulary import ACCENTS, FONTS
+from generator.sheets.maths.width import is_bulky, width
 
 _WRAPPERS = {
     "displaystyle": ("mstyle", ' displaystyle="true" scriptlevel="0"'),
@@ -33,6 +35,7 @@ _WRAPPERS = {
     "hphantom": ("mphantom", ""),
     "vphantom": ("mphantom", ' class="no-width"'),
 }
+_NARROW = 18  # ems, which fit a phone
 _THIN = '<mspace width="0.167em"></mspace>'
 _TIGHT = ' lspace="0" rspace="0"'
 
@@ -40,6 +43,31 @@ _TIGHT = ' lspace="0" rspace="0"'
 @lru_cache(maxsize=4096)
 def to_mathml(latex: str, display: bool = False) -> str:
     return _tag("math", _write(parse(latex), ""), ' display="block"' * display)
+
+
+@lru_cache(maxsize=4096)
+def to_breakable_mathml(latex: str) -> str:
+    """Browsers break no line inside a formula, so a long one is cut after its operators."""
+    tree = parse(latex)
+    if width(tree) < _NARROW:
+        return to_mathml(latex)
+    style = ""
+    if (
+        isinstance(tree, tuple)
+        and isinstance(only := tree[0], Marked)
+        and only.command == "displaystyle"
+    ):
+        tree, style = only.body, ' displaystyle="true"'
+    runs: list[Row] = [()]
+    for before, item in pairwise((None, *(tree if isinstance(tree, tuple) else (tree,)))):
+        runs[-1] += (item,)
+        if isinstance(item, Atom) and item.role is Role.OPERATOR and not awaits_operand(before):
+            runs[-1] += ((),)  # an empty operand keeps the operator's spacing
+            runs.append(())
+    pieces = ((run, _tag("math", _row(run, ""), style)) for run in runs if run)
+    return "<wbr>".join(
+        _tag("span", piece, ' class="bulky"') if is_bulky(run) else piece for run, piece in pieces
+    )
 
 
 def _tag(name: str, content: str, attributes: str = "") -> str:
@@ -85,6 +113,8 @@ def _atom(atom: Atom, font: str) -> str:
         return _tag("mo", text, ' stretchy="false"' * ("←" <= text <= "⇿" or text >= "⟵"))
     if atom.role is Role.BRACKET:
         return _tag("mo", text, ' stretchy="false"' + _TIGHT)
+    if atom.text == "′":
+        return _tag("mi", text, ' class="prime"')
     if atom.role is Role.LARGE:
         return _tag("mo", text)
     if atom.role is Role.LIMIT:
@@ -137,8 +167,8 @@ def _scripts(node: Scripts, font: str) -> str:
     stacked = node.stacked or (limits and isinstance(base, Atom) and base.text not in "∫∬∮")
     names = ("munder", "mover", "munderover") if stacked else ("msub", "msup", "msubsup")
     name = names[0 if node.above is None else 1 if node.below is None else 2]
-    pieces = (base, node.below, node.above)
-    return _tag(name, "".join(_write(piece, font) for piece in pieces if piece is not None))
+    scripts = "".join(_write(x, font) for x in (node.below, node.above) if x is not None)
+    return _tag(name, _write(base, font) + scripts.replace("<mo>", f"<mo{_TIGHT}>"))
 
 
 def _fenced(left: str, content: str, right: str) -> str:

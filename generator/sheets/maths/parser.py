@@ -23,7 +23,7 @@ from generator.sheets.maths.tree import (
     Text,
 )
 
-MAX_DEPTH = 60
+MAX_DEPTH = 110  # an answer may have 50 levels, and a fraction counts twice
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|[0-9]+(?:\.[0-9]+)?|[ \t\n]+|.", re.DOTALL)
 _LENGTH = re.compile(r" *(-?(?:\d{1,2}(?:\.\d*)?|\.\d+)) *(pt|em|ex|mm|cm) *", re.ASCII)

@@ -24,7 +24,7 @@ from generator.sheets.maths.tree import (
     is_name,
 )
 
-_RAISED = dict(zip("0123456789+−nT′⊤", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵀ′ᵀ", strict=True))
+_RAISED = dict(zip("0123456789+−nT′⊤∘", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵀ′ᵀ°", strict=True))
 _LOWERED = dict(zip("0123456789", "₀₁₂₃₄₅₆₇₈₉", strict=True))
 _COMBINING = {
     **dict.fromkeys(("hat", "widehat"), "\u0302"),
@@ -34,7 +34,7 @@ _COMBINING = {
     **{"breve": "\u0306", "mathring": "\u030a"},
 }
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-_ONE_FACTOR = re.compile(r"√?(?:[\d.]+|[^\s\d/+−⋅√](?:_\w)?)[\u0300-\u036f⁰¹²³⁴-₉ᵀ′]*")
+_ONE_FACTOR = re.compile(r"[√∂]?(?:[\d.]+|[^\s\d/+−⋅√](?:_\w)?)[\u0300-\u036f⁰¹²³⁴-₉ᵀ′]*")
 
 
 def to_plain(latex: str) -> str:
@@ -49,7 +49,7 @@ def _write(node: Node) -> str:
         case tuple():
             return _row(node)
         case Space(em):
-            return "  " if em >= 1 else " " * (em > 0.2)
+            return "  " if em >= 1 else " " * (em > 0.1)
         case Scripts(base, below, above, stacked):
             raised = "" if above is None else _script("^", above, _RAISED)
             lowered = "" if below is None else _script("_", below, _LOWERED)
@@ -68,6 +68,8 @@ def _write(node: Node) -> str:
             )
         case Root(body, index):
             return f"{_factor(body)}^(1/{_factor(index)})" if index else f"√{_factor(body)}"
+        case Fenced("|", Grid() as grid, "|"):
+            return f"det[{_write(grid)}]"
         case Fenced(left, body, right):
             return left + _write(body) + right
         case Marked():
@@ -101,7 +103,7 @@ def _row(row: Row, continued: bool = False) -> str:
         elif text[-1:].isalnum() and re.search(r"[_^]\w+\Z|√\w+\Z", text) and piece[:1].isalnum():
             piece = f" {piece}"
         text += piece.lstrip(" ") if text.endswith(" ") and not isinstance(item, Space) else piece
-    return text.strip(" ")
+    return text if len(row) > 1 and isinstance(row[0], Space) else text.strip(" ")
 
 
 def _is_operator(node: Node | None) -> bool:
@@ -143,4 +145,6 @@ def _marked(node: Marked) -> str:
         return unicodedata.normalize("NFC", marked)
     if node.command == "mathbb":
         return "".join(lettered(character, "DOUBLE-STRUCK") for character in text)
+    if node.command.endswith("brace"):
+        return f"({text})"
     return "" if node.command.endswith("phantom") else text

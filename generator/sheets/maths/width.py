@@ -17,6 +17,8 @@ from generator.sheets.maths.tree import (
 )
 
 _LONGEST_PIECE = 16.0  # ems that a line can take unbroken, wherever it starts
+_ILLEGIBLE = 250.0
+_BEYOND_TEX = 1200.0  # whose boxes end at 16,383 points
 
 
 def width(node: Node | None) -> float:
@@ -47,9 +49,18 @@ def width(node: Node | None) -> float:
 
 def is_bulky(node: Node) -> bool:
     """Whether it has a long piece that cannot break across lines."""
+    return _longest_piece(node) > _LONGEST_PIECE
+
+
+def is_endless(node: Node) -> bool:
+    """Whether it would shrink past reading, as a student's number of 1,000 digits would."""
+    return _longest_piece(node) > _ILLEGIBLE or width(node) > _BEYOND_TEX
+
+
+def _longest_piece(node: Node) -> float:
     match node:
         case tuple():
-            return any(map(is_bulky, node))
+            return max(map(_longest_piece, node), default=0)
         case Marked("displaystyle", body):
-            return is_bulky(body)
-    return width(node) > _LONGEST_PIECE
+            return _longest_piece(body)
+    return width(node)

@@ -2,7 +2,7 @@
 
 import re
 
-from generator.sheets.text import cleaned
+from generator.sheets.text import cleaned, unbreakable_runs
 
 # The words by which Typst reaches packages and plug-ins. Text never spells them out, so any that
 # a source does hold come from a template.
@@ -17,7 +17,7 @@ def quoted(text: str) -> str:
 
 def escaped(text: str) -> str:
     """As markup."""
-    return f"#{quoted(text)};" if text else ""
+    return "#h(0pt);".join(f"#{quoted(run)};" for run in unbreakable_runs(text) if run)
 
 
 def _disarmed(text: str) -> str:
