@@ -1,16 +1,21 @@
 """The Python API for whole exams."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from generator.errors import InputError
+from generator.errors import InputError, located
 from generator.exam import generating
 from generator.exam.generating import Generated
-from generator.exam.loading import load
+from generator.exam.loading import load, marking_from
+from generator.exam.lock import read_lock
 from generator.exam.roster import read_roster
+from generator.tables.table import Hints
 from generator.workers import Progress, Workers, unreported
+from grader.batch import grading
+from grader.batch.model import Graded
 from grader.keys import require_full_marks
 
 Place = str | PathLike[str]
@@ -54,3 +59,36 @@ def generate(
             check_key=require_full_marks,
         )
     return replace(made, warnings=(*warnings, *made.warnings))
+
+
+def grade(
+    exam: Place,
+    submissions: Place | Iterable[Place],
+    out: Place,
+    *,
+    overrides: Place | Iterable[Place] | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    marking: Mapping[str, Any] | None = None,
+    accept_edited_lock: bool = False,
+    jobs: int = 1,
+    progress: Progress = unreported,
+) -> Graded:
+    """What `kalmark grade` does. `marking` has keys of the exam file's [marking] table."""
+    lock = read_lock(Path(exam), accept_edited=accept_edited_lock)
+    with located("marking settings"):
+        settings = marking_from(marking or {}, lock.exam.marking)
+    with Workers(jobs, progress) as workers:
+        return grading.grade(
+            lock,
+            settings,
+            _paths(submissions),
+            Path(out),
+            workers=workers,
+            overrides=_paths(overrides or ()),
+            hints=Hints(columns or {}, encoding),
+        )
+
+
+def _paths(places: Place | Iterable[Place]) -> list[Path]:
+    return [Path(places)] if isinstance(places, str | PathLike) else list(map(Path, places))

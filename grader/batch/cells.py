@@ -1,0 +1,122 @@
+"""A cell as an answer: what the student typed, or the reason why that is not certain."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from generator.notation.reading import is_blank
+from generator.notation.values import Kind
+from generator.tables.table import Date, Flaw, Formula, Number, Row
+from grader.batch.columns import Platform
+
+
+class Damage(StrEnum):
+    """Each has a block in templates/sentences/damage.txt.j2."""
+
+    # The cell cannot be trusted, whatever it holds.
+    MISSING_COLUMN = "missing-column"
+    MISSING_CELL = "missing-cell"
+    SHIFTED = "shifted"
+    UNSPLIT = "unsplit"
+    CUT_OFF = "cut-off"
+    DATE = "date"
+    OPTIONS_CHANGED = "options-changed"
+    # A right answer stands, but a wrong one may not be what was typed.
+    MENDED = "mended"
+    LIKE_A_DATE = "like-a-date"
+    FORMULA = "formula"
+    NUMBER = "number"
+    MAYBE_CUT = "maybe-cut"
+
+    @property
+    def is_certain(self) -> bool:
+        order = list(Damage)
+        return order.index(self) < order.index(Damage.MENDED)
+
+    def concerns(self, kind: Kind) -> bool:
+        if self is Damage.NUMBER:  # 1,5 was a list, until a spreadsheet read it as 1.5
+            return kind in (Kind.MULTISET, Kind.POINTS, Kind.MATRIX)
+        return self is not Damage.MAYBE_CUT or kind is Kind.RANGE
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    text: str
+    source: str = ""
+    damage: Damage | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return is_blank(self.text) and self.damage in (None, Damage.MISSING_CELL)
+
+
+_MONTH = "(jan|feb|mar|apr|ma[yig]|ju[nl]|aug|sep|o[ckt]t|nov|de[cz]|gen|giu|lug|ago|set|dic)"
+_LIKE_A_DATE = re.compile(
+    rf"""(\d{{4}}([-/.])\d\d?\2\d\d? | \d\d?([-/.])\d\d?\3(\d\d|\d{{4}}))([ T][\d:]+)?
+    | \d\d?[-/. ]+{_MONTH}[a-z.]*([-/ ]\d+)? | {_MONTH}[a-z.]*[-/ ]\d+
+    | 4[5-9]\d\d\d  # the day's serial number, once the cell is made text again""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_ARITHMETIC = re.compile(r"[-+*/^(). \d]+")
+_REFERENCE = re.compile(r"(?<![A-Za-z])\$?[A-Z]{1,2}\$?\d+(?![\d(])")
+_ENDS_IN_A_VARIABLE = re.compile(r"(?<![A-Za-z])[A-Za-z]\d?$")
+_CLOZE_START = re.compile(r"(\w+) 1 ?:")
+
+
+def answers_in(
+    row: Row, column: int, width: int, count: int, source: str, platform: Platform | None
+) -> Iterator[Answer]:
+    """The `count` answers of one cell, in a table `width` wide."""
+    cell = row.get(column)
+    if row.flaw is Flaw.CROWDED or (row.flaw is Flaw.OPEN_QUOTE and len(row.cells) != width):
+        pieces: Sequence[tuple[str, Damage | None]] = [(cell, Damage.SHIFTED)] * count
+    elif column >= len(row.cells):
+        pieces = [("", Damage.MISSING_CELL)] * count
+    elif is_blank(cell) and not isinstance(cell, Formula):
+        pieces = [("", None)] * count
+    elif platform is Platform.CANVAS and count > 1:
+        pieces = _blanks(cell, count)
+    elif count > 1 or (platform is Platform.MOODLE and _CLOZE_START.match(cell)):
+        pieces = _cloze(cell, count)
+    else:
+        pieces = [recovered(cell)]
+    for text, damage in pieces:
+        if not damage and platform and _ENDS_IN_A_VARIABLE.search(text):
+            damage = Damage.MAYBE_CUT  # 0 < k<8 comes out as 0 < k
+        yield Answer(text, source, damage or (Damage.MENDED if row.flaw and text else None))
+
+
+def recovered(cell: str) -> tuple[str, Damage | None]:
+    """A workbook keeps what was typed into a cell that it took for a formula."""
+    if isinstance(cell, Formula):
+        if _REFERENCE.search(cell.formula):  # -x1+x2, or a student's own sum of other cells
+            return cell.formula, Damage.FORMULA
+        if not cell or cell.startswith("#") or _ARITHMETIC.fullmatch(cell.formula):
+            return cell.formula, None
+    if isinstance(cell, Date):
+        return str(cell), Damage.DATE
+    if _LIKE_A_DATE.fullmatch(cell):
+        return str(cell), Damage.LIKE_A_DATE
+    return str(cell), Damage.NUMBER if isinstance(cell, Number) and "." in cell else None
+
+
+def _cloze(cell: str, count: int) -> list[tuple[str, Damage | None]]:
+    """Moodle's `part 1: [1 2; 3 4]; part 2: 5`, split at its labels and never at a bare `;`."""
+    start = _CLOZE_START.match(cell)
+    pieces = re.split(rf"(?:^|; ){start[1]} (\d{{1,3}}) ?:", cell) if start else []
+    numbers = [int(number) for number in pieces[1::2]]
+    if not numbers or numbers != sorted(set(numbers)) or not 0 < numbers[-1] <= count:
+        return [(str(cell), Damage.UNSPLIT)] * count
+    texts = dict(zip(numbers, map(str.strip, pieces[2::2]), strict=True))
+    # A cut starts in the part before the missing one.
+    whole = {n for n in numbers if n + 1 in numbers or n == count}
+    return [(texts.get(n, ""), None if n in whole else Damage.CUT_OFF) for n in range(1, count + 1)]
+
+
+def _blanks(cell: str, count: int) -> list[tuple[str, Damage | None]]:
+    """Canvas joins blanks with commas, and writes a typed comma as `\\,`."""
+    texts = [text.replace("\\,", ",").strip() for text in re.split(r"(?<!\\),", cell)]
+    if len(texts) == count:
+        return [(text, None) for text in texts]
+    return [(str(cell), Damage.CUT_OFF if len(texts) < count else Damage.UNSPLIT)] * count

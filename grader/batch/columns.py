@@ -1,0 +1,223 @@
+"""Which column of a table of submissions holds which answer."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from functools import lru_cache
+
+from generator.errors import InputError
+from generator.exam.codes import is_valid, normalized
+from generator.tables import people
+from generator.tables.headers import (
+    chosen_columns,
+    folded,
+    known_count,
+    known_to,
+    matched,
+    only,
+    quoted,
+    words,
+)
+from generator.tables.people import PersonColumns
+from generator.tables.table import Table
+
+ROLES = {
+    "variant": words(
+        "variant, variant code, variante, codice variante, exam code, paper code, sheet code",
+        "version, code, codice",
+    ),
+    "time": words(
+        "timestamp, completion time, completed, submitted, submitted at, submission time,"
+        "informazioni cronologiche, ora di completamento, completato, zeitstempel, horodateur,"
+        "marca temporal",
+        "time, date",
+    ),
+    # With a row for each answer:
+    "part": words("part, label, parte, item", "question, domanda"),
+    "answer": words("answer, response, your answer, risposta", "value"),
+}
+_KNOWN = people.KNOWN | known_to(ROLES)
+
+_LABEL = re.compile(
+    r"""(?:\d+:\s+)?  # Canvas's question ID
+    (?:(?:q|question|response|answer|ans|part|problem|p|exercise|ex|es|esercizio|domanda|risposta)
+       [\s._#-]*)?
+    \(?0*(?P<number>\d{1,3})
+    (?: [._-]?(?P<tight>[a-z])(?![^\W_])
+      | [\s._,)-]*(?:part\s+(?P<named>[a-z])\b|\(?(?P<loose>[a-z])(?=\s*$|[).:]))
+      | (?![^\W_]|[.,]\d) )""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_NOT_AN_ANSWER = re.compile(r"\[(score|feedback|punteggio)\]$", re.IGNORECASE)
+_MOODLE_RESPONSE = re.compile(r"(response|risposta) \w+", re.IGNORECASE)
+
+
+class Platform(Enum):
+    """Those whose exports join several answers in a cell, and may cut an answer at `<`."""
+
+    MOODLE = "Moodle"
+    CANVAS = "Canvas"
+
+
+@dataclass(frozen=True)
+class Columns:
+    who: PersonColumns
+    roles: Mapping[str, int]
+    parts: Mapping[int, tuple[str, ...]]  # a column's labels: several if it has a whole question
+    platform: Platform | None
+    strays: tuple[str, ...]  # headers of parts that this exam does not have
+
+    @property
+    def is_long(self) -> bool:
+        return "answer" in self.roles
+
+    def described(self) -> str:
+        header = self.who.header
+        named = {
+            **self.who.columns,
+            **self.roles,
+            **{"+".join(x): n for n, x in self.parts.items()},
+        }
+        plain = [role for role, n in named.items() if folded(header[n]) == folded(role)]
+        said = [f"{x} = {quoted(header[n], 24)}" for x, n in named.items() if x not in plain]
+        unused = [quoted(x, 24) for n, x in enumerate(header) if x and n not in named.values()]
+        if (
+            plain[-len(self.parts) :] == ["+".join(x) for x in self.parts.values()]
+            and len(self.parts) > 3
+        ):
+            plain[-len(self.parts) :] = [f"{len(self.parts)} parts"]
+        return "; ".join(
+            [f"{', '.join(plain)} by name"] * bool(plain)
+            + [", ".join(said)] * bool(said)
+            + [f"not used: {', '.join(dict.fromkeys(unused))}"] * bool(unused)
+        )
+
+
+def header_score(cells: Sequence[str], wishes: Mapping[str, str]) -> int:
+    labels = {label for cell in cells if (label := label_in(cell[:200])) and not cell.isdigit()}
+    known = known_count(cells, _KNOWN, wishes)
+    # An answer such as 2s looks like a label, so a row of answers must not outdo the header.
+    return 3 * known + len(labels) if known or len(labels) > len(cells) / 2 else 0
+
+
+@lru_cache(maxsize=4096)
+def label_in(text: str) -> str | None:
+    """ "1a" for `Q1a`, `1.a` or `1a) Your answer`; "1" for a whole question."""
+    found = _LABEL.match(text)
+    if not found or _NOT_AN_ANSWER.search(text):
+        return None
+    return f"{found['number']}{found['tight'] or found['named'] or found['loose'] or ''}".lower()
+
+
+def labels_of(label: str | None, labels: Collection[str]) -> tuple[str, ...]:
+    """The part itself, or all the parts of a question."""
+    return tuple(x for x in labels if label in (x, x[:-1]))
+
+
+def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -> Columns:
+    header = table.header
+    _refuse_marks(header)
+    chosen = chosen_columns(header, wishes)
+    who = PersonColumns.of(header, chosen)
+    taken = {**chosen, **who.columns}
+    roles = matched(header, ROLES, taken)
+    platform = _platform(header)
+    offered = _offered(header, platform, {*taken.values(), *roles.values()})
+    if "variant" not in roles:
+        free = set(range(len(header))) - {*taken.values(), *roles.values()}
+        if coded := [n for n in sorted(free) if _holds_codes(table, n)]:
+            roles["variant"] = only("variant", coded, header)
+            offered.pop(coded[0], None)
+    if not (
+        {"part", "answer"} <= set(roles) and not any(x[-1].isalpha() for x in offered.values())
+    ):
+        roles = {role: n for role, n in roles.items() if role not in ("part", "answer")}
+    wished = {n: labels_of(x, labels) for x, n in chosen.items() if labels_of(x, labels)}
+    if "answer" in roles:
+        return Columns(who, roles, {}, platform, ())
+    if platform is Platform.MOODLE and not wished:
+        offered = _renumbered(offered, labels, table)
+    parts = _parts(header, offered, wished, labels, platform)
+    if not parts:
+        seen = ", ".join(quoted(x, 24) for x in header[:12] if x)
+        raise InputError(
+            f"no column is headed as a part of this exam ({labels[0]} to {labels[-1]}), among "
+            f"{seen}; head them so, or name each, as in --column {labels[0]}=HEADER"
+        )
+    strays = (header[n] for n, x in offered.items() if not labels_of(x, labels))
+    return Columns(who, roles, parts, platform, tuple(strays))
+
+
+def _refuse_marks(header: Sequence[str]) -> None:
+    if {"total", "max", "status"} <= set(header):
+        raise InputError("this is a table of marks, not of answers; give the students' answers")
+    if any(re.fullmatch(r"[QD]\. \w+ ?/[\d.,]+", name) for name in header):
+        raise InputError(
+            "this is Moodle's Grades report, which has no answers; download the Responses report"
+        )
+
+
+def _platform(header: Sequence[str]) -> Platform | None:
+    names = set(map(folded, header))
+    if {"sectionid", "submitted"} <= names or {"ncorrect", "nincorrect"} <= names:
+        return Platform.CANVAS
+    has_attempts = names & {"status", "state", "stato", "firstname"}
+    return (
+        Platform.MOODLE if has_attempts and any(map(_MOODLE_RESPONSE.fullmatch, header)) else None
+    )
+
+
+def _offered(header: Sequence[str], platform: Platform | None, taken: set[int]) -> dict[int, str]:
+    """The label that each free column seems to have."""
+    found = {}
+    for n, name in enumerate(header):
+        if platform is Platform.MOODLE and not _MOODLE_RESPONSE.fullmatch(name):
+            continue
+        if platform is Platform.CANVAS:  # there a bare number heads points, or is a question's ID
+            name = name.partition(": ")[2]
+        if n not in taken and (label := label_in(name)):
+            found[n] = label
+    return found
+
+
+def _holds_codes(table: Table, column: int) -> bool:
+    cells = [cell for row in table.rows[:50] if (cell := row.get(column)) not in ("", "-")]
+    return 2 * sum(is_valid(normalized(cell[:20])) for cell in cells) > len(cells)
+
+
+def _renumbered(offered: Mapping[int, str], labels: Sequence[str], table: Table) -> dict[int, str]:
+    """Moodle numbers its own questions, which may be our questions or our parts, in order."""
+    if not all(label.isdigit() for label in offered.values()):
+        return dict(offered)
+    questions = list(dict.fromkeys(label[:-1] for label in labels))
+    for ours in (questions, labels):
+        if len(ours) == len(offered):
+            return dict(zip(offered, ours, strict=True))
+    raise InputError(
+        f"there are {len(offered)} responses for an exam of {len(questions)} questions in "
+        f"{len(labels)} parts; name each, as in "
+        f'--column "{labels[0]}={table.header[next(iter(offered))]}"'
+    )
+
+
+def _parts(
+    header: Sequence[str],
+    offered: Mapping[int, str],
+    wished: Mapping[int, tuple[str, ...]],
+    labels: Sequence[str],
+    platform: Platform | None,
+) -> dict[int, tuple[str, ...]]:
+    rivals = defaultdict(list)
+    for n, label in offered.items():
+        rivals[label].append(n)
+    parts = dict(wished)
+    for label in sorted(rivals, key=str.isdigit):  # a part's own column before its question's
+        held = labels_of(label, labels)
+        if not held or any(x in others for x in held for others in parts.values()):
+            continue
+        if platform or len(held) == 1:
+            bare = [n for n in rivals[label] if not _LABEL.sub("", header[n], 1).strip(" ).:")]
+            parts[only(label, bare or rivals[label], header)] = held
+    return dict(sorted(parts.items()))

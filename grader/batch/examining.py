@@ -1,0 +1,166 @@
+"""A whole class marked: from submissions and overrides to the result, with no file written."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from generator.errors import InputError
+from generator.exam.codes import normalized
+from generator.exam.lock import Lock
+from generator.exam.settings import Marking
+from generator.tables.headers import quoted
+from generator.tables.people import Person
+from generator.workers import Workers
+from grader.batch.accounting import account, doubts_of, key_alarms, missing_columns
+from grader.batch.cells import Answer
+from grader.batch.decisions import Decisions, decisions_from
+from grader.batch.identifying import Identity, Register
+from grader.batch.judging import Judge, Judged, Solved
+from grader.batch.ledger import VARIANT, Ledger
+from grader.batch.mixups import KeyIndex, is_suspect, variant_doubt
+from grader.batch.model import Graded, Status
+from grader.batch.overrides import ABSENT, IGNORE, Override
+from grader.batch.papers import Entry, Paper, entries_of, with_variant
+from grader.batch.scoring import Scorer
+from grader.batch.submissions import Submission, Unread
+
+
+def examine(
+    lock: Lock,
+    settings: Marking,
+    submissions: Sequence[Submission],
+    unread: Sequence[Unread],
+    overrides: Sequence[Override],
+    ledger: Ledger,
+    workers: Workers,
+) -> Graded:
+    register = Register(lock)
+    identities = list(register.identities(submissions))
+    _require_this_class(submissions, identities, lock)
+    decisions = decisions_from(overrides, lock, (x.student for x in identities), ledger)
+    known = list(zip(submissions, identities, strict=True))
+    entries = entries_of(known, lock, settings.repeats, decisions, ledger)
+    entries |= _by_overrides_alone(entries, lock, decisions)
+    ledger.doubts += [x.doubt(register.in_path(x.source.member) or "") for x in unread]
+    ledger.doubts = [x for x in ledger.doubts if x.check not in decisions.dismissed]
+
+    judge, scorer = Judge(lock.exam, settings), Scorer(lock, settings, decisions)
+    papers, solved = _marked(entries, judge, scorer, workers)
+    papers |= _mixed_up(papers, solved, judge, scorer, workers)
+    ledger.alarms += key_alarms(solved)
+
+    troubled = {doubt.student for doubt in ledger.doubts}
+    results, unmarked = {}, []
+    for student, (paper, judged) in papers.items():
+        account(entries[student], paper, settings.repeats, ledger)
+        if not paper.variant:
+            unmarked.append(student)
+            ledger.doubts += paper.doubts
+            continue
+        result = scorer.result(paper, judged.marks, entries[student].papers)
+        results[student] = (
+            replace(result, status=Status.PROVISIONAL) if student in troubled else result
+        )
+        ledger.doubts += (*paper.doubts, *doubts_of(result, paper, solved[paper.variant.code]))
+    listed = [results.pop(x) if x in results else scorer.absent(v) for x, v in lock.roster.items()]
+    students = (*listed, *results.values())
+    ledger.alarms += missing_columns(students)
+    return Graded(
+        lock,
+        settings,
+        students,
+        tuple(unmarked),
+        tuple(ledger.doubts),
+        tuple(ledger.rows),
+        tuple(ledger.columns),
+        tuple(dict.fromkeys(ledger.notices)),
+        tuple(ledger.alarms),
+    )
+
+
+def _require_this_class(
+    submissions: Sequence[Submission], identities: Sequence[Identity], lock: Lock
+) -> None:
+    strangers = {x.student for x in identities if x.doubt}
+    has_code = any(normalized(x.code) in lock.by_code for x in submissions)
+    if len(strangers) > 2 and all(x.doubt for x in identities) and not has_code:
+        raise InputError(
+            f"{submissions[0].source}: no row has a student or a variant code of "
+            f"{quoted(lock.exam.title)}; either these answers are for another exam, or the IDs "
+            "are in a column that --column student=HEADER must name"
+        )
+
+
+def _by_overrides_alone(
+    entries: Mapping[str, Entry], lock: Lock, decisions: Decisions
+) -> dict[str, Entry]:
+    """Students who handed in no file, but whom the instructor gives points or answers."""
+    found = {}
+    for student, variant in lock.roster.items():
+        if student in entries or decisions.moved.get(student) in (ABSENT, IGNORE):
+            continue
+        given = (x for label in lock.labels for x in decisions.on(student, label))
+        if first := next((x for x in given if x.decides and not x.check), None):
+            person = Person(student, variant.name, variant.email)
+            paper = Paper(person, dict.fromkeys(lock.labels, Answer("")), first.place)
+            found[student] = Entry((), (with_variant(paper, lock, decisions),))
+    return found
+
+
+def _marked(
+    entries: Mapping[str, Entry], judge: Judge, scorer: Scorer, workers: Workers
+) -> tuple[dict[str, tuple[Paper, Judged]], dict[str, Solved]]:
+    """The paper that counts for each student, with its marks."""
+    every = [paper for entry in entries.values() for paper in entry.papers]
+    judged, solved = judge.papers(
+        ((paper.variant, scorer.to_mark(paper)) for paper in every if paper.variant), workers
+    )
+    in_turn = iter(judged)
+    counted = {}
+    for student, entry in entries.items():
+        pairs = [(x, next(in_turn) if x.variant else Judged()) for x in entry.papers]
+        if len(pairs) > 1:
+            pairs.sort(key=lambda pair: _promise(pair[0], pair[1], scorer, entry.papers))
+        counted[student] = pairs[-1]
+    return counted, solved
+
+
+def _promise(
+    paper: Paper, judged: Judged, scorer: Scorer, rivals: Sequence[Paper]
+) -> tuple[Fraction, ...]:
+    """The best paper is the one that could earn most, so that its doubts reach a person."""
+    if not paper.variant:
+        return ()
+    parts = scorer.result(paper, judged.marks, rivals).parts
+    possible = sum((x.max if x.in_review else x.points for x in parts), Fraction(0))
+    return possible, sum((x.points for x in parts), Fraction(0))
+
+
+def _mixed_up(
+    papers: Mapping[str, tuple[Paper, Judged]],
+    solved: Mapping[str, Solved],
+    judge: Judge,
+    scorer: Scorer,
+    workers: Workers,
+) -> dict[str, tuple[Paper, Judged]]:
+    """The papers whose variant is in doubt, with that doubt."""
+    lock = scorer.lock
+    sought = {
+        student: (paper, judged)
+        for student, (paper, judged) in papers.items()
+        if not paper.variant
+        or (
+            is_suspect(judged)
+            and not scorer.decisions.current(student, VARIANT, paper.variant_check)
+        )
+    }
+    if not sought:
+        return {}
+    unused = [variant for variant in lock.variants if variant.code not in solved]
+    index = KeyIndex({**solved, **judge.variants(unused, workers)})
+    reasons = {student: variant_doubt(*pair, index, lock) for student, pair in sought.items()}
+    return {
+        student: (paper.doubting(VARIANT, reasons[student]), judged)
+        for student, (paper, judged) in sought.items()
+        if reasons[student]
+    }

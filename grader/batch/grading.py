@@ -1,0 +1,83 @@
+"""`grade`: from a lock file and submissions to a folder of marks."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from generator.errors import InputError
+from generator.exam.lock import Lock
+from generator.exam.settings import Marking
+from generator.files import exclusive
+from generator.tables.people import id_key
+from generator.tables.sources import sources_in
+from generator.tables.table import NO_HINTS, Hints
+from generator.workers import Workers
+from grader.batch.examining import examine
+from grader.batch.history import HISTORY, History, next_review_name, review_files
+from grader.batch.ledger import Ledger
+from grader.batch.model import Graded
+from grader.batch.outputs import review_table, tables
+from grader.batch.overrides import Override, read_overrides
+from grader.batch.publishing import publish
+from grader.batch.submissions import read_submissions
+
+# More files for the output folder, by their paths in it.
+More = Callable[[Graded], Mapping[str, bytes]]
+
+
+def grade(
+    lock: Lock,
+    settings: Marking,
+    submissions: Sequence[Path],
+    out: Path,
+    *,
+    workers: Workers,
+    overrides: Sequence[Path] = (),
+    hints: Hints = NO_HINTS,
+    more: More = lambda _: {},
+    other_inputs: Sequence[Path] = (),
+) -> Graded:
+    """Review files in `out` that a person has edited count as overrides, and stay as they are."""
+    if not submissions:
+        raise InputError("give one or more files, folders or zips of submissions")
+    ledger = Ledger()
+    sources = [source for path in submissions for source in sources_in(path)]
+    found, unread = read_submissions(sources, lock, hints, ledger)
+    with exclusive(out):
+        history, reviews = History.of(out), review_files(out)
+        edited = [path for path in reviews if history.is_edited(path)]
+        here = {path.resolve() for path in reviews}
+        paths = [*edited, *(path for path in overrides if path.resolve() not in here)]
+        decided = read_overrides(paths, lock, hints.encoding, ledger)
+
+        graded = examine(lock, settings, found, unread, decided, ledger, workers)
+        review, review_name = review_table(graded), next_review_name(edited)
+        now = history.after(graded, review)
+        graded = replace(
+            graded,
+            alarms=(*graded.alarms, *_outlived(history, now, decided)),
+            changes=history.changes(now, lock.labels),
+            review_file=out / review_name,
+        )
+        files = {HISTORY: now.encoded(), review_name: review, **more(graded), **tables(graded)}
+        if any(history.is_edited(x) for x in review_files(out) if x not in edited):
+            raise InputError(f"{out}: a review file was saved during marking; run again")
+        publish(out, files, {*(x.path for x in sources if x.path), *paths, *other_inputs})
+        for path in reviews:
+            if path not in edited and path.name != review_name:
+                with suppress(OSError):
+                    path.unlink()
+    return graded
+
+
+def _outlived(history: History, now: History, overrides: Sequence[Override]) -> Iterator[str]:
+    """An override that does not name its answer cannot know that the answer has changed."""
+    latest = {(id_key(x.student), x.part): x for x in overrides if x.decides}
+    for student, label in history.outlived(now):
+        override = latest.get((id_key(student), label))
+        if override and not (override.check or override.answer):
+            yield (
+                f"{override.place}: the answer of {student} to {label} has changed since this "
+                "override was first applied; it still applies, so check it"
+            )

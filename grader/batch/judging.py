@@ -1,0 +1,156 @@
+"""A worker's share of `grade`: variants solved again, held against what was printed, and their
+papers marked."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from generator.exam.settings import Marking
+from generator.exam.variants import Item, Setup, Variant
+from generator.notation.values import Kind
+from generator.workers import Workers
+from grader.batch.cells import Answer, Damage
+from grader.batch.signatures import Signature, signature, signatures_of_text
+from grader.marking import Mark, Marker, Verdict, feedback
+
+# Unreadable, so that the marker holds back what may follow from a damaged answer.
+_LOST = "#VALUE!"
+_RIGHT = (Verdict.CORRECT, Verdict.FOLLOW_THROUGH)
+_PAPERS_A_JOB = 100
+_PAPERS_A_BATCH = 150
+
+
+@dataclass(frozen=True)
+class Job:
+    variant: Variant
+    papers: Sequence[Mapping[str, Answer]]
+
+
+@dataclass
+class Judged:
+    """One paper."""
+
+    marks: dict[str, Mark] = field(default_factory=dict)
+    wrong: dict[str, tuple[Signature, ...]] = field(default_factory=dict)  # to seek in other keys
+
+
+@dataclass
+class Solved:
+    """One variant."""
+
+    keys: dict[str, str] = field(default_factory=dict)
+    signatures: dict[str, Signature] = field(default_factory=dict)  # of keys that are no guess
+    alarms: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Judge:
+    setup: Setup
+    settings: Marking
+
+    def papers(
+        self, papers: Iterable[tuple[Variant, Mapping[str, Answer]]], workers: Workers
+    ) -> tuple[list[Judged], dict[str, Solved]]:
+        """Each paper's marks, in order, and each variant by its code."""
+        listed, places = list(papers), defaultdict(list)
+        for n, (variant, _) in enumerate(listed):
+            places[variant.code].append(n)
+        shares = [
+            ns[k : k + _PAPERS_A_JOB]
+            for ns in places.values()
+            for k in range(0, len(ns), _PAPERS_A_JOB)
+        ]
+        jobs = [Job(listed[ns[0]][0], [listed[n][1] for n in ns]) for ns in shares]
+        judged: dict[int, Judged] = {}
+        solved = {}
+        for ns, job, done in zip(shares, jobs, self._run("Marking", jobs, workers), strict=True):
+            solved[job.variant.code] = done[0]
+            judged.update(zip(ns, done[1], strict=True))
+        return [judged[n] for n in range(len(listed))], solved
+
+    def variants(self, variants: Sequence[Variant], workers: Workers) -> dict[str, Solved]:
+        done = self._run("Solving the unused variants", [Job(v, ()) for v in variants], workers)
+        return {v.code: solved for v, (solved, _) in zip(variants, done, strict=True)}
+
+    def _run(
+        self, task: str, jobs: Sequence[Job], workers: Workers
+    ) -> Iterator[tuple[Solved, list[Judged]]]:
+        # Solving a variant costs about as much as marking three papers.
+        cost = sum(3 + len(job.papers) for job in jobs)
+        size = max(1, _PAPERS_A_BATCH * len(jobs) // (cost or 1))
+        for batch in workers.batches(task, self._batch, jobs, size):
+            yield from batch
+
+    def _batch(self, jobs: Sequence[Job]) -> list[tuple[Solved, list[Judged]]]:
+        return [self._job(job) for job in jobs]
+
+    def _job(self, job: Job) -> tuple[Solved, list[Judged]]:
+        solved, judged = Solved(), [Judged() for _ in job.papers]
+        for number, item in enumerate(job.variant.questions, 1):
+            try:
+                question = _Question(item, self.setup, self.settings, solved)
+            except Exception as error:  # such as a family that is no longer installed
+                solved.alarms.append(f"question {number} cannot be solved again ({error})")
+                unmarked = feedback.unmarked(self.setup.templates, Kind.NUMBER)
+                for paper in judged:
+                    paper.marks |= dict.fromkeys(item.labels.values(), unmarked)
+                continue
+            for answers, paper in zip(job.papers, judged, strict=True):
+                question.mark(answers, paper)
+        return solved, judged
+
+
+class _Question:
+    def __init__(self, item: Item, setup: Setup, settings: Marking, solved: Solved) -> None:
+        wording = item.wording(setup)
+        problem = wording.problem
+        self._labels, self._templates = item.labels, setup.templates
+        self._marker = Marker(wording, settings, self._labels)
+        self._kinds = {name: problem.part(name).kind for name in self._labels}
+        self._reordered = set()
+        for part in item.parts:
+            solved.keys[part.label] = key = problem.answer(part.name)
+            if found := signature(problem.key(part.name)):
+                solved.signatures[part.label] = found
+            options = tuple(option.id for option in problem.options(part.name))
+            if options != part.options:
+                self._reordered.add(part.name)
+                solved.alarms.append(
+                    f"the options of {part.label} were printed as {list(part.options)} but are now "
+                    f"{list(options)}, so its answers are in review"
+                )
+            if key != part.key and not self._marker.matches_key(part.name, part.key):
+                solved.alarms.append(
+                    f"the key of {part.label} was printed as `{part.key}` but is now `{key}`, "
+                    "which the marks follow; the printed solutions and key.csv differ from them"
+                )
+
+    def mark(self, answers: Mapping[str, Answer], paper: Judged) -> None:
+        texts = {name: answers[label].text for name, label in self._labels.items()}
+        damaged = {name: x for name in texts if (x := self._damage(name, answers))}
+        lost = {name: _LOST for name, damage in damaged.items() if damage.is_certain}
+        first = marks = self._marker.mark(texts | lost)
+        if unsure := [x for x in damaged if x not in lost and first[x].verdict not in _RIGHT]:
+            lost |= dict.fromkeys(unsure, _LOST)
+            again = self._marker.mark(texts | lost)
+            marks = {x: first[x] if first[x].verdict in _RIGHT else again[x] for x in texts}
+        for name, label in self._labels.items():
+            mark = self._held(first[name], damaged[name]) if name in lost else marks[name]
+            paper.marks[label] = replace(mark, value=None)
+            if mark.verdict not in (Verdict.CORRECT, Verdict.BLANK):
+                paper.wrong[label] = self._signatures(name, texts[name], mark)
+
+    def _damage(self, name: str, answers: Mapping[str, Answer]) -> Damage | None:
+        answer = answers[self._labels[name]]
+        if answer.damage and answer.damage.concerns(self._kinds[name]):
+            return answer.damage
+        return Damage.OPTIONS_CHANGED if name in self._reordered and not answer.is_empty else None
+
+    def _held(self, mark: Mark, damage: Damage) -> Mark:
+        words = self._templates.sentence("damage", damage)
+        return replace(mark, verdict=Verdict.REVIEW, feedback=words, code=str(damage))
+
+    def _signatures(self, name: str, text: str, mark: Mark) -> tuple[Signature, ...]:
+        if mark.value is None:  # another variant may have other symbols, or another order
+            return signatures_of_text(text, [self._kinds[name]])
+        return tuple(filter(None, [signature(mark.value)]))

@@ -1,0 +1,68 @@
+"""The tables that `grade` writes."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from generator.tables.writing import Cell, csv_bytes, workbook_bytes
+from grader.batch.model import Graded, Status
+
+MARKS = "marks.csv"
+
+_LONGEST_CELL = 4_000  # twice the longest answer that is read, and well within a spreadsheet's
+
+
+def tables(graded: Graded) -> dict[str, bytes]:
+    """All but the review file, whose name depends on what the folder holds."""
+    marks = list(_marks(graded))
+    return {
+        "details.csv": csv_bytes(_details(graded)),
+        "rows.csv": csv_bytes(_rows(graded)),
+        "marks.xlsx": workbook_bytes({"marks": marks}),
+        MARKS: csv_bytes(marks),
+    }
+
+
+def review_table(graded: Graded) -> bytes:
+    header = (
+        *("student", "name", "part", "answer", "read_as", "expected", "reason"),
+        *("max", "so_far", "points", "decision", "comment", "source", "check"),
+    )
+    rows = (
+        (
+            *(x.student, x.name, x.part, _cut(x.answer), _cut(x.read_as), x.expected, x.reason),
+            *(x.max, x.so_far, None, None, None, x.source, x.check),
+        )
+        for x in graded.doubts
+    )
+    return csv_bytes([header, *rows])
+
+
+def _marks(graded: Graded) -> Iterator[list[Cell]]:
+    labels = graded.lock.labels
+    empty = [None] * len(labels)
+    yield ["student", "name", "variant", *labels, "total", "max", "status"]
+    for x in graded.students:
+        points = [None if part.voided else part.points for part in x.parts]
+        yield [x.id, x.name, x.variant.code, *(points or empty), x.total, x.max, str(x.status)]
+    if not graded.lock.roster:  # with one, they are strangers, whom review.csv lists
+        most = max((x.max for x in graded.students), default=None)
+        for student in graded.unmarked:
+            yield [student, "", "", *empty, Fraction(0), most, str(Status.PROVISIONAL)]
+
+
+def _details(graded: Graded) -> Iterator[list[Cell]]:
+    yield ["student", "part", "answer", "read_as", "verdict", "points", "max", "feedback"]
+    for student in graded.students:
+        for x in student.parts:
+            texts = _cut(x.text), _cut(x.mark.read_as)
+            yield [student.id, x.label, *texts, str(x.verdict), x.points, x.max, x.feedback]
+
+
+def _rows(graded: Graded) -> Iterator[list[Cell]]:
+    yield ["source", "student", "fate"]
+    for row in graded.rows:
+        yield [row.source, row.student, str(row.fate)]
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"

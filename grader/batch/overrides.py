@@ -1,0 +1,163 @@
+"""A person's decisions, as a file gives them. docs/grading.md has the format."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+from generator.errors import InputError, located, unknown
+from generator.exam.codes import normalized
+from generator.exam.lock import Lock
+from generator.tables import people
+from generator.tables.headers import known_count, known_to, matched, quoted, words
+from generator.tables.people import tidy_id
+from generator.tables.reading import read_tables
+from generator.tables.sources import Source
+from generator.tables.table import Hints, Row, Table
+from grader.batch.columns import label_in, labels_of
+from grader.batch.ledger import FILE, STUDENT, VARIANT, Ledger
+
+EVERYONE = "*"
+OK, IGNORE, ABSENT = "ok", "ignore", "absent"
+
+_ROLES = {
+    "student": people.ROLES["student"],
+    "part": words("part, label", "question"),
+    "points": words("points, punti", "mark, marks, score"),
+    "decision": words("decision"),
+    "comment": words("comment, comments, commento", "note, notes"),
+    "variant": words("variant"),
+    "answer": words("answer"),
+    "check": words("check"),
+}
+_NUMBER = re.compile(
+    r"[+-]?(\d{1,6}([.,]\d{0,20})?|[.,]\d{1,20})([eE][+-]?\d\d?)?|\d{1,6}/[1-9]\d?"
+)
+
+
+@dataclass(frozen=True)
+class Override:
+    place: str
+    student: str  # as typed, or EVERYONE
+    part: str  # a label, STUDENT, VARIANT, FILE, or empty for a comment on the whole paper
+    points: Fraction | Literal["full", "void"] | None = None
+    decision: str = ""  # on a part, the answer as it was meant
+    comment: str = ""
+    check: str = ""  # these two say which answer it was made on
+    answer: str | None = None
+
+    @property
+    def decides(self) -> bool:
+        return self.points is not None or bool(self.decision)
+
+
+def read_overrides(
+    paths: Sequence[Path], lock: Lock, encoding: str | None, ledger: Ledger
+) -> list[Override]:
+    """Those of a later file come later, and so prevail."""
+    score = partial(known_count, known=known_to(_ROLES), wishes={})
+    overrides = []
+    for path in paths:
+        for table in read_tables(Source.at(path), score, Hints(encoding=encoding)):
+            ledger.notices += table.warnings
+            found = list(_overrides(table, lock))
+            _require_agreement(found)
+            ledger.notices.append(f"{table.name}: {len(found)} override(s) read")
+            overrides += found
+    return overrides
+
+
+def _overrides(table: Table, lock: Lock) -> Iterator[Override]:
+    with located(table.name):
+        columns = matched(table.header, _ROLES, {})
+        if "student" not in columns or not columns.keys() & {
+            "points",
+            "decision",
+            "comment",
+            "variant",
+        }:
+            raise InputError(
+                "this is not an overrides file; its header needs student,part,points, "
+                "as review.csv has"
+            )
+    for row in table.rows:
+        if row.cells != table.header:
+            with located(table.place(row)):
+                yield from _of_row(row, table.place(row), columns, lock)
+
+
+def _of_row(row: Row, place: str, columns: dict[str, int], lock: Lock) -> Iterator[Override]:
+    if row.flaw:
+        raise InputError(
+            'its cells do not line up with the header; put "quotes" around a cell that has a '
+            "comma, such as 1,5"
+        )
+    cell = {role: row.get(columns.get(role)) for role in _ROLES}
+    points, decision, comment = cell["points"], cell["decision"], " ".join(cell["comment"].split())
+    if not (points or decision or comment or cell["variant"]):
+        return
+    student, topic = tidy_id(cell["student"]), cell["part"].casefold()
+    student = EVERYONE if student.casefold() == "all" else student
+    if not student and topic != FILE:
+        raise InputError(f"the student is missing; give an ID, or {EVERYONE} for the whole class")
+    made = partial(Override, place, student, comment=comment, check=cell["check"])
+    if cell["variant"]:
+        yield Override(
+            place, student, VARIANT, None, _decision(VARIANT, cell["variant"], student, lock)
+        )
+    if topic in (STUDENT, VARIANT, FILE):
+        if points and _NUMBER.fullmatch(points):
+            raise InputError(f"a `{topic}` row takes no points; fill in `decision` instead")
+        yield made(topic, decision=_decision(topic, decision or points, student, lock))
+    elif topic:
+        labels = labels_of(label_in(topic[:200]), lock.labels)
+        worth = _points(points)
+        if not labels:
+            raise unknown("part", cell["part"][:40], [*lock.labels, STUDENT, VARIANT])
+        if len(labels) > 1 and (decision or isinstance(worth, Fraction)):
+            raise InputError(f"question {topic} has several parts; name one, such as {labels[0]}")
+        if decision and student == EVERYONE:
+            raise InputError("for the whole class, fill in `points`: a number, full or void")
+        answer = str(cell["answer"]) if "answer" in columns else None
+        yield from (made(label, worth, decision, answer=answer) for label in labels)
+    elif points or decision:
+        raise InputError(f"the part is missing; give one such as {lock.labels[0]}")
+    elif comment:
+        yield made("")
+
+
+def _points(text: str) -> Fraction | Literal["full", "void"] | None:
+    if not text:
+        return None
+    if text.casefold() in ("full", "void"):
+        return "full" if text.casefold() == "full" else "void"
+    if not _NUMBER.fullmatch(text) or text.startswith("-"):
+        raise InputError(f"the points {quoted(text)} must be a number from 0 up, full or void")
+    return Fraction(text.replace(",", "."))
+
+
+def _decision(topic: str, text: str, student: str, lock: Lock) -> str:
+    word = text.casefold()
+    if student == EVERYONE:
+        raise InputError(f"a `{topic}` row is about one student; give an ID")
+    if word in ("", OK) or (topic == STUDENT and word in (IGNORE, ABSENT)):
+        return word
+    if topic == FILE:
+        raise InputError(f"a `file` row takes only the decision {OK}; else mend the file")
+    if topic == VARIANT and normalized(text) not in lock.by_code:
+        raise InputError(f"this exam has no variant {quoted(text)}; copy the code from the sheet")
+    return normalized(text) if topic == VARIANT else tidy_id(text)
+
+
+def _require_agreement(overrides: Sequence[Override]) -> None:
+    seen: dict[tuple[str, str, str], Override] = {}
+    for x in overrides:
+        first = seen.setdefault((x.student, x.part, x.check), x) if x.decides else x
+        if (first.points, first.decision) != (x.points, x.decision):
+            raise InputError(
+                f"{x.place}: {x.part} of {x.student} is decided otherwise at {first.place}; "
+                "keep one"
+            )

@@ -1,0 +1,187 @@
+"""From submissions to papers: one student's answers, and the variant to mark them against."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from generator.exam.codes import is_valid, normalized
+from generator.exam.lock import Lock
+from generator.exam.variants import Variant
+from generator.tables.headers import quoted
+from generator.tables.people import Person
+from grader.batch.cells import Answer, Damage
+from grader.batch.decisions import Decisions
+from grader.batch.identifying import Identity
+from grader.batch.ledger import FILE, STUDENT, VARIANT, Ledger, check_of, some
+from grader.batch.model import Doubt, Fate, InputRow
+from grader.batch.overrides import ABSENT, IGNORE, OK
+from grader.batch.submissions import Submission
+from grader.batch.times import chronological
+
+
+@dataclass(frozen=True)
+class Paper:
+    person: Person
+    answers: Mapping[str, Answer]  # for every label
+    source: str = ""
+    code: str = ""  # as typed
+    variant: Variant | None = None
+    doubts: tuple[Doubt, ...] = ()  # about the paper as a whole
+    notice: str = ""
+
+    @property
+    def variant_check(self) -> str:
+        return check_of(VARIANT, normalized(self.code))
+
+    def check(self, label: str) -> str:
+        return check_of(self.variant.code if self.variant else "", label, self.answers[label].text)
+
+    def doubting(self, topic: str, reason: str) -> "Paper":
+        check = self.variant_check if topic == VARIANT else check_of(topic)
+        typed = self.code if topic == VARIANT else ""
+        who = self.person
+        doubt = Doubt(who.id, topic, reason, self.source, who.name, typed, check=check)
+        return replace(self, doubts=(*self.doubts, doubt))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """All that one student handed in."""
+
+    rows: tuple[str, ...]  # the sources
+    papers: tuple[Paper, ...]  # the one that counts, or if the best counts, all from first to last
+    repeats: int = 1
+    by_time: bool = False
+
+
+def entries_of(
+    known: Sequence[tuple[Submission, Identity]],
+    lock: Lock,
+    repeats: str,
+    decisions: Decisions,
+    ledger: Ledger,
+) -> dict[str, Entry]:
+    groups = _grouped(known, decisions, ledger)
+    answered = {label for submission, _ in known for label in submission.answers}
+    entries = {}
+    for student, group in groups.items():
+        submissions, by_time = _in_order([submission for submission, _ in group])
+        attempts = _attempts(submissions)
+        chosen = {"first": [0], "latest": [len(attempts) - 1]}.get(repeats, range(len(attempts)))
+        papers = [_paper(student, attempts, n, lock, answered) for n in chosen]
+        doubt = next((x.doubt for _, x in group if x.doubt), "")
+        if doubt:
+            cure = f"Decide the student's ID, {OK} to keep this one, or {IGNORE}."
+            papers = [paper.doubting(STUDENT, f"{doubt} {cure}") for paper in papers]
+        papers = [with_variant(paper, lock, decisions) for paper in papers]
+        rows = tuple(x.source for x in submissions)
+        entries[student] = Entry(rows, tuple(papers), len(attempts), by_time)
+    return entries
+
+
+def with_variant(paper: Paper, lock: Lock, decisions: Decisions) -> Paper:
+    """A person's word, else the valid code that the row gives, else the roster's."""
+    student, code = paper.person.id, normalized(paper.code)
+    decided = decisions.current(student, VARIANT, paper.variant_check)
+    own, given = lock.roster.get(student), lock.by_code.get(code)
+    if decided and decided.decision != OK:
+        return replace(paper, variant=lock.by_code[decided.decision])
+    paper = replace(paper, variant=given or own or lock.by_code.get(normalized(student)))
+    if given and own and given is not own:
+        whose = f"the paper of {given.student}" if given.student else "a spare"
+        return replace(paper, notice=f"marked against {code}, {whose}, and not {own.code}")
+    if given or not code or not paper.variant:
+        return paper
+    if is_valid(code) and not decided:
+        return paper.doubting(
+            VARIANT,
+            f"The code {code} is well formed, but is not of this exam: these may be answers to "
+            f"another. They were marked against {paper.variant.code}. Decide {OK}, or a code.",
+        )
+    notice = f"the code {quoted(paper.code)} is mistyped, so {paper.variant.code} was used"
+    return replace(paper, notice=notice)
+
+
+def _grouped(
+    known: Sequence[tuple[Submission, Identity]], decisions: Decisions, ledger: Ledger
+) -> dict[str, list[tuple[Submission, Identity]]]:
+    groups = defaultdict(list)
+    matched_how = defaultdict(list)
+    for submission, identity in known:
+        source, person = submission.source, submission.person
+        goal = decisions.moved.get(identity.student)
+        if goal and goal not in (IGNORE, ABSENT):
+            identity = Identity(identity.student if goal == OK else goal)
+        is_empty = all(answer.is_empty for answer in submission.answers.values())
+        no_attempt = submission.time == "-" and submission.finished
+        unused = not (person.id or person.email) or person.id == submission.code
+        if goal in (IGNORE, ABSENT):
+            ledger.rows.append(InputRow(source, Fate.IGNORED, identity.student))
+        elif submission.stray:
+            ledger.rows.append(InputRow(source, Fate.NOT_A_SUBMISSION, identity.student))
+            reason = f"This exam has no part {submission.stray}. Mend the file, or decide {OK}."
+            check = check_of(identity.student, reason)
+            ledger.doubts.append(Doubt(identity.student, FILE, reason, source, check=check))
+        elif is_empty and (no_attempt or (unused and not submission.member)):
+            ledger.rows.append(InputRow(source, Fate.EMPTY))
+        else:
+            groups[identity.student].append((submission, identity))
+            matched_how[identity.how].append(identity.student)
+    ledger.notices += [
+        f"matched to the roster {how}: {some(dict.fromkeys(students))}"
+        for how, students in matched_how.items()
+        if how
+    ]
+    return groups
+
+
+def _in_order(submissions: list[Submission]) -> tuple[list[Submission], bool]:
+    """By their times if all have one, else as they came."""
+    timed = [x for x in submissions if x.finished]
+    order = chronological([x.time for x in timed]) if len(timed) > 1 else None
+    unfinished = [x for x in submissions if not x.finished]
+    return [*unfinished, *([timed[n] for n in order] if order else timed)], bool(order)
+
+
+def _attempts(submissions: Sequence[Submission]) -> list[list[Submission]]:
+    """Rows that answer different parts are one attempt. An empty one replaces nothing."""
+    attempts: dict[int, list[Submission]] = defaultdict(list)
+    times_answered: Counter[str] = Counter()
+    for submission in submissions:
+        number = max(times_answered[label] for label in submission.answers)
+        attempts[number].append(submission)
+        for label in submission.answers:
+            times_answered[label] = number + 1
+    every = list(attempts.values())
+    filled = [xs for xs in every if any(not a.is_empty for x in xs for a in x.answers.values())]
+    return [xs for xs in filled if all(x.finished for x in xs)] or filled or every[-1:]
+
+
+def _paper(
+    student: str,
+    attempts: Sequence[Sequence[Submission]],
+    number: int,
+    lock: Lock,
+    answered: Collection[str],
+) -> Paper:
+    """Parts that this attempt has no column or row for come from the nearest that has."""
+    nearest = [*attempts[number::-1], *attempts[number + 1 :]]
+    rows = [submission for attempt in nearest for submission in attempt]
+    first, listed = rows[0], lock.roster.get(student)
+    code = next((x.code for x in rows if x.code), "")
+    person = Person(
+        student,
+        (listed and listed.name) or first.person.name,
+        (listed and listed.email) or first.person.email,
+    )
+    return Paper(person, dict(_answers(rows, lock.labels, answered)), first.source, code)
+
+
+def _answers(
+    rows: Sequence[Submission], labels: Sequence[str], answered: Collection[str]
+) -> Iterator[tuple[str, Answer]]:
+    for label in labels:
+        found = next((x.answers[label] for x in rows if label in x.answers), None)
+        # With a row for each answer, a blank needs no row.
+        skipped = rows[0].is_long and label in answered
+        yield label, found or Answer("", rows[0].source, None if skipped else Damage.MISSING_COLUMN)

@@ -1,0 +1,61 @@
+"""A value as a few rounded numbers, equal however it was written, so that keys can be indexed.
+
+Signatures only ever point a person to a paper. No mark rests on them.
+"""
+
+import cmath
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+from sympy import Expr
+
+from generator.notation.reading import Unreadable, read
+from generator.notation.values import OPEN_VOCABULARY, Kind, Multiset, Points, Value
+from grader.marking.guesses import is_guess, scalars
+
+Signature: TypeAlias = tuple[str, ...]
+
+
+def signature(value: Value) -> Signature | None:
+    """None for a value that anyone might write."""
+    if is_guess(value):
+        return None
+    try:
+        if isinstance(value, Points):
+            return tuple(sorted(" ".join(map(_rounded, point)) for point in value))
+        numbers = tuple(map(_rounded, scalars(value)))
+    except (ArithmeticError, AttributeError, TypeError, ValueError):
+        return None
+    return tuple(sorted(numbers)) if isinstance(value, Multiset) else numbers
+
+
+def signatures_of_text(text: str, kinds: Iterable[Kind] = Kind) -> tuple[Signature, ...]:
+    found = []
+    for kind in kinds:
+        with suppress(Unreadable):
+            found += [signature(x.value) for x in read(kind, text, OPEN_VOCABULARY)]
+    return tuple(dict.fromkeys(filter(None, found)))
+
+
+def _rounded(x: Expr) -> str:
+    if x.is_Integer and abs(x.p) < 1000:
+        return str(x.p)
+    z = _number(x)
+    real, imaginary = (round(part, 9) + 0.0 for part in (z.real, z.imag))
+    return f"{real:.3g}" + (f"{imaginary:+.3g}j" if imaginary else "")
+
+
+def _number(x: Any) -> complex:
+    """In floats, which overflow at once where `evalf` would labour."""
+    if x.is_Symbol:
+        return complex(1.1 + sum(map(ord, x.name)) % 17 / 23)
+    if x.is_Rational:
+        return complex(x.p / x.q)
+    if not (x.is_Add or x.is_Mul or x.is_Pow or x.is_Function):
+        return complex(x)
+    values = [_number(argument) for argument in x.args]
+    if x.is_Function:
+        return complex(getattr(cmath, type(x).__name__)(*values))
+    return sum(values) if x.is_Add else math.prod(values) if x.is_Mul else values[0] ** values[1]

@@ -1,0 +1,156 @@
+"""From the files that were handed in to one Submission a row."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from generator.errors import InputError, located
+from generator.exam.codes import is_valid, normalized
+from generator.exam.lock import Lock
+from generator.tables import people
+from generator.tables.headers import folded, quoted, require_wishes
+from generator.tables.people import Person
+from generator.tables.reading import read_tables
+from generator.tables.sources import Source
+from generator.tables.table import Hints, Row, Table
+from grader.batch import columns
+from grader.batch.cells import Answer, answers_in
+from grader.batch.columns import Columns, Platform, columns_of, header_score, label_in, labels_of
+from grader.batch.ledger import FILE, Ledger, check_of, some
+from grader.batch.model import Doubt, Fate, InputRow
+
+_UNFINISHED = {"", "inprogress", "overdue", "neversubmitted", "incorso", "maiinviato"}
+
+
+@dataclass(frozen=True, slots=True)
+class Submission:
+    source: str
+    person: Person
+    code: str  # as typed
+    answers: Mapping[str, Answer]  # by label, for the columns that its table has
+    handle: str  # stands for an ID that is missing or cannot be trusted
+    time: str = ""
+    finished: bool = True
+    member: str = ""  # the path, in a folder or a zip, of a file that is this student's alone
+    stray: str = ""  # with a row for each answer: a part that the exam does not have
+    is_long: bool = False
+
+
+@dataclass(frozen=True)
+class Unread:
+    """One file of a folder or a zip."""
+
+    source: Source
+    reason: str
+
+    def doubt(self, student: str) -> Doubt:
+        name = self.source.name
+        reason = f"Not read: {self.reason.removeprefix(f'{name}: ')}. To do without it, decide ok."
+        return Doubt(student, FILE, reason, name, check=check_of(self.source.member, reason))
+
+
+def read_submissions(
+    sources: Sequence[Source], lock: Lock, hints: Hints, ledger: Ledger
+) -> tuple[list[Submission], list[Unread]]:
+    """A file that was named must be readable. One among many in a folder or a zip need not be."""
+    submissions: list[Submission] = []
+    unread = []
+    headers: set[tuple[str, ...]] = set()
+    layouts = defaultdict(list)
+    for source in sources:
+        try:
+            tables = read_tables(source, partial(header_score, wishes=hints.columns), hints)
+            headers.update(table.header for table in tables)
+            matches = [_matched(table, lock, hints) for table in tables]
+        except InputError as error:
+            if not source.member:
+                _require_wishes(hints, lock, headers if len(sources) == 1 else ())
+                raise
+            unread.append(Unread(source, str(error)))
+            continue
+        for table, match in zip(tables, matches, strict=True):
+            ledger.notices += table.warnings
+            layouts[match.described(), match.strays].append(table.name)
+            submissions += submissions_in(table, match, lock.labels, source.member, ledger)
+    _require_wishes(hints, lock, headers)
+    if not layouts:
+        raise InputError(f"none of the files could be read; the first is {unread[0].reason}")
+    for (described, strays), names in layouts.items():
+        ledger.columns.append(f"{some(names, 1)}: {described}")
+        if strays:
+            ledger.alarms.append(
+                f"{some(names, 1)}: this exam has no part for {some([*map(quoted, strays)])}; "
+                "check that these answers are for this exam"
+            )
+    return submissions, unread
+
+
+def submissions_in(
+    table: Table, match: Columns, labels: Collection[str], member: str, ledger: Ledger
+) -> Iterator[Submission]:
+    names = list(map(folded, table.header))
+    state = next((n for n, x in enumerate(names) if x in ("status", "state", "stato")), None)
+    question = names.index("question") if "question" in names else None
+    for row in table.rows:
+        source = table.place(row)
+        if match.who.is_nobody(row):
+            ledger.rows.append(InputRow(source, Fate.NOT_A_SUBMISSION))
+            continue
+        parts, stray = _long_part(row, match, question, labels) if match.is_long else (None, "")
+        answers: dict[str, Answer] = {}
+        for column, held in (match.parts if parts is None else parts).items():
+            found = answers_in(row, column, len(names), len(held), source, match.platform)
+            answers.update(zip(held, found, strict=True))
+        person, code = match.who.person(row), str(row.get(match.roles.get("variant")))
+        content = (table.name,) if match.is_long else (a.text for a in answers.values())
+        is_moodle = match.platform is Platform.MOODLE and state is not None
+        yield Submission(
+            source,
+            person,
+            "" if code == "-" else code,
+            answers,
+            f"row-{check_of(person.id, person.name, person.email, code, *content)[1:9]}",
+            str(row.get(match.roles.get("time"))),
+            not (is_moodle and folded(row.get(state)) in _UNFINISHED),
+            member if match.is_long or len(table.rows) == 1 else "",
+            stray,
+            match.is_long,
+        )
+
+
+def _long_part(
+    row: Row, match: Columns, question: int | None, labels: Collection[str]
+) -> tuple[dict[int, tuple[str, ...]], str]:
+    """The part may be written whole, or as a question's number beside a letter."""
+    written = row.get(match.roles["part"])
+    label = label_in(written[:200]) or label_in(f"{row.get(question)}{written}"[:200])
+    held = labels_of(label, labels)
+    if len(held) == 1:
+        return {match.roles["answer"]: held}, ""
+    return {}, f"{quoted(written)}, answered {quoted(row.get(match.roles['answer']))}"
+
+
+def _matched(table: Table, lock: Lock, hints: Hints) -> Columns:
+    with located(table.name):
+        if not table.header:
+            raise InputError(
+                "no header was found; above the answers put a line such as "
+                f"student,variant,{','.join(lock.labels[:2])}"
+            )
+        match = columns_of(table, lock.labels, hints.columns)
+        codes = {normalized(row.get(match.roles.get("variant"))[:20]) for row in table.rows}
+        valid = sorted(filter(is_valid, codes))
+        if valid and lock.by_code.keys().isdisjoint(valid):
+            raise InputError(
+                f"these answers are for another exam: their variant codes ({some(valid, 3)}) are "
+                f"not among those of {quoted(lock.exam.title)}; give the folder that `generate` "
+                "wrote for them"
+            )
+    return match
+
+
+def _require_wishes(hints: Hints, lock: Lock, headers: Collection[tuple[str, ...]]) -> None:
+    questions = dict.fromkeys(label[:-1] for label in lock.labels)
+    roles = [*people.ROLES, *columns.ROLES, *lock.labels, *questions]
+    require_wishes(hints.columns, roles, filter(None, headers))

@@ -1,0 +1,80 @@
+"""`grade` and `preview`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from kalmark.cli.common import (
+    PATH,
+    column_option,
+    encoding_option,
+    jobs_option,
+    progress_bars,
+    warn,
+)
+
+
+@click.command()
+@click.argument("exam", metavar="DIR", type=PATH)
+@click.argument("submissions", nargs=-1, required=True, type=PATH)
+@click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder to write.")
+@click.option(
+    "--overrides",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Your decisions, as in review.csv.",
+)
+@column_option
+@encoding_option
+@click.option(
+    "--repeats",
+    type=click.Choice(["latest", "first", "best"]),
+    help="Which of a student's submissions counts. This and the next five replace [marking].",
+)
+@click.option("--tolerance", metavar="X", help="For answers in decimals, such as 0.5%.")
+@click.option("--follow-through", metavar="X", help="The credit for work carried on from a slip.")
+@click.option(
+    "--partial-credit/--no-partial-credit", default=None, help="For answers partly right."
+)
+@click.option("--round-to", metavar="X", help="Make each total a multiple of X.")
+@click.option("--rounding", type=click.Choice(["nearest", "up", "down"]), help="With --round-to.")
+@click.option("--accept-edited-lock", is_flag=True, help="Mark even if the lock file was changed.")
+@jobs_option
+def grade(
+    exam: Path,
+    submissions: tuple[Path, ...],
+    out: Path,
+    overrides: tuple[Path, ...],
+    columns: dict[str, str],
+    encoding: str | None,
+    accept_edited_lock: bool,
+    jobs: int,
+    **marking: Any,
+) -> None:
+    """Mark SUBMISSIONS (tables, folders or zips) against the exam that was generated into DIR."""
+    import kalmark
+    from grader.batch.summary import summary
+
+    with progress_bars() as progress:
+        graded = kalmark.grade(
+            exam,
+            submissions,
+            out,
+            overrides=overrides,
+            columns=columns,
+            encoding=encoding,
+            marking={key: value for key, value in marking.items() if value is not None},
+            accept_edited_lock=accept_edited_lock,
+            jobs=jobs,
+            progress=progress,
+        )
+    warn(graded.notices)
+    for line in summary(graded):
+        click.echo(line)
+    click.echo(f"Wrote marks.csv, marks.xlsx, details.csv and rows.csv to {out}.")
+    if graded.doubts:
+        click.echo(f"Fill in {graded.review_file}, then run this again.")
+    for alarm in graded.alarms:
+        click.secho(f"WARNING: {alarm}", err=True, fg="red", bold=True)
