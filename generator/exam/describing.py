@@ -26,7 +26,7 @@ def family(name: str) -> dict[str, Any]:
     return {
         "name": name,
         "topic": found.topic,
-        "about": found.about,
+        "about": families.about(name),
         "givens": {name: {"optional": given.optional} for name, given in found.givens.items()},
         "parts": {name: str(part.kind) for name, part in found.parts.items()},
         "orders": list(found.orders),

@@ -4,6 +4,7 @@ import pkgutil
 from functools import cache
 from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
+from inspect import getdoc
 
 from generator.errors import InputError, unknown
 from generator.families.mechanism import Family
@@ -27,6 +28,12 @@ def get(name: str) -> Family:
     if not isinstance(family, Family) or family.name != name:
         raise InputError(f"the entry point `{name}` must be a Family of that name")
     return family
+
+
+def about(name: str) -> str:
+    """Its module's docstring: a line of summary, then what its givens mean."""
+    ours = _built_in().get(name)
+    return getdoc(import_module(f"{__name__}.{ours}" if ours else _installed()[name].module)) or ""
 
 
 @cache

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
-from inspect import getdoc, getmodule
 from typing import Any
 
 from sympy import Symbol
@@ -154,11 +153,6 @@ class Family:
             for c in self.conventions_of(name)
         ]
         return others + self.parts[name].mistakes
-
-    @property
-    def about(self) -> str:
-        """The docstring of the module that draws it: a summary, then what its givens mean."""
-        return (getdoc(getmodule(self._draw.function)) or "") if self._draw else ""
 
     def level(self, name: str) -> Level:
         if name not in self.levels:

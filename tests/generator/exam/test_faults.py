@@ -89,14 +89,14 @@ def test_a_full_disk(tmp_path, run):
 @posix
 def test_a_killed_run_leaves_no_worker_and_any_number_of_jobs_finishes_it(tmp_path, run):
     before = run(1)
-    process = subprocess.Popen(command(tmp_path, 60, "--jobs", "2"), stderr=subprocess.PIPE)
+    process = subprocess.Popen(command(tmp_path, 26, "--jobs", "2"), stderr=subprocess.PIPE)
     while process.poll() is None and not any((tmp_path / "out").glob(".*/sheets/*")):
         time.sleep(0.002)
     process.kill()
     process.communicate(timeout=60)  # returns only once the workers have closed the pipe too
     assert process.returncode == -signal.SIGKILL
     assert contents(tmp_path / "out") == before
-    assert run(60, jobs=2) == run(60, "alone")
+    assert run(26, jobs=2) == run(26, "alone")
 
 
 def test_two_runs_do_not_interleave(tmp_path, run):

@@ -99,5 +99,5 @@ def test_every_mistake_has_a_sentence(name):
 @every_family
 def test_its_docstring_explains_every_given(name):
     family = families.get(name)
-    _, _, explained = family.about.partition("Givens:")
+    _, _, explained = families.about(name).partition("Givens:")
     assert [given for given in family.givens if f"`{given}`" not in explained] == []

@@ -1,0 +1,27 @@
+"""What an installed package needs to add a family. See docs/new-family.md."""
+
+from generator.families.mechanism import (
+    Family,
+    Form,
+    Kind,
+    Level,
+    NotApplicable,
+    Option,
+    Special,
+    Stream,
+    ensure,
+    given,
+)
+
+__all__ = [
+    "Family",
+    "Form",
+    "Kind",
+    "Level",
+    "NotApplicable",
+    "Option",
+    "Special",
+    "Stream",
+    "ensure",
+    "given",
+]
