@@ -89,7 +89,7 @@ def change(T: Matrix, T_inverse: Matrix, change_of_variables: str) -> Change:
 changes.add_new_matrices(family)
 
 
-@family.part(Kind.MATRIX, points=HALF)
+@family.part(Kind.MATRIX)
 def D_hat(system: transfers.Matrices) -> Matrix:
     return system[3]
 

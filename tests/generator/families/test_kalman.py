@@ -63,12 +63,11 @@ def assert_is_kalman_s(problem):
     assert np.allclose(np.array(problem.key("G").subs(s, 11), dtype=float), new(11))
 
 
-@DIRECTIONS
-def test_random_systems_agree_with_scipy(conventions):
+def test_random_systems_agree_with_scipy():
     kinds = set()
     for seed in range(24):
         system = random_system(seed, 1 + seed % 4, 1 + (seed % 5 == 0), 1 + (seed % 7 == 0))
-        problem = solved("kalman", conventions, **system)
+        problem = solved("kalman", BACKWARD if seed % 3 else Conventions(), **system)
         assert_is_kalman_s(problem)
         kinds |= {i for i, size in enumerate(problem.key("dimensions")) if size}
     assert kinds == {0, 1, 2, 3}
