@@ -3,6 +3,7 @@ by name and give -4a + s²(k + 1) + 1."""
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
@@ -34,7 +35,7 @@ class PlainStyle:
         if x.is_Float:
             return _decimal(x, 6)
         if x.is_Rational:
-            return str(x.p) if x.q == 1 else f"{x.p}/{x.q}"
+            return _whole(x.p) if x.q == 1 else f"{_whole(x.p)}/{_whole(x.q)}"
         return {I: self.unit, E: "exp(1)", oo: "inf"}.get(x) or str(x)
 
     def brackets(self, text: str) -> str:
@@ -68,7 +69,7 @@ class LatexStyle:
             digits, _, power = _decimal(x, 4).partition("e")
             return rf"{digits} \cdot 10^{{{int(power)}}}" if power else digits
         if x.is_Rational:
-            return str(x.p) if x.q == 1 else rf"\frac{{{x.p}}}{{{x.q}}}"
+            return _whole(x.p) if x.q == 1 else rf"\frac{{{_whole(x.p)}}}{{{_whole(x.q)}}}"
         return {I: self.unit, E: "e", oo: r"\infty", pi: r"\pi"}.get(x) or _latex_name(str(x))
 
     def brackets(self, text: str) -> str:
@@ -123,7 +124,7 @@ Style = PlainStyle | LatexStyle
 
 def formula(x: Expr | int, style: Style) -> str:
     if isinstance(x, int) or x.is_Integer:
-        return str(int(x))
+        return _whole(int(x))
     return _formula(x, style)
 
 
@@ -233,6 +234,11 @@ def _term_order(term: Expr, symbols: set[Expr], ascending: bool) -> tuple[Any, .
 def _degree(term: Expr, symbols: set[Expr]) -> Rational:
     powers = (factor.as_base_exp() for factor in Mul.make_args(term))
     return sum((n for base, n in powers if base in symbols and n.is_Rational), S.Zero)
+
+
+def _whole(n: int) -> str:
+    """`str` refuses more than 4,300 digits, and an answer may have 10,000."""
+    return f"{Decimal(int(n)):f}"
 
 
 def _decimal(x: Expr, digits: int) -> str:
