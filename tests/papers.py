@@ -1,5 +1,6 @@
 """Papers for the typesetting tests, and ways to look into a PDF."""
 
+import re
 import shutil
 from fractions import Fraction
 from io import BytesIO
@@ -17,15 +18,20 @@ ENGINES = [pytest.param("latex", marks=needs_tex), "typst"]
 CONSTRUCTS = [
     r"\dot x_1 = -x_1^2 + \frac12 \bar u,\quad \hat A = TAT^{-1},\ \ddot y + \tilde z \vec v",
     r"f'(x) + g''_1(x) - h'^2 + \sqrt{2}\,\sqrt[3]{x+1} + 3.25 \cdot 10^{-3} + a/b + n!",
-    r"\dfrac{1}{s+1} \tfrac{1}{2} \binom{n}{k} \left(\frac{a}{b}\right)^2 \left|x\right| |y| \|z\|",
-    r"\left.\frac{\partial f}{\partial x}\right|_{x = \bar x} \left\{x \middle| \frac{x}{2} > 0\right\}",
-    r"\bigl( x \bigr) \Big[ y \Big] \langle a, b \rangle \lfloor x \rfloor\ k \in (0, 8] \cup [9, \infty)",
+    r"\dfrac{1}{s+1} \tfrac{1}{2} \binom{n}{k} \left(\frac{a}{b}\right)^2 \left|x\right|",
+    r"|y| \|z\|",
+    r"\left.\frac{\partial f}{\partial x}\right|_{x = \bar x}",
+    r"\left\{x \middle| \frac{x}{2} > 0\right\}",
+    r"\bigl( x \bigr) \Big[ y \Big] \langle a, b \rangle \lfloor x \rfloor",
+    r"k \in (0, 8] \cup [9, \infty)",
     r"\lim_{t \to \infty} y(t) = \sum_{k=0}^{n} a_k + \int_0^t e^{A(t-\tau)} B u(\tau)\,d\tau",
     r"\operatorname{rank} K_c = \det A + 2\sin^2(t) \cos t \ne \operatorname*{arg\,max}_k \ln k",
-    r"\mathbb{R}^n\ \mathcal{L}\{y\}\ \mathbf{x}\ \boldsymbol{\lambda}\ \mathrm{d}t\ \mathsf{T}\ \Delta",
+    r"\mathbb{R}^n\ \mathcal{L}\{y\}\ \mathbf{x}\ \boldsymbol{\lambda}\ \mathrm{d}t",
+    r"\mathsf{T}\ \Delta",
     r"\overline{AB} + \underbrace{a + b}_{\text{both}} \overset{!}{=} \boxed{x = 1} \widehat{xy}",
     r"A \xrightarrow{R_2 - R_1} B \implies a \not= b \iff c \not\in S,\ 5\%,\ λ ≤ 1,\ 90^\circ",
-    r"\begin{bmatrix} 1 & -2 \\[3pt] \frac{1}{2} & k \\ \end{bmatrix} \begin{pmatrix} a \\ b \end{pmatrix}"
+    r"\begin{bmatrix} 1 & -2 \\[3pt] \frac{1}{2} & k \\ \end{bmatrix}",
+    r"\begin{pmatrix} a \\ b \end{pmatrix}",
     r"\begin{vmatrix} 1 & 2 \\ 3 & 4 \end{vmatrix} \begin{bmatrix} 1 & 0 \end{bmatrix}^T",
     r"\left[\begin{array}{cc|r} 1 & 2 & 3 \\ \hline 40 & 50 & -600 \end{array}\right]"
     r"\left(\begin{smallmatrix} a & b \\ c & d \end{smallmatrix}\right)",
@@ -33,7 +39,8 @@ CONSTRUCTS = [
     r"\begin{align*} x &= 1 + \frac{1}{2} & y &= 2 \\ &\phantom{=} - z & w &< 3 \end{align*}",
     r"a &= b \\ c + d &= e",
     r"a = b \\ c + d = e + f",
-    r"\begin{bmatrix} \begin{matrix} 1 & 2 \\ 3 & 4 \end{matrix} & 0 \\ [a] & \ddots \end{bmatrix} {}^{2} x_{}",
+    r"\begin{bmatrix} \begin{matrix} 1 & 2 \\ 3 & 4 \end{matrix} & 0 \\"
+    r" [a] & \ddots \end{bmatrix} {}^{2} x_{}",
 ]
 
 
@@ -53,7 +60,7 @@ def paper(*questions, title="Midterm", **fields):
 def page_texts(pdf):
     """Each page's text, without white space, on which the engines differ."""
     pages = pypdfium2.PdfDocument(BytesIO(pdf))
-    return ["".join(page.get_textpage().get_text_range().split()) for page in pages]
+    return [re.sub(r"[\s\u200b]", "", page.get_textpage().get_text_range()) for page in pages]
 
 
 def overhang(pdf):

@@ -21,9 +21,7 @@ def split(run: bytes, titles: Sequence[str], duplex: bool) -> tuple[list[bytes],
             else:
                 papers[-1].append(page)
         if papers.pop() or len(papers) != len(titles) or not all(papers):
-            raise InputError(
-                "the page templates did not give one document a paper; compare them with the built-in ones"
-            )
+            raise InputError("the page templates lost a paper; compare them with the built-in ones")
         alone = [_saved([pages], title) for pages, title in zip(papers, titles, strict=True)]
         return alone, _saved(papers, titles[0], even=True) if duplex else None
 

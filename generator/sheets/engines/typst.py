@@ -38,7 +38,8 @@ def compile_run(
             lines = [line for line in error.diagnostic.splitlines() if line.strip()]
             gist = "\n".join(f"  {line[:160]}" for line in lines[:6])
             raise InputError(
-                f"Typst could not set the paper:\n{gist}\nmend the text or template that it points at"
+                f"Typst could not set the paper:\n{gist}\n"
+                "mend the text or template that it points at"
             ) from None
 
 

@@ -3,7 +3,6 @@
 import unicodedata
 from functools import lru_cache
 from html import escape
-from itertools import pairwise
 
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import (
@@ -59,7 +58,8 @@ def to_breakable_mathml(latex: str) -> str:
     ):
         tree, style = only.body, ' displaystyle="true"'
     runs: list[Row] = [()]
-    for before, item in pairwise((None, *(tree if isinstance(tree, tuple) else (tree,)))):
+    items = tree if isinstance(tree, tuple) else (tree,)
+    for before, item in zip((None, *items), items, strict=False):
         runs[-1] += (item,)
         if isinstance(item, Atom) and item.role is Role.OPERATOR and not awaits_operand(before):
             runs[-1] += ((),)  # an empty operand keeps the operator's spacing

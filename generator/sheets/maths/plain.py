@@ -62,10 +62,9 @@ def _write(node: Node) -> str:
         case Quotient(top, bottom, ruled):
             if not ruled:
                 return f"C({_write(top)}, {_write(bottom)})"
-            above = _write(top)
-            return (
-                f"{f'({above})' if re.search('[ /]', _outline(above)) else above}/{_factor(bottom)}"
-            )
+            upper = _write(top)
+            upper = f"({upper})" if re.search("[ /]", _outline(upper)) else upper
+            return f"{upper}/{_factor(bottom)}"
         case Root(body, index):
             return f"{_factor(body)}^(1/{_factor(index)})" if index else f"√{_factor(body)}"
         case Fenced("|", Grid() as grid, "|"):

@@ -19,6 +19,11 @@ def escaped(text: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    latex = str(escape_latex(text)).replace("{-}", "-").translate(_STRAIGHT)
+    latex = (
+        str(escape_latex(text))
+        .replace("{-}", "-")
+        .replace(r"\^{}", r"\textasciicircum{}")
+        .translate(_STRAIGHT)
+    )
     latex = _LIGATURE.sub(r"\1{\\kern0pt}", latex)
     return _LOOSE_ACCENT.sub(lambda m: rf"\accented{{\{ABOVE[m[2]]}{{}}}}{{{m[1]}}}", latex)

@@ -17,7 +17,7 @@ def quoted(text: str) -> str:
 
 def escaped(text: str) -> str:
     """As markup."""
-    return "#h(0pt);".join(f"#{quoted(run)};" for run in unbreakable_runs(text) if run)
+    return "#sym.zws;".join(f"#{quoted(run)};" for run in unbreakable_runs(text) if run)
 
 
 def _disarmed(text: str) -> str:
