@@ -1,21 +1,26 @@
 """The key, and the empty files that students fill in.
 
-A student's own file also has a last column, `kinds`, with what reading each answer needs and
-nothing of its value, so that `preview` works without the lock file.
+A student's own file has a last column, `kinds`, and answers.xlsx a sheet of that name, with what
+reading each answer needs and nothing of its value, so that `preview` works without the lock file.
 """
 
 from collections.abc import Sequence
 
 from generator.exam.variants import Variant
-from generator.sheets.wording import Wording
-from generator.tables.writing import csv_bytes
+from generator.tables.writing import csv_bytes, workbook_bytes
 
-KINDS_COLUMN = "kinds"
+KINDS = "kinds"
 
 
-def own_answer_file(variant: Variant, wordings: Sequence[Wording]) -> bytes:
+def own_answer_file(variant: Variant, kinds: str) -> bytes:
     header, row = answer_rows([variant], keys=False)
-    return csv_bytes([[*header, KINDS_COLUMN], [*row, kinds_cell(variant, wordings)]])
+    return csv_bytes([[*header, KINDS], [*row, kinds]])
+
+
+def answer_workbook(variants: Sequence[Variant], kinds: Sequence[str]) -> bytes:
+    # Its first column is not headed `variant`, lest the sheet be taken for one of answers.
+    by_code = [["paper", KINDS], *([v.code, x] for v, x in zip(variants, kinds, strict=True))]
+    return workbook_bytes({"answers": answer_rows(variants, keys=False), KINDS: by_code})
 
 
 def answer_rows(variants: Sequence[Variant], *, keys: bool) -> list[list[str]]:
@@ -25,11 +30,3 @@ def answer_rows(variants: Sequence[Variant], *, keys: bool) -> list[list[str]]:
         [v.student or (v.code if keys else ""), v.code, *(p.key if keys else "" for p in v.parts)]
         for v in variants
     ]
-
-
-def kinds_cell(variant: Variant, wordings: Sequence[Wording]) -> str:
-    return " ".join(
-        f"{part.label}={wording.problem.part(part.name).kind}"
-        for item, wording in zip(variant.questions, wordings, strict=True)
-        for part in item.parts
-    )

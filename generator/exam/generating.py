@@ -6,7 +6,7 @@ from pathlib import Path
 
 from generator.errors import InputError, located
 from generator.exam import banks
-from generator.exam.answer_files import answer_rows
+from generator.exam.answer_files import answer_rows, answer_workbook
 from generator.exam.assigning import Student, file_stems, owners
 from generator.exam.codes import codes
 from generator.exam.dealing import deal
@@ -26,7 +26,7 @@ from generator.exam.variants import Variant
 from generator.families.mechanism import Stream
 from generator.files import write_whole
 from generator.sheets.typeset import choose_engine, join, logo_name
-from generator.tables.writing import csv_bytes, workbook_bytes
+from generator.tables.writing import csv_bytes
 from generator.workers import Workers
 
 _VARIANTS_A_BATCH = 25
@@ -102,9 +102,9 @@ def _print(exam: Exam, variants: Sequence[Variant], press: Press, workers: Worke
     if exam.setup.layout.logo:
         for kind in (SHEETS, SOLUTIONS):
             write_whole(folder / kind / str(logo_name(exam.setup.layout)), exam.setup.layout.logo)
-    empty = answer_rows(solved, keys=False)
+    kinds = [cell for batch in batches for cell in batch.kinds]
     write_whole(folder / KEY, csv_bytes(answer_rows(solved, keys=True)))
-    write_whole(folder / ANSWERS, csv_bytes(empty))
-    write_whole(folder / WORKBOOK, workbook_bytes({"answers": empty}))
+    write_whole(folder / ANSWERS, csv_bytes(answer_rows(solved, keys=False)))
+    write_whole(folder / WORKBOOK, answer_workbook(solved, kinds))
     write_lock(folder, Lock(exam.setup, exam.fingerprint, solved))
     return [warning for batch in batches for warning in batch.warnings]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from generator.errors import located
 from generator.exam.answer_files import own_answer_file
+from generator.exam.kinds import kinds_cell
 from generator.exam.variants import Item, Setup, Variant
 from generator.files import write_whole
 from generator.sheets.typeset import Engine, Typeset, typeset
@@ -20,6 +21,7 @@ SHEETS, SOLUTIONS = "sheets", "solutions"
 @dataclass(frozen=True)
 class Printed:
     variants: tuple[Variant, ...]  # with their keys
+    kinds: tuple[str, ...]  # of each, for the answer files
     duplex: bytes | None
     warnings: tuple[str, ...]
 
@@ -35,12 +37,13 @@ class Press:
         """`batch` has each variant with the stem of its files' names."""
         stems = [stem for stem, _ in batch]
         solved = [solve(variant, self.setup, self.check_key) for _, variant in batch]
-        for stem, (variant, wordings) in zip(stems, solved, strict=True):
-            write_whole(self.folder / SHEETS / f"{stem}.csv", own_answer_file(variant, wordings))
+        kinds = tuple(kinds_cell(variant, wordings) for variant, wordings in solved)
+        for (stem, variant), cell in zip(batch, kinds, strict=True):
+            write_whole(self.folder / SHEETS / f"{stem}.csv", own_answer_file(variant, cell))
         sheets = self._typeset(SHEETS, stems, solved)
         solutions = self._typeset(SOLUTIONS, stems, solved)
         variants = tuple(variant for variant, _ in solved)
-        return Printed(variants, sheets.duplex, (*sheets.warnings, *solutions.warnings))
+        return Printed(variants, kinds, sheets.duplex, (*sheets.warnings, *solutions.warnings))
 
     def _typeset(
         self, kind: str, stems: Sequence[str], solved: Sequence[tuple[Variant, list[Wording]]]

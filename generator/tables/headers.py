@@ -84,9 +84,13 @@ def require_wishes(
 
 
 def quoted(text: str, longest: int = 40) -> str:
-    """A user's text, short and on one line, for a message."""
+    return f"`{printable(text, longest)}`"
+
+
+def printable(text: str, longest: int = 1000) -> str:
+    """A user's text on one line, cut short, and with nothing that would steer a terminal."""
     line = "".join(x for x in " ".join(text[: 4 * longest].split()) if x.isprintable())
-    return f"`{line}`" if len(line) <= longest else f"`{line[: longest - 1]}…`"
+    return line if len(line) <= longest else f"{line[: longest - 1]}…"
 
 
 def _keys(header: str) -> tuple[str, str]:

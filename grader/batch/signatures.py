@@ -13,19 +13,20 @@ from sympy import Expr
 
 from generator.notation.reading import Unreadable, read
 from generator.notation.values import OPEN_VOCABULARY, Kind, Multiset, Points, Value
-from grader.marking.guesses import is_guess, scalars
+from grader.comparing.entry import flat
+from grader.marking.guesses import is_count, is_guess
 
 Signature: TypeAlias = tuple[str, ...]
 
 
 def signature(value: Value) -> Signature | None:
     """None for a value that anyone might write."""
-    if is_guess(value):
+    if is_guess(value) or is_count(value):
         return None
     try:
         if isinstance(value, Points):
             return tuple(sorted(" ".join(map(_rounded, point)) for point in value))
-        numbers = tuple(map(_rounded, scalars(value)))
+        numbers = tuple(map(_rounded, flat(value)))
     except (ArithmeticError, AttributeError, TypeError, ValueError):
         return None
     return tuple(sorted(numbers)) if isinstance(value, Multiset) else numbers

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import mean, median
 
+from generator.tables.headers import printable
 from generator.tables.writing import decimal
 from grader.batch.ledger import some
 from grader.batch.model import Fate, Graded, Status
@@ -41,7 +42,7 @@ def _students(graded: Graded) -> Iterator[str]:
         ("not marked, for want of a variant", graded.unmarked),
     ):
         if students:
-            yield f"  {heading}: {some(students, _LISTED)}"
+            yield f"  {heading}: {printable(some(students, _LISTED))}"
     sat = [x for x in graded.students if x.parts and x.status is not Status.BLANK]
     if totals := [x.total for x in sat if x.total is not None]:
         figures = (("mean", mean), ("median", median), ("lowest", min), ("highest", max))
@@ -52,6 +53,6 @@ def _students(graded: Graded) -> Iterator[str]:
 def _limited(heading: str, lines: Sequence[str], most: int = _LISTED) -> Iterator[str]:
     if lines:
         yield heading
-        yield from (f"  {line}" for line in lines[:most])
+        yield from (f"  {printable(line)}" for line in lines[:most])
     if len(lines) > most:
         yield f"  and {len(lines) - most} more"

@@ -1,5 +1,6 @@
 """`grade` and `preview`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +56,7 @@ def grade(
 ) -> None:
     """Mark SUBMISSIONS (tables, folders or zips) against the exam that was generated into DIR."""
     import kalmark
+    from generator.tables.headers import printable
     from grader.batch.summary import summary
 
     with progress_bars() as progress:
@@ -70,7 +72,7 @@ def grade(
             jobs=jobs,
             progress=progress,
         )
-    warn(graded.notices)
+    warn(map(printable, graded.notices))
     for line in summary(graded):
         click.echo(line)
     click.echo(f"Wrote marks.csv, marks.xlsx, details.csv and rows.csv to {out}.")
@@ -78,3 +80,30 @@ def grade(
         click.echo(f"Fill in {graded.review_file}, then run this again.")
     for alarm in graded.alarms:
         click.secho(f"WARNING: {alarm}", err=True, fg="red", bold=True)
+
+
+@click.command()
+@click.argument("file", metavar="FILE", type=PATH)
+def preview(file: Path) -> None:
+    """Show how each cell of an answer file will be read. No key is involved."""
+    from generator.catalog import DEFAULT_TEMPLATES
+    from generator.tables.headers import printable
+    from grader.preview import preview as previewed
+
+    say = partial(DEFAULT_TEMPLATES.sentence, "preview")
+    found = previewed(file)
+    for sheet in found.sheets:
+        click.echo(printable(f"{sheet.source}: {sheet.student} {sheet.code}"))
+        for note in sheet.notes:
+            click.echo(f"  ! {note}")
+        for cell in sheet.cells:
+            click.echo(f"  {cell.label:<4}{printable(cell.text, 200) or say('blank')}")
+            for n, reading in enumerate(cell.readings):
+                kind = "" if cell.kind else f"  ({reading.kind})"
+                click.echo(f"   {say('either') if n else '->'} {reading.text}{kind}")
+            if cell.message:
+                click.echo(f"    ! {printable(cell.message)}")
+    for note in found.notes:
+        click.echo(note)
+    if found.sheets:
+        click.echo(say("outcome", faults=found.faults))

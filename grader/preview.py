@@ -1,0 +1,173 @@
+"""How each cell of an answer file will be read, with no key and no lock file."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from generator.catalog import DEFAULT_TEMPLATES, Templates
+from generator.errors import InputError, located
+from generator.exam.answer_files import KINDS
+from generator.exam.codes import is_valid, normalized
+from generator.exam.kinds import read_kinds
+from generator.families.mechanism import yes_no
+from generator.notation.printing import plain
+from generator.notation.reading import Unreadable, options_for, read
+from generator.notation.values import OPEN_VOCABULARY, Kind, Value, Vocabulary
+from generator.tables.reading import read_tables
+from generator.tables.sources import Source
+from generator.tables.table import Table
+from generator.tables.workbooks import is_workbook, sheets_of
+from grader.batch.cells import Answer, Damage
+from grader.batch.columns import columns_of, header_score, label_in
+from grader.batch.ledger import Ledger
+from grader.batch.submissions import Submission, submissions_in
+from grader.comparing.entry import flat
+
+# Work is bounded by these, whatever the file holds.
+MOST_CELLS = 300
+MOST_CHARACTERS = 20_000
+
+_EVERY_KIND = [
+    (Kind.CHOICE, Vocabulary(options=yes_no("controllable", "observable", "diagonalizable"))),
+    (Kind.CHOICE, Vocabulary(options=options_for("unstable"))),
+    *((kind, OPEN_VOCABULARY) for kind in Kind if kind is not Kind.CHOICE),
+]
+# Whether these matter depends on the key, or on the platform that the file has yet to go through.
+_NOT_YET_KNOWN = (Damage.NUMBER, Damage.MAYBE_CUT)
+
+
+@dataclass(frozen=True)
+class Read:
+    kind: Kind
+    value: Value
+    text: str  # the value in the plain form
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Blank if it has neither readings nor a message."""
+
+    label: str
+    text: str
+    kind: Kind | None = None  # none if the file does not say, and every kind was tried
+    readings: tuple[Read, ...] = ()  # in marking, the right one counts
+    message: str = ""  # why a person would have to look at it
+    position: int | None = None  # of the fault in `text`, from 0
+
+
+@dataclass(frozen=True)
+class Sheet:
+    source: str
+    student: str
+    code: str
+    cells: tuple[Cell, ...]
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Preview:
+    sheets: tuple[Sheet, ...]  # one for each row that has answers
+    notes: tuple[str, ...] = ()
+
+    @property
+    def faults(self) -> int:
+        return sum(bool(cell.message) for sheet in self.sheets for cell in sheet.cells)
+
+
+def preview(
+    file: Path | bytes, name: str = "the file", templates: Templates = DEFAULT_TEMPLATES
+) -> Preview:
+    """`name` is for messages about bytes. Raises InputError if the file is no table of answers."""
+    source = Source.of(file, name) if isinstance(file, bytes) else Source.at(file)
+    say = partial(templates.sentence, "preview")
+    tables = read_tables(source, partial(header_score, wishes={}))
+    notes = [warning for table in tables for warning in table.warnings]
+    sheets: list[Sheet] = []
+    cells, characters = 0, 0
+    for submission, kinds in _answered(tables, _kinds_sheet(source)):
+        cells += len(submission.answers)
+        characters += sum(min(len(x.text), 2000) for x in submission.answers.values())
+        if cells > MOST_CELLS or characters > MOST_CHARACTERS:
+            notes.append(say("too-much", source=submission.source))
+            break
+        sheets.append(_sheet(submission, kinds, templates))
+    if not cells:
+        notes.append(say("no-answers"))
+    if any(cell.kind is None for sheet in sheets for cell in sheet.cells):
+        notes.append(say("no-kinds"))
+    return Preview(tuple(sheets), tuple(notes))
+
+
+def _answered(
+    tables: Sequence[Table], by_code: Mapping[str, str]
+) -> Iterator[tuple[Submission, str]]:
+    """Each row that has an answer, with its `kinds` cell."""
+    for table in tables:
+        with located(table.name):
+            labels = _labels(table)
+            match = columns_of(table, labels, {})
+        for row in table.rows:
+            # Looked for in any cell, since an unquoted comma moves it along.
+            own = next((x for x in row.cells[::-1] if x.startswith(f"{labels[0]}=")), "")
+            for x in submissions_in(replace(table, rows=(row,)), match, labels, "", Ledger()):
+                if not all(answer.is_empty for answer in x.answers.values()):
+                    yield x, own or by_code.get(normalized(x.code), "")
+
+
+def _labels(table: Table) -> list[str]:
+    """From the header, or with a row for each answer, from the cells."""
+    for texts in (table.header, [x for row in table.rows[:MOST_CELLS] for x in row.cells[:5]]):
+        found = dict.fromkeys(label_in(text[:200]) for text in texts)
+        if labels := [x for x in found if x and x[-1].isalpha() and table.header]:
+            return labels[:MOST_CELLS]
+    raise InputError(DEFAULT_TEMPLATES.sentence("preview", "no-header"))
+
+
+def _kinds_sheet(source: Source) -> dict[str, str]:
+    data = source.read()
+    rows = sheets_of(data).get(KINDS, []) if is_workbook(data) else []
+    return {row.get(0): row.get(1) for row in rows}
+
+
+def _sheet(submission: Submission, kinds: str, templates: Templates) -> Sheet:
+    person, code = submission.person, submission.code
+    faults = {
+        "no-id": not (person.id or person.email),
+        "no-code": not code,
+        "bad-code": code and not is_valid(normalized(code)),
+    }
+    cells = (
+        _cell(label, answer, read_kinds(kinds[:MOST_CHARACTERS], label), templates)
+        for label, answer in submission.answers.items()
+    )
+    notes = (templates.sentence("preview", name) for name, found in faults.items() if found)
+    return Sheet(submission.source, person.id or person.email, code, tuple(cells), tuple(notes))
+
+
+def _cell(
+    label: str, answer: Answer, known: tuple[Kind, Vocabulary] | None, templates: Templates
+) -> Cell:
+    cell = Cell(label, answer.text, known[0] if known else None)
+    if answer.damage and answer.damage not in _NOT_YET_KNOWN:
+        return replace(cell, message=templates.sentence("damage", answer.damage))
+    if answer.is_empty:
+        return cell
+    readings: dict[str, Read] = {}
+    errors = []
+    for kind, vocabulary in [known] if known else _EVERY_KIND:
+        try:
+            values = [reading.value for reading in read(kind, answer.text, vocabulary)]
+        except Unreadable as error:
+            errors.append(error)
+            continue
+        # Of a kind that is only a guess: its likeliest reading, unless that is a lone number again.
+        lone = readings and kind is not Kind.RANGE and len(flat(values[0])) <= 1
+        for value in values if known else [] if lone else values[:1]:
+            readings.setdefault(plain(value), Read(kind, value, plain(value)))
+        if kind is Kind.CHOICE:  # `no` is an option, and not n times o
+            break
+    if readings:
+        return replace(cell, readings=tuple(readings.values()))
+    furthest = max(reversed(errors), key=lambda error: error.position or 0)
+    return replace(cell, message=furthest.message(templates), position=furthest.position)
