@@ -1,4 +1,4 @@
-"""Markdown's pieces in Typst. The preamble defines `bulky`, `apart`, `ruled` and `routh`."""
+"""Markdown's pieces in Typst. The preamble defines the functions that they call."""
 
 from collections.abc import Sequence
 
@@ -32,7 +32,9 @@ class _Typst(Writer):
         if is_endless(parse(latex)):
             return self.text(to_plain(latex))
         written = f"${to_typst(latex)}$"
-        return f"#bulky({written});" if is_bulky(parse(latex)) else written
+        if is_bulky(parse(latex)):
+            return f"#bulky({written});"
+        return f"#unclipped({written});" if "display(" in written else written
 
     def display(self, latex: str) -> str:
         if is_endless(parse(latex)):
