@@ -10,7 +10,7 @@ from generator.notation.unreadable import Unreadable
 from generator.notation.values import Choice, Option
 
 _SYNONYMS = [
-    (re.compile(rf"\b(?:{pattern})\b"), meaning)
+    (re.compile(rf"\b(?:{pattern})(?:\b|$)"), meaning)
     for pattern, meaning in (
         (r"^(?:(?:the|this) (?:system|equilibrium|origin|pair|point)|it|they)(?: is| are|'s) ", ""),
         (r"^(?:the answer )?is ", ""),

@@ -1,7 +1,7 @@
 """Inequalities, intervals and their connectives, as a tree.
 
 Its nodes are "and", "or", "," (either of those) and "not"; the relations, between two formulas;
-and "interval", whose value says which ends are closed.
+"∈", of a variable and a set; and "interval", whose value says which ends are closed.
 """
 
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ _PHRASES = {
     "=": _word("equals", "equal to"),
     "∉": _word("not in"),
     "∈": _word("in", "belongs to") + "|€",
-    "or": r"(?<![^\W\d])or(?=[^\W\d]? ?[^\w ]| )|\|\||[∨∪]|\\/",
+    "or": r"(?<![^\W\d])or(?![^\W\d]{2})|\|\||[∨∪]|\\/",
     "and": r"(?<![^\W\d])and|&&?|[∧∩]|/\\|" + _word("but", "with", "where"),
     "not": _word("not") + r"|¬|[!~](?=\()",
     "∖": _word("except(?: for)?", "excluding", "without", "other than") + r"|\\(?= ?[{(\[])",
@@ -44,7 +44,14 @@ _PHRASES = {
     "between": _word("(?:strictly )?between"),
     "all": _word("(?:for )?(?:all|any|every)(?: real)?(?: (?:value|number)s?(?: of)?)?") + "|∀",
     "filler": _word("only", "for", "iff?", "when", "is", "must be", "either", "strictly"),
+    "R+": r"(?-i:R)[_^]?(?:\+|\{\+\}|>0)(?![\w(])",
+    "R-": r"(?-i:R)[_^]?(?:-|\{-\})(?! ?[\w({\[])",
     "+-": r"\+-|\+ ?/ ?-",
+}
+_SETS = {
+    "∅": NOTHING,
+    "R+": Node("interval", (ZERO, INFINITY), (False, False)),
+    "R-": Node("interval", (minus(INFINITY), ZERO), (False, False)),
 }
 _DIALECT = Dialect(Kind.RANGE, _PHRASES)
 _SIGNS = {
@@ -77,26 +84,15 @@ def condition(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Node:
 
 
 def _lettered(tokens: list[Token], vocabulary: Vocabulary) -> Iterator[Token]:
-    """R is the reals, R+ the positive ones, and U or v between two conditions is `or`."""
-    skip = 0
+    """R is the reals, and U or v between two conditions is `or`, unless the problem has them."""
     for n, token in enumerate(tokens):
-        before, after = tokens[n - 1 : n], [x.kind for x in tokens[n + 1 : n + 3]]
+        before, after = tokens[n - 1 : n], tokens[n + 1 : n + 2]
         letter = token.text if token.text not in (vocabulary.symbols or ()) else ""
-        if skip:
-            skip -= 1
-        elif token.kind == "∅":
-            yield token._replace(kind="set", node=NOTHING)
-        elif letter in ("R", "reals") and not has(
-            before + tokens[n + 1 : n + 2], RELATIONS - {"="}
-        ):
-            signs = after[1:] if after[:1] == ["^"] else after[:1]
-            if signs == ["+"] or (signs == ["-"] and after[1:] not in (["{"], ["("], ["["])):
-                skip = 1 + (after[0] == "^")
-                ends = (ZERO, INFINITY) if signs == ["+"] else (minus(INFINITY), ZERO)
-                yield token._replace(kind="set", node=Node("interval", ends, (False, False)))
-            else:
-                yield token._replace(kind="set", node=EVERYTHING)
-        elif letter in ("U", "u", "V", "v") and _joins(before, token, tokens[n + 1 : n + 2]):
+        if token.kind in _SETS:
+            yield token._replace(kind="set", node=_SETS[token.kind])
+        elif letter in ("R", "reals") and not has(before + after, RELATIONS - {"="}):
+            yield token._replace(kind="set", node=EVERYTHING)
+        elif letter in ("U", "u", "V", "v") and _joins(before, token, after):
             yield token._replace(kind="or")
         else:
             yield token
@@ -152,7 +148,7 @@ class _Reader:
             if has(head, _LOGIC):
                 return Node("and", (self.listed(head), self.listed(tokens)))
         parts: list[Node] = []
-        for piece in split(tokens, _LISTED):
+        for piece in split(self._gathered(tokens), _LISTED):
             if piece[:1] and piece[0].kind in ("or", "and") and parts:  # k < 0, or k > 1
                 parts[-1] = Node(piece[0].kind, (parts[-1], self._any(piece[1:])))
             elif parts and parts[-1].op in ("=", "!=") and not self._is_logical(piece):
@@ -162,8 +158,21 @@ class _Reader:
                 parts.append(self._any(piece))
         return _joined(",", parts)
 
+    def _gathered(self, tokens: Tokens) -> Tokens:
+        """The values after `except 1, 2 and 3` become one set."""
+        last = split(tokens, ("∖",))[-1]
+        values = [x._replace(kind=",") if x.kind in ("and", "or") else x for x in last]
+        if (
+            len(last) == len(tokens)
+            or not last
+            or self._is_logical(values[:1])
+            or self._is_logical(values)
+        ):
+            return tokens
+        return [*tokens[: -len(last)], Token("group", "{", last[0].at, items=tuple(values))]
+
     def _any(self, tokens: Tokens) -> Node:
-        return _joined("or", [self._all(piece) for piece in split(tokens, ("or",))])
+        return _joined("or", [self._all(piece) for piece in split(tokens, ("or", "|"))])
 
     def _all(self, tokens: Tokens) -> Node:
         pieces = split(tokens, ("and",))
@@ -212,11 +221,9 @@ class _Reader:
             subject = [x for x in tokens if x.kind != "sign"]
             relation = _SIGNS.get("".join(filter(str.isalpha, word.lower())), "!=")
             return Node(relation, (self._formula(subject) if subject else UNNAMED, ZERO))
-        if len(tokens) > 2 and tokens[1].kind in ("∈", "∉", "=") and self._is_logical(tokens[2:]):
-            if first.kind in ("name", "word") and not has(tokens[2:], ("∈", "∉", "=")):
-                subject_, inside = self._formula([first]), self._simple(tokens[2:])
-                named = Node("and", (Node("<", (subject_, INFINITY)), inside))
-                return Node("not", (named,)) if tokens[1].kind == "∉" else named
+        if _is_membership(tokens) and self._is_logical(tokens[2:]):
+            member = Node("∈", (self._formula([first]), self._simple(tokens[2:])))
+            return Node("not", (member,)) if tokens[1].kind == "∉" else member
         if has(tokens, RELATIONS):
             return self._chain(tokens)
         if len(tokens) == 1 and first.kind == "set":
@@ -232,7 +239,8 @@ class _Reader:
         raise Unreadable("bare-number", first.at)
 
     def _bracketed(self, group: Token) -> Node:
-        items = [x._replace(kind=":") if x.kind == "|" else x for x in group.items]
+        such_that = group.text == "{"
+        items = [x._replace(kind=":") if x.kind == "|" and such_that else x for x in group.items]
         if not items:
             return NOTHING
         return self.listed(items) if self._is_logical(items) else self._members(items)
@@ -244,14 +252,11 @@ class _Reader:
     def _chain(self, tokens: Tokens) -> Node:
         relations = [token for token in tokens if token.kind in RELATIONS]
         sides = split(tokens, RELATIONS)
-        nearby = [relations[0], *relations]
-        trees = [
-            self._formula(x, near.at)
-            for x, near in zip(sides, nearby, strict=True)
-            if x or len(sides) > 2 or x is sides[1]
-        ]
-        if len(trees) == 1:  # > 0
-            trees.insert(0, UNNAMED)
+        if len(sides) == 2 and not sides[0]:  # > 0
+            trees = [UNNAMED, self._formula(sides[1], relations[0].at)]
+        else:
+            nearby = zip(sides, [relations[0], *relations], strict=True)
+            trees = [self._formula(side, near.at) for side, near in nearby]
         links = zip(relations, trees, trees[1:], strict=False)
         return _joined("and", [self._relation(r.kind, a, b) for r, a, b in links])
 
@@ -271,6 +276,14 @@ class _Reader:
         return has(tokens, _LOGIC) or any(
             x.text == "(" and self._is_logical([x]) for x in tokens if x.kind == "group"
         )
+
+
+def _is_membership(tokens: Tokens) -> bool:
+    """k ∈ ..., or k = ... as a label."""
+    signs = ("∈", "∉", "=")
+    return (
+        has(tokens[:1], ("name", "word")) and has(tokens[1:2], signs) and not has(tokens[2:], signs)
+    )
 
 
 def _joined(op: str, parts: list[Node]) -> Node:

@@ -116,9 +116,10 @@ class Grammar:
         return self._factor()
 
     def _denominator(self) -> Node:
+        named = self.next.kind == "name" and self.next.node.op != "constant"
         factors = [_signed(self._signs(), self._factor())]
         if self.is_scalar(self.next):
-            likely = bool(symbols(factors[0])) and not self._at_function()
+            likely = (named or bool(symbols(factors[0]))) and not self._at_function()
             if self.doubts.choose(f"denominator-{likely}", likely, self.next.at):
                 factors.append(self._beside())
                 while self.is_scalar(self.next) and not self._at_function():
@@ -140,7 +141,7 @@ class Grammar:
         if self.next.kind == "°":
             self.take()
             tree = times(tree, PI, number(1, 180)) if self.doubts.choose("°", True) else tree
-        elif self.next.kind == "%":
+        elif self.next.kind == "%" and not symbols(tree) and self._ahead[-2].kind not in STARTERS:
             self.take()
             tree = times(tree, number(1, 100)) if self.doubts.choose("%", True) else tree
         self._depth -= 1
@@ -177,7 +178,7 @@ class Grammar:
         first = self.next
         exponent = self._factor()
         if base is E or (base.op in ("number", "decimal") and base.value != 10):
-            # e^(-2)t is closed by its brackets, but e^(-1+2j)t is how many write e^((-1+2j)t).
+            # e^(-2)t ends at its bracket, but many write e^((-1+2j)t) as e^(-1+2j)t.
             compound = first.text == "(" and any(x.kind in ("+", "-", "/") for x in first.items[1:])
             if first.kind != "group" or signs or (compound and not symbols(exponent)):
                 likely = base is E and (first.kind != "group" or bool(signs))
@@ -213,12 +214,11 @@ class Grammar:
         found = symbols(*factors)
         if not found:
             return token.kind != "number" or self._last.node is J
-        timed = any(x.name == "t" for x in found)
         if token.kind != "name":
             return False
-        return (
-            (not timed and (token.text == "t" or not token.gap)) or (token.node is J and not token.gap)
-        )
+        if token.node is J:
+            return not token.gap
+        return all(x.name != "t" for x in found) and (token.text == "t" or not token.gap)
 
     def _function(self, token: Token) -> Node:
         name, raised = token.text, None

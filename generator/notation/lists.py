@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import product
+from itertools import pairwise, product
 
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
@@ -11,7 +11,7 @@ from generator.notation.matrices import TRANSPOSED, WRAPPERS
 from generator.notation.scalars import EQUALS
 from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
 from generator.notation.spelling import Source
-from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
+from generator.notation.tokens import Dialect, Token, Tokens, is_group, nest, scan, split
 from generator.notation.trees import Node, minus, rewritten, walk
 from generator.notation.typed import Reading, as_typed
 from generator.notation.unreadable import Unreadable
@@ -23,9 +23,10 @@ MOST_ITEMS = 200
 _NAME = r"(?<![^\W\d])[^\W\d_]{1,12}"
 _INDEX = r"[*']?(?:_?[a-z]{0,2}\d{1,2}(?:[,/]_?\d){0,7}|_[a-z]{1,3})?[*']?"
 PHRASES = {
-    "filler": rf"{WRAPPERS}|{TRANSPOSED}|(?<=[\])])'|(?<![a-z])(?:only|at|both)(?![a-z])",
+    "filler": rf"{WRAPPERS}|{TRANSPOSED}|(?<=[\])])'|(?<![a-z])(?:only|at|both|for|when|if)(?![a-z])",
     "and": r"(?<![a-z])(?:and|or)(?![a-z])|[∨∧∪]",
-    "label": rf"(?P<stem>{_NAME}){_INDEX}(?:, ?(?P=stem){_INDEX}){{0,7}} *(?:==?|≈|:|∈| in(?= ?\{{))",
+    "label": rf"(?P<stem>{_NAME}){_INDEX}(?:, ?(?P=stem){_INDEX}){{0,7}}"
+    r" *(?:==?|≈|:|∈| in(?= ?\{))\s*",
     "+-": r"\+-|-\+|\+ ?/ ?-",
 }
 
@@ -37,13 +38,14 @@ _COUNTS = {
 }
 _COUNT = "|".join(_COUNTS)
 _TIMES = (
-    rf"(?:(?:with |of )?(?:algebraic )?(?:multiplicity|mult\.?|m\.a\.) ?(?:of |[=:] ?)?(?:\d+|{_COUNT})"
+    r"(?:(?:with |of )?(?:algebraic )?(?:multiplicity|mult\.?|m\.a\.) ?(?:of |[=:] ?)?"
+    rf"(?:\d+|{_COUNT})"
     rf"|(?:repeated )?(?:(?:\d+|{_COUNT})[ -]?(?:times|fold)|twice|thrice)"
     rf"|(?:a )?(?:{_COUNT})(?: (?:pole|zero|root|eigenvalue)s?)?)(?![a-z])"
 )
 _MULTIPLICITY = (
     rf"[(\[] ?(?:{_TIMES}|[x×*] ?\d+|\d+ ?[x×]|m ?= ?\d+) ?[)\]]|(?<![a-z]){_TIMES}"
-    r"|(?<=[\dij)] )[x×]\d+(?= *(?:[,;}\]\n]|and|$))"
+    r"|(?<=[\dij)] )(?:[x×]\d+|\([1-9]\))(?= *(?:[,;}\]\n]|and|$))"
 )
 _DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
 
@@ -93,7 +95,7 @@ def _settled(tree: Node, way: dict[int, str]) -> Node:
 def pieces(tokens: Tokens) -> list[Tokens]:
     """What stands between separators, without a leading `eig(A) =`. A label opens a new piece."""
     found = [piece for piece in split(tokens, SEPARATORS) if piece]
-    for before, token in zip(tokens, tokens[1:], strict=False):
+    for before, token in pairwise(tokens):
         if before.kind == token.kind == ",":
             raise Unreadable("missing", token.at)
     return [part for piece in found for part in _at_labels(_unlabelled(piece))]
@@ -187,13 +189,6 @@ def _repeated(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Node]:
 def _values(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Node]:
     if is_group(tokens):
         return _items(tokens[0].items, doubts)
-    bracketed = len(tokens) > 1 and tokens[-1].text == "(" and tokens[-1].gap
-    if (
-        bracketed
-        and [x.kind for x in tokens[-1].items] == ["number"]
-        and not has(tokens[-2:-1], "+-*/^")
-    ):
-        raise Unreadable("bare-multiplicity", tokens[-1].at)
     return [tree for (tree,) in with_signs((Grammar(doubts).formula(tokens),), doubts)]
 
 

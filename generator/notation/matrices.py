@@ -161,10 +161,8 @@ class MatrixGrammar(Grammar):
 
 def _adjacent(tokens: Tokens, parting: frozenset[Gap]) -> list[Tokens]:
     if len(tokens) > 1 and all(
-        (token.text == "["
-        and has(token.items, _ENDS))
-        or (token.text == "["
-        and any(gaps(token.items)))
+        (token.text == "[" and has(token.items, _ENDS))
+        or (token.text == "[" and any(gaps(token.items)))
         for token in tokens
     ):
         return [[token] for token in tokens]

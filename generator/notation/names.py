@@ -91,7 +91,7 @@ class Names:
         lower = typed.lower()
         if typed[0] == "a" and FUNCTIONS.get(typed) == typed and typed[1:] in FUNCTIONS:
             has_a = self._symbols is None or "a" in self._symbols
-            if has_a and self._doubts.choose("a-sin", self._symbols is not None):
+            if has_a and self._doubts.choose("a-sin", False):
                 a = Symbol("a") if self._symbols is None else self._symbols["a"]
                 return Name(start, start + 1, tree_of(a))
         own = self._exact.get(typed) or (typed not in _CONSTANTS and self._folded.get(lower))

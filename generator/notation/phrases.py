@@ -15,7 +15,8 @@ _DAY = r"(?:0?[1-9]|[12]\d|3[01])"
 _DATE = re.compile(
     rf"(?:\d{{1,4}}\.?[-/ ]{_MONTH}(?:[-/ ]\d{{2,4}})?|{_MONTH}[-/ ]\d{{1,4}}(?:,? \d{{4}})?"
     rf"|{_DAY}([-/.]){_DAY}\1(?:19|20)\d\d|(?:19|20)\d\d([-/.]){_DAY}\2{_DAY}"
-    rf"|{_DAY}([/.]){_DAY}\3\d\d|\d\d-\d\d-\d\d(?<=0\d-\d\d))(?:[ T]\d\d?:\d\d(?::\d\d)?(?: [ap]m)?)?",
+    rf"|{_DAY}([/.]){_DAY}\3\d\d|\d\d-\d\d-\d\d(?<=0\d-\d\d))"
+    r"(?:[ T]\d\d?:\d\d(?::\d\d)?(?: [ap]m)?)?",
     re.IGNORECASE,
 )
 _SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/ .¿¡]*[?!]?|#[¿¡]\w+[?!]|#{2,}|Err:\d+")
@@ -32,7 +33,8 @@ _NONE = re.compile(
     rf"(?:none|no(?: one)?|no (?:{_NOUN}{_OF}|(?:such |real )?{_LETTER})(?: exists?)?|nothing|never"
     r"|(?:the )?empty(?: ?set)?|null|void|∅|\{\s*∅?\s*\}|\[\s*\]|\(\s*\)|set\(\)|∄ ?\w?|dne"
     r"|(?:it |they )?(?:does ?n[o']t|do ?n[o']t|not) exists?|non-?existent|undefined|not defined"
-    r"|impossible|not possible|never stable|nessun[oa]?|non esiste|mai)"
+    r"|impossible|not possible|never stable|nessun[oa]?|non esiste|mai"
+    r"|\d×\d empty [a-z ]+|array\(\[\](?:, dtype=\w+)?\))"
 )
 _MANY = re.compile(
     rf"(?:there (?:is|are) )?(?:(?:infinitely|infinite|∞)[- ]many|an infinite number(?: of)?"
@@ -41,9 +43,10 @@ _MANY = re.compile(
 )
 _INFINITE = re.compile(r"infinite|infinity|infiniti|inf|∞|oo")
 _ALL = re.compile(
-    rf"(?:for )?(?:all|any|every)(?: the)?(?: reals?)?(?: {_NOUN}{_OF}| {_LETTER})?(?: ?(?:∈|in) ?r)?"
-    rf"|(?:for ?all |∀ ?)?{_LETTER} ?(?:∈|\bin\b) ?r|∀ ?(?:{_LETTER})?|r|(?:the )?real(?:s| numbers| line)"
-    rf"|always(?: stable)?|everywhere|anything|{_LETTER} (?:is )?(?:arbitrary|real|free)|sempre"
+    rf"(?:for )?(?:all|any|every)(?: the)?(?: reals?)?(?: {_NOUN}{_OF}| {_LETTER})?"
+    rf"(?: ?(?:∈|in) ?r)?|(?:for ?all |∀ ?)?{_LETTER} ?(?:∈|\bin\b) ?r|∀ ?(?:{_LETTER})?"
+    r"|r|(?:the )?real(?:s| numbers| line)|always(?: stable)?|everywhere|anything|sempre"
+    rf"|{_LETTER} (?:is )?(?:arbitrary|real|free)"
 )
 _LABEL = re.compile(r"^[^=:<>!,;]{1,40}[=:] ?")
 _LEAD_IN = re.compile(
@@ -52,6 +55,7 @@ _LEAD_IN = re.compile(
     r"(?![=: ])",
     re.IGNORECASE,
 )
+_UNIT = re.compile(r"(?<=[\d)π]) (?:s|secs?|seconds?|rad(?:/s)?)$")
 _TIME = re.compile(r"(?:[,;] *(?:for )?| (?:for|when|if|with) |∀ ?| )(?:t ?>=? ?0|\(t ?>=? ?0\))$")
 
 
@@ -90,9 +94,10 @@ def in_words(kind: Kind, text: str, vocabulary: Vocabulary) -> Value | None:
 
 
 def without_prose(kind: Kind, source: Source) -> Source:
-    """`the poles are` goes from the front, and `for t >= 0` from the back."""
+    """`the poles are` goes from the front, and `for t >= 0` or `seconds` from the back."""
     if found := _LEAD_IN.match(source.text):
         source = source.cut(found.end(), len(source.text))
-    if kind in (Kind.EXPRESSION, Kind.MATRIX) and (found := _TIME.search(source.text)):
+    closing = {Kind.NUMBER: _UNIT, Kind.EXPRESSION: _TIME, Kind.MATRIX: _TIME}.get(kind)
+    if closing and (found := closing.search(source.text)):
         source = source.cut(0, found.start())
     return source

@@ -53,12 +53,14 @@ class _Reader:
     def __init__(self, dimension: int | None, doubts: Doubts) -> None:
         self._dimension = dimension
         self._doubts = doubts
+        self._several = False  # brackets that hold coordinates
 
     def points(self, tokens: Tokens, bracket: str = "") -> list[Point]:
         parts = [labels_of(piece) for piece in pieces(tokens)]
         if not parts:
             return []
-        if any(_is_point(token) for _, rest in parts for token in rest):
+        if count := sum(_is_point(token) for _, rest in parts for token in rest):
+            self._several |= count > 1
             return [point for _, rest in parts for point in self._bracketed(rest)]
         if len(parts) == 1 and is_group(parts[0][1]):
             return self._bracketed(parts[0][1])
@@ -75,7 +77,7 @@ class _Reader:
         """As against several points of order 1."""
         if self._dimension is not None or count == 1:
             return self._dimension != 1 and (count == self._dimension or bracket in ("(", "["))
-        return bracket != "{" and self._doubts.choose("one-point", bracket != "")
+        return self._several or (bracket != "{" and self._doubts.choose("one-point", bracket != ""))
 
     def _table(self, rows: list[Point], bracket: str) -> list[Point]:
         """A point to a row, or in a matrix perhaps to a column."""

@@ -33,9 +33,9 @@ from generator.notation.values import Range, Vocabulary
 
 _MOST_RELATIONS = 32
 _MOST_ENDPOINTS = 16
-_UNSOLVED_DEGREE = 6
-_UNSOLVED_BITS = 100
-_MOST_UNSOLVED = 8
+_UNSOLVED_DEGREE = 4
+_UNSOLVED_BITS = 64
+_UNSOLVED_WORK = 30  # the squares of the degrees, added up
 _BITS = 1024
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
 _ROUGHLY = Node("decimal", (), fmpq(1), 1)  # a factor that marks an endpoint as approximate
@@ -69,7 +69,7 @@ class _Line:
         self.solved = True
         self._variable = variable
         self._limits = Limits()
-        self._unsolved = 0
+        self._unsolved = 0.0
 
     def where(self, node: Node) -> RealSet:
         if node.op in RELATIONS:
@@ -79,12 +79,16 @@ class _Line:
             if low > high:
                 raise Unreadable("reversed-interval", node.at)
             return RealSet.of(Interval(low, high, *node.value))
+        if node.op == "∈":
+            return self.where(node.args[1])
         parts = [self.where(arg) for arg in node.args]
         if node.op == "not":
             return ~parts[0]
         return _listed(parts) if node.op == "," else reduce(or_ if node.op == "or" else and_, parts)
 
     def _relation(self, relation: str, left: Node, right: Node) -> RealSet:
+        if left is UNNAMED and symbols(right):
+            raise Unreadable("no-variable")
         if right.op == "symbol" and not symbols(left):
             relation, left, right = _MIRRORED[relation], right, left
         if not symbols(left, right) and left is not UNNAMED:
@@ -102,9 +106,9 @@ class _Line:
         return RealSet.of(*(pieces[sign] for sign in signs))
 
     def _solve(self, f: Node, relation: str) -> RealSet:
-        self._unsolved += 1
         size = self._limits.size(f)
-        if self._unsolved > _MOST_UNSOLVED:
+        self._unsolved += max(2, sum(size.degree) ** 2)
+        if self._unsolved > _UNSOLVED_WORK:
             raise Unreadable("unsolved")
         bars = [x for x in walk(f) if x.op == "Abs" and symbols(x)]
         if bars:
@@ -203,19 +207,34 @@ def _signs(relation: str) -> set[int]:
     return SIGNS["==" if relation == "=" else relation]
 
 
-def is_true(node: Node, values: dict[Expr, Node]) -> bool:
-    """`values` gives a number for each symbol."""
+def is_true(node: Node, values: dict[Expr, Node], subject: Node = UNNAMED) -> bool:
+    """`values` gives a number for each symbol, and `subject` is what a set is asked about."""
     if node.op in ("and", ",", "or"):
-        return (any if node.op == "or" else all)(is_true(arg, values) for arg in node.args)
+        truths = (is_true(arg, values, subject) for arg in node.args)
+        return any(truths) if node.op == "or" else all(truths)
     if node.op == "not":
-        return not is_true(node.args[0], values)
-    if node.op not in RELATIONS or node.args[0] is UNNAMED:
-        raise Unreadable("no-variable", node.at)
+        return not is_true(node.args[0], values, subject)
+    if node.op == "∈":
+        return is_true(node.args[1], values, node.args[0])
+    if node.op == "interval":
+        low, high = ("<=" if closed else "<" for closed in node.value)
+        return _holds(node.args[0], low, subject, values) and _holds(
+            subject, high, node.args[1], values
+        )
+    left, right = node.args
+    return _holds(subject if left is UNNAMED else left, node.op, right, values)
+
+
+def _holds(left: Node, relation: str, right: Node, values: dict[Expr, Node]) -> bool:
+    if left is UNNAMED or right is UNNAMED:
+        raise Unreadable("no-variable")
+    if unbounded := infinite_sign(left) or -infinite_sign(right):
+        return unbounded in _signs(relation)
     with precision():
         ball = Evaluation(lambda symbol: Evaluation()(values[symbol]))
-        difference = ball(node.args[0]) - ball(node.args[1])
+        difference = ball(left) - ball(right)
         if not difference.is_finite():
             return False  # as a > 1/b is where b = 0
         if not difference.imag.contains(0):
-            return node.op == "!="
-        return (difference.real > 0) - (difference.real < 0) in _signs(node.op)
+            return relation == "!="
+        return (difference.real > 0) - (difference.real < 0) in _signs(relation)

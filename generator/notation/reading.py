@@ -80,6 +80,8 @@ def holds(condition: str, vocabulary: Vocabulary) -> bool:
         return is_true(tree, {Symbol(name): tree_of(x) for name, x in values.items()})
     except Unreadable as error:
         error.text = condition
+        error.code = "no-comparison" if error.code == "bare-number" else error.code
+        error.details["known"] = list(values)
         raise _input_error(error) from None
 
 

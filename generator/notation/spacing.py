@@ -32,7 +32,7 @@ def gaps(tokens: Tokens) -> Iterator[tuple[int, Gap]]:
             yield n, loose
         elif token.kind in SIGNS and n + 1 < len(tokens) and not tokens[n + 1].gap:
             plain = before.kind == "number" and _is_plain_number(tokens[n + 1 : n + 5])
-            if token.kind in ("+", "-"):
+            if token.kind in ("+", "-") and not _is_padded_complex(tokens[n - 1 : n + 3]):
                 yield n, Gap.SIGNED if plain and token.kind == "-" else loose
 
 
@@ -45,6 +45,12 @@ def _awaits_argument(tokens: Tokens, n: int) -> bool:
     """sin^2 t, and \\frac{1} {2}."""
     kinds = [token.kind for token in tokens[max(0, n - 3) : n]]
     return kinds[:2] == ["function", "^"] or kinds[-2:] == ["\\frac", "group"]
+
+
+def _is_padded_complex(tokens: Tokens) -> bool:
+    """numpy aligns its columns with spaces inside a number: -2. +0.j."""
+    real, _, imaginary, *unit = tokens
+    return real.node.op == imaginary.node.op == "decimal" and [x.text for x in unit] == ["j"]
 
 
 def _is_plain_number(tokens: Tokens) -> bool:

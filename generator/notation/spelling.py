@@ -98,12 +98,12 @@ _LATEX = re.compile(
     r"|(?P<row>\\\\(?:\[[\d.]+[a-z]{2}\])?)"
     rf"|\\(?:{_FONTS})\s*\{{(?P<words>[^{{}}]*)\}}"
     r"|(?P<nothing>\\(?:left|right)\.|\$)|(?P<comma>\{,\})|(?P<degrees>\^\{?\\circ\}?)"
-    r"|(?P<without>(?:(?<=[R)\]])|(?<=[R)\]] ))\\(?= ?\{[^\\]*$))"
+    r"|(?P<without>(?:(?<=[R)\]])|(?<=[R)\]] ))\\(?= ?[{(\[][^\\]*$))"
     r"|\\(?P<command>[A-Za-z]+|[^A-Za-z])"
 )
 _FIXED = {
-    "begin": "[",
-    "end": "]",
+    "begin": "[⟦",  # the inner marks say that spaces part no entries here
+    "end": "⟧]",
     "row": ";",
     "nothing": "",
     "comma": ".",
@@ -148,7 +148,7 @@ def respelt(text: str) -> Source:
     source = Source(text, range(len(text) + 1))
     if not text.isascii():
         source = source.sub(_MATLAB_SIZE, lambda _: "").sub(_UNICODE, _from_unicode)
-    if "\\" in source.text or "$" in source.text:
+    if "\\" in source.text or "$" in source.text or "{,}" in source.text:
         source = source.sub(_LATEX, _from_latex)
     if "_{" in source.text:
         source = source.sub(_SUBSCRIPT, lambda found: "_" + found[1].replace(" ", ""))

@@ -8,7 +8,7 @@ from flint import fmpq, fmpz
 
 from generator.notation.doubts import Doubts
 from generator.notation.limits import BRACKETS, DIGITS
-from generator.notation.names import Names
+from generator.notation.names import Name, Names
 from generator.notation.spelling import Source
 from generator.notation.trees import INFINITY, ONE, Node
 from generator.notation.unreadable import Unreadable, printable
@@ -53,6 +53,7 @@ _OPERATORS = {
 }
 _ROOTS = {"√": "sqrt", "∛": "cbrt"}
 _AFTER_COMMA = re.compile(rf",([0-9]+){_EXPONENT}")
+_SIGNED_EXPONENT = re.compile(r"[eE][-+]")
 _COMMA_BETWEEN_DIGITS = re.compile(r"[0-9],[0-9]")
 _SPACED_NUMBERS = re.compile(r"[0-9][ \t]+-?[0-9]")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -63,34 +64,54 @@ def scan(source: Source, dialect: Dialect, vocabulary: Vocabulary, doubts: Doubt
     text, origins = source
     names = Names(vocabulary.symbols, doubts)
     tokens: list[Token] = []
-    start = gap = 0
+    start = gap = latex = 0
     while found := dialect.pattern.match(text, start):
-        kind, word, end, at = found.lastgroup or "", found[0], found.end(), origins[start]
-        if kind in ("space", "module"):
-            start, gap = end, gap + len(word.expandtabs(2)) * (kind == "space")
+        group, word, end, at = found.lastgroup or "", found[0], found.end(), origins[start]
+        kind = dialect.kinds.get(group, group)
+        latex += (word == "⟦") - (word == "⟧")
+        if kind in ("space", "module", "filler") or word in "⟦⟧" or (latex and word == "\n"):
+            start, gap = (
+                end,
+                gap + (len(word.expandtabs(2)) if kind == "space" else kind == "filler"),
+            )
             continue
+        if latex and kind != "number":
+            gap = 0
         if word == "1" and (step := names.step(text, start)):
             end = step.end
             tokens.append(Token("name", text[start:end], at, gap))
         elif kind == "number":
-            if comma := _decimal_comma(text, start, end, dialect.kind, doubts):
-                word, end = f"{word}.{comma[0][1:]}", comma.end()
+            word, end = _number(found, dialect.kind, vocabulary, doubts)
             tokens.append(Token(kind, word, at, gap, literal(word, at)))
         elif kind == "letters" and (run := names.split(text, start)):
-            for first, end, meaning in run:
-                if isinstance(meaning, str):
-                    tokens.append(Token("function", meaning, origins[first], gap))
-                else:
-                    tokens.append(Token("name", text[first:end], origins[first], gap, meaning))
-                gap = 0
+            tokens += (_named(name, source, gap * (name is run[0])) for name in run)
+            end = run[-1].end
         elif kind == "operator":
             tokens.append(_operator(word, at, gap))
         else:
-            kind = "word" if kind == "letters" else dialect.kinds.get(kind, kind)
-            if kind != "filler":
-                tokens.append(Token(kind, word, at, gap))
-        start, gap = end, int(kind == "filler")
+            tokens.append(Token("word" if kind == "letters" else kind, word, at, gap))
+        start, gap = end, 0
     return tokens
+
+
+def _named(name: Name, source: Source, gap: int) -> Token:
+    at = source.origins[name.start]
+    if isinstance(name.meaning, str):
+        return Token("function", name.meaning, at, gap)
+    return Token("name", source.text[name.start : name.end], at, gap, name.meaning)
+
+
+def _number(
+    found: re.Match[str], kind: Kind, vocabulary: Vocabulary, doubts: Doubts
+) -> tuple[str, int]:
+    """The number's text with a decimal point, and its end."""
+    word, (start, end) = found[0], found.span()
+    if comma := _decimal_comma(found.string, start, end, kind, doubts):
+        return f"{word}.{comma[0][1:]}", comma.end()
+    signed = _SIGNED_EXPONENT.search(word)
+    if signed and signed[0][0] in (vocabulary.symbols or ()) and doubts.choose("own-e", True):
+        return word[: signed.start()], start + signed.start()  # 2e-1, where e is a name
+    return word, end
 
 
 def _operator(word: str, at: int, gap: int) -> Token:
@@ -166,13 +187,17 @@ _OUTSIDE_BARS = frozenset(("<", "<=", ">", ">=", "=", "!=", "∈", ",", ";", "\n
 def _bars(tokens: list[Token]) -> tuple[Token, ...]:
     done: list[Token] = []
     opened: list[int] = []
-    for token in tokens:
+    for n, token in enumerate(tokens):
         if token.kind == "|" and opened and done[-1].kind in OPERANDS:
             start = opened.pop()
             bar, *items = done[start:]
             done[start:] = [Token("group", "|", bar.at, bar.gap, ONE, tuple(items))]
             continue
-        if token.kind == "|":
+        # A bar with space on both sides, after a value, is a divider.
+        divides = (
+            token.gap and has(done[-1:], OPERANDS) and any(x.gap for x in tokens[n + 1 : n + 2])
+        )
+        if token.kind == "|" and not divides:
             opened.append(len(done))
             if len(opened) > BRACKETS:
                 raise Unreadable("too-deep", token.at, levels=BRACKETS)

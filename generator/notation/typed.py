@@ -8,7 +8,7 @@ from generator.notation.values import Value
 
 @dataclass(frozen=True)
 class Reading:
-    """`Reading(value)` is that value, typed exactly."""
+    """`Reading(value)` is that value typed exactly, or with `approximate` all in decimals."""
 
     value: Value
     approximate: bool = False  # decimals were typed

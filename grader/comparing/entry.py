@@ -38,7 +38,23 @@ def flat(value: Value) -> list[Expr]:
 
 def entries(reading: Reading) -> tuple[Entry, ...]:
     values = flat(reading.value)
-    return tuple(map(Entry, values, reading.typed or map(tree_of, values)))
+    trees = reading.typed or map(tree_of, values)
+    if reading.approximate and not reading.typed:
+        trees = map(_rough, trees)
+    return tuple(map(Entry, values, trees))
+
+
+def _rough(tree: Node) -> Node:
+    """For a value worked out from decimals: every number but an exponent is approximate."""
+    if tree.op == "number":
+        return tree._replace(op="decimal")
+    if tree.op == "^" and tree.args[1].op == "number":
+        return tree._replace(args=(_rough(tree.args[0]), tree.args[1]))
+    return (
+        tree._replace(args=tuple(map(_rough, tree.args)))
+        if tree.args and not infinite_sign(tree)
+        else tree
+    )
 
 
 def compare_entry(key: Expr, entry: Entry, tolerance: Fraction = DEFAULT_TOLERANCE) -> Sameness:

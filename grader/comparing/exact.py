@@ -16,22 +16,7 @@ _MOST_BITS = 12_000
 _SURE = 100  # bits of agreement, beyond any that the formulas' own numbers could hide
 _ENOUGH_POINTS = 3
 # Small, so that fast modes show; and large, past the kinks of |x - 20| and the like.
-_SCALES = (
-    fmpq(1),
-    fmpq(1),
-    fmpq(1, 8),
-    fmpq(1, 8),
-    fmpq(4),
-    fmpq(4),
-    fmpq(1, 2),
-    fmpq(1, 2),
-    fmpq(1, 1000),
-    fmpq(1, 1000),
-    fmpq(40),
-    fmpq(40),
-    fmpq(1000),
-    fmpq(1000),
-)
+_SCALES = [fmpq(p, 1000) for p in (1000, 125, 4000, 500, 1, 40_000, 10**6) for _ in "+-"]
 
 
 def equal(a: Node, b: Node) -> Sameness:
@@ -54,10 +39,9 @@ def equal(a: Node, b: Node) -> Sameness:
 def sample(n: int, symbol: Expr) -> fmpq:
     """The symbol's value at point n. Even points are positive, and time always is."""
     value = generic(symbol, n) * _SCALES[n % len(_SCALES)]
-    # One odd point has every symbol negative; in the others, signs vary with the name.
-    negative = n % 2 and (
-        n == 1 or len(symbol.name) + ord(symbol.name[-1]) >> (n // 2 - 1) & 1 or n > 9
-    )
+    # The first odd point has every symbol negative; at the others, signs follow the names' bits.
+    flipped = n == 1 or n > 9 or ord(symbol.name[-1]) >> max(0, n // 2 - 1) & 1
+    negative = n % 2 and flipped
     return -value if negative and symbol.name != "t" else value
 
 

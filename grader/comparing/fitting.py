@@ -6,7 +6,9 @@ the typed decimals pass. Those values are sought by Gauss-Newton steps at seeded
 only if they reproduce the key to forty digits.
 """
 
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from flint import acb, arb, arb_mat, fmpq
 from sympy import Expr
@@ -14,6 +16,7 @@ from sympy import Expr
 from generator.notation.balls import Evaluation, generic, precision
 from generator.notation.trees import Node, decimals, symbols, walk
 from grader.comparing.decimals import BITS, Rule
+from grader.comparing.exact import sample
 from grader.comparing.sameness import Sameness
 
 _STEPS = 14
@@ -25,74 +28,92 @@ _FITS = 2.0**-133
 
 def fitted(key: Node, typed: Node, rule: Rule) -> Sameness:
     unknowns = list({id(x): x for x in decimals(typed) if x.value != 0}.values())
-    varying = bool(symbols(key, typed))
     if not unknowns:
         return Sameness.DIFFERENT
+    varying = bool(symbols(key, typed))
     with precision(BITS):
-        fit = _Fit(key, typed, unknowns, len(unknowns) + 3 if varying else 1)
         box = [rule.allowed(arb(x.value), x.digits) for x in unknowns]
-        # Decimals that cancel, as in 1000.0 - 999.0, could be made to fit anything.
+        fit = _Fit(key, typed, unknowns)
+        # Decimals that cancel, as in 1000.0 - 999.0, could be made to fit anything, so the
+        # formula must be near the key to begin with.
         slack = min(max(float(high - 1) for _, high in box), 0.5)
-        near = (4 if varying else 1.1) * slack
-        start = fit.residuals([arb(1)] * len(unknowns), points=4)
-        if not all(x.is_finite() for x in start):
-            return Sameness.UNDECIDED
-        if _largest(start) > max(near, 0.1 if varying else 0):
+        near = max(4 * slack, 0.1) if varying else 1.1 * slack
+        if not (fit.choose_points(2, 3) if varying else fit.choose_points(1, 0)) <= near:
             return Sameness.DIFFERENT
-        if len(unknowns) * fit.points * sum(1 for _ in walk(typed)) > _WORK:
+        points = len(unknowns) + 3 if varying else 1
+        if len(unknowns) * points * sum(1 for _ in walk(typed)) > _WORK:
             return Sameness.UNDECIDED
+        fit.choose_points(points, 4 * varying)
         return Sameness.of(fit.solvable(box))
 
 
 def _point(n: int, symbol: Expr) -> fmpq:
-    """Spread over several octaves, and off the negative axis, where poles lie."""
+    """Spread over several octaves, and off the negative axis, where most poles lie."""
     return generic(symbol, n) * fmpq(2) ** (0, -2, 1, -4, -1, 2, -3)[n % 7]
+
+
+class _Target(NamedTuple):
+    point: Callable[[Expr], fmpq]
+    value: acb
+    size: arb  # of the key's terms, which errors are relative to
 
 
 class _Fit:
     """The unknowns are the ratios of the true values to the typed ones."""
 
-    def __init__(self, key: Node, typed: Node, unknowns: list[Node], points: int) -> None:
+    def __init__(self, key: Node, typed: Node, unknowns: list[Node]) -> None:
+        self._key = key
         self._typed = typed
         self._unknowns = unknowns
-        self.points = points
-        self._targets: list[tuple[acb, arb]] = []
-        for n in range(points):
-            ball = Evaluation(partial(_point, n))
-            terms = key.args if key.op == "+" and symbols(key) else (key,)
-            self._targets.append((ball(key), sum(abs(ball(x)) for x in terms).mid()))
-        # Errors are relative, but not to a value that happens to be near zero.
-        floor = sorted(size for _, size in self._targets)[points // 2]
-        self._targets = [
-            (x, max(size, floor) if floor > 0 else arb(_FITS**0.5)) for x, size in self._targets
-        ]
+        self._targets: list[_Target] = []
 
-    def residuals(self, ratios: list[arb], points: int | None = None) -> list[arb]:
-        values = {id(x): acb(r * x.value) for x, r in zip(self._unknowns, ratios, strict=True)}
-        errors = [
-            (Evaluation(partial(_point, n), values)(self._typed) - target) / size
-            for n, (target, size) in enumerate(self._targets[:points])
-        ]
-        return [
-            part.mid() if part.is_finite() else part for x in errors for part in (x.real, x.imag)
-        ]
+    def choose_points(self, count: int, spare: int) -> float:
+        """Drop the spare points that fit worst, being near a pole. Gives the error at the rest."""
+        typed = [arb(1)] * len(self._unknowns)
+        targets = [self._target(partial(_point, n)) for n in range(count + spare)]
+        errors = [_largest(self._residuals(typed, [target])) for target in targets]
+        best = sorted(range(len(targets)), key=errors.__getitem__)[:count]
+        self._targets = [targets[n] for n in best]
+        return errors[best[-1]]
+
+    def _target(self, point: Callable[[Expr], fmpq]) -> _Target:
+        ball, key = Evaluation(point), self._key
+        size = sum(abs(ball(x)) for x in (key.args if key.op == "+" and symbols(key) else (key,)))
+        return _Target(point, ball(key), arb(size).mid())
+
+    def _values(self, ratios: list[arb]) -> dict[int, acb]:
+        return {id(x): acb(r * x.value) for x, r in zip(self._unknowns, ratios, strict=True)}
+
+    def _residuals(self, ratios: list[arb], targets: list[_Target]) -> list[arb]:
+        values = self._values(ratios)
+        errors = [(Evaluation(x.point, values)(self._typed) - x.value) / x.size for x in targets]
+        return [part for x in errors for part in (x.real, x.imag)]
+
+    def _holds_elsewhere(self, ratios: list[arb]) -> bool:
+        """At points that had no part in the fit, negative ones too."""
+        for n in range(6):
+            ball = Evaluation(partial(sample, n), self._values(ratios))
+            true, found = ball(self._key), ball(self._typed)
+            if abs(true - found) > abs(true) * 1e-20 and not ball.left_the_reals():
+                return False
+        return True
 
     def solvable(self, box: list[tuple[arb, arb]]) -> bool:
         ratios = [arb(1)] * len(box)
         free = list(range(len(box)))
         before = float("inf")
         for step in range(_STEPS):
-            errors = self.residuals(ratios)
+            errors = self._residuals(ratios, self._targets)
             size = _largest(errors)
             if size < _FITS:
                 outside = [n for n in free if not box[n][0] <= ratios[n] <= box[n][1]]
                 if not outside:
-                    return True
+                    return self._holds_elsewhere(ratios)
                 # Under a common scaling, the others may make up for one held at its end.
                 n = max(outside, key=lambda n: float(abs(ratios[n] - 1) / (box[n][1] - 1)))
                 ratios[n] = box[n][ratios[n] > 1].mid()
                 free.remove(n)
-                errors, size, before = self.residuals(ratios), 1.0, float("inf")
+                errors, size, before = self._residuals(ratios, self._targets), 1.0, float("inf")
             if not free or not size < 1e6 or (step > 3 and 0.9 * before < size < 1.1 * before):
                 return False
             before = size
@@ -109,13 +130,17 @@ class _Fit:
         rooms = [(box[n][1] - box[n][0]).mid() + 1e-9 for n in free]
         slopes = []
         for n, room in zip(free, rooms, strict=True):
-            nudged = self.residuals([r + room * _NUDGE * (m == n) for m, r in enumerate(ratios)])
+            nudged = self._residuals(
+                [r + room * _NUDGE * (m == n) for m, r in enumerate(ratios)], self._targets
+            )
             slopes.append([((a - b) / _NUDGE).mid() for a, b in zip(nudged, errors, strict=True)])
         Jt = arb_mat(slopes)
         normal = Jt * Jt.transpose()
         for n in range(len(free)):
             normal[n, n] += _DAMPING
-        change = normal.solve(Jt * arb_mat([[x] for x in errors]), nonstop=True, algorithm="approx")
+        change = normal.solve(
+            Jt * arb_mat([[x.mid()] for x in errors]), nonstop=True, algorithm="approx"
+        )
         return [change[n, 0] * room for n, room in enumerate(rooms)]
 
 
