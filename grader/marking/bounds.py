@@ -9,7 +9,7 @@ from math import comb, prod
 from sympy import Expr, I, S
 
 from generator.notation.values import Value
-from grader.marking.guesses import scalars
+from grader.comparing.entry import flat
 
 SURDS_IN_A_CHOICE = 4  # a matrix of unit eigenvectors has one for each
 
@@ -22,7 +22,7 @@ _NEW_FUNCTIONS = 4
 
 def is_modest(value: Value, key: Value, new_surds: int = 1) -> bool:
     """Whether it is small, or not much larger than the key."""
-    given, wanted = scalars(value), scalars(key)
+    given, wanted = flat(value), flat(key)
     if len(given) > 2 * len(wanted) + 8:
         return False
     known = set(wanted)

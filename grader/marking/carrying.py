@@ -10,10 +10,11 @@ from sympy import Expr
 from generator.core.symbols import s
 from generator.families.mechanism import Family
 from generator.notation.values import Kind, Multiset, Points, Value
+from grader.comparing.entry import flat
 from grader.marking.bounds import SURDS_IN_A_CHOICE, is_modest
 from grader.marking.decimals import unrounded
 from grader.marking.findings import Finding, Standing
-from grader.marking.guesses import is_count, is_guess, is_lone_number, is_trivial, scalars
+from grader.marking.guesses import is_count, is_guess, is_lone_number, is_trivial
 from grader.marking.marks import Verdict
 from grader.marking.scheme import Judged, Scheme
 
@@ -163,9 +164,9 @@ def leaves_work(kind: Kind, result: Value, key: Value, way: Carried) -> bool | N
         return True
     if isinstance(result, Multiset | Points):
         # Sorting as many items as there should be is the same work, even if a class stays empty.
-        return all(len(scalars(c.value)) >= len(scalars(c.key)) for c in slips)
+        return all(len(flat(c.value)) >= len(flat(c.key)) for c in slips)
     return (kind is Kind.NUMBER and isinstance(result, Expr)) or None  # 0 is a count like any other
 
 
 def _symbols(value: Value) -> set[Expr]:
-    return {symbol for x in scalars(value) for symbol in x.free_symbols}
+    return {symbol for x in flat(value) for symbol in x.free_symbols}

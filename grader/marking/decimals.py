@@ -11,7 +11,7 @@ from generator.families.mechanism.parts import exact
 from generator.notation.reading import Reading
 from generator.notation.values import Kind, Multiset, Points, Value
 from grader.comparing import Sameness, compare
-from grader.marking.guesses import scalars
+from grader.comparing.entry import flat
 
 # Rounding grows as it is worked with: 1/0.33 is 1% from 3. This many tolerances allow for it.
 SLACK = 4
@@ -48,7 +48,7 @@ def same_within(tolerance: Fraction | None, answer: Value) -> Same:
 
 def allowance(value: Value, tolerance: Fraction) -> Fraction:
     """The tolerance, or a little more if a valid answer rounded to these places needs it."""
-    numbers = [x for x in scalars(value) if x.is_Rational]
+    numbers = [x for x in flat(value) if x.is_Rational]
     places = max(map(_places, numbers), default=0)
     if places < 2:
         return tolerance
@@ -91,4 +91,4 @@ def _mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
 
 
 def _largest(value: Value) -> float:
-    return max((abs(complex(x)) for x in scalars(value) if x.is_number), default=0.0)
+    return max((abs(complex(x)) for x in flat(value) if x.is_number), default=0.0)

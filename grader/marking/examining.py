@@ -18,7 +18,7 @@ from grader.marking import general
 from grader.marking.bounds import SURDS_IN_A_CHOICE, is_modest
 from grader.marking.decimals import SLACK, allowance, same_within, unrounded
 from grader.marking.findings import Finding, Standing, best
-from grader.marking.guesses import is_guess
+from grader.marking.guesses import is_guess, is_trivial
 from grader.marking.marks import FULL, NOTHING
 from grader.marking.tally import Tally, tally
 
@@ -67,17 +67,22 @@ class Examiner:
         """A mistake with a name never earns less than the entries that it leaves right."""
         named = max(self._family_mistakes(reading), key=lambda f: f.credit, default=None)
         named = named or next(self._general_mistakes(reading), None)
-        if is_guess(reading.value) and not (named and named.code.startswith("endpoint")):
-            found = named or Finding(Standing.WRONG, reading)
-            return replace(found, standing=Standing.WRONG, credit=NOTHING)
-        count = self.tally(reading)
+        count = Tally() if is_trivial(value := reading.value) else self.tally(reading)
         if named:
-            return replace(named, credit=max(named.credit, count.credit))
-        if count.mostly_right or count.all_but_one:
+            found = replace(named, credit=max(named.credit, count.credit))
+        elif count.mostly_right or count.all_but_one:
             standing = Standing.SLIP if count.mostly_right else Standing.HALF_RIGHT
             code = "one-entry" if count.wrong == 1 else "some-entries"
-            return Finding(standing, reading, count.credit, code, near=count.near)
-        return Finding(Standing.WRONG, reading, code=self._misfit(reading.value))
+            found = Finding(standing, reading, count.credit, code, near=count.near)
+        else:
+            return Finding(Standing.WRONG, reading, code=self._misfit(value))
+        if not is_guess(value) or found.code.startswith("endpoint"):
+            return found
+        # A matrix of ones is a guess, but may be a slip too: C = [1 1] for [1 -1].
+        maybe = isinstance(value, MatrixBase) and not is_trivial(value)
+        standing = Standing.HALF_RIGHT if maybe else Standing.WRONG
+        code = found.code if named else ""
+        return replace(found, standing=standing, credit=NOTHING, code=code, near=False)
 
     def _family_mistakes(self, reading: Reading) -> Iterator[Finding]:
         return iter(())
@@ -125,7 +130,8 @@ class PartExaminer(Examiner):
 
     def _fault_of_form(self, reading: Reading) -> str:
         form = self.part.form
-        if form and not in_form(form, reading):
+        # A slip may lead to a key that has no such form.
+        if form and not in_form(form, reading) and in_form(form, Reading(self.key)):
             return f"not-{form}"
         return "" if reading.solved else "not-solved"
 

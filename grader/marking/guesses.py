@@ -1,9 +1,10 @@
 """Answers that anyone could write without working the question."""
 
-from sympy import Expr, Integer, MatrixBase, S
+from sympy import Integer, MatrixBase, S
 
 from generator.core.intervals import REALS
 from generator.notation.values import Multiset, Points, Range, Special, Value
+from grader.comparing.entry import flat
 
 _LARGEST_COUNT = 4
 
@@ -27,7 +28,7 @@ def is_trivial(value: Value) -> bool:
 
 def is_guess(value: Value) -> bool:
     """Trivial, an option, or made of nothing but zeros or nothing but ones, as `k > 0` is."""
-    return isinstance(value, str) or is_trivial(value) or set(scalars(value)) in ({0}, {1})
+    return isinstance(value, str) or is_trivial(value) or set(flat(value)) in ({0}, {1})
 
 
 def is_count(value: Value) -> bool:
@@ -36,19 +37,5 @@ def is_count(value: Value) -> bool:
 
 
 def is_lone_number(value: Value) -> bool:
-    numbers = scalars(value)
+    numbers = flat(value)
     return not isinstance(value, Range) and len(numbers) == 1 and bool(numbers[0].is_number)
-
-
-def scalars(value: Value) -> list[Expr]:
-    """The numbers and expressions in a value."""
-    match value:
-        case Special() | str():
-            return []
-        case MatrixBase() | Multiset():
-            return list(value)
-        case Points():
-            return [x for point in value for x in point]
-        case Range():
-            return value.where.endpoints
-    return [value]

@@ -12,6 +12,7 @@ from generator.notation.reading import Reading
 from generator.notation.values import Kind, Multiset, Points, Range, Value
 from grader.comparing import Sameness, compare, matching
 from grader.marking.bounds import is_modest
+from grader.marking.decimals import SLACK
 from grader.marking.marks import NOTHING
 
 Pair = tuple[Expr, Expr]  # what is due, and what is given
@@ -68,10 +69,11 @@ class _Equality:
     tolerance: Fraction
 
     def __call__(self, due: Expr, given: Expr) -> bool:
+        """What is worked out from decimals has lost their digits, and gained error."""
+        if due == given or (due.is_Rational and given.is_Rational and not self.approximate):
+            return bool(due == given)
         reading = Reading(given, self.approximate)
-        return due == given or (
-            compare(Kind.EXPRESSION, due, reading, self.tolerance) is Sameness.SAME
-        )
+        return compare(Kind.EXPRESSION, due, reading, SLACK * self.tolerance) is Sameness.SAME
 
 
 def _of_matrix(
@@ -114,12 +116,12 @@ def _of_list(
     missing = [x for x, match in zip(due, matches, strict=True) if match is None]
     extra = [x for n, x in enumerate(listed) if n not in matches]
     right = sum(any(x != 0 for x in item) for item in found)
-    near = len(missing) == len(extra) == 1 and len(missing[0]) == len(extra[0])
-    if near:
-        pairs = list(zip(missing[0], extra[0], strict=True))
-        # A lone number that is off by one has nothing right about it.
-        near = len(found) + len(pairs) > 1 and _is_near([(a, b) for a, b in pairs if a != b])
-    return Tally(right, max(len(missing), len(extra)), len(found) - right, near)
+    easy, wrong = len(found) - right, []
+    if len(missing) == len(extra) == 1 and len(missing[0]) == len(extra[0]):
+        wrong = [(a, b) for a, b in zip(missing[0], extra[0], strict=True) if a != b]
+        easy += len(wrong) == 1 < len(extra[0])  # a point with one coordinate wrong
+    near = right + easy > 0 and _is_near(wrong)
+    return Tally(right, max(len(missing), len(extra)), easy, near)
 
 
 def _of_range(key: Range, given: Range, equal: _Equality) -> Tally:
@@ -144,10 +146,10 @@ def _of_function(key: Expr, given: Expr, equal: _Equality) -> Tally:
         return max(views, key=lambda count: (count.credit, count.right - count.wrong))
     due, listed = _terms(key), _terms(given)
     found = sum(name in listed and equal(c, listed[name]) for name, c in due.items())
-    near = due.keys() == listed.keys() and _is_near(
-        [(c, listed[name]) for name, c in due.items() if c != listed[name]]
-    )
-    return Tally(found, max(len(due), len(listed)) - found, 0, near and found > 0)
+    alike = due.keys() == listed.keys()
+    near = alike and _is_near([(c, listed[x]) for x, c in due.items() if c != listed[x]])
+    # A lone term with the wrong coefficient still has the right form.
+    return Tally(found, max(len(due), len(listed)) - found, int(alike and not found), near)
 
 
 def _as_ratios(key: Expr, given: Expr) -> Iterable[tuple[list[Poly], list[Poly]]]:

@@ -50,7 +50,9 @@ def test_one_slip_loses_that_part_alone(name):
             marks = marker.mark({x: plain(value) for x, value in values.items()})
             assert marks.pop(part).credit < 1
             for later, mark in marks.items():
-                assert mark.credit == 1 or (mark.verdict == "review" and is_trivial(values[later]))
+                assert mark.credit == 1 or (
+                    mark.code in ("little-left", "not-carried") and is_trivial(values[later])
+                )
                 carried += mark.verdict == "follow-through"
     assert carried
 

@@ -301,7 +301,7 @@ def test_right_decimals_may_nudge_a_later_answer_but_not_change_a_rank():
     ask = marker(givens=GIVENS | {"A": "[1 0 0; 0 1 0; 0 0 1]", "v": "[1/9; 1/9; 1/9]"})
     assert ask.mark({"reciprocal": "3.03"})["reciprocal"].verdict == "incorrect"
     assert ask.mark({"total": "0.33", "reciprocal": "3.03"})["reciprocal"].credit == 1
-    singular = marker(givens=GIVENS | {"A": "[1 0 0; 0 1 1; 0 1 1]"})
+    singular = marker(["square", "rank", "regular"], givens=GIVENS | {"A": "[1 0 0; 0 1 1; 0 1 1]"})
     found = singular.mark({"square": "[1 0 0; 0 2 2; 0 2 2.001]", "rank": "3", "regular": "yes"})
     assert [found[x].credit for x in ("square", "rank", "regular")] == [1, 0, 0]
 
