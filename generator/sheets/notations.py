@@ -81,6 +81,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
             *(_mathematics(M) for M in system if M is not None)
         ),
         zip=zip,
+        as_text=_as_text,
     )
     env.tests.update(
         special=lambda value: isinstance(value, Special),
@@ -96,6 +97,12 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         identity=lambda n: linear.Matrix.eye(int(n)),
     )
     return env
+
+
+def _as_text(markdown: str) -> str:
+    from generator.sheets.markup import to_text  # marking seldom needs it, and it is slow to load
+
+    return to_text(str(markdown))
 
 
 def _mathematics(value: Any) -> Expr:

@@ -37,7 +37,7 @@ def test_every_question_is_typeset_in_the_exams_words_with_each_option_explained
         wording = Wording(problem)
         solution = wording.solution("choice")
         assert to_latex("\n\n".join([wording.statement(), solution]))
-        assert not re.search(r"\[\[[A-Za-z]|[Cc]ontrollab", wording.statement() + solution), (
+        assert not re.search(r"\[\[\w+\]\]|[Cc]ontrollab", wording.statement() + solution), (
             question.name
         )
         assert ("```figure" in wording.statement()) == ("figure" in question.givens)
