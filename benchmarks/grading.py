@@ -10,20 +10,18 @@ from generator.exam import banks
 from generator.exam.lock import Lock, read_lock
 from generator.families.mechanism import Stream
 from generator.tables.writing import csv_bytes
-from grader.simulation import realistic
+from grader.simulation import answer_row
 
 VARIANTS, SMALL, LARGE = 500, 1_000, 10_000
 
 
 def simulated(lock: Lock, each: int) -> Iterator[list[str]]:
-    """`each` students a variant, of abilities from 0.2 to 0.95."""
+    """`each` students a variant."""
     for variant in lock.variants:
         wordings = [item.wording(lock.exam) for item in variant.questions]
         for n in range(each):
             rng = Stream("benchmark", variant.code, str(n))
-            ability = rng.integer(20, 95) / 100
-            answers = (realistic(wording, ability, rng) for wording in wordings)
-            yield [f"{variant.code}-{n}", variant.code, *(x for a in answers for x in a.values())]
+            yield [f"{variant.code}-{n}", variant.code, *answer_row(wordings, rng)]
 
 
 def main() -> None:

@@ -1,7 +1,7 @@
 """Simulated students, for the demo, the tests and the benchmarks."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import StrEnum
 
@@ -35,6 +35,12 @@ _TROUBLES = (
     *[Student.TRIVIAL] * 2,
     Student.SOME_UNREADABLE,
 )
+
+
+def answer_row(wordings: Sequence[Wording], rng: Stream) -> list[str]:
+    """One student's answers to a whole paper, at an ability from 0.2 to 0.95."""
+    ability = rng.integer(20, 95) / 100
+    return [text for wording in wordings for text in realistic(wording, ability, rng).values()]
 
 
 def realistic(wording: Wording, ability: float, rng: Stream) -> dict[str, str]:

@@ -8,6 +8,7 @@ import click
 from generator.errors import Failure, InputError
 from generator.version import VERSION
 from kalmark.cli.auditing import audit
+from kalmark.cli.demo import demo
 from kalmark.cli.grading import grade, preview
 from kalmark.cli.listing import list_
 from kalmark.cli.making import generate, new, templates
@@ -40,5 +41,5 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-for command in (audit, check, generate, grade, list_, new, preview, solve, templates):
+for command in (audit, check, demo, generate, grade, list_, new, preview, solve, templates):
     main.add_command(command)
