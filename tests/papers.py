@@ -71,4 +71,5 @@ def overhang(pdf):
         text.get_charbox(i)[2] - (page.get_width() - margin)
         for page, text in pages
         for i in range(text.count_chars())
+        if text.get_text_range(i, 1).strip()
     )

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from generator.sheets.markup.writing import Table, Writer
 from generator.sheets.maths import to_latex, to_plain
-from generator.sheets.maths.parser import parse
-from generator.sheets.maths.width import is_bulky, is_endless
+from generator.sheets.maths.width import size
 from generator.sheets.text.latex import escaped
 
 
@@ -26,13 +25,13 @@ class _Latex(Writer):
         return rf"\emph{{{content}}}"
 
     def maths(self, latex: str) -> str:
-        if is_endless(parse(latex)):
+        if size(latex).is_endless:
             return self.text(to_plain(latex))
         written = f"${to_latex(latex)}$"
-        return rf"\bulky{{{written}}}" if is_bulky(parse(latex)) else written
+        return rf"\bulky{{{written}}}" if size(latex).is_bulky else written
 
     def display(self, latex: str) -> str:
-        if is_endless(parse(latex)):
+        if size(latex).is_endless:
             return self.paragraph(self.maths(latex), False)
         return rf"\[ {to_latex(latex)} \]"
 

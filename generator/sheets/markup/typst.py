@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from generator.sheets.markup.writing import Table, Writer
 from generator.sheets.maths import to_plain, to_typst
-from generator.sheets.maths.parser import parse
-from generator.sheets.maths.width import is_bulky, is_endless, width
+from generator.sheets.maths.width import size
 from generator.sheets.text.typst import escaped, quoted
 
 _SURELY_FITS = 39  # ems; measuring a display costs as much as setting it
@@ -29,18 +28,18 @@ class _Typst(Writer):
         return f"#emph[{content}];"
 
     def maths(self, latex: str) -> str:
-        if is_endless(parse(latex)):
+        if size(latex).is_endless:
             return self.text(to_plain(latex))
         written = f"${to_typst(latex)}$"
-        if is_bulky(parse(latex)):
+        if size(latex).is_bulky:
             return f"#bulky({written});"
         return f"#unclipped({written});" if "display(" in written else written
 
     def display(self, latex: str) -> str:
-        if is_endless(parse(latex)):
+        if size(latex).is_endless:
             return self.paragraph(self.maths(latex), False)
         written = f"$ {to_typst(latex)} $"
-        return written if width(parse(latex)) < _SURELY_FITS else f"#apart({written})"
+        return written if size(latex).whole < _SURELY_FITS else f"#apart({written})"
 
     def paragraph(self, content: str, leads: bool) -> str:
         return f"#block(sticky: true)[{content}]" if leads else f"\n{content}\n"
@@ -52,7 +51,9 @@ class _Typst(Writer):
     def table(self, table: Table) -> str:
         sides = "".join(f"{_SIDES[side]}," for side in table.columns)
         cells = "".join(f"[{cell}]" for row in (table.header, *table.rows) for cell in row)
-        return f"#{'ruled' if table.header else 'routh'}(({sides})){cells}"
+        if table.header:
+            return f"#ruled(({sides})){cells}"
+        return f"#routh({len(table.columns)}){cells}"
 
 
 TYPST = _Typst()

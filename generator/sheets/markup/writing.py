@@ -104,7 +104,8 @@ def _table(node: SyntaxTreeNode, writer: Writer) -> Table:
     rows = [row for section in node.children for row in section.children]
     header, *body = ([_phrase(cell, writer) for cell in row.children] for row in rows)
     sides = (str(cell.attrs.get("style", ":c")).partition(":")[2][0] for cell in rows[0].children)
-    return Table(header if any(header) else (), body, "".join(sides))
+    is_routh = body and len(header) > 1 and not any(header)
+    return Table(() if is_routh else header, body, "".join(sides))
 
 
 def _phrase(node: SyntaxTreeNode, writer: Writer) -> str:

@@ -23,7 +23,7 @@ from generator.sheets.maths.tree import (
     is_name,
 )
 from generator.sheets.maths.vocabulary import ACCENTS, FONTS
-from generator.sheets.maths.width import is_bulky, width
+from generator.sheets.maths.width import BULKY, pieces, size, width
 
 _WRAPPERS = {
     "displaystyle": ("mstyle", ' displaystyle="true" scriptlevel="0"'),
@@ -47,26 +47,20 @@ def to_mathml(latex: str, display: bool = False) -> str:
 @lru_cache(maxsize=4096)
 def to_breakable_mathml(latex: str) -> str:
     """Browsers break no line inside a formula, so a long one is cut after its operators."""
-    tree = parse(latex)
-    if width(tree) < _NARROW:
+    if size(latex).whole < _NARROW:
         return to_mathml(latex)
-    style = ""
-    if (
-        isinstance(tree, tuple)
-        and isinstance(only := tree[0], Marked)
-        and only.command == "displaystyle"
-    ):
-        tree, style = only.body, ' displaystyle="true"'
+    style = ' displaystyle="true"' * latex.lstrip().startswith(r"\displaystyle")
+    items = pieces(parse(latex))
     runs: list[Row] = [()]
-    items = tree if isinstance(tree, tuple) else (tree,)
     for before, item in zip((None, *items), items, strict=False):
         runs[-1] += (item,)
         if isinstance(item, Atom) and item.role is Role.OPERATOR and not awaits_operand(before):
             runs[-1] += ((),)  # an empty operand keeps the operator's spacing
             runs.append(())
-    pieces = ((run, _tag("math", _row(run, ""), style)) for run in runs if run)
+    written = ((run, _tag("math", _row(run, ""), style)) for run in runs if run)
     return "<wbr>".join(
-        _tag("span", piece, ' class="bulky"') if is_bulky(run) else piece for run, piece in pieces
+        _tag("span", math, ' class="bulky"') if width(run) > BULKY else math
+        for run, math in written
     )
 
 
@@ -103,8 +97,8 @@ def _write(node: Node, font: str) -> str:
         case Space(em):
             return _tag("mspace", "", f' width="{max(em, 0)}em"')
         case Sized(text, scale):
-            size = f' symmetric="true" minsize="{scale}em" maxsize="{scale}em"{_TIGHT}'
-            return _tag("mo", escape(text), ' stretchy="true"' + size * bool(scale))
+            fixed = f' symmetric="true" minsize="{scale}em" maxsize="{scale}em"{_TIGHT}'
+            return _tag("mo", escape(text), ' stretchy="true"' + fixed * bool(scale))
 
 
 def _atom(atom: Atom, font: str) -> str:

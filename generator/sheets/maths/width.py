@@ -1,7 +1,10 @@
-"""A generous estimate of a formula's width, so that only long ones need to be measured."""
+"""A generous estimate of a formula's width in ems, so that only long ones need measuring."""
 
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import zip_longest
 
+from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import (
     Atom,
     Fenced,
@@ -11,56 +14,77 @@ from generator.sheets.maths.tree import (
     Quotient,
     Role,
     Root,
+    Row,
     Scripts,
     Space,
     Text,
 )
 
-_LONGEST_PIECE = 16.0  # ems that a line can take unbroken, wherever it starts
+BULKY = 16.0  # a line can take this much unbroken, wherever it starts
 _ILLEGIBLE = 250.0
 _BEYOND_TEX = 1200.0  # whose boxes end at 16,383 points
 
+_CHARACTERS = {
+    **dict.fromkeys("()[]|/.,;!0123456789", 0.5),
+    **dict.fromkeys("abcdefghijklnopqrstuvxyz ", 0.62),
+    **dict.fromkeys("+−=<>", 1.35),
+    **dict.fromkeys("⟶⟵⟷⟹⟸⟺⟼", 2.5),
+}
+
+
+@dataclass(frozen=True)
+class Size:
+    whole: float
+    longest: float  # of the pieces between which a line can break
+
+    @property
+    def is_bulky(self) -> bool:
+        return self.longest > BULKY
+
+    @property
+    def is_endless(self) -> bool:
+        """It would shrink past reading, as a student's number of 1,000 digits would."""
+        return self.longest > _ILLEGIBLE or self.whole > _BEYOND_TEX
+
+
+@lru_cache(maxsize=4096)
+def size(latex: str) -> Size:
+    widths = [width(piece) for piece in pieces(parse(latex))]
+    return Size(sum(widths), max(widths, default=0))
+
+
+def pieces(formula: Node) -> Row:
+    """Those between which a line can break."""
+    match formula:
+        case (Marked("displaystyle", tuple() as row),) | (tuple() as row):
+            return row
+    return (formula,)
+
 
 def width(node: Node | None) -> float:
-    """In ems."""
+    if isinstance(node, tuple):
+        return sum(map(width, node))
     match node:
-        case Atom(text, Role.NUMBER):
-            return 0.55 * len(text)
-        case Atom(text, Role.OPERATOR | Role.LARGE):
-            return 2.5 if text in "⟶⟵⟷⟹⟸⟺⟼" else 1.6 if text > "\u2000" else 1.4
-        case Atom(text) | Text(text):
-            return sum(0.65 if "a" <= c <= "z" and c not in "mw" else 1.1 for c in text)
-        case tuple():
-            return sum(map(width, node))
+        case Atom(text, role):
+            if role is Role.NUMBER:
+                return 0.5 * len(text)
+            return _CHARACTERS.get(text) or _letters(text) + 0.5 * (role is not Role.LETTER)
         case Scripts(base, below, above):
-            return width(base) + 0.8 * max(width(below), width(above))
-        case Quotient(top, bottom, ruled):
-            return max(width(top), width(bottom)) + (0.4 if ruled else 2)
-        case Fenced(body=body) | Root(body=body):
-            return width(body) + 2
-        case Marked(body=body):
-            return 1.2 * width(body) if node.command.startswith(("math", "bo")) else width(body)
+            return width(base) + 0.85 * max(width(below), width(above))
         case Grid(rows):
             return sum(max(map(width, column)) + 1 for column in zip_longest(*rows))
+        case Fenced(body=body) | Root(body=body):
+            return width(body) + 1.7
+        case Quotient(top, bottom, ruled):
+            return max(width(top), width(bottom)) + (0.4 if ruled else 2)
+        case Marked(command, body):
+            return width(body) * (1.25 if command.startswith(("math", "bo")) else 1)
+        case Text(text):
+            return _letters(text)
         case Space(em):
             return max(em, 0)
     return 0 if node is None else 1
 
 
-def is_bulky(node: Node) -> bool:
-    """Whether it has a long piece that cannot break across lines."""
-    return _longest_piece(node) > _LONGEST_PIECE
-
-
-def is_endless(node: Node) -> bool:
-    """Whether it would shrink past reading, as a student's number of 1,000 digits would."""
-    return _longest_piece(node) > _ILLEGIBLE or width(node) > _BEYOND_TEX
-
-
-def _longest_piece(node: Node) -> float:
-    match node:
-        case tuple():
-            return max(map(_longest_piece, node), default=0)
-        case Marked("displaystyle", body):
-            return _longest_piece(body)
-    return width(node)
+def _letters(text: str) -> float:
+    return sum(_CHARACTERS.get(character, 1.1) for character in text)

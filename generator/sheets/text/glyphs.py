@@ -10,9 +10,7 @@ from functools import cache
 from generator.sheets.maths.vocabulary import COMMAND_FOR
 
 # What LaTeX's T1 and TS1 encodings set unaided.
-_NATIVE = (
-    frozenset(map(chr, range(0x17F))).difference("ĦħĸĿŀŉŦŧ¬±·×÷°").union("ȘșȚț–—‘’‚“”„‹›‡•‰€™№")
-)
+_NATIVE = frozenset(map(chr, range(0x17F))).difference("ĦħĸĿŀŉŦŧ¬±·×÷°").union("–—‘’‚“”„‹›‡•‰€™№")
 _SLOTS = {
     "vietnamese": dict(enumerate("ỶỷỴỵ", 26))
     | dict(
@@ -64,7 +62,7 @@ ABOVE = dict(
         strict=True,
     )
 )
-_BELOW = dict(zip("\u0323\u0327\u0328\u0331", "dckb", strict=True))
+_BELOW = {"\u0323": "d", "\u0326": "textcommabelow", "\u0327": "c", "\u0328": "k", "\u0331": "b"}
 _MISSING = r"\fbox{\tiny ?}"
 
 

@@ -1,3 +1,4 @@
+import json
 import pickle
 import re
 import struct
@@ -9,10 +10,12 @@ from io import BytesIO
 
 import pikepdf
 import pytest
+import typst
 
 from generator.errors import InputError
 from generator.notation.values import Kind
-from generator.sheets.maths import vocabulary
+from generator.sheets.maths import to_typst, vocabulary
+from generator.sheets.maths.width import size
 from generator.sheets.paper import Layout, Marked
 from generator.sheets.typeset import join, latex_source, logo_name, typeset
 from tests.papers import CONSTRUCTS, ENGINES, needs_tex, overhang, page_texts, paper, part, question
@@ -170,6 +173,14 @@ def test_nothing_runs_off_the_page(engine):
     done = typeset(papers, engine)
     assert [warning for warning in done.warnings if "wide" in warning] == []
     assert max(map(overhang, done.pdfs)) < 1.5
+
+
+def test_the_estimate_of_width_is_never_too_low():
+    formulas = [*CONSTRUCTS, LONG, "MMWW + mmww", r"\mathbf{MW} \le \text{MW mw}", "1234.5678"]
+    measures = "".join(f"measure($ {to_typst(latex)} $).width / 10pt," for latex in formulas)
+    source = f"#set text(10pt)\n#context [#metadata(({measures})) <ems>]"
+    real = json.loads(typst.Compiler(source.encode()).query("<ems>", field="value", one=True))
+    assert [x for x, ems in zip(formulas, real, strict=True) if size(x).whole < ems - 0.3] == []
 
 
 def test_a_sheet_has_points_options_conventions_and_typing_notes(engine):
