@@ -30,6 +30,11 @@ def of_case(rng: Stream, case: str) -> Expr:
     gain = clearing((c for _, c in terms), most=40)
     G = expand(gain * rng.nonzero(-4, 7) * top) / expand(bottom)
     ensure(largest(transfer.polynomials(G)[0].coeffs()) <= (300 if case == "complex-pair" else 72))
+    if case in ("complex-with-zero", "slow-zero"):
+        peak = response.peak(G)
+        assert peak is not None
+        ensure(largest(peak.overshoot.atoms(Rational)) <= 900)
+        ensure(1 < approximately(peak.overshoot, 15) < 200)
     return G
 
 
