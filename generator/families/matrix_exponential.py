@@ -187,7 +187,7 @@ _PARTS = ("eigenvalues", "T", "modes", "exp_At")
     easy=Level(("real",), ("eigenvalues", "T", "A_hat", "exp_At"), order=2),
     medium=Level(("real", "complex", "defective"), _PARTS, order=2),
     hard=Level(("real", "repeated", "complex", "defective"), _PARTS, order=3),
-    orders=(2, 3),
+    orders=(3,),
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     spectrum: list[complex] = list(rng.sample(range(-5, 5), order))
