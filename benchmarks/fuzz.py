@@ -5,6 +5,7 @@ itself. The first byte picks the kind; bytes above 127 stand for whole words of 
 """
 
 import os
+import re
 import sys
 import time
 import traceback
@@ -15,7 +16,14 @@ from importlib.util import find_spec
 SECONDS = 30
 SLOW = 2.0  # seconds of processor time, under instrumentation
 
-WORDS = ["sqrt(", "exp(", "sin(", "cos(", "tan(", "ln(", "abs(", "asin(", "cosh(", "e^", "e^-", "^2", "^-1", "^(1/3)", "^999", "9^", "pi", "inf", "lambda", "x1", "x2", "Kp", "0.33", "1,5", "1e9", "1e-400", "99999", "(s+1)", "1/", "2j", "u(t)", "\\frac", "\\sqrt", "\\left(", "\\right)", "\\pm", "\\\\", "\\cup", "\\begin{bmatrix}", "\\end{bmatrix}", "\\text{", "diag(", "eye(", "zeros(", "np.array(", "[1_2;3_4]", "[[", "]]", "(x2)", "double", "_and_", "_or_", "_in_", "not_", "except_", "between_", "all", "none", "<=", ">=", "!=", "0<k<8", "(0,8)", "k>", "λ1=", "λ2,3=", "x1=", "x2=", "±", "∓", "√", "²", "⁻", "₁", "¾", "∞", "∈", "∪", "∖", "∅", "≈", "×", "π", "−", "°", "stable", "yes", "origin", "(0,0)", "sqrt(2)", "-1"]
+WORDS = re.findall(
+    r"\S+",
+    r"""sqrt( exp( sin( cos( tan( ln( abs( asin( cosh( e^ e^- ^2 ^-1 ^(1/3) ^999 9^ pi inf lambda x1
+    x2 Kp 0.33 1,5 1e9 1e-400 99999 (s+1) 1/ 2j u(t) \frac \sqrt \left( \right) \pm \\ \cup
+    \begin{bmatrix} \end{bmatrix} \text{ diag( eye( zeros( np.array( [1_2;3_4] [[ ]] (x2) double
+    _and_ _or_ _in_ not_ except_ between_ all none <= >= != 0<k<8 (0,8) k> λ1= λ2,3= x1= x2= ± ∓ √
+    ² ⁻ ₁ ¾ ∞ ∈ ∪ ∖ ∅ ≈ × π − ° stable yes origin (0,0) sqrt(2) -1""",
+)
 
 
 def text_of(data: bytes) -> str:

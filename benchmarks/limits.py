@@ -5,9 +5,8 @@ The work is done in a child process whose address space is capped.
 
 import resource
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from time import process_time
-
-import psutil
 
 from generator.notation.printing import plain
 from generator.notation.reading import Unreadable, read, read_given
@@ -113,7 +112,8 @@ def settle(kind: Kind, text: str) -> tuple[float, str]:
 
 def capped() -> None:
     settle(Kind.EXPRESSION, "exp(-s)/(s+1.5)"), settle(Kind.NUMBER, "1+")  # first uses load code
-    cap = psutil.Process().memory_info().vms + MEGABYTES * 2**20
+    pages = int(Path("/proc/self/statm").read_text().split()[0])
+    cap = pages * resource.getpagesize() + MEGABYTES * 2**20
     resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 
 

@@ -21,8 +21,8 @@ _SYNONYMS = [
         (r"(in|un)?stabile", r"\1stable"),
         (r"(?:un|in|not ?)(stable|controllable|observable|minimal|diagonali[sz]able)", r"not \1"),
         (r"diagonalisable", "diagonalizable"),
-        (r"(?:as[iy]m?p?t?|assy\w+|as[iy][mn]p?t[oi]t\w+|exponentially|a)\.? ?stable", "as"),
-        (r"^(not )?a\.? ?s$|^(not )?stable asymptotically", r"\1\2as"),
+        (r"(?:as|as[iy]m?p?t?|assy\w+|as[iy][mn]p?t[oi]t\w+|exponentially|a)\.? ?stable", "as"),
+        (r"^(not )?a\.? ?s$|^(not )?stable \(?asymptotically\)?$|^asymptotic stability", r"\1\2as"),
         (r"(?:locally|globally) as|las|gas", "as"),
         (r"as$", "asymptotically stable"),
         (r"stable[ ,(]+(?:but )?not asym\w*(?: stable)?\)?$", "marginally stable"),
@@ -30,9 +30,12 @@ _SYNONYMS = [
             r"(?:simply|neutrally|critically|lyapunov|only|just|marg\.?|semplicemente) stable",
             "marginally stable",
         ),
-        (r"^(?:marginal|ms|ss|stable in the sense of lyapunov)$", "marginally stable"),
+        (
+            r"^(?:marginal(?:ly| stability)?|ms|ss|stable in the sense of lyapunov)$",
+            "marginally stable",
+        ),
         (r"marginally stable", "stable"),
-        (r"^(?:y|yes|yeah|yep|t|true|si|sì|vero|ja|oui|wahr|vrai|verdadero)$", "yes"),
+        (r"^(?:y|yes|yeah|yep|t|true|si|vero|ja|oui|wahr|vrai|verdadero)$", "yes"),
         (r"^(?:n|no|nope|not|f|false|falso|nein|falsch|faux)$", "no"),
         (
             r"^(?:no conclusion(?: possible| can be drawn)?|undecided|undetermined|indeterminate"
@@ -47,9 +50,8 @@ _LABEL = re.compile(r"(?:answer|verdict|result|conclusion|stability|[\w ]+\?) ?[
 _REASON = re.compile(r",? \(?(?:because|since) .*")
 _PARTS = re.compile(r"[,;:()]| - ")
 
+_PROPERTIES = ("controllable", "observable", "minimal")
 _SETS = (
-    ("yes", "no"),
-    ("true", "false"),
     ("asymptotically stable", "stable", "unstable", "inconclusive"),
     ("asymptotically stable", "not asymptotically stable", "unstable", "inconclusive"),
 )
@@ -66,6 +68,12 @@ def options_for(expected: str) -> tuple[Option, ...]:
     meaning = _meaning(words)
     if re.fullmatch("[a-e]", words):
         return tuple(Option(expected if x == words else x) for x in "abcdefgh")
+    if meaning in ("yes", "no"):
+        no = tuple(f"not {word}" for word in _PROPERTIES)
+        return tuple(
+            _Unlettered(expected if x == meaning else x, also)
+            for x, also in (("yes", _PROPERTIES), ("no", no))
+        )
     for ids in _SETS:
         if meaning in map(_meaning, ids):
             return tuple(_Unlettered(expected if _meaning(x) == meaning else x) for x in ids)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
-from generator.notation.lists import plus_minus, with_signs
+from generator.notation.lists import ITALIAN, plus_minus, with_signs
 from generator.notation.spelling import Source
 from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.trees import INFINITY, ZERO, Node, minus
@@ -35,13 +35,18 @@ _PHRASES = {
     "=": _word("equals", "equal to"),
     "∉": _word("not in"),
     "∈": _word("in", "belongs to") + "|€",
-    "or": r"(?<![^\W\d])or(?![^\W\d]{2})|\|\||[∨∪]|\\/",
-    "and": r"(?<![^\W\d])and|&&?|[∧∩]|/\\|" + _word("but", "with", "where"),
+    "or": r"(?<![^\W\d])or(?![^\W\d]{2})|\|\||[∨∪]|\\/|(?<=[)\]] )\+(?= [(\[][^()]*[,;])|"
+    + ITALIAN.format("o"),
+    "and": r"(?<![^\W\d])and|&&?|[∧∩]|/\\|"
+    + _word("to", "but", "with", "where")
+    + "|"
+    + ITALIAN.format("e"),
     "not": _word("not") + r"|¬|[!~](?=\()",
     "∖": _word("except(?: for)?", "excluding", "without", "other than") + r"|\\(?= ?[{(\[])",
     ":": _word("such that", r"s\.t\."),
     "sign": _word("(?:non-? ?)?(?:positive|negative)", "non-? ?zero"),
-    "between": _word("(?:strictly )?between"),
+    "between": _word("(?:strictly )?between", "from"),
+    "real": _word("(?:is )?real") + r"(?= *(?:$|[,;]))",
     "all": _word("(?:for )?(?:all|any|every)(?: real)?(?: (?:value|number)s?(?: of)?)?") + "|∀",
     "filler": _word("only", "for", "iff?", "when", "is", "must be", "either", "strictly"),
     "R+": r"(?-i:R)[_^]?(?:\+|\{\+\}|>0)(?![\w(])",
@@ -88,7 +93,11 @@ def _lettered(tokens: list[Token], vocabulary: Vocabulary) -> Iterator[Token]:
     for n, token in enumerate(tokens):
         before, after = tokens[n - 1 : n], tokens[n + 1 : n + 2]
         letter = token.text if token.text not in (vocabulary.symbols or ()) else ""
-        if token.kind in _SETS:
+        if _opens_another(tokens, n):
+            yield Token(",", ",", token.at)
+        if token.kind == "real":
+            yield from (token._replace(kind="∈"), token._replace(kind="set", node=EVERYTHING))
+        elif token.kind in _SETS:
             yield token._replace(kind="set", node=_SETS[token.kind])
         elif letter in ("R", "reals") and not has(before + after, RELATIONS - {"="}):
             yield token._replace(kind="set", node=EVERYTHING)
@@ -96,6 +105,16 @@ def _lettered(tokens: list[Token], vocabulary: Vocabulary) -> Iterator[Token]:
             yield token._replace(kind="or")
         else:
             yield token
+
+
+def _opens_another(tokens: list[Token], n: int) -> bool:
+    """Whether only a space parts two inequalities, as in k>0 k<8."""
+    name = tokens[n]
+    if not (name.kind == "name" and name.gap and has(tokens[n - 1 : n], ("number", ")"))):
+        return False
+    earlier = split(tokens[:n], _LISTED | {"and", "or"})[-1]
+    again = has(earlier, RELATIONS) and any(x.text == name.text for x in earlier)
+    return again and has(tokens[n + 1 : n + 2], RELATIONS)
 
 
 def _joins(before: Tokens, letter: Token, after: Tokens) -> bool:

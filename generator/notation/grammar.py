@@ -239,6 +239,9 @@ class Grammar:
         if self.next.kind not in STARTERS and self.next.kind != "-":
             raise Unreadable("no-argument", function.at)
         signs, tight = self._signs(), function.text in _TIGHT
+        raised = not tight and self.next.kind == "name" and self._ahead[-2].kind == "^"
+        if raised and self.doubts.choose("raised-function", False):  # sin x^2 as (sin x)^2
+            return _signed(signs, self.atom())
         first = self._factor()
         if tight and (self.next.gap or self.next.kind != "name"):
             return _signed(signs, first)
@@ -246,6 +249,8 @@ class Grammar:
 
 
 def _applied(name: str, argument: Node, index: Node, at: int) -> Node:
+    if name == "cbrt" and argument.op == "number" and argument.value < 0:
+        return minus(_applied(name, minus(argument), index, at))  # the real root
     if name in ("sqrt", "cbrt"):
         return Node("^", (argument, index if name == "sqrt" else number(1, 3)), at=at)
     if name == "log10":

@@ -11,7 +11,7 @@ from generator.notation.matrices import TRANSPOSED, WRAPPERS
 from generator.notation.scalars import EQUALS
 from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
 from generator.notation.spelling import Source
-from generator.notation.tokens import Dialect, Token, Tokens, is_group, nest, scan, split
+from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.trees import Node, minus, rewritten, walk
 from generator.notation.typed import Reading, as_typed
 from generator.notation.unreadable import Unreadable
@@ -22,9 +22,11 @@ MOST_ITEMS = 200
 
 _NAME = r"(?<![^\W\d])[^\W\d_]{1,12}"
 _INDEX = r"[*']?(?:_?[a-z]{0,2}\d{1,2}(?:[,/]_?\d){0,7}|_[a-z]{1,3})?[*']?"
+ITALIAN = r"(?<=[\dj)\]] ){}(?= [-±]?[\w(\[√])"  # e is `and`, and o is `or`
+_FILLERS = "only|at|both|for|when|if"
 PHRASES = {
-    "filler": rf"{WRAPPERS}|{TRANSPOSED}|(?<=[\])])'|(?<![a-z])(?:only|at|both|for|when|if)(?![a-z])",
-    "and": r"(?<![a-z])(?:and|or)(?![a-z])|[∨∧∪]",
+    "filler": rf"{WRAPPERS}|{TRANSPOSED}|(?<=[\])])'|(?<![a-z])(?:{_FILLERS})(?![a-z])",
+    "and": r"(?<![a-z])(?:and|or)(?![a-z])|[∨∧∪]|" + ITALIAN.format("[eo]"),
     "label": rf"(?P<stem>{_NAME}){_INDEX}(?:, ?(?P=stem){_INDEX}){{0,7}}"
     r" *(?:==?|≈|:|∈| in(?= ?\{))\s*",
     "+-": r"\+-|-\+|\+ ?/ ?-",
@@ -38,14 +40,15 @@ _COUNTS = {
 }
 _COUNT = "|".join(_COUNTS)
 _TIMES = (
-    r"(?:(?:with |of )?(?:algebraic )?(?:multiplicity|mult\.?|m\.a\.) ?(?:of |[=:] ?)?"
+    r"(?:(?:with |of )?(?:alg(?:ebraic|\.) )?(?:multiplicity|mult\.?|m\.a\.) ?(?:of |[=:] ?)?"
     rf"(?:\d+|{_COUNT})"
     rf"|(?:repeated )?(?:(?:\d+|{_COUNT})[ -]?(?:times|fold)|twice|thrice)"
     rf"|(?:a )?(?:{_COUNT})(?: (?:pole|zero|root|eigenvalue)s?)?)(?![a-z])"
 )
 _MULTIPLICITY = (
     rf"[(\[] ?(?:{_TIMES}|[x×*] ?\d+|\d+ ?[x×]|m ?= ?\d+) ?[)\]]|(?<![a-z]){_TIMES}"
-    r"|(?<=[\dij)] )(?:[x×]\d+|\([1-9]\))(?= *(?:[,;}\]\n]|and|$))"
+    r"|(?:(?:(?<=[\dij)])|(?<=[\dij)] ))[x×] ?[2-9]|(?<=[\dij)] )\([1-9]\)|(?<=[\dI)]): [1-9])"
+    r"(?= *(?:[,;}\]\n]|and|$))"
 )
 _DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
 
@@ -140,7 +143,7 @@ def spaced(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Tokens]:
     """Spaces part items if nothing else does, but may also lie inside one: -1 +2j."""
     found = {gap for _, gap in gaps(tokens)}
     if separated:
-        return cells(tokens, frozenset((Gap.FIRM,)))
+        return cells(tokens, frozenset((Gap.FIRM, Gap.SIGNED)))
     if found & {Gap.NARROW, Gap.WIDE}:
         # 3 ± 2 √2 spaces its operators too, where MATLAB's rule would not.
         likely = (
@@ -161,7 +164,7 @@ def _items(tokens: Tokens, doubts: Doubts) -> list[Node]:
         if len(rest) == 1 and rest[0].kind == "times":  # -1, twice
             items += latest * (_count(rest[0]) - 1)
         else:
-            latest = _repeated(rest, len(parts) > 1, doubts)
+            latest = _repeated(rest, has(tokens, SEPARATORS - {"\n"}), doubts)
             # λ1,2 = -1 names two eigenvalues.
             alone = n + 1 == len(parts) or parts[n + 1][0].kind == "label"
             named = sum(len(indices(label)) for label in labels)

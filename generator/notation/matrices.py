@@ -1,5 +1,9 @@
 """Matrices as MATLAB, numpy, LaTeX and people write them."""
 
+import re
+from dataclasses import replace
+from itertools import pairwise
+
 from sympy import ImmutableMatrix
 
 from generator.notation import grids
@@ -16,7 +20,7 @@ from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Vocabulary
 
 WRAPPERS = (
-    r"(?<![a-z])(?:(?:np|numpy|sp|sympy)\.)?(?:(?:immutable)?matrix|array|mat|sym)(?= ?\()"
+    r"(?<![a-z])(?:(?:np|numpy|sp|sympy)\.)?(?:(?:immutable)?matrix|array|mat|sym|col|row|vec)(?= ?\()"
     r"|, ?dtype ?= ?[\w.]+"
 )
 TRANSPOSED = r"(?<=[\])}])(?:\.T\b|\^ ?(?:t\b|\{t\}|\(t\))|(?-i:T\b))"
@@ -25,30 +29,44 @@ _PHRASES = {
     "filler": WRAPPERS,
     "'": TRANSPOSED,
     "maker": r"(?:blkdiag|diag|eye|identity|zeros|ones|transpose|inv)(?= ?[(\[{])",
-    "identity": r"(?-i:I)_?[1-9](?![\w.])",
+    "identity": r"(?-i:I)_?[1-9](?![\w.])|(?:(?-i:Id?)|(?:the )?identity(?: matrix)?)$",
 }
 _DIALECT = Dialect(Kind.MATRIX, _PHRASES)
+_QUOTED = re.compile(r"""\(['"]([^'"]*)['"]\)""")  # np.matrix('1 2; 3 4')
+_BARRED = re.compile(r"(?m)(?:^|(?<==)) *\|([^|\n]*[\w)][ ,;]+[-\w(][^|\n]*)\|(?= *\r?$)")
+_EMPTY_LINE = re.compile(r"(?<=\n)\[ +\]\r?\n")  # between the rows that sympy draws
 _ROW_ENDS = frozenset((";", "\n"))
 _CELL_ENDS = frozenset((",", "&", "|"))
 _ENDS = _ROW_ENDS | _CELL_ENDS
 
 
 def read_matrix(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
-    tokens = [_identity(token, vocabulary) for token in scan(source, _DIALECT, vocabulary, doubts)]
-    grid = MatrixGrammar(doubts).matrix(unlabelled(nest(tokens)))
+    source = source.sub(_QUOTED, lambda found: f"({found[1]})")
+    source = source.sub(_BARRED, lambda found: f"[{found[1]}]")
+    source = source.sub(_EMPTY_LINE, lambda _: "")
+    tokens = [
+        _identity(token, vocabulary, doubts) for token in scan(source, _DIALECT, vocabulary, doubts)
+    ]
+    answer = unlabelled(nest(tokens))
+    grid = MatrixGrammar(doubts).matrix(answer)
     trees = tuple(entry for row in grid for entry in row)
-    return as_typed(ImmutableMatrix(len(grid), len(grid[0]), Limits().values(trees)), trees)
+    value = ImmutableMatrix(len(grid), len(grid[0]), Limits().values(trees))
+    return replace(as_typed(value, trees), sizeless=[token.text for token in answer] == ["0"])
 
 
-def _identity(token: Token, vocabulary: Vocabulary) -> Token:
-    """I2 is the identity, unless the problem has such a name."""
+def _identity(token: Token, vocabulary: Vocabulary, doubts: Doubts) -> Token:
+    """I2 is the identity, unless the problem has such a name. A bare I is read in every order."""
     if token.kind != "identity":
         return token
     own = {name.replace("_", ""): x for name, x in (vocabulary.symbols or {}).items()}
     meaning = own.get(token.text.replace("_", ""))
-    if meaning is None:
-        return token._replace(kind="name", node=grids.node(grids.identity(int(token.text[-1]))))
-    return token._replace(kind="name", node=tree_of(meaning))
+    if meaning is not None:
+        return token._replace(kind="name", node=tree_of(meaning))
+    if token.text[-1].isdigit():
+        order = int(token.text[-1])
+    else:
+        order = 2 + sum(step * doubts.choose(f"order+{step}", False) for step in (1, 2, 4))
+    return token._replace(kind="name", node=grids.node(grids.identity(order)))
 
 
 class MatrixGrammar(Grammar):
@@ -140,6 +158,10 @@ class MatrixGrammar(Grammar):
 
     def _rows(self, tokens: Tokens) -> list[list[Tokens]]:
         latex = has(tokens, "&")
+        if not has(tokens, _ROW_ENDS) and (any(gaps(tokens)) or has(tokens, ",")):
+            tokens = [
+                self._row_end(token, after) for token, after in pairwise([*tokens, tokens[-1]])
+            ]
         lines = [line for line in split(tokens, (";",) if latex else _ROW_ENDS) if line]
         lines = [line for line in lines if any(token.kind != "\n" for token in line)]
         rows = [split(line[:-1] if line[-1].kind == "," else line, _CELL_ENDS) for line in lines]
@@ -147,6 +169,12 @@ class MatrixGrammar(Grammar):
             return rows
         parting = self._parting(rows, has(tokens, ","))
         return [[x for cell in row for x in _adjacent(cell, parting)] for row in rows]
+
+    def _row_end(self, token: Token, after: Token) -> Token:
+        """On one line, some part the rows with a bar or a slash: 1 2 / 3 4."""
+        divider = token.kind == "|" or (token.kind == "/" and token.gap and after.gap)
+        ends = divider and self.doubts.choose("divider", token.kind == "|")
+        return token._replace(kind=";") if ends else token
 
     def _parting(self, rows: list[list[Tokens]], commas: bool) -> frozenset[Gap]:
         """Which spaces part entries."""

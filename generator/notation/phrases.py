@@ -30,10 +30,10 @@ _LETTER = r"(?!no\b)[^\W\d]\w?"
 _OF = rf"(?: (?:of|for) {_LETTER})?"
 _NONE = re.compile(
     r"(?:there (?:is|are) |it (?:has|is) |for )?"
-    rf"(?:none|no(?: one)?|no (?:{_NOUN}{_OF}|(?:such |real )?{_LETTER})(?: exists?)?|nothing|never"
+    rf"(?:none|no(?: one)?|no (?:{_NOUN}{_OF}|(?:such |real )?{_LETTER})(?: exists?| works)?|nothing|never"
     r"|(?:the )?empty(?: ?set)?|null|void|∅|\{\s*∅?\s*\}|\[\s*\]|\(\s*\)|set\(\)|∄ ?\w?|dne"
     r"|(?:it |they )?(?:does ?n[o']t|do ?n[o']t|not) exists?|non-?existent|undefined|not defined"
-    r"|impossible|not possible|never stable|nessun[oa]?|non esiste|mai"
+    r"|impossible|not possible|never stable|always unstable|nessun[oa]?|non esiste|mai"
     r"|\d×\d empty [a-z ]+|array\(\[\](?:, dtype=\w+)?\))"
 )
 _MANY = re.compile(
@@ -45,17 +45,20 @@ _INFINITE = re.compile(r"infinite|infinity|infiniti|inf|∞|oo")
 _ALL = re.compile(
     rf"(?:for )?(?:all|any|every)(?: the)?(?: reals?)?(?: {_NOUN}{_OF}| {_LETTER})?"
     rf"(?: ?(?:∈|in) ?r)?|(?:for ?all |∀ ?)?{_LETTER} ?(?:∈|\bin\b) ?r|∀ ?(?:{_LETTER})?"
-    r"|r|(?:the )?real(?:s| numbers| line)|always(?: stable)?|everywhere|anything|sempre"
+    r"|i?r|(?:the )?real(?:s| numbers| line)|always(?: stable)?|everywhere|anything|sempre"
     rf"|{_LETTER} (?:is )?(?:arbitrary|real|free)"
 )
 _LABEL = re.compile(r"^[^=:<>!,;]{1,40}[=:] ?")
 _LEAD_IN = re.compile(
     rf"(?:the )?(?:(?:{_NOUN}|answer|result|rank|order|dimension)(?: (?:is|are|equals))?(?: at)?"
-    r"|it is|about|approx(?:\.|imately)?|(?:asymptotically )?stable (?=for|if|when))(?: +|(?<= ))"
+    r"|(?:it|[^\W\d]\w?) is(?= -?[\d.]+(?:/\d+)?$)|it is|about|approx(?:\.|imately)?|(?:asymptotically )?stable (?=for|if|when))(?: +|(?<= ))"
     r"(?![=: ])",
     re.IGNORECASE,
 )
-_UNIT = re.compile(r"(?<=[\d)π]) (?:s|secs?|seconds?|rad(?:/s)?)$")
+_UNIT = re.compile(
+    r"(?<=[\d)π]) (?:s|secs?|seconds?|rad(?:/s)?|states?|poles?|roots?|zeros?|eigenvalues?"
+    r"|sign changes?|\((?:approx\.?|(?:not )?full(?: rank)?)\))$"
+)
 _TIME = re.compile(r"(?:[,;] *(?:for )?| (?:for|when|if|with) |∀ ?| )(?:t ?>=? ?0|\(t ?>=? ?0\))$")
 
 

@@ -1,6 +1,8 @@
 """Sets of points: (0, 0), [1; -1], (±1, 0) and x1 = 0, x2 = 0."""
 
+import math
 import re
+from itertools import product
 
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import SIGNS, Grammar
@@ -59,12 +61,19 @@ class _Reader:
         parts = [labels_of(piece) for piece in pieces(tokens)]
         if not parts:
             return []
+        names = {name for labels, _ in parts for label in labels for name in _names(label)}
+        labelled = len(names) > 1 and sum(len(labels) for labels, _ in parts) > 1
+        alternatives = all(
+            rest[0].text == "{" or not any(map(_is_point, rest)) for _, rest in parts
+        )
+        if labelled and parts[0][0] and alternatives and self._dimension != 1:
+            return self._named(parts)
         if count := sum(_is_point(token) for _, rest in parts for token in rest):
             self._several |= count > 1
             return [point for _, rest in parts for point in self._bracketed(rest)]
         if len(parts) == 1 and is_group(parts[0][1]):
             return self._bracketed(parts[0][1])
-        if all(labels for labels, _ in parts) and self._dimension != 1:
+        if len(parts) == 1 and len(names) > 1 and self._dimension != 1:  # x1, x2 = 0
             return self._named(parts)
         lines = [line for line in split(tokens, (";", "\n", "and")) if line]
         rows = [self._coordinates(line) for line in lines]
@@ -112,17 +121,25 @@ class _Reader:
         return tuple(Grammar(self._doubts).formula(cell) for cell in cells)
 
     def _named(self, parts: list[tuple[list[Token], Tokens]]) -> list[Point]:
-        """A name met again opens the next point."""
-        named: list[dict[tuple[tuple[int, ...], str], Node]] = [{}]
+        """A name met again opens the next point, and x1 = 0 or π gives a coordinate two values."""
+        named: list[dict[tuple[tuple[int, ...], str], list[Node]]] = [{}]
+        values: list[Node] = []
         for labels, rest in parts:
-            tree = Grammar(self._doubts).formula(rest)
+            values = [] if labels else values
+            listed = pieces(rest[0].items) if is_group(rest) and rest[0].text == "{" else [rest]
+            values += (Grammar(self._doubts).formula(piece) for piece in listed)
             for name in (name for label in labels for name in _names(label)):
                 if name in named[-1]:
                     named.append({})
-                named[-1][name] = tree
+                named[-1][name] = values
+        if sum(math.prod(map(len, point.values())) for point in named) > MOST_ITEMS:
+            raise Unreadable("too-complex")
         points = [
-            tuple(point[name] for name in (sorted(point) if all(n for n, _ in point) else point))
+            coordinates
             for point in named
+            for coordinates in product(
+                *(point[x] for x in (sorted(point) if all(n for n, _ in point) else point))
+            )
         ]
         # x1 = -1, x2 = 1 may also number two points of order 1.
         several = self._dimension is None and len(points) == 1 and len(points[0]) > 1

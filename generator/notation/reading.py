@@ -46,10 +46,7 @@ _NESTED_ROWS = re.compile(r"\], ?\[")
 
 
 def is_blank(text: str) -> bool:
-    return (len(text) <= CHARACTERS and _BLANK.fullmatch(text) is not None) or not text.strip()
-
-
-_BLANK = re.compile(r"[\s\u200b\ufeff]*(?:'\s*)?(?:[-−–—][\s\u200b]*)?")
+    return text.strip().replace("\u200b", "").lstrip("'\ufeff").strip() in ("", "-", "−", "–", "—")
 
 
 def read(kind: Kind, text: str, vocabulary: Vocabulary = OPEN_VOCABULARY) -> tuple[Reading, ...]:

@@ -18,10 +18,16 @@ EQUALS = frozenset(("=", "≈", ":"))
 _DIALECT = Dialect(Kind.EXPRESSION, {"or": r"(?<![a-z])(?:or|and)(?![a-z])"})
 _NOT_IN_A_LABEL = frozenset((",", ";", "or", "<", "<=", ">", ">=", "!="))
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([, '])\d{3}(?:\1\d{3})*(?:\.\d+)?$")
+_NUMERALS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_SMALL_NUMBER = re.compile(f"^(?:{'|'.join(_NUMERALS)})$", re.IGNORECASE | re.ASCII)
+_ALSO_IN_DECIMALS = re.compile(r"(?<=[\dπ)]) \([≈~=]? ?(-?\d*[.,]\d+)\)$")  # 3/4 (0.75)
+_PRINTED_FRACTION = re.compile(r"^(?:(.*=)\s*\n)?(.+)\n *[-─]{3,}\s*\n(.+)$")  # as MATLAB's tf
 _MIXED = re.compile(r"(?<![\w./^*)])(\d+) (\d+/\d+)$")
 
 
 def read_number(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+    source = source.sub(_SMALL_NUMBER, lambda found: str(_NUMERALS.index(found[0].lower())))
+    source = source.sub(_ALSO_IN_DECIMALS, lambda found: f"={found[1]}")
     if found := _THOUSANDS.match(source.text):
         certain = found[1] != "," or source.text.count(",") > 1 or "." in source.text
         if certain or doubts.choose("thousands", False):
@@ -33,6 +39,7 @@ def read_number(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Readi
 
 
 def read_expression(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+    source = source.sub(_PRINTED_FRACTION, lambda found: f"({found[2]})/({found[3]})")
     tokens = nest(scan(source, _DIALECT, vocabulary, doubts))
     trees = (_answer(tokens, doubts),)
     return as_typed(Limits().values(trees)[0], trees)

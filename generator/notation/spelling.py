@@ -1,5 +1,6 @@
 """Unicode, LaTeX and a spreadsheet's marks, respelt in the few characters of the grammar."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -43,6 +44,8 @@ _CHARACTERS = _table(
         "T": "⊤",
         "°": "º",
         "(": "⟨",
+        "[": "⎡ ⎢ ⎣",
+        "]": "⎤ ⎥ ⎦",
         ")": "⟩",
         "": "\u200b \u200c \u200d \u200e \u200f \u2060 \u2061 \u2062 \ufeff \xad",
     }
@@ -52,6 +55,8 @@ _COMMANDS = GREEK | _table(
         "*": "cdot ast",
         "×": "times",
         "/": "div",
+        "(": "langle",
+        ")": "rangle",
         "±": "pm",
         "∓": "mp",
         "<=": "le leq leqslant",
@@ -99,6 +104,7 @@ _LATEX = re.compile(
     rf"|\\(?:{_FONTS})\s*\{{(?P<words>[^{{}}]*)\}}"
     r"|(?P<nothing>\\(?:left|right)\.|\$)|(?P<comma>\{,\})|(?P<degrees>\^\{?\\circ\}?)"
     r"|(?P<without>(?:(?<=[R)\]])|(?<=[R)\]] ))\\(?= ?[{(\[][^\\]*$))"
+    r"|(?<=\{)(?P<top>[^{}\\]*)\\over(?![a-z])(?P<bottom>[^{}\\]*)(?=\})"
     r"|\\(?P<command>[A-Za-z]+|[^A-Za-z])"
 )
 _FIXED = {
@@ -111,9 +117,14 @@ _FIXED = {
     "without": "∖",
 }
 _UNICODE = re.compile(
-    r"(?P<raised>[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿⁱᵗˢᵏʲˣᵃᵇᵀ]+)|(?P<lowered>[₀-₉ₐ-ₜᵢ]+)"
+    r"(?P<raised>[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿⁱᵗˢᵏʲˣᵃᵇᵀ]+)|(?P<lowered>[₀-₉₋ₐ-ₜᵢ]+)"
     r"|(?P<whole>[0-9]*)(?P<fraction>[¼-¾⅐-⅞])|[^\x00-\x7f]"
 )
+_ENTITY = re.compile(r"&(?:lt|gt|le|ge|ne|amp|nbsp|minus|plusmn|infin|quot|#39);")
+_RECURRING = re.compile(
+    r"(?<=\d\.)\((\d{1,6})\)|(?<=[\d.,])\\(?:overline|bar)\{(\d{1,6})\}|((?:\d\u0305){1,6})"
+)
+_ELLIPSIS = re.compile(r"(?<=\d)\.\.\.(?![\d.])|(?<=[ ;,])\.\.\. *\r?\n")  # 0.33..., and MATLAB's
 _SUBSCRIPT = re.compile(r"_\{\s*([\w, ]{1,12}?)\s*\}")
 _MATLAB_SIZE = re.compile(r"^\s*(?:\w+ ?=\s*)?\d+×\d+(?: complex| double| sym)?[ \r]*\n")
 
@@ -146,13 +157,23 @@ class Source(NamedTuple):
 
 def respelt(text: str) -> Source:
     source = Source(text, range(len(text) + 1))
-    if not text.isascii():
+    if "&" in text:  # as some learning platforms export
+        source = source.sub(_ENTITY, lambda found: html.unescape(found[0]))
+    if "." in text or "," in text:
+        source = source.sub(_RECURRING, _written_out)
+    if not source.text.isascii():
         source = source.sub(_MATLAB_SIZE, lambda _: "").sub(_UNICODE, _from_unicode)
     if "\\" in source.text or "$" in source.text or "{,}" in source.text:
         source = source.sub(_LATEX, _from_latex)
     if "_{" in source.text:
         source = source.sub(_SUBSCRIPT, lambda found: "_" + found[1].replace(" ", ""))
+    if "..." in source.text:
+        source = source.sub(_ELLIPSIS, lambda _: "")
     return _trimmed(source)
+
+
+def _written_out(found: re.Match[str]) -> str:
+    return (found[1] or found[2] or found[3].replace("\u0305", "")) * 6
 
 
 def _trimmed(source: Source) -> Source:
@@ -170,7 +191,9 @@ def _trimmed(source: Source) -> Source:
 def _from_unicode(found: re.Match[str]) -> str:
     if found[0] in _CHARACTERS:
         return _CHARACTERS[found[0]]
-    plain = unicodedata.normalize("NFKC", found["fraction"] or found[0])
+    if unicodedata.category(found[0][0]) == "Sm" and "\u2200" <= found[0] < "\u2300":
+        return found[0]  # taken apart, ∉ would lose its stroke
+    plain = unicodedata.normalize("NFKD", found["fraction"] or found[0])
     plain = "".join(_CHARACTERS.get(c, c) for c in plain if not unicodedata.combining(c))
     if found["raised"]:
         return f"^{{{plain}}}"
@@ -188,6 +211,8 @@ def _from_latex(found: re.Match[str]) -> str:
         return _FIXED[found.lastgroup]
     if found["words"] is not None:
         return _LATEX.sub(_from_latex, found["words"])
+    if found["bottom"] is not None:
+        return f"({found['top']})/({found['bottom']})"
     name = found["command"]
     if name.isspace():
         return " "

@@ -43,9 +43,9 @@ class Dialect:
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _COMMON = (
     rf"(?P<number>(?:[0-9]+(?:\.(?![.*/^'])[0-9]*)?|\.[0-9]+){_EXPONENT})"
-    r"|(?P<module>(?:np|numpy|sp|sym|sympy|math|cmath)\.(?=[A-Za-z]))"
+    r"|(?P<module>(?:np|numpy|sp|sym|sympy|math|cmath)\.(?:float64|int64|complex128|(?=[A-Za-z])))"
     r"|(?P<letters>[^\W\d_]\w*)"
-    r"|(?P<operator>\*\*|\.[*/^']|[<>=!~:]=|=[<>]|<>|\+/-|\\[A-Za-z]+|.)"
+    r"|(?P<operator>\*\*|\.[*/^']|[<>] =|[<>=!~:]=|=[<>]|<>|\+/-|\\[A-Za-z]+|.)"
 )
 _OPERATORS = {
     **{"**": "^", ".^": "^", ".*": "*", "×": "*", "./": "/", ".'": "'", "+/-": "±", "~": "≈"},
@@ -54,7 +54,7 @@ _OPERATORS = {
 _ROOTS = {"√": "sqrt", "∛": "cbrt"}
 _AFTER_COMMA = re.compile(rf",([0-9]+){_EXPONENT}")
 _SIGNED_EXPONENT = re.compile(r"[eE][-+]")
-_COMMA_BETWEEN_DIGITS = re.compile(r"[0-9],[0-9]")
+_COMMA_AFTER_DIGIT = re.compile(r"[0-9],")
 _SPACED_NUMBERS = re.compile(r"[0-9][ \t]+-?[0-9]")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 OPERANDS = frozenset(("number", "name", "group", "word", "'", "%", "°"))
@@ -119,7 +119,7 @@ def _operator(word: str, at: int, gap: int) -> Token:
         return Token("function", _ROOTS[word], at, gap)
     if word == "∞":
         return Token("name", word, at, gap, INFINITY)
-    return Token(_OPERATORS.get(word, word), word, at, gap)
+    return Token(_OPERATORS.get(word, word.replace(" ", "")), word, at, gap)
 
 
 def literal(word: str, at: int) -> Node:
@@ -146,14 +146,15 @@ def _decimal_comma(
     if kind is Kind.RANGE:
         bracketed = text[:start].rstrip("+- ").endswith(("(", "[", "]", "{"))
         return rest if doubts.choose("comma", ";" in text or not bracketed, start) else None
-    # In a list, one writer does not use the bare comma for both jobs, nor both decimal signs.
-    chained = _AFTER_COMMA.match(text, rest.end()) or _COMMA_BETWEEN_DIGITS.match(
-        text, max(0, start - 2), start + 1
-    )
-    if chained or re.search(r"\.[0-9]", text) or not re.search(r"[0-9],0*[1-9]|;", text):
+    # One writer does not use both decimal signs, and 1,0 is two numbers unless others show the habit.
+    chained = _AFTER_COMMA.match(text, rest.end()) or _COMMA_AFTER_DIGIT.search(text[:start][-2:])
+    zero = rest[1] == "0" and (chained or not re.search(r"[0-9],0*[1-9]|;", text))
+    if zero or re.search(r"\.[0-9]", text) or (chained and kind is Kind.MATRIX):
         return None
-    likely = _SPACED_NUMBERS.search(text) or (kind is Kind.MULTISET and ";" in text)
-    return rest if doubts.choose("comma", bool(likely)) else None
+    likely = not chained and (
+        _SPACED_NUMBERS.search(text) or (kind is Kind.MULTISET and ";" in text)
+    )
+    return rest if doubts.choose("comma", bool(likely), start if chained else None) else None
 
 
 def nest(tokens: Tokens) -> tuple[Token, ...]:

@@ -16,6 +16,7 @@ class Reading:
     # A tree for each entry, item, coordinate or finite endpoint of the value, in order.
     typed: tuple[Node, ...] = field(default=(), repr=False)
     free_names: bool = False  # no problem said which letters exist
+    sizeless: bool = False  # a bare 0 where a matrix is due
     far_fetched: bool = False  # the plain reading is damaged: unless right, it needs a person
 
 

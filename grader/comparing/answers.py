@@ -54,6 +54,8 @@ def _compare(kind: Kind, key: Value, reading: Reading, rule: Rule) -> Sameness:
         return Sameness.of(str(key) == str(value))
     if isinstance(key, Special) or isinstance(value, Special):
         return _in_words(key, value)
+    if reading.sizeless and isinstance(key, MatrixBase) and len(key) > 1:
+        return Sameness.of(all(x == 0 for x in key))
     table = _Table(key, reading, rule)
     if not _alike(key, value) or table.rows != table.columns:
         return Sameness.DIFFERENT

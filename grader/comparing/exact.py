@@ -88,7 +88,8 @@ def _by_terms(a: Node, b: Node) -> Sameness:
 
 def _by_points(a: Node, b: Node) -> Sameness:
     """Outside the real domain, as for √x at -1, the formulas need not agree."""
-    inside, outside = [], []
+    inside: list[Sameness] = []
+    outside: list[Sameness] = []
     for n in range(len(_SCALES)):
         outcome, in_domain = _at(a, b, partial(sample, n))
         if in_domain and outcome is Sameness.DIFFERENT:

@@ -27,12 +27,23 @@ _FITS = 2.0**-133
 
 
 def fitted(key: Node, typed: Node, rule: Rule) -> Sameness:
-    unknowns = list({id(x): x for x in decimals(typed) if x.value != 0}.values())
-    if not unknowns:
+    """Equal decimals are first taken to stand for one value, as at a repeated pole."""
+    written = list({id(x): x for x in decimals(typed) if x.value != 0}.values())
+    alike: dict[object, list[Node]] = {}
+    for x in written:
+        alike.setdefault((abs(x.value), x.digits), []).append(x)
+    if not written:
         return Sameness.DIFFERENT
+    tied = _fitted(key, typed, list(alike.values()), rule)
+    if tied is Sameness.SAME or len(alike) == len(written):
+        return tied
+    return _fitted(key, typed, [[x] for x in written], rule)
+
+
+def _fitted(key: Node, typed: Node, unknowns: list[list[Node]], rule: Rule) -> Sameness:
     varying = bool(symbols(key, typed))
     with precision(BITS):
-        box = [rule.allowed(arb(x.value), x.digits) for x in unknowns]
+        box = [rule.allowed(arb(x.value), x.digits) for x, *_ in unknowns]
         fit = _Fit(key, typed, unknowns)
         # Decimals that cancel, as in 1000.0 - 999.0, could be made to fit anything, so the
         # formula must be near the key to begin with.
@@ -61,7 +72,7 @@ class _Target(NamedTuple):
 class _Fit:
     """The unknowns are the ratios of the true values to the typed ones."""
 
-    def __init__(self, key: Node, typed: Node, unknowns: list[Node]) -> None:
+    def __init__(self, key: Node, typed: Node, unknowns: list[list[Node]]) -> None:
         self._key = key
         self._typed = typed
         self._unknowns = unknowns
@@ -82,7 +93,8 @@ class _Fit:
         return _Target(point, ball(key), arb(size).mid())
 
     def _values(self, ratios: list[arb]) -> dict[int, acb]:
-        return {id(x): acb(r * x.value) for x, r in zip(self._unknowns, ratios, strict=True)}
+        pairs = zip(self._unknowns, ratios, strict=True)
+        return {id(x): acb(ratio * x.value) for alike, ratio in pairs for x in alike}
 
     def _residuals(self, ratios: list[arb], targets: list[_Target]) -> list[arb]:
         values = self._values(ratios)
