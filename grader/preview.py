@@ -14,6 +14,7 @@ from generator.families.mechanism import yes_no
 from generator.notation.printing import plain
 from generator.notation.reading import Unreadable, options_for, read
 from generator.notation.values import OPEN_VOCABULARY, Kind, Value, Vocabulary
+from generator.tables.people import Person
 from generator.tables.reading import read_tables
 from generator.tables.sources import Source
 from generator.tables.table import Table
@@ -107,12 +108,18 @@ def _answered(
         with located(table.name):
             labels = _labels(table)
             match = columns_of(table, labels, {})
+        by_student: dict[tuple[Person, str], Submission] = {}
         for row in table.rows:
             # Looked for in any cell, since an unquoted comma moves it along.
             own = next((x for x in row.cells[::-1] if x.startswith(f"{labels[0]}=")), "")
             for x in submissions_in(replace(table, rows=(row,)), match, labels, "", Ledger()):
-                if not all(answer.is_empty for answer in x.answers.values()):
+                if match.is_long:
+                    first = by_student.get((x.person, x.code), x)
+                    answers = {**first.answers, **x.answers}
+                    by_student[x.person, x.code] = replace(first, answers=answers)
+                elif not all(answer.is_empty for answer in x.answers.values()):
                     yield x, own or by_code.get(normalized(x.code), "")
+        yield from ((x, "") for x in by_student.values())
 
 
 def _labels(table: Table) -> list[str]:

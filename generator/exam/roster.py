@@ -66,9 +66,11 @@ def _students(
     table: Table, hints: Hints, warn: Callable[[str], object]
 ) -> Iterator[tuple[str, Student]]:
     with located(table.name):
-        who = PersonColumns.of(table.header, chosen_columns(table.header, hints.columns))
+        who = PersonColumns.of(table, chosen_columns(table.header, hints.columns))
     if not {"student", "email"} & set(who.columns):
         raise _no_ids(table.name, table.header)
+    if "student" not in who.columns:
+        warn(f"{table.name}: emails stand for IDs; if there are IDs, pass --column student=HEADER")
     for row in table.rows:
         place = table.place(row)
         if who.is_nobody(row):
@@ -89,7 +91,7 @@ def _student(row: Row, who: PersonColumns) -> Student:
     if not (student := person.id or person.email):
         raise InputError("this row has no ID and no email; fill one in, or remove the row")
     cell = row.get(who.columns.get("student"))
-    if is_mangled(student) or isinstance(cell, Date) or student.startswith("#"):
+    if is_mangled(student) or isinstance(cell, Date):
         raise InputError(
             f"a spreadsheet has turned this ID into {quoted(student)}; format the column as "
             "text, and fill it in again"

@@ -49,7 +49,7 @@ def rows_of(lines: Sequence[str], separator: str, start: int = 0, width: int = 0
 
 def fitted(rows: Sequence[Row], header: Sequence[str], separator: str) -> Iterator[Row]:
     """With a flaw on each row that an unquoted separator has made too wide."""
-    named = max(n for n, name in enumerate(header, 1) if name)
+    named = _named(header)
     widths = Counter(len(row.cells) for row in rows)
     # Some programs end every row but the header with a separator.
     usual = len(header) + (widths[len(header) + 1] == len(rows) > 1)
@@ -65,6 +65,18 @@ def fitted(rows: Sequence[Row], header: Sequence[str], separator: str) -> Iterat
             yield replace(row, flaw=Flaw.CROWDED)
         else:
             yield row
+
+
+def refitted(row: Row, header: Sequence[str]) -> Row:
+    """In a workbook, what lies beyond the header is a note, unless a CSV's comma split brackets."""
+    if header[-1] or not any(row.cells[_named(header) :]):
+        return row
+    is_split = len(_rejoined(row.cells, ",")) < len(row.cells)
+    return next(fitted([row], header, ",")) if is_split else row
+
+
+def _named(header: Sequence[str]) -> int:
+    return max(n for n, name in enumerate(header, 1) if name)
 
 
 def _alone(line: str, separator: str) -> list[str]:

@@ -89,7 +89,11 @@ def quoted(text: str, longest: int = 40) -> str:
 
 def printable(text: str, longest: int = 1000) -> str:
     """A user's text on one line, cut short, and with nothing that would steer a terminal."""
-    line = "".join(x for x in " ".join(text[: 4 * longest].split()) if x.isprintable())
+    line = "".join(
+        x
+        for x in " ".join(text[: 4 * longest].split())
+        if unicodedata.category(x) not in ("Cc", "Cs")
+    )
     return line if len(line) <= longest else f"{line[: longest - 1]}…"
 
 

@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from generator.tables.headers import folded, known_to, matched, words
-from generator.tables.table import Row
+from generator.tables.headers import folded, known_to, matched, printable, words
+from generator.tables.table import Row, Table
 
 ROLES = {
     "student": words(
@@ -29,7 +29,8 @@ ROLES = {
 }
 KNOWN = known_to(ROLES)
 
-_NOBODY = {"pointspossible", "overallaverage", "groupaverage", "total", "totals", "average", "sum"}
+_NOBODY = {"pointspossible", "overallaverage", "groupaverage", "total", "totals", "average"}
+_GROUPED = re.compile(r"\d{1,3}([.,' ]\d{3})+")
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
 
 
@@ -47,7 +48,8 @@ class PersonColumns:
     canvas_id: int | None = None  # stands in for a missing SIS ID
 
     @classmethod
-    def of(cls, header: Sequence[str], chosen: Mapping[str, int]) -> "PersonColumns":
+    def of(cls, table: Table, chosen: Mapping[str, int]) -> "PersonColumns":
+        header = table.header
         names = list(map(folded, header))
         offered, chosen = list(header), dict(chosen)
         is_canvas = {"id", "section"} <= set(names) and bool(
@@ -55,16 +57,22 @@ class PersonColumns:
         )
         if "completiontime" in names or "starttime" in names:  # Microsoft Forms counts in `ID`
             offered = ["" if name == "id" else x for name, x in zip(names, header, strict=True)]
-        has_id = is_canvas or any(name in ROLES["student"][0] for name in names)
-        has_name = any(name in ROLES[x][0] for name in names for x in ("name", "last-name"))
-        if "student" in names and (has_id or "id" in names) and not has_name:
-            column = names.index("student")
-            chosen = chosen if column in chosen.values() else {"name": column, **chosen}
+        has_id = any(name in ROLES["student"][0] or name == "id" for name in names)
+        if (
+            has_id
+            and "student" in names
+            and (column := names.index("student")) not in chosen.values()
+        ):
+            # Beside an ID, `Student` is the name, unless it holds numbers too.
+            cells = [cell for row in table.rows[:50] if (cell := row.get(column))]
+            if 2 * sum(any(map(str.isdigit, cell)) for cell in cells) <= len(cells):
+                chosen.setdefault("name", column)
+                offered[column] = ""
         columns = matched(offered, ROLES, chosen)
         return cls(columns, tuple(header), names.index("id") if is_canvas else None)
 
     def person(self, row: Row) -> Person:
-        cell = {role: " ".join(row.get(n).split()) for role, n in self.columns.items()}
+        cell = {role: printable(row.get(n)) for role, n in self.columns.items()}
         first, name, last = (cell.get(role, "") for role in ("first-name", "name", "last-name"))
         if not (name and first in name and last in name):  # beside a surname, `Name` is the rest
             name = " ".join(filter(None, (first, "" if first and last else name, last)))
@@ -85,7 +93,7 @@ class PersonColumns:
         who = self.person(row)
         if self.canvas_id is not None and (not who.id or who.name == "Student, Test"):
             return True
-        return any(folded(x) in _NOBODY for x in cells[:1]) and not (who.id and who.email)
+        return not who.email and any(folded(x) in _NOBODY for x in (*cells[:1], who.name))
 
 
 def tidy_id(text: str) -> str:
@@ -96,10 +104,11 @@ def tidy_id(text: str) -> str:
 
 
 def id_key(student: str) -> str:
-    """Equal for IDs that differ only in letter case or in leading zeros."""
-    return student.casefold().lstrip("0")
+    """Equal for IDs that differ only in letter case, in leading zeros, or as 10,088 and 10088 do."""
+    bare = re.sub(r"\D", "", student) if _GROUPED.fullmatch(student) else student
+    return bare.casefold().lstrip("0")
 
 
 def is_mangled(student: str) -> bool:
-    """A long number that a spreadsheet cut down to 1.23457E+11."""
-    return bool(_SCIENTIFIC.fullmatch(student))
+    """What a spreadsheet left of an ID, such as 1.23457E+11 or #N/A. Several may share it."""
+    return bool(_SCIENTIFIC.fullmatch(student) or re.fullmatch(r"#[A-Z/0]+[!?A]", student))

@@ -17,7 +17,7 @@ Score = Callable[[Sequence[str]], int]
 
 _ROWS_ABOVE_HEADER = 30
 _WIDEST_HEADER = 5_000
-_GUARD = re.compile(r"'(?=\s*[=+\-@])")  # what Moodle, and we, put before a would-be formula
+_GUARD = re.compile(r"'(?=\s*[=+\-@]|[\t\n])")  # put before a would-be formula
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\xad]")
 
 
@@ -71,7 +71,11 @@ def _of_workbook(name: str, data: bytes, score: Score) -> list[Table]:
         Table(
             f"{name}, sheet {sheet}" if len(chosen) > 1 else name,
             header.cells,
-            tuple(row for row in sheets[sheet] if row.line > header.line),
+            tuple(
+                delimited.refitted(row, header.cells)
+                for row in sheets[sheet]
+                if row.line > header.line
+            ),
             passed_over,
         )
         for sheet, header in chosen.items()

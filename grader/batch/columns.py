@@ -96,7 +96,8 @@ class Columns:
 
 
 def header_score(cells: Sequence[str], wishes: Mapping[str, str]) -> int:
-    labels = {label for cell in cells if (label := label_in(cell[:200])) and not cell.isdigit()}
+    found = ((cell, label_in(cell[:200])) for cell in cells)
+    labels = {x for cell, x in found if x and (x[-1].isalpha() or not cell[0].isdigit())}
     known = known_count(cells, _KNOWN, wishes)
     # An answer such as 2s looks like a label, so a row of answers must not outdo the header.
     return 3 * known + len(labels) if known or len(labels) > len(cells) / 2 else 0
@@ -120,7 +121,7 @@ def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -
     header = table.header
     _refuse_marks(header)
     chosen = chosen_columns(header, wishes)
-    who = PersonColumns.of(header, chosen)
+    who = PersonColumns.of(table, chosen)
     taken = {**chosen, **who.columns}
     roles = matched(header, ROLES, taken)
     platform = _platform(header)

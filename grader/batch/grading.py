@@ -60,7 +60,7 @@ def grade(
             changes=history.changes(now, lock.labels),
             review_file=out / review_name,
         )
-        files = {HISTORY: now.encoded(), review_name: review, **more(graded), **tables(graded)}
+        files = {**more(graded), **tables(graded), review_name: review, HISTORY: now.encoded()}
         if any(history.is_edited(x) for x in review_files(out) if x not in edited):
             raise InputError(f"{out}: a review file was saved during marking; run again")
         publish(out, files, {*(x.path for x in sources if x.path), *paths, *other_inputs})

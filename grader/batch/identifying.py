@@ -77,7 +77,9 @@ class Register:
             return Identity(submission.handle, doubt + self._hint(submission))
         if by_id:
             lost = by_id != person.id and id_key(by_id) == id_key(person.id)
-            return Identity(by_id, how="but for leading zeros or letter case" * lost)
+            return Identity(
+                by_id, how="but for leading zeros, letter case or digit grouping" * lost
+            )
         if by_email:
             return Identity(
                 by_email, how="by email, as the ID is not on the roster" * bool(person.id)
@@ -119,7 +121,7 @@ class Register:
 def _without_roster(submission: Submission, uses_of_code: Counter[str]) -> Identity:
     person, code = submission.person, normalized(submission.code)
     if is_mangled(person.id):
-        return Identity(submission.handle, f"A spreadsheet cut this ID to {person.id}.")
+        return Identity(submission.handle, f"A spreadsheet turned this ID into {person.id}.")
     if student := person.id or person.email or person.name:
         return Identity(student)
     if submission.member:
@@ -130,7 +132,7 @@ def _without_roster(submission: Submission, uses_of_code: Counter[str]) -> Ident
 
 
 def _rounds_to(student: str, mangled: str) -> bool:
-    digits = max(0, mangled.upper().index("E") - 2)
+    digits = max(0, mangled.upper().find("E") - 2)
     is_number = re.fullmatch("[0-9]{1,30}", student)
     return bool(is_number) and f"{int(student):.{digits}E}" == mangled.upper().replace(",", ".")
 

@@ -1,6 +1,7 @@
 """A person's decisions, as a file gives them. docs/grading.md has the format."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -130,7 +131,7 @@ def _of_row(row: Row, place: str, columns: dict[str, int], lock: Lock) -> Iterat
 
 
 def _points(text: str) -> Fraction | Literal["full", "void"] | None:
-    if not text:
+    if not (text := unicodedata.normalize("NFKC", text)):
         return None
     if text.casefold() in ("full", "void"):
         return "full" if text.casefold() == "full" else "void"

@@ -71,6 +71,8 @@ def read_submissions(
             continue
         for table, match in zip(tables, matches, strict=True):
             ledger.notices += table.warnings
+            if not table.rows:
+                ledger.notices.append(f"{table.name}: there is no row below the header")
             layouts[match.described(), match.strays].append(table.name)
             submissions += submissions_in(table, match, lock.labels, source.member, ledger)
     _require_wishes(hints, lock, headers)

@@ -1,0 +1,173 @@
+"""The table reader, through the roster."""
+
+import zipfile
+from contextlib import suppress
+
+import pytest
+import xlsxwriter
+from hypothesis import given
+from hypothesis import strategies as st
+
+from generator.errors import InputError
+from generator.exam.assigning import Student
+from generator.exam.roster import read_roster
+from generator.tables.reading import read_tables
+from generator.tables.sources import Source, sources_in
+from generator.tables.writing import csv_bytes, workbook_bytes
+
+TEXT = 'student,name,email\n00417,"Invented, Zoë",z@example.edu\n523,Max Madeup,m@example.edu\n'
+CLASS = (
+    Student("00417", "Invented, Zoë", "z@example.edu"),
+    Student("523", "Max Madeup", "m@example.edu"),
+)
+
+
+@pytest.fixture
+def roster(tmp_path):
+    def read(content, *arguments, **options):
+        path = tmp_path / "roster.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_roster(path, *arguments, **options)
+
+    return read
+
+
+def separated(separator):
+    return TEXT.replace(",", separator).replace(f"Invented{separator}", "Invented,")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(
+            TEXT.encode(x)
+            for x in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+        ),
+        *(TEXT.replace("\n", x) for x in ("\r\n", "\r", ",\n", "\n\n,,\n")),
+        *map(separated, (";", "\t", "|", ", ")),
+        f"sep=:\n{separated(':')}",
+        f"Class list, invented\nName,Control A\n\n{TEXT}Total,2,\n",
+        f"```csv\n{TEXT}```",
+        TEXT.replace("ë", "e\u0308").replace("Max ", "Max\xa0"),
+        TEXT.replace("00417", "'00417").replace("523", "523.0"),
+        TEXT.replace("student,name,email", "Matricola , FULL NAME,E-mail address"),
+        TEXT.replace("student,name", "ID,Student"),
+        workbook_bytes({"class": [["ID", "name", "email"], *([*vars(x).values()] for x in CLASS)]}),
+    ],
+    ids=lambda content: ascii(content[:24]),
+)
+def test_any_saving_of_a_roster_reads_the_same(roster, content):
+    assert roster(content) == CLASS
+
+
+def test_a_guessed_encoding_is_reported_and_can_be_given(roster):
+    data, warnings = "id,name\n1,Łucja Fikcyjna".encode("cp1250"), []
+    roster(data, warn=warnings.append)
+    assert "`£ucja Fikcyjna` on line 2" in warnings[0] and "--encoding" in warnings[0]
+    assert roster(data, encoding="cp1250")[0].name == "Łucja Fikcyjna"
+    assert roster("id,name\n1,Иван Выдуманный".encode("cp1251"))[0].name == "Иван Выдуманный"
+    assert [x.name for x in roster("id,name\n1,Zoë\n2,Ren".encode() + b"\xe9")] == ["Zoë", "René"]
+
+
+def test_moodle_participants_fall_back_on_email(roster):
+    text = (
+        '"First name","Last name","ID number","Email address",Groups\n'
+        "Ivy,Invented,00417,i@example.edu,A\nMax,Madeup,,m@example.edu,A"
+    )
+    assert [(x.id, x.name) for x in roster(text)] == [
+        ("00417", "Ivy Invented"),
+        ("m@example.edu", "Max Madeup"),
+    ]
+
+
+def test_look_alikes(roster):
+    assert roster("surname,email\nSum,s@example.edu") == (
+        Student("s@example.edu", "Sum", "s@example.edu"),
+    )
+    assert roster("id,student\n1,00417") == (Student("00417"),)
+    assert roster("id,name\n1,A\x1b\n1,Total") == (Student("1", "A"),)
+
+
+def test_a_canvas_gradebook(roster):
+    text = (
+        "Student,ID,SIS User ID,SIS Login ID,Section,HW1 (3301),Current Score\n"
+        ",,,,,Manual Posting,\n    Points Possible,,,,,10.00,(read only)\n"
+        '"Invented, Ivy",5101,00417,ivy,A,7.50,75.00\n"Student, Test",5999,,3fa9c1,A,,\n'
+    )
+    assert [(x.id, x.name) for x in roster(text)] == [("00417", "Invented, Ivy")]
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("007\n8\n", {}),
+        ("Numero\n007\n8\n", {}),
+        ("who;nr\nA;007\nB;8", {"student": "nr"}),
+        ("who;nr\nA;007\nB;8", {"student": "2"}),
+        ("A;007\nB;8", {"student": "2"}),
+        ("name;nr\nA;007\nB;8", {"student": "2"}),
+    ],
+)
+def test_bare_lists_and_named_columns(roster, text, columns):
+    assert [x.id for x in roster(text, columns)] == ["007", "8"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("student\nab1\n2\nAB1", "line 4: the ID `AB1` is also at .*line 2"),
+        ("student,name\n1,A\n,B", "line 3: this row has no ID"),
+        ("student,name\n1,Invented, Ivy", "line 2: it has too many cells"),
+        ('student,name\n1,"Ivy\n2,Max', "line 2: a quote is not closed"),
+        ("student\n1.23457E+11", "line 2: a spreadsheet has turned"),
+        ("Student ID,Matricola\n1,2", "--column student=1"),
+        ("name,group\nA,1", "no column is headed"),
+        ("student,name\n", "no students"),
+        ("\n \n", "empty"),
+        (b"%PDF-1.7", "not a table"),
+        (b"\xd0\xcf\x11\xe0", "old .xls"),
+        (workbook_bytes({"a": [["id"]]})[:-30], "damaged"),
+    ],
+    ids=lambda content: ascii(content[:24]),
+)
+def test_a_bad_roster_names_the_place_and_the_cause(roster, content, message):
+    with pytest.raises(InputError, match=rf"roster\.csv.*{message}"):
+        roster(content)
+
+
+def test_limits(roster, tmp_path, monkeypatch):
+    with xlsxwriter.Workbook(tmp_path / "vast.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, "student")
+        sheet.write(900_000, 16_000, "x")
+    with pytest.raises(InputError, match="over 10,000,000 cells"):
+        read_roster(tmp_path / "vast.xlsx")
+    with pytest.raises(InputError, match="over 1,000,000 lines"):
+        roster("1\n" * 1_000_001)
+    monkeypatch.setattr("generator.tables.sources.MOST_UNPACKED", 1000)
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("a.csv", "0" * 1001)
+    with pytest.raises(InputError, match="over 1,000 bytes when unpacked"):
+        sources_in(tmp_path / "a.zip")
+    monkeypatch.setattr("generator.tables.sources.MOST_BYTES", 10)
+    with pytest.raises(InputError, match="over 10 bytes"):
+        roster(TEXT)
+
+
+def tables(data):
+    return read_tables(Source.of(data, "a"), lambda cells: len({"id", "x", "y"} & set(cells)))
+
+
+@given(st.lists(st.tuples(*[st.text('a1,;\t"\n[( =-é', max_size=8)] * 2), max_size=6))
+def test_what_we_write_reads_back(pairs):
+    (table,) = tables(csv_bytes([["id", "x", "y"], *([str(n), *x] for n, x in enumerate(pairs))]))
+    expected = [(str(n), x.strip(), y.strip()) for n, (x, y) in enumerate(pairs)]
+    assert [(row.cells, row.flaw) for row in table.rows] == [(x, None) for x in expected]
+
+
+@given(st.lists(st.text('a,;"[] ', max_size=8), max_size=6), st.binary(max_size=30))
+def test_no_line_of_any_text_is_lost(lines, junk):
+    with suppress(InputError):
+        tables(junk)
+    (table,) = tables("\n".join(["id,x,y", *(f"<{n}>,{x}" for n, x in enumerate(lines))]).encode())
+    assert "".join(x for row in table.rows for x in row.cells).count("<") == len(lines)
