@@ -13,7 +13,7 @@ from grader.comparing.entry import flat
 
 SURDS_IN_A_CHOICE = 4  # a matrix of unit eigenvectors has one for each
 
-_DEGREE = 12
+_DEGREE = 3  # above the key's: the roots of a polynomial take ever longer to isolate
 _TERMS = 200
 _DIGITS = 20  # room for a calculator's decimals
 _DIGITS_IN_A_FUNCTION = 5  # sympy takes exp(n t) for a polynomial of degree n in exp(t)
@@ -29,16 +29,23 @@ def is_modest(value: Value, key: Value, new_surds: int = 1) -> bool:
     given = [x for x in given if x not in known]
     if all(x.is_Rational for x in given):
         return _digits(given) <= _DIGITS + _digits(wanted)
-    new = _irrationals(given) - _irrationals(wanted)
-    constants = [x for x in new if x.is_number]
+    old = _irrationals(wanted)
+    new = _irrationals(given) - old
+    surds = [x for x in new if x.is_number and (x.is_Pow or x.is_Atom)]
+    functions = _NEW_FUNCTIONS if any(x.free_symbols or x.is_Function for x in old) else 0
     return (
         _digits(given) <= _DIGITS + _digits(wanted)
         and max(map(_degree, given)) <= _DEGREE + max(map(_degree, wanted), default=0)
         and max(map(_terms, given)) <= _TERMS + 2 * max(map(_terms, wanted), default=0)
-        and len(constants) <= new_surds
-        and len(new) - len(constants) <= _NEW_FUNCTIONS
+        and len(surds) <= new_surds
+        and len(new) - len(surds) <= functions
         and all(map(_is_plain, new))
+        and (not _is_complex_function(given) or _is_complex_function(wanted))
     )
+
+
+def _is_complex_function(values: list[Expr]) -> bool:
+    return any(x.free_symbols and x.has(I) for x in values)
 
 
 def _digits(values: list[Expr]) -> int:
@@ -47,14 +54,20 @@ def _digits(values: list[Expr]) -> int:
 
 
 def _degree(x: Expr) -> int:
-    """At most this, once multiplied out, with each function or surd taken for a variable."""
-    if x.is_Add:
-        return max(map(_degree, x.args))
-    if x.is_Mul:
-        return sum(map(_degree, x.args))
+    return max(_degrees(x))
+
+
+def _degrees(x: Expr) -> tuple[int, int]:
+    """At most those of its numerator and denominator, a function or surd counting as a variable."""
+    if x.is_Add or x.is_Mul:
+        pairs = list(map(_degrees, x.args))
+        below = sum(bottom for _, bottom in pairs)
+        excess = (top - bottom for top, bottom in pairs)
+        return below + (max(excess) if x.is_Add else sum(excess)), below
     if _is_whole_power(x):
-        return abs(int(x.exp)) * _degree(x.base)
-    return 0 if x.is_Rational else 1
+        top, bottom = (abs(int(x.exp)) * n for n in _degrees(x.base))
+        return (top, bottom) if x.exp > 0 else (bottom, top)
+    return (0 if x.is_Rational else 1), 0
 
 
 def _terms(x: Expr) -> int:

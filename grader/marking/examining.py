@@ -120,7 +120,12 @@ class PartExaminer(Examiner):
         if not (found and found.is_right):
             return found
         fault = self._fault_of_form(reading)
-        return _slip(reading, fault) if fault else found
+        if not fault:
+            return found
+        # Only a factor left in changes what later parts are worked from.
+        return replace(
+            _slip(reading, fault), exact=None if fault == "not-lowest-terms" else found.exact
+        )
 
     def _diagnosed(self, reading: Reading) -> Finding:
         """A wrong value in the wrong form must not earn more than the right value would."""

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from sympy import Expr, I, MatrixBase, oo
+from sympy import Expr, MatrixBase, oo
 
 from generator.core.intervals import RealSet
 from generator.families.mechanism import HALF, QUARTER
+from generator.notation.balls import Evaluation, precision
+from generator.notation.trees import tree_of
 from generator.notation.values import Multiset, Range, Value
 from grader.marking.marks import NOTHING
 
@@ -48,9 +50,11 @@ def _changed(key: Value, given: Value) -> Iterator[tuple[str, Value]]:
 
 def _shortened(key: Multiset) -> Iterator[tuple[str, Value]]:
     yield "missing-repeat", Multiset(tuple(dict.fromkeys(key)))
-    if any(x.has(I) or x.is_real is False for x in key if x.is_number):
+    if not any(x.free_symbols for x in key):
+        with precision():
+            heights = [Evaluation()(tree_of(x)).imag for x in key]
         for lost in (1, -1):
-            kept = (x for x in key if not x.is_number or lost * complex(x).imag <= 0)
+            kept = (x for x, height in zip(key, heights, strict=True) if not lost * height > 0)
             yield "missing-conjugate", Multiset(tuple(kept))
 
 

@@ -1,5 +1,5 @@
 import pytest
-from sympy import ImmutableMatrix, Integer, Pow, Rational, exp, sin, sqrt, symbols
+from sympy import I, ImmutableMatrix, Integer, Pow, Rational, exp, sin, sqrt, symbols
 
 from grader.marking.bounds import is_modest
 
@@ -32,8 +32,10 @@ def test_what_a_slip_leads_to_is_modest(x):
         sin((t + 1) ** 999),
         sqrt(1 + sqrt(2 + sqrt(3 + sqrt(5)))),
         2**k,
+        k + I,
+        sum(1 / (k + n) for n in range(9)),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_what_algebra_would_choke_on_is_not(x):
     assert not is_modest(with_entry(x), KEY)
@@ -41,4 +43,5 @@ def test_what_algebra_would_choke_on_is_not(x):
 
 def test_an_answer_may_be_as_large_as_its_key():
     assert is_modest((s + 2) ** 30, (s + 1) ** 30)
+    assert not is_modest(k + exp(k), k)
     assert not is_modest(ImmutableMatrix.ones(20, 20), KEY)
