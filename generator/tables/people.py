@@ -104,7 +104,7 @@ def tidy_id(text: str) -> str:
 
 
 def id_key(student: str) -> str:
-    """Equal for IDs that differ only in letter case, in leading zeros, or as 10,088 and 10088 do."""
+    """Equal for IDs that differ only in letter case, leading zeros or grouping (10,088)."""
     bare = re.sub(r"\D", "", student) if _GROUPED.fullmatch(student) else student
     return bare.casefold().lstrip("0")
 

@@ -103,5 +103,5 @@ def _clean(cell: str) -> str:
         return cell
     if not cell.isascii():
         cell = _INVISIBLE.sub("", unicodedata.normalize("NFC", cell))
-    cell = cell.strip()
-    return cell[1:].strip() if _GUARD.match(cell) else cell
+    cell = cell.lstrip()
+    return (cell[1:] if _GUARD.match(cell) else cell).strip()
