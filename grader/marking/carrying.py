@@ -113,15 +113,16 @@ def _is_own_work(
     return None
 
 
-def ways(scheme: Scheme, carried: Carried) -> Iterator[Carried]:
+def ways(scheme: Scheme, carried: Carried, binding: Carried) -> Iterator[Carried]:
     """The sets of earlier answers that the part may have been worked from, likeliest first.
 
     That is usually all of them, but an answer may be mistyped and its right value used.
     """
-    subsets = (c for size in range(len(carried), 0, -1) for c in combinations(carried, size))
+    free = [name for name in carried if name not in binding]
+    subsets = (c for size in range(len(free), 0, -1) for c in combinations(free, size))
     seen = set()
     for subset in islice(subsets, _COMBINATIONS):
-        used = frozenset(_nearest(scheme.family, scheme.needs, subset))
+        used = frozenset(_nearest(scheme.family, scheme.needs, (*subset, *binding)))
         if used not in seen:
             seen.add(used)
             yield {name: carry for name, carry in carried.items() if name in used}

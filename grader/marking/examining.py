@@ -152,11 +152,11 @@ class PartExaminer(Examiner):
             return Finding(Standing.IN_DOUBT, reading, code="too-involved")
         try:
             if self._holds(test, reading.value, None):
-                return Finding(Standing.OWN_CHOICE, reading, FULL)
+                return Finding(Standing.OWN_CHOICE, reading, FULL, exact=reading.value)
             if not reading.approximate:
                 return None
             if self._holds(test, restored := unrounded(reading.value), None):
-                return Finding(Standing.OWN_CHOICE, reading, FULL, exact=self.shaped(restored))
+                return Finding(Standing.OWN_CHOICE, reading, FULL, exact=restored)
             if self._holds(test, reading.value, allowance(reading.value, self.tolerance)):
                 return Finding(Standing.OWN_CHOICE, reading, FULL)
             if self._holds(test, reading.value, SLACK * self.tolerance):

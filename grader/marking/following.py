@@ -7,23 +7,30 @@ from generator.notation.values import Kind
 from grader.marking.carrying import Basis, Carried, carry_of, leaves_work, ways
 from grader.marking.decimals import SLACK
 from grader.marking.examining import PartExaminer
-from grader.marking.findings import Standing
+from grader.marking.findings import Finding, Standing
 from grader.marking.guesses import is_trivial
 from grader.marking.marks import FULL, Verdict
 from grader.marking.scheme import Judged, Scheme
 
+# A family's codes for an answer that goes with another valid answer to an earlier part.
+_FITS_ANOTHER_CHOICE = ("other-choice", "other-order")
 
-def may_follow(judged: Judged) -> bool:
-    return judged.finding is not None and not judged.finding.is_right
+
+def may_follow(scheme: Scheme, paper: Mapping[str, Judged]) -> bool:
+    found = paper[scheme.name].finding
+    return found is not None and (not found.is_right or bool(_own_choices(scheme, paper)))
 
 
 def followed(scheme: Scheme, paper: Mapping[str, Judged], schemes: Mapping[str, Scheme]) -> Judged:
     """The better mark stands. The earlier parts of `paper` have been through here already."""
-    result = alone = paper[scheme.name]
     earlier = {name: carry_of(name, paper, schemes) for name in scheme.sources}
     unknown = [name for name, carry in earlier.items() if carry is Basis.UNKNOWN]
     carried = {name: c for name, c in earlier.items() if c and not isinstance(c, Basis)}
-    for way in ways(scheme, carried):
+    binding = {name: carried[name] for name in _own_choices(scheme, paper) if name in carried}
+    result = alone = _under_own_choices(scheme, paper[scheme.name], binding)
+    if result.mark.credit == FULL:
+        return result
+    for way in ways(scheme, carried, binding):
         for examiner in _examiners(scheme, way):
             other = _worked_from(scheme, alone, way, examiner)
             result = max(result, other, key=_rank) if other else result
@@ -31,9 +38,54 @@ def followed(scheme: Scheme, paper: Mapping[str, Judged], schemes: Mapping[str, 
                 return result
     assert alone.finding
     settled = result.mark.verdict in (Verdict.FOLLOW_THROUGH, Verdict.REVIEW)
+    if not settled and _is_free_to_choose(scheme, alone, paper, schemes):
+        free = Finding(Standing.RIGHT, alone.finding.reading, FULL)
+        return Judged(scheme.mark_of(free), free, alone.readings)
     if unknown and not settled and not is_trivial(alone.finding.reading.value):
         return _in_doubt(scheme, result, "earlier-in-doubt", unknown)
     return result
+
+
+def _own_choices(scheme: Scheme, paper: Mapping[str, Judged]) -> list[str]:
+    """Those that are exactly valid. From one valid only to a few digits, the key may follow."""
+    return [
+        name
+        for name in scheme.sources
+        if (found := paper[name].finding)
+        and paper[name].mark.verdict is Verdict.CORRECT
+        and found.standing is Standing.OWN_CHOICE
+        and found.exact is not None
+    ]
+
+
+def _under_own_choices(scheme: Scheme, alone: Judged, choices: Carried) -> Judged:
+    """Once a student has made a valid choice, the key of our choice is no longer theirs."""
+    values = {name: carry.value for name, carry in choices.items()}
+    examiner = scheme.following(values, scheme.settings.tolerance) if choices else None
+    if not examiner:
+        return alone
+    found = examiner.examine(alone.readings)
+    was_right = alone.mark.verdict is Verdict.CORRECT
+    if examiner.key == scheme.examiner.key and found.is_right == was_right:
+        return alone
+    mark = scheme.mark_of(found)
+    if found.is_right:
+        mark = replace(mark, feedback=scheme.sentence("own-choice", tuple(choices)))
+    elif was_right:
+        words = scheme.sentence("other-choice", tuple(choices))
+        mark = replace(mark, feedback=words, code="other-choice")
+    carried = () if found.standing is Standing.WRONG else tuple(choices)
+    return Judged(replace(mark, carried=carried), found, alone.readings)
+
+
+def _is_free_to_choose(
+    scheme: Scheme, judged: Judged, paper: Mapping[str, Judged], schemes: Mapping[str, Scheme]
+) -> bool:
+    """An answer that fits some valid choice is right, if the student has made none."""
+    choices = (name for name in scheme.sources if schemes[name].part.test)
+    return judged.mark.code in _FITS_ANOTHER_CHOICE and not any(
+        paper[name].mark.verdict is Verdict.CORRECT for name in choices
+    )
 
 
 def _examiners(scheme: Scheme, way: Carried) -> Iterator[PartExaminer]:

@@ -30,7 +30,7 @@ class Marker:
         """A mark for each part that is asked; one that `answers` lacks is blank."""
         judged = {name: x.judge(answers.get(name, "")) for name, x in self._schemes.items()}
         for name, scheme in self._schemes.items():
-            if may_follow(judged[name]):
+            if may_follow(scheme, judged):
                 try:
                     judged[name] = followed(scheme, judged, self._schemes)
                 except Exception:

@@ -32,6 +32,7 @@ family = Family(
         <% macro mistake_same() %>Never said.<% endmacro %>
         <% macro mistake_halved() %>Every entry is halved.<% endmacro %>
         <% macro mistake_denied() %>Look at the rank.<% endmacro %>
+        <% macro mistake_other_choice() %>This is for another multiple.<% endmacro %>
         <% macro mistake_broken() %>Never said.<% endmacro %>
     """,
 )
@@ -99,6 +100,9 @@ def is_parallel(answer, v, same):
 @family.part(Kind.MATRIX)
 def sent(A, multiple):
     return A * multiple
+
+
+sent.mistake("other-choice")(lambda sent: 5 * sent)
 
 
 @family.part(Kind.MULTISET, distinct=True)
@@ -270,6 +274,10 @@ def test_later_parts_follow_a_valid_choice_of_ones_own():
         ("correct", 1)
     ] * 2
     assert found["sent"].carried == ("multiple",)
+    mark = marks(multiple="[2 4 6]", sent="[4; 10; 5]")["sent"]
+    assert (mark.verdict, mark.code) == ("incorrect", "other-choice")
+    assert verdicts(multiple="[0.5 1 1.5]", sent="[2 5 2.5]") == ["correct"] * 2
+    assert verdicts(multiple="[0.2673 0.5345 0.8018]", sent="[1.07 2.67 1.34]") == ["correct"] * 2
     assert verdicts(multiple="[0; 0; 0]", sent="[0; 0; 0]") == ["incorrect"] * 2
 
 
@@ -304,6 +312,12 @@ def test_right_decimals_may_nudge_a_later_answer_but_not_change_a_rank():
     singular = marker(["square", "rank", "regular"], givens=GIVENS | {"A": "[1 0 0; 0 1 1; 0 1 1]"})
     found = singular.mark({"square": "[1 0 0; 0 2 2; 0 2 2.001]", "rank": "3", "regular": "yes"})
     assert [found[x].credit for x in ("square", "rank", "regular")] == [1, 0, 0]
+
+
+def test_another_choice_is_no_mistake_until_the_student_has_made_one():
+    assert verdicts(sent="[20; 50; 25]") == ["correct"]
+    assert verdicts(multiple="[1 2 7]", sent="[20; 50; 25]")[1] == "correct"
+    assert verdicts(multiple="[1 2 3]", sent="[20; 50; 25]") == ["correct", "incorrect"]
 
 
 def test_repeats_mean_nothing_in_a_set():
