@@ -230,9 +230,9 @@ class _Reader:
         if not tokens:
             raise Unreadable("missing-condition")
         first, last = tokens[0], tokens[-1]
-        if first.kind == "not" and not has(tokens[1:2], ("not",)):
+        if first.kind == "not" and not has(tokens[1:], ("not",)):
             return Node("not", (self._simple(tokens[1:]),))
-        if first.kind == "all" and not has(tokens[1:2], ("all",)):
+        if first.kind == "all" and not has(tokens[1:], ("all",)):
             bare = len(tokens) == 1 or (len(tokens) == 2 and last.kind == "name")
             return EVERYTHING if bare else self._simple(tokens[1:])
         if has(tokens, ("sign",)) and len(tokens) <= 2:

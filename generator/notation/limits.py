@@ -26,6 +26,7 @@ _ARGUMENT_TERMS = 200
 _ARGUMENT_BITS = 1000
 _NESTED_FUNCTIONS = 5
 _NESTED_SUMS = 12
+_HEIGHT = 2 * BRACKETS + 4  # of a tree, which is walked by recursion
 
 
 class Ratio(NamedTuple):
@@ -73,12 +74,14 @@ class Limits:
                 self.size(tree)
         return [self._built(tree) for tree in trees]
 
-    def size(self, node: Node) -> Size:
+    def size(self, node: Node, depth: int = 0) -> Size:
         if node.op in ("number", "decimal"):
             return _checked(_exactly(node.value), node)
+        if depth > _HEIGHT:
+            raise Unreadable("too-deep", node.at, levels=BRACKETS)
         if id(node) not in self._sizes:
             with precision():
-                self._sizes[id(node)] = node, _checked(self._measure(node), node)
+                self._sizes[id(node)] = node, _checked(self._measure(node, depth), node)
         return self._sizes[id(node)][1]
 
     def _built(self, tree: Node) -> Expr:
@@ -96,7 +99,7 @@ class Limits:
             raise Unreadable("division-by-zero")
         return value
 
-    def _measure(self, node: Node) -> Size:
+    def _measure(self, node: Node, depth: int) -> Size:
         if node is INFINITY:
             raise Unreadable("infinity")
         if node.op in ("±", "∓"):
@@ -104,7 +107,7 @@ class Limits:
         if not node.args:
             variable = node.op == "symbol"
             return Size(Ratio(int(variable)), Ratio(0 if variable else 1), constant=not variable)
-        sizes = [self.size(arg) for arg in node.args]
+        sizes = [self.size(arg, depth + 1) for arg in node.args]
         if node.op in ("+", "*"):
             return _combined(node, sizes)
         if node.op == "/":

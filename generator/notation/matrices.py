@@ -20,7 +20,8 @@ from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Vocabulary
 
 WRAPPERS = (
-    r"(?<![a-z])(?:(?:np|numpy|sp|sympy)\.)?(?:(?:immutable)?matrix|array|mat|sym|col|row|vec)(?= ?\()"
+    r"(?<![a-z])(?:(?:np|numpy|sp|sympy)\.)?"
+    r"(?:(?:immutable)?matrix|array|mat|sym|col|row|vec)(?= ?\()"
     r"|, ?dtype ?= ?[\w.]+"
 )
 TRANSPOSED = r"(?<=[\])}])(?:\.T\b|\^ ?(?:t\b|\{t\}|\(t\))|(?-i:T\b))"

@@ -30,8 +30,9 @@ _LETTER = r"(?!no\b)[^\W\d]\w?"
 _OF = rf"(?: (?:of|for) {_LETTER})?"
 _NONE = re.compile(
     r"(?:there (?:is|are) |it (?:has|is) |for )?"
-    rf"(?:none|no(?: one)?|no (?:{_NOUN}{_OF}|(?:such |real )?{_LETTER})(?: exists?| works)?|nothing|never"
-    r"|(?:the )?empty(?: ?set)?|null|void|∅|\{\s*∅?\s*\}|\[\s*\]|\(\s*\)|set\(\)|∄ ?\w?|dne"
+    rf"(?:none|no(?: one)?|no (?:{_NOUN}{_OF}|(?:such |real )?{_LETTER})(?: exists?| works)?"
+    r"|nothing|never|(?:the )?empty(?: ?set)?|∅"
+    r"|\{\s*∅?\s*\}|\[\s*\]|\(\s*\)|set\(\)|∄ ?\w?|dne"
     r"|(?:it |they )?(?:does ?n[o']t|do ?n[o']t|not) exists?|non-?existent|undefined|not defined"
     r"|impossible|not possible|never stable|always unstable|nessun[oa]?|non esiste|mai"
     r"|\d×\d empty [a-z ]+|array\(\[\](?:, dtype=\w+)?\))"
@@ -51,7 +52,8 @@ _ALL = re.compile(
 _LABEL = re.compile(r"^[^=:<>!,;]{1,40}[=:] ?")
 _LEAD_IN = re.compile(
     rf"(?:the )?(?:(?:{_NOUN}|answer|result|rank|order|dimension)(?: (?:is|are|equals))?(?: at)?"
-    r"|(?:it|[^\W\d]\w?) is(?= -?[\d.]+(?:/\d+)?$)|it is|about|approx(?:\.|imately)?|(?:asymptotically )?stable (?=for|if|when))(?: +|(?<= ))"
+    r"|(?:it|[^\W\d]\w?) is(?= -?[\d.]+(?:/\d+)?$)"
+    r"|it is|about|approx(?:\.|imately)?|(?:asymptotically )?stable (?=for|if|when))(?: +|(?<= ))"
     r"(?![=: ])",
     re.IGNORECASE,
 )

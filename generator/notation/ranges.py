@@ -1,8 +1,9 @@
 """The set of reals that a typed condition describes, and whether a condition on numbers holds."""
 
+from dataclasses import replace
 from functools import reduce
 from operator import and_, or_
-from typing import cast
+from typing import NamedTuple, cast
 
 from flint import acb, fmpq
 from sympy import Expr, Rational, Symbol, oo
@@ -12,9 +13,10 @@ from generator.core.numbers import Undecided
 from generator.notation.balls import Evaluation, midpoint, precision
 from generator.notation.conditions import RELATIONS, UNNAMED, condition
 from generator.notation.doubts import Doubts
-from generator.notation.limits import Limits
+from generator.notation.limits import Limits, Ratio
 from generator.notation.spelling import Source
 from generator.notation.trees import (
+    HALF,
     PI,
     Node,
     decimals,
@@ -37,6 +39,7 @@ _UNSOLVED_DEGREE = 4
 _UNSOLVED_BITS = 64
 _UNSOLVED_WORK = 30  # the squares of the degrees, added up
 _BITS = 1024
+_ARITHMETIC = ("+", "*", "/", "number", "decimal", "symbol")
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
 _ROUGHLY = Node("decimal", (), fmpq(1), 1)  # a factor that marks an endpoint as approximate
 
@@ -51,13 +54,15 @@ def read_range(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Readin
     variable = vocabulary.variable or next(iter(found), None)
     line = _Line(variable)
     stand_ins = line.where(tree)
-    ends = {oo: oo, -oo: -oo} | {stand_in: value for stand_in, (value, _, _) in line.ends.items()}
-    intervals = tuple(
-        Interval(ends[i.low], ends[i.high], i.low_closed, i.high_closed)
-        for i in stand_ins.intervals
-    )
-    trees = tuple(line.ends[x][1] for x in stand_ins.endpoints)
-    return as_typed(Range(variable, RealSet(intervals)), trees, solved=line.solved)
+    real = _moved(stand_ins, {stand_in: end.value for stand_in, end in line.ends.items()})
+    trees = tuple(line.ends[x].typed for x in stand_ins.endpoints)
+    return as_typed(Range(variable, real), trees, solved=line.solved)
+
+
+class _End(NamedTuple):
+    value: Expr
+    typed: Node
+    ball: acb
 
 
 class _Line:
@@ -65,7 +70,7 @@ class _Line:
     be proved equal to another."""
 
     def __init__(self, variable: Symbol | None) -> None:
-        self.ends: dict[Expr, tuple[Expr, Node, acb]] = {}
+        self.ends: dict[Expr, _End] = {}
         self.solved = True
         self._variable = variable
         self._limits = Limits()
@@ -73,7 +78,7 @@ class _Line:
 
     def where(self, node: Node) -> RealSet:
         if node.op in RELATIONS:
-            return self._relation(node.op, *node.args)
+            return self._compared(node.op, *node.args)
         if node.op == "interval":
             low, high = map(self._end, node.args)
             if low > high:
@@ -86,7 +91,7 @@ class _Line:
             return ~parts[0]
         return _listed(parts) if node.op == "," else reduce(or_ if node.op == "or" else and_, parts)
 
-    def _relation(self, relation: str, left: Node, right: Node) -> RealSet:
+    def _compared(self, relation: str, left: Node, right: Node) -> RealSet:
         if left is UNNAMED and symbols(right):
             raise Unreadable("no-variable")
         if right.op == "symbol" and not symbols(left):
@@ -101,51 +106,38 @@ class _Line:
             )
             self.solved = self.solved and modulus
             return self._solve(plus(left, minus(right)), relation)
-        end, signs = self._end(right), _signs(relation)
+        end, signs = self._end(right), SIGNS[_relation(relation)]
         pieces = {-1: Interval(-oo, end), 0: Interval(end, end, True, True), 1: Interval(end, oo)}
         return RealSet.of(*(pieces[sign] for sign in signs))
 
     def _solve(self, f: Node, relation: str) -> RealSet:
-        size = self._limits.size(f)
-        self._unsolved += max(2, sum(size.degree) ** 2)
+        """Where `f relation 0` holds. Each modulus is taken with one sign, then the other."""
+        self._unsolved += max(2, sum(self._limits.size(f).degree) ** 2)
         if self._unsolved > _UNSOLVED_WORK:
             raise Unreadable("unsolved")
         bars = [x for x in walk(f) if x.op == "Abs" and symbols(x)]
-        if bars:
-            bar = bars[-1]
-            up, down = (
-                self._solve(rewritten(f, lambda x, y=y: y if x == bar else x), relation)  # type: ignore[misc]
-                for y in (bar.args[0], minus(bar.args[0]))
-            )
-            positive = self._solve(bar.args[0], ">=")
-            return (positive & up) | (~positive & down)
-        irrational = [x for x in walk(f) if x.op == "constant" or self._limits.size(x).functions]
-        most = 1 if irrational else _UNSOLVED_DEGREE
-        if (
-            sum(size.degree) > most
-            or max(size.bits) > _UNSOLVED_BITS
-            or not _is_tame(f, irrational)
-        ):
-            raise Unreadable("unsolved")
-        (value,) = self._limits.values((f,))
-        if not value.is_polynomial(self._variable) and irrational:
+        if not bars:
+            return self._solve_rational(f, relation)
+        inside = bars[-1].args[0]
+        positive = self._solve(inside, ">=")
+        up, down = (self._solve(_with(f, bars[-1], x), relation) for x in (inside, minus(inside)))
+        return (positive & up) | (~positive & down)
+
+    def _solve_rational(self, f: Node, relation: str) -> RealSet:
+        size = self._limits.size(f)
+        irrational = [x for x in walk(f) if x.op not in _ARITHMETIC and not _is_whole_power(x)]
+        most = Ratio(1, 0) if irrational else Ratio(_UNSOLVED_DEGREE, _UNSOLVED_DEGREE)
+        small = size.degree.top <= most.top and size.degree.bottom <= most.bottom
+        tame = len(irrational) <= 2 and all(x is PI or _is_plain_surd(x) for x in irrational)
+        if not (small and tame and max(size.bits) <= _UNSOLVED_BITS):
             raise Unreadable("unsolved")
         try:
-            exact = where(
-                value, cast(Relation, "==" if relation == "=" else relation), self._variable
-            )
+            exact = where(self._limits.values((f,))[0], _relation(relation), self._variable)
         except Undecided:
             raise Unreadable("unsolved") from None
         rough = (_ROUGHLY,) if decimals(f) else ()
-
-        def end(x: Expr) -> Expr:
-            return x if x in (oo, -oo) else self._placed(x, times(*rough, tree_of(x)))
-
-        return RealSet.of(
-            *(
-                Interval(end(i.low), end(i.high), i.low_closed, i.high_closed)
-                for i in exact.intervals
-            )
+        return _moved(
+            exact, {x: self._placed(x, times(*rough, tree_of(x))) for x in exact.endpoints}
         )
 
     def _end(self, tree: Node) -> Expr:
@@ -160,34 +152,37 @@ class _Line:
             ball = Evaluation()(tree)
             if not ball.imag.contains(0):
                 raise Unreadable("not-real", tree.at)
-            for stand_in, (other, _, near) in self.ends.items():
-                if (
-                    value == other
-                    if value.is_Rational and other.is_Rational
-                    else near.overlaps(ball)
-                ):
+            for stand_in, end in self.ends.items():
+                rational = value.is_Rational and end.value.is_Rational
+                if value == end.value if rational else end.ball.overlaps(ball):
                     return stand_in
             middle = midpoint(ball.real)
         stand_in = value if value.is_Rational else Rational(int(middle.p), int(middle.q))
-        self.ends[stand_in] = value, tree, ball
+        self.ends[stand_in] = _End(value, tree, ball)
         if len(self.ends) > _MOST_ENDPOINTS:
             raise Unreadable("too-complex")
         return stand_in
 
 
-def _is_tame(f: Node, irrational: list[Node]) -> bool:
-    """Whether its irrational numbers are at most π and two plain square roots."""
-    atoms = [x for x in irrational if x.op not in ("+", "*", "/")]
-    return len(atoms) <= 2 and all(
-        x is PI
-        or (
-            x.op == "^"
-            and x.args[0].op == "number"
-            and x.args[0].value > 0
-            and x.args[1].value == fmpq(1, 2)
-        )
-        for x in atoms
+def _moved(where: RealSet, ends: dict[Expr, Expr]) -> RealSet:
+    """With other endpoints, which are in the same order."""
+    moved = (
+        replace(i, low=ends.get(i.low, i.low), high=ends.get(i.high, i.high))
+        for i in where.intervals
     )
+    return RealSet(tuple(moved))
+
+
+def _with(tree: Node, old: Node, new: Node) -> Node:
+    return rewritten(tree, lambda x: new if x == old else x)
+
+
+def _is_whole_power(x: Node) -> bool:
+    return x.op == "^" and x.args[1].op == "number" and x.args[1].value.q == 1
+
+
+def _is_plain_surd(x: Node) -> bool:
+    return x.op == "^" and x.args[1] is HALF and x.args[0].op == "number" and x.args[0].value > 0
 
 
 def _listed(parts: list[RealSet]) -> RealSet:
@@ -199,12 +194,12 @@ def _listed(parts: list[RealSet]) -> RealSet:
         if current & part:
             current &= part
         else:
-            done, current = done | current if current != REALS else done, part
+            done, current = done if current == REALS else done | current, part
     return reduce(and_, holes, done | current)
 
 
-def _signs(relation: str) -> set[int]:
-    return SIGNS["==" if relation == "=" else relation]
+def _relation(sign: str) -> Relation:
+    return cast(Relation, "==" if sign == "=" else sign)
 
 
 def is_true(node: Node, values: dict[Expr, Node], subject: Node = UNNAMED) -> bool:
@@ -229,7 +224,7 @@ def _holds(left: Node, relation: str, right: Node, values: dict[Expr, Node]) -> 
     if left is UNNAMED or right is UNNAMED:
         raise Unreadable("no-variable")
     if unbounded := infinite_sign(left) or -infinite_sign(right):
-        return unbounded in _signs(relation)
+        return unbounded in SIGNS[_relation(relation)]
     with precision():
         ball = Evaluation(lambda symbol: Evaluation()(values[symbol]))
         difference = ball(left) - ball(right)
@@ -237,4 +232,4 @@ def _holds(left: Node, relation: str, right: Node, values: dict[Expr, Node]) -> 
             return False  # as a > 1/b is where b = 0
         if not difference.imag.contains(0):
             return relation == "!="
-        return (difference.real > 0) - (difference.real < 0) in _signs(relation)
+        return (difference.real > 0) - (difference.real < 0) in SIGNS[_relation(relation)]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, Integer, MatrixBase, Symbol
+from sympy import Expr, ImmutableMatrix, Integer, MatrixBase, Rational, Symbol
 
 from generator.errors import InputError
 from generator.notation.choices import options_for, read_choice
@@ -53,11 +53,7 @@ def read(kind: Kind, text: str, vocabulary: Vocabulary = OPEN_VOCABULARY) -> tup
     """Every honest reading, the likeliest first. Raises `Unreadable`, and nothing else."""
     distinct: dict[object, Reading] = {}
     for reading in _readings(Kind(kind), text, vocabulary, CHARACTERS):
-        rough = (
-            [(x.value, x.digits) for tree in reading.typed for x in decimals(tree)]
-            if reading.approximate
-            else []
-        )
+        rough = [(x.value, x.digits) for tree in reading.typed for x in decimals(tree)]
         distinct.setdefault((reading.value, *rough), reading)
     return tuple(distinct.values())
 
@@ -117,14 +113,9 @@ def _text(given: Any, depth: int = 0) -> str:
     if isinstance(given, float) and math.isfinite(given):
         return repr(given)
     if isinstance(given, int | Fraction) and not isinstance(given, bool):
-        return (
-            str(given)
-            if isinstance(given, Fraction) or abs(given) < 10**18
-            else plain(Integer(given))
-        )
-    raise InputError(
-        f"{given!r:.60} is not a value; write a number, text in quotes, or a list of those"
-    )
+        short = max(abs(given.numerator), given.denominator) < 10**18
+        return str(given) if short else plain(Rational(given.numerator, given.denominator))
+    raise InputError(f"{given!r:.60} is not a value; write a number, text, or a list of those")
 
 
 def _readings(
@@ -133,8 +124,8 @@ def _readings(
     try:
         if len(text) > longest:
             raise Unreadable("too-long", characters=longest)
-        if value := _integers(kind, text):
-            yield Reading(value[0])
+        if (value := _integers(kind, text)) is not None:
+            yield Reading(value)
             return
         if not given:
             check_undamaged(text)
@@ -170,10 +161,10 @@ def _attempts(kind: Kind, source: Source, vocabulary: Vocabulary, given: bool) -
         raise fault
 
 
-def _integers(kind: Kind, text: str) -> tuple[Expr | ImmutableMatrix] | None:
+def _integers(kind: Kind, text: str) -> Expr | ImmutableMatrix | None:
     """Most answers and givens are an integer or a matrix of them, and need no grammar."""
     if kind in (Kind.NUMBER, Kind.EXPRESSION):
-        return (Integer(int(text)),) if _INTEGER.fullmatch(text) else None
+        return Integer(int(text)) if _INTEGER.fullmatch(text) else None
     if kind is not Kind.MATRIX or text[:1] + text[-1:] != "[]":
         return None
     if text.startswith("[[") and text.endswith("]]"):
@@ -183,10 +174,6 @@ def _integers(kind: Kind, text: str) -> tuple[Expr | ImmutableMatrix] | None:
     else:
         rows = [row.replace(", ", " ").split() for row in text[1:-1].split(";")]
     flat = [x for row in rows for x in row]
-    if (
-        not flat
-        or any(len(row) != len(rows[0]) for row in rows)
-        or not all(map(_INTEGER.fullmatch, flat))
-    ):
+    if len(set(map(len, rows))) > 1 or not flat or not all(map(_INTEGER.fullmatch, flat)):
         return None
-    return (ImmutableMatrix(len(rows), len(rows[0]), [Integer(int(x)) for x in flat]),)
+    return ImmutableMatrix(len(rows), len(rows[0]), [Integer(int(x)) for x in flat])

@@ -146,7 +146,7 @@ def _decimal_comma(
     if kind is Kind.RANGE:
         bracketed = text[:start].rstrip("+- ").endswith(("(", "[", "]", "{"))
         return rest if doubts.choose("comma", ";" in text or not bracketed, start) else None
-    # One writer does not use both decimal signs, and 1,0 is two numbers unless others show the habit.
+    # No one uses both decimal signs, and 1,0 is two numbers unless others show the habit.
     chained = _AFTER_COMMA.match(text, rest.end()) or _COMMA_AFTER_DIGIT.search(text[:start][-2:])
     zero = rest[1] == "0" and (chained or not re.search(r"[0-9],0*[1-9]|;", text))
     if zero or re.search(r"\.[0-9]", text) or (chained and kind is Kind.MATRIX):

@@ -97,6 +97,8 @@ def expression(tree: Node) -> Expr:
 
 def _factors(tree: Node) -> list[Node]:
     """All at once, or sympy would multiply -(s + 1)/s out to (-s - 1)/s."""
+    if tree.op == "/" and tree.args[0].op == "*" and all(x.op == "+" for x in tree.args[0].args):
+        return [over(x) for x in tree.args[0].args]  # saves multiplying twice
     return [x for arg in tree.args for x in _factors(arg)] if tree.op == "*" else [tree]
 
 

@@ -2,10 +2,11 @@
 constants, an amplitude and a phase.
 
 Such a formula is right if the key can be written in that very form, with true values for which
-the typed decimals pass. Those values are sought by Gauss-Newton steps at seeded points, and count
+the typed decimals pass. Those values are sought by damped Gauss-Newton steps at seeded points, and count
 only if they reproduce the key to forty digits.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -19,8 +20,9 @@ from grader.comparing.decimals import BITS, Rule
 from grader.comparing.exact import sample
 from grader.comparing.sameness import Sameness
 
-_STEPS = 14
-_WORK = 25_000  # evaluations of a node, in one step
+_STEPS = 40
+_STRAY = 2  # times the room that a decimal has
+_WORK = 10_000  # evaluations of a node, in one step
 _NUDGE = 2.0**-170
 _DAMPING = 2.0**-300
 _FITS = 2.0**-133
@@ -55,7 +57,7 @@ def _fitted(key: Node, typed: Node, unknowns: list[list[Node]], rule: Rule) -> S
         if len(unknowns) * points * sum(1 for _ in walk(typed)) > _WORK:
             return Sameness.UNDECIDED
         fit.choose_points(points, 4 * varying)
-        return Sameness.of(fit.solvable(box))
+        return fit.solved(box)
 
 
 def _point(n: int, symbol: Expr) -> fmpq:
@@ -110,30 +112,32 @@ class _Fit:
                 return False
         return True
 
-    def solvable(self, box: list[tuple[arb, arb]]) -> bool:
+    def solved(self, box: list[tuple[arb, arb]]) -> Sameness:
         ratios = [arb(1)] * len(box)
         free = list(range(len(box)))
-        before = float("inf")
-        for step in range(_STEPS):
+        before = math.inf
+        for _ in range(_STEPS):
             errors = self._residuals(ratios, self._targets)
             size = _largest(errors)
             if size < _FITS:
                 outside = [n for n in free if not box[n][0] <= ratios[n] <= box[n][1]]
                 if not outside:
-                    return self._holds_elsewhere(ratios)
+                    return Sameness.of(self._holds_elsewhere(ratios))
                 # Under a common scaling, the others may make up for one held at its end.
                 n = max(outside, key=lambda n: float(abs(ratios[n] - 1) / (box[n][1] - 1)))
                 ratios[n] = box[n][ratios[n] > 1].mid()
                 free.remove(n)
-                errors, size, before = self._residuals(ratios, self._targets), 1.0, float("inf")
-            if not free or not size < 1e6 or (step > 3 and 0.9 * before < size < 1.1 * before):
-                return False
+                before = math.inf
+                continue
+            strayed = any(abs(ratios[n] - 1) > _STRAY * (box[n][1] - box[n][0]) for n in free)
+            if not free or strayed or abs(size - before) < size / 1000:
+                return Sameness.DIFFERENT
+            if size == math.inf:
+                break
             before = size
             for n, change in zip(free, self._step(ratios, free, errors, box), strict=True):
                 ratios[n] = (ratios[n] - change).mid()
-            if not all(abs(r - 1) < 2 for r in ratios):
-                return False
-        return False
+        return Sameness.UNDECIDED
 
     def _step(
         self, ratios: list[arb], free: list[int], errors: list[arb], box: list[tuple[arb, arb]]
@@ -146,10 +150,12 @@ class _Fit:
                 [r + room * _NUDGE * (m == n) for m, r in enumerate(ratios)], self._targets
             )
             slopes.append([((a - b) / _NUDGE).mid() for a, b in zip(nudged, errors, strict=True)])
+        # Close poles make the fit ill-conditioned; this keeps each step short until it is good.
+        damping = sum(x.mid() ** 2 for x in errors) / 4 + _DAMPING
         Jt = arb_mat(slopes)
         normal = Jt * Jt.transpose()
         for n in range(len(free)):
-            normal[n, n] += _DAMPING
+            normal[n, n] += damping
         change = normal.solve(
             Jt * arb_mat([[x.mid()] for x in errors]), nonstop=True, algorithm="approx"
         )
