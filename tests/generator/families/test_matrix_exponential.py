@@ -93,6 +93,7 @@ def test_A_hat_follows_the_students_own_order(conventions, T):
     problem = solved(NAME, conventions, A=A)
     assert outcome(problem, T=T, A_hat="[-2 0; 0 -1]") == {"T": "correct", "A_hat": "correct"}
     assert outcome(problem, T=problem.answers["T"], A_hat="[-2 0; 0 -1]")["A_hat"] == "other-order"
+    assert outcome(problem, T=T, A_hat=problem.answers["A_hat"])["A_hat"] == "other-choice"
 
 
 def test_the_exponential_follows_a_swapped_T():
