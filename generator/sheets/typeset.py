@@ -31,8 +31,10 @@ class Typeset:
 def choose_engine(asked: str) -> Engine:
     """`auto` takes LaTeX only if it really sets a page."""
     match asked:
-        case "typst" | "none":
-            return "typst" if asked == "typst" else "none"
+        case "typst":
+            return "typst"
+        case "none":
+            return "none"
         case "auto" | "latex":
             try:
                 typeset([Paper("?", ())], "latex")

@@ -92,6 +92,13 @@ def test_a_question_taller_than_a_page_keeps_each_prompt_with_its_box(batch):
         assert [text.count(f"1{letter}") for text in pages if f"Ask1{letter}" in text] == [3]
 
 
+@needs_tex
+def test_a_paper_may_be_taller_than_the_largest_box_of_tex():
+    done = typeset([paper(*(tall(number, 6) for number in range(1, 61)))], "latex")
+    assert "Page60of60" in page_texts(done.pdfs[0])[-1]
+    assert done.warnings == []
+
+
 def test_duplex_starts_each_paper_on_a_fresh_leaf(batch):
     pages = page_texts(join([batch[1].duplex, batch[1].duplex]))
     starts = [index for index, text in enumerate(pages) if "Page1of" in text]
