@@ -10,7 +10,8 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from generator.core.conventions import Conventions
-from generator.errors import InputError, located
+from generator.errors import located
+from generator.families import concepts
 from generator.families.mechanism import Family, Part, Problem, pose
 from generator.families.mechanism.given import IN_S, IN_T, Names
 from generator.families.mechanism.parts import Rule
@@ -36,7 +37,8 @@ def _part(own: Mapping[str, Any], varied: Names, earlier: Mapping[str, Value]) -
     kind, answer = Kind(own["kind"]), own["answer"]
     if kind is Kind.CHOICE:
         options = tuple(Option(text) for text in own["options"])
-        chosen = Choice(chosen_option(answer, own["options"]))
+        concepts.fits(own["options"], answer, None)
+        chosen = Choice(own["options"][concepts.place_of(own["options"], answer)])
         rule = Rule.of(lambda: chosen)
         return Part(own["name"], kind, rule, Fraction(1), options=Rule.of(lambda: options))
     declared = {name: Symbol(name) for name in own.get("variables", ())}
@@ -63,15 +65,3 @@ def _fitted(part: Part, key: Value) -> Part:
         part = replace(part, dimension=Rule.of(lambda: len(key.items[0])))
     usual = dict.fromkeys(_usual_variables(part.kind).values())
     return replace(part, variables=part.variables or tuple(usual))
-
-
-def chosen_option(answer: Any, options: list[str]) -> str:
-    """`answer` is an option's text, or its number from 1."""
-    if isinstance(answer, str) and answer in options:
-        return answer
-    if isinstance(answer, int) and 1 <= answer <= len(options):
-        return options[answer - 1]
-    raise InputError(
-        f"the answer {answer!r} is not one of the options; give an option's text, "
-        f"or its number from 1 to {len(options)}"
-    )

@@ -14,6 +14,7 @@ from generator.exam.questions import DEFAULT_LEVEL
 from generator.exam.schema import Question
 from generator.exam.variants import Item, Setup
 from generator.exam.varying import Combinations
+from generator.families import concepts
 from generator.families.mechanism import Family, Problem, Stream, pose
 from generator.notation.printing import plain
 from generator.sheets.wording import Rewording
@@ -57,7 +58,7 @@ class Draw:
 def identity(item: Item) -> str:
     """Equal for two items that a student would call the same question."""
     if item.family == "concepts":
-        return str(item.givens["text"]) + str(item.givens.get("figure"))
+        return concepts.identity(item.givens)
     return json.dumps(
         [item.family, item.givens, item.varied if item.family == free_form.NAME else 0]
     )
@@ -232,15 +233,12 @@ class OwnChoice:
             "answer": question.answer,
             "explanations": question.explanations or None,
         }
-        family = families.get("concepts")
-        self._givens = pose(family, written, setup.conventions).givens
-        self.weights = _weights(question, family, list(family.parts))
+        self._givens = pose(concepts.family, written, setup.conventions).givens
+        self.weights = _weights(question, concepts.family, list(concepts.family.parts))
 
     def take(self, beside: Collection[str]) -> Item:
-        from generator.families.concepts import shuffled  # families load when first used
-
         rng = Stream(*self._path, self._taken)
-        givens = shuffled(self._givens, rng) if self._question.shuffle else self._givens
+        givens = concepts.shuffled(self._givens, rng) if self._question.shuffle else self._givens
         item = _item(self._question.model_copy(update={"text": None}), "concepts", dict(givens))
         self.skip(item)
         return item
