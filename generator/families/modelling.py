@@ -241,7 +241,7 @@ def C(output_slopes: dict[str, Matrix], operating_point: At | None) -> Matrix | 
     return _at(output_slopes["C"], operating_point)
 
 
-@family.part(Kind.MATRIX, points=HALF, aliases=_names)
+@family.part(Kind.MATRIX, aliases=_names)
 def D(output_slopes: dict[str, Matrix], operating_point: At | None) -> Matrix | Special:
     return _at(output_slopes["D"], operating_point)
 
