@@ -17,7 +17,7 @@ from generator.notation.values import OPEN_VOCABULARY, Kind, Value, Vocabulary
 from generator.tables.people import Person
 from generator.tables.reading import read_tables
 from generator.tables.sources import Source
-from generator.tables.table import Table
+from generator.tables.table import Hints, Table
 from generator.tables.workbooks import is_workbook, sheets_of
 from grader.batch.cells import Answer, Damage
 from grader.batch.columns import columns_of, header_score, label_in
@@ -28,6 +28,7 @@ from grader.comparing.entry import flat
 # Work is bounded by these, whatever the file holds.
 MOST_CELLS = 300
 MOST_CHARACTERS = 20_000
+_HINTS = Hints(most_cells=250_000)  # enough for answers.xlsx with a row for each of a large class
 
 _EVERY_KIND = [
     (Kind.CHOICE, Vocabulary(options=yes_no("controllable", "observable", "diagonalizable"))),
@@ -82,7 +83,7 @@ def preview(
     """`name` is for messages about bytes. Raises InputError if the file is no table of answers."""
     source = Source.of(file, name) if isinstance(file, bytes) else Source.at(file)
     say = partial(templates.sentence, "preview")
-    tables = read_tables(source, partial(header_score, wishes={}))
+    tables = read_tables(source, partial(header_score, wishes={}), _HINTS)
     notes = [warning for table in tables for warning in table.warnings]
     sheets: list[Sheet] = []
     cells, characters = 0, 0
@@ -133,7 +134,7 @@ def _labels(table: Table) -> list[str]:
 
 def _kinds_sheet(source: Source) -> dict[str, str]:
     data = source.read()
-    rows = sheets_of(data).get(KINDS, []) if is_workbook(data) else []
+    rows = sheets_of(data, _HINTS.most_cells).get(KINDS, []) if is_workbook(data) else []
     return {row.get(0): row.get(1) for row in rows}
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from generator.tables.table import MOST_BYTES, MOST_CELLS, MOST_ROWS, Flaw, Row, require_at_most
+from generator.tables.table import MOST_BYTES, MOST_ROWS, Flaw, Row, require_at_most
 
 SEPARATORS = ",;\t|"
 
@@ -18,10 +18,10 @@ _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))
 
 
-def prepared(text: str) -> tuple[list[str], str]:
+def prepared(text: str, most_cells: int) -> tuple[list[str], str]:
     """The lines, and the separators that they may use."""
-    require_at_most(text.count("\n"), MOST_ROWS, "lines")
-    require_at_most(max(map(text.count, SEPARATORS)), MOST_CELLS, "cells")
+    require_at_most(text.count("\n"), min(MOST_ROWS, most_cells), "lines")
+    require_at_most(max(map(text.count, SEPARATORS)), most_cells, "cells")
     declared = _DECLARATION.match(text)
     text = _FENCE.sub("", text[declared.end() - 1 :] if declared else text)
     separators = declared[1] if declared and declared[1] not in '" ' else SEPARATORS

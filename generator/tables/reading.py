@@ -30,7 +30,7 @@ def read_tables(source: Source, score: Score, hints: Hints = NO_HINTS) -> list[T
     with located(source.name):
         data = source.read()
         if workbooks.is_workbook(data):
-            tables = _of_workbook(source.name, data, score)
+            tables = _of_workbook(source.name, data, score, hints)
         else:
             tables = [_of_text(source.name, data, score, hints)]
         if not any(table.header or table.rows for table in tables):
@@ -41,7 +41,7 @@ def read_tables(source: Source, score: Score, hints: Hints = NO_HINTS) -> list[T
 def _of_text(name: str, data: bytes, score: Score, hints: Hints) -> Table:
     text, guesses = decoded(data, hints.encoding)
     warnings = tuple(f"{name}: {guess}" for guess in guesses)
-    lines, separators = delimited.prepared(text)
+    lines, separators = delimited.prepared(text, hints.most_cells)
     found = {x: _header(_filled(delimited.rows_of(lines, x)), score) for x in separators}
     separator = max(separators, key=lambda x: (found[x][0], len(found[x][1].cells)))
     points, header = found[separator]
@@ -54,8 +54,11 @@ def _of_text(name: str, data: bytes, score: Score, hints: Hints) -> Table:
     )
 
 
-def _of_workbook(name: str, data: bytes, score: Score) -> list[Table]:
-    sheets = {sheet: list(_filled(rows)) for sheet, rows in workbooks.sheets_of(data).items()}
+def _of_workbook(name: str, data: bytes, score: Score, hints: Hints) -> list[Table]:
+    sheets = {
+        sheet: list(_filled(rows))
+        for sheet, rows in workbooks.sheets_of(data, hints.most_cells).items()
+    }
     found = {sheet: _header(rows, score) for sheet, rows in sheets.items() if rows}
     best = max((points for points, _ in found.values()), default=0)
     if not best:

@@ -57,7 +57,7 @@ def sources_in(path: Path) -> list[Source]:
                     require_at_most(len(found), MOST_FILES, "files")
     elif path.suffix.lower() == ".zip":
         with located(path):
-            archive = opened(Source.at(path).read())
+            archive = opened(Source.at(path).read(), MOST_UNPACKED)
         found = [
             Source(f"{path}/{x.filename}", partial(unpacked, archive, x), path, x.filename)
             for x in archive.infolist()
@@ -70,13 +70,13 @@ def sources_in(path: Path) -> list[Source]:
     return sorted(found, key=lambda source: source.member)
 
 
-def opened(data: bytes) -> ZipFile:
+def opened(data: bytes, most_unpacked: int) -> ZipFile:
     """Nothing is ever unpacked to disk, so a member's name can do no harm."""
     with _unzipping():
         archive = ZipFile(io.BytesIO(data))
     members = archive.infolist()
     require_at_most(len(members), MOST_FILES, "files")
-    require_at_most(sum(x.file_size for x in members), MOST_UNPACKED, "bytes when unpacked")
+    require_at_most(sum(x.file_size for x in members), most_unpacked, "bytes when unpacked")
     return archive
 
 

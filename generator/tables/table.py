@@ -28,6 +28,7 @@ class Hints:
 
     columns: Mapping[str, str] = field(default_factory=dict)  # role or label -> header or number
     encoding: str | None = None  # of text that is neither UTF-8 nor UTF-16
+    most_cells: int = MOST_CELLS  # lower for a stranger's upload
 
 
 NO_HINTS = Hints()

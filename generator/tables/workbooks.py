@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
-from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
+from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
 from generator.errors import InputError
@@ -15,6 +15,7 @@ from generator.tables.sources import opened, unpacked
 from generator.tables.table import (
     MOST_CELLS,
     MOST_ROWS,
+    MOST_UNPACKED,
     Date,
     Formula,
     Number,
@@ -29,6 +30,7 @@ _SAVE_AS = "open it in a spreadsheet and save it as xlsx, ods or CSV"
 class _Scan:
     """Formulas and errors by (row, column) from 0, and the extent of what is filled."""
 
+    most_cells: int
     formulas: dict[tuple[int, int], str] = field(default_factory=dict)
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
     height: int = 0
@@ -37,7 +39,7 @@ class _Scan:
     def reach(self, height: int, width: int) -> None:
         self.height, self.width = max(self.height, height), max(self.width, width)
         require_at_most(self.height, MOST_ROWS, "rows")
-        require_at_most(self.height * self.width, MOST_CELLS, "cells")
+        require_at_most(self.height * self.width, self.most_cells, "cells")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -46,15 +48,15 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def sheets_of(data: bytes) -> dict[str, list[Row]]:
+def sheets_of(data: bytes, most_cells: int = MOST_CELLS) -> dict[str, list[Row]]:
     """Those that are not hidden, by name."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    archive = opened(data)
+    archive = opened(data, MOST_UNPACKED * most_cells // MOST_CELLS)
     try:
         is_ods = "content.xml" in archive.namelist()
-        scans = dict(_ods_scans(archive) if is_ods else _xlsx_scans(archive))
-        require_at_most(sum(x.height * x.width for x in scans.values()), MOST_CELLS, "cells")
+        scans = dict((_ods_scans if is_ods else _xlsx_scans)(archive, most_cells))
+        require_at_most(sum(x.height * x.width for x in scans.values()), most_cells, "cells")
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         shown = [x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible]
         return {
@@ -62,9 +64,9 @@ def sheets_of(data: bytes) -> dict[str, list[Row]]:
             for name in shown
             if name in scans
         }
-    except InputError:
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except (CalamineError, ParseError, KeyError, ValueError, OverflowError):
+    except BaseException:  # on some damage Calamine panics, which is no Exception
         raise InputError(f"this is not a workbook, or it is damaged; {_SAVE_AS}") from None
 
 
@@ -91,7 +93,7 @@ def _text(value: object) -> str:
     return re.sub("\r\n?", "\n", str(value))
 
 
-def _xlsx_scans(archive: ZipFile) -> Iterator[tuple[str, _Scan]]:
+def _xlsx_scans(archive: ZipFile, most_cells: int) -> Iterator[tuple[str, _Scan]]:
     def member(name: str) -> bytes:
         return unpacked(archive, archive.getinfo(name))
 
@@ -102,11 +104,11 @@ def _xlsx_scans(archive: ZipFile) -> Iterator[tuple[str, _Scan]]:
         path = posixpath.join("/xl", link.attrib["Target"]).lstrip("/")
         if link.attrib["Type"].endswith("/worksheet") and path not in seen:
             seen.add(path)
-            yield sheet.attrib["name"], _xlsx_scan(member(path))
+            yield sheet.attrib["name"], _xlsx_scan(member(path), _Scan(most_cells))
 
 
-def _xlsx_scan(xml: bytes) -> _Scan:
-    scan, i = _Scan(), -1
+def _xlsx_scan(xml: bytes, scan: _Scan) -> _Scan:
+    i = -1
     for _, row in iterparse(io.BytesIO(xml)):
         if _local(row.tag) != "row":
             continue
@@ -125,15 +127,15 @@ def _xlsx_scan(xml: bytes) -> _Scan:
     return scan
 
 
-def _ods_scans(archive: ZipFile) -> Iterator[tuple[str, _Scan]]:
-    scan, i = _Scan(), 0
+def _ods_scans(archive: ZipFile, most_cells: int) -> Iterator[tuple[str, _Scan]]:
+    scan, i = _Scan(most_cells), 0
     for _, element in iterparse(io.BytesIO(unpacked(archive, archive.getinfo("content.xml")))):
         if _local(element.tag) == "table-row":
             i += _scan_ods_row(element, i, scan)
             element.clear()
         elif _local(element.tag) == "table":
             yield _attributes(element)["name"], scan
-            scan, i = _Scan(), 0
+            scan, i = _Scan(most_cells), 0
 
 
 def _scan_ods_row(row: Element, i: int, scan: _Scan) -> int:

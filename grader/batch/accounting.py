@@ -4,9 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from grader.batch.cells import Damage
+from grader.batch.decisions import Decisions
 from grader.batch.judging import Solved
-from grader.batch.ledger import Ledger, some
+from grader.batch.ledger import STUDENT, Ledger, some
 from grader.batch.model import Doubt, Fate, InputRow, StudentResult
+from grader.batch.overrides import EVERYONE
 from grader.batch.papers import Entry, Paper
 
 _ALARMS_IN_FULL = 5
@@ -54,6 +56,13 @@ def key_alarms(solved: Mapping[str, Solved]) -> list[str]:
     rest = [code for code, variant in solved.items() for _ in variant.alarms][_ALARMS_IN_FULL:]
     more = f"{len(rest)} more differences from what was printed, in {some(dict.fromkeys(rest))}"
     return alarms[:_ALARMS_IN_FULL] + [more] * bool(rest)
+
+
+def unapplied(decisions: Decisions, students: Sequence[StudentResult]) -> Iterator[str]:
+    marked = {EVERYONE, *(x.id for x in students if x.parts)}
+    for (student, part), overrides in decisions.by_target.items():
+        if student not in marked and part != STUDENT and overrides[0].decides:
+            yield f"{overrides[0].place}: not applied, as {student} has no marked paper"
 
 
 def missing_columns(students: Sequence[StudentResult]) -> list[str]:

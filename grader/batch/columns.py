@@ -152,7 +152,7 @@ def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -
 
 
 def _refuse_marks(header: Sequence[str]) -> None:
-    if {"total", "max", "status"} <= set(header):
+    if {"total", "max", "status"} <= set(header) or "read_as" in header:
         raise InputError("this is a table of marks, not of answers; give the students' answers")
     if any(re.fullmatch(r"[QD]\. \w+ ?/[\d.,]+", name) for name in header):
         raise InputError(

@@ -11,7 +11,7 @@ from generator.exam.settings import Marking
 from generator.tables.headers import quoted
 from generator.tables.people import Person
 from generator.workers import Workers
-from grader.batch.accounting import account, doubts_of, key_alarms, missing_columns
+from grader.batch.accounting import account, doubts_of, key_alarms, missing_columns, unapplied
 from grader.batch.cells import Answer
 from grader.batch.decisions import Decisions, decisions_from
 from grader.batch.identifying import Identity, Register
@@ -65,6 +65,7 @@ def examine(
     listed = [results.pop(x) if x in results else scorer.absent(v) for x, v in lock.roster.items()]
     students = (*listed, *results.values())
     ledger.alarms += missing_columns(students)
+    ledger.notices += unapplied(decisions, students)
     return Graded(
         lock,
         settings,

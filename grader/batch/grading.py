@@ -10,7 +10,7 @@ from generator.exam.lock import Lock
 from generator.exam.settings import Marking
 from generator.files import exclusive
 from generator.tables.people import id_key
-from generator.tables.sources import sources_in
+from generator.tables.sources import Source, sources_in
 from generator.tables.table import NO_HINTS, Hints
 from generator.workers import Workers
 from grader.batch.examining import examine
@@ -42,7 +42,7 @@ def grade(
     if not submissions:
         raise InputError("give one or more files, folders or zips of submissions")
     ledger = Ledger()
-    sources = [source for path in submissions for source in sources_in(path)]
+    sources = _sources(submissions, out)
     found, unread = read_submissions(sources, lock, hints, ledger)
     with exclusive(out):
         history, reviews = History.of(out), review_files(out)
@@ -60,7 +60,8 @@ def grade(
             changes=history.changes(now, lock.labels),
             review_file=out / review_name,
         )
-        files = {**more(graded), **tables(graded), review_name: review, HISTORY: now.encoded()}
+        files = {**more(graded), **tables(graded), review_name: review}
+        files[HISTORY] = now.having_written(files).encoded()
         if any(history.is_edited(x) for x in review_files(out) if x not in edited):
             raise InputError(f"{out}: a review file was saved during marking; run again")
         publish(out, files, {*(x.path for x in sources if x.path), *paths, *other_inputs})
@@ -69,6 +70,13 @@ def grade(
                 with suppress(OSError):
                     path.unlink()
     return graded
+
+
+def _sources(submissions: Sequence[Path], out: Path) -> list[Source]:
+    """`out` may lie inside a folder of submissions, but what we wrote there is none."""
+    ours = {(out / name).resolve() for name in History.of(out).files}
+    found = [source for path in submissions for source in sources_in(path)]
+    return [x for x in found if not (x.member and x.path and x.path.resolve() in ours)]
 
 
 def _outlived(history: History, now: History, overrides: Sequence[Override]) -> Iterator[str]:

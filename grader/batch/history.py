@@ -2,8 +2,8 @@
 wrote them. No mark depends on it; without it, a review file counts as edited."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -31,6 +31,7 @@ class History:
     exam: str = ""
     students: dict[str, Noted] = field(default_factory=dict)
     reviews: tuple[str, ...] = ()  # digests
+    files: tuple[str, ...] = ()  # all that any run has written
 
     @classmethod
     def of(cls, folder: Path) -> "History":
@@ -45,7 +46,10 @@ class History:
     def after(self, graded: Graded, review: bytes) -> "History":
         students = {student.id: _noted(student) for student in graded.students}
         reviews = dict.fromkeys((*self.reviews, sha256(review).hexdigest()))
-        return History(graded.lock.fingerprint, students, tuple(reviews))
+        return History(graded.lock.fingerprint, students, tuple(reviews), self.files)
+
+    def having_written(self, names: Iterable[str]) -> "History":
+        return replace(self, files=tuple(dict.fromkeys((*self.files, *names))))
 
     def is_edited(self, review: Path) -> bool:
         return sha256(read_bytes(review)).hexdigest() not in self.reviews

@@ -86,6 +86,8 @@ def with_variant(paper: Paper, lock: Lock, decisions: Decisions) -> Paper:
     own, given = lock.roster.get(student), lock.by_code.get(code)
     if decided and decided.decision != OK:
         return replace(paper, variant=lock.by_code[decided.decision])
+    if not decided and any(x.decides for x in decisions.on(student, VARIANT)):
+        paper = paper.doubting(VARIANT, "The code has changed since your decision. Decide again.")
     paper = replace(paper, variant=given or own or lock.by_code.get(normalized(student)))
     if given and own and given is not own:
         whose = f"the paper of {given.student}" if given.student else "a spare"
@@ -113,8 +115,8 @@ def _grouped(
         if goal and goal not in (IGNORE, ABSENT):
             identity = Identity(identity.student if goal == OK else goal)
         is_empty = all(answer.is_empty for answer in submission.answers.values())
-        no_attempt = submission.time == "-" and submission.finished
-        unused = not (person.id or person.email) or person.id == submission.code
+        no_attempt = submission.time == "-"  # Moodle's row for a student who never started
+        unused = not (person.id or person.email) or (person.id and person.id == submission.code)
         if goal in (IGNORE, ABSENT):
             ledger.rows.append(InputRow(source, Fate.IGNORED, identity.student))
         elif submission.stray:

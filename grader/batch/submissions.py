@@ -77,7 +77,8 @@ def read_submissions(
             submissions += submissions_in(table, match, lock.labels, source.member, ledger)
     _require_wishes(hints, lock, headers)
     if not layouts:
-        raise InputError(f"none of the files could be read; the first is {unread[0].reason}")
+        first = f"; the first is {unread[0].reason}" if unread else ""
+        raise InputError(f"no file of submissions could be read{first}")
     for (described, strays), names in layouts.items():
         ledger.columns.append(f"{some(names, 1)}: {described}")
         if strays:

@@ -63,6 +63,8 @@ def test_a_mistyped_code_and_a_stray_comma_are_pointed_out():
 def test_work_is_bounded():
     found = preview("\n".join([HEADER, *["1,,2,,,,,"] * 500]).encode())
     assert len(found.sheets) == MOST_CELLS // 6 and "stopped at the file, line 52" in found.notes[0]
+    with pytest.raises(kalmark.InputError, match="over 250,000 cells"):
+        preview(workbook_bytes({"a": [["1a"] * 1000, *[[]] * 300, ["1"]]}))
 
 
 @pytest.mark.parametrize("data", [b"", b"%PDF-1.7", b"a,b\n1,2", b"PK\x03\x04 and no more"])

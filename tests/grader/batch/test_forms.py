@@ -181,6 +181,19 @@ def test_a_bad_file_among_many_is_listed_and_can_be_dismissed(tmp_path):
     assert doubts(kalmark.grade(EXAM, tmp_path / "all.zip", tmp_path)) == [("10088", "file")]
 
 
+def test_moodles_row_for_no_attempt_is_an_absence(tmp_path):
+    lines = "A,B,00417,-,-,-,-,-", "C,D,00523,Finished,2 March 2026,-,-,-"
+    assert totals(graded(tmp_path, *lines, header=MOODLE)) == {"00523": (0, "blank")}
+
+
+@pytest.mark.parametrize("out", [".", "marks"])
+def test_earlier_marks_in_the_folder_are_not_submissions(tmp_path, out):
+    for line in (IVY.replace("yes", "no"), IVY):
+        result = kalmark.grade(EXAM, table(tmp_path, HEADER, line).parent, tmp_path / out)
+    assert totals(result) == {"00417": (10, "final")} and len(result.rows) == 1
+    assert not result.doubts
+
+
 def test_every_row_is_accounted_for(tmp_path):
     lines = (IVY, "", HEADER, IVY, "9,,1,,,,,", ",A6K7E,,,,,,", ZOE, "Total,,,,,4,,")
     result = graded(tmp_path, *lines, decided=["00523,student,,ignore,"])

@@ -60,6 +60,14 @@ def test_an_override_that_names_no_answer_is_reported_when_the_answer_changes(tm
     assert "overrides.csv, line 2: the answer of 00417 to 3a has changed" in result.alarms[0]
 
 
+def test_a_decision_on_a_variant_holds_for_the_code_that_was_typed(tmp_path):
+    graded(tmp_path, IVY.replace("Y4C7Q", "A6Y4U"), ZOE)
+    fill_in(tmp_path / "out" / "review.csv", decision="ok")
+    assert not graded(tmp_path, IVY.replace("Y4C7Q", "A6Y4U"), ZOE).doubts
+    assert "code has changed" in graded(tmp_path, IVY).doubts[0].reason
+    assert "line 2: not applied" in graded(tmp_path, ZOE).notices[-1]
+
+
 def test_an_unedited_review_file_is_replaced(tmp_path):
     assert doubts(graded(tmp_path, DATED))
     graded(tmp_path, IVY, overrides=tmp_path / "out" / "review.csv")

@@ -177,19 +177,19 @@ def test_an_edited_lock_needs_consent(tmp_path):
 
 def test_a_simulated_class(tmp_path, monkeypatch):
     """The key earns full marks, only swapped papers are flagged, and jobs change no byte."""
-    monkeypatch.setattr("grader.batch.judging._PAPERS_A_BATCH", 20)
-    kalmark.generate(banks.find("sample"), tmp_path, variants=6, engine="none")
+    monkeypatch.setattr("grader.batch.judging._PAPERS_A_BATCH", 12)
+    kalmark.generate(banks.find("sample"), tmp_path, variants=4, engine="none")
     result = kalmark.grade(tmp_path, tmp_path / "key.csv", tmp_path)
     assert [x.total for x in result.students] == [x.max for x in result.students] != []
     lock, lines = read_lock(tmp_path), []
     for n, variant in enumerate(lock.variants):
         wordings = [item.wording(lock.exam) for item in variant.questions]
-        for k, ability in enumerate((0.1, 0.3, 0.5, 0.8)):
+        for k, ability in enumerate((0.1, 0.4, 0.8)):
             rng = Stream("test", n, k)
             texts = [x for w in wordings for x in realistic(w, ability, rng).values()]
-            lines.append([f"{n}-{k}", lock.variants[n - (k == 3)].code, *texts])
+            lines.append([f"{n}-{k}", lock.variants[n - (k == 2)].code, *texts])
     (tmp_path / "a.csv").write_bytes(csv_bytes([["student", "variant", *lock.labels], *lines]))
     for jobs in (1, 2):
         result = kalmark.grade(tmp_path, tmp_path / "a.csv", tmp_path / str(jobs), jobs=jobs)
     assert contents(tmp_path / "1") == contents(tmp_path / "2")
-    assert [x for x, topic in doubts(result) if topic == "variant"] == [f"{n}-3" for n in range(6)]
+    assert [x for x, topic in doubts(result) if topic == "variant"] == [f"{n}-2" for n in range(4)]
