@@ -12,6 +12,7 @@ from kalmark.cli.demo import demo
 from kalmark.cli.grading import grade, preview
 from kalmark.cli.listing import list_
 from kalmark.cli.making import generate, new, templates
+from kalmark.cli.serving import serve
 from kalmark.cli.solving import check, solve
 
 
@@ -41,5 +42,5 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-for command in (audit, check, demo, generate, grade, list_, new, preview, solve, templates):
+for command in (audit, check, demo, generate, grade, list_, new, preview, serve, solve, templates):
     main.add_command(command)

@@ -1,0 +1,114 @@
+"""The Flask application: its guards, and the pages that hold no problem."""
+
+from dataclasses import dataclass
+
+from flask import Flask, Response, abort, request
+from werkzeug.exceptions import HTTPException
+
+from generator.errors import InputError
+from grader.practice.course import OWN, Course
+from grader.practice.echo import echo_of
+from grader.practice.library import Library
+from grader.preview import preview
+from kalmark.site import guards
+from kalmark.site.pages import Pages
+from kalmark.site.problems import add_problems
+
+REFUSAL = "kalmark.refusal"  # a key of the WSGI environment: the status to answer with
+
+
+@dataclass(frozen=True)
+class SetCard:
+    name: str
+    title: str
+    questions: int
+    minutes: int | None
+    own: bool
+
+
+def create_app(course: Course, *, loopback: bool = True) -> Flask:
+    """With `loopback`, a request must also be addressed to this machine."""
+    app = Flask(__name__, static_folder=None, template_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = guards.LARGEST_REQUEST
+    library, pages = Library(course), Pages(course.setup)
+    _add_guards(app, pages, loopback)
+    _add_pages(app, library, pages)
+    add_problems(app, library, pages)
+    return app
+
+
+def _add_guards(app: Flask, pages: Pages, loopback: bool) -> None:
+    @app.before_request
+    def refuse() -> Response | None:
+        if loopback and not guards.names_loopback(request.headers.get("Host", "")):
+            return Response(pages.render("elsewhere"), 421)
+        if (request.content_length or 0) > guards.LARGEST_REQUEST:
+            abort(413)
+        if REFUSAL in request.environ:
+            abort(request.environ[REFUSAL])
+        return None
+
+    @app.after_request
+    def protect(response: Response) -> Response:
+        response.headers.update(guards.HEADERS)
+        kept = "no-store" if request.method == "POST" else "no-cache"
+        response.headers.setdefault("Cache-Control", kept)
+        return response
+
+    @app.errorhandler(HTTPException)
+    def explain(error: HTTPException) -> Response:
+        page = pages.render("error", status=error.code, largest=guards.LARGEST_REQUEST)
+        return Response(page, error.code, error.get_headers())
+
+
+def _add_pages(app: Flask, library: Library, pages: Pages) -> None:
+    setup = library.course.setup
+    sets = [
+        SetCard(
+            name, x.setup.title, sum(entry.count for entry in x.entries), x.minutes, name == OWN
+        )
+        for name, x in library.course.sets.items()
+    ]
+
+    @app.get("/")
+    def home() -> str:
+        return pages.render("home", topics=library.topics, sets=sets)
+
+    @app.get("/help")
+    def help_() -> str:
+        return pages.render("help")
+
+    @app.get("/static/<version>/<name>")
+    def static(version: str, name: str) -> Response:
+        asset = pages.assets.get(name) or abort(404)
+        kept = "max-age=31536000, immutable" if version == pages.version else "no-cache"
+        return Response(asset.content, mimetype=asset.mimetype, headers={"Cache-Control": kept})
+
+    @app.route("/preview", methods=["GET", "POST"])
+    def answer_file() -> tuple[str, int]:
+        def page(status: int = 200, **values: object) -> tuple[str, int]:
+            shown = {"found": None, "fault": "", "largest": guards.LARGEST_REQUEST} | values
+            return pages.render("preview", status=status, **shown), status
+
+        if request.method != "POST":
+            return page()
+        file = request.files.get("file")
+        if not (file and file.filename):
+            return page(400)
+        try:
+            found = preview(file.read(), file.filename[-80:], setup.templates)
+        except InputError as error:
+            return page(422, fault=str(error))
+        unit = setup.conventions.imaginary_unit
+        # Without their values, which no template may be handed.
+        sheets = [
+            vars(sheet)
+            | {
+                "cells": [
+                    vars(cell) | {"readings": echo_of((x.value for x in cell.readings), unit)}
+                    for cell in sheet.cells
+                ]
+            }
+            for sheet in found.sheets
+        ]
+        return page(found={"sheets": sheets, "notes": found.notes, "faults": found.faults})

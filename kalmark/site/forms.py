@@ -1,0 +1,58 @@
+"""A page's form as work on each part, with the button that was pressed applied to it.
+
+For part 1a the fields are `1a`, `checked-1a`, `hint-1a` and `steps-1a`. The button is `do`: a verb,
+and a label unless it is for every part.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from zlib import crc32
+
+from generator.notation.limits import CHARACTERS
+from grader.practice.working import Work
+
+_KEPT = 2 * CHARACTERS  # the reader refuses more than CHARACTERS, and says so
+_EVERY_STEP = 999
+
+
+def work_in(form: Mapping[str, str], labels: Iterable[str]) -> dict[str, Work]:
+    verb, target = action(form)
+    work = {label: _sent(form, label) for label in labels}
+    return {x: _after(verb, sent) if target in (x, "") else sent for x, sent in work.items()}
+
+
+def action(form: Mapping[str, str]) -> tuple[str, str]:
+    verb, _, label = form.get("do", "").partition(" ")
+    return verb, label
+
+
+def stamp(typed: str) -> str:
+    """Of the text that was checked, so that a verdict is not shown beside a later one."""
+    return f"{crc32(typed.encode(errors='replace')):08x}"
+
+
+def whole_number(text: str | None) -> int | None:
+    return int(text) if text and text.isascii() and text.isdigit() and len(text) < 12 else None
+
+
+def _sent(form: Mapping[str, str], label: str) -> Work:
+    typed = form.get(label, "")[:_KEPT].replace("\r\n", "\n")
+    return Work(
+        typed,
+        checked=form.get(f"checked-{label}") == stamp(typed),
+        hinted=bool(form.get(f"hint-{label}")),
+        steps=whole_number(form.get(f"steps-{label}")) or 0,
+    )
+
+
+def _after(verb: str, work: Work) -> Work:
+    match verb:
+        case "check":
+            return replace(work, checked=True)
+        case "hint":
+            return replace(work, hinted=True)
+        case "step":
+            return replace(work, steps=work.steps + 1)
+        case "solution":
+            return replace(work, steps=_EVERY_STEP)
+    return work

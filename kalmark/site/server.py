@@ -1,0 +1,146 @@
+"""The site on waitress. This process holds the connections, and workers do the mathematics."""
+
+import errno
+import logging
+import socket
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+import waitress
+
+from generator.errors import InputError
+from grader.practice.course import OWN, Course, topics
+from grader.practice.library import Address, Library
+from kalmark.site.app import REFUSAL, create_app
+from kalmark.site.forms import stamp
+from kalmark.site.guards import LARGEST_REQUEST, is_loopback
+from kalmark.site.workers import Busy, Job, Overran, Pool, Request
+
+DEFAULT_PORT = 8000
+
+_PORTS_TRIED = 20
+_MOST_WAITING = 120
+_MOST_WAITING_FOR_FILES = 12
+_CONNECTIONS = 900  # a browser keeps several open; most systems allow a process 1024 files
+_BUFFERED = 4_000_000  # bytes, in memory; past this waitress itself refuses a request, unread
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    loopback: bool
+    _waitress: Any
+
+    def run(self) -> None:
+        """Until Ctrl+C."""
+        self._waitress.run()
+
+
+@contextmanager
+def server(course: Course, host: str, port: int | None, jobs: int) -> Iterator[Server]:
+    """Listening, with its workers started. Without `port`, on the first free one from 8000."""
+    with ExitStack() as stack:
+        listener = stack.enter_context(_listener(host, port))
+        bound, port = listener.getsockname()[:2]
+        loopback = is_loopback(bound)
+        app = partial(create_app, course, loopback=loopback)
+        front = app()
+        if OWN in course.sets:  # so that a fault in it stops the start, and not a student
+            for exercise in Library(course).sheet(Address("set", OWN, 1)):
+                exercise.wording.question(exercise.number, solutions=True)
+        quick = Pool(Job(app, _rehearsals()), jobs, _MOST_WAITING)
+        stack.enter_context(closing(quick))
+        files = Pool(Job(app, seconds=60, niceness=10), 1, _MOST_WAITING_FOR_FILES)
+        stack.enter_context(closing(files))
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+        made = waitress.create_server(
+            _Dispatcher(front, quick, files),
+            sockets=[listener],
+            threads=jobs + _MOST_WAITING + _MOST_WAITING_FOR_FILES + 8,
+            connection_limit=_CONNECTIONS,
+            channel_timeout=30,
+            cleanup_interval=10,
+            asyncore_use_poll=True,
+            max_request_header_size=32_768,
+            max_request_body_size=_BUFFERED,
+            inbuf_overflow=_BUFFERED,
+            outbuf_overflow=_BUFFERED,
+            ident="kalmark",
+        )
+        yield Server(f"http://{_name(host, bound)}:{port}/", loopback, made)
+
+
+class _Dispatcher:
+    def __init__(self, front: WSGIApplication, quick: Pool, files: Pool) -> None:
+        self._front, self._quick, self._files = front, quick, files
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        size = int(environ.get("CONTENT_LENGTH") or 0)
+        if size <= LARGEST_REQUEST and (pool := self._pool(environ)):
+            plain = {key: value for key, value in environ.items() if isinstance(value, str)}
+            try:
+                reply = pool.answer(Request(plain, environ["wsgi.input"].read(size)))
+            except (Busy, Overran) as refusal:
+                environ[REFUSAL] = 503 if isinstance(refusal, Busy) else 504
+            else:
+                start_response(reply.status, reply.headers)
+                return [reply.body]
+        return self._front(environ, start_response)
+
+    def _pool(self, environ: WSGIEnvironment) -> Pool | None:
+        """None for the pages that need no mathematics, which are quick whatever else goes on."""
+        path = environ["PATH_INFO"]
+        if path in ("/", "/help") or path.startswith("/static/"):
+            return None
+        if path == "/preview":
+            return self._files if environ["REQUEST_METHOD"] == "POST" else None
+        return self._files if path.endswith(".pdf") else self._quick
+
+
+def _rehearsals() -> list[Request]:
+    """A wrong answer and the solutions of each family, which load its code and its wording."""
+    body = b"do=solution&1a=x%2B1.5&checked-1a=" + stamp("x+1.5").encode()
+    post = {
+        "REQUEST_METHOD": "POST",
+        "CONTENT_TYPE": "application/x-www-form-urlencoded",
+        "CONTENT_LENGTH": str(len(body)),
+    }
+    return [
+        Request(post | {"PATH_INFO": f"/practice/{name}/{levels[len(levels) // 2]}/1"}, body)
+        for topic in topics().values()
+        for name, levels in topic.items()
+    ]
+
+
+def _listener(host: str, port: int | None) -> socket.socket:
+    ports = range(DEFAULT_PORT, DEFAULT_PORT + _PORTS_TRIED) if port is None else [port]
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for each in ports:
+        try:
+            return socket.create_server((host, each), family=family)
+        except (OSError, TypeError) as error:  # the second, for a name that cannot be encoded
+            code = getattr(error, "errno", None)
+            if code == errno.EACCES:
+                raise InputError(f"you may not use port {each}; give --port above 1023") from None
+            if code != errno.EADDRINUSE:
+                raise InputError(
+                    f"`{host}` is not an address of this machine; leave --host out, or give "
+                    "--host 0.0.0.0 to serve the whole network"
+                ) from None
+    taken = f"port {port} is" if port is not None else f"ports {ports[0]} to {ports[-1]} are"
+    raise InputError(
+        f"{taken} in use on {host}, perhaps by another `kalmark serve`; stop that, or choose "
+        "another with --port"
+    )
+
+
+def _name(host: str, bound: str) -> str:
+    """What to type into a browser."""
+    if bound in ("0.0.0.0", "::"):
+        return socket.gethostname()
+    name = bound if is_loopback(bound) else host
+    return f"[{name}]" if ":" in name else name

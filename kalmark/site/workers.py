@@ -1,0 +1,186 @@
+"""Processes that each answer one request at a time with their own copy of the site.
+
+Algebra holds Python's lock, and cannot be interrupted. In processes, one student's slow answer
+holds up nobody else, and work that overruns is ended.
+"""
+
+import gc
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import Any
+from wsgiref.types import WSGIApplication
+from zlib import crc32
+
+from werkzeug.test import create_environ, run_wsgi_app
+
+_START_SECONDS = 120
+_SPARE_MEMORY = 2**30  # bytes, beyond what a worker starts with
+
+
+@dataclass(frozen=True)
+class Request:
+    environ: dict[str, Any]  # of WSGI, less its streams
+    body: bytes = b""
+
+
+@dataclass(frozen=True)
+class Reply:
+    status: str
+    headers: list[tuple[str, str]]
+    body: bytes
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a worker does. All of it is pickled."""
+
+    app: Callable[[], WSGIApplication]
+    rehearsals: Sequence[Request] = ()  # answered while idle, so that no student finds it cold
+    seconds: float = 20  # for one request
+    niceness: int = 0
+
+
+class Busy(Exception):
+    """Too many are waiting, or one waited too long."""
+
+
+class Overran(Exception):
+    """The request took too much time or memory. Its worker has been replaced."""
+
+
+class Pool:
+    def __init__(self, job: Job, size: int, most_waiting: int) -> None:
+        self._workers = [_Worker(job) for _ in range(size)]
+        self._idle = list(self._workers)
+        self._waiting: deque[SimpleQueue[_Worker]] = deque()
+        self._most_waiting, self._patience = most_waiting, job.seconds
+        self._lock = threading.Lock()
+
+    def answer(self, request: Request) -> Reply:
+        with self._worker(request.environ["PATH_INFO"]) as worker:
+            return worker.answer(request)
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.close()
+
+    @contextmanager
+    def _worker(self, path: str) -> Iterator["_Worker"]:
+        worker = self._taken(self._workers[crc32(path.encode()) % len(self._workers)])
+        try:
+            yield worker
+        finally:
+            with self._lock:
+                if self._waiting:
+                    self._waiting.popleft().put(worker)
+                else:
+                    self._idle.append(worker)
+
+    def _taken(self, usual: "_Worker") -> "_Worker":
+        """An address's usual worker has its problem in memory, but any will do. First come,
+        first served."""
+        turn: SimpleQueue[_Worker] = SimpleQueue()
+        with self._lock:
+            if self._idle:
+                worker = max(self._idle, key=lambda x: (x.is_ready(), x is usual))
+                self._idle.remove(worker)
+                return worker
+            if len(self._waiting) >= self._most_waiting:
+                raise Busy
+            self._waiting.append(turn)
+        with suppress(Empty):
+            return turn.get(timeout=self._patience)
+        with self._lock:
+            if turn in self._waiting:
+                self._waiting.remove(turn)
+                raise Busy
+        return turn.get()
+
+
+class _Worker:
+    def __init__(self, job: Job) -> None:
+        self._job, self._closed = job, False
+        self._start()
+
+    def is_ready(self, seconds: float = 0) -> bool:
+        with suppress(EOFError, OSError):
+            self._ready = self._ready or (self._pipe.poll(seconds) and self._pipe.recv())
+        return self._ready
+
+    def answer(self, request: Request) -> Reply:
+        if not self._process.is_alive():
+            self._replace()
+        with suppress(EOFError, OSError):
+            if self.is_ready(_START_SECONDS):
+                self._pipe.send(request)
+                if self._pipe.poll(self._job.seconds):
+                    reply: Reply = self._pipe.recv()
+                    return reply
+        self._replace()
+        raise Overran
+
+    def close(self) -> None:
+        self._closed = True
+        self._process.kill()
+        self._process.join()
+
+    def _replace(self) -> None:
+        if not self._closed:
+            self._process.kill()
+            self._process.join()
+            self._pipe.close()
+            self._start()
+
+    def _start(self) -> None:
+        # A fork would lose Typst's threads and hang.
+        spawn = multiprocessing.get_context("spawn")
+        self._pipe, theirs = spawn.Pipe()
+        self._process = spawn.Process(target=_work, args=(theirs,), daemon=True)
+        self._ready = False
+        self._process.start()
+        theirs.close()
+        self._pipe.send(self._job)
+
+
+def _work(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent
+    with suppress(EOFError, OSError):  # which has then gone
+        job: Job = pipe.recv()
+        app, rehearsals = job.app(), list(job.rehearsals)
+        _confine(job.niceness)
+        pipe.send(True)
+        while True:
+            if rehearsals and not pipe.poll():
+                _reply(app, rehearsals.pop())
+                if not rehearsals:
+                    gc.collect()
+                    gc.freeze()  # or each full collection would pause for 0.2 s over the imports
+            else:
+                pipe.send(_reply(app, pipe.recv()))
+
+
+def _reply(app: WSGIApplication, request: Request) -> Reply:
+    environ = create_environ() | request.environ | {"wsgi.input": BytesIO(request.body)}
+    body, status, headers = run_wsgi_app(app, environ, buffered=True)
+    return Reply(status, headers.to_wsgi_list(), b"".join(body))
+
+
+def _confine(niceness: int) -> None:
+    if sys.platform != "win32":
+        os.nice(niceness)
+    if sys.platform == "linux":
+        import resource
+
+        with suppress(OSError, ValueError):  # there is a lower limit already
+            data = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+            resource.setrlimit(resource.RLIMIT_DATA, (data + _SPARE_MEMORY,) * 2)
