@@ -8,10 +8,10 @@ state (x1 unless it is named), as a trigonometric equation requires.
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import I, S, Symbol
+from sympy import CRootOf, Expr, I, S, Symbol
 
+from generator.core import awkward_points, linearization, stability
 from generator.core import equilibria as solver
-from generator.core import linearization, stability
 from generator.core.equilibria import Branch, Point
 from generator.core.linearization import At
 from generator.core.symbols import states
@@ -152,9 +152,11 @@ def _other_names(held: At, x: Functions) -> dict[str, Any]:
     return {name.name: value for name, value in held.items()} | state_equations.names_of(x)
 
 
-@family.part(Kind.MATRIX, points=2, aliases=_other_names)
-def jacobian(rates: Functions, x: Functions) -> Matrix:
-    return linearization.jacobian(rates, x)
+@family.part(Kind.EXPRESSION, points=2, aliases=_other_names)
+def jacobian(rates: Functions, x: Functions) -> Expr | Matrix:
+    """For one state, an expression: in a matrix, the space in `4 -x` would part two entries."""
+    J = linearization.jacobian(rates, x)
+    return J if len(x) > 1 else J[0]
 
 
 @jacobian.fixed
@@ -163,8 +165,8 @@ def absent_states(rates: Functions, x: Functions) -> list[tuple[int, int]]:
 
 
 @jacobian.mistake("jacobian-transposed", credit=HALF)
-def transposed(jacobian: Matrix) -> Matrix:
-    return jacobian.T
+def transposed(jacobian: Expr | Matrix) -> Matrix | None:
+    return jacobian.T if jacobian.is_Matrix else None
 
 
 @dataclass(frozen=True)
@@ -173,12 +175,19 @@ class Linearized:
     A: Matrix | None  # None where f has no derivative
     verdict: str
 
+    @property
+    def decimals(self) -> list[Expr]:
+        """The eigenvalues, if the point itself can be printed only in decimals."""
+        return awkward_points.decimal_eigenvalues(self.A) if self.A and self.A.has(CRootOf) else []
+
 
 @family.step
-def linearized(equilibria: Points, jacobian: Matrix, x: Functions) -> list[Linearized]:
+def linearized(equilibria: Points, jacobian: Expr | Matrix, x: Functions) -> list[Linearized]:
+    J = jacobian if jacobian.is_Matrix else Matrix([jacobian])
+
     def at(point: Point) -> Linearized:
-        A = linearization.jacobian_at(jacobian, dict(zip(x, point, strict=True)))
-        verdict = stability.INCONCLUSIVE if A is None else stability.by_linearization(A)
+        A = linearization.jacobian_at(J, dict(zip(x, point, strict=True)))
+        verdict = stability.INCONCLUSIVE if A is None else awkward_points.verdict(A)
         return Linearized(point, A, verdict)
 
     return [at(point) for point in equilibria]
@@ -221,7 +230,7 @@ def inconclusive(linearized: list[Linearized]) -> Found:
 @inconclusive.mistake("right-eigenvalue-overlooked")
 def whenever_on_the_axis(linearized: list[Linearized]) -> Found:
     def on_axis(A: Matrix) -> bool:
-        return any(e.side == 0 for e in stability.spectrum(A))
+        return not A.has(CRootOf) and any(e.side == 0 for e in stability.spectrum(A))
 
     return tuple(e.point for e in linearized if e.A is None or on_axis(e.A))
 

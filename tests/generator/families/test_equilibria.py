@@ -129,3 +129,22 @@ def test_a_lost_root_is_carried_and_the_input_may_stay_a_letter():
     }
     marks = kalmark.mark(solved("equilibria", **WELL), typed)
     assert [marks[name].verdict for name in typed] == ["partial", "correct", "follow-through"]
+
+
+@pytest.mark.parametrize("typed", ["4 -3x^2", "-3x^2 +4", "[u - 3 x1^2]"])
+def test_a_first_order_derivative_is_one_expression(typed):
+    marks = kalmark.mark(solved("equilibria", f=["u*x - x^3"], u=4), {"jacobian": typed})
+    assert marks["jacobian"].verdict == "correct"
+
+
+@pytest.mark.parametrize(
+    "f", [["-x1^3 + 3x1 - 1", "x2^3 - x1*x2 - 1"], ["x1^2 - 2", "1 + x1*x2 - x2^3"]]
+)
+def test_equilibria_with_no_formula_in_surds(f):
+    problem = solved("equilibria", f=f)
+    J = lambdify([problem.values["x"]], problem.values["jacobian"])
+    for e in problem.values["linearized"]:
+        expected = np.linalg.eigvals(J([float(c) for c in e.point]))
+        assert np.allclose(np.sort_complex([complex(x) for x in e.decimals]), np.sort(expected))
+        assert (e.verdict == "unstable") == (expected.real.max() > 0)
+    assert "eigenvalues are about" in Wording(problem, ["unstable"]).solution("unstable")
