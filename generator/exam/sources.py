@@ -15,7 +15,7 @@ from generator.exam.schema import Question
 from generator.exam.variants import Item, Setup
 from generator.exam.varying import Combinations
 from generator.families import concepts
-from generator.families.mechanism import Family, Problem, Stream, pose
+from generator.families.mechanism import LEVELS, Family, Problem, Stream, pose
 from generator.notation.printing import plain
 from generator.sheets.wording import Rewording
 
@@ -264,12 +264,13 @@ def _item(question: Question, family: str, givens: dict[str, Any]) -> Item:
 
 
 def _usual_parts(problems: Sequence[Problem], level: str | None) -> list[str]:
-    """The level's own, and without a level also those that an optional given brings."""
+    """The level's. Without one: those of a level that fits, and any that an optional given brings."""
     first, family = problems[0], problems[0].definition
     offered = [name for name in first.answers if all(p.offers(name) for p in problems)]
     if not family.levels:
         return offered
-    usual = set(family.level(level or DEFAULT_LEVEL).parts)
+    fitting = (x for x in (DEFAULT_LEVEL, *LEVELS) if set(family.level(x).parts) <= set(offered))
+    usual = set(family.level(level or next(fitting, DEFAULT_LEVEL)).parts)
     optional = {name for name in first.givens if family.givens[name].optional}
     if level is None:
         usual |= {name for name in offered if optional & set(family.parts[name].rule.needs)}
