@@ -264,7 +264,7 @@ def _item(question: Question, family: str, givens: dict[str, Any]) -> Item:
 
 
 def _usual_parts(problems: Sequence[Problem], level: str | None) -> list[str]:
-    """The level's. Without one: those of a level that fits, and any that an optional given brings."""
+    """The level's; else those of a level that fits, and any that an optional given brings."""
     first, family = problems[0], problems[0].definition
     offered = [name for name in first.answers if all(p.offers(name) for p in problems)]
     if not family.levels:
