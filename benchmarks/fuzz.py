@@ -65,7 +65,7 @@ def target() -> Callable[[bytes], None]:
 
 def main() -> None:
     if find_spec("atheris") is None:
-        print("Fuzzing needs atheris: pip install atheris")
+        print("Fuzzing needs atheris: pip install '.[fuzz]'")
         return
     atheris = import_module("atheris")
     with atheris.instrument_imports(include=["generator", "grader"]):

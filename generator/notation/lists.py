@@ -40,15 +40,15 @@ _COUNTS = {
 }
 _COUNT = "|".join(_COUNTS)
 _TIMES = (
-    r"(?:(?:with |of )?(?:alg(?:ebraic|\.) )?(?:multiplicity|mult\.?|m\.a\.) ?(?:of |[=:] ?)?"
+    r"(?:(?:with |of )?(?:alg(?:ebraic|\.) )?(?:multiplicity|order|mult\.?|m\.a\.) ?(?:of |[=:] ?)?"
     rf"(?:\d+|{_COUNT})"
     rf"|(?:repeated )?(?:(?:\d+|{_COUNT})[ -]?(?:times|fold)|twice|thrice)"
     rf"|(?:a )?(?:{_COUNT})(?: (?:pole|zero|root|eigenvalue)s?)?)(?![a-z])"
 )
 _MULTIPLICITY = (
     rf"[(\[] ?(?:{_TIMES}|[x×*] ?\d+|\d+ ?[x×]|m ?= ?\d+) ?[)\]]|(?<![a-z]){_TIMES}"
-    r"|(?:(?:(?<=[\dij)])|(?<=[\dij)] ))[x×] ?[2-9]|(?<=[\dij)] )\([1-9]\)|(?<=[\dI)]): [1-9])"
-    r"(?= *(?:[,;}\]\n]|and|$))"
+    r"|(?:(?:(?<=[\dij)])|(?<=[\dij)] ))[x×] ?[2-9]|(?:(?<=\d)|(?<=[\dij)] ))\([1-9]\)"
+    r"|(?<=[\dI)]): [1-9])(?= *(?:[,;}\]\n]|and|$))"
 )
 _DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
 

@@ -168,6 +168,9 @@ class MatrixGrammar(Grammar):
         rows = [split(line[:-1] if line[-1].kind == "," else line, _CELL_ENDS) for line in lines]
         if latex:
             return rows
+        spaced = len(rows) == 1 and len(rows[0]) > 1 and all(any(gaps(x)) for x in rows[0])
+        if spaced and self.doubts.choose("comma-rows", False):  # [1 2, 3 4]
+            return [cells(row, ALL_GAPS) for row in rows[0]]
         parting = self._parting(rows, has(tokens, ","))
         return [[x for cell in row for x in _adjacent(cell, parting)] for row in rows]
 
@@ -183,7 +186,7 @@ class MatrixGrammar(Grammar):
         firm = frozenset((Gap.FIRM,))
         if commas and found - firm:
             return ALL_GAPS if self.doubts.choose("spaces", Gap.FIRM in found) else firm
-        if {Gap.NARROW, Gap.WIDE} <= found or (found == {Gap.NARROW} and len(rows) > 1):
+        if Gap.NARROW in found:
             return ALL_GAPS if self.doubts.choose("spaces", True) else CLEAR_GAPS
         return ALL_GAPS
 

@@ -61,7 +61,10 @@ _UNIT = re.compile(
     r"(?<=[\d)π]) (?:s|secs?|seconds?|rad(?:/s)?|states?|poles?|roots?|zeros?|eigenvalues?"
     r"|sign changes?|\((?:approx\.?|(?:not )?full(?: rank)?)\))$"
 )
-_TIME = re.compile(r"(?:[,;] *(?:for )?| (?:for|when|if|with) |∀ ?| )(?:t ?>=? ?0|\(t ?>=? ?0\))$")
+_TIME = re.compile(
+    r"(?:[,;] *(?:for )?| (?:for|when|if|with) |∀ ?| )(?:t ?>=? ?0|\(t ?>=? ?0\))$"
+    r"|(?<=\S)\s+Continuous-time [a-z/ ]+$"  # MATLAB's last line
+)
 
 
 def check_undamaged(text: str) -> None:

@@ -128,7 +128,8 @@ class _Reader:
             values = [] if labels else values
             listed = pieces(rest[0].items) if is_group(rest) and rest[0].text == "{" else [rest]
             values += (Grammar(self._doubts).formula(piece) for piece in listed)
-            for name in (name for label in labels for name in _names(label)):
+            # The input's value is no coordinate.
+            for name in (x for label in labels for x in _names(label) if x[1] != "u"):
                 if name in named[-1]:
                     named.append({})
                 named[-1][name] = values

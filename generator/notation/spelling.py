@@ -92,7 +92,7 @@ _COMMANDS = GREEK | _table(
         r"\frac": "frac dfrac tfrac cfrac nicefrac",
         " ": ", ; : quad qquad",
         "": "! left right big Big bigg Bigg bigl bigr Bigl Bigr displaystyle textstyle boxed hline "
-        "( ) [ ] rm",
+        "( ) [ ] rm pmatrix bmatrix",
     }
 )
 _FUNCTION = re.compile(r"(arc)?(sin|cos|tan|cot|sec|csc)h?|exp|ln|log|sqrt")

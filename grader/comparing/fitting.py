@@ -2,8 +2,8 @@
 constants, an amplitude and a phase.
 
 Such a formula is right if the key can be written in that very form, with true values for which
-the typed decimals pass. Those values are sought by damped Gauss-Newton steps at seeded points, and count
-only if they reproduce the key to forty digits.
+the typed decimals pass. Those values are sought by damped Gauss-Newton steps at seeded points, and
+count only if they reproduce the key to forty digits.
 """
 
 import math
