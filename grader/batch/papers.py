@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from generator.exam.codes import is_valid, normalized
 from generator.exam.lock import Lock
@@ -138,11 +139,18 @@ def _grouped(
 
 
 def _in_order(submissions: list[Submission]) -> tuple[list[Submission], bool]:
-    """By their times if all have one, else as they came."""
-    timed = [x for x in submissions if x.finished]
-    order = chronological([x.time for x in timed]) if len(timed) > 1 else None
+    """By their times if all have one, else file by file, each by its own times or its rows."""
     unfinished = [x for x in submissions if not x.finished]
-    return [*unfinished, *([timed[n] for n in order] if order else timed)], bool(order)
+    finished = [x for x in submissions if x.finished]
+    if timed := _by_time(finished):
+        return [*unfinished, *timed], True
+    files = [list(rows) for _, rows in groupby(finished, lambda x: x.table)]
+    return [*unfinished, *(x for rows in files for x in _by_time(rows) or rows)], False
+
+
+def _by_time(submissions: Sequence[Submission]) -> list[Submission]:
+    order = chronological([x.time for x in submissions]) if len(submissions) > 1 else None
+    return [submissions[n] for n in order or ()]
 
 
 def _attempts(submissions: Sequence[Submission]) -> list[list[Submission]]:

@@ -25,6 +25,7 @@ _UNFINISHED = {"", "inprogress", "overdue", "neversubmitted", "incorso", "maiinv
 
 @dataclass(frozen=True, slots=True)
 class Submission:
+    table: str
     source: str
     person: Person
     code: str  # as typed
@@ -109,6 +110,7 @@ def submissions_in(
         content = (table.name,) if match.is_long else (a.text for a in answers.values())
         is_moodle = match.platform is Platform.MOODLE and state is not None
         yield Submission(
+            table.name,
             source,
             person,
             "" if code == "-" else code,

@@ -194,6 +194,11 @@ def test_earlier_marks_in_the_folder_are_not_submissions(tmp_path, out):
     assert not result.doubts
 
 
+def test_an_export_keeps_its_order_in_time_beside_a_file_without_times(tmp_path):
+    files = table(tmp_path, HEADER, IVY.replace("yes", "no")), DATA / "forms" / "canvas.csv"
+    assert totals(kalmark.grade(EXAM, files, tmp_path))["00417"] == (10, "final")
+
+
 def test_every_row_is_accounted_for(tmp_path):
     lines = (IVY, "", HEADER, IVY, "9,,1,,,,,", ",A6K7E,,,,,,", ZOE, "Total,,,,,4,,")
     result = graded(tmp_path, *lines, decided=["00523,student,,ignore,"])
