@@ -1,14 +1,13 @@
 """Text to value. A student's text gives every honest reading; an instructor's gives one."""
 
 import math
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, Integer, MatrixBase, Rational, Symbol
+from sympy import Expr, MatrixBase, Rational, Symbol
 
 from generator.errors import InputError
 from generator.notation.choices import options_for, read_choice
@@ -22,6 +21,7 @@ from generator.notation.points import read_points
 from generator.notation.printing import plain
 from generator.notation.ranges import is_true, read_range
 from generator.notation.scalars import read_expression, read_number
+from generator.notation.shortcuts import integral
 from generator.notation.spelling import Source, respelt
 from generator.notation.trees import Node, decimals, tree_of
 from generator.notation.typed import Reading
@@ -41,8 +41,6 @@ _READERS: dict[Kind, Callable[[Source, Vocabulary, Doubts], Reading]] = {
     Kind.POINTS: read_points,
 }
 _EFFORT = 4000  # characters, over all the readings of one text
-_INTEGER = re.compile(r"-?(?:0|[1-9][0-9]{0,17})")
-_NESTED_ROWS = re.compile(r"\], ?\[")
 
 
 def is_blank(text: str) -> bool:
@@ -124,7 +122,7 @@ def _readings(
     try:
         if len(text) > longest:
             raise Unreadable("too-long", characters=longest)
-        if (value := _integers(kind, text)) is not None:
+        if (value := integral(kind, text, vocabulary)) is not None:
             yield Reading(value)
             return
         if not given:
@@ -159,21 +157,3 @@ def _attempts(kind: Kind, source: Source, vocabulary: Vocabulary, given: bool) -
         yield replace(reading, free_names=vocabulary.symbols is None, far_fetched=fault is not None)
     if fault and not found:
         raise fault
-
-
-def _integers(kind: Kind, text: str) -> Expr | ImmutableMatrix | None:
-    """Most answers and givens are an integer or a matrix of them, and need no grammar."""
-    if kind in (Kind.NUMBER, Kind.EXPRESSION):
-        return Integer(int(text)) if _INTEGER.fullmatch(text) else None
-    if kind is not Kind.MATRIX or text[:1] + text[-1:] != "[]":
-        return None
-    if text.startswith("[[") and text.endswith("]]"):
-        rows = [[x.strip() for x in row.split(",")] for row in _NESTED_ROWS.split(text[2:-2])]
-    elif "\n" in text or "\r" in text:
-        return None
-    else:
-        rows = [row.replace(", ", " ").split() for row in text[1:-1].split(";")]
-    flat = [x for row in rows for x in row]
-    if len(set(map(len, rows))) > 1 or not flat or not all(map(_INTEGER.fullmatch, flat)):
-        return None
-    return ImmutableMatrix(len(rows), len(rows[0]), [Integer(int(x)) for x in flat])

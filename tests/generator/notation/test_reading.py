@@ -17,6 +17,7 @@ from generator.errors import InputError
 from generator.notation.limits import PAST_A_LIMIT
 from generator.notation.printing import plain
 from generator.notation.reading import MOST_READINGS, Unreadable, holds, is_blank, read, read_given
+from generator.notation.shortcuts import integral
 from generator.notation.values import Kind, Option, Points, Range, Vocabulary
 from tests.answers import outcome, table
 
@@ -212,6 +213,16 @@ def test_text_that_names_no_single_option(text):
 
 def test_no_letter_names_an_option_that_no_sheet_lettered():
     assert outcome("choice", "yes", "a") == "unknown-option"
+
+
+def test_the_shortcuts_agree_with_the_grammar():
+    draw = random.Random(2)
+    for _ in range(30):
+        p = sum(draw.randint(-3, 3) * x**n for x in (s, x1) for n in range(4))
+        M = ImmutableMatrix(2, 3, [draw.randint(-9, 9) for _ in range(6)])
+        for kind, value in ((Kind.EXPRESSION, p), (Kind.MATRIX, M)):
+            assert integral(kind, plain(value), having(s, x1)) == value
+            assert read_given(kind, f"y = {plain(value)}", having(s, x1)) == value
 
 
 def test_givens():

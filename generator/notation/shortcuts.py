@@ -1,0 +1,61 @@
+"""Most answers and givens are integers, or matrices or polynomials of them, written as we print
+them. They have one reading, and need no grammar."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from sympy import Add, Expr, ImmutableMatrix, Integer
+
+from generator.notation.values import Kind, Vocabulary
+
+_WHOLE = r"(?:0|[1-9][0-9]{0,17})"
+_INTEGER = re.compile(rf"-?{_WHOLE}")
+_NESTED_ROWS = re.compile(r"\], ?\[")
+_TERM = re.compile(rf"(-?)(?:({_WHOLE})|(?:({_WHOLE})\*)?([a-z][0-9]?)(?:\^([1-9][0-9]?))?)")
+
+
+def integral(kind: Kind, text: str, vocabulary: Vocabulary) -> Expr | ImmutableMatrix | None:
+    """None for any other text."""
+    if kind is Kind.MATRIX:
+        return _matrix(text)
+    if kind not in (Kind.NUMBER, Kind.EXPRESSION):
+        return None
+    if _INTEGER.fullmatch(text):
+        return Integer(int(text))
+    return _polynomial(text, vocabulary.symbols or {}) if kind is Kind.EXPRESSION else None
+
+
+def _matrix(text: str) -> ImmutableMatrix | None:
+    if text[:1] + text[-1:] != "[]" or not text.isprintable():
+        return None
+    if text.startswith("[[") and text.endswith("]]"):
+        rows = [[x.strip() for x in row.split(",")] for row in _NESTED_ROWS.split(text[2:-2])]
+    else:
+        rows = [row.strip().split(", " if "," in text else None) for row in text[1:-1].split(";")]
+    flat = [x for row in rows for x in row]
+    if len(set(map(len, rows))) > 1 or not flat or not all(map(_INTEGER.fullmatch, flat)):
+        return None
+    return ImmutableMatrix(len(rows), len(rows[0]), [Integer(int(x)) for x in flat])
+
+
+def _polynomial(text: str, names: Mapping[str, Expr]) -> Expr | None:
+    terms = []
+    for written in text.replace(" - ", " + -").split(" + "):
+        found = _TERM.fullmatch(written)
+        if found is None:
+            return None
+        sign, constant, coefficient, name, degree = found.groups()
+        base = names.get(name)
+        if constant:
+            terms.append(Integer(int(sign + constant)))
+        elif getattr(base, "is_Symbol", False):
+            terms.append(_monomial(int(sign + (coefficient or "1")), base, int(degree or 1)))
+        else:
+            return None
+    return Add(*terms)
+
+
+@lru_cache(maxsize=4096)
+def _monomial(coefficient: int, base: Expr, degree: int) -> Expr:
+    return coefficient * base**degree
