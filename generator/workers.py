@@ -36,8 +36,13 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.release()
+
+    def release(self) -> None:
+        """End the processes. Later work starts new ones."""
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
+            self._pool = None
 
     def batches(
         self, task: str, function: Callable[[Sequence[T]], R], items: Sequence[T], size: int

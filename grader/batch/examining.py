@@ -47,6 +47,7 @@ def examine(
     judge, scorer = Judge(lock.exam, settings), Scorer(lock, settings, decisions)
     papers, solved = _marked(entries, judge, scorer, workers)
     papers |= _mixed_up(papers, solved, judge, scorer, workers)
+    workers.release()  # their memory, before the results take theirs
     ledger.alarms += key_alarms(solved)
 
     troubled = {doubt.student for doubt in ledger.doubts}

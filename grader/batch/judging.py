@@ -108,6 +108,7 @@ class _Question:
         self._marker = Marker(wording, settings, self._labels)
         self._kinds = {name: problem.part(name).kind for name in self._labels}
         self._reordered = set()
+        self._shared: dict[Mark, Mark] = {}  # equal marks are one object, also once pickled
         for part in item.parts:
             solved.keys[part.label] = key = problem.answer(part.name)
             if found := signature(problem.key(part.name)):
@@ -136,7 +137,8 @@ class _Question:
             marks = {x: first[x] if first[x].verdict in _RIGHT else again[x] for x in texts}
         for name, label in self._labels.items():
             mark = self._held(first[name], damaged[name]) if name in lost else marks[name]
-            paper.marks[label] = replace(mark, value=None)
+            bare = replace(mark, value=None)
+            paper.marks[label] = self._shared.setdefault(bare, bare)
             if mark.verdict not in (Verdict.CORRECT, Verdict.BLANK):
                 paper.wrong[label] = self._signatures(name, texts[name], mark)
 

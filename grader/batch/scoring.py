@@ -82,7 +82,7 @@ class Scorer:
         for number, item in enumerate(variant.questions):
             for part in item.parts:
                 mark, text = marks[part.label], paper.answers[part.label].text
-                points = mark.credit * part.points
+                points = part.points if mark.credit == 1 else mark.credit * part.points
                 result = PartResult(part.label, part.name, number, text, mark, points, part.points)
                 yield (
                     self._ruled(result, part, paper, rivals) if self.decisions.by_target else result
