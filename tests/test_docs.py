@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import runpy
 import shlex
 import tomllib
 from pathlib import Path
@@ -19,7 +20,7 @@ DOCS = ROOT / "docs"
 
 
 def blocks(page):
-    """Each fenced block's language, its `write=` or `append=` and that file's name, and its text."""
+    """Each fenced block's language, any `write=` or `append=` with its file, and its text."""
     text = (DOCS / page).read_text(encoding="utf-8")
     return re.findall(r"(?ms)^```(\w+)(?: (write|append)=(\S+))?\n(.*?)^```", text)
 
@@ -98,3 +99,13 @@ def test_every_link_leads_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_families_page_is_current():
+    page = runpy.run_path(str(DOCS / "gallery.py"))["page"]()
+    assert (DOCS / "families.md").read_text("utf-8") == page, "run python docs/gallery.py"
+
+
+def test_the_commands_page_names_every_command():
+    page = (DOCS / "commands.md").read_text("utf-8")
+    assert set(re.findall(r"(?m)^\| `([a-z]+) ", page)) == set(main.commands)
