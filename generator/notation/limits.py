@@ -1,6 +1,7 @@
 """Bounds on a typed formula, checked before anything large is computed."""
 
 import math
+from contextlib import nullcontext
 from typing import NamedTuple
 
 from flint import fmpq
@@ -80,22 +81,24 @@ class Limits:
         if depth > _HEIGHT:
             raise Unreadable("too-deep", node.at, levels=BRACKETS)
         if id(node) not in self._sizes:
-            with precision():
+            with nullcontext() if depth else precision():
                 self._sizes[id(node)] = node, _checked(self._measure(node, depth), node)
         return self._sizes[id(node)][1]
 
     def _built(self, tree: Node) -> Expr:
         if not tree.args:
             return expression(tree)
-        if id(tree) in self._sizes and (known := self.size(tree).rational) is not None:
-            return Rational(int(known.p), int(known.q))
+        size = Size() if infinite_sign(tree) else self.size(tree)
+        if size.rational is not None:
+            return Rational(int(size.rational.p), int(size.rational.q))
         if self._rounded:
             tree = rewritten(tree, lambda x: self._rounded.get(x.at, x) if x.op == "^" else x)
         try:
             value = expression(tree)
         except (ArithmeticError, RecursionError, TypeError, ValueError):
             raise Unreadable("too-complex") from None
-        if not infinite_sign(tree) and value.has(zoo, nan, oo, -oo):
+        # Denominators have been checked; what is left is the like of 0^(s - s - 1).
+        if size.functions and value.has(zoo, nan, oo, -oo):
             raise Unreadable("division-by-zero")
         return value
 

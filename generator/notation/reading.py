@@ -51,7 +51,8 @@ def read(kind: Kind, text: str, vocabulary: Vocabulary = OPEN_VOCABULARY) -> tup
     """Every honest reading, the likeliest first. Raises `Unreadable`, and nothing else."""
     distinct: dict[object, Reading] = {}
     for reading in _readings(Kind(kind), text, vocabulary, CHARACTERS):
-        rough = [(x.value, x.digits) for tree in reading.typed for x in decimals(tree)]
+        trees = reading.typed if reading.approximate else ()
+        rough = [(x.value, x.digits) for tree in trees for x in decimals(tree)]
         distinct.setdefault((reading.value, *rough), reading)
     return tuple(distinct.values())
 
