@@ -1,5 +1,6 @@
 """How a typed answer is read. No key is involved, so this says nothing of whether it is right."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -12,6 +13,9 @@ from generator.sheets.wording import Wording
 _MOST_READINGS = 4
 _LONGEST = 600  # characters of a value that is typeset; a longer one is cut short, as text
 _CONTEXT = 24  # characters quoted on each side of a fault
+_PLACES = 20  # the most decimals shown
+_DECIMAL = re.compile(r"\.\d")
+_FRACTION = re.compile(r"\\frac\{(\d+)\}\{(\d+)\}(?! ?\d)")
 
 
 @dataclass(frozen=True)
@@ -38,16 +42,17 @@ def echo(wording: Wording, part: str, text: str) -> Echo:
     except Unreadable as error:
         fault = wording.templates.sentence("reading", error.code, **error.details)
         return Echo(fault=fault, place=_place(text, error.position))
-    return echo_of((x.value for x in readings), wording.problem.conventions.imaginary_unit)
+    return echo_of(text, (x.value for x in readings), wording.problem.conventions.imaginary_unit)
 
 
-def echo_of(values: Iterable[Value], unit: str) -> Echo:
+def echo_of(typed: str, values: Iterable[Value], unit: str) -> Echo:
     distinct = list(dict.fromkeys(values))
-    shown = tuple(_shown(value, unit) for value in distinct[:_MOST_READINGS])
+    decimals = bool(_DECIMAL.search(typed))
+    shown = tuple(_shown(value, unit, decimals) for value in distinct[:_MOST_READINGS])
     return Echo(shown, more=len(distinct) > len(shown))
 
 
-def _shown(value: Value, unit: str) -> Shown:
+def _shown(value: Value, unit: str, decimals: bool) -> Shown:
     text = plain(value, unit)
     if len(text) > _LONGEST:
         return Shown(text[:_LONGEST] + "…")
@@ -55,7 +60,15 @@ def _shown(value: Value, unit: str) -> Shown:
         return Shown(Special.NONE.value)
     if isinstance(value, Special | str) or (isinstance(value, Range) and not value.where):
         return Shown(text)
-    return Shown(text, latex(value, unit))
+    written = latex(value, unit)
+    return Shown(text, _FRACTION.sub(_as_decimal, written) if decimals else written)
+
+
+def _as_decimal(fraction: re.Match[str]) -> str:
+    """If that is exact. Whoever typed 0.333 would not know it as 333/1000."""
+    digits, rest = divmod(int(fraction[1]) * 10**_PLACES, int(fraction[2]))
+    whole, part = divmod(digits, 10**_PLACES)
+    return fraction[0] if rest else f"{whole}.{part:0{_PLACES}}".rstrip("0")
 
 
 def _place(text: str, at: int | None) -> tuple[str, str, str] | None:

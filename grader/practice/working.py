@@ -83,7 +83,7 @@ def _part(exercise: Exercise, name: str, text: PartText, work: Work, mark: Mark 
     if text.kind is Kind.CHOICE:
         read = Echo()
     elif mark and mark.value is not None:
-        read = echo_of([mark.value], exercise.setup.conventions.imaginary_unit)
+        read = echo_of(work.typed, [mark.value], exercise.setup.conventions.imaginary_unit)
     else:
         read = echo(wording, name, work.typed)
     steps = exercise.steps(name) if work.steps else ()

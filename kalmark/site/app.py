@@ -9,7 +9,7 @@ from generator.errors import InputError
 from grader.practice.course import OWN, Course
 from grader.practice.echo import echo_of
 from grader.practice.library import Library
-from grader.preview import preview
+from grader.preview import Sheet, preview
 from kalmark.site import guards
 from kalmark.site.pages import Pages
 from kalmark.site.problems import add_problems
@@ -51,8 +51,7 @@ def _add_guards(app: Flask, pages: Pages, loopback: bool) -> None:
     @app.after_request
     def protect(response: Response) -> Response:
         response.headers.update(guards.HEADERS)
-        kept = "no-store" if request.method == "POST" else "no-cache"
-        response.headers.setdefault("Cache-Control", kept)
+        response.headers.setdefault("Cache-Control", "no-store")  # or Back rewinds a mock's clock
         return response
 
     @app.errorhandler(HTTPException)
@@ -99,16 +98,14 @@ def _add_pages(app: Flask, library: Library, pages: Pages) -> None:
             found = preview(file.read(), file.filename[-80:], setup.templates)
         except InputError as error:
             return page(422, fault=str(error))
-        unit = setup.conventions.imaginary_unit
-        # Without their values, which no template may be handed.
-        sheets = [
-            vars(sheet)
-            | {
-                "cells": [
-                    vars(cell) | {"readings": echo_of((x.value for x in cell.readings), unit)}
-                    for cell in sheet.cells
-                ]
-            }
-            for sheet in found.sheets
-        ]
+        sheets = [_without_values(x, setup.conventions.imaginary_unit) for x in found.sheets]
         return page(found={"sheets": sheets, "notes": found.notes, "faults": found.faults})
+
+
+def _without_values(sheet: Sheet, unit: str) -> dict[str, object]:
+    """A template may be anybody's, and a sympy value would evaluate text for it."""
+    cells = [
+        vars(cell) | {"readings": echo_of(cell.text, (x.value for x in cell.readings), unit)}
+        for cell in sheet.cells
+    ]
+    return vars(sheet) | {"cells": cells}

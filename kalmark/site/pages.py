@@ -15,6 +15,7 @@ from generator.sheets import markup
 from generator.sheets.paper import Markdown
 from grader.practice.echo import Shown
 from kalmark.site.forms import stamp
+from kalmark.site.wrapping import wrappable
 
 _FOLDER = BUILT_IN / "site"
 
@@ -82,7 +83,7 @@ def _environment(setup: Setup) -> Environment:
 
 @lru_cache(maxsize=2048)
 def _worded(markdown: Markdown, inline: bool) -> Markup:
-    return Markup(markup.to_html(str(markdown), inline))
+    return Markup(wrappable(markup.to_html(str(markdown), inline)))
 
 
 def _reading(shown: Shown) -> Markup:

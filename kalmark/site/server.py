@@ -12,7 +12,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import waitress
 
-from generator.errors import InputError
+from generator.errors import InputError, located
 from grader.practice.course import OWN, Course, topics
 from grader.practice.library import Address, Library
 from kalmark.site.app import REFUSAL, create_app
@@ -50,8 +50,7 @@ def server(course: Course, host: str, port: int | None, jobs: int) -> Iterator[S
         app = partial(create_app, course, loopback=loopback)
         front = app()
         if OWN in course.sets:  # so that a fault in it stops the start, and not a student
-            for exercise in Library(course).sheet(Address("set", OWN, 1)):
-                exercise.wording.question(exercise.number, solutions=True)
+            _try_out(course)
         quick = Pool(Job(app, _rehearsals()), jobs, _MOST_WAITING)
         stack.enter_context(closing(quick))
         files = Pool(Job(app, seconds=60, niceness=10), 1, _MOST_WAITING_FOR_FILES)
@@ -99,6 +98,12 @@ class _Dispatcher:
         if path == "/preview":
             return self._files if environ["REQUEST_METHOD"] == "POST" else None
         return self._files if path.endswith(".pdf") else self._quick
+
+
+def _try_out(course: Course) -> None:
+    for exercise in Library(course).sheet(Address("set", OWN, 1)):
+        with located(f"{course.sets[OWN].path}: question {exercise.number}"):
+            exercise.wording.question(exercise.number, solutions=True)
 
 
 def _rehearsals() -> list[Request]:

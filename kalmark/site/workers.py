@@ -108,6 +108,8 @@ class Pool:
 
 
 class _Worker:
+    _ready: bool
+
     def __init__(self, job: Job) -> None:
         self._job, self._closed = job, False
         self._start()

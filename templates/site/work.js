@@ -13,18 +13,20 @@ export function enhance(form) {
   form.addEventListener("keydown", (event) => entered(form, event));
   form.addEventListener("submit", (event) => submitted(form, event));
   const draft = drafts.get(address);
-  const posted = form.querySelector(".live [name^=checked], .echo > *, :checked");
-  if (draft && !posted) return restore(form, draft);
   if (form.dataset.mode === "marked") {
     all(".question", form).forEach((question) => record(question));
     history.replaceState(null, ""); // a reload then asks nothing about sending the form again
     save(form);
+  } else if (draft) {
+    restore(form, draft);
   }
 }
 
 function edited(form, field) {
   const part = field.closest(".part");
   part.querySelector(".outcome").replaceChildren();
+  // These rested on the answers as they were.
+  all(".follow-through", part.closest(".question")).forEach((verdict) => verdict.remove());
   congratulate(form);
   save(form);
   if (field.type === "radio") return;
