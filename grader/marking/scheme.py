@@ -12,8 +12,9 @@ from generator.notation.values import Value, Vocabulary
 from generator.sheets.wording import Wording
 from grader.marking import feedback
 from grader.marking.examining import PartExaminer
-from grader.marking.findings import Finding
+from grader.marking.findings import Finding, Standing
 from grader.marking.marks import Mark, Verdict
+from grader.marking.repairs import repairs
 
 # Per part and variant. Students of one variant repeat the key and the commonest mistakes.
 _ANSWERS_KEPT = 32
@@ -122,6 +123,8 @@ class Scheme:
         except Unreadable as error:
             return Judged(feedback.unreadable(error, self._wording.templates))
         finding = self.examiner.examine(readings)
+        if not finding.is_right and any(map(self.is_right, repairs(self.part.kind, text))):
+            finding = Finding(Standing.IN_DOUBT, finding.reading, finding.credit, "loosely-typed")
         return Judged(self.mark_of(finding), finding, readings)
 
     def _read(self, text: str) -> tuple[Reading, ...]:
