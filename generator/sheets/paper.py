@@ -68,6 +68,7 @@ class Paper:
     imaginary_unit: str = "j"
     total: Fraction | None = None  # the points earned, which make this a feedback paper
     provisional: bool = False  # some answer awaits review
+    comment: str = ""  # the examiner's, on the whole paper
 
     @property
     def points(self) -> Fraction:

@@ -206,10 +206,12 @@ def test_a_sheet_has_points_options_conventions_and_typing_notes(engine):
 def test_a_feedback_paper_has_marks_above_the_solution(engine):
     marked = Marked("[1 2]' & x", "**Reading**", "follow-through", Fraction(3, 2), "Mind *this*.")
     parts = [part(marked=marked, options=("yes", "no"), answer="no")]
-    feedback = paper(question(parts=parts), solutions=True, student="7", total=Fraction(3, 2))
+    about = {"student": "7", "total": Fraction(3, 2), "comment": "See me & #2."}
+    feedback = paper(question(parts=parts), solutions=True, **about)
     (text,) = page_texts(typeset([feedback], engine).pdfs[0])
     order = [
         "1.5of2points",
+        "Seeme&#2.",
         "[12]'&x",
         "Reading",
         "earlieranswer",
