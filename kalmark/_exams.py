@@ -17,6 +17,7 @@ from generator.workers import Progress, Workers, unreported
 from grader.batch import grading
 from grader.batch.model import Graded
 from grader.keys import require_full_marks
+from grader.results.producing import results_for, wanted
 
 Place = str | PathLike[str]
 
@@ -71,6 +72,12 @@ def grade(
     encoding: str | None = None,
     marking: Mapping[str, Any] | None = None,
     accept_edited_lock: bool = False,
+    feedback: bool = False,
+    engine: str = "auto",
+    moodle: bool = False,
+    gradebook: Place | None = None,
+    assignment: str | None = None,
+    include_provisional: bool = False,
     jobs: int = 1,
     progress: Progress = unreported,
 ) -> Graded:
@@ -78,8 +85,18 @@ def grade(
     lock = read_lock(Path(exam), accept_edited=accept_edited_lock)
     with located("marking settings"):
         settings = marking_from(marking or {}, lock.exam.marking)
-    with Workers(jobs, progress) as workers:
-        return grading.grade(
+    asked = wanted(
+        lock,
+        feedback=feedback,
+        engine=engine,
+        moodle=moodle,
+        gradebook=Path(gradebook) if gradebook else None,
+        assignment=assignment,
+        include_provisional=include_provisional,
+        encoding=encoding,
+    )
+    with Workers(jobs, progress) as workers, results_for(asked, Path(out), workers) as results:
+        graded = grading.grade(
             lock,
             settings,
             _paths(submissions),
@@ -87,7 +104,10 @@ def grade(
             workers=workers,
             overrides=_paths(overrides or ()),
             hints=Hints(columns or {}, encoding),
+            more=results,
+            other_inputs=_paths(gradebook or ()),
         )
+    return results.noted(graded)
 
 
 def _paths(places: Place | Iterable[Place]) -> list[Path]:

@@ -22,8 +22,8 @@ from grader.batch.overrides import Override, read_overrides
 from grader.batch.publishing import publish
 from grader.batch.submissions import read_submissions
 
-# More files for the output folder, by their paths in it.
-More = Callable[[Graded], Mapping[str, bytes]]
+# More files for the output folder, by their paths in it: their bytes, or where they now are.
+More = Callable[[Graded], Mapping[str, bytes | Path]]
 
 
 def grade(

@@ -17,37 +17,41 @@ _WARNING = (
 )
 
 
-def publish(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path] = ()) -> None:
-    """If one file cannot be replaced, those before it are put back. The caller holds `folder`."""
+def publish(folder: Path, files: Mapping[str, bytes | Path], inputs: Collection[Path] = ()) -> None:
+    """If one file cannot be replaced, those before it are put back. The caller holds `folder`.
+
+    A path is a finished file somewhere in `folder`, which is moved.
+    """
     _spare_inputs([folder / name for name in files], inputs)
     staging = folder / _STAGING
     shutil.rmtree(staging, ignore_errors=True)
+    new = {name: x if isinstance(x, Path) else staging / "new" / name for name, x in files.items()}
     try:
         for name, content in files.items():
-            write_whole(staging / "new" / name, content)
+            if isinstance(content, bytes):
+                write_whole(new[name], content)
             if (folder / name).is_file():
                 write_whole(staging / "old" / name, read_bytes(folder / name))
-        _swap(folder, staging, list(files))
+        _swap(folder, staging, new)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
 
 
-def _swap(folder: Path, staging: Path, names: list[str]) -> None:
+def _swap(folder: Path, staging: Path, new: Mapping[str, Path]) -> None:
     marker = folder / UNFINISHED
     was_finished = not marker.exists()
     write_whole(marker, _WARNING)
     replaced = []
     try:
-        for name in names:
-            move(staging / "new" / name, folder / name)
+        for name, path in new.items():
+            move(path, folder / name)
             replaced.append(name)
     except InputError:
         with suppress(InputError, OSError):  # then the marker stays
             for name in replaced:
+                move(folder / name, new[name])
                 if (staging / "old" / name).exists():
                     move(staging / "old" / name, folder / name)
-                else:
-                    (folder / name).unlink()
             if was_finished:
                 marker.unlink()
         raise

@@ -1,1 +1,1 @@
-"""What is made from a class's marks: reports, feedback and gradebooks."""
+"""What a marked class is turned into: the report, feedback papers, and files for platforms."""

@@ -36,7 +36,15 @@ def demo(out: Path, engine: str, jobs: int) -> None:
             exam, out / "exam", roster=roster, engine=engine, jobs=jobs, progress=progress
         )
         answers = write_answers(out, read_lock(made.folder))
-        graded = kalmark.grade(made.folder, answers, out / "marks", jobs=jobs, progress=progress)
+        graded = kalmark.grade(
+            made.folder,
+            answers,
+            out / "marks",
+            feedback=True,
+            engine=made.engine,
+            jobs=jobs,
+            progress=progress,
+        )
     click.echo(f"Made {made.variants} different papers (PDF engine: {made.engine}).")
     click.echo("The class is invented and its answers are simulated; the marking is real.\n")
     click.echo("\n".join(summary(graded)))

@@ -10,6 +10,7 @@ from kalmark.cli.common import (
     PATH,
     column_option,
     encoding_option,
+    engine_option,
     jobs_option,
     progress_bars,
     warn,
@@ -42,6 +43,19 @@ from kalmark.cli.common import (
 @click.option("--round-to", metavar="X", help="Make each total a multiple of X.")
 @click.option("--rounding", type=click.Choice(["nearest", "up", "down"]), help="With --round-to.")
 @click.option("--accept-edited-lock", is_flag=True, help="Mark even if the lock file was changed.")
+@click.option("--feedback", is_flag=True, help="Write each student's marked paper as a PDF.")
+@engine_option
+@click.option("--moodle", is_flag=True, help="Write a file for Moodle's grade import.")
+@click.option(
+    "--gradebook",
+    type=PATH,
+    metavar="FILE",
+    help="Fill in a copy of this Moodle grading worksheet or Canvas gradebook export.",
+)
+@click.option("--assignment", metavar="NAME", help="Which column of a Canvas gradebook to fill in.")
+@click.option(
+    "--include-provisional", is_flag=True, help="Put provisional totals in those files too."
+)
 @jobs_option
 def grade(
     exam: Path,
@@ -51,6 +65,12 @@ def grade(
     columns: dict[str, str],
     encoding: str | None,
     accept_edited_lock: bool,
+    feedback: bool,
+    engine: str,
+    moodle: bool,
+    gradebook: Path | None,
+    assignment: str | None,
+    include_provisional: bool,
     jobs: int,
     **marking: Any,
 ) -> None:
@@ -58,6 +78,7 @@ def grade(
     import kalmark
     from generator.tables.headers import printable
     from grader.batch.summary import summary
+    from grader.results.producing import written_names
 
     with progress_bars() as progress:
         graded = kalmark.grade(
@@ -69,13 +90,20 @@ def grade(
             encoding=encoding,
             marking={key: value for key, value in marking.items() if value is not None},
             accept_edited_lock=accept_edited_lock,
+            feedback=feedback,
+            engine=engine,
+            moodle=moodle,
+            gradebook=gradebook,
+            assignment=assignment,
+            include_provisional=include_provisional,
             jobs=jobs,
             progress=progress,
         )
-    warn(map(printable, graded.notices))
+    warn(printable(notice, len(notice)) for notice in graded.notices)
     for line in summary(graded):
         click.echo(line)
-    click.echo(f"Wrote marks.csv, marks.xlsx, details.csv and rows.csv to {out}.")
+    more = ", ".join(written_names(out))
+    click.echo(f"Wrote marks.csv, marks.xlsx, details.csv, rows.csv, {more} to {out}.")
     if graded.doubts:
         click.echo(f"Fill in {graded.review_file}, then run this again.")
     for alarm in graded.alarms:

@@ -1,0 +1,171 @@
+"""A worker's share of the feedback: each student's answers and marks, in their own solutions."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from generator.errors import InputError
+from generator.exam.assigning import file_stems
+from generator.exam.variants import Setup, Variant
+from generator.files import write_whole
+from generator.notation.printing import plain
+from generator.notation.reading import read
+from generator.sheets.markup import to_latex, to_typst
+from generator.sheets.paper import Markdown, Marked, Paper, PartText
+from generator.sheets.typeset import Engine, typeset
+from generator.sheets.wording import Wording
+from generator.workers import Workers
+from grader.batch.model import Graded, PartResult, Status, StudentResult
+
+_PAPERS_A_BATCH = 25
+# In characters. An answer's panel cannot break across pages.
+_LONGEST_ANSWER = 600
+_LONGEST_TYPESET = 300
+_LONGEST_COMMENT = 2_500
+
+
+@dataclass(frozen=True)
+class Written:
+    files: dict[str, Path]  # by student
+    warnings: list[str]
+
+
+def write_feedback(graded: Graded, folder: Path, engine: Engine, workers: Workers) -> Written:
+    """Only a batch of PDFs is ever in memory."""
+    stems = file_stems([replace(x.variant, student=x.id) for x in graded.students])
+    named = [(stem, x) for stem, x in zip(stems, graded.students, strict=True) if x.parts]
+    named.sort(key=lambda pair: pair[1].variant.code)  # so that a shared variant is solved once
+    press = _Press(graded.lock.exam, engine, folder)
+    batches = list(workers.batches("Typesetting feedback", press, named, _PAPERS_A_BATCH))
+    return Written(
+        {student: path for batch in batches for student, path in batch.files.items()},
+        [warning for batch in batches for warning in batch.warnings],
+    )
+
+
+@dataclass(frozen=True)
+class _Press:
+    setup: Setup
+    engine: Engine
+    folder: Path
+
+    def __call__(self, batch: Sequence[tuple[str, StudentResult]]) -> Written:
+        """One paper that cannot be set costs no other student theirs, nor the class its marks."""
+        if len(batch) > 1:
+            with suppress(Exception):
+                return self._written(batch, maths=True)
+        alone = list(map(self._alone, batch))
+        files = {student: path for x in alone for student, path in x.files.items()}
+        return Written(files, [warning for x in alone for warning in x.warnings])
+
+    def _alone(self, named: tuple[str, StudentResult]) -> Written:
+        with suppress(Exception):
+            return self._written([named], maths=True)
+        try:
+            return self._written([named], maths=False)
+        except _Unwritable:
+            raise
+        except Exception as error:
+            return Written({}, [f"there is no feedback for {named[1].id}: {error}"])
+
+    def _written(self, batch: Sequence[tuple[str, StudentResult]], maths: bool) -> Written:
+        setup = self.setup
+        variants = {student.variant.code: student.variant for _, student in batch}
+        solved = {code: _solved(variant, setup) for code, variant in variants.items()}
+        papers = [_paper(x, *solved[x.variant.code], setup, maths) for _, x in batch]
+        done = typeset(papers, self.engine, setup.layout, setup.templates)
+        suffix = "pdf" if done.pdfs else "tex"
+        files = {student.id: self.folder / f"{stem}.{suffix}" for stem, student in batch}
+        for n, path in enumerate(files.values()):
+            try:
+                write_whole(path, done.pdfs[n] if done.pdfs else done.sources[n])
+            except InputError as error:
+                raise _Unwritable(str(error)) from None
+        return Written(files, done.warnings)
+
+
+class _Unwritable(InputError):
+    """A full disk is the run's trouble, not one paper's."""
+
+
+def _solved(variant: Variant, setup: Setup) -> tuple[Paper, list[Wording]]:
+    wordings = [item.wording(setup) for item in variant.questions]
+    return variant.paper(setup, wordings, solutions=True), wordings
+
+
+def _paper(
+    student: StudentResult, solutions: Paper, wordings: Sequence[Wording], setup: Setup, maths: bool
+) -> Paper:
+    results = {part.label: part for part in student.parts}
+    questions = (
+        replace(
+            question,
+            parts=tuple(_marked(x, results[x.label], wording, maths) for x in question.parts),
+        )
+        for question, wording in zip(solutions.questions, wordings, strict=True)
+    )
+    return replace(
+        solutions,
+        questions=tuple(questions),
+        student=student.id,
+        name=student.name,
+        total=student.total,
+        provisional=student.status is Status.PROVISIONAL,
+        comment=" ".join(_remarks(student, setup)),
+    )
+
+
+def _remarks(student: StudentResult, setup: Setup) -> Iterator[str]:
+    say = partial(setup.templates.sentence, "results")
+    if student.total != sum(part.points for part in student.parts):
+        yield say("rounded")
+    if student.comment:
+        yield say("comment", comment=_cut(student.comment, _LONGEST_COMMENT))
+
+
+def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> PartText:
+    say = partial(wording.templates.sentence, "results")
+    remarks = (
+        part.retyped and say("retyped", answer=_typed(part.retyped)),
+        replace(part, comment="").feedback,
+        part.comment and say("comment", comment=_cut(part.comment, _LONGEST_COMMENT)),
+    )
+    read_as = (maths and _typeset(part, wording)) or _verbatim(part.mark.read_as)
+    feedback = " ".join(filter(None, remarks))
+    marked = Marked(_typed(part.text), read_as, str(part.verdict), part.points, feedback)
+    return replace(text, points=part.max, marked=marked)
+
+
+def _typeset(part: PartResult, wording: Wording) -> Markdown:
+    """The reading that counted, as maths; nothing unless that is surely the same value."""
+    text, problem = part.mark.read_as, wording.problem
+    if not 0 < len(text) <= _LONGEST_TYPESET:
+        return ""
+    with suppress(Exception):
+        if ids := [option.id for option in problem.options(part.name)]:
+            n = ids.index("stable" if text == problem.conventions.stable else text)
+            return f"({chr(ord('a') + n)}) {wording.options(part.name)[n]}"
+        kind, vocabulary = problem.part(part.name).kind, wording.vocabulary(part.name)
+        for typed in (part.retyped or part.text, text):
+            for reading in read(kind, typed, vocabulary):
+                if plain(reading.value, problem.conventions.imaginary_unit) == text:
+                    shown = wording.value(reading.value)
+                    to_latex(shown, True), to_typst(shown, True)  # which raise if they refuse it
+                    return shown
+    return ""
+
+
+def _verbatim(text: str) -> Markdown:
+    line = " ".join(_cut(text, _LONGEST_ANSWER).replace("`", "'").split())
+    return f"`{line}`" if line else ""
+
+
+def _typed(text: str) -> str:
+    """Line ends are shown, since they can end a matrix's rows."""
+    return _cut(" ¶ ".join(text.splitlines()), _LONGEST_ANSWER)
+
+
+def _cut(text: str, longest: int) -> str:
+    return text if len(text) <= longest else f"{text[:longest]}…"

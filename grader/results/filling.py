@@ -1,0 +1,113 @@
+"""A gradebook's rows matched to students, and their marks written in."""
+
+import csv
+import io
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from generator.errors import InputError
+from generator.tables.headers import quoted
+from generator.tables.people import id_key
+from generator.tables.writing import decimal, guarded
+from grader.batch.model import Graded, StudentResult
+from grader.results.gradebooks import MOODLE, Entry, Gradebook, number
+from grader.results.releasing import listed, scaled, with_comment
+
+_STRANGER = "rows left as they were, since no student of this exam has their ID or email"
+_AMBIGUOUS = "rows left as they were, since they cannot be tied to one student each"
+_ROWLESS = "marks not written, since no row is surely theirs"
+_LOCKED = "marks not written, since the cell is locked, excused or not a number"
+_REPLACED = "marks that replace a different one"
+_ZERO = "check these zeros after uploading, as some Moodle versions skip them"
+
+
+@dataclass(frozen=True)
+class Filled:
+    content: bytes
+    entries: Mapping[str, Entry]  # of the released students who have a row
+    notices: Sequence[str]
+
+
+def fill(book: Gradebook, graded: Graded, released: Sequence[StudentResult]) -> Filled:
+    entries, noted = _matched(book, graded.students)
+    rows = [[guarded(x) if n in book.unread else x for n, x in enumerate(r)] for r in book.rows]
+    most = number(book.maximum) or max((x.max for x in graded.students), default=Fraction(0))
+    written = 0
+    for student in released:
+        if not (entry := entries.get(student.id)):
+            noted[_ROWLESS].append(student.id)
+            continue
+        cells = rows[entry.row]
+        old = cells[book.grade].strip()
+        if entry.locked or (old not in ("", "-") and number(old) is None):
+            noted[_LOCKED].append(student.id)
+            continue
+        new = scaled(student, most)
+        if number(old) not in (None, number(new)):
+            noted[_REPLACED].append(f"{student.id} ({old} -> {new})")
+        if new == "0" and book.output == MOODLE:
+            noted[_ZERO].append(student.id)
+        if number(old) != number(new):
+            cells[book.grade] = new.replace(".", ",") if book.has_decimal_comma else new
+        if book.comment is not None:
+            templates = graded.lock.exam.templates
+            cells[book.comment] = with_comment(student, templates, cells[book.comment])
+        written += 1
+    notices = [*book.warnings, *listed(book.output, noted)]
+    column = quoted(book.rows[0][book.grade])
+    if written and not book.maximum:
+        notices.append(f"{book.output}: {column} has no maximum; marks are out of {decimal(most)}")
+    elif any(x.max != most for x in released):
+        notices.append(f"{book.output}: totals were scaled to {decimal(most)}, as {column} needs")
+    placed = {x.id: entries[x.id] for x in released if x.id in entries}
+    return Filled(_encoded(rows, book.separator), placed, notices)
+
+
+def _matched(
+    book: Gradebook, students: Sequence[StudentResult]
+) -> tuple[dict[str, Entry], dict[str, list[str]]]:
+    """One row to one student, by ID, email or login. A name alone could be a namesake's."""
+    exact, loose = defaultdict(set), defaultdict(set)
+    for student in students:
+        for key in filter(None, (student.id, student.email)):
+            exact[key.casefold()].add(student.id)
+        loose[id_key(student.id)].add(student.id)
+    names = {student.id: _words(student.name) for student in students}
+
+    def candidates(entry: Entry) -> set[str]:
+        who = entry.person
+        found = (exact[who.id.casefold()] or loose[id_key(who.id)]) if who.id else set()
+        if not entry.has_own_id:
+            found = {x for x in found if names[x] and names[x] == _words(who.name)}
+        return found.union(exact[who.email.casefold()], exact[entry.login.casefold()])
+
+    fitting = [(entry, candidates(entry)) for entry in book.entries]
+    claims = Counter(student for _, found in fitting for student in found)
+    if students and not claims:
+        raise InputError(
+            f"{book.path}: no row has the ID or email of a student of this exam; check that it is "
+            "this course's file, and add emails to the roster and run `generate` again, or add an "
+            "`ID number` column to a Moodle worksheet"
+        )
+    entries, noted = {}, defaultdict(list)
+    for entry, found in fitting:
+        if len(found) == 1 and claims[min(found)] == 1:
+            entries[min(found)] = entry
+        else:
+            name = entry.person.name or entry.person.email or book.rows[entry.row][0]
+            noted[_AMBIGUOUS if found else _STRANGER].append(quoted(name))
+    return entries, noted
+
+
+def _words(name: str) -> list[str]:
+    """Equal for `Quill, Ivy` and `Ivy Quill`."""
+    return sorted(name.replace(",", " ").casefold().split())
+
+
+def _encoded(rows: Sequence[Sequence[str]], separator: str) -> bytes:
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=separator).writerows(rows)
+    text = buffer.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")

@@ -1,0 +1,54 @@
+"""report.html: one page, which needs no other file and no script."""
+
+from collections import Counter
+from fractions import Fraction
+
+from jinja2 import TemplateError
+
+from generator.errors import InputError
+from generator.tables.headers import printable
+from generator.tables.writing import decimal
+from grader.batch.model import Graded
+from grader.results import fairness
+from grader.results.items import exam_reliability, item_figures
+from grader.results.mistakes import WRONG, common_mistakes
+from grader.results.scores import Scores
+from grader.results.totals import totals_of
+
+_TEMPLATE = "report/report.html.j2"
+
+
+def report_page(graded: Graded) -> bytes:
+    scores = Scores.of(graded)
+    items = list(item_figures(scores))
+    environment = graded.lock.exam.templates.environment()
+    environment.autoescape = True
+    environment.filters.update(number=_number, fixed=_fixed, printable=printable)
+    values = {
+        "graded": graded,
+        "exam": graded.lock.exam,
+        "statuses": Counter(str(x.status) for x in graded.students),
+        "sat": len(scores.students),
+        "uneven": len({x.max for x in scores.students}) > 1,
+        "totals": totals_of(scores.students),
+        "items": items,
+        "reliability": exam_reliability(scores),
+        "mistakes": common_mistakes(scores),
+        "wrong": sum(question.verdicts[x] for question, _ in items for x in WRONG),
+        "cases": fairness.compare_cases(scores),
+        "fewest": fairness.FEWEST,
+        "waiting": Counter(x.part for x in graded.doubts).most_common(),
+    }
+    try:
+        return environment.get_template(_TEMPLATE).render(values).encode(errors="replace")
+    except TemplateError as error:
+        raise InputError(f"in the template {_TEMPLATE}: {error}") from error
+
+
+def _number(x: float | Fraction, places: int = 2) -> str:
+    return decimal(Fraction(x), places)
+
+
+def _fixed(x: float | None, places: int = 2, sign: str = "") -> str:
+    """For columns of figures, with a true minus sign. `sign` is "+" to show that too."""
+    return "–" if x is None else f"{x:{sign}z.{places}f}".replace("-", "−")

@@ -1,0 +1,138 @@
+import re
+from pathlib import Path
+from zipfile import ZipFile
+
+import pytest
+
+from grader.results import feedback
+from kalmark import InputError
+from tests.exams import contents
+from tests.marking_a_class import IVY, MAX, SPARE, ZOE, changed_lock, graded
+from tests.papers import needs_tex, page_texts
+
+ENGINES = ["typst", pytest.param("latex", marks=needs_tex)]
+WORKSHEET = Path(__file__).parent / "data" / "moodle.csv"
+UNREADABLE = MAX.replace("-1/6", "(((")
+
+
+def text_of(folder, student):
+    pages = page_texts((folder / "out" / "feedback" / f"{student}.pdf").read_bytes())
+    return " ".join(" ".join(pages).split())
+
+
+def source_of(folder, student):
+    return (folder / "out" / "feedback" / f"{student}.tex").read_text("utf-8")
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_what_a_student_reads(tmp_path, engine):
+    decided = ["00523,2a,1,,Right method.", "*,2b,void,,", "00523,,,,Come by.", "00523,3a,,-1/4,"]
+    zoe = ZOE.replace("0<k<16", "0<=k<=16").replace("-1/4", "minus a quarter")
+    result = graded(tmp_path, zoe, UNREADABLE, decided=decided, feedback=True, engine=engine)
+    assert sorted(contents(tmp_path / "out" / "feedback")) == ["00523.pdf", "10088.pdf"]
+    text, marked = text_of(tmp_path, "00523"), result.students[1]
+    for words in (
+        "Zoë Fictive",
+        "D8Q9A",
+        f"{float(marked.total):g} of {float(marked.max):g} points",
+        "You typed 0<=k<=16",
+        marked.parts[1].mark.feedback[:30],
+        "From the examiner: Right method.",
+        "From the examiner: Come by.",
+        "took your answer to mean “-1/4”",
+        "Set by the examiner: 1 of",
+        "Not counted",
+        "Routh",
+    ):
+        assert words in text
+    assert re.search(r"Read as 0 ?≤ ?(k|𝑘) ?≤ ?16", text)
+    assert "provisional" not in text
+    assert "This total is provisional" in text_of(tmp_path, "10088")
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_any_typed_text_stays_text(tmp_path, engine):
+    typed = [
+        r"\input{x} $ % } #panic() `a` ]",
+        "😀 中 \u202e \ue0000\ue003 x\u0301\u0302 ^^5c",
+        "9" * 5000,
+        "(s+1)\n" * 80,
+        "<< 7*7 >> */ // @a",
+        "2^900/3^500",
+    ]
+    line = ",".join(["00417", "Y4C7Q", *(f'"{x}"' for x in typed)])
+    graded(tmp_path, line, feedback=True, engine=engine, decided=[r"00417,,,,\end{paper} #x $"])
+    text = text_of(tmp_path, "00417")
+    for words in (typed[0], typed[4], "(s+1) ¶ (s+1)", r"\end{paper} #x $"):
+        assert words in text
+
+
+def test_a_spare_has_its_own_solution_and_its_writers_name(tmp_path):
+    graded(tmp_path, f"00417,{SPARE}", feedback=True, engine="none", marking={"round_to": 7})
+    source = source_of(tmp_path, "00417")
+    assert "A6K7E" in source
+    assert "Ivy Invented" in source
+    assert re.search(r"\\answer\{Answer\}\{.*0 ?< ?k ?< ?9", source)
+    assert "rounded" not in source  # full marks stay full
+    graded(tmp_path, UNREADABLE, feedback=True, engine="none", marking={"round_to": 7})
+    assert "rounded" in source_of(tmp_path, "10088")
+
+
+def test_one_paper_that_cannot_be_set_stops_no_other(tmp_path):
+    def lose_a_family(body):
+        body["variants"][0]["questions"][0]["family"] = "gone"
+
+    exam = changed_lock(tmp_path, lose_a_family)
+    result = graded(tmp_path, IVY, ZOE, exam=exam, feedback=True, engine="none")
+    assert list(contents(tmp_path / "out" / "feedback")) == ["00523.tex"]
+    assert any("no feedback for 00417" in notice for notice in result.notices)
+
+
+def test_earlier_files_do_not_pass_for_current_ones(tmp_path):
+    out = tmp_path / "out"
+    graded(tmp_path, IVY, ZOE, feedback=True, engine="none", moodle=True)
+    (out / "feedback" / "my notes.txt").write_text("mine")
+    graded(tmp_path, IVY, feedback=True, engine="none", moodle=True)
+    assert sorted(contents(out / "feedback")) == ["00417.tex", "my notes.txt"]
+    (out / "feedback" / "my notes.txt").unlink()
+    result = graded(tmp_path, IVY)
+    assert not (out / "feedback").exists()
+    assert not (out / "moodle-grades.csv").exists()
+    moved = ["feedback/00417.tex", "feedback/00523.tex", "moodle-grades.csv"]
+    assert sorted(contents(out / "outdated")) == moved
+    assert any("moved to outdated/" in notice for notice in result.notices)
+    assert not list(out.glob(".kalmark-unfinished*"))
+
+
+@pytest.mark.parametrize("again", [{}, {"feedback": True, "engine": "none"}])
+def test_a_run_that_fails_leaves_the_earlier_files(tmp_path, again):
+    graded(tmp_path, IVY, ZOE, feedback=True, engine="none")
+    (tmp_path / "out" / "marks.csv").unlink()
+    (tmp_path / "out" / "marks.csv").mkdir()
+    before = contents(tmp_path / "out")
+    with pytest.raises(InputError, match="cannot be written"):
+        graded(tmp_path, IVY.replace("-1/5", "77"), **again)
+    assert contents(tmp_path / "out") == before
+    assert not list((tmp_path / "out").glob(".kalmark-unfinished*"))
+
+
+def test_moodles_zip_has_the_released_papers_under_the_worksheets_numbers(tmp_path):
+    graded(tmp_path, IVY, ZOE, UNREADABLE, feedback=True, engine="typst", gradebook=WORKSHEET)
+    with ZipFile(tmp_path / "out" / "moodle-feedback.zip") as archive:
+        found = {name: archive.read(name) for name in archive.namelist()}
+    papers = contents(tmp_path / "out" / "feedback")
+    assert found == {
+        "Ivy the Invented_701_assignsubmission_file_feedback.pdf": papers["00417.pdf"],
+        "Zoë Fictive_702_assignsubmission_file_feedback.pdf": papers["00523.pdf"],
+    }
+
+
+def test_jobs_change_no_file_and_progress_is_reported(tmp_path, monkeypatch):
+    monkeypatch.setattr(feedback, "_PAPERS_A_BATCH", 1)
+    told, made = [], []
+    for jobs in (1, 2):
+        options = {"feedback": True, "engine": "none", "progress": lambda *x: told.append(x)}
+        graded(tmp_path / str(jobs), IVY, ZOE, jobs=jobs, **options)
+        made.append(contents(tmp_path / str(jobs) / "out" / "feedback"))
+    assert made[0] == made[1] != {}
+    assert told.count(("Typesetting feedback", 2, 2)) == 2
