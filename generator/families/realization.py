@@ -1,8 +1,7 @@
 """From a transfer function to a system: canonical forms, the dual, and a minimal realization.
 
 Givens: a proper `G` in s. The canonical forms keep any factor that its numerator and denominator
-share; multiply one of them out, since a factor written alike in both cancels as it is read. A
-matrix of transfer functions has a minimal realization, but no canonical forms.
+share. A matrix of transfer functions has a minimal realization, but no canonical forms.
 """
 
 from collections.abc import Callable
@@ -31,7 +30,7 @@ from generator.families.mechanism import (
 )
 from generator.families.shared.disguise import largest
 
-family = Family("realization", "canonical-forms", {"G": given.expression_or_matrix(given.IN_S)})
+family = Family("realization", "canonical-forms", {"G": given.transfer_function(or_matrix=True)})
 
 
 @family.step

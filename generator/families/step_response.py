@@ -33,7 +33,7 @@ family = Family(
     "step-response",
     topic="responses",
     givens={
-        "G": given.expression(given.IN_S),
+        "G": given.transfer_function(),
         "candidates": given.expressions(given.IN_S, optional=True),
         "shown": given.word("formula", "plot", optional=True),
     },

@@ -27,7 +27,7 @@ from generator.families.shared.disguise import largest
 family = Family(
     "transfer-function-forms",
     topic="transfer-functions",
-    givens={"G": given.expression(given.IN_S)},
+    givens={"G": given.transfer_function()},
 )
 
 

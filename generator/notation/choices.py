@@ -47,7 +47,7 @@ _SYNONYMS = [
 _LETTER = re.compile(r"(?:(?:option|answer|choice) )?[(\[]?([a-z])[)\].]?")
 _LETTERED = re.compile(r"\(?([a-z])(?:[).:]| -) +(.+)")
 _LABEL = re.compile(r"(?:answer|verdict|result|conclusion|stability|[\w ]+\?) ?[:=]? ")
-_REASON = re.compile(r",? \(?(?:because|since) .*")
+_REASON = re.compile(r",? \(?(?:because|since) .*|(?:[,;:] ?| \()(?:the |all )?(?:rank|det|re)\b.*")
 _PARTS = re.compile(r"[,;:()]| - ")
 
 _PROPERTIES = ("controllable", "observable", "minimal")

@@ -40,16 +40,16 @@ def _worked(tree: Node) -> Grid | None:
     return _bounded(tuple(tuple(_sum(xs) for xs in zip(*row, strict=True)) for row in rows))
 
 
-def _is_zero(x: Node) -> bool:
+def is_zero(x: Node) -> bool:
     return bool(x.op == "number" and x.value == 0)
 
 
 def _scaled(scalars: list[Node], x: Node) -> Node:
-    return x if _is_zero(x) else times(*scalars, x)
+    return x if is_zero(x) else times(*scalars, x)
 
 
 def _sum(terms: Sequence[Node]) -> Node:
-    return plus(*[x for x in terms if not _is_zero(x)] or [ZERO])
+    return plus(*[x for x in terms if not is_zero(x)] or [ZERO])
 
 
 def _bounded(grid: Grid) -> Grid:

@@ -50,10 +50,13 @@ _MULTIPLICITY = (
     r"|(?:(?:(?<=[\dij)])|(?<=[\dij)] ))[x×] ?[2-9]|(?:(?<=\d)|(?<=[\dij)] ))\([1-9]\)"
     r"|(?<=[\dI)]): [1-9])(?= *(?:[,;}\]\n]|and|$))"
 )
+_UNIT = re.compile(r"(?<=[\d)])(?: s| ?(?:secs?|seconds?|rad/s(?:ec)?))(?= *(?:[,;}\]]|and|$))")
 _DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
 
 
 def read_multiset(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+    if _UNIT.search(source.text) and doubts.choose("unit", False):  # 3 s may be three seconds
+        source = source.sub(_UNIT, lambda _: "")
     tokens = nest(plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts))
     trees = tuple(_items(tokens, doubts))
     return as_typed(Multiset(tuple(Limits().values(trees))), trees)

@@ -10,6 +10,7 @@ from generator.notation import grids
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
 from generator.notation.limits import Limits
+from generator.notation.pieces import pieced
 from generator.notation.scalars import unlabelled
 from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
 from generator.notation.spelling import Source
@@ -45,14 +46,22 @@ def read_matrix(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Readi
     source = source.sub(_QUOTED, lambda found: f"({found[1]})")
     source = source.sub(_BARRED, lambda found: f"[{found[1]}]")
     source = source.sub(_EMPTY_LINE, lambda _: "")
-    tokens = [
-        _identity(token, vocabulary, doubts) for token in scan(source, _DIALECT, vocabulary, doubts)
-    ]
-    answer = unlabelled(nest(tokens))
-    grid = MatrixGrammar(doubts).matrix(answer)
+
+    def tokens(text: Source) -> Tokens:
+        found = scan(text, _DIALECT, vocabulary, doubts)
+        return unlabelled(nest([_identity(token, vocabulary, doubts) for token in found]))
+
+    if grid := pieced(source, lambda piece: MatrixGrammar(doubts).piece(tokens(piece))):
+        return replace(_reading(grid), pieced=True)
+    answer = tokens(source)
+    reading = _reading(MatrixGrammar(doubts).matrix(answer))
+    return replace(reading, sizeless=[token.text for token in answer] == ["0"])
+
+
+def _reading(grid: grids.Grid) -> Reading:
     trees = tuple(entry for row in grid for entry in row)
     value = ImmutableMatrix(len(grid), len(grid[0]), Limits().values(trees))
-    return replace(as_typed(value, trees), sizeless=[token.text for token in answer] == ["0"])
+    return as_typed(value, trees)
 
 
 def _identity(token: Token, vocabulary: Vocabulary, doubts: Doubts) -> Token:
@@ -95,6 +104,11 @@ class MatrixGrammar(Grammar):
             rows = self._body(tokens[tokens.index(rest[0][0]) :], first[0].at)
             return grids.of(times(scale, grids.node(rows)))
         return self._body(tokens, tokens[0].at)
+
+    def piece(self, tokens: Tokens) -> grids.Grid:
+        """After a label of its own, `2 t -1` is one entry."""
+        several = has(tokens, _ENDS) or any(map(self._is_array, tokens))
+        return self.matrix(tokens) if several else grids.of(self.formula(tokens))
 
     def group(self, token: Token) -> Node:
         if self._is_array(token) and token.text != "|":

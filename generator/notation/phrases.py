@@ -37,6 +37,12 @@ _NONE = re.compile(
     r"|impossible|not possible|never stable|always unstable|nessun[oa]?|non esiste|mai"
     r"|\d×\d empty [a-z ]+|array\(\[\](?:, dtype=\w+)?\))"
 )
+# Why there is none, said in its place or after it.
+_WHY_NONE = {
+    Kind.NUMBER: r"(?:it |y )?(?:diverges|(?:is )?unbounded|does not (?:settle|converge))",
+    Kind.MATRIX: r"(?:(?:it|a) is )?(?:(?:not |non-? ?)diagonali[sz]able|defective)",
+}
+_NONE_BECAUSE = re.compile(r"none(?:,? \(?(?:because|since) .*|(?:, ?| \()(?:it is )?unstable\)?)")
 _MANY = re.compile(
     rf"(?:there (?:is|are) )?(?:(?:infinitely|infinite|∞)[- ]many|an infinite number(?: of)?"
     rf"|(?:a )?(?:continuum|whole line|line)(?: of)?|not unique|non-? ?unique)(?: {_NOUN})?"
@@ -51,7 +57,8 @@ _ALL = re.compile(
 )
 _LABEL = re.compile(r"^[^=:<>!,;]{1,40}[=:] ?")
 _LEAD_IN = re.compile(
-    rf"(?:the )?(?:(?:{_NOUN}|answer|result|rank|order|dimension)(?: (?:is|are|equals))?(?: at)?"
+    rf"(?:the )?(?:(?:{_NOUN}|answer|result|rank|order|dimension|type)"
+    r"(?: (?:is|are|equals))?(?: at)?"
     r"|(?:it|[^\W\d]\w?) is(?= -?[\d.]+(?:/\d+)?$)"
     r"|it is|about|approx(?:\.|imately)?|(?:asymptotically )?stable (?=for|if|when))(?: +|(?<= ))"
     r"(?![=: ])",
@@ -59,7 +66,7 @@ _LEAD_IN = re.compile(
 )
 _UNIT = re.compile(
     r"(?<=[\d)π]) (?:s|secs?|seconds?|rad(?:/s)?|states?|poles?|roots?|zeros?|eigenvalues?"
-    r"|sign changes?|\((?:approx\.?|(?:not )?full(?: rank)?)\))$"
+    r"|sign changes?|per ?cent|\((?:approx\.?|(?:not )?full(?: rank)?)\))$"
 )
 _TIME = re.compile(
     r"(?:[,;] *(?:for )?| (?:for|when|if|with) |∀ ?| )(?:t ?>=? ?0|\(t ?>=? ?0\))$"
@@ -85,7 +92,7 @@ def in_words(kind: Kind, text: str, vocabulary: Vocabulary) -> Value | None:
     if words[:1] + words[-1:] in ("{}", "()", "[]") and words[1:-1].strip().isalpha():
         words = words[1:-1].strip()
     listed = kind in (Kind.MULTISET, Kind.POINTS)
-    if _NONE.fullmatch(words):
+    if _NONE.fullmatch(words) or _says_why_none(kind, words):
         if kind is Kind.RANGE:
             return Range(vocabulary.variable, EMPTY)
         return Special.NONE if not listed else Multiset() if kind is Kind.MULTISET else Points()
@@ -99,6 +106,11 @@ def in_words(kind: Kind, text: str, vocabulary: Vocabulary) -> Value | None:
             None if words == "r" and "R" in (vocabulary.symbols or ()) else Special.INFINITELY_MANY
         )
     return None
+
+
+def _says_why_none(kind: Kind, words: str) -> bool:
+    why = kind in _WHY_NONE and re.fullmatch(rf"(?:none(?:, ?| \())?{_WHY_NONE[kind]}\)?", words)
+    return bool(why or _NONE_BECAUSE.fullmatch(words))
 
 
 def without_prose(kind: Kind, source: Source) -> Source:

@@ -23,7 +23,7 @@ from generator.notation.ranges import is_true, read_range
 from generator.notation.scalars import read_expression, read_number
 from generator.notation.shortcuts import integral
 from generator.notation.spelling import Source, respelt
-from generator.notation.trees import Node, decimals, tree_of
+from generator.notation.trees import Node, decimals, tree_of, uncancelled, walk
 from generator.notation.typed import Reading
 from generator.notation.unreadable import Unreadable, printable
 from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
@@ -59,6 +59,18 @@ def read(kind: Kind, text: str, vocabulary: Vocabulary = OPEN_VOCABULARY) -> tup
 
 def read_given(kind: Kind, given: Any, vocabulary: Vocabulary = OPEN_VOCABULARY) -> Any:
     """The `Value` of text, a number, or nested lists of those. Decimals become exact."""
+    return _read_given(kind, given, vocabulary).value
+
+
+def read_fraction(given: Any, vocabulary: Vocabulary) -> Any:
+    """A given expression that keeps its common factors, as in (s + 1)/((s + 1)(s + 2))."""
+    reading = _read_given(Kind.EXPRESSION, given, vocabulary)
+    exponents = (x.args[1] for tree in reading.typed for x in walk(tree) if x.op == "^")
+    simple = reading.typed and all(x.op == "number" for x in exponents)  # others may be rounded
+    return uncancelled(reading.typed[0]) if simple else reading.value
+
+
+def _read_given(kind: Kind, given: Any, vocabulary: Vocabulary) -> Any:
     symbols = None if vocabulary.symbols is None else tuple(vocabulary.symbols.items())
     rest = vocabulary.variable, vocabulary.dimension, vocabulary.options
     return _given(Kind(kind), _text(given), symbols, *rest)
@@ -89,7 +101,7 @@ def _given(kind: Kind, text: str, symbols: tuple[tuple[str, Expr], ...] | None, 
     vocabulary = Vocabulary(None if symbols is None else dict(symbols), *rest)
     try:
         # A key is ours or the instructor's, and a matrix of formulas may well be long.
-        return next(_readings(kind, text, vocabulary, 10 * CHARACTERS, given=True)).value
+        return next(_readings(kind, text, vocabulary, 10 * CHARACTERS, given=True))
     except Unreadable as error:
         raise _input_error(error) from None
 

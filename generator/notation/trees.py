@@ -102,6 +102,27 @@ def _factors(tree: Node) -> list[Node]:
     return [x for arg in tree.args for x in _factors(arg)] if tree.op == "*" else [tree]
 
 
+def uncancelled(tree: Node) -> Expr:
+    """As `expression`, but a factor that is written both above and below the line stays."""
+    factors = [x for factor in _raised(tree) for x in sympy.Mul.make_args(factor)]
+    number = sympy.Mul(*(x for x in factors if x.is_number))
+    powers = [x for x in factors if not x.is_number]
+    below = sympy.Mul(*(x for x in powers if x.as_base_exp()[1].is_negative))
+    above = sympy.Mul(*(x for x in powers if not x.as_base_exp()[1].is_negative))
+    kept = [x for side in (number, above, below) for x in sympy.Mul.make_args(side) if x != 1]
+    bases = [x.as_base_exp()[0] for x in kept if not x.is_number]
+    cancels = len(set(bases)) < len(bases) and number != 0
+    return sympy.Mul(*kept, evaluate=False) if cancels else expression(tree)
+
+
+def _raised(tree: Node, exponent: int = 1) -> list[Expr]:
+    """Its factors, with those of a denominator inverted."""
+    if tree.op in ("*", "/"):
+        way = exponent if tree.op == "*" else -exponent
+        return [x for arg in tree.args for x in _raised(arg, way)]
+    return [expression(tree) ** exponent]
+
+
 @lru_cache(maxsize=1024)
 def _rational(p: int, q: int) -> Expr:
     return sympy.Integer(p) if q == 1 else sympy.Rational(p, q)

@@ -17,6 +17,7 @@ class Reading:
     typed: tuple[Node, ...] = field(default=(), repr=False)
     free_names: bool = False  # no problem said which letters exist
     sizeless: bool = False  # a bare 0 where a matrix is due
+    pieced: bool = False  # a matrix put together from labelled pieces
     far_fetched: bool = False  # the plain reading is damaged: unless right, it needs a person
 
 

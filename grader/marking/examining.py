@@ -74,6 +74,8 @@ class Examiner:
             standing = Standing.SLIP if count.mostly_right else Standing.HALF_RIGHT
             code = "one-entry" if count.wrong == 1 else "some-entries"
             found = Finding(standing, reading, count.credit, code, near=count.near)
+        elif reading.pieced and self._misfit(value):  # one of the pieces may be the answer
+            return Finding(Standing.IN_DOUBT, reading, code="in-pieces")
         else:
             return Finding(Standing.WRONG, reading, code=self._misfit(value))
         if not is_guess(value) or found.code.startswith("endpoint"):

@@ -10,7 +10,7 @@ from sympy import Expr, I, MatrixBase, Symbol, nan, oo, zoo
 from generator.core.symbols import s, states, t, u
 from generator.errors import InputError, unknown
 from generator.notation.printing import plain
-from generator.notation.reading import read_given
+from generator.notation.reading import read_fraction, read_given
 from generator.notation.values import Kind, Range, Special, Vocabulary
 
 Names = Mapping[str, Expr]
@@ -20,6 +20,8 @@ IN_T: Names = {"t": t}
 IN_STATES: Names = {**{x.name: x for x in states(9)}, "x": states(1)[0], "u": u}
 
 LARGEST_ORDER = 12  # far past any exam, and still solved in moments
+
+_ENTRIES = re.compile(r";|,.*\]|^\s*\[[^\]]*\]\s*$|\\begin")
 
 
 @dataclass(frozen=True)
@@ -55,14 +57,16 @@ def expression(variables: Names | None = None, *, optional: bool = False) -> Giv
     )
 
 
-def expression_or_matrix(variables: Names | None = None) -> Given:
-    """Parts receive an expression, unless there are several entries."""
+def transfer_function(*, or_matrix: bool = False) -> Given:
+    """An expression in s that keeps its common factors; `or_matrix` admits several entries."""
 
     def read(raw: Any, names: Names) -> Any:
-        if isinstance(raw, list | tuple) or (isinstance(raw, str) and re.search(r";|,.*\]", raw)):
-            M = matrix(variables).read(raw, names)
+        listed = isinstance(raw, list | tuple) or (isinstance(raw, str) and _ENTRIES.search(raw))
+        if or_matrix and listed:
+            M = matrix(IN_S).read(raw, names)
             return M if len(M) > 1 else M[0]
-        return expression(variables).read(raw, names)
+        expression(IN_S).read(raw, names)  # which refuses what is not real and finite
+        return read_fraction(raw, Vocabulary({**IN_S, **names}))
 
     return Given(read)
 

@@ -177,3 +177,39 @@ def test_a_denominator_left_as_it_is_costs_one_part():
         observable_form="[0 -4 10; 1 -6 2; 0 1 0]",
     )
     assert list(marks.values()) == ["not-monic", "follow-through"]
+
+
+@pytest.mark.parametrize(
+    ("written", "printed", "bottom"),
+    [
+        ("(s+1)/((s+1)(s+2))", "(s + 1)/((s + 1)*(s + 2))", [1, 3, 2]),
+        ("-2(s+1)/(3(s+1)^2)", "-2*(s + 1)/(3*(s + 1)^2)", [1, 2, 1]),
+        ("2s/(s^2(s+1))", "2*s/(s^2*(s + 1))", [1, 1, 0, 0]),
+        ("(s+3)/(s+1) * 1/(s+3)", "(s + 3)/((s + 1)*(s + 3))", [1, 4, 3]),
+    ],
+)
+def test_a_factor_written_above_and_below_is_kept(written, printed, bottom):
+    problem = solved("realization", G=written)
+    assert problem.givens == {"G": printed} == solved("realization", G=printed).givens
+    n = len(bottom) - 1
+    assert np.allclose(np.poly(numeric(problem.key("controllable_form"))[:n, :n]), bottom)
+    assert (problem.key("minimal_order"), problem.answer("observable")) == (n - 1, "no")
+    assert_realizes_minimally(problem)
+    assert "which cancels" in worked(problem)
+
+
+def test_a_row_parted_by_spaces_is_a_matrix_and_no_product():
+    assert_realizes_minimally(solved("realization", G="[1/(s+1) 1/(s+2)]"), shape=(1, 2))
+
+
+def test_four_labelled_matrices_are_marked_as_one():
+    problem = solved("realization", G="(2s + 5)/(s + 1)")
+    assert marked(
+        problem, minimal_realization="A=-1, B=3, C=1, D=2", dual="A=-1, B=1, C=3, D=2"
+    ) == {
+        "minimal_realization": "correct",
+        "dual": "correct",
+    }
+    assert marked(problem, controllable_form="A=-1, B=1, C=3") == {
+        "controllable_form": "D-forgotten"
+    }
