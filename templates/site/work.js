@@ -108,7 +108,7 @@ async function refresh(form, question, action) {
     const unchanged = (now.get(label) ?? "") === (sent[label] ?? "");
     for (const region of all(unchanged ? ".live" : ".actions.live, .help", part)) {
       const latest = answer.getElementById(region.id);
-      if (!region.isEqualNode(latest)) region.replaceWith(latest);
+      if (latest && !region.isEqualNode(latest)) region.replaceWith(latest);
     }
   }
   record(question);
@@ -156,7 +156,7 @@ function restore(form, { mode, fields }) {
   for (const question of all(".question", form)) {
     const begun = (part) => fields[part.dataset.label] || part.querySelector(".live input");
     if (all(".part", question).some(begun)) {
-      queue = queue.then(() => refresh(form, question, "read")).catch(reportError);
+      queue = queue.then(() => refresh(form, question, "show")).catch(reportError);
     }
   }
 }

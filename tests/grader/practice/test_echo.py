@@ -34,9 +34,9 @@ def test_blank_and_empty_differ(wording):
 
 
 def test_a_fault_is_pointed_at(wording):
-    found = echo(wording, "G", "1/(s+$1)")
+    found = echo(wording, "G", "1/(s+?1)")
     assert found.fault and not found.readings
-    assert found.place == ("1/(s+", "$", "1)")
+    assert found.place == ("1/(s+", "?", "1)")
 
 
 def test_a_huge_value_is_cut_short(wording):
