@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from sympy import Expr, S
 
-from generator.core import linear
+from generator.core import linear, matrices
 from generator.core.linear import Matrix
 
 
@@ -19,8 +19,8 @@ def rising(p: Expr, n: int) -> list[Expr]:
 def companion_matrix(last_row: Sequence[Expr], companion: str) -> Matrix:
     """The first-row form is the last-row form with its states numbered backwards."""
     n = len(last_row)
-    A = Matrix([*([int(k == i + 1) for k in range(n)] for i in range(n - 1)), last_row])
-    return A if companion == "last-row" else A[::-1, ::-1]
+    flat = [*(int(k == i + 1) for i in range(n - 1) for k in range(n)), *last_row]
+    return matrices.from_entries(n, n, flat if companion == "last-row" else flat[::-1])
 
 
 def coefficient_row(n: int, companion: str) -> int:
@@ -28,13 +28,12 @@ def coefficient_row(n: int, companion: str) -> int:
 
 
 def input_vector(n: int, companion: str) -> Matrix:
-    return Matrix.eye(n)[:, coefficient_row(n, companion)]
+    return matrices.from_entries(n, 1, (int(i == coefficient_row(n, companion)) for i in range(n)))
 
 
 def layout_of(A: Matrix, expected: str) -> str:
     """The form whose zeros and ones A has: `expected`, unless only the other fits."""
-    fitting = {
-        "last-row": companion_matrix(A[-1, :].flat(), "last-row") == A,
-        "first-row": companion_matrix(A[0, ::-1].flat(), "first-row") == A,
-    }
-    return next((layout for layout in (expected, *fitting) if fitting[layout]), expected)
+    rows = matrices.rows(A)
+    written = {"last-row": rows[-1], "first-row": rows[0][::-1]}
+    fitting = (x for x in (expected, *written) if companion_matrix(written[x], x) == A)
+    return next(fitting, expected)

@@ -27,7 +27,7 @@ from sympy import (
     tan,
 )
 
-from generator.core import inverses
+from generator.core import inverses, rationals
 from generator.core.intervals import RealSet
 from generator.core.numbers import ascending, real_roots, sign
 
@@ -110,7 +110,7 @@ def _roots(equation: Expr, _: Intervals) -> Move | None:
     subject, *others = kernels(equation)
     if others:
         return None
-    p = Poly(equation, subject, extension=True)
+    p = rationals.poly(equation, subject, extension=True)
     if p.degree() == 1 and not subject.is_Symbol:
         return None
     z = subject if subject.is_Symbol else Symbol("z")

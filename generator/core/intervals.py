@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
-from sympy import Expr, Poly, S, Symbol, fraction, oo, together
+from sympy import Expr, Poly, Rational, S, Symbol, fraction, oo, together
 from sympy.polys.polyerrors import BasePolynomialError
 
-from generator.core.numbers import Undecided, ascending, compare, real_roots, sign
+from generator.core import rationals
+from generator.core.numbers import Undecided, ascending, compare, is_infinite, real_roots, sign
 
 Relation = Literal["<", "<=", ">", ">=", "==", "!="]
 SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
@@ -22,9 +24,9 @@ class Interval:
     high_closed: bool = False
 
     def covers(self, low: Expr, high: Expr) -> bool:
-        """Whether the point low = high, or else the open interval (low, high), lies inside."""
+        """Whether the point (`low is high`), or else the open interval (low, high), lies inside."""
         left, right = compare(self.low, low), compare(high, self.high)
-        if low != high:
+        if low is not high:
             return left <= 0 and right <= 0
         return (left < 0 or (left == 0 and self.low_closed)) and (
             right < 0 or (right == 0 and self.high_closed)
@@ -45,7 +47,7 @@ class RealSet:
     @property
     def endpoints(self) -> list[Expr]:
         """The finite ones."""
-        return [x for i in self.intervals for x in (i.low, i.high) if x not in (oo, -oo)]
+        return [x for i in self.intervals for x in (i.low, i.high) if not is_infinite(x)]
 
     def __bool__(self) -> bool:
         return bool(self.intervals)
@@ -54,6 +56,8 @@ class RealSet:
         return self._covers(x, x)
 
     def __or__(self, other: "RealSet") -> "RealSet":
+        if not (self and other):
+            return self or other
         return RealSet.of(*self.intervals, *other.intervals)
 
     def __and__(self, other: "RealSet") -> "RealSet":
@@ -78,39 +82,58 @@ EMPTY = RealSet()
 REALS = RealSet((Interval(-oo, oo),))
 
 
+@lru_cache(maxsize=1024)
 def where(f: Expr, relation: Relation, x: Symbol) -> RealSet:
     """Where the rational function f of x is defined and `f relation 0` holds."""
     if not f.has(x):
         return REALS if sign(f) in SIGNS[relation] else EMPTY
-    try:
-        top, bottom = (Poly(side, x) for side in fraction(together(f)))
-    except BasePolynomialError:
-        raise Undecided(f"{f} is not a rational function of {x}") from None
+    top, bottom = _fraction(f, x)
     zeros, poles = real_roots(top), real_roots(bottom)
 
     def holds(low: Expr, high: Expr) -> bool:
-        if low == high:
+        if low is high:
             return 0 in SIGNS[relation] and all(compare(low, pole) for pole in poles)
         inside = _between(low, high)
-        return sign(top.eval(inside)) * sign(bottom.eval(inside)) in SIGNS[relation]
+        return _sign_at(top, inside) * _sign_at(bottom, inside) in SIGNS[relation]
 
     return _select(zeros + poles, holds)
+
+
+def _fraction(f: Expr, x: Symbol) -> list[Poly]:
+    if quick := rationals.fraction(f, x):
+        return [rationals.poly_of(side * side.denom(), x) for side in quick]
+    try:
+        return [Poly(side, x) for side in fraction(together(f))]
+    except BasePolynomialError:
+        raise Undecided(f"{f} is not a rational function of {x}") from None
+
+
+def _sign_at(p: Poly, x: Rational) -> int:
+    if not p.domain.is_ZZ:
+        return sign(p.eval(x))
+    n = p.degree()
+    value = sum(int(c) * x.p ** (n - i) * x.q**i for i, c in enumerate(p.rep.to_list()))
+    return int(value > 0) - int(value < 0)
 
 
 def _between(low: Expr, high: Expr) -> Expr:
     """A rational strictly between the two, so that signs there are cheap."""
     if low.is_Rational and high.is_Rational:
         return (low + high) / 2
-    if low == -oo:
-        return S.Zero if high == oo else S(int(high.evalf()) - 2)
-    if high == oo:
-        return S(int(low.evalf()) + 2)
+    if is_infinite(low):
+        return S.Zero if is_infinite(high) else _near(high) - 2
+    if is_infinite(high):
+        return _near(low) + 2
     scale = S.One
     while True:
         middle = S(int(((low + high) * scale / 2).evalf(15 + len(str(scale))))) / scale
         if compare(low, middle) < 0 < compare(high, middle):
             return middle
         scale *= 1000
+
+
+def _near(x: Expr) -> Expr:
+    return S(x.p // x.q if x.is_Rational else int(x.evalf()))
 
 
 def _select(cuts: Iterable[Expr], keep: Callable[[Expr, Expr], bool]) -> RealSet:
@@ -120,7 +143,7 @@ def _select(cuts: Iterable[Expr], keep: Callable[[Expr, Expr], bool]) -> RealSet
     runs: list[Interval] = []
     joined = False
     for low, high in pieces:
-        kept, point = keep(low, high), low == high
+        kept, point = keep(low, high), low is high
         if kept and joined:
             runs[-1] = Interval(runs[-1].low, high, runs[-1].low_closed, point)
         elif kept:

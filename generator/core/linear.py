@@ -1,51 +1,86 @@
-"""Exact linear algebra, through sympy's DomainMatrix: far quicker than Matrix and `simplify`."""
+"""Exact linear algebra: by flint for rational entries, and else by sympy's DomainMatrix.
 
+Both are far quicker than Matrix and `simplify`.
+"""
+
+from collections import defaultdict
+from functools import lru_cache, reduce
+from operator import mul
 from typing import TypeAlias
 
-from sympy import Add, Expr, ImmutableMatrix, Poly, cancel, expand, factor
+from sympy import Add, Expr, ImmutableMatrix, Mul, Poly, S, cancel, expand, factor
 from sympy.polys.matrices import DomainMatrix
 
+from generator.core import matrices, rationals
 from generator.core.symbols import s
 from generator.errors import InputError
 
 Matrix: TypeAlias = ImmutableMatrix
 
 
-def product(first: Matrix, *others: Matrix) -> Matrix:
+def product(*factors: Matrix) -> Matrix:
     """The matrix product, with its entries multiplied out."""
-    for other in others:
-        first = first * other
-    return tidy(first)
+    rational = [quick for M in factors if (quick := matrices.to_flint(M)) is not None]
+    if len(rational) == len(factors):
+        return matrices.from_flint(reduce(mul, rational))
+    return tidy(reduce(mul, factors))
 
 
 def tidy(M: Matrix) -> Matrix:
     """Entries in one normal form, so that equal matrices are equal in Python too."""
     if M._rep.domain.is_ZZ or M._rep.domain.is_QQ:
-        return Matrix(M)
-    return Matrix(M.applyfunc(_tidy_entry))
+        return M if isinstance(M, Matrix) else Matrix(M)
+    return matrices.from_entries(M.rows, M.cols, map(_tidy_entry, matrices.entries(M)))
 
 
 def _tidy_entry(x: Expr) -> Expr:
+    if _is_multiplied_out(x):
+        return x
     return expand(x) if x.is_polynomial() or not x.is_rational_function() else cancel(x)
+
+
+def _is_multiplied_out(x: Expr) -> bool:
+    """Whether it is a sum of rationals times powers of symbols."""
+    return x.is_Rational or all(
+        f.is_Rational or f.is_Symbol or (f.is_Pow and f.base.is_Symbol and _degree(f))
+        for term in Add.make_args(x)
+        for f in Mul.make_args(term)
+    )
+
+
+def _degree(power: Expr) -> int:
+    """Zero unless its exponent is a positive integer."""
+    return max(int(power.exp.p), 0) if power.exp.is_Integer else 0
 
 
 def rank(M: Matrix) -> int:
     """With a parameter, the rank for all but finitely many of its values."""
-    return int(over_field(M).rank())
+    quick = matrices.to_flint(M)
+    return int((over_field(M) if quick is None else quick).rank())
 
 
 def pivots(M: Matrix) -> list[int]:
     """The columns that do not depend on those before them."""
-    return list(over_field(M).rref()[1])
+    if (quick := matrices.to_flint(M)) is None:
+        return list(over_field(M).rref()[1])
+    reduced, count = quick.rref()
+    return [next(k for k, x in enumerate(row) if x) for row in reduced.tolist()[:count]]
 
 
 def determinant(M: Matrix) -> Expr:
+    if (quick := matrices.to_flint(M)) is not None:
+        return rationals.to_sympy(quick.det())
+    if M.shape == (2, 2):
+        (a, b, c, d), back = rationals.in_a_field(matrices.entries(M))
+        return _tidy_entry(back(a * d - b * c))
     exact = over_field(M)
     return _tidy_entry(exact.domain.to_sympy(exact.det()))
 
 
 def inverse(M: Matrix) -> Matrix:
     """Raises sympy's DMNonInvertibleMatrixError for a singular M."""
+    if (quick := matrices.to_flint(M)) is not None and quick.det():
+        return matrices.from_flint(quick.inv())
     return tidy(over_field(M).inv().to_Matrix())
 
 
@@ -54,21 +89,46 @@ def null_space(M: Matrix) -> Matrix:
     return tidy(over_field(M).nullspace().to_Matrix().T)
 
 
+@lru_cache(maxsize=256)
 def characteristic_polynomial(A: Matrix) -> Expr:
     """det(sI - A), collected by powers of s."""
+    if (quick := matrices.to_flint(A)) is not None:
+        return rationals.expression(quick.charpoly(), s)
     exact = A.to_DM(extension=True)
     return from_coefficients([exact.domain.to_sympy(c) for c in exact.charpoly()])
 
 
 def coefficients(p: Expr) -> list[Expr]:
     """Of a polynomial in s, from the highest power down, zeros included."""
-    return list(Poly(p, s).all_coeffs())
+    return list(_collected(p) or Poly(p, s).all_coeffs())
+
+
+@lru_cache(maxsize=256)
+def _collected(p: Expr) -> list[Expr] | None:
+    """Read off, if each term is a power of s times a coefficient that is multiplied out."""
+    found = defaultdict(list)
+    for term in Add.make_args(p):
+        degree, rest = 0, []
+        for x in Mul.make_args(term):
+            if x.is_Symbol and x == s:
+                degree += 1
+            elif x.is_Pow and x.base == s and _degree(x):
+                degree += _degree(x)
+            else:
+                rest.append(x)
+        coefficient = Mul(*rest)
+        if not _is_multiplied_out(coefficient) or s in coefficient.free_symbols:
+            return None
+        found[degree].append(coefficient)
+    falling = [Add(*found[i]) for i in range(max(found), -1, -1)]
+    return None if falling[0] is S.Zero else falling
 
 
 def from_coefficients(falling: list[Expr]) -> Expr:
     return Add(*(_tidy_entry(c) * s**i for i, c in enumerate(reversed(falling)) if c != 0))
 
 
+@lru_cache(maxsize=1024)
 def factored(x: Expr) -> Expr:
     """For display. Numbers are left alone, since factoring a surd only disguises it."""
     return x if x.is_number else factor(x)

@@ -3,7 +3,19 @@
 from collections.abc import Iterable
 from functools import cmp_to_key, lru_cache
 
-from sympy import CRootOf, Dummy, Expr, Poly, S, expand, minimal_polynomial, radsimp, simplify, sqrt
+from sympy import (
+    CRootOf,
+    Dummy,
+    Expr,
+    Poly,
+    Rational,
+    S,
+    expand,
+    minimal_polynomial,
+    radsimp,
+    simplify,
+    sqrt,
+)
 from sympy.core.evalf import PrecisionExhausted
 from sympy.polys.polyerrors import BasePolynomialError
 
@@ -14,11 +26,15 @@ class Undecided(InputError):
     """Exact arithmetic cannot settle this, and floating point is not allowed to."""
 
 
+def is_infinite(x: Expr) -> bool:
+    return x is S.Infinity or x is S.NegativeInfinity
+
+
 def sign(x: Expr) -> int:
     """-1, 0 or 1 for a real number."""
     if x.is_Rational:
         return int(x.p > 0) - int(x.p < 0)
-    if x in (S.Infinity, S.NegativeInfinity):
+    if is_infinite(x):
         return 1 if x is S.Infinity else -1
     return _irrational_sign(x)
 
@@ -50,6 +66,13 @@ def _proved_zero(x: Expr) -> bool:
 
 def compare(a: Expr, b: Expr) -> int:
     """The sign of a - b, for real or infinite a and b."""
+    if a is b:
+        return 0
+    if is_infinite(a) or is_infinite(b):
+        return 1 if a is S.Infinity or b is S.NegativeInfinity else -1
+    if a.is_Rational and b.is_Rational:
+        left, right = a.p * b.q, b.p * a.q
+        return int(left > right) - int(left < right)
     return 0 if a == b else sign(a - b)
 
 
@@ -85,10 +108,12 @@ def approximate_root(root: CRootOf, digits: int) -> Expr:
 def _factors(p: Poly) -> list[tuple[Poly, int]]:
     if not (p.domain.is_ZZ or p.domain.is_QQ):
         p = Poly(p.as_expr(), p.gen, extension=True)
-    return list(p.factor_list()[1])
+    return [(p, 1)] if p.degree() == 1 else list(p.factor_list()[1])
 
 
 def _factor_roots(p: Poly, real: bool = False) -> list[Expr]:
+    if p.degree() == 2 and p.domain.is_ZZ:
+        return list(_quadratic_roots(*(int(c) for c in p.rep.to_list()), real=real))
     if p.degree() == 1:
         a, b = p.all_coeffs()
         return [_tidy(-b / a)]
@@ -107,6 +132,15 @@ def _factor_roots(p: Poly, real: bool = False) -> list[Expr]:
         return list(p.real_roots() if real else p.all_roots())
     except (BasePolynomialError, NotImplementedError):
         raise Undecided(f"the roots of {p.as_expr()} cannot be found exactly") from None
+
+
+@lru_cache(maxsize=1024)
+def _quadratic_roots(a: int, b: int, c: int, *, real: bool) -> tuple[Expr, ...]:
+    discriminant = b * b - 4 * a * c
+    if real and discriminant < 0:
+        return ()
+    centre, offset = Rational(-b, 2 * a), sqrt(discriminant) * Rational(1, 2 * a)
+    return centre - offset, centre + offset
 
 
 def _tidy(x: Expr) -> Expr:

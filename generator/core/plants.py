@@ -30,6 +30,7 @@ class Plant:
     # The equilibria, as formulas that hold for a small positive input u.
     rest: tuple[Point, ...] = ()
     linear: bool = True
+    names: tuple[str, ...] = ()  # the physical ones of the input, and then of the states
 
     @cached_property
     def f(self) -> tuple[Expr, ...]:
@@ -45,8 +46,8 @@ _between, _drain = (x1 - x2) / R_1, x2 / R_2
 _upper, _lower = k_1 * sqrt(x1), k_2 * sqrt(x2)
 
 PLANTS = {
-    "capacitor": Plant((C,), (C,), (u,), {"voltage": x1, "charge": C * x1}),
-    "inductor": Plant((L,), (L,), (u,), {"current": x1, "flux": L * x1}),
+    "capacitor": Plant((C,), (C,), (u,), {"voltage": x1, "charge": C * x1}, names=("i", "v")),
+    "inductor": Plant((L,), (L,), (u,), {"current": x1, "flux": L * x1}, names=("v", "i")),
     "rlc": Plant(
         (R, L, C),
         (L, C),
@@ -59,6 +60,7 @@ PLANTS = {
             "capacitor-charge": C * x2,
         },
         ((S.Zero, u),),
+        names=("v", "i", "v_C"),
     ),
     "rlc-parallel": Plant(
         (R, L, C),
@@ -72,8 +74,9 @@ PLANTS = {
             "capacitor-charge": C * x2,
         },
         ((u, S.Zero),),
+        names=("i", "i_L", "v_C"),
     ),
-    "tank": Plant((A_s,), (A_s,), (u,), {"level": x1, "volume": A_s * x1}),
+    "tank": Plant((A_s,), (A_s,), (u,), {"level": x1, "volume": A_s * x1}, names=("q", "h")),
     "tank-valve": Plant(
         (A_s, A_v, k),
         (A_s,),
@@ -81,6 +84,7 @@ PLANTS = {
         {"level": x1, "outflow": _valve, "volume": A_s * x1},
         (((u / (k * A_v)) ** 2,),),
         linear=False,
+        names=("q", "h"),
     ),
     "two-tanks": Plant(
         (A_1, A_2, R_1, R_2),
@@ -94,6 +98,7 @@ PLANTS = {
             "net-inflow": u - _drain,
         },
         (((R_1 + R_2) * u, R_2 * u),),
+        names=("q", "h_1", "h_2"),
     ),
     "two-tanks-cascade": Plant(
         (A_1, A_2, k_1, k_2),
@@ -108,6 +113,7 @@ PLANTS = {
         },
         (((u / k_1) ** 2, (u / k_2) ** 2),),
         linear=False,
+        names=("q", "h_1", "h_2"),
     ),
     "mass-spring-damper": Plant(
         (M, K, D),
@@ -120,6 +126,7 @@ PLANTS = {
             "acceleration": _force / M,
         },
         ((u / K, S.Zero),),
+        names=("F", "p"),
     ),
     "pendulum": Plant(
         (m, l, g, D),
@@ -133,6 +140,7 @@ PLANTS = {
         },
         ((_lean, S.Zero), (pi - _lean, S.Zero)),
         linear=False,
+        names=("tau", "theta"),
     ),
 }
 

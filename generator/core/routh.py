@@ -7,12 +7,15 @@ from itertools import pairwise, zip_longest
 from operator import and_, or_
 from typing import Any
 
-from sympy import Add, Expr, Symbol, construct_domain, expand, radsimp
+from sympy import Add, Expr, S, Symbol, expand, radsimp
 
-from generator.core.intervals import EMPTY, REALS, RealSet, where
+from generator.core.intervals import EMPTY, REALS, RealSet, Relation, where
 from generator.core.linear import coefficients
 from generator.core.numbers import sign
+from generator.core.rationals import in_a_field
 from generator.core.symbols import s
+
+_WAYS: tuple[tuple[int, Relation], ...] = ((1, ">"), (-1, "<"))
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,7 @@ class Row:
     computed: tuple[Expr, ...]  # as the rule gives it
     entries: tuple[Expr, ...]  # the same, unless that starts with a zero
 
-    @property
+    @cached_property
     def leading_zeros(self) -> int:
         return next((i for i, x in enumerate(self.computed) if x != 0), len(self.computed))
 
@@ -42,7 +45,7 @@ def table(p: Expr) -> tuple[Row, ...]:
     (-1)^m times itself, moved m places left. That multiplies it by 1 + ω^2m on the axis, so it
     keeps every root that lies there, which a small ε in place of the zero would not.
     """
-    field, falling = construct_domain(coefficients(p), field=True, extension=True)
+    (zero, *falling), to_sympy = in_a_field([S.Zero, *coefficients(p)])
     n = len(falling) - 1
     rows: list[Row] = []
     h: list[Any] = []
@@ -51,17 +54,15 @@ def table(p: Expr) -> tuple[Row, ...]:
         if power >= n - 1:
             new = falling[n - power :: 2]
         else:
-            new = [a - h[0] * b / k[0] for a, b in zip_longest(h[1:], k[1:], fillvalue=field.zero)]
-        computed = tuple(_tidy(field.to_sympy(x)) for x in new)
+            new = [a - h[0] * b / k[0] for a, b in zip_longest(h[1:], k[1:], fillvalue=zero)]
+        computed = tuple(_tidy(to_sympy(x)) for x in new)
         row = Row(power, computed, computed)
         if m := row.leading_zeros:
             if row.vanishes:
                 new = [k[i] * (power + 1 - 2 * i) for i in range(len(new))]
             else:
-                new = [
-                    a + b * (-1) ** m for a, b in zip_longest(new, new[m:], fillvalue=field.zero)
-                ]
-            row = Row(power, computed, tuple(_tidy(field.to_sympy(x)) for x in new))
+                new = [a + b * (-1) ** m for a, b in zip_longest(new, new[m:], fillvalue=zero)]
+            row = Row(power, computed, tuple(_tidy(to_sympy(x)) for x in new))
         rows.append(row)
         h, k = k, new
     return tuple(rows)
@@ -108,18 +109,13 @@ class SignCase:
 
 def sign_cases(column: Sequence[Expr], parameter: Symbol) -> list[SignCase]:
     """Those that the entries without the parameter leave open."""
-    fixed = {sign(x) for x in column if not x.has(parameter)}
-    varying = [x for x in dict.fromkeys(column) if x.has(parameter)]
+    varying = [x for x in dict.fromkeys(column) if parameter in x.free_symbols]
+    fixed = {sign(x) for x in column if x not in varying}
     return [
-        SignCase(way, tuple((x, _where_signed(x, way, parameter)) for x in varying))
-        for way in (1, -1)
+        SignCase(way, tuple((x, where(x, relation, parameter)) for x in varying))
+        for way, relation in _WAYS
         if fixed <= {way}
     ]
-
-
-@lru_cache(maxsize=1024)
-def _where_signed(x: Expr, way: int, parameter: Symbol) -> RealSet:
-    return where(x, ">" if way > 0 else "<", parameter)
 
 
 def one_sign_for(column: Sequence[Expr], parameter: Symbol) -> RealSet:

@@ -1,11 +1,12 @@
 """Row operations and cofactors, with the steps that are written on the board."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from sympy import Expr, S
 
-from generator.core import linear
+from generator.core import linear, matrices, rationals
 from generator.core.linear import Matrix
 
 
@@ -29,37 +30,42 @@ class Stage:
 
 def row_reduction(M: Matrix, reduced: bool = False) -> list[Stage]:
     """To echelon form; if `reduced`, with pivots of one and zeros above them too."""
-    exact = linear.over_field(M)
-    field, rows = exact.domain, [list(row) for row in exact.to_list()]
+    (one, *flat), to_sympy = rationals.in_a_field([S.One, *matrices.entries(M)])
+    rows = [flat[i * M.cols : (i + 1) * M.cols] for i in range(M.rows)]
     stages, top = [], 0
     for column in range(M.cols):
         if any(row[column] for row in rows[top:]):
-            if operations := _clear(rows, top, column, field, reduced):
-                entries = [[field.to_sympy(x) for x in row] for row in rows]
-                stages.append(Stage(tuple(operations), linear.tidy(Matrix(entries))))
+            if operations := _clear(rows, top, column, one, to_sympy, reduced):
+                entries = [[to_sympy(x) for x in row] for row in rows]
+                stages.append(Stage(tuple(operations), linear.tidy(matrices.from_rows(entries))))
             top += 1
     return stages
 
 
 def _clear(
-    rows: list[list[Any]], top: int, column: int, field: Any, reduced: bool
+    rows: list[list[Any]],
+    top: int,
+    column: int,
+    one: Any,
+    to_sympy: Callable[[Any], Expr],
+    reduced: bool,
 ) -> list[RowOperation]:
     """Changes `rows` in place."""
     operations = []
     usable = [i for i in range(top, len(rows)) if rows[i][column]]
     # A pivot of ±1 brings in no fractions.
-    best = next((i for i in usable if rows[i][column] in (field.one, -field.one)), usable[0])
+    best = next((i for i in usable if rows[i][column] in (one, -one)), usable[0])
     if best != top:
         rows[top], rows[best] = rows[best], rows[top]
         operations.append(RowOperation("swap", top, best))
-    if reduced and (times := field.one / rows[top][column]) != field.one:
+    if reduced and (times := one / rows[top][column]) != one:
         rows[top] = [times * x for x in rows[top]]
-        operations.append(RowOperation("scale", top, top, field.to_sympy(times)))
+        operations.append(RowOperation("scale", top, top, to_sympy(times)))
     for i in range(0 if reduced else top, len(rows)):
         if i != top and rows[i][column]:
             times = -rows[i][column] / rows[top][column]
             rows[i] = [x + times * y for x, y in zip(rows[i], rows[top], strict=True)]
-            operations.append(RowOperation("add", i, top, field.to_sympy(times)))
+            operations.append(RowOperation("add", i, top, to_sympy(times)))
     return operations
 
 
@@ -70,4 +76,8 @@ def inversion(M: Matrix) -> list[Stage]:
 
 def cofactors(M: Matrix) -> Matrix:
     """Of an invertible M."""
-    return linear.tidy(linear.inverse(M).T * linear.determinant(M))
+    determinant, columns = (
+        linear.determinant(M),
+        zip(*matrices.rows(linear.inverse(M)), strict=True),
+    )
+    return linear.tidy(matrices.from_rows([[x * determinant for x in c] for c in columns]))

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from sympy import CRootOf, Expr, Poly, expand
 
-from generator.core import linear, routh
+from generator.core import linear, matrices, rationals, routh
 from generator.core.linear import Matrix
 from generator.core.numbers import approximate_root, roots
 from generator.core.symbols import s
@@ -26,6 +26,7 @@ class RootCounts:
     right: int
 
 
+@lru_cache(maxsize=1024)
 def root_counts(p: Expr) -> RootCounts:
     """From the Routh table, so no root is ever computed."""
     column = [row.entries[0] for row in routh.table(p)]
@@ -82,13 +83,9 @@ def spectrum(A: Matrix) -> tuple[Eigenvalue, ...]:
     algebraic: Counter[Expr] = Counter()
     found: dict[Expr, tuple[Poly, int]] = {}
     for block in diagonal_blocks(A):
-        p = Poly(linear.characteristic_polynomial(block), s, extension=True)
-        for factor, times in p.factor_list()[1]:
-            counts = root_counts(factor.as_expr())
-            sides = [1] * counts.right + [0] * counts.axis + [-1] * counts.left
-            for value, side in zip(sorted(roots(factor), key=_place), sides, strict=True):
-                algebraic[value] += times
-                found[value] = factor, side
+        for value, times, factor, side in _placed_roots(linear.characteristic_polynomial(block)):
+            algebraic[value] += times
+            found[value] = factor, side
     distinct = (
         Eigenvalue(x, algebraic[x], 1 if algebraic[x] == 1 else _geometric(x, factor, A), side)
         for x, (factor, side) in found.items()
@@ -96,6 +93,19 @@ def spectrum(A: Matrix) -> tuple[Eigenvalue, ...]:
     return tuple(sorted(distinct, key=lambda e: (-e.side, _place(e.value))))
 
 
+@lru_cache(maxsize=1024)
+def _placed_roots(p: Expr) -> list[tuple[Expr, int, Poly, int]]:
+    """Each with its multiplicity, its irreducible factor, and the sign of its real part."""
+    placed = []
+    for factor, times in rationals.poly(p, s, extension=True).factor_list()[1]:
+        counts = root_counts(factor.as_expr())
+        sides = [1] * counts.right + [0] * counts.axis + [-1] * counts.left
+        ordered = zip(sorted(roots(factor), key=_place), sides, strict=True)
+        placed += [(value, times, factor, side) for value, side in ordered]
+    return placed
+
+
+@lru_cache(maxsize=1024)
 def _place(x: Expr) -> tuple[Expr, ...]:
     """Only for sorting: how many roots lie on each side is known exactly."""
     if x.is_Rational:
@@ -122,10 +132,11 @@ def _nullity(p: Poly, A: Matrix) -> int:
 
 def diagonal_blocks(A: Matrix) -> list[Matrix]:
     """The smallest blocks that a corner of zeros sets apart. They hold the eigenvalues of A."""
-    rows = A.tolist()
+    rows = matrices.rows(A)
     for cut in range(1, A.rows):
         below = (x for row in rows[cut:] for x in row[:cut])
         above = (x for row in rows[:cut] for x in row[cut:])
         if all(x == 0 for x in below) or all(x == 0 for x in above):
-            return diagonal_blocks(A[:cut, :cut]) + diagonal_blocks(A[cut:, cut:])
+            corners = [row[:cut] for row in rows[:cut]], [row[cut:] for row in rows[cut:]]
+            return [block for x in corners for block in diagonal_blocks(matrices.from_rows(x))]
     return [A]

@@ -1,5 +1,7 @@
 """The course's variables. No symbol carries assumptions, so equal names are equal symbols."""
 
+from functools import cache
+
 from sympy import Symbol
 
 s = Symbol("s")
@@ -7,11 +9,13 @@ t = Symbol("t")
 u = Symbol("u")
 
 
+@cache
 def states(n: int) -> tuple[Symbol, ...]:
     """x1, ..., xn."""
     return tuple(Symbol(f"x{i}") for i in range(1, n + 1))
 
 
+@cache
 def inputs(m: int) -> tuple[Symbol, ...]:
     """u alone, or u1, ..., um."""
     return (u,) if m == 1 else tuple(Symbol(f"u{i}") for i in range(1, m + 1))

@@ -9,7 +9,7 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.core import canonical, linear, structure
+from generator.core import canonical, linear, matrices, structure
 from generator.core.coordinates import Change, is_forward
 from generator.core.symbols import s
 from generator.errors import InputError
@@ -129,7 +129,7 @@ def blocks_hat(A_hat: Matrix, unit: Matrix, dual: bool) -> list[Matrix]:
 def _joined(blocks: list[Matrix], applies: bool) -> Matrix:
     if not applies:
         raise NotApplicable
-    return Matrix.hstack(*blocks)
+    return matrices.side_by_side(blocks)
 
 
 @family.part(Kind.MATRIX, points=2)

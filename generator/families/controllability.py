@@ -4,7 +4,7 @@ Givens: `A` and `B` of x' = Ax + Bu, with any number of inputs; optionally `para
 one real parameter in which their entries are polynomials or fractions.
 """
 
-from generator.core import linear, structure
+from generator.core import linear, matrices, structure
 from generator.families.mechanism import Family, Kind, Matrix, given
 from generator.families.shared import ranks
 
@@ -31,7 +31,7 @@ def blocks(A: Matrix, B: Matrix) -> list[Matrix]:
 
 @family.part(Kind.MATRIX, points=3)
 def Kc(blocks: list[Matrix]) -> Matrix:
-    return Matrix.hstack(*blocks)
+    return matrices.side_by_side(blocks)
 
 
 @family.step

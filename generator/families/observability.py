@@ -4,7 +4,7 @@ Givens: `A` and `C` of x' = Ax, y = Cx, with any number of outputs; optionally `
 of one real parameter in which their entries are polynomials or fractions.
 """
 
-from generator.core import linear, structure
+from generator.core import linear, matrices, structure
 from generator.families.mechanism import Family, Kind, Matrix, given
 from generator.families.shared import ranks
 
@@ -27,7 +27,7 @@ def blocks(A: Matrix, C: Matrix) -> list[Matrix]:
 
 @family.part(Kind.MATRIX, points=3)
 def Ko(blocks: list[Matrix], observability_matrix: str) -> Matrix:
-    return structure.laid_out(Matrix.hstack(*blocks), observability_matrix)
+    return structure.laid_out(matrices.side_by_side(blocks), observability_matrix)
 
 
 @family.step

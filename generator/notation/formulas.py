@@ -2,12 +2,13 @@
 by name and give -4a + s²(k + 1) + 1."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
-from sympy import Add, CRootOf, E, Expr, I, Integer, Mul, Pow, Rational, S, exp, oo, pi
+from sympy import CRootOf, E, Expr, I, Integer, Mul, Pow, S, exp, oo, pi
 
 from generator.core.numbers import approximate_root
 from generator.core.symbols import s, t, u
@@ -21,12 +22,15 @@ _GREEK = frozenset(
 )
 _RENAMED = {"log": "ln", "Abs": "abs"}
 _LATEX_FUNCTIONS = {
-    **{f: f"\\{f}" for f in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "ln")},
+    **{
+        f: f"\\{f}"
+        for f in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "ln")
+    },
     **{f"a{f}": f"\\arc{f}" for f in ("sin", "cos", "tan")},
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PlainStyle:
     unit: str = "j"
     ascending: bool = False
@@ -59,7 +63,7 @@ class PlainStyle:
         return f"{above}/{below if len(bottom) == 1 else self.brackets(below)}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LatexStyle:
     unit: str = "j"
     ascending: bool = False
@@ -121,26 +125,34 @@ class LatexStyle:
 
 Style = PlainStyle | LatexStyle
 
+# One object for each style, which the caches below then tell apart at no cost.
+plain_style, latex_style = cache(PlainStyle), cache(LatexStyle)
+
 
 def formula(x: Expr | int, style: Style) -> str:
-    if isinstance(x, int) or x.is_Integer:
-        return _whole(int(x))
-    return _formula(x, style)
+    if isinstance(x, int):
+        return _whole(x)
+    return _whole(x.p) if x.is_Integer else _formula(x, style)
 
 
-@lru_cache(maxsize=16384)
+@lru_cache(maxsize=4096)
 def _formula(x: Expr, style: Style) -> str:
-    if found := x.atoms(CRootOf):
-        x = x.xreplace({root: approximate_root(root, 20) for root in found})
+    if _has_roots(x):
+        x = x.xreplace({root: approximate_root(root, 20) for root in x.atoms(CRootOf)})
         x = x.evalf(20, chop=True) if x.is_number else x
     return _write(x, style)
 
 
+def _has_roots(x: Expr) -> bool:
+    return isinstance(x, CRootOf) or any(map(_has_roots, x.args))
+
+
+@lru_cache(maxsize=4096)  # the formulas of a class differ, but their terms repeat
 def _write(x: Expr, style: Style) -> str:
     if x.is_Add:
         first, *rest = (_write(term, style) for term in _ordered_terms(x, style.ascending))
         return first + "".join(f" - {w[1:]}" if w[0] == "-" else f" + {w}" for w in rest)
-    if x.is_Number and x.is_extended_negative:
+    if x.is_Number and _minus(x):
         return "-" + style.atom(-x)
     if x.is_Mul or _is_reciprocal(x):
         return _product(x, style)
@@ -165,7 +177,7 @@ def _product(x: Expr, style: Style) -> str:
     size = abs(coefficient)
     above, below = (Integer(size.p), Integer(size.q)) if size.is_Rational else (size, S.One)
     written = style.product([above] * (above != 1) + top, [below] * (below != 1) + bottom) or "1"
-    return f"-{written}" if coefficient.is_extended_negative else written
+    return f"-{written}" if _minus(coefficient) else written
 
 
 def _factors(x: Expr) -> list[Expr]:
@@ -182,18 +194,20 @@ def _base(x: Expr, style: Style) -> str:
 
 
 def _is_reciprocal(x: Expr) -> bool:
-    return bool(x.is_Pow and x.exp.is_Rational and x.exp < 0)
+    return bool(x.is_Pow and x.exp.is_Rational and x.exp.p < 0)
 
 
 def _numeric(factors: list[Expr]) -> bool:
     return all(x.is_number for x in factors)
 
 
+@lru_cache(maxsize=256)
 def _is_variable(symbol: Expr) -> bool:
     """As against a parameter, which is written in the coefficient."""
     return symbol in (s, t, u) or bool(re.fullmatch(r"[xu]\d+", symbol.name))
 
 
+@lru_cache(maxsize=1024)
 def _factor_order(x: Expr) -> tuple[Any, ...]:
     base = x.base if x.is_Pow else x
     symbols = x.free_symbols
@@ -204,8 +218,8 @@ def _factor_order(x: Expr) -> tuple[Any, ...]:
 
 
 def _ordered_terms(x: Expr, ascending: bool) -> list[Expr]:
-    symbols = x.free_symbols
-    terms = sorted(Add.make_args(x), key=lambda term: _term_order(term, symbols, ascending))
+    symbols = frozenset().union(*map(_symbols, x.args))
+    terms = sorted(x.args, key=lambda term: _term_order(term, symbols, ascending))
     first, last = terms[0], terms[-1]
     # 1 - 4a, not -4a + 1; polynomials in s keep their falling powers.
     if len(terms) == 2 and symbols and s not in symbols and _minus(first) and not _minus(last):
@@ -213,12 +227,19 @@ def _ordered_terms(x: Expr, ascending: bool) -> list[Expr]:
     return terms
 
 
+@lru_cache(maxsize=4096)
+def _symbols(x: Expr) -> frozenset[Expr]:
+    return frozenset(x.free_symbols)
+
+
 def _minus(term: Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0].is_extended_negative)
+    number = term.as_coeff_Mul()[0]
+    return bool(number.p < 0 if number.is_Rational else number.is_extended_negative)
 
 
-def _term_order(term: Expr, symbols: set[Expr], ascending: bool) -> tuple[Any, ...]:
-    own = term.free_symbols
+@lru_cache(maxsize=4096)
+def _term_order(term: Expr, symbols: frozenset[Expr], ascending: bool) -> tuple[Any, ...]:
+    own = _symbols(term)
     rest = term.as_coeff_Mul()[1]
     tie = (term.has(I), rest != 1, rest.sort_key())
     if s in symbols:
@@ -231,14 +252,14 @@ def _term_order(term: Expr, symbols: set[Expr], ascending: bool) -> tuple[Any, .
     return (not own, not names, names[:1], -_degree(term, own), names, tie)
 
 
-def _degree(term: Expr, symbols: set[Expr]) -> Rational:
+def _degree(term: Expr, symbols: Collection[Expr]) -> float:
     powers = (factor.as_base_exp() for factor in Mul.make_args(term))
-    return sum((n for base, n in powers if base in symbols and n.is_Rational), S.Zero)
+    return sum(n.p / n.q for base, n in powers if base in symbols and n.is_Rational)
 
 
 def _whole(n: int) -> str:
     """`str` refuses more than 4,300 digits, and an answer may have 10,000."""
-    return f"{Decimal(int(n)):f}"
+    return str(n) if n.bit_length() < 1000 else f"{Decimal(int(n)):f}"
 
 
 def _decimal(x: Expr, digits: int) -> str:

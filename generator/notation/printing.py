@@ -6,7 +6,8 @@ from typing import Any
 from sympy import Expr, MatrixBase, Symbol, oo
 
 from generator.core.intervals import EMPTY, REALS, Interval
-from generator.notation.formulas import LatexStyle, PlainStyle, formula
+from generator.core.matrices import rows
+from generator.notation.formulas import formula, latex_style, plain_style
 from generator.notation.values import Multiset, Points, Range, Special, Value
 
 _UNNAMED = Symbol("k")
@@ -14,7 +15,7 @@ _UNNAMED = Symbol("k")
 
 def plain(value: Value, unit: str = "j") -> str:
     """`unit` is the letter for the imaginary unit."""
-    style = PlainStyle(unit)
+    style = plain_style(unit)
 
     def show(x: Expr) -> str:
         return formula(x, style)
@@ -25,7 +26,7 @@ def plain(value: Value, unit: str = "j") -> str:
         case str():
             return str(value)
         case MatrixBase():
-            return f"[{', '.join(f'[{_listed(row, show)}]' for row in value.tolist())}]"
+            return f"[{', '.join(f'[{_listed(row, show)}]' for row in rows(value))}]"
         case Multiset():
             return f"{{{_listed(value, show)}}}"
         case Points():
@@ -39,14 +40,14 @@ def plain(value: Value, unit: str = "j") -> str:
 
 def latex(value: Value, unit: str = "j", *, ascending: bool = False) -> str:
     """Without dollar signs, and without words. `ascending` writes 1 + 2s for 2s + 1."""
-    style = LatexStyle(unit, ascending)
+    style = latex_style(unit, ascending)
 
     def show(x: Expr) -> str:
         return formula(x, style)
 
     match value:
         case MatrixBase():
-            cells = [" & ".join(map(show, row)) for row in value.tolist()]
+            cells = [" & ".join(map(show, row)) for row in rows(value)]
             # Stacked fractions touch unless the rows are set apart.
             gap = r" \\[3pt] " if any(r"\frac" in row for row in cells) else r" \\ "
             return rf"\begin{{bmatrix}} {gap.join(cells)} \end{{bmatrix}}"

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from sympy import Add, Expr, ImmutableMatrix, Integer
 
+from generator.core.matrices import from_entries
 from generator.notation.values import Kind, Vocabulary
 
 _WHOLE = r"(?:0|[1-9][0-9]{0,17})"
@@ -36,7 +37,7 @@ def _matrix(text: str) -> ImmutableMatrix | None:
     flat = [x for row in rows for x in row]
     if len(set(map(len, rows))) > 1 or not flat or not all(map(_INTEGER.fullmatch, flat)):
         return None
-    return ImmutableMatrix(len(rows), len(rows[0]), [Integer(int(x)) for x in flat])
+    return from_entries(len(rows), len(rows[0]), map(int, flat))
 
 
 def _polynomial(text: str, names: Mapping[str, Expr]) -> Expr | None:

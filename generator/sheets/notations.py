@@ -9,7 +9,7 @@ from jinja2.runtime import Context
 from sympy import Basic, Expr, Rational
 
 from generator.catalog import Templates
-from generator.core import linear, row_operations, structure, transfer
+from generator.core import linear, matrices, row_operations, structure, transfer
 from generator.core.conventions import Conventions
 from generator.core.symbols import s, t
 from generator.notation.printing import latex, plain
@@ -19,6 +19,8 @@ from generator.sheets.sandbox import WordingSandbox
 from generator.sheets.signal_filters import SIGNAL_FILTERS
 from generator.sheets.stability_filters import STABILITY_FILTERS
 
+_MATHEMATICS = (Basic, Multiset, Points, Range, tuple)
+
 
 class _Shared:
     """`shared.routh` is the macros of templates/shared/routh.md.j2."""
@@ -27,7 +29,12 @@ class _Shared:
         self._environment = environment
 
     def __getitem__(self, name: str) -> Any:
-        return self._environment.get_template(f"shared/{name}.md.j2").module
+        return shared_macros(self._environment, name)
+
+
+@lru_cache(maxsize=256)
+def shared_macros(environment: Environment, name: str) -> Any:
+    return environment.get_template(f"shared/{name}.md.j2").module
 
 
 @lru_cache(maxsize=16)
@@ -36,10 +43,12 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
 
     def tex(value: Any, ascending: bool = False) -> str:
         """What `<< value >>` prints: LaTeX for mathematics, and text as it is."""
-        if isinstance(value, Fraction):
-            value = Rational(value.numerator, value.denominator)
-        if isinstance(value, Basic | Multiset | Points | Range | tuple):
+        if type(value) is str:
+            return value
+        if isinstance(value, _MATHEMATICS):
             return latex(value, unit, ascending=ascending)
+        if isinstance(value, Fraction):
+            return latex(Rational(value.numerator, value.denominator))
         return value.value if isinstance(value, Special) else str(value)
 
     @pass_context  # or Jinja would also run it over the template's own text
@@ -67,7 +76,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         plain=lambda value: plain(value, unit),
         factored=lambda x: linear.factored(_mathematics(x)),
         expanded=lambda x: _mathematics(x).expand(),
-        rows=lambda M: _mathematics(M).tolist(),
+        rows=lambda M: list(map(list, matrices.rows(_mathematics(M)))),
         det=lambda M: linear.determinant(_mathematics(M)),
         inverse=lambda M: linear.inverse(_mathematics(M)),
         rank=lambda M: linear.rank(_mathematics(M)),

@@ -13,16 +13,24 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from sympy import Basic
 
 _TEXT_AND_LISTS = (str, list, tuple, dict, LoopContext)
+_SAFE: dict[tuple[type, str], bool] = {}
 
 
 class WordingSandbox(ImmutableSandboxedEnvironment):
     intercepted_binops = frozenset(("+", "-", "*", "/", "//", "%", "**"))
 
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        """Jinja's verdict, which is slow and depends on the object's class alone."""
+        key = type(obj), attr
+        if key not in _SAFE:
+            _SAFE[key] = super().is_safe_attribute(obj, attr, value)
+        return _SAFE[key]
+
     def is_safe_callable(self, obj: Any) -> bool:
         return (
             isinstance(obj, Macro)
             or isinstance(getattr(obj, "__self__", None), _TEXT_AND_LISTS)
-            or any(obj is offered for offered in self.globals.values())
+            or id(obj) in map(id, self.globals.values())
         )
 
     def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from sympy import Basic, Expr, Poly, Symbol
+from sympy import Basic, Expr, Symbol
 
-from generator.core import linear, numbers, routh, stability
+from generator.core import linear, numbers, rationals, routh, stability
 from generator.core.intervals import RealSet
 from generator.notation.values import Range
 
@@ -29,7 +29,7 @@ def _values_of(where: RealSet, parameter: Symbol) -> Range:
 
 
 def _real_roots(p: Expr, variable: Symbol) -> list[Expr]:
-    return numbers.real_roots(Poly(p, variable))
+    return numbers.real_roots(rationals.poly(p, variable))
 
 
 @lru_cache(maxsize=1024)

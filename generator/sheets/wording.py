@@ -24,10 +24,12 @@ from generator.catalog import DEFAULT_TEMPLATES, Templates, block_name
 from generator.errors import InputError
 from generator.families.mechanism import Problem
 from generator.notation.values import Kind, Multiset, Points, Range, Value, Vocabulary
-from generator.sheets.notations import environment
+from generator.sheets.notations import environment, shared_macros
 from generator.sheets.paper import Markdown, PartText, QuestionText
 
 _BOX_LINES = {Kind.MATRIX: 3, Kind.EXPRESSION: 2}
+
+_Ask = tuple[str, Kind, Markdown, tuple[Markdown, ...]]  # a part's name, kind, words and options
 
 
 @dataclass(frozen=True)
@@ -119,22 +121,28 @@ class Wording:
         self, number: int, points: Sequence[Fraction] | None = None, *, solutions: bool = False
     ) -> QuestionText:
         """The whole question. Without `points`, each part is worth its weight."""
-        parts = [self.problem.part(name) for name in self.parts]
-        worth = points or [part.points for part in parts]
+        worth = points or [self.problem.part(name).points for name in self.parts]
+        title, statement, conventions, asks = self._on_the_sheet
         texts = tuple(
             PartText(
                 part_label(number, i),
                 worth[i],
-                part.kind,
-                self.ask(part.name),
-                self.options(part.name),
-                _BOX_LINES.get(part.kind, 1),
-                self.solution(part.name) if solutions else "",
-                self.answer(part.name) if solutions else "",
+                kind,
+                ask,
+                options,
+                _BOX_LINES.get(kind, 1),
+                self.solution(name) if solutions else "",
+                self.answer(name) if solutions else "",
             )
-            for i, part in enumerate(parts)
+            for i, (name, kind, ask, options) in enumerate(asks)
         )
-        return QuestionText(number, self.title(), self.statement(), texts, self.conventions())
+        return QuestionText(number, title, statement, texts, conventions)
+
+    @cached_property
+    def _on_the_sheet(self) -> tuple[str, Markdown, tuple[Markdown, ...], list[_Ask]]:
+        """The solutions say all this again."""
+        asks = [(x, self.problem.part(x).kind, self.ask(x), self.options(x)) for x in self.parts]
+        return self.title(), self.statement(), self.conventions(), asks
 
     @cached_property
     def _environment(self) -> Environment:
@@ -167,7 +175,7 @@ class Wording:
 
     def _shared(self, file: str, macro: str, *arguments: object) -> str:
         with self._reporting():
-            module = self._environment.get_template(f"shared/{file}.md.j2").module
+            module = shared_macros(self._environment, file)
             return str(getattr(module, macro)(*arguments)).strip()
 
     def _option(self, part: str, option: str) -> Markdown:

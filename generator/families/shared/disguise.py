@@ -1,6 +1,7 @@
 """Hiding a known structure behind a small change of basis, in plain integers for speed."""
 
 from collections.abc import Iterable, Sequence
+from operator import mul
 from typing import Any
 
 from generator.families.mechanism import Stream
@@ -12,7 +13,7 @@ def multiply(first: Sequence[Sequence[int]], *others: Sequence[Sequence[int]]) -
     result = [list(row) for row in first]
     for other in others:
         columns = list(zip(*other, strict=True))
-        result = [[sum(map(int.__mul__, row, c)) for c in columns] for row in result]
+        result = [[sum(map(mul, row, c)) for c in columns] for row in result]
     return result
 
 

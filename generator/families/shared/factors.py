@@ -1,10 +1,11 @@
 """Polynomials with chosen roots, as lists of integers from the highest power down."""
 
+from flint import fmpz_mat
 from sympy import Expr, Integer
 
 from generator.core import linear
 from generator.families.mechanism import Stream
-from generator.families.shared.disguise import Rows, multiply
+from generator.families.shared.disguise import Rows
 
 Falling = list[int]
 
@@ -31,15 +32,8 @@ def with_roots(rng: Stream, left: int, right: int = 0, size: int = 3) -> Falling
 
 
 def characteristic(A: Rows) -> Falling:
-    """det(sI - A), by the Faddeev-LeVerrier recursion."""
-    n, p = len(A), [1]
-    M = [[0] * n for _ in A]
-    for step in range(1, n + 1):
-        for i in range(n):
-            M[i][i] += p[-1]
-        M = multiply(A, M)
-        p.append(-sum(M[i][i] for i in range(n)) // step)
-    return p
+    """det(sI - A)."""
+    return [int(c) for c in reversed(fmpz_mat(A).charpoly().coeffs())]
 
 
 def in_s(p: Falling) -> Expr:

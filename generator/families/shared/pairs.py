@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 from typing import Any
 
+from flint import fmpz_mat
 from sympy import Expr, Symbol
 
-from generator.core import canonical, linear
+from generator.core import linear
+from generator.core.matrices import from_rows
 from generator.core.structure import controllability_matrix, rank_lost_for
 from generator.families.mechanism import Matrix, Stream, ensure
 from generator.families.shared.disguise import Rows, largest, multiply, sparse, unimodular
+from generator.families.shared.factors import characteristic
 
 k = Symbol("k")
 
@@ -25,13 +28,19 @@ def pair_of_rank(rng: Stream, n: int, rank: int, inputs: int = 1) -> tuple[Matri
     A, B = multiply(P, A, P_inverse), multiply(P, B)
     ensure(largest(A) <= 5 and largest(B) <= 3 and all(map(any, zip(*B, strict=True))))
     ensure(n <= sum(x != 0 for row in A for x in row) <= max(4, n * n - n + 1))
-    pair = Matrix(A), Matrix(B)
-    Kc = controllability_matrix(*pair)
-    ensure(largest(Kc) <= 20 and linear.rank(Kc) == rank)
+    Kc = _controllability(A, B)
+    ensure(largest(Kc) <= 20 and fmpz_mat(Kc).rank() == rank)
     # A zero row or column would give the answer away without any work.
-    ensure(all(map(any, Kc.tolist())) and all(map(any, Kc.T.tolist())))
-    ensure(inputs == 1 or rank == 1 or linear.rank(pair[1]) == inputs)
-    return pair
+    ensure(all(map(any, Kc)) and all(map(any, zip(*Kc, strict=True))))
+    ensure(inputs == 1 or rank == 1 or fmpz_mat(B).rank() == inputs)
+    return from_rows(A), from_rows(B)
+
+
+def _controllability(A: Rows, B: Rows) -> Rows:
+    blocks = [B]
+    for _ in A[1:]:
+        blocks.append(multiply(A, blocks[-1]))
+    return [[x for block in blocks for x in block[i]] for i in range(len(A))]
 
 
 def pair_with_parameter(rng: Stream, n: int, losses: int) -> tuple[Matrix, Matrix]:
@@ -97,19 +106,21 @@ def system_near_companion(rng: Stream, n: int) -> tuple[Matrix, Matrix, Matrix]:
     ensure(largest(rows) <= (9 if n == 2 else 6) and sum(map(bool, output[0])) >= 2)
     # Of order 2 and with a unit B, one student's Kc would be a slip away from the next one's.
     ensure(largest(column) <= 4 and (n > 2 or all(x for (x,) in column)))
-    A, B = Matrix(rows), Matrix(column)
-    a = canonical.rising(linear.characteristic_polynomial(A), n)
+    a = characteristic(rows)[:0:-1]
     # With zeros or a symmetry among the coefficients, the usual slips would not show.
     ensure(largest(a) <= 9 and a.count(0) <= n // 3 and a != a[::-1])
-    A_hat = canonical.companion_matrix([-x for x in a], "last-row")
-    Kc = controllability_matrix(A, B)
-    Kc_hat = controllability_matrix(A_hat, canonical.input_vector(n, "last-row"))
+    A_hat = [[int(m == i + 1) for m in range(n)] for i in range(n - 1)] + [[-x for x in a]]
+    Kc, Kc_hat = _controllability(rows, column), _controllability(A_hat, [[0]] * (n - 1) + [[1]])
     ensure(largest(Kc) <= 20 and largest(Kc_hat) <= 30)
-    T = Kc_hat * linear.inverse(Kc)
-    T_inverse = linear.inverse(T)
-    ensure(largest(T, T_inverse, Matrix(output) * T_inverse) <= 12 and T_inverse != T)
-    ensure(sum(map(bool, T)) > n + (n > 2))
-    return A, B, Matrix(output)
+    T, T_inverse = multiply(Kc_hat, _inverse(Kc)), multiply(Kc, _inverse(Kc_hat))
+    ensure(largest(T, T_inverse, multiply(output, T_inverse)) <= 12 and T_inverse != T)
+    ensure(sum(x != 0 for row in T for x in row) > n + (n > 2))
+    return from_rows(rows), from_rows(column), from_rows(output)
+
+
+def _inverse(M: Rows) -> Rows:
+    """Of a matrix whose determinant is ±1."""
+    return [[int(x) for x in row] for row in fmpz_mat(M).inv().tolist()]
 
 
 def _within_blocks(rng: Stream, n: int) -> tuple[Rows, Rows]:

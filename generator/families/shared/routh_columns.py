@@ -1,17 +1,15 @@
 """What the families on Routh's criterion share: the polynomial, and slips in its first column."""
 
-from collections.abc import Callable
-from itertools import zip_longest
+from collections.abc import Iterator, Sequence
+from math import gcd, lcm
 
-from sympy import Expr, Poly, Rational, cancel, gcd_list, lcm_list, together
+from sympy import Expr, Rational, S, denom, together
 
 from generator.core import linear, routh
 from generator.core.symbols import s
 from generator.errors import InputError
-from generator.families.mechanism import HALF, QUARTER, Matrix, Part
+from generator.families.mechanism import HALF, QUARTER, Matrix, Part, Same
 from generator.families.mechanism.given import LARGEST_ORDER
-
-Entries = list[Expr]
 
 
 def require_one_of(A: Matrix | None, polynomial: Expr | None) -> None:
@@ -24,7 +22,7 @@ def require_one_of(A: Matrix | None, polynomial: Expr | None) -> None:
 
 
 def require_polynomial(p: Expr) -> None:
-    if not p.is_polynomial(s) or not 1 <= Poly(p, s).degree() <= LARGEST_ORDER:
+    if not p.is_polynomial(s) or not 1 <= len(linear.coefficients(p)) - 1 <= LARGEST_ORDER:
         raise InputError(
             f"`polynomial` must be a polynomial in s of degree 1 to {LARGEST_ORDER}, "
             "such as s^3 + 2s^2 + s + 1"
@@ -45,8 +43,9 @@ def add_mistakes(first_column: Part) -> None:
         return [(i, 0) for i in range(rows) if i in (0, 1, last)]
 
     @first_column.mistake("minus-dropped", credit=QUARTER)
-    def without_the_minus(characteristic_polynomial: Expr) -> Matrix:
-        return _column(characteristic_polynomial, lambda row, _: [-x for x in row])
+    def without_the_minus(first_column: Matrix) -> Matrix:
+        """A row takes on any factor of the row two above it, so the signs change in pairs."""
+        return Matrix([x * (-1) ** (i // 2) for i, x in enumerate(first_column)])
 
     @first_column.mistake("not-padded", credit=QUARTER)
     def without_the_zeros(characteristic_polynomial: Expr) -> Matrix:
@@ -54,47 +53,48 @@ def add_mistakes(first_column: Part) -> None:
         return Matrix(routh.first_column(linear.from_coefficients(present)))
 
     @first_column.mistake("rows-rescaled", credit=HALF)
-    def rescaled(characteristic_polynomial: Expr) -> list[Matrix]:
-        p = characteristic_polynomial
-        return [
-            _column(p, lambda row, pivot: [x * pivot for x in row]),
-            _column(p, lambda row, _: _without_fractions(row)),
-            _column(p, lambda row, _: _smallest(row)),
-            _column(p, lambda row, _: _smallest(row), start=_smallest),
-        ]
+    def rescaled(
+        answer: Matrix, same: Same, characteristic_polynomial: Expr, first_column: Matrix
+    ) -> bool:
+        rows = [row.computed for row in routh.table(characteristic_polynomial)]
+        return answer.shape == first_column.shape and _is_rescaled(answer.flat(), rows, same)
 
     @first_column.mistake("past-the-zero", credit=HALF)
-    def continued(characteristic_polynomial: Expr, first_column: Matrix) -> Matrix:
-        rows = routh.table(characteristic_polynomial)
-        return Matrix([row.entries[0] for row in rows]) if first_column[-1] == 0 else first_column
+    def continued(
+        answer: Matrix, same: Same, characteristic_polynomial: Expr, first_column: Matrix
+    ) -> bool:
+        """Books go on in different ways, so only the entries down to the zero are held to ours."""
+        rows, zero = routh.table(characteristic_polynomial), first_column.rows - 1
+        return (
+            first_column[zero] == 0
+            and answer.shape == (len(rows), 1)
+            and all(map(same, answer[:zero], first_column))
+            and any(same(answer[zero], x) for x in (S.Zero, rows[zero].entries[0]))
+        )
 
 
-def _column(
-    p: Expr,
-    spoil: Callable[[Entries, Expr], Entries],
-    start: Callable[[Entries], Entries] = list,
-) -> Matrix:
-    """The first column, when each row that the rule gives is spoilt before it is used."""
-    falling = linear.coefficients(p)
-    h, k = start(falling[::2]), start(falling[1::2])
-    column = [h[0], k[0]]
-    while len(column) < len(falling) and k[0] != 0:
-        row = [cancel(a - h[0] * b / k[0]) for a, b in zip_longest(h[1:], k[1:], fillvalue=0)]
-        h, k = k, [cancel(x) for x in spoil(row, k[0])]
-        column.append(k[0])
-    return Matrix(column)
+def _is_rescaled(column: Sequence[Expr], rows: Sequence[Sequence[Expr]], same: Same) -> bool:
+    """Whether the rule gives this column, if each row may be tidied, on the way or at the end."""
+    factors = [S.One, S.One]
+    for i, (entry, row) in enumerate(zip(column, rows, strict=False)):
+        carried, pivot = factors[-2], factors[-1] * rows[i - 1][0] if i > 1 else S.One
+        on_the_way = (carried * x for x in _tidying([carried * x for x in row], pivot))
+        possible = dict.fromkeys((*on_the_way, *_tidying(row, pivot)))
+        factor = next((x for x in possible if same(x * row[0], entry)), None)
+        if factor is None:
+            return False
+        factors.append(factor)
+    return True
 
 
-def _contents(row: Entries) -> list[Rational]:
-    return [together(x).as_content_primitive()[0] for x in row if x != 0] or [Rational(1)]
-
-
-def _without_fractions(row: Entries) -> Entries:
-    scale = lcm_list([c.q for c in _contents(row)])
-    return [x * scale for x in row]
-
-
-def _smallest(row: Entries) -> Entries:
-    """Divided by their common factor. Nobody does that to a row of one entry."""
-    scale = abs(gcd_list(_contents(row)))
-    return [x / scale for x in row] if len(row) > 1 else _without_fractions(row)
+def _tidying(row: Sequence[Expr], pivot: Expr) -> Iterator[Expr]:
+    """What people multiply a row by. Any positive factor would let a column of signs pass."""
+    yield from (S.One, pivot)
+    if pivot.is_number:
+        yield abs(pivot)
+    entries = [together(x) for x in row if x != 0] or [S.One]
+    contents = [x.as_content_primitive()[0] for x in entries]
+    whole = Rational(lcm(*(c.q for c in contents)))
+    yield from (whole, denom(entries[0]))
+    if len(row) > 1 or not row[0].is_number:
+        yield whole / gcd(*(c.p for c in contents))

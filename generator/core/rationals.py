@@ -1,0 +1,121 @@
+"""Rational numbers, and polynomials and fractions of them in one symbol, as flint holds them.
+
+Nearly all of an exam is made of these, and flint is a hundred times quicker at them than sympy.
+Each function falls back on sympy, or gives None, for anything else.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+from sympy import QQ, ZZ, Add, Expr, Integer, Mul, Poly, Rational, Symbol, construct_domain
+from sympy.polys.polyclasses import DMP
+
+_ONE, _VARIABLE = fmpq_poly([1]), fmpq_poly([0, 1])
+
+
+def to_flint(x: Rational) -> fmpq:
+    return fmpq(x.p, x.q)
+
+
+def to_sympy(x: fmpq) -> Rational:
+    return Integer(int(x.p)) if x.q == 1 else Rational(int(x.p), int(x.q))
+
+
+def polynomial(p: Expr, x: Symbol) -> fmpq_poly | None:
+    if p.is_Rational:
+        return fmpq_poly([p.p], p.q)
+    if p.is_Symbol:
+        return _VARIABLE if p == x else None
+    if p.is_Pow and p.exp.is_Integer and p.exp.p > 0:
+        base = polynomial(p.base, x)
+        return None if base is None else base**p.exp.p
+    if not (p.is_Add or p.is_Mul):
+        return None
+    total = None
+    for argument in p.args:
+        if (q := polynomial(argument, x)) is None:
+            return None
+        total = q if total is None else total + q if p.is_Add else total * q
+    return total
+
+
+def fraction(f: Expr, x: Symbol) -> tuple[fmpq_poly, fmpq_poly] | None:
+    """Above and below the line, with nothing cancelled, if f has one line at most."""
+    top = bottom = _ONE
+    for factor in Mul.make_args(f):
+        below = factor.is_Pow and factor.exp.is_Integer and factor.exp.p < 0
+        if (p := polynomial(factor.base if below else factor, x)) is None:
+            return None
+        top, bottom = (top, bottom * p**-factor.exp.p) if below else (top * p, bottom)
+    return top, bottom
+
+
+def expression(p: fmpq_poly, x: Symbol) -> Expr:
+    return Add(*(to_sympy(c) * x**i for i, c in enumerate(p.coeffs()) if c))
+
+
+def poly_of(p: fmpq_poly, x: Symbol) -> Poly:
+    falling = p.coeffs()[::-1]
+    if p.denom() == 1:
+        return Poly.new(DMP([ZZ(int(c.p)) for c in falling], ZZ), x)
+    return Poly.new(DMP([QQ(int(c.p), int(c.q)) for c in falling], QQ), x)
+
+
+def poly(p: Expr, x: Expr, **options: bool) -> Poly:
+    """`Poly(p, x, **options)`."""
+    quick = polynomial(p, x) if x.is_Symbol else None
+    return Poly(p, x, **options) if quick is None else poly_of(quick, x)
+
+
+@dataclass(frozen=True)
+class Quotient:
+    """Of two coprime polynomials, the lower one monic."""
+
+    top: fmpq_poly
+    bottom: fmpq_poly
+
+    @classmethod
+    def lowest(cls, top: fmpq_poly, bottom: fmpq_poly) -> "Quotient":
+        common = top.gcd(bottom) * bottom.leading_coefficient()
+        return cls(top // common, bottom // common)
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __add__(self, other: "Quotient") -> "Quotient":
+        top = self.top * other.bottom + other.top * self.bottom
+        return self.lowest(top, self.bottom * other.bottom)
+
+    def __neg__(self) -> "Quotient":
+        return Quotient(-self.top, self.bottom)
+
+    def __sub__(self, other: "Quotient") -> "Quotient":
+        return self + -other
+
+    def __mul__(self, other: "Quotient | int") -> "Quotient":
+        if isinstance(other, int):
+            other = Quotient(_ONE * other, _ONE)
+        return self.lowest(self.top * other.top, self.bottom * other.bottom)
+
+    def __truediv__(self, other: "Quotient") -> "Quotient":
+        return self.lowest(self.top * other.bottom, self.bottom * other.top)
+
+    def expression(self, x: Symbol) -> Expr:
+        """With the smallest whole coefficients."""
+        scale = self.top.denom().lcm(self.bottom.denom())
+        return expression(self.top * scale, x) / expression(self.bottom * scale, x)
+
+
+def in_a_field(values: Sequence[Expr]) -> tuple[list[Any], Callable[[Any], Expr]]:
+    """The values in a form that is quick to divide and to test for zero, and the way back."""
+    if all(x.is_Rational for x in values):
+        return list(map(to_flint, values)), to_sympy
+    for x in next(value for value in values if not value.is_Rational).free_symbols:
+        found = [p for value in values if (p := polynomial(value, x)) is not None]
+        if len(found) == len(values):
+            return [Quotient(p, _ONE) for p in found], partial(Quotient.expression, x=x)
+    field, elements = construct_domain(values, field=True, extension=True)
+    return elements, field.to_sympy
