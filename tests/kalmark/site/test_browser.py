@@ -74,8 +74,8 @@ def test_from_a_topic_through_a_wrong_answer_to_the_solution(page):
     page.goto("/")
     page.get_by_role("link", name="Stability with a parameter, easy").click()
     page.wait_for_url(re.compile(r"/practice/routh-parameter/easy/\d+$"))
-    page.goto("/practice/routh-parameter/easy/5")  # the same one in every run
-    [exercise] = Library(plain_course()).sheet(Address("practice", "routh-parameter", 5, "easy"))
+    page.goto("/practice/routh-parameter/easy/4")  # the same one in every run
+    [exercise] = Library(plain_course()).sheet(Address("practice", "routh-parameter", 4, "easy"))
     last = exercise.item.parts[-1]
     field, part = page.get_by_label(f"answer to {last.label}"), page.locator(f"#part-{last.label}")
 
