@@ -30,7 +30,8 @@ class Plant:
     # The equilibria, as formulas that hold for a small positive input u.
     rest: tuple[Point, ...] = ()
     linear: bool = True
-    names: tuple[str, ...] = ()  # the physical ones of the input, and then of the states
+    # The physical names of the input and the states; none for p or θ, which a dot would change.
+    names: tuple[str, ...] = ()
 
     @cached_property
     def f(self) -> tuple[Expr, ...]:
@@ -126,7 +127,7 @@ PLANTS = {
             "acceleration": _force / M,
         },
         ((u / K, S.Zero),),
-        names=("F", "p"),
+        names=("F",),
     ),
     "pendulum": Plant(
         (m, l, g, D),
@@ -140,7 +141,7 @@ PLANTS = {
         },
         ((_lean, S.Zero), (pi - _lean, S.Zero)),
         linear=False,
-        names=("tau", "theta"),
+        names=("tau",),
     ),
 }
 

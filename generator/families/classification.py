@@ -94,7 +94,7 @@ def all_the_equations(f: Functions, g: Functions) -> int:
     Kind.CHOICE,
     options=(
         Option("SISO", ("single input single output",)),
-        Option("MIMO", ("multiple input multiple output", "not SISO")),
+        Option("MIMO", ("multiple input multiple output", "not SISO", "MISO", "SIMO")),
     ),
     when=lambda f, g, inputs: any(x.has(*inputs) for x in (*f, *g)),
 )
@@ -122,7 +122,7 @@ def with_the_varying_ones(equations: list[Equation]) -> tuple[int, ...]:
     return tuple(e.number for e in equations if e.nonlinear or e.varying)
 
 
-@family.part(Kind.CHOICE, options=_yes_no(("linear",), ("nonlinear", "non linear")))
+@family.part(Kind.CHOICE, options=_yes_no(("linear",), ("nonlinear", "non linear", "affine", "NL")))
 def linear(nonlinear_equations: Multiset) -> bool:
     return not nonlinear_equations
 
@@ -145,7 +145,8 @@ def varying_equations(equations: list[Equation]) -> list[int]:
 @family.part(
     Kind.CHOICE,
     options=_yes_no(
-        ("time invariant", "invariant", "stationary"), ("time varying", "time variant", "varying")
+        ("time invariant", "invariant", "stationary", "TI"),
+        ("time varying", "time variant", "varying", "variant", "TV"),
     ),
 )
 def time_invariant(varying_equations: Multiset) -> bool:

@@ -41,9 +41,12 @@ family = Family(
 )
 
 HOW_MANY = (
-    Option("none", ("0", "zero", "no equilibrium", "no equilibria")),
-    Option("exactly one", ("1", "one", "unique", "only one", "a single one")),
-    Option("infinitely many", ("infinite", "infinity", "inf", "∞")),
+    Option("none", ("0", "zero", "no equilibrium", "no equilibria", "no solution")),
+    Option("exactly one", ("1", "one", "unique", "only one", "a single one", "one equilibrium")),
+    Option(
+        "infinitely many",
+        ("infinite", "infinity", "inf", "∞", "infinite equilibria", "infinitely many solutions"),
+    ),
 )
 
 

@@ -112,6 +112,12 @@ def _names(model: Plant) -> dict[str, Expr]:
     return named | dict.fromkeys(("u", "ū", "ubar", "u_bar"), input_symbol)
 
 
+def _with_the_sheets_names(model: Plant) -> dict[str, Expr]:
+    """Without them, the current i would be read as the imaginary unit."""
+    meanings = (input_symbol, *states(len(model.f)))
+    return _names(model) | dict(zip(model.names, meanings, strict=False))
+
+
 def _equation(name: str, points: int, law: Any) -> Part:
     """`law` picks this part's right-hand side, in the plant's own constants."""
 
@@ -120,7 +126,9 @@ def _equation(name: str, points: int, law: Any) -> Part:
             raise NotApplicable
         return expand(side.xreplace(known))
 
-    part = family.part(Kind.EXPRESSION, points, name=name, aliases=_names)(with_values)
+    part = family.part(Kind.EXPRESSION, points, name=name, aliases=_with_the_sheets_names)(
+        with_values
+    )
 
     @part.mistake("values-not-used", credit=HALF)
     def in_symbols(model: Plant, measured: str) -> Expr:

@@ -5,7 +5,7 @@ Givens: `polynomial` is in s, with real numbers as its coefficients.
 
 from typing import Any
 
-from sympy import Expr, Poly
+from sympy import Expr, Poly, S
 
 from generator.core import linear, routh
 from generator.core.numbers import sign
@@ -39,7 +39,12 @@ def characteristic_polynomial(polynomial: Expr) -> Expr:
     return routh_columns.collected(polynomial)
 
 
-@family.part(Kind.MATRIX, points=4)
+def _zero_pivot() -> dict[str, Expr]:
+    """Many books write ε in its place."""
+    return dict.fromkeys(("epsilon", "eps"), S.Zero)
+
+
+@family.part(Kind.MATRIX, points=4, aliases=_zero_pivot)
 def first_column(characteristic_polynomial: Expr) -> Matrix:
     return Matrix(routh.first_column(characteristic_polynomial))
 
@@ -75,7 +80,11 @@ def counts(first_column: Matrix, characteristic_polynomial: Expr) -> RootCounts:
     return RootCounts(n - right, 0, right)
 
 
-@family.part(Kind.NUMBER, points=2)
+def _no_roots() -> dict[str, Expr]:
+    return {"none": S.Zero}
+
+
+@family.part(Kind.NUMBER, points=2, aliases=_no_roots)
 def rhp(counts: RootCounts) -> int:
     return counts.right
 
@@ -90,7 +99,7 @@ def with_those_on_the_axis(counts: RootCounts) -> int:
     return counts.right + counts.axis
 
 
-@family.part(Kind.NUMBER, points=2)
+@family.part(Kind.NUMBER, points=2, aliases=_no_roots)
 def axis(counts: RootCounts) -> int:
     return counts.axis
 

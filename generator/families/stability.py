@@ -1,7 +1,7 @@
 """Eigenvalues, their two multiplicities, and the stability of a linear system.
 
 Givens: `A` is a square matrix of real numbers. The multiplicities asked for are those of the
-eigenvalue that repeats most.
+eigenvalue that occurs most often, and in a tie of the one furthest to the right.
 """
 
 from collections import Counter

@@ -17,6 +17,7 @@ from generator.families.mechanism import (
     Kind,
     Level,
     Matrix,
+    Multiset,
     NotApplicable,
     Option,
     Stream,
@@ -150,6 +151,12 @@ def failing_powers(characteristic_polynomial: Expr) -> list[int]:
     """Those whose coefficient is zero, or differs in sign from the leading one."""
     signs = [sign(c) for c in linear.coefficients(characteristic_polynomial)]
     return [len(signs) - 1 - i for i, way in enumerate(signs) if way != signs[0]]
+
+
+@failing_powers.accepts
+def as_powers_of_s(answer: Multiset, failing_powers: Multiset) -> bool:
+    """A lone 1 is an exponent, and not s⁰."""
+    return any(x.has(s) for x in answer) and set(answer) == {s**m for m in failing_powers}
 
 
 @failing_powers.mistake("missing-power")

@@ -23,7 +23,7 @@ MOST_ITEMS = 200
 _NAME = r"(?<![^\W\d])[^\W\d_]{1,12}"
 _INDEX = r"[*']?(?:_?[a-z]{0,2}\d{1,2}(?:[,/]_?\d){0,7}|_[a-z]{1,3})?[*']?"
 ITALIAN = r"(?<=[\dj)\]] ){}(?= [-±]?[\w(\[√])"  # e is `and`, and o is `or`
-_FILLERS = "only|at|both|for|when|if"
+_FILLERS = r"only|at|both|for|when|if|eq(?:n|uation)?s?\.?(?= ?\(?\d)"
 PHRASES = {
     "filler": rf"{WRAPPERS}|{TRANSPOSED}|(?<=[\])])'|(?<![a-z])(?:{_FILLERS})(?![a-z])",
     "and": r"(?<![a-z])(?:and|or)(?![a-z])|[∨∧∪]|" + ITALIAN.format("[eo]"),
@@ -51,12 +51,15 @@ _MULTIPLICITY = (
     r"|(?<=[\dI)]): [1-9])(?= *(?:[,;}\]\n]|and|$))"
 )
 _UNIT = re.compile(r"(?<=[\d)])(?: s| ?(?:secs?|seconds?|rad/s(?:ec)?))(?= *(?:[,;}\]]|and|$))")
+_NUMBERED = re.compile(r"(?:\(\d+\) *){2,}")  # (1) (3), as equations are cited
 _DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
 
 
 def read_multiset(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
     if _UNIT.search(source.text) and doubts.choose("unit", False):  # 3 s may be three seconds
         source = source.sub(_UNIT, lambda _: "")
+    if _NUMBERED.fullmatch(source.text) and doubts.choose("numbered", True):
+        source = source.sub(re.compile(r"\)(?= *\()"), lambda _: "),")
     tokens = nest(plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts))
     trees = tuple(_items(tokens, doubts))
     return as_typed(Multiset(tuple(Limits().values(trees))), trees)

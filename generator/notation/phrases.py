@@ -55,6 +55,7 @@ _ALL = re.compile(
     r"|i?r|(?:the )?real(?:s| numbers| line)|always(?: stable)?|everywhere|anything|sempre"
     rf"|{_LETTER} (?:is )?(?:arbitrary|real|free)"
 )
+_EACH = re.compile(rf"(?:both|all)(?: of them|(?: the)? {_NOUN})?", re.IGNORECASE)
 _LABEL = re.compile(r"^[^=:<>!,;]{1,40}[=:] ?")
 _LEAD_IN = re.compile(
     rf"(?:the )?(?:(?:{_NOUN}|answer|result|rank|order|dimension|type)"
@@ -95,7 +96,9 @@ def in_words(kind: Kind, text: str, vocabulary: Vocabulary) -> Value | None:
     if _NONE.fullmatch(words) or _says_why_none(kind, words):
         if kind is Kind.RANGE:
             return Range(vocabulary.variable, EMPTY)
-        return Special.NONE if not listed else Multiset() if kind is Kind.MULTISET else Points()
+        if listed:
+            return Multiset() if kind is Kind.MULTISET else Points()
+        return (vocabulary.symbols or {}).get("none", Special.NONE)  # of a count, it is 0
     if _MANY.fullmatch(words) or ((words == "infinite" or listed) and _INFINITE.fullmatch(words)):
         return Special.INFINITELY_MANY
     if kind is Kind.RANGE and _ALL.fullmatch(words):
@@ -111,6 +114,11 @@ def in_words(kind: Kind, text: str, vocabulary: Vocabulary) -> Value | None:
 def _says_why_none(kind: Kind, words: str) -> bool:
     why = kind in _WHY_NONE and re.fullmatch(rf"(?:none(?:, ?| \())?{_WHY_NONE[kind]}\)?", words)
     return bool(why or _NONE_BECAUSE.fullmatch(words))
+
+
+def points_back(kind: Kind, text: str) -> bool:
+    """Whether a list is given as `both` or `all`, which may mean the items of another."""
+    return kind in (Kind.MULTISET, Kind.POINTS) and bool(_EACH.fullmatch(text.strip()))
 
 
 def without_prose(kind: Kind, source: Source) -> Source:

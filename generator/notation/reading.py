@@ -16,7 +16,7 @@ from generator.notation.doubts import Doubts, ways
 from generator.notation.limits import CHARACTERS, PAST_A_LIMIT
 from generator.notation.lists import read_multiset
 from generator.notation.matrices import read_matrix
-from generator.notation.phrases import check_undamaged, in_words, without_prose
+from generator.notation.phrases import check_undamaged, in_words, points_back, without_prose
 from generator.notation.points import read_points
 from generator.notation.printing import plain
 from generator.notation.ranges import is_true, read_range
@@ -26,7 +26,7 @@ from generator.notation.spelling import Source, respelt
 from generator.notation.trees import Node, decimals, tree_of, uncancelled, walk
 from generator.notation.typed import Reading
 from generator.notation.unreadable import Unreadable, printable
-from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
+from generator.notation.values import OPEN_VOCABULARY, Kind, Special, Vocabulary
 
 __all__ = ["Reading", "Unreadable", "holds", "is_blank", "options_for", "read", "read_given"]
 
@@ -144,6 +144,9 @@ def _readings(
             yield Reading(read_choice(text, vocabulary.options))
             return
         source = respelt(text)
+        if points_back(kind, source.text):
+            yield Reading(Special.INFINITELY_MANY, far_fetched=True)
+            return
         if (worded := in_words(kind, source.text, vocabulary)) is not None:
             yield Reading(worded)
             return

@@ -76,7 +76,10 @@ def _in_words(key: Value, value: Value) -> Sameness:
     if a == b:
         return Sameness.SAME
     # Whether "infinite" says that a limit does not exist is for a person to judge.
-    unbounded = any(isinstance(x, Expr) and infinite_sign(tree_of(x)) for x in (key, value))
+    lone = (flat(x) for x in (key, value) if isinstance(x, Expr))  # perhaps in a 1x1 matrix
+    unbounded = any(len(x) == 1 and infinite_sign(tree_of(x[0])) for x in lone)
+    if unbounded and a is Special.INFINITELY_MANY:
+        return Sameness.SAME
     return Sameness.UNDECIDED if unbounded else Sameness.DIFFERENT
 
 

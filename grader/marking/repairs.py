@@ -4,6 +4,8 @@ A repair never earns a mark. If it gives the key, a person decides.
 """
 
 import re
+from functools import reduce
+from itertools import combinations
 
 from generator.notation.values import Kind
 
@@ -17,6 +19,9 @@ _ANY_KIND = (
 _BY_KIND = {
     Kind.MULTISET: ((r" / ", ", "),),
 }
+# Before a letter or a bracket, or before a signed term with a letter in it.
+_INNER_SPACE = re.compile(r"(?<=[\w)]) (?=[^\W\d]|\(|[-+−][\d./]* ?\*?[^\W\d])")
+_MOST_SPACES = 4
 
 
 def repairs(kind: Kind, text: str) -> list[str]:
@@ -25,4 +30,15 @@ def repairs(kind: Kind, text: str) -> list[str]:
     for pattern, mended in (*_ANY_KIND, *_BY_KIND.get(kind, ())):
         found.append(re.sub(pattern, mended, text))
         together = re.sub(pattern, mended, together)
+    if kind is Kind.MATRIX:
+        found += _closed_up(text)
     return [x for x in dict.fromkeys((*found, together)) if x != text]
+
+
+def _closed_up(text: str) -> list[str]:
+    """Spaces that part entries in one place, and lie inside an entry in another: [1 -4a 2 a]."""
+    spaces = [found.span() for found in _INNER_SPACE.finditer(text)]
+    if len(spaces) > _MOST_SPACES:
+        return []
+    ways = (way for count in (1, 2) for way in combinations(reversed(spaces), count))
+    return [reduce(lambda x, span: x[: span[0]] + x[span[1] :], way, text) for way in ways]

@@ -22,7 +22,17 @@ STABLE = Option(
 UNSTABLE = Option(stability.UNSTABLE, ("not stable", "instable", "instabile"))
 INCONCLUSIVE = Option(
     stability.INCONCLUSIVE,
-    ("no conclusion", "nothing can be concluded", "cannot tell", "undecided", "undetermined"),
+    (
+        "no conclusion",
+        "nothing",
+        "nothing can be concluded",
+        "nothing can be said",
+        "no information",
+        "not applicable",
+        "cannot tell",
+        "undecided",
+        "undetermined",
+    ),
 )
 
 OF_A_LINEAR_SYSTEM = (ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE)
