@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 from jinja2 import Environment, TemplateError, TemplateSyntaxError, pass_context
+from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from generator.catalog import Templates
 from generator.errors import InputError
 from generator.sheets import markup
-from generator.sheets.paper import Layout, Markdown, Paper
+from generator.sheets.markup.writing import Writer, convert
+from generator.sheets.paper import Layout, Paper, PartText, QuestionText
 from generator.sheets.text import latex, typst
 
 
@@ -21,18 +23,27 @@ class Language:
     folder: str  # of its templates
     suffix: str
     escaped: Callable[[str], str]
-    converted: Callable[[Markdown, bool], str]
+    writer: Writer
 
 
-LATEX = Language("latex", "tex", latex.escaped, markup.to_latex)
-TYPST = Language("typst", "typ", typst.escaped, markup.to_typst)
+LATEX = Language("latex", "tex", latex.escaped, markup.LATEX)
+TYPST = Language("typst", "typ", typst.escaped, markup.TYPST)
 
 _LOGOS = {b"\x89PNG\r\n\x1a\n": "logo.png", b"\xff\xd8\xff": "logo.jpg"}
+_FIELDS = {kind: {x.name for x in fields(kind)} for kind in (Paper, QuestionText, PartText)}
 _LINE = 85  # characters
 
 
 class _Source(str):
     """Already in the language. Every other string that a template prints is escaped."""
+
+
+class _Sandbox(ImmutableSandboxedEnvironment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """A paper's own fields need none of the sandbox's slow tests."""
+        if attribute in _FIELDS.get(type(obj), ()):
+            return getattr(obj, attribute)
+        return super().getattr(obj, attribute)
 
 
 def preamble(language: Language, layout: Layout, templates: Templates) -> str:
@@ -86,10 +97,10 @@ def _environment(language: Language, templates: Templates) -> Environment:
         written = (sources[p] if i % 2 else language.escaped(p) for i, p in enumerate(pieces))
         return _Source("".join(written))
 
-    env = templates.environment(finalize)
+    env = templates.environment(finalize, _Sandbox)
     env.filters.update(
-        markdown=lambda text: _Source(language.converted(text, False)),
-        phrase=lambda text: _Source(language.converted(text, True)),
+        markdown=lambda text, leads=False: _Source(convert(text, language.writer, False, leads)),
+        phrase=lambda text: _Source(convert(text, language.writer, True)),
         source=_Source,
         letter=lambda index: chr(ord("a") + index),
     )

@@ -26,6 +26,7 @@ _SETTINGS = {
     "max_print_line": "1000",
     "SOURCE_DATE_EPOCH": "0",
 }
+_HASTE = r"\pdfcompresslevel=2 \pdfobjcompresslevel=0 "  # fonts, not pages, make up a file's size
 _PAPER_ENDS = "End of a paper of this run."
 _DIVIDER = rf"\clearpage{{\pdfpagewidth={DIVIDER}bp \pdfpageheight={DIVIDER}bp \shipout\null}}"
 _OVERFULL = re.compile(r"^Overfull \\[hv]box \(([\d.]+)pt too (\w+)\)", re.M)
@@ -42,7 +43,7 @@ def compile_run(
     pieces = [f"{body}\n{_DIVIDER}\\wlog{{{_PAPER_ENDS}}}\n" for body in bodies]
     with TemporaryDirectory(prefix="kalmark-") as name:
         folder = Path(name)
-        source = document(preamble, "".join(pieces)).encode()
+        source = document(_HASTE + preamble, "".join(pieces)).encode()
         for file, content in {**files, "run.tex": source}.items():
             (folder / file).write_bytes(content)
         succeeded = _run(folder, PATIENCE + len(bodies))

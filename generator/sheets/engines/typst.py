@@ -1,78 +1,110 @@
 """Running the embedded Typst, in an empty folder and with its own fonts alone."""
 
+import json
+import os
+import re
+import subprocess
+import sys
 from collections.abc import Mapping, Sequence
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import typst
-
 from generator.errors import InputError
 from generator.sheets.engines.pdf import DIVIDER
+from generator.sheets.maths.vocabulary import LEAVES
 from generator.sheets.text.typst import REACHING, escaped
 
-_MEMORY = 11  # Typst keeps a run's layouts for so many runs; empty ones make it let go
+PATIENCE = 60.0  # seconds for a run, and one more for each paper
+
+_PROGRAM = Path(__file__).with_name("typst_program.py")
 _DIVIDER = (
     f"#page(width: {DIVIDER}pt, height: {DIVIDER}pt, margin: 0pt, header: none, footer: none)[]"
 )
+# The strips that must stay white, in points: our own margins less a letter's overhang, and for
+# other templates what no printer reaches.
+_OUR_MARGIN, _ANY_MARGIN = 54, 12
+_UNUSUAL = re.compile("[^\0-ſ]")
 
 
 def compile_run(
     preamble: str, bodies: Sequence[str], files: Mapping[str, bytes], trusted: bool
 ) -> tuple[bytes, list[tuple[int, str]]]:
-    """The PDF of all the papers. Typst reports no faults of layout."""
-    source = preamble + "".join(f"\n#[{body}\n]\n{_DIVIDER}" for body in bodies)
+    """The PDF of all the papers, and its faults of layout, each with its paper's index.
+
+    Typst reports none, so pages are drawn and looked at, which adds a quarter to their cost. Our
+    own templates shrink whatever is wide, so with them only the first paper is looked at.
+    """
+    source = preamble + "".join(
+        f"\n#let serial = {index}\n#[{body}\n]\n{_DIVIDER}" for index, body in enumerate(bodies)
+    )
     # Typst has no switch that stops it from fetching packages.
     if not trusted and (word := REACHING.search(source)):
         raise InputError(
             f"a Typst template has the word `{word[0]}`, but may load no code; remove it, "
             "also from comments"
         )
+    looked_at, margin = (1, _OUR_MARGIN) if trusted else (len(bodies), _ANY_MARGIN)
     with TemporaryDirectory(prefix="kalmark-") as name:
-        for file, content in files.items():
-            (Path(name) / file).write_bytes(content)
-        try:
-            return _compile(source, Path(name)), []
-        except typst.TypstError as error:
-            lines = [line for line in error.diagnostic.splitlines() if line.strip()]
-            gist = "\n".join(f"  {line[:160]}" for line in lines[:6])
-            raise InputError(
-                f"Typst could not set the paper:\n{gist}\n"
-                "mend the text or template that it points at"
-            ) from None
+        folder = Path(name)
+        for file, content in {**files, "run.typ": source.encode()}.items():
+            (folder / file).write_bytes(content)
+        _run(folder, PATIENCE + len(bodies), looked_at, margin)
+        spills = json.loads((folder / "run.json").read_bytes())
+        faults = [(index, f"ink in the margin of page {page}") for index, page in spills]
+        return (folder / "run.pdf").read_bytes(), faults
+
+
+def _run(folder: Path, seconds: float, looked_at: int, margin: int) -> None:
+    # It takes our search path as it stands, which is quicker than working one out.
+    path = os.pathsep.join(map(os.path.abspath, sys.path))
+    try:
+        finished = subprocess.run(
+            [sys.executable, "-S", "-P", _PROGRAM, *map(str, (seconds + 5, looked_at, margin))],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": path},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=seconds,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"Typst was stopped after {seconds:.0f} seconds; look for an endless loop in your "
+            "own templates"
+        ) from None
+    if (folder / "run.log").exists():
+        log = (folder / "run.log").read_text(encoding="utf-8")
+        lines = [line for line in log.splitlines() if line.strip()]
+        gist = "\n".join(f"  {line[:160]}" for line in lines[:6])
+        raise InputError(
+            f"Typst could not set the paper:\n{gist}\nmend the text or template that it points at"
+        )
+    if finished.returncode:
+        said = finished.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise InputError(
+            f"Typst ended early ({said[:160] or finished.returncode}); "
+            "see that there is free memory and disk space, and run again"
+        )
 
 
 def missing(text: str) -> set[str]:
     """The characters that no font has."""
-    return {character for character in set(text) if character > "ſ" and not _covered(character)}
+    unusual = set(_UNUSUAL.findall(text))
+    return {character for character in unusual if not (character in LEAVES or covered(character))}
 
 
 @cache
-def _covered(character: str) -> bool:
+def covered(text: str) -> bool:
     """Typst draws a blank box in silence, except in archival PDF."""
+    import typst
+
+    from generator.sheets.engines.typst_program import fonts
+
     try:
-        typst.Compiler(font_paths=_fonts()).compile(
-            escaped(character).encode(), pdf_standards="a-2b", timestamp=0
+        typst.Compiler(font_paths=fonts()).compile(
+            escaped(text).encode(), pdf_standards="a-2b", timestamp=0
         )
     except typst.TypstError:
         return False
     return True
-
-
-def _compile(source: str, root: Path) -> bytes:
-    compiler = typst.Compiler(root=root, font_paths=_fonts())
-    pdf = compiler.compile(source.encode(), timestamp=0, pdf_tags=False)
-    for _ in range(_MEMORY):
-        compiler.compile(b"")
-    assert isinstance(pdf, bytes)
-    return pdf
-
-
-@cache
-def _fonts() -> typst.Fonts:
-    """The machine's fonts are left out, so that every machine gives the same pages. DejaVu Sans,
-    which comes with ziamath, adds Arabic, Hebrew, Armenian and Georgian."""
-    package = find_spec("ziafont")
-    folders = [Path(package.origin).with_name("fonts")] if package and package.origin else []
-    return typst.Fonts(include_system_fonts=False, font_paths=folders)

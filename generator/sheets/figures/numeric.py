@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache, reduce
-from operator import add, mul
+from operator import add, itemgetter, mul
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from sympy import Basic, CRootOf, Expr, MatrixBase, S, Symbol
 
+from generator.core.numbers import approximate_root
 from generator.errors import InputError
 from generator.notation.values import Multiset, Points, Special
 from generator.sheets.figures.drawing import NothingToDraw
@@ -83,19 +84,24 @@ def sampled(f: Evaluator, x: Reals) -> Reals:
 
 def _evaluator(e: Basic, variables: tuple[Symbol, ...]) -> Evaluator:
     if e in variables:
-        index = variables.index(e)
-        return lambda x: x[index]
+        return itemgetter(variables.index(e))
     if e.is_Symbol:
         raise NothingToDraw
     if e.is_Atom or isinstance(e, CRootOf):
         constant = _constant(e)
         return lambda x: constant
+    if e.is_Mul and e.args[0].is_Rational:  # a call less for each term of a polynomial
+        factor, rest = _constant(e.args[0]), _evaluator(e.as_two_terms()[1], variables)
+        return lambda x: factor * rest(x)
     parts = [_evaluator(arg, variables) for arg in e.args]
     if e.is_Add or e.is_Mul:
         return reduce(lambda f, g: _joined(add if e.is_Add else mul, f, g), parts)
     if e.is_Pow and e.exp in (2, 3):  # the commonest case, and much quicker than numpy's power
         base = parts[0]
         return (lambda x: (b := base(x)) * b) if e.exp == 2 else lambda x: (b := base(x)) * b * b
+    if e.is_Pow and e.exp in (4, 5, 6):
+        lower, base = _evaluator(e.base ** (e.exp - 1), variables), parts[0]
+        return _joined(mul, lower, base)
     function = _FUNCTIONS.get(type(e).__name__)
     if function is None:
         raise NothingToDraw
@@ -110,6 +116,5 @@ def _joined(operator: Callable[[Any, Any], Any], f: Evaluator, g: Evaluator) -> 
 
 @lru_cache(maxsize=1024)
 def _constant(e: Basic) -> complex | float:
-    # A CRootOf's evalf bisects in rationals, which takes a hundred times as long.
-    z = complex(e.eval_approx(15) if isinstance(e, CRootOf) else e)
+    z = complex(approximate_root(e, 15) if isinstance(e, CRootOf) else e)
     return z if z.imag else z.real

@@ -61,7 +61,8 @@ def _shape_fields(shape: Shape) -> list[Any]:
 
 
 def _flat(*points: complex) -> list[float]:
-    return [round(x, 1) for point in points for x in (point.real, point.imag)]
+    """To a tenth of a point; `round` would take five times as long."""
+    return [(10 * x + 0.5) // 1 / 10 for point in points for x in (point.real, point.imag)]
 
 
 @lru_cache(maxsize=256)
@@ -91,14 +92,21 @@ def _shape(size: complex, pen: Any, fill: Any, flat: Any, radius: Any = None) ->
         centre = _point(size, *flat)
         room = min(centre.real, centre.imag, (size - centre).real, (size - centre).imag)
         return Circle(centre, _number(radius, 0, room + 0.2), *paint)
-    points = tuple(_point(size, x, y) for x, y in zip(flat[::2], flat[1::2], strict=True))
-    _require(len(points) > 1, "a line has fewer than two points")
-    return Line(points, *paint)
+    xs, ys = flat[::2], flat[1::2]
+    _require(len(xs) == len(ys) > 1, "a line has fewer than two points, or half a point")
+    return Line(tuple(map(complex, _numbers(xs, size.real), _numbers(ys, size.imag))), *paint)
 
 
 def _point(size: complex, x: Any, y: Any) -> complex:
     """Inside the drawing, so that it cannot paint over the rest of the page."""
     return complex(_number(x, 0, size.real), _number(y, 0, size.imag))
+
+
+def _numbers(xs: Any, high: float) -> list[float]:
+    """As `_number` from 0, for the many of a line."""
+    kept = [(10 * x + 0.5) // 1 / 10 for x in xs if type(x) in (float, int) and 0 <= x <= high]
+    _require(len(kept) == len(xs), "a coordinate is out of range")
+    return kept
 
 
 def _number(x: Any, low: float, high: float) -> float:

@@ -1,6 +1,10 @@
 """A drawing's shapes as SVG elements, with attributes only: a strict page allows no styles."""
 
-from generator.sheets.figures.drawing import Drawing, Fill, Line, Shape
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
+
+from generator.sheets.figures.drawing import Drawing, Fill, Line, Pen, Shape
 
 
 def view_box(drawing: Drawing) -> str:
@@ -8,26 +12,39 @@ def view_box(drawing: Drawing) -> str:
 
 
 def elements(drawing: Drawing, ink: str, paper: str) -> str:
-    shapes = "".join(_element(shape, ink, paper) for shape in drawing.shapes)
+    shapes = "".join(
+        _element(outline, pen, fill, ink, paper)
+        for (pen, fill), alike in groupby(drawing.shapes, attrgetter("pen", "fill"))
+        for outline in _outlines(list(alike))
+    )
     upright = f"matrix(1 0 0 -1 0 {drawing.height:g})"
     return f"<g transform='{upright}' fill='none' stroke-linejoin='round'>{shapes}</g>"
 
 
-def _element(shape: Shape, ink: str, paper: str) -> str:
-    if isinstance(shape, Line):
-        points = " ".join(f"{p.real:g},{p.imag:g}" for p in shape.points)
-        start = f"<{'polygon' if shape.fill else 'polyline'} points='{points}'"
-    else:
-        start = f"<circle cx='{shape.centre.real:g}' cy='{shape.centre.imag:g}'"
-        start += f" r='{shape.radius:g}'"
+def _outlines(alike: Sequence[Shape]) -> Iterator[str]:
+    """The starts of elements. Unfilled lines share one, which is much quicker to set."""
+    paths = []
+    for shape in alike:
+        if isinstance(shape, Line):
+            paths.append("M" + " ".join([f"{p.real:g},{p.imag:g}" for p in shape.points]))
+        else:
+            at = shape.centre
+            yield f"<circle cx='{at.real:g}' cy='{at.imag:g}' r='{shape.radius:g}'"
+    if alike[0].fill:
+        yield from (f"<path d='{path}Z'" for path in paths)
+    elif paths:
+        yield f"<path d='{''.join(paths)}'"
+
+
+def _element(start: str, pen: Pen | None, fill: Fill | None, ink: str, paper: str) -> str:
     paint = under = ""
-    if pen := shape.pen:
+    if pen:
         paint += f" stroke='{ink}' stroke-width='{pen.width:g}'"
         paint += f" stroke-opacity='{pen.ink:g}'" if pen.ink < 1 else ""
         paint += f" stroke-dasharray='{pen.dash:g}'" if pen.dash else ""
-    if shape.fill is Fill.GREY:  # thin ink suits any theme, and paper beneath keeps it opaque
+    if fill is Fill.GREY:  # thin ink suits any theme, and paper beneath keeps it opaque
         under = f"{start} class='paper' fill='{paper}'/>"
-        paint += f" fill='{ink}' fill-opacity='{shape.fill.value:g}'"
-    elif shape.fill:
-        paint += f" fill='{ink}'" if shape.fill is Fill.BLACK else f" class='paper' fill='{paper}'"
+        paint += f" fill='{ink}' fill-opacity='{fill.value:g}'"
+    elif fill:
+        paint += f" fill='{ink}'" if fill is Fill.BLACK else f" class='paper' fill='{paper}'"
     return f"{under}{start}{paint}/>"

@@ -62,7 +62,7 @@ def _path(shape: Shape) -> str:
 
 
 def _polyline(shape: Line) -> str:
-    first, *rest = map(_pair, shape.points)
+    first, *rest = [f"{p.real:g} {p.imag:g}" for p in shape.points]
     return f"{first} m " + " l ".join(rest) + " l"
 
 

@@ -7,19 +7,12 @@ from generator.sheets.figures.lettering import Maths
 from generator.sheets.figures.svg import elements, view_box
 from generator.sheets.text.typst import quoted
 
-# (x, y) counts from the top left; (u, v) is the share of the label that lies before that point.
-_PUT = (
-    "let put(x, y, u, v, body) = place(top + left, dx: x * 1pt - u * 500pt, "
-    "dy: y * 1pt - v * 50pt, box(width: 500pt, height: 50pt, align("
-    "(left, center, right).at(int(2 * u)) + (top, horizon, bottom).at(int(2 * v)), body)))"
-)
-
 
 def block(drawings: Sequence[Drawing], maths: Maths) -> str:
     cells = "\nh(14pt, weak: true)\n".join(_cell(drawing, maths) for drawing in drawings)
     return (
         "#block(width: 100%, above: 1em, below: 1em, {\n"
-        f"set align(center)\nset par(justify: false, leading: 8pt)\n{_PUT}\n{cells}\n}})"
+        f"set align(center)\nset par(justify: false, leading: 8pt)\n{cells}\n}})"
     )
 
 
@@ -34,7 +27,7 @@ def _cell(drawing: Drawing, maths: Maths) -> str:
         f"box({size}, {{\n"
         f'set text(size: {drawing.font_size:g}pt, top-edge: "bounds", bottom-edge: "bounds")\n'
         f'place(top + left, image(bytes({quoted(image)}), format: "svg", {size}{alt}))\n'
-        + "".join(_label(label, drawing.height, maths) for label in drawing.labels)
+        + "".join(_label(label, drawing, maths) for label in drawing.labels)
         + "})"
     )
     if not drawing.caption:
@@ -43,7 +36,11 @@ def _cell(drawing: Drawing, maths: Maths) -> str:
     return f"box(width: {drawing.width:g}pt, stack(spacing: 5pt, {picture}, {caption}))"
 
 
-def _label(label: Label, height: float, maths: Maths) -> str:
+def _label(label: Label, drawing: Drawing, maths: Maths) -> str:
+    """Aligned to a corner, an edge or the middle of the drawing, and moved from there."""
     way = label.anchor.value
-    place = (label.at.real, height - label.at.imag, (1 - way.real) / 2, (1 + way.imag) / 2)
-    return f"put({', '.join(f'{x:g}' for x in place)})[{maths(label.latex)}]\n"
+    across = ("right", "center", "left")[int(way.real) + 1]
+    down = ("top", "horizon", "bottom")[int(way.imag) + 1]
+    dx = label.at.real - drawing.width * (1 - way.real) / 2
+    dy = drawing.height * (1 - way.imag) / 2 - label.at.imag
+    return f"place({across} + {down}, dx: {dx:.2f}pt, dy: {dy:.2f}pt)[{maths(label.latex)}]\n"

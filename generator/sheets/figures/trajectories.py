@@ -1,7 +1,8 @@
 """Evenly spaced trajectories of a plane vector field, traced in the units of the page."""
 
-import cmath
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from math import inf
 from typing import TypeAlias
 
 import numpy as np
@@ -13,33 +14,37 @@ STEP = 2.5
 MAX_STEPS = 240
 SHORTEST = 9  # in steps
 NEAR, ROOMY = 2.6, 7.0  # cells, beside which a trajectory stops, and beside which none starts
-_AROUND = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)]
+_STRAIGHT = 0.03  # radians a step
+_ROW = 1000.0  # more cells than any row has
+_AROUND = [i + _ROW * j for i in (-1, 0, 1) for j in (-1, 0, 1)]
 
 
 class _Claimed:
-    """The cells of a grid that paths cross, and their neighbours."""
+    """The cells of a grid that paths cross, and their neighbours. A cell is one number."""
 
     def __init__(self, cell: float) -> None:
         self._cell = cell
-        self._taken: set[tuple[float, float]] = set()
+        self._taken: set[float] = set()
 
     def __contains__(self, p: complex) -> bool:
-        return (p.real // self._cell, p.imag // self._cell) in self._taken
+        return p.real // self._cell + _ROW * (p.imag // self._cell) in self._taken
 
     def add(self, path: Path) -> None:
-        cells = {(p.real // self._cell, p.imag // self._cell) for p in path}
-        self._taken.update((x + i, y + j) for x, y in cells for i, j in _AROUND)
+        side = self._cell
+        cells = {p.real // side + _ROW * (p.imag // side) for p in path}
+        self._taken.update([cell + way for cell in cells for way in _AROUND])
 
 
 def trajectories(field: Field, size: complex, equilibria: Iterable[complex]) -> list[Path]:
     """Paths forwards in time that fill the rectangle from 0 to `size`, separatrices first."""
     near, roomy = _Claimed(NEAR), _Claimed(ROOMY)
+    width, height = size.real, size.imag
 
     def outside(p: complex) -> bool:
-        return not (0 <= p.real <= size.real and 0 <= p.imag <= size.imag)
+        return not (0 <= p.real <= width and 0 <= p.imag <= height)
 
     def blocked(p: complex) -> bool:
-        return outside(p) or p in near
+        return not (0 <= p.real <= width and 0 <= p.imag <= height) or p in near
 
     with np.errstate(all="ignore"):
         paths: list[Path] = []
@@ -67,16 +72,19 @@ def trajectories(field: Field, size: complex, equilibria: Iterable[complex]) -> 
 
 def trace(field: Field, start: complex, sense: int, stop: Callable[[complex], bool]) -> Path:
     """By the midpoint rule at unit speed, until `stop`, an equilibrium, or a closed orbit."""
-    path, p, last = [start], start, 0j
+    path, p, last, turn = [start], start, 0j, inf
     for count in range(MAX_STEPS):
-        first = sense * _unit(field(p))
-        heading = sense * _unit(field(p + first * (STEP / 2)))
+        # Where the path is all but straight, the last heading finds the midpoint well enough.
+        first = last if turn < _STRAIGHT else _unit(field(p), sense)
+        heading = _unit(field(p + first * (STEP / 2)), sense)
+        turn = abs(heading - last)
         # The direction turns sharply only at an equilibrium or a pole of the field.
-        if abs(heading - first) > 0.6 or abs(heading - (last or heading)) > 1 or not heading:
+        if abs(heading - first) > 0.6 or (last and turn > 1) or not heading:
             break
-        ahead = (start - p) / heading
-        if count > 4 and 0 <= ahead.real <= STEP and abs(ahead.imag) < 0.25:
-            return [*path, start]
+        if count > 4 and abs(start - p) < 2 * STEP:
+            ahead = (start - p) / heading
+            if 0 <= ahead.real <= STEP and abs(ahead.imag) < 0.25:
+                return [*path, start]
         p, last = p + STEP * heading, heading
         path.append(p)
         if stop(p):
@@ -84,8 +92,9 @@ def trace(field: Field, start: complex, sense: int, stop: Callable[[complex], bo
     return path
 
 
-def _unit(v: complex) -> complex:
-    return v / abs(v) if v and cmath.isfinite(v) else 0j
+def _unit(v: complex, sense: int) -> complex:
+    length = abs(v)
+    return v * (sense / length) if 0 < length < inf else 0j
 
 
 def _eigendirections(field: Field, point: complex) -> Iterator[tuple[complex, int]]:
@@ -105,6 +114,7 @@ def _passes(path: Path, point: complex, start: complex) -> bool:
     return point not in (path[0], path[-1]) and any(abs(p - beyond) < 1.5 for p in path)
 
 
+@cache
 def _seeds(size: complex) -> list[complex]:
     """From the middle outwards, which gives the long trajectories first."""
     xs, ys = (np.arange(2.1, length, 4.3) for length in (size.real, size.imag))

@@ -18,6 +18,8 @@ from generator.sheets.maths import to_mathml
 from generator.sheets.paper import Markdown
 
 __all__ = [
+    "LATEX",
+    "TYPST",
     "maths_font",
     "maths_to_html",
     "steps",

@@ -1,5 +1,6 @@
 """Markdown's pieces in Typst. The preamble defines the functions that they call."""
 
+import re
 from collections.abc import Sequence
 
 from generator.sheets.markup.writing import Table, Writer
@@ -8,6 +9,8 @@ from generator.sheets.maths.width import size
 from generator.sheets.text.typst import escaped, quoted
 
 _SURELY_FITS = 39  # ems; measuring a display costs as much as setting it
+_FEW_LINES = 400  # characters; a block that cannot break is quicker to set
+_NUMBER = re.compile(r"-?[0-9]{1,9}(?:\.[0-9]{1,9})?")
 _SIDES = {"l": "left", "c": "center", "r": "right"}
 
 
@@ -19,7 +22,7 @@ class _Typst(Writer):
         return escaped(text)
 
     def code(self, text: str) -> str:
-        return f"#raw({quoted(text)});"
+        return f"#mono({quoted(text)});"
 
     def strong(self, content: str) -> str:
         return f"#strong[{content}];"
@@ -28,6 +31,8 @@ class _Typst(Writer):
         return f"#emph[{content}];"
 
     def maths(self, latex: str) -> str:
+        if _NUMBER.fullmatch(latex):  # the text's digits are the same, and far quicker to set
+            return escaped(latex.replace("-", "−"))
         if size(latex).is_endless:
             return self.text(to_plain(latex))
         written = f"${to_typst(latex)}$"
@@ -42,7 +47,9 @@ class _Typst(Writer):
         return written if size(latex).whole < _SURELY_FITS else f"#apart({written})"
 
     def paragraph(self, content: str, leads: bool) -> str:
-        return f"#block(sticky: true)[{content}]" if leads else f"\n{content}\n"
+        if not leads:
+            return f"\n{content}\n"
+        return f"#{'short-' * (len(content) < _FEW_LINES)}lead[{content}]"
 
     def items(self, items: Sequence[str], start: int | None) -> str:
         listed = "".join(f"[{item}]" for item in items)

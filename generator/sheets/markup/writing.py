@@ -56,23 +56,26 @@ class Writer(ABC):
 
 
 @lru_cache(maxsize=2048)
-def convert(markdown: Markdown, writer: Writer, inline: bool) -> str:
+def convert(markdown: Markdown, writer: Writer, inline: bool, leads: bool = False) -> str:
+    """With `leads`, the last block stays on the same page as whatever follows."""
     skeleton = lifted(markdown)
     fill = {MATHS: writer.maths, DISPLAY: writer.display, FIGURE: writer.figure}
-    written = _written(skeleton.text, writer, inline)
+    written = _written(skeleton.text, writer, inline, leads)
     return SLOT.sub(lambda slot: fill[slot[1]](skeleton.contents[int(slot[2])]), written)
 
 
 @lru_cache(maxsize=2048)
-def _written(skeleton: str, writer: Writer, inline: bool) -> str:
+def _written(skeleton: str, writer: Writer, inline: bool, leads: bool) -> str:
     if inline:
         return _phrase(SyntaxTreeNode(PARSER.parseInline(" ".join(skeleton.split()))), writer)
-    return _blocks(SyntaxTreeNode(PARSER.parse(skeleton)), writer)
+    return _blocks(SyntaxTreeNode(PARSER.parse(skeleton)), writer, leads)
 
 
-def _blocks(parent: SyntaxTreeNode, writer: Writer) -> str:
+def _blocks(parent: SyntaxTreeNode, writer: Writer, leads: bool = False) -> str:
     blocks = [block for node in parent.children for block in _block(node, writer)]
-    prose_next = [*(is_prose for is_prose, _ in blocks[1:]), True]
+    prose_next = [*(is_prose for is_prose, _ in blocks[1:]), not leads]
+    if leads and blocks:
+        blocks[-1] = True, blocks[-1][1]
     return "\n".join(
         writer.paragraph(content, not followed) if is_prose else content
         for (is_prose, content), followed in zip(blocks, prose_next, strict=False)

@@ -1,6 +1,7 @@
 """Maths for LaTeX: as it was written, once the parser has passed it."""
 
 import re
+from functools import lru_cache
 
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import Grid
@@ -12,6 +13,7 @@ _FOREIGN = re.compile(r"[^\0-\x7f]")
 _INNER = {"align": "aligned", "split": "aligned", "gather": "gathered"}
 
 
+@lru_cache(maxsize=4096)
 def to_latex(latex: str) -> str:
     tree = parse(latex)
     text = _OUTER.sub(lambda m: f"{m[1]}{{{_INNER[m[2]]}}}", " ".join(latex.split()))

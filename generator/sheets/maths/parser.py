@@ -25,13 +25,15 @@ from generator.sheets.maths.tree import (
 
 MAX_DEPTH = 110  # an answer may have 50 levels, and a fraction counts twice
 
-_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|[0-9]+(?:\.[0-9]+)?|[ \t\n]+|.", re.DOTALL)
+_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|[0-9]+(?:\.[0-9]+)?|.", re.DOTALL)
+_SPACES = re.compile(r"[\t\n][ \t\n]*| [ \t\n]+")
 _LENGTH = re.compile(r" *(-?(?:\d{1,2}(?:\.\d*)?|\.\d+)) *(pt|em|ex|mm|cm) *", re.ASCII)
 _EMS = {"pt": 0.1, "em": 1, "ex": 0.43, "mm": 0.28, "cm": 2.8}
 _ENDS = frozenset(("", "}", "&", "$", "\\\\", r"\right", r"\end"))
 _SCRIPTS = frozenset(("^", "_", "'", r"\limits", r"\nolimits"))
 _IN_TEXT = {f"\\{c}": c for c in "%&#$_{} "} | {"~": "\xa0", r"\,": "\u2009", r"\quad": "\u2003"}
 _WRAPPERS = frozenset((*known.ACCENTS, *known.FONTS, *known.FRAMES))
+_COMMON = {str(n): Atom(str(n), Role.NUMBER) for n in range(100)} | known.LEAVES
 _PRIME = Atom("′", Role.UPRIGHT)
 
 
@@ -50,7 +52,8 @@ def parse(latex: str) -> Node:
 
 class _Parser:
     def __init__(self, latex: str) -> None:
-        self._tokens: list[str] = ["", *reversed(_TOKEN.findall(latex))]  # the next is last
+        spaced = _SPACES.sub(" ", latex)
+        self._tokens: list[str] = ["", *reversed(_TOKEN.findall(spaced))]  # the next is last
         self._depth = 0
 
     def grid(self, end: str, columns: str, kind: str) -> Grid:
@@ -60,19 +63,19 @@ class _Parser:
             while not rows[-1] and end == r"\end" and self._took(r"\hline"):
                 across.append(len(rows) - 1)
             rows[-1].append(self._row())
-            if self._took("\\\\"):
+            if self._tokens[-1] not in ("&", "\\\\"):
+                break
+            if self._tokens.pop() != "&":
                 if self._tokens[-1] == "[":
                     self._length("[", "]")
                 rows.append([])
-            elif not self._took("&"):
-                break
         self._expect(end)
         if len(rows) > 1 and rows[-1] == [()]:
             rows.pop()
         return Grid(tuple(map(tuple, rows)), columns, kind, across=tuple(across))
 
     def _peek(self) -> str:
-        while self._tokens[-1] and self._tokens[-1][0] in " \t\n":
+        if self._tokens[-1] == " ":
             self._tokens.pop()
         return self._tokens[-1]
 
@@ -89,9 +92,15 @@ class _Parser:
 
     def _row(self, end: str = "") -> Row:
         items: list[Node] = []
-        while (token := self._peek()) not in _ENDS and token != end:
-            base = () if token in _SCRIPTS else self._item(self._tokens.pop())
-            items.append(self._scripts(base) if self._peek() in _SCRIPTS else base)
+        token = self._peek()
+        while token not in _ENDS and token != end:
+            item: Node = ()
+            if token not in _SCRIPTS:
+                item = _COMMON.get(self._tokens.pop()) or self._item(token)
+                token = self._peek()
+            if token in _SCRIPTS:
+                item, token = self._scripts(item), self._peek()
+            items.append(item)
         return tuple(items)
 
     def _closed(self, end: str) -> Row:
@@ -129,8 +138,8 @@ class _Parser:
         return self._closed("]") if self._took("[") else None
 
     def _item(self, token: str) -> Node:
-        if token in known.LEAVES:
-            return known.LEAVES[token]
+        if token in _COMMON:
+            return _COMMON[token]
         if token[0] in "0123456789":
             return Atom(token, Role.NUMBER)
         if token == "{" or (token[0] == "\\" and len(token) > 1):
@@ -232,7 +241,7 @@ class _Parser:
                 words = ""
             elif token in "{}":
                 depth += 1 if token == "{" else -1
-            elif token in _IN_TEXT or token[0] in " \t\n":
+            elif token in _IN_TEXT or token == " ":
                 words += _IN_TEXT.get(token, " ")
             elif token[0] in "\\^_%#&" or not token.isprintable():
                 raise InputError(f"`{token}` is not allowed inside `\\{font}`")

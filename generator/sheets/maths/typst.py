@@ -41,6 +41,8 @@ _WRAPPERS = {
     "mathop": "op(@)",
 }
 _TEXTS = {"textbf": "bold({})", "textit": "italic({})", "texttt": "mono({})", "text": "{}"}
+_ALIGNED = {"l": "& {}", "r": "{} &"}
+_NAMES = (Role.FUNCTION, Role.LIMIT)
 _NOTHING = '""'
 
 
@@ -51,11 +53,11 @@ def to_typst(latex: str) -> str:
 
 
 def _write(node: Node) -> str:
+    if isinstance(node, Atom):  # by far the commonest, and `match` is slow
+        if node.role in _NAMES:
+            return f"op({quoted(node.text)}{', limits: #true' * (node.role is Role.LIMIT)})"
+        return _ESCAPED.get(node.text, node.text)
     match node:
-        case Atom(text, role):
-            if role in (Role.FUNCTION, Role.LIMIT):
-                return f"op({quoted(text)}{', limits: #true' * (role is Role.LIMIT)})"
-            return _ESCAPED.get(text, text)
         case tuple():
             return _row(node)
         case Scripts():
@@ -63,7 +65,8 @@ def _write(node: Node) -> str:
         case Quotient(top, bottom, ruled):
             return f"{'frac' if ruled else 'binom'}({_write(top)}, {_write(bottom)})"
         case Fenced(left, Grid(kind="matrix") as grid, right):
-            return _grid(grid, f"({_delimiter(left)}, {_delimiter(right)})")
+            pair = f"({_delimiter(left)}, {_delimiter(right)})"
+            return _grid(grid, '"["' if left + right == "[]" else pair)
         case Fenced(left, body, right):
             ends = [_ESCAPED.get(end, end) or "zws" for end in (left, right)]
             return f"lr({ends[0]}{_tight(left)}{_write(body)}{_tight(right)}{ends[1]})"
@@ -88,12 +91,13 @@ def _write(node: Node) -> str:
 
 def _row(row: Row) -> str:
     """Typst shows a typed space beside text and bars, where LaTeX ignores it; a comment
-    parts two items without one."""
+    parts two items without one, where they would else run together."""
     written = ""
     for item in row:
         piece = _write(item)
         if piece != _NOTHING:
-            written += f"/**/{piece}" if written else piece
+            apart = not written or written[-1] in ");+−=" or piece[0] in "\\+−="
+            written += piece if apart else f"/**/{piece}"
     return written or _NOTHING
 
 
@@ -105,9 +109,10 @@ def _scripts(node: Scripts) -> str:
     base = _write(node.base)
     if node.stacked:
         base = f"limits({base})"
-    below = "" if node.below is None else f", b: {_write(node.below)}"
-    above = "" if node.above is None else f", t: {_write(node.above)}"
-    return f"attach({base}{below}{above})"
+    below, above = ("" if x is None else _write(x) for x in (node.below, node.above))
+    if max(map(len, (base, below, above))) == 1 and (base + below + above).isalnum():
+        return base + (below and f"_{below}") + (above and f"^{above}")  # quicker to read
+    return f"attach({base}{below and f', b: {below}'}{above and f', t: {above}'})"
 
 
 def _delimiter(bracket: str) -> str:
@@ -117,7 +122,7 @@ def _delimiter(bracket: str) -> str:
 def _grid(grid: Grid, delimiters: str) -> str:
     def cell(index: int, content: Row) -> str:
         side = grid.columns[index % len(grid.columns)]
-        return {"l": "& {}", "c": "{}", "r": "{} &"}[side].format(_write(content))
+        return _row(content) if side == "c" else _ALIGNED[side].format(_row(content))
 
     rows = [", ".join(cell(i, content) for i, content in enumerate(row)) for row in grid.rows]
     options = f"delim: #{delimiters}"

@@ -62,13 +62,11 @@ def pieces(formula: Node) -> Row:
 
 
 def width(node: Node | None) -> float:
+    if isinstance(node, Atom):  # by far the commonest, and `match` is slow
+        return _CHARACTERS.get(node.text) or _word(node)
     if isinstance(node, tuple):
         return sum(map(width, node))
     match node:
-        case Atom(text, role):
-            if role is Role.NUMBER:
-                return 0.5 * len(text)
-            return _CHARACTERS.get(text) or _letters(text) + 0.5 * (role is not Role.LETTER)
         case Scripts(base, below, above):
             return width(base) + 0.85 * max(width(below), width(above))
         case Grid(rows):
@@ -84,6 +82,12 @@ def width(node: Node | None) -> float:
         case Space(em):
             return max(em, 0)
     return 0 if node is None else 1
+
+
+def _word(atom: Atom) -> float:
+    if atom.role is Role.NUMBER:
+        return 0.5 * len(atom.text)
+    return _letters(atom.text) + 0.5 * (atom.role is not Role.LETTER)
 
 
 def _letters(text: str) -> float:

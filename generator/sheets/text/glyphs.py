@@ -4,6 +4,7 @@ That has Vietnamese, Greek and Cyrillic letters but not the packages that name t
 document declares those that it uses. The preamble defines \\glyph, \\accented and \\spelt.
 """
 
+import re
 import unicodedata
 from functools import cache
 
@@ -63,13 +64,14 @@ ABOVE = dict(
     )
 )
 _BELOW = {"\u0323": "d", "\u0326": "textcommabelow", "\u0327": "c", "\u0328": "k", "\u0331": "b"}
+_NOT_ASCII = re.compile(r"[^\0-\x7f]")
 _MISSING = r"\fbox{\tiny ?}"
 
 
 def declarations(source: str) -> tuple[str, set[str]]:
     """Lines for the preamble of `source`, and its characters that no font has."""
     lines, missing = [], set()
-    for character in sorted(set(source) - _NATIVE):
+    for character in sorted(set(_NOT_ASCII.findall(source)) - _NATIVE):
         drawn = _drawn(character)
         if drawn is None:
             missing.add(character)

@@ -1,6 +1,7 @@
 """Plain text in Typst."""
 
 import re
+from functools import lru_cache
 
 from generator.sheets.text import cleaned, unbreakable_runs
 
@@ -15,6 +16,7 @@ def quoted(text: str) -> str:
     return f'"{_disarmed(inside)}"'
 
 
+@lru_cache(maxsize=4096)
 def escaped(text: str) -> str:
     """As markup."""
     return "#sym.zws;".join(f"#{quoted(run)};" for run in unbreakable_runs(text) if run)
