@@ -87,7 +87,8 @@ def _matrix_part(name: str, points: int) -> Part:
         return linearization.jacobian_at(slopes[name], point)
 
     def aliases(point: At, x: Functions) -> dict[str, Expr]:
-        return {v.name: v for v in point} | state_equations.names_of(states(len(x)))
+        absent = {"none": S.Zero} if name == "D" else {}  # no feedthrough
+        return {v.name: v for v in point} | state_equations.names_of(states(len(x))) | absent
 
     part = family.part(Kind.MATRIX, points, name=name, aliases=aliases)(at_the_equilibrium)
 

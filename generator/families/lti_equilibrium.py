@@ -151,9 +151,13 @@ def without_Du(output: Matrix | Special, feedthrough: Matrix, held: Matrix) -> M
 
 
 @family.part(Kind.MATRIX, points=2)
-def static_gain(A: Matrix, B: Matrix, C: Matrix, feedthrough: Matrix) -> Matrix | Special:
+def static_gain(
+    A: Matrix, B: Matrix, C: Matrix, feedthrough: Matrix, held: Matrix, output: Matrix | Special
+) -> Matrix | Special:
     if linear.rank(A) < A.rows:
         return Special.NONE
+    if B.cols == 1 and held[0] != 0 and not isinstance(output, Special):
+        return linear.tidy(output / held[0])  # the short way, by which a slip is carried
     return linear.tidy(feedthrough - linear.product(C, linear.inverse(A), B))
 
 

@@ -21,6 +21,7 @@ FULL = {"family": "stability-tests", "A": "[-1 2; -3 -4]"}
 CLASSES = {"family": "classification", "f": ["x2^2", "u1 + t u2"], "g": ["x1 + 1"]}
 SADDLES = {"family": "equilibria", "f": ["x1^2 - 1", "x2"]}
 LINE = {"family": "lti-equilibrium", "A": "[0 0; 0 -1]", "B": "[0; 1]", "C": "[1 1]", "u": 2}
+SPRING = {"family": "linearization", "f": ["x2", "u - x1^3"], "g": ["x1"], "x": [1, 0], "u": 1}
 CAPACITOR = {"family": "modelling", "plant": "capacitor", "values": {"C": 9}}
 SERIES = {"family": "modelling", "plant": "rlc"}
 PENDULUM = {"family": "modelling", "plant": "pendulum", "u": 0}
@@ -57,6 +58,8 @@ def marked(givens, part, text):
         (LINE, "state", "∞", "correct"),
         (LINE, "output", "inf", "correct"),
         (LINE, "static_gain", "inf", "review"),
+        (SPRING, "D", "none", "correct"),
+        ({**SPRING, "g": ["x1 + u"]}, "D", "none", "incorrect"),
         (CAPACITOR, "f1", "dv/dt = i/9", "correct"),
         (SERIES, "f1", "(v - R i - v_C)/L", "correct"),
         (PENDULUM, "f2", "-g/l sin x1 + τ/(m l^2)", "correct"),
@@ -99,3 +102,11 @@ def test_the_tie_between_eigenvalues_is_settled_in_the_same_words_for_every_matr
     assert first == second
     assert "furthest to the right" in first
     assert tied.answers["geometric_multiplicity"] == "2"
+
+
+def test_a_slip_in_the_equilibrium_is_carried_to_the_static_gain():
+    problem = kalmark.solve("lti-equilibrium", A="[1 2; 3 4]", B="[1; 0]", C="[3 1]", u=2)
+    assert problem.answers["static_gain"] == "[[9/2]]"
+    typed = {"determinant": "-2", "state": "[4; -2]", "output": "10", "static_gain": "5"}
+    marks = kalmark.mark(problem, typed)
+    assert marks["output"].verdict == marks["static_gain"].verdict == "follow-through"
