@@ -1,17 +1,21 @@
 """Whether some students were dealt a harder form of a question than the others."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from grader.batch.ledger import some
-from grader.results.scores import Scores
+from grader.results.scores import Asked, Scores
 from grader.results.statistics import Difference, difference, holm
 
 FEWEST = 5  # students on each side of a comparison
 LEVEL = 0.05
+
+_FEW_VARIANTS = 20
+
+Groups = dict[str, list[int]]  # rows of `Scores`, by the name of their case
 
 
 @dataclass(frozen=True)
@@ -39,40 +43,53 @@ def compare_cases(scores: Scores) -> list[Case]:
     return cases
 
 
-def _tests(scores: Scores, index: int) -> list[list[Case]]:
+def _tests(scores: Scores, index: int) -> Iterator[list[Case]]:
     """The cases that each comparison is about: of just two, each mirrors the other."""
-    cases = list(_cases(scores, index))
-    return [] if len(cases) < 2 else [cases] if len(cases) == 2 else [[x] for x in cases]
+    for n, groups in enumerate(_groupings(scores, index)):
+        cases = list(_cases(scores, index, groups))
+        # Inside a pool's questions, cases that are all too rare would only fill the page.
+        if len(cases) > 1 and (n == 0 or any(x.difference for x in cases)):
+            yield from [cases] if len(cases) == 2 else ([x] for x in cases)
 
 
-def _cases(scores: Scores, index: int) -> Iterator[Case]:
+def _cases(scores: Scores, index: int, groups: Groups) -> Iterator[Case]:
     columns = scores.questions[index]
     shares, ability = scores.share(columns), scores.share_elsewhere(columns)
-    known = ~np.isnan(shares)
     # With nothing else to go by, a student counts as average.
     usual = 0.0 if np.isnan(ability).all() else float(np.nanmean(ability))
     ability = np.where(np.isnan(ability), usual, ability)
-    for name, rows in sorted(_groups(scores, index).items()):
-        inside = np.isin(np.arange(len(shares)), rows)[known]
+    known = [row for rows in groups.values() for row in rows if not np.isnan(shares[row])]
+    shares, ability = shares[known], ability[known]
+    for name, rows in sorted(groups.items()):
+        inside = np.isin(known, rows)
         if count := int(inside.sum()):
-            testable = min(count, len(inside) - count) >= FEWEST
-            found = difference(shares[known], inside, ability[known]) if testable else None
-            yield Case(index + 1, name, count, float(shares[known][inside].mean()), found)
+            testable = min(count, len(known) - count) >= FEWEST
+            found = difference(shares, inside, ability) if testable else None
+            yield Case(index + 1, name, count, float(shares[inside].mean()), found)
 
 
-def _groups(scores: Scores, index: int) -> Mapping[str, list[int]]:
-    """By pool question and case. Where a class shares a few variants, by the very problem."""
-    students = scores.students
-    shared = len(students) >= FEWEST * len({x.variant.code for x in students})
+def _groupings(scores: Scores, index: int) -> Iterator[Groups]:
+    """A pool's questions, and then the cases of each."""
     pool = [asked for asked in scores.asked if asked.index == index]
-    found = defaultdict(list)
+    if len(pool) > 1:
+        titles: Groups = defaultdict(list)
+        for asked in pool:
+            titles[asked.title] += asked.rows
+        yield titles
+    variants = len({x.variant.code for x in scores.students})
+    shared = variants <= min(_FEW_VARIANTS, len(scores.students) / FEWEST)
     for asked in pool:
-        for row in asked.rows:
-            item = students[row].variant.questions[index]
-            name = ": ".join(filter(None, (asked.title * (len(pool) > 1), item.case)))
-            found[name, str((item.givens, item.varied)) if shared else ""].append(row)
-    groups: dict[str, list[int]] = defaultdict(list)
-    for (name, problem), rows in found.items():
-        codes = some(sorted({students[row].variant.code for row in rows}), 3) if problem else ""
-        groups[" · ".join(filter(None, (codes, name)))] += rows
+        yield _by_case(scores, asked, f"{asked.title}: " * (len(pool) > 1), shared)
+
+
+def _by_case(scores: Scores, asked: Asked, lead: str, shared: bool) -> Groups:
+    """Where a class has `shared` a few variants, each different problem is a case."""
+    found = defaultdict(list)
+    for row in asked.rows:
+        item = scores.students[row].variant.questions[asked.index]
+        found[item.case, str((item.givens, item.varied)) if shared else ""].append(row)
+    groups: Groups = defaultdict(list)
+    for (case, _), rows in found.items():
+        codes = some(sorted({scores.students[n].variant.code for n in rows}), 3) if shared else ""
+        groups[lead + " · ".join(filter(None, (codes, case)))] += rows
     return groups

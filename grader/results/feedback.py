@@ -18,12 +18,14 @@ from generator.sheets.typeset import Engine, typeset
 from generator.sheets.wording import Wording
 from generator.workers import Workers
 from grader.batch.model import Graded, PartResult, Status, StudentResult
+from grader.results.releasing import by_question
 
 _PAPERS_A_BATCH = 25
 # In characters. An answer's panel cannot break across pages.
 _LONGEST_ANSWER = 600
 _LONGEST_TYPESET = 300
 _LONGEST_COMMENT = 2_500
+_MOST_ROWS = 8  # of a matrix that is typeset
 
 
 @dataclass(frozen=True)
@@ -119,6 +121,8 @@ def _paper(
 
 def _remarks(student: StudentResult, setup: Setup) -> Iterator[str]:
     say = partial(setup.templates.sentence, "results")
+    if len(student.variant.questions) > 1:
+        yield by_question(student, setup.templates)
     if student.total != sum(part.points for part in student.parts):
         yield say("rounded")
     if student.comment:
@@ -130,6 +134,7 @@ def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> 
     remarks = (
         part.retyped and say("retyped", answer=_typed(part.retyped)),
         replace(part, comment="").feedback,
+        say("so-far") if part.in_review else "",
         part.comment and say("comment", comment=_cut(part.comment, _LONGEST_COMMENT)),
     )
     read_as = (maths and _typeset(part, wording)) or _verbatim(part.mark.read_as)
@@ -153,7 +158,7 @@ def _typeset(part: PartResult, wording: Wording) -> Markdown:
                 if plain(reading.value, problem.conventions.imaginary_unit) == text:
                     shown = wording.value(reading.value)
                     to_latex(shown, True), to_typst(shown, True)  # which raise if they refuse it
-                    return shown
+                    return shown if shown.count(r"\\") < _MOST_ROWS else ""
     return ""
 
 

@@ -5,7 +5,6 @@ import io
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
 from generator.errors import InputError
 from generator.tables.headers import quoted
@@ -13,7 +12,7 @@ from generator.tables.people import id_key
 from generator.tables.writing import decimal, guarded
 from grader.batch.model import Graded, StudentResult
 from grader.results.gradebooks import MOODLE, Entry, Gradebook, number
-from grader.results.releasing import listed, scaled, with_comment
+from grader.results.releasing import highest_maximum, listed, scaled, with_comment
 
 _STRANGER = "rows left as they were, since no student of this exam has their ID or email"
 _AMBIGUOUS = "rows left as they were, since they cannot be tied to one student each"
@@ -33,7 +32,7 @@ class Filled:
 def fill(book: Gradebook, graded: Graded, released: Sequence[StudentResult]) -> Filled:
     entries, noted = _matched(book, graded.students)
     rows = [[guarded(x) if n in book.unread else x for n, x in enumerate(r)] for r in book.rows]
-    most = number(book.maximum) or max((x.max for x in graded.students), default=Fraction(0))
+    most = number(book.maximum) or highest_maximum(graded)
     written = 0
     for student in released:
         if not (entry := entries.get(student.id)):

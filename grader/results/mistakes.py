@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from generator.exam.variants import Item
+from generator.sheets.markup import to_text
 from grader.batch.model import PartResult
 from grader.marking import Verdict
 from grader.results.scores import Asked, Scores
@@ -32,20 +33,23 @@ def common_mistakes(scores: Scores) -> list[Mistake]:
 
 
 def _of_part(scores: Scores, asked: Asked, column: int) -> Iterator[Mistake]:
-    made: dict[tuple[str, str], list[PartResult]] = defaultdict(list)
+    made: dict[tuple[str, str, str], list[PartResult]] = defaultdict(list)
+    had: Counter[str] = Counter()
     for row in asked.rows:
         student = scores.students[row]
-        part = student.parts[column]
+        part, item = student.parts[column], student.variant.questions[asked.index]
+        # A concept question that is drawn is a different one from student to student.
+        text = str(item.givens.get("text", "")) if item.level else ""
+        had[text] += 1
         if part.verdict in WRONG and (code := part.mark.code) != _EARLIER_SLIP:
-            option = "" if code else _option(student.variant.questions[asked.index], part)
+            option = "" if code else _option(item, part)
             if code or option:
-                made[code, option].append(part)
-    for (code, option), parts in sorted(made.items()):
+                made[code, option, text].append(part)
+    for (code, option, text), parts in sorted(made.items()):
         direct = [x for x in parts if not x.mark.carried] or parts
         sentence = Counter(x.mark.feedback for x in direct).most_common(1)[0][0]
-        yield Mistake(
-            parts[0].label, asked.title, code, option, sentence, len(parts), len(asked.rows)
-        )
+        title = to_text(text, inline=True) if text else asked.title
+        yield Mistake(parts[0].label, title, code, option, sentence, len(parts), had[text])
 
 
 def _option(item: Item, part: PartResult) -> str:
@@ -53,5 +57,5 @@ def _option(item: Item, part: PartResult) -> str:
     ids = next(x.options for x in item.parts if x.label == part.label)
     chosen, words = part.mark.read_as, item.givens.get("options")
     if chosen in ids and isinstance(words, list) and len(words) == len(ids):
-        return str(words[ids.index(chosen)])
+        return to_text(str(words[ids.index(chosen)]), inline=True)
     return chosen if ids else ""

@@ -3,22 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from generator.errors import InputError
-from generator.exam.variants import Setup
 from generator.files import read_bytes
 from generator.tables.writing import Cell, csv_bytes, decimal, guarded
-from grader.batch.model import StudentResult
-from grader.results.releasing import listed, scaled, with_comment
+from grader.batch.model import Graded, StudentResult
+from grader.results.releasing import highest_maximum, listed, scaled, with_comment
 
 GRADES = "moodle-grades.csv"
 FEEDBACK = "moodle-feedback.zip"
 
 
-def grade_import(students: Sequence[StudentResult], setup: Setup) -> tuple[bytes, list[str]]:
+def grade_import(students: Sequence[StudentResult], graded: Graded) -> tuple[bytes, list[str]]:
     """The file, and notices. One row that Moodle cannot place stops a whole import, so each column
     that names students names all of them."""
     known = {
@@ -27,7 +25,7 @@ def grade_import(students: Sequence[StudentResult], setup: Setup) -> tuple[bytes
     }
     fullest = max(known.values(), key=len)
     columns = {header: x for header, x in known.items() if x.keys() == fullest.keys()}
-    most = max((x.max for x in students), default=Fraction(0))
+    setup, most = graded.lock.exam, highest_maximum(graded)
     title = setup.title.replace("\\", " ")
     rows: list[list[Cell]] = [[*columns, f"{title} (out of {decimal(most)})", "Feedback"]]
     rows += [

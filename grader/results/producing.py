@@ -70,8 +70,7 @@ class Results:
         files, participants = self._uploads(graded)
         if self.wanted.engine:
             files |= self._feedback(graded, self.wanted.engine, participants)
-        files |= self._outdated(files)
-        return {**files, REPORT: report_page(self.noted(graded))}
+        return {**self._outdated(files), **files, REPORT: report_page(self.noted(graded))}
 
     def noted(self, graded: Graded) -> Graded:
         return replace(graded, notices=(*graded.notices, *dict.fromkeys(self.notices)))
@@ -85,7 +84,7 @@ class Results:
         released = release(graded, self.wanted.include_provisional)
         self.notices += released.notices
         if self.wanted.moodle:
-            files[moodle.GRADES], notices = moodle.grade_import(released.students, graded.lock.exam)
+            files[moodle.GRADES], notices = moodle.grade_import(released.students, graded)
             self.notices += notices
         if not book:
             return files, None

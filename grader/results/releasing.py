@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby
 
 from generator.catalog import Templates
 from generator.tables.writing import decimal
@@ -18,6 +19,7 @@ _OUR_LINE = re.compile(r"\[Kalmark: [^\]]*\]")
 _PROVISIONAL = "provisional (settle the review, or pass --include-provisional)"
 _BLANK = "a blank paper may be an absentee's (the override `student`, `ok` releases its 0)"
 _UNKNOWN = "it is not certain whose paper it is (settle the review)"
+_UNMARKED = "no variant is known to mark against (settle the review)"
 _VOID = "every part is void"
 
 
@@ -42,12 +44,18 @@ def release(graded: Graded, include_provisional: bool) -> Release:
             held[_VOID].append(student.id)
         else:
             students.append(student)
+    held[_UNMARKED] += graded.unmarked
     return Release(tuple(students), listed("held back from upload", held))
 
 
 def listed(lead: str, groups: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
     """A notice for each reason. It names everyone, as each needs the instructor's attention."""
     return tuple(f"{lead}: {why}: {', '.join(who)}" for why, who in groups.items() if who)
+
+
+def highest_maximum(graded: Graded) -> Fraction:
+    """Voiding a part of a pool can leave students with different ones."""
+    return max((student.max for student in graded.students), default=Fraction(0))
 
 
 def scaled(student: StudentResult, most: Fraction) -> str:
@@ -57,20 +65,25 @@ def scaled(student: StudentResult, most: Fraction) -> str:
     return decimal(min(mark, most), 5)
 
 
+def by_question(student: StudentResult, templates: Templates) -> str:
+    questions = []
+    for index, group in groupby(student.parts, lambda part: part.question):
+        parts = list(group)
+        earned, most = sum(x.points for x in parts), sum(x.max for x in parts)
+        questions.append((index + 1, decimal(earned, 2), decimal(most, 2)))
+    return templates.sentence("results", "questions", questions=questions)
+
+
 def with_comment(student: StudentResult, templates: Templates, existing: str = "") -> str:
     """As HTML. What `existing` says is kept, but for the marks that an earlier run put there."""
-    questions: dict[int, list[Fraction]] = defaultdict(lambda: [Fraction(0), Fraction(0)])
-    for part in student.parts:
-        questions[part.question + 1][0] += part.points
-        questions[part.question + 1][1] += part.max
-    words = templates.sentence(
+    total = templates.sentence(
         "results",
-        "marks",
+        "total",
         total=decimal(student.total or 0, 2),
         most=decimal(student.max, 2),
         provisional=student.status is Status.PROVISIONAL,
-        questions=[(n, *(decimal(x, 2) for x in pair)) for n, pair in questions.items()],
     )
+    words = f"{total} {by_question(student, templates)}"
     line = f"[Kalmark: {_escaped(words).replace(']', ')')}]"
     text, replaced = _OUR_LINE.subn(lambda _: line, existing)
     comment = _escaped(student.comment)

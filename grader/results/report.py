@@ -19,14 +19,20 @@ _TEMPLATE = "report/report.html.j2"
 
 
 def report_page(graded: Graded) -> bytes:
-    scores = Scores.of(graded)
+    """The template may be a colleague's, so it sees plain figures and text, and no path."""
+    exam, scores = graded.lock.exam, Scores.of(graded)
     items = list(item_figures(scores))
-    environment = graded.lock.exam.templates.environment()
+    environment = exam.templates.environment()
     environment.autoescape = True
     environment.filters.update(number=_number, fixed=_fixed, printable=printable)
     values = {
-        "graded": graded,
-        "exam": graded.lock.exam,
+        "exam": {"title": exam.title, "course": exam.course, "date": exam.date},
+        "students": len(graded.students),
+        "unmarked": len(graded.unmarked),
+        "alarms": graded.alarms,
+        "notices": graded.notices,
+        "doubts": graded.doubts,
+        "review_file": graded.review_file.name if graded.review_file else "review.csv",
         "statuses": Counter(str(x.status) for x in graded.students),
         "sat": len(scores.students),
         "uneven": len({x.max for x in scores.students}) > 1,

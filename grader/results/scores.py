@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from generator.exam.variants import Item, Setup
 from grader.batch.model import Graded, Status, StudentResult
 from grader.results.statistics import Flags, Numbers
+
+_TITLES_SAMPLED = 6
 
 
 @dataclass(frozen=True)
@@ -69,26 +72,22 @@ def _asked(students: Sequence[StudentResult], setup: Setup) -> Iterator[Asked]:
         for row, student in enumerate(students):
             sources[_source(student.variant.questions[index])].append(row)
         for _, rows in sorted(sources.items(), key=lambda pair: str(pair[0])):
-            item = students[rows[0]].variant.questions[index]
-            title = _title(item, setup)
+            items = [students[row].variant.questions[index] for row in rows[:_TITLES_SAMPLED]]
+            title = _title(items, setup)
             if len(sources) > 1:
-                title += f" ({item.name or item.level or _text(item)[:60] or item.family})"
-            yield Asked(index, title, item, rows, columns)
+                title += f" ({items[0].name or items[0].level or items[0].family})"
+            yield Asked(index, title, items[0], rows, columns)
 
 
 def _source(item: Item) -> Hashable:
     """Equal for the variants of one question."""
     parts = tuple((part.name, part.points) for part in item.parts)
-    return item.name, item.family, item.level, item.rewording.title, _text(item), parts
+    return item.name, item.family, item.level, item.rewording.title, item.rewording.text, parts
 
 
-def _text(item: Item) -> str:
-    """The instructor's own statement, if there is one."""
-    return item.rewording.text or ("" if item.level else str(item.givens.get("text", "")))
-
-
-def _title(item: Item, setup: Setup) -> str:
-    try:
-        return item.wording(setup).title()
-    except Exception:  # such as a family that is no longer installed, for which there is an alarm
-        return item.family
+def _title(items: Sequence[Item], setup: Setup) -> str:
+    """The family's name, where the title depends on the variant."""
+    titles = set()
+    with suppress(Exception):  # such as a family that is no longer installed, which has its alarm
+        titles = {item.wording(setup).title() for item in items}
+    return titles.pop() if len(titles) == 1 else items[0].family.replace("-", " ").capitalize()

@@ -8,7 +8,7 @@ from grader.results import feedback
 from kalmark import InputError
 from tests.exams import contents
 from tests.marking_a_class import IVY, MAX, SPARE, ZOE, changed_lock, graded
-from tests.papers import needs_tex, page_texts
+from tests.papers import needs_tex, overhang, page_texts
 
 ENGINES = ["typst", pytest.param("latex", marks=needs_tex)]
 WORKSHEET = Path(__file__).parent / "data" / "moodle.csv"
@@ -16,8 +16,8 @@ UNREADABLE = MAX.replace("-1/6", "(((")
 
 
 def text_of(folder, student):
-    pages = page_texts((folder / "out" / "feedback" / f"{student}.pdf").read_bytes())
-    return " ".join(" ".join(pages).split())
+    """Without spaces."""
+    return "".join(page_texts((folder / "out" / "feedback" / f"{student}.pdf").read_bytes()))
 
 
 def source_of(folder, student):
@@ -43,11 +43,12 @@ def test_what_a_student_reads(tmp_path, engine):
         "Set by the examiner: 1 of",
         "Not counted",
         "Routh",
+        "Question 3: 2 of 2.",
     ):
-        assert words in text
-    assert re.search(r"Read as 0 ?≤ ?(k|𝑘) ?≤ ?16", text)
+        assert words.replace(" ", "") in text
+    assert re.search(r"Readas0≤[k𝑘]≤16", text)
     assert "provisional" not in text
-    assert "This total is provisional" in text_of(tmp_path, "10088")
+    assert "totalisprovisional" in text_of(tmp_path, "10088")
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -64,7 +65,18 @@ def test_any_typed_text_stays_text(tmp_path, engine):
     graded(tmp_path, line, feedback=True, engine=engine, decided=[r"00417,,,,\end{paper} #x $"])
     text = text_of(tmp_path, "00417")
     for words in (typed[0], typed[4], "(s+1) ¶ (s+1)", r"\end{paper} #x $"):
-        assert words in text
+        assert words.replace(" ", "") in text
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_very_tall_or_wide_answer_stays_on_the_page(tmp_path, engine):
+    tall, wide = "[" + "1;" * 11 + "1]", "[" + " ".join(["123456789012"] * 10) + "]"
+    line = IVY.replace("[1; 5; 7-k/5; k]", tall).replace("[1 -2; -2 10]", wide)
+    result = graded(tmp_path, line, feedback=True, engine=engine)
+    read_as = result.students[0].parts[0].mark.read_as.replace(" ", "")
+    assert f"Readas{read_as}Mark" in text_of(tmp_path, "00417")
+    assert overhang((tmp_path / "out" / "feedback" / "00417.pdf").read_bytes()) < 1
+    assert result.notices == ()
 
 
 def test_a_spare_has_its_own_solution_and_its_writers_name(tmp_path):
@@ -86,6 +98,13 @@ def test_one_paper_that_cannot_be_set_stops_no_other(tmp_path):
     result = graded(tmp_path, IVY, ZOE, exam=exam, feedback=True, engine="none")
     assert list(contents(tmp_path / "out" / "feedback")) == ["00523.tex"]
     assert any("no feedback for 00417" in notice for notice in result.notices)
+
+
+def test_a_reading_that_cannot_be_set_as_maths_is_shown_as_text(tmp_path, monkeypatch):
+    monkeypatch.setattr(feedback, "_typeset", lambda *_: r"$\nosuchcommand$")
+    result = graded(tmp_path, IVY, feedback=True, engine="none")
+    assert re.search(r"\\entry\{Read as\}\{\\texttt\{-1/5", source_of(tmp_path, "00417"))
+    assert result.notices == ()
 
 
 def test_earlier_files_do_not_pass_for_current_ones(tmp_path):

@@ -116,6 +116,26 @@ def test_mistakes_are_counted_where_they_were_made():
     ]
 
 
+def test_a_drawn_concepts_options_are_counted_by_their_words_and_their_question():
+    def chose(n, text, options, letter):
+        made = student(n, [Mark(Verdict.INCORRECT, read_as=letter), 1, 1, 1, 1, 1])
+        first, *rest = made.variant.questions
+        parts = (replace(first.parts[0], options=("a", "b")), first.parts[1])
+        item = replace(first, parts=parts, givens={"text": text, "options": options}, level="easy")
+        return replace(made, variant=replace(made.variant, questions=(item, *rest)))
+
+    students = [
+        chose(0, "Is it *so*?", ["$x^2$", "no"], "a"),
+        chose(1, "Is it *so*?", ["no", "$x^2$"], "b"),
+        chose(2, "Or not?", ["$x^2$", "no"], "a"),
+    ]
+    found = common_mistakes(Scores.of(marked(students)))
+    assert [(x.title, x.option, x.students, x.out_of) for x in found] == [
+        ("Is it so?", "x²", 2, 2),
+        ("Or not?", "x²", 1, 1),
+    ]
+
+
 def test_a_harder_case_is_named():
     rows = [([n % 3 / 4 + n % 2 / 2] * 2 + [n % 5 / 4] * 4, "ab"[n % 2]) for n in range(60)]
     text = text_of(marked(student(n, row, case=case) for n, (row, case) in enumerate(rows)))

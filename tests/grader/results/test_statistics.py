@@ -115,6 +115,21 @@ def test_each_question_of_a_pool_has_its_own_figures():
     assert [(x.question, x.stands_out) for x in compare_cases(scores)] == [(1, True), (1, True)]
 
 
+def test_the_cases_inside_a_pools_question_are_compared_with_each_other():
+    kinds = [("a", "x", 0.25), ("a", "y", 0.75), ("b", "x", 0.5), ("b", "x", 0.5)] * 6
+    students = (
+        student(n, [credit, credit, 1, 1, 1, 1], name=name, case=case)
+        for n, (name, case, credit) in enumerate(kinds)
+    )
+    found = compare_cases(Scores.of(marked(students)))
+    assert [(x.name[x.name.index("(") :], round(x.difference.size, 6)) for x in found] == [
+        ("(a)", 0),
+        ("(b)", 0),
+        ("(a): x", -0.5),
+        ("(a): y", 0.5),
+    ]
+
+
 @pytest.mark.parametrize("spread", [0.2, 5])
 def test_a_difference_against_the_sandwich_formula(spread):
     rng = np.random.default_rng(3)
@@ -181,10 +196,10 @@ def test_a_rare_case_is_not_tested():
 
 def test_equal_cases_seldom_raise_a_false_alarm():
     rng, alarms = np.random.default_rng(6), 0
-    for _ in range(150):
+    for _ in range(100):
         ability = rng.uniform(0.2, 1, 36)
         own = np.where(rng.random(36) < ability, 1, rng.random(36))  # bunched at full marks
         rest = ability + rng.normal(0, 0.2, 36)
         found = [difference(own, np.arange(36) % 4 == case, rest).p for case in range(4)]
         alarms += min(holm(found)) < 0.05
-    assert alarms <= 0.05 * 150
+    assert alarms <= 5

@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from grader.results.gradebooks import number
+from grader.results.gradebooks import number, read_gradebook
 from grader.results.moodle import grade_import
 from grader.results.releasing import scaled
 from kalmark import InputError
 from kalmark.cli import main
-from tests.classes import VOID, lock, student
+from tests.classes import VOID, marked, student
 from tests.exams import rows
 from tests.marking_a_class import EXAM, HEADER, IVY, MAX, SPARE, ZOE, graded, table
 
@@ -82,7 +82,7 @@ def test_provisional_totals_on_request_but_never_a_doubtful_zero_or_student(tmp_
 )
 def test_a_column_that_names_students_names_them_all(people, header, kept):
     students = [replace(student(0, [1] * 6), id=id, email=email) for id, email in people]
-    content, notices = grade_import(students, lock().exam)
+    content, notices = grade_import(students, marked(students))
     found = list(csv.reader(content.decode().splitlines()))
     assert [row[0] for row in found] == [header, *kept]
     assert {len(row) for row in found} == {3}
@@ -91,7 +91,7 @@ def test_a_column_that_names_students_names_them_all(people, header, kept):
 
 def test_marks_are_scaled_and_never_pass_the_maximum():
     full, lower = student(0, [1] * 6), student(1, [1, 1, 1, 1, 1, VOID])
-    content, (notice,) = grade_import([full, lower], lock().exam)
+    content, (notice,) = grade_import([full, lower], marked([full, lower]))
     assert [row[1] for row in csv.reader(content.decode().splitlines()[1:])] == [str(full.max)] * 2
     assert "s1" in notice
     assert scaled(student(0, [Fraction(2, 3)] * 6), Fraction(10)) == "6.67"
@@ -148,10 +148,17 @@ def test_doubtful_rows_are_reported_and_left(tmp_path):
     assert says(result, "locked", "10088")
 
 
-@pytest.mark.parametrize("assignment", ["written TEST", "3302", "Written test (3302)"])
-def test_a_canvas_gradebook(tmp_path, assignment):
+@pytest.mark.parametrize(
+    ("assignment", "title"),
+    [("3302", "Homework"), ("Written test (3302)", "x"), (None, "Written test")],
+)
+def test_which_canvas_column(assignment, title):
+    assert read_gradebook(DATA / "canvas.csv", assignment, title).grade == 7
+
+
+def test_a_canvas_gradebook(tmp_path):
     source = DATA / "canvas.csv"
-    result = graded(tmp_path, IVY, SLIPPED, MAX, gradebook=source, assignment=assignment)
+    result = graded(tmp_path, IVY, SLIPPED, MAX, gradebook=source, assignment="written TEST")
     found = changes(source, tmp_path / "out" / "canvas-gradebook.csv")
     assert {key: float(x) for key, x in found.items()} == {
         (3, "Written test (3302)"): 25,
