@@ -24,7 +24,7 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import pairs, ranks
+from generator.families.shared import characteristic, pairs, ranks
 
 family = Family(
     "canonical-transformation",
@@ -66,9 +66,7 @@ def characteristic_polynomial(A: Matrix) -> Expr:
     return linear.characteristic_polynomial(A)
 
 
-@characteristic_polynomial.mistake("plus-A", credit=QUARTER)
-def of_minus_A(A: Matrix) -> Expr:
-    return linear.characteristic_polynomial(-A)
+characteristic.examine(characteristic_polynomial)
 
 
 @family.step

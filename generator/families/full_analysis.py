@@ -28,7 +28,7 @@ from generator.families.mechanism import (
     given,
     yes_no,
 )
-from generator.families.shared import placement, ranks, transfers, tuning, verdicts
+from generator.families.shared import characteristic, placement, ranks, transfers, tuning, verdicts
 from generator.families.shared.disguise import largest
 from generator.families.shared.transfers import Matrices
 
@@ -67,6 +67,9 @@ def fits(general: Matrices, parameter: Symbol | None, value: Expr | None) -> Non
 @family.part(Kind.EXPRESSION, variables=[s])
 def characteristic_polynomial(A: Matrix) -> Expr:
     return linear.characteristic_polynomial(A)
+
+
+characteristic.examine(characteristic_polynomial)
 
 
 @family.part(Kind.RANGE, points=3)
@@ -202,7 +205,7 @@ def final_value(y: Expr, expansion: Expansion) -> Expr | Special:
 transfers.examine_step_response(y, final_value)
 
 _CASES = ("minimal", "cancellation", "unstable-cancellation")
-# A value at which G cancels loses a rank, so the printed value must seldom be one.
+# With a parameter, G cancels only if a rank is lost for every value, which is soon guessed.
 _MOSTLY_MINIMAL = ("minimal",) * 5 + _CASES
 _FIXED = ("eigenvalues", "stability", "controllable", "observable", "G", "y")
 _TUNED = ("stable_range", "uncontrollable_for", "unobservable_for", "G", "y")
@@ -220,7 +223,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     if case == "unstable-cancellation":
         rates[-1] = rng.integer(1, 3)
     elif rng.chance(1, 4):
-        rates[0] = rng.integer(0, 1)
+        rates[0] = rng.integer(0, 1) if level == "easy" else 1
     drawn = placement.system(rng, rates, hidden=hidden, direct=rng.chance(1, 4))
     ensure(placement.cancelled(drawn, rates) == rates[-1:] * hidden)
     ensure(largest(placement.numerator(drawn)) <= 24)

@@ -202,7 +202,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
         core[0][1] = 0
     if order == 3 and rng.chance(3, 4):  # whole eigenvectors, more often than not
         core[0][2] = core[1][2] = 0
-    shears = 1 if level == "easy" else rng.integer(1, 2) + (order == 3 or case == "real")
+    shears = rng.integer(1, 2) + (order == 3 or (case == "real" and level != "easy"))
     P, P_inverse = unimodular(rng, order, shears)
     rows = multiply(P, core, P_inverse)
     ensure(largest(rows) <= 9)

@@ -28,7 +28,7 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import pairs, pencils, routh_columns
+from generator.families.shared import characteristic, pairs, pencils, routh_columns
 
 family = Family(
     "routh-parameter",
@@ -54,9 +54,7 @@ def characteristic_polynomial(polynomial: Expr | None, A: Matrix | None) -> Expr
     return routh_columns.collected(polynomial) if A is None else linear.characteristic_polynomial(A)
 
 
-@characteristic_polynomial.mistake("plus-A", credit=QUARTER)
-def of_minus_A(A: Matrix) -> Expr:
-    return linear.characteristic_polynomial(-A)
+characteristic.examine(characteristic_polynomial)
 
 
 @family.part(Kind.MATRIX, points=3)

@@ -12,7 +12,6 @@ from generator.core.numbers import sign
 from generator.core.stability import stability
 from generator.core.symbols import s
 from generator.families.mechanism import (
-    QUARTER,
     Family,
     Kind,
     Level,
@@ -23,7 +22,7 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import quick_tests, routh_columns
+from generator.families.shared import characteristic, quick_tests, routh_columns
 from generator.families.shared.verdicts import (
     ASYMPTOTICALLY_STABLE,
     INCONCLUSIVE,
@@ -141,9 +140,7 @@ def characteristic_polynomial(A: Matrix | None, polynomial: Expr | None) -> Expr
     return routh_columns.collected(polynomial) if A is None else linear.characteristic_polynomial(A)
 
 
-@characteristic_polynomial.mistake("plus-A", credit=QUARTER)
-def of_minus_A(A: Matrix) -> Expr:
-    return linear.characteristic_polynomial(-A)
+characteristic.examine(characteristic_polynomial)
 
 
 @family.part(Kind.MULTISET, points=2, distinct=True)

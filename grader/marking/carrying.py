@@ -82,20 +82,23 @@ def _basis(
     if found.standing is Standing.WRONG and not is_lone_number(found.reading.value):
         return None
     # So little is right that a neighbour's answer could look the same.
-    own = _is_own_work(name, paper, schemes)
+    witnesses = _witnesses(name, paper, schemes)
+    own = _is_own_work(witnesses)
     if found.standing is Standing.WRONG:
         return Basis.UNSURE if own and not is_guess(found.reading.value) else None
     recognised = found.standing is Standing.SLIP
-    if own or (own is None and (recognised or found.near)):
+    # Two such slips, each worked from the givens, are likelier to be a neighbour's answers.
+    alone = all(part.sources for part, _ in witnesses)
+    if own or (own is None and alone and (recognised or found.near)):
         return Basis.SLIP
     return Basis.UNSURE if own is None or recognised else None
 
 
-def _is_own_work(
+def _witnesses(
     name: str, paper: Mapping[str, Judged], schemes: Mapping[str, Scheme]
-) -> bool | None:
-    """What the answers that do not depend on this one say of the paper, if anything."""
-    witnesses = [
+) -> list[tuple[Scheme, Finding]]:
+    """The answers that do not depend on this one, and could not be guessed."""
+    return [
         (schemes[other], x.finding)
         for other, x in paper.items()
         if x.finding
@@ -104,8 +107,13 @@ def _is_own_work(
         and not is_guess(x.finding.reading.value)
         and not is_count(x.finding.reading.value)
     ]
+
+
+def _is_own_work(witnesses: list[tuple[Scheme, Finding]]) -> bool | None:
+    """What they say of the paper, if anything. Where many answers are valid, many seem slips."""
     if any(
-        x.is_right or (x.standing is Standing.SLIP and not part.is_slight) for part, x in witnesses
+        x.is_right or (x.standing is Standing.SLIP and not (part.is_slight or part.part.test))
+        for part, x in witnesses
     ):
         return True
     if any(x.standing is Standing.WRONG and not part.sources for part, x in witnesses):

@@ -15,6 +15,8 @@ from generator.families.shared.disguise import largest
 from generator.families.shared.transfers import clearing
 
 _TIMES = (*(Rational(1, n) for n in (2, 3, 4, 5, 10)), *map(Rational, (1, 2, 3, 4, 5, 10)))
+# Each case, and the largest coefficient of its numerator.
+_OVERSHOOTING = {"complex-pair": 300, "complex-with-zero": 150, "slow-zero": 150}
 _LEAST_OVERSHOOT = 2  # percent; a smaller peak cannot be seen
 
 
@@ -28,8 +30,14 @@ def of_case(rng: Stream, case: str) -> Expr:
     ensure(transfer.ratio(top / bottom)[1].degree() == 2)
     terms = response.step_expansion(top / bottom).terms
     gain = clearing((c for _, c in terms), most=40)
-    G = expand(gain * rng.nonzero(-4, 7) * top) / expand(bottom)
-    ensure(largest(transfer.polynomials(G)[0].coeffs()) <= (300 if case == "complex-pair" else 72))
+    if case in _OVERSHOOTING:  # few shapes have a tidy peak, so size and speed vary more
+        slower = {s: rng.choice((1, 1, 2, 3)) * s}
+        top, bottom = gain * rng.nonzero(-9, 9) * top.xreplace(slower), bottom.xreplace(slower)
+    else:
+        top *= gain * rng.nonzero(-4, 7)
+    (above, top), (below, bottom) = (expand(side).primitive() for side in (top, bottom))
+    G = expand((above / below).p * top) / expand((above / below).q * bottom)
+    ensure(largest(transfer.polynomials(G)[0].coeffs()) <= _OVERSHOOTING.get(case, 72))
     if case in ("complex-with-zero", "slow-zero"):
         peak = response.peak(G)
         assert peak is not None

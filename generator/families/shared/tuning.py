@@ -39,10 +39,14 @@ def _in_entry(rng: Stream, fixed: System, row: int, column: int) -> dict[str, An
         _in_k(lambda x: _krylov_determinant(transposed(A(x)), transposed(fixed.C))),
     ]
     ensure(any(any(p[:-1]) for p in ranks))
+    ranks = [p for p in ranks if any(p)]  # the other may be lost whatever k is
     conditions = [_in_k(partial(_hurwitz_at, A, i)) for i in range(len(fixed.A))]
+    ensure(all(map(any, conditions)))
     for p in conditions + ranks:
         ensure(max(map(abs, p)) <= 60 and has_tidy_roots(p))
         ensure(abs(next(c for c in p if c)) <= 6 or not any(p[:-1]))
+        # The value is printed, so it must not be an answer to the questions on k.
+        ensure(p[0] * value**2 + p[1] * value + p[2])
     stable = (all(a * x * x + b * x + c > 0 for a, b, c in conditions) for x in range(-9, 10))
     ensure(len(set(stable)) == 2)
     return {**fixed.givens(), "A": Matrix(A(k)), "parameter": k, "value": value}
@@ -66,5 +70,5 @@ def _in_k(f: Callable[[int], int]) -> list[int]:
     """The falling coefficients of f, which must be a polynomial of degree 2 at most."""
     before, at, after = f(-1), f(0), f(1)
     a, b = (before + after) // 2 - at, (after - before) // 2
-    ensure(f(2) == 4 * a + 2 * b + at and (a or b or at))
+    ensure(f(2) == 4 * a + 2 * b + at)
     return [a, b, at]

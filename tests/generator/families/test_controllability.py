@@ -138,3 +138,10 @@ def test_the_wording_can_say_reachable():
     problem = solved("controllability", Conventions(controllable="reachable"), **CHAIN)
     text = " ".join((worked(problem), Wording(problem).title(), *Wording(problem).conventions()))
     assert "reachable" in text and "controllab" not in text.lower()
+
+
+def test_a_determinant_is_expanded_with_one_sign_to_each_term():
+    text = worked(
+        solved("controllability", A="[1 0 0; 0 2 0; 0 0 k]", B="[-2; -1; 3]", parameter="k")
+    )
+    assert "- 2 M_{11} + M_{21} + 3 M_{31}" in text

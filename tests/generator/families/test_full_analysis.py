@@ -4,6 +4,7 @@ import pytest
 from sympy import Rational
 
 from generator.errors import InputError
+from generator.notation.values import Special
 from tests.families import drawn, numeric, solved
 from tests.responses import POINTS, TIMES, in_frequency, in_time, outcome, same_roots
 
@@ -46,10 +47,12 @@ def test_the_parts_for_all_values_hold_at_each_value():
         )
         near = [end + Rational(step, 100) for end in stable.endpoints for step in (-1, 0, 1)]
         assert near
-        for value in [*near, *lost[0], *lost[1], *map(Rational, range(-6, 7, 3))]:
+        always = [values is Special.INFINITELY_MANY for values in lost]
+        listed = [[] if each else list(values) for values, each in zip(lost, always, strict=True)]
+        for value in [*near, *listed[0], *listed[1], *map(Rational, range(-6, 7, 3))]:
             A, B, C, _ = (numeric(M.xreplace({key("parameter"): value})) for M in key("general"))
             assert (value in stable) == (max(np.linalg.eigvals(A).real) < -1e-6)
-            assert full_ranks(A, B, C) == [value not in list(values) for values in lost]
+            assert full_ranks(A, B, C) == [not always[i] and value not in listed[i] for i in (0, 1)]
 
 
 def test_without_a_value_only_the_parts_for_all_values_are_offered():
@@ -86,3 +89,13 @@ def test_the_step_response_follows_a_slip_in_G():
     problem = solved(NAME, **SYSTEM | {"C": "[4 1]", "D": 1})
     found = outcome(problem, G="(s+4)/((s+1)(s+2))", y="2 - 3e^(-t) + e^(-2t)", final_value="2")
     assert found == {"G": "D-forgotten", "y": "follow-through", "final_value": "follow-through"}
+
+
+def test_the_printed_value_is_no_answer_to_the_questions_on_the_parameter():
+    for _, case, problem in drawn(NAME, per_case=5, levels=("medium", "hard")):
+        value = problem.values["value"]
+        lost = [problem.key(part) for part in ("uncontrollable_for", "unobservable_for")]
+        listed = [values for values in lost if values is not Special.INFINITELY_MANY]
+        ends = [x for i in problem.key("stable_range").where.intervals for x in (i.low, i.high)]
+        assert all(value not in values for values in (*listed, ends))
+        assert len(listed) == (2 if case == "minimal" else 1)

@@ -125,3 +125,19 @@ def test_mistakes(A, part, answer, found):
 def test_refusals(A, reason):
     with pytest.raises(InputError, match=reason):
         solved(NAME, A=A)
+
+
+def test_a_neighbours_eigenvalues_and_T_are_not_carried_without_a_person():
+    neighbour = solved(NAME, A="[4 0; 1 2]")
+    answers = {x: neighbour.answer(x) for x in ("eigenvalues", "A_hat", "exp_At")}
+    found = outcome(solved(NAME, A="[4 0; -2 3]"), T="[1 0; -1/2 1]", **answers)
+    assert found["eigenvalues"] == found["T"] == "one-entry"
+    assert found["A_hat"] == found["exp_At"] == "slip-in-doubt"
+
+
+def test_one_wrong_eigenvalue_beside_a_right_T_is_carried():
+    answers = {"eigenvalues": "4, 2", "T": "[1 0; 2 1]", "A_hat": "[4 0; 0 2]"}
+    found = outcome(
+        solved(NAME, A="[4 0; -2 3]"), exp_At="[e^(4t), 0; 2e^(2t) - 2e^(4t), e^(2t)]", **answers
+    )
+    assert (found["A_hat"], found["exp_At"]) == ("follow-through", "follow-through")

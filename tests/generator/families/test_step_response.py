@@ -1,12 +1,15 @@
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
 from scipy import signal
 from sympy import Poly
 
+from generator import families
 from generator.core.symbols import s
 from generator.errors import InputError
+from generator.families.mechanism import Stream
 from generator.notation.printing import latex
 from generator.sheets.wording import Wording
 from tests.families import drawn, solved
@@ -141,3 +144,17 @@ def test_mistakes(G, part, answer, code):
 def test_refusals(givens, reason):
     with pytest.raises(InputError, match=reason):
         solved(NAME, **givens)
+
+
+@pytest.mark.parametrize("case", ["complex-pair", "complex-with-zero", "slow-zero"])
+def test_hard_draws_seldom_repeat(case):
+    """Fewer than 10 equal pairs among 60 draws mean a pool of some hundreds."""
+    family = families.get(NAME)
+    counts = Counter(family.draw(Stream("pool", i), "hard", case)["G"] for i in range(60))
+    assert sum(math.comb(n, 2) for n in counts.values()) < 10
+
+
+def test_a_common_factor_stays_on_the_sheet_and_cancels_in_the_answers():
+    problem = solved(NAME, G="(s-1)/((s-1)(s+2))")
+    assert "s - 1" in Wording(problem).statement()
+    assert (problem.answer("y"), problem.answer("final_value")) == ("1/2 - exp(-2*t)/2", "1/2")
