@@ -167,6 +167,10 @@ def served() -> Iterator[tuple[int, psutil.Process]]:
             process.terminate()
 
 
+def cpu_seconds(server: psutil.Process) -> float:
+    return sum(sum(x.cpu_times()[:2]) for x in (server, *server.children()))
+
+
 def main() -> None:
     with served() as (port, server):
         # The server warms up meanwhile, as it would before a class arrives.
@@ -179,7 +183,9 @@ def main() -> None:
         met = []
         for title, (plans, extremes) in rounds.items():
             print(f"{title} (other work was using {psutil.cpu_percent(2):.0f}% of the machine)")
+            before = cpu_seconds(server)
             met.append(run_round(port, plans, extremes))
+            print(f"  the server worked for {cpu_seconds(server) - before:.0f} s of CPU")
         memory = sum(x.memory_info().rss for x in (server, *server.children()))
     print(
         f"{os.cpu_count()} cores, shared with the students; the server took {memory / 1e6:.0f} MB"

@@ -82,15 +82,16 @@ class Page(HTMLParser):
 
 
 def toy_app():
-    """For the workers' tests. It says which process it is, or does what its path says."""
+    """For the workers' tests. It says which process it is, or does what it is told."""
 
     def app(environ, start_response):
-        match environ["PATH_INFO"]:
-            case "/hang":
+        body = environ["wsgi.input"].read()
+        match body:
+            case b"hang":
                 time.sleep(600)
-            case "/die":
+            case b"die":
                 os._exit(1)
         start_response("200 OK", [("Process", str(os.getpid()))])
-        return [environ["wsgi.input"].read()]
+        return [body]
 
     return app

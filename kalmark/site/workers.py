@@ -10,20 +10,21 @@ import os
 import signal
 import sys
 import threading
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 from queue import Empty, SimpleQueue
+from time import monotonic
 from typing import Any
 from wsgiref.types import WSGIApplication
-from zlib import crc32
 
 from werkzeug.test import create_environ, run_wsgi_app
 
 _START_SECONDS = 120
+_STUCK = 0.05  # seconds on one request
+_HOMES = 1000  # addresses whose worker is remembered
 _SPARE_MEMORY = 2**30  # bytes, beyond what a worker starts with
 
 
@@ -58,60 +59,78 @@ class Overran(Exception):
     """The request took too much time or memory. Its worker has been replaced."""
 
 
+@dataclass(eq=False)
+class _Turn:
+    path: str
+    given: "SimpleQueue[_Worker]" = field(default_factory=SimpleQueue)
+
+
 class Pool:
+    """An address goes back to the worker that has its problem in memory, where a check costs a
+    quarter as much, unless that worker is stuck on something slow."""
+
     def __init__(self, job: Job, size: int, most_waiting: int) -> None:
         self._workers = [_Worker(job) for _ in range(size)]
-        self._idle = list(self._workers)
-        self._waiting: deque[SimpleQueue[_Worker]] = deque()
+        self._busy_since: dict[_Worker, float] = {}
+        self._homes: dict[str, _Worker] = {}  # the most recent last
+        self._waiting: list[_Turn] = []
         self._most_waiting, self._patience = most_waiting, job.seconds
         self._lock = threading.Lock()
 
     def answer(self, request: Request) -> Reply:
-        with self._worker(request.environ["PATH_INFO"]) as worker:
+        worker = self._taken(_Turn(request.environ["PATH_INFO"]))
+        try:
             return worker.answer(request)
+        finally:
+            with self._lock:
+                del self._busy_since[worker]
+                self._assign()
 
     def close(self) -> None:
         for worker in self._workers:
             worker.close()
 
-    @contextmanager
-    def _worker(self, path: str) -> Iterator["_Worker"]:
-        worker = self._taken(self._workers[crc32(path.encode()) % len(self._workers)])
-        try:
-            yield worker
-        finally:
-            with self._lock:
-                if self._waiting:
-                    self._waiting.popleft().put(worker)
-                else:
-                    self._idle.append(worker)
-
-    def _taken(self, usual: "_Worker") -> "_Worker":
-        """An address's usual worker has its problem in memory, but any will do. First come,
-        first served."""
-        turn: SimpleQueue[_Worker] = SimpleQueue()
+    def _taken(self, turn: _Turn) -> "_Worker":
+        deadline = monotonic() + self._patience
         with self._lock:
-            if self._idle:
-                worker = max(self._idle, key=lambda x: (x.is_ready(), x is usual))
-                self._idle.remove(worker)
-                return worker
-            if len(self._waiting) >= self._most_waiting:
-                raise Busy
             self._waiting.append(turn)
-        with suppress(Empty):
-            return turn.get(timeout=self._patience)
-        with self._lock:
-            if turn in self._waiting:
-                self._waiting.remove(turn)
-                raise Busy
-        return turn.get()
+            self._assign()
+            if len(self._waiting) > self._most_waiting and turn in self._waiting:
+                deadline = 0
+        while True:
+            with suppress(Empty):
+                return turn.given.get(timeout=_STUCK if deadline else 0)
+            with self._lock:
+                self._assign()
+                if monotonic() > deadline and turn in self._waiting:
+                    self._waiting.remove(turn)
+                    raise Busy
+
+    def _assign(self) -> None:
+        """In the order of arrival. The caller holds the lock."""
+        now, idle = monotonic(), [x for x in self._workers if x not in self._busy_since]
+        for turn in self._waiting.copy():
+            if not idle:
+                return
+            home = self._homes.get(turn.path)
+            if home in self._busy_since and now - self._busy_since[home] < _STUCK:
+                continue
+            worker = max(idle, key=lambda x: (x.is_ready(), x is home, -x.last_used))
+            idle.remove(worker)
+            self._waiting.remove(turn)
+            self._busy_since[worker] = worker.last_used = now
+            self._homes.pop(turn.path, None)
+            self._homes[turn.path] = worker
+            if len(self._homes) > _HOMES:
+                del self._homes[next(iter(self._homes))]
+            turn.given.put(worker)
 
 
 class _Worker:
     _ready: bool
 
     def __init__(self, job: Job) -> None:
-        self._job, self._closed = job, False
+        self._job, self._closed, self.last_used = job, False, 0.0
         self._start()
 
     def is_ready(self, seconds: float = 0) -> bool:
