@@ -5,11 +5,13 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from importlib import import_module
 from typing import Self, TypeVar
 
 from generator.errors import Failure, InputError
+from generator.process import tune
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -23,7 +25,7 @@ def unreported(task: str, done: int, total: int) -> None:
 
 
 class Workers:
-    """A context manager. One job, or one batch, is done in this process."""
+    """A context manager. This process is one of the jobs."""
 
     def __init__(self, jobs: int = 1, progress: Progress = unreported) -> None:
         if jobs < 1:
@@ -44,6 +46,11 @@ class Workers:
             self._pool.shutdown(cancel_futures=True)
             self._pool = None
 
+    def preload(self, *modules: str) -> None:
+        """Start the other processes now, so that they import these while this one does."""
+        for _ in range(self.jobs - 1):
+            self._started().submit(_load, modules)
+
     def batches(
         self, task: str, function: Callable[[Sequence[T]], R], items: Sequence[T], size: int
     ) -> Iterator[R]:
@@ -55,7 +62,7 @@ class Workers:
         done = 0
         self._progress(task, done, len(items))
         try:
-            run = self._started().map if self.jobs > 1 and count > 1 else map
+            run = self._shared if self.jobs > 1 and count > 1 else map
             for batch, result in zip(batches, run(function, batches), strict=True):
                 done += len(batch)
                 self._progress(task, done, len(items))
@@ -65,16 +72,50 @@ class Workers:
                 "a worker process died, perhaps for lack of memory; run again, or with --jobs 1"
             ) from None
 
+    def _shared(self, function: Callable[[T], R], batches: Sequence[T]) -> Iterator[R]:
+        """Like `map`. Each batch goes to the first process that is free, this one included."""
+        pool = self._started()
+        # A thread takes one batch at a time to a worker, where the pool would queue several.
+        couriers = ThreadPoolExecutor(self.jobs - 1)
+        try:
+            results = {
+                i: couriers.submit(lambda x: pool.submit(function, x).result(), batch)
+                for i, batch in enumerate(batches)
+            }
+            unsent = (i for i in range(len(batches)) if i in results and results[i].cancel())
+            for i in range(len(batches)):
+                while not results[i].done() and (own := next(unsent, None)) is not None:
+                    results[own] = _outcome(function, batches[own])
+                yield results.pop(i).result()
+        finally:
+            couriers.shutdown(wait=False, cancel_futures=True)
+
     def _started(self) -> ProcessPoolExecutor:
         # Always spawn: Windows and macOS must, and a fork would lose Typst's threads and hang.
         spawn = multiprocessing.get_context("spawn")
-        self._pool = self._pool or ProcessPoolExecutor(self.jobs, spawn, _serve_parent)
+        self._pool = self._pool or ProcessPoolExecutor(self.jobs - 1, spawn, _serve_parent)
         return self._pool
+
+
+def _outcome(function: Callable[[T], R], batch: T) -> Future[R]:
+    """An error waits for its turn, so that the one reported is the same for any number of jobs."""
+    outcome: Future[R] = Future()
+    try:
+        outcome.set_result(function(batch))
+    except Exception as error:
+        outcome.set_exception(error)
+    return outcome
+
+
+def _load(modules: Sequence[str]) -> None:
+    for name in modules:
+        import_module(name)
 
 
 def _serve_parent() -> None:
     """Leave Ctrl+C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    tune()
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

@@ -1,23 +1,19 @@
-"""The Python API for whole exams."""
+"""The Python API for whole exams. Each function imports its own work alone."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from generator.errors import InputError, located
-from generator.exam import generating
-from generator.exam.generating import Generated
-from generator.exam.loading import load, marking_from
-from generator.exam.lock import read_lock
-from generator.exam.roster import read_roster
-from generator.tables.table import Hints
 from generator.workers import Progress, Workers, unreported
-from grader.batch import grading
-from grader.batch.model import Graded
-from grader.keys import require_full_marks
-from grader.results.producing import results_for, wanted
+
+if TYPE_CHECKING:
+    from generator.exam.generating import Generated
+    from grader.batch.model import Graded
+
+_FEW = 25  # variants, which one process makes sooner than a second one starts
 
 Place = str | PathLike[str]
 
@@ -35,20 +31,27 @@ def generate(
     jobs: int = 1,
     force: bool = False,
     progress: Progress = unreported,
-) -> Generated:
+) -> "Generated":
     """What `kalmark generate` does. Give `variants` or `roster`."""
     if (variants is None) == (roster is None):
         raise InputError("give either --variants N or --roster FILE")
     if (variants is not None and variants < 1) or spares < 0:
         raise InputError("--variants must be 1 or more, and --spares 0 or more")
-    loaded = load(Path(exam))
-    warnings: list[str] = []
-    students = (
-        ()
-        if roster is None
-        else read_roster(Path(roster), columns, encoding=encoding, warn=warnings.append)
-    )
     with Workers(jobs, progress) as workers:
+        if variants is None or variants > _FEW:
+            workers.preload("generator.exam.generating", "grader.keys")
+        from generator.exam import generating
+        from generator.exam.loading import load
+        from generator.exam.roster import read_roster
+        from grader.keys import require_full_marks
+
+        loaded = load(Path(exam))
+        warnings: list[str] = []
+        students = (
+            ()
+            if roster is None
+            else read_roster(Path(roster), columns, encoding=encoding, warn=warnings.append)
+        )
         made = generating.generate(
             loaded,
             Path(out),
@@ -80,8 +83,14 @@ def grade(
     include_provisional: bool = False,
     jobs: int = 1,
     progress: Progress = unreported,
-) -> Graded:
+) -> "Graded":
     """What `kalmark grade` does. `marking` has keys of the exam file's [marking] table."""
+    from generator.exam.loading import marking_from
+    from generator.exam.lock import read_lock
+    from generator.tables.table import Hints
+    from grader.batch import grading
+    from grader.results.producing import results_for, wanted
+
     lock = read_lock(Path(exam), accept_edited=accept_edited_lock)
     with located("marking settings"):
         settings = marking_from(marking or {}, lock.exam.marking)

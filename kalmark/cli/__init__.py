@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from generator.errors import Failure, InputError
+from generator.process import tune
 from generator.version import VERSION
 from kalmark.cli.auditing import audit
 from kalmark.cli.demo import demo
@@ -37,6 +38,7 @@ def main() -> None:
 
     Start with `kalmark demo`, or with `kalmark new DIR` for an exam of your own.
     """
+    tune()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console's code page may lack λ, or a student's name
             stream.reconfigure(errors="backslashreplace")

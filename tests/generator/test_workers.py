@@ -1,4 +1,6 @@
+import multiprocessing
 import os
+import time
 
 import pytest
 
@@ -16,9 +18,33 @@ def test_batches_come_in_order_with_progress(jobs):
 
 
 def die(batch):
-    os._exit(1)
+    if multiprocessing.parent_process():
+        os._exit(1)
+    time.sleep(0.1)  # leaves a batch to the worker
 
 
 def test_a_dead_worker_is_an_error_not_a_hang():
     with Workers(2) as workers, pytest.raises(Failure, match="a worker process died"):
         list(workers.batches("Dying", die, range(4), 1))
+
+
+def refuse(batch):
+    raise ValueError(f"batch {batch[0]}")
+
+
+def test_the_first_error_in_order_is_the_one_raised():
+    with Workers(2) as workers, pytest.raises(ValueError, match="batch 0"):
+        list(workers.batches("Refusing", refuse, range(6), 1))
+
+
+def process_id(batch):
+    time.sleep(0.1)
+    return os.getpid()
+
+
+def test_this_process_is_one_of_the_jobs():
+    with Workers(2) as workers:
+        workers.preload("json")
+        ids = set(workers.batches("Asking", process_id, range(4), 1))
+    assert len(ids) == 2
+    assert os.getpid() in ids
