@@ -29,6 +29,7 @@ from sympy import (
 
 from generator.core import inverses, rationals
 from generator.core.intervals import RealSet
+from generator.core.linear import expanded
 from generator.core.numbers import ascending, real_roots, sign
 
 Intervals = Mapping[Symbol, RealSet]
@@ -81,11 +82,11 @@ def _isolations(
     """Each way to solve ax + b = 0 for x, with a constant, and how much work it would leave."""
     for equation in equations:
         terms = Add.make_args(equation)
-        for x in sorted(equation.free_symbols, key=str):
+        for x in sorted(equation.free_symbols, key=lambda x: x.name):
             a = Add(*(term / x for term in terms if term.has(x)))
             if not a.is_number:
                 continue
-            value = expand(-Add(*(term for term in terms if not term.has(x))) / a)
+            value = expanded(-Add(*(term for term in terms if not term.has(x))) / a)
             if value.free_symbols and x in intervals and not _polynomial(equations):
                 continue  # its interval is needed to count the angles
             powers = sum(p.has(x) for e in equations for p in e.atoms(Pow))

@@ -10,6 +10,7 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from generator.core.elimination import MOST_SOLUTIONS, Intervals, Move, next_move
 from generator.core.inverses import PERIODIC
+from generator.core.linear import expanded
 from generator.core.linearization import At, value_at, without_hidden_zeros
 from generator.core.numbers import Undecided, compare, sign
 from generator.errors import InputError
@@ -88,7 +89,7 @@ class _Search:
         """`known` has each unknown solved for so far, in terms of the rest."""
         if any(e is None for e in (*given, *known.values())):
             return Branch((), end="undefined")
-        tidied = (without_hidden_zeros(expand(_in_sines(e))) for e in given)
+        tidied = (without_hidden_zeros(expanded(_in_sines(e))) for e in given)
         equations = tuple(dict.fromkeys(e for e in tidied if e != 0))
         if false := [e for e in equations if e.is_number]:
             return Branch((false[0],), end="contradiction")

@@ -8,7 +8,9 @@ from functools import lru_cache, reduce
 from operator import mul
 from typing import TypeAlias
 
-from sympy import Add, Expr, ImmutableMatrix, Mul, Poly, S, cancel, expand, factor
+from flint import fmpq_poly
+from sympy import Add, Expr, ImmutableMatrix, Mul, Poly, Rational, S, cancel, expand, factor
+from sympy.core.mul import _keep_coeff
 from sympy.polys.matrices import DomainMatrix
 
 from generator.core import matrices, rationals
@@ -34,12 +36,19 @@ def tidy(M: Matrix) -> Matrix:
 
 
 def _tidy_entry(x: Expr) -> Expr:
-    if _is_multiplied_out(x):
+    if is_multiplied_out(x):
         return x
     return expand(x) if x.is_polynomial() or not x.is_rational_function() else cancel(x)
 
 
-def _is_multiplied_out(x: Expr) -> bool:
+def expanded(x: Expr) -> Expr:
+    """sympy's `expand`, which is slow even when it has nothing to do."""
+    if x.is_Matrix:
+        return matrices.from_entries(x.rows, x.cols, map(expanded, matrices.entries(x)))
+    return x if is_multiplied_out(x) else expand(x)
+
+
+def is_multiplied_out(x: Expr) -> bool:
     """Whether it is a sum of rationals times powers of symbols."""
     return x.is_Rational or all(
         f.is_Rational or f.is_Symbol or (f.is_Pow and f.base.is_Symbol and _degree(f))
@@ -117,7 +126,7 @@ def _collected(p: Expr) -> list[Expr] | None:
             else:
                 rest.append(x)
         coefficient = Mul(*rest)
-        if not _is_multiplied_out(coefficient) or s in coefficient.free_symbols:
+        if not is_multiplied_out(coefficient) or s in coefficient.free_symbols:
             return None
         found[degree].append(coefficient)
     falling = [Add(*found[i]) for i in range(max(found), -1, -1)]
@@ -131,7 +140,14 @@ def from_coefficients(falling: list[Expr]) -> Expr:
 @lru_cache(maxsize=1024)
 def factored(x: Expr) -> Expr:
     """For display. Numbers are left alone, since factoring a surd only disguises it."""
-    return x if x.is_number else factor(x)
+    if x.is_number:
+        return x
+    symbol, *others = x.free_symbols or [s]
+    if others or not x.is_Add or (p := rationals.polynomial(x, symbol)) is None or p.degree() < 1:
+        return factor(x)
+    content, factors = p.numer().factor()
+    powers = (rationals.expression(fmpq_poly(q), symbol) ** times for q, times in factors)
+    return _keep_coeff(Rational(int(content), int(p.denom())), Mul(*powers))
 
 
 def require_shapes(

@@ -1,13 +1,18 @@
 """Expressions at a point, and Jacobians: the linearization of x' = f(x, u), y = g(x, u)."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache, reduce
 from itertools import product
+from operator import add, mul
 
-from sympy import Abs, Add, Dummy, Expr, I, S, Symbol, cancel, expand, nan, oo, radsimp, zoo
+from flint import fmpq
+from sympy import Abs, Add, Dummy, Expr, I, S, Symbol, cancel, nan, oo, radsimp, zoo
 from sympy import sign as signum
 
-from generator.core.linear import Matrix
+from generator.core.linear import Matrix, expanded, is_multiplied_out
+from generator.core.matrices import entries, from_entries
 from generator.core.numbers import Undecided, sign
+from generator.core.rationals import to_flint, to_sympy
 from generator.core.symbols import states
 
 At = Mapping[Symbol, Expr]
@@ -36,10 +41,25 @@ def value_at(x: Expr, at: At) -> Expr | None:
     """None where it has no real value. Symbols that `at` leaves out remain."""
     if x.is_Atom or not x.free_symbols & at.keys():
         return at.get(x, x)
+    if (number := _rational_value(x, at)) is not None:
+        return to_sympy(number)
     value = _substituted(x, at)
     if value is None or value.is_Rational:
         return value
-    return expand(radsimp(value) if value.is_number and _has_surd_below(value) else value)
+    return expanded(radsimp(value) if value.is_number and _has_surd_below(value) else value)
+
+
+def _rational_value(x: Expr, at: At) -> fmpq | None:
+    """None unless x is a rational polynomial, and each of its symbols a rational."""
+    if x.is_Atom:
+        value = at.get(x, x) if x.is_Symbol else x
+        return to_flint(value) if value.is_Rational else None
+    if not (x.is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer and x.exp.p > 0)):
+        return None
+    values = [v for argument in x.args if (v := _rational_value(argument, at)) is not None]
+    if len(values) < len(x.args):
+        return None
+    return values[0] ** x.exp.p if x.is_Pow else reduce(add if x.is_Add else mul, values)
 
 
 def _substituted(x: Expr, at: At) -> Expr | None:
@@ -62,7 +82,7 @@ def _has_surd_below(x: Expr) -> bool:
 
 def without_hidden_zeros(x: Expr) -> Expr:
     """Drop terms whose coefficient is zero without looking it, as √(3 + 2√2) - 1 - √2 is."""
-    if x.is_Atom:
+    if x.is_Atom or is_multiplied_out(x):
         return x
     symbols, groups = x.free_symbols, dict[Expr, list[Expr]]()
     for term in Add.make_args(x):
@@ -76,7 +96,7 @@ def without_hidden_zeros(x: Expr) -> Expr:
 
 def jacobian(f: Sequence[Expr], variables: Sequence[Symbol]) -> Matrix:
     """Row i holds the derivatives of f[i]."""
-    return Matrix(len(f), len(variables), [_derivative(fi, x) for fi in f for x in variables])
+    return from_entries(len(f), len(variables), [_derivative(fi, x) for fi in f for x in variables])
 
 
 def jacobians(f: Sequence[Expr], g: Sequence[Expr], u: Sequence[Symbol]) -> dict[str, Matrix]:
@@ -88,16 +108,22 @@ def jacobians(f: Sequence[Expr], g: Sequence[Expr], u: Sequence[Symbol]) -> dict
 
 def _derivative(f: Expr, x: Symbol) -> Expr:
     if not f.has(Abs):
-        return Add(*(term.diff(x) for term in Add.make_args(f) if term.has(x)))
+        return Add(*(_slope(term, x) for term in Add.make_args(f)))
     real = {symbol: Dummy(real=True) for symbol in f.free_symbols | {x}}
     slope = f.xreplace(real).diff(real[x]).xreplace({new: old for old, new in real.items()})
     return slope.replace(signum, lambda g: g / Abs(g))
 
 
+@lru_cache(maxsize=1024)
+def _slope(term: Expr, x: Symbol) -> Expr:
+    number, rest = term.as_coeff_Mul()
+    return number * rest.diff(x) if rest.is_polynomial() else term.diff(x)
+
+
 def jacobian_at(J: Matrix, at: At) -> Matrix | None:
     """None where the function has no derivative, as √x and |x| have none at 0."""
-    entries = [_slope_at(entry, at) for entry in J.flat()]
-    return None if any(x is None for x in entries) else Matrix(*J.shape, entries)
+    slopes = [_slope_at(entry, at) for entry in entries(J)]
+    return None if any(x is None for x in slopes) else from_entries(J.rows, J.cols, slopes)
 
 
 def _slope_at(slope: Expr, at: At) -> Expr | None:

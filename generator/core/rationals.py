@@ -6,7 +6,7 @@ Each function falls back on sympy, or gives None, for anything else.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from flint import fmpq, fmpq_poly
@@ -54,7 +54,12 @@ def fraction(f: Expr, x: Symbol) -> tuple[fmpq_poly, fmpq_poly] | None:
 
 
 def expression(p: fmpq_poly, x: Symbol) -> Expr:
-    return Add(*(to_sympy(c) * x**i for i, c in enumerate(p.coeffs()) if c))
+    return Add(*(_term(int(c.p), int(c.q), x, i) for i, c in enumerate(p.coeffs()) if c))
+
+
+@lru_cache(maxsize=4096)
+def _term(top: int, bottom: int, x: Symbol, degree: int) -> Expr:
+    return Rational(top, bottom) * x**degree
 
 
 def poly_of(p: fmpq_poly, x: Symbol) -> Poly:

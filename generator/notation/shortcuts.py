@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 
-from sympy import Add, Expr, ImmutableMatrix, Integer
+from sympy import Add, Expr, ImmutableMatrix, Integer, Mul
 
 from generator.core.matrices import from_entries
 from generator.notation.values import Kind, Vocabulary
@@ -13,7 +13,8 @@ from generator.notation.values import Kind, Vocabulary
 _WHOLE = r"(?:0|[1-9][0-9]{0,17})"
 _INTEGER = re.compile(rf"-?{_WHOLE}")
 _NESTED_ROWS = re.compile(r"\], ?\[")
-_TERM = re.compile(rf"(-?)(?:({_WHOLE})|(?:({_WHOLE})\*)?([a-z][0-9]?)(?:\^([1-9][0-9]?))?)")
+_POWER = re.compile(r"([a-z][0-9]?)(?:\^([1-9][0-9]?))?")
+_MOST_FACTORS = 4  # so that no degree passes the grammar's limit
 
 
 def integral(kind: Kind, text: str, vocabulary: Vocabulary) -> Expr | ImmutableMatrix | None:
@@ -43,20 +44,23 @@ def _matrix(text: str) -> ImmutableMatrix | None:
 def _polynomial(text: str, names: Mapping[str, Expr]) -> Expr | None:
     terms = []
     for written in text.replace(" - ", " + -").split(" + "):
-        found = _TERM.fullmatch(written)
-        if found is None:
+        first, *others = written.removeprefix("-").split("*")
+        counted = bool(re.fullmatch(_WHOLE, first))
+        powers = [_power(x, names) for x in (others if counted else (first, *others))]
+        if len(powers) > _MOST_FACTORS or any(x is None for x in powers):
             return None
-        sign, constant, coefficient, name, degree = found.groups()
-        base = names.get(name)
-        if constant:
-            terms.append(Integer(int(sign + constant)))
-        elif getattr(base, "is_Symbol", False):
-            terms.append(_monomial(int(sign + (coefficient or "1")), base, int(degree or 1)))
-        else:
-            return None
+        size = int(first) if counted else 1
+        terms.append(_monomial(-size if written.startswith("-") else size, *powers))
     return Add(*terms)
 
 
+def _power(text: str, names: Mapping[str, Expr]) -> tuple[Expr, int] | None:
+    found = _POWER.fullmatch(text)
+    if found is None or not getattr(names.get(found[1]), "is_Symbol", False):
+        return None
+    return names[found[1]], int(found[2] or 1)
+
+
 @lru_cache(maxsize=4096)
-def _monomial(coefficient: int, base: Expr, degree: int) -> Expr:
-    return coefficient * base**degree
+def _monomial(coefficient: int, *powers: tuple[Expr, int]) -> Expr:
+    return Mul(Integer(coefficient), *(base**degree for base, degree in powers))

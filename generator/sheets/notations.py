@@ -75,7 +75,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         ascending=lambda value: tex(value, ascending=True),
         plain=lambda value: plain(value, unit),
         factored=lambda x: linear.factored(_mathematics(x)),
-        expanded=lambda x: _mathematics(x).expand(),
+        expanded=lambda x: linear.expanded(_mathematics(x)),
         rows=lambda M: list(map(list, matrices.rows(_mathematics(M)))),
         det=lambda M: linear.determinant(_mathematics(M)),
         inverse=lambda M: linear.inverse(_mathematics(M)),
@@ -103,9 +103,14 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         j=unit,
         s=s,
         t=t,
-        identity=lambda n: linear.Matrix.eye(int(n)),
+        identity=lambda n: _identity(int(n)),
     )
     return env
+
+
+@lru_cache(maxsize=16)
+def _identity(n: int) -> linear.Matrix:
+    return linear.Matrix.eye(n)
 
 
 def _as_text(markdown: str) -> str:

@@ -34,7 +34,7 @@ def _real_roots(p: Expr, variable: Symbol) -> list[Expr]:
 
 @lru_cache(maxsize=1024)
 def _top_and_bottom(x: Expr) -> tuple[Expr, ...]:
-    return tuple(side.expand() for side in x.as_numer_denom())
+    return tuple(map(linear.expanded, x.as_numer_denom()))
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from sympy import Expr, MatrixBase, Symbol
 
+from generator.core import matrices
 from generator.notation.trees import Node, decimals, infinite_sign, rewritten, symbols, tree_of
 from generator.notation.typed import Reading
 from generator.notation.values import Multiset, Points, Range, Value
@@ -28,7 +29,7 @@ class Entry:
 def flat(value: Value) -> list[Expr]:
     """A matrix row by row, points one after another, a range's finite endpoints."""
     if isinstance(value, MatrixBase):
-        return list(value.flat())
+        return list(matrices.entries(value))
     if isinstance(value, Points):
         return [x for point in value for x in point]
     if isinstance(value, Range):

@@ -23,9 +23,7 @@ class Worksheet(Mapping[str, Any]):
     One that does not apply is not `in` it, and raises NotApplicable if looked up.
     """
 
-    def __init__(
-        self, family: Family, conventions: Conventions, start: Mapping[str, Any]
-    ) -> None:
+    def __init__(self, family: Family, conventions: Conventions, start: Mapping[str, Any]) -> None:
         self._family = family
         self._conventions = conventions
         self._start = dict(start)
@@ -165,7 +163,7 @@ class Problem:
     @cached_property
     def _symbols(self) -> list[Symbol]:
         found = {x for name in self.definition.givens for x in _symbols_in(self.values[name])}
-        return sorted(found, key=str)
+        return sorted(found, key=lambda x: x.name)
 
 
 def pose(

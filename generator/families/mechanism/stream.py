@@ -20,10 +20,13 @@ class Stream:
     def __init__(self, *path: str | int) -> None:
         digest = sha256(json.dumps(path).encode()).digest()
         self._bits = PCG64(SeedSequence(int.from_bytes(digest, "big")))
+        self._ahead: list[int] = []  # the next is last
 
     def integer(self, low: int, high: int) -> int:
         """From low to high, both included. The bias is below 1 in 10¹⁰ for any range we use."""
-        return low + int(self._bits.random_raw()) % (high - low + 1)
+        if not self._ahead:
+            self._ahead = self._bits.random_raw(32)[::-1].tolist()
+        return low + self._ahead.pop() % (high - low + 1)
 
     def nonzero(self, low: int, high: int) -> int:
         return self.choice([i for i in range(low, high + 1) if i])

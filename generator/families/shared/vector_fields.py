@@ -4,10 +4,12 @@ One equation in z has the chosen roots. A second state y is tied to z by a curve
 hangs above or below those two, so that every Jacobian is block triangular.
 """
 
+from functools import lru_cache
 from math import prod
 from typing import Any
 
-from sympy import ZZ, Expr, cos, pi, ring, sin
+from flint import fmpz_mpoly_ctx
+from sympy import Add, Expr, Integer, Mul, cos, pi, sin
 
 from generator.core.intervals import Interval, RealSet
 from generator.core.symbols import states
@@ -18,7 +20,8 @@ from generator.families.mechanism import Range, Stream, ensure
 Polynomial = Any  # an element of _RING
 Plane = tuple[list[Polynomial], list[tuple[int, int]]]  # equations, and their solutions (z, y)
 
-_RING, z, y, w, u, sine, cosine = ring("z y w u sine cosine", ZZ)
+_RING = fmpz_mpoly_ctx.get(("z", "y", "w", "u", "sine", "cosine"), "lex")
+z, y, w, u, sine, cosine = _RING.gens()
 _TURNS = (Interval(0 * pi, 2 * pi, True, False), Interval(-pi, pi, False, True))
 
 
@@ -36,11 +39,12 @@ def with_equilibria(rng: Stream, case: str, order: int) -> dict[str, Any]:
         f = _with_third_state(rng, f)
         names = rng.choice(([0, 1, 2], [1, 0, 2], [1, 2, 0], [2, 1, 0]))
         names = [states(3)[i] for i in names]
-    ensure(all(len(fi) <= 4 and max(map(abs, fi.values())) <= 9 for fi in f))
+    ensure(all(len(fi) <= 4 and max(map(abs, fi.coeffs())) <= 9 for fi in f))
     padded = [*names, *states(3)][:3]
+    meanings = (*padded, input_symbol, sin(names[0]), cos(names[0]))
 
     def written(p: Polynomial) -> Expr:
-        return p.as_expr(*padded, input_symbol, sin(names[0]), cos(names[0]))
+        return Add(*(_term(int(c), tuple(map(int, m)), meanings) for m, c in p.terms()))
 
     in_order = sorted(zip(names, f, strict=True), key=lambda pair: pair[0].name)
     givens = {
@@ -51,6 +55,11 @@ def with_equilibria(rng: Stream, case: str, order: int) -> dict[str, Any]:
     if case == "trigonometric":
         givens["interval"] = Range(names[0], RealSet((rng.choice(_TURNS),)))
     return givens
+
+
+@lru_cache(maxsize=1024)
+def _term(coefficient: int, powers: tuple[int, ...], bases: tuple[Expr, ...]) -> Expr:
+    return Mul(Integer(coefficient), *(x**n for x, n in zip(bases, powers, strict=True) if n))
 
 
 def _with_roots(rng: Stream, case: str) -> tuple[Polynomial, list[int]]:
@@ -91,7 +100,9 @@ def _on_a_curve(rng: Stream, case: str, order: int) -> Plane:
     f = [rng.choice((-1, 1, -1, 1, -2, 2, -3)) * off_curve, scaled + coupling * off_curve]
     ensure(len(f[1]) <= 4)
     # A constant y as y's own equation would leave a system of order 1.
-    return rng.shuffled(f) if curve.degree(z) > 0 else f, [(r, _at(curve, r, 0)) for r in roots]
+    return rng.shuffled(f) if curve.total_degree() > 0 else f, [
+        (r, _at(curve, r, 0)) for r in roots
+    ]
 
 
 def _competition(rng: Stream) -> Plane:
@@ -120,14 +131,14 @@ def _pendulum(rng: Stream, order: int) -> list[Polynomial]:
 
 
 def _at(p: Polynomial, z_value: int, y_value: int) -> int:
-    return int(sum(c * z_value ** m[0] * y_value ** m[1] for m, c in p.items()))
+    return int(p(z_value, y_value, 0, 0, 0, 0))
 
 
 def _require_verdicts(
     rng: Stream, f: list[Polynomial], points: list[tuple[int, int]], undecided: bool
 ) -> None:
     """Small Jacobians, an inconclusive one only if wanted, and usually a stable one."""
-    slopes = [fi.diff(x) for fi in f for x in (z, y)]
+    slopes = [fi.derivative(x) for fi in f for x in ("z", "y")]
     invariants = []
     for point in points:
         entries = [_at(slope, *point) for slope in slopes]
@@ -145,8 +156,8 @@ def _with_input(rng: Stream, f: list[Polynomial]) -> tuple[list[Polynomial], int
     """Add a multiple of u - ū to one equation, which usually takes over one of its terms."""
     i, held = rng.integer(0, len(f) - 1), rng.nonzero(-4, 4)
     gain, power = rng.choice((1, 1, -1, -1, 2, -2)), rng.choice((1, 1, 1, 2))
-    terms = [(_RING({m: 1}), int(c)) for m, c in f[i].terms() if sum(m) <= 1]
-    term, coefficient = rng.choice([*terms, *terms, (_RING(1), 0)])
+    terms = [(_RING.from_dict({m: 1}), int(c)) for m, c in f[i].terms() if sum(m) <= 1]
+    term, coefficient = rng.choice([*terms, *terms, (_RING.constant(1), 0)])
     if coefficient and coefficient % gain == 0 and rng.chance(2, 3):
         held, power = coefficient // gain, 1
     return [*f[:i], f[i] + gain * term * (u**power - held**power), *f[i + 1 :]], held
@@ -154,7 +165,7 @@ def _with_input(rng: Stream, f: list[Polynomial]) -> tuple[list[Polynomial], int
 
 def _with_third_state(rng: Stream, f: list[Polynomial]) -> list[Polynomial]:
     rate = rng.choice((-1, -1, -2, -2, -3, -4, 1))
-    angle = any(fi.degree(sine) > 0 or fi.degree(cosine) > 0 for fi in f)
+    angle = any(max(fi.degrees()[-2:]) > 0 for fi in f)  # in sine or cosine
     if rng.chance(2, 3):  # driven by the other two
         source = rng.choice((y, y**2, y * sine, cosine) if angle else (z * y, z**2, z + y, z - y))
         return [*f, rate * (w - rng.nonzero(-1, 1) * source - rng.integer(-2, 2))]

@@ -3,7 +3,17 @@
 import random
 
 import pytest
-from sympy import ImmutableMatrix, Poly, Rational, Symbol, construct_domain, pi, sqrt
+from sympy import (
+    ImmutableMatrix,
+    Poly,
+    Rational,
+    Symbol,
+    construct_domain,
+    expand,
+    factor,
+    pi,
+    sqrt,
+)
 
 from generator.core import linear, matrices, rationals
 from generator.core.symbols import s
@@ -68,3 +78,10 @@ def test_polynomials_are_read_as_sympy_reads_them(p):
     assert linear.coefficients(p) == Poly(p, s).all_coeffs()
     assert rationals.poly(p, s) == Poly(p, s)
     assert rationals.poly(p, s).domain == Poly(p, s).domain
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_factors_are_written_as_sympy_writes_them(seed):
+    rng = random.Random(seed)
+    p = expand(polynomial(rng) * polynomial(rng) ** rng.randint(1, 2))
+    assert linear.factored(p) == factor(p)

@@ -218,7 +218,7 @@ def test_no_letter_names_an_option_that_no_sheet_lettered():
 def test_the_shortcuts_agree_with_the_grammar():
     draw = random.Random(2)
     for _ in range(30):
-        p = sum(draw.randint(-3, 3) * x**n for x in (s, x1) for n in range(4))
+        p = sum(draw.randint(-3, 3) * s**m * x1**n for m in range(3) for n in range(3))
         M = ImmutableMatrix(2, 3, [draw.randint(-9, 9) for _ in range(6)])
         for kind, value in ((Kind.EXPRESSION, p), (Kind.MATRIX, M)):
             assert integral(kind, plain(value), having(s, x1)) == value
