@@ -5,6 +5,7 @@ import shutil
 from fractions import Fraction
 from io import BytesIO
 
+import numpy as np
 import pypdfium2
 import pytest
 
@@ -64,12 +65,16 @@ def page_texts(pdf):
 
 
 def overhang(pdf):
-    """How far, in points, any ink reaches past the right margin."""
-    margin = 20 * 72 / 25.4
-    pages = [(page, page.get_textpage()) for page in pypdfium2.PdfDocument(BytesIO(pdf))]
-    return max(
-        text.get_charbox(i)[2] - (page.get_width() - margin)
-        for page, text in pages
-        for i in range(text.count_chars())
-        if text.get_text_range(i, 1).strip()
-    )
+    """How far, in points, any ink reaches past the left or the right margin."""
+    reaches = []
+    for page in pypdfium2.PdfDocument(BytesIO(pdf)):
+        inked = np.flatnonzero((page.render(grayscale=True).to_numpy() < 255).any(axis=0))
+        reaches.append(20 * 72 / 25.4 - min(inked[0] + 0.5, page.get_width() - inked[-1] - 0.5))
+    return max(reaches)
+
+
+def heights(pdf, *words):
+    """How far below the top of the first page each word starts, in points."""
+    page = pypdfium2.PdfDocument(BytesIO(pdf))[0]
+    text = page.get_textpage()
+    return [page.get_height() - text.get_charbox(text.search(x).get_next()[0])[3] for x in words]

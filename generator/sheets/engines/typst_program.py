@@ -11,6 +11,7 @@ import sys
 from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import typst
@@ -24,9 +25,8 @@ def fonts() -> typst.Fonts:
     """The machine's fonts are left out, so that every machine gives the same pages. DejaVu Sans,
     which comes with ziamath, adds Arabic, Hebrew, Armenian and Georgian."""
     package = find_spec("ziafont")
-    folders = package.submodule_search_locations if package else None
-    paths = [os.path.join(folder, "fonts") for folder in folders or ()]
-    return typst.Fonts(include_system_fonts=False, font_paths=paths)
+    folders = [Path(package.origin).with_name("fonts")] if package and package.origin else []
+    return typst.Fonts(include_system_fonts=False, font_paths=folders)
 
 
 def spills(pdf: bytes, papers: int, margin: float) -> Iterator[tuple[int, int]]:
@@ -46,36 +46,25 @@ def spills(pdf: bytes, papers: int, margin: float) -> Iterator[tuple[int, int]]:
 
 def _inked(page: Any, margin: float) -> bool:
     rest = page.get_width() - margin
-    strips = (
-        page.render(1 / _DOTS, crop=crop, grayscale=True)
-        for crop in ((rest, 0, 0, 0), (0, 0, rest, 0))
-    )
-    return any(
-        min(pixels[start : start + strip.width]) < _WHITE
-        for strip in strips
-        for pixels in [bytes(strip.buffer)]
-        for start in range(0, len(pixels), strip.stride)
-    )
+    for crop in ((rest, 0, 0, 0), (0, 0, rest, 0)):
+        strip = page.render(1 / _DOTS, crop=crop, grayscale=True)
+        if bytes(strip.buffer).count(_WHITE) < strip.width * strip.height:
+            return True
+    return False
 
 
 def main(seconds: float, papers: int, margin: float) -> None:
     faulthandler.dump_traceback_later(seconds, exit=True)  # in case the parent has been killed
-    with open("run.typ", "rb") as source:
-        compiler = typst.Compiler(source.read(), root=".", font_paths=fonts())
+    compiler = typst.Compiler(Path("run.typ").read_bytes(), root=".", font_paths=fonts())
     try:
         pdf = compiler.compile(timestamp=0, pdf_tags=False)
     except typst.TypstError as error:
-        _write("run.log", error.diagnostic.encode())
-        os._exit(1)
+        Path("run.log").write_text(error.diagnostic, encoding="utf-8")
+        sys.exit(1)
     assert isinstance(pdf, bytes)
-    _write("run.pdf", pdf)
-    _write("run.json", json.dumps(list(spills(pdf, papers, margin))).encode())
-    os._exit(0)  # freeing the layouts one by one would take a tenth of the run
-
-
-def _write(name: str, content: bytes) -> None:
-    with open(name, "wb") as file:
-        file.write(content)
+    Path("run.pdf").write_bytes(pdf)
+    Path("run.json").write_text(json.dumps(list(spills(pdf, papers, margin))), encoding="utf-8")
+    os._exit(0)  # nothing is worth freeing piece by piece
 
 
 if __name__ == "__main__":

@@ -43,6 +43,7 @@ _WRAPPERS = {
 _TEXTS = {"textbf": "bold({})", "textit": "italic({})", "texttt": "mono({})", "text": "{}"}
 _ALIGNED = {"l": "& {}", "r": "{} &"}
 _NAMES = (Role.FUNCTION, Role.LIMIT)
+_TERM = 'class("normal", zws)'
 _NOTHING = '""'
 
 
@@ -139,7 +140,10 @@ def _grid(grid: Grid, delimiters: str) -> str:
 def _lines(grid: Grid) -> str:
     def cell(index: int, content: Row) -> str:
         gap = "wide " if index and index % 2 == 0 else ""
-        return f"{gap}display({_write(content)})"
+        # After `&`, a sign goes on from the line before, and is spaced as between two terms.
+        first = next((item for item in content if not isinstance(item, Space)), None)
+        goes_on = index % 2 and isinstance(first, Atom) and first.text in "+−"
+        return f"{gap}display({_TERM if goes_on else ''}{_write(content)})"
 
     rows = (" & ".join(cell(i, content) for i, content in enumerate(row)) for row in grid.rows)
     return f"display(mat(delim: #none, row-gap: #0.6em, {'; '.join(rows)};))"

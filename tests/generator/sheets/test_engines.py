@@ -7,9 +7,10 @@ import pytest
 
 from generator.catalog import BUILT_IN, Templates
 from generator.errors import InputError
-from generator.sheets.engines import latex
+from generator.sheets.engines import latex, typst
+from generator.sheets.maths.vocabulary import LEAVES
 from generator.sheets.typeset import choose_engine, typeset
-from tests.papers import ENGINES, needs_tex, page_texts, paper
+from tests.papers import ENGINES, needs_tex, page_texts, paper, question
 
 PAPER = {"latex": "latex/paper.tex.j2", "typst": "typst/paper.typ.j2"}
 
@@ -56,11 +57,36 @@ def test_an_overfull_box_is_reported_for_its_own_paper():
     assert done.warnings == ["sheet of 30: overfull box, 20 pt too wide"]
 
 
-@needs_tex
-def test_a_hung_tex_is_stopped(monkeypatch):
-    monkeypatch.setattr(latex, "PATIENCE", -0.5)
+@pytest.mark.parametrize("shift", ["-19mm", "178mm"])
+def test_ink_at_the_edge_in_typst_is_reported_for_its_own_paper(shift):
+    page = "a#pagebreak()#place(dx: << paper.code | source >>, line(length: 10mm))"
+    done = with_page("typst", page, [paper(code="0mm"), paper(code=shift), paper(code="-9mm")])
+    assert done.warnings == [f"sheet of {shift}: ink in the margin of page 2"]
+
+
+def test_wording_that_passes_the_margin_in_typst_is_reported():
+    done = typeset([paper(question(statement=r"$\hspace{-8mm} x$"))], "typst")
+    assert done.warnings == ["sheet of Midterm: ink in the margin of page 1"]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_hung_engine_is_stopped(engine, monkeypatch):
+    monkeypatch.setattr({"latex": latex, "typst": typst}[engine], "PATIENCE", -0.5)
+    loops = {"latex": r"\def\x{\x}\x", "typst": "#for i in range(99999) {for j in range(99999) {}}"}
     with pytest.raises(InputError, match="was stopped"):
-        with_page("latex", r"\def\x{\x}\x")
+        with_page(engine, loops[engine])
+
+
+def test_a_typst_that_dies_is_an_error(tmp_path, monkeypatch):
+    (tmp_path / "dying.py").write_text("raise MemoryError")
+    monkeypatch.setattr(typst, "_PROGRAM", tmp_path / "dying.py")
+    with pytest.raises(InputError, match=r"ended early \(MemoryError\)"):
+        typeset([paper()], "typst")
+
+
+def test_typst_has_a_font_for_every_symbol_that_it_does_not_ask_about():
+    assert typst.covered(" ".join(leaf for leaf in LEAVES if len(leaf) == 1))
+    assert not typst.covered("王")
 
 
 @needs_tex
