@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 from functools import cmp_to_key, lru_cache
+from typing import Any
 
+from flint import acb, arb, fmpq, fmpz_poly
 from sympy import (
     CRootOf,
     Dummy,
     Expr,
+    Float,
     Poly,
     Rational,
     S,
@@ -19,6 +22,7 @@ from sympy import (
 from sympy.core.evalf import PrecisionExhausted
 from sympy.polys.polyerrors import BasePolynomialError
 
+from generator.core.precision import precision
 from generator.errors import InputError
 
 
@@ -94,15 +98,27 @@ def real_roots(p: Poly) -> list[Expr]:
 
 @lru_cache(maxsize=1024)
 def approximate_root(root: CRootOf, digits: int) -> Expr:
-    """sympy's own method takes seconds for roots on the imaginary axis: these are real in ω."""
-    if not root.is_imaginary:
-        return root.eval_approx(digits)
-    omega = Dummy()
-    heights = Poly(root.poly.as_expr(S.ImaginaryUnit * omega), omega).real_roots(radicals=False)
-    near, box = [x.evalf(digits) for x in heights], root._get_interval()
-    while len(inside := [y for y in near if S(box.ay) <= y <= S(box.by)]) > 1:
-        box = box.refine()
-    return S.ImaginaryUnit * inside[0]
+    """Flint gives the digits, far sooner than sympy, which only says which root is meant."""
+    rising = [int(c) for c in reversed(root.poly.clear_denoms()[1].all_coeffs())]
+    with precision(4 * digits + 20):
+        found = [x for x, _ in fmpz_poly(rising).complex_roots()]
+        if found[root.index].imag.is_zero():  # both list the real roots first, in rising order
+            return _digits(found[root.index].real, digits)
+        found, box = [x for x in found if not x.imag.is_zero()], root._get_interval()
+        while len(inside := [x for x in found if x.overlaps(_ball(box))]) > 1:
+            box = box.refine()
+        return _digits(inside[0].real, digits) + _digits(inside[0].imag, digits) * S.ImaginaryUnit
+
+
+def _ball(box: Any) -> acb:
+    left, right, low, high = (
+        arb(fmpq(int(x.numerator), int(x.denominator))) for x in (box.ax, box.bx, box.ay, box.by)
+    )
+    return acb(left.union(right), low.union(high))
+
+
+def _digits(x: arb, digits: int) -> Expr:
+    return S.Zero if x.contains(0) else Float(x.mid().str(digits + 5, radius=False), digits)
 
 
 def _factors(p: Poly) -> list[tuple[Poly, int]]:

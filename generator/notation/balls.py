@@ -2,10 +2,8 @@
 cost depends on the precision, not on the size of the numbers."""
 
 import math
-import threading
 import zlib
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
 from operator import add, mul
 
@@ -14,11 +12,9 @@ from flint import acb, arb, ctx, fmpq, fmpz_poly
 from sympy import Expr
 
 from generator.core.numbers import approximate_root
+from generator.core.precision import precision
 from generator.notation.trees import Node
 
-BITS = 256
-
-_PRECISION = threading.RLock()  # flint keeps one precision for the whole process
 _UNDEFINED = acb(arb("nan"))
 _METHODS = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch"
 _INVERSES = "asin acos atan asinh acosh atanh"
@@ -40,16 +36,6 @@ _CONSTANTS: dict[Expr, Callable[[], acb]] = {
     sympy.I: lambda: acb(0, 1),
     sympy.pi: acb.pi,
 }
-
-
-@contextmanager
-def precision(bits: int = BITS) -> Iterator[None]:
-    with _PRECISION:
-        before, ctx.prec = ctx.prec, bits
-        try:
-            yield
-        finally:
-            ctx.prec = before
 
 
 def generic(symbol: Expr, seed: int = 0) -> fmpq:

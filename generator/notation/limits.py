@@ -7,7 +7,8 @@ from typing import NamedTuple
 from flint import fmpq
 from sympy import Expr, Rational, nan, oo, zoo
 
-from generator.notation.balls import Evaluation, log2, midpoint, precision
+from generator.core.precision import precision
+from generator.notation.balls import Evaluation, log2, midpoint
 from generator.notation.trees import INFINITY, Node, decimals, expression, infinite_sign, rewritten
 from generator.notation.unreadable import Unreadable
 

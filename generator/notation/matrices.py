@@ -4,8 +4,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from sympy import ImmutableMatrix
-
+from generator.core.matrices import from_entries
 from generator.notation import grids
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
@@ -60,7 +59,7 @@ def read_matrix(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Readi
 
 def _reading(grid: grids.Grid) -> Reading:
     trees = tuple(entry for row in grid for entry in row)
-    value = ImmutableMatrix(len(grid), len(grid[0]), Limits().values(trees))
+    value = from_entries(len(grid), len(grid[0]), Limits().values(trees))
     return as_typed(value, trees)
 
 

@@ -10,7 +10,8 @@ from sympy import Expr, Rational, Symbol, oo
 
 from generator.core.intervals import EMPTY, REALS, SIGNS, Interval, RealSet, Relation, where
 from generator.core.numbers import Undecided
-from generator.notation.balls import Evaluation, midpoint, precision
+from generator.core.precision import precision
+from generator.notation.balls import Evaluation, midpoint
 from generator.notation.conditions import RELATIONS, UNNAMED, condition
 from generator.notation.doubts import Doubts
 from generator.notation.limits import Limits, Ratio

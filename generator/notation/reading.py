@@ -49,8 +49,13 @@ def is_blank(text: str) -> bool:
 
 def read(kind: Kind, text: str, vocabulary: Vocabulary = OPEN_VOCABULARY) -> tuple[Reading, ...]:
     """Every honest reading, the likeliest first. Raises `Unreadable`, and nothing else."""
+    return _read(Kind(kind), text, _hashable(vocabulary))
+
+
+@lru_cache(maxsize=512)  # short lists, ranges and choices recur from one variant to the next
+def _read(kind: Kind, text: str, words: tuple[Any, ...]) -> tuple[Reading, ...]:
     distinct: dict[object, Reading] = {}
-    for reading in _readings(Kind(kind), text, vocabulary, CHARACTERS):
+    for reading in _readings(kind, text, _vocabulary(*words), CHARACTERS):
         trees = reading.typed if reading.approximate else ()
         rough = [(x.value, x.digits) for tree in trees for x in decimals(tree)]
         distinct.setdefault((reading.value, *rough), reading)
@@ -71,9 +76,16 @@ def read_fraction(given: Any, vocabulary: Vocabulary) -> Any:
 
 
 def _read_given(kind: Kind, given: Any, vocabulary: Vocabulary) -> Any:
+    return _given(Kind(kind), _text(given), _hashable(vocabulary))
+
+
+def _hashable(vocabulary: Vocabulary) -> tuple[Any, ...]:
     symbols = None if vocabulary.symbols is None else tuple(vocabulary.symbols.items())
-    rest = vocabulary.variable, vocabulary.dimension, vocabulary.options
-    return _given(Kind(kind), _text(given), symbols, *rest)
+    return symbols, vocabulary.variable, vocabulary.dimension, vocabulary.options
+
+
+def _vocabulary(symbols: tuple[tuple[str, Expr], ...] | None, *rest: Any) -> Vocabulary:
+    return Vocabulary(None if symbols is None else dict(symbols), *rest)
 
 
 def holds(condition: str, vocabulary: Vocabulary) -> bool:
@@ -96,9 +108,9 @@ def _condition(text: str, names: tuple[str, ...]) -> Node:
     return condition(respelt(text), Vocabulary({name: Symbol(name) for name in names}), Doubts())
 
 
-@lru_cache(maxsize=8192)
-def _given(kind: Kind, text: str, symbols: tuple[tuple[str, Expr], ...] | None, *rest: Any) -> Any:
-    vocabulary = Vocabulary(None if symbols is None else dict(symbols), *rest)
+@lru_cache(maxsize=1024)
+def _given(kind: Kind, text: str, words: tuple[Any, ...]) -> Any:
+    vocabulary = _vocabulary(*words)
     try:
         # A key is ours or the instructor's, and a matrix of formulas may well be long.
         return next(_readings(kind, text, vocabulary, 10 * CHARACTERS, given=True))

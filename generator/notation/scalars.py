@@ -2,7 +2,8 @@
 
 import re
 
-from generator.notation.balls import Evaluation, precision
+from generator.core.precision import precision
+from generator.notation.balls import Evaluation
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
 from generator.notation.limits import Limits

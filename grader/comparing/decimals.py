@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from flint import acb, arb, fmpq
 
-from generator.notation.balls import Evaluation, precision
+from generator.core.precision import precision
+from generator.notation.balls import Evaluation
 from generator.notation.trees import Node, decimals, over, times
 from grader.comparing.exponential import Expansion, Sum, Term
 from grader.comparing.rational import Field

@@ -6,7 +6,8 @@ from functools import partial
 from flint import acb, fmpq
 from sympy import Expr
 
-from generator.notation.balls import BITS, Evaluation, generic, precision
+from generator.core.precision import BITS, precision
+from generator.notation.balls import Evaluation, generic
 from generator.notation.trees import Node, symbols
 from grader.comparing.exponential import Expansion
 from grader.comparing.rational import Field

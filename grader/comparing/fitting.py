@@ -14,7 +14,8 @@ from typing import NamedTuple
 from flint import acb, arb, arb_mat, fmpq
 from sympy import Expr
 
-from generator.notation.balls import Evaluation, generic, precision
+from generator.core.precision import precision
+from generator.notation.balls import Evaluation, generic
 from generator.notation.trees import Node, decimals, symbols, walk
 from grader.comparing.decimals import BITS, Rule
 from grader.comparing.exact import sample

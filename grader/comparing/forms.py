@@ -2,7 +2,8 @@
 
 import math
 
-from generator.notation.balls import Evaluation, precision
+from generator.core.precision import precision
+from generator.notation.balls import Evaluation
 from generator.notation.trees import J, Node, symbols, walk
 from generator.notation.typed import Reading
 from generator.notation.values import Form

@@ -4,6 +4,7 @@ import random
 
 import pytest
 from sympy import (
+    CRootOf,
     ImmutableMatrix,
     Poly,
     Rational,
@@ -16,6 +17,7 @@ from sympy import (
 )
 
 from generator.core import linear, matrices, rationals
+from generator.core.numbers import approximate_root
 from generator.core.symbols import s
 
 k = Symbol("k")
@@ -85,3 +87,9 @@ def test_factors_are_written_as_sympy_writes_them(seed):
     rng = random.Random(seed)
     p = expand(polynomial(rng) * polynomial(rng) ** rng.randint(1, 2))
     assert linear.factored(p) == factor(p)
+
+
+@pytest.mark.parametrize("p", [s**3 - 3 * s + 1, s**4 + s + 1, s**5 - 4 * s + 2, 2 * s**3 + s + 5])
+def test_a_roots_digits_are_those_of_the_root_that_sympy_means(p):
+    for root in (CRootOf(p, i) for i in range(Poly(p).degree())):
+        assert abs(approximate_root(root, 30) - root.eval_approx(30)) < 1e-27
