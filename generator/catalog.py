@@ -7,8 +7,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from jinja2 import ChoiceLoader, DictLoader, FileSystemLoader, StrictUndefined
-from jinja2.sandbox import ImmutableSandboxedEnvironment, SandboxedEnvironment
+from jinja2 import ChoiceLoader, FileSystemLoader, FunctionLoader, StrictUndefined
+
+from generator.sandbox import Sandbox, reporting
 
 BUILT_IN = Path(str(files("generator.templates")))
 
@@ -26,11 +27,12 @@ class Templates:
     def environment(
         self,
         finalize: Callable[..., Any] | None = None,
-        sandbox: type[SandboxedEnvironment] = ImmutableSandboxedEnvironment,
-    ) -> SandboxedEnvironment:
+        sandbox: type[Sandbox] = Sandbox,
+    ) -> Sandbox:
         """A new sandbox. The delimiters keep clear of the braces of LaTeX and Typst."""
+        own = {name: (text, name, None) for name, text in self.overrides}
         return sandbox(
-            loader=ChoiceLoader([DictLoader(dict(self.overrides)), FileSystemLoader(BUILT_IN)]),
+            loader=ChoiceLoader([FunctionLoader(own.get), FileSystemLoader(BUILT_IN)]),
             undefined=StrictUndefined,
             finalize=finalize,
             variable_start_string="<<",
@@ -46,9 +48,12 @@ class Templates:
 
     def sentence(self, topic: str, code: str, /, **values: object) -> str:
         """Block `code` of sentences/`topic`.txt.j2, as one line of plain text."""
-        template = _plain(self).get_template(f"sentences/{topic}.txt.j2")
-        block = template.blocks[block_name(code)]
-        return " ".join("".join(block(template.new_context(values))).split())
+        name, block = f"sentences/{topic}.txt.j2", block_name(code)
+        with reporting(name):
+            template = _plain(self).get_template(name)
+            if block not in template.blocks:  # a lock file's templates can be older than ours
+                template = _plain(DEFAULT_TEMPLATES).get_template(name)
+            return " ".join("".join(template.blocks[block](template.new_context(values))).split())
 
 
 def block_name(code: str) -> str:
@@ -57,7 +62,7 @@ def block_name(code: str) -> str:
 
 
 @lru_cache(maxsize=8)
-def _plain(templates: Templates) -> SandboxedEnvironment:
+def _plain(templates: Templates) -> Sandbox:
     return templates.environment()
 
 

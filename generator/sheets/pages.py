@@ -7,11 +7,11 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from jinja2 import Environment, TemplateError, TemplateSyntaxError, pass_context
-from jinja2.sandbox import ImmutableSandboxedEnvironment
+from jinja2 import Environment, pass_context
 
 from generator.catalog import Templates
 from generator.errors import InputError
+from generator.sandbox import Sandbox, reporting
 from generator.sheets import markup
 from generator.sheets.markup.writing import Writer, convert
 from generator.sheets.paper import Layout, Paper, PartText, QuestionText
@@ -38,7 +38,7 @@ class _Source(str):
     """Already in the language. Every other string that a template prints is escaped."""
 
 
-class _Sandbox(ImmutableSandboxedEnvironment):
+class _Sandbox(Sandbox):
     def getattr(self, obj: Any, attribute: str) -> Any:
         """A paper's own fields need none of the sandbox's slow tests."""
         if attribute in _FIELDS.get(type(obj), ()):
@@ -67,12 +67,8 @@ def logo_name(layout: Layout) -> str | None:
 
 def _render(language: Language, name: str, templates: Templates, **values: object) -> str:
     file = f"{language.folder}/{name}.{language.suffix}.j2"
-    try:
+    with reporting(file):
         return _environment(language, templates).get_template(file).render(values).strip() + "\n"
-    except TemplateSyntaxError as error:
-        raise InputError(f"{error.name}, line {error.lineno}: {error.message}") from error
-    except (TemplateError, TypeError, ArithmeticError) as error:
-        raise InputError(f"in the template {file}: {error}") from error
 
 
 @lru_cache(maxsize=8)
@@ -86,10 +82,7 @@ def _environment(language: Language, templates: Templates) -> Environment:
     @lru_cache(maxsize=1024)
     def say(code: str, /, **values: Any) -> str:
         shown = {k: _number(v) if isinstance(v, Fraction) else v for k, v in values.items()}
-        try:
-            return templates.sentence("sheet", code, **shown)
-        except KeyError:
-            raise InputError(f"sentences/sheet.txt.j2 has no block for `{code}`; add it") from None
+        return templates.sentence("sheet", code, **shown)
 
     def spliced(code: str, /, **sources: str) -> _Source:
         """A sentence with pieces of source in it, such as the page number."""

@@ -11,19 +11,20 @@ The template is a set of macros, which see the givens, steps and parts by name:
 """
 
 from collections import ChainMap
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
-from jinja2 import Environment, Template, TemplateError, TemplateSyntaxError
+from jinja2 import Environment, Template
 
 from generator.catalog import DEFAULT_TEMPLATES, Templates, block_name
 from generator.errors import InputError
 from generator.families.mechanism import Problem
 from generator.notation.values import Kind, Multiset, Points, Range, Value, Vocabulary
+from generator.sandbox import reporting
 from generator.sheets.notations import environment, shared_macros
 from generator.sheets.paper import Markdown, PartText, QuestionText
 
@@ -190,16 +191,8 @@ class Wording:
             template = _compiled(self._environment, source)
             return str(template.make_module(self._scope, shared=True)).strip()
 
-    @contextmanager
-    def _reporting(self) -> Iterator[None]:
-        """A template may be the instructor's, so its faults are input errors."""
-        try:
-            yield
-        except TemplateSyntaxError as error:
-            place = f"{error.name or 'the text'}, line {error.lineno}"
-            raise InputError(f"{place}: {error.message}") from error
-        except (TemplateError, TypeError, AttributeError, ArithmeticError) as error:
-            raise InputError(f"in the wording of `{self.problem.family}`: {error}") from error
+    def _reporting(self) -> AbstractContextManager[None]:
+        return reporting(f"in the wording of `{self.problem.family}`")
 
 
 class _OnlyPresent(dict[str, Any]):

@@ -3,9 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 
-from jinja2 import TemplateError
-
-from generator.errors import InputError
+from generator.sandbox import reporting
 from generator.tables.headers import printable
 from generator.tables.writing import decimal
 from grader.batch.model import Graded
@@ -45,10 +43,8 @@ def report_page(graded: Graded) -> bytes:
         "fewest": fairness.FEWEST,
         "waiting": Counter(x.part for x in graded.doubts).most_common(),
     }
-    try:
+    with reporting(_TEMPLATE):
         return environment.get_template(_TEMPLATE).render(values).encode(errors="replace")
-    except TemplateError as error:
-        raise InputError(f"in the template {_TEMPLATE}: {error}") from error
 
 
 def _number(x: float | Fraction, places: int = 2) -> str:

@@ -5,12 +5,13 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from hashlib import sha256
 
-from jinja2 import Environment, TemplateError, TemplateSyntaxError
+from jinja2 import Environment
 from markupsafe import Markup, escape
 
 from generator.catalog import BUILT_IN
 from generator.errors import InputError
 from generator.exam.variants import Setup
+from generator.sandbox import reporting
 from generator.sheets import markup
 from generator.sheets.paper import Markdown
 from grader.practice.echo import Shown
@@ -46,20 +47,16 @@ class Pages:
     def compile_all(self) -> None:
         """So that a slip in an instructor's template is found before a student meets it."""
         for path in sorted(_FOLDER.glob("*.j2")):
-            try:
-                self._environment.get_template(f"site/{path.name}")
-            except TemplateSyntaxError as error:
-                raise InputError(f"{error.name}, line {error.lineno}: {error.message}") from error
+            with reporting(name := f"site/{path.name}"):
+                self._environment.get_template(name)
 
     def _css(self) -> str:
         self.compile_all()
         return "".join(self._render(f"site/{name}.css.j2", {}) for name in ("site", "problem"))
 
     def _render(self, file: str, values: dict[str, object]) -> str:
-        try:
+        with reporting(file):
             return self._environment.get_template(file).render(values)
-        except TemplateError as error:
-            raise InputError(f"in the template {file}: {error}") from error
 
 
 def _environment(setup: Setup) -> Environment:
