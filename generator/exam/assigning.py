@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from generator.errors import InputError
 from generator.exam.codes import MOST_VARIANTS
 from generator.exam.variants import Variant
+from generator.tables.people import id_key
 
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
@@ -20,6 +22,30 @@ class Student:
 
 
 NOBODY = Student("")
+
+
+def as_printed(
+    roster: Sequence[Student], printed: Sequence[Variant]
+) -> tuple[list[Student], list[str]]:
+    """The roster with the IDs on the sheets, where a spreadsheet has since made 007 into 7.
+
+    Also a warning for that.
+    """
+    listed, known = {x.id for x in roster}, {v.student for v in printed}
+    gone = _alone(v.student for v in printed if v.student and v.student not in listed)
+    new = _alone(x.id for x in roster if x.id not in known)
+    same = {new[key]: gone[key] for key in new if key in gone}
+    pairs = ", ".join(f"{now} as {before}" for now, before in list(same.items())[:5])
+    warnings = [f"{len(same)} ID(s) are kept as they were printed: {pairs}"] if same else []
+    return [replace(x, id=same.get(x.id, x.id)) for x in roster], warnings
+
+
+def _alone(ids: Iterable[str]) -> dict[str, str]:
+    """By their keys, those that share theirs with no other."""
+    groups = defaultdict(list)
+    for student in ids:
+        groups[id_key(student)].append(student)
+    return {key: group[0] for key, group in groups.items() if len(group) == 1}
 
 
 def owners(printed: Sequence[Variant], roster: Sequence[Student], unnamed: int) -> list[Student]:

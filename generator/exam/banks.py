@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 
+from generator import families
 from generator.errors import InputError, located, unknown
 from generator.exam.parsing import parse
 from generator.exam.schema import Question
@@ -107,6 +108,10 @@ def tags_of(question: Question) -> set[str]:
 
 
 def _named(name: str) -> Path:
+    if name in families.names() and name not in built_in():
+        raise InputError(
+            f'`{name}` is a family, not a bank; ask it in an exam file, with family = "{name}"'
+        )
     if name not in built_in():
         raise InputError(
             f"{unknown('built-in bank', name, built_in())} (a file's name ends in .toml)"

@@ -80,9 +80,16 @@ class _Dealer:
             self._require_alike()
 
     def add_to(self, sheet: list[Item], index: int) -> None:
+        taken = set()
         for k in self._picks(index):
             with located(self._place(self._entry.candidates[k])):
                 item = self._sources[k].take({identity(other) for other in sheet})
+                if (k, identity(item)) in taken:
+                    raise InputError(
+                        f"`count` is {self._entry.count}, but it has only {len(taken)} different "
+                        "variant(s); lower `count`, or give it more with `vary`"
+                    )
+                taken.add((k, identity(item)))
             parts = zip(self._sources[k].weights, self._points[k], strict=True)
             asked = (
                 AskedPart(part_label(len(sheet) + 1, i), *part) for i, part in enumerate(parts)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from generator import families
-from generator.errors import unknown
+from generator.errors import InputError, unknown
 from generator.exam import banks
 from generator.exam.loading import load
 from generator.exam.parsing import parse
@@ -44,6 +44,8 @@ def family(name: str) -> dict[str, Any]:
 def questions(names: Sequence[str], tags: Sequence[str]) -> list[dict[str, Any]]:
     """Those in the named banks that have all of these tags."""
     for name in names:
+        if name in families.names():
+            raise InputError("only banks can be filtered; leave the filters out, or use --family")
         if name not in banks.built_in() and not name.lower().endswith(".toml"):
             raise unknown("family or bank", name, [*families.names(), *banks.built_in()])
     found = [(name, q) for name in names for e in load(name).entries for q in e.candidates]

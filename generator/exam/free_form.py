@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from generator.core.conventions import Conventions
-from generator.errors import located
+from generator.errors import InputError, located
 from generator.families import concepts
 from generator.families.mechanism import Family, Part, Problem, pose
 from generator.families.mechanism.given import IN_S, IN_T, Names
@@ -28,9 +28,18 @@ def pose_own(givens: Mapping[str, Any], conventions: Conventions, varied: Names)
     for own in givens["parts"]:
         with located(f"part `{own['name']}`"):
             part = _part(own, varied, keys)
-            keys[part.name] = key = part.rule(keys)
+            keys[part.name] = key = _key(part, keys)
         family.add(part.name, part.rule, _fitted(part, key))
     return replace(pose(family, {}, conventions), givens=dict(givens))
+
+
+def _key(part: Part, earlier: Mapping[str, Value]) -> Value:
+    try:
+        key: Value = part.rule(earlier)
+    except InputError as error:
+        cure = 'set kind = "expression"' if part.kind is Kind.NUMBER else "list it in `variables`"
+        raise InputError(f"{error}; if a letter is to stay in the answer, {cure}") from None
+    return key
 
 
 def _part(own: Mapping[str, Any], varied: Names, earlier: Mapping[str, Value]) -> Part:
@@ -43,7 +52,8 @@ def _part(own: Mapping[str, Any], varied: Names, earlier: Mapping[str, Value]) -
         return Part(own["name"], kind, rule, Fraction(1), options=Rule.of(lambda: options))
     declared = {name: Symbol(name) for name in own.get("variables", ())}
     variables = declared or _usual_variables(kind)
-    named = tuple(n for n, key in earlier.items() if isinstance(key, Expr) and n in str(answer))
+    scalars = (n for n, key in earlier.items() if isinstance(key, Expr) and not key.is_Matrix)
+    named = tuple(n for n in scalars if n in str(answer))
 
     def solve(**parts: Expr) -> Value:
         return read_given(kind, answer, Vocabulary({**variables, **varied, **parts}))

@@ -7,7 +7,7 @@ from pathlib import Path
 from generator.errors import InputError, located
 from generator.exam import banks
 from generator.exam.answer_files import answer_rows, answer_workbook
-from generator.exam.assigning import Student, file_stems, owners
+from generator.exam.assigning import Student, as_printed, file_stems, owners
 from generator.exam.codes import codes
 from generator.exam.dealing import deal
 from generator.exam.loading import Exam
@@ -73,6 +73,7 @@ def _variants(
     exam: Exam, earlier: Lock | None, roster: Sequence[Student], unnamed: int, workers: Workers
 ) -> tuple[list[Variant], list[str]]:
     printed = earlier.variants if earlier else ()
+    roster, respelt = as_printed(roster, printed)
     students = owners(printed, roster, unnamed)
     stream = ("exam", str(exam.seed))
     dealt = deal(exam, stream, len(students), [v.questions for v in printed], workers)
@@ -82,7 +83,7 @@ def _variants(
         Variant(printed[i].code if i < len(printed) else next(fresh), sheet, s.id, s.name, s.email)
         for i, (s, sheet) in enumerate(zip(students, dealt.sheets, strict=True))
     ]
-    warnings = list(dealt.warnings)
+    warnings = [*dealt.warnings, *respelt]
     if left := sorted({v.student for v in printed if v.student} - {s.id for s in roster}):
         warnings.append(f"these students are off the roster, but keep a variant: {', '.join(left)}")
     if exam.path.is_relative_to(banks.BUILT_IN) or exam.seed == _PUBLIC_SEED:

@@ -5,17 +5,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from generator.catalog import BUILT_IN, Templates
+from generator.catalog import DEFAULT_TEMPLATES
 from generator.core.conventions import conventions_from
-from generator.errors import InputError, located, unknown
+from generator.errors import InputError, located
 from generator.exam import banks
 from generator.exam.lock import digest
+from generator.exam.own_templates import read_templates
 from generator.exam.parsing import parse, validated
+from generator.exam.proofreading import require_printable
 from generator.exam.questions import checked
 from generator.exam.schema import ExamFile, MarkingTable, Question
 from generator.exam.settings import DEFAULT_MARKING, Marking
 from generator.exam.variants import Setup
-from generator.files import read_bytes, read_text
+from generator.files import read_bytes
 from generator.sheets.paper import Layout
 
 _LARGEST_LOGO = 2_000_000
@@ -66,7 +68,11 @@ def _setup(file: ExamFile, path: Path) -> Setup:
     with located("[layout]: key `logo`"):
         logo = _logo(banks.inside(path.parent, file.layout.logo)) if file.layout.logo else None
     with located("[layout]: key `templates`"):
-        overrides = _overrides(path.parent, file.layout.templates) if file.layout.templates else {}
+        folder = file.layout.templates
+        templates = read_templates(path.parent, folder) if folder else DEFAULT_TEMPLATES
+    if file.instructions:
+        with located("key `instructions`"):
+            require_printable(file.instructions)
     return Setup(
         file.title or path.stem,
         file.course,
@@ -75,7 +81,7 @@ def _setup(file: ExamFile, path: Path) -> Setup:
         conventions,
         marking_from(dict(file.marking)),
         Layout(file.layout.paper, file.layout.spacing, logo),
-        Templates.of(overrides),
+        templates,
     )
 
 
@@ -86,24 +92,6 @@ def _logo(path: Path) -> bytes:
     if len(data) > _LARGEST_LOGO:
         raise InputError(f"{path.name} is over 2 MB, and goes into every sheet; scale it down")
     return data
-
-
-def _overrides(exam_folder: Path, name: str) -> dict[str, str]:
-    """The instructor's templates that differ from ours."""
-    folder = banks.inside(exam_folder, name)
-    if not folder.is_dir():
-        raise InputError(f"there is no folder `{name}`; `kalmark templates {name}` makes one")
-    ours = [path.relative_to(BUILT_IN).as_posix() for path in BUILT_IN.rglob("*.j2")]
-    found = {}
-    for path in sorted(folder.rglob("[!.]*.j2")):
-        relative = path.relative_to(folder).as_posix()
-        # A new file in these two can be an installed family's wording, or macros for the others.
-        if relative not in ours and not relative.startswith(("families/", "shared/")):
-            raise unknown("template", relative, ours)
-        text = read_text(banks.inside(folder, relative))
-        if relative not in ours or text != read_text(BUILT_IN / relative):
-            found[relative] = text
-    return found
 
 
 def _fingerprint(file: ExamFile, entries: list[banks.Entry], setup: Setup) -> str:

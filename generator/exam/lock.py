@@ -54,6 +54,10 @@ def read_lock(place: Path, *, accept_edited: bool = False) -> Lock:
     path = place / LOCK_NAME if place.is_dir() else place
     if not path.exists():
         raise InputError(f"{place}: no {LOCK_NAME} here; give the folder that `generate` wrote")
+    if path.suffix.lower() in (".toml", ".csv", ".tsv", ".xlsx", ".ods", ".zip"):
+        raise InputError(
+            f"{path}: this is no lock file; give the folder that `generate` wrote first"
+        )
     try:
         body = json.loads(read_text(path))
     except (json.JSONDecodeError, RecursionError) as error:

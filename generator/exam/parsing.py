@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from generator import families
+from generator.core.conventions import CHOICES
 from generator.errors import InputError, located, unknown
 from generator.exam.schema import ExamFile, LayoutTable, MarkingTable, OwnPart, Question, Table
 from generator.files import read_text
@@ -19,6 +21,13 @@ _TABLES: dict[str, type[Table]] = {
     "part": OwnPart,
     "marking": MarkingTable,
     "layout": LayoutTable,
+}
+_HOMES = {
+    "under [marking]": MarkingTable.model_fields,
+    "under [layout]": LayoutTable.model_fields,
+    "under [conventions]": CHOICES,
+    "under [[question]], above its first [[question.part]]": Question.model_fields,
+    "under [[question.part]]": OwnPart.model_fields,
 }
 _EXPECTED = {
     "string_type": "this must be text in quotes",
@@ -62,6 +71,12 @@ def _syntax_fault(message: str, text: str) -> str:
         cure = 'replace the curly quotes with straight ones (")'
     elif "\\" in line:
         cure = "put text with backslashes in 'single quotes'"
+    elif re.search(r"= *-?[\d.]+\.\.", line):
+        cure = 'put a run in quotes, as in a = "1..6"'
+    elif re.search(r"= *-?\d+(,\d|/\d| *%)", line):
+        cure = 'write a decimal with a point, as 2.5, and put "1/2" or "1%" in quotes'
+    elif line in ("[question]", "[question.part]"):
+        cure = f"write [{line}], in double brackets"
     return f"this is not valid TOML: {message}; {cure}" + (f"\n    {line}" if line else "")
 
 
@@ -90,8 +105,14 @@ def _cause(table: type[Table], key: str, fault: Any) -> str:
         case "list_type" if key in _TABLES:
             header = "question" if key == "question" else "question.part"
             return f"start each {key} with [[{header}]], in double brackets"
-        case "literal_error" if key == "format":
+        case "model_type" | "dict_type" if key in ("marking", "layout", "conventions"):
+            return f"write [{key}] on a line of its own, with its keys below it"
+        case "literal_error" if (
+            key == "format" and type(fault["input"]) is int and fault["input"] > 1
+        ):
             return "this file's `format` is newer than this Kalmark reads; upgrade Kalmark"
+        case "literal_error" if key == "format":
+            return "key `format`: this must be 1, or left out"
         case "literal_error" | "enum":
             choices = re.findall(r"'([^']*)'", fault["ctx"]["expected"])
             return f"key `{key}`: {unknown('choice', str(fault['input']), choices)}"
@@ -102,8 +123,10 @@ def _cause(table: type[Table], key: str, fault: Any) -> str:
 def _unknown_key(table: type[Table], key: str) -> str:
     if table is not ExamFile and key in ExamFile.model_fields:
         return f"the key `{key}` belongs at the top of the file, above the first [table]"
-    for name, other in _TABLES.items():
-        if table is ExamFile and key in other.model_fields:
-            header = "[[question]]" if other is Question else f"[{name}]"
-            return f"the key `{key}` belongs under {header}"
+    if key == "part":
+        return "start each part with [[question.part]]"
+    if home := next((home for home, keys in _HOMES.items() if key in keys), None):
+        return f"the key `{key}` belongs {home}"
+    if table is Question and any(key in families.get(x).givens for x in families.names()):
+        return f'`{key}` is a given; write givens = {{ {key} = "..." }}'
     return str(unknown("key", key, table.model_fields))

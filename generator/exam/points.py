@@ -11,6 +11,8 @@ _TIDY = (Fraction(1, 2), Fraction(1, 4), Fraction(1, 10), FINEST)
 
 def shared(total: Fraction, weights: Sequence[Fraction], *, tidy: bool) -> list[Fraction]:
     """In proportion to the weights: to the hundredth, or if `tidy` in the largest fitting unit."""
+    if total % FINEST:
+        raise InputError(f"its parts add up to {float(total):g} points; use two decimals at most")
     exact = [total * weight / sum(weights) for weight in weights]
     for unit in _TIDY if tidy else (FINEST,):
         if total % unit == 0 and min(exact) >= unit:

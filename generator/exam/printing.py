@@ -7,6 +7,7 @@ from pathlib import Path
 from generator.errors import located
 from generator.exam.answer_files import own_answer_file
 from generator.exam.kinds import kinds_cell
+from generator.exam.proofreading import proofread
 from generator.exam.variants import Item, Setup, Variant
 from generator.files import write_whole
 from generator.sheets.typeset import Engine, Typeset, typeset
@@ -65,6 +66,7 @@ def solve(variant: Variant, setup: Setup, check_key: KeyCheck) -> tuple[Variant,
         with located(f"question {number}"):
             wordings.append(item.wording(setup))
             items.append(keyed(item, wordings[-1]))
+            proofread(wordings[-1])
             check_key(items[-1], wordings[-1], setup)
     return replace(variant, questions=tuple(items)), wordings
 

@@ -8,11 +8,14 @@ from generator import families
 from generator.errors import InputError, located, unknown
 from generator.exam.banks import Entry
 from generator.exam.schema import OwnPart, Question
+from generator.families.mechanism import Family
+from generator.notation.names import FUNCTIONS
 from generator.notation.values import Kind
 
 DEFAULT_LEVEL = "medium"
 MOST_PARTS = 26  # a to z
 
+_RESERVED = {"s", "t", "j", "pi", "asked", *FUNCTIONS}
 _ANY = {"name", "tags", "points", "count", "title", "text", "before", "after"}
 _OF_FAMILY = _ANY | {"family", "level", "parts", "ask", "solution"}
 _KEYS = {
@@ -36,6 +39,8 @@ def checked(entry: Entry) -> Entry:
 
 def _checked(question: Question) -> Question:
     shape = _shape(question)
+    if question.vary and question.family and question.givens is None:
+        raise InputError("`vary` needs `givens` that use its letters; add them, or remove it")
     if strays := sorted(question.model_fields_set - _KEYS[shape]):
         raise InputError(f"the key `{strays[0]}` does not go with {shape}; remove it")
     if question.require and not question.vary:
@@ -45,12 +50,45 @@ def _checked(question: Question) -> Question:
         for case in (*question.case, None):
             family.require_drawable(question.level or DEFAULT_LEVEL, case, question.order)
         _require_parts(question, family.parts)
+        _require_distinct_letters(question, family)
     elif question.part:
         question = question.model_copy(update={"part": _completed(question)})
         _require_parts(question, [str(part.name) for part in question.part])
     elif not question.text or question.answer is None:
         raise InputError("a choice question needs `text`, `options` and `answer`")
+    _require_used(question)
     return question
+
+
+def _require_used(question: Question) -> None:
+    """A letter may stand in a product, as in 2as, so any text that holds it counts."""
+    answers = [(part.answer, part.ask, part.solution or "") for part in question.part]
+    givens = list((question.givens or {}).values())
+    written = str([givens, answers, question.require, _own_words(question)])
+    for name in question.vary:
+        if name not in written and written.isascii():  # ω may be varied as omega
+            raise InputError(f"key `vary`: `{name}` is used nowhere; use it, or remove it")
+
+
+def _require_distinct_letters(question: Question, family: Family) -> None:
+    """In wording the family's names come first, so << T >> would print the key's T."""
+    printed = " ".join(re.findall("<<(.*?)>>", _own_words(question), re.DOTALL))
+    givens = question.givens or {}
+    declared = [givens.get(name) for name, given in family.givens.items() if given.declares]
+    for name in question.vary:
+        if name in declared:
+            raise InputError(f"key `vary`: `{name}` is the parameter, so it cannot be a number too")
+        taken = name in {*family.givens, *family.rules, *family.parts} and givens.get(name) != name
+        if taken and name in re.findall(r"\w+", printed):
+            raise InputError(
+                f"key `vary`: in `{family.name}`, << {name} >> is the family's own `{name}`; "
+                "vary another letter"
+            )
+
+
+def _own_words(question: Question) -> str:
+    texts = (question.text, question.before, question.after)
+    return " ".join(filter(None, (*texts, *question.ask.values(), *question.solution.values())))
 
 
 def _shape(question: Question) -> str:
@@ -81,9 +119,16 @@ def _completed(question: Question) -> list[OwnPart]:
     for number, part in enumerate(question.part, 1):
         with located(f"part {number}"):
             name = part.name or f"part{number}"
-            taken = {*question.vary, *part.variables, *(other.name for other in parts), "s", "t"}
+            taken = {*question.vary, *part.variables, *(other.name for other in parts), *_RESERVED}
             if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,23}", name) or name in taken:
                 raise InputError(f"the name `{name}` is taken or not a plain word; choose another")
+            # As a number, [1 a] would be read as a product.
+            several = re.search(r"^\s*[\[{]|[<>;]", str(part.answer))
+            if several and not (part.kind or part.options):
+                raise InputError(
+                    'this `answer` is not a number; set its `kind`, such as "matrix", "multiset" '
+                    'or "range"'
+                )
             kind = part.kind or (Kind.CHOICE if part.options else Kind.NUMBER)
             if (kind is Kind.CHOICE) != (len(set(part.options)) == len(part.options) > 1):
                 raise InputError("a choice needs two or more different `options`; others have none")

@@ -24,6 +24,12 @@ def _hundredths(x: Fraction) -> Fraction:
     return x
 
 
+def _tolerable(x: Fraction) -> Fraction:
+    if not 0 <= x <= Fraction(1, 5):
+        raise ValueError('this must be from 0 to 20%; write one per cent as "1%" or 0.01')
+    return x
+
+
 def _intact(text: str) -> str:
     """In double quotes, TOML reads the start of \\frac, \\beta or \\tau as a control code."""
     if re.search(r"[\x00-\x08\x0b-\x1f]|\$[^$\n]*(\t[a-z]|\n(e|u|eq|abla)\b)[^$\n]*\$", text):
@@ -40,7 +46,7 @@ def _filled(text: str) -> str:
 
 
 def _as_text(raw: Any) -> Any:
-    return str(raw) if isinstance(raw, int | Date) and not isinstance(raw, bool) else raw
+    return str(raw) if isinstance(raw, int | float | Date) and not isinstance(raw, bool) else raw
 
 
 def _as_list(raw: Any) -> Any:
@@ -104,7 +110,7 @@ class Question(Table):
 
 
 class MarkingTable(Table):
-    tolerance: Annotated[Number, Field(ge=0, le=Fraction(1, 5))] | None = None
+    tolerance: Annotated[Number, AfterValidator(_tolerable)] | None = None
     follow_through: Annotated[Number, Field(ge=0, le=1)] | None = None
     partial_credit: bool | None = None
     round_to: Weight | None = None

@@ -72,7 +72,7 @@ def _permutation(size: int, rng: Stream) -> Iterator[int]:
 def _values(name: str, written: Any) -> list[Expr]:
     """From "1..6", "0.5..2 step 0.5", a number, or a list of those."""
     with located(f"key `vary`: `{name}`"):
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,11}", name) or name in ("s", "t", "pi"):
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,11}", name) or name in ("s", "t", "j", "pi"):
             raise InputError("this cannot be varied; use a name such as `a` or `k1`")
         items = written if isinstance(written, list) else [written]
         values = dict.fromkeys(x for item in items for x in _run(item))
@@ -82,12 +82,17 @@ def _values(name: str, written: Any) -> list[Expr]:
 
 
 def _run(item: Any) -> list[Expr]:
+    # "1-6" and "1...6" would be read, but as -5 and as 1..0.6.
+    if isinstance(item, str) and re.search(r"\.\.\.|[…:,]|\d *([-–]|to) *-?\d", item):
+        raise InputError(f'`{item}` is not a run or a number; write "1..6", [1, 2, 5] or 0.5')
     found = re.fullmatch(r"(.+?)\.\.(.+?)(?:\s+step\s+(.+))?", str(item).strip())
     if not found or not isinstance(item, str):
         return [_number(item)]
     low, high, step = (_number(text or "1") for text in found.groups())
     if not (low.is_Rational and high.is_Rational and step.is_Rational and step > 0):
         raise InputError(f"`{item}` needs whole numbers or fractions, and a positive step")
+    if low < high < low + step:
+        raise InputError(f'`{item}` has only one value; give a smaller step, as in "1..2 step 0.1"')
     count = int((high - low) // step) + 1
     if count > _MOST_VALUES:
         raise InputError(f"`{item}` has {count} values, and the most is {_MOST_VALUES}")

@@ -9,6 +9,7 @@ from generator.errors import InputError, located
 from generator.exam.banks import Entry
 from generator.exam.dealing import deal
 from generator.exam.loading import Exam
+from generator.exam.proofreading import proofread
 from generator.exam.variants import AskedPart, Item, Setup, Variant
 from generator.files import write_whole
 from generator.sheets.markup import to_text
@@ -68,6 +69,7 @@ def work_out(exam: Exam) -> Worked:
             whole = question.givens is not None and not (question.parts or question.points)
             items.append(_with_every_part(item, number, exam.setup) if whole else item)
             wordings.append(items[-1].wording(exam.setup))
+            proofread(wordings[-1])
     with located(exam.path):
         paper = Variant("", tuple(items)).paper(exam.setup, wordings, solutions=True)
     return Worked(exam.setup, tuple(items), tuple(wordings), paper)

@@ -66,6 +66,20 @@ def test_a_longer_roster_in_any_order_keeps_every_variant_and_spare(tmp_path):
     assert made.warnings == ("these students are off the roster, but keep a variant: b",)
 
 
+def test_a_roster_that_lost_its_leading_zeros_keeps_its_variants(tmp_path):
+    def made(*students):
+        roster = roster_file(tmp_path, *students)
+        return kalmark.generate(exam_file(tmp_path), tmp_path / "o", roster=roster, engine="none")
+
+    made("007", "008")
+    before = read_lock(tmp_path / "o").variants
+    assert made("9", "8", "7").warnings == (
+        "2 ID(s) are kept as they were printed: 8 as 008, 7 as 007",
+    )
+    after = read_lock(tmp_path / "o").variants
+    assert [(x.student, x.code) for x in after[:-1]] == [(x.student, x.code) for x in before]
+
+
 def test_marking_settings_can_change_after_printing(tmp_path):
     before = read_lock(generate(tmp_path, variants=2).folder)
     after = read_lock(generate(tmp_path, variants=2, body=SHORT + "[marking]\nround_to = 1").folder)

@@ -10,6 +10,8 @@ from tests.exams import HEAD, SHORT, dealt, exam_file
 
 Q = '[[question]]\nfamily = "routh-parameter"\n'
 OWN = '[[question]]\nfamily = "controllability"\n'
+IN_A = OWN + 'givens = { A = "[a]", B = "[1]" }\n'
+PART = '[[question]]\n[[question.part]]\nask = "Find it."\n'
 
 
 @pytest.mark.parametrize(
@@ -30,7 +32,33 @@ OWN = '[[question]]\nfamily = "controllability"\n'
         (Q + "parts = []", "name one or more parts"),
         (Q + 'ask = { range = "Find it." }', "key `ask`: no part `range`"),
         (Q + 'seed = "x"', "the key `seed` belongs at the top of the file"),
-        (Q + 'vary = { a = "1..3" }', "the key `vary` does not go with a drawn question"),
+        (Q + 'vary = { a = "1..3" }', "`vary` needs `givens`"),
+        (Q + "shuffle = false", "the key `shuffle` does not go with a drawn question"),
+        (Q + 'tolerance = "1%"', "the key `tolerance` belongs under [marking]"),
+        (Q + 'imaginary_unit = "i"', "belongs under [conventions]"),
+        (Q + "[layout]\npoints = 3", "the key `points` belongs under [[question]]"),
+        (Q + "[marking]\ntolerance = 1", 'from 0 to 20%; write one per cent as "1%"'),
+        (Q + "points = 2,5", "write a decimal with a point"),
+        ('layout = "letter"\n' + Q, "write [layout] on a line of its own"),
+        ("format = 0\n" + Q, "this must be 1"),
+        ('[[question]]\npool = "routh"', "`routh` is a family, not a bank"),
+        (OWN + 'A = "[1]"', 'write givens = { A = "..." }'),
+        (IN_A + "vary = { a = 1..5 }", "put a run in quotes"),
+        (IN_A + 'vary = { a = "1-5" }', "`1-5` is not a run"),
+        (IN_A + 'vary = { a = "1...5" }', "`1...5` is not a run"),
+        (IN_A + 'vary = { a = "1,2" }', "`1,2` is not a run"),
+        (IN_A + 'vary = { a = "0.1..0.5" }', "give a smaller step"),
+        (IN_A + 'vary = { a = "1..5", z = "1..5" }', "`z` is used nowhere"),
+        (IN_A + 'vary = { a = 1, Kc = 2 }\ntext = "$<< Kc >>$"', "is the family's own `Kc`"),
+        (IN_A + 'vary = { a = "1..2" }\ncount = 3', "`count` is 3, but it has only 2 different"),
+        (
+            Q + 'givens = { polynomial = "s + k", parameter = "k" }\nvary = { k = "1..3" }',
+            "`k` is the parameter",
+        ),
+        (PART + 'answer = "[1 2]"', "set its `kind`"),
+        (PART + 'answer = "1/s"', 'set kind = "expression"'),
+        (PART + 'answer = 1\nname = "sqrt"', "the name `sqrt` is taken"),
+        (PART + "answer = 1\npoints = 0.333", "use two decimals at most"),
         (Q + 'text = "Find $\\frac{1}{2}$"', "put text with LaTeX in 'single quotes'"),
         (Q + 'text = "Find $\\tau$"', "put text with LaTeX in 'single quotes'"),
         (Q + 'text = "Find $\\dot x$"', "put text with backslashes in 'single quotes'"),
