@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from generator.errors import InputError
-from generator.exam.lock import Lock
+from generator.exam.lock import LOCK_NAME, Lock
 from generator.exam.settings import Marking
 from generator.files import exclusive
 from generator.tables.people import id_key
@@ -76,6 +76,11 @@ def _sources(submissions: Sequence[Path], out: Path) -> list[Source]:
     """`out` may lie inside a folder of submissions, but what we wrote there is none."""
     ours = {(out / name).resolve() for name in History.of(out).files}
     found = [source for path in submissions for source in sources_in(path)]
+    if lock := next((x for x in found if x.member.split("/")[-1] == LOCK_NAME), None):
+        raise InputError(
+            f"{lock.name} is among the submissions, so the key beside it would be marked as the "
+            "students' answers; give a folder that holds the answers alone"
+        )
     return [x for x in found if not (x.member and x.path and x.path.resolve() in ours)]
 
 

@@ -73,7 +73,8 @@ def read_overrides(
 
 def _overrides(table: Table, lock: Lock) -> Iterator[Override]:
     with located(table.name):
-        is_marks = {"total", "status"} <= set(table.header)  # whose edits would go unnoticed
+        # Edits to marks.csv would go unnoticed, and details.csv would settle every doubt as a zero.
+        is_marks = any(x <= set(table.header) for x in ({"total", "status"}, {"verdict", "max"}))
         columns = {} if is_marks else matched(table.header, _ROLES, {})
         if "student" not in columns or not columns.keys() & {
             "points",
@@ -121,6 +122,11 @@ def _of_row(row: Row, place: str, columns: dict[str, int], lock: Lock) -> Iterat
             raise unknown("part", cell["part"][:40], [*lock.labels, STUDENT, VARIANT])
         if len(labels) > 1 and (decision or isinstance(worth, Fraction)):
             raise InputError(f"question {topic} has several parts; name one, such as {labels[0]}")
+        if decision.casefold() in (OK, "full", "void"):
+            raise InputError(
+                "on a part, `decision` is the answer as it was meant; to settle its mark, fill in "
+                "`points` with a number, full or void"
+            )
         if decision and student == EVERYONE:
             raise InputError("for the whole class, fill in `points`: a number, full or void")
         answer = str(cell["answer"]) if "answer" in columns else None

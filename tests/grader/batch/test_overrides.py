@@ -132,6 +132,24 @@ def test_a_bad_override_names_its_line(tmp_path, line, message):
         graded(tmp_path, IVY, decided=["00417,1a,1,,", line])
 
 
+def test_ok_is_not_taken_for_an_answer(tmp_path):
+    with pytest.raises(kalmark.InputError, match="line 2: on a part, `decision` is the answer"):
+        graded(tmp_path, DATED, decided=["00417,3a,,OK,"])
+
+
+def test_details_are_no_overrides_since_they_would_make_each_doubt_a_zero(tmp_path):
+    graded(tmp_path, DATED)
+    with pytest.raises(kalmark.InputError, match="not an overrides file"):
+        graded(tmp_path, DATED, overrides=tmp_path / "out" / "details.csv")
+
+
+def test_the_exam_and_its_submissions_are_not_mistaken_for_each_other(tmp_path):
+    with pytest.raises(kalmark.InputError, match="the key beside it would be marked"):
+        kalmark.grade(EXAM, EXAM, tmp_path)
+    with pytest.raises(kalmark.InputError, match="this is no lock file"):
+        kalmark.grade(EXAM / "roster.csv", EXAM, tmp_path)
+
+
 def test_text_stays_text_and_numbers_stay_numbers(tmp_path):
     graded(tmp_path, IVY.replace("00417", "=1+1").replace("-1/5", "-0.2").replace("yes", "@A1"))
     answers = [(x["student"], x["answer"]) for x in rows(tmp_path / "out" / "details.csv")]
