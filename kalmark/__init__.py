@@ -28,8 +28,10 @@ def __getattr__(name: str) -> Any:
     """The functions load when first used, so that `kalmark --help` need not import sympy."""
     if name not in __all__:
         raise AttributeError(f"module 'kalmark' has no attribute {name!r}")
+    from kalmark._arguments import checked
+
     module = "_exams" if name in ("generate", "grade") else "_problems"
-    globals()[name] = getattr(import_module(f"kalmark.{module}"), name)
+    globals()[name] = checked(getattr(import_module(f"kalmark.{module}"), name))
     return globals()[name]
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 from generator import families as registry
 from generator.core.conventions import conventions_from
-from generator.errors import InputError
 from generator.families import mechanism
 from generator.families.mechanism import Problem, Stream
 from generator.sheets.wording import Wording
@@ -29,7 +28,7 @@ def draw(
 ) -> Problem:
     """A random problem, the same for the same arguments on any machine."""
     rng = Stream("draw", family, level, str(seed))
-    givens = registry.get(family).draw(rng, level, case, order)
+    givens = registry.get(family).draw(rng, level, case, None if order is None else int(order))
     return solve(family, conventions=conventions, **givens)
 
 
@@ -40,8 +39,6 @@ def solve(family: str, *, conventions: Mapping[str, str] | None = None, **givens
 
 def mark(problem: Problem, answers: Mapping[str, Any]) -> dict[str, Mark]:
     """A mark for every part of the problem; a part that is not among the answers is blank."""
-    if not isinstance(problem, Problem) or not isinstance(answers, Mapping):
-        raise InputError("`mark` takes a problem from `draw` or `solve`, and a dict of answers")
     typed = {problem.part(name).name: _typed(answer) for name, answer in answers.items()}
     return Marker(Wording(problem)).mark(typed)
 
@@ -52,4 +49,9 @@ def check(kind: str, expected: Any, given: Any) -> Mark:
 
 
 def _typed(answer: Any) -> str:
+    if isinstance(answer, list | tuple):
+        brackets = "[{}]" if isinstance(answer, list) else "({})"
+        return brackets.format(", ".join(map(_typed, answer)))
+    if hasattr(answer, "tolist"):  # numpy's arrays and sympy's matrices
+        return _typed(answer.tolist())
     return "" if answer is None else str(answer)
