@@ -70,6 +70,9 @@ def can_be_plotted(G: Expr, candidates: Candidates, shown: str | None) -> None:
         raise InputError("G is not among the `candidates`; add it where its plot should come")
 
 
+family.step(transfers.common)
+
+
 @family.step
 def readings(G: Expr, shown: str | None) -> steps.Readings:
     if shown != "plot":

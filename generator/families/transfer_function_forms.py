@@ -22,6 +22,7 @@ from generator.families.mechanism import (
     ensure,
     given,
 )
+from generator.families.shared import transfers
 from generator.families.shared.disguise import largest
 
 family = Family(
@@ -37,10 +38,7 @@ def is_a_ratio(G: Expr) -> None:
         raise InputError("G is zero, which has neither form; give a G that is not")
 
 
-@family.step
-def common(G: Expr) -> Expr:
-    top, bottom = transfer.polynomials(G)
-    return top.gcd(bottom).monic().as_expr()
+family.step(transfers.common)
 
 
 @family.part(Kind.MULTISET)

@@ -23,6 +23,12 @@ def system(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Matrices:
     return A, B, C, D
 
 
+def common(G: Expr) -> Expr:
+    """The factor that numerator and denominator share, as G is written."""
+    top, bottom = transfer.polynomials(G)
+    return top.gcd(bottom).monic().as_expr()
+
+
 def examine_G(G: Part) -> None:
     """The family needs a step `system`, which gives the four matrices."""
 

@@ -157,4 +157,5 @@ def test_hard_draws_seldom_repeat(case):
 def test_a_common_factor_stays_on_the_sheet_and_cancels_in_the_answers():
     problem = solved(NAME, G="(s-1)/((s-1)(s+2))")
     assert "s - 1" in Wording(problem).statement()
+    assert "The common factor $s - 1$ cancels" in Wording(problem).solution("y")
     assert (problem.answer("y"), problem.answer("final_value")) == ("1/2 - exp(-2*t)/2", "1/2")
