@@ -37,6 +37,7 @@ _STAND_INS = {
     "°": r"\ensuremath{^\circ}",
     "′": r"\ensuremath{'}",
     "√": r"\ensuremath{\surd}",
+    "▸": r"\ensuremath{\blacktriangleright}",
     "…": r"\ldots",
     "⁄": "/",
     "‐": "-",

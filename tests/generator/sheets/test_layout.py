@@ -77,6 +77,13 @@ def test_the_first_question_tightens_to_fit_and_else_still_starts_on_page_one(en
     assert "Askl" in second
 
 
+def test_a_question_too_tall_for_any_page_starts_where_it_is(engine):
+    tall = question(3, parts=[part(f"3{letter}", lines=3) for letter in "abcdefghij"])
+    first, second = page_texts(typeset([paper(question(1), question(2), tall)], engine).pdfs[0])
+    assert re.findall(r"Question(\d)", first) == ["1", "2", "3"]
+    assert "3j" in second
+
+
 @pytest.mark.parametrize("last", LAST_BLOCKS)
 def test_an_answer_never_starts_a_page(engine, last):
     solved = [part(solution="Step.\n\n" * steps + last) for steps in range(20, 37)]

@@ -139,11 +139,11 @@ def test_a_script_without_a_font_is_a_warning(engine):
 def test_european_letters_and_typed_symbols_never_stop_a_run(engine):
     blocks = [(0xA1, 0x250), (0x384, 0x3CF), (0x400, 0x460), (0x1EA0, 0x1EFA), (0x2010, 0x20A0)]
     text = " ".join(chr(code) for block in blocks for code in range(*block))
-    statement = f"{text}\n\n**{text}**\n\n`{text}`\n\n$x² é λ − ·°$"
+    statement = f"{text}\n\n**{text}**\n\n`{text}`\n\n▸ $x² é λ − ·°$"
     done = typeset([paper(question(statement=statement), solutions=True)], engine)
     lacking = "".join(done.warnings)
     assert "overfull" not in lacking
-    assert not set("éßðłğřűțẫựώςΐжїђ²₁") & set(lacking)
+    assert not set("éßðłğřűțẫựώςΐжїђ²₁▸") & set(lacking)
 
 
 def test_all_the_maths_that_is_accepted_can_be_set(engine):
