@@ -12,7 +12,7 @@ from generator.exam import banks
 # The same command, with every figure function giving nothing.
 _NO_FIGURES = """
 import generator.sheets.figures as figures
-figures.FIGURES.update(dict.fromkeys(figures.FIGURES, lambda *_, **__: ""))
+figures.FIGURES = dict.fromkeys(figures.FIGURES, lambda *_, **__: "")
 from kalmark.cli import main
 main()
 """
@@ -39,9 +39,7 @@ def speed_and_scale(folder: Path) -> None:
     baseline = one_run_each(folder / "latex", folder)
     print(f"one pdflatex run for each of the 400 .tex files: {baseline:.1f} s")
     for engine, run in runs.items():
-        print(
-            f"200 variants, {engine}: {run}, {baseline / run.seconds:.1f} times faster (aim 8)"
-        )
+        print(f"200 variants, {engine}: {run}, {baseline / run.seconds:.1f} times faster (aim 8)")
     for engine, run in runs.items():
         large = measured([*KALMARK, *generate(folder / f"{engine}-large", "sample", 2000, engine)])
         ratio = large.seconds / run.seconds

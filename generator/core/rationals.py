@@ -11,6 +11,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 from sympy import QQ, ZZ, Add, Expr, Integer, Mul, Poly, Rational, Symbol, construct_domain
+from sympy.polys.domains import Domain
 from sympy.polys.polyclasses import DMP
 
 _ONE, _VARIABLE = fmpq_poly([1]), fmpq_poly([0, 1])
@@ -62,9 +63,10 @@ def _term(top: int, bottom: int, x: Symbol, degree: int) -> Expr:
     return Rational(top, bottom) * x**degree
 
 
-def poly_of(p: fmpq_poly, x: Symbol) -> Poly:
+def poly_of(p: fmpq_poly, x: Symbol, domain: Domain = ZZ) -> Poly:
+    """Over QQ if it has fractions."""
     falling = p.coeffs()[::-1]
-    if p.denom() == 1:
+    if domain.is_ZZ and p.denom() == 1:
         return Poly.new(DMP([ZZ(int(c.p)) for c in falling], ZZ), x)
     return Poly.new(DMP([QQ(int(c.p), int(c.q)) for c in falling], QQ), x)
 

@@ -1,12 +1,14 @@
 """Transfer functions: G(s) = C(sI - A)⁻¹B + D, and what can be read from one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
-from sympy import Add, Expr, Mul, Poly, S, cancel, factor, fraction, together
+from sympy import QQ, Add, Expr, Mul, Poly, S, cancel, factor, fraction, together
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polytools import parallel_poly_from_expr
 
-from generator.core import linear
+from generator.core import linear, matrices, rationals
 from generator.core.linear import Matrix
 from generator.core.numbers import roots
 from generator.core.structure import controllability_matrix, observability_matrix
@@ -26,7 +28,8 @@ def unwrapped(M: Matrix) -> Expr | Matrix:
     return M[0] if M.shape == (1, 1) else M
 
 
-def adjugate_terms(A: Matrix) -> list[Matrix]:
+@lru_cache(maxsize=64)
+def adjugate_terms(A: Matrix) -> Sequence[Matrix]:
     """The matrices that multiply sⁿ⁻¹, ..., s, 1 in adj(sI - A), by Leverrier's recurrence."""
     terms = [identity := Matrix.eye(A.rows)]
     for a in linear.coefficients(linear.characteristic_polynomial(A))[1:-1]:
@@ -41,16 +44,17 @@ def adjugate(A: Matrix) -> Matrix:
 
 def numerators(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Matrix:
     """G(s) det(sI - A), with nothing cancelled."""
-    terms = [C * term * B for term in adjugate_terms(A)]
+    terms = [linear.product(C, term, B) for term in adjugate_terms(A)]
     if D is not None and any(D):
         a = linear.coefficients(linear.characteristic_polynomial(A))
         terms = [D, *(term + c * D for term, c in zip(terms, a[1:], strict=True))]
     return _in_powers(terms)
 
 
-def _in_powers(falling: list[Matrix]) -> Matrix:
-    entries = zip(*(term.flat() for term in falling), strict=True)
-    return Matrix(*falling[0].shape, [linear.from_coefficients(list(c)) for c in entries])
+def _in_powers(falling: Sequence[Matrix]) -> Matrix:
+    entries = zip(*map(matrices.entries, falling), strict=True)
+    sums = [linear.from_coefficients(list(c)) for c in entries]
+    return matrices.from_entries(falling[0].rows, falling[0].cols, sums)
 
 
 def polynomials(G: Expr) -> tuple[Poly, Poly]:
@@ -59,6 +63,9 @@ def polynomials(G: Expr) -> tuple[Poly, Poly]:
 
 
 def _polynomials(top: Expr, bottom: Expr) -> tuple[Poly, Poly]:
+    above, below = (rationals.polynomial(x, s) for x in (top, bottom))
+    if above is not None and below:
+        return rationals.poly_of(above, s, QQ), rationals.poly_of(below, s, QQ)
     try:
         (N, D), _ = parallel_poly_from_expr((top, bottom), s, extension=True)
     except BasePolynomialError:
@@ -78,6 +85,7 @@ def _coprime(N: Poly, D: Poly) -> tuple[Poly, Poly]:
     return N.quo_ground(D.LC()), D.monic()
 
 
+@lru_cache(maxsize=256)
 def lowest_terms(top: Expr, bottom: Expr | int = 1) -> Expr:
     """top/bottom, cancelled and factored. `top` may itself be a fraction."""
     above, below = top.as_numer_denom()
@@ -160,8 +168,8 @@ def derivation(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Deri
         shifted=Matrix(A.rows, A.rows, lambda i, k: Add(s * int(i == k), -A[i, k])),
         determinant=determinant,
         adjugate=_in_powers(terms),
-        times_B=_in_powers([term * B for term in terms]),
-        without_D=_in_powers([C * term * B for term in terms]),
+        times_B=_in_powers([linear.product(term, B) for term in terms]),
+        without_D=_in_powers([linear.product(C, term, B) for term in terms]),
         numerators=tops,
         common=common,
         G=transfer_function(A, B, C, D),

@@ -8,6 +8,7 @@ from fractions import Fraction
 from math import isqrt, prod
 from typing import NamedTuple
 
+from generator.core.matrices import from_rows
 from generator.families.mechanism import Matrix, Stream, ensure
 from generator.families.shared.disguise import Rows, largest, multiply, sparse, unimodular
 from generator.families.shared.factors import Falling, characteristic, times
@@ -26,7 +27,7 @@ class System(NamedTuple):
         return System(A, [[row[source]] for row in B], [C[output]], [[D[output][source]]])
 
     def givens(self) -> dict[str, Matrix]:
-        return {name: Matrix(M) for name, M in self._asdict().items()}
+        return {name: from_rows(M) for name, M in self._asdict().items()}
 
 
 def complex_pair(rng: Stream, low: int, high: int) -> complex:

@@ -31,7 +31,14 @@ def join(pdfs: Iterable[bytes]) -> bytes:
     with ExitStack() as stack:
         sources = [stack.enter_context(Pdf.open(BytesIO(pdf))) for pdf in pdfs]
         title = str(sources[0].docinfo.get("/Title", "")) if sources else ""
-        return _saved([list(source.pages) for source in sources], title)
+        pdf = stack.enter_context(Pdf.new())
+        # All at once, since adding a page takes the longer the more there are.
+        tree = pdf.Root.Pages
+        pages = [pdf.copy_foreign(page.obj) for source in sources for page in source.pages]
+        for page in pages:
+            page.Parent = tree
+        tree.Kids, tree.Count = pages, len(pages)
+        return _written(pdf, title)
 
 
 def _saved(papers: Sequence[Sequence[Page]], title: str, even: bool = False) -> bytes:
@@ -42,14 +49,18 @@ def _saved(papers: Sequence[Sequence[Page]], title: str, even: bool = False) -> 
             if even and len(pages) % 2:
                 _, _, width, height = map(float, pages[-1].mediabox)
                 pdf.add_blank_page(page_size=(width, height))
-        pdf.docinfo["/Title"] = title
-        file = BytesIO()
-        pdf.save(
-            file,
-            min_version="1.7",
-            deterministic_id=True,
-            fix_metadata_version=False,
-            stream_decode_level=StreamDecodeLevel.none,
-            object_stream_mode=ObjectStreamMode.disable,
-        )
-        return file.getvalue()
+        return _written(pdf, title)
+
+
+def _written(pdf: Pdf, title: str) -> bytes:
+    pdf.docinfo["/Title"] = title
+    file = BytesIO()
+    pdf.save(
+        file,
+        min_version="1.7",
+        deterministic_id=True,
+        fix_metadata_version=False,
+        stream_decode_level=StreamDecodeLevel.none,
+        object_stream_mode=ObjectStreamMode.disable,
+    )
+    return file.getvalue()
