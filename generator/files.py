@@ -1,6 +1,7 @@
 """Reading files, and writing them so that none is ever seen half written, one run at a time."""
 
 import os
+import re
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -55,10 +56,19 @@ def read_text(path: Path) -> str:
         encodings = ["utf-16"]
     elif 0 in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    elif not _may_be_western(data):
+        encodings.remove("cp1252")
     for encoding in encodings:
         with suppress(UnicodeError):
             return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: this is not a text file; save it as plain text in UTF-8")
+    before, stray, _ = data.decode(errors="replace").partition("\ufffd")
+    line = before.count("\n") + 1 if stray else 1
+    raise InputError(f"{path}, line {line}: this is not UTF-8; save it as plain text in UTF-8")
+
+
+def _may_be_western(data: bytes) -> bool:
+    """Its accented letters stand among plain ones, and are not UTF-8 in part."""
+    return data.decode(errors="ignore").isascii() and not re.search(rb"[\x80-\xff]{4}", data)
 
 
 @contextmanager

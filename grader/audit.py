@@ -13,6 +13,7 @@ from generator.errors import InputError
 from generator.exam.dealing import deal
 from generator.exam.loading import Exam, of_questions
 from generator.exam.printing import keyed
+from generator.exam.proofreading import proofread
 from generator.exam.schema import Question
 from generator.exam.sources import identity
 from generator.exam.variants import Item, Setup, Variant
@@ -118,6 +119,7 @@ def _trial(setup: Setup, item: Item) -> _Trial:
     try:
         wording = item.wording(setup)
         item = keyed(item, wording)
+        proofread(wording)
         require_full_marks(item, wording, setup)
         paper = Variant("", (item,)).paper(setup, [wording], solutions=True)
         latex_source(paper, setup.layout, setup.templates)

@@ -37,7 +37,8 @@ def _fits(value: Any, hint: Any) -> bool:
         return any(_fits(value, choice) for choice in inner)
     if kind is Any:
         return True
-    if not isinstance(value, Integral if kind is int else kind):
+    due: Any = Integral if kind is int else kind
+    if not isinstance(value, due):
         return False
     if kind is Mapping:
         return all(_fits(k, inner[0]) and _fits(x, inner[1]) for k, x in value.items())

@@ -80,7 +80,7 @@ class _Dealer:
             self._require_alike()
 
     def add_to(self, sheet: list[Item], index: int) -> None:
-        taken = set()
+        taken: set[tuple[int, str]] = set()
         for k in self._picks(index):
             with located(self._place(self._entry.candidates[k])):
                 item = self._sources[k].take({identity(other) for other in sheet})

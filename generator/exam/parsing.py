@@ -22,7 +22,7 @@ _TABLES: dict[str, type[Table]] = {
     "marking": MarkingTable,
     "layout": LayoutTable,
 }
-_HOMES = {
+_HOMES: dict[str, Mapping[str, object]] = {
     "under [marking]": MarkingTable.model_fields,
     "under [layout]": LayoutTable.model_fields,
     "under [conventions]": CHOICES,
@@ -65,10 +65,12 @@ def _vague(fault: Any) -> bool:
 
 def _syntax_fault(message: str, text: str) -> str:
     found = re.search(r"at line (\d+)", message)
-    line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
+    line = text.split("\n")[int(found[1]) - 1].strip(" \t") if found else ""
     cure = "text needs quotes, and each [[question]] has each key once"
     if re.search("[“”‘’]", line):
         cure = 'replace the curly quotes with straight ones (")'
+    elif re.match(r"[^\"']*[\xa0\u200b\u202f]", line):
+        cure = "retype this line's spaces, as one of them is a no-break or hidden space"
     elif "\\" in line:
         cure = "put text with backslashes in 'single quotes'"
     elif re.search(r"= *-?[\d.]+\.\.", line):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from generator import families
 from generator.errors import InputError, located, unknown
 from generator.exam.banks import Entry
+from generator.exam.proofreading import require_printable
 from generator.exam.schema import OwnPart, Question
 from generator.families.mechanism import Family
 from generator.notation.names import FUNCTIONS
@@ -57,7 +58,24 @@ def _checked(question: Question) -> Question:
     elif not question.text or question.answer is None:
         raise InputError("a choice question needs `text`, `options` and `answer`")
     _require_used(question)
+    _require_fixed_words(question)
     return question
+
+
+def _require_fixed_words(question: Question) -> None:
+    fixed = {
+        "title": [question.title or ""],
+        "text": [question.text or ""] if question.options else [],
+        "options": [*question.options, *(x for part in question.part for x in part.options)],
+        "explanations": question.explanations,
+    }
+    for key, texts in fixed.items():
+        for text in texts:
+            with located(f"key `{key}`"):
+                if value := re.search(r"<< *\w[\w |]*>>", text):
+                    raise InputError(f"`{value[0]}` is not filled in here; write it out")
+                if key != "title":
+                    require_printable(text)
 
 
 def _require_used(question: Question) -> None:

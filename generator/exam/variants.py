@@ -21,7 +21,7 @@ from generator.sheets.wording import Rewording, Wording
 # Points are whole hundredths, so JSON's decimal numbers hold them exactly.
 Points = Annotated[
     Fraction,
-    BeforeValidator(lambda x: Fraction(str(x))),
+    BeforeValidator(lambda x: Fraction(str(float(str(x))))),
     PlainSerializer(lambda x: float(Fraction(x))),
 ]
 

@@ -55,6 +55,9 @@ PART = '[[question]]\n[[question.part]]\nask = "Find it."\n'
             Q + 'givens = { polynomial = "s + k", parameter = "k" }\nvary = { k = "1..3" }',
             "`k` is the parameter",
         ),
+        (Q + "points =\xa03", "no-break or hidden space"),
+        (PART + 'answer = 1\noptions = ["x", "<< a >>"]', "key `options`: `<< a >>` is not filled"),
+        (PART + "answer = 1\noptions = ['x', '\\alpha']", "key `options`: `\\alpha` would be"),
         (PART + 'answer = "[1 2]"', "set its `kind`"),
         (PART + 'answer = "1/s"', 'set kind = "expression"'),
         (PART + 'answer = 1\nname = "sqrt"', "the name `sqrt` is taken"),
@@ -97,6 +100,16 @@ def test_a_file_saved_by_notepad_is_the_same_exam(tmp_path, encoding):
     plain = load(exam_file(tmp_path, head=head))
     plain.path.write_bytes((head + SHORT).replace("\n", "\r\n").encode(encoding))
     assert load(plain.path) == plain
+
+
+@pytest.mark.parametrize(
+    "course", ["Управление".encode("cp1251"), "控制理论".encode("gbk"), "più ".encode() + b"\xe8"]
+)
+def test_an_encoding_that_would_be_garbled_is_refused(tmp_path, course):
+    path = exam_file(tmp_path)
+    path.write_bytes(HEAD.encode() + b'course = "' + course + b'"\n' + SHORT.encode())
+    with pytest.raises(InputError, match="line 3: this is not UTF-8"):
+        load(path)
 
 
 def test_settings(tmp_path):

@@ -80,6 +80,17 @@ def test_a_misnamed_template_is_not_passed_over(tmp_path, name):
         load(exam_file(tmp_path, TEMPLATES + OWN))
 
 
+def test_translated_options_are_printed_and_may_be_typed(tmp_path):
+    name = "shared/answers.md.j2"
+    italian = (BUILT_IN / name).read_text("utf-8").replace(': "yes"', ': "certamente"')
+    with_template(tmp_path, name, italian)
+    out = generated(tmp_path, TEMPLATES + OWN).folder
+    assert "certamente" in next(out.glob("sheets/*.tex")).read_text("utf-8")
+    (tmp_path / "a.csv").write_text((out / "key.csv").read_text().replace("yes", "Certamente"))
+    (student,) = kalmark.grade(out, tmp_path / "a.csv", tmp_path / "marks").students
+    assert student.total == student.max
+
+
 @pytest.mark.parametrize(
     "use",
     [
