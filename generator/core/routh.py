@@ -109,6 +109,11 @@ class SignCase:
 
 def sign_cases(column: Sequence[Expr], parameter: Symbol) -> list[SignCase]:
     """Those that the entries without the parameter leave open."""
+    return list(_sign_cases(tuple(column), parameter))
+
+
+@lru_cache(maxsize=256)
+def _sign_cases(column: tuple[Expr, ...], parameter: Symbol) -> list[SignCase]:
     varying = [x for x in dict.fromkeys(column) if parameter in x.free_symbols]
     fixed = {sign(x) for x in column if x not in varying}
     return [

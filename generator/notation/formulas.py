@@ -171,7 +171,8 @@ def _product(x: Expr, style: Style) -> str:
             coefficient *= factor
         else:
             factors.append(factor)
-    factors.sort(key=_factor_order)
+    if len(factors) > 1:
+        factors.sort(key=_factor_order)
     top = [f for f in factors if not _is_reciprocal(f)]
     bottom = [f.base if f.exp == -1 else Pow(f.base, -f.exp) for f in factors if _is_reciprocal(f)]
     size = abs(coefficient)

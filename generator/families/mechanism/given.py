@@ -7,6 +7,7 @@ from typing import Any
 
 from sympy import Expr, I, MatrixBase, Symbol, nan, oo, zoo
 
+from generator.core.matrices import entries
 from generator.core.symbols import s, states, t, u
 from generator.errors import InputError, unknown
 from generator.notation.printing import plain
@@ -137,6 +138,8 @@ def written(value: Any) -> Any:
 
 def _value(kind: Kind, raw: Any, variables: Names | None, names: Names) -> Any:
     value = read_given(kind, raw, Vocabulary({**(variables or {}), **names}))
+    if isinstance(value, MatrixBase) and all(x.is_Rational for x in entries(value)):
+        return value
     if isinstance(value, Special) or value.has(oo, -oo, zoo, nan):
         raise InputError(f"`{raw}` is not a finite value")
     if value.has(I):
