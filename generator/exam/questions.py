@@ -83,8 +83,9 @@ def _require_used(question: Question) -> None:
     answers = [(part.answer, part.ask, part.solution or "") for part in question.part]
     givens = list((question.givens or {}).values())
     written = str([givens, answers, question.require, _own_words(question)])
+    bare = re.sub(r"[_{}]", "", written)  # k1 may be written k_1, and omega ω
     for name in question.vary:
-        if name not in written and written.isascii():  # ω may be varied as omega
+        if name.replace("_", "") not in bare and bare.isascii():
             raise InputError(f"key `vary`: `{name}` is used nowhere; use it, or remove it")
 
 

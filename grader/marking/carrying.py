@@ -8,6 +8,7 @@ from itertools import combinations, islice
 from sympy import Expr
 
 from generator.core.symbols import s
+from generator.exam import free_form
 from generator.families.mechanism import Family
 from generator.notation.values import Kind, Multiset, Points, Value
 from grader.comparing.entry import flat
@@ -85,7 +86,9 @@ def _basis(
     witnesses = _witnesses(name, paper, schemes)
     own = _is_own_work(witnesses)
     if found.standing is Standing.WRONG:
-        return Basis.UNSURE if own and not is_guess(found.reading.value) else None
+        # A free-form question names no mistakes, so there any wrong number may be a slip.
+        possible = own or (own is None and schemes[name].family.name == free_form.NAME)
+        return Basis.UNSURE if possible and not is_guess(found.reading.value) else None
     recognised = found.standing is Standing.SLIP
     # Two such slips, each worked from the givens, are likelier to be a neighbour's answers.
     alone = all(part.sources for part, _ in witnesses)

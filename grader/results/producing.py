@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import mkdtemp
 
+from generator.catalog import DEFAULT_TEMPLATES
 from generator.errors import InputError
 from generator.exam.lock import Lock
 from generator.sheets.typeset import Engine, choose_engine, logo_name
@@ -70,7 +71,16 @@ class Results:
         files, participants = self._uploads(graded)
         if self.wanted.engine:
             files |= self._feedback(graded, self.wanted.engine, participants)
-        return {**self._outdated(files), **files, REPORT: report_page(self.noted(graded))}
+        return {**self._outdated(files), **files, REPORT: self._report(graded)}
+
+    def _report(self, graded: Graded) -> bytes:
+        """An own template is in the lock file, past mending, and must not hold up the marks."""
+        try:
+            return report_page(self.noted(graded))
+        except InputError as error:
+            self.notices.append(f"{error}; so {REPORT} was made from our templates instead")
+            exam = replace(graded.lock.exam, templates=DEFAULT_TEMPLATES)
+            return report_page(replace(self.noted(graded), lock=replace(graded.lock, exam=exam)))
 
     def noted(self, graded: Graded) -> Graded:
         return replace(graded, notices=(*graded.notices, *dict.fromkeys(self.notices)))

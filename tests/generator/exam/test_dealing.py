@@ -216,6 +216,15 @@ def test_a_free_form_question_has_keys_and_follow_through(tmp_path):
     marks = Marker(wording).mark(dict(zip(item.labels, typed, strict=True)))
     assert [mark.verdict for mark in marks.values()] == ["correct"] * 6
     assert Marker(wording).mark({"wn": "-3", "part4": "-1"})["part4"].verdict == "follow-through"
+    # The root forgotten: no mistake is named for that, so a person decides.
+    assert Marker(wording).mark({"wn": "9", "part4": "5/3"})["part4"].code == "slip-in-doubt"
+    assert Marker(wording).mark({"wn": "9", "part4": "7/3"})["part4"].verdict == "incorrect"
+
+
+def test_a_varied_name_may_be_written_with_a_subscript(tmp_path):
+    body = '[[question]]\nvary = { k1 = [3] }\npart = [{ ask = "Double it.", answer = "2k_1" }]'
+    exam, deal = dealt(tmp_path, body)
+    assert deal.sheets[0][0].wording(exam.setup).problem.answers == {"part1": "6"}
 
 
 def test_an_own_choice_question_is_shuffled_and_keeps_its_answer(tmp_path):

@@ -91,6 +91,14 @@ def test_translated_options_are_printed_and_may_be_typed(tmp_path):
     assert student.total == student.max
 
 
+def test_a_report_template_that_fails_does_not_hold_up_the_marks(tmp_path):
+    with_template(tmp_path, "report/report.html.j2", "<< studenti >>")
+    out = generated(tmp_path, TEMPLATES + OWN).folder
+    graded = kalmark.grade(out, out / "key.csv", tmp_path / "marks")
+    assert "report/report.html.j2, line 1: 'studenti' is undefined" in graded.notices[-1]
+    assert "Midterm" in (tmp_path / "marks/report.html").read_text("utf-8")
+
+
 @pytest.mark.parametrize(
     "use",
     [
