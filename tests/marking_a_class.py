@@ -11,7 +11,7 @@ EXAM = DATA / "format-1"
 PLAIN = DATA / "forms" / "plain.csv"
 
 HEADER = "student,variant,1a,1b,2a,2b,2c,3a"
-IVY = "00417,Y4C7Q,[1; 5; 7-k/5; k],0<k<35,[1 -2; -2 10],2,yes,-1/5"
+IDA = "00362,Y4C7Q,[1; 5; 7-k/5; k],0<k<35,[1 -2; -2 10],2,yes,-1/5"
 ZOE = "00523,D8Q9A,[1; 4; 4-k/4; k],0<k<16,[1 2; 2 -12],2,yes,-1/4"
 MAX = "10088,K7G4X,[1; 5; 2-k/5; k],0<k<10,[1 2; 2 -9],2,yes,-1/6"
 SPARE = "A6K7E,[1; 3; 3-k/3; k],0<k<9,[1 3; 3 -31],2,yes,-1/2"

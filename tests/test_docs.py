@@ -50,10 +50,10 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 def test_the_tutorial():
     follow("tutorial.md")
     assert Path("midterm/out/print.pdf").exists()
-    assert "is in a loop with the gain" in Path("midterm/out/sheets/00417.tex").read_text("utf-8")
+    assert "is in a loop with the gain" in Path("midterm/out/sheets/00362.tex").read_text("utf-8")
     marks = rows(Path("midterm/marks/marks.csv"))
     assert [(row["student"], row["total"]) for row in marks[:2]] == [
-        ("00417", "40"),
+        ("00362", "40"),
         ("00533", "40"),
     ]
 

@@ -86,7 +86,7 @@ def _students(
 def _student(row: Row, who: PersonColumns) -> Student:
     if row.flaw:
         cause = "a quote is not closed" if row.flaw is Flaw.OPEN_QUOTE else "it has too many cells"
-        raise InputError(f'{cause}; write a name that has a comma in quotes, as "Quill, Ivy"')
+        raise InputError(f'{cause}; write a name that has a comma in quotes, as "Invented, Ida"')
     person = who.person(row)
     if not (student := person.id or person.email):
         raise InputError("this row has no ID and no email; fill one in, or remove the row")

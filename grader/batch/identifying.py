@@ -138,7 +138,7 @@ def _rounds_to(student: str, mangled: str) -> bool:
 
 
 def _name_key(name: str) -> str:
-    """The same for "Ivy Quill" and "QUILL, Ivy"."""
+    """The same for "Ida Invented" and "INVENTED, Ida"."""
     return " ".join(sorted(filter(None, map(folded, re.split(r"[\s,]+", name[:200])))))
 
 

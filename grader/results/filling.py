@@ -101,7 +101,7 @@ def _matched(
 
 
 def _words(name: str) -> list[str]:
-    """Equal for `Quill, Ivy` and `Ivy Quill`."""
+    """Equal for `Invented, Ida` and `Ida Invented`."""
     return sorted(name.replace(",", " ").casefold().split())
 
 

@@ -21,7 +21,7 @@ from generator.tables.workbooks import is_workbook
 
 MOODLE, CANVAS = "moodle-worksheet.csv", "canvas-gradebook.csv"
 
-_PARTICIPANT = re.compile(r"[^\d,]*[^!-~](\d+)")  # "Participant 88213", in any language
+_PARTICIPANT = re.compile(r"[^\d,]*[^!-~](\d+)")  # "Participant 60543", in any language
 _ASSIGNMENT = re.compile(r"(.*) \((\d+)\)", re.DOTALL)
 _NUMBER = re.compile(r"(-?\d[\d.,' \xa0]{0,20}?)(?:[.,](\d{1,5}))?")
 

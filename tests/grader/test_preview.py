@@ -12,7 +12,7 @@ from generator.tables.writing import csv_bytes, workbook_bytes
 from grader.preview import MOST_CELLS, preview
 from kalmark.cli import main
 from tests.exams import exam_file, rows
-from tests.marking_a_class import DATA, EXAM, HEADER, IVY, PLAIN, table
+from tests.marking_a_class import DATA, EXAM, HEADER, IDA, PLAIN, table
 
 LOCK = read_lock(EXAM)
 TYPED = ["[1; y]", "(0, 8)", "", "1/2", "Not controllable", "2-Jan"]
@@ -24,7 +24,7 @@ def kinds_of(variant):
 
 def own_file():
     header = [*HEADER.split(","), "kinds"]
-    return csv_bytes([header, ["00417", "Y4C7Q", *TYPED, kinds_of(LOCK.variants[0])]])
+    return csv_bytes([header, ["00362", "Y4C7Q", *TYPED, kinds_of(LOCK.variants[0])]])
 
 
 def workbook():
@@ -55,7 +55,7 @@ def test_without_kinds_every_kind_is_tried_and_that_is_said():
 
 
 def test_a_mistyped_code_and_a_stray_comma_are_pointed_out():
-    row = IVY.replace("Y4C7Q", "Y4C7R").replace("0<k<35", "k>0, k<35")
+    row = IDA.replace("Y4C7Q", "Y4C7R").replace("0<k<35", "k>0, k<35")
     (sheet,) = preview(f"{HEADER}\n{row}".encode()).sheets
     assert "mistyped" in sheet.notes[0] and "quotes" in sheet.cells[1].message
 

@@ -15,9 +15,9 @@ from generator.tables.reading import read_tables
 from generator.tables.sources import Source, sources_in
 from generator.tables.writing import csv_bytes, workbook_bytes
 
-TEXT = 'student,name,email\n00417,"Invented, Zoë",z@example.edu\n523,Max Madeup,m@example.edu\n'
+TEXT = 'student,name,email\n00362,"Invented, Zoë",z@example.edu\n523,Max Madeup,m@example.edu\n'
 CLASS = (
-    Student("00417", "Invented, Zoë", "z@example.edu"),
+    Student("00362", "Invented, Zoë", "z@example.edu"),
     Student("523", "Max Madeup", "m@example.edu"),
 )
 
@@ -46,10 +46,10 @@ def separated(separator):
         *(TEXT.replace("\n", x) for x in ("\r\n", "\r", ",\n", "\n\n,,\n")),
         *map(separated, (";", "\t", "|", ", ")),
         f"sep=:\n{separated(':')}",
-        f"Class list, invented\nName,Control A\n\n{TEXT}Total,2,\n",
+        f"Class list, invented\nName,Group A\n\n{TEXT}Total,2,\n",
         f"```csv\n{TEXT}```",
         TEXT.replace("ë", "e\u0308").replace("Max ", "Max\xa0"),
-        TEXT.replace("00417", "'00417").replace("523", "523.0"),
+        TEXT.replace("00362", "'00362").replace("523", "523.0"),
         TEXT.replace("student,name,email", "Matricola , FULL NAME,E-mail address"),
         TEXT.replace("student,name", "ID,Student"),
         workbook_bytes({"class": [["ID", "name", "email"], *([*vars(x).values()] for x in CLASS)]}),
@@ -72,10 +72,10 @@ def test_a_guessed_encoding_is_reported_and_can_be_given(roster):
 def test_moodle_participants_fall_back_on_email(roster):
     text = (
         '"First name","Last name","ID number","Email address",Groups\n'
-        "Ivy,Invented,00417,i@example.edu,A\nMax,Madeup,,m@example.edu,A"
+        "Ida,Invented,00362,i@example.edu,A\nMax,Madeup,,m@example.edu,A"
     )
     assert [(x.id, x.name) for x in roster(text)] == [
-        ("00417", "Ivy Invented"),
+        ("00362", "Ida Invented"),
         ("m@example.edu", "Max Madeup"),
     ]
 
@@ -84,17 +84,17 @@ def test_look_alikes(roster):
     assert roster("surname,email\nSum,s@example.edu") == (
         Student("s@example.edu", "Sum", "s@example.edu"),
     )
-    assert roster("id,student\n1,00417") == (Student("00417"),)
+    assert roster("id,student\n1,00362") == (Student("00362"),)
     assert roster("id,name\n1,A\x1b\n1,Total") == (Student("1", "A"),)
 
 
 def test_a_canvas_gradebook(roster):
     text = (
-        "Student,ID,SIS User ID,SIS Login ID,Section,HW1 (3301),Current Score\n"
+        "Student,ID,SIS User ID,SIS Login ID,Section,Essay (7641),Current Score\n"
         ",,,,,Manual Posting,\n    Points Possible,,,,,10.00,(read only)\n"
-        '"Invented, Ivy",5101,00417,ivy,A,7.50,75.00\n"Student, Test",5999,,3fa9c1,A,,\n'
+        '"Invented, Ida",2841,00362,ida,A,6.50,65.00\n"Student, Test",2890,,c07be4,A,,\n'
     )
-    assert [(x.id, x.name) for x in roster(text)] == [("00417", "Invented, Ivy")]
+    assert [(x.id, x.name) for x in roster(text)] == [("00362", "Invented, Ida")]
 
 
 @pytest.mark.parametrize(
@@ -117,8 +117,8 @@ def test_bare_lists_and_named_columns(roster, text, columns):
     [
         ("student\nab1\n2\nAB1", "line 4: the ID `AB1` is also at .*line 2"),
         ("student,name\n1,A\n,B", "line 3: this row has no ID"),
-        ("student,name\n1,Invented, Ivy", "line 2: it has too many cells"),
-        ('student,name\n1,"Ivy\n2,Max', "line 2: a quote is not closed"),
+        ("student,name\n1,Invented, Ida", "line 2: it has too many cells"),
+        ('student,name\n1,"Ida\n2,Max', "line 2: a quote is not closed"),
         ("student\n1.23457E+11", "line 2: a spreadsheet has turned"),
         ("Student ID,Matricola\n1,2", "--column student=1"),
         ("name,group\nA,1", "no column is headed"),

@@ -15,7 +15,7 @@ from tests.marking_a_class import (
     DATA,
     EXAM,
     HEADER,
-    IVY,
+    IDA,
     MAX,
     SPARE,
     ZOE,
@@ -56,12 +56,12 @@ def test_labels_in_headers(header, label):
 
 
 def test_rival_columns_stop_the_run_until_one_is_named(tmp_path):
-    header, row = f"{HEADER},Q3a", IVY.replace("-1/5", "7,-1/5")
+    header, row = f"{HEADER},Q3a", IDA.replace("-1/5", "7,-1/5")
     with pytest.raises(kalmark.InputError, match=r"answers.csv: columns 8 .* 9 .*--column 3a=8"):
         graded(tmp_path, row, header=header)
     for wish in ("9", "Q3a"):
         result = graded(tmp_path, row, header=header, columns={"3a": wish})
-        assert totals(result) == {"00417": (10, "final")}
+        assert totals(result) == {"00362": (10, "final")}
     assert "3a = `Q3a`; not used: `3a`" in result.columns[0]
 
 
@@ -69,18 +69,18 @@ def test_columns_can_be_named_whatever_their_headers(tmp_path):
     names = dict(
         zip(HEADER.split(","), ["who", "which", "p", "q", "r", "s", "t", "u"], strict=True)
     )
-    result = graded(tmp_path, IVY, header=",".join(names.values()), columns=names)
-    assert totals(result) == {"00417": (10, "final")}
+    result = graded(tmp_path, IDA, header=",".join(names.values()), columns=names)
+    assert totals(result) == {"00362": (10, "final")}
 
 
 @pytest.mark.parametrize(
     ("lines", "options", "message"),
     [
-        ([IVY, ZOE], {}, "no header was found"),
+        ([IDA, ZOE], {}, "no header was found"),
         (["student,name", "1,A"], {}, "no column is headed as a part"),
-        ([HEADER, IVY], {"columns": {"9z": "3"}}, "no role or part `9z`"),
-        ([HEADER, IVY], {"columns": {"student": "studnet"}}, "did you mean `student`"),
-        ([HEADER, IVY.replace("Y4C7Q", "A6Y4U")], {}, "for another exam.*A6Y4U"),
+        ([HEADER, IDA], {"columns": {"9z": "3"}}, "no role or part `9z`"),
+        ([HEADER, IDA], {"columns": {"student": "studnet"}}, "did you mean `student`"),
+        ([HEADER, IDA.replace("Y4C7Q", "A6Y4U")], {}, "for another exam.*A6Y4U"),
         (["student,1a", "1,0", "2,0", "3,0"], {}, "for another exam"),
         (["student,variant,1a,total,max,status", "1,,2,2,2,final"], {}, "table of marks"),
         (["Surname,First name,Q. 1 /1.00", "A,B,1"], {}, "Grades report"),
@@ -95,42 +95,42 @@ def test_refusals(tmp_path, lines, options, message):
 
 
 def test_an_unquoted_comma_is_a_doubt_for_its_row_alone(tmp_path):
-    result = graded(tmp_path, IVY.replace("0<k<35", "k>0, k<35"), ZOE)
-    assert totals(result) == {"00417": (0, "provisional"), "00523": (10, "final")}
+    result = graded(tmp_path, IDA.replace("0<k<35", "k>0, k<35"), ZOE)
+    assert totals(result) == {"00362": (0, "provisional"), "00523": (10, "final")}
     assert [x.source[-6:] for x in result.doubts] == ["line 2"] * 6
 
 
 @pytest.mark.parametrize("last", ["-1/5", ""])
 def test_commas_in_brackets_are_put_together_but_never_cost_marks(tmp_path, last):
-    row = IVY.replace("-1/5", last)
+    row = IDA.replace("-1/5", last)
     result = graded(tmp_path, row.replace("0<k<35", "(0,35)"))
-    assert totals(result) == {"00417": (10 if last else 8, "final")}
-    assert doubts(graded(tmp_path, row.replace("0<k<35", "(70,99)"))) == [("00417", "1b")]
+    assert totals(result) == {"00362": (10 if last else 8, "final")}
+    assert doubts(graded(tmp_path, row.replace("0<k<35", "(70,99)"))) == [("00362", "1b")]
 
 
 def test_an_open_quote_swallows_no_later_row(tmp_path):
-    result = graded(tmp_path, IVY.replace(",yes", ',"yes'), ZOE, MAX.replace("yes", '"yes"'))
+    result = graded(tmp_path, IDA.replace(",yes", ',"yes'), ZOE, MAX.replace("yes", '"yes"'))
     assert totals(result)["00523"] == totals(result)["10088"] == (10, "final")
-    assert totals(result)["00417"][0] >= 9
+    assert totals(result)["00362"][0] >= 9
 
 
 def test_what_is_missing_is_a_doubt_and_not_a_zero(tmp_path):
-    short = IVY.removesuffix(",-1/5")
-    assert doubts(graded(tmp_path, short, ZOE)) == [("00417", "3a")]
+    short = IDA.removesuffix(",-1/5")
+    assert doubts(graded(tmp_path, short, ZOE)) == [("00362", "3a")]
     result = graded(tmp_path, short, header=HEADER.removesuffix(",3a"))
-    assert totals(result) == {"00417": (8, "provisional")}
+    assert totals(result) == {"00362": (8, "provisional")}
     assert "no column was found for 3a" in result.alarms[0]
 
 
 @pytest.mark.parametrize("cell", ["05-Jan", "01/05/2026", "2026-01-05", "46027", "#NAME?"])
 def test_what_a_spreadsheet_made_of_an_answer_goes_to_review(tmp_path, cell):
-    assert doubts(graded(tmp_path, IVY.replace("-1/5", cell))) == [("00417", "3a")]
+    assert doubts(graded(tmp_path, IDA.replace("-1/5", cell))) == [("00362", "3a")]
 
 
 def test_damage_in_a_workbook(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         sheet = book.add_worksheet()
-        for n, line in enumerate((HEADER, IVY, ZOE, MAX)):
+        for n, line in enumerate((HEADER, IDA, ZOE, MAX)):
             sheet.write_row(n, 0, line.split(","))
         sheet.write_datetime(1, 7, date(2026, 1, 5), book.add_format({"num_format": "d-mmm"}))
         sheet.write_formula(2, 7, "=-X1+X2", None, 0)
@@ -156,20 +156,20 @@ def test_damage_in_a_workbook(tmp_path):
 )
 def test_what_an_export_cut_goes_to_review(tmp_path, header, cell, labels):
     row = (
-        f'A,B,00417,Finished,,"{cell}",-,-'
+        f'A,B,00362,Finished,,"{cell}",-,-'
         if header is MOODLE
-        else f'A,1,00417,S,7,,"{cell}",0,,,,'
+        else f'A,1,00362,S,7,,"{cell}",0,,,,'
     )
     assert [x.part for x in graded(tmp_path, row, header=header).doubts] == labels
 
 
 def test_a_bad_file_among_many_is_listed_and_can_be_dismissed(tmp_path):
     with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
-        archive.writestr("00417.csv", f"{HEADER}\n{IVY}")
+        archive.writestr("00362.csv", f"{HEADER}\n{IDA}")
         archive.writestr("00523.pdf", "%PDF-1.7")
         archive.writestr("10088.csv", f"{HEADER}\n{MAX.replace('K7G4X', 'A6Y4U')}")
     result = kalmark.grade(EXAM, tmp_path / "all.zip", tmp_path)
-    assert totals(result) == {"00417": (10, "final")}
+    assert totals(result) == {"00362": (10, "final")}
     assert doubts(result) == [("00523", "file"), ("10088", "file")]
     assert "another exam" in result.doubts[1].reason
     table(
@@ -182,25 +182,25 @@ def test_a_bad_file_among_many_is_listed_and_can_be_dismissed(tmp_path):
 
 
 def test_moodles_row_for_no_attempt_is_an_absence(tmp_path):
-    lines = "A,B,00417,-,-,-,-,-", "C,D,00523,Finished,2 March 2026,-,-,-"
+    lines = "A,B,00362,-,-,-,-,-", "C,D,00523,Finished,2 March 2026,-,-,-"
     assert totals(graded(tmp_path, *lines, header=MOODLE)) == {"00523": (0, "blank")}
 
 
 @pytest.mark.parametrize("out", [".", "marks"])
 def test_earlier_marks_in_the_folder_are_not_submissions(tmp_path, out):
-    for line in (IVY.replace("yes", "no"), IVY):
+    for line in (IDA.replace("yes", "no"), IDA):
         result = kalmark.grade(EXAM, table(tmp_path, HEADER, line).parent, tmp_path / out)
-    assert totals(result) == {"00417": (10, "final")} and len(result.rows) == 1
+    assert totals(result) == {"00362": (10, "final")} and len(result.rows) == 1
     assert not result.doubts
 
 
 def test_an_export_keeps_its_order_in_time_beside_a_file_without_times(tmp_path):
-    files = table(tmp_path, HEADER, IVY.replace("yes", "no")), DATA / "forms" / "canvas.csv"
-    assert totals(kalmark.grade(EXAM, files, tmp_path))["00417"] == (10, "final")
+    files = table(tmp_path, HEADER, IDA.replace("yes", "no")), DATA / "forms" / "canvas.csv"
+    assert totals(kalmark.grade(EXAM, files, tmp_path))["00362"] == (10, "final")
 
 
 def test_every_row_is_accounted_for(tmp_path):
-    lines = (IVY, "", HEADER, IVY, "9,,1,,,,,", ",A6K7E,,,,,,", ZOE, "Total,,,,,4,,")
+    lines = (IDA, "", HEADER, IDA, "9,,1,,,,,", ",A6K7E,,,,,,", ZOE, "Total,,,,,4,,")
     result = graded(tmp_path, *lines, decided=["00523,student,,ignore,"])
     assert {int(x.source.split()[-1]): x.fate for x in result.rows} == {
         2: Fate.REPEAT,
@@ -214,9 +214,9 @@ def test_every_row_is_accounted_for(tmp_path):
 
 
 def test_with_a_row_for_each_answer(tmp_path):
-    lines = ("00417,3,a,7", "00417,2,b,2", "00417,3,a,-1/5", "00417,9,a,5")
+    lines = ("00362,3,a,7", "00362,2,b,2", "00362,3,a,-1/5", "00362,9,a,5")
     result = graded(tmp_path, *lines, header="student,question,part,answer")
-    assert (part(result, "00417", "3a").points, part(result, "00417", "2b").points) == (2, 1)
+    assert (part(result, "00362", "3a").points, part(result, "00362", "2b").points) == (2, 1)
     assert "line 5" in result.doubts[0].source and result.doubts[0].part == "file"
 
 
@@ -230,7 +230,7 @@ def test_with_a_row_for_each_answer(tmp_path):
         (["4/2/2026 13:23:40", "4/2/2026 9:00:00"], [1, 0]),
         (["1/3/2026 9:00:00", "28/2/2026 9.00.00"], [1, 0]),
         (["1/3/2026 9:00:00", "2/2/2026 9:00:00"], None),
-        (["2026-03-02 08:05:11 UTC", ""], None),
+        (["2026-06-08 08:47:26 UTC", ""], None),
     ],
 )
 def test_times(times, order):

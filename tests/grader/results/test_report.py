@@ -12,7 +12,7 @@ from grader.results.mistakes import common_mistakes
 from grader.results.report import report_page
 from grader.results.scores import Scores
 from tests.classes import REVIEW, VOID, absent, marked, of_credits, student
-from tests.marking_a_class import IVY, MAX, ZOE, graded
+from tests.marking_a_class import IDA, MAX, ZOE, graded
 
 SMALL = "too small"
 
@@ -37,8 +37,8 @@ def text_of(result):
 
 
 def test_every_run_writes_a_page_that_needs_nothing_else(tmp_path):
-    lines = IVY, ZOE.replace("0<k<16", "0<=k<=16"), MAX.replace("-1/6", "(((")
-    graded(tmp_path, *lines, decided=["00417,2a,0.5,,", "*,2b,void,,"])
+    lines = IDA, ZOE.replace("0<k<16", "0<=k<=16"), MAX.replace("-1/6", "(((")
+    graded(tmp_path, *lines, decided=["00362,2a,0.5,,", "*,2b,void,,"])
     content = (tmp_path / "out" / "report.html").read_bytes()
     page = Page(content)
     assert "svg" in page.tags

@@ -15,7 +15,7 @@ from kalmark import InputError
 from kalmark.cli import main
 from tests.classes import VOID, marked, student
 from tests.exams import rows
-from tests.marking_a_class import EXAM, HEADER, IVY, MAX, SPARE, ZOE, graded, table
+from tests.marking_a_class import EXAM, HEADER, IDA, MAX, SPARE, ZOE, graded, table
 
 DATA = Path(__file__).parent / "data"
 SLIPPED = ZOE.replace("-1/4", "77")
@@ -49,12 +49,12 @@ def says(result, *words):
 
 def test_the_grade_import_has_final_marks_alone(tmp_path):
     comment = '00523,,,,"=See <b>me</b> \\""now"""'
-    result = graded(tmp_path, IVY, SLIPPED, UNREADABLE, moodle=True, decided=[comment])
-    header, ivy, zoe = cells(tmp_path / "out" / "moodle-grades.csv")
+    result = graded(tmp_path, IDA, SLIPPED, UNREADABLE, moodle=True, decided=[comment])
+    header, ida, zoe = cells(tmp_path / "out" / "moodle-grades.csv")
     assert header[:2] == ["ID number", "Email address"]
-    assert ivy[:2] == ["00417", "ivy@example.edu"]
-    assert [Fraction(ivy[2]), Fraction(zoe[2])] == [x.total for x in result.students[:2]]
-    assert zoe[3].startswith(f"[Kalmark: {zoe[2]} of {ivy[2]} points. Question 1:")
+    assert ida[:2] == ["00362", "ida@example.edu"]
+    assert [Fraction(ida[2]), Fraction(zoe[2])] == [x.total for x in result.students[:2]]
+    assert zoe[3].startswith(f"[Kalmark: {zoe[2]} of {ida[2]} points. Question 1:")
     assert zoe[3].endswith('] =See &lt;b&gt;me&lt;/b&gt; &#92;"now"')
     assert says(result, "held back", "provisional", "10088")
 
@@ -99,7 +99,7 @@ def test_marks_are_scaled_and_never_pass_the_maximum():
 
 
 def test_a_moodle_worksheet_is_filled_in_and_otherwise_kept(tmp_path):
-    result = graded(tmp_path, IVY, SLIPPED, UNREADABLE, gradebook=DATA / "moodle.csv")
+    result = graded(tmp_path, IDA, SLIPPED, UNREADABLE, gradebook=DATA / "moodle.csv")
     found = changes(DATA / "moodle.csv", tmp_path / "out" / "moodle-worksheet.csv")
     assert found.pop((1, "Feedback comments")).startswith("- See me, please. [Kalmark: ")
     assert found.pop((2, "Feedback comments")).startswith("[Kalmark: ")
@@ -110,21 +110,21 @@ def test_a_moodle_worksheet_is_filled_in_and_otherwise_kept(tmp_path):
 
 
 def test_a_second_round_replaces_our_line_and_reports_changed_marks(tmp_path):
-    decided = ["00417,,,,Good <work>."]
-    graded(tmp_path, IVY, gradebook=DATA / "moodle.csv", decided=decided)
+    decided = ["00362,,,,Good <work>."]
+    graded(tmp_path, IDA, gradebook=DATA / "moodle.csv", decided=decided)
     again = (tmp_path / "out" / "moodle-worksheet.csv").rename(tmp_path / "again.csv")
-    result = graded(tmp_path, IVY.replace("-1/5", "77"), gradebook=again, decided=decided)
-    ivy = rows(tmp_path / "out" / "moodle-worksheet.csv")[0]
-    start, rest = ivy["Feedback comments"].split("[Kalmark: ")
+    result = graded(tmp_path, IDA.replace("-1/5", "77"), gradebook=again, decided=decided)
+    ida = rows(tmp_path / "out" / "moodle-worksheet.csv")[0]
+    start, rest = ida["Feedback comments"].split("[Kalmark: ")
     assert start == "- See me, please. "
     assert rest.startswith(f"{float(result.students[0].total):g} of ")
     assert rest.split("]")[1] == " Good &lt;work&gt;."
-    assert says(result, f"00417 (100 -> {ivy['Grade']})")
+    assert says(result, f"00362 (100 -> {ida['Grade']})")
 
 
 def test_a_worksheet_in_another_language(tmp_path):
     source = DATA / "moodle-other-language.csv"
-    result = graded(tmp_path, IVY, ZOE, gradebook=source, decided=["00523,3a,0.25,,"])
+    result = graded(tmp_path, IDA, ZOE, gradebook=source, decided=["00523,3a,0.25,,"])
     found = changes(source, tmp_path / "out" / "moodle-worksheet.csv", ";")
     assert found == {(1, "Voto"): "30", (2, "Voto"): out_of(result, 1, 30).replace(".", ",")}
     assert says(result, "`Voto` was taken for the grade")
@@ -134,23 +134,23 @@ def test_doubtful_rows_are_reported_and_left(tmp_path):
     source = table(
         tmp_path,
         WORKSHEET,
-        "Participant 1,Crossed,00417,abe@example.edu,,10.00,Yes",
+        "Participant 1,Crossed,00362,abe@example.edu,,10.00,Yes",
         "Participant 2,Twice,523,,,10.00,Yes",
         "Participant 3,Again,,zoe@example.edu,,10.00,Yes",
         "Participant 4,Locked,10088,,4.00,10.00,No",
-        "Participant 5,Ivy Invented,,,,10.00,Yes",
+        "Participant 5,Ida Invented,,,,10.00,Yes",
         name="worksheet.csv",
     )
-    result = graded(tmp_path, IVY, ZOE, MAX, gradebook=source)
+    result = graded(tmp_path, IDA, ZOE, MAX, gradebook=source)
     assert changes(source, tmp_path / "out" / "moodle-worksheet.csv") == {}
     assert says(result, "one student each", "`Crossed`, `Twice`, `Again`")
-    assert says(result, "no row is surely theirs", "00417, 00523")
+    assert says(result, "no row is surely theirs", "00362, 00523")
     assert says(result, "locked", "10088")
 
 
 @pytest.mark.parametrize(
     ("assignment", "title"),
-    [("3302", "Homework"), ("Written test (3302)", "x"), (None, "Written test")],
+    [("7642", "Homework"), ("Written test (7642)", "x"), (None, "Written test")],
 )
 def test_which_canvas_column(assignment, title):
     assert read_gradebook(DATA / "canvas.csv", assignment, title).grade == 7
@@ -158,20 +158,20 @@ def test_which_canvas_column(assignment, title):
 
 def test_a_canvas_gradebook(tmp_path):
     source = DATA / "canvas.csv"
-    result = graded(tmp_path, IVY, SLIPPED, MAX, gradebook=source, assignment="written TEST")
+    result = graded(tmp_path, IDA, SLIPPED, MAX, gradebook=source, assignment="written TEST")
     found = changes(source, tmp_path / "out" / "canvas-gradebook.csv")
     assert {key: float(x) for key, x in found.items()} == {
-        (3, "Written test (3302)"): 25,
-        (4, "Written test (3302)"): float(out_of(result, 1, 25)),
+        (3, "Written test (7642)"): 25,
+        (4, "Written test (7642)"): float(out_of(result, 1, 25)),
     }
     assert says(result, "excused", "10088")
-    assert says(result, "no student", "Other, Olive")  # her Canvas ID is Ivy's student number
+    assert says(result, "no student", "Other, Olive")  # her Canvas ID is Ida's student number
     assert not says(result, "Student, Test")
 
 
 def test_a_lone_empty_canvas_column_needs_no_name(tmp_path):
-    lines = "Student;ID;Section;Quiz (7)", "Invented, Ivy;417;A;"
-    result = graded(tmp_path, IVY, gradebook=table(tmp_path, *lines, name="canvas.csv"))
+    lines = "Student;ID;Section;Quiz (7)", "Invented, Ida;362;A;"
+    result = graded(tmp_path, IDA, gradebook=table(tmp_path, *lines, name="canvas.csv"))
     written = cells(tmp_path / "out" / "canvas-gradebook.csv", ";")[1][3]
     assert Fraction(written) == result.students[0].max
     assert says(result, "has no maximum")
@@ -180,18 +180,18 @@ def test_a_lone_empty_canvas_column_needs_no_name(tmp_path):
 @pytest.mark.parametrize(
     ("lines", "options", "words"),
     [
-        (DATA / "canvas.csv", {}, r"--assignment: `Homework \(3301\)`, `Written"),
+        (DATA / "canvas.csv", {}, r"--assignment: `Homework \(7641\)`, `Written"),
         (DATA / "canvas.csv", {"assignment": "Writen test"}, "did you mean `Written test"),
         (DATA / "canvas.csv", {"assignment": "Current Score"}, "no assignment"),
         (DATA / "moodle.csv", {"assignment": "x"}, "leave out --assignment"),
         (DATA / "missing.csv", {}, "cannot be read"),
-        (["Student,ID,Section,Quiz (7)", "A,417,A,5"], {}, "say which column"),
-        (["Student,ID,Section", "A,417,A"], {}, "no assignment"),
+        (["Student,ID,Section,Quiz (7)", "A,362,A,5"], {}, "say which column"),
+        (["Student,ID,Section", "A,362,A"], {}, "no assignment"),
         (["Identifier,Grade,Scale", "Participant 1,,Good"], {}, "grade type to Point"),
-        ([WORKSHEET, "Participant 1,Ivy Invented,,,,10.00,Yes"], {}, "no row has the ID or email"),
-        ([WORKSHEET, 'Participant 1,"Ivy,417,,,10.00,Yes'], {}, "line 2 is damaged"),
-        ([HEADER, IVY], {}, "neither a Moodle"),
-        (["student,name", "s1,Ivy"], {}, "neither a Moodle"),
+        ([WORKSHEET, "Participant 1,Ida Invented,,,,10.00,Yes"], {}, "no row has the ID or email"),
+        ([WORKSHEET, 'Participant 1,"Ida,362,,,10.00,Yes'], {}, "line 2 is damaged"),
+        ([HEADER, IDA], {}, "neither a Moodle"),
+        (["student,name", "s1,Ida"], {}, "neither a Moodle"),
         ([], {}, "neither a Moodle"),
         (None, {"assignment": "x"}, "give --gradebook"),
         (None, {"include_provisional": True}, "give --moodle or --gradebook"),
@@ -200,14 +200,14 @@ def test_a_lone_empty_canvas_column_needs_no_name(tmp_path):
 def test_bad_input_names_its_cure_and_writes_no_marks(tmp_path, lines, options, words):
     source = table(tmp_path, *lines, name="book.csv") if isinstance(lines, list) else lines
     with pytest.raises(InputError, match=words):
-        graded(tmp_path, IVY, gradebook=source, **options)
+        graded(tmp_path, IDA, gradebook=source, **options)
     assert not (tmp_path / "out" / "marks.csv").exists()
 
 
 def test_the_download_is_never_overwritten(tmp_path):
-    graded(tmp_path, IVY, gradebook=DATA / "moodle.csv")
+    graded(tmp_path, IDA, gradebook=DATA / "moodle.csv")
     with pytest.raises(InputError, match="is an input"):
-        graded(tmp_path, IVY, gradebook=tmp_path / "out" / "moodle-worksheet.csv")
+        graded(tmp_path, IDA, gradebook=tmp_path / "out" / "moodle-worksheet.csv")
 
 
 def test_numbers_as_platforms_write_them():
@@ -216,9 +216,9 @@ def test_numbers_as_platforms_write_them():
 
 
 def test_the_command(tmp_path):
-    answers = table(tmp_path, HEADER, IVY, UNREADABLE)
+    answers = table(tmp_path, HEADER, IDA, UNREADABLE)
     arguments = ["grade", EXAM, answers, "--out", tmp_path / "out", "--moodle", "-j", "1"]
-    arguments += ["--gradebook", DATA / "canvas.csv", "--assignment", "3301"]
+    arguments += ["--gradebook", DATA / "canvas.csv", "--assignment", "7641"]
     result = CliRunner().invoke(main, [*map(str, arguments), "--include-provisional"])
     assert "report.html, moodle-grades.csv, canvas-gradebook.csv to" in result.stdout
     assert "10088 (-1.00 -> " in result.stderr
