@@ -46,9 +46,9 @@ class Workers:
             self._pool.shutdown(cancel_futures=True)
             self._pool = None
 
-    def preload(self, *modules: str) -> None:
-        """Start the other processes now, so that they import these while this one does."""
-        for _ in range(self.jobs - 1):
+    def preload(self, batches: int, *modules: str) -> None:
+        """Start the workers that so many batches need, to import these while this process does."""
+        for _ in range(min(self.jobs, batches) - 1):
             self._started().submit(_load, modules)
 
     def batches(

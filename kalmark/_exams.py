@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from math import ceil
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,8 @@ if TYPE_CHECKING:
     from generator.exam.generating import Generated
     from grader.batch.model import Graded
 
-_FEW = 25  # variants, which one process makes sooner than a second one starts
+# Only to guess how many workers to start, before the roster is read.
+_A_CLASS, _A_BATCH = 50, 25
 
 Place = str | PathLike[str]
 
@@ -38,8 +40,8 @@ def generate(
     if (variants is not None and variants < 1) or spares < 0:
         raise InputError("--variants must be 1 or more, and --spares 0 or more")
     with Workers(jobs, progress) as workers:
-        if variants is None or variants > _FEW:
-            workers.preload("generator.exam.generating", "grader.keys")
+        batches = ceil((variants or _A_CLASS) / _A_BATCH)
+        workers.preload(batches, "generator.exam.generating", "grader.keys")
         from generator.exam import generating
         from generator.exam.loading import load
         from generator.exam.roster import read_roster

@@ -31,7 +31,7 @@ def product(*factors: Matrix) -> Matrix:
 def tidy(M: Matrix) -> Matrix:
     """Entries in one normal form, so that equal matrices are equal in Python too."""
     if M._rep.domain.is_ZZ or M._rep.domain.is_QQ:
-        return M if isinstance(M, Matrix) else Matrix(M)
+        return M if type(M) is Matrix else Matrix(M)
     return matrices.from_entries(M.rows, M.cols, map(_tidy_entry, matrices.entries(M)))
 
 

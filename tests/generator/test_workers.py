@@ -44,7 +44,7 @@ def process_id(batch):
 
 def test_this_process_is_one_of_the_jobs():
     with Workers(2) as workers:
-        workers.preload("json")
+        workers.preload(4, "json")
         ids = set(workers.batches("Asking", process_id, range(4), 1))
     assert len(ids) == 2
     assert os.getpid() in ids
