@@ -7,8 +7,9 @@ from pathlib import Path
 
 from generator.errors import InputError, located
 from generator.exam.assigning import Student
+from generator.showing import quoted
 from generator.tables import people
-from generator.tables.headers import chosen_columns, known_count, quoted, require_wishes
+from generator.tables.headers import chosen_columns, known_count, require_wishes
 from generator.tables.people import PersonColumns, is_mangled
 from generator.tables.reading import read_tables
 from generator.tables.sources import Source

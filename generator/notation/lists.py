@@ -185,17 +185,17 @@ def _repeated(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Node]:
     counts = [_count(token) for token in tokens if token.kind == "times"]
     runs = split(tokens, ("times",))
     if len(runs) == 2 and not runs[0]:
-        return _values(runs[1], True, doubts) * counts[0]
+        return _values(runs[1], doubts) * counts[0]
     items: list[Node] = []
     for run, count in zip(runs, [*counts, 1], strict=True):
         if run or count > 1:
             *others, last = spaced(run, separated, doubts)
-            items += [x for cell in others for x in _values(cell, True, doubts)]
-            items += _values(last, True, doubts) * count
+            items += [x for cell in others for x in _values(cell, doubts)]
+            items += _values(last, doubts) * count
     return items
 
 
-def _values(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Node]:
+def _values(tokens: Tokens, doubts: Doubts) -> list[Node]:
     if is_group(tokens):
         return _items(tokens[0].items, doubts)
     return [tree for (tree,) in with_signs((Grammar(doubts).formula(tokens),), doubts)]

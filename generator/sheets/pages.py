@@ -16,6 +16,7 @@ from generator.sheets import markup
 from generator.sheets.markup.writing import Writer, convert
 from generator.sheets.paper import Layout, Paper, PartText, QuestionText
 from generator.sheets.text import latex, typst
+from generator.showing import decimal
 
 
 @dataclass(frozen=True)
@@ -77,11 +78,11 @@ def _environment(language: Language, templates: Templates) -> Environment:
     def finalize(_: object, value: Any) -> str:
         if isinstance(value, _Source | int):
             return str(value)
-        return language.escaped(_number(value) if isinstance(value, Fraction) else str(value))
+        return language.escaped(decimal(value, 2) if isinstance(value, Fraction) else str(value))
 
     @lru_cache(maxsize=1024)
     def say(code: str, /, **values: Any) -> str:
-        shown = {k: _number(v) if isinstance(v, Fraction) else v for k, v in values.items()}
+        shown = {k: decimal(v, 2) if isinstance(v, Fraction) else v for k, v in values.items()}
         return templates.sentence("sheet", code, **shown)
 
     def spliced(code: str, /, **sources: str) -> _Source:
@@ -104,7 +105,3 @@ def _environment(language: Language, templates: Templates) -> Environment:
     )
     env.globals.update(say=say, spliced=spliced)
     return env
-
-
-def _number(value: Fraction) -> str:
-    return f"{float(value):.2f}".rstrip("0").rstrip(".")

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from generator.errors import InputError, unknown
+from generator.showing import quoted
 
 # For each role, tiers of folded headers. A column of an earlier tier beats one of a later.
 Roles = Mapping[str, Sequence[Collection[str]]]
@@ -81,20 +82,6 @@ def require_wishes(
         if headers and not any(chosen_columns(header, {role: wish}) for header in headers):
             names = sorted({name for header in headers for name in header if name})
             raise InputError(f"--column {role}={wish}: {unknown('column', wish, names)}")
-
-
-def quoted(text: str, longest: int = 40) -> str:
-    return f"`{printable(text, longest)}`"
-
-
-def printable(text: str, longest: int = 1000) -> str:
-    """A user's text on one line, cut short, and with nothing that would steer a terminal."""
-    line = "".join(
-        x
-        for x in " ".join(text[: 4 * longest].split())
-        if unicodedata.category(x) not in ("Cc", "Cs")
-    )
-    return line if len(line) <= longest else f"{line[: longest - 1]}…"
 
 
 def _keys(header: str) -> tuple[str, str]:

@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from generator.tables.headers import folded, known_to, matched, printable, words
+from generator.showing import printable
+from generator.tables.headers import folded, known_to, matched, words
 from generator.tables.table import Row, Table
 
 ROLES = {

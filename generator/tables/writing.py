@@ -8,18 +8,13 @@ from datetime import datetime
 from fractions import Fraction
 from typing import TypeAlias
 
+from generator.showing import decimal
+
 Cell: TypeAlias = str | int | Fraction | None
 Rows: TypeAlias = Iterable[Sequence[Cell]]
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _HARMLESS = re.compile(r"-|[+-]?\d+(\.\d+)?")
-
-
-def decimal(x: Fraction | int, places: int = 4) -> str:
-    """Rounded half up, without trailing zeros."""
-    whole, rest = divmod(int(abs(x) * 10**places + Fraction(1, 2)), 10**places)
-    text = f"{whole}.{rest:0{places}d}".rstrip("0").rstrip(".")
-    return f"-{text}" if x < 0 and text != "0" else text
 
 
 def guarded(text: str) -> str:
@@ -28,9 +23,13 @@ def guarded(text: str) -> str:
 
 
 def csv_bytes(rows: Rows) -> bytes:
+    return verbatim_csv(map(_written, row) for row in rows)
+
+
+def verbatim_csv(rows: Iterable[Iterable[str]], separator: str = ",") -> bytes:
     """UTF-8, with the byte-order mark that Excel needs if, and only if, it is not all ASCII."""
     buffer = io.StringIO()
-    csv.writer(buffer).writerows(map(_written, row) for row in rows)
+    csv.writer(buffer, delimiter=separator).writerows(rows)
     text = buffer.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from generator.errors import InputError
 from generator.exam.codes import is_valid, normalized
+from generator.showing import quoted
 from generator.tables import people
 from generator.tables.headers import (
     chosen_columns,
@@ -17,7 +18,6 @@ from generator.tables.headers import (
     known_to,
     matched,
     only,
-    quoted,
     words,
 )
 from generator.tables.people import PersonColumns

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from generator.errors import InputError
 from generator.exam.lock import Lock
-from generator.tables.headers import quoted
+from generator.showing import quoted
 from grader.batch.identifying import Directory
 from grader.batch.ledger import FILE, STUDENT, Ledger
 from grader.batch.overrides import ABSENT, EVERYONE, IGNORE, OK, Override

@@ -8,7 +8,7 @@ from generator.errors import InputError
 from generator.exam.codes import normalized
 from generator.exam.lock import Lock
 from generator.exam.settings import Marking
-from generator.tables.headers import quoted
+from generator.showing import quoted
 from generator.tables.people import Person
 from generator.workers import Workers
 from grader.batch.accounting import account, doubts_of, key_alarms, missing_columns, unapplied

@@ -10,7 +10,7 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from generator.files import read_bytes
-from generator.tables.writing import decimal
+from generator.showing import decimal
 from grader.batch.ledger import check_of
 from grader.batch.model import Change, Graded, StudentResult
 

@@ -8,7 +8,8 @@ from pathlib import PurePosixPath
 
 from generator.exam.codes import normalized
 from generator.exam.lock import Lock
-from generator.tables.headers import folded, quoted
+from generator.showing import quoted
+from generator.tables.headers import folded
 from generator.tables.people import id_key, is_mangled
 from grader.batch.submissions import Submission
 

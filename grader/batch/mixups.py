@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from generator.exam.lock import Lock
-from generator.tables.headers import quoted
+from generator.showing import quoted
 from grader.batch.judging import Judged, Solved
 from grader.batch.papers import Paper
 from grader.batch.signatures import Signature, signatures_of_text

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from generator.showing import cut
 from generator.tables.writing import Cell, csv_bytes, workbook_bytes
 from grader.batch.model import Graded, Status
 
@@ -29,7 +30,15 @@ def review_table(graded: Graded) -> bytes:
     )
     rows = (
         (
-            *(x.student, x.name, x.part, _cut(x.answer), _cut(x.read_as), x.expected, x.reason),
+            *(
+                x.student,
+                x.name,
+                x.part,
+                cut(x.answer, _LONGEST_CELL),
+                cut(x.read_as, _LONGEST_CELL),
+                x.expected,
+                x.reason,
+            ),
             *(x.max, x.so_far, None, None, None, x.source, x.check),
         )
         for x in graded.doubts
@@ -54,7 +63,7 @@ def _details(graded: Graded) -> Iterator[list[Cell]]:
     yield ["student", "part", "answer", "read_as", "verdict", "points", "max", "feedback"]
     for student in graded.students:
         for x in student.parts:
-            texts = _cut(x.text), _cut(x.mark.read_as)
+            texts = cut(x.text, _LONGEST_CELL), cut(x.mark.read_as, _LONGEST_CELL)
             yield [student.id, x.label, *texts, str(x.verdict), x.points, x.max, x.feedback]
 
 
@@ -62,7 +71,3 @@ def _rows(graded: Graded) -> Iterator[list[Cell]]:
     yield ["source", "student", "fate"]
     for row in graded.rows:
         yield [row.source, row.student, str(row.fate)]
-
-
-def _cut(text: str) -> str:
-    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"

@@ -12,8 +12,9 @@ from typing import Literal
 from generator.errors import InputError, located, unknown
 from generator.exam.codes import normalized
 from generator.exam.lock import Lock
+from generator.showing import quoted
 from generator.tables import people
-from generator.tables.headers import known_count, known_to, matched, quoted, words
+from generator.tables.headers import known_count, known_to, matched, words
 from generator.tables.people import tidy_id
 from generator.tables.reading import read_tables
 from generator.tables.sources import Source

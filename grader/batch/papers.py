@@ -8,7 +8,7 @@ from itertools import groupby
 from generator.exam.codes import is_valid, normalized
 from generator.exam.lock import Lock
 from generator.exam.variants import Variant
-from generator.tables.headers import quoted
+from generator.showing import quoted
 from generator.tables.people import Person
 from grader.batch.cells import Answer, Damage
 from grader.batch.decisions import Decisions

@@ -9,7 +9,7 @@ from generator.errors import InputError
 from generator.exam.lock import Lock
 from generator.exam.settings import Marking
 from generator.exam.variants import AskedPart, Variant
-from generator.tables.writing import decimal
+from generator.showing import decimal
 from grader.batch.cells import Answer, recovered
 from grader.batch.decisions import Decisions
 from grader.batch.model import PartResult, Status, StudentResult

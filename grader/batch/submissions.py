@@ -8,8 +8,9 @@ from functools import partial
 from generator.errors import InputError, located
 from generator.exam.codes import is_valid, normalized
 from generator.exam.lock import Lock
+from generator.showing import quoted
 from generator.tables import people
-from generator.tables.headers import folded, quoted, require_wishes
+from generator.tables.headers import folded, require_wishes
 from generator.tables.people import Person
 from generator.tables.reading import read_tables
 from generator.tables.sources import Source

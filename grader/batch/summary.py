@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import mean, median
 
-from generator.tables.headers import printable
-from generator.tables.writing import decimal
+from generator.showing import decimal, printable
 from grader.batch.ledger import some
 from grader.batch.model import Fate, Graded, Status
 

@@ -16,6 +16,7 @@ from generator.sheets.markup import to_latex, to_typst
 from generator.sheets.paper import Markdown, Marked, Paper, PartText
 from generator.sheets.typeset import Engine, typeset
 from generator.sheets.wording import Wording
+from generator.showing import cut
 from generator.workers import Workers
 from grader.batch.model import Graded, PartResult, Status, StudentResult
 from grader.results.releasing import by_question
@@ -126,7 +127,7 @@ def _remarks(student: StudentResult, setup: Setup) -> Iterator[str]:
     if student.total != sum(part.points for part in student.parts):
         yield say("rounded")
     if student.comment:
-        yield say("comment", comment=_cut(student.comment, _LONGEST_COMMENT))
+        yield say("comment", comment=cut(student.comment, _LONGEST_COMMENT))
 
 
 def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> PartText:
@@ -135,7 +136,7 @@ def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> 
         part.retyped and say("retyped", answer=_typed(part.retyped)),
         replace(part, comment="").feedback,
         say("so-far") if part.in_review else "",
-        part.comment and say("comment", comment=_cut(part.comment, _LONGEST_COMMENT)),
+        part.comment and say("comment", comment=cut(part.comment, _LONGEST_COMMENT)),
     )
     read_as = (maths and _typeset(part, wording)) or _verbatim(part.mark.read_as)
     feedback = " ".join(filter(None, remarks))
@@ -163,14 +164,10 @@ def _typeset(part: PartResult, wording: Wording) -> Markdown:
 
 
 def _verbatim(text: str) -> Markdown:
-    line = " ".join(_cut(text, _LONGEST_ANSWER).replace("`", "'").split())
+    line = " ".join(cut(text, _LONGEST_ANSWER).replace("`", "'").split())
     return f"`{line}`" if line else ""
 
 
 def _typed(text: str) -> str:
     """Line ends are shown, since they can end a matrix's rows."""
-    return _cut(" ¶ ".join(text.splitlines()), _LONGEST_ANSWER)
-
-
-def _cut(text: str, longest: int) -> str:
-    return text if len(text) <= longest else f"{text[:longest]}…"
+    return cut(" ¶ ".join(text.splitlines()), _LONGEST_ANSWER)

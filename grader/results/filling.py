@@ -1,15 +1,13 @@
 """A gradebook's rows matched to students, and their marks written in."""
 
-import csv
-import io
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from generator.errors import InputError
-from generator.tables.headers import quoted
+from generator.showing import decimal, quoted
 from generator.tables.people import id_key
-from generator.tables.writing import decimal, guarded
+from generator.tables.writing import guarded, verbatim_csv
 from grader.batch.model import Graded, StudentResult
 from grader.results.gradebooks import MOODLE, Entry, Gradebook, number
 from grader.results.releasing import highest_maximum, listed, scaled, with_comment
@@ -61,7 +59,7 @@ def fill(book: Gradebook, graded: Graded, released: Sequence[StudentResult]) -> 
     elif any(x.max != most for x in released):
         notices.append(f"{book.output}: totals were scaled to {decimal(most)}, as {column} needs")
     placed = {x.id: entries[x.id] for x in released if x.id in entries}
-    return Filled(_encoded(rows, book.separator), placed, notices)
+    return Filled(verbatim_csv(rows, book.separator), placed, notices)
 
 
 def _matched(
@@ -103,10 +101,3 @@ def _matched(
 def _words(name: str) -> list[str]:
     """Equal for `Invented, Ida` and `Ida Invented`."""
     return sorted(name.replace(",", " ").casefold().split())
-
-
-def _encoded(rows: Sequence[Sequence[str]], separator: str) -> bytes:
-    buffer = io.StringIO()
-    csv.writer(buffer, delimiter=separator).writerows(rows)
-    text = buffer.getvalue()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")

@@ -12,8 +12,9 @@ from fractions import Fraction
 from pathlib import Path
 
 from generator.errors import InputError, located, unknown
+from generator.showing import quoted
 from generator.tables.decoding import decoded
-from generator.tables.headers import folded, quoted
+from generator.tables.headers import folded
 from generator.tables.people import Person, PersonColumns
 from generator.tables.sources import Source
 from generator.tables.table import Row, Table

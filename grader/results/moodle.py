@@ -8,7 +8,8 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from generator.errors import InputError
 from generator.files import read_bytes
-from generator.tables.writing import Cell, csv_bytes, decimal, guarded
+from generator.showing import decimal
+from generator.tables.writing import Cell, csv_bytes, guarded
 from grader.batch.model import Graded, StudentResult
 from grader.results.releasing import highest_maximum, listed, scaled, with_comment
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from generator.catalog import Templates
-from generator.tables.writing import decimal
+from generator.showing import decimal
 from grader.batch.ledger import STUDENT
 from grader.batch.model import Graded, Status, StudentResult
 

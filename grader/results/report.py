@@ -4,8 +4,7 @@ from collections import Counter
 from fractions import Fraction
 
 from generator.sandbox import reporting
-from generator.tables.headers import printable
-from generator.tables.writing import decimal
+from generator.showing import decimal, printable
 from grader.batch.model import Graded
 from grader.results import fairness
 from grader.results.items import exam_reliability, item_figures

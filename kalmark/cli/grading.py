@@ -76,7 +76,7 @@ def grade(
 ) -> None:
     """Mark SUBMISSIONS (tables, folders or zips) against the exam that was generated into DIR."""
     import kalmark
-    from generator.tables.headers import printable
+    from generator.showing import printable
     from grader.batch.summary import summary
     from grader.results.producing import written_names
 
@@ -115,7 +115,7 @@ def grade(
 def preview(file: Path) -> None:
     """Show how each cell of an answer file will be read. No key is involved."""
     from generator.catalog import DEFAULT_TEMPLATES
-    from generator.tables.headers import printable
+    from generator.showing import printable
     from grader.preview import preview as previewed
 
     say = partial(DEFAULT_TEMPLATES.sentence, "preview")

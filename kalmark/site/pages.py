@@ -1,7 +1,6 @@
 """The templates in templates/site as HTML, and the files that every page loads."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import lru_cache, partial
 from hashlib import sha256
 
@@ -14,6 +13,7 @@ from generator.exam.variants import Setup
 from generator.sandbox import reporting
 from generator.sheets import markup
 from generator.sheets.paper import Markdown
+from generator.showing import decimal
 from grader.practice.echo import Shown
 from kalmark.site.forms import stamp
 from kalmark.site.wrapping import wrappable
@@ -66,7 +66,7 @@ def _environment(setup: Setup) -> Environment:
         markdown=partial(_worded, inline=False),
         phrase=partial(_worded, inline=True),
         reading=_reading,
-        number=_number,
+        number=partial(decimal, places=2),
         stamp=stamp,
     )
 
@@ -91,7 +91,3 @@ def _reading(shown: Shown) -> Markup:
     except InputError:  # nested more deeply than any wording is
         pass
     return escape(shown.text)
-
-
-def _number(value: Fraction) -> str:
-    return f"{round(float(value), 2):g}"
