@@ -6,18 +6,17 @@ from typing import Any
 
 from jinja2 import Environment, pass_context
 from jinja2.runtime import Context
-from sympy import Basic, Expr, Rational
+from sympy import Basic, Rational
 
 from generator.catalog import Templates
-from generator.core import linear, matrices, row_operations, structure, transfer
+from generator.core import linear
 from generator.core.conventions import Conventions
 from generator.core.symbols import s, t
 from generator.notation.printing import latex, plain
 from generator.notation.values import Multiset, Points, Range, Special
 from generator.sheets.figures import FIGURES
+from generator.sheets.filters import FILTERS
 from generator.sheets.sandbox import WordingSandbox
-from generator.sheets.signal_filters import SIGNAL_FILTERS
-from generator.sheets.stability_filters import STABILITY_FILTERS
 
 _MATHEMATICS = (Basic, Multiset, Points, Range, tuple)
 
@@ -68,27 +67,12 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
 
     env = templates.environment(finalize, WordingSandbox)
     env.filters.update(
-        STABILITY_FILTERS | SIGNAL_FILTERS,
+        FILTERS,
         tex=tex,
         paren=paren,
         signed=signed,
         ascending=lambda value: tex(value, ascending=True),
         plain=lambda value: plain(value, unit),
-        factored=lambda x: linear.factored(_mathematics(x)),
-        expanded=lambda x: linear.expanded(_mathematics(x)),
-        rows=lambda M: list(map(list, matrices.rows(_mathematics(M)))),
-        det=lambda M: linear.determinant(_mathematics(M)),
-        inverse=lambda M: linear.inverse(_mathematics(M)),
-        rank=lambda M: linear.rank(_mathematics(M)),
-        pivots=lambda M: linear.pivots(_mathematics(M)),
-        reduced=lambda M: linear.Matrix(_mathematics(M).rref()[0]),
-        row_reduction=lambda M: row_operations.row_reduction(_mathematics(M)),
-        inversion=lambda M: row_operations.inversion(_mathematics(M)),
-        cofactors=lambda M: row_operations.cofactors(_mathematics(M)),
-        suspects=lambda M, k: structure.suspects(_mathematics(M), _mathematics(k)),
-        transfer_derivation=lambda *system: transfer.derivation(
-            *(_mathematics(M) for M in system if M is not None)
-        ),
         zip=zip,
         as_text=_as_text,
     )
@@ -117,9 +101,3 @@ def _as_text(markdown: str) -> str:
     from generator.sheets.markup import to_text  # marking seldom needs it, and it is slow to load
 
     return to_text(str(markdown))
-
-
-def _mathematics(value: Any) -> Expr:
-    if not isinstance(value, Basic):
-        raise TypeError(f"a number, expression or matrix is needed, not {value!r}")
-    return value

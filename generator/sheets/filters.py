@@ -1,4 +1,4 @@
-"""What the board work on eigenvalues and Routh tables may compute, as Jinja filters."""
+"""What a worked solution may compute, as Jinja filters."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -6,12 +6,24 @@ from typing import Any
 
 from sympy import Basic, Expr, Symbol
 
-from generator.core import linear, numbers, rationals, routh, stability
+from generator.core import (
+    exponential,
+    linear,
+    matrices,
+    modes,
+    numbers,
+    rationals,
+    routh,
+    row_operations,
+    stability,
+    structure,
+    transfer,
+)
 from generator.core.intervals import RealSet
 from generator.notation.values import Range
 
 
-def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
+def _guarded(function: Callable[..., Any]) -> Callable[..., Any]:
     """sympy would evaluate text, so a template can pass only mathematics."""
 
     def checked(*arguments: Any) -> Any:
@@ -37,24 +49,56 @@ def _top_and_bottom(x: Expr) -> tuple[Expr, ...]:
     return tuple(map(linear.expanded, x.as_numer_denom()))
 
 
+def _rows(M: linear.Matrix) -> list[list[Expr]]:
+    return list(map(list, matrices.rows(M)))
+
+
+def _reduced(M: linear.Matrix) -> linear.Matrix:
+    return linear.Matrix(M.rref()[0])
+
+
+def _transfer_derivation(*system: linear.Matrix | None) -> Any:
+    """A system may have no D."""
+    return _guarded(transfer.derivation)(*(M for M in system if M is not None))
+
+
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "adjugate": transfer.adjugate,
     "by_linearization": stability.by_linearization,
     "charpoly": linear.characteristic_polynomial,
     "coefficients": linear.coefficients,
+    "cofactors": row_operations.cofactors,
+    "decimal": modes.approximately,
+    "det": linear.determinant,
     "diagonal_blocks": stability.diagonal_blocks,
+    "expanded": linear.expanded,
+    "exponential": exponential.exponential,
+    "factored": linear.factored,
+    "inverse": linear.inverse,
+    "inversion": row_operations.inversion,
+    "lowest_terms": transfer.lowest_terms,
+    "pivots": linear.pivots,
+    "pole_polynomial": transfer.pole_polynomial,
+    "poles": transfer.poles,
+    "rank": linear.rank,
     "real_roots": _real_roots,
+    "reduced": _reduced,
     "root_counts": stability.root_counts,
     "routh_auxiliaries": routh.auxiliaries,
     "routh_column": routh.first_column,
     "routh_table": routh.table,
+    "row_reduction": row_operations.row_reduction,
+    "rows": _rows,
     "sign": numbers.sign,
     "sign_cases": routh.sign_cases,
     "sign_changes": routh.sign_changes,
     "spectrum": stability.spectrum,
     "stability": stability.stability,
     "stable_range": routh.stable_range,
+    "suspects": structure.suspects,
     "top_and_bottom": _top_and_bottom,
     "values_of": _values_of,
 }
 
-STABILITY_FILTERS = {name: guarded(function) for name, function in _FUNCTIONS.items()}
+FILTERS = {name: _guarded(function) for name, function in _FUNCTIONS.items()}
+FILTERS["transfer_derivation"] = _transfer_derivation
