@@ -1,1 +1,1 @@
-"""Every sentence that a student reads, and the page layouts."""
+"""The wording and the layouts. This file lets them install as a package."""

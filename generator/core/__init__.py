@@ -1,1 +1,1 @@
-"""Exact systems theory: no randomness, no wording, no I/O."""
+"""The mathematics, in exact arithmetic. Nothing here draws, words, reads or writes."""

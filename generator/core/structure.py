@@ -24,7 +24,7 @@ def controllability_matrix(A: Matrix, B: Matrix) -> Matrix:
 
 
 def observability_matrix(A: Matrix, C: Matrix) -> Matrix:
-    """[Cᵀ, AᵀCᵀ, ..., (Aᵀ)ⁿ⁻¹Cᵀ], n by np: the transpose of the stacked matrix."""
+    """[Cᵀ, AᵀCᵀ, ..., (Aᵀ)ⁿ⁻¹Cᵀ], side by side. The stacked convention is its transpose."""
     return controllability_matrix(A.T, C.T)
 
 

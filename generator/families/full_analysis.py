@@ -1,4 +1,4 @@
-"""The usual exam chain on one system: stability, both rank tests, G(s) and the step response.
+"""One system from end to end: stability, both rank tests, G(s) and the step response.
 
 Givens: `A`, `B`, `C` and, unless it is zero, `D` of x' = Ax + Bu, y = Cx + Du. Optionally
 `parameter`, the name of one real parameter in their entries, and a `value` for it. The parts up to

@@ -91,7 +91,7 @@ class Vocabulary:
     """What a problem lets an answer mention. It says nothing of what the answer is."""
 
     # Name as typed -> its meaning: "lambda" may mean s, and "u" the input's constant value.
-    # None admits any single letter other than e, i and j, with or without an index.
+    # With None, every letter but e, i and j is a variable, with or without an index.
     symbols: Mapping[str, Expr] | None = None
     variable: Symbol | None = None  # of a range
     dimension: int | None = None  # of points

@@ -37,7 +37,7 @@ def audit(
     as_json: bool,
     jobs: int,
 ) -> None:
-    """Draw many variants and report on their quality. The exit status is 1 on a fault."""
+    """Try many draws for faults, repeats and balance. The exit status is 1 on a fault."""
     if [bool(exam), bool(names), everything].count(True) != 1:
         raise InputError("give an exam file, or --family NAME, or --all")
     from generator import families

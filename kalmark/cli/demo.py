@@ -24,7 +24,7 @@ _TOUR = {
 @engine_option
 @jobs_option
 def demo(out: Path, engine: str, jobs: int) -> None:
-    """Make a sample exam, mark a simulated class, and say where to look."""
+    """Show the whole round: generate an exam, invent its answers, and mark them."""
     import kalmark
     from generator.exam.lock import read_lock
     from grader.batch.summary import summary

@@ -19,7 +19,7 @@ from kalmark.cli.common import (
 @click.argument("folder", metavar="DIR", type=PATH)
 @click.option("--from", "bank", metavar="BANK", help="Start from a bank, such as midterm or final.")
 def new(folder: Path, bank: str | None) -> None:
-    """Start an exam: a commented exam.toml with a fresh secret seed, and a sample roster."""
+    """Start an exam: an exam.toml to edit, with its own random seed, and a sample roster."""
     from generator.exam.starting import start
 
     exam, roster = start(folder, bank)

@@ -1,4 +1,4 @@
-"""A part: a pure function of the givens and of earlier parts, which its arguments name."""
+"""A part: a pure function, whose arguments name the givens and earlier parts that it needs."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

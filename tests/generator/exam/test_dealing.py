@@ -12,7 +12,7 @@ from tests.exams import SHORT, dealt, exam_file
 
 CONTROLLABILITY = '[[question]]\nfamily = "controllability"\n'
 OWN = CONTROLLABILITY + 'givens = { A = "[0 1; -a -b]", B = "[1; c]" }\n'
-VARIED = OWN + 'vary = { a = "1..6", b = "2..7", c = [-2, -1, 1] }\nrequire = ["a != b"]\n'
+VARIED = OWN + 'vary = { a = "2..7", b = "1..6", c = [-2, -1, 2] }\nrequire = ["a != b"]\n'
 
 BANK = """
     [[question]]
@@ -70,9 +70,9 @@ def test_varied_givens_meet_their_conditions_and_use_every_combination(tmp_path)
     _, deal = dealt(tmp_path, VARIED, 95)
     wanted = {
         str({"A": f"[[0, 1], [{-a}, {-b}]]", "B": f"[[1], [{c}]]"})
-        for a in range(1, 7)
-        for b in range(2, 8)
-        for c in (-2, -1, 1)
+        for a in range(2, 8)
+        for b in range(1, 7)
+        for c in (-2, -1, 2)
         if a != b
     }
     assert {str(item.givens) for item in first_items(deal)[:93]} == wanted
