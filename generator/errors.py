@@ -1,5 +1,6 @@
 """The errors that users see, and help in wording them."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -20,6 +21,15 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+@contextmanager
+def tolerating(what: str) -> Iterator[None]:
+    """For work that has a fallback: any failure inside is logged as `what`, and goes no further."""
+    try:
+        yield
+    except Exception:
+        logging.getLogger(__name__).debug(what, exc_info=True)
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

@@ -8,6 +8,8 @@ from functools import partial
 from math import sqrt
 from time import process_time
 
+from sympy import MatrixBase
+
 from generator import families
 from generator.errors import InputError
 from generator.exam.dealing import deal
@@ -17,7 +19,6 @@ from generator.exam.proofreading import proofread
 from generator.exam.schema import Question
 from generator.exam.sources import identity
 from generator.exam.variants import Item, Setup, Variant
-from generator.families.mechanism import Matrix
 from generator.sheets.typeset import latex_source
 from generator.workers import Workers
 from grader.keys import require_full_marks
@@ -127,7 +128,9 @@ def _trial(setup: Setup, item: Item) -> _Trial:
         failure = f"{type(error).__name__}: {error} (givens: {item.givens})"
         return _Trial(item, process_time() - start, failure=failure)
     values = wording.problem.values
-    matrices = (str(x) for name, x in item.givens.items() if isinstance(values.get(name), Matrix))
+    matrices = (
+        str(x) for name, x in item.givens.items() if isinstance(values.get(name), MatrixBase)
+    )
     # The key's own words may follow the exam's conventions; its option's id does not.
     parts = (replace(p, key=str(values[p.name])) if p.options else p for p in item.parts)
     return _Trial(replace(item, parts=tuple(parts)), process_time() - start, _largest(matrices))

@@ -1,11 +1,13 @@
 """The marking scheme of one part of one variant: its key, and the keys that slips lead to."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
 
+from generator.errors import tolerating
 from generator.exam.settings import Marking
 from generator.notation.reading import Reading, Unreadable, is_blank, read
 from generator.notation.values import Value, Vocabulary
@@ -85,11 +87,10 @@ class Scheme:
             return self.unmarked()
 
     def is_right(self, text: str) -> bool:
-        try:
+        with tolerating("an answer could not be held against the key"), suppress(Unreadable):
             found = () if is_blank(text) else map(self.examiner.accepted, self._read(text))
             return any(finding and finding.is_right for finding in found)
-        except Exception:
-            return False
+        return False
 
     def following(self, values: Mapping[str, Value], tolerance: Fraction) -> PartExaminer | None:
         """The examiner for work continued from these earlier answers, if they lead anywhere."""

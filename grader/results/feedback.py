@@ -1,12 +1,11 @@
 """A worker's share of the feedback: each student's answers and marks, in their own solutions."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from generator.errors import InputError
+from generator.errors import InputError, tolerating
 from generator.exam.assigning import file_stems
 from generator.exam.variants import Setup, Variant
 from generator.files import write_whole
@@ -57,14 +56,14 @@ class _Press:
     def __call__(self, batch: Sequence[tuple[str, StudentResult]]) -> Written:
         """One paper that cannot be set costs no other student theirs, nor the class its marks."""
         if len(batch) > 1:
-            with suppress(Exception):
+            with tolerating("a batch of feedback could not be set"):
                 return self._written(batch, maths=True)
         alone = list(map(self._alone, batch))
         files = {student: path for x in alone for student, path in x.files.items()}
         return Written(files, [warning for x in alone for warning in x.warnings])
 
     def _alone(self, named: tuple[str, StudentResult]) -> Written:
-        with suppress(Exception):
+        with tolerating("a paper could not be set with its answers as maths"):
             return self._written([named], maths=True)
         try:
             return self._written([named], maths=False)
@@ -149,7 +148,7 @@ def _typeset(part: PartResult, wording: Wording) -> Markdown:
     text, problem = part.mark.read_as, wording.problem
     if not 0 < len(text) <= _LONGEST_TYPESET:
         return ""
-    with suppress(Exception):
+    with tolerating("an answer could not be shown as maths"):
         if ids := [option.id for option in problem.options(part.name)]:
             n = ids.index("stable" if text == problem.conventions.stable else text)
             return f"({chr(ord('a') + n)}) {wording.options(part.name)[n]}"

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from generator.errors import tolerating
 from generator.exam.variants import Item, Setup
 from grader.batch.model import Graded, Status, StudentResult
 from grader.results.statistics import Flags, Numbers
@@ -88,6 +88,6 @@ def _source(item: Item) -> Hashable:
 def _title(items: Sequence[Item], setup: Setup) -> str:
     """The family's name, where the title depends on the variant."""
     titles = set()
-    with suppress(Exception):  # such as a family that is no longer installed, which has its alarm
+    with tolerating("a question has no title"):  # a missing family has an alarm of its own
         titles = {item.wording(setup).title() for item in items}
     return titles.pop() if len(titles) == 1 else items[0].family.replace("-", " ").capitalize()
