@@ -8,10 +8,6 @@ from generator.exam.loading import load
 
 HEAD = 'title = "Midterm"\nseed = "a test"\n'
 
-FIRST_FOUR = "".join(
-    f'[[question]]\nfamily = "{family}"\npoints = 8\n'
-    for family in ("equilibria", "routh-parameter", "controllability", "canonical-transformation")
-)
 SHORT = '[[question]]\nfamily = "routh-parameter"\nlevel = "easy"\npoints = 4\n'
 
 

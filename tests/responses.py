@@ -2,7 +2,6 @@
 
 import numpy as np
 
-import kalmark
 from generator.core.linear import Matrix
 from generator.core.modes import approximately
 from generator.core.symbols import s, t
@@ -38,12 +37,3 @@ def same_roots(exact, numbers):
     """Compared as polynomials, which repeated roots do not blur."""
     ours = np.poly([complex(approximately(x)) for x in exact])
     return len(exact) == len(numbers) and np.allclose(ours, np.poly(numbers), atol=1e-6)
-
-
-def outcome(problem, **answers):
-    """Each answer's verdict, or the code of its mistake if it has one."""
-    return {
-        k: m.code or str(m.verdict)
-        for k, m in kalmark.mark(problem, answers).items()
-        if k in answers
-    }

@@ -1,4 +1,4 @@
-"""Seeded random systems, and marks in brief, for the tests of the state-space families."""
+"""Seeded random systems, and marks in brief, for the tests of families."""
 
 from itertools import product
 

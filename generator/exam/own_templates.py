@@ -14,7 +14,7 @@ from generator.errors import InputError, unknown
 from generator.exam import banks
 from generator.files import read_text
 from generator.sandbox import reporting
-from generator.sheets import notations
+from generator.sheets.environment import environment as wording_environment
 
 
 def read_templates(exam_folder: Path, name: str) -> Templates:
@@ -47,7 +47,7 @@ def _check(name: str, text: str, original: str | None) -> None:
     folder, _, file = name.partition("/")
     is_wording = folder in ("families", "shared")
     environment = (
-        notations.environment(Templates(), DEFAULT_CONVENTIONS)
+        wording_environment(Templates(), DEFAULT_CONVENTIONS)
         if is_wording
         else Templates().environment()
     )

@@ -25,7 +25,7 @@ from generator.errors import InputError
 from generator.families.mechanism import Problem
 from generator.notation.values import Kind, Multiset, Points, Range, Value, Vocabulary
 from generator.sandbox import reporting
-from generator.sheets.notations import environment, shared_macros
+from generator.sheets.environment import environment, shared_macros
 from generator.sheets.paper import Markdown, PartText, QuestionText
 
 _BOX_LINES = {Kind.MATRIX: 3, Kind.EXPRESSION: 2}

@@ -6,7 +6,8 @@ from sympy import Rational
 from generator.errors import InputError
 from generator.notation.values import Special
 from tests.families import drawn, numeric, solved
-from tests.responses import POINTS, TIMES, in_frequency, in_time, outcome, same_roots
+from tests.responses import POINTS, TIMES, in_frequency, in_time, same_roots
+from tests.systems import marked
 
 NAME = "full-analysis"
 SYSTEM = {"A": "[0 1; -k -3]", "B": "[0; 1]", "C": "[1 1]", "parameter": "k", "value": 2}
@@ -87,7 +88,7 @@ def test_refusals(change, reason):
 
 def test_the_step_response_follows_a_slip_in_G():
     problem = solved(NAME, **SYSTEM | {"C": "[4 1]", "D": 1})
-    found = outcome(problem, G="(s+4)/((s+1)(s+2))", y="2 - 3e^(-t) + e^(-2t)", final_value="2")
+    found = marked(problem, G="(s+4)/((s+1)(s+2))", y="2 - 3e^(-t) + e^(-2t)", final_value="2")
     assert found == {"G": "D-forgotten", "y": "follow-through", "final_value": "follow-through"}
 
 

@@ -5,7 +5,8 @@ from scipy.linalg import expm
 from generator.core.conventions import Conventions
 from generator.errors import InputError
 from tests.families import drawn, numeric, solved
-from tests.responses import TIMES, in_time, outcome, random_system, same_roots
+from tests.responses import TIMES, in_time, random_system, same_roots
+from tests.systems import marked
 
 NAME = "matrix-exponential"
 FORWARD, BACKWARD = Conventions(), Conventions(change_of_variables="x = Tx_hat")
@@ -72,17 +73,17 @@ def test_the_lectures_double_integrator():
     ],
 )
 def test_any_diagonalizing_T_is_right_under_its_convention(conventions, T, found):
-    assert outcome(solved(NAME, conventions, A=A), T=T) == {"T": found}
+    assert marked(solved(NAME, conventions, A=A), T=T) == {"T": found}
 
 
 @pytest.mark.parametrize("T", ["[2 1; 4 2]", "[0 0; 0 0]", "[1 0; 0 1]", "[2 1; 1 3]", "none"])
 def test_no_other_T_is_right(T):
-    assert outcome(solved(NAME, A=A), T=T)["T"] not in ("correct", "review")
+    assert marked(solved(NAME, A=A), T=T)["T"] not in ("correct", "review")
 
 
 def test_a_complex_T():
     problem = solved(NAME, BACKWARD, A="[0 1; -5 -2]")
-    found = outcome(problem, T="[1 2j; -1-2j -4-2j]", A_hat="[-1-2j 0; 0 -1+2j]")
+    found = marked(problem, T="[1 2j; -1-2j -4-2j]", A_hat="[-1-2j 0; 0 -1+2j]")
     assert found == {"T": "correct", "A_hat": "correct"}
 
 
@@ -91,13 +92,13 @@ def test_a_complex_T():
 )
 def test_A_hat_follows_the_students_own_order(conventions, T):
     problem = solved(NAME, conventions, A=A)
-    assert outcome(problem, T=T, A_hat="[-2 0; 0 -1]") == {"T": "correct", "A_hat": "correct"}
-    assert outcome(problem, T=problem.answers["T"], A_hat="[-2 0; 0 -1]")["A_hat"] == "other-order"
-    assert outcome(problem, T=T, A_hat=problem.answers["A_hat"])["A_hat"] == "other-choice"
+    assert marked(problem, T=T, A_hat="[-2 0; 0 -1]") == {"T": "correct", "A_hat": "correct"}
+    assert marked(problem, T=problem.answers["T"], A_hat="[-2 0; 0 -1]")["A_hat"] == "other-order"
+    assert marked(problem, T=T, A_hat=problem.answers["A_hat"])["A_hat"] == "other-choice"
 
 
 def test_the_exponential_follows_a_swapped_T():
-    found = outcome(
+    found = marked(
         solved(NAME, A=A),
         T="[1 2; -1 -4]",
         exp_At="[2e^(-t)-e^(-2t), 4e^(-t)-4e^(-2t); -e^(-t)/2+e^(-2t)/2, -e^(-t)+2e^(-2t)]",
@@ -118,7 +119,7 @@ def test_the_exponential_follows_a_swapped_T():
     ],
 )
 def test_mistakes(A, part, answer, found):
-    assert outcome(solved(NAME, A=A), **{part: answer}) == {part: found}
+    assert marked(solved(NAME, A=A), **{part: answer}) == {part: found}
 
 
 @pytest.mark.parametrize(("A", "reason"), [("[1 2]", "square"), ("[pi 1; 0 sqrt(2)]", "decimals")])
@@ -130,14 +131,14 @@ def test_refusals(A, reason):
 def test_a_neighbours_eigenvalues_and_T_are_not_carried_without_a_person():
     neighbour = solved(NAME, A="[4 0; 1 2]")
     answers = {x: neighbour.answer(x) for x in ("eigenvalues", "A_hat", "exp_At")}
-    found = outcome(solved(NAME, A="[4 0; -2 3]"), T="[1 0; -1/2 1]", **answers)
+    found = marked(solved(NAME, A="[4 0; -2 3]"), T="[1 0; -1/2 1]", **answers)
     assert found["eigenvalues"] == found["T"] == "one-entry"
     assert found["A_hat"] == found["exp_At"] == "slip-in-doubt"
 
 
 def test_one_wrong_eigenvalue_beside_a_right_T_is_carried():
     answers = {"eigenvalues": "4, 2", "T": "[1 0; 2 1]", "A_hat": "[4 0; 0 2]"}
-    found = outcome(
+    found = marked(
         solved(NAME, A="[4 0; -2 3]"), exp_At="[e^(4t), 0; 2e^(2t) - 2e^(4t), e^(2t)]", **answers
     )
     assert (found["A_hat"], found["exp_At"]) == ("follow-through", "follow-through")

@@ -13,7 +13,8 @@ from generator.families.mechanism import Stream
 from generator.notation.printing import latex
 from generator.sheets.wording import Wording
 from tests.families import drawn, solved
-from tests.responses import TIMES, in_time, outcome
+from tests.responses import TIMES, in_time
+from tests.systems import marked
 
 NAME = "step-response"
 AWKWARD = [
@@ -97,18 +98,18 @@ def test_the_printed_peak_is_enough_to_find_G():
     assert r"first peak is $2.24629$, at $t = \frac{\pi}{3}$" in Wording(problem).statement()
     sigma = -math.log(2.24629 / 2 - 1) / (math.pi / 3)
     G = f"{2 * (sigma**2 + 9):.4f}/(s^2 + {2 * sigma:.4f}s + {sigma**2 + 9:.4f})"
-    assert outcome(problem, identified=G) == {"identified": "correct"}
+    assert marked(problem, identified=G) == {"identified": "correct"}
 
 
 def test_the_response_follows_a_misread_plot():
     problem = solved(NAME, G="3/(1 + 2s)", shown="plot")
-    found = outcome(problem, identified="3/(1 + s/2)", y="3 - 3e^(-2t)")
+    found = marked(problem, identified="3/(1 + s/2)", y="3 - 3e^(-2t)")
     assert found == {"identified": "pole-for-time-constant", "y": "follow-through"}
 
 
 def test_the_ends_follow_a_slip_in_the_response():
     problem = solved(NAME, G="(2s + 18)/((s + 1)(s + 3))")
-    found = outcome(problem, y="5 - 8e^(-t) + 2e^(-3t)", initial_slope="2", final_value="5")
+    found = marked(problem, y="5 - 8e^(-t) + 2e^(-3t)", initial_slope="2", final_value="5")
     assert (found["initial_slope"], found["final_value"]) == ("correct", "follow-through")
 
 
@@ -128,7 +129,7 @@ def test_the_ends_follow_a_slip_in_the_response():
     ],
 )
 def test_mistakes(G, part, answer, code):
-    assert outcome(solved(NAME, G=G), **{part: answer}) == {part: code}
+    assert marked(solved(NAME, G=G), **{part: answer}) == {part: code}
 
 
 @pytest.mark.parametrize(

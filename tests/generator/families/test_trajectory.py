@@ -6,7 +6,8 @@ from sympy import lambdify
 from generator.core.symbols import t
 from generator.errors import InputError
 from tests.families import drawn, numeric, solved
-from tests.responses import TIMES, in_time, outcome
+from tests.responses import TIMES, in_time
+from tests.systems import marked
 
 NAME = "trajectory"
 SYSTEM = {"A": "[0 1; -2 -3]", "B": "[0; 1]", "C": "[1 2]", "D": 1, "x0": "[1; 0]", "u": 2}
@@ -67,7 +68,7 @@ def test_refusals(change, reason):
 
 
 def test_one_slip_costs_one_part():
-    found = outcome(
+    found = marked(
         solved(NAME, **SYSTEM),
         zero_input="-2e^(-t) + 3e^(-2t)",
         G="(2s+1)/((s+1)(s+2))",
@@ -79,7 +80,7 @@ def test_one_slip_costs_one_part():
 
 
 def test_the_sum_follows_a_slip():
-    found = outcome(
+    found = marked(
         solved(NAME, **{**SYSTEM, "x0": "[2; 0]"}),
         zero_input="-4e^(-t) + 6e^(-2t)",
         zero_state="1 + 2e^(-t) - 3e^(-2t)",
@@ -97,4 +98,4 @@ def test_the_sum_follows_a_slip():
     ],
 )
 def test_mistakes(part, answer, code):
-    assert outcome(solved(NAME, **SYSTEM), **{part: answer}) == {part: code}
+    assert marked(solved(NAME, **SYSTEM), **{part: answer}) == {part: code}

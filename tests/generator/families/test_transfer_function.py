@@ -4,7 +4,8 @@ import pytest
 
 from generator.errors import InputError
 from tests.families import drawn, numeric, solved
-from tests.responses import POINTS, in_frequency, outcome, same_roots
+from tests.responses import POINTS, in_frequency, same_roots
+from tests.systems import marked
 
 NAME = "transfer-function"
 SYSTEM = {"A": "[-1 2; 0 -3]", "B": "[1; 1]", "C": "[1 2]", "D": 1}
@@ -47,13 +48,13 @@ def test_several_inputs_make_G_a_matrix_with_no_poles_or_zeros_to_list():
     assert problem.part("G").kind == "matrix"
     assert set(problem.answers) == {"G", "hidden_eigenvalues", "static_gain", "stability"}
     assert problem.answers["static_gain"] == "none"
-    assert outcome(problem, G="[1/s, 1/(s^2+2s)]") == {"G": "correct"}
+    assert marked(problem, G="[1/s, 1/(s^2+2s)]") == {"G": "correct"}
 
 
 def test_an_irreducible_cubic_is_marked_in_decimals():
     problem = solved(NAME, A="[0 1 0; 0 0 1; -1 -3 -2]", B="[0; 0; 1]", C="[1 0 0]")
     poles = "-0.430, -0.785+1.307j, -0.785-1.307j"
-    assert outcome(problem, poles=poles) == {"poles": "correct"}
+    assert marked(problem, poles=poles) == {"poles": "correct"}
 
 
 def test_a_system_that_transfers_nothing():
@@ -77,19 +78,19 @@ def test_a_D_of_the_wrong_shape_is_refused():
     ],
 )
 def test_mistakes_in_G(G, code):
-    assert outcome(solved(NAME, **SYSTEM), G=G) == {"G": code}
+    assert marked(solved(NAME, **SYSTEM), G=G) == {"G": code}
 
 
 def test_mistakes_about_a_cancellation():
     problem = solved(NAME, A="[2 0; 1 -1]", B="[0; 1]", C="[2 3]")
-    assert outcome(problem, G="(3s-6)/(s^2-s-2)") == {"G": "not-lowest-terms"}
-    assert outcome(problem, poles="-1, 2") == {"poles": "not-cancelled"}
-    assert outcome(problem, poles="1") == {"poles": "pole-sign"}
-    assert outcome(problem, stability="AS") == {"stability": "judged-from-poles"}
+    assert marked(problem, G="(3s-6)/(s^2-s-2)") == {"G": "not-lowest-terms"}
+    assert marked(problem, poles="-1, 2") == {"poles": "not-cancelled"}
+    assert marked(problem, poles="1") == {"poles": "pole-sign"}
+    assert marked(problem, stability="AS") == {"stability": "judged-from-poles"}
 
 
 def test_zeros_and_gain_follow_a_slip_in_G():
-    found = outcome(
+    found = marked(
         solved(NAME, **SYSTEM), G="(s^2+s-4)/((s+1)(s+3))", poles="-1, -3", static_gain="-4/3"
     )
     assert (found["poles"], found["static_gain"]) == ("correct", "follow-through")

@@ -4,7 +4,8 @@ import pytest
 from generator.core.modes import approximately
 from generator.errors import InputError
 from tests.families import drawn, solved
-from tests.responses import POINTS, in_frequency, outcome
+from tests.responses import POINTS, in_frequency
+from tests.systems import marked
 
 NAME = "transfer-function-forms"
 G = "(12s + 6)/(s(s + 3)(s^2 + 6s + 25))"
@@ -79,9 +80,9 @@ def test_refusals(G, reason):
     ],
 )
 def test_mistakes(part, answer, code):
-    assert outcome(solved(NAME, G=G), **{part: answer}) == {part: code}
+    assert marked(solved(NAME, G=G), **{part: answer}) == {part: code}
 
 
 def test_the_damping_follows_a_wrong_frequency():
-    found = outcome(solved(NAME, G=G), natural_frequency="25", damping="3/25")
+    found = marked(solved(NAME, G=G), natural_frequency="25", damping="3/25")
     assert found["damping"] == "follow-through"
