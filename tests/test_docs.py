@@ -13,7 +13,7 @@ from click.testing import CliRunner
 import kalmark
 from generator import families
 from kalmark.cli import main
-from tests.exams import HEAD, rows
+from tests.support.exams import HEAD, rows
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"

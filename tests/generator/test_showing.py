@@ -4,7 +4,7 @@ import pytest
 
 from generator.sheets.typeset import latex_source
 from generator.showing import decimal
-from tests.papers import paper, part, question
+from tests.support.papers import paper, part, question
 
 
 @pytest.mark.parametrize(

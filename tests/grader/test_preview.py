@@ -11,8 +11,8 @@ from generator.tables.workbooks import sheets_of
 from generator.tables.writing import csv_bytes, workbook_bytes
 from grader.preview import MOST_CELLS, preview
 from kalmark.cli import main
-from tests.exams import exam_file, rows
-from tests.marking_a_class import DATA, EXAM, HEADER, IDA, PLAIN, table
+from tests.support.exams import exam_file, rows
+from tests.support.marking_a_class import DATA, EXAM, HEADER, IDA, PLAIN, table
 
 LOCK = read_lock(EXAM)
 TYPED = ["[1; y]", "(0, 8)", "", "1/2", "Not controllable", "2-Jan"]

@@ -12,7 +12,7 @@ import kalmark
 from generator import families
 from generator.families.mechanism import Problem
 from kalmark.cli import main
-from tests.exams import exam_file
+from tests.support.exams import exam_file
 
 FIXED = """
     [[question]]

@@ -4,7 +4,7 @@ from statistics import mean
 
 import kalmark
 from generator.tables.writing import csv_bytes
-from tests.exams import rows
+from tests.support.exams import rows
 
 
 def test_the_key_earns_full_marks_and_the_next_variants_answers_few(tmp_path):

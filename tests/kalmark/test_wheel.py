@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.exams import rows
+from tests.support.exams import rows
 
 ROOT = Path(__file__).parents[2]
 DATA = ("templates", "question_banks")

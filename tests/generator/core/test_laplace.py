@@ -7,7 +7,7 @@ from generator.core import laplace
 from generator.core.symbols import s, t
 from generator.errors import InputError
 from generator.notation.printing import plain
-from tests.responses import TIMES, in_time
+from tests.support.responses import TIMES, in_time
 
 AWKWARD = [
     (s + 5) / (s**2 * (s + 1) ** 3),

@@ -4,7 +4,7 @@ from sympy import sqrt
 
 from generator.core.linear import Matrix
 from generator.core.row_operations import cofactors, inversion, row_reduction
-from tests.families import numeric
+from tests.support.families import numeric
 
 
 def replayed(M, stages):

@@ -9,7 +9,7 @@ from generator.core import stability
 from generator.core.linear import Matrix
 from generator.core.numbers import approximate_root
 from generator.core.symbols import s
-from tests.families import numeric
+from tests.support.families import numeric
 
 ROTATION = Matrix([[0, 1], [-1, 0]])
 # Its eigenvalues are the roots of s⁴ + 3s² + 1: irreducible, and all on the axis.

@@ -7,8 +7,8 @@ from generator.core import transfer
 from generator.core.linear import Matrix
 from generator.core.symbols import s
 from generator.errors import InputError
-from tests.families import numeric
-from tests.responses import POINTS, in_frequency, random_system, same_roots
+from tests.support.families import numeric
+from tests.support.responses import POINTS, in_frequency, random_system, same_roots
 
 
 @pytest.mark.parametrize(("n", "m", "p"), [(1, 1, 1), (2, 1, 1), (3, 1, 1), (3, 2, 2), (4, 1, 2)])

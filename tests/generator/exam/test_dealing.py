@@ -8,7 +8,7 @@ from generator.errors import InputError
 from generator.exam.dealing import deal
 from generator.exam.sources import identity
 from grader.marking import Marker
-from tests.exams import SHORT, dealt, exam_file
+from tests.support.exams import SHORT, dealt, exam_file
 
 CONTROLLABILITY = '[[question]]\nfamily = "controllability"\n'
 OWN = CONTROLLABILITY + 'givens = { A = "[0 1; -a -b]", B = "[1; c]" }\n'

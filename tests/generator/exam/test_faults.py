@@ -13,7 +13,7 @@ import pytest
 import kalmark
 from generator.exam.lock import read_lock
 from generator.files import exclusive
-from tests.exams import contents, exam_file
+from tests.support.exams import contents, exam_file
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 

@@ -9,7 +9,7 @@ from generator.exam.assigning import file_stems
 from generator.exam.lock import LOCK_NAME, read_lock
 from generator.exam.variants import Variant
 from generator.families.mechanism import Problem
-from tests.exams import HEAD, SHORT, contents, exam_file, roster_file, rows
+from tests.support.exams import HEAD, SHORT, contents, exam_file, roster_file, rows
 
 
 def generate(folder, *students, body=SHORT, head=HEAD, engine="none", **options):

@@ -6,7 +6,7 @@ import pytest
 from generator.errors import InputError
 from generator.exam.loading import load
 from generator.exam.starting import copy_templates
-from tests.exams import HEAD, SHORT, dealt, exam_file
+from tests.support.exams import HEAD, SHORT, dealt, exam_file
 
 Q = '[[question]]\nfamily = "routh-parameter"\n'
 OWN = '[[question]]\nfamily = "controllability"\n'

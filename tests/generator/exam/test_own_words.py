@@ -6,7 +6,7 @@ import kalmark
 from generator.catalog import BUILT_IN
 from generator.errors import InputError
 from generator.exam.loading import load
-from tests.exams import HEAD, exam_file
+from tests.support.exams import HEAD, exam_file
 
 OWN = """[[question]]
 family = "controllability"

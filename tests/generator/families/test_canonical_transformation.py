@@ -5,8 +5,8 @@ import pytest
 from generator.core.conventions import Conventions
 from generator.errors import InputError
 from generator.sheets.wording import Wording
-from tests.families import drawn, numeric, solved
-from tests.systems import EVERY_CONVENTION, marked, random_system, worked
+from tests.support.families import drawn, numeric, solved
+from tests.support.systems import EVERY_CONVENTION, marked, random_system, worked
 
 NAME = "canonical-transformation"
 LECTURE = {"A": "[-1 1 0; -1 0 1; 1 0 -2]", "B": "[0; 0; 1]"}

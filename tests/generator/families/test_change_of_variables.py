@@ -7,8 +7,8 @@ from generator.core.conventions import Conventions
 from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families.change_of_variables import CHANGED, KEPT
-from tests.families import drawn, numeric, solved
-from tests.systems import marked, random_system, worked
+from tests.support.families import drawn, numeric, solved
+from tests.support.systems import marked, random_system, worked
 
 NAME = "change-of-variables"
 BACKWARD = Conventions(change_of_variables="x = Tx_hat")

@@ -5,7 +5,7 @@ from sympy import lambdify
 import kalmark
 from generator.core.symbols import states, t
 from generator.errors import InputError
-from tests.families import drawn, solved
+from tests.support.families import drawn, solved
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from generator.families.mechanism import LEVELS, Stream
 from generator.families.shared.concept_bank import SUBJECTS, questions
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
-from tests.families import solved
+from tests.support.families import solved
 
 BANK = [question for subject in SUBJECTS for question in questions(subject)]
 OWN = {

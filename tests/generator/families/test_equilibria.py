@@ -7,7 +7,7 @@ import kalmark
 from generator.errors import InputError
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
-from tests.families import drawn, solved
+from tests.support.families import drawn, solved
 
 LISTS = ("asymptotically_stable", "unstable", "inconclusive")
 WELL = {"f": ["x2", "u*x1 - x1^3 - x2"], "u": 4}

@@ -13,7 +13,7 @@ from generator.core.conventions import CHOICES, Conventions
 from generator.families.mechanism import LEVELS, Stream, pose
 from generator.sheets.wording import Wording
 from grader.marking import Marker
-from tests.families import drawn
+from tests.support.families import drawn
 
 every_family = pytest.mark.parametrize("name", families.names())
 

@@ -5,9 +5,9 @@ from sympy import Rational
 
 from generator.errors import InputError
 from generator.notation.values import Special
-from tests.families import drawn, numeric, solved
-from tests.responses import POINTS, TIMES, in_frequency, in_time, same_roots
-from tests.systems import marked
+from tests.support.families import drawn, numeric, solved
+from tests.support.responses import POINTS, TIMES, in_frequency, in_time, same_roots
+from tests.support.systems import marked
 
 NAME = "full-analysis"
 SYSTEM = {"A": "[0 1; -k -3]", "B": "[0; 1]", "C": "[1 1]", "parameter": "k", "value": 2}

@@ -10,8 +10,8 @@ from generator.core.conventions import Conventions
 from generator.core.kalman import PARTS
 from generator.core.symbols import s
 from generator.families.mechanism import Matrix
-from tests.families import drawn, numeric, solved
-from tests.systems import marked, random_system, worked
+from tests.support.families import drawn, numeric, solved
+from tests.support.systems import marked, random_system, worked
 
 BACKWARD = Conventions(change_of_variables="x = Tx_hat")
 DIRECTIONS = pytest.mark.parametrize("conventions", [Conventions(), BACKWARD])

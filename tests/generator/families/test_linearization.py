@@ -8,7 +8,7 @@ from generator.core.symbols import s, states, u
 from generator.errors import InputError
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
-from tests.families import drawn, numeric, solved
+from tests.support.families import drawn, numeric, solved
 
 SYSTEM = {"f": ["x2*u - x1^2", "x1 - x2^2 + u"], "g": ["x1*u"], "x": [2, 2], "u": 2}
 

@@ -7,7 +7,7 @@ import kalmark
 from generator.errors import InputError
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
-from tests.families import drawn, numeric, solved
+from tests.support.families import drawn, numeric, solved
 
 REGULAR = {"A": "[-1 2; 0 -2]", "B": "[1; 4]", "C": "[1 3]", "D": 2, "u": 3}
 SINGULAR = {"A": "[-1 2; 2 -4]", "B": "[1; -2]", "C": "[1 -2]", "u": 3}

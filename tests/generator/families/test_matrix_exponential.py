@@ -4,9 +4,9 @@ from scipy.linalg import expm
 
 from generator.core.conventions import Conventions
 from generator.errors import InputError
-from tests.families import drawn, numeric, solved
-from tests.responses import TIMES, in_time, random_system, same_roots
-from tests.systems import marked
+from tests.support.families import drawn, numeric, solved
+from tests.support.responses import TIMES, in_time, random_system, same_roots
+from tests.support.systems import marked
 
 NAME = "matrix-exponential"
 FORWARD, BACKWARD = Conventions(), Conventions(change_of_variables="x = Tx_hat")

@@ -10,7 +10,7 @@ from generator.errors import InputError
 from generator.notation.values import Special
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
-from tests.families import drawn, numeric, solved
+from tests.support.families import drawn, numeric, solved
 
 SPRING = {"plant": "mass-spring-damper", "values": {"M": 2, "K": 8, "D": 6}, "u": 4}
 PENDULUM = {"plant": "pendulum", "values": {"m": 1, "l": 2, "g": 10, "D": 4}, "u": 10}

@@ -9,8 +9,8 @@ from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families.mechanism import Matrix
 from generator.sheets.wording import Wording
-from tests.families import drawn, numeric, solved
-from tests.systems import marked, worked
+from tests.support.families import drawn, numeric, solved
+from tests.support.systems import marked, worked
 
 FIRST_ROW = Conventions(companion="first-row")
 COMPANIONS = pytest.mark.parametrize("conventions", [Conventions(), FIRST_ROW])

@@ -7,7 +7,7 @@ from generator.core.symbols import s
 from generator.errors import InputError
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
-from tests.families import drawn, solved
+from tests.support.families import drawn, solved
 
 HIDDEN = "(s^2 + 1)(s^4 + s^3 + s^2 + s + 1)"
 REGULAR = "s^4 + 2s^3 + 3s^2 + 5s + 7"  # 1, 2, 1/2, -23, 7

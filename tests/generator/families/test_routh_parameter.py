@@ -9,7 +9,7 @@ from generator.errors import InputError
 from generator.families.mechanism import LEVELS, Stream, pose
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
-from tests.families import drawn, numeric, solved
+from tests.support.families import drawn, numeric, solved
 
 NAME = "routh-parameter"
 CUBIC = {"polynomial": "s^3 + 2s^2 + (k + 3)s + 4 - k", "parameter": "k"}  # -2/3 < k < 4

@@ -8,7 +8,7 @@ from generator.core.stability import diagonal_blocks
 from generator.errors import InputError
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
-from tests.families import drawn, numeric, solved
+from tests.support.families import drawn, numeric, solved
 
 DEFECTIVE = "[0 1 1; -4 -5 -1; 4 5 1]"  # 0, 0, -4
 RANK_ONE = "[0 3 6; 0 1 2; 0 -1 -2]"  # 0, 0, -1

@@ -8,7 +8,7 @@ from generator.core.stability import stability
 from generator.errors import InputError
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
-from tests.families import drawn, numeric, solved
+from tests.support.families import drawn, numeric, solved
 
 NAME = "stability-tests"
 TESTS = ("by_diagonal", "by_trace", "by_determinant", "by_coefficients")

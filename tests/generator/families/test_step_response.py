@@ -12,9 +12,9 @@ from generator.errors import InputError
 from generator.families.mechanism import Stream
 from generator.notation.printing import latex
 from generator.sheets.wording import Wording
-from tests.families import drawn, solved
-from tests.responses import TIMES, in_time
-from tests.systems import marked
+from tests.support.families import drawn, solved
+from tests.support.responses import TIMES, in_time
+from tests.support.systems import marked
 
 NAME = "step-response"
 AWKWARD = [

@@ -5,9 +5,9 @@ from sympy import lambdify
 
 from generator.core.symbols import t
 from generator.errors import InputError
-from tests.families import drawn, numeric, solved
-from tests.responses import TIMES, in_time
-from tests.systems import marked
+from tests.support.families import drawn, numeric, solved
+from tests.support.responses import TIMES, in_time
+from tests.support.systems import marked
 
 NAME = "trajectory"
 SYSTEM = {"A": "[0 1; -2 -3]", "B": "[0; 1]", "C": "[1 2]", "D": 1, "x0": "[1; 0]", "u": 2}

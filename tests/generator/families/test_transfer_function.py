@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from generator.errors import InputError
-from tests.families import drawn, numeric, solved
-from tests.responses import POINTS, in_frequency, same_roots
-from tests.systems import marked
+from tests.support.families import drawn, numeric, solved
+from tests.support.responses import POINTS, in_frequency, same_roots
+from tests.support.systems import marked
 
 NAME = "transfer-function"
 SYSTEM = {"A": "[-1 2; 0 -3]", "B": "[1; 1]", "C": "[1 2]", "D": 1}

@@ -3,9 +3,9 @@ import pytest
 
 from generator.core.modes import approximately
 from generator.errors import InputError
-from tests.families import drawn, solved
-from tests.responses import POINTS, in_frequency
-from tests.systems import marked
+from tests.support.families import drawn, solved
+from tests.support.responses import POINTS, in_frequency
+from tests.support.systems import marked
 
 NAME = "transfer-function-forms"
 G = "(12s + 6)/(s(s + 3)(s^2 + 6s + 25))"

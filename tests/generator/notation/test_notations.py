@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.answers import outcome, table
+from tests.support.answers import outcome, table
 
 RIGHT = {
     "number": r"""

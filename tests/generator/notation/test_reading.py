@@ -19,7 +19,7 @@ from generator.notation.printing import plain
 from generator.notation.reading import MOST_READINGS, Unreadable, holds, is_blank, read, read_given
 from generator.notation.shortcuts import integral
 from generator.notation.values import Kind, Option, Points, Range, Vocabulary
-from tests.answers import outcome, table
+from tests.support.answers import outcome, table
 
 s, t, k, K, a, x1, x2, Kp, mu = symbols("s t k K a x1 x2 Kp mu")
 

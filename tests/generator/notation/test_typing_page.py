@@ -7,7 +7,7 @@ import pytest
 
 from generator.notation.reading import Unreadable, read
 from generator.notation.values import Kind
-from tests.answers import outcome
+from tests.support.answers import outcome
 
 PAGE = Path(__file__).parents[3] / "docs" / "typing.md"
 LINES = [line.strip("| ").split(" | ") for line in PAGE.read_text("utf-8").splitlines()]

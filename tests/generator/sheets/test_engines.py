@@ -10,7 +10,7 @@ from generator.errors import InputError
 from generator.sheets.engines import latex, typst
 from generator.sheets.maths.vocabulary import LEAVES
 from generator.sheets.typeset import choose_engine, typeset
-from tests.papers import ENGINES, needs_tex, page_texts, paper, question
+from tests.support.papers import ENGINES, needs_tex, page_texts, paper, question
 
 PAPER = {"latex": "latex/paper.tex.j2", "typst": "typst/paper.typ.j2"}
 

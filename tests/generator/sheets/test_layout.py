@@ -13,7 +13,7 @@ from generator.sheets.figures import FIGURES
 from generator.sheets.figures.source import load as drawings
 from generator.sheets.typeset import typeset
 from generator.sheets.wording import Wording
-from tests.papers import ENGINES, heights, overhang, page_texts, paper, part, question
+from tests.support.papers import ENGINES, heights, overhang, page_texts, paper, part, question
 
 LAST_BLOCKS = [
     "Last.",

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from generator.errors import InputError
 from generator.sheets.maths import to_breakable_mathml, to_latex, to_mathml, to_plain, to_typst
-from tests.papers import CONSTRUCTS
+from tests.support.papers import CONSTRUCTS
 
 TARGETS = (to_latex, to_typst, to_mathml, to_breakable_mathml, to_plain)
 

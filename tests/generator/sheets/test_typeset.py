@@ -18,7 +18,16 @@ from generator.sheets.maths import to_typst, vocabulary
 from generator.sheets.maths.width import size
 from generator.sheets.paper import Layout, Marked
 from generator.sheets.typeset import join, latex_source, logo_name, typeset
-from tests.papers import CONSTRUCTS, ENGINES, needs_tex, overhang, page_texts, paper, part, question
+from tests.support.papers import (
+    CONSTRUCTS,
+    ENGINES,
+    needs_tex,
+    overhang,
+    page_texts,
+    paper,
+    part,
+    question,
+)
 
 NAMES = [
     r"O'Neil & Co_1 100% #2 {a} $x$ ~^ \input{x}",

@@ -10,8 +10,8 @@ import kalmark
 from grader.batch.columns import label_in
 from grader.batch.model import Fate
 from grader.batch.times import chronological
-from tests.exams import rows
-from tests.marking_a_class import (
+from tests.support.exams import rows
+from tests.support.marking_a_class import (
     DATA,
     EXAM,
     HEADER,

@@ -13,8 +13,19 @@ from generator.files import exclusive
 from grader.batch.model import Change
 from grader.batch.publishing import UNFINISHED
 from kalmark.cli import main
-from tests.exams import contents, rows
-from tests.marking_a_class import EXAM, HEADER, IDA, PLAIN, ZOE, doubts, graded, part, table, totals
+from tests.support.exams import contents, rows
+from tests.support.marking_a_class import (
+    EXAM,
+    HEADER,
+    IDA,
+    PLAIN,
+    ZOE,
+    doubts,
+    graded,
+    part,
+    table,
+    totals,
+)
 
 DATED = IDA.replace("-1/5", "05-Jan")
 

@@ -10,8 +10,8 @@ from generator.exam.lock import read_lock
 from generator.families.mechanism import Stream
 from generator.tables.writing import csv_bytes
 from grader.simulation import realistic
-from tests.exams import contents, rows
-from tests.marking_a_class import (
+from tests.support.exams import contents, rows
+from tests.support.marking_a_class import (
     HEADER,
     IDA,
     MAX,

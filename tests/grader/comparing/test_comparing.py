@@ -17,7 +17,7 @@ from grader.comparing import (
     matching,
     too_few_digits,
 )
-from tests.answers import outcome, table
+from tests.support.answers import outcome, table
 
 WAVE = "1-exp(-t/2)*(cos(√3*t/2)+sin(√3*t/2)/√3)"
 PASS = f"""

@@ -11,7 +11,7 @@ from generator.core.intervals import Interval, RealSet
 from generator.core.symbols import s, t
 from generator.notation.printing import latex, plain
 from generator.notation.values import Kind, Multiset, Points, Range
-from tests.answers import outcome
+from tests.support.answers import outcome
 
 
 def build(kind, shape, n):

@@ -8,7 +8,7 @@ from generator.exam.loading import load
 from grader.practice import library
 from grader.practice.course import OWN, course_of
 from grader.practice.library import Address, Library
-from tests.serving import BANK, bank_file, plain_course
+from tests.support.serving import BANK, bank_file, plain_course
 
 SEED = 'seed = "hush-hush"\ninstructions = "Room 5"\n'
 DRAWN = '[[question]]\nfamily = "controllability"\n'

@@ -6,9 +6,9 @@ import pytest
 
 from grader.results import feedback
 from kalmark import InputError
-from tests.exams import contents
-from tests.marking_a_class import IDA, MAX, SPARE, ZOE, changed_lock, graded
-from tests.papers import needs_tex, overhang, page_texts
+from tests.support.exams import contents
+from tests.support.marking_a_class import IDA, MAX, SPARE, ZOE, changed_lock, graded
+from tests.support.papers import needs_tex, overhang, page_texts
 
 ENGINES = ["typst", pytest.param("latex", marks=needs_tex)]
 WORKSHEET = Path(__file__).parent / "data" / "moodle.csv"

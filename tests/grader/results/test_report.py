@@ -11,8 +11,8 @@ from grader.results.fairness import compare_cases
 from grader.results.mistakes import common_mistakes
 from grader.results.report import report_page
 from grader.results.scores import Scores
-from tests.classes import REVIEW, VOID, absent, marked, of_credits, student
-from tests.marking_a_class import IDA, MAX, ZOE, graded
+from tests.support.classes import REVIEW, VOID, absent, marked, of_credits, student
+from tests.support.marking_a_class import IDA, MAX, ZOE, graded
 
 SMALL = "too small"
 

@@ -10,7 +10,7 @@ from grader.results.items import exam_reliability, item_figures
 from grader.results.scores import Scores
 from grader.results.statistics import correlation, difference, holm, reliability
 from grader.results.totals import totals_of
-from tests.classes import REVIEW, VOID, absent, lock, marked, of_credits, student
+from tests.support.classes import REVIEW, VOID, absent, lock, marked, of_credits, student
 
 QUESTIONS = ([0, 1], [2, 3, 4], [5])
 WORTH = np.array([float(part.points) for part in lock().variants[0].parts])

@@ -13,9 +13,9 @@ from grader.results.moodle import grade_import
 from grader.results.releasing import scaled
 from kalmark import InputError
 from kalmark.cli import main
-from tests.classes import VOID, marked, student
-from tests.exams import rows
-from tests.marking_a_class import EXAM, HEADER, IDA, MAX, SPARE, ZOE, graded, table
+from tests.support.classes import VOID, marked, student
+from tests.support.exams import rows
+from tests.support.marking_a_class import EXAM, HEADER, IDA, MAX, SPARE, ZOE, graded, table
 
 DATA = Path(__file__).parent / "data"
 SLIPPED = ZOE.replace("-1/4", "77")

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from grader.practice.library import Address, Library
-from tests.serving import RIGHT, SLIPPED, bank_file, plain_course, served
+from tests.support.serving import RIGHT, SLIPPED, bank_file, plain_course, served
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect

@@ -13,7 +13,7 @@ from grader.practice.library import Address, Library
 from kalmark.site import problems
 from kalmark.site.app import create_app
 from kalmark.site.guards import LARGEST_REQUEST
-from tests.serving import BANK, RIGHT, SLIPPED, Page, bank_file, plain_course
+from tests.support.serving import BANK, RIGHT, SLIPPED, Page, bank_file, plain_course
 
 OURS = "/set/course/1/1"
 MOCK = "/mock/course/1?started=1000"

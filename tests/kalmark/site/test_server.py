@@ -9,7 +9,7 @@ from kalmark.site import server
 from kalmark.site.app import create_app
 from kalmark.site.guards import LARGEST_REQUEST
 from kalmark.site.workers import Busy, Overran
-from tests.serving import bank_file, plain_course
+from tests.support.serving import bank_file, plain_course
 
 
 @pytest.fixture

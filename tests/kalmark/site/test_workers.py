@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from kalmark.site.workers import Busy, Job, Overran, Pool, Request
-from tests.serving import toy_app
+from tests.support.serving import toy_app
 
 
 def ask(pool, body=b""):

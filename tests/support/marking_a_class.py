@@ -6,7 +6,7 @@ from pathlib import Path
 import kalmark
 from generator.exam.lock import digest
 
-DATA = Path(__file__).parent / "grader" / "batch" / "data"
+DATA = Path(__file__).parent.parent / "grader" / "batch" / "data"
 EXAM = DATA / "format-1"
 PLAIN = DATA / "forms" / "plain.csv"
 

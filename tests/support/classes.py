@@ -7,7 +7,7 @@ from functools import cache
 from generator.exam.lock import read_lock
 from grader.batch.model import Graded, PartResult, Status, StudentResult
 from grader.marking import Mark, Verdict
-from tests.marking_a_class import EXAM
+from tests.support.marking_a_class import EXAM
 
 REVIEW, VOID = "review", "void"
 
