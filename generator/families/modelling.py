@@ -181,7 +181,7 @@ def derivation(plant: str, rates: Functions) -> Branch:
     return equilibria.solve(rates, x, {x1: plants.ONE_TURN} if plant == "pendulum" else {})
 
 
-@family.part(Kind.POINTS, points=2, aliases=_names, dimension=lambda f: len(f))
+@family.part(Kind.POINTS, points=2, aliases=_with_the_sheets_names, dimension=lambda f: len(f))
 def equilibrium(
     plant: str, known: At, held: Expr, rates: Functions, derivation: Branch | None = None
 ) -> tuple[Point, ...] | Special:

@@ -78,10 +78,16 @@ class Evaluation:
     def spread(self) -> float:
         """How many bits could hide a small difference: those of the largest or the smallest value
         met, or of the longest number."""
-        return max(
-            node.value.height_bits() if isinstance(node.value, fmpq) else abs(log2(value))
-            for node, value in self._known.values()
-        )
+        return max(self._hidden(node, value) for node, value in self._known.values())
+
+    def _hidden(self, node: Node, value: acb) -> float:
+        if isinstance(node.value, fmpq):
+            return int(node.value.height_bits())
+        if node.op in ("tanh", "coth", "tan", "cot"):  # tanh(x) is within 2e^(-2x) of 1
+            x = self(node.args[0])
+            growth = x.real if node.op.endswith("h") else x.imag
+            return max(abs(log2(value)), 3 * float(abs(growth).upper()))
+        return abs(log2(value))
 
     def left_the_reals(self) -> bool:
         """Whether a root or logarithm was taken of a negative value, or the like."""

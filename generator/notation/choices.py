@@ -34,8 +34,8 @@ _SYNONYMS = [
             r"^(?:marginal(?:ly| stability)?|ms|ss|stable in the sense of lyapunov)$",
             "marginally stable",
         ),
-        (r"marginally stable", "stable"),
-        (r"^(?:y|yes|yeah|yep|t|true|si|vero|ja|oui|wahr|vrai|verdadero)$", "yes"),
+        (r"marginally stable|stable (?:semplicemente|marginalmente)$", "stable"),
+        (r"^(?:y|yes|yeah|yep|t|true|si'?|vero|ja|oui|wahr|vrai|verdadero)$", "yes"),
         (r"^(?:n|no|nope|not|f|false|falso|nein|falsch|faux)$", "no"),
         (
             r"^(?:no conclusion(?: possible| can be drawn)?|undecided|undetermined|indeterminate"

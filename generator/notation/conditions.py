@@ -4,13 +4,24 @@ Its nodes are "and", "or", "," (either of those) and "not"; the relations, betwe
 "∈", of a variable and a set; and "interval", whose value says which ends are closed.
 """
 
+import re
 from collections.abc import Iterator
 
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
 from generator.notation.lists import ITALIAN, plus_minus, with_signs
 from generator.notation.spelling import Source
-from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
+from generator.notation.tokens import (
+    Dialect,
+    Token,
+    Tokens,
+    has,
+    is_group,
+    nest,
+    scan,
+    split,
+    unexpected,
+)
 from generator.notation.trees import INFINITY, ZERO, Node, minus
 from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Vocabulary
@@ -36,9 +47,11 @@ _PHRASES = {
     "∉": _word("not in"),
     "∈": _word("in", "belongs to") + "|€",
     "or": r"(?<![^\W\d])or(?![^\W\d]{2})|\|\||[∨∪]|\\/|(?<=[)\]] )\+(?= [(\[][^()]*[,;])|"
+    + _word("oppure", "oder", "ou")
+    + "|"
     + ITALIAN.format("o"),
     "and": r"(?<![^\W\d])and|&&?|[∧∩]|/\\|"
-    + _word("to", "but", "with", "where")
+    + _word("to", "but", "with", "where", "und", "et")
     + "|"
     + ITALIAN.format("e"),
     "not": _word("not") + r"|¬|[!~](?=\()",
@@ -48,7 +61,7 @@ _PHRASES = {
     "between": _word("(?:strictly )?between", "from"),
     "real": _word("(?:is )?real") + r"(?= *(?:$|[,;]))",
     "all": _word("(?:for )?(?:all|any|every)(?: real)?(?: (?:value|number)s?(?: of)?)?") + "|∀",
-    "filler": _word("only", "for", "iff?", "when", "is", "must be", "either", "strictly"),
+    "filler": _word("only", "for", "per", "iff?", "when", "is", "must be", "either", "strictly"),
     "R+": r"(?-i:R)[_^]?(?:\+|\{\+\}|>0)(?![\w(])",
     "R-": r"(?-i:R)[_^]?(?:-|\{-\})(?! ?[\w({\[])",
     "+-": r"\+-|\+ ?/ ?-",
@@ -79,6 +92,7 @@ _LOGIC = RELATIONS | {
     "set",
     "all",
 }
+_OPPOSITE = re.compile(r"[ui]nstab|non$", re.IGNORECASE)  # a label that names the other range
 _LISTED = frozenset((",", ";", "\n"))
 UNNAMED = Node("unnamed")
 
@@ -163,7 +177,12 @@ class _Reader:
 
     def listed(self, tokens: Tokens) -> Node:
         if has(tokens, (":",)):  # a label, or {k : k > 0}
-            head, *_, tokens = split(tokens, (":",))
+            head, *between, tokens = split(tokens, (":",))
+            for token in (x for label in (head, *between) for x in label):
+                if token.kind == "word" and _OPPOSITE.match(token.text):
+                    raise unexpected(token)
+            if any(has(x, _LOGIC) for x in between):  # each label has a range of its own
+                raise Unreadable("several-values")
             if has(head, _LOGIC):
                 return Node("and", (self.listed(head), self.listed(tokens)))
         parts: list[Node] = []

@@ -11,12 +11,15 @@ no LALR table expresses, and an Earley forest would be unbounded. It also lets e
     atom     = number | name | group | function ["^" exponent] argument | "\\frac" group group
 """
 
+from generator.core.precision import precision
+from generator.notation.balls import Evaluation
 from generator.notation.doubts import Doubts
-from generator.notation.limits import BRACKETS
+from generator.notation.limits import BRACKETS, Limits
 from generator.notation.names import INVERSES
 from generator.notation.tokens import Token, Tokens, literal, unexpected
 from generator.notation.trees import (
     HALF,
+    ONE,
     PI,
     E,
     J,
@@ -29,6 +32,7 @@ from generator.notation.trees import (
     power,
     symbols,
     times,
+    walk,
 )
 from generator.notation.unreadable import Unreadable
 
@@ -137,7 +141,9 @@ class Grammar:
         tree = self.suffixed(self.atom())
         if self.next.kind == "^":
             at = self.take().at
-            tree = power(tree, self._exponent(tree), at)
+            exponent = self._exponent(tree)
+            real = _has_real_root(tree, exponent) and self.doubts.choose("real-root", False)
+            tree = minus(power(minus(tree), exponent, at)) if real else power(tree, exponent, at)
         if self.next.kind == "°":
             self.take()
             tree = times(tree, PI, number(1, 180)) if self.doubts.choose("°", True) else tree
@@ -227,7 +233,7 @@ class Grammar:
             raised = _signed(self._signs(), self.atom())
             if raised.op == "number" and raised.value == -1 and name in INVERSES:
                 name, raised = INVERSES[name], None
-        index = HALF
+        index = over(number(3)) if name == "cbrt" else HALF
         if name == "sqrt" and self.next.text == "[" and self._ahead[-2].text == "{":
             index = over(self.group(self.take()), token.at)
         tree = _applied(name, self._argument(token), index, token.at)
@@ -249,13 +255,28 @@ class Grammar:
 
 
 def _applied(name: str, argument: Node, index: Node, at: int) -> Node:
-    if name == "cbrt" and argument.op == "number" and argument.value < 0:
-        return minus(_applied(name, minus(argument), index, at))  # the real root
     if name in ("sqrt", "cbrt"):
-        return Node("^", (argument, index if name == "sqrt" else number(1, 3)), at=at)
-    if name == "log10":
-        return times(call("log", argument, at), over(call("log", number(10))))
+        if _has_real_root(argument, index):
+            return minus(_applied(name, minus(argument), index, at))
+        return Node("^", (argument, index), at=at)
+    if name in ("log10", "log2"):
+        return times(call("log", argument, at), over(call("log", number(int(name[3:])))))
     return call(name, argument, at)
+
+
+def _has_real_root(base: Node, exponent: Node) -> bool:
+    """Whether this is an odd root of a negative number."""
+    if exponent.op == "*" and len(exponent.args) == 2 and exponent.args[0][:3] == ONE[:3]:
+        exponent = exponent.args[1]
+    index = exponent.args[0] if exponent.op == "/" else ONE
+    if index.op != "number" or index.value < 3 or not index.value.p % 2 or symbols(base):
+        return False
+    if any(node.op in SIGNS - {"+"} for node in walk(base)):  # ±, not yet settled
+        return False
+    Limits().size(base)
+    with precision():
+        value = Evaluation()(base)
+    return bool(value.imag.is_zero() and value.real < 0)
 
 
 def _signed(signs: list[Token], tree: Node) -> Node:

@@ -26,7 +26,7 @@ ITALIAN = r"(?<=[\dj)\]] ){}(?= [-±]?[\w(\[√])"  # e is `and`, and o is `or`
 _FILLERS = r"only|at|both|for|when|if|eq(?:n|uation)?s?\.?(?= ?\(?\d)"
 PHRASES = {
     "filler": rf"{WRAPPERS}|{TRANSPOSED}|(?<=[\])])'|(?<![a-z])(?:{_FILLERS})(?![a-z])",
-    "and": r"(?<![a-z])(?:and|or)(?![a-z])|[∨∧∪]|" + ITALIAN.format("[eo]"),
+    "and": r"(?<![a-z])(?:and|or|oppure|und|oder|et|ou)(?![a-z])|[∨∧∪]|" + ITALIAN.format("[eo]"),
     "label": rf"(?P<stem>{_NAME}){_INDEX}(?:, ?(?P=stem){_INDEX}){{0,7}}"
     r" *(?:==?|≈|:|∈| in(?= ?\{))\s*",
     "+-": r"\+-|-\+|\+ ?/ ?-",
@@ -51,11 +51,14 @@ _MULTIPLICITY = (
     r"|(?<=[\dI)]): [1-9])(?= *(?:[,;}\]\n]|and|$))"
 )
 _UNIT = re.compile(r"(?<=[\d)])(?: s| ?(?:secs?|seconds?|rad/s(?:ec)?))(?= *(?:[,;}\]]|and|$))")
+_COUNTED = re.compile(r"(?<=I): ([1-9])(?=[,}])")  # sympy's {-I: 2, I: 2}
+_ORIGIN = re.compile(r"(?:the )?origin\b", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:\(\d+\) *){2,}")  # (1) (3), as equations are cited
 _DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
 
 
 def read_multiset(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+    source = source.sub(_COUNTED, lambda found: f" (x{found[1]})").sub(_ORIGIN, lambda _: "0")
     if _UNIT.search(source.text) and doubts.choose("unit", False):  # 3 s may be three seconds
         source = source.sub(_UNIT, lambda _: "")
     if _NUMBERED.fullmatch(source.text) and doubts.choose("numbered", True):

@@ -14,7 +14,7 @@ from generator.notation.scalars import unlabelled
 from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
 from generator.notation.spelling import Source
 from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
-from generator.notation.trees import Node, times, tree_of
+from generator.notation.trees import J, Node, minus, rewritten, times, tree_of, walk
 from generator.notation.typed import Reading, as_typed
 from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Vocabulary
@@ -119,8 +119,12 @@ class MatrixGrammar(Grammar):
 
     def suffixed(self, tree: Node) -> Node:
         while self.next.kind == "'":
-            self.take()
-            tree = grids.node(grids.transposed(grids.of(tree)))
+            grid = grids.transposed(grids.of(tree))
+            prime = self.take().text == "'"  # which in MATLAB conjugates too
+            imaginary = any(node is J for row in grid for x in row for node in walk(x))
+            if prime and imaginary and self.doubts.choose("conjugate", False):
+                grid = tuple(tuple(rewritten(x, _conjugate) for x in row) for row in grid)
+            tree = grids.node(grid)
         return tree
 
     def atom(self) -> Node:
@@ -202,6 +206,10 @@ class MatrixGrammar(Grammar):
         if Gap.NARROW in found:
             return ALL_GAPS if self.doubts.choose("spaces", True) else CLEAR_GAPS
         return ALL_GAPS
+
+
+def _conjugate(node: Node) -> Node:
+    return minus(J) if node is J else node
 
 
 def _adjacent(tokens: Tokens, parting: frozenset[Gap]) -> list[Tokens]:

@@ -18,7 +18,7 @@ FUNCTIONS = {
     **{name: name for name in (*_INVERTIBLE, "sech", "csch", "exp", "sqrt", "cbrt")},
     **{f"{arc}{name}": f"a{name}" for name in _INVERTIBLE for arc in ("a", "arc")},
     **{f"ar{name}h": f"a{name}h" for name in ("sin", "cos", "tan")},
-    **{"ln": "log", "log": "log", "log10": "log10", "abs": "Abs", "cosec": "csc"},
+    **{"ln": "log", "log": "log", "log10": "log10", "log2": "log2", "abs": "Abs", "cosec": "csc"},
     **{"sen": "sin", "tg": "tan", "cotg": "cot", "cotan": "cot", "arctg": "atan"},
 }
 INVERSES = {name: f"a{name}" for name in _INVERTIBLE}
@@ -97,6 +97,10 @@ class Names:
         own = self._exact.get(typed) or (typed not in _CONSTANTS and self._folded.get(lower))
         if own and self._symbols:
             return Name(start, known.end(), tree_of(self._symbols[own]))
+        if known[0].lower() == "log2" and not self._doubts.choose("base-2", True):
+            return Name(start, start + 3, "log")
+        if lower == "log" and self._doubts.choose("common-logarithm", False):
+            lower = "log10"
         meaning = _CONSTANTS.get(lower) or FUNCTIONS.get(lower)
         return Name(start, known.end(), meaning) if meaning else None
 
@@ -125,7 +129,8 @@ def _spellings(own: tuple[str, ...]) -> tuple[re.Pattern[str], dict[str, str], d
     for spelling, name in exact.items():
         meant.setdefault(spelling.lower(), set()).add(name)
     folded = {spelling: min(names) for spelling, names in meant.items() if len(names) == 1}
-    words = {word: re.escape(word) for word in (*_CONSTANTS, *FUNCTIONS)} | {"log10": "log_?10"}
+    words = {word: re.escape(word) for word in (*_CONSTANTS, *FUNCTIONS)}
+    words |= {"log10": "log_?10", "log2": r"log_2(?!\d)|log2(?=\()"}
     words |= {word: "_?".join(map(re.escape, word)) for word in exact if word}
     longest_first = sorted(words, key=lambda word: -len(word))
     return re.compile("|".join(words[w] for w in longest_first), re.IGNORECASE), exact, folded

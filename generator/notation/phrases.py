@@ -2,6 +2,8 @@
 
 import re
 
+from sympy import oo
+
 from generator.core.intervals import EMPTY, REALS
 from generator.notation.spelling import Source
 from generator.notation.unreadable import Unreadable
@@ -35,6 +37,7 @@ _NONE = re.compile(
     r"|\{\s*∅?\s*\}|\[\s*\]|\(\s*\)|set\(\)|∄ ?\w?|dne"
     r"|(?:it |they )?(?:does ?n[o']t|do ?n[o']t|not) exists?|non-?existent|undefined|not defined"
     r"|impossible|not possible|never stable|always unstable|nessun[oa]?|non esiste|mai"
+    rf"|(?:per )?nessun (?:valore(?: di)? ?)?(?:{_LETTER})?|\[\]\(\dx\d\)"
     r"|\d×\d empty [a-z ]+|array\(\[\](?:, dtype=\w+)?\))"
 )
 # Why there is none, said in its place or after it.
@@ -53,6 +56,7 @@ _ALL = re.compile(
     rf"(?:for )?(?:all|any|every)(?: the)?(?: reals?)?(?: {_NOUN}{_OF}| {_LETTER})?"
     rf"(?: ?(?:∈|in) ?r)?|(?:for ?all |∀ ?)?{_LETTER} ?(?:∈|\bin\b) ?r|∀ ?(?:{_LETTER})?"
     r"|i?r|(?:the )?real(?:s| numbers| line)|always(?: stable)?|everywhere|anything|sempre"
+    rf"|(?:per )?(?:ogni|qualsiasi|qualunque|tutti(?: i)?)(?: {_LETTER})?"
     rf"|{_LETTER} (?:is )?(?:arbitrary|real|free)"
 )
 _EACH = re.compile(rf"(?:both|all)(?: of them|(?: the)? {_NOUN})?", re.IGNORECASE)
@@ -61,7 +65,8 @@ _LEAD_IN = re.compile(
     rf"(?:the )?(?:(?:{_NOUN}|answer|result|rank|order|dimension|type)"
     r"(?: (?:is|are|equals))?(?: at)?"
     r"|(?:it|[^\W\d]\w?) is(?= -?[\d.]+(?:/\d+)?$)"
-    r"|it is|about|approx(?:\.|imately)?|(?:asymptotically )?stable (?=for|if|when))(?: +|(?<= ))"
+    r"|it is|about|circa|approx(?:\.|imately)?"
+    r"|(?:asymptotically )?stable (?=for|if|when))(?: +|(?<= ))"
     r"(?![=: ])",
     re.IGNORECASE,
 )
@@ -70,7 +75,7 @@ _UNIT = re.compile(
     r"|sign changes?|per ?cent|\((?:approx\.?|(?:not )?full(?: rank)?)\))$"
 )
 _TIME = re.compile(
-    r"(?:[,;] *(?:for )?| (?:for|when|if|with) |∀ ?| )(?:t ?>=? ?0|\(t ?>=? ?0\))$"
+    r"(?:[,;] *(?:for )?| (?:for|per|when|if|with) |∀ ?| )(?:t ?>=? ?0|\(t ?>=? ?0\))$"
     r"|(?<=\S)\s+Continuous-time [a-z/ ]+$"  # MATLAB's last line
 )
 
@@ -99,6 +104,8 @@ def in_words(kind: Kind, text: str, vocabulary: Vocabulary) -> Value | None:
         if listed:
             return Multiset() if kind is Kind.MULTISET else Points()
         return (vocabulary.symbols or {}).get("none", Special.NONE)  # of a count, it is 0
+    if words == "infinite" and kind is Kind.NUMBER:
+        return oo  # which may be a limit as well as a count
     if _MANY.fullmatch(words) or ((words == "infinite" or listed) and _INFINITE.fullmatch(words)):
         return Special.INFINITELY_MANY
     if kind is Kind.RANGE and _ALL.fullmatch(words):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 from itertools import product
 
 from generator.notation.doubts import Doubts
@@ -18,6 +19,7 @@ from generator.notation.lists import (
     spaced,
     with_signs,
 )
+from generator.notation.names import Names
 from generator.notation.spacing import Gap, gaps
 from generator.notation.spelling import Source
 from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
@@ -31,16 +33,27 @@ Point = tuple[Node, ...]
 _DIALECT = Dialect(
     Kind.POINTS,
     {
-        "origin": r"(?:the )?origin(?![a-z])",
+        "origin": r"(?:the |l')?origine?(?![a-z])",
         **PHRASES,
-        "filler": PHRASES["filler"] + r"|(?<![a-z])(?-i:[PE])_?\d(?=\()",
+        "filler": PHRASES["filler"] + r"|(?<![a-z])(?-i:[PE]_?\d|[A-DOPQ])(?=\([^()]*[,;])",
     },
 )
 
+_ZERO_STATE = re.compile(r"^x(?:_?eq?|\*)? ?= ?0$")
+_ORDER = re.compile(r"[(\[](x_?\d(?:[,;] ?x_?\d)+)[)\]] ?=")  # (x2, x1) = (0, 1)
+
 
 def read_points(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
-    tokens = nest(plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts))
+    source = source.sub(_ZERO_STATE, lambda _: "origin")
+    names = Names(vocabulary.symbols or {}, doubts)
+    scanned = [_as_state(token, names) for token in scan(source, _DIALECT, vocabulary, doubts)]
+    tokens = nest(plus_minus(scanned, doubts))
     written = _Reader(vocabulary.dimension, doubts).points(tokens)
+    if () in written:  # the origin, of as many coordinates as the others have
+        size = vocabulary.dimension or max(map(len, written))
+        size = size or 1 + sum(n * doubts.choose(f"order+{n}", n == 1) for n in (1, 2))
+        written = [point or (ZERO,) * size for point in written]
+    written = _in_order(written, source)
     points = [point for signed in written for point in with_signs(signed, doubts)]
     if len({len(point) for point in points}) > 1:
         raise Unreadable("uneven-points")
@@ -49,6 +62,30 @@ def read_points(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Readi
     values = iter(Limits().values(tuple(x for point in points for x in point)))
     distinct = {tuple(next(values) for _ in point): point for point in points}
     return as_typed(Points(tuple(distinct)), tuple(x for point in distinct.values() for x in point))
+
+
+def _as_state(token: Token, names: Names) -> Token:
+    """A label such as ω, if the problem calls its second state so, is x2."""
+    found = names.split(token.text, 0) if token.kind == "label" else []
+    meaning = found[0].meaning if len(found) == 1 else None
+    if not isinstance(meaning, Node) or meaning.op != "symbol" or indices(token):
+        return token
+    state = re.fullmatch(r"x\d", meaning.value.name) and token.text[0] != "x"
+    return token._replace(text=meaning.value.name) if state else token
+
+
+def _in_order(points: list[Point], source: Source) -> list[Point]:
+    """A label may name the coordinates in another order."""
+    orders = {tuple(re.findall(r"\d", label)) for label in _ORDER.findall(source.text)}
+    if all(list(order) == sorted(order) for order in orders):
+        return points
+    order = orders.pop()
+    if orders or any(len(point) != len(order) for point in points):
+        raise Unreadable("uneven-points")
+    return [
+        tuple(point[n] for n in sorted(range(len(order)), key=order.__getitem__))
+        for point in points
+    ]
 
 
 class _Reader:
@@ -80,7 +117,9 @@ class _Reader:
         if len(rows) > 1 and len(rows[0]) > 1 and self._dimension != 1:
             return self._table(rows, bracket)
         flat = tuple(x for row in rows for x in row)
-        return [flat] if self._is_one_point(len(flat), bracket) else [(x,) for x in flat]
+        one_name = len(names) == 1 and sum(len(labels) for labels, _ in parts) > 1
+        single = not one_name and self._is_one_point(len(flat), bracket)
+        return [flat] if single else [(x,) for x in flat]
 
     def _is_one_point(self, count: int, bracket: str) -> bool:
         """As against several points of order 1."""
@@ -103,8 +142,8 @@ class _Reader:
         for token in tokens:
             if token.kind in SIGNS and sign is None:
                 sign = token
-            elif token.kind == "origin" and self._dimension:
-                points.append((ZERO,) * self._dimension)
+            elif token.kind == "origin":
+                points.append(())
             elif token.kind == "group":
                 inside = self.points(token.items, token.text)
                 points += [tuple(_signed(sign, x) for x in point) for point in inside]
@@ -139,7 +178,7 @@ class _Reader:
             coordinates
             for point in named
             for coordinates in product(
-                *(point[x] for x in (sorted(point) if all(n for n, _ in point) else point))
+                *(point[x] for x in (sorted(point) if _has_order(point) else point))
             )
         ]
         # x1 = -1, x2 = 1 may also number two points of order 1.
@@ -147,6 +186,11 @@ class _Reader:
         if several and not self._doubts.choose("one-point", True):
             return [(x,) for x in points[0]]
         return points
+
+
+def _has_order(names: Collection[tuple[tuple[int, ...], str]]) -> bool:
+    """x1, x2 and x, y have an order of their own; other names are taken as they were typed."""
+    return all(n for n, _ in names) or all(not n and stem in ("x", "y", "z") for n, stem in names)
 
 
 def _names(label: Token) -> list[tuple[tuple[int, ...], str]]:

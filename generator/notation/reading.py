@@ -1,6 +1,7 @@
 """Text to value. A student's text gives every honest reading; an instructor's gives one."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -10,6 +11,7 @@ from typing import Any
 from sympy import Expr, MatrixBase, Rational, Symbol
 
 from generator.errors import InputError
+from generator.notation.calls import without_calls
 from generator.notation.choices import options_for, read_choice
 from generator.notation.conditions import condition
 from generator.notation.doubts import Doubts, ways
@@ -40,6 +42,7 @@ _READERS: dict[Kind, Callable[[Source, Vocabulary, Doubts], Reading]] = {
     Kind.RANGE: read_range,
     Kind.POINTS: read_points,
 }
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d+(?![\d.]|[^][]*\]))")
 _EFFORT = 4000  # characters, over all the readings of one text
 
 
@@ -125,7 +128,8 @@ def _input_error(error: Unreadable) -> InputError:
 
 def _text(given: Any, depth: int = 0) -> str:
     if isinstance(given, str):
-        # One entry, whatever spaces it has.
+        # One entry, whatever spaces or decimal comma it has.
+        given = _DECIMAL_COMMA.sub(".", given) if depth > 1 and given.count(",") == 1 else given
         return f"({given})" if depth and " " in given.strip() and "," not in given else given
     if isinstance(given, list | tuple) and depth < 3:
         return f"[{', '.join(_text(x, depth + 1) for x in given)}]"
@@ -162,7 +166,7 @@ def _readings(
         if (worded := in_words(kind, source.text, vocabulary)) is not None:
             yield Reading(worded)
             return
-        yield from _attempts(kind, without_prose(kind, source), vocabulary, given)
+        yield from _attempts(kind, without_calls(without_prose(kind, source)), vocabulary, given)
     except Unreadable as error:
         error.text = text
         if error.code == "unknown-symbol":

@@ -1,6 +1,9 @@
 """A number or an expression, with whatever label and working stand before it."""
 
 import re
+from itertools import pairwise
+
+from flint import acb, arb
 
 from generator.core.precision import precision
 from generator.notation.balls import Evaluation
@@ -9,7 +12,7 @@ from generator.notation.grammar import Grammar
 from generator.notation.limits import Limits
 from generator.notation.spelling import Source
 from generator.notation.tokens import Dialect, Tokens, has, nest, scan, split, unexpected
-from generator.notation.trees import Node, symbols, walk
+from generator.notation.trees import ONE, Node, decimals, number, symbols, times
 from generator.notation.typed import Reading, as_typed
 from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Vocabulary
@@ -18,11 +21,12 @@ EQUALS = frozenset(("=", "≈", ":"))
 
 _DIALECT = Dialect(Kind.EXPRESSION, {"or": r"(?<![a-z])(?:or|and)(?![a-z])"})
 _NOT_IN_A_LABEL = frozenset((",", ";", "or", "<", "<=", ">", ">=", "!="))
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([, '])\d{3}(?:\1\d{3})*(?:\.\d+)?$")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([, '_.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$")
 _NUMERALS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _SMALL_NUMBER = re.compile(f"^(?:{'|'.join(_NUMERALS)})$", re.IGNORECASE | re.ASCII)
 _ALSO_IN_DECIMALS = re.compile(r"(?<=[\dπ)]) \([≈~=]? ?(-?\d*[.,]\d+)\)$")  # 3/4 (0.75)
-_PRINTED_FRACTION = re.compile(r"^(?:(.*=)\s*\n)?(.+)\n *[-─]{3,}\s*\n(.+)$")  # as MATLAB's tf
+_PRINTED_FRACTION = re.compile(r"^(?:(.*=)\s*)?(.+)\n *[-─]{3,}\s*\n(.+)$")  # as MATLAB's tf
+_STEPS = 4  # of working that are checked, before the last two
 _MIXED = re.compile(r"(?<![\w./^*)])(\d+) (\d+/\d+)$")
 
 
@@ -30,9 +34,9 @@ def read_number(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Readi
     source = source.sub(_SMALL_NUMBER, lambda found: str(_NUMERALS.index(found[0].lower())))
     source = source.sub(_ALSO_IN_DECIMALS, lambda found: f"={found[1]}")
     if found := _THOUSANDS.match(source.text):
-        certain = found[1] != "," or source.text.count(",") > 1 or "." in source.text
-        if certain or doubts.choose("thousands", False):
-            source = source.sub(re.compile(found[1]), lambda _: "")
+        certain = found[1] not in ",." or len(re.findall("[,.]", source.text)) > 1
+        if certain or (found[1] == "," and doubts.choose("thousands", False)):
+            source = source.sub(re.compile(re.escape(found[1])), lambda _: "")
     source = source.sub(_MIXED, lambda found: f"({found[1]}+{found[2]})")
     if vocabulary.symbols is None:
         vocabulary = Vocabulary({})
@@ -60,16 +64,23 @@ def _answer(tokens: Tokens, doubts: Doubts) -> Node:
     last = Grammar(doubts).formula(unlabelled(tokens), signs[-1].at if signs else None)
     if not signs:
         return last
-    side = split(tokens, EQUALS)[-2]
+    *sides, side, _ = split(tokens, EQUALS)
     before = _if_readable(side, doubts)
     if before is None:
         return last
-    if not symbols(before, last) and not any(x.kind == "name" for x in side[:1] if len(side) == 1):
-        if not _near(before, last):
+    if not symbols(before, last) and not _is_a_name(side):
+        earlier = (_if_readable(x, doubts) for x in sides[-_STEPS:] if not _is_a_name(x))
+        chain = [*(x for x in earlier if x and not symbols(x)), before, last]
+        whole = signs[-1].kind == "≈" and last.op == "number" and last.value != 0
+        if whole and _agree(before, last._replace(op="decimal", digits=len(str(abs(last.value))))):
+            return before  # 100/3 ≈ 33
+        # In 0.2 = 20% the sign may be read as a mere unit.
+        scales = (ONE, number(100), number(1, 100)) if has(tokens, ("%",)) else (ONE,)
+        if not all(any(_agree(times(k, a), b) for k in scales) for a, b in pairwise(chain)):
             raise Unreadable("contradiction", signs[-1].at)
         # 1/3 = 0.3 holds the exact answer, and then a rough one.
-        rounded = any(node.op == "decimal" for node in walk(last))
-        return before if rounded and doubts.choose("before-rounding", False) else last
+        exact = [x for x in chain if not decimals(x)] or [before]
+        return exact[-1] if decimals(last) and doubts.choose("before-rounding", False) else last
     if _is_equation(side, last) and symbols(before):
         return before
     if side[0].kind == "number" and symbols(before) and not symbols(last):
@@ -94,8 +105,23 @@ def _if_readable(tokens: Tokens, doubts: Doubts) -> Node | None:
     return tree
 
 
-def _near(a: Node, b: Node) -> bool:
+def _is_a_name(side: Tokens) -> bool:
+    return len(side) == 1 and side[0].kind == "name"
+
+
+def _agree(a: Node, b: Node) -> bool:
+    """Exactly, or to within a unit in the last digit of each decimal."""
     Limits().size(b)
     with precision():
-        ball = Evaluation()
-        return not abs(ball(a) - ball(b)) > abs(ball(a)) / 3
+        rough = {id(x): _rounded(x) for tree in (a, b) for x in decimals(tree)}
+        ball = Evaluation(decimals=rough)
+        return bool(ball(a).overlaps(ball(b)))
+
+
+def _rounded(x: Node) -> acb:
+    """Never finer than 0.5%, since working is often done with rounded values."""
+    size = abs(arb(x.value))
+    if not x.value:
+        return acb(0)
+    first = (size.log() / arb(10).log() + 1e-30).mid().floor()
+    return acb(arb(x.value, (arb(10) ** (first + 1 - x.digits)).max(size / 200)))

@@ -1,6 +1,7 @@
 """Unicode, LaTeX and a spreadsheet's marks, respelt in the few characters of the grammar."""
 
 import html
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -43,10 +44,10 @@ _CHARACTERS = _table(
         "|": "∣ │",
         "T": "⊤",
         "°": "º",
-        "(": "⟨",
+        "(": "⟨ 〖",
         "[": "⎡ ⎢ ⎣",
         "]": "⎤ ⎥ ⎦",
-        ")": "⟩",
+        ")": "⟩ 〗",
         "": "\u200b \u200c \u200d \u200e \u200f \u2060 \u2061 \u2062 \ufeff \xad",
     }
 )
@@ -79,6 +80,7 @@ _COMMANDS = GREEK | _table(
         "∖": "setminus backslash",
         "|": "mid vert lvert rvert",
         "T": "top intercal",
+        "■": "matrix",
         "j": "jmath",
         "i": "imath",
         "φ": "varphi",
@@ -125,6 +127,7 @@ _RECURRING = re.compile(
     r"(?<=\d\.)\((\d{1,6})\)|(?<=[\d.,])\\(?:overline|bar)\{(\d{1,6})\}|((?:\d\u0305){1,6})"
 )
 _ELLIPSIS = re.compile(r"(?<=\d)\.\.\.(?![\d.])|(?<=[ ;,])\.\.\. *\r?\n")  # 0.33..., and MATLAB's
+_FACTORIAL = re.compile(r"(?:(?<=/)|(?<=/\()|(?<=\}\{))(\d)!(?!=)")  # t^3/3!, but not `rank 3!`
 _SUBSCRIPT = re.compile(r"_\{\s*([\w, ]{1,12}?)\s*\}")
 _MATLAB_SIZE = re.compile(r"^\s*(?:\w+ ?=\s*)?\d+×\d+(?: complex| double| sym)?[ \r]*\n")
 
@@ -167,6 +170,8 @@ def respelt(text: str) -> Source:
         source = source.sub(_LATEX, _from_latex)
     if "_{" in source.text:
         source = source.sub(_SUBSCRIPT, lambda found: "_" + found[1].replace(" ", ""))
+    if "!" in source.text:
+        source = source.sub(_FACTORIAL, lambda found: str(math.factorial(int(found[1]))))
     if "..." in source.text:
         source = source.sub(_ELLIPSIS, lambda _: "")
     return _trimmed(source)

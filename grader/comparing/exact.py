@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 
 from flint import acb, fmpq
 from sympy import Expr
@@ -10,6 +11,7 @@ from generator.core.precision import BITS, precision
 from generator.notation.balls import Evaluation, generic
 from generator.notation.trees import Node, symbols
 from grader.comparing.exponential import Expansion
+from grader.comparing.kinks import MOST_PIECES, pieces
 from grader.comparing.rational import Field
 from grader.comparing.sameness import NoNormalForm, Sameness
 
@@ -87,6 +89,21 @@ def _by_terms(a: Node, b: Node) -> Sameness:
         return Sameness.DIFFERENT
 
 
+def _between_kinks(a: Node, b: Node) -> Sameness:
+    """For formulas that agree at the seeded points."""
+    places = list(islice(pieces(a, b), MOST_PIECES + 1))
+    for place in places[:MOST_PIECES]:
+        outcome, in_domain = _at(a, b, moved(place))
+        if in_domain and outcome is Sameness.DIFFERENT:
+            return outcome
+    return Sameness.UNDECIDED if len(places) > MOST_PIECES else Sameness.SAME
+
+
+def moved(place: tuple[Expr, fmpq]) -> Callable[[Expr], fmpq]:
+    """The first point, with another value for one symbol."""
+    return lambda symbol: place[1] if symbol == place[0] else sample(0, symbol)
+
+
 def _by_points(a: Node, b: Node) -> Sameness:
     """Outside the real domain, as for √x at -1, the formulas need not agree."""
     inside: list[Sameness] = []
@@ -97,7 +114,7 @@ def _by_points(a: Node, b: Node) -> Sameness:
             return outcome
         (inside if in_domain else outside).append(outcome)
     if inside.count(Sameness.SAME) >= _ENOUGH_POINTS:
-        return Sameness.SAME
+        return _between_kinks(a, b)
     if Sameness.DIFFERENT in outside:
         return Sameness.UNDECIDED if Sameness.SAME in inside else Sameness.DIFFERENT
     return Sameness.SAME if outside.count(Sameness.SAME) >= _ENOUGH_POINTS else Sameness.UNDECIDED

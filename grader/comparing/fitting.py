@@ -9,6 +9,7 @@ count only if they reproduce the key to forty digits.
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from flint import acb, arb, arb_mat, fmpq
@@ -18,7 +19,8 @@ from generator.core.precision import precision
 from generator.notation.balls import Evaluation, generic
 from generator.notation.trees import Node, decimals, symbols, walk
 from grader.comparing.decimals import BITS, Rule
-from grader.comparing.exact import sample
+from grader.comparing.exact import moved, sample
+from grader.comparing.kinks import MOST_PIECES, pieces
 from grader.comparing.sameness import Sameness
 
 _STEPS = 40
@@ -58,6 +60,7 @@ def _fitted(key: Node, typed: Node, unknowns: list[list[Node]], rule: Rule) -> S
         if len(unknowns) * points * sum(1 for _ in walk(typed)) > _WORK:
             return Sameness.UNDECIDED
         fit.choose_points(points, 4 * varying)
+        fit.add_pieces()
         return fit.solved(box)
 
 
@@ -90,6 +93,13 @@ class _Fit:
         self._targets = [targets[n] for n in best]
         return errors[best[-1]]
 
+    def add_pieces(self) -> None:
+        """On one side of its kinks, |x - 7| + |x - 8| shows only the sum of its numbers."""
+        for point in map(moved, islice(pieces(self._key), MOST_PIECES)):
+            ball = Evaluation(point)
+            if (ball(self._key) / ball(self._typed)).is_finite() and not ball.left_the_reals():
+                self._targets.append(self._target(point))
+
     def _target(self, point: Callable[[Expr], fmpq]) -> _Target:
         ball, key = Evaluation(point), self._key
         size = sum(abs(ball(x)) for x in (key.args if key.op == "+" and symbols(key) else (key,)))
@@ -105,9 +115,10 @@ class _Fit:
         return [part for x in errors for part in (x.real, x.imag)]
 
     def _holds_elsewhere(self, ratios: list[arb]) -> bool:
-        """At points that had no part in the fit, negative ones too."""
-        for n in range(6):
-            ball = Evaluation(partial(sample, n), self._values(ratios))
+        """At points that had no part in the fit, negative ones and those between kinks too."""
+        between = islice(pieces(self._key, self._typed), MOST_PIECES)
+        for point in (*(partial(sample, n) for n in range(6)), *map(moved, between)):
+            ball = Evaluation(point, self._values(ratios))
             true, found = ball(self._key), ball(self._typed)
             if abs(true - found) > abs(true) * 1e-20 and not ball.left_the_reals():
                 return False

@@ -7,6 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from sympy import MatrixBase
+from sympy.matrices.exceptions import MatrixError
+from sympy.polys.matrices.exceptions import DMError
+from sympy.polys.polyerrors import BasePolynomialError
 
 from generator.core.numbers import Undecided
 from generator.families.mechanism import Family, Mistake, Part, Worksheet
@@ -21,6 +24,10 @@ from grader.marking.findings import Finding, Standing, best
 from grader.marking.guesses import is_guess, is_trivial
 from grader.marking.marks import FULL, NOTHING
 from grader.marking.tally import Tally, tally
+
+# What an answer that is singular, or of another size or form, raises in a test of its property.
+# Anything else is a fault of ours, and must reach a person rather than count as wrong.
+_UNFIT = (ValueError, ArithmeticError, MatrixError, DMError, BasePolynomialError)
 
 
 @dataclass(frozen=True)
@@ -116,6 +123,9 @@ class PartExaminer(Examiner):
     sheet: Worksheet
 
     def accepted(self, reading: Reading) -> Finding | None:
+        limit = self.part.limit if self.key is Special.NONE else None
+        if limit and reading.value == _attempt(limit, self.sheet):
+            return Finding(Standing.RIGHT, reading, FULL, exact=self.key)
         found = super().accepted(reading)
         if self.part.test and not (found and found.is_right):
             found = self._by_property(self.part.test, reading) or found
@@ -173,7 +183,7 @@ class PartExaminer(Examiner):
             return bool(rule(self.sheet, answer=answer, same=same_within(tolerance, answer)))
         except Undecided:
             raise
-        except Exception:  # a wrong answer may be singular, or of another size
+        except _UNFIT:
             return False
 
     def _family_mistakes(self, reading: Reading) -> Iterator[Finding]:

@@ -160,6 +160,14 @@ def _as_ratios(key: Expr, given: Expr) -> Iterable[tuple[list[Poly], list[Poly]]
     hidden, rest = given_bottom.div(bottom)
     if rest.is_zero and hidden.degree() > 0 and bottom.degree() > 0:
         yield [top * hidden, bottom], [given_top, bottom]
+    # A slip above or below the line makes a factor cancel. Only what is left of the other counts.
+    lost, rest = bottom.div(given_bottom)
+    if rest.is_zero and lost.degree() == 1 and (given_top * lost).degree() == top.degree():
+        yield [top, given_bottom], [given_top * lost, given_bottom]
+    if not given_top.is_zero and given_top.degree() + 1 == top.degree():
+        lost, rest = top.div(given_top)
+        if rest.is_zero and lost.LC() == 1 and given_bottom.degree() + 1 == bottom.degree():
+            yield [given_top, bottom], [given_top, given_bottom * lost]
     if top.degree() > 0 and bottom.degree() > 0 and top.monic() == given_top.monic():
         gain, given_gain = (Poly(p.LC(), s) for p in (top, given_top))
         yield [gain, top.monic(), bottom], [given_gain, top.monic(), given_bottom]

@@ -76,7 +76,8 @@ def expressions(variables: Names | None = None, *, optional: bool = False) -> Gi
     """A list, a vector or a single expression; parts receive a tuple."""
 
     def read(raw: Any, names: Names) -> tuple[Expr, ...]:
-        if isinstance(raw, str) and (";" in raw or raw.lstrip().startswith("[")):
+        point = variables is None and re.fullmatch(r"\(.*,.*\)", str(raw).strip())
+        if isinstance(raw, str) and (point or ";" in raw or raw.lstrip().startswith("[")):
             return tuple(_value(Kind.MATRIX, raw, variables, names))
         items = raw if isinstance(raw, list | tuple) else [raw]
         if not 0 < len(items) <= LARGEST_ORDER:

@@ -93,6 +93,7 @@ class Part:
     mistakes: list[Mistake] = field(default_factory=list)
     test: Rule | None = None
     fixed_entries: Rule | None = None
+    limit: Rule | None = None
 
     def mistake(self, code: str, credit: Fraction = Fraction(0)) -> Callable[[F], F]:
         """The function gives the wrong value, a `list` of several, or None.
@@ -110,6 +111,11 @@ class Part:
     def accepts(self, function: F) -> F:
         """For an answer that is not unique: whether `answer` has the property, by `same`."""
         self.test = Rule.of(function)
+        return function
+
+    def diverges(self, function: F) -> F:
+        """For a key of `none`: the infinity, if any, that says the same."""
+        self.limit = Rule.of(function)
         return function
 
     def fixed(self, function: F) -> F:

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from math import lcm
 
-from sympy import Add, Expr
+from sympy import Add, Expr, S, oo
 
 from generator.core import laplace, linear, response, stability, transfer
-from generator.core.modes import total
+from generator.core.modes import Mode, total
+from generator.core.numbers import compare, sign
 from generator.core.symbols import s
 from generator.families.mechanism import HALF, QUARTER, Matrix, Part, Special, ensure
 from generator.families.shared.disguise import largest
@@ -90,6 +91,21 @@ def examine_step_response(y: Part, final_value: Part) -> None:
     @final_value.mistake("theorem-misapplied")
     def gain_of_an_unstable_G(expansion: laplace.Expansion) -> Expr | None:
         return transfer.static_gain(s * expansion.F)
+
+    final_value.diverges(_infinite_limit)
+
+
+def _infinite_limit(expansion: laplace.Expansion) -> Expr | None:
+    """±∞ if y tends to it: one mode that does not oscillate outgrows all the others."""
+
+    def faster(a: Mode, b: Mode) -> int:
+        return compare(a.rate, b.rate) or a.power - b.power
+
+    for mode, c in expansion.terms:
+        others = (x for x, _ in expansion.terms if x != mode)
+        if mode.frequency == 0 and all(faster(mode, x) > 0 for x in (*others, Mode(S.Zero))):
+            return sign(c) * oo
+    return None
 
 
 def without_t(expansion: laplace.Expansion) -> Expr:
