@@ -31,7 +31,9 @@ _GREEK_NAME = "|".join(sorted(set(GREEK) - {"pi"}, key=len, reverse=True))
 _ANY_NAME = re.compile(
     rf"(?P<stem>{_GREEK_NAME}|lamda|[A-Za-zα-ορ-ωΑ-Ω])(?P<index>_?[0-9]+|_[A-Za-z][A-Za-z0-9]*)?"
 )
-_STEP = re.compile(r"(?:(?P<letter>[1uUhHθ])|(?i:step|heaviside|sca)|(?:δ|delta)_?-1)\(t\)")
+_STEP = re.compile(
+    r"(?:(?P<letter>[1uUhHθεσ])|(?i:step|heaviside|sca)|u_s|(?:δ|delta)_?-1|(?P<ramp>ramp?))\(t\)"
+)
 _LONGEST_PRODUCT = 3  # more single letters in a row than this are a word
 
 
@@ -69,10 +71,13 @@ class Names:
         return [] if self._symbols is None and worded else names
 
     def step(self, text: str, start: int) -> Name | None:
-        """The unit step is 1, since time is not negative."""
+        """The unit step is 1, and the ramp t, since time is not negative."""
         found = _STEP.match(text, start)
         if found is None or self._timeless:
             return None
+        if found["ramp"]:
+            time = Symbol("t") if self._symbols is None else self._symbols["t"]
+            return Name(start, found.end(), tree_of(time))
         letter = found["letter"]
         own = self._symbols is not None and letter in self._symbols
         if letter and (own or self._symbols is None) and not self._doubts.choose("step", not own):

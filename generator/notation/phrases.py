@@ -5,6 +5,7 @@ import re
 from sympy import oo
 
 from generator.core.intervals import EMPTY, REALS
+from generator.notation.doubts import Doubts
 from generator.notation.spelling import Source
 from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Multiset, Points, Range, Special, Value, Vocabulary
@@ -73,6 +74,11 @@ _LEAD_IN = re.compile(
 _UNIT = re.compile(
     r"(?<=[\d)π]) (?:s|secs?|seconds?|rad(?:/s)?|states?|poles?|roots?|zeros?|eigenvalues?"
     r"|sign changes?|per ?cent|\((?:approx\.?|(?:not )?full(?: rank)?)\))$"
+    r"|(?<=\d) ?[=<] ?n$"
+)
+_ROUNDING = re.compile(
+    r"(?P<exact>(?:√|sqrt|/|π|pi)[\d(){}]{0,12})"
+    r"(?: ?[≈~=] ?-?\d*[.,]\d+| \([≈~=]? ?-?\d*[.,]\d+\))(?= *(?:[,;<>)}\]]|and|or|$))"
 )
 _TIME = re.compile(
     r"(?:[,;] *(?:for )?| (?:for|per|when|if|with) |∀ ?| )(?:t ?>=? ?0|\(t ?>=? ?0\))$"
@@ -126,6 +132,14 @@ def _says_why_none(kind: Kind, words: str) -> bool:
 def points_back(kind: Kind, text: str) -> bool:
     """Whether a list is given as `both` or `all`, which may mean the items of another."""
     return kind in (Kind.MULTISET, Kind.POINTS) and bool(_EACH.fullmatch(text.strip()))
+
+
+def without_roundings(kind: Kind, source: Source, doubts: Doubts) -> Source:
+    """An exact item or bound may be followed by its decimal: √2 ≈ 1.41, or 15/2 (7.5)."""
+    listed = kind in (Kind.MULTISET, Kind.RANGE, Kind.POINTS)
+    if listed and _ROUNDING.search(source.text) and doubts.choose("rounding", False):
+        return source.sub(_ROUNDING, lambda found: found["exact"])
+    return source
 
 
 def without_prose(kind: Kind, source: Source) -> Source:

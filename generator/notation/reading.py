@@ -18,7 +18,13 @@ from generator.notation.doubts import Doubts, ways
 from generator.notation.limits import CHARACTERS, PAST_A_LIMIT
 from generator.notation.lists import read_multiset
 from generator.notation.matrices import read_matrix
-from generator.notation.phrases import check_undamaged, in_words, points_back, without_prose
+from generator.notation.phrases import (
+    check_undamaged,
+    in_words,
+    points_back,
+    without_prose,
+    without_roundings,
+)
 from generator.notation.points import read_points
 from generator.notation.printing import plain
 from generator.notation.ranges import is_true, read_range
@@ -179,7 +185,7 @@ def _attempts(kind: Kind, source: Source, vocabulary: Vocabulary, given: bool) -
     found = False
     for n, doubts in enumerate(ways(min(MOST_READINGS, 1 + _EFFORT // (1 + len(source.text))))):
         try:
-            reading = _READERS[kind](source, vocabulary, doubts)
+            reading = _READERS[kind](without_roundings(kind, source, doubts), vocabulary, doubts)
         except Unreadable as error:
             if n == 0 and (given or error.code in PAST_A_LIMIT):
                 raise

@@ -64,7 +64,7 @@ def _answer(tokens: Tokens, doubts: Doubts) -> Node:
     last = Grammar(doubts).formula(unlabelled(tokens), signs[-1].at if signs else None)
     if not signs:
         return last
-    *sides, side, _ = split(tokens, EQUALS)
+    *sides, side, after = split(tokens, EQUALS)
     before = _if_readable(side, doubts)
     if before is None:
         return last
@@ -81,6 +81,10 @@ def _answer(tokens: Tokens, doubts: Doubts) -> Node:
         # 1/3 = 0.3 holds the exact answer, and then a rough one.
         exact = [x for x in chain if not decimals(x)] or [before]
         return exact[-1] if decimals(last) and doubts.choose("before-rounding", False) else last
+    if signs[-1].kind == ":" and side[0].kind in ("number", "group") and not after[0].gap:
+        raise unexpected(signs[-1])  # 6:(s + 1) may be a quotient
+    if signs[-1].kind == "≈" and decimals(last) and doubts.choose("before-rounding", False):
+        return before
     if _is_equation(side, last) and symbols(before):
         return before
     if side[0].kind == "number" and symbols(before) and not symbols(last):

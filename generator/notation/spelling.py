@@ -128,7 +128,7 @@ _RECURRING = re.compile(
 )
 _ELLIPSIS = re.compile(r"(?<=\d)\.\.\.(?![\d.])|(?<=[ ;,])\.\.\. *\r?\n")  # 0.33..., and MATLAB's
 _FACTORIAL = re.compile(r"(?:(?<=/)|(?<=/\()|(?<=\}\{))(\d)!(?!=)")  # t^3/3!, but not `rank 3!`
-_SUBSCRIPT = re.compile(r"_\{\s*([\w, ]{1,12}?)\s*\}")
+_SUBSCRIPT = re.compile(r"_\{\s*(-1|[\w, ]{1,12}?)\s*\}")
 _MATLAB_SIZE = re.compile(r"^\s*(?:\w+ ?=\s*)?\d+×\d+(?: complex| double| sym)?[ \r]*\n")
 
 

@@ -9,7 +9,7 @@ count only if they reproduce the key to forty digits.
 import math
 from collections.abc import Callable
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from flint import acb, arb, arb_mat, fmpq
@@ -53,7 +53,7 @@ def _fitted(key: Node, typed: Node, unknowns: list[list[Node]], rule: Rule) -> S
         # Decimals that cancel, as in 1000.0 - 999.0, could be made to fit anything, so the
         # formula must be near the key to begin with.
         slack = min(max(float(high - 1) for _, high in box), 0.5)
-        near = max(4 * slack, 0.1) if varying else 1.1 * slack
+        near = max(4 * slack, 0.1) if varying else max(1.1 * slack, _cancelling(key, unknowns))
         if not (fit.choose_points(2, 3) if varying else fit.choose_points(1, 0)) <= near:
             return Sameness.DIFFERENT
         points = len(unknowns) + 3 if varying else 1
@@ -62,6 +62,13 @@ def _fitted(key: Node, typed: Node, unknowns: list[list[Node]], rule: Rule) -> S
         fit.choose_points(points, 4 * varying)
         fit.add_pieces()
         return fit.solved(box)
+
+
+def _cancelling(key: Node, unknowns: list[list[Node]]) -> float:
+    """The error that rounding a surd may leave, as in -1 + 1.41, which is 1% from √2 - 1."""
+    if not any(node.op == "^" for node in walk(key)):
+        return 0
+    return 0.05 if len(unknowns) == 1 else 0.01
 
 
 def _point(n: int, symbol: Expr) -> fmpq:
@@ -117,7 +124,7 @@ class _Fit:
     def _holds_elsewhere(self, ratios: list[arb]) -> bool:
         """At points that had no part in the fit, negative ones and those between kinks too."""
         between = islice(pieces(self._key, self._typed), MOST_PIECES)
-        for point in (*(partial(sample, n) for n in range(6)), *map(moved, between)):
+        for point in chain((partial(sample, n) for n in range(6)), map(moved, between)):
             ball = Evaluation(point, self._values(ratios))
             true, found = ball(self._key), ball(self._typed)
             if abs(true - found) > abs(true) * 1e-20 and not ball.left_the_reals():
