@@ -112,4 +112,6 @@ def _spanned_by(basis: Matrix, axes: Matrix, equal: Equal) -> bool:
         return True
     projection = linear.product(basis, linear.inverse(linear.product(basis.T, basis)), basis.T)
     shadows = linear.product(projection, axes)
-    return bool(sum(equal(shadows[:, i], axes[:, i]) for i in range(axes.cols)) == basis.cols)
+    # However short an axis is, it is not a rounding of zero.
+    pairs = ((shadows[:, i], axes[:, i]) for i in range(axes.cols))
+    return bool(sum(any(shadow) and equal(shadow, axis) for shadow, axis in pairs) == basis.cols)

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from functools import reduce
+from math import log2
 
-from sympy import Expr, Poly, together
+from sympy import Expr, Integer, Poly, together
 
 from generator.core import canonical, linear, transfer
 from generator.core.kalman import Decomposition, Equal
@@ -99,6 +100,16 @@ def minimal(G: Expr | Matrix, companion: str) -> Matrix:
     return joined(*Decomposition.of(A, B, C).minimal, D) if A.rows else D
 
 
+def _frequency(denominator: Expr) -> Expr:
+    """A power of two near the poles' mean size. In that unit of s, no coefficient is so much
+    smaller than the others that an error in it would pass for their rounding."""
+    terms = Poly(denominator, s).terms()
+    ((high,), first), ((low,), last) = terms[0], terms[-1]
+    if high == low or not (last / first).is_number:
+        return Integer(1)
+    return Integer(2) ** round(log2(abs(complex(last / first))) / (high - low))
+
+
 def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
     """Whether S, of whatever order, has the transfer function G.
 
@@ -114,7 +125,9 @@ def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
     for top, entry in zip(tops, wanted, strict=True):
         above, below = (p.as_expr() for p in transfer.ratio(entry))
         size = n + Poly(below, s).degree() + 1
-        sides = (Matrix(canonical.rising(p, size)) for p in (above * bottom, top * below))
+        unit = _frequency(below)
+        weights = Matrix.diag(*(unit**k for k in range(size)))
+        sides = (weights * Matrix(canonical.rising(p, size)) for p in (above * bottom, top * below))
         if not equal(*map(linear.tidy, sides)):
             return False
     return True

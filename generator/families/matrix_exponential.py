@@ -3,6 +3,7 @@
 Givens: `A`, a square matrix. If it cannot be diagonalized, the key of `T` and `A_hat` is `none`.
 """
 
+from math import frexp
 from typing import Any
 
 from sympy import Expr, I, S, exp
@@ -78,8 +79,17 @@ def T(basis: Change | None, change_of_variables: str) -> Matrix | Special:
 
 @T.accepts
 def diagonalizes(answer: Matrix, A: Matrix, change_of_variables: str, same: Same) -> bool:
-    A_hat = Change.by(answer, change_of_variables).A_hat(A)
+    """With its eigenvectors brought to one size, or a short wrong one would pass for rounding."""
+    forward = is_forward(change_of_variables)
+    vectors = (answer if forward else answer.T).tolist()
+    scaled = Matrix([[x / _size(vector) for x in vector] for vector in vectors])
+    A_hat = Change.by(scaled if forward else scaled.T, change_of_variables).A_hat(A)
     return same(A_hat, Matrix.diag(*A_hat.diagonal()))
+
+
+def _size(vector: list[Expr]) -> Expr:
+    """A power of two, which keeps the entries as simple as they are."""
+    return S(2) ** frexp(max((abs(complex(x)) for x in vector if x.is_number), default=1))[1]
 
 
 @family.step

@@ -77,7 +77,7 @@ _UNIT = re.compile(
     r"|(?<=\d) ?[=<] ?n$"
 )
 _ROUNDING = re.compile(
-    r"(?P<exact>(?:√|sqrt|/|π|pi)[\d(){}]{0,12})"
+    r"(?P<exact>(?:√|sqrt|/|π|pi)[-+\d(){}]{0,16})"
     r"(?: ?[≈~=] ?-?\d*[.,]\d+| \([≈~=]? ?-?\d*[.,]\d+\))(?= *(?:[,;<>)}\]]|and|or|$))"
 )
 _TIME = re.compile(

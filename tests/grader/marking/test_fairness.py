@@ -141,6 +141,29 @@ def test_a_decimal_that_reads_as_a_product_goes_to_a_person(G, typed):
     assert marked("step-response", "final_value", typed, G=f"({G})/(s + 1)").verdict == "review"
 
 
+DIAGONALIZE = "matrix-exponential", "T", {"A": "[0 1; -6 -5]"}
+SEPARATE = "kalman", "T", {"A": "[-3 0; 0 -4]", "B": [1, 0], "C": [0, 1]}
+REALIZE = "realization", "minimal_realization", {"G": "(s + 500)/(s^2 + 70s + 1000)"}
+
+
+@pytest.mark.parametrize(
+    ("question", "right", "wrong"),
+    [
+        (DIAGONALIZE, "[949.0 316.0; 0.00894 0.00447]", "[900.0 300.0; 0.5 2.0]"),
+        (SEPARATE, "[0.001 0; 0 5.0]", "[0.001 0; 3.0 5.0]"),
+        (
+            REALIZE,
+            "A = [-20 0; 0 -50], B = [7; 7], C = [2.29 -2.14], D = 0",
+            "A = [0 1; -1000 -70], B = [0; 1], C = [500.0 0], D = 0",
+        ),
+    ],
+)
+def test_large_entries_hide_no_error_in_small_ones(question, right, wrong):
+    family, part, givens = question
+    assert marked(family, part, right, **givens).verdict == "correct"
+    assert marked(family, part, wrong, **givens).verdict in WRONG
+
+
 def test_givens_with_commas():
     problem = kalmark.solve("stability", A=[["-0,5", 1], [0, "-2,25"]])
     assert kalmark.mark(problem, {"eigenvalues": "-1/2, -9/4"})["eigenvalues"].verdict == "correct"
