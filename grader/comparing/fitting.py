@@ -9,7 +9,7 @@ count only if they reproduce the key to forty digits.
 import math
 from collections.abc import Callable
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 from flint import acb, arb, arb_mat, fmpq
@@ -123,8 +123,9 @@ class _Fit:
 
     def _holds_elsewhere(self, ratios: list[arb]) -> bool:
         """At points that had no part in the fit, negative ones and those between kinks too."""
-        between = islice(pieces(self._key, self._typed), MOST_PIECES)
-        for point in chain((partial(sample, n) for n in range(6)), map(moved, between)):
+        points = [moved(x) for x in islice(pieces(self._key, self._typed), MOST_PIECES)]
+        points += (partial(sample, n) for n in range(6))
+        for point in points:
             ball = Evaluation(point, self._values(ratios))
             true, found = ball(self._key), ball(self._typed)
             if abs(true - found) > abs(true) * 1e-20 and not ball.left_the_reals():

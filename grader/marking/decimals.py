@@ -9,6 +9,7 @@ from sympy import Expr, MatrixBase, Rational
 from generator.families.mechanism import Same
 from generator.families.mechanism.parts import exact
 from generator.notation.reading import Reading
+from generator.notation.trees import decimals
 from generator.notation.values import Kind, Multiset, Points, Value
 from grader.comparing import Sameness, compare
 from grader.comparing.entry import flat
@@ -17,6 +18,7 @@ from grader.comparing.entry import flat
 SLACK = 4
 
 _LARGEST_DENOMINATOR = 12
+_TWO_DIGITS = Fraction(1, 10)  # 1.1 may be nearly 5% off, and is multiplied by its like
 
 
 def same_within(tolerance: Fraction | None, answer: Value) -> Same:
@@ -54,6 +56,14 @@ def allowance(value: Value, tolerance: Fraction) -> Fraction:
         return tolerance
     largest = max(abs(Fraction(int(x.p), int(x.q))) for x in numbers)
     return min(max(tolerance, Fraction(1, 10**places) / largest), SLACK * tolerance)
+
+
+def doubt(reading: Reading, tolerance: Fraction) -> Fraction:
+    """By how much a valid answer may miss its property, with so few digits as these."""
+    written = (x for tree in reading.typed for x in decimals(tree))
+    # 2.0 is seldom a rounding.
+    short = any(x.digits == 2 and x.value.q != 1 for x in written)
+    return max(SLACK * tolerance, _TWO_DIGITS * short)
 
 
 def unrounded(value: Value) -> Value:

@@ -19,7 +19,7 @@ from generator.notation.values import Kind, Multiset, Range, Special, Value
 from grader.comparing import Sameness, compare, in_form, matching, too_few_digits
 from grader.marking import general
 from grader.marking.bounds import SURDS_IN_A_CHOICE, is_modest
-from grader.marking.decimals import SLACK, allowance, same_within, unrounded
+from grader.marking.decimals import allowance, doubt, same_within, unrounded
 from grader.marking.findings import Finding, Standing, best
 from grader.marking.guesses import is_guess, is_trivial
 from grader.marking.marks import FULL, NOTHING
@@ -171,7 +171,7 @@ class PartExaminer(Examiner):
                 return Finding(Standing.OWN_CHOICE, reading, FULL, exact=restored)
             if self._holds(test, reading.value, allowance(reading.value, self.tolerance)):
                 return Finding(Standing.OWN_CHOICE, reading, FULL)
-            if self._holds(test, reading.value, SLACK * self.tolerance):
+            if self._holds(test, reading.value, doubt(reading, self.tolerance)):
                 return Finding(Standing.IN_DOUBT, reading, code="nearly-valid")
         except Undecided:
             return Finding(Standing.IN_DOUBT, reading, code="undecided")

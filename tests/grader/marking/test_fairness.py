@@ -164,6 +164,12 @@ def test_large_entries_hide_no_error_in_small_ones(question, right, wrong):
     assert marked(family, part, wrong, **givens).verdict in WRONG
 
 
+def test_a_valid_answer_rounded_to_two_digits_is_not_marked_wrong():
+    typed = "A = -2, B = 1.1, C = 4.4, D = 0"  # 1.14 and 4.386
+    assert marked("realization", "minimal_realization", typed, G="5/(s + 2)").code == "nearly-valid"
+    assert marked("realization", "minimal_realization", typed, G="6/(s + 2)").verdict in WRONG
+
+
 def test_givens_with_commas():
     problem = kalmark.solve("stability", A=[["-0,5", 1], [0, "-2,25"]])
     assert kalmark.mark(problem, {"eigenvalues": "-1/2, -9/4"})["eigenvalues"].verdict == "correct"
