@@ -21,9 +21,9 @@ bench: .venv/.testable
 .venv/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Kalmark needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) --editable .
 	touch $@
 
 .venv/.testable: .venv/.installed
-	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
+	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) --editable '.[test,lint]'
 	touch $@

@@ -271,7 +271,7 @@ def _has_real_root(base: Node, exponent: Node) -> bool:
     index = exponent.args[0] if exponent.op == "/" else ONE
     if index.op != "number" or index.value < 3 or not index.value.p % 2 or symbols(base):
         return False
-    if any(node.op in SIGNS - {"+"} for node in walk(base)):  # ±, not yet settled
+    if any(node.op in ("±", "∓", "matrix") for node in walk(base)):  # not one number
         return False
     Limits().size(base)
     with precision():

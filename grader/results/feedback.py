@@ -133,8 +133,8 @@ def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> 
     say = partial(wording.templates.sentence, "results")
     remarks = (
         part.retyped and say("retyped", answer=_typed(part.retyped)),
-        replace(part, comment="").feedback,
         say("so-far") if part.in_review else "",
+        replace(part, comment="").feedback,
         part.comment and say("comment", comment=cut(part.comment, _LONGEST_COMMENT)),
     )
     read_as = (maths and _typeset(part, wording)) or _verbatim(part.mark.read_as)

@@ -284,3 +284,9 @@ def test_threads_agree():
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda job: outcome(Kind.EXPRESSION, *job), jobs))
     assert found == ["same", "different"] * 24
+
+
+@pytest.mark.parametrize("text", ["cbrt I", "(0,0)^(1/3)", "cbrt([1 2; 3 4])", "2 cbrt(eye(2))"])
+def test_an_odd_root_of_a_matrix_is_refused(text):
+    with pytest.raises(Unreadable):
+        read(Kind.MATRIX, text)
