@@ -26,7 +26,7 @@ from generator.families.shared import routh_columns, verdicts
 from generator.families.shared.disguise import largest
 from generator.families.shared.factors import Falling, in_s, times, with_roots
 
-family = Family("routh", topic="stability", givens={"polynomial": given.expression(given.IN_S)})
+family = Family("routh", topic="stability", givens={"polynomial": given.polynomial()})
 
 
 @family.check

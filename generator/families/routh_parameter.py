@@ -34,7 +34,7 @@ family = Family(
     "routh-parameter",
     topic="stability",
     givens={
-        "polynomial": given.expression(given.IN_S, optional=True),
+        "polynomial": given.polynomial(optional=True),
         "A": given.matrix(optional=True),
         "parameter": given.name(),
     },

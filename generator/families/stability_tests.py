@@ -36,7 +36,7 @@ family = Family(
     topic="stability",
     givens={
         "A": given.matrix(optional=True),
-        "polynomial": given.expression(given.IN_S, optional=True),
+        "polynomial": given.polynomial(optional=True),
     },
 )
 

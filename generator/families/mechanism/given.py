@@ -8,6 +8,7 @@ from typing import Any
 from sympy import Expr, I, MatrixBase, Symbol, nan, oo, zoo
 
 from generator.core.matrices import entries
+from generator.core.linear import from_coefficients
 from generator.core.symbols import s, states, t, u
 from generator.errors import InputError, unknown
 from generator.notation.printing import plain
@@ -58,12 +59,29 @@ def expression(variables: Names | None = None, *, optional: bool = False) -> Giv
     )
 
 
+def polynomial(*, optional: bool = False) -> Given:
+    """In s, or as MATLAB lists it: the coefficients from the highest power down."""
+
+    def read(raw: Any, names: Names) -> Any:
+        if not _is_listed(raw):
+            return expression(IN_S).read(raw, names)
+        M = matrix(IN_S).read(raw, names)
+        if len(M) > 1 and (M.has(s) or 1 not in M.shape):
+            raise InputError("write a polynomial in s, or one row of its coefficients")
+        return from_coefficients(list(M))
+
+    return Given(read, optional=optional)
+
+
+def _is_listed(raw: Any) -> bool:
+    return isinstance(raw, list | tuple) or bool(isinstance(raw, str) and _ENTRIES.search(raw))
+
+
 def transfer_function(*, or_matrix: bool = False) -> Given:
     """An expression in s that keeps its common factors; `or_matrix` admits several entries."""
 
     def read(raw: Any, names: Names) -> Any:
-        listed = isinstance(raw, list | tuple) or (isinstance(raw, str) and _ENTRIES.search(raw))
-        if or_matrix and listed:
+        if or_matrix and _is_listed(raw):
             M = matrix(IN_S).read(raw, names)
             return M if len(M) > 1 else M[0]
         expression(IN_S).read(raw, names)  # which refuses what is not real and finite

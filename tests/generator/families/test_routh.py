@@ -81,3 +81,14 @@ def test_a_slip_in_the_column_is_carried_to_the_verdict():
     typed = {"first_column": "[1 2 1/2 23 7]", "asymptotically_stable": "yes"}
     marks = kalmark.mark(kalmark.solve("routh", polynomial=REGULAR), typed)
     assert marks["asymptotically_stable"].verdict == "follow-through"
+
+
+@pytest.mark.parametrize("listed", [[1, 0, 5, -2], "[1 0 5 -2]", "[1, 0, 5, -2]", "[s^3 + 5s - 2]"])
+def test_a_polynomial_may_be_given_by_its_coefficients(listed):
+    assert solved("routh", polynomial=listed).givens == {"polynomial": "s^3 + 5*s - 2"}
+
+
+@pytest.mark.parametrize("listed", ["[1 2; 3 4]", "[s, 1]"])
+def test_other_lists_are_no_polynomial(listed):
+    with pytest.raises(InputError, match="one row of its coefficients"):
+        solved("routh", polynomial=listed)
