@@ -7,8 +7,8 @@ from typing import Any
 
 from sympy import Expr, I, MatrixBase, Symbol, nan, oo, zoo
 
-from generator.core.matrices import entries
 from generator.core.linear import from_coefficients
+from generator.core.matrices import entries
 from generator.core.symbols import s, states, t, u
 from generator.errors import InputError, unknown
 from generator.notation.printing import plain
