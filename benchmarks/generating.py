@@ -39,7 +39,8 @@ def speed_and_scale(folder: Path) -> None:
     baseline = one_run_each(folder / "latex", folder)
     print(f"one pdflatex run for each of the 400 .tex files: {baseline:.1f} s")
     for engine, run in runs.items():
-        print(f"200 variants, {engine}: {run}, {baseline / run.seconds:.1f} times faster (goal 8)")
+        ratio = baseline / run.seconds
+        print(f"200 variants, {engine}: {run}, {ratio:.1f} times faster (target 8)")
     for engine, run in runs.items():
         large = measured([*KALMARK, *generate(folder / f"{engine}-large", "sample", 2000, engine)])
         ratio = large.seconds / run.seconds
