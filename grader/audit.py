@@ -138,7 +138,8 @@ def _trial(setup: Setup, item: Item) -> _Trial:
 
 def _broken_promises(row: Row, items: Sequence[Item]) -> Iterator[str]:
     first = items[:CLASS]
-    if (distinct := len(set(map(identity, first)))) < len(first) and first[0].family != "concepts":
+    distinct = len(set(map(identity, first)))
+    if distinct < len(first) and not families.get(first[0].family).stock_identity:
         yield f"a class of {len(first)} gets only {distinct} different questions"
     if row.largest_entry > LARGEST_ENTRY:
         yield f"a given matrix holds the number {row.largest_entry}"

@@ -57,11 +57,10 @@ class Draw:
 
 def identity(item: Item) -> str:
     """Equal for two items that a student would call the same question."""
-    if item.family == "concepts":
-        return concepts.identity(item.givens)
-    return json.dumps(
-        [item.family, item.givens, item.varied if item.family == free_form.NAME else 0]
-    )
+    if item.family == free_form.NAME:  # its givens are formulas in the varied values
+        return json.dumps([item.givens, item.varied])
+    of_stock = families.get(item.family).stock_identity
+    return of_stock(item.givens) if of_stock else json.dumps([item.family, item.givens])
 
 
 def source_of(question: Question, setup: Setup, path: StreamPath) -> Source:
@@ -102,7 +101,7 @@ class Drawn:
         self._taken += 1
 
     def shortage(self) -> str | None:
-        if len(self._seen) == self._taken or self._family.name == "concepts":
+        if len(self._seen) == self._taken or self._family.stock_identity:
             return None
         return (
             f"`{self._family.name}` at level `{self._level}` gave {len(self._seen)} different "

@@ -40,9 +40,15 @@ def _text_or_number(raw: Any, _: object) -> str | int:
     return raw if type(raw) is int else _markdown(raw)
 
 
+def identity(givens: Mapping[str, Any]) -> str:
+    """The same for every order of a question's options."""
+    return json.dumps([givens["text"], sorted(map(str, givens["options"])), givens.get("figure")])
+
+
 family = Family(
     "concepts",
     topic="concepts",
+    stock_identity=identity,
     givens={
         "text": Given(_markdown, str),
         "options": Given(_several, list),
@@ -116,11 +122,6 @@ def shuffled(givens: Mapping[str, Any], rng: Stream) -> dict[str, Any]:
     lists = {"options": options, "explanations": givens.get("explanations")}
     moved = {name: [items[i] for i in order] for name, items in lists.items() if items}
     return {**givens, **moved, "answer": options[place_of(options, givens["answer"])]}
-
-
-def identity(givens: Mapping[str, Any]) -> str:
-    """The same for every order of a question's options."""
-    return json.dumps([givens["text"], sorted(map(str, givens["options"])), givens.get("figure")])
 
 
 _LEVEL = Level(SUBJECTS, ("choice",))

@@ -55,6 +55,9 @@ class Family:
     topic: str
     givens: Mapping[str, Given]
     wording: str | None = None  # an installed family's template; ours are in templates/families
+    # Set by a family that draws from a fixed stock of questions, which a class is expected to
+    # share: it gives equal text for givens that are one question in different arrangements.
+    stock_identity: Callable[[Mapping[str, Any]], str] | None = None
     checks: list[Rule] = field(default_factory=list, init=False)
     rules: dict[str, Rule] = field(default_factory=dict, init=False)
     parts: dict[str, Part] = field(default_factory=dict, init=False)
