@@ -154,7 +154,7 @@ def peak(model: Expr) -> response.Peak | None:
     raise NotApplicable
 
 
-@family.part(Kind.NUMBER, points=3)
+@family.part(Kind.NUMBER, points=3, unit="%")
 def overshoot(peak: response.Peak | None) -> Expr | Special:
     return peak.overshoot if peak else Special.NONE
 

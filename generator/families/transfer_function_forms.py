@@ -98,12 +98,12 @@ def the_transfer_constant(rho: Expr) -> Expr:
     return rho
 
 
-@family.part(Kind.MULTISET)
+@family.part(Kind.MULTISET, unit="s")
 def zero_time_constants(zeros: Multiset) -> list[Expr]:
     return forms.time_constants(list(zeros))
 
 
-@family.part(Kind.MULTISET, points=2)
+@family.part(Kind.MULTISET, points=2, unit="s")
 def pole_time_constants(poles: Multiset) -> list[Expr]:
     return forms.time_constants(list(poles))
 
@@ -118,7 +118,7 @@ def the_p(pole_time_constants: Multiset) -> tuple[Expr, ...]:
     return tuple(1 / x for x in pole_time_constants)
 
 
-@family.part(Kind.MULTISET)
+@family.part(Kind.MULTISET, unit="rad/s")
 def natural_frequency(poles: Multiset) -> list[Expr]:
     return [frequency for _, frequency in forms.complex_pairs(list(poles))]
 
@@ -144,7 +144,7 @@ def doubled(damping: Multiset) -> tuple[Expr, ...]:
     return tuple(2 * x for x in damping)
 
 
-@family.part(Kind.MULTISET, when=lambda zeros: forms.complex_pairs(list(zeros)))
+@family.part(Kind.MULTISET, unit="rad/s", when=lambda zeros: forms.complex_pairs(list(zeros)))
 def zero_natural_frequency(zeros: Multiset) -> list[Expr]:
     return [frequency for _, frequency in forms.complex_pairs(list(zeros))]
 

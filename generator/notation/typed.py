@@ -19,6 +19,8 @@ class Reading:
     sizeless: bool = False  # a bare 0 where a matrix is due
     pieced: bool = False  # a matrix put together from labelled pieces
     far_fetched: bool = False  # the plain reading is damaged: unless right, it needs a person
+    # The part has a unit, or its givens are decimals, so a whole number may be a rounded one.
+    measured: bool = False
 
 
 def as_typed(value: Value, trees: tuple[Node, ...], *, solved: bool = True) -> Reading:

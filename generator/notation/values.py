@@ -96,6 +96,7 @@ class Vocabulary:
     variable: Symbol | None = None  # of a range
     dimension: int | None = None  # of points
     options: tuple[Option, ...] = ()  # of a choice, lettered a, b, ... in this order
+    unit: str | None = None  # in which the value is due, such as "s" or "%"
 
 
 OPEN_VOCABULARY = Vocabulary()

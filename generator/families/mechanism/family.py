@@ -88,6 +88,7 @@ class Family:
         variables: Iterable[Symbol] = (),
         aliases: Callable[..., Any] | None = None,
         dimension: Callable[..., int] | None = None,
+        unit: str | None = None,
     ) -> Callable[[Callable[..., Any]], Part]:
         """See `Part`. The functions passed here name what they need, as the part itself does."""
         if options is not None and not callable(options):
@@ -107,6 +108,7 @@ class Family:
                 variables=tuple(variables),
                 aliases=_rule(aliases),
                 dimension=_rule(dimension),
+                unit=unit,
             )
             self.add(part.name, part.rule, part)
             return part

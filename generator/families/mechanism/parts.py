@@ -90,6 +90,7 @@ class Part:
     variables: tuple[Symbol, ...] = ()  # allowed in the answer, beyond those of the givens
     aliases: Rule | None = None  # more names for the answer to use -> their meaning
     dimension: Rule | None = None  # of points
+    unit: str | None = None  # of the key, such as "s" or "%"; an answer may use another
     mistakes: list[Mistake] = field(default_factory=list)
     test: Rule | None = None
     fixed_entries: Rule | None = None

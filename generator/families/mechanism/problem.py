@@ -1,5 +1,6 @@
 """A family's givens, solved."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -107,6 +108,11 @@ class Problem:
         """The key of every part that these givens allow, as plain text."""
         return {name: self.answer(name) for name in self.definition.parts if self.offers(name)}
 
+    @cached_property
+    def in_decimals(self) -> bool:
+        """Whether a given is stored with a decimal in it."""
+        return bool(re.search(r"\d\.\d", str(self.givens)))
+
     def answer(self, name: str) -> str:
         text = plain(self.key(name), self.conventions.imaginary_unit)
         return self.conventions.stable if text == "stable" else text
@@ -158,6 +164,7 @@ class Problem:
             variable=key.variable if isinstance(key, Range) else None,
             dimension=part.dimension(self.values) if part.dimension else None,
             options=self.options(name),
+            unit=part.unit,
         )
 
     @cached_property
