@@ -146,10 +146,10 @@ class Grammar:
             tree = minus(power(minus(tree), exponent, at)) if real else power(tree, exponent, at)
         if self.next.kind == "°":
             self.take()
-            tree = times(tree, PI, number(1, 180)) if self.doubts.choose("°", True) else tree
+            tree = times(tree, PI, number(1, 180))
         elif self.next.kind == "%" and not symbols(tree) and self._ahead[-2].kind not in STARTERS:
             self.take()
-            tree = times(tree, number(1, 100)) if self.doubts.choose("%", True) else tree
+            tree = times(tree, number(1, 100))
         self._depth -= 1
         return tree
 

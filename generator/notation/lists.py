@@ -50,7 +50,6 @@ _MULTIPLICITY = (
     r"|(?:(?:(?<=[\dij)])|(?<=[\dij)] ))[x×] ?[2-9]|(?:(?<=\d)|(?<=[\dij)] ))\([1-9]\)"
     r"|(?<=[\dI)]): [1-9])(?= *(?:[,;}\]\n]|and|$))"
 )
-_UNIT = re.compile(r"(?<=[\d)])(?: s| ?(?:secs?|seconds?|rad/s(?:ec)?))(?= *(?:[,;}\]]|and|$))")
 _COUNTED = re.compile(r"(?<=I): ([1-9])(?=[,}])")  # sympy's {-I: 2, I: 2}
 _ORIGIN = re.compile(r"(?:the )?origin\b", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:\(\d+\) *){2,}")  # (1) (3), as equations are cited
@@ -59,8 +58,6 @@ _DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
 
 def read_multiset(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
     source = source.sub(_COUNTED, lambda found: f" (x{found[1]})").sub(_ORIGIN, lambda _: "0")
-    if _UNIT.search(source.text) and doubts.choose("unit", False):  # 3 s may be three seconds
-        source = source.sub(_UNIT, lambda _: "")
     if _NUMBERED.fullmatch(source.text) and doubts.choose("numbered", True):
         source = source.sub(re.compile(r"\)(?= *\()"), lambda _: "),")
     tokens = nest(plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts))

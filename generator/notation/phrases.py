@@ -72,8 +72,8 @@ _LEAD_IN = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(
-    r"(?<=[\d)π]) (?:s|secs?|seconds?|rad(?:/s)?|states?|poles?|roots?|zeros?|eigenvalues?"
-    r"|sign changes?|per ?cent|\((?:approx\.?|(?:not )?full(?: rank)?)\))$"
+    r"(?<=[\d)π]) (?:states?|poles?|roots?|zeros?|eigenvalues?"
+    r"|sign changes?|\((?:approx\.?|(?:not )?full(?: rank)?)\))$"
     r"|(?<=\d) ?[=<] ?n$"
 )
 _ROUNDING = re.compile(
@@ -143,7 +143,7 @@ def without_roundings(kind: Kind, source: Source, doubts: Doubts) -> Source:
 
 
 def without_prose(kind: Kind, source: Source) -> Source:
-    """`the poles are` goes from the front, and `for t >= 0` or `seconds` from the back."""
+    """`the poles are` goes from the front, and `for t >= 0` or `poles` from the back."""
     if found := _LEAD_IN.match(source.text):
         source = source.cut(found.end(), len(source.text))
     closing = {Kind.NUMBER: _UNIT, Kind.EXPRESSION: _TIME, Kind.MATRIX: _TIME}.get(kind)

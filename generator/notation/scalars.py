@@ -12,7 +12,7 @@ from generator.notation.grammar import Grammar
 from generator.notation.limits import Limits
 from generator.notation.spelling import Source
 from generator.notation.tokens import Dialect, Tokens, has, nest, scan, split, unexpected
-from generator.notation.trees import ONE, Node, decimals, number, symbols, times
+from generator.notation.trees import Node, decimals, symbols
 from generator.notation.typed import Reading, as_typed
 from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Vocabulary
@@ -74,9 +74,7 @@ def _answer(tokens: Tokens, doubts: Doubts) -> Node:
         whole = signs[-1].kind == "≈" and last.op == "number" and last.value != 0
         if whole and _agree(before, last._replace(op="decimal", digits=len(str(abs(last.value))))):
             return before  # 100/3 ≈ 33
-        # In 0.2 = 20% the sign may be read as a mere unit.
-        scales = (ONE, number(100), number(1, 100)) if has(tokens, ("%",)) else (ONE,)
-        if not all(any(_agree(times(k, a), b) for k in scales) for a, b in pairwise(chain)):
+        if not all(_agree(a, b) for a, b in pairwise(chain)):
             raise Unreadable("contradiction", signs[-1].at)
         # 1/3 = 0.3 holds the exact answer, and then a rough one.
         exact = [x for x in chain if not decimals(x)] or [before]
