@@ -1,7 +1,7 @@
 """An instructor's question that belongs to no family: its own parts, with their answers as
 expressions in the varied values and in earlier parts. Naming a part gives follow-through."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from string import ascii_letters
@@ -15,13 +15,19 @@ from generator.families import concepts
 from generator.families.mechanism import Family, Part, Problem, pose
 from generator.families.mechanism.given import IN_S, IN_T, Names
 from generator.families.mechanism.parts import Rule
+from generator.families.mechanism.typed_numbers import style_of
 from generator.notation.reading import read_given
 from generator.notation.values import Choice, Kind, Option, Points, Range, Value, Vocabulary
 
 NAME = "free-form"
 
 
-def pose_own(givens: Mapping[str, Any], conventions: Conventions, varied: Names) -> Problem:
+def pose_own(
+    givens: Mapping[str, Any],
+    conventions: Conventions,
+    varied: Names,
+    varied_as_typed: Collection[str] = (),
+) -> Problem:
     """`givens["parts"]` has each part's name, kind, answer, and any variables or options."""
     family = Family(NAME, "own", {})
     keys: dict[str, Value] = {}
@@ -30,7 +36,9 @@ def pose_own(givens: Mapping[str, Any], conventions: Conventions, varied: Names)
             part = _part(own, varied, keys)
             keys[part.name] = key = _key(part, keys)
         family.add(part.name, part.rule, _fitted(part, key))
-    return replace(pose(family, {}, conventions), givens=dict(givens))
+    answers = [own["answer"] for own in givens["parts"] if Kind(own["kind"]) is not Kind.CHOICE]
+    decimals = style_of([*answers, *varied_as_typed], varied)
+    return replace(pose(family, {}, conventions), givens=dict(givens), decimals=decimals)
 
 
 def _key(part: Part, earlier: Mapping[str, Value]) -> Value:

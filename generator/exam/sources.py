@@ -12,10 +12,11 @@ from generator.errors import InputError
 from generator.exam import free_form
 from generator.exam.questions import DEFAULT_LEVEL
 from generator.exam.schema import Question
-from generator.exam.variants import Item, Setup
+from generator.exam.variants import Item, Setup, numbers
 from generator.exam.varying import Combinations
 from generator.families import concepts
 from generator.families.mechanism import LEVELS, Family, Problem, Stream, pose
+from generator.families.mechanism.problem import in_fractions
 from generator.notation.printing import plain
 from generator.sheets.wording import Rewording
 
@@ -56,11 +57,16 @@ class Draw:
 
 
 def identity(item: Item) -> str:
-    """Equal for two items that a student would call the same question."""
+    """Equal for two items that a student would call the same question.
+
+    0.5 and 1/2 are the same, since older lock files hold decimals as fractions.
+    """
     if item.family == free_form.NAME:  # its givens are formulas in the varied values
-        return json.dumps([item.givens, item.varied])
-    of_stock = families.get(item.family).stock_identity
-    return of_stock(item.givens) if of_stock else json.dumps([item.family, item.givens])
+        return json.dumps([item.givens, {n: plain(x) for n, x in numbers(item.varied).items()}])
+    family = families.get(item.family)
+    if family.stock_identity:
+        return family.stock_identity(item.givens)
+    return json.dumps([item.family, in_fractions(family, item.givens)])
 
 
 def source_of(question: Question, setup: Setup, path: StreamPath) -> Source:
@@ -192,32 +198,32 @@ class OwnSystem:
     def _solved(self) -> Iterator[tuple[Item, Problem]]:
         in_a_row = 0
         for names in self._combinations:
+            varied = self._combinations.as_typed(names)
             try:
-                family, problem = self._posed(names)
+                family, problem = self._posed(names, varied.values())
             except InputError as error:
                 if not names:
                     raise
-                values = ", ".join(f"{name} = {plain(x)}" for name, x in names.items())
+                values = ", ".join(f"{name} = {text}" for name, text in varied.items())
                 self._first_fault = self._first_fault or f"with {values}: {error}"
                 self._unsolved, in_a_row = self._unsolved + 1, in_a_row + 1
                 if in_a_row == _MOST_UNSOLVED:
                     return
                 continue
             in_a_row = 0
-            varied = {name: plain(x) for name, x in names.items()}
             yield replace(_item(self._question, family, problem.givens), varied=varied), problem
 
-    def _posed(self, names: Mapping[str, Any]) -> tuple[str, Problem]:
+    def _posed(self, names: Mapping[str, Any], as_typed: Collection[str]) -> tuple[str, Problem]:
         question, conventions = self._question, self._setup.conventions
         if question.part:
             fields = {"name", "kind", "answer", "variables", "options"}
             parts = [part.model_dump(mode="json", include=fields) for part in question.part]
-            problem = free_form.pose_own({"parts": parts}, conventions, names)
+            problem = free_form.pose_own({"parts": parts}, conventions, names, as_typed)
             for part in question.part:
                 problem.definition.parts[str(part.name)].points = part.points
         else:
             family = families.get(str(question.family))
-            problem = pose(family, question.givens or {}, conventions, names)
+            problem = pose(family, question.givens or {}, conventions, names, as_typed)
         for name in self._needed or problem.answers:
             problem.part(name)
         return problem.family, problem

@@ -68,11 +68,13 @@ class Item:
 
     def wording(self, setup: Setup) -> Wording:
         """Posed afresh from the givens; its `problem` solves each part when asked."""
-        varied = numbers(self.varied)
+        varied, as_typed = numbers(self.varied), self.varied.values()
         if self.family == free_form.NAME:
-            problem = free_form.pose_own(self.givens, setup.conventions, varied)
+            problem = free_form.pose_own(self.givens, setup.conventions, varied, as_typed)
         else:
-            problem = pose(families.get(self.family), self.givens, setup.conventions)
+            problem = pose(
+                families.get(self.family), self.givens, setup.conventions, None, as_typed
+            )
         asked = [part.name for part in self.parts]
         return Wording(problem, asked, setup.templates, self.rewording, varied)
 

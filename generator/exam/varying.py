@@ -10,6 +10,7 @@ from sympy import Expr
 
 from generator.errors import InputError, located
 from generator.families.mechanism import Stream
+from generator.families.mechanism.typed_numbers import style_of
 from generator.notation.printing import plain
 from generator.notation.reading import holds, read_given
 from generator.notation.values import Kind, Vocabulary
@@ -22,7 +23,8 @@ class Combinations:
     """An iterable that tries each combination once, and counts what it tried."""
 
     def __init__(self, vary: Mapping[str, Any], require: Sequence[str], rng: Stream) -> None:
-        self._values = {name: _values(name, vary[name]) for name in sorted(vary)}
+        self._typed = {name: _values(name, vary[name]) for name in sorted(vary)}
+        self._values = {name: list(typed) for name, typed in self._typed.items()}
         self._require = require
         self._rng = rng
         self.size = prod(map(len, self._values.values()))
@@ -42,6 +44,12 @@ class Combinations:
             else:
                 misses = 0
                 yield names
+
+    def as_typed(self, names: Mapping[str, Expr]) -> dict[str, str]:
+        """The text of a combination's values: decimals for those that come from decimals."""
+        return {
+            name: plain(x, decimals=style_of(self._typed[name][x], x)) for name, x in names.items()
+        }
 
     def counts(self) -> str:
         failures = "".join(f", {n} failed `{condition}`" for condition, n in self.failed.items())
@@ -69,16 +77,16 @@ def _permutation(size: int, rng: Stream) -> Iterator[int]:
         moved[k] = moved.pop(i, i)
 
 
-def _values(name: str, written: Any) -> list[Expr]:
-    """From "1..6", "0.5..2 step 0.5", a number, or a list of those."""
+def _values(name: str, written: Any) -> dict[Expr, str]:
+    """Each value with the text that gave it: "1..6", "0.5..2 step 0.5" or a number."""
     with located(f"key `vary`: `{name}`"):
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,11}", name) or name in ("s", "t", "j", "pi"):
             raise InputError("this cannot be varied; use a name such as `a` or `k1`")
         items = written if isinstance(written, list) else [written]
-        values = dict.fromkeys(x for item in items for x in _run(item))
+        values = {x: str(item).replace("..", " ") for item in items for x in _run(item)}
         if not values:
             raise InputError('it has no values; write "1..6", lowest first, or a list')
-        return list(values)
+        return values
 
 
 def _run(item: Any) -> list[Expr]:

@@ -5,13 +5,15 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 from sympy import CRootOf, E, Expr, I, Integer, Mul, Pow, S, exp, oo, pi
 
 from generator.core.numbers import approximate_root
 from generator.core.symbols import s, t, u
+from generator.notation.decimal_forms import factors_of, is_angle, worked_out
+from generator.notation.decimal_style import Decimals
 
 _GREEK = frozenset(
     re.findall(
@@ -34,10 +36,14 @@ _LATEX_FUNCTIONS = {
 class PlainStyle:
     unit: str = "j"
     ascending: bool = False
+    decimals: Decimals | None = None
 
     def atom(self, x: Expr) -> str:
         if x.is_Float:
-            return _decimal(x, 6)
+            return self.decimals.text(x) if self.decimals else _decimal(x, 6)
+        if self.decimals and x.is_Rational and x.q != 1:
+            above, below = self.decimals.quotient(x)
+            return self.decimals.text(x) if below == 1 else self.product([above], [below])
         if x.is_Rational:
             return _whole(x.p) if x.q == 1 else f"{_whole(x.p)}/{_whole(x.q)}"
         return {I: self.unit, E: "exp(1)", oo: "inf"}.get(x) or str(x)
@@ -67,11 +73,16 @@ class PlainStyle:
 class LatexStyle:
     unit: str = "j"
     ascending: bool = False
+    decimals: Decimals | None = None
 
     def atom(self, x: Expr) -> str:
         if x.is_Float:
-            digits, _, power = _decimal(x, 4).partition("e")
-            return rf"{digits} \cdot 10^{{{int(power)}}}" if power else digits
+            return _latex_decimal(self.decimals.text(x) if self.decimals else _decimal(x, 4))
+        if self.decimals and x.is_Rational and x.q != 1:
+            above, below = self.decimals.quotient(x)
+            if below == 1:
+                return _latex_decimal(self.decimals.text(x))
+            return self.product([above], [below])
         if x.is_Rational:
             return _whole(x.p) if x.q == 1 else rf"\frac{{{_whole(x.p)}}}{{{_whole(x.q)}}}"
         return {I: self.unit, E: "e", oo: r"\infty", pi: r"\pi"}.get(x) or _latex_name(str(x))
@@ -118,6 +129,8 @@ class LatexStyle:
     def _exponent(self, x: Expr) -> str:
         """A stacked fraction is too small to read up there."""
         top, bottom = x.as_numer_denom()
+        if self.decimals and self.decimals.quotient(abs(x.as_coeff_Mul()[0]))[1] != bottom:
+            return _write(x, self)
         if bottom.is_Integer and bottom != 1 and not top.is_Add:
             return f"{_write(top, self)}/{bottom}"
         return _write(x, self)
@@ -126,7 +139,7 @@ class LatexStyle:
 Style = PlainStyle | LatexStyle
 
 # One object for each style, which the caches below then tell apart at no cost.
-plain_style, latex_style = cache(PlainStyle), cache(LatexStyle)
+plain_style, latex_style = lru_cache(256)(PlainStyle), lru_cache(256)(LatexStyle)
 
 
 def formula(x: Expr | int, style: Style) -> str:
@@ -137,7 +150,9 @@ def formula(x: Expr | int, style: Style) -> str:
 
 @lru_cache(maxsize=4096)
 def _formula(x: Expr, style: Style) -> str:
-    if _has_roots(x):
+    if style.decimals and not style.decimals.keeps_form:
+        x = worked_out(x)
+    elif _has_roots(x):
         x = x.xreplace({root: approximate_root(root, 20) for root in x.atoms(CRootOf)})
         x = x.evalf(20, chop=True) if x.is_number else x
     return _write(x, style)
@@ -166,7 +181,7 @@ def _write(x: Expr, style: Style) -> str:
 
 def _product(x: Expr, style: Style) -> str:
     coefficient, factors = S.One, []
-    for factor in _factors(x):
+    for factor in factors_of(x):
         if factor.is_Number:
             coefficient *= factor
         else:
@@ -175,14 +190,16 @@ def _product(x: Expr, style: Style) -> str:
         factors.sort(key=_factor_order)
     top = [f for f in factors if not _is_reciprocal(f)]
     bottom = [f.base if f.exp == -1 else Pow(f.base, -f.exp) for f in factors if _is_reciprocal(f)]
-    size = abs(coefficient)
-    above, below = (Integer(size.p), Integer(size.q)) if size.is_Rational else (size, S.One)
+    above, below = _quotient(abs(coefficient), x, style.decimals)
     written = style.product([above] * (above != 1) + top, [below] * (below != 1) + bottom) or "1"
     return f"-{written}" if _minus(coefficient) else written
 
 
-def _factors(x: Expr) -> list[Expr]:
-    return [f for arg in x.args for f in _factors(arg)] if x.is_Mul else [x]
+def _quotient(size: Expr, product: Expr, decimals: Decimals | None) -> tuple[Expr, Expr]:
+    """What the coefficient of a product puts above and below the line."""
+    if decimals and (not is_angle(product) or (decimals.keeps_form and decimals.is_typed(size))):
+        return decimals.quotient(size)
+    return (Integer(size.p), Integer(size.q)) if size.is_Rational else (size, S.One)
 
 
 def _factor(x: Expr, style: Style) -> str:
@@ -267,6 +284,11 @@ def _decimal(x: Expr, digits: int) -> str:
     """Always with a point, or it would be read back as an exact integer."""
     mantissa, e, power = f"{float(x):.{digits}g}".partition("e")
     return mantissa + ("" if "." in mantissa else ".0") + e + power
+
+
+def _latex_decimal(text: str) -> str:
+    digits, _, power = text.partition("e")
+    return rf"{digits} \cdot 10^{{{int(power)}}}" if power else digits
 
 
 def _latex_name(name: str) -> str:

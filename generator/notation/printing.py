@@ -7,15 +7,16 @@ from sympy import Expr, MatrixBase, Symbol, oo
 
 from generator.core.intervals import EMPTY, REALS, Interval
 from generator.core.matrices import rows
+from generator.notation.decimal_style import Decimals
 from generator.notation.formulas import formula, latex_style, plain_style
 from generator.notation.values import Multiset, Points, Range, Special, Value
 
 _UNNAMED = Symbol("k")
 
 
-def plain(value: Value, unit: str = "j") -> str:
-    """`unit` is the letter for the imaginary unit."""
-    style = plain_style(unit)
+def plain(value: Value, unit: str = "j", *, decimals: Decimals | None = None) -> str:
+    """`unit` is the letter for the imaginary unit. Without `decimals`, fractions are written."""
+    style = plain_style(unit, False, decimals)
 
     def show(x: Expr) -> str:
         return formula(x, style)
@@ -38,9 +39,11 @@ def plain(value: Value, unit: str = "j") -> str:
     return show(value)
 
 
-def latex(value: Value, unit: str = "j", *, ascending: bool = False) -> str:
+def latex(
+    value: Value, unit: str = "j", *, ascending: bool = False, decimals: Decimals | None = None
+) -> str:
     """Without dollar signs, and without words. `ascending` writes 1 + 2s for 2s + 1."""
-    style = latex_style(unit, ascending)
+    style = latex_style(unit, ascending, decimals)
 
     def show(x: Expr) -> str:
         return formula(x, style)

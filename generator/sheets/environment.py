@@ -1,5 +1,6 @@
 """The Jinja environment for wording: how values print, and what templates may call."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -14,6 +15,7 @@ from generator.core.conventions import Conventions
 from generator.core.symbols import s, t
 from generator.notation.printing import latex, plain
 from generator.notation.values import Multiset, Points, Range, Special
+from generator.sheets import number_style
 from generator.sheets.figures import FIGURES
 from generator.sheets.filters import FILTERS
 from generator.sheets.sandbox import WordingSandbox
@@ -45,9 +47,9 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         if type(value) is str:
             return value
         if isinstance(value, _MATHEMATICS):
-            return latex(value, unit, ascending=ascending)
+            return latex(value, unit, ascending=ascending, decimals=number_style.current())
         if isinstance(value, Fraction):
-            return latex(Rational(value.numerator, value.denominator))
+            return tex(Rational(value.numerator, value.denominator))
         return value.value if isinstance(value, Special) else str(value)
 
     @pass_context  # or Jinja would also run it over the template's own text
@@ -57,13 +59,23 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
     def paren(value: Any) -> str:
         """As a factor: in brackets if it is a sum or negative."""
         text = tex(value)
-        needed = text.startswith("-") or getattr(value, "is_Add", False)
+        shown = number_style.as_printed(value)
+        needed = text.startswith("-") or getattr(shown, "is_Add", False)
         return rf"\left({text}\right)" if needed else text
 
     def signed(value: Any) -> str:
         """As a later term of a sum: "+ 3" or "- 3"."""
         text = tex(value)
         return f"- {text[1:]}" if text.startswith("-") else f"+ {text}"
+
+    def is_rounded(value: Any) -> bool:
+        """Whether it is printed with fewer digits than it has."""
+        decimals = number_style.current()
+        if decimals is None or decimals.digits is None:
+            return "." in tex(value)
+        with number_style.using(replace(decimals, digits=decimals.digits + 5)):
+            longer = tex(value)
+        return longer != tex(value)
 
     env = templates.environment(finalize, WordingSandbox)
     env.filters.update(
@@ -72,13 +84,14 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         paren=paren,
         signed=signed,
         ascending=lambda value: tex(value, ascending=True),
-        plain=lambda value: plain(value, unit),
+        plain=lambda value: plain(value, unit, decimals=number_style.current()),
         zip=zip,
         as_text=_as_text,
     )
     env.tests.update(
         special=lambda value: isinstance(value, Special),
         nonexistent=lambda value: value is Special.NONE,
+        rounded=is_rounded,
     )
     env.globals.update(
         FIGURES,

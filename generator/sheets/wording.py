@@ -23,8 +23,11 @@ from jinja2 import Environment, Template
 from generator.catalog import DEFAULT_TEMPLATES, Templates, block_name
 from generator.errors import InputError
 from generator.families.mechanism import Problem
+from generator.notation.awkward import is_awkward
+from generator.notation.decimal_style import Decimals
 from generator.notation.values import Kind, Multiset, Points, Range, Value, Vocabulary
 from generator.sandbox import reporting
+from generator.sheets import number_style
 from generator.sheets.environment import environment, shared_macros
 from generator.sheets.paper import Markdown, PartText, QuestionText
 
@@ -79,22 +82,35 @@ class Wording:
 
     def solution(self, part: str) -> Markdown:
         ours = self._has(f"solution_{part}")
-        own = self._render(self.own.solution.get(part))
-        return own or (self._say(f"solution_{part}") if ours else "")
+        style = number_style.for_working(self.problem.decimals)
+        own = self._render(self.own.solution.get(part), style)
+        return own or (self._say(f"solution_{part}", style=style) if ours else "")
 
     def options(self, part: str) -> tuple[Markdown, ...]:
         return tuple(self._option(part, option.id) for option in self.problem.options(part))
 
     def answer(self, part: str) -> Markdown:
         key = self.problem.key(part)
-        return self._option(part, key) if isinstance(key, str) else self.value(key)
+        if isinstance(key, str):
+            return self._option(part, key)
+        if self.problem.in_decimals:
+            return self._value(key, self.problem.key_style(part, number_style.WORKING_DIGITS))
+        exact = self.value(key)
+        if not is_awkward(key):
+            return exact
+        rough = self._value(key, number_style.for_working(Decimals()))
+        return self._shared("answers", "with_value", exact, rough)
 
     def value(self, value: Value) -> Markdown:
-        """Any value, typeset, with words where a symbol would be obscure."""
+        """Any value, typeset and not rounded, with words where a symbol would be obscure."""
+        return self._value(value, self.problem.decimals and Decimals())
+
+    def _value(self, value: Value, style: Decimals | None) -> Markdown:
         empty = isinstance(value, Multiset | Points) and not value
         if empty or (isinstance(value, Range) and not value.where):
             return self._shared("answers", "nothing")
-        return self._shared("answers", "value", value)
+        with number_style.using(style):
+            return self._shared("answers", "value", value)
 
     def mistake(self, part: str, code: str) -> str:
         """Plain text."""
@@ -146,6 +162,10 @@ class Wording:
         return self.title(), self.statement(), self.conventions(), asks
 
     @cached_property
+    def _statement_style(self) -> Decimals | None:
+        return number_style.for_statement(self.problem.decimals)
+
+    @cached_property
     def _environment(self) -> Environment:
         return environment(self.templates, self.problem.conventions)
 
@@ -168,10 +188,10 @@ class Wording:
     def _has(self, macro: str) -> bool:
         return hasattr(self._macros, macro)
 
-    def _say(self, macro: str, *arguments: object) -> str:
+    def _say(self, macro: str, *arguments: object, style: Decimals | None = None) -> str:
         if not self._has(macro):
             raise InputError(f"the wording of `{self.problem.family}` has no macro `{macro}`")
-        with self._reporting():
+        with self._reporting(), number_style.using(style or self._statement_style):
             return str(getattr(self._macros, macro)(*arguments)).strip()
 
     def _shared(self, file: str, macro: str, *arguments: object) -> str:
@@ -184,10 +204,10 @@ class Wording:
             return self._say(f"option_{part}", option)
         return self._shared("answers", "option", option)
 
-    def _render(self, source: str | None) -> str:
+    def _render(self, source: str | None, style: Decimals | None = None) -> str:
         if not source:
             return ""
-        with self._reporting():
+        with self._reporting(), number_style.using(style or self._statement_style):
             template = _compiled(self._environment, source)
             return str(template.make_module(self._scope, shared=True)).strip()
 

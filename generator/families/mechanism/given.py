@@ -11,6 +11,7 @@ from generator.core.linear import from_coefficients
 from generator.core.matrices import entries
 from generator.core.symbols import s, states, t, u
 from generator.errors import InputError, unknown
+from generator.notation.decimal_style import Decimals
 from generator.notation.printing import plain
 from generator.notation.reading import read_fraction, read_given
 from generator.notation.values import Kind, Range, Special, Vocabulary
@@ -144,14 +145,14 @@ def word(*choices: str, optional: bool = False) -> Given:
     return Given(read, str, optional)
 
 
-def written(value: Any) -> Any:
-    """A value that a draw returned, as an instructor would have written it."""
+def written(value: Any, decimals: Decimals | None = None) -> Any:
+    """A given's value, as an instructor would have written it."""
     if isinstance(value, Expr | MatrixBase | Range):
-        return plain(value)
+        return plain(value, decimals=decimals)
     if isinstance(value, Mapping):
-        return {key: written(x) for key, x in value.items()}
+        return {key: written(x, decimals) for key, x in value.items()}
     if isinstance(value, Sequence) and not isinstance(value, str):
-        return [written(x) for x in value]
+        return [written(x, decimals) for x in value]
     return value
 
 

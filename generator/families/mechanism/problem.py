@@ -1,7 +1,6 @@
 """A family's givens, solved."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,10 +11,15 @@ from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.core.symbols import s
 from generator.errors import InputError, located, unknown
 from generator.families.mechanism.family import CONVENTIONS, Family
-from generator.families.mechanism.given import Given, Names
+from generator.families.mechanism.given import Given, Names, written
+from generator.families.mechanism.key_digits import digits_for
 from generator.families.mechanism.parts import Mistake, NotApplicable, Part
+from generator.families.mechanism.typed_numbers import decimals_in, style_of, with_points
+from generator.notation.decimal_style import Decimals
 from generator.notation.printing import plain
 from generator.notation.values import Kind, Option, Range, Value, Vocabulary
+
+_KEY_DIGITS = 6  # in plain text, which programs read too
 
 
 class Worksheet(Mapping[str, Any]):
@@ -102,19 +106,30 @@ class Problem:
     conventions: Conventions
     definition: Family = field(compare=False, repr=False)
     values: Worksheet = field(compare=False, repr=False)
+    # How the givens were typed, if any was a decimal.
+    decimals: Decimals | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def answers(self) -> dict[str, str]:
         """The key of every part that these givens allow, as plain text."""
         return {name: self.answer(name) for name in self.definition.parts if self.offers(name)}
 
-    @cached_property
+    @property
     def in_decimals(self) -> bool:
-        """Whether a given is stored with a decimal in it."""
-        return bool(re.search(r"\d\.\d", str(self.givens)))
+        """Whether the givens or the varied values hold a decimal that is not whole."""
+        return self.decimals is not None
+
+    def key_style(self, name: str, at_least: int) -> Decimals | None:
+        """How to round a key so that it is still right when typed back; None to keep it exact."""
+        if self.decimals is None:
+            return None
+        by_property = self.definition.parts[name].test is not None
+        needed = digits_for(self.key(name), by_property=by_property)
+        return self.decimals.rounded(max(needed, at_least))
 
     def answer(self, name: str) -> str:
-        text = plain(self.key(name), self.conventions.imaginary_unit)
+        style = self.key_style(name, _KEY_DIGITS)
+        text = plain(self.key(name), self.conventions.imaginary_unit, decimals=style)
         return self.conventions.stable if text == "stable" else text
 
     def offers(self, name: str) -> bool:
@@ -178,10 +193,12 @@ def pose(
     givens: Mapping[str, Any],
     conventions: Conventions = DEFAULT_CONVENTIONS,
     varied: Names | None = None,
+    varied_as_typed: Collection[str] = (),
 ) -> Problem:
     """Read and check the givens; parts are solved as they are asked for.
 
-    `varied` gives numbers to the letters that an instructor varies per student.
+    `varied` gives numbers to the letters that an instructor varies per student, and
+    `varied_as_typed` is the text of those numbers, which shows whether they are decimals.
     """
     for name in givens:
         if name not in family.givens:
@@ -199,11 +216,31 @@ def pose(
             values[name], stored[name] = _settle(given, givens[name], names)
         if given.declares:
             names[values[name].name] = values[name]
-    sheet = Worksheet(family, conventions, values)
+    numeric = {name: values[name] for name in stored if _is_mathematics(values[name])}
+    typed = [*varied_as_typed, *(_with_points(family.givens[x], givens[x], names) for x in numeric)]
+    decimals = None
+    if decimals_in(typed):
+        for name in numeric:
+            given = _storing_decimals(family.givens[name], typed)
+            numeric[name], stored[name] = _settle(given, givens[name], names)
+        # From what is stored, so that posing the problem again prints it alike.
+        decimals = style_of([*(stored[name] for name in numeric), *varied_as_typed], numeric)
+    sheet = Worksheet(family, conventions, values | numeric)
     for check in family.checks:
         check(sheet)
     in_order = {name: stored[name] for name in family.givens if name in stored}
-    return Problem(family.name, in_order, conventions, family, sheet)
+    return Problem(family.name, in_order, conventions, family, sheet, decimals)
+
+
+def in_fractions(family: Family, stored: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Stored givens as they would be stored had their decimals been typed as fractions."""
+    if not decimals_in(stored):
+        return stored
+    declared = [
+        x.read(stored[n], {}) for n, x in family.givens.items() if x.declares and n in stored
+    ]
+    names = {symbol.name: symbol for symbol in declared}
+    return {name: _settle(family.givens[name], raw, names)[1] for name, raw in stored.items()}
 
 
 def solve(
@@ -227,6 +264,36 @@ def _settle(given: Given, raw: Any, names: Names) -> tuple[Any, Any]:
             break
         raw = stored
     return value, stored
+
+
+def _with_points(given: Given, raw: Any, names: Names) -> Any:
+    """What was typed, with points for its commas if those are decimal commas."""
+    pointed = with_points(raw)
+    if decimals_in(pointed) == decimals_in(raw):
+        return raw
+    try:
+        return pointed if given.read(pointed, names) == given.read(raw, names) else raw
+    except InputError:  # so the commas separate entries
+        return raw
+
+
+def _storing_decimals(given: Given, typed: Any) -> Given:
+    """The same kind of given, stored with its numbers as they are in `typed`."""
+
+    def store(value: Any) -> Any:
+        text = written(value, style_of(typed, value))
+        is_alone = isinstance(text, list) and isinstance(given.store(value), str)
+        return text[0] if is_alone else text  # some store a list of one as its entry
+
+    return replace(given, store=store)
+
+
+def _is_mathematics(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return _is_mathematics(list(value.values()))
+    if isinstance(value, tuple | list):
+        return all(map(_is_mathematics, value))
+    return isinstance(value, Basic | Range)
 
 
 def _symbols_in(value: Any) -> set[Symbol]:

@@ -38,10 +38,11 @@ def as_latex(label: Any) -> str:
 
     from generator.notation.printing import latex
     from generator.notation.values import Range
+    from generator.sheets import number_style
 
     if not isinstance(label, Basic | Range):
         raise InputError(f"`{label}` is not a label; give LaTeX or one value")
-    return latex(label)
+    return latex(label, decimals=number_style.current())
 
 
 def decimal(x: float) -> str:
