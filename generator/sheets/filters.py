@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, Mul, Symbol
 
 from generator.core import (
     exponential,
@@ -21,6 +21,7 @@ from generator.core import (
 )
 from generator.core.intervals import RealSet
 from generator.notation.values import Range
+from generator.sheets import number_style
 
 
 def _guarded(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -44,8 +45,26 @@ def _real_roots(p: Expr, variable: Symbol) -> list[Expr]:
     return numbers.real_roots(rationals.poly(p, variable))
 
 
-@lru_cache(maxsize=1024)
+def _factored(x: Expr) -> Expr:
+    """In decimals, to take out a number alone is not to factor."""
+    product = linear.factored(x)
+    if number_style.current() is None or x.is_Matrix:
+        return product
+    factors = [factor for factor in Mul.make_args(product) if not factor.is_number]
+    return x if len(factors) == 1 and factors[0].is_Add else product
+
+
 def _top_and_bottom(x: Expr) -> tuple[Expr, ...]:
+    """In decimals, the bottom has the leading coefficient 1."""
+    top, bottom = _in_whole_numbers(x)
+    if number_style.current() is None:
+        return top, bottom
+    scale = abs(bottom.as_ordered_terms()[0].as_coeff_Mul()[0])
+    return linear.expanded(top / scale), linear.expanded(bottom / scale)
+
+
+@lru_cache(maxsize=1024)
+def _in_whole_numbers(x: Expr) -> tuple[Expr, ...]:
     return tuple(map(linear.expanded, x.as_numer_denom()))
 
 
@@ -73,7 +92,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "diagonal_blocks": stability.diagonal_blocks,
     "expanded": linear.expanded,
     "exponential": exponential.exponential,
-    "factored": linear.factored,
+    "factored": _factored,
     "inverse": linear.inverse,
     "inversion": row_operations.inversion,
     "lowest_terms": transfer.lowest_terms,

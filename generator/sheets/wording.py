@@ -78,7 +78,8 @@ class Wording:
         return self._render(self.own.ask.get(part)) or self._say(f"ask_{part}")
 
     def hint(self, part: str) -> Markdown:
-        return self._say(f"hint_{part}") if self._has(f"hint_{part}") else ""
+        style = number_style.for_working(self.problem.decimals)
+        return self._say(f"hint_{part}", style=style) if self._has(f"hint_{part}") else ""
 
     def solution(self, part: str) -> Markdown:
         ours = self._has(f"solution_{part}")

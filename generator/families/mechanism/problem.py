@@ -281,9 +281,11 @@ def _storing_decimals(given: Given, typed: Any) -> Given:
     """The same kind of given, stored with its numbers as they are in `typed`."""
 
     def store(value: Any) -> Any:
+        usual, exact = given.store(value), written(value)
         text = written(value, style_of(typed, value))
-        is_alone = isinstance(text, list) and isinstance(given.store(value), str)
-        return text[0] if is_alone else text  # some store a list of one as its entry
+        if exact == [usual]:  # a list of one, stored as its entry
+            return text[0]
+        return text if exact == usual else usual  # a family may have its own way to store
 
     return replace(given, store=store)
 
