@@ -100,6 +100,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         j=unit,
         s=s,
         t=t,
+        in_decimals=lambda: number_style.current() is not None,
         identity=lambda n: _identity(int(n)),
     )
     return env

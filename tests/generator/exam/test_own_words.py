@@ -11,7 +11,7 @@ from tests.support.exams import HEAD, exam_file
 OWN = """[[question]]
 family = "controllability"
 givens = { A = "[0 1; -a -2]", B = "[0; 1]" }
-vary = { a = [0.5] }
+vary = { a = ["1/2"] }
 """
 TEMPLATES = '[layout]\ntemplates = "mine"\n'
 
