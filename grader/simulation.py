@@ -14,6 +14,7 @@ from generator.notation.reading import Reading
 from generator.notation.values import Choice, Kind, Multiset, Points, Range, Value
 from generator.sheets.wording import Wording
 from grader.comparing import Sameness, compare
+from grader.marking.examining import NO_VALUE
 
 
 class Student(StrEnum):
@@ -97,7 +98,7 @@ def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | 
     sheet = wording.problem.values.carrying({part: value})
     try:
         return {name: sheet[name] for name in wording.parts}
-    except Exception:  # such as a singular matrix, at which a student would look again
+    except NO_VALUE:  # such as a singular matrix, at which a student would look again
         return None
 
 

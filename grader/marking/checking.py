@@ -6,10 +6,12 @@ from typing import Any
 from generator.catalog import DEFAULT_TEMPLATES
 from generator.errors import InputError, located, unknown
 from generator.exam.settings import DEFAULT_MARKING
-from generator.notation.reading import Unreadable, is_blank, options_for, read, read_given
+from generator.notation.reading import Unreadable, is_blank, options_for, read_given
+from generator.notation.units import read_answer, without_units
 from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
 from grader.marking import feedback
 from grader.marking.examining import Examiner
+from grader.marking.findings import Finding, Standing
 from grader.marking.marks import Mark, Verdict
 
 
@@ -32,7 +34,11 @@ def check(
     try:
         if is_blank(given):
             return Mark(Verdict.BLANK)
-        found = examiner.examine(read(kind, given, vocabulary))
+        found = examiner.examine(read_answer(kind, given, vocabulary))
+        # No part says which unit is due, so 16% for 16 may be right.
+        bare = given if found.is_right else without_units(kind, given, vocabulary)
+        if bare != given and examiner.examine(read_answer(kind, bare, vocabulary)).is_right:
+            found = Finding(Standing.IN_DOUBT, found.reading, found.credit, "unit-in-doubt")
         return feedback.mark_of(found, feedback.general_feedback(found, DEFAULT_TEMPLATES, kind))
     except Unreadable as error:
         return feedback.unreadable(error, DEFAULT_TEMPLATES)

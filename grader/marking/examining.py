@@ -6,15 +6,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from sympy import MatrixBase
+from sympy import Expr, MatrixBase
 from sympy.matrices.exceptions import MatrixError
-from sympy.polys.matrices.exceptions import DMError
-from sympy.polys.polyerrors import BasePolynomialError
+from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError, DMShapeError
 
 from generator.core.numbers import Undecided
-from generator.families.mechanism import Family, Mistake, Part, Worksheet
+from generator.families.mechanism import Family, Mistake, NotApplicable, Part, Worksheet
 from generator.families.mechanism.parts import Rule
 from generator.notation.reading import Reading
+from generator.notation.units import Converted, Labelled, converted, in_confused_unit, unit_named
 from generator.notation.values import Kind, Multiset, Range, Special, Value
 from grader.comparing import Sameness, compare, in_form, matching, too_few_digits
 from grader.marking import general
@@ -25,9 +25,9 @@ from grader.marking.guesses import is_guess, is_trivial
 from grader.marking.marks import FULL, NOTHING
 from grader.marking.tally import Tally, tally
 
-# What an answer that is singular, or of another size or form, raises in a test of its property.
-# Anything else is a fault of ours, and must reach a person rather than count as wrong.
-_UNFIT = (ValueError, ArithmeticError, MatrixError, DMError, BasePolynomialError)
+# What a family's rule raises when a wrong value leads nowhere: the part does not exist, or a
+# matrix is singular or of the wrong size. Anything else is a fault of ours, and goes to review.
+NO_VALUE = (NotApplicable, ZeroDivisionError, MatrixError, DMNonInvertibleMatrixError, DMShapeError)
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,8 @@ class Examiner:
         return iter(())
 
     def _general_mistakes(self, reading: Reading) -> Iterator[Finding]:
-        if reading.approximate and too_few_digits(self.kind, self.key, reading, self.tolerance):
+        key, typed = _in_typed_unit(self.key, reading)
+        if reading.approximate and too_few_digits(self.kind, key, typed, self.tolerance):
             yield _slip(reading, "too-few-digits")
         for code, credit, value in general.wrong_values(self.key, reading.value):
             if self._compare(value, reading) is Sameness.SAME:
@@ -111,7 +112,7 @@ class Examiner:
         return "wrong-size" if len(set(sizes)) > 1 else ""
 
     def _compare(self, value: Value, reading: Reading) -> Sameness:
-        return compare(self.kind, value, reading, self.tolerance)
+        return compare(self.kind, *_in_typed_unit(value, reading), self.tolerance)
 
 
 @dataclass(frozen=True)
@@ -124,8 +125,11 @@ class PartExaminer(Examiner):
 
     def accepted(self, reading: Reading) -> Finding | None:
         limit = self.part.limit if self.key is Special.NONE else None
-        if limit and reading.value == _attempt(limit, self.sheet):
+        infinity = _attempt(limit, self.sheet) if limit else None
+        if infinity is not None and reading.value == infinity:
             return Finding(Standing.RIGHT, reading, FULL, exact=self.key)
+        if isinstance(infinity, Expr) and reading.value == -infinity:
+            return None
         found = super().accepted(reading)
         if self.part.test and not (found and found.is_right):
             found = self._by_property(self.part.test, reading) or found
@@ -181,9 +185,7 @@ class PartExaminer(Examiner):
         answer = self.shaped(value)
         try:
             return bool(rule(self.sheet, answer=answer, same=same_within(tolerance, answer)))
-        except Undecided:
-            raise
-        except _UNFIT:
+        except NO_VALUE:
             return False
 
     def _family_mistakes(self, reading: Reading) -> Iterator[Finding]:
@@ -194,6 +196,13 @@ class PartExaminer(Examiner):
                     yield replace(found, exact=value)
             if _attempt(self._shows, mistake, reading):
                 yield found
+
+    def _general_mistakes(self, reading: Reading) -> Iterator[Finding]:
+        yield from super()._general_mistakes(reading)
+        if not isinstance(reading, Converted | Labelled):
+            other = in_confused_unit(self.key, unit_named(self.part.unit))
+            if other is not None and self._compare(other, reading) is Sameness.SAME:
+                yield replace(_slip(reading, "other-unit"), exact=other)
 
     def _shows(self, mistake: Mistake, reading: Reading) -> bool:
         """For the mistakes that are known by a property of the answer, not by its value."""
@@ -238,13 +247,20 @@ class PartExaminer(Examiner):
         return super()._compare(value, reading)
 
 
+def _in_typed_unit(key: Value, reading: Reading) -> tuple[Value, Reading]:
+    """The key and the answer, both in the unit that the student used."""
+    if isinstance(reading, Converted):
+        return converted(key, reading.due_unit, reading.typed_unit), reading.original
+    return key, reading
+
+
 def _slip(reading: Reading, code: str) -> Finding:
     return Finding(Standing.SLIP, reading, general.CREDITS[code], code)
 
 
 def _attempt(work: Callable[..., Any], *arguments: object) -> Any:
-    """A mistake may lead nowhere, as when it makes a matrix singular."""
+    """The result of `work`, or None if it has none, as when a mistake makes a matrix singular."""
     try:
         return work(*arguments)
-    except Exception:
+    except NO_VALUE:
         return None

@@ -40,5 +40,5 @@ def unreadable(error: Unreadable, templates: Templates) -> Mark:
 
 def unmarked(templates: Templates, kind: Kind) -> Mark:
     """Our failure is not the student's. Call this while handling it."""
-    logging.getLogger(__name__).debug("an answer could not be marked", exc_info=True)
+    logging.getLogger(__name__).warning("an answer could not be marked", exc_info=True)
     return Mark(Verdict.REVIEW, feedback=sentence(templates, "not-marked", kind), code="not-marked")

@@ -23,6 +23,7 @@ CREDITS = {
     "endpoint-excluded": HALF,
     "too-few-digits": HALF,
     "not-lowest-terms": HALF,
+    "other-unit": HALF,
     "not-real": HALF,
     "not-solved": QUARTER,
 }

@@ -1,11 +1,12 @@
 """One student's answers to one question."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
+from generator.errors import tolerating
 from generator.exam.settings import DEFAULT_MARKING, Marking
 from generator.sheets.wording import Wording
-from grader.marking.following import followed, may_follow
+from grader.marking.follow_through import may_follow, with_follow_through
 from grader.marking.marks import Mark
 from grader.marking.scheme import Scheme
 
@@ -26,20 +27,25 @@ class Marker:
         self._settings = settings
         self._labels = labels or {}
 
-    def mark(self, answers: Mapping[str, str]) -> dict[str, Mark]:
-        """A mark for each part that is asked; one that `answers` lacks is blank."""
+    def mark(self, answers: Mapping[str, str], other_keys: Collection[str] = ()) -> dict[str, Mark]:
+        """A mark for each part that is asked; one that `answers` lacks is blank.
+
+        `other_keys` names the parts whose answers are the keys of other variants of the exam.
+        """
         judged = {name: x.judge(answers.get(name, "")) for name, x in self._schemes.items()}
         for name, scheme in self._schemes.items():
             if may_follow(scheme, judged):
                 try:
-                    judged[name] = followed(scheme, judged, self._schemes)
+                    judged[name] = with_follow_through(scheme, judged, self._schemes, other_keys)
                 except Exception:
-                    judged[name] = scheme.unmarked()
+                    judged[name] = scheme.unmarked(judged[name])
         return {name: judged[name].mark for name in self._wording.parts}
 
     def matches_key(self, part: str, text: str) -> bool:
         """Whether the answer is right by itself, with no search for mistakes."""
-        return part in self._schemes and self._schemes[part].is_right(text)
+        with tolerating("an answer could not be held against the key"):
+            return part in self._schemes and self._schemes[part].is_right(text)
+        return False
 
     @cached_property
     def _schemes(self) -> dict[str, Scheme]:

@@ -7,13 +7,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
 
-from generator.errors import tolerating
+from generator.exam import free_form
 from generator.exam.settings import Marking
-from generator.notation.reading import Reading, Unreadable, is_blank, read
+from generator.notation.reading import Reading, Unreadable, is_blank
+from generator.notation.units import read_answer, without_units
 from generator.notation.values import Value, Vocabulary
 from generator.sheets.wording import Wording
 from grader.marking import feedback
-from grader.marking.examining import PartExaminer
+from grader.marking.examining import NO_VALUE, PartExaminer
 from grader.marking.findings import Finding, Standing
 from grader.marking.marks import Mark, Verdict
 from grader.marking.repairs import repairs
@@ -73,12 +74,6 @@ class Scheme:
             problem.values,
         )
 
-    @cached_property
-    def is_slight(self) -> bool:
-        """Whether the key has so little in it that another variant's may pass for a mistake."""
-        count = self.examiner.tally(Reading(self.examiner.key))
-        return count.right + count.copied <= 2
-
     def judge(self, text: str) -> Judged:
         """Against the true key."""
         try:
@@ -87,7 +82,8 @@ class Scheme:
             return self.unmarked()
 
     def is_right(self, text: str) -> bool:
-        with tolerating("an answer could not be held against the key"), suppress(Unreadable):
+        """Whether the text is a right answer by itself, with no search for mistakes."""
+        with suppress(Unreadable):
             found = () if is_blank(text) else map(self.examiner.accepted, self._read(text))
             return any(finding and finding.is_right for finding in found)
         return False
@@ -97,8 +93,12 @@ class Scheme:
         start = tuple(values.items()), tolerance
         return _kept(self._examiners, _KEYS_KEPT, self._examiner_from, start)
 
-    def unmarked(self) -> Judged:
-        return Judged(feedback.unmarked(self._wording.templates, self.part.kind))
+    def unmarked(self, so_far: Judged = BLANK) -> Judged:
+        """Log the exception being handled, and send the answer to review with its sure credit."""
+        failed = feedback.unmarked(self._wording.templates, self.part.kind)
+        sure = so_far.mark.credit if so_far.mark.verdict is Verdict.PARTIAL else failed.credit
+        mark = replace(failed, credit=sure, read_as=so_far.mark.read_as, value=so_far.mark.value)
+        return replace(so_far, mark=mark)
 
     def sentence(self, code: str, parts: Sequence[str]) -> str:
         labels = tuple(self._labels.get(name, name) for name in parts)
@@ -124,12 +124,27 @@ class Scheme:
         except Unreadable as error:
             return Judged(feedback.unreadable(error, self._wording.templates))
         finding = self.examiner.examine(readings)
-        if not finding.is_right and any(map(self.is_right, repairs(self.part.kind, text))):
-            finding = Finding(Standing.IN_DOUBT, finding.reading, finding.credit, "loosely-typed")
+        if not finding.is_right and (code := self._doubt_of_meaning(text)):
+            finding = Finding(Standing.IN_DOUBT, finding.reading, finding.credit, code)
         return Judged(self.mark_of(finding), finding, readings)
 
+    def _doubt_of_meaning(self, text: str) -> str:
+        """The reason for review, if a wrong answer may have been meant as the right one."""
+        if any(map(self.is_right, repairs(self.part.kind, text))):
+            return "loosely-typed"
+        # Our own families declare their units. Others may have asked for one in words alone.
+        is_ours = self.family.wording is None and self.family.name != free_form.NAME
+        if not is_ours and not self.part.unit:
+            bare = without_units(self.part.kind, text, self._vocabulary)
+            if bare != text and self.is_right(bare):
+                return "unit-in-doubt"
+        return ""
+
     def _read(self, text: str) -> tuple[Reading, ...]:
-        return read(self.part.kind, text, self._vocabulary)
+        readings = read_answer(self.part.kind, text, self._vocabulary)
+        if self.part.unit or self._wording.problem.in_decimals:
+            return tuple(replace(reading, measured=True) for reading in readings)
+        return readings
 
     @cached_property
     def _vocabulary(self) -> Vocabulary:
@@ -148,7 +163,7 @@ class Scheme:
         sheet = self.examiner.sheet.carrying(dict(values))
         try:
             key = sheet[self.name]
-        except Exception:  # a slip may make a matrix singular, or leave the part no meaning
+        except NO_VALUE:  # a slip may make a matrix singular, or leave the part no meaning
             return None
         return replace(self.examiner, key=key, sheet=sheet, tolerance=tolerance)
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from generator.notation.printing import latex, plain
-from generator.notation.reading import Unreadable, is_blank, read
+from generator.notation.reading import Unreadable, is_blank
+from generator.notation.units import read_answer
 from generator.notation.unreadable import printable
 from generator.notation.values import Multiset, Points, Range, Special, Value
 from generator.sheets.wording import Wording
@@ -38,7 +39,7 @@ def echo(wording: Wording, part: str, text: str) -> Echo:
     if is_blank(text):
         return Echo()
     try:
-        readings = read(wording.problem.part(part).kind, text, wording.vocabulary(part))
+        readings = read_answer(wording.problem.part(part).kind, text, wording.vocabulary(part))
     except Unreadable as error:
         fault = wording.templates.sentence("reading", error.code, **error.details)
         return Echo(fault=fault, place=_place(text, error.position))

@@ -11,7 +11,6 @@ from generator.notation.values import Kind
 from generator.sheets.wording import Wording
 from grader import simulation
 from grader.marking import Marker
-from grader.marking.guesses import is_trivial
 from grader.simulation import Student
 
 FAMILIES = ("equilibria", "routh-parameter", "controllability", "canonical-transformation")
@@ -39,7 +38,7 @@ def test_the_key_is_correct_in_any_notation(name):
 
 
 @pytest.mark.parametrize("name", FAMILIES)
-def test_one_slip_loses_that_part_alone(name):
+def test_one_slip_never_zeroes_a_later_part(name):
     carried = 0
     for i, (wording, marker) in enumerate(variants(name)):
         for part in wording.parts:
@@ -49,10 +48,8 @@ def test_one_slip_loses_that_part_alone(name):
                 continue
             marks = marker.mark({x: plain(value) for x, value in values.items()})
             assert marks.pop(part).credit < 1
-            for later, mark in marks.items():
-                assert mark.credit == 1 or (
-                    mark.code in ("little-left", "not-carried") and is_trivial(values[later])
-                )
+            for mark in marks.values():
+                assert mark.credit == 1 or mark.verdict == "review"
                 carried += mark.verdict == "follow-through"
     assert carried
 

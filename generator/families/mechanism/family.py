@@ -109,6 +109,7 @@ class Family:
                 aliases=_rule(aliases),
                 dimension=_rule(dimension),
                 unit=unit,
+                known=self._names,
             )
             self.add(part.name, part.rule, part)
             return part
@@ -132,7 +133,7 @@ class Family:
         return add
 
     def add(self, name: str, rule: Rule, part: Part | None = None) -> None:
-        known = {*self.givens, *self.rules, *CONVENTIONS}
+        known = self._names()
         if name in known:
             raise TypeError(f"{self.name}: `{name}` is defined twice")
         if missing := [need for need in rule.needs if need not in known]:
@@ -140,6 +141,9 @@ class Family:
         self.rules[name] = rule
         if part:
             self.parts[name] = part
+
+    def _names(self) -> set[str]:
+        return {*self.givens, *self.rules, *CONVENTIONS}
 
     def upstream(self, name: str) -> frozenset[str]:
         """Every given, convention, step and part that the value of `name` depends on."""

@@ -1,6 +1,6 @@
 """A part: a pure function, whose arguments name the givens and earlier parts that it needs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from inspect import Parameter, signature
@@ -95,6 +95,8 @@ class Part:
     test: Rule | None = None
     fixed_entries: Rule | None = None
     limit: Rule | None = None
+    # The names that the family has declared so far, which the rules added below may use.
+    known: Callable[[], Collection[str]] = field(default=tuple, repr=False)
 
     def mistake(self, code: str, credit: Fraction = Fraction(0)) -> Callable[[F], F]:
         """The function gives the wrong value, a `list` of several, or None.
@@ -104,24 +106,24 @@ class Part:
         """
 
         def add(function: F) -> F:
-            self.mistakes.append(Mistake(code, credit, Rule.of(function)))
+            self.mistakes.append(Mistake(code, credit, self._rule(function, "answer", "same")))
             return function
 
         return add
 
     def accepts(self, function: F) -> F:
         """For an answer that is not unique: whether `answer` has the property, by `same`."""
-        self.test = Rule.of(function)
+        self.test = self._rule(function, "answer", "same")
         return function
 
     def diverges(self, function: F) -> F:
         """For a key of `none`: the infinity, if any, that says the same."""
-        self.limit = Rule.of(function)
+        self.limit = self._rule(function)
         return function
 
     def fixed(self, function: F) -> F:
         """The (row, column) of entries that show no work: constant, or copied from the givens."""
-        self.fixed_entries = Rule.of(function)
+        self.fixed_entries = self._rule(function)
         return function
 
     def value(self, result: Any) -> Value:
@@ -140,6 +142,16 @@ class Part:
             case Kind.RANGE:
                 return Range(None, result) if isinstance(result, RealSet) else result
         return exact(result)
+
+    def _rule(self, function: Callable[..., Any], *extra: str) -> Rule:
+        """The function as a rule. Raises TypeError if an argument of it names nothing."""
+        rule = Rule.of(function)
+        if missing := [x for x in rule.needs if x not in (*self.known(), *extra)]:
+            raise TypeError(
+                f"`{function.__name__}` of the part `{self.name}` needs {missing}, which must be "
+                "givens, or steps and parts that come before it"
+            )
+        return rule
 
 
 def exact(x: Expr | int | Fraction) -> Expr:

@@ -43,7 +43,7 @@ def test_formulas_that_differ_very_little_or_only_far_away(key, typed):
         ("expression", "tanh(50*t)", "sinh(50t)/cosh(50t)"),
         ("number", "5/7", "10/14 = 5/7 = 0.71 = 0.7"),
         ("number", "200/7", "200/7 ≈ 29"),
-        ("number", "100*exp(-2)", "e^-2 = 13.5%"),
+        ("number", "exp(-2)", "e^-2 = 13.5%"),
         ("number", "2", "rank = 2 = n"),
         ("multiset", "{-2 + sqrt(3), -2 - sqrt(3)}", "-2 ± 1.73"),
         ("multiset", "{sqrt(5), -1/3}", "√5 ≈ 2.24, -1/3 (-0.33)"),
@@ -119,7 +119,7 @@ def test_coordinates_may_have_the_names_of_the_sheet():
     [
         ("2/(s - 3)", "∞", "correct"),
         ("2/(s - 3)", "infinite", "correct"),
-        ("2/(s - 3)", "-inf", "review"),
+        ("2/(s - 3)", "-inf", "incorrect"),
         ("-2/(s^2 + 3s)", "-inf", "correct"),
         ("1/(s^2 - 2s + 5)", "inf", "review"),
         ("1/(s^2 + 9)", "inf", "review"),

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+import kalmark
 from generator.catalog import Templates
 from generator.core import linear
 from generator.core.intervals import where
@@ -20,6 +21,7 @@ from generator.families.mechanism import (
     pose,
     yes_no,
 )
+from generator.notation.printing import plain
 from generator.sheets.wording import Wording
 from grader.marking import Marker
 
@@ -33,7 +35,7 @@ family = Family(
         <% macro mistake_halved() %>Every entry is halved.<% endmacro %>
         <% macro mistake_denied() %>Look at the rank.<% endmacro %>
         <% macro mistake_other_choice() %>This is for another multiple.<% endmacro %>
-        <% macro mistake_broken() %>Never said.<% endmacro %>
+        <% macro mistake_singular() %>Never said.<% endmacro %>
     """,
 )
 
@@ -45,7 +47,7 @@ def square(A):
 
 square.mistake("added", credit=HALF)(lambda A: A + A)
 square.mistake("same", credit=HALF)(lambda square: square)
-square.mistake("broken")(lambda A: A / 0 * A[99])
+square.mistake("singular")(lambda A: linear.inverse(0 * A))
 square.mistake("halved", credit=HALF)(lambda answer, square, same: same(2 * answer, square))
 
 
@@ -210,20 +212,63 @@ def test_a_wrong_choice_is_explained_but_earns_nothing():
     assert (mark.verdict, mark.credit, mark.code) == ("incorrect", 0, "denied")
 
 
+FROM_FOREIGN = "[39; 96; 148]"
+
+
 @pytest.mark.parametrize(
     "answers",
     [
-        {"square": FOREIGN, "image": "[39; 96; 148]"},
-        {"square": "[1 0 0; 0 1 0; 0 0 1]", "image": W},
-        {"square": "[0 0 0; 0 0 0; 0 0 0]", "image": "[0; 0; 0]"},
-        {"square": SQUARE, "w": W, "rank": "2", "regular": "no"},
-        {"rank": "-3", "regular": "no"},
-        {"bounds": "[2; 3; 5; 7]", "allowed": "all"},
-        {"total": "5", "reciprocal": "1/5"},
+        {"square": "[1 0 0; 0 1 0; 0 0 1]", "w": W, "image": W},
+        {"square": "[0 0 0; 0 0 0; 0 0 0]", "w": W, "image": "[0; 0; 0]"},
+        {"square": SQUARE, "rank": "0", "regular": "no"},
     ],
 )
-def test_follow_through_cannot_be_farmed(answers):
+def test_a_guess_is_not_carried_even_beside_right_work(answers):
     assert verdicts(**answers)[-1] == "incorrect"
+
+
+@pytest.mark.parametrize(
+    ("answers", "verdict"),
+    [
+        ({"square": FOREIGN, "image": FROM_FOREIGN}, "incorrect"),
+        ({"square": SLIPPED, "image": "[75; 148; 59]"}, "review"),
+        ({"square": SLIPPED, "w": W, "image": FROM_SLIP}, "follow-through"),
+    ],
+)
+def test_another_variants_key_is_carried_only_beside_work_on_ones_own(answers, verdict):
+    assert marker().mark(answers, other_keys=["square"])["image"].verdict == verdict
+
+
+def test_an_answer_that_has_lost_the_parameter_leaves_too_little():
+    mark = marks(w=W, bounds="[2; 3; k-1; 3]", allowed="k > 1")["allowed"]
+    assert mark.verdict == "follow-through"
+    mark = marks(w=W, bounds="[2; 3; 5; 7]", allowed="all")["allowed"]
+    assert (mark.verdict, mark.code) == ("review", "little-left")
+
+
+def test_a_polynomial_that_has_lost_a_power_leaves_too_little():
+    problem = kalmark.solve("stability-tests", A="[-1 2 0; 1 -3 1; 4 0 -2]")
+    typed = {"trace": "-6", "characteristic_polynomial": "s^2 + 6s + 9"}
+    lower = problem.values.carrying({"characteristic_polynomial": s**2 + 6 * s + 9})
+    mark = kalmark.mark(problem, typed | {"failing_powers": plain(lower["failing_powers"])})
+    assert mark["failing_powers"].code == "little-left"
+
+
+def test_any_wrong_answer_is_carried_beside_a_right_one_that_shows_work():
+    assert verdicts(square=FOREIGN, w=W, image=FROM_FOREIGN)[-1] == "follow-through"
+    assert verdicts(square=SQUARE, rank="2", regular="no")[-1] == "follow-through"
+    assert verdicts(image=IMAGE, total="262", reciprocal="1/262")[-1] == "follow-through"
+
+
+@pytest.mark.parametrize("right", [{}, {"rank": "3"}, {"regular": "yes"}])
+def test_without_such_work_a_person_decides(right):
+    mark = marks(square=FOREIGN, image=FROM_FOREIGN, **right)["image"]
+    assert (mark.verdict, mark.credit, mark.code) == ("review", 0, "slip-in-doubt")
+
+
+def test_only_answers_that_follow_from_a_doubt_share_it():
+    assert verdicts(square=FOREIGN, image=FROM_FOREIGN, total="283")[1:] == ["review"] * 2
+    assert verdicts(square=FOREIGN, image=FROM_FOREIGN, total="17")[1:] == ["review", "incorrect"]
 
 
 def test_a_slip_that_makes_a_matrix_singular_leads_nowhere():
@@ -238,21 +283,15 @@ def test_a_slip_that_empties_a_range_goes_to_a_person():
     assert (mark.verdict, mark.credit, mark.code) == ("review", 0, "little-left")
 
 
-def test_a_wrong_number_among_right_answers_goes_to_a_person():
-    mark = marks(image=IMAGE, total="262", reciprocal="1/262")["reciprocal"]
-    assert (mark.verdict, mark.code) == ("review", "slip-in-doubt")
-
-
 @pytest.mark.parametrize(
     ("answers", "verdict"),
     [
         ({"w": "[4; 0; 1]", "square": SQUARE, "image": "[21; 32; 25]"}, "follow-through"),
         ({"w": "[4; 0; -2]", "image": "[18; 20; 22]"}, "follow-through"),
         ({"w": "[4; 0; 7]", "image": "[27; 56; 31]"}, "review"),
-        ({"w": "[4; 0; -2]", "square": FOREIGN, "image": "[18; 20; 22]"}, "incorrect"),
     ],
 )
-def test_half_right_is_a_slip_only_if_the_rest_of_the_paper_allows(answers, verdict):
+def test_half_right_is_a_slip_if_it_is_near_or_other_work_is_right(answers, verdict):
     givens = GIVENS | {"v": "[2; 0; -2]"}  # w is [4; 0; 2]
     assert marker(givens=givens).mark(answers)["image"].verdict == verdict
 
@@ -310,8 +349,8 @@ def test_right_decimals_may_nudge_a_later_answer_but_not_change_a_rank():
     assert ask.mark({"reciprocal": "3.03"})["reciprocal"].verdict == "incorrect"
     assert ask.mark({"total": "0.33", "reciprocal": "3.03"})["reciprocal"].credit == 1
     singular = marker(["square", "rank", "regular"], givens=GIVENS | {"A": "[1 0 0; 0 1 1; 0 1 1]"})
-    found = singular.mark({"square": "[1 0 0; 0 2 2; 0 2 2.001]", "rank": "3", "regular": "yes"})
-    assert [found[x].credit for x in ("square", "rank", "regular")] == [1, 0, 0]
+    found = singular.mark({"square": "[1 0 0; 0 2 2; 0 2 2.001]", "rank": "3"})
+    assert [found[x].credit for x in ("square", "rank")] == [1, 0]
 
 
 def test_another_choice_is_no_mistake_until_the_student_has_made_one():

@@ -1,0 +1,226 @@
+"""Units of answers: finding one in typed text, and converting to the unit that is due.
+
+A typed unit is taken off the text before the grammar sees it, so `4s` is never four times s.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from sympy import Expr, Integer, Rational, S, log, oo, pi
+
+from generator import languages
+from generator.notation.limits import CHARACTERS
+from generator.notation.reading import Reading, Unreadable, read
+from generator.notation.values import Kind, Multiset, Value, Vocabulary
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit of measurement. Units of one `quantity` convert to each other."""
+
+    symbol: str
+    quantity: str
+    size: Expr | None = S.One  # in the quantity's base unit; None for the logarithmic decibel
+
+    def convert(self, number: Expr, to: "Unit") -> Expr:
+        """A number of this unit as a number of the unit `to`."""
+        if to == self:
+            return number
+        base = Integer(10) ** (number / 20) if self.size is None else number * self.size
+        if to.size is None:
+            return 20 * log(base, 10) if base != 0 else -oo
+        return base / to.size
+
+
+RATIO = Unit("", "ratio")  # of a part that has no unit
+DECIBEL = Unit("dB", "ratio", None)
+_PER_CENT = Unit("%", "ratio", Rational(1, 100))
+_DEGREE = Unit("deg", "angle", pi / 180)
+_UNITS = {
+    unit.symbol: unit
+    for unit in (
+        RATIO,
+        DECIBEL,
+        _PER_CENT,
+        _DEGREE,
+        Unit("rad", "angle"),
+        Unit("s", "time"),
+        Unit("ms", "time", Rational(1, 1000)),
+        Unit("min", "time", Integer(60)),
+        Unit("rad/s", "frequency"),
+        Unit("Hz", "frequency", 2 * pi),
+        Unit("kHz", "frequency", 2000 * pi),
+    )
+}
+# The unit in which a student may have worked by mistake.
+_CONFUSED_WITH = {"deg": "rad", "rad": "deg", "rad/s": "Hz", "Hz": "rad/s", "%": "", "dB": ""}
+# Spellings that belong to no language. The words are in generator/languages.
+_SIGNS = {
+    "%": ("\\%", "％"),
+    "deg": ("°", "º", "^\\circ", "^{\\circ}", "\\degree"),
+    "rad/s": ("rad/sec", "rad s^-1", "rad s⁻¹", "rad·s⁻¹", "s^-1", "s⁻¹"),
+}
+# Past this, a number of decibels is no slip, and its ratio would have too many digits.
+_MOST_DECIBELS = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Converted(Reading):
+    """A reading typed in another unit than is due. `value` is in the unit that is due.
+
+    Decimals are judged by the digits that were typed, so a key is converted to meet `original`.
+    """
+
+    original: Reading = field(repr=False)
+    typed_unit: Unit
+    due_unit: Unit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Labelled(Reading):
+    """A reading typed with the unit that is due, so it cannot be meant in another."""
+
+
+def unit_named(name: str | None) -> Unit:
+    """The unit with this symbol or word. One that is not known converts to no other."""
+    return _spellings().get((name or "").lower()) or Unit(name or "", name or "")
+
+
+def read_answer(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading, ...]:
+    """Every honest reading of a student's answer, in the unit that is due.
+
+    Raises `Unreadable`, also for a unit of another quantity.
+    """
+    due = unit_named(vocabulary.unit)
+    if kind is Kind.CHOICE or len(text) > CHARACTERS:
+        return read(kind, text, vocabulary)
+    if due != RATIO and kind is not Kind.EXPRESSION and vocabulary.symbols:
+        # What is left of `4s + 1` must not be read with Laplace's s in it.
+        symbols = {name: x for name, x in vocabulary.symbols.items() if name != "s"}
+        vocabulary = replace(vocabulary, symbols=symbols)
+    found = list(_typed_units(kind, text, vocabulary))
+    if due == RATIO:  # the grammar itself knows that 5% is 0.05 and 180° is π
+        found = [(x, unit) for x, unit in found if not x[0].endswith(("%", "°", "circ", "circ}"))]
+    if not found:
+        return read(kind, text, vocabulary)
+    for match, unit in found:
+        if unit.quantity != due.quantity:
+            raise _fault("wrong-unit", text, match, due)
+    try:
+        return _read_in_unit(kind, text, vocabulary, found, due)
+    except Unreadable:
+        # Working may change units on its way, as in 0.163 = 16.3% or π/4 = 45°.
+        if kind is not Kind.NUMBER or {unit for _, unit in found} not in ({_PER_CENT}, {_DEGREE}):
+            raise
+        base = RATIO if due.quantity == RATIO.quantity else _UNITS["rad"]
+        return tuple(_converted(x, base, due) for x in read(kind, text, vocabulary))
+
+
+def without_units(kind: Kind, text: str, vocabulary: Vocabulary) -> str:
+    """The text with every unit in it blanked out."""
+    return _blanked(text, [match for match, _ in _typed_units(kind, text, vocabulary)])
+
+
+def converted(value: Value, unit: Unit, to: Unit) -> Value:
+    """A number or a list of numbers in another unit. Any other value is returned as it is."""
+    if isinstance(value, Multiset):
+        return Multiset(tuple(unit.convert(x, to) for x in value))
+    return unit.convert(value, to) if isinstance(value, Expr) and not value.is_Matrix else value
+
+
+def in_confused_unit(key: Value, due: Unit) -> Value | None:
+    """The key as one would write it who worked in the unit that `due` is often confused with."""
+    if due.symbol not in _CONFUSED_WITH:
+        return None
+    return converted(key, due, _UNITS[_CONFUSED_WITH[due.symbol]])
+
+
+def _read_in_unit(
+    kind: Kind,
+    text: str,
+    vocabulary: Vocabulary,
+    found: list[tuple[re.Match[str], Unit]],
+    due: Unit,
+) -> tuple[Reading, ...]:
+    last, unit = found[-1]
+    if any(other != unit for _, other in found):
+        raise _fault("wrong-unit", text, next(x for x, other in found if other != due), due)
+    if unit != due and kind not in (Kind.NUMBER, Kind.MULTISET):
+        raise _fault("wrong-unit", text, last, due)
+    readings = read(kind, _blanked(text, [match for match, _ in found]), vocabulary)
+    if unit == DECIBEL != due and not all(_is_modest_gain(x.value) for x in readings):
+        raise _fault("wrong-unit", text, last, due)
+    return tuple(_converted(reading, unit, due) for reading in readings)
+
+
+def _is_modest_gain(value: Value) -> bool:
+    numbers = value if isinstance(value, Multiset) else [value] * isinstance(value, Expr)
+    return all(x.is_comparable and (x.is_infinite or abs(x) <= _MOST_DECIBELS) for x in numbers)
+
+
+def _converted(reading: Reading, unit: Unit, due: Unit) -> Reading:
+    if unit == due:
+        return Labelled(**vars(reading))
+    return Converted(
+        converted(reading.value, unit, due),
+        reading.approximate,
+        far_fetched=reading.far_fetched,
+        original=replace(reading, measured=True),
+        typed_unit=unit,
+        due_unit=due,
+    )
+
+
+def _typed_units(
+    kind: Kind, text: str, vocabulary: Vocabulary
+) -> Iterator[tuple[re.Match[str], Unit]]:
+    """Each unit that closes a number in the text."""
+    due = unit_named(vocabulary.unit)
+    for match in _pattern(due.symbol).finditer(text):
+        spelling = match["unit"]
+        if vocabulary.symbols is None:
+            is_variable = len(spelling) == 1 and spelling.isalpha() and kind is not Kind.NUMBER
+        else:
+            is_variable = spelling in vocabulary.symbols
+        # A formula has letters of its own, so there only the unit that is due is looked for.
+        unit = _spellings().get(spelling.lower(), due)
+        if not is_variable and (kind is not Kind.EXPRESSION or unit == due):
+            yield match, unit
+
+
+@cache
+def _pattern(own: str) -> re.Pattern[str]:
+    """A unit after a number: bare, in brackets or in LaTeX, with no operator after it."""
+    spellings = sorted({*_spellings(), own} - {""}, key=len, reverse=True)
+    return re.compile(
+        r"(?:(?<=[\d)}π∞¼½¾⅓⅔])|(?<=\d\.)|(?<=pi)|(?<=inf))(?:\s|\\[,;: ]|~)*"
+        r"(?P<open>\\(?:text|mathrm|rm)\s*\{\s*|[\[(])?"
+        rf"(?P<unit>{'|'.join(map(re.escape, spellings))})(?(open)\s*[\])}}])"
+        r"(?=\.?\s*(?:$|[,;\])}=≈<>≤≥$±]|\\[)\]r])|\s+(?:[\w(]|-\d))",
+        re.IGNORECASE,
+    )
+
+
+@cache
+def _spellings() -> dict[str, Unit]:
+    words = languages.sections("units")
+    return {
+        spelling.lower(): unit
+        for symbol, unit in _UNITS.items()
+        for spelling in (symbol, *_SIGNS.get(symbol, ()), *words.get(symbol, ()))
+    }
+
+
+def _blanked(text: str, matches: list[re.Match[str]]) -> str:
+    """Spaces stand in for the matches, so that a fault's position is still that in the text."""
+    for match in matches:
+        text = text[: match.start()] + " " * len(match[0]) + text[match.end() :]
+    return text
+
+
+def _fault(code: str, text: str, match: re.Match[str], due: Unit) -> Unreadable:
+    error = Unreadable(code, match.start("unit"), found=match["unit"], due=due.symbol)
+    error.text = text
+    return error
