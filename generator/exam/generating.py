@@ -1,27 +1,32 @@
 """`generate`: from an exam file to sheets, solutions, key and lock file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from generator.errors import InputError, located
 from generator.exam import banks
 from generator.exam.answer_files import answer_rows, answer_workbook
 from generator.exam.assigning import Student, as_printed, file_stems, owners
+from generator.exam.changes import Aspect, describe, part_changes
 from generator.exam.codes import codes
+from generator.exam.corrections import DifferentPapers, corrected_variants, dealing_digest
 from generator.exam.dealing import deal
 from generator.exam.loading import Exam
-from generator.exam.lock import Lock, write_lock
+from generator.exam.lock import Correction, Lock, write_lock
 from generator.exam.printing import SHEETS, SOLUTIONS, KeyCheck, Press
 from generator.exam.publishing import (
     ANSWERS,
+    FORCE_CURE,
     KEY,
     PRINT,
     WORKBOOK,
-    earlier_run,
+    earlier_lock,
+    keep_lock,
     publish,
     staging_for,
 )
+from generator.exam.sources import StreamPath
 from generator.exam.variants import Variant
 from generator.families.mechanism import Stream
 from generator.files import write_whole
@@ -35,10 +40,14 @@ _PUBLIC_SEED = "sample"
 
 @dataclass(frozen=True)
 class Generated:
+    """What a run of `generate` made."""
+
     folder: Path
     variants: int
     engine: str  # "latex", "typst" or "none"
     warnings: tuple[str, ...]
+    changes: tuple[str, ...] = ()  # a line for each correction to the variants of an earlier run
+    previous_lock: Path | None = None  # where the lock file from before them is kept
 
 
 def generate(
@@ -60,22 +69,73 @@ def generate(
         )
     chosen = choose_engine(engine)
     with staging_for(out) as staging:
-        earlier = earlier_run(out, exam.fingerprint, force)
-        variants, warnings = _variants(exam, earlier, roster, unnamed, workers)
+        earlier = earlier_lock(out, force)
+        try:
+            printed = _printed(exam, earlier, workers)
+        except DifferentPapers as difference:
+            if not force:
+                raise InputError(
+                    f"{out} holds a different exam, or this one as it was before its questions "
+                    f"changed: {difference}. Its sheets may have been printed, so only answers, "
+                    f"solutions, points and [marking] can be corrected there; else {FORCE_CURE}"
+                ) from None
+            earlier, printed = None, ()
+        variants, warnings = _variants(exam, printed, roster, unnamed, workers)
         press = Press(exam.setup, chosen, staging, check_key)
         with located(exam.path):
-            warnings += _print(exam, variants, press, workers)
-        warnings += publish(staging, out, same_exam=earlier is not None)
-    return Generated(out, len(variants), chosen, tuple(dict.fromkeys(warnings)))
+            solved, faults = _print(exam, variants, press, workers)
+        lock, changes = _new_lock(exam, solved, earlier)
+        write_lock(staging, lock)
+        previous = keep_lock(out) if changes else None
+        keep_answers = bool(changes) and len(variants) == len(printed)
+        warnings += faults + publish(
+            staging, out, same_exam=earlier is not None, keep_answers=keep_answers
+        )
+    return Generated(out, len(variants), chosen, tuple(dict.fromkeys(warnings)), changes, previous)
+
+
+def _stream(exam: Exam) -> StreamPath:
+    return ("exam", str(exam.seed))
+
+
+def _printed(exam: Exam, earlier: Lock | None, workers: Workers) -> tuple[Variant, ...]:
+    """The variants of an earlier run, with any corrections that the exam file has had since."""
+    if earlier and earlier.fingerprint != exam.fingerprint:
+        return corrected_variants(exam, earlier, _stream(exam), workers)
+    return earlier.variants if earlier else ()
+
+
+def _new_lock(
+    exam: Exam, variants: tuple[Variant, ...], earlier: Lock | None
+) -> tuple[Lock, tuple[str, ...]]:
+    """The lock to write, and a line for each way in which it corrects the `earlier` one."""
+    lock = Lock(exam.setup, exam.fingerprint, variants, earlier.corrections if earlier else ())
+    if not earlier:
+        return lock, ()
+    changes = part_changes(earlier, lock)
+    lines = tuple(describe(earlier, lock, changes))
+    if not changes and earlier.fingerprint == lock.fingerprint:
+        return lock, lines
+    correction = Correction(
+        earlier.fingerprint,
+        dealing_digest(exam),
+        keys=tuple(x.label for x in changes if x.aspect is Aspect.KEY),
+        points=tuple(x.label for x in changes if x.aspect is Aspect.POINTS),
+    )
+    lines = lines or ("the exam file changed, but no key, solution or points did",)
+    return replace(lock, corrections=(*lock.corrections, correction)), lines
 
 
 def _variants(
-    exam: Exam, earlier: Lock | None, roster: Sequence[Student], unnamed: int, workers: Workers
+    exam: Exam,
+    printed: Sequence[Variant],
+    roster: Sequence[Student],
+    unnamed: int,
+    workers: Workers,
 ) -> tuple[list[Variant], list[str]]:
-    printed = earlier.variants if earlier else ()
     roster, respelt = as_printed(roster, printed)
     students = owners(printed, roster, unnamed)
-    stream = ("exam", str(exam.seed))
+    stream = _stream(exam)
     dealt = deal(exam, stream, len(students), [v.questions for v in printed], workers)
     # Another exam with the same seed gets other codes, so its answers cannot pass for this one's.
     fresh = codes(Stream(*stream, "codes", exam.fingerprint), [v.code for v in printed])
@@ -93,7 +153,10 @@ def _variants(
     return variants, warnings
 
 
-def _print(exam: Exam, variants: Sequence[Variant], press: Press, workers: Workers) -> list[str]:
+def _print(
+    exam: Exam, variants: Sequence[Variant], press: Press, workers: Workers
+) -> tuple[tuple[Variant, ...], list[str]]:
+    """Write all but the lock file. Returns the variants with their keys, and any warnings."""
     named = list(zip(file_stems(variants), variants, strict=True))
     batches = list(workers.batches("Solving and typesetting", press, named, _VARIANTS_A_BATCH))
     solved = tuple(variant for batch in batches for variant in batch.variants)
@@ -107,5 +170,4 @@ def _print(exam: Exam, variants: Sequence[Variant], press: Press, workers: Worke
     write_whole(folder / KEY, csv_bytes(answer_rows(solved, keys=True)))
     write_whole(folder / ANSWERS, csv_bytes(answer_rows(solved, keys=False)))
     write_whole(folder / WORKBOOK, answer_workbook(solved, kinds))
-    write_lock(folder, Lock(exam.setup, exam.fingerprint, solved))
-    return [warning for batch in batches for warning in batch.warnings]
+    return solved, [warning for batch in batches for warning in batch.warnings]

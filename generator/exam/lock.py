@@ -21,12 +21,28 @@ _RESTORE = "restore it from a backup, or generate the same exam file and roster 
 
 
 @dataclass(frozen=True)
+class Correction:
+    """A run of `generate` that changed the exam and kept its printed variants."""
+
+    replaced: str  # the fingerprint that the exam had until then
+    dealing: str  # a digest of the keys that chose the varied values
+    keys: tuple[str, ...] = ()  # the labels of the parts whose key changed in any variant
+    points: tuple[str, ...] = ()  # and of those whose points did
+
+
+@dataclass(frozen=True)
 class Lock:
     __pydantic_config__ = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
 
     exam: Setup
     fingerprint: str  # of all in the exam file that shapes a sheet
     variants: tuple[Variant, ...]
+    corrections: tuple[Correction, ...] = ()  # from the first to the last
+
+    @cached_property
+    def fingerprints(self) -> tuple[str, ...]:
+        """Every fingerprint that these papers have had, from the first to the present one."""
+        return (*(correction.replaced for correction in self.corrections), self.fingerprint)
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -45,6 +61,8 @@ class Lock:
 
 def write_lock(folder: Path, lock: Lock) -> None:
     body = {"format": FORMAT, "kalmark": VERSION, **_adapter().dump_python(lock, mode="json")}
+    if not lock.corrections:
+        del body["corrections"]
     text = json.dumps({**body, "checksum": digest(body)}, indent=1, ensure_ascii=False)
     write_whole(folder / LOCK_NAME, text + "\n", durable=True)
 

@@ -61,7 +61,10 @@ def generate(
     jobs: int,
     force: bool,
 ) -> None:
-    """Make a different paper for each student, with solutions, key and lock file."""
+    """Make a different paper for each student, with solutions, key and lock file.
+
+    Run it again into the same folder to add students, or to correct answers, solutions or points.
+    """
     import kalmark
 
     with progress_bars() as progress:
@@ -84,3 +87,9 @@ def generate(
     printed = "" if made.engine == "none" else "print.pdf, "
     click.echo(f"  For students: {printed}sheets/, answers.csv, answers.xlsx")
     click.echo("  Secret:       solutions/, key.csv, exam.lock.json (keep it: marking needs it)")
+    if made.changes:
+        click.echo("Corrected the exam. Every variant keeps its questions and its code.")
+        for change in made.changes:
+            click.echo(f"  {change}")
+        click.echo(f"The previous lock file is kept as {made.previous_lock}.")
+        click.echo("If you have marked already, run `kalmark grade` again into the same folder.")

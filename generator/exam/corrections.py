@@ -1,0 +1,184 @@
+"""Correcting an exam after it was printed: new keys, solutions and points for the same questions.
+
+The changed exam file is dealt again, and each paper is worded from both versions. If a student
+would read the same questions, the variants keep their codes and take the new keys.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+from generator.errors import InputError, located
+from generator.exam import free_form
+from generator.exam.dealing import Sheet, deal
+from generator.exam.loading import Exam
+from generator.exam.lock import Lock, digest
+from generator.exam.schema import Question
+from generator.exam.sources import StreamPath
+from generator.exam.variants import Item, Setup, Variant, numbers
+from generator.sheets.wording import Wording
+from generator.showing import quoted
+from generator.workers import Workers
+
+_PAGE_TEMPLATES = ("latex/", "typst/", "sentences/sheet.")
+_CHOOSING_KEYS = {"name", "vary", "require"}
+
+
+class DifferentPapers(InputError):
+    """The exam file would not print the papers that the lock file holds."""
+
+
+def corrected_variants(
+    exam: Exam, printed: Lock, stream: StreamPath, workers: Workers
+) -> tuple[Variant, ...]:
+    """The printed variants, with the answers, solutions and points that `exam` now gives them.
+
+    Raises DifferentPapers, naming the first difference, if a student would read anything else.
+    """
+    _require_same_pages(printed.exam, exam.setup)
+    sheets = deal(exam, stream, len(printed.variants), workers=workers).sheets
+    _require_same_parts(printed.variants[0].questions, sheets[0])
+    keep_values = not _same_values(printed, sheets) and _dealt_alike(exam, printed, stream, workers)
+    variants = []
+    for variant, sheet in zip(printed.variants, sheets, strict=True):
+        items = []
+        for number, (old, new) in enumerate(zip(variant.questions, sheet, strict=True), 1):
+            place = f"question {number} of variant {variant.code}"
+            with located(f"{exam.path}: {place}"):
+                items.append(_with_printed_numbers(old, new, printed.exam, keep_values))
+                difference = _difference(old, printed.exam, items[-1], exam.setup)
+            if difference:
+                raise DifferentPapers(f"in {place}, {difference}")
+        variants.append(replace(variant, questions=tuple(items)))
+    return tuple(variants)
+
+
+def dealing_digest(exam: Exam) -> str:
+    """A digest of the keys that choose each variant's varied values."""
+    questions = [
+        [entry.count, [q.model_dump(mode="json", include=_CHOOSING_KEYS) for q in entry.candidates]]
+        for entry in exam.entries
+    ]
+    return digest([exam.seed, questions])
+
+
+def words_alike(old: Item, old_setup: Setup, new: Item, new_setup: Setup) -> bool:
+    """Whether two questions have the same sources for all their words, so need no comparing."""
+    return (
+        replace(old, parts=()) == replace(new, parts=())
+        and list(old.labels) == list(new.labels)
+        and old_setup.conventions == new_setup.conventions
+        and old_setup.templates == new_setup.templates
+    )
+
+
+def _require_same_pages(old: Setup, new: Setup) -> None:
+    for key in ("title", "course", "date", "instructions"):
+        if getattr(old, key) != getattr(new, key):
+            raise DifferentPapers(f"`{key}` {_contrast(getattr(old, key), getattr(new, key))}")
+    if old.layout != new.layout:
+        raise DifferentPapers("its [layout] has changed")
+    for name, _ in sorted(set(old.templates.overrides) ^ set(new.templates.overrides)):
+        if name.startswith(_PAGE_TEMPLATES):
+            raise DifferentPapers(f"the template `{name}` has changed")
+
+
+def _require_same_parts(old: Sheet, new: Sheet) -> None:
+    if len(old) != len(new):
+        raise DifferentPapers(f"it had {len(old)} question(s) and would now have {len(new)}")
+    for number, (before, after) in enumerate(zip(old, new, strict=True), 1):
+        if len(before.parts) != len(after.parts):
+            raise DifferentPapers(
+                f"question {number} had {len(before.parts)} part(s) and would now have "
+                f"{len(after.parts)}"
+            )
+
+
+def _same_values(printed: Lock, sheets: Sequence[Sheet]) -> bool:
+    """Whether these sheets give every free-form question the varied values that were printed."""
+    return all(
+        numbers(old.varied) == numbers(new.varied)
+        for variant, sheet in zip(printed.variants, sheets, strict=True)
+        for old, new in zip(variant.questions, sheet, strict=True)
+        if old.family == free_form.NAME
+    )
+
+
+def _dealt_alike(exam: Exam, printed: Lock, stream: StreamPath, workers: Workers) -> bool:
+    """Whether the varied values would differ only because an answer was mended.
+
+    Dealing passes over values for which an answer is undefined, such as a = b in 1/(a - b). So a
+    mended answer can shift the whole deal, though `vary` and the seed are as they were.
+    """
+    if printed.corrections and printed.corrections[-1].dealing == dealing_digest(exam):
+        return True
+    entries, start = [], 0
+    for entry in exam.entries:
+        items = [x for v in printed.variants for x in v.questions[start : start + entry.count]]
+        candidates = tuple(_with_printed_answers(q, items) for q in entry.candidates)
+        entries.append(replace(entry, candidates=candidates))
+        start += entry.count
+    try:
+        as_before = replace(exam, entries=tuple(entries))
+        return _same_values(
+            printed, deal(as_before, stream, len(printed.variants), workers=workers).sheets
+        )
+    except InputError:  # the printed answers do not fit the new question, so more than they changed
+        return False
+
+
+def _with_printed_answers(question: Question, printed: Sequence[Item]) -> Question:
+    """A free-form question with the answers in the lock file; any other as it is."""
+    for item in printed:
+        is_same = item.family == free_form.NAME and item.name == question.name
+        if is_same and len(item.givens["parts"]) == len(question.part):
+            parts = [
+                part.model_validate(dict(part) | stored)
+                for part, stored in zip(question.part, item.givens["parts"], strict=True)
+            ]
+            return question.model_copy(update={"part": parts})
+    return question
+
+
+def _with_printed_numbers(old: Item, new: Item, setup: Setup, keep_values: bool) -> Item:
+    """`new`, with each number that has kept its value spelt as printed: -37/100 or -0.37."""
+    if old.family != new.family:
+        return new
+    is_free_form = new.family == free_form.NAME
+    if (keep_values and is_free_form) or numbers(old.varied) == numbers(new.varied):
+        new = replace(new, varied=old.varied)
+    if is_free_form or old.givens == new.givens:
+        return new
+    before, after = (item.wording(setup).problem.values for item in (old, new))
+    kept = {x: old.givens[x] for x in old.givens if x in new.givens and before[x] == after[x]}
+    return replace(new, givens=new.givens | kept)
+
+
+def _difference(old: Item, old_setup: Setup, new: Item, new_setup: Setup) -> str | None:
+    """The first thing that a student would read differently, in words."""
+    if words_alike(old, old_setup, new, new_setup):
+        return None
+    texts = _sheet_texts(old, old.wording(old_setup)), _sheet_texts(new, new.wording(new_setup))
+    for (what, before), (_, after) in zip(*texts, strict=True):
+        if before.split() != after.split():
+            return f"{what} {_contrast(before, after)}"
+    return None
+
+
+def _sheet_texts(item: Item, wording: Wording) -> Iterator[tuple[str, str]]:
+    """All that a sheet says of a question but its points, each piece with its description."""
+    yield "the title", wording.title()
+    yield "the statement", wording.statement()
+    for part in item.parts:
+        yield f"part {part.label}", wording.ask(part.name)
+        yield f"the list of options of {part.label}", " | ".join(wording.options(part.name))
+    yield "the note on conventions", " ".join(wording.conventions())
+
+
+def _contrast(before: str, after: str) -> str:
+    """Both texts, from a little before the place where they part."""
+    texts = [" ".join(text.split()) for text in (before, after)]
+    first = next((n for n, (a, b) in enumerate(zip_longest(*texts)) if a != b), 0)
+    start = max(0, first - 30)
+    was, now = (quoted("…" * bool(start) + x[start:], 70) if x else "empty" for x in texts)
+    return f"was {was} and would now be {now}"
