@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from math import ceil
 from os import PathLike
 from pathlib import Path
@@ -79,18 +80,22 @@ def grade(
     accept_edited_lock: bool = False,
     feedback: bool = False,
     engine: str = "auto",
-    moodle: bool = False,
+    moodle: bool | int | float | Fraction | str = False,
     gradebook: Place | None = None,
     assignment: str | None = None,
     include_provisional: bool = False,
     jobs: int = 1,
     progress: Progress = unreported,
 ) -> "Graded":
-    """What `kalmark grade` does. `marking` has keys of the exam file's [marking] table."""
+    """What `kalmark grade` does. `marking` has keys of the exam file's [marking] table.
+
+    `moodle` is True, or the maximum of the grade item that the totals are scaled to.
+    """
     from generator.exam.loading import marking_from
     from generator.exam.lock import read_lock
     from generator.tables.table import Hints
     from grader.batch import grading
+    from grader.batch.failures import ReportingWorkers, recording_failures
     from grader.results.producing import results_for, wanted
 
     lock = read_lock(Path(exam), accept_edited=accept_edited_lock)
@@ -106,7 +111,11 @@ def grade(
         include_provisional=include_provisional,
         encoding=encoding,
     )
-    with Workers(jobs, progress) as workers, results_for(asked, Path(out), workers) as results:
+    with (
+        recording_failures() as failures,
+        ReportingWorkers(jobs, progress) as workers,
+        results_for(asked, Path(out), workers, failures) as results,
+    ):
         graded = grading.grade(
             lock,
             settings,

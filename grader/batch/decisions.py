@@ -34,7 +34,12 @@ class Decisions:
 
 
 def fits(override: Override, check: str, text: str) -> bool:
-    """The check outranks the answer, which a spreadsheet may have changed in review.csv."""
+    """Whether the override was made on this answer, and still holds.
+
+    The check outranks the answer, which a spreadsheet may have changed in review.csv.
+    """
+    if override.superseded:
+        return False
     if override.check:
         return override.check.casefold() == check
     return not override.answer or override.answer.split() == text.split()

@@ -1,7 +1,6 @@
 """`grade`: from a lock file and submissions to a folder of marks."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,13 +12,15 @@ from generator.tables.people import id_key
 from generator.tables.sources import Source, sources_in
 from generator.tables.table import NO_HINTS, Hints
 from generator.workers import Workers
+from grader.batch.corrections import correction_notices, explained, screen
 from grader.batch.examining import examine
-from grader.batch.history import HISTORY, History, next_review_name, review_files
+from grader.batch.history import HISTORY, History
 from grader.batch.ledger import Ledger
 from grader.batch.model import Graded
-from grader.batch.outputs import review_table, tables
+from grader.batch.outputs import tables
 from grader.batch.overrides import Override, read_overrides
 from grader.batch.publishing import publish
+from grader.batch.review_files import next_review_stem, review_files, review_tables
 from grader.batch.submissions import read_submissions
 
 # More files for the output folder, by their paths in it: their bytes, or where they now are.
@@ -49,27 +50,40 @@ def grade(
         edited = [path for path in reviews if history.is_edited(path)]
         here = {path.resolve() for path in reviews}
         paths = [*edited, *(path for path in overrides if path.resolve() not in here)]
-        decided = read_overrides(paths, lock, hints.encoding, ledger)
+        screened = screen(read_overrides(paths, lock, hints.encoding, ledger), lock, history)
+        decided = screened.overrides
+        ledger.alarms += screened.alarms
+        ledger.notices += correction_notices(lock, history)
 
         graded = examine(lock, settings, found, unread, decided, ledger, workers)
-        review, review_name = review_table(graded), next_review_name(edited)
-        now = history.after(graded, review)
+        graded = explained(graded, decided)
+        stem = next_review_stem(edited)
+        review = review_tables(graded, stem)
+        now = history.after(graded, review.values(), screened.ages)
         graded = replace(
             graded,
             alarms=(*graded.alarms, *_outlived(history, now, decided)),
-            changes=history.changes(now, lock.labels),
-            review_file=out / review_name,
+            changes=history.changes(now, lock),
+            review_file=out / f"{stem}.csv",
         )
-        files = {**more(graded), **tables(graded), review_name: review}
+        files = {**more(graded), **tables(graded), **review}
         files[HISTORY] = now.having_written(files).encoded()
         if any(history.is_edited(x) for x in review_files(out) if x not in edited):
             raise InputError(f"{out}: a review file was saved during marking; run again")
         publish(out, files, {*(x.path for x in sources if x.path), *paths, *other_inputs})
-        for path in reviews:
-            if path not in edited and path.name != review_name:
-                with suppress(OSError):
-                    path.unlink()
-    return graded
+        left = _remove([x for x in reviews if x not in edited and x.name not in review])
+    return replace(graded, notices=(*graded.notices, *left))
+
+
+def _remove(outdated: Sequence[Path]) -> list[str]:
+    """Delete review files that nobody filled in. Returns a notice for each that has to stay."""
+    notices = []
+    for path in outdated:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:  # on Windows, while a spreadsheet has it open
+            notices.append(f"{path} is out of date, but cannot be removed ({error.strerror})")
+    return notices
 
 
 def _sources(submissions: Sequence[Path], out: Path) -> list[Source]:

@@ -1,7 +1,8 @@
-"""What an output folder remembers between runs: the last marks, and which review files are as we
-wrote them. No mark depends on it; without it, a review file counts as edited."""
+"""What an output folder remembers between runs: the last marks, which review files are as we
+wrote them, and which overrides are older than a correction of the exam. Without it a review file
+counts as edited, and an override that may be older than a correction applies with a warning."""
 
-import re
+import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
@@ -9,14 +10,13 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
+from generator.exam.lock import Lock
 from generator.files import read_bytes
 from generator.showing import decimal
 from grader.batch.ledger import check_of
 from grader.batch.model import Change, Graded, StudentResult
 
 HISTORY = ".kalmark-marked.json"
-
-_REVIEW = re.compile(r"review(?:-(\d+))?\.(csv|xlsx|ods)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,21 +32,39 @@ class History:
     students: dict[str, Noted] = field(default_factory=dict)
     reviews: tuple[str, ...] = ()  # digests
     files: tuple[str, ...] = ()  # all that any run has written
+    corrections: int = 0  # how many the exam had had by the last run
+    # For each override without a check, how many came before it; None if that is not known.
+    ages: dict[str, int | None] = field(default_factory=dict)
 
     @classmethod
     def of(cls, folder: Path) -> "History":
         try:
             return TypeAdapter(cls).validate_json((folder / HISTORY).read_bytes())
-        except (OSError, ValidationError):
+        except (FileNotFoundError, NotADirectoryError):
             return cls()
+        except (OSError, ValidationError):
+            logging.getLogger(__name__).warning("%s could not be read", HISTORY, exc_info=True)
+            return cls()
+
+    def corrections_known(self, lock: Lock) -> int | None:
+        """How many of the exam's corrections the last run knew; None if it marked another exam."""
+        return (
+            min(self.corrections, len(lock.corrections)) if self.exam in lock.fingerprints else None
+        )
 
     def encoded(self) -> bytes:
         return TypeAdapter(History).dump_json(self)
 
-    def after(self, graded: Graded, review: bytes) -> "History":
+    def after(
+        self, graded: Graded, reviews: Iterable[bytes], ages: dict[str, int | None]
+    ) -> "History":
+        """The history once `graded` and these review files are written."""
         students = {student.id: _noted(student) for student in graded.students}
-        reviews = dict.fromkeys((*self.reviews, sha256(review).hexdigest()))
-        return History(graded.lock.fingerprint, students, tuple(reviews), self.files)
+        digests = dict.fromkeys((*self.reviews, *(sha256(x).hexdigest() for x in reviews)))
+        lock = graded.lock
+        return History(
+            lock.fingerprint, students, tuple(digests), self.files, len(lock.corrections), ages
+        )
 
     def having_written(self, names: Iterable[str]) -> "History":
         return replace(self, files=tuple(dict.fromkeys((*self.files, *names))))
@@ -54,13 +72,14 @@ class History:
     def is_edited(self, review: Path) -> bool:
         return sha256(read_bytes(review)).hexdigest() not in self.reviews
 
-    def changes(self, now: "History", labels: tuple[str, ...]) -> tuple[Change, ...] | None:
-        if self.exam != now.exam:
+    def changes(self, now: "History", lock: Lock) -> tuple[Change, ...] | None:
+        """Whose marks differ in `now`; None if the last run did not mark these papers."""
+        if self.corrections_known(lock) is None:
             return None
         nobody, found = Noted("not listed", "", {}), []
         for student in {**now.students, **self.students}:
             old, new = self.students.get(student, nobody), now.students.get(student, nobody)
-            pairs = zip(labels, old.points.split(), new.points.split(), strict=False)
+            pairs = zip(lock.labels, old.points.split(), new.points.split(), strict=False)
             parts = tuple(label for label, before, after in pairs if before != after)
             if parts or old.total != new.total:
                 found.append(Change(student, old.total, new.total, parts))
@@ -71,21 +90,6 @@ class History:
         for student, old in self.students.items():
             new = now.students[student].overridden if student in now.students else {}
             yield from ((student, x) for x, was in old.overridden.items() if new.get(x, was) != was)
-
-
-def review_files(folder: Path) -> list[Path]:
-    """From the first to the last."""
-    found = (
-        (_REVIEW.fullmatch(path.name), path) for path in folder.glob("[rR]*") if path.is_file()
-    )
-    return [path for _, path in sorted((int(x[1] or 1), path) for x, path in found if x)]
-
-
-def next_review_name(edited: list[Path]) -> str:
-    """The first that comes after every edited one."""
-    numbers = (int(x[1] or 1) for path in edited if (x := _REVIEW.fullmatch(path.name)))
-    number = max(numbers, default=0) + 1
-    return "review.csv" if number == 1 else f"review-{number}.csv"
 
 
 def _noted(student: StudentResult) -> Noted:

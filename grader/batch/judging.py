@@ -1,18 +1,21 @@
 """A worker's share of `grade`: variants solved again, held against what was printed, and their
 papers marked."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from generator.exam.settings import Marking
 from generator.exam.variants import Item, Setup, Variant
-from generator.notation.values import Kind
 from generator.workers import Workers
 from grader.batch.cells import Answer, Damage
 from grader.batch.signatures import Signature, signature, signatures_of_text
-from grader.marking import Mark, Marker, Verdict, feedback
+from grader.marking import Mark, Marker, Verdict
 
+_log = logging.getLogger(__name__)
+
+_NOT_MARKED = "not-marked"
 # Unreadable, so that the marker holds back what may follow from a damaged answer.
 _LOST = "#VALUE!"
 _RIGHT = (Verdict.CORRECT, Verdict.FOLLOW_THROUGH)
@@ -89,15 +92,25 @@ class Judge:
         for number, item in enumerate(job.variant.questions, 1):
             try:
                 question = _Question(item, self.setup, self.settings, solved)
-            except Exception as error:  # such as a family that is no longer installed
+            except Exception as error:  # a family that is gone, or our bug: no student's fault
+                _log.warning("a `%s` question could not be solved", item.family, exc_info=True)
                 solved.alarms.append(f"question {number} cannot be solved again ({error})")
-                unmarked = feedback.unmarked(self.setup.templates, Kind.NUMBER)
                 for paper in judged:
-                    paper.marks |= dict.fromkeys(item.labels.values(), unmarked)
+                    paper.marks |= self._unmarked(item)
                 continue
             for answers, paper in zip(job.papers, judged, strict=True):
-                question.mark(answers, paper)
+                try:
+                    question.mark(answers, paper)
+                except Exception:  # one paper must not cost the class its marks
+                    _log.warning("a `%s` question could not be marked", item.family, exc_info=True)
+                    paper.marks |= self._unmarked(item)
         return solved, judged
+
+    def _unmarked(self, item: Item) -> dict[str, Mark]:
+        """A mark for each of the question's parts that sends it to review as our failure."""
+        words = self.setup.templates.sentence("marking", _NOT_MARKED, kind="number", parts=())
+        mark = Mark(Verdict.REVIEW, feedback=words, code=_NOT_MARKED)
+        return dict.fromkeys(item.labels.values(), mark)
 
 
 class _Question:

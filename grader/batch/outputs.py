@@ -6,10 +6,9 @@ from fractions import Fraction
 from generator.showing import cut
 from generator.tables.writing import Cell, csv_bytes, workbook_bytes
 from grader.batch.model import Graded, Status
+from grader.batch.review_files import LONGEST_CELL
 
 MARKS = "marks.csv"
-
-_LONGEST_CELL = 4_000  # twice the longest answer that is read, and well within a spreadsheet's
 
 
 def tables(graded: Graded) -> dict[str, bytes]:
@@ -21,29 +20,6 @@ def tables(graded: Graded) -> dict[str, bytes]:
         "marks.xlsx": workbook_bytes({"marks": marks}),
         MARKS: csv_bytes(marks),
     }
-
-
-def review_table(graded: Graded) -> bytes:
-    header = (
-        *("student", "name", "part", "answer", "read_as", "expected", "reason"),
-        *("max", "so_far", "points", "decision", "comment", "source", "check"),
-    )
-    rows = (
-        (
-            *(
-                x.student,
-                x.name,
-                x.part,
-                cut(x.answer, _LONGEST_CELL),
-                cut(x.read_as, _LONGEST_CELL),
-                x.expected,
-                x.reason,
-            ),
-            *(x.max, x.so_far, None, None, None, x.source, x.check),
-        )
-        for x in graded.doubts
-    )
-    return csv_bytes([header, *rows])
 
 
 def _marks(graded: Graded) -> Iterator[list[Cell]]:
@@ -63,7 +39,7 @@ def _details(graded: Graded) -> Iterator[list[Cell]]:
     yield ["student", "part", "answer", "read_as", "verdict", "points", "max", "feedback"]
     for student in graded.students:
         for x in student.parts:
-            texts = cut(x.text, _LONGEST_CELL), cut(x.mark.read_as, _LONGEST_CELL)
+            texts = cut(x.text, LONGEST_CELL), cut(x.mark.read_as, LONGEST_CELL)
             yield [student.id, x.label, *texts, str(x.verdict), x.points, x.max, x.feedback]
 
 

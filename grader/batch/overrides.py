@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,12 +16,13 @@ from generator.exam.lock import Lock
 from generator.showing import quoted
 from generator.tables import people
 from generator.tables.headers import known_count, known_to, matched, words
-from generator.tables.people import tidy_id
+from generator.tables.people import id_key, tidy_id
 from generator.tables.reading import read_tables
 from generator.tables.sources import Source
 from generator.tables.table import Hints, Row, Table
 from grader.batch.columns import label_in, labels_of
 from grader.batch.ledger import FILE, STUDENT, VARIANT, Ledger
+from grader.batch.review_files import repaired, review_number
 
 EVERYONE = "*"
 OK, IGNORE, ABSENT = "ok", "ignore", "absent"
@@ -50,6 +52,8 @@ class Override:
     comment: str = ""
     check: str = ""  # these two say which answer it was made on
     answer: str | None = None
+    corrections: int = 0  # how many the exam had had when its review row was written
+    superseded: bool = False  # by a later correction of the part's key or points
 
     @property
     def decides(self) -> bool:
@@ -59,17 +63,33 @@ class Override:
 def read_overrides(
     paths: Sequence[Path], lock: Lock, encoding: str | None, ledger: Ledger
 ) -> list[Override]:
-    """Those of a later file come later, and so prevail."""
+    """The overrides in these files. Those of a later file come later, and so prevail.
+
+    One review saved in two formats, such as review.csv and review.xlsx, must not disagree.
+    """
     score = partial(known_count, known=known_to(_ROLES), wishes={})
     overrides = []
+    by_review: dict[tuple[Path, int], list[Override]] = defaultdict(list)
     for path in paths:
-        for table in read_tables(Source.at(path), score, Hints(encoding=encoding)):
+        source, notices = repaired(Source.at(path), encoding)
+        ledger.notices += notices
+        in_file = []
+        for table in read_tables(source, score, Hints(encoding=encoding)):
             ledger.notices += table.warnings
             found = list(_overrides(table, lock))
             _require_agreement(found)
             ledger.notices.append(f"{table.name}: {len(found)} override(s) read")
-            overrides += found
+            in_file += found
+        if number := review_number(path):
+            _require_same_as(by_review[path.parent, number], in_file)
+            by_review[path.parent, number] += in_file
+        overrides += in_file
     return overrides
+
+
+def dated_check(check: str, corrections: int) -> str:
+    """A review row's check, followed by the number of corrections that the exam has had."""
+    return f"{check}-{corrections}" if corrections else check
 
 
 def _overrides(table: Table, lock: Lock) -> Iterator[Override]:
@@ -107,7 +127,9 @@ def _of_row(row: Row, place: str, columns: dict[str, int], lock: Lock) -> Iterat
     student = EVERYONE if student.casefold() == "all" else student
     if not student and topic != FILE:
         raise InputError(f"the student is missing; give an ID, or {EVERYONE} for the whole class")
-    made = partial(Override, place, student, comment=comment, check=cell["check"])
+    dated = re.fullmatch(r"(x\w{10})-(\d{1,6})", cell["check"], re.IGNORECASE)
+    check, corrections = (dated[1], int(dated[2])) if dated else (cell["check"], 0)
+    made = partial(Override, place, student, comment=comment, check=check, corrections=corrections)
     if cell["variant"]:
         yield Override(
             place, student, VARIANT, None, _decision(VARIANT, cell["variant"], student, lock)
@@ -170,3 +192,20 @@ def _require_agreement(overrides: Sequence[Override]) -> None:
                 f"{x.place}: {x.part} of {x.student} is decided otherwise at {first.place}; "
                 "keep one"
             )
+
+
+def _require_same_as(first: Sequence[Override], second: Sequence[Override]) -> None:
+    """Refuse two copies of one review that decide, or comment on, the same row differently."""
+    earlier = defaultdict(list)
+    for x in first:
+        earlier[id_key(x.student), x.part, x.check, x.corrections].append(x)
+    for x in second:
+        for other in earlier[id_key(x.student), x.part, x.check, x.corrections]:
+            both_decide = x.decides and other.decides
+            decided = both_decide and (x.points, x.decision) != (other.points, other.decision)
+            if decided or (x.comment and other.comment and x.comment != other.comment):
+                what = "decision" if decided else "comment"
+                raise InputError(
+                    f"{x.place}: the {what} on {x.part or 'the paper'} of {x.student} disagrees "
+                    f"with {other.place}; clear it in one of the two files, or make them the same"
+                )

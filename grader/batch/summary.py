@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from statistics import mean, median
 
 from generator.showing import decimal, printable
+from grader.batch.failures import FAILURES
 from grader.batch.ledger import some
 from grader.batch.model import Fate, Graded, Status
 
@@ -19,6 +20,9 @@ def summary(graded: Graded) -> Iterator[str]:
     yield from _students(graded)
     doubts = [f"{x.source}: {x.student} {x.part}: {x.reason}" for x in graded.doubts]
     yield from _limited(f"Awaiting review: {len(doubts)}", doubts, most=10)
+    parts = (part for student in graded.students for part in student.parts)
+    if failed := sum(part.in_review and part.mark.code == "not-marked" for part in parts):
+        yield f"Not marked, because Kalmark itself failed: {failed} answer(s); see {FAILURES}"
     if graded.changes == ():
         yield "No marks changed since the last run."
     changes = [

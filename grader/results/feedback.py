@@ -1,16 +1,17 @@
 """A worker's share of the feedback: each student's answers and marks, in their own solutions."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from generator.errors import InputError, tolerating
+from generator.errors import InputError
 from generator.exam.assigning import file_stems
 from generator.exam.variants import Setup, Variant
 from generator.files import write_whole
 from generator.notation.printing import plain
-from generator.notation.reading import read
+from generator.notation.reading import Unreadable, read
 from generator.sheets.markup import to_latex, to_typst
 from generator.sheets.paper import Markdown, Marked, Paper, PartText
 from generator.sheets.typeset import Engine, typeset
@@ -55,22 +56,30 @@ class _Press:
 
     def __call__(self, batch: Sequence[tuple[str, StudentResult]]) -> Written:
         """One paper that cannot be set costs no other student theirs, nor the class its marks."""
-        if len(batch) > 1:
-            with tolerating("a batch of feedback could not be set"):
-                return self._written(batch, maths=True)
-        alone = list(map(self._alone, batch))
+        written = self._attempt(batch, maths=True)
+        if isinstance(written, Written):
+            return written
+        if len(batch) == 1:
+            written = self._attempt(batch, maths=False)
+            if isinstance(written, Written):
+                return written
+            return Written({}, [f"there is no feedback for {batch[0][1].id}: {written}"])
+        alone = [self([named]) for named in batch]
         files = {student: path for x in alone for student, path in x.files.items()}
         return Written(files, [warning for x in alone for warning in x.warnings])
 
-    def _alone(self, named: tuple[str, StudentResult]) -> Written:
-        with tolerating("a paper could not be set with its answers as maths"):
-            return self._written([named], maths=True)
+    def _attempt(
+        self, batch: Sequence[tuple[str, StudentResult]], maths: bool
+    ) -> Written | Exception:
+        """The papers written, or the error that stopped them, which is logged."""
         try:
-            return self._written([named], maths=False)
+            return self._written(batch, maths)
         except _Unwritable:
             raise
         except Exception as error:
-            return Written({}, [f"there is no feedback for {named[1].id}: {error}"])
+            what = f"the feedback for {batch[0][1].id}" if len(batch) == 1 else "some feedback"
+            logging.getLogger(__name__).warning("%s could not be typeset", what, exc_info=True)
+            return error
 
     def _written(self, batch: Sequence[tuple[str, StudentResult]], maths: bool) -> Written:
         setup = self.setup
@@ -148,18 +157,32 @@ def _typeset(part: PartResult, wording: Wording) -> Markdown:
     text, problem = part.mark.read_as, wording.problem
     if not 0 < len(text) <= _LONGEST_TYPESET:
         return ""
-    with tolerating("an answer could not be shown as maths"):
-        if ids := [option.id for option in problem.options(part.name)]:
-            n = ids.index("stable" if text == problem.conventions.stable else text)
-            return f"({chr(ord('a') + n)}) {wording.options(part.name)[n]}"
-        kind, vocabulary = problem.part(part.name).kind, wording.vocabulary(part.name)
-        for typed in (part.retyped or part.text, text):
-            for reading in read(kind, typed, vocabulary):
-                if plain(reading.value, problem.conventions.imaginary_unit) == text:
-                    shown = wording.value(reading.value)
-                    to_latex(shown, True), to_typst(shown, True)  # which raise if they refuse it
-                    return shown if shown.count(r"\\") < _MOST_ROWS else ""
+    if ids := [option.id for option in problem.options(part.name)]:
+        chosen = "stable" if text == problem.conventions.stable else text
+        if chosen not in ids:
+            return ""
+        n = ids.index(chosen)
+        return f"({chr(ord('a') + n)}) {wording.options(part.name)[n]}"
+    kind, vocabulary = problem.part(part.name).kind, wording.vocabulary(part.name)
+    for typed in (part.retyped or part.text, text):
+        try:
+            readings = read(kind, typed, vocabulary)
+        except Unreadable:
+            continue
+        for reading in readings:
+            if plain(reading.value, problem.conventions.imaginary_unit) == text:
+                shown = wording.value(reading.value)
+                return shown if _can_be_typeset(shown) else ""
     return ""
+
+
+def _can_be_typeset(maths: Markdown) -> bool:
+    """Whether both engines accept it, and it is short enough for an answer's panel."""
+    try:
+        to_latex(maths, True), to_typst(maths, True)
+    except InputError:
+        return False
+    return maths.count(r"\\") < _MOST_ROWS
 
 
 def _verbatim(text: str) -> Markdown:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
@@ -17,18 +18,24 @@ GRADES = "moodle-grades.csv"
 FEEDBACK = "moodle-feedback.zip"
 
 
-def grade_import(students: Sequence[StudentResult], graded: Graded) -> tuple[bytes, list[str]]:
-    """The file, and notices. One row that Moodle cannot place stops a whole import, so each column
-    that names students names all of them."""
+def grade_import(
+    students: Sequence[StudentResult], graded: Graded, maximum: Fraction | None = None
+) -> tuple[bytes, list[str]]:
+    """The file with totals out of `maximum`, by default the exam's own, and any notices.
+
+    One row that Moodle cannot place stops a whole import, so each column that names students
+    names all of them.
+    """
     known = {
         "ID number": _usable({x.id: x.id for x in students if _is_id_number(x)}),
         "Email address": _usable({x.id: _email(x) for x in students}),
     }
     fullest = max(known.values(), key=len)
     columns = {header: x for header, x in known.items() if x.keys() == fullest.keys()}
-    setup, most = graded.lock.exam, highest_maximum(graded)
+    setup, highest = graded.lock.exam, highest_maximum(graded)
+    most = maximum or highest
     title = setup.title.replace("\\", " ")
-    rows: list[list[Cell]] = [[*columns, f"{title} (out of {decimal(most)})", "Feedback"]]
+    rows: list[list[Cell]] = [[*columns, f"{title} (out of {decimal(most, 5)})", "Feedback"]]
     rows += [
         [
             *(column[student.id] for column in columns.values()),
@@ -43,7 +50,7 @@ def grade_import(students: Sequence[StudentResult], graded: Graded) -> tuple[byt
             x.id for x in students if x.id not in fullest
         ],
         f"scaled to {decimal(most)}, as their maximum is lower": [
-            x.id for x in students if x.max != most
+            x.id for x in students if x.max != highest
         ],
     }
     return csv_bytes(rows), list(listed(GRADES, left))

@@ -1,9 +1,11 @@
 """The files that `grade` writes beside its tables."""
 
+import re
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from pathlib import Path
 from tempfile import mkdtemp
 
@@ -11,7 +13,9 @@ from generator.catalog import DEFAULT_TEMPLATES
 from generator.errors import InputError
 from generator.exam.lock import Lock
 from generator.sheets.typeset import Engine, choose_engine, logo_name
+from generator.showing import decimal
 from generator.workers import Workers
+from grader.batch.failures import FAILURES, FailureLog
 from grader.batch.history import History
 from grader.batch.model import Graded
 from grader.results import moodle
@@ -35,6 +39,7 @@ class Wanted:
     moodle: bool = False
     gradebook: Gradebook | None = None
     include_provisional: bool = False
+    moodle_maximum: Fraction | None = None  # of the grade item, if it is not the exam's
 
 
 def wanted(
@@ -42,7 +47,7 @@ def wanted(
     *,
     feedback: bool,
     engine: str,
-    moodle: bool,
+    moodle: bool | float | Fraction | str,
     gradebook: Path | None,
     assignment: str | None,
     include_provisional: bool,
@@ -54,7 +59,18 @@ def wanted(
     if include_provisional and not (moodle or gradebook):
         raise InputError("--include-provisional is about uploads; give --moodle or --gradebook")
     book = read_gradebook(gradebook, assignment, lock.exam.title, encoding) if gradebook else None
-    return Wanted(choose_engine(engine) if feedback else None, moodle, book, include_provisional)
+    maximum = _grade_maximum(moodle) if moodle and moodle is not True else None
+    chosen = choose_engine(engine) if feedback else None
+    return Wanted(chosen, bool(moodle), book, include_provisional, maximum)
+
+
+def _grade_maximum(written: float | Fraction | str) -> Fraction:
+    text = decimal(written, 5) if isinstance(written, Fraction) else str(written).replace(",", ".")
+    if not re.fullmatch(r"\d{1,5}(\.\d{1,5})?", text) or not Fraction(text):
+        raise InputError(
+            f"--moodle takes the grade item's maximum, a number above 0 such as 100, not {written}"
+        )
+    return Fraction(text)
 
 
 @dataclass
@@ -64,6 +80,7 @@ class Results:
     wanted: Wanted
     out: Path
     workers: Workers
+    failures: FailureLog
     notices: list[str] = field(default_factory=list)
     staging: Path | None = None
 
@@ -71,7 +88,13 @@ class Results:
         files, participants = self._uploads(graded)
         if self.wanted.engine:
             files |= self._feedback(graded, self.wanted.engine, participants)
-        return {**self._outdated(files), **files, REPORT: self._report(graded)}
+        outdated = self._outdated(files)
+        files[REPORT] = self._report(graded)
+        if self.failures.entries:
+            files[FAILURES] = self.failures.encoded()
+        elif (self.out / FAILURES).is_file() and FAILURES in History.of(self.out).files:
+            outdated[f"{OUTDATED}/{FAILURES}"] = self.out / FAILURES
+        return {**outdated, **files}
 
     def _report(self, graded: Graded) -> bytes:
         """An own template is in the lock file, past mending, and must not hold up the marks."""
@@ -83,7 +106,10 @@ class Results:
             return report_page(replace(self.noted(graded), lock=replace(graded.lock, exam=exam)))
 
     def noted(self, graded: Graded) -> Graded:
-        return replace(graded, notices=(*graded.notices, *dict.fromkeys(self.notices)))
+        """`graded` with the notices about these files, and an alarm if a failure was logged."""
+        notices = (*graded.notices, *dict.fromkeys(self.notices))
+        failed = [self.failures.alarm()] if self.failures.entries else []
+        return replace(graded, notices=notices, alarms=(*graded.alarms, *failed))
 
     def _uploads(self, graded: Graded) -> tuple[Files, Mapping[str, tuple[str, str]] | None]:
         """Also each released student's name and number in a Moodle worksheet, if there is one."""
@@ -94,7 +120,9 @@ class Results:
         released = release(graded, self.wanted.include_provisional)
         self.notices += released.notices
         if self.wanted.moodle:
-            files[moodle.GRADES], notices = moodle.grade_import(released.students, graded)
+            files[moodle.GRADES], notices = moodle.grade_import(
+                released.students, graded, self.wanted.moodle_maximum
+            )
             self.notices += notices
         if not book:
             return files, None
@@ -145,22 +173,25 @@ class Results:
 
 
 @contextmanager
-def results_for(wanted: Wanted, out: Path, workers: Workers) -> Iterator[Results]:
-    results = Results(wanted, out, workers)
+def results_for(
+    wanted: Wanted, out: Path, workers: Workers, failures: FailureLog
+) -> Iterator[Results]:
+    """The maker of a run's results, whose unfinished files are removed afterwards."""
+    results = Results(wanted, out, workers, failures)
     try:
         yield results
     finally:
         if results.staging:
             shutil.rmtree(results.staging, ignore_errors=True)
     if (out / OUTDATED / FEEDBACK).exists():
-        with suppress(OSError):  # unless it is empty now
+        with suppress(OSError):  # the folder is gone already, or still holds files
             (out / FEEDBACK).rmdir()
 
 
 def written_names(out: Path) -> list[str]:
     """The results in `out`, as the last run left them."""
     tops = {name.split("/")[0] for name in History.of(out).files if (out / name).is_file()}
-    return [f"{x}/" if x == FEEDBACK else x for x in (REPORT, *_ON_REQUEST) if x in tops]
+    return [f"{x}/" if x == FEEDBACK else x for x in (REPORT, *_ON_REQUEST, FAILURES) if x in tops]
 
 
 def _is_on_request(steps: Sequence[str]) -> bool:

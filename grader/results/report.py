@@ -2,6 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
+from pathlib import Path
 
 from generator.sandbox import reporting
 from generator.showing import decimal, printable
@@ -19,6 +20,7 @@ def report_page(graded: Graded) -> bytes:
     """The template may be a colleague's, so it sees plain figures and text, and no path."""
     exam, scores = graded.lock.exam, Scores.of(graded)
     items = list(item_figures(scores))
+    review = graded.review_file or Path("review.csv")
     environment = exam.templates.environment()
     environment.autoescape = True
     environment.filters.update(number=_number, fixed=_fixed, printable=printable)
@@ -29,7 +31,8 @@ def report_page(graded: Graded) -> bytes:
         "alarms": graded.alarms,
         "notices": graded.notices,
         "doubts": graded.doubts,
-        "review_file": graded.review_file.name if graded.review_file else "review.csv",
+        "review_file": review.name,
+        "review_workbook": review.with_suffix(".xlsx").name,
         "statuses": Counter(str(x.status) for x in graded.students),
         "sat": len(scores.students),
         "uneven": len({x.max for x in scores.students}) > 1,

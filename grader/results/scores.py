@@ -1,12 +1,12 @@
 """A class's points as arrays, and who was asked what."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from generator.errors import tolerating
 from generator.exam.variants import Item, Setup
 from grader.batch.model import Graded, Status, StudentResult
 from grader.results.statistics import Flags, Numbers
@@ -87,7 +87,9 @@ def _source(item: Item) -> Hashable:
 
 def _title(items: Sequence[Item], setup: Setup) -> str:
     """The family's name, where the title depends on the variant."""
-    titles = set()
-    with tolerating("a question has no title"):  # a missing family has an alarm of its own
+    try:
         titles = {item.wording(setup).title() for item in items}
+    except Exception:  # the marks must still be written, with that question in review
+        logging.getLogger(__name__).warning("a question's title failed", exc_info=True)
+        titles = set()
     return titles.pop() if len(titles) == 1 else items[0].family.replace("-", " ").capitalize()

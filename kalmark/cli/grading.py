@@ -1,6 +1,8 @@
 """`grade` and `preview`."""
 
+import re
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,23 @@ from kalmark.cli.common import (
 )
 
 
-@click.command()
+class _Grade(click.Command):
+    """Lets only a number be the value of `--moodle`, so that a file's name may follow the flag."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Give each `--moodle` that no number follows an empty value."""
+        marked = [
+            "--moodle=" if arg == "--moodle" and not _is_maximum(following) else arg
+            for arg, following in zip_longest(args, args[1:], fillvalue="")
+        ]
+        return super().parse_args(ctx, marked)
+
+
+def _is_maximum(argument: str) -> bool:
+    return bool(re.fullmatch(r"-?[\d.,]*\d", argument)) and not Path(argument).exists()
+
+
+@click.command(cls=_Grade)
 @click.argument("exam", metavar="DIR", type=PATH)
 @click.argument("submissions", nargs=-1, required=True, type=PATH)
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder to write.")
@@ -45,7 +63,11 @@ from kalmark.cli.common import (
 @click.option("--accept-edited-lock", is_flag=True, help="Mark even if the lock file was changed.")
 @click.option("--feedback", is_flag=True, help="Write each student's marked paper as a PDF.")
 @engine_option
-@click.option("--moodle", is_flag=True, help="Write a file for Moodle's grade import.")
+@click.option(
+    "--moodle",
+    metavar="[MAX]",
+    help="Write a file for Moodle's grade import, scaled to MAX if the grade item is out of MAX.",
+)
 @click.option(
     "--gradebook",
     type=PATH,
@@ -67,7 +89,7 @@ def grade(
     accept_edited_lock: bool,
     feedback: bool,
     engine: str,
-    moodle: bool,
+    moodle: str | None,
     gradebook: Path | None,
     assignment: str | None,
     include_provisional: bool,
@@ -92,7 +114,7 @@ def grade(
             accept_edited_lock=accept_edited_lock,
             feedback=feedback,
             engine=engine,
-            moodle=moodle,
+            moodle=moodle or moodle is not None,
             gradebook=gradebook,
             assignment=assignment,
             include_provisional=include_provisional,
@@ -104,8 +126,8 @@ def grade(
         click.echo(line)
     more = ", ".join(written_names(out))
     click.echo(f"Wrote marks.csv, marks.xlsx, details.csv, rows.csv, {more} to {out}.")
-    if graded.doubts:
-        click.echo(f"Fill in {graded.review_file}, then run this again.")
+    if graded.doubts and (review := graded.review_file):
+        click.echo(f"Fill in {review.with_suffix('.xlsx')} or {review.name}, then run this again.")
     for alarm in graded.alarms:
         click.secho(f"WARNING: {alarm}", err=True, fg="red", bold=True)
 

@@ -82,7 +82,11 @@ def test_a_decision_on_a_variant_holds_for_the_code_that_was_typed(tmp_path):
 def test_an_unedited_review_file_is_replaced(tmp_path):
     assert doubts(graded(tmp_path, DATED))
     graded(tmp_path, IDA, overrides=tmp_path / "out" / "review.csv")
-    assert [rows(path) for path in (tmp_path / "out").glob("review*")] == [[]]
+    assert sorted(x.name for x in (tmp_path / "out").glob("review*")) == [
+        "review.csv",
+        "review.xlsx",
+    ]
+    assert rows(tmp_path / "out" / "review.csv") == []
 
 
 def test_a_retyped_answer_is_marked_and_carried_forward(tmp_path):
