@@ -9,7 +9,7 @@ from generator.errors import InputError, located
 from generator.exam.assigning import Student
 from generator.showing import quoted
 from generator.tables import people
-from generator.tables.headers import chosen_columns, known_count, require_wishes
+from generator.tables.headers import chosen_columns, folded, known_count, require_wishes, translated
 from generator.tables.people import PersonColumns, is_mangled
 from generator.tables.reading import read_tables
 from generator.tables.sources import Source
@@ -72,6 +72,8 @@ def _students(
         raise _no_ids(table.name, table.header)
     if "student" not in who.columns:
         warn(f"{table.name}: emails stand for IDs; if there are IDs, pass --column student=HEADER")
+    for warning in _column_warnings(table, who, "student" in hints.columns):
+        warn(f"{table.name}: {warning}")
     for row in table.rows:
         place = table.place(row)
         if who.is_nobody(row):
@@ -82,6 +84,37 @@ def _students(
         if "student" in who.columns and not who.person(row).id:
             warn(f"{place}: there is no ID, so {quoted(student.id)} stands for one")
         yield place, student
+
+
+def _column_warnings(table: Table, who: PersonColumns, is_id_named: bool) -> Iterator[str]:
+    used = who.columns.get("student")
+    if used is not None and not is_id_named:
+        for column in _other_id_columns(table, who):
+            yield (
+                f"two columns could be the student's ID: {quoted(table.header[used])} was taken, "
+                f"and not {quoted(table.header[column])}; to say which one students will write, "
+                f"pass --column student={used + 1} or --column student={column + 1}"
+            )
+    if not {"name", "first-name", "last-name"} & set(who.columns):
+        yield (
+            "no column of names was found, so the sheets will show none; "
+            "if there is one, pass --column name=HEADER"
+        )
+
+
+def _other_id_columns(table: Table, who: PersonColumns) -> Iterator[int]:
+    """Unused columns that are headed like an ID, and have a different value in each row."""
+    if who.canvas_id is not None:  # Canvas has several IDs, and which is the campus's is known
+        return
+    for column, name in enumerate(table.header):
+        words = {folded(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name)}
+        is_headed_so = words & translated("people.id_hints") or any(
+            folded(name) in tier for tier in people.ROLES["student"]
+        )
+        cells = [cell for row in table.rows if (cell := row.get(column))]
+        is_distinct = len(set(cells)) == len(cells) > len(table.rows) / 2
+        if is_headed_so and is_distinct and column not in who.columns.values():
+            yield column
 
 
 def _student(row: Row, who: PersonColumns) -> Student:

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
+from generator import languages
 from generator.errors import InputError, unknown
 from generator.showing import quoted
 
@@ -15,6 +16,13 @@ Roles = Mapping[str, Sequence[Collection[str]]]
 def words(*tiers: str) -> tuple[frozenset[str], ...]:
     """Each tier is written as headers with commas between."""
     return tuple(frozenset(map(folded, tier.split(","))) for tier in tiers)
+
+
+@cache
+def translated(*lists: str) -> frozenset[str]:
+    """The folded words of every language, from lists such as "moodle.grade" under `platforms`."""
+    places = (f"platforms.{name}".rsplit(".", 1) for name in lists)
+    return frozenset(folded(word) for table, key in places for word in languages.words(table, key))
 
 
 @lru_cache(maxsize=4096)

@@ -2,36 +2,30 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from generator.showing import printable
-from generator.tables.headers import folded, known_to, matched, words
-from generator.tables.table import Row, Table
+from generator.tables import layouts
+from generator.tables.headers import folded, known_to, matched, translated
+from generator.tables.table import Date, Row, Table
+
+
+def _tiers(*names: str) -> tuple[frozenset[str], ...]:
+    return tuple(translated(f"people.{name}") for name in names)
+
 
 ROLES = {
-    "student": words(
-        "student id, student number, student no, student nr, student code, id number, sis user id,"
-        "sis id, matricola, numero di matricola, numero matricola, n matricola, matr,"
-        "codice identificativo, matriculation number, matrikelnummer, matrikelnr, id nummer,"
-        "registration number, roll number, roll no, candidate number, numéro étudiant,"
-        "numéro d'identification, número de id, studentnummer, sid",
-        "student, studente, candidate",
-        "id, user id",
-    ),
-    "email": words(
-        "email, email address, mail, indirizzo email, e-mail-adresse, adresse de courriel,"
-        "adresse e-mail, courriel, correo, correo electrónico, dirección de correo, student email",
-        "username, sis login id, login",
-    ),
-    "name": words("name, full name, student name, nome e cognome, cognome e nome, nominativo"),
-    "first-name": words("first name, given name, forename, nome, vorname, prénom, nombre"),
-    "last-name": words("last name, surname, family name, cognome, nachname, nom, apellidos"),
+    "student": _tiers("student_number", "student", "campus_number", "id"),
+    "email": _tiers("email", "other_email", "login"),
+    "name": _tiers("name", "other_name"),
+    "first-name": _tiers("first_name"),
+    "last-name": _tiers("last_name"),
 }
 KNOWN = known_to(ROLES)
 
-_NOBODY = {"pointspossible", "overallaverage", "groupaverage", "total", "totals", "average"}
 _GROUPED = re.compile(r"\d{1,3}([.,' ]\d{3})+")
+_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}\b|\d{4}-\d\d-\d\d\b")
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
 
 
@@ -47,41 +41,48 @@ class PersonColumns:
     columns: Mapping[str, int]
     header: tuple[str, ...]
     canvas_id: int | None = None  # stands in for a missing SIS ID
+    is_microsoft_form: bool = False
 
     @classmethod
     def of(cls, table: Table, chosen: Mapping[str, int]) -> "PersonColumns":
-        header = table.header
-        names = list(map(folded, header))
-        offered, chosen = list(header), dict(chosen)
-        is_canvas = {"id", "section"} <= set(names) and bool(
-            {"sisloginid", "sisuserid", "sectionid", "student"} & set(names)
-        )
-        if "completiontime" in names or "starttime" in names:  # Microsoft Forms counts in `ID`
-            offered = ["" if name == "id" else x for name, x in zip(names, header, strict=True)]
-        has_id = any(name in ROLES["student"][0] or name == "id" for name in names)
+        header, chosen = table.header, dict(chosen)
+        canvas_id = layouts.canvas_id_column(header)
+        if canvas_id == 1 and 0 not in chosen.values():
+            chosen.setdefault("name", 0)
+        if canvas_id is not None and (sis := _sis_column(header, canvas_id)) is not None:
+            chosen.setdefault("student", sis)
+        is_form = layouts.is_microsoft_form(table)
+        offered = ["" if _is_no_id(table, n, is_form) else x for n, x in enumerate(header)]
+        names = list(map(folded, offered))
+        ids = translated("people.student_number", "people.campus_number", "people.id")
+        student = next((n for n, x in enumerate(names) if x in translated("people.student")), None)
+        # Beside an ID, `Student` is the name, unless it holds numbers too.
         if (
-            has_id
-            and "student" in names
-            and (column := names.index("student")) not in chosen.values()
+            student is not None
+            and student not in chosen.values()
+            and not ids.isdisjoint(names)
+            and not _holds_numbers(table, student)
         ):
-            # Beside an ID, `Student` is the name, unless it holds numbers too.
-            cells = [cell for row in table.rows[:50] if (cell := row.get(column))]
-            if 2 * sum(any(map(str.isdigit, cell)) for cell in cells) <= len(cells):
-                chosen.setdefault("name", column)
-                offered[column] = ""
-        columns = matched(offered, ROLES, chosen)
-        return cls(columns, tuple(header), names.index("id") if is_canvas else None)
+            chosen.setdefault("name", student)
+            offered[student] = ""
+        return cls(matched(offered, ROLES, chosen), tuple(header), canvas_id, is_form)
 
     def person(self, row: Row) -> Person:
         cell = {role: printable(row.get(n)) for role, n in self.columns.items()}
-        first, name, last = (cell.get(role, "") for role in ("first-name", "name", "last-name"))
+        first, name, last = (
+            "" if cell.get(role) in ("_", "-", ".") else cell.get(role, "")  # stands for no name
+            for role in ("first-name", "name", "last-name")
+        )
         if not (name and first in name and last in name):  # beside a surname, `Name` is the rest
             name = " ".join(filter(None, (first, "" if first and last else name, last)))
-        email = cell.get("email", "")
+        email = cell.get("email", "").removeprefix("#")
+        is_anonymous = folded(email) in translated("people.anonymous") or (
+            self.is_microsoft_form and self.columns.get("email") == 3 and "@" not in email
+        )
         return Person(
             tidy_id(cell.get("student") or row.get(self.canvas_id)),
             name,
-            "" if email.casefold() in ("anonymous", "-") else email,
+            "" if is_anonymous or email == "-" else email,
         )
 
     def is_nobody(self, row: Row) -> bool:
@@ -92,14 +93,39 @@ class PersonColumns:
         if all(re.fullmatch(r"\([^\d,]*\)|\[[^\d,]*\]", cell) for cell in cells):
             return True
         who = self.person(row)
-        if self.canvas_id is not None and (not who.id or who.name == "Student, Test"):
+        is_test = folded(who.name) in translated("canvas.test_student")
+        if self.canvas_id is not None and (not who.id or is_test):
             return True
-        return not who.email and any(folded(x) in _NOBODY for x in (*cells[:1], who.name))
+        totals = translated("people.not_a_student")
+        return not who.email and any(folded(x) in totals for x in (*cells[:1], who.name))
+
+
+def _sis_column(header: Sequence[str], canvas_id: int) -> int | None:
+    """Canvas puts the campus's ID after its own. A gradebook that lacks it has the login there."""
+    sis = [layouts.mentions_sis(name) for name in header[canvas_id + 1 : canvas_id + 3]]
+    found = sis[:1] == [True] if layouts.is_canvas_quiz(header) else sis == [True, True]
+    is_login = found and folded(header[canvas_id + 1]) in translated("people.login")
+    return canvas_id + 1 if found and not is_login else None
+
+
+def _is_no_id(table: Table, column: int, is_microsoft_form: bool) -> bool:
+    """Whether a column is only headed like an ID: a form's counter, or a date of registration."""
+    name = folded(table.header[column])
+    if name in translated("people.campus_number"):
+        return not _holds_numbers(table, column)
+    return is_microsoft_form and name == "id"
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    cells = [cell for row in table.rows[:50] if (cell := row.get(column))]
+    numbers = (x for x in cells if not isinstance(x, Date) and not _DATE.match(x))
+    return 2 * sum(any(map(str.isdigit, cell)) for cell in numbers) > len(cells)
 
 
 def tidy_id(text: str) -> str:
-    """Without what a spreadsheet adds to keep, or to show, a number: '007, ="007", 7.0."""
+    """Without what programs add to keep, or to show, a number: '007, #007, ="007", 7.0."""
     text = unicodedata.normalize("NFKC", text).strip().removeprefix("'")
+    text = text if is_mangled(text) else text.removeprefix("#")
     wrapped = re.fullmatch(r'="(.*)"|(\d+)[.,]0{1,2}', text)
     return "" if text == "-" else (wrapped[1] or wrapped[2] or "") if wrapped else text
 
@@ -107,7 +133,7 @@ def tidy_id(text: str) -> str:
 def id_key(student: str) -> str:
     """Equal for IDs that differ only in letter case, leading zeros or grouping (10,088)."""
     bare = re.sub(r"\D", "", student) if _GROUPED.fullmatch(student) else student
-    return bare.casefold().lstrip("0")
+    return bare.casefold().removeprefix("#").lstrip("0")
 
 
 def is_mangled(student: str) -> bool:

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
 from generator.errors import InputError, located
-from generator.tables import delimited, workbooks
+from generator.tables import delimited, webpages, workbooks
 from generator.tables.decoding import decoded
 from generator.tables.sources import Source
 from generator.tables.table import NO_HINTS, Date, Formula, Hints, Number, Row, Table
@@ -30,35 +30,37 @@ def read_tables(source: Source, score: Score, hints: Hints = NO_HINTS) -> list[T
     with located(source.name):
         data = source.read()
         if workbooks.is_workbook(data):
-            tables = _of_workbook(source.name, data, score, hints)
+            tables = _of_sheets(source.name, workbooks.sheets_of(data, hints.most_cells), score)
         else:
-            tables = [_of_text(source.name, data, score, hints)]
+            tables = _of_text(source.name, data, score, hints)
         if not any(table.header or table.rows for table in tables):
             raise InputError("the file is empty; save or download it again")
     return tables
 
 
-def _of_text(name: str, data: bytes, score: Score, hints: Hints) -> Table:
+def _of_text(name: str, data: bytes, score: Score, hints: Hints) -> list[Table]:
     text, guesses = decoded(data, hints.encoding)
     warnings = tuple(f"{name}: {guess}" for guess in guesses)
+    if webpages.is_webpage(text):
+        tables = _of_sheets(name, webpages.tables_of(text, hints.most_cells), score)
+        return [replace(x, warnings=(*warnings, *x.warnings), is_webpage=True) for x in tables]
+    return [replace(_of_delimited(name, text, score, hints), warnings=warnings)]
+
+
+def _of_delimited(name: str, text: str, score: Score, hints: Hints) -> Table:
     lines, separators = delimited.prepared(text, hints.most_cells)
     found = {x: _header(_filled(delimited.rows_of(lines, x)), score) for x in separators}
     separator = max(separators, key=lambda x: (found[x][0], len(found[x][1].cells)))
     points, header = found[separator]
     if not points:
-        return Table(name, (), tuple(_filled(delimited.rows_of(lines, separator))), warnings)
+        return Table(name, (), tuple(_filled(delimited.rows_of(lines, separator))))
     below = delimited.rows_of(lines, separator, header.line - 1, len(header.cells))
     rows = list(_filled(islice(below, 1, None)))
-    return Table(
-        name, header.cells, tuple(delimited.fitted(rows, header.cells, separator)), warnings
-    )
+    return Table(name, header.cells, tuple(delimited.fitted(rows, header.cells, separator)))
 
 
-def _of_workbook(name: str, data: bytes, score: Score, hints: Hints) -> list[Table]:
-    sheets = {
-        sheet: list(_filled(rows))
-        for sheet, rows in workbooks.sheets_of(data, hints.most_cells).items()
-    }
+def _of_sheets(name: str, every: Mapping[str, Iterable[Row]], score: Score) -> list[Table]:
+    sheets = {sheet: list(_filled(rows)) for sheet, rows in every.items()}
     found = {sheet: _header(rows, score) for sheet, rows in sheets.items() if rows}
     best = max((points for points, _ in found.values()), default=0)
     if not best:

@@ -1,10 +1,12 @@
 """The files behind a path: itself, or all that a folder or a zip holds."""
 
 import io
+import logging
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile, ZipInfo
@@ -13,6 +15,8 @@ from generator.errors import InputError, located
 from generator.tables.table import MOST_BYTES, MOST_FILES, MOST_UNPACKED, require_at_most
 
 _CLUTTER = (".", "~$", "__MACOSX", "Thumbs.db", "desktop.ini")
+# What zipfile raises for damage. RuntimeError is for a password or an unknown compression.
+_ZIP_ERRORS = (BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeError)
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Source:
     load: Callable[[], bytes]
     path: Path | None = None  # of the file on disk, or of its zip
     member: str = ""  # its path inside a folder or a zip
+    saved: datetime | None = None  # from its zip; a file's time on disk is only when it was copied
 
     @classmethod
     def of(cls, data: bytes, name: str) -> "Source":
@@ -59,7 +64,9 @@ def sources_in(path: Path) -> list[Source]:
         with located(path):
             archive = opened(Source.at(path).read(), MOST_UNPACKED)
         found = [
-            Source(f"{path}/{x.filename}", partial(unpacked, archive, x), path, x.filename)
+            Source(
+                f"{path}/{x.filename}", partial(unpacked, archive, x), path, x.filename, _saved(x)
+            )
             for x in archive.infolist()
             if not x.is_dir() and not _is_clutter(x.filename)
         ]
@@ -68,6 +75,14 @@ def sources_in(path: Path) -> list[Source]:
     if not found:
         raise InputError(f"{path}: there are no files in it; check the path")
     return sorted(found, key=lambda source: source.member)
+
+
+def _saved(member: ZipInfo) -> datetime | None:
+    try:
+        saved = datetime(*member.date_time)
+    except ValueError:  # some programs write zeros
+        return None
+    return saved if saved.year > 1980 else None  # the format's first year stands for "unknown"
 
 
 def opened(data: bytes, most_unpacked: int) -> ZipFile:
@@ -90,7 +105,8 @@ def unpacked(archive: ZipFile, member: ZipInfo) -> bytes:
 def _unzipping() -> Iterator[None]:
     try:
         yield
-    except (BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeError):
+    except _ZIP_ERRORS:
+        logging.getLogger(__name__).debug("a zip could not be read", exc_info=True)
         raise InputError(
             "it is damaged, or needs a password; download or save it again, without one"
         ) from None

@@ -76,6 +76,7 @@ class Table:
     header: tuple[str, ...]  # empty if no row looks like one
     rows: tuple[Row, ...]  # below the header, without the empty ones
     warnings: tuple[str, ...] = ()
+    is_webpage: bool = False
 
     def place(self, row: Row) -> str:
-        return f"{self.name}, line {row.line}"
+        return f"{self.name}, {'row' if self.is_webpage else 'line'} {row.line}"

@@ -2,12 +2,14 @@
 trusts a sheet's extent, so each sheet's XML is first scanned for those three."""
 
 import io
+import logging
 import posixpath
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
-from xml.etree.ElementTree import Element, fromstring, iterparse
+from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
 from zipfile import ZipFile
 
 from generator.errors import InputError
@@ -50,23 +52,36 @@ def is_workbook(data: bytes) -> bool:
 
 def sheets_of(data: bytes, most_cells: int = MOST_CELLS) -> dict[str, list[Row]]:
     """Those that are not hidden, by name."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     archive = opened(data, MOST_UNPACKED * most_cells // MOST_CELLS)
-    try:
+    # Damaged XML lacks a member or an attribute, or has text where a number belongs.
+    with _reporting_damage(ParseError, LookupError, ValueError):
         is_ods = "content.xml" in archive.namelist()
         scans = dict((_ods_scans if is_ods else _xlsx_scans)(archive, most_cells))
-        require_at_most(sum(x.height * x.width for x in scans.values()), most_cells, "cells")
+    require_at_most(sum(x.height * x.width for x in scans.values()), most_cells, "cells")
+    with _reporting_damage(CalamineError, OSError, ValueError, OverflowError):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        shown = [x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible]
-        return {
-            name: _rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False), scans[name])
-            for name in shown
-            if name in scans
+        values = {
+            x.name: book.get_sheet_by_name(x.name).to_python(skip_empty_area=False)
+            for x in book.sheets_metadata
+            if x.visible == SheetVisibleEnum.Visible and x.name in scans
         }
-    except (InputError, KeyboardInterrupt, SystemExit):
+    with _reporting_damage(IndexError):  # a cell whose address lies outside its sheet
+        return {name: _rows(rows, scans[name]) for name, rows in values.items()}
+
+
+@contextmanager
+def _reporting_damage(*expected: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
         raise
-    except BaseException:  # on some damage Calamine panics, which is no Exception
+    except BaseException as error:
+        # On some damage Calamine panics, with a class that is no Exception and cannot be imported.
+        if not isinstance(error, expected) and type(error).__name__ != "PanicException":
+            raise
+        logging.getLogger(__name__).debug("a workbook could not be read", exc_info=True)
         raise InputError(f"this is not a workbook, or it is damaged; {_SAVE_AS}") from None
 
 

@@ -1,36 +1,73 @@
 """What the instructor is told about each paper: the fate of its rows, its doubts, any alarm."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from generator.showing import quoted
 from grader.batch.cells import Damage
+from grader.batch.columns import USE_HTML, Platform
 from grader.batch.decisions import Decisions
 from grader.batch.judging import Solved
-from grader.batch.ledger import STUDENT, Ledger, some
+from grader.batch.ledger import FILE, STUDENT, Ledger, some
 from grader.batch.model import Doubt, Fate, InputRow, StudentResult
-from grader.batch.overrides import EVERYONE
+from grader.batch.overrides import EVERYONE, OK
 from grader.batch.papers import Entry, Paper
+from grader.batch.repeats import Rival
 
 _ALARMS_IN_FULL = 5
 
 
-def account(entry: Entry, paper: Paper, repeats: str, ledger: Ledger) -> None:
+def account(entry: Entry, paper: Paper, ledger: Ledger) -> None:
     student = paper.person.id
     used = {answer.source for answer in paper.answers.values()}
     fate = Fate.MARKED if paper.variant else Fate.UNMARKED
+    rivals = {x.submission.source for x in entry.choice.rivals}
     for source in entry.rows:  # a file that was given twice has its rows twice
-        ledger.rows.append(InputRow(source, fate if source in used else Fate.REPEAT, student))
+        own = Fate.RIVAL if source in rivals else fate if source in used else Fate.REPEAT
+        ledger.rows.append(InputRow(source, own, student))
         used.discard(source)
     if paper.notice:
         ledger.notices.append(f"{paper.source}: {student}: {paper.notice}")
-    if entry.repeats > 1:
-        order = (
-            "" if repeats == "best" else " by time" if entry.by_time else " in the input's order"
-        )
+    if paper.is_unfinished:
+        ledger.notices.append(f"{paper.source}: {student}: an unfinished attempt was marked")
+    if entry.choice.count > 1 and not rivals:
         ledger.notices.append(
-            f"{student} handed in {entry.repeats} times; "
-            f"the {repeats}{order} counts: {paper.source}"
+            f"{student} handed in {entry.choice.count} times; "
+            f"{entry.choice.reason} counts: {paper.source}"
         )
+
+
+def rival_doubt(rival: Rival, paper: Paper, result: StudentResult | None) -> Doubt:
+    """The row of review.csv on which a person can choose this submission."""
+    submission = rival.submission
+    facts = {"time": submission.time, "state": submission.state, "variant": submission.code}
+    known = ", ".join(f"{name} {quoted(text)}" for name, text in facts.items() if text)
+    return Doubt(
+        paper.person.id,
+        FILE,
+        "This student handed in different answers, and it is not certain which submission counts. "
+        + (f"This one has {known}. " if known else "")
+        + f"Decide {OK} on the one that counts, and leave the others empty.",
+        submission.source,
+        paper.person.name,
+        " | ".join(f"{label}: {submission.answers[label].text}" for label in rival.labels),
+        max=result.max if result else None,
+        so_far=result.total if result else None,
+        check=rival.check,
+    )
+
+
+def cut_answers(papers: Iterable[Paper], students: Sequence[StudentResult]) -> list[str]:
+    """The advice to download Moodle's report again, if answers are in review for a cut."""
+    from_moodle = {x.person.id for x in papers if x.platform is Platform.MOODLE}
+    cuts = (Damage.CUT_OFF, Damage.MAYBE_CUT)
+    cut = [
+        student.id
+        for student in students
+        if student.id in from_moodle
+        and any(x.in_review and x.mark.code in cuts for x in student.parts)
+    ]
+    return [f"answers of {some(cut)} seem to be cut at a < sign; {USE_HTML}"] if cut else []
 
 
 def doubts_of(result: StudentResult, paper: Paper, solved: Solved) -> Iterator[Doubt]:

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from generator.notation.reading import is_blank
 from generator.notation.values import Kind
-from generator.tables.table import Date, Flaw, Formula, Number, Row
+from generator.tables.table import Date, Flaw, Formula, Number, Row, Table
 from grader.batch.columns import Platform
 
 
@@ -35,8 +35,8 @@ class Damage(StrEnum):
         return order.index(self) < order.index(Damage.MENDED)
 
     def concerns(self, kind: Kind) -> bool:
-        if self is Damage.NUMBER:  # 1,5 was a list, until a spreadsheet read it as 1.5
-            return kind in (Kind.MULTISET, Kind.POINTS, Kind.MATRIX)
+        if self is Damage.NUMBER:  # the lists 1,5 and -4,0 become the numbers 1.5 and -4
+            return kind in (Kind.MULTISET, Kind.POINTS, Kind.MATRIX, Kind.RANGE)
         return self is not Damage.MAYBE_CUT or kind is Kind.RANGE
 
 
@@ -61,14 +61,16 @@ _LIKE_A_DATE = re.compile(
 _ARITHMETIC = re.compile(r"[-+*/^(). \d]+")
 _REFERENCE = re.compile(r"(?<![A-Za-z])\$?[A-Z]{1,2}\$?\d+(?![\d(])")
 _ENDS_IN_A_VARIABLE = re.compile(r"(?<![A-Za-z])[A-Za-z]\d?$")
-_CLOZE_START = re.compile(r"(\w+) 1 ?:")
+_CLOZE_START = re.compile(r"(\w+) 1\s?:")
+_NO_RELATION = re.compile(r"[^<>≤≥()\[\]]*\d[^<>≤≥()\[\]]*")
 
 
 def answers_in(
-    row: Row, column: int, width: int, count: int, source: str, platform: Platform | None
+    table: Table, row: Row, column: int, count: int, platform: Platform | None
 ) -> Iterator[Answer]:
-    """The `count` answers of one cell, in a table `width` wide."""
-    cell = row.get(column)
+    """The `count` answers of one cell."""
+    cell, width, source = row.get(column), len(table.header), table.place(row)
+    may_be_cut = platform is not None and not table.is_webpage
     if row.flaw is Flaw.CROWDED or (row.flaw is Flaw.OPEN_QUOTE and len(row.cells) != width):
         pieces: Sequence[tuple[str, Damage | None]] = [(cell, Damage.SHIFTED)] * count
     elif column >= len(row.cells):
@@ -82,9 +84,16 @@ def answers_in(
     else:
         pieces = [recovered(cell)]
     for text, damage in pieces:
-        if not damage and platform and _ENDS_IN_A_VARIABLE.search(text):
-            damage = Damage.MAYBE_CUT  # 0 < k<8 comes out as 0 < k
+        if may_be_cut and not damage and _looks_cut(text):
+            damage = Damage.MAYBE_CUT
+        elif damage is Damage.CUT_OFF and table.is_webpage:
+            damage = Damage.UNSPLIT
         yield Answer(text, source, damage or (Damage.MENDED if row.flaw and text else None))
+
+
+def _looks_cut(text: str) -> bool:
+    """For a range: `0 < k<8` comes out as `0 < k`, and `-3<k<-1 or k>0` as `-30`."""
+    return bool(_ENDS_IN_A_VARIABLE.search(text) or _NO_RELATION.fullmatch(text[:200]))
 
 
 def recovered(cell: str) -> tuple[str, Damage | None]:
@@ -98,13 +107,13 @@ def recovered(cell: str) -> tuple[str, Damage | None]:
         return str(cell), Damage.DATE
     if _LIKE_A_DATE.fullmatch(cell):
         return str(cell), Damage.LIKE_A_DATE
-    return str(cell), Damage.NUMBER if isinstance(cell, Number) and "." in cell else None
+    return str(cell), Damage.NUMBER if isinstance(cell, Number) else None
 
 
 def _cloze(cell: str, count: int) -> list[tuple[str, Damage | None]]:
     """Moodle's `part 1: [1 2; 3 4]; part 2: 5`, split at its labels and never at a bare `;`."""
     start = _CLOZE_START.match(cell)
-    pieces = re.split(rf"(?:^|; ){start[1]} (\d{{1,3}}) ?:", cell) if start else []
+    pieces = re.split(rf"(?:^|; ){start[1]} (\d{{1,3}})\s?:", cell) if start else []
     numbers = [int(number) for number in pieces[1::2]]
     if not numbers or numbers != sorted(set(numbers)) or not 0 < numbers[-1] <= count:
         return [(str(cell), Damage.UNSPLIT)] * count

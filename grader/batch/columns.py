@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import lru_cache
 
+from generator import languages
 from generator.errors import InputError
 from generator.exam.codes import is_valid, normalized
 from generator.showing import quoted
-from generator.tables import people
+from generator.tables import layouts, people
 from generator.tables.headers import (
     chosen_columns,
     folded,
@@ -18,40 +19,46 @@ from generator.tables.headers import (
     known_to,
     matched,
     only,
-    words,
+    translated,
 )
 from generator.tables.people import PersonColumns
-from generator.tables.table import Table
+from generator.tables.table import Row, Table
+
+
+def _tiers(*names: str) -> tuple[frozenset[str], ...]:
+    return tuple(translated(f"submissions.{name}") for name in names)
+
+
+def _any_of(table: str, *keys: str) -> str:
+    """A pattern for the words in some lists of the language files."""
+    return "|".join(
+        re.escape(x) for key in keys for x in languages.words(f"platforms.{table}", key)
+    )
+
 
 ROLES = {
-    "variant": words(
-        "variant, variant code, variante, codice variante, exam code, paper code, sheet code",
-        "version, code, codice",
-    ),
-    "time": words(
-        "timestamp, completion time, completed, submitted, submitted at, submission time,"
-        "informazioni cronologiche, ora di completamento, completato, zeitstempel, horodateur,"
-        "marca temporal",
-        "time, date",
-    ),
+    "variant": _tiers("variant", "loose_variant"),
+    "time": _tiers("time", "loose_time"),
     # With a row for each answer:
-    "part": words("part, label, parte, item", "question, domanda"),
-    "answer": words("answer, response, your answer, risposta", "value"),
+    "part": _tiers("part", "question"),
+    "answer": _tiers("answer", "loose_answer"),
 }
+USE_HTML = "download Moodle's Responses report as an HTML table, which keeps every answer whole"
 _KNOWN = people.KNOWN | known_to(ROLES)
 
 _LABEL = re.compile(
     r"""(?:\d+:\s+)?  # Canvas's question ID
-    (?:(?:q|question|response|answer|ans|part|problem|p|exercise|ex|es|esercizio|domanda|risposta)
-       [\s._#-]*)?
+    (?:(?:"""
+    + _any_of("submissions", "question", "answer", "part", "before_label")
+    + r""")[\s._#-]*)?
     \(?0*(?P<number>\d{1,3})
     (?: [._-]?(?P<tight>[a-z])(?![^\W_])
       | [\s._,)-]*(?:part\s+(?P<named>[a-z])\b|\(?(?P<loose>[a-z])(?=\s*$|[).:]))
       | (?![^\W_]|[.,]\d) )""",
     re.IGNORECASE | re.VERBOSE,
 )
-_NOT_AN_ANSWER = re.compile(r"\[(score|feedback|punteggio)\]$", re.IGNORECASE)
-_MOODLE_RESPONSE = re.compile(r"(response|risposta) \w+", re.IGNORECASE)
+_NOT_AN_ANSWER = re.compile(rf"\[({_any_of('forms', 'extras')})\]$", re.IGNORECASE)
+_CODE = re.compile(r"(?<![A-Za-z0-9])[A-Z]\d[A-Z]\d[A-Z](?![A-Za-z0-9])")
 
 
 class Platform(Enum):
@@ -68,6 +75,7 @@ class Columns:
     parts: Mapping[int, tuple[str, ...]]  # a column's labels: several if it has a whole question
     platform: Platform | None
     strays: tuple[str, ...]  # headers of parts that this exam does not have
+    drawn: tuple[int, ...] = ()  # questions' texts that name the variant which Moodle drew
 
     @property
     def is_long(self) -> bool:
@@ -78,6 +86,7 @@ class Columns:
         named = {
             **self.who.columns,
             **self.roles,
+            **({"variant": self.drawn[0]} if self.drawn else {}),
             **{"+".join(x): n for n, x in self.parts.items()},
         }
         plain = [role for role, n in named.items() if folded(header[n]) == folded(role)]
@@ -98,7 +107,7 @@ class Columns:
 def header_score(cells: Sequence[str], wishes: Mapping[str, str]) -> int:
     found = ((cell, label_in(cell[:200])) for cell in cells)
     labels = {x for cell, x in found if x and (x[-1].isalpha() or not cell[0].isdigit())}
-    known = known_count(cells, _KNOWN, wishes)
+    known = known_count(cells, _KNOWN, wishes) + layouts.is_canvas_quiz(cells)
     # An answer such as 2s looks like a label, so a row of answers must not outdo the header.
     return 3 * known + len(labels) if known or len(labels) > len(cells) / 2 else 0
 
@@ -125,6 +134,8 @@ def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -
     taken = {**chosen, **who.columns}
     roles = matched(header, ROLES, taken)
     platform = _platform(header)
+    if "time" not in roles and (time := _time_by_layout(table, platform, who)) is not None:
+        roles["time"] = time
     offered = _offered(header, platform, {*taken.values(), *roles.values()})
     if "variant" not in roles:
         free = set(range(len(header))) - {*taken.values(), *roles.values()}
@@ -138,7 +149,10 @@ def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -
     wished = {n: labels_of(x, labels) for x, n in chosen.items() if labels_of(x, labels)}
     if "answer" in roles:
         return Columns(who, roles, {}, platform, ())
-    if platform is Platform.MOODLE and not wished:
+    drawn = _drawn(table, "variant" in roles) if platform is Platform.MOODLE else ()
+    if platform is Platform.MOODLE and offered and not wished:
+        if _holds_whole_paper(table, offered, labels):
+            return Columns(who, roles, dict.fromkeys(offered, tuple(labels)), platform, (), drawn)
         offered = _renumbered(offered, labels, table)
     parts = _parts(header, offered, wished, labels, platform)
     if not parts:
@@ -148,34 +162,65 @@ def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -
             f"{seen}; head them so, or name each, as in --column {labels[0]}=HEADER"
         )
     strays = (header[n] for n, x in offered.items() if not labels_of(x, labels))
-    return Columns(who, roles, parts, platform, tuple(strays))
+    return Columns(who, roles, parts, platform, tuple(strays), drawn)
+
+
+def codes_in(row: Row, columns: Sequence[int]) -> list[str]:
+    """The different variant codes in the text of some of a row's cells."""
+    found = (code for n in columns for code in _CODE.findall(row.get(n)))
+    return list(filter(is_valid, dict.fromkeys(found)))
+
+
+def _drawn(table: Table, is_code_typed: bool) -> tuple[int, ...]:
+    """The columns of Moodle's question texts that have a variant code."""
+    found = []
+    for n, name in enumerate(table.header):
+        if layouts.number_after(name, "submissions.question"):
+            codes = {tuple(codes_in(row, [n])) for row in table.rows} - {()}
+            # A question that asks for the code may show everyone the same example.
+            if len(codes) > is_code_typed:
+                found.append(n)
+    return tuple(found)
+
+
+def _holds_whole_paper(table: Table, offered: Mapping[int, str], labels: Sequence[str]) -> bool:
+    """Whether the only response is a cloze with a gap for each part of the exam."""
+    last_gap = re.compile(rf"; \w+ {len(labels)}\s?:")
+    return len(offered) == 1 and any(last_gap.search(x.get(min(offered))) for x in table.rows)
+
+
+def _time_by_layout(table: Table, platform: Platform | None, who: PersonColumns) -> int | None:
+    """The column of submission times, where its place or its form tells it in any language."""
+    if who.is_microsoft_form and folded(table.header[0]) == "id":
+        return 2 if table.rows and re.search(r"\d:\d\d", table.rows[0].get(2)) else None
+    if platform is Platform.CANVAS and table.rows:
+        return next((n for n, x in enumerate(table.rows[0].cells) if x.endswith(" UTC")), None)
+    return None
 
 
 def _refuse_marks(header: Sequence[str]) -> None:
     if {"total", "max", "status"} <= set(header) or "read_as" in header:
         raise InputError("this is a table of marks, not of answers; give the students' answers")
-    if any(re.fullmatch(r"[QD]\. \w+ ?/[\d.,]+", name) for name in header):
+    if any(re.fullmatch(r"[QDFP]\.?\s\d\w*\s?/[\d.,]+", name) for name in header):
         raise InputError(
             "this is Moodle's Grades report, which has no answers; download the Responses report"
         )
 
 
 def _platform(header: Sequence[str]) -> Platform | None:
-    names = set(map(folded, header))
-    if {"sectionid", "submitted"} <= names or {"ncorrect", "nincorrect"} <= names:
+    if layouts.is_canvas_quiz(header):
         return Platform.CANVAS
-    has_attempts = names & {"status", "state", "stato", "firstname"}
-    return (
-        Platform.MOODLE if has_attempts and any(map(_MOODLE_RESPONSE.fullmatch, header)) else None
-    )
+    return Platform.MOODLE if layouts.is_moodle_report(header) else None
 
 
 def _offered(header: Sequence[str], platform: Platform | None, taken: set[int]) -> dict[int, str]:
     """The label that each free column seems to have."""
     found = {}
     for n, name in enumerate(header):
-        if platform is Platform.MOODLE and not _MOODLE_RESPONSE.fullmatch(name):
-            continue
+        if platform is Platform.MOODLE:
+            name = layouts.number_after(name, "moodle.response") or ""
+        elif name.endswith("]") and name.rpartition(" [")[0].strip() in header:
+            continue  # Google's score or feedback for the question of that title
         if platform is Platform.CANVAS:  # there a bare number heads points, or is a question's ID
             name = name.partition(": ")[2]
         if n not in taken and (label := label_in(name)):
@@ -200,6 +245,7 @@ def _renumbered(offered: Mapping[int, str], labels: Sequence[str], table: Table)
         f"there are {len(offered)} responses for an exam of {len(questions)} questions in "
         f"{len(labels)} parts; name each, as in "
         f'--column "{labels[0]}={table.header[next(iter(offered))]}"'
+        + (f". If some are cut short, {USE_HTML}" if not table.is_webpage else "")
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 
 from generator.errors import InputError
 from generator.exam.codes import normalized
@@ -11,16 +12,25 @@ from generator.exam.settings import Marking
 from generator.showing import quoted
 from generator.tables.people import Person
 from generator.workers import Workers
-from grader.batch.accounting import account, doubts_of, key_alarms, missing_columns, unapplied
+from grader.batch.accounting import (
+    account,
+    cut_answers,
+    doubts_of,
+    key_alarms,
+    missing_columns,
+    rival_doubt,
+    unapplied,
+)
 from grader.batch.cells import Answer
 from grader.batch.decisions import Decisions, decisions_from
 from grader.batch.identifying import Identity, Register
 from grader.batch.judging import Judge, Judged, Solved
 from grader.batch.ledger import VARIANT, Ledger
-from grader.batch.mixups import KeyIndex, is_suspect, variant_doubt
+from grader.batch.mixups import KeyIndex, drawn_unseen, is_suspect, variant_doubt
 from grader.batch.model import Graded, Status
 from grader.batch.overrides import ABSENT, IGNORE, Override
 from grader.batch.papers import Entry, Paper, entries_of, with_variant
+from grader.batch.repeats import Choice
 from grader.batch.scoring import Scorer
 from grader.batch.submissions import Submission, Unread
 
@@ -53,7 +63,7 @@ def examine(
     troubled = {doubt.student for doubt in ledger.doubts}
     results, unmarked = {}, []
     for student, (paper, judged) in papers.items():
-        account(entries[student], paper, settings.repeats, ledger)
+        account(entries[student], paper, ledger)
         if not paper.variant:
             unmarked.append(student)
             ledger.doubts += paper.doubts
@@ -66,6 +76,7 @@ def examine(
     listed = [results.pop(x) if x in results else scorer.absent(v) for x, v in lock.roster.items()]
     students = (*listed, *results.values())
     ledger.alarms += missing_columns(students)
+    ledger.alarms += cut_answers((paper for paper, _ in papers.values()), students)
     ledger.notices += unapplied(decisions, students)
     return Graded(
         lock,
@@ -105,7 +116,7 @@ def _by_overrides_alone(
         if first := next((x for x in given if x.decides and not x.check), None):
             person = Person(student, variant.name, variant.email)
             paper = Paper(person, dict.fromkeys(lock.labels, Answer("")), first.place)
-            found[student] = Entry((), (with_variant(paper, lock, decisions),))
+            found[student] = Entry((), (with_variant(paper, lock, decisions),), Choice((), 1))
     return found
 
 
@@ -121,10 +132,26 @@ def _marked(
     counted = {}
     for student, entry in entries.items():
         pairs = [(x, next(in_turn) if x.variant else Judged()) for x in entry.papers]
-        if len(pairs) > 1:
+        if entry.choice.rivals:
+            pairs = [_awaiting_choice(entry, pairs, scorer)]
+        elif len(pairs) > 1:
             pairs.sort(key=lambda pair: _promise(pair[0], pair[1], scorer, entry.papers))
         counted[student] = pairs[-1]
     return counted, solved
+
+
+def _awaiting_choice(
+    entry: Entry, pairs: Sequence[tuple[Paper, Judged]], scorer: Scorer
+) -> tuple[Paper, Judged]:
+    """The lowest of rival papers, as only that much is sure, with a doubt for each of them."""
+    results = [
+        scorer.result(paper, judged.marks, entry.papers) if paper.variant else None
+        for paper, judged in pairs
+    ]
+    doubts = map(rival_doubt, entry.choice.rivals, entry.papers, results)
+    totals = [(x.total or 0) if x else inf for x in results]
+    paper, judged = pairs[totals.index(min(totals))]
+    return replace(paper, doubts=(*paper.doubts, *doubts)), judged
 
 
 def _promise(
@@ -161,8 +188,14 @@ def _mixed_up(
     unused = [variant for variant in lock.variants if variant.code not in solved]
     index = KeyIndex({**solved, **judge.variants(unused, workers)})
     reasons = {student: variant_doubt(*pair, index, lock) for student, pair in sought.items()}
+    undecided = {
+        student: pair
+        for student, pair in papers.items()
+        if not scorer.decisions.current(student, VARIANT, pair[0].variant_check)
+    }
+    reasons |= drawn_unseen(undecided, {x for x, reason in reasons.items() if reason})
     return {
         student: (paper.doubting(VARIANT, reasons[student]), judged)
-        for student, (paper, judged) in sought.items()
-        if reasons[student]
+        for student, (paper, judged) in papers.items()
+        if reasons.get(student)
     }

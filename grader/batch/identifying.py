@@ -108,7 +108,7 @@ class Register:
 
     def _owner(self, submission: Submission) -> str:
         variant = self._lock.by_code.get(normalized(submission.code))
-        return variant.student if variant else ""
+        return variant.student if variant and not submission.is_drawn else ""
 
     def _hint(self, submission: Submission) -> str:
         clues = (

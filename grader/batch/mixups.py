@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from generator.exam.lock import Lock
 from generator.showing import quoted
+from grader.batch.columns import Platform
 from grader.batch.judging import Judged, Solved
 from grader.batch.papers import Paper
 from grader.batch.signatures import Signature, signatures_of_text
@@ -91,6 +92,27 @@ def variant_doubt(paper: Paper, judged: Judged, index: KeyIndex, lock: Lock) -> 
         f"the paper was marked. Sheets may have been swapped. "
         f"Decide {fit.code}, or ok to keep {own}."
     )
+
+
+def drawn_unseen(
+    papers: Mapping[str, tuple[Paper, Judged]], mixed_up: Collection[str]
+) -> dict[str, str]:
+    """Doubts for a Moodle report without codes in which many papers fit other variants.
+
+    Moodle has then probably drawn the variants, which a weak paper cannot show by itself.
+    """
+    codeless = {
+        student: judged
+        for student, (paper, judged) in papers.items()
+        if paper.platform is Platform.MOODLE and paper.variant and not paper.code
+    }
+    if len(codeless.keys() & mixed_up) < max(2, len(codeless) / 10):
+        return {}
+    reason = (
+        "Many papers in this report fit another variant than the roster's. If Moodle drew the "
+        "variants, download the report with the question text. Else decide ok, or a code."
+    )
+    return {x: reason for x, judged in codeless.items() if judged.wrong and x not in mixed_up}
 
 
 def _fitting(fit: Fit, lock: Lock) -> str:

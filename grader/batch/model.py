@@ -81,6 +81,7 @@ class Doubt:
 class Fate(StrEnum):
     MARKED = "marked"
     REPEAT = "replaced by another submission"
+    RIVAL = "awaiting a choice between submissions"
     UNMARKED = "awaiting a variant"
     EMPTY = "without answers"
     IGNORED = "set aside by an override"

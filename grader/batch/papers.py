@@ -1,9 +1,8 @@
 """From submissions to papers: one student's answers, and the variant to mark them against."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 from generator.exam.codes import is_valid, normalized
 from generator.exam.lock import Lock
@@ -11,13 +10,14 @@ from generator.exam.variants import Variant
 from generator.showing import quoted
 from generator.tables.people import Person
 from grader.batch.cells import Answer, Damage
+from grader.batch.columns import Platform
 from grader.batch.decisions import Decisions
 from grader.batch.identifying import Identity
 from grader.batch.ledger import FILE, STUDENT, VARIANT, Ledger, check_of, some
 from grader.batch.model import Doubt, Fate, InputRow
 from grader.batch.overrides import ABSENT, IGNORE, OK
-from grader.batch.submissions import Submission
-from grader.batch.times import chronological
+from grader.batch.repeats import Choice, Draft, choose
+from grader.batch.submissions import Progress, Submission
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,9 @@ class Paper:
     variant: Variant | None = None
     doubts: tuple[Doubt, ...] = ()  # about the paper as a whole
     notice: str = ""
+    is_drawn: bool = False  # the platform chose the variant, with no regard to the roster
+    platform: Platform | None = None
+    is_unfinished: bool = False
 
     @property
     def variant_check(self) -> str:
@@ -50,9 +53,8 @@ class Entry:
     """All that one student handed in."""
 
     rows: tuple[str, ...]  # the sources
-    papers: tuple[Paper, ...]  # the one that counts, or if the best counts, all from first to last
-    repeats: int = 1
-    by_time: bool = False
+    papers: tuple[Paper, ...]  # one for each draft of `choice`
+    choice: Choice
 
 
 def entries_of(
@@ -66,17 +68,16 @@ def entries_of(
     answered = {label for submission, _ in known for label in submission.answers}
     entries = {}
     for student, group in groups.items():
-        submissions, by_time = _in_order([submission for submission, _ in group])
-        attempts = _attempts(submissions)
-        chosen = {"first": [0], "latest": [len(attempts) - 1]}.get(repeats, range(len(attempts)))
-        papers = [_paper(student, attempts, n, lock, answered) for n in chosen]
+        submissions = [submission for submission, _ in group]
+        choice = choose(student, submissions, repeats, decisions.dismissed)
+        papers = [_paper(student, draft, lock, answered) for draft in choice.drafts]
         doubt = next((x.doubt for _, x in group if x.doubt), "")
         if doubt:
             cure = f"Decide the student's ID, {OK} to keep this one, or {IGNORE}."
             papers = [paper.doubting(STUDENT, f"{doubt} {cure}") for paper in papers]
         papers = [with_variant(paper, lock, decisions) for paper in papers]
         rows = tuple(x.source for x in submissions)
-        entries[student] = Entry(rows, tuple(papers), len(attempts), by_time)
+        entries[student] = Entry(rows, tuple(papers), choice)
     return entries
 
 
@@ -90,7 +91,10 @@ def with_variant(paper: Paper, lock: Lock, decisions: Decisions) -> Paper:
     if not decided and any(x.decides for x in decisions.on(student, VARIANT)):
         paper = paper.doubting(VARIANT, "The code has changed since your decision. Decide again.")
     paper = replace(paper, variant=given or own or lock.by_code.get(normalized(student)))
-    if given and own and given is not own:
+    if paper.is_drawn and not (code or decided):
+        reason = f"The question's text has no variant code. Decide a code, or {OK}."
+        return paper.doubting(VARIANT, reason)
+    if given and own and given is not own and not paper.is_drawn:
         whose = f"the paper of {given.student}" if given.student else "a spare"
         return replace(paper, notice=f"marked against {code}, {whose}, and not {own.code}")
     if given or not code or not paper.variant:
@@ -115,7 +119,6 @@ def _grouped(
         goal = decisions.moved.get(identity.student)
         if goal and goal not in (IGNORE, ABSENT):
             identity = Identity(identity.student if goal == OK else goal)
-        is_empty = all(answer.is_empty for answer in submission.answers.values())
         no_attempt = submission.time == "-"  # Moodle's row for a student who never started
         unused = not (person.id or person.email) or (person.id and person.id == submission.code)
         if goal in (IGNORE, ABSENT):
@@ -125,7 +128,7 @@ def _grouped(
             reason = f"This exam has no part {submission.stray}. Mend the file, or decide {OK}."
             check = check_of(identity.student, reason)
             ledger.doubts.append(Doubt(identity.student, FILE, reason, source, check=check))
-        elif is_empty and (no_attempt or (unused and not submission.member)):
+        elif submission.is_empty and (no_attempt or (unused and not submission.member)):
             ledger.rows.append(InputRow(source, Fate.EMPTY))
         else:
             groups[identity.student].append((submission, identity))
@@ -138,45 +141,7 @@ def _grouped(
     return groups
 
 
-def _in_order(submissions: list[Submission]) -> tuple[list[Submission], bool]:
-    """By their times if all have one, else file by file, each by its own times or its rows."""
-    unfinished = [x for x in submissions if not x.finished]
-    finished = [x for x in submissions if x.finished]
-    if timed := _by_time(finished):
-        return [*unfinished, *timed], True
-    files = [list(rows) for _, rows in groupby(finished, lambda x: x.table)]
-    return [*unfinished, *(x for rows in files for x in _by_time(rows) or rows)], False
-
-
-def _by_time(submissions: Sequence[Submission]) -> list[Submission]:
-    order = chronological([x.time for x in submissions]) if len(submissions) > 1 else None
-    return [submissions[n] for n in order or ()]
-
-
-def _attempts(submissions: Sequence[Submission]) -> list[list[Submission]]:
-    """Rows that answer different parts are one attempt. An empty one replaces nothing."""
-    attempts: dict[int, list[Submission]] = defaultdict(list)
-    times_answered: Counter[str] = Counter()
-    for submission in submissions:
-        number = max(times_answered[label] for label in submission.answers)
-        attempts[number].append(submission)
-        for label in submission.answers:
-            times_answered[label] = number + 1
-    every = list(attempts.values())
-    filled = [xs for xs in every if any(not a.is_empty for x in xs for a in x.answers.values())]
-    return [xs for xs in filled if all(x.finished for x in xs)] or filled or every[-1:]
-
-
-def _paper(
-    student: str,
-    attempts: Sequence[Sequence[Submission]],
-    number: int,
-    lock: Lock,
-    answered: Collection[str],
-) -> Paper:
-    """Parts that this attempt has no column or row for come from the nearest that has."""
-    nearest = [*attempts[number::-1], *attempts[number + 1 :]]
-    rows = [submission for attempt in nearest for submission in attempt]
+def _paper(student: str, rows: Draft, lock: Lock, answered: Collection[str]) -> Paper:
     first, listed = rows[0], lock.roster.get(student)
     code = next((x.code for x in rows if x.code), "")
     person = Person(
@@ -184,7 +149,15 @@ def _paper(
         (listed and listed.name) or first.person.name,
         (listed and listed.email) or first.person.email,
     )
-    return Paper(person, dict(_answers(rows, lock.labels, answered)), first.source, code)
+    return Paper(
+        person,
+        dict(_answers(rows, lock.labels, answered)),
+        first.source,
+        code,
+        is_drawn=first.is_drawn,
+        platform=first.platform,
+        is_unfinished=first.progress is Progress.UNFINISHED,
+    )
 
 
 def _answers(

@@ -27,7 +27,7 @@ def signature(value: Value) -> Signature | None:
         if isinstance(value, Points):
             return tuple(sorted(" ".join(map(_rounded, point)) for point in value))
         numbers = tuple(map(_rounded, flat(value)))
-    except (ArithmeticError, AttributeError, TypeError, ValueError):
+    except (ArithmeticError, ValueError):  # it has no value in floats
         return None
     return tuple(sorted(numbers)) if isinstance(value, Multiset) else numbers
 
@@ -55,8 +55,12 @@ def _number(x: Any) -> complex:
     if x.is_Rational:
         return complex(x.p / x.q)
     if not (x.is_Add or x.is_Mul or x.is_Pow or x.is_Function):
+        if not (isinstance(x, Expr) and x.is_number):
+            raise ValueError("not a number")
         return complex(x)
     values = [_number(argument) for argument in x.args]
     if x.is_Function:
-        return complex(getattr(cmath, type(x).__name__)(*values))
+        if len(values) != 1 or not (function := getattr(cmath, type(x).__name__, None)):
+            raise ValueError("no such function of floats")
+        return complex(function(*values))
     return sum(values) if x.is_Add else math.prod(values) if x.is_Mul else values[0] ** values[1]

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import partial
 
 from generator.errors import InputError, located
@@ -10,18 +11,33 @@ from generator.exam.codes import is_valid, normalized
 from generator.exam.lock import Lock
 from generator.showing import quoted
 from generator.tables import people
-from generator.tables.headers import folded, require_wishes
+from generator.tables.headers import folded, require_wishes, translated
 from generator.tables.people import Person
 from generator.tables.reading import read_tables
 from generator.tables.sources import Source
 from generator.tables.table import Hints, Row, Table
 from grader.batch import columns
 from grader.batch.cells import Answer, answers_in
-from grader.batch.columns import Columns, Platform, columns_of, header_score, label_in, labels_of
+from grader.batch.columns import (
+    Columns,
+    Platform,
+    codes_in,
+    columns_of,
+    header_score,
+    label_in,
+    labels_of,
+)
 from grader.batch.ledger import FILE, Ledger, check_of, some
 from grader.batch.model import Doubt, Fate, InputRow
+from grader.batch.times import Time, time_in_zip, times_in
 
-_UNFINISHED = {"", "inprogress", "overdue", "neversubmitted", "incorso", "maiinviato"}
+
+class Progress(Enum):
+    """Whether an attempt was handed in."""
+
+    FINISHED = auto()
+    UNFINISHED = auto()
+    UNKNOWN = auto()  # its state is a word that no language file has
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,11 +48,20 @@ class Submission:
     code: str  # as typed
     answers: Mapping[str, Answer]  # by label, for the columns that its table has
     handle: str  # stands for an ID that is missing or cannot be trusted
-    time: str = ""
-    finished: bool = True
+    time: str = ""  # as written
+    when: Time | None = None
+    state: str = ""  # as written
+    progress: Progress = Progress.FINISHED
     member: str = ""  # the path, in a folder or a zip, of a file that is this student's alone
     stray: str = ""  # with a row for each answer: a part that the exam does not have
     is_long: bool = False
+    platform: Platform | None = None
+    is_drawn: bool = False  # the platform chose the variant, with no regard to the roster
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it has no answer at all."""
+        return all(answer.is_empty for answer in self.answers.values())
 
 
 @dataclass(frozen=True)
@@ -76,7 +101,8 @@ def read_submissions(
             if not table.rows:
                 ledger.notices.append(f"{table.name}: there is no row below the header")
             layouts[match.described(), match.strays].append(table.name)
-            submissions += submissions_in(table, match, lock.labels, source.member, ledger)
+            found = submissions_in(table, match, lock.labels, source.member, ledger)
+            submissions += (_with_time_in_zip(x, source) for x in found)
     _require_wishes(hints, lock, headers)
     if not layouts:
         first = f"; the first is {unread[0].reason}" if unread else ""
@@ -95,8 +121,11 @@ def submissions_in(
     table: Table, match: Columns, labels: Collection[str], member: str, ledger: Ledger
 ) -> Iterator[Submission]:
     names = list(map(folded, table.header))
-    state = next((n for n, x in enumerate(names) if x in ("status", "state", "stato")), None)
-    question = names.index("question") if "question" in names else None
+    state, question = (
+        next((n for n, x in enumerate(names) if x in translated(f"submissions.{role}")), None)
+        for role in ("state", "question")
+    )
+    times = times_in((row.get(match.roles.get("time")) for row in table.rows), table.name)
     for row in table.rows:
         source = table.place(row)
         if match.who.is_nobody(row):
@@ -105,11 +134,11 @@ def submissions_in(
         parts, stray = _long_part(row, match, question, labels) if match.is_long else (None, "")
         answers: dict[str, Answer] = {}
         for column, held in (match.parts if parts is None else parts).items():
-            found = answers_in(row, column, len(names), len(held), source, match.platform)
+            found = answers_in(table, row, column, len(held), match.platform)
             answers.update(zip(held, found, strict=True))
-        person, code = match.who.person(row), str(row.get(match.roles.get("variant")))
+        person, code = match.who.person(row), _code(row, match)
+        time = str(row.get(match.roles.get("time")))
         content = (table.name,) if match.is_long else (a.text for a in answers.values())
-        is_moodle = match.platform is Platform.MOODLE and state is not None
         yield Submission(
             table.name,
             source,
@@ -117,12 +146,40 @@ def submissions_in(
             "" if code == "-" else code,
             answers,
             f"row-{check_of(person.id, person.name, person.email, code, *content)[1:9]}",
-            str(row.get(match.roles.get("time"))),
-            not (is_moodle and folded(row.get(state)) in _UNFINISHED),
+            time,
+            times.get(time),
+            str(row.get(state)),
+            _progress(None if state is None else row.get(state), time, match.platform),
             member if match.is_long or len(table.rows) == 1 else "",
             stray,
             match.is_long,
+            match.platform,
+            bool(match.drawn),
         )
+
+
+def _code(row: Row, match: Columns) -> str:
+    drawn = codes_in(row, match.drawn)
+    return drawn[0] if drawn else str(row.get(match.roles.get("variant")))
+
+
+def _progress(state: str | None, time: str, platform: Platform | None) -> Progress:
+    word = folded(state or "")
+    if word in translated("states.finished"):
+        return Progress.FINISHED
+    # Moodle gives an unfinished attempt no time, and the earlier tries of an attempt no state.
+    is_open = platform is Platform.MOODLE and (time == "-" or state == "")
+    if is_open or word in translated("states.unfinished"):
+        return Progress.UNFINISHED
+    return Progress.UNKNOWN if word else Progress.FINISHED
+
+
+def _with_time_in_zip(submission: Submission, source: Source) -> Submission:
+    """A student's own file, if it has no time inside, takes the one that its zip gives it."""
+    if submission.time or not (submission.member and source.saved):
+        return submission
+    when = time_in_zip(source.saved, str(source.path))
+    return replace(submission, time=str(source.saved), when=when)
 
 
 def _long_part(
@@ -142,10 +199,18 @@ def _matched(table: Table, lock: Lock, hints: Hints) -> Columns:
         if not table.header:
             raise InputError(
                 "no header was found; above the answers put a line such as "
-                f"student,variant,{','.join(lock.labels[:2])}"
+                f"student,variant,{','.join(lock.labels[:2])}, or name the columns of your own "
+                "header, as in --column student=HEADER"
             )
         match = columns_of(table, lock.labels, hints.columns)
-        codes = {normalized(row.get(match.roles.get("variant"))[:20]) for row in table.rows}
+        for row in table.rows:
+            if len(drawn := codes_in(row, match.drawn)) > 1:
+                raise InputError(
+                    f"the questions at {table.place(row)} are from different variants "
+                    f"({some(drawn, 3)}), but a paper is marked against one; in Moodle, put each "
+                    "variant's whole paper in one cloze question"
+                )
+        codes = {normalized(_code(row, match)[:20]) for row in table.rows}
         valid = sorted(filter(is_valid, codes))
         if valid and lock.by_code.keys().isdisjoint(valid):
             raise InputError(

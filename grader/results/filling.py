@@ -31,7 +31,7 @@ def fill(book: Gradebook, graded: Graded, released: Sequence[StudentResult]) -> 
     entries, noted = _matched(book, graded.students)
     rows = [[guarded(x) if n in book.unread else x for n, x in enumerate(r)] for r in book.rows]
     most = number(book.maximum) or highest_maximum(graded)
-    written = 0
+    written, scales = 0, set()
     for student in released:
         if not (entry := entries.get(student.id)):
             noted[_ROWLESS].append(student.id)
@@ -41,7 +41,10 @@ def fill(book: Gradebook, graded: Graded, released: Sequence[StudentResult]) -> 
         if entry.locked or (old not in ("", "-") and number(old) is None):
             noted[_LOCKED].append(student.id)
             continue
-        new = scaled(student, most)
+        out_of = number(entry.maximum) or most
+        new = scaled(student, out_of)
+        if out_of != student.max:
+            scales.add(out_of)
         if number(old) not in (None, number(new)):
             noted[_REPLACED].append(f"{student.id} ({old} -> {new})")
         if new == "0" and book.output == MOODLE:
@@ -56,8 +59,9 @@ def fill(book: Gradebook, graded: Graded, released: Sequence[StudentResult]) -> 
     column = quoted(book.rows[0][book.grade])
     if written and not book.maximum:
         notices.append(f"{book.output}: {column} has no maximum; marks are out of {decimal(most)}")
-    elif any(x.max != most for x in released):
-        notices.append(f"{book.output}: totals were scaled to {decimal(most)}, as {column} needs")
+    elif scales:
+        maxima = " or ".join(map(decimal, sorted(scales)))
+        notices.append(f"{book.output}: totals were scaled to {maxima}, as {column} needs")
     placed = {x.id: entries[x.id] for x in released if x.id in entries}
     return Filled(verbatim_csv(rows, book.separator), placed, notices)
 

@@ -7,14 +7,15 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
 from generator.errors import InputError, located, unknown
 from generator.showing import quoted
 from generator.tables.decoding import decoded
-from generator.tables.headers import folded
+from generator.tables.headers import folded, translated
+from generator.tables.layouts import CANVAS_ASSIGNMENT, canvas_id_column
 from generator.tables.people import Person, PersonColumns
 from generator.tables.sources import Source
 from generator.tables.table import Row, Table
@@ -22,8 +23,8 @@ from generator.tables.workbooks import is_workbook
 
 MOODLE, CANVAS = "moodle-worksheet.csv", "canvas-gradebook.csv"
 
-_PARTICIPANT = re.compile(r"[^\d,]*[^!-~](\d+)")  # "Participant 60543", in any language
-_ASSIGNMENT = re.compile(r"(.*) \((\d+)\)", re.DOTALL)
+# "Participant 60543" in any language, some of which have no space in it
+_PARTICIPANT = re.compile(r"(?:[^\d,]{4,}|[^\d,]*[^!-~])(\d+)")
 _NUMBER = re.compile(r"(-?\d[\d.,' \xa0]{0,20}?)(?:[.,](\d{1,5}))?")
 
 Cells = tuple[str, ...]
@@ -39,6 +40,7 @@ class Entry:
     participant: str = ""  # Moodle's number for them in this assignment
     has_own_id: bool = True  # and not Canvas's, which may be another's student number
     locked: bool = False
+    maximum: str = ""  # as written, where each row has its own
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,7 @@ def read_gradebook(
         text = re.sub(r"\Asep=.\n", "", text)
         separator = max(",;\t", key=text.partition("\n")[0].count)
         rows = _rows(text, separator)
-        names = list(map(folded, rows[0] if rows else ()))
-        if names[:1] in (["student"], ["lastname"]) and {"id", "section"} <= set(names):
+        if rows and canvas_id_column(rows[0]) in (1, 2) and _column(rows[0], "canvas.section"):
             return _canvas(path, rows, separator, warnings, assignment, title)
         if rows[1:] and all(_PARTICIPANT.fullmatch(row[0].strip()) for row in rows[1:]):
             if assignment:
@@ -112,41 +113,60 @@ def _people(header: Cells, rows: Sequence[Cells]) -> tuple[PersonColumns, list[R
     return PersonColumns.of(Table("", header, tuple(tidy)), {}), tidy
 
 
+def _column(header: Cells, words: str) -> int | None:
+    """The last column that is headed by one of a list of the language files."""
+    found = [n for n, name in enumerate(header) if folded(name) in translated(words)]
+    return found[-1] if found else None
+
+
 def _moodle(path: Path, rows: Sequence[Cells], separator: str, warnings: list[str]) -> Gradebook:
     header = rows[0]
-    column = {folded(name): n for n, name in enumerate(header)}
-    grade, maximum = column.get("grade"), column.get("maximumgrade")
+    maximum = _column(header, "moodle.maximum")
+    grade = _column(header[:maximum], "moodle.grade")
     if grade is None:
-        maximum = _constant_column(rows)
+        grade = _column(header, "moodle.grade")
+    is_known = grade is not None and maximum is not None
+    if not is_known:
+        maximum = maximum or _constant_column(rows)
         grade = None if maximum is None else maximum - 1
-    if grade is None or maximum is None or not number(rows[1][maximum]):
+    if not grade or maximum is None or not number(rows[1][maximum]):
         raise InputError(
             "this worksheet has no `Grade` with a `Maximum grade`; set the assignment's grade "
             "type to Point, and download it again"
         )
-    if "grade" not in column:
+    comment = _column(header, "moodle.comments")
+    if not is_known:
         warnings.append(
             f"{path}: {quoted(header[grade])} was taken for the grade and "
-            f"{quoted(header[maximum])} for its maximum; comments are written only in English files"
+            f"{quoted(header[maximum])} for its maximum"
+            + ("; no column was recognized for comments" if comment is None else "")
         )
-    elif "lastmodifiedgrade" not in column:
+    elif _column(header, "moodle.grade_modified") is None:
         warnings.append(f"{path}: Moodle will refuse it without `Last modified (grade)`")
     who, tidy = _people(("", *header[1:]), rows)
+    if "email" not in who.columns and (email := _email_column(rows[1:], grade)):
+        who = replace(who, columns={**who.columns, "email": email})
+    login, can_change = _column(header, "people.login"), _column(header, "moodle.can_be_changed")
     entries = [
         Entry(
             row.line,
             who.person(row),
-            row.get(column.get("username")),
+            row.get(login),
             _PARTICIPANT.findall(row.get(0))[0],
-            locked=folded(row.get(column.get("gradecanbechanged"))) == "no",
+            locked=folded(row.get(can_change)) in translated("moodle.no"),
+            maximum=row.get(maximum),
         )
         for row in tidy
     ]
-    comment = column.get("feedbackcomments")
-    others = range(1, len(header) if "grade" in column else grade)
-    unread = frozenset(others) - {grade, comment}
+    unread = frozenset(range(1, len(header) if is_known else grade)) - {grade, comment}
     most = rows[1][maximum]
     return Gradebook(path, MOODLE, rows, separator, entries, grade, most, comment, unread, warnings)
+
+
+def _email_column(rows: Sequence[Cells], before: int) -> int | None:
+    """The first column that has an email address in every row."""
+    is_address = re.compile(r"[^@\s]+@[^@\s]+").fullmatch
+    return next((n for n in range(before) if all(is_address(row[n]) for row in rows)), None)
 
 
 def _constant_column(rows: Sequence[Cells]) -> int | None:
@@ -170,10 +190,13 @@ def _canvas(
     assignment: str | None,
     title: str,
 ) -> Gradebook:
-    names = list(map(folded, rows[0]))
-    who, tidy = _people(rows[0][: names.index("section") + 1], rows)
-    possible = next((x for x in tidy if folded(x.get(0)) == "pointspossible"), Row(0, ()))
-    own = names.index("sisuserid") if "sisuserid" in names else None
+    section = next(n for n, x in enumerate(rows[0]) if folded(x) in translated("canvas.section"))
+    who, tidy = _people(rows[0][: section + 1], rows)
+    if who.canvas_id is None:  # it was told by its assignments
+        who = replace(who, canvas_id=canvas_id_column(rows[0]))
+    # The row of maxima has a title, but no ID.
+    possible = next((x for x in tidy if x.get(0) and not who.person(x).id), Row(0, ()))
+    own = None if who.columns.get("student") == who.canvas_id else who.columns.get("student")
     entries = [
         Entry(row.line, who.person(row), has_own_id=bool(row.get(own)))
         for row in tidy
@@ -182,11 +205,12 @@ def _canvas(
     offered = {
         n: found
         for n, name in enumerate(rows[0])
-        if (found := _ASSIGNMENT.fullmatch(name.strip())) and "read only" not in possible.get(n)
+        if (found := CANVAS_ASSIGNMENT.fullmatch(name.strip()))
+        and folded(possible.get(n)) not in translated("canvas.read_only")
     }
     unused = {n for n in offered if not any(rows[x.row][n].strip() for x in entries)}
     grade = _assignment(offered, assignment, title, unused)
-    unread = frozenset(range(names.index("id")))
+    unread = frozenset(range(who.canvas_id or 0))
     most = possible.get(grade) if number(possible.get(grade)) else ""
     separator = separator.replace("\t", ",")
     return Gradebook(path, CANVAS, rows, separator, entries, grade, most, None, unread, warnings)

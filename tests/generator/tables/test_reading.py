@@ -52,7 +52,9 @@ def separated(separator):
         TEXT.replace("00362", "'00362").replace("523", "523.0"),
         TEXT.replace("student,name,email", "Matricola , FULL NAME,E-mail address"),
         TEXT.replace("student,name", "ID,Student"),
-        workbook_bytes({"class": [["ID", "name", "email"], *([*vars(x).values()] for x in CLASS)]}),
+        workbook_bytes(
+            {"class": [["ID", "name", "email"], *([x.id, x.name, x.email] for x in CLASS)]}
+        ),
     ],
     ids=lambda content: ascii(content[:24]),
 )
@@ -171,3 +173,50 @@ def test_no_line_of_any_text_is_lost(lines, junk):
         tables(junk)
     (table,) = tables("\n".join(["id,x,y", *(f"<{n}>,{x}" for n, x in enumerate(lines))]).encode())
     assert "".join(x for row in table.rows for x in row.cells).count("<") == len(lines)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "OrgDefinedId,Username,Last Name,First Name,End-of-Line Indicator\n"
+        "#00362,#ida,Invented,Ida,#",
+        "Org Defined ID,Last Name,First Name\n#00362,_,Ida Invented",
+        '"Last Name"\t"First Name"\t"Username"\t"Student ID"\t"Last Access"\n'
+        "Invented\tIda\tida\t00362\t2026-01-01".encode("utf-16"),
+        "mtknr;Nachname;Vorname\n00362;Invented;Ida",
+        "NIA;Alumno\n00362;Ida Invented",
+        "N° étudiant;Nom de famille;Prénom\n00362;Invented;Ida",
+        "Matricola;Studente\n00362;Ida Invented",
+        "id,name,registration\n00362,Ida Invented,",
+        "<html><table><tr><td colspan=2>Invented class<tr><th>Emplid<th>Name\n"
+        "<tr><td>00362<td><b>Ida</b>&nbsp;Invented</table>",
+    ],
+    ids=lambda content: ascii(content[:24]),
+)
+def test_rosters_of_platforms_and_campus_systems(roster, content):
+    warnings = []
+    assert [(x.id, x.name) for x in roster(content, warn=warnings.append)] == [
+        ("00362", "Ida Invented")
+    ]
+    assert not warnings
+
+
+def test_a_second_likely_id_and_a_missing_name_are_reported(roster):
+    text, warnings = "id,Reg. no,wie\nida,00362,Ida\nmax,00523,Max", []
+    assert roster(text, warn=warnings.append)[0].id == "00362"
+    assert "`Reg. no` was taken, and not `id`" in warnings[0] and "student=1" in warnings[0]
+    assert "--column name=" in warnings[1]
+    assert roster(text, {"student": "id", "name": "wie"}, warn=warnings.append)[0].id == "ida"
+    assert len(warnings) == 2
+    assert roster("id,registration\n7,2026-01-05")[0].id == "7"
+
+
+def test_a_page_that_is_cut_short_is_refused(roster):
+    with pytest.raises(InputError, match="ends in the middle"):
+        roster("<table><tr><td>student<tr><td>1")
+
+
+def test_our_own_bug_is_not_called_a_damaged_workbook(roster, monkeypatch):
+    monkeypatch.delattr("generator.tables.workbooks._column")
+    with pytest.raises(NameError):
+        roster(workbook_bytes({"a": [["id"], ["1"]]}))

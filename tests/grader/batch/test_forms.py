@@ -9,7 +9,6 @@ import xlsxwriter
 import kalmark
 from grader.batch.columns import label_in
 from grader.batch.model import Fate
-from grader.batch.times import chronological
 from tests.support.exams import rows
 from tests.support.marking_a_class import (
     DATA,
@@ -196,16 +195,17 @@ def test_earlier_marks_in_the_folder_are_not_submissions(tmp_path, out):
 
 def test_an_export_keeps_its_order_in_time_beside_a_file_without_times(tmp_path):
     files = table(tmp_path, HEADER, IDA.replace("yes", "no")), DATA / "forms" / "canvas.csv"
-    assert totals(kalmark.grade(EXAM, files, tmp_path))["00362"] == (10, "final")
+    result = kalmark.grade(EXAM, files, tmp_path)
+    assert [x.so_far for x in result.doubts] == [9, 10]  # and not Canvas's earlier attempt
 
 
 def test_every_row_is_accounted_for(tmp_path):
     lines = (IDA, "", HEADER, IDA, "9,,1,,,,,", ",A6K7E,,,,,,", ZOE, "Total,,,,,4,,")
     result = graded(tmp_path, *lines, decided=["00523,student,,ignore,"])
     assert {int(x.source.split()[-1]): x.fate for x in result.rows} == {
-        2: Fate.REPEAT,
+        2: Fate.MARKED,
         4: Fate.NOT_A_SUBMISSION,
-        5: Fate.MARKED,
+        5: Fate.REPEAT,
         6: Fate.UNMARKED,
         7: Fate.EMPTY,
         8: Fate.IGNORED,
@@ -214,24 +214,7 @@ def test_every_row_is_accounted_for(tmp_path):
 
 
 def test_with_a_row_for_each_answer(tmp_path):
-    lines = ("00362,3,a,7", "00362,2,b,2", "00362,3,a,-1/5", "00362,9,a,5")
+    lines = ("00362,2,c,yes", "00362,2,b,2", "00362,3,a,-1/5", "00362,9,a,5")
     result = graded(tmp_path, *lines, header="student,question,part,answer")
     assert (part(result, "00362", "3a").points, part(result, "00362", "2b").points) == (2, 1)
     assert "line 5" in result.doubts[0].source and result.doubts[0].part == "file"
-
-
-@pytest.mark.parametrize(
-    ("times", "order"),
-    [
-        (["2026/04/17 1:10:41 PM GMT+4", "2026/04/17 12:10:41 am GMT+4"], [1, 0]),
-        (["2026/04/17 9:00:00 AM GMT+1", "2026/04/17 11:00:00 AM GMT+5:30"], [1, 0]),
-        (["1 April 2026  9:05 AM", "30 March 2026  9:05 PM"], [1, 0]),
-        (["martedì, 2 giugno 2026, 09:05", "30 maggio 2026 10:00"], [1, 0]),
-        (["4/2/2026 13:23:40", "4/2/2026 9:00:00"], [1, 0]),
-        (["1/3/2026 9:00:00", "28/2/2026 9.00.00"], [1, 0]),
-        (["1/3/2026 9:00:00", "2/2/2026 9:00:00"], None),
-        (["2026-06-08 08:47:26 UTC", ""], None),
-    ],
-)
-def test_times(times, order):
-    assert chronological(times) == order

@@ -106,7 +106,8 @@ def test_without_a_roster_nameless_rows_are_not_taken_for_repeats(tmp_path):
 @pytest.mark.parametrize(("rule", "total"), [(None, 9), ("first", 8), ("best", 10)])
 def test_repeats(tmp_path, rule, total):
     lines = IDA.replace("-1/5", ""), IDA, IDA.replace("yes", "no"), "00362,Y4C7Q,,,,,,"
-    result = graded(tmp_path, *lines, marking={"repeats": rule})
+    lines = (f"{line},2026-06-08 1{n}:00" for n, line in enumerate(lines))
+    result = graded(tmp_path, *lines, header=f"{HEADER},time", marking={"repeats": rule})
     assert totals(result) == {"00362": (total, "final")}
     assert "00362 handed in 3 times" in result.notices[0]
 

@@ -126,8 +126,8 @@ def test_a_worksheet_in_another_language(tmp_path):
     source = DATA / "moodle-other-language.csv"
     result = graded(tmp_path, IDA, ZOE, gradebook=source, decided=["00523,3a,0.25,,"])
     found = changes(source, tmp_path / "out" / "moodle-worksheet.csv", ";")
-    assert found == {(1, "Voto"): "30", (2, "Voto"): out_of(result, 1, 30).replace(".", ",")}
-    assert says(result, "`Voto` was taken for the grade")
+    assert found == {(1, "Cijfer"): "30", (2, "Cijfer"): out_of(result, 1, 30).replace(".", ",")}
+    assert says(result, "`Cijfer` was taken for the grade")
 
 
 def test_doubtful_rows_are_reported_and_left(tmp_path):
