@@ -7,7 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, pass_context
 from jinja2.runtime import Context
-from sympy import Basic, Rational
+from sympy import Basic, MatrixBase, Rational
 
 from generator.catalog import Templates
 from generator.core import linear
@@ -18,9 +18,12 @@ from generator.notation.values import Multiset, Points, Range, Special
 from generator.sheets import number_style
 from generator.sheets.figures import FIGURES
 from generator.sheets.filters import FILTERS
+from generator.sheets.maths.width import size
 from generator.sheets.sandbox import WordingSandbox
 
 _MATHEMATICS = (Basic, Multiset, Points, Range, tuple)
+_WIDEST = 70  # ems; a wider matrix would be shrunk past easy reading
+_MOST_LISTED = 25  # entries, one to a line, that fit on a page
 
 
 class _Shared:
@@ -77,6 +80,12 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
             longer = tex(value)
         return longer != tex(value)
 
+    def is_better_listed(value: Any) -> bool:
+        """Whether it is a matrix in decimals that is too wide to be printed as one."""
+        if number_style.current() is None or not isinstance(value, MatrixBase):
+            return False
+        return value.cols > 1 and len(value) <= _MOST_LISTED and size(tex(value)).longest > _WIDEST
+
     env = templates.environment(finalize, WordingSandbox)
     env.filters.update(
         FILTERS,
@@ -91,6 +100,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
     env.tests.update(
         special=lambda value: isinstance(value, Special),
         nonexistent=lambda value: value is Special.NONE,
+        better_listed=is_better_listed,
         rounded=is_rounded,
     )
     env.globals.update(

@@ -59,8 +59,17 @@ def _top_and_bottom(x: Expr) -> tuple[Expr, ...]:
     top, bottom = _in_whole_numbers(x)
     if number_style.current() is None:
         return top, bottom
-    scale = abs(bottom.as_ordered_terms()[0].as_coeff_Mul()[0])
-    return linear.expanded(top / scale), linear.expanded(bottom / scale)
+    return linear.expanded(top / _leading_size(bottom)), _monic(bottom)
+
+
+def _monic(p: Expr) -> Expr:
+    """With the leading coefficient 1 or -1."""
+    return linear.expanded(p / _leading_size(p))
+
+
+def _leading_size(p: Expr) -> Expr:
+    terms = p.as_ordered_terms()
+    return abs(next((term for term in terms if not term.is_number), terms[0]).as_coeff_Mul()[0])
 
 
 @lru_cache(maxsize=1024)
@@ -96,6 +105,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "inverse": linear.inverse,
     "inversion": row_operations.inversion,
     "lowest_terms": transfer.lowest_terms,
+    "monic": _monic,
     "pivots": linear.pivots,
     "pole_polynomial": transfer.pole_polynomial,
     "poles": transfer.poles,

@@ -260,7 +260,7 @@ def _settle(given: Given, raw: Any, names: Names) -> tuple[Any, Any]:
     for _ in range(4):
         value = given.read(raw, names)
         stored = given.store(value)
-        if stored == raw:
+        if isinstance(raw, type(stored)) and stored == raw:  # numpy would compare entries
             break
         raw = stored
     return value, stored

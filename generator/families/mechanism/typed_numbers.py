@@ -14,7 +14,7 @@ from sympy import Basic, Expr, Integer, Rational
 from generator.notation.decimal_style import Decimals, decimal_text, finite_decimal, rational
 from generator.notation.values import Multiset, Points, Range
 
-_DECIMAL = re.compile(r"(?:\d*\.\d+|\d+\.?(?=[eE]-\d))(?:[eE][-+]?\d{1,4}(?!\d))?")
+_DECIMAL = re.compile(r"(?<!\d)(?:\d*\.\d+|\d+\.?(?=[eE]-\d))(?:[eE][-+]?\d{1,4}(?!\d))?")
 _WHOLE_DIVISOR = re.compile(r"(?:/\s*\(?|\}\s*\{)\s*(\d{1,30})(?![\d.])")
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 
@@ -57,9 +57,14 @@ def with_points(written: Any) -> Any:
 def _divisor(size: Expr, typed: list[Expr]) -> Expr:
     """What an endless decimal was divided by: 0.7 for 9.81/0.7. Failing that, its denominator."""
     products = (a * b for a, b in combinations_with_replacement(typed, 2))
+
+    def oddness(divisor: Expr) -> tuple[bool, int]:
+        above = size * divisor
+        return above != 1 and above not in typed, above.p * above.q * divisor.p
+
     for candidates in (typed, products):
         if fitting := [x for x in candidates if finite_decimal(size * x) is not None]:
-            return min(fitting, key=lambda x: (size * x not in typed, (size * x).q, x.p))
+            return min(fitting, key=oddness)
     return Integer(size.q)
 
 
