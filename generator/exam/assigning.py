@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from generator.errors import InputError
 from generator.exam.codes import MOST_VARIANTS
@@ -19,6 +19,8 @@ class Student:
     id: str
     name: str = ""
     email: str = ""
+    # What the roster's other columns call the student, such as a user name.
+    other_ids: tuple[str, ...] = field(default=(), compare=False)
 
 
 NOBODY = Student("")
@@ -27,14 +29,23 @@ NOBODY = Student("")
 def as_printed(
     roster: Sequence[Student], printed: Sequence[Variant]
 ) -> tuple[list[Student], list[str]]:
-    """The roster with the IDs on the sheets, where a spreadsheet has since made 007 into 7.
+    """The roster with the IDs that are on the printed sheets, and a warning where they differ.
 
-    Also a warning for that.
+    A spreadsheet may since have made 007 into 7, or the sheets may show another of its columns.
     """
     listed, known = {x.id for x in roster}, {v.student for v in printed}
     gone = _alone(v.student for v in printed if v.student and v.student not in listed)
     new = _alone(x.id for x in roster if x.id not in known)
     same = {new[key]: gone[key] for key in new if key in gone}
+    claims = [
+        (x.id, gone[key])
+        for x in roster
+        if x.id not in known and x.id not in same
+        for key in dict.fromkeys(map(id_key, x.other_ids))
+        if key in gone and key not in new
+    ]
+    uses = Counter(student for claim in claims for student in claim)
+    same |= {now: before for now, before in claims if uses[now] == uses[before] == 1}
     pairs = ", ".join(f"{now} as {before}" for now, before in list(same.items())[:5])
     warnings = [f"{len(same)} ID(s) are kept as they were printed: {pairs}"] if same else []
     return [replace(x, id=same.get(x.id, x.id)) for x in roster], warnings
