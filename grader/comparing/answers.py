@@ -1,17 +1,19 @@
 """A whole answer against its key."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import TypeVar
 
 from sympy import Expr, MatrixBase
 
 from generator.core.intervals import REALS
-from generator.notation.trees import infinite_sign, tree_of
+from generator.notation.trees import infinite_sign, symbols, tree_of
 from generator.notation.typed import Reading
 from generator.notation.values import Kind, Multiset, Points, Range, Special, Value
-from grader.comparing.decimals import Rule
-from grader.comparing.entry import entries, flat, judged, renamed
+from grader.comparing.decimals import EXACTLY, Rule
+from grader.comparing.entry import Entry, Setting, entries, flat, judged, renamed
+from grader.comparing.negligible import Surroundings
 from grader.comparing.sameness import DEFAULT_TOLERANCE, Sameness, all_same
 
 T = TypeVar("T")
@@ -25,14 +27,29 @@ def compare(
     return Sameness.UNDECIDED if doubtful else outcome
 
 
+def compare_exactly(kind: Kind, first: Value, second: Value) -> Sameness:
+    """Two computed values, neither of which is a rounding: 16 is not 16.3 here."""
+    return _compare(kind, first, Reading(second), EXACTLY)
+
+
 def too_few_digits(
     kind: Kind, key: Value, reading: Reading, tolerance: Fraction = DEFAULT_TOLERANCE
 ) -> bool:
     """Wrong only because it was rounded to one digit, as 0.3 is for 1/3."""
     return (
-        reading.approximate
+        (reading.approximate or reading.measured)
         and _compare(kind, key, reading, Rule(tolerance, least_digits=1)) is Sameness.SAME
         and _compare(kind, key, reading, Rule(tolerance)) is not Sameness.SAME
+    )
+
+
+def rounds_a_fraction(
+    kind: Kind, key: Value, reading: Reading, tolerance: Fraction = DEFAULT_TOLERANCE
+) -> bool:
+    """In doubt only because a whole number stands for an exact fraction, as 13 does for 25/2."""
+    return (
+        compare(kind, key, reading, tolerance) is Sameness.UNDECIDED
+        and compare(kind, key, replace(reading, measured=True), tolerance) is Sameness.SAME
     )
 
 
@@ -119,13 +136,16 @@ class _Table:
         self._keys = _grouped(key, keys)
         self._given = _grouped(reading.value, renamed(given, keys) if reading.free_names else given)
         self._rule = rule
+        self._setting = _setting(key, reading, given)
         self.rows, self.columns = len(self._keys), len(self._given)
         self._known: dict[tuple[int, int], Sameness] = {}
 
     def outcome(self, row: int, column: int) -> Sameness:
         if (row, column) not in self._known:
             keys, given = self._keys[row], self._given[column]
-            outcomes = (judged(a, b, self._rule) for a, b in zip(keys, given, strict=True))
+            outcomes = (
+                judged(a, b, self._rule, self._setting) for a, b in zip(keys, given, strict=True)
+            )
             fits = len(keys) == len(given)
             self._known[row, column] = all_same(outcomes) if fits else Sameness.DIFFERENT
         return self._known[row, column]
@@ -147,6 +167,16 @@ class _Table:
             place(row, set())
         placed = {row: column for column, row in owner.items()}
         return tuple(placed.get(row) for row in range(self.rows))
+
+
+def _setting(key: Value, reading: Reading, given: Sequence[Entry]) -> Setting:
+    """The ends of a range are not small beside each other: each is a bound of its own."""
+    setting = Setting(reading.measured)
+    if not reading.approximate or isinstance(key, Range):
+        return setting
+    keys = [tree_of(x) for x in flat(key)]
+    around = Surroundings.of(keys, [x.typed for x in given])
+    return replace(setting, around=around, roots=isinstance(key, Multiset) and not symbols(*keys))
 
 
 def _grouped(value: Value, items: Sequence[T]) -> list[Sequence[T]]:

@@ -42,6 +42,9 @@ class Rule(NamedTuple):
         return low.mid() - _TIE, high.mid() + _TIE
 
 
+EXACTLY = Rule(Fraction(0), least_digits=10**9)  # under which nothing counts as rounded
+
+
 def coefficients_pass(key: Node, typed: Node, rule: Rule) -> bool:
     """Multiplied out, and for a quotient under any common scaling. What was typed with no decimal
     in it has to be exact."""
@@ -117,13 +120,13 @@ class _Judge:
 
     def _scales(self, true: acb, given: acb) -> list[Scale]:
         scales: list[Scale] = []
-        for a, b in ((true.real, given.real), (true.imag, given.imag)):
+        for a, b, imaginary in ((true.real, given.real, False), (true.imag, given.imag, True)):
             if b.contains(0) and a.contains(0):
                 continue
             rough = b.rad() > abs(b.mid()) * _EXACT
             digits = next((n for size, n in self._written if size.overlaps(abs(b))), 0)
-            if a.contains(0) and rough and not digits and abs(b) < abs(given) * 1e-4:
-                continue  # what rounding left of a part that cancels
+            if a.contains(0) and rough and (imaginary or not digits) and abs(b) < abs(given) * 1e-4:
+                continue  # what rounding left of a part that cancels, or made of a triple root
             if a.contains(0) or b.contains(0):
                 return [None]
             low, high = self._rule.allowed(b, digits) if rough else (1 - arb(_TIE), 1 + arb(_TIE))

@@ -1,7 +1,7 @@
 """One entry, item, coordinate or endpoint against its key."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from sympy import Expr, MatrixBase, Symbol
@@ -10,10 +10,21 @@ from generator.core import matrices
 from generator.notation.trees import Node, decimals, infinite_sign, rewritten, symbols, tree_of
 from generator.notation.typed import Reading
 from generator.notation.values import Multiset, Points, Range, Value
-from grader.comparing.decimals import Rule, coefficients_pass
+from grader.comparing.arithmetic import worked_out
+from grader.comparing.decimals import EXACTLY, Rule, coefficients_pass
 from grader.comparing.exact import equal
 from grader.comparing.fitting import fitted
-from grader.comparing.sameness import DEFAULT_TOLERANCE, Sameness
+from grader.comparing.negligible import (
+    Surroundings,
+    without_noise,
+    without_small_parts,
+    without_small_terms,
+)
+from grader.comparing.sameness import DEFAULT_TOLERANCE, Sameness, any_same
+from grader.comparing.terms import has_only_wholes, is_rational
+from grader.comparing.wholes import as_rounded
+
+_SURELY_ZERO = 1e-4  # beside the largest root
 
 
 @dataclass(frozen=True)
@@ -24,6 +35,18 @@ class Entry:
     @property
     def approximate(self) -> bool:
         return bool(decimals(self.typed))
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What the rest of an answer, and its question, say about how to take one entry."""
+
+    measured: bool = False  # as in `Reading`
+    around: Surroundings = field(default_factory=Surroundings)
+    roots: bool = False  # 0 for a small root, or for its real part, changes the stability
+
+
+_ALONE = Setting()
 
 
 def flat(value: Value) -> list[Expr]:
@@ -62,19 +85,67 @@ def compare_entry(key: Expr, entry: Entry, tolerance: Fraction = DEFAULT_TOLERAN
     return judged(key, entry, Rule(tolerance))
 
 
-def judged(key: Expr, entry: Entry, rule: Rule) -> Sameness:
+def judged(key: Expr, entry: Entry, rule: Rule, setting: Setting = _ALONE) -> Sameness:
+    """As typed, then without its noise, then against the key without its negligible terms."""
     if key == entry.value:
         return Sameness.SAME
     true, typed = tree_of(key), entry.typed
     if infinite_sign(true) or infinite_sign(typed):
         return Sameness.DIFFERENT
-    exactly = equal(true, typed)
-    if exactly is Sameness.SAME or not entry.approximate:
-        return exactly
+    outcome = _as_written(true, typed, rule, setting)
+    if outcome is Sameness.SAME or not setting.around.size:
+        return outcome
+    quiet = without_noise(typed, setting.around.size)
+    if quiet != typed and _as_written(true, quiet, rule, setting) is Sameness.SAME:
+        return Sameness.SAME
+    return any_same(outcome, _with_omissions(true, quiet, rule, setting))
+
+
+def _with_omissions(true: Node, typed: Node, rule: Rule, setting: Setting) -> Sameness:
+    """A term that shows in some of the typed decimals' places, but not in all, is a doubt."""
+    size, finest, coarsest = setting.around
+    sure = min(finest, _SURELY_ZERO * size) if setting.roots else finest
+    tried = true
+    for limit, outcome in ((sure, Sameness.SAME), (coarsest, Sameness.UNDECIDED)):
+        if symbols(true, typed):
+            short = without_small_terms(true, limit, rule.tolerance)
+        else:
+            short = without_small_parts(true, typed, float(rule.tolerance) * size, limit)
+        if short != tried and _as_written(short, typed, rule, setting) is Sameness.SAME:
+            return outcome
+        tried = short
+    return Sameness.DIFFERENT
+
+
+def _as_written(true: Node, typed: Node, rule: Rule, setting: Setting) -> Sameness:
+    outcome = equal(true, typed)
+    if outcome is not Sameness.SAME and decimals(typed):
+        outcome = any_same(outcome, _in_decimals(true, typed, rule))
+    if outcome is not Sameness.SAME and rule != EXACTLY:
+        rounded = as_rounded(true, worked_out(typed), rule, measured=setting.measured)
+        outcome = any_same(outcome, rounded)
+    return outcome
+
+
+def _in_decimals(true: Node, typed: Node, rule: Rule) -> Sameness:
+    result = worked_out(typed)
+    outcome = _decimals_pass(true, result, rule)
+    untouched = {id(x) for x in decimals(result)} == {id(x) for x in decimals(typed)}
+    nothing_to_round = has_only_wholes(true) or (is_rational(true) and not symbols(true))
+    if outcome is Sameness.SAME or untouched or nothing_to_round:
+        return outcome
+    if _decimals_pass(true, typed, rule) is not Sameness.SAME:
+        return outcome
+    # Each decimal may be rightly rounded, although their result is not. A lone one of three
+    # digits or more is a rounded surd, as in -1 + 1.41.
+    surd = [x.digits > 2 for x in decimals(typed)] == [True] and not is_rational(true)
+    return Sameness.SAME if surd else Sameness.UNDECIDED
+
+
+def _decimals_pass(true: Node, typed: Node, rule: Rule) -> Sameness:
     if coefficients_pass(true, typed, rule):
         return Sameness.SAME
-    as_typed = Sameness.DIFFERENT if typed.op == "decimal" else fitted(true, typed, rule)
-    return exactly if as_typed is Sameness.DIFFERENT else as_typed
+    return Sameness.DIFFERENT if typed.op == "decimal" else fitted(true, typed, rule)
 
 
 def renamed(given: tuple[Entry, ...], keys: Iterable[Expr]) -> tuple[Entry, ...]:

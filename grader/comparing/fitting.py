@@ -32,36 +32,54 @@ _FITS = 2.0**-133
 
 
 def fitted(key: Node, typed: Node, rule: Rule) -> Sameness:
+    """Whether the key can be written as typed, with values for which the decimals pass."""
+    return _best_fit(key, typed, rule).outcome
+
+
+def true_values(key: Node, typed: Node, rule: Rule) -> dict[int, arb] | None:
+    """What each decimal stands for, by the `id` of its node. None if no fit was found."""
+    return _best_fit(key, typed, rule).values
+
+
+class _Result(NamedTuple):
+    outcome: Sameness
+    values: dict[int, arb] | None = None
+
+
+def _best_fit(key: Node, typed: Node, rule: Rule) -> _Result:
     """Equal decimals are first taken to stand for one value, as at a repeated pole."""
     written = list({id(x): x for x in decimals(typed) if x.value != 0}.values())
     alike: dict[object, list[Node]] = {}
     for x in written:
         alike.setdefault((abs(x.value), x.digits), []).append(x)
     if not written:
-        return Sameness.DIFFERENT
-    tied = _fitted(key, typed, list(alike.values()), rule)
-    if tied is Sameness.SAME or len(alike) == len(written):
-        return tied
-    return _fitted(key, typed, [[x] for x in written], rule)
-
-
-def _fitted(key: Node, typed: Node, unknowns: list[list[Node]], rule: Rule) -> Sameness:
-    varying = bool(symbols(key, typed))
+        return _Result(Sameness.DIFFERENT)
     with precision(BITS):
-        box = [rule.allowed(arb(x.value), x.digits) for x, *_ in unknowns]
-        fit = _Fit(key, typed, unknowns)
-        # Decimals that cancel, as in 1000.0 - 999.0, could be made to fit anything, so the
-        # formula must be near the key to begin with.
-        slack = min(max(float(high - 1) for _, high in box), 0.5)
-        near = max(4 * slack, 0.1) if varying else max(1.1 * slack, _cancelling(key, unknowns))
-        if not (fit.choose_points(2, 3) if varying else fit.choose_points(1, 0)) <= near:
-            return Sameness.DIFFERENT
-        points = len(unknowns) + 3 if varying else 1
-        if len(unknowns) * points * sum(1 for _ in walk(typed)) > _WORK:
-            return Sameness.UNDECIDED
-        fit.choose_points(points, 4 * varying)
-        fit.add_pieces()
-        return fit.solved(box)
+        tied = _Fit(key, typed, list(alike.values()))
+        if not _is_near(tied, key, typed, rule):
+            return _Result(Sameness.DIFFERENT)
+        result = _fitted(tied, key, typed, rule)
+        if result.outcome is Sameness.SAME or len(alike) == len(written):
+            return result
+        return _fitted(_Fit(key, typed, [[x] for x in written]), key, typed, rule)
+
+
+def _is_near(fit: "_Fit", key: Node, typed: Node, rule: Rule) -> bool:
+    """Decimals that cancel could be made to fit anything, so the formula must be near already."""
+    slack = min(max(float(high - 1) for _, high in fit.box(rule)), 0.5)
+    if symbols(key, typed):
+        return fit.choose_points(2, 3) <= max(4 * slack, 0.1)
+    return fit.choose_points(1, 0) <= max(1.1 * slack, _cancelling(key, fit.unknowns))
+
+
+def _fitted(fit: "_Fit", key: Node, typed: Node, rule: Rule) -> _Result:
+    varying = bool(symbols(key, typed))
+    points = len(fit.unknowns) + 3 if varying else 1
+    if len(fit.unknowns) * points * sum(1 for _ in walk(typed)) > _WORK:
+        return _Result(Sameness.UNDECIDED)
+    fit.choose_points(points, 4 * varying)
+    fit.add_pieces()
+    return fit.solved(fit.box(rule))
 
 
 def _cancelling(key: Node, unknowns: list[list[Node]]) -> float:
@@ -88,12 +106,16 @@ class _Fit:
     def __init__(self, key: Node, typed: Node, unknowns: list[list[Node]]) -> None:
         self._key = key
         self._typed = typed
-        self._unknowns = unknowns
+        self.unknowns = unknowns
         self._targets: list[_Target] = []
+
+    def box(self, rule: Rule) -> list[tuple[arb, arb]]:
+        """The least and greatest value of each unknown."""
+        return [rule.allowed(arb(x.value), x.digits) for x, *_ in self.unknowns]
 
     def choose_points(self, count: int, spare: int) -> float:
         """Drop the spare points that fit worst, being near a pole. Gives the error at the rest."""
-        typed = [arb(1)] * len(self._unknowns)
+        typed = [arb(1)] * len(self.unknowns)
         targets = [self._target(partial(_point, n)) for n in range(count + spare)]
         errors = [_largest(self._residuals(typed, [target])) for target in targets]
         best = sorted(range(len(targets)), key=errors.__getitem__)[:count]
@@ -113,7 +135,7 @@ class _Fit:
         return _Target(point, ball(key), arb(size).mid())
 
     def _values(self, ratios: list[arb]) -> dict[int, acb]:
-        pairs = zip(self._unknowns, ratios, strict=True)
+        pairs = zip(self.unknowns, ratios, strict=True)
         return {id(x): acb(ratio * x.value) for alike, ratio in pairs for x in alike}
 
     def _residuals(self, ratios: list[arb], targets: list[_Target]) -> list[arb]:
@@ -132,7 +154,7 @@ class _Fit:
                 return False
         return True
 
-    def solved(self, box: list[tuple[arb, arb]]) -> Sameness:
+    def solved(self, box: list[tuple[arb, arb]]) -> _Result:
         ratios = [arb(1)] * len(box)
         free = list(range(len(box)))
         before = math.inf
@@ -142,7 +164,10 @@ class _Fit:
             if size < _FITS:
                 outside = [n for n in free if not box[n][0] <= ratios[n] <= box[n][1]]
                 if not outside:
-                    return Sameness.of(self._holds_elsewhere(ratios))
+                    if not self._holds_elsewhere(ratios):
+                        return _Result(Sameness.DIFFERENT)
+                    values = {name: x.real for name, x in self._values(ratios).items()}
+                    return _Result(Sameness.SAME, values)
                 # Under a common scaling, the others may make up for one held at its end.
                 n = max(outside, key=lambda n: float(abs(ratios[n] - 1) / (box[n][1] - 1)))
                 ratios[n] = box[n][ratios[n] > 1].mid()
@@ -151,13 +176,13 @@ class _Fit:
                 continue
             strayed = any(abs(ratios[n] - 1) > _STRAY * (box[n][1] - box[n][0]) for n in free)
             if not free or strayed or abs(size - before) < size / 1000:
-                return Sameness.DIFFERENT
+                return _Result(Sameness.DIFFERENT)
             if size == math.inf:
                 break
             before = size
             for n, change in zip(free, self._step(ratios, free, errors, box), strict=True):
                 ratios[n] = (ratios[n] - change).mid()
-        return Sameness.UNDECIDED
+        return _Result(Sameness.UNDECIDED)
 
     def _step(
         self, ratios: list[arb], free: list[int], errors: list[arb], box: list[tuple[arb, arb]]

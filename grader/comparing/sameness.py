@@ -28,5 +28,11 @@ def all_same(outcomes: Iterable[Sameness]) -> Sameness:
     return result
 
 
+def any_same(*outcomes: Sameness) -> Sameness:
+    """The best of several ways to compare the same two things."""
+    found = (x for x in (Sameness.SAME, Sameness.UNDECIDED) if x in outcomes)
+    return next(found, Sameness.DIFFERENT)
+
+
 class NoNormalForm(Exception):
     """The formula is not of the kind, or multiplying it out would take too much work."""

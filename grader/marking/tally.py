@@ -57,22 +57,29 @@ def tally(
     if isinstance(key, Multiset | Points) and isinstance(given, Multiset | Points):
         return _of_list(key, given, reading, tolerance)
     if isinstance(key, Range) and isinstance(given, Range):
-        return _of_range(key, given, _Equality(reading.approximate, tolerance))
+        return _of_range(key, given, _Equality(reading, tolerance))
     if _is_function(key) and _is_function(given) and is_modest(given, key):
-        return _of_function(key, given, _Equality(reading.approximate, tolerance))
+        return _of_function(key, given, _Equality(reading, tolerance))
     return Tally()
 
 
 @dataclass(frozen=True)
 class _Equality:
-    approximate: bool
+    answer: Reading  # that the compared numbers come from
     tolerance: Fraction
 
     def __call__(self, due: Expr, given: Expr) -> bool:
         """What is worked out from decimals has lost their digits, and gained error."""
-        if due == given or (due.is_Rational and given.is_Rational and not self.approximate):
-            return bool(due == given)
-        reading = Reading(given, self.approximate)
+        if due == given:
+            return True
+        rough = self.answer.approximate
+        if given.is_Integer:
+            whole = Reading(given, measured=self.answer.measured)
+            if compare(Kind.EXPRESSION, due, whole, self.tolerance) is Sameness.SAME:
+                return True
+        if due.is_Rational and given.is_Rational and not rough:
+            return False
+        reading = Reading(given, rough)
         return compare(Kind.EXPRESSION, due, reading, SLACK * self.tolerance) is Sameness.SAME
 
 
@@ -102,7 +109,8 @@ def _of_matrix(
     near = _is_near(wrong)
     if len(wrong) == 1 and not near:
         due, entry = wrong[0]
-        near = tally(due, Reading(entry, reading.approximate), tolerance).all_but_one
+        alone = Reading(entry, reading.approximate, measured=reading.measured)
+        near = tally(due, alone, tolerance).all_but_one
     return Tally(right, len(wrong), easy, near, copied, constant)
 
 
