@@ -3,15 +3,15 @@
 Givens: `A`, a square matrix. If it cannot be diagonalized, the key of `T` and `A_hat` is `none`.
 """
 
-from math import frexp
+from math import hypot
 from typing import Any
 
-from sympy import Expr, I, S, exp
+from sympy import Expr, I, Rational, S, exp
 
 from generator.core import exponential, linear, stability
 from generator.core.coordinates import Change, is_forward
 from generator.core.exponential import Eigenspace
-from generator.core.modes import Mode, terms_of
+from generator.core.modes import Mode, approximately, terms_of
 from generator.core.symbols import t
 from generator.families.mechanism import (
     HALF,
@@ -78,38 +78,95 @@ def T(basis: Change | None, change_of_variables: str) -> Matrix | Special:
 
 
 @T.accepts
-def diagonalizes(answer: Matrix, A: Matrix, change_of_variables: str, same: Same) -> bool:
-    """With its eigenvectors brought to one size, or a short wrong one would pass for rounding."""
+def diagonalizes(
+    answer: Matrix, A: Matrix, spaces: list[Eigenspace], change_of_variables: str, same: Same
+) -> bool:
+    """Exactly, or with each of its vectors near an eigenvector of its own.
+
+    How nearly diagonal Â is would not tell: with close eigenvalues, any T makes it nearly so.
+    """
+    if not _is_invertible(answer, A):
+        return False
+    if Change.by(answer, change_of_variables).A_hat(A).is_diagonal():
+        return True
+    if answer.free_symbols:
+        return False
     forward = is_forward(change_of_variables)
-    vectors = (answer if forward else answer.T).tolist()
-    scaled = Matrix([[x / _size(vector) for x in vector] for vector in vectors])
-    A_hat = Change.by(scaled if forward else scaled.T, change_of_variables).A_hat(A)
-    return same(A_hat, Matrix.diag(*A_hat.diagonal()))
+    vectors = [(Matrix(x), _numbers(x)) for x in (answer if forward else answer.T).tolist()]
+    places = []
+    for space in spaces:
+        axes = _orthonormal(space.duals.T if forward and space.duals is not None else space.vectors)
+        near = {n for n, (v, x) in enumerate(vectors) if same(v, _column(_projection(x, axes)))}
+        places += [near] * len(axes)
+    return _can_be_filled(places)
 
 
-def _size(vector: list[Expr]) -> Expr:
-    """A power of two, which keeps the entries as simple as they are."""
-    return S(2) ** frexp(max((abs(complex(x)) for x in vector if x.is_number), default=1))[1]
+def _has_shape(M: Matrix | Special, A: Matrix) -> bool:
+    return not isinstance(M, Special) and M.shape == A.shape
+
+
+def _is_invertible(M: Matrix | Special, A: Matrix) -> bool:
+    return _has_shape(M, A) and linear.rank(M) == A.rows
+
+
+def _orthonormal(basis: Matrix) -> list[list[complex]]:
+    """The span of the columns, in floating point, which is ample to judge typed decimals by."""
+    axes: list[list[complex]] = []
+    for column in basis.T.tolist():
+        vector = _numbers(column)
+        rest = [x - y for x, y in zip(vector, _projection(vector, axes), strict=True)]
+        axes.append([x / hypot(*map(abs, rest)) for x in rest])
+    return axes
+
+
+def _projection(vector: list[complex], axes: list[list[complex]]) -> list[complex]:
+    """The nearest vector in the span of orthonormal axes."""
+    along = [sum(a.conjugate() * x for a, x in zip(axis, vector, strict=True)) for axis in axes]
+    return [
+        sum(c * axis[n] for c, axis in zip(along, axes, strict=True)) for n in range(len(vector))
+    ]
+
+
+def _numbers(entries: list[Expr]) -> list[complex]:
+    return [complex(approximately(x)) for x in entries]
+
+
+def _column(numbers: list[complex]) -> Matrix:
+    return Matrix([Rational(x.real) + I * Rational(x.imag) for x in numbers])
+
+
+def _can_be_filled(places: list[set[int]]) -> bool:
+    """Whether each place can be given a different one of its candidates."""
+    taken: set[frozenset[int]] = {frozenset()}
+    for candidates in places:
+        taken = {used | {n} for used in taken for n in candidates - used}
+    return bool(taken)
 
 
 @family.step
-def change(T: Matrix | Special, basis: Change | None, change_of_variables: str) -> Change | None:
+def change(
+    T: Matrix | Special, A: Matrix, basis: Change | None, change_of_variables: str
+) -> Change | None:
     """The one that T makes, which may be the student's own."""
     if basis is None or (basis.forward if is_forward(change_of_variables) else basis.backward) == T:
         return basis
+    if not _is_invertible(T, A):
+        raise NotApplicable
     return Change.by(T, change_of_variables)
 
 
 @family.part(Kind.MATRIX)
 def A_hat(
     A: Matrix,
-    eigenvalues: Multiset,
+    eigenvalues: Multiset | Special,
     spaces: list[Eigenspace],
     change: Change | None,
     basis: Change | None,
 ) -> Matrix | Special:
     if change is None:
         return Special.NONE
+    if isinstance(eigenvalues, Special) or len(eigenvalues) != A.rows:
+        raise NotApplicable
     if change == basis:
         changed = Matrix.diag(*(space.value for space in spaces for _ in range(space.algebraic)))
     else:  # a student who swaps T and its inverse still has the eigenvalues in order
@@ -121,7 +178,9 @@ def A_hat(
 
 
 @A_hat.mistake("other-order", credit=HALF)
-def permuted(answer: Matrix, A_hat: Matrix, same: Same) -> bool:
+def permuted(answer: Matrix, A_hat: Matrix | Special, same: Same) -> bool:
+    if isinstance(A_hat, Special) or not answer.is_square or answer.shape != A_hat.shape:
+        return False
     return same(answer, Matrix.diag(*exponential.in_order_of(answer, list(A_hat.diagonal()))))
 
 
@@ -158,6 +217,8 @@ def modes_without_t(components: dict[Mode, Matrix]) -> tuple[Expr, ...]:
 @family.part(Kind.MATRIX, points=4, variables=[t], form=Form.REAL)
 def exp_At(A: Matrix, change: Change | None, A_hat: Matrix | Special) -> Matrix:
     """T and Â give back A, unless a slip in them makes it another matrix."""
+    if change and not _has_shape(A_hat, A):
+        raise NotApplicable
     if change and _is_plain(change.forward, A_hat):
         A = linear.product(change.backward, A_hat, change.forward)
     return exponential.exponential(A)
@@ -179,8 +240,10 @@ def without_t(components: dict[Mode, Matrix]) -> Matrix:
 
 
 @exp_At.mistake("T-swapped", credit=QUARTER)
-def with_T_swapped(change: Change | None, A_hat: Matrix) -> Matrix | None:
-    if change is None or not all(x.is_Rational for x in (*change.forward, *A_hat)):
+def with_T_swapped(change: Change | None, A_hat: Matrix | Special) -> Matrix | None:
+    if change is None or not _has_shape(A_hat, change.forward):
+        return None
+    if not all(x.is_Rational for x in (*change.forward, *A_hat)):
         return None
     return exponential.exponential(change.A_hat(A_hat))
 

@@ -16,7 +16,7 @@ from flint import acb, arb, arb_mat, fmpq
 from sympy import Expr
 
 from generator.core.precision import precision
-from generator.notation.balls import Evaluation, generic
+from generator.notation.balls import Evaluation, generic, log2
 from generator.notation.trees import Node, decimals, symbols, walk
 from grader.comparing.decimals import BITS, Rule
 from grader.comparing.exact import moved, sample
@@ -26,6 +26,9 @@ from grader.comparing.sameness import Sameness
 _STEPS = 40
 _STRAY = 2  # times the room that a decimal has
 _WORK = 10_000  # evaluations of a node, in one step
+_FAST = 5  # a rate of about 2⁵ or more
+_MOST_FAST_MODES = 8
+_POINTS_PER_MODE = 3
 _NUDGE = 2.0**-170
 _DAMPING = 2.0**-300
 _FITS = 2.0**-133
@@ -79,6 +82,7 @@ def _fitted(fit: "_Fit", key: Node, typed: Node, rule: Rule) -> _Result:
         return _Result(Sameness.UNDECIDED)
     fit.choose_points(points, 4 * varying)
     fit.add_pieces()
+    fit.add_fast_modes()
     return fit.solved(fit.box(rule))
 
 
@@ -92,6 +96,18 @@ def _cancelling(key: Node, unknowns: list[list[Node]]) -> float:
 def _point(n: int, symbol: Expr) -> fmpq:
     """Spread over several octaves, and off the negative axis, where most poles lie."""
     return generic(symbol, n) * fmpq(2) ** (0, -2, 1, -4, -1, 2, -3)[n % 7]
+
+
+def _early_point(octave: int, n: int, symbol: Expr) -> fmpq:
+    return generic(symbol, n) * fmpq(2) ** (n - 1 - octave)
+
+
+def _fast_octaves(*trees: Node) -> list[int]:
+    """The rates of the fast exponentials, each as the nearest power of two."""
+    exponents = [x.args[0] for tree in trees for x in walk(tree) if x.op == "exp" and symbols(x)]
+    at_one, at_zero = Evaluation(lambda _: fmpq(1)), Evaluation(lambda _: fmpq(0))
+    sizes = {log2(at_one(x) - at_zero(x)) for x in exponents}
+    return sorted(int(n) for n in sizes if _FAST <= n < math.inf)[:_MOST_FAST_MODES]
 
 
 class _Target(NamedTuple):
@@ -128,6 +144,12 @@ class _Fit:
             ball = Evaluation(point)
             if (ball(self._key) / ball(self._typed)).is_finite() and not ball.left_the_reals():
                 self._targets.append(self._target(point))
+
+    def add_fast_modes(self) -> None:
+        """At the usual points e^(-2000t) has vanished, and any rate or coefficient would fit."""
+        for octave in _fast_octaves(self._key, self._typed):
+            for n in range(_POINTS_PER_MODE):
+                self._targets.append(self._target(partial(_early_point, octave, n)))
 
     def _target(self, point: Callable[[Expr], fmpq]) -> _Target:
         ball, key = Evaluation(point), self._key

@@ -1,9 +1,13 @@
 import numpy as np
 import pytest
 from scipy.linalg import expm
+from sympy import S
 
 from generator.core.conventions import Conventions
 from generator.errors import InputError
+from generator.families.matrix_exponential import family
+from generator.families.mechanism import Matrix, Multiset, Special
+from generator.families.mechanism.problem import pose
 from tests.support.families import drawn, numeric, solved
 from tests.support.responses import TIMES, in_time, random_system, same_roots
 from tests.support.systems import marked
@@ -11,6 +15,7 @@ from tests.support.systems import marked
 NAME = "matrix-exponential"
 FORWARD, BACKWARD = Conventions(), Conventions(change_of_variables="x = Tx_hat")
 A = "[0 1; -2 -3]"  # the eigenvectors of -1 and -2 are (1, -1) and (1, -2)
+SWAPPED = next(x for x in family.mistakes_of("exp_At") if x.code == "T-swapped")
 AWKWARD = [
     "[3]",
     "[0 0; 0 0]",
@@ -142,3 +147,59 @@ def test_one_wrong_eigenvalue_beside_a_right_T_is_carried():
         solved(NAME, A="[4 0; -2 3]"), exp_At="[e^(4t), 0; 2e^(2t) - 2e^(4t), e^(2t)]", **answers
     )
     assert (found["A_hat"], found["exp_At"]) == ("follow-through", "follow-through")
+
+
+def printed(M, style):
+    rows = (", ".join(f"{x.real:{style}} + {x.imag:{style}}j" for x in row) for row in M)
+    return f"[{'; '.join(rows)}]".replace("+ -", "- ")
+
+
+@pytest.mark.parametrize(("conventions", "order"), [(FORWARD, 3), (BACKWARD, 3), (BACKWARD, 4)])
+def test_numpys_eigenvectors_pass_when_rounded(conventions, order):
+    a = np.random.default_rng(order).uniform(-3, 3, (order, order)).round(2)
+    problem = pose(family, {"A": str(a.tolist())}, conventions)
+    V = np.linalg.eig(a)[1].astype(complex)
+    for style in (".3f", ".4f"):
+        T = printed(np.linalg.inv(V) if conventions is FORWARD else V, style)
+        assert marked(problem, T=T) == {"T": "correct"}
+
+
+@pytest.mark.parametrize("pole", [1, 8, 100])
+@pytest.mark.parametrize("conventions", [FORWARD, BACKWARD])
+def test_close_eigenvalues_do_not_let_a_wrong_T_pass(conventions, pole):
+    a = np.array([[-pole, 1], [0, -pole - 1]])
+    problem = solved(NAME, conventions, A=str(a.tolist()))
+    V = np.linalg.eig(a)[1].astype(complex)
+    T = np.linalg.inv(V) if conventions is FORWARD else V
+    assert marked(problem, T=printed(T, ".3f")) == {"T": "correct"}
+    for error in (1.04, 1.4):
+        assert marked(problem, T=printed(T * [[1, error], [1, 1]], ".3f"))["T"] != "correct"
+
+
+def test_a_decimal_T_needs_a_vector_for_each_eigenvalue():
+    problem = solved(NAME, BACKWARD, A="[2 0 1; 0 2 1; 0 0 5]")
+    assert marked(problem, T="[0.6 0.8 0.302; 0.8 -0.6 0.302; 0 0.001 0.905]") == {"T": "correct"}
+    assert marked(problem, T="[0.6 0.8 0.707; 0.8 -0.6 0.707; 0 0 0.001]")["T"] != "correct"
+
+
+@pytest.mark.parametrize(
+    ("earlier", "part"),
+    [
+        ({"T": Special.NONE}, "A_hat"),
+        ({"T": Matrix.ones(2, 2)}, "A_hat"),
+        ({"T": Matrix.ones(2, 1)}, "exp_At"),
+        ({"T": Matrix.eye(3)}, "exp_At"),
+        ({"A_hat": Special.NONE}, "exp_At"),
+        ({"A_hat": Matrix.eye(3)}, "exp_At"),
+        ({"eigenvalues": Special.INFINITELY_MANY}, "A_hat"),
+        ({"eigenvalues": Multiset((S.One,))}, "A_hat"),
+    ],
+)
+def test_an_unusable_earlier_answer_leads_to_no_value_and_no_error(earlier, part):
+    sheet = solved(NAME, A=A).values.carrying(earlier)
+    assert part not in sheet
+    assert sheet.wrong_values(family.parts["exp_At"], SWAPPED) == []
+
+
+def test_a_diagonal_matrix_is_wrong_where_there_is_none():
+    assert marked(solved(NAME, A="[3 1; 0 3]"), A_hat="[3 0; 0 3]") == {"A_hat": "incorrect"}
