@@ -241,7 +241,7 @@ def without_t(components: dict[Mode, Matrix]) -> Matrix:
 
 @exp_At.mistake("T-swapped", credit=QUARTER)
 def with_T_swapped(change: Change | None, A_hat: Matrix | Special) -> Matrix | None:
-    if change is None or not _has_shape(A_hat, change.forward):
+    if change is None or isinstance(A_hat, Special) or A_hat.shape != change.forward.shape:
         return None
     if not all(x.is_Rational for x in (*change.forward, *A_hat)):
         return None
