@@ -3,52 +3,29 @@ of them, so `not stable` and `asymptotically stable` cannot be taken for `stable
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from string import ascii_lowercase
 
-from generator.notation.spelling import respelt
+from generator.notation.lexicon import any_of, leading, word
+from generator.notation.meanings import meaning, mentions, normalized
+from generator.notation.phrases import says_infinitely_many, says_none
+from generator.notation.remarks import ARROW, BECAUSE, HEDGE, outside_brackets
 from generator.notation.unreadable import Unreadable
 from generator.notation.values import Choice, Option
 
-_SYNONYMS = [
-    (re.compile(rf"\b(?:{pattern})(?:\b|$)"), meaning)
-    for pattern, meaning in (
-        (r"^(?:(?:the|this) (?:system|equilibrium|origin|pair|point)|it|they)(?: is| are|'s) ", ""),
-        (r"^(?:the answer )?is ", ""),
-        (r"(?:it )?isn'?t|non", "not"),
-        (r"(?:completely|fully|totally) (?=(?:controllable|reachable|observable))", ""),
-        (r"(un)?(?:reachable|raggiungibile|controllabile)", r"\1controllable"),
-        (r"osservabile", "observable"),
-        (r"(in|un)?stabile", r"\1stable"),
-        (r"(?:un|in|not ?)(stable|controllable|observable|minimal|diagonali[sz]able)", r"not \1"),
-        (r"diagonalisable", "diagonalizable"),
-        (r"(?:as|as[iy]m?p?t?|assy\w+|as[iy][mn]p?t[oi]t\w+|exponentially|a)\.? ?stable", "as"),
-        (r"^(not )?a\.? ?s$|^(not )?stable \(?asymptotically\)?$|^asymptotic stability", r"\1\2as"),
-        (r"(?:locally|globally) as|las|gas", "as"),
-        (r"as$", "asymptotically stable"),
-        (r"stable[ ,(]+(?:but )?not asym\w*(?: stable)?\)?$", "marginally stable"),
-        (
-            r"(?:simply|neutrally|critically|lyapunov|only|just|marg\.?|semplicemente) stable",
-            "marginally stable",
-        ),
-        (
-            r"^(?:marginal(?:ly| stability)?|ms|ss|stable in the sense of lyapunov)$",
-            "marginally stable",
-        ),
-        (r"marginally stable|stable (?:semplicemente|marginalmente)$", "stable"),
-        (r"^(?:y|yes|yeah|yep|t|true|si'?|vero|ja|oui|wahr|vrai|verdadero)$", "yes"),
-        (r"^(?:n|no|nope|not|f|false|falso|nein|falsch|faux)$", "no"),
-        (
-            r"^(?:no conclusion(?: possible| can be drawn)?|undecided|undetermined|indeterminate"
-            r"|not conclusive|(?:we )?(?:cannot|can't|can not) (?:tell|say|conclude|decide))$",
-            "inconclusive",
-        ),
-    )
-]
-_LETTER = re.compile(r"(?:(?:option|answer|choice) )?[(\[]?([a-z])[)\].]?")
+_LETTER = re.compile(rf"{leading('words.the')}?{leading('verdicts.option')}?[(\[]?([a-z])[)\].]?")
 _LETTERED = re.compile(r"\(?([a-z])(?:[).:]| -) +(.+)")
-_LABEL = re.compile(r"(?:answer|verdict|result|conclusion|stability|[\w ]+\?) ?[:=]? ")
-_REASON = re.compile(r",? \(?(?:because|since) .*|(?:[,;:] ?| \()(?:the |all )?(?:rank|det|re)\b.*")
-_PARTS = re.compile(r"[,;:()]| - ")
+_LABEL = re.compile(rf"(?:{any_of('nouns.answer')}|[\w ]+\?) ?[:=]? ")
+_BREAK = re.compile(rf"[,;:]| - |(?<=\w{{3}})\. |{ARROW.pattern}|{BECAUSE}|{word('words.but')}")
+_BRACKETED = re.compile(r"(?: |(?<=\w{3})(?=\([a-z]{3}))\(((?:[^()]|\([^()]*\))*)\)")
+# Where a comma was left out: `yes it is`, `no not controllable`. In `no es estable` none was.
+_RUN_ON = re.compile(
+    rf"^(?:(?:yes|{any_of('choices.yes', shortest=2)})(?= )|{any_of('choices.no', shortest=2)}"
+    rf"(?= (?!{leading('words.is')}){leading('words.not', 'words.the', 'verdicts.subjects')}))"
+)
+_CONDITION = re.compile(rf"{word('words.for')} .*[<>=]")
+_MOST_CLAUSES = 12
+_COUNTS = ("yes", "no", "exactly one")  # as words in a sentence, these name no option
 
 _PROPERTIES = ("controllable", "observable", "minimal")
 _SETS = (
@@ -64,54 +41,49 @@ class _Unlettered(Option):
 
 def options_for(expected: str) -> tuple[Option, ...]:
     """The options among which `expected` is one, when no problem gives them."""
-    words = _words(expected)
-    meaning = _meaning(words)
+    words = normalized(expected)
+    meant = _as_option(meaning(words))
     if re.fullmatch("[a-e]", words):
         return tuple(Option(expected if x == words else x) for x in "abcdefgh")
-    if meaning in ("yes", "no"):
+    if meant in ("yes", "no"):
         no = tuple(f"not {word}" for word in _PROPERTIES)
         return tuple(
-            _Unlettered(expected if x == meaning else x, also)
+            _Unlettered(expected if x == meant else x, also)
             for x, also in (("yes", _PROPERTIES), ("no", no))
         )
     for ids in _SETS:
-        if meaning in map(_meaning, ids):
-            return tuple(_Unlettered(expected if _meaning(x) == meaning else x) for x in ids)
-    denied = meaning.startswith("not ")
-    opposite = meaning.removeprefix("not ") if denied else f"not {meaning}"
+        if meant in map(meaning, ids):
+            return tuple(_Unlettered(expected if meaning(x) == meant else x) for x in ids)
+    denied = meant.startswith("not ")
+    opposite = meant.removeprefix("not ") if denied else f"not {meant}"
     answers = ("yes",), ("no",)
-    if not meaning.endswith(("able", "minimal")):
+    if not meant.endswith(("able", "minimal")):
         return _Unlettered(expected), _Unlettered(opposite)
     return _Unlettered(expected, answers[denied]), _Unlettered(opposite, answers[not denied])
 
 
 def read_choice(text: str, options: tuple[Option, ...]) -> Choice:
-    words = _words(text)
+    """The one option that the text names. Reasons may stand beside it, unless they disagree."""
+    words = normalized(text)
     options = options or options_for(text.strip())
-    found = _whole(words, options) or _whole(_bare(words), options) or _parts(_bare(words), options)
+    label = _LABEL.match(words)
+    bare = words[label.end() :] if label else words
+    found = _whole(words, options) or _whole(bare, options)
+    if not found:
+        lettered = _LETTERED.fullmatch(bare)
+        found = (
+            _lettered(lettered[1], lettered[2], options)
+            if lettered
+            else _among_remarks(bare, options)
+        )
     if len(found) != 1:
         raise Unreadable("unknown-option", options=[option.id for option in options])
     return Choice(found.pop())
 
 
-def _words(text: str) -> str:
-    words = " ".join(respelt(text).text.lower().split()).rstrip("!")
-    return re.sub(r"(?<=[a-z]{2})[-_](?=[a-z]{2})", " ", words)
-
-
-def _bare(words: str) -> str:
-    label = _LABEL.match(words)
-    return _REASON.sub("", words[label.end() if label else 0 :])
-
-
-def _meaning(words: str) -> str:
-    for pattern, meaning in _SYNONYMS:
-        words = pattern.sub(meaning, words)
-    return words
-
-
 def _whole(words: str, options: tuple[Option, ...]) -> set[str]:
-    spelt = {option.id: [_words(x) for x in (option.id, *option.also)] for option in options}
+    """The options that all of the words name together."""
+    spelt = {option.id: [normalized(x) for x in (option.id, *option.also)] for option in options}
     if found := {name for name, forms in spelt.items() if words == forms[0]}:
         return found
     letter = _LETTER.fullmatch(words)
@@ -119,8 +91,25 @@ def _whole(words: str, options: tuple[Option, ...]) -> set[str]:
         return found
     if found := {name for name, forms in spelt.items() if words in forms}:
         return found
-    meaning = _meaning(words)
-    return {name for name, forms in spelt.items() if meaning in map(_meaning, forms)}
+    counts = {"none": says_none(words), "infinitely many": says_infinitely_many(words)}
+    return _by_meaning(meaning(words), options) or {x for x in spelt if counts.get(x)}
+
+
+def _by_meaning(meant: str, options: tuple[Option, ...]) -> set[str]:
+    for sought in filter(None, (meant, _as_option(meant))):
+        found = {
+            option.id
+            for option in options
+            if any(meaning(normalized(x)) == sought for x in (option.id, *option.also))
+        }
+        if found:
+            return found
+    return set()
+
+
+def _as_option(meant: str) -> str:
+    """The option `stable` is marginal stability. Their negations differ, so their meanings do."""
+    return "stable" if meant == "marginally stable" else meant
 
 
 def _by_letter(letter: str, options: tuple[Option, ...]) -> set[str]:
@@ -128,13 +117,53 @@ def _by_letter(letter: str, options: tuple[Option, ...]) -> set[str]:
     return {x.id for own, x in lettered if own == letter and not isinstance(x, _Unlettered)}
 
 
-def _parts(words: str, options: tuple[Option, ...]) -> set[str]:
-    """`b) unstable` and `no, not controllable`: every part must name the same option."""
-    if found := _LETTERED.fullmatch(words):
-        named = [_by_letter(found[1], options), _whole(found[2], options)]
-        if all(isinstance(option, _Unlettered) for option in options):
-            del named[0]
-    else:
-        parts = [part.strip() for part in _PARTS.split(words, 4) if part.strip()]
-        named = [_whole(part, options) for part in parts if part not in ("it is", "it does")]
-    return set.union(*named) if named and all(named) else set()
+def _lettered(letter: str, words: str, options: tuple[Option, ...]) -> set[str]:
+    """`b) unstable`, where the letter and the words must name the same option."""
+    named = _whole(words, options) or _among_remarks(words, options)
+    if all(isinstance(option, _Unlettered) for option in options):
+        return named
+    return named & _by_letter(letter, options)
+
+
+def _among_remarks(words: str, options: tuple[Option, ...]) -> set[str]:
+    """The option that the first or the last clause names, if no other clause speaks against it."""
+    clauses = _clauses(words)
+    if not 0 < len(clauses) <= _MOST_CLAUSES or HEDGE.search(words) or _CONDITION.search(words):
+        return set()
+    first, last = clauses[0], clauses[-1]
+    if words == f"{first}: {last}" and meaning(last) == "no" and _whole(first, options) == {"yes"}:
+        return _whole(last, options)  # controllable: no
+    if meaning(first) == "stable" and (found := _whole(" ".join(clauses), options)):
+        return found  # stable (asymptotically)
+    # A lone letter or digit at the end may be the end of a formula.
+    concluded = len(last) > 1 or ARROW.search(words)
+    found = _whole(first, options) or (_whole(last, options) if concluded else set())
+    return set() if any(_disagrees(x, found, options) for x in clauses) else found
+
+
+def _clauses(words: str) -> list[str]:
+    words = _RUN_ON.sub(r"\g<0>,", words)
+    pieces = _BRACKETED.sub(lambda found: f",{found[1]},", words)
+    cuts = [(0, 0), *(x.span() for x in outside_brackets(_BREAK, pieces)), (len(pieces), 0)]
+    clauses = (pieces[start:end].strip() for (_, start), (end, _) in pairwise(cuts))
+    return [clause for clause in clauses if clause]
+
+
+def _disagrees(clause: str, chosen: set[str], options: tuple[Option, ...]) -> bool:
+    """Whether a clause names another option, or denies the chosen one."""
+    named, meant = _whole(clause, options), meaning(clause)
+    if named == chosen:
+        return False
+    if meant == "no" or (named and meant != "not asymptotically stable"):
+        return True
+    said = [meant, *(x for x in mentions(clause) if x not in _COUNTS)]
+    return any(_excludes(x, chosen, options) for x in said)
+
+
+def _excludes(meant: str, chosen: set[str], options: tuple[Option, ...]) -> bool:
+    if meant.startswith("not ") and _by_meaning(meant.removeprefix("not "), options) == chosen:
+        return True
+    weaker = meant == "not asymptotically stable" or (
+        meant == "stable" and chosen == {"asymptotically stable"}
+    )
+    return not weaker and bool(_by_meaning(meant, options) - chosen)

@@ -9,7 +9,9 @@ from collections.abc import Iterator
 
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
-from generator.notation.lists import ITALIAN, plus_minus, with_signs
+from generator.notation.lexicon import any_of, conjunction, spellings, word
+from generator.notation.lists import plus_minus, with_signs
+from generator.notation.meanings import is_unstable
 from generator.notation.spelling import Source
 from generator.notation.tokens import (
     Dialect,
@@ -30,38 +32,36 @@ RELATIONS = frozenset(("<", "<=", ">", ">=", "=", "!="))
 EVERYTHING = Node("interval", (minus(INFINITY), INFINITY), (False, False))
 NOTHING = Node("not", (EVERYTHING,))
 
-
-def _word(*words: str) -> str:
-    return rf"(?<![^\W\d])(?:{'|'.join(words)})(?![^\W\d])"
-
-
-_OR_EQUAL = "(?: than)? or equal(?: to)?"
-_MORE, _LESS = "(?:greater|larger|bigger|more|higher)", "(?:less|smaller|lower)"
+_SIGNS = {
+    "positive": ">",
+    "negative": "<",
+    "nonpositive": "<=",
+    "nonnegative": ">=",
+    "nonzero": "!=",
+}
 _PHRASES = {
-    ">=": _word(_MORE + _OR_EQUAL, "at least"),
-    "<=": _word(_LESS + _OR_EQUAL, "at most"),
-    ">": _word(_MORE + " than", "above"),
-    "<": _word(_LESS + " than", "below"),
-    "!=": _word("not equal(?: to)?", "different from") + r"|=/=|/=|!==|=!",
-    "=": _word("equals", "equal to"),
-    "∉": _word("not in"),
-    "∈": _word("in", "belongs to") + "|€",
+    "sign": word(*(f"ranges.{name}" for name in _SIGNS)),
+    ">=": word("ranges.at_least"),
+    "<=": word("ranges.at_most"),
+    ">": word("ranges.greater"),
+    "<": word("ranges.less"),
+    "!=": word("ranges.unequal") + r"|=/=|/=|!==|=!",
+    "=": word("ranges.equal"),
+    "∉": word("ranges.not_in"),
+    "∈": word("ranges.in") + "|€",
+    # `or` and `and` may run into the variable, as LaTeX's spaces are lost: k<0ork>1.
     "or": r"(?<![^\W\d])or(?![^\W\d]{2})|\|\||[∨∪]|\\/|(?<=[)\]] )\+(?= [(\[][^()]*[,;])|"
-    + _word("oppure", "oder", "ou")
-    + "|"
-    + ITALIAN.format("o"),
+    + conjunction("words.or"),
     "and": r"(?<![^\W\d])and|&&?|[∧∩]|/\\|"
-    + _word("to", "but", "with", "where", "und", "et")
-    + "|"
-    + ITALIAN.format("e"),
-    "not": _word("not") + r"|¬|[!~](?=\()",
-    "∖": _word("except(?: for)?", "excluding", "without", "other than") + r"|\\(?= ?[{(\[])",
-    ":": _word("such that", r"s\.t\."),
-    "sign": _word("(?:non-? ?)?(?:positive|negative)", "non-? ?zero"),
-    "between": _word("(?:strictly )?between", "from"),
-    "real": _word("(?:is )?real") + r"(?= *(?:$|[,;]))",
-    "all": _word("(?:for )?(?:all|any|every)(?: real)?(?: (?:value|number)s?(?: of)?)?") + "|∀",
-    "filler": _word("only", "for", "per", "iff?", "when", "is", "must be", "either", "strictly"),
+    + f"{word('words.but', 'ranges.with')}|{conjunction('words.and')}",
+    "not": word("words.not") + r"|¬|[!~](?=\()",
+    "∖": word("ranges.except") + r"|\\(?= ?[{(\[])",
+    ":": word("ranges.such_that"),
+    "between": word("ranges.between"),
+    "real": word("ranges.real") + r"(?= *(?:$|[,;]))",
+    "all": rf"{word('answers.all')}(?: {any_of('words.the')}(?= ))?(?: {word('ranges.real')})?"
+    + rf"(?: {word('nouns.other')}(?: {word('words.of')})?)?|∀",
+    "filler": word("words.only", "ranges.ignored"),
     "R+": r"(?-i:R)[_^]?(?:\+|\{\+\}|>0)(?![\w(])",
     "R-": r"(?-i:R)[_^]?(?:-|\{-\})(?! ?[\w({\[])",
     "+-": r"\+-|\+ ?/ ?-",
@@ -72,13 +72,6 @@ _SETS = {
     "R-": Node("interval", (minus(INFINITY), ZERO), (False, False)),
 }
 _DIALECT = Dialect(Kind.RANGE, _PHRASES)
-_SIGNS = {
-    "positive": ">",
-    "negative": "<",
-    "nonpositive": "<=",
-    "nonnegative": ">=",
-    "nonzero": "!=",
-}
 _LOGIC = RELATIONS | {
     "and",
     "or",
@@ -92,7 +85,6 @@ _LOGIC = RELATIONS | {
     "set",
     "all",
 }
-_OPPOSITE = re.compile(r"[ui]nstab|non$", re.IGNORECASE)  # a label that names the other range
 _LISTED = frozenset((",", ";", "\n"))
 UNNAMED = Node("unnamed")
 
@@ -179,7 +171,7 @@ class _Reader:
         if has(tokens, (":",)):  # a label, or {k : k > 0}
             head, *between, tokens = split(tokens, (":",))
             for token in (x for label in (head, *between) for x in label):
-                if token.kind == "word" and _OPPOSITE.match(token.text):
+                if token.kind == "word" and is_unstable(token.text):  # it labels the other range
                     raise unexpected(token)
             if any(has(x, _LOGIC) for x in between):  # each label has a range of its own
                 raise Unreadable("several-values")
@@ -224,7 +216,7 @@ class _Reader:
             else:
                 parts.append(self._except(piece))
         # (0, 1) and (2, 3) lists two intervals; ∩ would have said otherwise.
-        worded = all(x.text.lower() == "and" for x in tokens if x.kind == "and")
+        worded = all(x.text.lower() in spellings("words.and") for x in tokens if x.kind == "and")
         listing = worded and not any(x.op != "interval" for x in parts)
         return _joined("," if listing else "and", parts)
 
@@ -255,9 +247,11 @@ class _Reader:
             bare = len(tokens) == 1 or (len(tokens) == 2 and last.kind == "name")
             return EVERYTHING if bare else self._simple(tokens[1:])
         if has(tokens, ("sign",)) and len(tokens) <= 2:
-            word = next(x.text for x in tokens if x.kind == "sign")
+            sign = next(x.text for x in tokens if x.kind == "sign")
             subject = [x for x in tokens if x.kind != "sign"]
-            relation = _SIGNS.get("".join(filter(str.isalpha, word.lower())), "!=")
+            relation = next(
+                _SIGNS[x] for x in _SIGNS if re.fullmatch(any_of(f"ranges.{x}"), sign, re.I)
+            )
             return Node(relation, (self._formula(subject) if subject else UNNAMED, ZERO))
         if _is_membership(tokens) and self._is_logical(tokens[2:]):
             member = Node("∈", (self._formula([first]), self._simple(tokens[2:])))

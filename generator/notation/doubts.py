@@ -13,6 +13,7 @@ class Doubts:
     def __init__(self, reversed_: frozenset[Place] = frozenset()) -> None:
         self.reversed = reversed_
         self.met: dict[Place, None] = {}
+        self.strained = False  # set when the text may well mean something that we cannot read
 
     def choose(self, topic: str, likely: bool, at: int | None = None) -> bool:
         self.met[topic, at] = None

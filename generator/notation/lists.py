@@ -6,13 +6,14 @@ from itertools import pairwise, product
 
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
+from generator.notation.lexicon import any_of, conjunction, keys_by_word, leading, lists_of, word
 from generator.notation.limits import ORDER, Limits
 from generator.notation.matrices import TRANSPOSED, WRAPPERS
-from generator.notation.scalars import EQUALS
+from generator.notation.scalars import EQUALS, agree, is_equation
 from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
 from generator.notation.spelling import Source
 from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
-from generator.notation.trees import Node, minus, rewritten, walk
+from generator.notation.trees import Node, minus, rewritten, symbols, walk
 from generator.notation.typed import Reading, as_typed
 from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Multiset, Vocabulary
@@ -20,38 +21,41 @@ from generator.notation.values import Kind, Multiset, Vocabulary
 SEPARATORS = frozenset((",", ";", "\n", "&", "and"))
 MOST_ITEMS = 200
 
+ORIGIN = rf"(?<![a-z]){leading('words.the')}?{any_of('words.origin')}(?![a-z])"
+
 _NAME = r"(?<![^\W\d])[^\W\d_]{1,12}"
 _INDEX = r"[*']?(?:_?[a-z]{0,2}\d{1,2}(?:[,/]_?\d){0,7}|_[a-z]{1,3})?[*']?"
-ITALIAN = r"(?<=[\dj)\]] ){}(?= [-±]?[\w(\[√])"  # e is `and`, and o is `or`
-_FILLERS = r"only|at|both|for|when|if|eq(?:n|uation)?s?\.?(?= ?\(?\d)"
+_FILLERS = (
+    word("words.only", "words.at", "words.for", "answers.both")
+    + rf"(?! ?\{{)|(?<![a-z]){any_of('words.equation')}\.?(?= ?\(?\d)"
+)
 PHRASES = {
-    "filler": rf"{WRAPPERS}|{TRANSPOSED}|(?<=[\])])'|(?<![a-z])(?:{_FILLERS})(?![a-z])",
-    "and": r"(?<![a-z])(?:and|or|oppure|und|oder|et|ou)(?![a-z])|[∨∧∪]|" + ITALIAN.format("[eo]"),
+    "filler": rf"{WRAPPERS}|{TRANSPOSED}|(?<=[\])])'|{_FILLERS}",
+    "and": rf"{conjunction('words.and')}|{conjunction('words.or')}|[∨∧∪]",
     "label": rf"(?P<stem>{_NAME}){_INDEX}(?:, ?(?P=stem){_INDEX}){{0,7}}"
     r" *(?:==?|≈|:|∈| in(?= ?\{))\s*",
     "+-": r"\+-|-\+|\+ ?/ ?-",
 }
 
-_COUNTS = {
-    **dict.fromkeys(("single", "simple", "once"), 1),
-    **dict.fromkeys(("double", "twice", "repeated", "doppio", "two"), 2),
-    **dict.fromkeys(("triple", "thrice", "triplo", "three"), 3),
-    **dict.fromkeys(("quadruple", "four"), 4),
-}
-_COUNT = "|".join(_COUNTS)
+_COUNTS = keys_by_word("numbers") | keys_by_word("repeats")
+_REPEAT = any_of(*lists_of("repeats"))
+_NUMERAL = any_of(*lists_of("numbers"))
+_ITEM = any_of("nouns.counted")
 _TIMES = (
-    r"(?:(?:with |of )?(?:alg(?:ebraic|\.) )?(?:multiplicity|order|mult\.?|m\.a\.) ?(?:of |[=:] ?)?"
-    rf"(?:\d+|{_COUNT})"
-    rf"|(?:repeated )?(?:(?:\d+|{_COUNT})[ -]?(?:times|fold)|twice|thrice)"
-    rf"|(?:a )?(?:{_COUNT})(?: (?:pole|zero|root|eigenvalue)s?)?)(?![a-z])"
+    rf"(?:(?:{leading('words.for', 'words.of')}|d')?{any_of('multiplicity.before')}"
+    rf" ?(?:{leading('words.of')}|[=:] ?)?(?:\d+|{_NUMERAL}|{_REPEAT})"
+    rf"|(?:{_REPEAT} )?(?:\d+|{_NUMERAL})[ -]?{any_of('multiplicity.after')}"
+    rf"|{leading('words.a')}?(?:{_ITEM} {_REPEAT}|{_REPEAT}(?: {_REPEAT})?(?: {_ITEM})?)"
+    rf"|{_NUMERAL} {_ITEM}|{any_of('numbers.2', 'numbers.3', 'numbers.4')})(?![a-z])"
 )
 _MULTIPLICITY = (
     rf"[(\[] ?(?:{_TIMES}|[x×*] ?\d+|\d+ ?[x×]|m ?= ?\d+) ?[)\]]|(?<![a-z]){_TIMES}"
     r"|(?:(?:(?<=[\dij)])|(?<=[\dij)] ))[x×] ?[2-9]|(?:(?<=\d)|(?<=[\dij)] ))\([1-9]\)"
-    r"|(?<=[\dI)]): [1-9])(?= *(?:[,;}\]\n]|and|$))"
+    rf"|(?<=[\dI)]): [1-9])(?= *(?:[,;}}\]\n]|{any_of('words.and')}\b|$))"
 )
+_COUNTLESS = word("nouns.counted", "multiplicity.before")  # `zero` and `pole` give no count
 _COUNTED = re.compile(r"(?<=I): ([1-9])(?=[,}])")  # sympy's {-I: 2, I: 2}
-_ORIGIN = re.compile(r"(?:the )?origin\b", re.IGNORECASE)
+_ORIGIN = re.compile(ORIGIN, re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:\(\d+\) *){2,}")  # (1) (3), as equations are cited
 _DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
 
@@ -113,7 +117,8 @@ def pieces(tokens: Tokens) -> list[Tokens]:
 def _unlabelled(piece: Tokens) -> Tokens:
     *labels, rest = split(piece, EQUALS)
     for label in labels:
-        if label and label[0].kind not in ("word", "name", "group", "function"):
+        named = has(label[:1], ("word", "name", "group", "function"))
+        if label and (not named or is_equation(label)):
             raise Unreadable("equation", label[0].at)
     if not rest:
         raise Unreadable("missing", piece[-1].at)
@@ -164,7 +169,7 @@ def spaced(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Tokens]:
 def _items(tokens: Tokens, doubts: Doubts) -> list[Node]:
     items: list[Node] = []
     latest: list[Node] = []
-    parts = pieces(tokens)
+    parts = pieces(_without_working(tokens, doubts))
     for n, piece in enumerate(parts):
         labels, rest = labels_of(piece)
         if len(rest) == 1 and rest[0].kind == "times":  # -1, twice
@@ -178,6 +183,43 @@ def _items(tokens: Tokens, doubts: Doubts) -> list[Node]:
         if len(items) > MOST_ITEMS:
             raise Unreadable("too-complex", piece[0].at)
     return items
+
+
+def _without_working(tokens: Tokens, doubts: Doubts) -> Tokens:
+    """`s = (-2 ± √-4)/2 = -1 ± j` becomes `s = -1 ± j`, if its two sides agree."""
+    if not has(tokens, ("=", "≈")):
+        return tokens
+    kept: list[Token] = []
+    start = 0  # of the value that is being read
+    for n, token in enumerate(tokens):
+        before = _if_worked(kept[start:], doubts) if token.kind in ("=", "≈") else None
+        if before:
+            after = split(tokens[n + 1 :], SEPARATORS | EQUALS | {"label", "times"})[0]
+            _check_agreement(before, Grammar(doubts).formula(after, token.at), token, doubts)
+            del kept[start:]
+            continue
+        kept.append(token)
+        if token.kind in SEPARATORS | EQUALS | {"label"}:
+            start = len(kept)
+    return kept
+
+
+def _if_worked(side: Tokens, doubts: Doubts) -> Node | None:
+    """The tree of a side that is a number, and None for a label."""
+    try:
+        tree = Grammar(doubts).formula(side)
+    except Unreadable:
+        return None
+    return None if symbols(tree) else tree
+
+
+def _check_agreement(before: Node, after: Node, sign: Token, doubts: Doubts) -> None:
+    left, right = ([x for (x,) in with_signs((side,), doubts)] for side in (before, after))
+    Limits().values((*left, *right))
+    if not all(
+        any(agree(a, b) for b in ys) for xs, ys in ((left, right), (right, left)) for a in xs
+    ):
+        raise Unreadable("contradiction", sign.at)
 
 
 def _repeated(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Node]:
@@ -203,8 +245,8 @@ def _values(tokens: Tokens, doubts: Doubts) -> list[Node]:
 
 def _count(token: Token) -> int:
     digits = re.search(r"\d+", token.text)
-    words = re.findall(_COUNT, token.text.lower())
-    count = int(digits[0]) if digits else _COUNTS.get(words[-1], 0) if words else 0
+    words = re.findall(f"{_REPEAT}|{_NUMERAL}", re.sub(_COUNTLESS, " ", token.text.lower()))
+    count = int(digits[0] if digits else _COUNTS[words[-1]] if words else 0)
     if not 1 <= count <= ORDER:
         raise Unreadable("bad-size", token.at, most=ORDER)
     return count

@@ -8,6 +8,7 @@ from generator.core.matrices import from_entries
 from generator.notation import grids
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
+from generator.notation.lexicon import any_of, leading
 from generator.notation.limits import Limits
 from generator.notation.pieces import pieced
 from generator.notation.scalars import unlabelled
@@ -30,7 +31,8 @@ _PHRASES = {
     "filler": WRAPPERS,
     "'": TRANSPOSED,
     "maker": r"(?:blkdiag|diag|eye|identity|zeros|ones|transpose|inv)(?= ?[(\[{])",
-    "identity": r"(?-i:I)_?[1-9](?![\w.])|(?:(?-i:Id?)|(?:the )?identity(?: matrix)?)$",
+    "identity": r"(?-i:I)_?[1-9](?![\w.])"
+    + rf"|(?:(?-i:Id?)|{leading('words.the')}?{any_of('words.identity')})$",
 }
 _DIALECT = Dialect(Kind.MATRIX, _PHRASES)
 _QUOTED = re.compile(r"""\(['"]([^'"]*)['"]\)""")  # np.matrix('1 2; 3 4')

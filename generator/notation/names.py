@@ -12,14 +12,15 @@ from generator.notation.spelling import GREEK
 from generator.notation.trees import INFINITY, ONE, PI, E, J, Node, tree_of
 
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
-_INVERTIBLE = (*_CIRCULAR, "sinh", "cosh", "tanh", "coth")
+_INVERTIBLE = (*_CIRCULAR, "sinh", "cosh", "tanh", "coth", "sech", "csch")
 
 FUNCTIONS = {
-    **{name: name for name in (*_INVERTIBLE, "sech", "csch", "exp", "sqrt", "cbrt")},
+    **{name: name for name in (*_INVERTIBLE, "exp", "sqrt", "cbrt")},
     **{f"{arc}{name}": f"a{name}" for name in _INVERTIBLE for arc in ("a", "arc")},
-    **{f"ar{name}h": f"a{name}h" for name in ("sin", "cos", "tan")},
+    **{f"{area}{name}h": f"a{name}h" for name in _CIRCULAR for area in ("ar", "arg")},
     **{"ln": "log", "log": "log", "log10": "log10", "log2": "log2", "abs": "Abs", "cosec": "csc"},
     **{"sen": "sin", "tg": "tan", "cotg": "cot", "cotan": "cot", "arctg": "atan"},
+    **{"senh": "sinh", "tgh": "tanh", "cosech": "csch", "cotanh": "coth", "arcsen": "asin"},
 }
 INVERSES = {name: f"a{name}" for name in _INVERTIBLE}
 
@@ -33,6 +34,12 @@ _ANY_NAME = re.compile(
 )
 _STEP = re.compile(
     r"(?:(?P<letter>[1uUhHθεσ])|(?i:step|heaviside|sca)|u_s|(?:δ|delta)_?-1|(?P<ramp>ramp?))\(t\)"
+)
+# Functions that we do not evaluate, and whose letters could pass for a product.
+_OTHER_FUNCTION = re.compile(
+    r"(?:sinc|sgn|sign|erfc?|max|min|mod|arg|re|im|lg|ld|sh|ch|det|tr|cis|ceil|rect|tri|exp2"
+    r"|exp10|expm1?|logm|log1p|sqrtm|a(?:rc)?tan2|a?(?:sin|cos|tan)d)(?:(?:\^|\*\*)\d+)?\(",
+    re.IGNORECASE,
 )
 _LONGEST_PRODUCT = 3  # more single letters in a row than this are a word
 
@@ -55,6 +62,8 @@ class Names:
     def split(self, text: str, start: int) -> list[Name]:
         """The names in the run of letters at `start`; none if it is some other word."""
         names: list[Name] = []
+        if self._is_other_function(text, start):
+            return []
         while text[start : start + 1].isalpha():
             name = self.step(text, start) or self._at(text, start)
             if name is None:
@@ -68,7 +77,15 @@ class Names:
             return []
         letters = sum(name.end - name.start == 1 and name.meaning is not E for name in names)
         worded = letters > _LONGEST_PRODUCT + any(name.meaning is J for name in names[:1])
-        return [] if self._symbols is None and worded else names
+        if self._symbols is None and worded:
+            return []
+        if _may_be_a_function(names, text):
+            self._doubts.strained = True
+        return names
+
+    def _is_other_function(self, text: str, start: int) -> bool:
+        found = _OTHER_FUNCTION.match(text, start)
+        return found is not None and found[0][:-1].lower() not in self._folded
 
     def step(self, text: str, start: int) -> Name | None:
         """The unit step is 1, and the ramp t, since time is not negative."""
@@ -94,7 +111,7 @@ class Names:
             return None
         typed = known[0].replace("_", "")
         lower = typed.lower()
-        if typed[0] == "a" and FUNCTIONS.get(typed) == typed and typed[1:] in FUNCTIONS:
+        if typed[0] == "a" and FUNCTIONS.get(typed) == typed and typed[1:] in _CIRCULAR:
             has_a = self._symbols is None or "a" in self._symbols
             if has_a and self._doubts.choose("a-sin", False):
                 a = Symbol("a") if self._symbols is None else self._symbols["a"]
@@ -118,6 +135,14 @@ class Names:
             euler = text.startswith("E^", free.start())
             return bool(free["index"]) or self._doubts.choose("capital-constant", not euler)
         return (free["index"] or "").startswith("_")
+
+
+def _may_be_a_function(names: list[Name], text: str) -> bool:
+    """Whether letters before a bracket, read as a product, may be one name that we do not know."""
+    letters = re.match(r"[A-Za-z]{3,}\(", text[names[0].start :])
+    if letters is None or len(names) == 1:
+        return False
+    return len(names) > 2 or not isinstance(names[-1].meaning, str)  # t sin(t) is plain enough
 
 
 def _variable(stem: str, index: str) -> Node:

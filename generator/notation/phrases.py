@@ -2,18 +2,22 @@
 
 import re
 
-from sympy import oo
+from sympy import S, oo
 
 from generator.core.intervals import EMPTY, REALS
 from generator.notation.doubts import Doubts
-from generator.notation.spelling import Source
+from generator.notation.lexicon import any_of, keys_by_word, leading, lists_of, spellings, word
+from generator.notation.spelling import Source, respelt
 from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Multiset, Points, Range, Special, Value, Vocabulary
 
-_MONTH = (
-    r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|gen|mag|giu|lug|ago|set|ott|dic|ene|abr"
-    r"|mär|mrz|mai|okt|dez|fév|fev|avr|jui|aoû|déc|out)[a-zé]{0,6}\.?"
-)
+# A spreadsheet may shorten a month's name to any length from three letters.
+_MONTHS = {
+    name[:length]
+    for name in spellings(*lists_of("platforms.months"))
+    for length in range(3, len(name) + 1)
+}
+_MONTH = rf"(?:{'|'.join(map(re.escape, sorted(_MONTHS)))})\.?"
 _DAY = r"(?:0?[1-9]|[12]\d|3[01])"
 _DATE = re.compile(
     rf"(?:\d{{1,4}}\.?[-/ ]{_MONTH}(?:[-/ ]\d{{2,4}})?|{_MONTH}[-/ ]\d{{1,4}}(?:,? \d{{4}})?"
@@ -24,64 +28,72 @@ _DATE = re.compile(
 )
 _SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/ .¿¡]*[?!]?|#[¿¡]\w+[?!]|#{2,}|Err:\d+")
 
-_NOUN = (
-    r"(?:(?:real|finite|such|possible|unstable|stable|hidden|steady.state|final) ){0,2}"
-    r"(?:values?|solutions?|equilibri(?:a|ums?)(?: points?)?|points?|poles?|zeroe?s?|roots?"
-    r"|eigenvalues?|modes?|matrix|matrices|limit|numbers?|gain|overshoot|transformation|inverse)"
-)
+_THE, _IS, _FOR = leading("words.the"), any_of("words.is"), any_of("words.for")
+_THERE_IS = leading("answers.there_is")
+
+
+def _noun(*lists: str) -> str:
+    adjective = any_of("nouns.adjectives")
+    return rf"(?:{adjective} ){{0,2}}{any_of(*lists)}(?: {adjective}){{0,2}}"
+
+
+_NOUN = _noun("nouns.counted", "nouns.measured", "nouns.other")
 _LETTER = r"(?!no\b)[^\W\d]\w?"
-_OF = rf"(?: (?:of|for) {_LETTER})?"
+_OF = rf"(?: {any_of('words.of')} {_LETTER})?"
+_NO = leading("answers.no", "answers.without")
 _NONE = re.compile(
-    r"(?:there (?:is|are) |it (?:has|is) |for )?"
-    rf"(?:none|no(?: one)?|no (?:{_NOUN}{_OF}|(?:such |real )?{_LETTER})(?: exists?| works)?"
-    r"|nothing|never|(?:the )?empty(?: ?set)?|∅"
-    r"|\{\s*∅?\s*\}|\[\s*\]|\(\s*\)|set\(\)|∄ ?\w?|dne"
-    r"|(?:it |they )?(?:does ?n[o']t|do ?n[o']t|not) exists?|non-?existent|undefined|not defined"
-    r"|impossible|not possible|never stable|always unstable|nessun[oa]?|non esiste|mai"
-    rf"|(?:per )?nessun (?:valore(?: di)? ?)?(?:{_LETTER})?|\[\]\(\dx\d\)"
-    r"|\d×\d empty [a-z ]+|array\(\[\](?:, dtype=\w+)?\))"
+    rf"{_THERE_IS}?(?:{_THE}?{any_of('answers.none')}"
+    rf"|(?:{_NO}{_NOUN}{_OF}|{leading('answers.no')}{leading('nouns.adjectives')}?{_LETTER})"
+    rf"(?: {any_of('answers.exists')})?"
+    r"|∅|\{\s*∅?\s*\}|\[\s*\]|\(\s*\)|set\(\)|∄ ?\w?|\[\]\(\dx\d\)"
+    r"|\d×\d empty [a-z ]+|array\(\[\](?:, dtype=\w+)?\))"  # as MATLAB and numpy print it
 )
-# Why there is none, said in its place or after it.
+_ZERO = re.compile(rf"{_THERE_IS}?{_NO}{_noun('nouns.counted', 'nouns.measured')}")
+# Why there is none, said in its place.
 _WHY_NONE = {
-    Kind.NUMBER: r"(?:it |y )?(?:diverges|(?:is )?unbounded|does not (?:settle|converge))",
-    Kind.MATRIX: r"(?:(?:it|a) is )?(?:(?:not |non-? ?)diagonali[sz]able|defective)",
+    Kind.NUMBER: re.compile(rf"(?:{_THERE_IS}|y )?{any_of('answers.no_limit')}"),
+    Kind.MATRIX: re.compile(rf"(?:{_THERE_IS}|a (?:{_IS} )?)?{any_of('answers.no_matrix')}"),
 }
-_NONE_BECAUSE = re.compile(r"none(?:,? \(?(?:because|since) .*|(?:, ?| \()(?:it is )?unstable\)?)")
 _MANY = re.compile(
-    rf"(?:there (?:is|are) )?(?:(?:infinitely|infinite|∞)[- ]many|an infinite number(?: of)?"
-    rf"|(?:a )?(?:continuum|whole line|line)(?: of)?|not unique|non-? ?unique)(?: {_NOUN})?"
-    rf"|(?:infinite|∞) {_NOUN}"
+    rf"{_THERE_IS}?(?:(?:{any_of('answers.infinitely_many')}|∞[- ]many)"
+    rf"(?: (?:{leading('words.of')}|d')?{_NOUN})?|(?:{any_of('answers.infinite')}|∞) {_NOUN})"
 )
-_INFINITE = re.compile(r"infinite|infinity|infiniti|inf|∞|oo")
+_INFINITE = re.compile(any_of("answers.infinite"))
+_INFINITY = re.compile(r"infinity|inf|∞|oo")
+_IN_R = rf" ?(?:∈|\b{any_of('ranges.in')}\b) ?r"
 _ALL = re.compile(
-    rf"(?:for )?(?:all|any|every)(?: the)?(?: reals?)?(?: {_NOUN}{_OF}| {_LETTER})?"
-    rf"(?: ?(?:∈|in) ?r)?|(?:for ?all |∀ ?)?{_LETTER} ?(?:∈|\bin\b) ?r|∀ ?(?:{_LETTER})?"
-    r"|i?r|(?:the )?real(?:s| numbers| line)|always(?: stable)?|everywhere|anything|sempre"
-    rf"|(?:per )?(?:ogni|qualsiasi|qualunque|tutti(?: i)?)(?: {_LETTER})?"
-    rf"|{_LETTER} (?:is )?(?:arbitrary|real|free)"
+    rf"(?:{_FOR} )?{any_of('answers.all')}(?: {any_of('words.the')})?(?: {any_of('answers.always')}"
+    rf"|(?: {any_of('nouns.adjectives')})?(?: {_NOUN}{_OF}| {_LETTER})?"
+    rf"(?: {any_of('ranges.real')})?)(?:{_IN_R})?"
+    rf"|(?:forall |∀ ?)?{_LETTER}{_IN_R}|∀ ?(?:{_LETTER})?|i?r|{_THE}?{any_of('answers.always')}"
+    rf"|{_LETTER} (?:{_IS} )?{any_of('answers.arbitrary')}"
 )
-_EACH = re.compile(rf"(?:both|all)(?: of them|(?: the)? {_NOUN})?", re.IGNORECASE)
+_EACH = re.compile(rf"{any_of('answers.both')}(?: {_THE}?{_NOUN})?", re.IGNORECASE)
 _LABEL = re.compile(r"^[^=:<>!,;]{1,40}[=:] ?")
+_STABLE = rf"(?:{any_of('verdicts.asymptotically', shortest=3)} )?{any_of('choices.stable')}"
 _LEAD_IN = re.compile(
-    rf"(?:the )?(?:(?:{_NOUN}|answer|result|rank|order|dimension|type)"
-    r"(?: (?:is|are|equals))?(?: at)?"
-    r"|(?:it|[^\W\d]\w?) is(?= -?[\d.]+(?:/\d+)?$)"
-    r"|it is|about|circa|approx(?:\.|imately)?"
-    r"|(?:asymptotically )?stable (?=for|if|when))(?: +|(?<= ))"
+    rf"{_THE}?(?:(?:{_NOUN}|{any_of('nouns.answer')})(?: {_IS})?(?: {any_of('words.at')})?"
+    rf"|[^\W\d]\w? {word('words.is')}(?= -?[\d.]+(?:/\d+)?$)"
+    rf"|{any_of('verdicts.subjects')} {word('words.is')}(?! {_STABLE})|{any_of('words.about')}"
+    rf"|(?:{any_of('verdicts.subjects')} {_IS} )?{_STABLE} (?={_FOR} ))(?: +|(?<= ))"
     r"(?![=: ])",
     re.IGNORECASE,
 )
-_UNIT = re.compile(
-    r"(?<=[\d)π]) (?:states?|poles?|roots?|zeros?|eigenvalues?"
-    r"|sign changes?|\((?:approx\.?|(?:not )?full(?: rank)?)\))$"
-    r"|(?<=\d) ?[=<] ?n$"
+_COUNTED = re.compile(rf"(?<=[\d)π]) {_noun('nouns.counted')}$|(?<=\d) ?[=<] ?n$", re.IGNORECASE)
+_NUMERAL = re.compile(
+    rf"(?:^|(?<=[=:] )|(?<==))(?P<minus>{leading('words.minus')})?"
+    rf"(?P<word>{any_of(*lists_of('numbers'))})(?=$| {_noun('nouns.counted')}$)",
+    re.IGNORECASE | re.ASCII,
 )
 _ROUNDING = re.compile(
     r"(?P<exact>(?:√|sqrt|/|π|pi)[-+\d(){}]{0,16})"
-    r"(?: ?[≈~=] ?-?\d*[.,]\d+| \([≈~=]? ?-?\d*[.,]\d+\))(?= *(?:[,;<>)}\]]|and|or|$))"
+    r"(?: ?[≈~=] ?-?\d*[.,]\d+| \([≈~=]? ?-?\d*[.,]\d+\))"
+    rf"(?= *(?:[,;<>)}}\]]|{word('words.and', 'words.or')}|$))"
 )
 _TIME = re.compile(
-    r"(?:[,;] *(?:for )?| (?:for|per|when|if|with) |∀ ?| )(?:t ?>=? ?0|\(t ?>=? ?0\))$"
+    rf"(?:[,;] *| |(?=∀))(?:{_FOR} )?(?:{leading('answers.all')}|∀ ?)?"
+    r"(?:t ?>=? ?0|\(t ?>=? ?0\))$"
+    rf"| \((?:{_FOR} ){leading('answers.all')}?t ?>=? ?0\)$"
     r"|(?<=\S)\s+Continuous-time [a-z/ ]+$"  # MATLAB's last line
 )
 
@@ -92,41 +104,50 @@ def check_undamaged(text: str) -> None:
         raise Unreadable("encoding")
     if _SPREADSHEET_ERROR.fullmatch(text):
         raise Unreadable("spreadsheet-error", found=text[:20])
-    if _DATE.fullmatch(text):
+    if _DATE.fullmatch(text if text.isascii() else respelt(text).text):
         raise Unreadable("date", found=text)
 
 
-def in_words(kind: Kind, text: str, vocabulary: Vocabulary) -> Value | None:
-    """`none`, `all` and `infinitely many`, however they are put."""
+def says_none(words: str) -> bool:
+    """Whether words in lower case say that there is no such thing."""
+    return bool(_NONE.fullmatch(words))
+
+
+def says_infinitely_many(words: str) -> bool:
+    """Whether words in lower case give an infinite count."""
+    return any(pattern.fullmatch(words) for pattern in (_MANY, _INFINITE, _INFINITY))
+
+
+def in_words(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Value, ...]:
+    """The meanings of `none`, `all` and `infinitely many`, however they are put."""
     if len(text) > 80:
-        return None
+        return ()
     words = _LABEL.sub("", " ".join(text.lower().split())).rstrip("!")
     if words[:1] + words[-1:] in ("{}", "()", "[]") and words[1:-1].strip().isalpha():
         words = words[1:-1].strip()
+    if says_none(words) or (kind in _WHY_NONE and _WHY_NONE[kind].fullmatch(words)):
+        return _nothing(kind, words, vocabulary)
+    if _INFINITE.fullmatch(words):
+        return (oo if kind is Kind.NUMBER else Special.INFINITELY_MANY,)  # a limit, or a count
     listed = kind in (Kind.MULTISET, Kind.POINTS)
-    if _NONE.fullmatch(words) or _says_why_none(kind, words):
-        if kind is Kind.RANGE:
-            return Range(vocabulary.variable, EMPTY)
-        if listed:
-            return Multiset() if kind is Kind.MULTISET else Points()
-        return (vocabulary.symbols or {}).get("none", Special.NONE)  # of a count, it is 0
-    if words == "infinite" and kind is Kind.NUMBER:
-        return oo  # which may be a limit as well as a count
-    if _MANY.fullmatch(words) or ((words == "infinite" or listed) and _INFINITE.fullmatch(words)):
-        return Special.INFINITELY_MANY
+    if _MANY.fullmatch(words) or (listed and _INFINITY.fullmatch(words)):
+        return (Special.INFINITELY_MANY,)
     if kind is Kind.RANGE and _ALL.fullmatch(words):
-        return Range(vocabulary.variable, REALS)
+        return (Range(vocabulary.variable, REALS),)
     # A lone r may be a name; the reals are R.
-    if listed and _ALL.fullmatch(words) and (words != "r" or text.endswith("R")):
-        return (
-            None if words == "r" and "R" in (vocabulary.symbols or ()) else Special.INFINITELY_MANY
-        )
-    return None
+    named = words == "r" and (not text.endswith("R") or "R" in (vocabulary.symbols or ()))
+    return (Special.INFINITELY_MANY,) if listed and not named and _ALL.fullmatch(words) else ()
 
 
-def _says_why_none(kind: Kind, words: str) -> bool:
-    why = kind in _WHY_NONE and re.fullmatch(rf"(?:none(?:, ?| \())?{_WHY_NONE[kind]}\)?", words)
-    return bool(why or _NONE_BECAUSE.fullmatch(words))
+def _nothing(kind: Kind, words: str, vocabulary: Vocabulary) -> tuple[Value, ...]:
+    if kind is Kind.RANGE:
+        return (Range(vocabulary.variable, EMPTY),)
+    if kind in (Kind.MULTISET, Kind.POINTS):
+        return (Multiset() if kind is Kind.MULTISET else Points(),)
+    none = (vocabulary.symbols or {}).get("none", Special.NONE)  # of a count, it is 0
+    # `no overshoot` is 0 for the overshoot, and `none` for the time of its peak.
+    zero = kind is Kind.NUMBER and (_ZERO.fullmatch(words) or vocabulary.unit == "%")
+    return (S.Zero, none) if zero else (none,)
 
 
 def points_back(kind: Kind, text: str) -> bool:
@@ -144,9 +165,18 @@ def without_roundings(kind: Kind, source: Source, doubts: Doubts) -> Source:
 
 def without_prose(kind: Kind, source: Source) -> Source:
     """`the poles are` goes from the front, and `for t >= 0` or `poles` from the back."""
-    if found := _LEAD_IN.match(source.text):
-        source = source.cut(found.end(), len(source.text))
-    closing = {Kind.NUMBER: _UNIT, Kind.EXPRESSION: _TIME, Kind.MATRIX: _TIME}.get(kind)
+    if kind is Kind.NUMBER:
+        source = source.sub(_NUMERAL, _in_digits)
+    for _ in range(2):  # the gain is about 2
+        if found := _LEAD_IN.match(source.text):
+            source = source.cut(found.end(), len(source.text))
+    if kind is Kind.NUMBER:
+        source = source.sub(_NUMERAL, _in_digits)
+    closing = {Kind.NUMBER: _COUNTED, Kind.EXPRESSION: _TIME, Kind.MATRIX: _TIME}.get(kind)
     if closing and (found := closing.search(source.text)):
         source = source.cut(0, found.start())
     return source
+
+
+def _in_digits(found: re.Match[str]) -> str:
+    return "-" * bool(found["minus"]) + keys_by_word("numbers")[found["word"].lower()]

@@ -6,10 +6,12 @@ from itertools import product
 
 from generator.notation import grids
 from generator.notation.grids import Grid
+from generator.notation.lexicon import word
 from generator.notation.spelling import Source
 from generator.notation.trees import ZERO
 
-_AFTER = r"(?:^|[,;\s]\s*(?:and\s+)?)"
+_AFTER = rf"(?:^|[,;\s]\s*(?:{word('words.and')}\s+)?)"
+_POWER = re.compile(rf"{_AFTER}s(?:\^?\{{?(\d\d?)\}}?)? ?[=:|]\s*")  # a row of a Routh table
 _NAMED = re.compile(rf"{_AFTER}([^\W\d_]\w{{0,7}})(?:\([st]\))? ?[=:]\s*")
 _NUMBERED = re.compile(rf"{_AFTER}\(([1-9])\)(?: ?[=:]\s*|\s+)")
 _ENCLOSED = re.compile(r"[(\[{] ?\w+(?:\([st]\))? ?=.*[)\]}]", re.DOTALL)
@@ -22,6 +24,8 @@ def pieced(source: Source, read: Callable[[Source], Grid]) -> Grid | None:
     """None unless the labels name every piece of one matrix, each once."""
     if _ENCLOSED.fullmatch(source.text):
         source = source.cut(1, len(source.text) - 1)
+    if column := _by_power(source, read):
+        return column
     pattern = _NUMBERED if _NUMBERED.match(source.text) else _NAMED
     labels = list(pattern.finditer(source.text))
     if len(labels) < 2 or labels[0].start():
@@ -34,6 +38,21 @@ def pieced(source: Source, read: Callable[[Source], Grid]) -> Grid | None:
         return _system(**{letter: read(text) for letter, text in blocks.items()})
     entries = _by_label(_ENTRY, texts, 2)
     return _entries(entries, read) if entries else None
+
+
+def _by_power(source: Source, read: Callable[[Source], Grid]) -> Grid | None:
+    """A column from `s^2: 1; s^1: 4; s^0: 3`, with the highest power on top."""
+    labels = list(_POWER.finditer(source.text))
+    powers = [int(label[1] or 1) for label in labels]
+    if len(labels) < 2 or labels[0].start() or sorted(powers) != list(range(len(powers))):
+        return None
+    ends = [label.start() for label in labels[1:]] + [len(source.text)]
+    rows = {
+        n: read(source.cut(x.end(), end)) for n, x, end in zip(powers, labels, ends, strict=True)
+    }
+    if any(_shape(row) != (1, 1) for row in rows.values()):
+        return None
+    return tuple(rows[n][0] for n in sorted(rows, reverse=True))
 
 
 def _by_label(pattern: re.Pattern[str], texts: dict[str, Source], group: int) -> dict[str, Source]:

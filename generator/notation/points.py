@@ -10,6 +10,7 @@ from generator.notation.grammar import SIGNS, Grammar
 from generator.notation.limits import Limits
 from generator.notation.lists import (
     MOST_ITEMS,
+    ORIGIN,
     PHRASES,
     SEPARATORS,
     indices,
@@ -20,10 +21,11 @@ from generator.notation.lists import (
     with_signs,
 )
 from generator.notation.names import Names
+from generator.notation.scalars import agree
 from generator.notation.spacing import Gap, gaps
 from generator.notation.spelling import Source
 from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
-from generator.notation.trees import ZERO, Node, minus
+from generator.notation.trees import ZERO, Node, decimals, minus
 from generator.notation.typed import Reading, as_typed
 from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Points, Vocabulary
@@ -33,7 +35,7 @@ Point = tuple[Node, ...]
 _DIALECT = Dialect(
     Kind.POINTS,
     {
-        "origin": r"(?:the |l')?origine?(?![a-z])",
+        "origin": ORIGIN,
         **PHRASES,
         "filler": PHRASES["filler"] + r"|(?<![a-z])(?-i:[PE]_?\d|[A-DOPQ])(?=\([^()]*[,;])",
     },
@@ -61,7 +63,16 @@ def read_points(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Readi
         raise Unreadable("too-complex")
     values = iter(Limits().values(tuple(x for point in points for x in point)))
     distinct = {tuple(next(values) for _ in point): point for point in points}
+    copies = [value for value, point in distinct.items() if _is_copy(point, distinct.values())]
+    if copies and doubts.choose("rounded-copies", True):
+        distinct = {value: point for value, point in distinct.items() if value not in copies}
     return as_typed(Points(tuple(distinct)), tuple(x for point in distinct.values() for x in point))
+
+
+def _is_copy(point: Point, points: Collection[Point]) -> bool:
+    """Whether a point in decimals is also listed exactly: (√2, 0), (1.41, 0)."""
+    exact = (other for other in points if not any(map(decimals, other)))
+    return any(map(decimals, point)) and any(all(map(agree, other, point)) for other in exact)
 
 
 def _as_state(token: Token, names: Names) -> Token:
@@ -98,26 +109,27 @@ class _Reader:
         parts = [labels_of(piece) for piece in pieces(tokens)]
         if not parts:
             return []
-        names = {name for labels, _ in parts for label in labels for name in _names(label)}
-        labelled = len(names) > 1 and sum(len(labels) for labels, _ in parts) > 1
-        alternatives = all(
-            rest[0].text == "{" or not any(map(_is_point, rest)) for _, rest in parts
-        )
-        if labelled and parts[0][0] and alternatives and self._dimension != 1:
+        labels = [label for own, _ in parts for label in own]
+        names = {name for label in labels for name in _names(label)}
+        several_names = len(names) > 1 and self._dimension != 1
+        if several_names and len(labels) > 1 and _names_coordinates(parts):
             return self._named(parts)
         if count := sum(_is_point(token) for _, rest in parts for token in rest):
             self._several |= count > 1
             return [point for _, rest in parts for point in self._bracketed(rest)]
         if len(parts) == 1 and is_group(parts[0][1]):
             return self._bracketed(parts[0][1])
-        if len(parts) == 1 and len(names) > 1 and self._dimension != 1:  # x1, x2 = 0
+        if len(parts) == 1 and several_names:  # x1, x2 = 0
             return self._named(parts)
+        return self._bare(tokens, bracket, one_name=len(names) == 1 and len(labels) > 1)
+
+    def _bare(self, tokens: Tokens, bracket: str, *, one_name: bool) -> list[Point]:
+        """Numbers with no brackets among them: a table, one point, or points of order 1."""
         lines = [line for line in split(tokens, (";", "\n", "and")) if line]
         rows = [self._coordinates(line) for line in lines]
         if len(rows) > 1 and len(rows[0]) > 1 and self._dimension != 1:
             return self._table(rows, bracket)
         flat = tuple(x for row in rows for x in row)
-        one_name = len(names) == 1 and sum(len(labels) for labels, _ in parts) > 1
         single = not one_name and self._is_one_point(len(flat), bracket)
         return [flat] if single else [(x,) for x in flat]
 
@@ -186,6 +198,12 @@ class _Reader:
         if several and not self._doubts.choose("one-point", True):
             return [(x,) for x in points[0]]
         return points
+
+
+def _names_coordinates(parts: list[tuple[list[Token], Tokens]]) -> bool:
+    """Whether the labels are those of coordinates, and not of whole points as in P1 = (0, 1)."""
+    values = all(rest[0].text == "{" or not any(map(_is_point, rest)) for _, rest in parts)
+    return bool(parts[0][0]) and values
 
 
 def _has_order(names: Collection[tuple[tuple[int, ...], str]]) -> bool:

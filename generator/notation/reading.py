@@ -5,12 +5,13 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from sympy import Expr, MatrixBase, Rational, Symbol
 
 from generator.errors import InputError
+from generator.notation.ambiguities import disambiguated
 from generator.notation.calls import without_calls
 from generator.notation.choices import options_for, read_choice
 from generator.notation.conditions import condition
@@ -28,6 +29,7 @@ from generator.notation.phrases import (
 from generator.notation.points import read_points
 from generator.notation.printing import plain
 from generator.notation.ranges import is_true, read_range
+from generator.notation.remarks import among_remarks
 from generator.notation.scalars import read_expression, read_number
 from generator.notation.shortcuts import integral
 from generator.notation.spelling import Source, respelt
@@ -90,7 +92,7 @@ def _read_given(kind: Kind, given: Any, vocabulary: Vocabulary) -> Any:
 
 def _hashable(vocabulary: Vocabulary) -> tuple[Any, ...]:
     symbols = None if vocabulary.symbols is None else tuple(vocabulary.symbols.items())
-    return symbols, vocabulary.variable, vocabulary.dimension, vocabulary.options
+    return symbols, vocabulary.variable, vocabulary.dimension, vocabulary.options, vocabulary.unit
 
 
 def _vocabulary(symbols: tuple[tuple[str, Expr], ...] | None, *rest: Any) -> Vocabulary:
@@ -165,14 +167,9 @@ def _readings(
         if kind is Kind.CHOICE:
             yield Reading(read_choice(text, vocabulary.options))
             return
+        plainly = partial(_plain_readings, kind, vocabulary, given)
         source = respelt(text)
-        if points_back(kind, source.text):
-            yield Reading(Special.INFINITELY_MANY, far_fetched=True)
-            return
-        if (worded := in_words(kind, source.text, vocabulary)) is not None:
-            yield Reading(worded)
-            return
-        yield from _attempts(kind, without_calls(without_prose(kind, source)), vocabulary, given)
+        yield from plainly(source) if given else among_remarks(kind, source, vocabulary, plainly)
     except Unreadable as error:
         error.text = text
         if error.code == "unknown-symbol":
@@ -180,18 +177,34 @@ def _readings(
         raise
 
 
+def _plain_readings(
+    kind: Kind, vocabulary: Vocabulary, given: bool, source: Source
+) -> Iterator[Reading]:
+    """The readings of text that is all answer."""
+    if points_back(kind, source.text):
+        yield Reading(Special.INFINITELY_MANY, far_fetched=True)
+    elif worded := in_words(kind, source.text, vocabulary):
+        yield from map(Reading, worded)
+    else:
+        yield from _attempts(kind, without_calls(without_prose(kind, source)), vocabulary, given)
+
+
 def _attempts(kind: Kind, source: Source, vocabulary: Vocabulary, given: bool) -> Iterator[Reading]:
     fault: Unreadable | None = None  # of the likeliest reading
     found = False
     for n, doubts in enumerate(ways(min(MOST_READINGS, 1 + _EFFORT // (1 + len(source.text))))):
         try:
-            reading = _READERS[kind](without_roundings(kind, source, doubts), vocabulary, doubts)
+            settled = disambiguated(
+                kind, without_roundings(kind, source, doubts), vocabulary, doubts
+            )
+            reading = _READERS[kind](settled, vocabulary, doubts)
         except Unreadable as error:
             if n == 0 and (given or error.code in PAST_A_LIMIT):
                 raise
             fault = error if n == 0 else fault
             continue
         found = True
-        yield replace(reading, free_names=vocabulary.symbols is None, far_fetched=fault is not None)
+        strained = fault is not None or doubts.strained
+        yield replace(reading, free_names=vocabulary.symbols is None, far_fetched=strained)
     if fault and not found:
         raise fault

@@ -9,9 +9,10 @@ from generator.core.precision import precision
 from generator.notation.balls import Evaluation
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
+from generator.notation.lexicon import word
 from generator.notation.limits import Limits
 from generator.notation.spelling import Source
-from generator.notation.tokens import Dialect, Tokens, has, nest, scan, split, unexpected
+from generator.notation.tokens import Dialect, Token, Tokens, has, nest, scan, split, unexpected
 from generator.notation.trees import Node, decimals, symbols
 from generator.notation.typed import Reading, as_typed
 from generator.notation.unreadable import Unreadable
@@ -19,11 +20,9 @@ from generator.notation.values import Kind, Vocabulary
 
 EQUALS = frozenset(("=", "≈", ":"))
 
-_DIALECT = Dialect(Kind.EXPRESSION, {"or": r"(?<![a-z])(?:or|and)(?![a-z])"})
+_DIALECT = Dialect(Kind.EXPRESSION, {"or": word("words.or", "words.and")})
 _NOT_IN_A_LABEL = frozenset((",", ";", "or", "<", "<=", ">", ">=", "!="))
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([, '_.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$")
-_NUMERALS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
-_SMALL_NUMBER = re.compile(f"^(?:{'|'.join(_NUMERALS)})$", re.IGNORECASE | re.ASCII)
 _ALSO_IN_DECIMALS = re.compile(r"(?<=[\dπ)]) \([≈~=]? ?(-?\d*[.,]\d+)\)$")  # 3/4 (0.75)
 _PRINTED_FRACTION = re.compile(r"^(?:(.*=)\s*)?(.+)\n *[-─]{3,}\s*\n(.+)$")  # as MATLAB's tf
 _STEPS = 4  # of working that are checked, before the last two
@@ -31,7 +30,6 @@ _MIXED = re.compile(r"(?<![\w./^*)])(\d+) (\d+/\d+)$")
 
 
 def read_number(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
-    source = source.sub(_SMALL_NUMBER, lambda found: str(_NUMERALS.index(found[0].lower())))
     source = source.sub(_ALSO_IN_DECIMALS, lambda found: f"={found[1]}")
     if found := _THOUSANDS.match(source.text):
         certain = found[1] not in ",." or len(re.findall("[,.]", source.text)) > 1
@@ -59,38 +57,60 @@ def unlabelled(tokens: Tokens) -> Tokens:
     return answer
 
 
+def is_equation(side: Tokens) -> bool:
+    """Whether what stands before an equals sign is a formula in one unknown, as 2x and x + 1 are.
+    Labels are not: y(0), Y(s)/U(s), x^*."""
+    unknowns = {x.text for x in _flattened(side) if x.kind == "word" or x.node.op == "symbol"}
+    if len(unknowns) != 1 or len(min(unknowns)) > 2:
+        return False
+    return has(side, ("number", "function")) or has(side[:1], ("-",)) or side[0].text == "("
+
+
+def _flattened(tokens: Tokens) -> list[Token]:
+    return [x for token in tokens for x in (token, *_flattened(token.items))]
+
+
 def _answer(tokens: Tokens, doubts: Doubts) -> Node:
     signs = [token for token in tokens if token.kind in EQUALS]
     last = Grammar(doubts).formula(unlabelled(tokens), signs[-1].at if signs else None)
     if not signs:
         return last
     *sides, side, after = split(tokens, EQUALS)
-    before = _if_readable(side, doubts)
+    sign, before = signs[-1], _if_readable(side, doubts)
+    unsolved = not sides and sign.kind == "=" and is_equation(side) and not symbols(last)
     if before is None:
+        if unsolved:
+            raise Unreadable("equation", sign.at)
         return last
     if not symbols(before, last) and not _is_a_name(side):
         earlier = (_if_readable(x, doubts) for x in sides[-_STEPS:] if not _is_a_name(x))
-        chain = [*(x for x in earlier if x and not symbols(x)), before, last]
-        whole = signs[-1].kind == "≈" and last.op == "number" and last.value != 0
-        if whole and _agree(before, last._replace(op="decimal", digits=len(str(abs(last.value))))):
-            return before  # 100/3 ≈ 33
-        if not all(_agree(a, b) for a, b in pairwise(chain)):
-            raise Unreadable("contradiction", signs[-1].at)
-        # 1/3 = 0.3 holds the exact answer, and then a rough one.
-        exact = [x for x in chain if not decimals(x)] or [before]
-        return exact[-1] if decimals(last) and doubts.choose("before-rounding", False) else last
-    if signs[-1].kind == ":" and side[0].kind in ("number", "group") and not after[0].gap:
-        raise unexpected(signs[-1])  # 6:(s + 1) may be a quotient
-    if signs[-1].kind == "≈" and decimals(last) and doubts.choose("before-rounding", False):
+        return _worked([*(x for x in earlier if x and not symbols(x)), before, last], sign, doubts)
+    if sign.kind == ":" and side[0].kind in ("number", "group") and not after[0].gap:
+        raise unexpected(sign)  # 6:(s + 1) may be a quotient
+    if sign.kind == "≈" and decimals(last) and doubts.choose("before-rounding", False):
         return before
-    if _is_equation(side, last) and symbols(before):
+    if _is_set_to_zero(side, last) and symbols(before):
         return before
-    if side[0].kind == "number" and symbols(before) and not symbols(last):
-        raise Unreadable("equation", signs[-1].at)
+    scaled = side[0].kind == "number" and symbols(before) and not symbols(last)
+    if (unsolved or scaled) and not agree(before, last):
+        raise Unreadable("equation", sign.at)
     return last
 
 
-def _is_equation(left: Tokens, right: Node) -> bool:
+def _worked(chain: list[Node], sign: Token, doubts: Doubts) -> Node:
+    """The answer in a chain of numbers that are said to be equal; `sign` is before the last."""
+    *_, before, last = chain
+    whole = sign.kind == "≈" and last.op == "number" and last.value != 0
+    if whole and agree(before, last._replace(op="decimal", digits=len(str(abs(last.value))))):
+        return before  # 100/3 ≈ 33
+    if not all(agree(a, b) for a, b in pairwise(chain)):
+        raise Unreadable("contradiction", sign.at)
+    # 1/3 = 0.3 holds the exact answer, and then a rough one.
+    exact = [x for x in chain if not decimals(x)] or [before]
+    return exact[-1] if decimals(last) and doubts.choose("before-rounding", False) else last
+
+
+def _is_set_to_zero(left: Tokens, right: Node) -> bool:
     """A characteristic polynomial is often set equal to zero; G(s) = 0 is a label."""
     if right.op != "number" or right.value != 0:
         return False
@@ -111,8 +131,8 @@ def _is_a_name(side: Tokens) -> bool:
     return len(side) == 1 and side[0].kind == "name"
 
 
-def _agree(a: Node, b: Node) -> bool:
-    """Exactly, or to within a unit in the last digit of each decimal."""
+def agree(a: Node, b: Node) -> bool:
+    """Whether two trees are equal, to within a unit in the last digit of each decimal."""
     Limits().size(b)
     with precision():
         rough = {id(x): _rounded(x) for tree in (a, b) for x in decimals(tree)}

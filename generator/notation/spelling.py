@@ -67,6 +67,10 @@ _COMMANDS = GREEK | _table(
         "!=": "ne neq",
         "≈": "approx simeq",
         "∞": "infty",
+        "→": "to rightarrow longrightarrow",
+        "⇒": "Rightarrow Longrightarrow implies",
+        "⇔": "Leftrightarrow Longleftrightarrow iff",
+        "∴": "therefore",
         "∈": "in",
         "∉": "notin",
         "∪": "cup",
@@ -97,7 +101,7 @@ _COMMANDS = GREEK | _table(
         "( ) [ ] rm pmatrix bmatrix",
     }
 )
-_FUNCTION = re.compile(r"(arc)?(sin|cos|tan|cot|sec|csc)h?|exp|ln|log|sqrt")
+_FUNCTION = re.compile(r"(arc)?(sin|cos|tan|cot|sec|csc)h?|exp|ln|log|sqrt|lim")
 _FONTS = "text(?:rm|bf|it)?|math(?:rm|bf|it|sf|bb|cal)|operatorname|mbox|boldsymbol|hat|bar|tilde"
 _LATEX = re.compile(
     r"(?P<begin>\\begin\s*\{(?:array\}\s*\{[lcr| ]*|(?:[pbB]|small)?matrix\*?)\})"

@@ -129,7 +129,10 @@ def _rational(p: int, q: int) -> Expr:
 
 
 _CONSTANTS = {x.value: x for x in (E, J, PI, INFINITY)} | {-sympy.oo: minus(INFINITY)}
-_OF_RECIPROCAL = {"acot": "atan", "asec": "acos", "acsc": "asin", "acoth": "atanh"}
+_OF_RECIPROCAL = {
+    **{"acot": "atan", "asec": "acos", "acsc": "asin"},
+    **{"acoth": "atanh", "asech": "acosh", "acsch": "asinh"},
+}
 
 
 def call(name: str, argument: Node, at: int | None = None) -> Node:

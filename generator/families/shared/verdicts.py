@@ -1,39 +1,12 @@
-"""The options of a question on stability, with the other words that students use for them."""
+"""The options of a question on stability. The language files have other words for them."""
 
 from generator.core import stability
 from generator.families.mechanism import Option
 
-ASYMPTOTICALLY_STABLE = Option(
-    stability.ASYMPTOTICALLY_STABLE,
-    ("AS", "asympt stable", "as stable", "stable asymptotically", "asintoticamente stabile"),
-)
-STABLE = Option(
-    stability.STABLE,
-    (
-        "marginally stable",
-        "simply stable",
-        "neutrally stable",
-        "stable but not asymptotically",
-        "stable but not asymptotically stable",
-        "stabile",
-        "semplicemente stabile",
-    ),
-)
-UNSTABLE = Option(stability.UNSTABLE, ("not stable", "instable", "instabile"))
-INCONCLUSIVE = Option(
-    stability.INCONCLUSIVE,
-    (
-        "no conclusion",
-        "nothing",
-        "nothing can be concluded",
-        "nothing can be said",
-        "no information",
-        "not applicable",
-        "cannot tell",
-        "undecided",
-        "undetermined",
-    ),
-)
+ASYMPTOTICALLY_STABLE = Option(stability.ASYMPTOTICALLY_STABLE)
+STABLE = Option(stability.STABLE)
+UNSTABLE = Option(stability.UNSTABLE)
+INCONCLUSIVE = Option(stability.INCONCLUSIVE)
 
 OF_A_LINEAR_SYSTEM = (ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE)
 
@@ -41,6 +14,4 @@ OF_A_LINEAR_SYSTEM = (ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE)
 BY_LINEARIZATION = (ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE, INCONCLUSIVE)
 
 # Less than either `stable` or `unstable`, and all that some quick tests show.
-NOT_ASYMPTOTICALLY_STABLE = Option(
-    "not asymptotically stable", ("not AS", "non asymptotically stable")
-)
+NOT_ASYMPTOTICALLY_STABLE = Option("not asymptotically stable")
