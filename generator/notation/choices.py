@@ -16,7 +16,9 @@ from generator.notation.values import Choice, Option
 _LETTER = re.compile(rf"{leading('words.the')}?{leading('verdicts.option')}?[(\[]?([a-z])[)\].]?")
 _LETTERED = re.compile(r"\(?([a-z])(?:[).:]| -) +(.+)")
 _LABEL = re.compile(rf"(?:{any_of('nouns.answer')}|[\w ]+\?) ?[:=]? ")
-_BREAK = re.compile(rf"[,;:]| - |(?<=\w{{3}})\. |{ARROW.pattern}|{BECAUSE}|{word('words.but')}")
+_BREAK = re.compile(
+    rf"[,;:]| - |(?<=\w{{3}})\. |{ARROW.pattern}|{BECAUSE}|{word('words.but', 'words.and')}"
+)
 _BRACKETED = re.compile(r"(?: |(?<=\w{3})(?=\([a-z]{3}))\(((?:[^()]|\([^()]*\))*)\)")
 # Where a comma was left out: `yes it is`, `no not controllable`. In `no es estable` none was.
 _RUN_ON = re.compile(

@@ -56,12 +56,19 @@ _MULTIPLICITY = (
 _COUNTLESS = word("nouns.counted", "multiplicity.before")  # `zero` and `pole` give no count
 _COUNTED = re.compile(r"(?<=I): ([1-9])(?=[,}])")  # sympy's {-I: 2, I: 2}
 _ORIGIN = re.compile(ORIGIN, re.IGNORECASE)
+_ZERO = re.compile(
+    rf"(^|[,;] *|{word('words.and')} ){word('numbers.0')}(?=$|[,;]| {word('words.and')})",
+    re.IGNORECASE,
+)
+_BOTH = re.compile(word("answers.both"), re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:\(\d+\) *){2,}")  # (1) (3), as equations are cited
 _DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
 
 
 def read_multiset(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
     source = source.sub(_COUNTED, lambda found: f" (x{found[1]})").sub(_ORIGIN, lambda _: "0")
+    source = source.sub(_ZERO, lambda found: f"{found[1]}0")
+    doubts.strained |= bool(_BOTH.search(source.text))  # `both at -1` may count it twice
     if _NUMBERED.fullmatch(source.text) and doubts.choose("numbered", True):
         source = source.sub(re.compile(r"\)(?= *\()"), lambda _: "),")
     tokens = nest(plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts))

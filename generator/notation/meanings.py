@@ -98,7 +98,7 @@ def _phrases() -> dict[str, str]:
         for qualifier in spellings(f"verdicts.{how}")
         for stable in spellings("choices.stable")
         for phrase in (f"{qualifier} {stable}", f"{stable} {qualifier}", qualifier + stable)
-        if phrase != f"a{stable}"
+        if len(qualifier) > 2 or phrase == f"{qualifier} {stable}"
     }
     phrases |= {key.lower(): key.lower() for key in listed.values()}
     for word, key in listed.items():

@@ -79,7 +79,7 @@ class Names:
         worded = letters > _LONGEST_PRODUCT + any(name.meaning is J for name in names[:1])
         if self._symbols is None and worded:
             return []
-        if _may_be_a_function(names, text):
+        if _may_be_a_word(names) or _may_be_a_function(names, text):
             self._doubts.strained = True
         return names
 
@@ -135,6 +135,12 @@ class Names:
             euler = text.startswith("E^", free.start())
             return bool(free["index"]) or self._doubts.choose("capital-constant", not euler)
         return (free["index"] or "").startswith("_")
+
+
+def _may_be_a_word(names: list[Name]) -> bool:
+    """Whether several symbols run together, as `step` and `second` can be made to."""
+    letters = sum(isinstance(x.meaning, Node) and x.meaning.op == "symbol" for x in names)
+    return letters >= _LONGEST_PRODUCT and len(names) > _LONGEST_PRODUCT
 
 
 def _may_be_a_function(names: list[Name], text: str) -> bool:

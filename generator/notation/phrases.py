@@ -76,10 +76,14 @@ _LEAD_IN = re.compile(
     rf"|[^\W\d]\w? {word('words.is')}(?= -?[\d.]+(?:/\d+)?$)"
     rf"|{any_of('verdicts.subjects')} {word('words.is')}(?! {_STABLE})|{any_of('words.about')}"
     rf"|(?:{any_of('verdicts.subjects')} {_IS} )?{_STABLE} (?={_FOR} ))(?: +|(?<= ))"
-    r"(?![=: ])",
+    rf"(?![=: ]|{word('words.and')})",
     re.IGNORECASE,
 )
-_COUNTED = re.compile(rf"(?<=[\d)π]) {_noun('nouns.counted')}$|(?<=\d) ?[=<] ?n$", re.IGNORECASE)
+_COUNTED = re.compile(
+    rf"(?<=[\d)π]) {_noun('nouns.counted')}(?: {any_of('nouns.places')})?$"
+    r"|(?<=\d) ?[=<] ?n$|(?<=\d) ?< ?n ?= ?\d$|(?<== \d) ?< ?\d$",  # a rank beside the order n
+    re.IGNORECASE,
+)
 _NUMERAL = re.compile(
     rf"(?:^|(?<=[=:] )|(?<==))(?P<minus>{leading('words.minus')})?"
     rf"(?P<word>{any_of(*lists_of('numbers'))})(?=$| {_noun('nouns.counted')}$)",

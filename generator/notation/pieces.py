@@ -6,11 +6,11 @@ from itertools import product
 
 from generator.notation import grids
 from generator.notation.grids import Grid
-from generator.notation.lexicon import word
+from generator.notation.lexicon import any_of
 from generator.notation.spelling import Source
 from generator.notation.trees import ZERO
 
-_AFTER = rf"(?:^|[,;\s]\s*(?:{word('words.and')}\s+)?)"
+_AFTER = rf"(?:^|[,;\s]\s*(?:{any_of('words.and')}\s+)?)"
 _POWER = re.compile(rf"{_AFTER}s(?:\^?\{{?(\d\d?)\}}?)? ?[=:|]\s*")  # a row of a Routh table
 _NAMED = re.compile(rf"{_AFTER}([^\W\d_]\w{{0,7}})(?:\([st]\))? ?[=:]\s*")
 _NUMBERED = re.compile(rf"{_AFTER}\(([1-9])\)(?: ?[=:]\s*|\s+)")

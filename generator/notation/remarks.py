@@ -9,12 +9,15 @@ from dataclasses import replace
 from difflib import get_close_matches
 from itertools import accumulate, pairwise
 
+from sympy import MatrixBase
+
 from generator.notation.agreement import contradicts
 from generator.notation.lexicon import any_of, conjunction, leading, lists_of, word
 from generator.notation.limits import PAST_A_LIMIT
-from generator.notation.meanings import is_unstable
+from generator.notation.meanings import is_unstable, mentions
 from generator.notation.names import FUNCTIONS
-from generator.notation.spelling import GREEK, Source
+from generator.notation.spelling import GREEK, Source, respelt
+from generator.notation.trees import symbols
 from generator.notation.typed import Reading
 from generator.notation.unreadable import Unreadable, printable
 from generator.notation.values import Kind, Points, Range, Vocabulary
@@ -31,7 +34,9 @@ _LIMIT = re.compile(
     rf"|,? \(?{leading('words.for', 'remarks.because')}{_TENDS}\)?(?=$|,)",
     re.IGNORECASE,
 )
-_BRACKETED = re.compile(r"(?<=[^-+*/^=<>,;(\[\s]) *\(((?:[^()]|\([^()]*\))*)\)(?! ?[-+*/^(]\S)")
+_BRACKETED = re.compile(
+    r"(?:(?<=[^-+*/^=<>,;(\[\s])|(?<=\d\[)) *\(((?:[^()]|\([^()]*\))*)\)(?! ?[-+*/^(]\S)"
+)
 _REASON = re.compile(rf"[,;]? +{BECAUSE}", re.IGNORECASE)
 _COMMA = re.compile(r"(?:[,;] *|\. +| - )(?=[^\W\d])")
 _WORD = re.compile(r"(?<![\w\\])[^\W\d_]{3,}(?![\w(])")
@@ -46,9 +51,22 @@ _OTHERWISE = re.compile(word("remarks.otherwise"), re.IGNORECASE)
 _LABEL = re.compile(r"([^=:<>!,;]{1,40}?)[\d_,]* ?[=:](?!>)")
 _ANSWER_LABEL = re.compile(rf"{leading('words.the')}?{any_of('nouns.answer')}")
 _SEPARATOR = re.compile(rf"[,;|&∨∧]|{conjunction('words.and')}|{conjunction('words.or')}", re.I)
-_RELATION = re.compile(r"[<>=∈]")
+_RELATION = re.compile(rf"[<>=∈]|{word('ranges.in')}")
+_DESCRIPTION = re.compile(
+    word(
+        *("remarks.descriptions", "nouns.adjectives", "nouns.other"),
+        *("words.the", "words.is", "words.not", "verdicts.ignored"),
+    )
+)
+_AFTER_ITEM = re.compile(r"(?<=[)\]\dj]):? +([a-z][a-z -]{3,40}?)(?= *(?:[,;]|$))", re.IGNORECASE)
+_ABSENCE = re.compile(leading("answers.no"), re.IGNORECASE)
 _SINGLE = (Kind.NUMBER, Kind.EXPRESSION)
 _MOST_ASIDES = 8
+
+
+def earlier_steps(kind: Kind, text: str) -> list[str]:
+    """The steps of working that stand before the last arrow of a text."""
+    return [step.text for step in _steps(kind, respelt(text))[:-1] if step.text]
 
 
 def outside_brackets(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]:
@@ -69,10 +87,15 @@ def among_remarks(
     reader = _Reader(kind, vocabulary, plainly)
     if kind is Kind.NUMBER:
         source = source.sub(_LIMIT, lambda _: "")
-    arrows = [x for x in outside_brackets(ARROW, source.text) if _is_arrow(kind, x)]
-    if len(arrows) > _MOST_ASIDES:
+    steps = _steps(kind, source)
+    if len(steps) > _MOST_ASIDES:
         raise Unreadable("too-complex")
-    return reader.concluded(_between(source, arrows)) if arrows else reader.remarked(source)
+    return reader.concluded(steps) if len(steps) > 1 else reader.remarked(source)
+
+
+def _steps(kind: Kind, source: Source) -> list[Source]:
+    arrows = outside_brackets(ARROW, source.text)[:_MOST_ASIDES]
+    return _between(source, [x for x in arrows if _is_arrow(kind, x)])
 
 
 def _is_arrow(kind: Kind, found: re.Match[str]) -> bool:
@@ -81,6 +104,8 @@ def _is_arrow(kind: Kind, found: re.Match[str]) -> bool:
         return True
     before = _SEPARATOR.split(found.string[: found.start()])[-1]
     after = _SEPARATOR.split(found.string[found.end() :])[0]
+    if not before.strip() or (_prose(after) and not _COUNT.search(after)):
+        return True
     stated = (_RELATION.search(x) or _prose(x) for x in (before, after))
     return all(stated) or bool(re.match(r" *[(\[\]][^()]*[,;]", found.string[found.end() :]))
 
@@ -102,6 +127,12 @@ def _prose(text: str) -> list[str]:
     return [x for x in words if not get_close_matches(x, names, n=1, cutoff=0.85)]
 
 
+def _only_describes(remark: str) -> bool:
+    """Whether a remark has no word or number that could add to a list or a range."""
+    others = (x for x in _prose(remark) if not (_DESCRIPTION.fullmatch(x) or mentions(x)))
+    return not _COUNT.search(remark) and not any(others)
+
+
 def _label(text: str) -> str:
     """What a statement is about, without an index: s for `s1 = 2`. Empty for the answer itself."""
     found = _LABEL.match(text.lower())
@@ -112,6 +143,24 @@ def _names_the_rest(remark: str, reading: Reading) -> bool:
     """Whether a range is called unstable, so that the answer may be all other values."""
     given = isinstance(reading.value, Range) and bool(reading.value.where)
     return given and is_unstable(remark) and not _OTHERWISE.search(remark)
+
+
+def _is_verdict(text: str) -> bool:
+    return bool(mentions(text.lower())) and _only_describes(text)
+
+
+def _without(
+    source: Source, pattern: re.Pattern[str], fits: Callable[[str], bool], remarks: list[Source]
+) -> Source:
+    """The text without the matches whose first group fits. Those are added to `remarks`."""
+
+    def kept(found: re.Match[str]) -> str:
+        if len(remarks) > _MOST_ASIDES or not fits(found[1]):
+            return found[0]
+        remarks.append(source.cut(*found.span(1)))
+        return ""
+
+    return source.sub(pattern, kept)
 
 
 def _refusal(aside: Source) -> Unreadable:
@@ -133,13 +182,11 @@ class _Reader:
         if comment:
             self._check_remark(last, answer, readings)
         for step in working[-1:]:
+            if _names_the_rest(step.text, readings[0]):
+                raise _refusal(step)
             self._check_statement(step, answer, readings)
-        # Each arrow may have led to one piece of the answer.
-        pieces = self._kind not in _SINGLE and any(_SEPARATOR.search(x.text) for x in working[1:])
-        return [
-            replace(x, far_fetched=True) if comment or pieces or self._is_short(x) else x
-            for x in readings
-        ]
+        doubtful = comment or self._may_be_incomplete(working, readings[0])
+        return [replace(x, far_fetched=True) for x in readings] if doubtful else readings
 
     def remarked(self, source: Source) -> list[Reading]:
         """The readings of all of the text, or else of what is left without its remarks."""
@@ -154,9 +201,9 @@ class _Reader:
             self._check_remark(remark, answer, readings)
         for reason in reasons:
             self._check_statement(reason, answer, readings)
-        # A number in a remark may be one more item, or say how often an item counts.
-        counted = self._kind not in _SINGLE and any(_COUNT.search(x.text) for x in remarks)
-        return [replace(x, far_fetched=True) for x in readings] if counted else readings
+        listed = self._kind in (Kind.MULTISET, Kind.POINTS, Kind.RANGE)
+        doubtful = listed and not all(_only_describes(x.text) for x in remarks)
+        return [replace(x, far_fetched=True) for x in readings] if doubtful else readings
 
     def _parted(self, source: Source) -> tuple[Source, list[Source], list[Source]]:
         """The answer, the remarks on it, and the reason that a word like `because` opens."""
@@ -166,19 +213,16 @@ class _Reader:
             source, reason = _between(source, found[:1])
             reasons.append(reason)
         for comma in outside_brackets(_COMMA, source.text)[:_MOST_ASIDES]:
-            if self._opens_remark(source.text[comma.end() :]):
+            rest = source.text[comma.end() :]
+            two_answers = _label(source.text) and _label(rest)  # K = 2, T = 3
+            if not two_answers and self._opens_remark(rest):
                 source, remark = _between(source, [comma])
                 remarks.append(remark)
                 break
-        whole = source
-
-        def kept(found: re.Match[str]) -> str:
-            if not self._is_remark(found[1]):
-                return found[0]
-            remarks.append(whole.cut(*found.span(1)))
-            return ""
-
-        return _stripped(source.sub(_BRACKETED, kept)), remarks, reasons
+        source = _without(source, _BRACKETED, self._is_remark, remarks)
+        if self._kind in (Kind.MULTISET, Kind.POINTS):  # (1, 0) stable, (2, 0) unstable
+            source = _without(source, _AFTER_ITEM, _is_verdict, remarks)
+        return _stripped(source), remarks, reasons
 
     def _opens_remark(self, text: str) -> bool:
         """Whether what follows a comma is a remark, and not the next item of a list."""
@@ -211,7 +255,7 @@ class _Reader:
             raise _refusal(aside)
         if self._kind is not Kind.RANGE and _label(aside.text) != _label(answer.text):
             return
-        stated = self._if_any(aside)
+        stated = [] if _ABSENCE.match(aside.text) else self._if_any(aside)  # `no sign changes`
         if stated and all(contradicts(x, y) for x in stated[:4] for y in readings[:4]):
             raise _refusal(aside)
 
@@ -222,7 +266,17 @@ class _Reader:
         except Unreadable:
             return []
 
-    def _is_short(self, reading: Reading) -> bool:
-        """Whether points lack a coordinate, which the working may have settled."""
+    def _may_be_incomplete(self, working: list[Source], reading: Reading) -> bool:
+        """Whether the working may hold the answer, or a piece of it."""
+        if self._kind is Kind.NUMBER or not working:
+            return False
+        value, named = reading.value, bool(symbols(*reading.typed))
+        if self._kind is Kind.EXPRESSION:  # e^-t → 0
+            return not named
+        if isinstance(value, MatrixBase) and value.shape == (1, 1):  # [1; 2] => rank 1
+            return True
         due = self._vocabulary.dimension or 0
-        return isinstance(reading.value, Points) and any(len(x) < due for x in reading.value)
+        if isinstance(value, Points) and any(len(point) < due for point in value):
+            return True  # x2 = 0 => x1 = ±1
+        several = any(_SEPARATOR.search(x.text) for x in working[1:])  # an arrow for each item
+        return several or (self._kind is Kind.MULTISET and named)

@@ -9,7 +9,7 @@ from generator.core.precision import precision
 from generator.notation.balls import Evaluation
 from generator.notation.doubts import Doubts
 from generator.notation.grammar import Grammar
-from generator.notation.lexicon import word
+from generator.notation.lexicon import spellings, word
 from generator.notation.limits import Limits
 from generator.notation.spelling import Source
 from generator.notation.tokens import Dialect, Token, Tokens, has, nest, scan, split, unexpected
@@ -66,6 +66,11 @@ def is_equation(side: Tokens) -> bool:
     return has(side, ("number", "function")) or has(side[:1], ("-",)) or side[0].text == "("
 
 
+def _is_condition(side: Tokens) -> bool:
+    """Whether it is the start of `2 for k = 1`, and so no label."""
+    return has(side[:1], ("number", "-")) and any(x.text in spellings("words.for") for x in side)
+
+
 def _flattened(tokens: Tokens) -> list[Token]:
     return [x for token in tokens for x in (token, *_flattened(token.items))]
 
@@ -79,7 +84,7 @@ def _answer(tokens: Tokens, doubts: Doubts) -> Node:
     sign, before = signs[-1], _if_readable(side, doubts)
     unsolved = not sides and sign.kind == "=" and is_equation(side) and not symbols(last)
     if before is None:
-        if unsolved:
+        if unsolved or _is_condition(side):
             raise Unreadable("equation", sign.at)
         return last
     if not symbols(before, last) and not _is_a_name(side):

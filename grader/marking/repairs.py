@@ -7,6 +7,7 @@ import re
 from functools import reduce
 from itertools import combinations
 
+from generator.notation.remarks import earlier_steps
 from generator.notation.values import Kind
 
 _RATE = r"[-+−]? ?[\d.,/]* ?\*? ?t\b"
@@ -32,6 +33,8 @@ def repairs(kind: Kind, text: str) -> list[str]:
     for pattern, mended in (*_ANY_KIND, *_BY_KIND.get(kind, ())):
         found.append(re.sub(pattern, mended, text))
         together = re.sub(pattern, mended, together)
+    if kind is not Kind.CHOICE:
+        found += earlier_steps(kind, text)  # the last step may have gone past what was asked
     if kind is Kind.MATRIX:
         found += _closed_up(text)
     return [x for x in dict.fromkeys((*found, together)) if x != text]
