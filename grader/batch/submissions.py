@@ -1,7 +1,7 @@
 """From the files that were handed in to one Submission a row."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
@@ -89,7 +89,7 @@ def read_submissions(
         try:
             tables = read_tables(source, partial(header_score, wishes=hints.columns), hints)
             headers.update(table.header for table in tables)
-            matches = [_matched(table, lock, hints) for table in tables]
+            matches = [_matched(table, lock, hints, source) for table in tables]
         except InputError as error:
             if not source.member:
                 _require_wishes(hints, lock, headers if len(sources) == 1 else ())
@@ -107,6 +107,7 @@ def read_submissions(
     if not layouts:
         first = f"; the first is {unread[0].reason}" if unread else ""
         raise InputError(f"no file of submissions could be read{first}")
+    _require_this_exam((x.code for x in submissions), lock, enough=3)
     for (described, strays), names in layouts.items():
         ledger.columns.append(f"{some(names, 1)}: {described}")
         if strays:
@@ -194,7 +195,7 @@ def _long_part(
     return {}, f"{quoted(written)}, answered {quoted(row.get(match.roles['answer']))}"
 
 
-def _matched(table: Table, lock: Lock, hints: Hints) -> Columns:
+def _matched(table: Table, lock: Lock, hints: Hints, source: Source) -> Columns:
     with located(table.name):
         if not table.header:
             raise InputError(
@@ -210,15 +211,21 @@ def _matched(table: Table, lock: Lock, hints: Hints) -> Columns:
                     f"({some(drawn, 3)}), but a paper is marked against one; in Moodle, put each "
                     "variant's whole paper in one cloze question"
                 )
-        codes = {normalized(_code(row, match)[:20]) for row in table.rows}
-        valid = sorted(filter(is_valid, codes))
-        if valid and lock.by_code.keys().isdisjoint(valid):
-            raise InputError(
-                f"these answers are for another exam: their variant codes ({some(valid, 3)}) are "
-                f"not among those of {quoted(lock.exam.title)}; give the folder that `generate` "
-                "wrote for them"
-            )
+        # One student's own file is like one row of a table: its code is a doubt for a person.
+        if not (source.member and len(table.rows) == 1):
+            _require_this_exam((_code(row, match) for row in table.rows), lock, enough=1)
     return match
+
+
+def _require_this_exam(codes: Iterable[str], lock: Lock, enough: int) -> None:
+    """Refuse answers that have `enough` different valid codes, none of them this exam's."""
+    valid = sorted(filter(is_valid, {normalized(code[:20]) for code in codes}))
+    if len(valid) >= enough and lock.by_code.keys().isdisjoint(valid):
+        raise InputError(
+            f"these answers are for another exam: their variant codes ({some(valid, 3)}) are "
+            f"not among those of {quoted(lock.exam.title)}; give the folder that `generate` "
+            "wrote for them"
+        )
 
 
 def _require_wishes(hints: Hints, lock: Lock, headers: Collection[tuple[str, ...]]) -> None:

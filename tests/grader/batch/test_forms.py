@@ -7,6 +7,8 @@ import pytest
 import xlsxwriter
 
 import kalmark
+from generator.exam.codes import codes
+from generator.families.mechanism import Stream
 from grader.batch.columns import label_in
 from grader.batch.model import Fate
 from tests.support.exams import rows
@@ -166,7 +168,7 @@ def test_a_bad_file_among_many_is_listed_and_can_be_dismissed(tmp_path):
     with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
         archive.writestr("00362.csv", f"{HEADER}\n{IDA}")
         archive.writestr("00523.pdf", "%PDF-1.7")
-        archive.writestr("10088.csv", f"{HEADER}\n{MAX.replace('K7G4X', 'A6Y4U')}")
+        archive.writestr("10088.csv", f"{HEADER}\n{MAX.replace('K7G4X', 'A6Y4U')}\n1,,,,,,,")
     result = kalmark.grade(EXAM, tmp_path / "all.zip", tmp_path)
     assert totals(result) == {"00362": (10, "final")}
     assert doubts(result) == [("00523", "file"), ("10088", "file")]
@@ -178,6 +180,18 @@ def test_a_bad_file_among_many_is_listed_and_can_be_dismissed(tmp_path):
         name="review.csv",
     )
     assert doubts(kalmark.grade(EXAM, tmp_path / "all.zip", tmp_path)) == [("10088", "file")]
+
+
+def test_own_files_with_another_exams_code_are_doubts_until_there_are_three(tmp_path):
+    foreign = codes(Stream("another exam"))
+    for n, line in enumerate((IDA, ZOE, MAX), 1):
+        student, _, answers = line.split(",", 2)
+        table(tmp_path, HEADER, f"{student},{next(foreign)},{answers}", name=f"in/{n}.csv")
+        if n < 3:
+            result = kalmark.grade(EXAM, tmp_path / "in", tmp_path / "out")
+            assert [x.part for x in result.doubts] == ["variant"] * n
+    with pytest.raises(kalmark.InputError, match="for another exam"):
+        kalmark.grade(EXAM, tmp_path / "in", tmp_path / "out")
 
 
 def test_moodles_row_for_no_attempt_is_an_absence(tmp_path):
