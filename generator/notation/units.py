@@ -156,7 +156,8 @@ def _read_in_unit(
 
 
 def _is_modest_gain(value: Value) -> bool:
-    numbers = value if isinstance(value, Multiset) else [value] * isinstance(value, Expr)
+    items = value if isinstance(value, Multiset) else [value]
+    numbers = [x for x in items if isinstance(x, Expr)]
     return all(x.is_comparable and (x.is_infinite or abs(x) <= _MOST_DECIBELS) for x in numbers)
 
 

@@ -34,8 +34,3 @@ def is_guess(value: Value) -> bool:
 def is_count(value: Value) -> bool:
     """Such as a rank, an order or a multiplicity, which many variants share."""
     return isinstance(value, Integer) and 0 <= value.p <= _LARGEST_COUNT
-
-
-def is_lone_number(value: Value) -> bool:
-    numbers = flat(value)
-    return not isinstance(value, Range) and len(numbers) == 1 and bool(numbers[0].is_number)
