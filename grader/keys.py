@@ -1,18 +1,66 @@
-"""The check that every printed key passes before a sheet is written."""
+"""The check that a key, read back as it is printed, earns full marks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 from generator.errors import Failure
+from generator.exam.settings import DEFAULT_MARKING, Marking
 from generator.exam.variants import Item, Setup
 from generator.sheets.wording import Wording
-from grader.marking import Marker, Verdict
+from grader.marking import Mark, Marker, Verdict
+
+_LONGEST_QUOTED = 300
+
+
+@dataclass(frozen=True)
+class FailedKey:
+    """A printed key, and the mark that it earns in place of full marks."""
+
+    key: str
+    mark: Mark
+
+    @property
+    def is_wrong(self) -> bool:
+        """Otherwise it went to review, as a right key does that is too long to be read."""
+        return self.mark.verdict is not Verdict.REVIEW
+
+    def describe(self, label: str) -> str:
+        """What happened, in a sentence that calls the part `label`."""
+        key = self.key if len(self.key) <= _LONGEST_QUOTED else f"{self.key[:_LONGEST_QUOTED]}..."
+        return f"the key of {label}, `{key}`, is marked {self.mark.verdict} ({self.mark.feedback})"
+
+
+def failed_keys(
+    wording: Wording, keys: Mapping[str, str], marking: Marking = DEFAULT_MARKING
+) -> dict[str, FailedKey]:
+    """Those of the keys that do not earn full marks, by the name of their part."""
+    marks = Marker(wording, marking).mark(keys)
+    return {
+        name: FailedKey(key, marks[name])
+        for name, key in keys.items()
+        if marks[name].verdict is not Verdict.CORRECT
+    }
 
 
 def require_full_marks(item: Item, wording: Wording, setup: Setup) -> None:
-    marks = Marker(wording, setup.marking).mark({part.name: part.key for part in item.parts})
+    """Raise Failure unless every key of a question that is about to be printed passes."""
+    failed = failed_keys(wording, {part.name: part.key for part in item.parts}, setup.marking)
     for part in item.parts:
-        mark = marks[part.name]
-        if mark.verdict is not Verdict.CORRECT:
+        if part.name in failed:
             raise Failure(
-                f"the key of {part.label}, `{part.key}`, is marked {mark.verdict} "
-                f"({mark.feedback}), so nothing was printed; the question is `{item.family}` "
-                f"with {item.givens}"
+                f"{failed[part.name].describe(part.label)}, so nothing was printed; "
+                f"the question is `{item.family}` with {item.givens}"
             )
+
+
+def screen(
+    wording: Wording, marking: Marking = DEFAULT_MARKING
+) -> tuple[list[str], dict[str, str]]:
+    """For `solve`: the parts whose keys must be withheld, and a warning for each failed key."""
+    keys = {name: wording.problem.answer(name) for name in wording.parts}
+    failed = failed_keys(wording, keys, marking)
+    warnings = {
+        name: f"{x.describe(f'`{name}`')}, so it is {'left out' if x.is_wrong else 'unchecked'}"
+        for name, x in failed.items()
+    }
+    return [name for name, x in failed.items() if x.is_wrong], warnings

@@ -1,14 +1,17 @@
 """The Python API for single problems."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from generator import families as registry
 from generator.core.conventions import conventions_from
+from generator.errors import Failure
 from generator.families import mechanism
 from generator.families.mechanism import Problem, Stream
 from generator.sheets.wording import Wording
 from grader import marking
+from grader.keys import screen
 from grader.marking import Mark, Marker
 
 
@@ -29,18 +32,46 @@ def draw(
     """A random problem, the same for the same arguments on any machine."""
     rng = Stream("draw", family, level, str(seed))
     givens = registry.get(family).draw(rng, level, case, None if order is None else int(order))
-    return solve(family, conventions=conventions, **givens)
+    return _solved(family, givens, conventions)
 
 
 def solve(family: str, *, conventions: Mapping[str, str] | None = None, **givens: Any) -> Problem:
-    """The problem with these givens: text, numbers, or nested lists of those."""
+    """The problem with these givens: text, numbers, or nested lists of those.
+
+    Each key is read back and marked. One that does not earn full marks gives a RuntimeWarning.
+    One that is marked wrong is also left out of `answers`, where asking for it raises Failure.
+    """
+    problem = _solved(family, givens, conventions)
+    wrong, reasons = screen(Wording(problem))
+    for reason in reasons.values():
+        warnings.warn(reason, RuntimeWarning, stacklevel=2)
+    if wrong:  # `answers` is a cached property of a frozen class
+        vars(problem)["answers"] = _Answers(problem.answers, {x: reasons[x] for x in wrong})
+    return problem
+
+
+def _solved(
+    family: str, givens: Mapping[str, Any], conventions: Mapping[str, str] | None
+) -> Problem:
     return mechanism.solve(registry.get(family), givens, conventions_from(conventions or {}))
+
+
+class _Answers(dict[str, str]):
+    """A problem's keys, less those that are withheld, each for a reason."""
+
+    def __init__(self, keys: Mapping[str, str], withheld: Mapping[str, str]) -> None:
+        super().__init__({name: key for name, key in keys.items() if name not in withheld})
+        self._withheld = withheld
+
+    def __missing__(self, name: str) -> str:
+        raise Failure(self._withheld[name]) if name in self._withheld else KeyError(name)
 
 
 def mark(problem: Problem, answers: Mapping[str, Any]) -> dict[str, Mark]:
     """A mark for every part of the problem; a part that is not among the answers is blank."""
     typed = {problem.part(name).name: _typed(answer) for name, answer in answers.items()}
-    return Marker(Wording(problem)).mark(typed)
+    offered = [name for name in problem.definition.parts if problem.offers(name)]
+    return Marker(Wording(problem, offered)).mark(typed)
 
 
 def check(kind: str, expected: Any, given: Any) -> Mark:

@@ -1,17 +1,18 @@
 """Jacobians at equilibria that have no formula in surds, where number fields would take minutes."""
 
 import mpmath
-from sympy import CRootOf, Dummy, Expr, Float, I, Poly
+from sympy import Dummy, Expr, Float, I, Poly
 
 from generator.core import linear, routh, stability
 from generator.core.linear import Matrix
+from generator.core.number_fields import is_small_field
 from generator.core.numbers import sign
 from generator.core.symbols import s
 
 
 def verdict(A: Matrix) -> str:
     """By linearization, from the exact signs of a Routh column that is worked out in letters."""
-    if not A.has(CRootOf):
+    if is_small_field(A):
         return stability.by_linearization(A)
     entries = {x: Dummy() for x in A if not x.is_Rational}
     p = linear.characteristic_polynomial(Matrix(*A.shape, [entries.get(x, x) for x in A]))

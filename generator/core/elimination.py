@@ -19,18 +19,22 @@ from sympy import (
     S,
     Symbol,
     cos,
+    exp,
     expand,
     expand_trig,
+    gcd_list,
     groebner,
     resultant,
     sin,
     tan,
 )
+from sympy.polys.polyutils import dict_from_expr
 
 from generator.core import inverses, rationals
 from generator.core.intervals import RealSet
 from generator.core.linear import expanded
-from generator.core.numbers import ascending, real_roots, sign
+from generator.core.number_fields import is_small_field
+from generator.core.numbers import ascending, polynomial, real_roots, sign
 
 Intervals = Mapping[Symbol, RealSet]
 
@@ -56,11 +60,61 @@ def next_move(equations: Sequence[Expr], intervals: Intervals) -> Move | None:
     if move := min(_isolations(equations, intervals), key=lambda x: x[0], default=(0, None))[1]:
         return move
     simplest = sorted(equations, key=lambda e: (len(e.free_symbols), len(Add.make_args(e))))
+    modest = [e for e in simplest if _is_modest(e)]
     for rule in (_numerator, _roots, _inverse, _factors, _squares, _corner, _radical, _identity):
-        for equation in simplest:
+        for equation in simplest if rule in (_numerator, _roots, _inverse, _corner) else modest:
             if move := rule(equation, intervals):
                 return move
-    return _combination(equations)
+    return _combination(equations) if len(modest) == len(equations) else None
+
+
+def _is_modest(equation: Expr) -> bool:
+    """Whether it is soon factored, or combined with another, as a polynomial in its kernels."""
+    gens = kernels(equation)
+    terms = dict_from_expr(equation, gens=gens)[0]
+    radicals = prod(F.exp.q for F in gens if F.is_Pow and F.exp.is_Rational)
+    return max(map(sum, terms)) * radicals <= MOST_SOLUTIONS and is_small_field(terms.values())
+
+
+def _in_one_kernel(equation: Expr) -> tuple[Expr, Poly] | None:
+    """The function F of which the equation is a polynomial, and that polynomial in z.
+
+    To sympy, exp(5.47x) is the 547th power of exp(x/100). Here F is as large as it can be.
+    """
+    terms = [
+        t.as_independent(*equation.free_symbols, as_Add=False) for t in Add.make_args(equation)
+    ]
+    powers = {F: _as_power(F) for _, F in terms if F != 1}
+    if len({base for base, _ in powers.values()}) > 1 or any(F.is_Mul for F in powers):
+        return None
+    base, exponents = next(iter(powers.values()))[0], [n for _, n in powers.values()]
+    step = S.One
+    if _is_exponential(base):
+        lowest = min(exponents) if len(powers) == len({F for _, F in terms}) > 1 else S.Zero
+        # An exponential never vanishes, so one that every term has is divided out.
+        powers = {F: (base, n - lowest) for F, (_, n) in powers.items()}
+        step = gcd_list([n for _, n in powers.values()])
+    elif not all(n.is_Integer for n in exponents):
+        if len(exponents) > 1:
+            return None
+        step = exponents[0]
+    degrees = {F: n / step for F, (_, n) in powers.items()}
+    if not all(0 <= n <= MOST_SOLUTIONS for n in degrees.values()):
+        return None
+    z = base if base.is_Symbol and step == 1 else Symbol("z")
+    F = base.func(*base.args[:-1], base.args[-1] * step) if _is_exponential(base) else base**step
+    return F, polynomial(Add(*(c * z ** degrees.get(G, 0) for c, G in terms)), z)
+
+
+def _as_power(F: Expr) -> tuple[Expr, Expr]:
+    """A base and a rational exponent."""
+    base, exponent = F.as_base_exp()
+    n, rest = exponent.as_coeff_Mul(rational=True)
+    return base**rest, n
+
+
+def _is_exponential(F: Expr) -> bool:
+    return isinstance(F, exp) or bool(F.is_Pow and F.base.is_number)
 
 
 def kernels(equation: Expr) -> list[Expr]:
@@ -73,7 +127,7 @@ def kernels(equation: Expr) -> list[Expr]:
                 found.add(factor.base if whole else factor)
     if all(x.is_Symbol for x in found):
         return sorted(found, key=lambda x: x.name)
-    return [x for x in Poly(equation).gens if x.free_symbols]  # it sees e²ˣ as (eˣ)²
+    return [x for x in dict_from_expr(equation)[1] if x.free_symbols]  # it sees e²ˣ as (eˣ)²
 
 
 def _isolations(
@@ -108,14 +162,14 @@ def _numerator(equation: Expr, _: Intervals) -> Move | None:
 
 def _roots(equation: Expr, _: Intervals) -> Move | None:
     """Of a polynomial in one unknown, or in one function of the unknowns."""
-    subject, *others = kernels(equation)
-    if others:
+    if (single := _in_one_kernel(equation)) is None:
         return None
-    p = rationals.poly(equation, subject, extension=True)
+    subject, p = single
     if p.degree() == 1 and not subject.is_Symbol:
         return None
-    z = subject if subject.is_Symbol else Symbol("z")
-    constant, factors = p.replace(subject, z).factor_list()
+    z, constant, factors = p.gen, S.One, [(p, 1)]
+    if is_small_field(p.coeffs()):
+        constant, factors = rationals.poly(p.as_expr(), z, extension=True).factor_list()
     found = [(factor.as_expr().xreplace({z: subject}), real_roots(factor)) for factor, _ in factors]
     powers = (e**times for (e, _), (_, times) in zip(found, factors, strict=True))
     return Move(
@@ -141,10 +195,9 @@ def _unmultiplied(*factors: Expr) -> Expr:
 
 
 def _inverse(equation: Expr, intervals: Intervals) -> Move | None:
-    F, *others = kernels(equation)
-    if others or F.is_Symbol:
+    if (single := _in_one_kernel(equation)) is None or single[0].is_Symbol:
         return None
-    coefficients = Poly(equation, F).all_coeffs()
+    F, coefficients = single[0], single[1].all_coeffs()
     value = expand(-coefficients[-1] / coefficients[0])
     if len(coefficients) > 2 or (found := inverses.preimages(F, value)) is None:
         return None
@@ -232,6 +285,8 @@ def _combination(equations: Sequence[Expr]) -> Move | None:
     gens = sorted(
         {x for e in equations for x in kernels(e)}, key=lambda x: (not x.is_Symbol, str(x))
     )
+    if not is_small_field(equations):
+        return None
     polynomials = [Poly(e, *gens, extension=True) for e in equations]
     if len(equations) < 2 or any(p.domain.is_EX for p in polynomials):
         return None

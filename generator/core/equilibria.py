@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cmp_to_key
 from itertools import count, islice, product
 
-from sympy import Expr, Poly, Pow, Rational, S, Symbol, cos, cot, csc, expand, sec, sin
+from sympy import Expr, Poly, Pow, Rational, S, Symbol, cos, cot, csc, sec, sin
 from sympy.polys.polyerrors import BasePolynomialError
 
 from generator.core.elimination import MOST_SOLUTIONS, Intervals, Move, next_move
 from generator.core.inverses import PERIODIC
 from generator.core.linear import expanded
 from generator.core.linearization import At, value_at, without_hidden_zeros
-from generator.core.numbers import Undecided, compare, sign
+from generator.core.numbers import Undecided, compare, sign, vanishes
 from generator.errors import InputError
 
 Point = tuple[Expr, ...]
@@ -58,7 +58,7 @@ class Branch:
 def solve(f: Sequence[Expr], x: Sequence[Symbol], intervals: Intervals | None = None) -> Branch:
     """Raises InputError unless the solutions are finitely many, and all are known exactly."""
     for power in (p for fi in f for p in fi.atoms(Pow) if p.base.free_symbols):
-        if power.exp.is_Rational and abs(power.exp.p) > MOST_SOLUTIONS:
+        if power.exp.is_Rational and abs(power.exp) > MOST_SOLUTIONS:
             raise InputError(f"the power {power} is too high to solve for; stay below 65")
         if power.exp.is_Rational and power.exp.q > 1 and power.exp.q % 2:
             raise InputError(f"books differ on {power} for negative values; use square roots only")
@@ -126,7 +126,8 @@ class _Search:
             values = [value_at(fi, at) for fi in self.f]
             if any(value is None for value in values):
                 return "undefined"
-            if any(sign(expand(value, trig=True)) for value in values):
+            # A move admits a false solution only by losing a sign, which shows in the first digits.
+            if not all(map(vanishes, values)):
                 return "false"
         inside = all(at[x] in allowed for x, allowed in self.intervals.items())
         return "found" if inside else "outside"

@@ -1,19 +1,23 @@
 """Eigenvectors, diagonalization and the matrix exponential."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import gcd, lcm
 
-from sympy import Add, Expr, Poly, expand
+from sympy import QQ, ZZ, Add, CRootOf, Expr, Poly, ShapeError, expand
 from sympy.polys.agca.extensions import FiniteExtension
 from sympy.polys.matrices import DomainMatrix
 
 from generator.core import laplace
 from generator.core.linear import Matrix
 from generator.core.modes import Mode, approximately
+from generator.core.number_fields import require_workable
 from generator.core.numbers import Undecided, roots
+from generator.core.root_values import value_at_root
 from generator.core.symbols import s
 from generator.core.transfer import adjugate_terms
+
+_LARGEST_TIDY = 100  # of the whole coefficients in an eigenvector
 
 
 @lru_cache(maxsize=64)
@@ -44,6 +48,7 @@ def exponential(A: Matrix) -> Matrix:
 
 def _characteristic(A: Matrix) -> Poly:
     """Over a field that holds A's entries, which its own coefficients may not."""
+    require_workable(A)
     exact = A.to_DM(extension=True).to_field()
     if exact.domain.is_EX or exact.domain.is_EXRAW:
         raise Undecided(
@@ -66,15 +71,15 @@ def eigenspaces(A: Matrix) -> list[Eigenspace]:
     """Rightmost eigenvalue first, and a + jb before a - jb."""
     spaces = []
     for q, algebraic in _characteristic(A).factor_list()[1]:
-        V, W = _bases(A, q, algebraic)
-        spaces += [
-            Eigenspace(x, algebraic, _at(V, x), None if W is None else _at(W, x)) for x in roots(q)
-        ]
+        spaces += _spaces(A, q, algebraic)
     return sorted(spaces, key=lambda space: _rightmost_first(space.value))
 
 
-def _bases(A: Matrix, q: Poly, algebraic: int) -> tuple[Matrix, Matrix | None]:
-    """For any root s of q. Modulo q, no arithmetic ever mixes the surds of two eigenvalues."""
+def _spaces(A: Matrix, q: Poly, algebraic: int) -> list[Eigenspace]:
+    """One for each root of q. Modulo q, no arithmetic ever mixes the surds of two eigenvalues.
+
+    An eigenvector has small whole coefficients if it can, and otherwise 1 as its largest entry.
+    """
     field = q.domain if q.degree() == 1 else FiniteExtension(q.monic())
     root = roots(q)[0] if q.degree() == 1 else s
 
@@ -85,12 +90,30 @@ def _bases(A: Matrix, q: Poly, algebraic: int) -> tuple[Matrix, Matrix | None]:
         return Matrix([[field.to_sympy(x) for x in row] for row in M.to_list()])
 
     shifted = exact(A - root * Matrix.eye(A.rows))
-    V = Matrix([_whole(row) for row in written(_null_rows(shifted)).tolist()]).T
-    if V.cols < algebraic:
-        return V, None
-    W = _null_rows(shifted.transpose())
-    solved = (W * exact(V)).hstack(W).rref(method="GJ")[0]
-    return V, written(solved[:, algebraic:])
+    whole = [_whole(row) for row in written(_null_rows(shifted)).tolist()]
+    W = _null_rows(shifted.transpose()) if len(whole) == algebraic else None
+
+    def scaled(vector: list[Expr], x: Expr) -> list[Expr]:
+        if _is_tidy(vector) and not x.has(CRootOf):
+            return vector
+        largest = max(vector, key=lambda entry: abs(complex(approximately(entry.xreplace({s: x})))))
+        divisor = field.from_sympy(largest)
+        return [field.to_sympy(field.from_sympy(entry) / divisor) for entry in vector]
+
+    @cache
+    def duals(V: Matrix) -> Matrix:
+        assert W is not None
+        return written((W * exact(V)).hstack(W).rref(method="GJ")[0][:, algebraic:])
+
+    bases = {x: Matrix([scaled(vector, x) for vector in whole]).T for x in roots(q)}
+    return [
+        Eigenspace(x, algebraic, _at(V, x), None if W is None else _at(duals(V), x))
+        for x, V in bases.items()
+    ]
+
+
+def _is_tidy(vector: list[Expr]) -> bool:
+    return all(abs(c) <= _LARGEST_TIDY for x in vector for c in x.as_coefficients_dict().values())
 
 
 def _null_rows(M: DomainMatrix) -> DomainMatrix:
@@ -106,7 +129,12 @@ def _whole(vector: list[Expr]) -> list[Expr]:
 
 
 def _at(M: Matrix, value: Expr) -> Matrix:
-    return M.applyfunc(lambda x: expand(x.xreplace({s: value}))) if M.has(s) else M
+    def entry(x: Expr) -> Expr:
+        if isinstance(value, CRootOf) and (p := Poly(x, s)).domain in (ZZ, QQ):
+            return value_at_root(p, value)
+        return expand(x.xreplace({s: value}))
+
+    return M.applyfunc(entry) if M.has(s) else M
 
 
 def _rightmost_first(x: Expr) -> tuple[Expr, ...]:
@@ -119,6 +147,8 @@ def in_order_of(M: Matrix, eigenvalues: list[Expr]) -> list[Expr]:
 
     If M is V⁻¹AV, that is the order of V's columns, even when they are rounded or one is wrong.
     """
+    if M.shape != (len(eigenvalues),) * 2:
+        raise ShapeError(f"{len(eigenvalues)} eigenvalues do not fit the shape {M.shape}")
     diagonal, places = list(M.diagonal()), range(M.rows)
     if diagonal == eigenvalues:
         return eigenvalues

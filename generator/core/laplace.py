@@ -4,11 +4,21 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import factorial
 
-from sympy import Add, Expr, Poly, S
+from sympy import Add, CRootOf, Expr, Poly, S
 
 from generator.core.linear import Matrix
-from generator.core.modes import Mode, Terms, approximately, terms_of, tidied, total, upper_half
+from generator.core.modes import (
+    Mode,
+    Terms,
+    approximately,
+    real_and_imaginary,
+    terms_of,
+    tidied,
+    total,
+    upper_half,
+)
 from generator.core.numbers import roots
+from generator.core.root_values import value_at_root
 from generator.core.transfer import lowest_terms, polynomials
 from generator.errors import InputError
 
@@ -64,8 +74,8 @@ def partial_fractions(N: Poly, D: Poly) -> Terms:
         for power in range(m):
             i = m - 1 - power
             c = sum((taylor[k] * reciprocal[i - k] for k in range(i + 1)), q.zero).rem(q)
-            for rate, frequency in places:
-                found |= _real_form(c.quo_ground(factorial(power)), Mode(rate, frequency, power))
+            for root in places:
+                found |= _real_form(c.quo_ground(factorial(power)), root, power)
     return {mode: found[mode] for mode in sorted(found, key=slowest_first)}
 
 
@@ -77,19 +87,20 @@ def slowest_first(mode: Mode) -> tuple[Expr, ...]:
 
 
 @lru_cache(maxsize=256)
-def _poles(D: Poly) -> list[tuple[Poly, list[Poly], list[tuple[Expr, Expr]]]]:
-    """Each irreducible factor q, the series of hᵐ/D at a root of q, and those roots.
+def _poles(D: Poly) -> list[tuple[Poly, list[Poly], list[Expr]]]:
+    """Each irreducible factor q, the series of hᵐ/D at a root of q, and its roots with ω ≥ 0.
 
     Working modulo q serves all its roots at once, with no surd or CRootOf in the arithmetic.
     """
     found = []
     for q, m in _irreducible_factors(D):
+        places = [x for x in roots(q) if upper_half([x])]  # first, since it may refuse
         d = _taylor(D, q, 2 * m)[m:]
         series = [d[0].invert(q)]
         for i in range(1, m):
             known = sum((d[i - k] * series[k] for k in range(i)), q.zero)
             series.append((-known * series[0]).rem(q))
-        found.append((q, series, upper_half(roots(q))))
+        found.append((q, series, places))
     return found
 
 
@@ -108,11 +119,15 @@ def _taylor(p: Poly, q: Poly, count: int) -> list[Poly]:
     return coefficients
 
 
-def _real_form(c: Poly, mode: Mode) -> Terms:
+def _real_form(c: Poly, root: Expr, power: int) -> Terms:
     """c(λ) tᵏ exp(λt) at λ = σ + jω, together with its conjugate."""
+    mode = Mode(*real_and_imaginary(root), power)
     a, b = S.Zero, S.Zero
-    for coefficient in c.all_coeffs():
-        a, b = a * mode.rate - b * mode.frequency + coefficient, a * mode.frequency + b * mode.rate
+    if isinstance(root, CRootOf) and c.domain.is_QQ:
+        a, b = real_and_imaginary(value_at_root(c, root))
+    else:
+        for x in c.all_coeffs():
+            a, b = a * mode.rate - b * mode.frequency + x, a * mode.frequency + b * mode.rate
     sine = Mode(mode.rate, mode.frequency, mode.power, sine=True)
     terms = {mode: a} if mode.frequency == 0 else {mode: 2 * a, sine: -2 * b}
     return {m: c for m, x in terms.items() if (c := tidied(x, terms.values())) != 0}

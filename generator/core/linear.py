@@ -5,15 +5,19 @@ Both are far quicker than Matrix and `simplify`.
 
 from collections import defaultdict
 from functools import lru_cache, reduce
+from itertools import pairwise
 from operator import mul
 from typing import TypeAlias
 
 from flint import fmpq_poly
-from sympy import Add, Expr, ImmutableMatrix, Mul, Poly, Rational, S, cancel, expand, factor
+from sympy import Add, Expr, ImmutableMatrix, Mul, Rational, S, ShapeError, cancel, expand, factor
 from sympy.core.mul import _keep_coeff
 from sympy.polys.matrices import DomainMatrix
 
 from generator.core import matrices, rationals
+from generator.core.letters import Letters
+from generator.core.number_fields import degree_bound, is_small_field, require_workable
+from generator.core.numbers import polynomial
 from generator.core.symbols import s
 from generator.errors import InputError
 
@@ -21,7 +25,9 @@ Matrix: TypeAlias = ImmutableMatrix
 
 
 def product(*factors: Matrix) -> Matrix:
-    """The matrix product, with its entries multiplied out."""
+    """The matrix product, with its entries multiplied out. Raises ShapeError if there is none."""
+    if any(left.cols != right.rows for left, right in pairwise(factors)):
+        raise ShapeError(f"no product has the shapes {[M.shape for M in factors]}")
     rational = [quick for M in factors if (quick := matrices.to_flint(M)) is not None]
     if len(rational) == len(factors):
         return matrices.from_flint(reduce(mul, rational))
@@ -76,9 +82,18 @@ def pivots(M: Matrix) -> list[int]:
     return [next(k for k, x in enumerate(row) if x) for row in reduced.tolist()[:count]]
 
 
+def _require_square(M: Matrix) -> None:
+    if M.rows != M.cols:
+        raise ShapeError(f"a {M.rows} by {M.cols} matrix is not square")
+
+
 def determinant(M: Matrix) -> Expr:
+    _require_square(M)
     if (quick := matrices.to_flint(M)) is not None:
         return rationals.to_sympy(quick.det())
+    if not is_small_field(M):
+        names = Letters()
+        return _tidy_entry(names.restore(determinant(M.applyfunc(names.hide))))
     if M.shape == (2, 2):
         (a, b, c, d), back = rationals.in_a_field(matrices.entries(M))
         return _tidy_entry(back(a * d - b * c))
@@ -88,8 +103,10 @@ def determinant(M: Matrix) -> Expr:
 
 def inverse(M: Matrix) -> Matrix:
     """Raises sympy's DMNonInvertibleMatrixError for a singular M."""
+    _require_square(M)
     if (quick := matrices.to_flint(M)) is not None and quick.det():
         return matrices.from_flint(quick.inv())
+    require_workable(M)
     return tidy(over_field(M).inv().to_Matrix())
 
 
@@ -101,15 +118,20 @@ def null_space(M: Matrix) -> Matrix:
 @lru_cache(maxsize=256)
 def characteristic_polynomial(A: Matrix) -> Expr:
     """det(sI - A), collected by powers of s."""
+    _require_square(A)
     if (quick := matrices.to_flint(A)) is not None:
         return rationals.expression(quick.charpoly(), s)
+    if not is_small_field(A):
+        names = Letters()
+        p = characteristic_polynomial(A.applyfunc(names.hide))
+        return from_coefficients([names.restore(c) for c in coefficients(p)])
     exact = A.to_DM(extension=True)
     return from_coefficients([exact.domain.to_sympy(c) for c in exact.charpoly()])
 
 
 def coefficients(p: Expr) -> list[Expr]:
     """Of a polynomial in s, from the highest power down, zeros included."""
-    return list(_collected(p) or Poly(p, s).all_coeffs())
+    return list(_collected(p) or polynomial(p, s).all_coeffs())
 
 
 @lru_cache(maxsize=256)
@@ -140,7 +162,7 @@ def from_coefficients(falling: list[Expr]) -> Expr:
 @lru_cache(maxsize=1024)
 def factored(x: Expr) -> Expr:
     """For display. Numbers are left alone, since factoring a surd only disguises it."""
-    if x.is_number:
+    if x.is_number or not is_small_field([x]):
         return x
     symbol, *others = x.free_symbols or [s]
     if others or not x.is_Add or (p := rationals.polynomial(x, symbol)) is None or p.degree() < 1:
@@ -169,5 +191,8 @@ def require_shapes(
 
 
 def over_field(M: Matrix) -> DomainMatrix:
-    exact = M._rep if M._rep.domain.is_ZZ or M._rep.domain.is_QQ else M.to_DM(extension=True)
-    return exact.to_field().to_dense()
+    if M._rep.domain.is_ZZ or M._rep.domain.is_QQ:
+        return M._rep.to_field().to_dense()
+    if min(M.shape) > 2 or degree_bound(M):  # with no number field to build, two rows are quick
+        require_workable(M)
+    return M.to_DM(extension=True).to_field().to_dense()

@@ -11,8 +11,10 @@ from sympy import sign as signum
 
 from generator.core.linear import Matrix, expanded, is_multiplied_out
 from generator.core.matrices import entries, from_entries
+from generator.core.number_fields import is_small_field
 from generator.core.numbers import Undecided, sign
 from generator.core.rationals import to_flint, to_sympy
+from generator.core.root_values import reduced
 from generator.core.symbols import states
 
 At = Mapping[Symbol, Expr]
@@ -46,6 +48,8 @@ def value_at(x: Expr, at: At) -> Expr | None:
     value = _substituted(x, at)
     if value is None or value.is_Rational:
         return value
+    if (short := reduced(value)) is not None:
+        return short
     return expanded(radsimp(value) if value.is_number and _has_surd_below(value) else value)
 
 
@@ -77,7 +81,7 @@ def _substituted(x: Expr, at: At) -> Expr | None:
 
 def _has_surd_below(x: Expr) -> bool:
     below = x.as_numer_denom()[1]
-    return bool(below.is_Add and below.is_algebraic)
+    return bool(below.is_Add and is_small_field([below]) and below.is_algebraic)
 
 
 def without_hidden_zeros(x: Expr) -> Expr:

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable
 from functools import cmp_to_key, lru_cache
-from typing import Any
+from math import inf
 
-from flint import acb, arb, fmpq, fmpz_poly
 from sympy import (
+    EX,
+    Add,
     CRootOf,
     Dummy,
     Expr,
-    Float,
     Poly,
     Rational,
     S,
+    count_ops,
     expand,
     minimal_polynomial,
     radsimp,
@@ -22,8 +23,16 @@ from sympy import (
 from sympy.core.evalf import PrecisionExhausted
 from sympy.polys.polyerrors import BasePolynomialError
 
-from generator.core.precision import precision
+from generator.core import letters
+from generator.core.number_fields import CURE, LARGEST_DEGREE, degree_bound, is_small_field
+from generator.core.polynomial_roots import approximate_root as approximate_root
+from generator.core.polynomial_roots import indexed_roots, quick_to_evaluate
+from generator.core.rationals import poly, poly_of
+from generator.core.rationals import polynomial as rational_polynomial
+from generator.core.root_values import sign_at_root, value_at_root
 from generator.errors import InputError
+
+_LARGEST_PROOF = 64  # the degree of an algebraic number, or the operations in any other
 
 
 class Undecided(InputError):
@@ -45,11 +54,16 @@ def sign(x: Expr) -> int:
 
 @lru_cache(maxsize=4096)
 def _irrational_sign(x: Expr) -> int:
+    found = x.atoms(CRootOf)
+    if len(found) == 1 and all(map(_is_real_algebraic, found)):
+        exact = sign_at_root(x, found.pop())
+        if exact is not None:
+            return exact
     # Strict evaluation tracks its error, so digits that it returns are certain; it returns none
     # for zero, which has to be proved.
     for digits in (40, 1000):
         try:
-            value = x.evalf(15, strict=True, maxn=digits).as_real_imag()[0]
+            value = quick_to_evaluate(x).evalf(15, strict=True, maxn=digits).as_real_imag()[0]
             if value.is_Float and value:
                 return 1 if value > 0 else -1
         except PrecisionExhausted:
@@ -60,12 +74,41 @@ def _irrational_sign(x: Expr) -> int:
 
 
 def _proved_zero(x: Expr) -> bool:
-    if expand(x) == 0:
+    """Proofs that could take minutes are not tried."""
+    if expand(x) == 0 or expand(x.as_numer_denom()[0]) == 0:
         return True
+    if _sides_are_equal(expand(x)):
+        return True
+    degree = degree_bound([x])
+    if degree is not None and degree > _LARGEST_PROOF:
+        return False
     try:
         return bool(minimal_polynomial(x, Dummy()).is_Symbol)
     except (BasePolynomialError, NotImplementedError):
-        return bool(simplify(x) == 0)
+        return bool(count_ops(x) <= _LARGEST_PROOF and simplify(x) == 0)
+
+
+def _is_real_algebraic(root: CRootOf) -> bool:
+    return bool(root.poly.domain.is_ZZ and approximate_root(root, 15).is_Float)
+
+
+def _sides_are_equal(x: Expr) -> bool:
+    """Whether x has the form p(a) - q(b), for two roots a and b, and is zero."""
+    found = list(x.atoms(CRootOf))
+    if len(found) != 2 or not all(map(_is_real_algebraic, found)):
+        return False
+    a, b, z = *found, Dummy()
+    left = Add(*(term for term in Add.make_args(x) if term.has(a)))
+    sides = [rational_polynomial(y.xreplace({r: z}), z) for y, r in ((left, a), (left - x, b))]
+    if sides[0] is None or sides[1] is None:
+        return False
+    return bool(value_at_root(poly_of(sides[0], z), a) == value_at_root(poly_of(sides[1], z), b))
+
+
+def vanishes(x: Expr) -> bool:
+    """Whether the terms of a number cancel to 100 digits. It is for checks, and proves nothing."""
+    terms = [term.evalf(120) for term in Add.make_args(quick_to_evaluate(x))]
+    return bool(abs(sum(terms)) <= max(map(abs, terms)) / 10**100)
 
 
 def compare(a: Expr, b: Expr) -> int:
@@ -88,43 +131,34 @@ def ascending(values: Iterable[Expr]) -> list[Expr]:
 
 def roots(p: Poly) -> list[Expr]:
     """Every root, as often as it repeats: surds up to degree 2, then CRootOf."""
-    return [r for factor, times in _factors(p) for r in _factor_roots(factor) * times]
+    return [r for factor, times in irreducible_factors(p) for r in _factor_roots(factor) * times]
 
 
 def real_roots(p: Poly) -> list[Expr]:
     """The distinct real roots of a real polynomial, smallest first."""
-    return ascending(r for factor, _ in _factors(p) for r in _factor_roots(factor, real=True))
-
-
-@lru_cache(maxsize=1024)
-def approximate_root(root: CRootOf, digits: int) -> Expr:
-    """Flint gives the digits, far sooner than sympy, which only says which root is meant."""
-    rising = [int(c) for c in reversed(root.poly.clear_denoms()[1].all_coeffs())]
-    with precision(4 * digits + 20):
-        found = [x for x, _ in fmpz_poly(rising).complex_roots()]
-        if found[root.index].imag.is_zero():  # both list the real roots first, in rising order
-            return _digits(found[root.index].real, digits)
-        found, box = [x for x in found if not x.imag.is_zero()], root._get_interval()
-        while len(inside := [x for x in found if x.overlaps(_ball(box))]) > 1:
-            box = box.refine()
-        return _digits(inside[0].real, digits) + _digits(inside[0].imag, digits) * S.ImaginaryUnit
-
-
-def _ball(box: Any) -> acb:
-    left, right, low, high = (
-        arb(fmpq(int(x.numerator), int(x.denominator))) for x in (box.ax, box.bx, box.ay, box.by)
+    return ascending(
+        r for factor, _ in irreducible_factors(p) for r in _factor_roots(factor, real=True)
     )
-    return acb(left.union(right), low.union(high))
 
 
-def _digits(x: arb, digits: int) -> Expr:
-    return S.Zero if x.contains(0) else Float(x.mid().str(digits + 5, radius=False), digits)
+def irreducible_factors(p: Poly) -> list[tuple[Poly, int]]:
+    """With their multiplicities. Over a field that is not small, some may split further."""
+    if p.degree() == 1:
+        return [(p, 1)]
+    if p.domain.is_ZZ or p.domain.is_QQ:
+        return list(p.factor_list()[1])
+    if is_small_field(p.coeffs()) or (degree_bound(p.coeffs()) or inf) <= LARGEST_DEGREE:
+        exact = Poly(p.as_expr(), p.gen, extension=True)
+        if not exact.domain.is_EX:
+            return list(exact.factor_list()[1])
+    names = letters.Letters()
+    factors = letters.factor_list(names.hide(p.as_expr()))[1]
+    return [(polynomial(names.restore(q), p.gen), times) for q, times in factors if q.has(p.gen)]
 
 
-def _factors(p: Poly) -> list[tuple[Poly, int]]:
-    if not (p.domain.is_ZZ or p.domain.is_QQ):
-        p = Poly(p.as_expr(), p.gen, extension=True)
-    return [(p, 1)] if p.degree() == 1 else list(p.factor_list()[1])
+def polynomial(p: Expr, x: Expr) -> Poly:
+    """`Poly(p, x)`, with no search for a field that holds coefficients such as exp(2.345)."""
+    return poly(p, x) if is_small_field([p]) else Poly(p, x, domain=EX)
 
 
 def _factor_roots(p: Poly, real: bool = False) -> list[Expr]:
@@ -141,13 +175,36 @@ def _factor_roots(p: Poly, real: bool = False) -> list[Expr]:
             return []
         root = S.ImaginaryUnit * sqrt(-discriminant) if pair else sqrt(discriminant)
         return [_tidy((-b + way * root) / (2 * a)) for way in (-1, 1)]
-    if p.domain.is_ZZ or p.domain.is_QQ:
-        count = p.count_roots() if real else p.degree()
-        return [CRootOf(p, i) for i in range(count)]
-    try:
-        return list(p.real_roots() if real else p.all_roots())
-    except (BasePolynomialError, NotImplementedError):
-        raise Undecided(f"the roots of {p.as_expr()} cannot be found exactly") from None
+    if p.domain.is_ZZ or p.domain.is_QQ or all(c.is_Rational for c in p.coeffs()):
+        return indexed_roots(p, real=real)
+    if real and len(p.terms()) == 2 and p.TC() != 0:
+        return _radicals(-p.TC() / p.LC(), p.degree())
+    if not p.domain.is_AlgebraicField:
+        raise Undecided(f"the roots of {p.as_expr().evalf(4)} cannot be found exactly; {CURE}")
+    # They are among the roots of the product of p's conjugates, which is rational.
+    candidates = (x for q, _ in p.lift().factor_list()[1] for x in _factor_roots(q, real))
+    return [x for x in candidates if _is_root(p, x)]
+
+
+def _radicals(value: Expr, n: int) -> list[Expr]:
+    """The real nth roots of a number that is not zero."""
+    way = sign(value)
+    root = (way * value) ** Rational(1, n)
+    return [way * root] if n % 2 else [-root, root] if way > 0 else []
+
+
+def _is_root(p: Poly, x: Expr) -> bool:
+    near = quick_to_evaluate(x).evalf(120)
+    terms = (quick_to_evaluate(c).evalf(120) * near**power for (power,), c in p.terms())
+    values = [expand(term) for term in terms]
+    return bool(abs(sum(values)) < max(map(abs, values)) / 10**100)
+
+
+def roots_to_show(p: Poly) -> list[Expr]:
+    """As `roots`, of an irreducible p, whatever its coefficients. They may be unfit for a key."""
+    if p.degree() > 2 and not p.domain.is_Numerical and p.free_symbols == {p.gen}:
+        return indexed_roots(p)
+    return roots(p)
 
 
 @lru_cache(maxsize=1024)
@@ -160,4 +217,4 @@ def _quadratic_roots(a: int, b: int, c: int, *, real: bool) -> tuple[Expr, ...]:
 
 
 def _tidy(x: Expr) -> Expr:
-    return x if x.is_Rational else expand(radsimp(x))
+    return x if x.is_Rational or not is_small_field([x]) else expand(radsimp(x))

@@ -10,9 +10,11 @@ from functools import lru_cache, partial
 from typing import Any
 
 from flint import fmpq, fmpq_poly
-from sympy import QQ, ZZ, Add, Expr, Integer, Mul, Poly, Rational, Symbol, construct_domain
+from sympy import QQ, ZZ, Add, Dummy, Expr, Integer, Mul, Poly, Rational, Symbol, construct_domain
 from sympy.polys.domains import Domain
 from sympy.polys.polyclasses import DMP
+
+from generator.core.number_fields import is_small_field
 
 _ONE, _VARIABLE = fmpq_poly([1]), fmpq_poly([0, 1])
 
@@ -124,5 +126,11 @@ def in_a_field(values: Sequence[Expr]) -> tuple[list[Any], Callable[[Any], Expr]
         found = [p for value in values if (p := polynomial(value, x)) is not None]
         if len(found) == len(values):
             return [Quotient(p, _ONE) for p in found], partial(Quotient.expression, x=x)
+    if not is_small_field(values) and all(x.is_number for x in values):
+        # Letters stand for them, so a zero may be in disguise until it is converted back.
+        names = {x: Dummy() for x in values if not x.is_Rational}
+        ring, lettered = construct_domain([names.get(x, x) for x in values], field=True)
+        meanings = {letter: x for x, letter in names.items()}
+        return lettered, lambda x: ring.to_sympy(x).xreplace(meanings)
     field, elements = construct_domain(values, field=True, extension=True)
     return elements, field.to_sympy

@@ -11,6 +11,7 @@ from sympy import Add, Expr, S, Symbol, expand, radsimp
 
 from generator.core.intervals import EMPTY, REALS, RealSet, Relation, where
 from generator.core.linear import coefficients
+from generator.core.number_fields import is_small_field
 from generator.core.numbers import sign
 from generator.core.rationals import in_a_field
 from generator.core.symbols import s
@@ -72,7 +73,9 @@ def _tidy(x: Expr) -> Expr:
     """A number that is zero is written 0, however well it was disguised."""
     if x.is_Rational or not x.is_number:
         return x
-    return expand(radsimp(x)) if sign(x) else Add()
+    if not sign(x):
+        return S.Zero
+    return expand(radsimp(x)) if is_small_field([x]) else x
 
 
 def first_column(p: Expr) -> list[Expr]:

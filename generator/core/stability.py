@@ -6,9 +6,16 @@ from functools import lru_cache
 
 from sympy import CRootOf, Expr, Poly, expand
 
-from generator.core import linear, matrices, rationals, routh
+from generator.core import linear, matrices, routh
 from generator.core.linear import Matrix
-from generator.core.numbers import approximate_root, roots
+from generator.core.number_fields import CURE
+from generator.core.numbers import (
+    Undecided,
+    approximate_root,
+    irreducible_factors,
+    polynomial,
+    roots_to_show,
+)
 from generator.core.symbols import s
 
 ASYMPTOTICALLY_STABLE = "asymptotically stable"
@@ -74,7 +81,10 @@ class Eigenvalue:
 
 def eigenvalues(A: Matrix) -> list[Expr]:
     """Each as often as it repeats, in the order of `spectrum`."""
-    return [e.value for e in spectrum(A) for _ in range(e.algebraic)]
+    found = [e.value for e in spectrum(A) for _ in range(e.algebraic)]
+    if any(isinstance(x, CRootOf) and not x.poly.domain.is_ZZ for x in found):
+        raise Undecided(f"the eigenvalues of A cannot be found exactly; {CURE}")
+    return found
 
 
 @lru_cache(maxsize=256)
@@ -97,10 +107,10 @@ def spectrum(A: Matrix) -> tuple[Eigenvalue, ...]:
 def _placed_roots(p: Expr) -> list[tuple[Expr, int, Poly, int]]:
     """Each with its multiplicity, its irreducible factor, and the sign of its real part."""
     placed = []
-    for factor, times in rationals.poly(p, s, extension=True).factor_list()[1]:
+    for factor, times in irreducible_factors(polynomial(p, s)):
         counts = root_counts(factor.as_expr())
         sides = [1] * counts.right + [0] * counts.axis + [-1] * counts.left
-        ordered = zip(sorted(roots(factor), key=_place), sides, strict=True)
+        ordered = zip(sorted(roots_to_show(factor), key=_place), sides, strict=True)
         placed += [(value, times, factor, side) for value, side in ordered]
     return placed
 

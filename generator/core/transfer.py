@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from sympy import QQ, Add, Expr, Mul, Poly, S, cancel, factor, fraction, together
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polytools import parallel_poly_from_expr
 
-from generator.core import linear, matrices, rationals
+from generator.core import letters, linear, matrices, rationals
+from generator.core.letters import Letters
 from generator.core.linear import Matrix
+from generator.core.number_fields import is_small_field, require_workable
 from generator.core.numbers import roots
 from generator.core.structure import controllability_matrix, observability_matrix
 from generator.core.symbols import s
@@ -18,9 +21,30 @@ from generator.errors import InputError
 
 def transfer_function(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Expr | Matrix:
     """Factored and in lowest terms: an expression if SISO, else a matrix. No D means zero."""
-    bottom = linear.characteristic_polynomial(A)
-    G = [lowest_terms(top, bottom) for top in numerators(A, B, C, D)]
+    if lettered := _in_letters(A, B, C, D):
+        names, (A, B, C, D) = lettered
+    bottom, tops = linear.characteristic_polynomial(A), numerators(A, B, C, D)
+    G = [_restored(names, top, bottom) if lettered else lowest_terms(top, bottom) for top in tops]
     return unwrapped(Matrix(C.rows, B.cols, G))
+
+
+def _in_letters(*system: Matrix | None) -> tuple[Letters, list[Any]] | None:
+    """The system with letters for its irrational numbers, if they are too many to work with."""
+    if is_small_field(x for M in system if M is not None for x in matrices.entries(M)):
+        return None
+    names = Letters()
+    return names, [None if M is None else M.applyfunc(names.hide) for M in system]
+
+
+def _restored(names: Letters, top: Expr, bottom: Expr) -> Expr:
+    """top/bottom, cancelled and factored while it is in letters."""
+    constant, factors = letters.factor_list(top, bottom)
+    found = [constant]
+    for p, times in factors:
+        falling = [names.restore(c) for c in linear.coefficients(p)]
+        scale = falling[0] if falling[0].is_Rational else S.One
+        found += [scale**times, linear.from_coefficients([c / scale for c in falling]) ** times]
+    return Mul(*found)
 
 
 def unwrapped(M: Matrix) -> Expr | Matrix:
@@ -31,6 +55,9 @@ def unwrapped(M: Matrix) -> Expr | Matrix:
 @lru_cache(maxsize=64)
 def adjugate_terms(A: Matrix) -> Sequence[Matrix]:
     """The matrices that multiply sⁿ⁻¹, ..., s, 1 in adj(sI - A), by Leverrier's recurrence."""
+    if lettered := _in_letters(A):
+        names, (A,) = lettered
+        return [linear.tidy(names.restore(term)) for term in adjugate_terms(A)]
     terms = [identity := Matrix.eye(A.rows)]
     for a in linear.coefficients(linear.characteristic_polynomial(A))[1:-1]:
         terms.append(linear.tidy(A * terms[-1] + a * identity))
@@ -66,6 +93,7 @@ def _polynomials(top: Expr, bottom: Expr) -> tuple[Poly, Poly]:
     above, below = (rationals.polynomial(x, s) for x in (top, bottom))
     if above is not None and below:
         return rationals.poly_of(above, s, QQ), rationals.poly_of(below, s, QQ)
+    require_workable((top, bottom))
     try:
         (N, D), _ = parallel_poly_from_expr((top, bottom), s, extension=True)
     except BasePolynomialError:
@@ -159,11 +187,21 @@ class Derivation:
     G: Expr | Matrix
 
 
+def _common_factor(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Expr:
+    if lettered := _in_letters(A, B, C, D):
+        names, (A, B, C, D) = lettered
+        common = letters.gcd(linear.characteristic_polynomial(A), *numerators(A, B, C, D))
+        falling = linear.coefficients(common)
+        return linear.from_coefficients([names.restore(c / falling[0]) for c in falling])
+    common = linear.characteristic_polynomial(A)
+    for top in numerators(A, B, C, D):
+        common = Poly.gcd(*_polynomials(top, common)).monic().as_expr()
+    return common
+
+
 def derivation(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Derivation:
     terms, determinant = adjugate_terms(A), linear.characteristic_polynomial(A)
-    tops, common = numerators(A, B, C, D), determinant
-    for top in tops:
-        common = Poly.gcd(*_polynomials(top, common)).monic().as_expr()
+    tops, common = numerators(A, B, C, D), _common_factor(A, B, C, D)
     return Derivation(
         shifted=Matrix(A.rows, A.rows, lambda i, k: Add(s * int(i == k), -A[i, k])),
         determinant=determinant,

@@ -1,21 +1,26 @@
 """`solve`: one variant of every question in a file, worked in full."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from textwrap import indent
 from typing import Any
 
-from generator.errors import InputError, located
+from generator.errors import Failure, InputError, located
 from generator.exam.banks import Entry
 from generator.exam.dealing import deal
 from generator.exam.loading import Exam
 from generator.exam.proofreading import proofread
+from generator.exam.settings import Marking
 from generator.exam.variants import AskedPart, Item, Setup, Variant
 from generator.files import write_whole
 from generator.sheets.markup import to_text
 from generator.sheets.paper import Paper
 from generator.sheets.typeset import choose_engine, typeset
 from generator.sheets.wording import Wording, part_label
+
+# Checks a question's keys: gives the parts to withhold, and warnings by part.
+Screen = Callable[[Wording, Marking], tuple[Sequence[str], Mapping[str, str]]]
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,8 @@ class Worked:
     items: tuple[Item, ...]
     wordings: tuple[Wording, ...]
     paper: Paper
+    withheld: tuple[Sequence[str], ...]  # of each question, the parts whose keys are wrong
+    warnings: tuple[str, ...] = ()
 
     def data(self) -> list[dict[str, Any]]:
         return [
@@ -31,10 +38,12 @@ class Worked:
                 "name": item.name,
                 "family": item.family,
                 "givens": item.givens,
-                "answers": wording.problem.answers,
+                "answers": {
+                    name: key for name, key in wording.problem.answers.items() if name not in wrong
+                },
                 "solutions": {part.name: wording.solution(part.name) for part in item.parts},
             }
-            for item, wording in zip(self.items, self.wordings, strict=True)
+            for item, wording, wrong in zip(self.items, self.wordings, self.withheld, strict=True)
         ]
 
     def text(self) -> str:
@@ -58,21 +67,33 @@ class Worked:
         return list(done.warnings)
 
 
-def work_out(exam: Exam) -> Worked:
+def work_out(exam: Exam, screen: Screen | None = None) -> Worked:
     """A pool's questions are all shown. The stream is not the exam's, so no sheet is given away."""
     questions = [question for entry in exam.entries for question in entry.candidates]
     each = replace(exam, entries=tuple(Entry((question,)) for question in questions))
-    items, wordings = [], []
+    items, wordings, withheld = [], [], []
+    warnings: list[str] = []
     for number, item in enumerate(deal(each, ("solve",), 1).sheets[0], 1):
         with located(f"{exam.path}: question {number}"):
             question = questions[number - 1]
             whole = question.givens is not None and not (question.parts or question.points)
-            items.append(_with_every_part(item, number, exam.setup) if whole else item)
-            wordings.append(items[-1].wording(exam.setup))
+            asked = _with_every_part(item, number, exam.setup) if whole else item
+            wording = asked.wording(exam.setup)
+            # `Worked.data` has the key of every part, asked or not.
+            every = replace(wording, asked=None)
+            wrong, reasons = screen(every, exam.setup.marking) if screen else ([], {})
+            warnings += [f"question {number}: {reason}" for reason in reasons.values()]
+            if not (kept := tuple(part for part in asked.parts if part.name not in wrong)):
+                raise Failure(f"question {number}: {'; '.join(reasons.values())}")
+            items.append(replace(asked, parts=kept))
+            wordings.append(replace(wording, asked=[part.name for part in kept]))
+            withheld.append(wrong)
             proofread(wordings[-1])
     with located(exam.path):
         paper = Variant("", tuple(items)).paper(exam.setup, wordings, solutions=True)
-    return Worked(exam.setup, tuple(items), tuple(wordings), paper)
+    return Worked(
+        exam.setup, tuple(items), tuple(wordings), paper, tuple(withheld), tuple(warnings)
+    )
 
 
 def _with_every_part(item: Item, number: int, setup: Setup) -> Item:

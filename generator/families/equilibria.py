@@ -8,12 +8,13 @@ state (x1 unless it is named), as a trigonometric equation requires.
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import CRootOf, Expr, I, S, Symbol
+from sympy import Expr, I, S, Symbol
 
 from generator.core import awkward_points, linearization, stability
 from generator.core import equilibria as solver
 from generator.core.equilibria import Branch, Point
 from generator.core.linearization import At
+from generator.core.number_fields import is_small_field
 from generator.core.symbols import states
 from generator.errors import InputError
 from generator.families.mechanism import (
@@ -135,11 +136,17 @@ def with_zero_input(f: Functions, held: At, interval: Range | None) -> Found | N
     return found if any(map(any, found)) else None
 
 
+def _at(x: Functions, point: Point) -> At:
+    if len(point) != len(x):  # a student's point
+        raise NotApplicable
+    return dict(zip(x, point, strict=True))
+
+
 @family.step
 def output_at_each(equilibria: Points, g: Functions | None, x: Functions, held: At) -> list[Point]:
     if g is None:
         raise NotApplicable
-    at = ({**held, **dict(zip(x, point, strict=True))} for point in equilibria)
+    at = ({**held, **_at(x, point)} for point in equilibria)
     return [state_equations.evaluated(g, point) for point in at]
 
 
@@ -177,8 +184,12 @@ class Linearized:
 
     @property
     def decimals(self) -> list[Expr]:
-        """The eigenvalues, if the point itself can be printed only in decimals."""
-        return awkward_points.decimal_eigenvalues(self.A) if self.A and self.A.has(CRootOf) else []
+        """The eigenvalues, if they are too awkward to print exactly."""
+        return (
+            awkward_points.decimal_eigenvalues(self.A)
+            if self.A and not is_small_field(self.A)
+            else []
+        )
 
 
 @family.step
@@ -186,7 +197,7 @@ def linearized(equilibria: Points, jacobian: Expr | Matrix, x: Functions) -> lis
     J = jacobian if jacobian.is_Matrix else Matrix([jacobian])
 
     def at(point: Point) -> Linearized:
-        A = linearization.jacobian_at(J, dict(zip(x, point, strict=True)))
+        A = linearization.jacobian_at(J, _at(x, point))
         verdict = stability.INCONCLUSIVE if A is None else awkward_points.verdict(A)
         return Linearized(point, A, verdict)
 
@@ -230,7 +241,7 @@ def inconclusive(linearized: list[Linearized]) -> Found:
 @inconclusive.mistake("right-eigenvalue-overlooked")
 def whenever_on_the_axis(linearized: list[Linearized]) -> Found:
     def on_axis(A: Matrix) -> bool:
-        return not A.has(CRootOf) and any(e.side == 0 for e in stability.spectrum(A))
+        return is_small_field(A) and any(e.side == 0 for e in stability.spectrum(A))
 
     return tuple(e.point for e in linearized if e.A is None or on_axis(e.A))
 

@@ -22,6 +22,7 @@ from generator.families.mechanism import (
     Kind,
     Level,
     Matrix,
+    NotApplicable,
     Stream,
     ensure,
     given,
@@ -88,7 +89,10 @@ def _signal(expansions: list[Expansion]) -> Signal:
 
 
 def _sum(first: Signal, second: Signal) -> Signal:
-    pairs = zip(Matrix([first]).flat(), Matrix([second]).flat(), strict=True)
+    left, right = Matrix([first]).flat(), Matrix([second]).flat()
+    if len(left) != len(right):  # one is a student's
+        raise NotApplicable
+    pairs = zip(left, right, strict=True)
     return transfer.unwrapped(Matrix([combination((S.One, S.One), pair) for pair in pairs]))
 
 
@@ -116,6 +120,8 @@ def with_cofactors(A: Matrix, start: Matrix) -> Signal:
 @family.part(Kind.EXPRESSION, **_SIGNAL)
 def zero_input(C: Matrix, x_zero_input: Signal) -> Signal:
     states = Matrix([x_zero_input]).flat()
+    if len(states) != C.cols:  # a student's
+        raise NotApplicable
     return transfer.unwrapped(Matrix([combination(row, states) for row in C.tolist()]))
 
 

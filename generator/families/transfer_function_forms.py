@@ -18,6 +18,7 @@ from generator.families.mechanism import (
     Kind,
     Level,
     Multiset,
+    NotApplicable,
     Stream,
     ensure,
     given,
@@ -135,7 +136,10 @@ def imaginary_parts(poles: Multiset) -> tuple[Expr, ...]:
 
 @family.part(Kind.MULTISET)
 def damping(poles: Multiset, natural_frequency: Multiset) -> list[Expr]:
-    pairs = zip(forms.complex_pairs(list(poles)), natural_frequency, strict=True)
+    found = forms.complex_pairs(list(poles))
+    if len(found) != len(natural_frequency):  # one of the two lists is a student's
+        raise NotApplicable
+    pairs = zip(found, natural_frequency, strict=True)
     return [xi * (true / carried) for (xi, true), carried in pairs]
 
 

@@ -16,12 +16,15 @@ from kalmark.cli.common import PATH, engine_option, json_option, warn
 def solve(file: Path, pdf: Path | None, as_json: bool, engine: str) -> None:
     """Show worked solutions of the questions in an exam or bank file.
 
-    A question that is drawn or varied is shown with one sample of its givens.
+    A question that is drawn or varied is shown with one sample of its givens. Each key is read
+    back and marked; a part whose key is marked wrong is left out, with a warning.
     """
     from generator.exam.loading import load
     from generator.exam.worked import work_out
+    from grader.keys import screen
 
-    worked = work_out(load(file))
+    worked = work_out(load(file), screen)
+    warn(worked.warnings)
     if pdf:
         warn(worked.write_pdf(pdf, engine))
     if as_json:

@@ -1,0 +1,80 @@
+"""How much work exact arithmetic on some numbers would be, judged before any is done."""
+
+from collections.abc import Iterable, Iterator
+from math import gcd, prod
+
+from sympy import CRootOf, Expr, I
+
+from generator.errors import InputError
+
+LARGEST_DEGREE = 8  # of a number field; sympy needs seconds for twice that, and then minutes
+_MOST_LETTERS = 4
+_HIGHEST_POWER = 256
+CURE = "write the irrational numbers among the givens as decimals"
+
+
+def irrationals(values: Iterable[Expr]) -> set[Expr]:
+    """The surds, roots and numbers such as ln 2 from which the values are built by arithmetic."""
+    return {x for value in values for x in _irrationals(value)}
+
+
+def _irrationals(x: Expr) -> Iterator[Expr]:
+    if x.is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer):
+        for argument in x.args:
+            yield from _irrationals(argument)
+    elif x.is_number and not x.is_Number:
+        yield x
+
+
+def degree_bound(values: Iterable[Expr]) -> int | None:
+    """At least the degree of the field that their coefficients span. None if it may have none."""
+    found, waiting = set(), irrationals(values)
+    while waiting:
+        found.add(x := waiting.pop())
+        if x.is_Pow and x.exp.is_Rational:
+            waiting |= irrationals([x.base])
+        elif not (x is I or (isinstance(x, CRootOf) and x.poly.domain.is_ZZ)):
+            return None
+    surds = {x for x in found if x.is_Pow and x.base.is_Integer and x.exp.q == 2}
+    others = (2 if x is I else x.exp.q if x.is_Pow else x.poly.degree() for x in found - surds)
+    return int(2 ** _independent([int(x.base) for x in surds]) * prod(others))
+
+
+def _independent(radicands: list[int]) -> int:
+    """How many of their square roots are not products of the others, as √6 is of √2 and √3."""
+    products, count = {1}, 0
+    for n in radicands:
+        if n not in products:
+            count += 1
+            if len(products) <= LARGEST_DEGREE**2:
+                products |= {n * m // gcd(n, m) ** 2 for m in products}
+    return count
+
+
+def is_small_field(values: Iterable[Expr]) -> bool:
+    """Whether sympy can soon factor polynomials whose coefficients are made of these values."""
+    found = irrationals(values)
+    if any(x.has(CRootOf) for x in found):
+        return False
+    degree = degree_bound(found)
+    if degree is None:  # sympy handles a few numbers such as π as if they were letters
+        return len(found) <= 2 and all(_power(x) <= LARGEST_DEGREE for x in found)
+    return degree <= LARGEST_DEGREE
+
+
+def require_workable(values: Iterable[Expr]) -> None:
+    """Raise InputError if dividing and cancelling with these values could take minutes."""
+    found = irrationals(values)
+    degree = degree_bound(found)
+    if degree is None:
+        workable = len(found) <= _MOST_LETTERS and prod(map(_power, found)) <= _HIGHEST_POWER
+    else:
+        workable = degree <= 2 * LARGEST_DEGREE
+    if not workable:
+        some = ", ".join(sorted(map(str, found), key=lambda text: (len(text), text))[:4])
+        raise InputError(f"exact work with numbers such as {some} would take too long; {CURE}")
+
+
+def _power(x: Expr) -> int:
+    """sympy takes exp(2.345) for the 469th power of exp(1/200)."""
+    return abs(int(x.as_base_exp()[1].as_coeff_Mul(rational=True)[0].p))
