@@ -18,6 +18,7 @@ from generator.core.modes import (
     upper_half,
 )
 from generator.core.numbers import roots
+from generator.core.polynomial_roots import exact_parts
 from generator.core.root_values import value_at_root
 from generator.core.transfer import lowest_terms, polynomials
 from generator.errors import InputError
@@ -123,11 +124,14 @@ def _real_form(c: Poly, root: Expr, power: int) -> Terms:
     """c(λ) tᵏ exp(λt) at λ = σ + jω, together with its conjugate."""
     mode = Mode(*real_and_imaginary(root), power)
     a, b = S.Zero, S.Zero
-    if isinstance(root, CRootOf) and c.domain.is_QQ:
-        a, b = real_and_imaginary(value_at_root(c, root))
+    is_normal = isinstance(root, CRootOf) and c.domain.is_QQ
+    if is_normal:
+        a, b = exact_parts(value_at_root(c, root))
     else:
         for x in c.all_coeffs():
             a, b = a * mode.rate - b * mode.frequency + x, a * mode.frequency + b * mode.rate
     sine = Mode(mode.rate, mode.frequency, mode.power, sine=True)
     terms = {mode: a} if mode.frequency == 0 else {mode: 2 * a, sine: -2 * b}
-    return {m: c for m, x in terms.items() if (c := tidied(x, terms.values())) != 0}
+    return {
+        m: c for m, x in terms.items() if (c := x if is_normal else tidied(x, terms.values())) != 0
+    }

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 from flint import acb, acb_poly, arb, fmpz_poly
-from sympy import EX, QQ, CRootOf, Expr, Float, Poly, PurePoly, S, Symbol, sign
+from sympy import EX, QQ, CRootOf, Expr, Float, Poly, PurePoly, S, Symbol, im, re, sign
 
 from generator.core.number_fields import CURE
 from generator.core.precision import precision
@@ -51,11 +51,18 @@ def indexed_roots(p: Poly, *, real: bool = False) -> list[Expr]:
     return [(CRootOf if i < kept else Root)._new(pure, i) for i in indices]
 
 
-def nearest_root(p: Poly, near: Expr) -> Root:
-    """Of an irreducible polynomial with rational coefficients."""
-    pure, (a, b) = _pure(p), near.as_real_imag()
+def nearest_root(p: Poly, a: Expr, b: Expr) -> Root:
+    """The root of an irreducible rational polynomial that is nearest to a + jb."""
+    pure = _pure(p)
     distances = [abs(x - a) + abs(y - b) for x, y in _parts(pure, 15)]
     return Root._new(pure, distances.index(min(distances)))  # type: ignore[no-any-return]
+
+
+def exact_parts(x: Expr) -> tuple[Expr, Expr]:
+    """The real and imaginary parts of a rational or a `Root`. One that is zero is written 0."""
+    if x.is_Rational or (near := _parts(x.poly, 15)[x.index])[1] is S.Zero:
+        return x, S.Zero
+    return S.Zero if near[0] is S.Zero else re(x, evaluate=False), im(x, evaluate=False)
 
 
 def quick_to_evaluate(x: Expr) -> Expr:

@@ -2,8 +2,9 @@
 
 from functools import cache
 
-from flint import arb, fmpq_mat, fmpq_poly
-from sympy import CRootOf, Dummy, Expr, Poly, S, expand_mul
+from flint import acb, arb, fmpq_mat, fmpq_poly
+from sympy import CRootOf, Dummy, Expr, Float, Poly
+from sympy.core.evalf import pure_complex
 
 from generator.core.polynomial_roots import approximate_root, nearest_root
 from generator.core.precision import precision
@@ -79,10 +80,13 @@ def value_at_root(p: Poly, root: CRootOf) -> Expr:
     minimal = fmpq_mat([[image[k] for k in range(n)] for image in images]).minpoly()
     # The terms can cancel in about as many digits as the coefficients have.
     digits = 60 + max(int(a.height_bits()) for a in c.coeffs()) // 300 * 100
-    near, at = S.Zero, approximate_root(root, digits)
-    for coefficient in reversed(c.coeffs()):
-        near = expand_mul(near * at) + to_sympy(coefficient)
-    return nearest_root(poly_of(minimal * minimal.denom(), root.poly.gen), near)
+    parts = pure_complex(approximate_root(root, digits), or_real=True)
+    with precision(4 * digits):
+        near, at = acb(0), acb(*(arb(str(x)) for x in parts))
+        for coefficient in reversed(c.coeffs()):
+            near = near * at + coefficient
+        x, y = (Float(z.mid().str(digits, radius=False), digits) for z in (near.real, near.imag))
+    return nearest_root(poly_of(minimal * minimal.denom(), root.poly.gen), x, y)
 
 
 def _flint(p: Poly) -> fmpq_poly:
