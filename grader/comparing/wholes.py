@@ -10,21 +10,22 @@ from fractions import Fraction
 from flint import arb, fmpq
 
 from generator.notation.balls import midpoint
-from generator.notation.trees import ONE, Node, decimals, plus, rewritten, symbols, times
+from generator.notation.trees import ONE, Node, decimals, plus, rewritten, symbols, times, walk
 from grader.comparing.decimals import Rule
 from grader.comparing.fitting import true_values
-from grader.comparing.sameness import Sameness, all_same
+from grader.comparing.sameness import DEFAULT_TOLERANCE, Sameness, all_same
 from grader.comparing.terms import Split, has_only_wholes, is_rational, like_terms
 
 # A fit gives forty digits, which is enough to know such a fraction from an irrational number.
 _LARGEST_DENOMINATOR = 10**12
 _AGREEMENT = Fraction(1, 10**30)
+_COARSE = 50  # a fraction within 0.5% of another whole number has a numerator of 200 or more
 
 
 def as_rounded(key: Node, typed: Node, rule: Rule, *, measured: bool) -> Sameness:
     """Whether a formula that is wrong with its whole numbers exact is right with them rounded."""
     all_exact = not decimals(typed)
-    if all_exact and has_only_wholes(key):
+    if all_exact and (has_only_wholes(key) or _too_coarse(key, typed, rule)):
         return Sameness.DIFFERENT
     loose: list[Node] = []
     typed = _loosened(typed, loose)
@@ -45,6 +46,19 @@ def as_rounded(key: Node, typed: Node, rule: Rule, *, measured: bool) -> Samenes
     if all_exact and not measured and is_rational(key):
         outcomes.append(Sameness.UNDECIDED)
     return all_same(outcomes)
+
+
+def _too_coarse(key: Node, typed: Node, rule: Rule) -> bool:
+    """Fractions such as 7/6 are too far from any single digit to be rounded to it. Most wrong
+    answers to drawn problems end here, which saves fitting them."""
+
+    def is_below(tree: Node, limit: int) -> bool:
+        numbers = (x.value for x in walk(tree) if x.op == "number")
+        return all(abs(x.p) < limit and x.q < limit for x in numbers)
+
+    if rule.least_digits < 2 or rule.tolerance > DEFAULT_TOLERANCE:
+        return False
+    return is_below(typed, 10) and is_below(key, _COARSE) and is_rational(key)
 
 
 def _standing_for(value: Fraction | None, measured: bool) -> Sameness:
