@@ -140,7 +140,17 @@ def _among_remarks(words: str, options: tuple[Option, ...]) -> set[str]:
     # A lone letter or digit at the end may be the end of a formula.
     concluded = len(last) > 1 or ARROW.search(words)
     found = _whole(first, options) or (_whole(last, options) if concluded else set())
+    others = (option for option in options if option.id not in found)
+    if any(_shares_a_clause(option, clauses) for option in others):
+        return set()
     return set() if any(_disagrees(x, found, options) for x in clauses) else found
+
+
+def _shares_a_clause(option: Option, clauses: list[str]) -> bool:
+    """Whether the clauses may be an option such as `stable and observable`, in other words."""
+    forms = (_clauses(normalized(x)) for x in (option.id, *option.also))
+    own = {meaning(clause) for form in forms if len(form) > 1 for clause in form}
+    return not own.isdisjoint(map(meaning, clauses))
 
 
 def _clauses(words: str) -> list[str]:
@@ -164,6 +174,8 @@ def _disagrees(clause: str, chosen: set[str], options: tuple[Option, ...]) -> bo
 
 def _excludes(meant: str, chosen: set[str], options: tuple[Option, ...]) -> bool:
     if meant.startswith("not ") and _by_meaning(meant.removeprefix("not "), options) == chosen:
+        return True
+    if meant == "marginally stable" and _by_meaning("asymptotically stable", options) == chosen:
         return True
     weaker = meant == "not asymptotically stable" or (
         meant == "stable" and chosen == {"asymptotically stable"}

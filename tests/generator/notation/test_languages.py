@@ -80,6 +80,12 @@ def test_a_negation_is_never_read_as_its_opposite(code, adjective):
             "|no es asintóticamente estable|pas asymptotiquement stable",
         ),
         (
+            (Option("SISO"), Option("MIMO")),
+            "MIMO",
+            "multivariable|multivariabile|Mehrgrößensystem|es MIMO|système MIMO",
+        ),
+        ((Option("true"), Option("false")), "false", "F|falso|falsch|es falsa|c'est faux"),
+        (
             (Option("plot A"), Option("plot B")),
             "plot B",
             "graph b|il grafico B|Diagramm B|gráfica B|la courbe B",
@@ -88,3 +94,15 @@ def test_a_negation_is_never_read_as_its_opposite(code, adjective):
 )
 def test_an_option_in_each_language(options, option, answers):
     assert [chosen(text, options) for text in answers.split("|")] == [option] * len(CODES)
+
+
+def test_a_part_of_a_longer_option_is_no_remark():
+    options = (Option("stable"), Option("stable and observable"))
+    assert chosen("stable, observable", options) is None
+    assert chosen("stable and observable", options) == "stable and observable"
+
+
+def test_marginal_stability_contradicts_a_yes_to_asymptotic_stability():
+    options = yes_no("asymptotically stable")
+    assert chosen("yes (marginally stable)", options) is None
+    assert chosen("no (marginally stable)", options) == "no"
