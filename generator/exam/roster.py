@@ -10,7 +10,7 @@ from generator.exam.assigning import Student
 from generator.showing import quoted
 from generator.tables import people
 from generator.tables.headers import chosen_columns, folded, known_count, require_wishes, translated
-from generator.tables.people import PersonColumns, is_mangled
+from generator.tables.people import PersonColumns, is_mangled, tidy_id
 from generator.tables.reading import read_tables
 from generator.tables.sources import Source
 from generator.tables.table import Date, Flaw, Hints, Row, Table
@@ -130,7 +130,14 @@ def _student(row: Row, who: PersonColumns) -> Student:
             f"a spreadsheet has turned this ID into {quoted(student)}; format the column as "
             "text, and fill it in again"
         )
-    return Student(student, person.name, person.email)
+    return Student(student, person.name, person.email, _other_ids(row, who))
+
+
+def _other_ids(row: Row, who: PersonColumns) -> tuple[str, ...]:
+    """The cells from which an earlier run may have taken the ID that it printed."""
+    tiers = (*people.ROLES["student"], *people.ROLES["email"])
+    headed = [n for n, name in enumerate(who.header) if any(folded(name) in x for x in tiers)]
+    return tuple(filter(None, (tidy_id(row.get(n)) for n in (*headed, who.columns.get("email")))))
 
 
 def _no_ids(name: str, header: Sequence[str]) -> InputError:

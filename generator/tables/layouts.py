@@ -61,9 +61,11 @@ def is_moodle_report(header: Sequence[str]) -> bool:
     usual = translated("submissions.state", "people.first_name")
     if any(number_after(name, "moodle.response") for name in header):
         return has_grade or not usual.isdisjoint(map(folded, header))
-    is_unknown = translated("submissions.question").isdisjoint(
-        folded(found[1]) for found in map(_NUMBERED.fullmatch, header) if found
+    # With a word that we know before its numbers, it is a table that someone made.
+    known = translated(
+        *(f"submissions.{x}" for x in ("question", "answer", "part", "before_label"))
     )
+    is_unknown = known.isdisjoint(folded(x[1]) for x in map(_NUMBERED.fullmatch, header) if x)
     return has_grade and is_unknown and bool(_NUMBERED.fullmatch(header[-1]))
 
 

@@ -2,6 +2,7 @@
 
 import zipfile
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 import xlsxwriter
@@ -9,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from generator.errors import InputError
-from generator.exam.assigning import Student
+from generator.exam.assigning import Student, as_printed
 from generator.exam.roster import read_roster
 from generator.tables.reading import read_tables
 from generator.tables.sources import Source, sources_in
@@ -209,6 +210,13 @@ def test_a_second_likely_id_and_a_missing_name_are_reported(roster):
     assert roster(text, {"student": "id", "name": "wie"}, warn=warnings.append)[0].id == "ida"
     assert len(warnings) == 2
     assert roster("id,registration\n7,2026-01-05")[0].id == "7"
+
+
+@pytest.mark.parametrize("printed", ["ida@example.edu", "#ida", "#00362"])
+def test_an_id_printed_from_another_column_is_kept_when_a_student_joins(roster, printed):
+    text = "OrgDefinedId,Username,Email\n#00362,#ida,ida@example.edu\n#00523,#max,max@example.edu"
+    students, _ = as_printed(roster(text), [SimpleNamespace(student=printed)])
+    assert [x.id for x in students] == [printed, "00523"]
 
 
 def test_a_page_that_is_cut_short_is_refused(roster):
