@@ -42,6 +42,10 @@ class Number(str):
     """A workbook's number cell."""
 
 
+class Percentage(Number):
+    """A number cell that is shown as a percentage: its text is 0.16 where 16% was typed."""
+
+
 class Formula(str):
     """A workbook's formula cell: the text is its result, which may be an error such as #NAME?."""
 

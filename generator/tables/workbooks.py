@@ -1,14 +1,15 @@
-"""xlsx and ods. Calamine reads the values; it shows an error as an empty cell and no formulas, and
-trusts a sheet's extent, so each sheet's XML is first scanned for those three."""
+"""xlsx and ods. Calamine reads the values, but hides errors, formulas and percent signs, and trusts
+a sheet's extent. Each sheet's XML is first scanned for those."""
 
 import io
 import logging
 import posixpath
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
+from itertools import product
 from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
 from zipfile import ZipFile
 
@@ -21,6 +22,7 @@ from generator.tables.table import (
     Date,
     Formula,
     Number,
+    Percentage,
     Row,
     require_at_most,
 )
@@ -30,11 +32,12 @@ _SAVE_AS = "open it in a spreadsheet and save it as xlsx, ods or CSV"
 
 @dataclass
 class _Scan:
-    """Formulas and errors by (row, column) from 0, and the extent of what is filled."""
+    """Formulas, errors and percentages by (row, column) from 0, and how far the cells reach."""
 
     most_cells: int
     formulas: dict[tuple[int, int], str] = field(default_factory=dict)
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    percentages: list[tuple[range, range]] = field(default_factory=list)
     height: int = 0
     width: int = 0
 
@@ -90,6 +93,9 @@ def _rows(values: Iterable[Iterable[object]], scan: _Scan) -> list[Row]:
     grid += [[] for _ in range(scan.height - len(grid))]
     for row in grid:
         row += [""] * (scan.width - len(row))
+    for i, k in (place for block in scan.percentages for place in product(*block)):
+        if isinstance(grid[i][k], Number):
+            grid[i][k] = Percentage(grid[i][k])
     for (i, k), error in scan.errors.items():
         grid[i][k] = error
     for (i, k), formula in scan.formulas.items():
@@ -113,16 +119,30 @@ def _xlsx_scans(archive: ZipFile, most_cells: int) -> Iterator[tuple[str, _Scan]
         return unpacked(archive, archive.getinfo(name))
 
     links = {x.get("Id"): x for x in fromstring(member("xl/_rels/workbook.xml.rels"))}
+    has_styles = "xl/styles.xml" in archive.namelist()
+    percent_styles = _percent_styles(member("xl/styles.xml")) if has_styles else set()
     seen = set()
     for sheet in fromstring(member("xl/workbook.xml")).iterfind(".//{*}sheet"):
         link = links[_attributes(sheet)["id"]]
         path = posixpath.join("/xl", link.attrib["Target"]).lstrip("/")
         if link.attrib["Type"].endswith("/worksheet") and path not in seen:
             seen.add(path)
-            yield sheet.attrib["name"], _xlsx_scan(member(path), _Scan(most_cells))
+            yield sheet.attrib["name"], _xlsx_scan(member(path), _Scan(most_cells), percent_styles)
 
 
-def _xlsx_scan(xml: bytes, scan: _Scan) -> _Scan:
+def _percent_styles(xml: bytes) -> set[str]:
+    """The numbers of the cell styles that show a number as a percentage."""
+    styles = fromstring(xml)
+    formats = {"9", "10"} | {  # these two are built in
+        x.get("numFmtId")
+        for x in styles.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in re.sub(r'"[^"]*"|\\.', "", x.get("formatCode", ""))
+    }
+    cell_styles = styles.iterfind("{*}cellXfs/{*}xf")
+    return {str(n) for n, x in enumerate(cell_styles) if x.get("numFmtId") in formats}
+
+
+def _xlsx_scan(xml: bytes, scan: _Scan, percent_styles: Collection[str]) -> _Scan:
     i = -1
     for _, row in iterparse(io.BytesIO(xml)):
         if _local(row.tag) != "row":
@@ -134,6 +154,8 @@ def _xlsx_scan(xml: bytes, scan: _Scan) -> _Scan:
             inside = {_local(x.tag): x.text or "" for x in cell}
             if inside:
                 scan.reach(i + 1, k + 1)
+            if inside and cell.get("s") in percent_styles:
+                scan.percentages.append((range(i, i + 1), range(k, k + 1)))
             if inside.get("f"):
                 scan.formulas[i, k] = inside["f"]
             if inside and cell.get("t") == "e":
@@ -161,6 +183,8 @@ def _scan_ods_row(row: Element, i: int, scan: _Scan) -> int:
         width = int(said.get("number-columns-repeated", 1))
         if len(cell) or "value-type" in said or "formula" in said:
             scan.reach(i + height, k + width)
+        if "percentage" in (value for key, value in cell.items() if _local(key) == "value-type"):
+            scan.percentages.append((range(i, i + height), range(k, k + width)))
         if "formula" in said:
             scan.formulas[i, k] = re.sub(r"\[\.(\w+)\]", r"\1", said["formula"].partition("=")[2])
         if "error" in (value for key, value in cell.items() if _local(key) == "value-type"):

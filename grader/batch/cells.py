@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from enum import StrEnum
 
 from generator.notation.reading import is_blank
 from generator.notation.values import Kind
-from generator.tables.table import Date, Flaw, Formula, Number, Row, Table
+from generator.tables.table import Date, Flaw, Formula, Number, Percentage, Row, Table
 from grader.batch.columns import Platform
 
 
@@ -103,6 +104,8 @@ def recovered(cell: str) -> tuple[str, Damage | None]:
             return cell.formula, Damage.FORMULA
         if not cell or cell.startswith("#") or _ARITHMETIC.fullmatch(cell.formula):
             return cell.formula, None
+    if isinstance(cell, Percentage):
+        return f"{Decimal(cell).scaleb(2):f}%", Damage.NUMBER
     if isinstance(cell, Date):
         return str(cell), Damage.DATE
     if _LIKE_A_DATE.fullmatch(cell):

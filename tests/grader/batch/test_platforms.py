@@ -196,6 +196,18 @@ def test_questions_drawn_from_different_variants_are_refused(tmp_path):
         kalmark.grade(EXAM, page(tmp_path, header, line), tmp_path / "out")
 
 
+@pytest.mark.parametrize(
+    ("shown", "text"), [(9, "16.3%"), ("0.0 %", "16.3%"), ('0.000"%"', "0.163"), ("0.0", "0.163")]
+)
+def test_a_percentage_is_marked_as_it_was_typed(tmp_path, shown, text):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, HEADER.split(","))
+        sheet.write_row(1, 0, IDA.split(","))
+        sheet.write_number(1, 7, 0.163, book.add_format({"num_format": shown}))
+    assert part(kalmark.grade(EXAM, tmp_path / "a.xlsx", tmp_path), "00362", "3a").text == text
+
+
 def test_a_number_cell_may_have_been_a_list(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         sheet = book.add_worksheet()
