@@ -45,7 +45,8 @@ def leading(*lists: str) -> str:
 def conjunction(name: str) -> str:
     """A pattern for `and` or `or`. A single letter is one only between two spaced values."""
     letters = "".join(x for x in spellings(name) if len(x) == 1)
-    return rf"{word(name)}|(?:(?<=[\dj)\]] )|(?<=[a-z]{{5}} ))[{letters}](?= [-±]?[\w(\[√])"
+    after_value = r"(?<=[\dj)\]] )|(?<=[a-z]{5} )|(?<=  )"  # a unit leaves spaces in its place
+    return rf"{word(name)}|(?:{after_value})[{letters}](?= +[-±]?[\w(\[√])"
 
 
 def lists_of(table: str) -> list[str]:

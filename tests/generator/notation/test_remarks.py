@@ -54,7 +54,7 @@ none :: nicht diagonalisierbar ¦ non esiste, perché A è difettiva ¦ A no es 
 {-4,2} :: s1 = -8/2 = -4, s2 = 4/2 = 2 ¦ s = (-2 ± 6)/2 = -1 ± 3 ¦ -4(nicht steuerbar), 2
 {-3+2j,-3-2j} :: λ = (-6 ± sqrt(-16))/2 = -3 ± i 2 ¦ -3 ± 2j (complex pair)
 {} :: keine Nullstellen ¦ nessuno zero ¦ no hay ceros ¦ il n'y a pas de zéros ¦ none (minimal)
-{0,-1} :: l'origine et -1 ¦ zero and -1 ¦ -1, cero
+{0,-1} :: 0   e -1 ¦ l'origine et -1 ¦ zero and -1 ¦ -1, cero
 """,
     "range": r"""
 1<k<5 :: k>1, 5-k>0 => 1<k<5 ¦ k-1>0 and 10-2k>0, so 1<k<5 ¦ 1<k<5 (by Routh) ¦ k>1, k<5 ⇒ k∈(1,5)
