@@ -6,13 +6,9 @@ from dataclasses import dataclass, fields
 from enum import StrEnum
 from fractions import Fraction
 
-from generator.errors import InputError
-from generator.exam.corrections import words_alike
+from generator.exam.corrections import wordings_to_compare
 from generator.exam.lock import Lock
-from generator.exam.variants import AskedPart, Item, Setup
-from generator.notation.reading import read_given
-from generator.notation.values import Kind
-from generator.sheets.wording import Wording
+from generator.exam.variants import Item, Setup
 from generator.showing import decimal, quoted
 
 
@@ -71,27 +67,16 @@ def _item_changes(
     for was, now in pairs:
         if was.points != now.points:
             yield now.label, Aspect.POINTS, f"from {decimal(was.points)} to {decimal(now.points)}"
-    alike = words_alike(old, old_setup, new, new_setup)
-    if alike and all(was.key == now.key for was, now in pairs):
+    wordings = wordings_to_compare(old, old_setup, new, new_setup)
+    if not wordings:
         return
-    before, after = old.wording(old_setup), new.wording(new_setup)
+    before, after = wordings
     for was, now in pairs:
-        if not _same_key(was, now, after):
+        # By value, since a key's text depends on the release and on how the givens were typed.
+        if was.key != now.key and before.problem.key(was.name) != after.problem.key(now.name):
             yield now.label, Aspect.KEY, f"from {quoted(was.key)} to {quoted(now.key)}"
-        if not alike and before.solution(was.name) != after.solution(now.name):
+        if before.solution(was.name) != after.solution(now.name):
             yield now.label, Aspect.SOLUTION, ""
-
-
-def _same_key(was: AskedPart, now: AskedPart, wording: Wording) -> bool:
-    """Whether two keys have exactly the same value, as -37/100 and -0.37 do."""
-    kind = wording.problem.part(now.name).kind
-    if was.key == now.key or kind is Kind.CHOICE:
-        return was.key == now.key
-    vocabulary = wording.vocabulary(now.name)
-    try:
-        return bool(read_given(kind, was.key, vocabulary) == read_given(kind, now.key, vocabulary))
-    except InputError:  # the old key is of another kind, or has other symbols
-        return False
 
 
 def _setting(value: object) -> str:

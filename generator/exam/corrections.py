@@ -62,14 +62,22 @@ def dealing_digest(exam: Exam) -> str:
     return digest([exam.seed, questions])
 
 
-def words_alike(old: Item, old_setup: Setup, new: Item, new_setup: Setup) -> bool:
-    """Whether two questions have the same sources for all their words, so need no comparing."""
-    return (
+def wordings_to_compare(
+    old: Item, old_setup: Setup, new: Item, new_setup: Setup
+) -> tuple[Wording, Wording] | None:
+    """Both versions' wordings, in one style of numbers; None if they are certain to be the same.
+
+    A decimal in a mended answer would otherwise turn a statement's 1/2 into 0.5.
+    """
+    if (
         replace(old, parts=()) == replace(new, parts=())
         and list(old.labels) == list(new.labels)
         and old_setup.conventions == new_setup.conventions
         and old_setup.templates == new_setup.templates
-    )
+    ):
+        return None
+    before, after = old.wording(old_setup), new.wording(new_setup)
+    return before, replace(after, problem=replace(after.problem, decimals=before.problem.decimals))
 
 
 def _require_same_pages(old: Setup, new: Setup) -> None:
@@ -156,9 +164,10 @@ def _with_printed_numbers(old: Item, new: Item, setup: Setup, keep_values: bool)
 
 def _difference(old: Item, old_setup: Setup, new: Item, new_setup: Setup) -> str | None:
     """The first thing that a student would read differently, in words."""
-    if words_alike(old, old_setup, new, new_setup):
+    wordings = wordings_to_compare(old, old_setup, new, new_setup)
+    if not wordings:
         return None
-    texts = _sheet_texts(old, old.wording(old_setup)), _sheet_texts(new, new.wording(new_setup))
+    texts = map(_sheet_texts, (old, new), wordings)
     for (what, before), (_, after) in zip(*texts, strict=True):
         if before.split() != after.split():
             return f"{what} {_contrast(before, after)}"

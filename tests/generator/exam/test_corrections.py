@@ -143,6 +143,18 @@ def test_givens_and_keys_are_compared_by_value(tmp_path):
     assert read_lock(path).variants[0].questions[0].givens["polynomial"] == spelt
 
 
+def test_a_decimal_in_a_mended_answer_changes_no_question_and_no_other_key(tmp_path):
+    body = """
+        [[question]]
+        text = 'A lag of $<< a >>$ seconds.'
+        vary = { a = ["1/2", "1/4"] }
+        part = [{ ask = "A third?", answer = "a/3" }, { ask = "A fifth?", answer = "a/4" }]
+    """
+    generate(tmp_path, body, variants=2)
+    made = generate(tmp_path, body.replace("a/4", "0.2a"), variants=2)
+    assert [line.split(" changed")[0] for line in made.changes] == ["1b: the key"]
+
+
 def test_answers_typed_into_the_folder_stay_in_place(tmp_path):
     answers = generate(tmp_path, BODY).folder / "answers.csv"
     answers.write_bytes(answers.read_bytes().replace(b",,", b",a,2"))
