@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
+from generator import families
 from generator.errors import InputError, located
 from generator.exam import free_form
 from generator.exam.dealing import Sheet, deal
@@ -16,6 +17,7 @@ from generator.exam.lock import Lock, digest
 from generator.exam.schema import Question
 from generator.exam.sources import StreamPath
 from generator.exam.variants import Item, Setup, Variant, numbers
+from generator.families.mechanism.problem import in_fractions
 from generator.sheets.wording import Wording
 from generator.showing import quoted
 from generator.workers import Workers
@@ -45,7 +47,7 @@ def corrected_variants(
         for number, (old, new) in enumerate(zip(variant.questions, sheet, strict=True), 1):
             place = f"question {number} of variant {variant.code}"
             with located(f"{exam.path}: {place}"):
-                items.append(_with_printed_numbers(old, new, printed.exam, keep_values))
+                items.append(_with_printed_numbers(old, new, keep_values))
                 difference = _difference(old, printed.exam, items[-1], exam.setup)
             if difference:
                 raise DifferentPapers(f"in {place}, {difference}")
@@ -148,7 +150,7 @@ def _with_printed_answers(question: Question, printed: Sequence[Item]) -> Questi
     return question
 
 
-def _with_printed_numbers(old: Item, new: Item, setup: Setup, keep_values: bool) -> Item:
+def _with_printed_numbers(old: Item, new: Item, keep_values: bool) -> Item:
     """`new`, with each number that has kept its value spelt as printed: -37/100 or -0.37."""
     if old.family != new.family:
         return new
@@ -157,7 +159,7 @@ def _with_printed_numbers(old: Item, new: Item, setup: Setup, keep_values: bool)
         new = replace(new, varied=old.varied)
     if is_free_form or old.givens == new.givens:
         return new
-    before, after = (item.wording(setup).problem.values for item in (old, new))
+    before, after = (in_fractions(families.get(new.family), x.givens) for x in (old, new))
     kept = {x: old.givens[x] for x in old.givens if x in new.givens and before[x] == after[x]}
     return replace(new, givens=new.givens | kept)
 

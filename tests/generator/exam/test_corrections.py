@@ -123,24 +123,24 @@ def test_a_mended_answer_that_is_undefined_on_a_printed_paper_names_it(tmp_path)
     assert contents(tmp_path / "out") == before
 
 
-def test_givens_and_keys_are_compared_by_value(tmp_path):
+def test_decimals_that_an_older_lock_stored_as_fractions_are_the_same_givens(tmp_path):
     body = """
         [[question]]
-        family = "routh-parameter"
-        givens = { polynomial = "s^3 + s^2 + 0.25s + k", parameter = "k" }
-        parts = ["stable_range"]
+        family = "step-response"
+        givens = { G = "1.5/(0.5s^2 + 2s + 1.5)" }
+        parts = ["y"]
         points = 2
     """
     path = generate(tmp_path, body, variants=1).folder / LOCK_NAME
     lock = json.loads(path.read_text("utf-8"))
     del lock["checksum"]
     question = lock["variants"][0]["questions"][0]
-    question["givens"]["polynomial"] = spelt = "k + 2*s/8 + s^2 + s^3"
-    question["parts"][0]["key"] = "0 < k < 2/8"
+    question["givens"]["G"] = printed = "3/(s^2 + 4*s + 3)"
+    question["parts"][0]["key"] = "1 - 3*exp(-t)/2 + exp(-3*t)/2"
     path.write_text(json.dumps(lock | {"checksum": digest(lock)}), "utf-8")
     made = generate(tmp_path, body.replace("points = 2", "points = 3"), variants=1)
     assert [line.split(" changed")[0] for line in made.changes] == ["1a: the points", "the total"]
-    assert read_lock(path).variants[0].questions[0].givens["polynomial"] == spelt
+    assert read_lock(path).variants[0].questions[0].givens["G"] == printed
 
 
 def test_a_decimal_in_a_mended_answer_changes_no_question_and_no_other_key(tmp_path):
