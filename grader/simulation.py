@@ -10,10 +10,9 @@ from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Rational, exp
 from generator.core.intervals import EMPTY, Interval, RealSet
 from generator.families.mechanism import Problem, Stream
 from generator.notation.printing import latex, plain
-from generator.notation.reading import Reading
 from generator.notation.values import Choice, Kind, Multiset, Points, Range, Value
 from generator.sheets.wording import Wording
-from grader.comparing import Sameness, compare
+from grader.comparing import Sameness, compare_exactly
 from grader.marking.examining import NO_VALUE
 
 
@@ -93,7 +92,7 @@ def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | 
     key = wording.problem.key(part)
     if isinstance(value, Range) and isinstance(key, Range):
         value = replace(value, variable=key.variable)
-    if compare(wording.problem.part(part).kind, key, Reading(value)) is Sameness.SAME:
+    if compare_exactly(wording.problem.part(part).kind, key, value) is Sameness.SAME:
         return None
     sheet = wording.problem.values.carrying({part: value})
     try:

@@ -3,6 +3,7 @@
 Givens: `A`, a square matrix. If it cannot be diagonalized, the key of `T` and `A_hat` is `none`.
 """
 
+from collections import Counter
 from math import hypot
 from typing import Any
 
@@ -197,21 +198,41 @@ def components(A: Matrix) -> dict[Mode, Matrix]:
     return exponential.components(A)
 
 
+@family.step
+def due_modes(A: Matrix, eigenvalues: Multiset, components: dict[Mode, Matrix]) -> list[Mode]:
+    """The modes of A, or those of a student's own eigenvalues.
+
+    Among wrong eigenvalues, a repeated one is taken to be defective just if A is.
+    """
+    if Counter(eigenvalues) == Counter(stability.eigenvalues(A)):
+        return list(components)
+    if not all(x.is_number and x.is_finite for x in eigenvalues):
+        raise NotApplicable
+    defective = any(mode.power for mode in components)
+    found = []
+    for value, count in Counter(eigenvalues).items():
+        rate, frequency = value.as_real_imag()
+        for power in range(count if defective else 1):
+            found.append(Mode(rate, abs(frequency), power))
+            found += [Mode(rate, abs(frequency), power, sine=True)] * (frequency != 0)
+    return list(dict.fromkeys(found))
+
+
 @family.part(Kind.MULTISET, variables=[t], distinct=True, form=Form.REAL)
-def modes(components: dict[Mode, Matrix]) -> list[Expr]:
-    return [mode.signal for mode in components]
+def modes(due_modes: list[Mode]) -> list[Expr]:
+    return [mode.signal for mode in due_modes]
 
 
 @modes.accepts
-def are_multiples(answer: Multiset, components: dict[Mode, Matrix]) -> bool:
+def are_multiples(answer: Multiset, due_modes: list[Mode]) -> bool:
     """Some books write t²/2 for t²."""
     found = [terms_of(y) for y in answer]
-    return all(len(x) == 1 for x in found) and {m for x in found for m in x} == set(components)
+    return all(len(x) == 1 for x in found) and {m for x in found for m in x} == set(due_modes)
 
 
 @modes.mistake("missing-t", credit=QUARTER)
-def modes_without_t(components: dict[Mode, Matrix]) -> tuple[Expr, ...]:
-    return tuple(mode.signal for mode in components if not mode.power)
+def modes_without_t(due_modes: list[Mode]) -> tuple[Expr, ...]:
+    return tuple(mode.signal for mode in due_modes if not mode.power)
 
 
 @family.part(Kind.MATRIX, points=4, variables=[t], form=Form.REAL)

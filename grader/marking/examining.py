@@ -16,7 +16,7 @@ from generator.families.mechanism.parts import Rule
 from generator.notation.reading import Reading
 from generator.notation.units import Converted, Labelled, converted, in_confused_unit, unit_named
 from generator.notation.values import Kind, Multiset, Range, Special, Value
-from grader.comparing import Sameness, compare, in_form, matching, too_few_digits
+from grader.comparing import Sameness, compare, in_form, matching, rounds_a_fraction, too_few_digits
 from grader.marking import general
 from grader.marking.bounds import SURDS_IN_A_CHOICE, is_modest
 from grader.marking.decimals import allowance, doubt, same_within, unrounded
@@ -54,7 +54,10 @@ class Examiner:
             case Sameness.SAME:
                 return Finding(Standing.RIGHT, reading, FULL, exact=self.key)
             case Sameness.UNDECIDED:
-                return Finding(Standing.IN_DOUBT, reading, code="undecided")
+                key, typed = _in_typed_unit(self.key, reading)
+                rounded = rounds_a_fraction(self.kind, key, typed, self.tolerance)
+                code = "rounded-fraction" if rounded else "undecided"
+                return Finding(Standing.IN_DOUBT, reading, code=code)
         return None
 
     def is_near(self, value: Value) -> bool:
@@ -98,7 +101,7 @@ class Examiner:
 
     def _general_mistakes(self, reading: Reading) -> Iterator[Finding]:
         key, typed = _in_typed_unit(self.key, reading)
-        if reading.approximate and too_few_digits(self.kind, key, typed, self.tolerance):
+        if too_few_digits(self.kind, key, typed, self.tolerance):
             yield _slip(reading, "too-few-digits")
         for code, credit, value in general.wrong_values(self.key, reading.value):
             if self._compare(value, reading) is Sameness.SAME:
@@ -228,7 +231,7 @@ class PartExaminer(Examiner):
 
     def tally(self, reading: Reading) -> Tally:
         if self.part.distinct and (once := self.shaped(reading.value)) != reading.value:
-            reading = Reading(once, reading.approximate)
+            reading = Reading(once, reading.approximate, measured=reading.measured)
         return tally(self.key, reading, self.tolerance, self._fixed)
 
     @cached_property

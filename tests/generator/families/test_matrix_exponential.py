@@ -8,6 +8,8 @@ from generator.errors import InputError
 from generator.families.matrix_exponential import family
 from generator.families.mechanism import Matrix, Multiset, Special
 from generator.families.mechanism.problem import pose
+from generator.sheets.wording import Wording
+from grader.marking import Marker
 from tests.support.families import drawn, numeric, solved
 from tests.support.responses import TIMES, in_time, random_system, same_roots
 from tests.support.systems import marked
@@ -136,9 +138,23 @@ def test_refusals(A, reason):
 def test_a_neighbours_eigenvalues_and_T_are_not_carried_without_a_person():
     neighbour = solved(NAME, A="[4 0; 1 2]")
     answers = {x: neighbour.answer(x) for x in ("eigenvalues", "A_hat", "exp_At")}
-    found = marked(solved(NAME, A="[4 0; -2 3]"), T="[1 0; -1/2 1]", **answers)
-    assert found["eigenvalues"] == found["T"] == "one-entry"
-    assert found["A_hat"] == found["exp_At"] == "slip-in-doubt"
+    marker = Marker(Wording(solved(NAME, A="[4 0; -2 3]")))
+    found = marker.mark(answers | {"T": "[1 0; -1/2 1]"}, other_keys=["eigenvalues", "T"])
+    assert found["eigenvalues"].code == found["T"].code == "one-entry"
+    assert found["A_hat"].code == found["exp_At"].code == "slip-in-doubt"
+
+
+@pytest.mark.parametrize(
+    ("A", "eigenvalues", "modes"),
+    [
+        ("[-1 3; -3 -1]", "1 ± 3j", "e^t cos(3t), e^t sin(3t)"),
+        ("[-4 1; 0 -4]", "4, 4", "e^(4t), t e^(4t)"),
+        ("[-4 1; 0 -2]", "-4, 2", "e^(-4t), e^(2t)"),
+    ],
+)
+def test_the_modes_follow_from_the_students_eigenvalues(A, eigenvalues, modes):
+    found = marked(solved(NAME, A=A), eigenvalues=eigenvalues, modes=modes)
+    assert found["modes"] == "follow-through"
 
 
 def test_one_wrong_eigenvalue_beside_a_right_T_is_carried():
