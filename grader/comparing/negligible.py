@@ -56,6 +56,8 @@ def without_noise(typed: Node, size: float) -> Node:
         if node.op not in ("decimal", "*") or not decimals(node):
             return node
         coefficient = times(*split(node).coefficient or (ONE,))
+        if any(x.op == "exp" for x in walk(coefficient)):  # no computer prints noise that way
+            return node
         printed = all(x.digits >= _PRINTED_DIGITS for x in decimals(coefficient))
         limit = min(size * (_PRINTED_NOISE if printed else _NOISE), _LOUDEST_NOISE)
         return ZERO if decimals(coefficient) and 0 < _size(coefficient) < limit else node
