@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench lowest wheels
 
 demo: .venv/.installed
 	$(BIN)/kalmark demo
@@ -14,6 +14,9 @@ lint: .venv/.testable
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lowest wheels: .venv/.testable
+	.ci/$@
 
 bench: .venv/.testable
 	$(BIN)/python -m benchmarks

@@ -1,66 +1,101 @@
 """Splitting a run into its papers, and joining PDFs. Equal input gives equal bytes."""
 
+import re
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import closing
+from hashlib import sha256
 from io import BytesIO
+from threading import Lock
 
-from pikepdf import ObjectStreamMode, Page, Pdf, StreamDecodeLevel
+from pypdfium2 import PdfDocument
 
-from generator.errors import InputError
+from generator.errors import Failure, InputError
 
 DIVIDER = 10  # points: the side of the tiny page that follows each paper of a run
+
+_PDFIUM = Lock()  # the library may be used by only one thread at a time
 
 
 def split(run: bytes, titles: Sequence[str], duplex: bool) -> tuple[list[bytes], bytes | None]:
     """Each paper alone and, with `duplex`, all of them, each starting on a fresh leaf."""
-    with Pdf.open(BytesIO(run)) as source:
-        papers: list[list[Page]] = [[]]
-        for page in source.pages:
-            if float(page.mediabox[2]) < 2 * DIVIDER:
+    with _PDFIUM, closing(PdfDocument(run)) as source:
+        papers: list[list[int]] = [[]]
+        for page in range(len(source)):
+            width, _ = source.get_page_size(page)
+            if width < 2 * DIVIDER:
                 papers.append([])
             else:
                 papers[-1].append(page)
         if papers.pop() or len(papers) != len(titles) or not all(papers):
             raise InputError("the page templates lost a paper; compare them with the built-in ones")
-        alone = [_saved([pages], title) for pages, title in zip(papers, titles, strict=True)]
-        return alone, _saved(papers, titles[0], even=True) if duplex else None
+        alone = [_extract(source, [x], title) for x, title in zip(papers, titles, strict=True)]
+        return alone, _extract(source, papers, titles[0], even=True) if duplex else None
 
 
 def join(pdfs: Iterable[bytes]) -> bytes:
-    """One after another, under the title of the first."""
-    with ExitStack() as stack:
-        sources = [stack.enter_context(Pdf.open(BytesIO(pdf))) for pdf in pdfs]
-        title = str(sources[0].docinfo.get("/Title", "")) if sources else ""
-        pdf = stack.enter_context(Pdf.new())
-        # All at once, since adding a page takes the longer the more there are.
-        tree = pdf.Root.Pages
-        pages = [pdf.copy_foreign(page.obj) for source in sources for page in source.pages]
-        for page in pages:
-            page.Parent = tree
-        tree.Kids, tree.Count = pages, len(pages)
-        return _written(pdf, title)
+    """One PDF with the pages of all of these in order, under the title of the first."""
+    pdfs, titles = list(pdfs), []  # whatever makes them may need the lock too
+    with _PDFIUM, closing(PdfDocument.new()) as joined:
+        for pdf in pdfs:
+            with closing(PdfDocument(pdf)) as source:
+                titles.append(source.get_metadata_value("Title"))
+                joined.import_pages(source)
+        return _save(joined, titles[0] if titles else "")
 
 
-def _saved(papers: Sequence[Sequence[Page]], title: str, even: bool = False) -> bytes:
-    """A new file, so that nothing of the engine's metadata comes along."""
-    with Pdf.new() as pdf:
+def _extract(
+    source: PdfDocument, papers: Sequence[Sequence[int]], title: str, even: bool = False
+) -> bytes:
+    """A new PDF of these papers, each given as its pages' indices in `source`.
+
+    With `even`, a blank page follows each paper that has an odd number of pages.
+    """
+    with closing(PdfDocument.new()) as pdf:
+        # In one call, since each call copies the fonts anew.
+        pdf.import_pages(source, [page for pages in papers for page in pages])
+        end = 0
         for pages in papers:
-            pdf.pages.extend(pages)
-            if even and len(pages) % 2:
-                _, _, width, height = map(float, pages[-1].mediabox)
-                pdf.add_blank_page(page_size=(width, height))
-        return _written(pdf, title)
+            end += len(pages)
+            if even and end % 2:
+                pdf.new_page(*source.get_page_size(pages[-1]), index=end).close()
+                end += 1
+        return _save(pdf, title)
 
 
-def _written(pdf: Pdf, title: str) -> bytes:
-    pdf.docinfo["/Title"] = title
+def _save(pdf: PdfDocument, title: str) -> bytes:
     file = BytesIO()
-    pdf.save(
-        file,
-        min_version="1.7",
-        deterministic_id=True,
-        fix_metadata_version=False,
-        stream_decode_level=StreamDecodeLevel.none,
-        object_stream_mode=ObjectStreamMode.disable,
+    pdf.save(file, version=17)
+    return _replace_metadata(file.getvalue(), title)
+
+
+def _replace_metadata(pdf: bytes, title: str) -> bytes:
+    """Make the title the only metadata of a file saved by PDFium, and its ID a hash of its content.
+
+    PDFium writes the time and a random ID, and has no call to change either or to set a title.
+    The old information object is overwritten with spaces and the new one goes last, so that only
+    one entry of the cross-reference table changes.
+    """
+    table_start = int(_find(rb"startxref\s+(\d+)", pdf[-64:])[1])
+    objects, table = pdf[:table_start], pdf[table_start:]
+    number = _find(rb"/Info (\d+) 0 R", table)[1]
+    old = _find(rb"(?ms)^%b 0 obj\b.*?endobj" % number, objects)
+    text = title.encode("utf-16-be", "replace").hex().encode()
+    new = b"%b 0 obj\n<</Title<feff%b>>>\nendobj\n" % (number, text)
+    objects = objects[: old.start()] + b" " * len(old[0]) + objects[old.end() :] + new
+    digest = sha256(objects).hexdigest()[:32].encode()
+    for pattern, replacement in (
+        (b"%010d 00000 n" % old.start(), b"%010d 00000 n" % table_start),
+        (rb"/ID\s*\[[^]]*]", b"/ID[<%b><%b>]" % (digest, digest)),
+        (rb"startxref\s+\d+", b"startxref\n%d" % len(objects)),
+    ):
+        table = table.replace(_find(pattern, table)[0], replacement)
+    return objects + table
+
+
+def _find(pattern: bytes, data: bytes) -> re.Match[bytes]:
+    if found := re.search(pattern, data):
+        return found
+    raise Failure(
+        "this release of pypdfium2 lays out PDFs in an unknown way; "
+        "install the one that Kalmark's constraints.txt names"
     )
-    return file.getvalue()

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from io import BytesIO
 
-import pikepdf
 import pytest
 import typst
+from pypdf import PdfReader
 
 from generator.errors import InputError
 from generator.notation.values import Kind
@@ -119,9 +119,9 @@ def test_duplex_starts_each_paper_on_a_fresh_leaf(batch):
 def test_a_sheet_holds_no_answer_and_its_metadata_only_the_title(engine):
     done = typeset([paper(question(parts=[part(solution="Secret", answer="Secret")]))], engine)
     assert "Secret" not in done.sources[0] + "".join(page_texts(done.pdfs[0]))
-    with pikepdf.open(BytesIO(done.pdfs[0])) as pdf:
-        assert dict(pdf.docinfo) == {"/Title": "Midterm"}
-        assert set(pdf.Root.keys()) == {"/Type", "/Pages"}
+    with PdfReader(BytesIO(done.pdfs[0])) as pdf:
+        assert dict(pdf.metadata) == {"/Title": "Midterm"}
+        assert set(pdf.root_object) == {"/Type", "/Pages"}
 
 
 def test_output_is_reproducible_also_across_threads_and_pickling(batch, engine):
@@ -234,7 +234,7 @@ def test_a_feedback_paper_has_marks_above_the_solution(engine):
 def test_layout_sets_paper_room_and_logo(engine):
     layouts = (Layout(), Layout("letter", "working", png()))
     plain, own = (typeset([paper(tall(1, 4))], engine, layout).pdfs[0] for layout in layouts)
-    with pikepdf.open(BytesIO(plain)) as one, pikepdf.open(BytesIO(own)) as other:
+    with PdfReader(BytesIO(plain)) as one, PdfReader(BytesIO(own)) as other:
         sizes = [[round(x) for x in pdf.pages[0].mediabox[2:]] for pdf in (one, other)]
         assert sizes == [[595, 842], [612, 792]]
         assert len(other.pages) > len(one.pages)
