@@ -25,11 +25,17 @@ def located(place: object) -> Iterator[None]:
 
 @contextmanager
 def tolerating(what: str) -> Iterator[None]:
-    """For work that has a fallback: any failure inside is logged as `what`, and goes no further."""
+    """Log any failure inside as a warning that starts with `what`, and carry on after the block.
+
+    It is for work that has a fallback, such as a title or a typeset formula, and never for a mark.
+    Bad input is logged in one line, and anything else, being a bug, with its traceback.
+    """
     try:
         yield
+    except InputError as error:
+        logging.getLogger(__name__).warning("%s: %s", what, error)
     except Exception:
-        logging.getLogger(__name__).debug(what, exc_info=True)
+        logging.getLogger(__name__).warning(what, exc_info=True)
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

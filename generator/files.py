@@ -1,5 +1,6 @@
 """Reading files, and writing them so that none is ever seen half written, one run at a time."""
 
+import logging
 import os
 import re
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
@@ -28,8 +29,16 @@ def write_whole(path: Path, content: bytes | str, *, durable: bool = False) -> N
     except OSError as error:
         raise _cannot_write(path, error) from None
     finally:
-        with suppress(OSError):
-            partial.unlink(missing_ok=True)
+        _remove_leftover(partial)
+
+
+def _remove_leftover(partial: Path) -> None:
+    """A failure here is only logged, since raising it would hide why the writing failed."""
+    try:
+        partial.unlink()
+    except OSError as error:
+        if os.path.lexists(partial):
+            logging.getLogger(__name__).warning("%s was left behind (%s)", partial, error.strerror)
 
 
 def read_bytes(path: Path) -> bytes:

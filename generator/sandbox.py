@@ -3,6 +3,7 @@
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import wraps
 from types import FrameType
 from typing import Any
 
@@ -70,10 +71,14 @@ def _is_a_template(frame: FrameType) -> bool:
     return running or names.get("__name__") == "jinja2.compiler"
 
 
-def _eval_outside_templates(*arguments: Any, _eval: Any = sympy_parser.eval_expr) -> Any:
+_eval_expr = sympy_parser.eval_expr
+
+
+@wraps(_eval_expr)
+def _eval_outside_templates(*arguments: Any, **keywords: Any) -> Any:
     if any(_is_a_template(frame) for frame, _ in traceback.walk_stack(None)):
         raise SecurityError("text cannot be used as mathematics")
-    return _eval(*arguments)
+    return _eval_expr(*arguments, **keywords)
 
 
 # sympy runs text as Python wherever it converts a tuple or a dict, as in `s < ("text",)` or a

@@ -49,6 +49,7 @@ class Workers:
     def preload(self, batches: int, *modules: str) -> None:
         """Start the workers that so many batches need, to import these while this process does."""
         for _ in range(min(self.jobs, batches) - 1):
+            # A failed import needs no report here: the worker's first batch raises it again.
             self._started().submit(_load, modules)
 
     def batches(
@@ -102,7 +103,7 @@ def _outcome(function: Callable[[T], R], batch: T) -> Future[R]:
     outcome: Future[R] = Future()
     try:
         outcome.set_result(function(batch))
-    except Exception as error:
+    except Exception as error:  # raised again by `result`
         outcome.set_exception(error)
     return outcome
 

@@ -1,5 +1,6 @@
 """Drawing many variants, and measuring whether they are fit to print."""
 
+import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +12,7 @@ from time import process_time
 from sympy import MatrixBase
 
 from generator import families
-from generator.errors import InputError
+from generator.errors import Failure, InputError
 from generator.exam.dealing import deal
 from generator.exam.loading import Exam, of_questions
 from generator.exam.printing import keyed
@@ -125,6 +126,8 @@ def _trial(setup: Setup, item: Item) -> _Trial:
         paper = Variant("", (item,)).paper(setup, [wording], solutions=True)
         latex_source(paper, setup.layout, setup.templates)
     except Exception as error:  # whatever goes wrong is what an audit is for
+        if not isinstance(error, InputError | Failure):
+            logging.getLogger(__name__).exception("a bug stopped a variant of %s", item.family)
         failure = f"{type(error).__name__}: {error} (givens: {item.givens})"
         return _Trial(item, process_time() - start, failure=failure)
     values = wording.problem.values

@@ -3,6 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from kalmark import _shadowing  # noqa: F401 (it must run before `generator` is imported)
+
+# isort: split
 from generator.errors import Failure, InputError
 from generator.version import VERSION as __version__
 

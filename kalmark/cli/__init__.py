@@ -1,6 +1,8 @@
 """The `kalmark` command. Each subcommand imports its work when it runs, so --help is instant."""
 
+import os
 import sys
+from io import TextIOWrapper
 from typing import Any
 
 import click
@@ -17,7 +19,24 @@ from kalmark.cli.serving import serve
 from kalmark.cli.solving import check, solve
 
 
+def _set_output_encoding() -> None:
+    """Write UTF-8 to pipes and files, unless PYTHONIOENCODING asks for something else.
+
+    Windows would give them its code page, which may lack λ or a student's name. A terminal keeps
+    its own encoding, and is sent an escape for any character that it lacks.
+    """
+    chosen = os.environ.get("PYTHONIOENCODING", "").partition(":")[0]
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            encoding = stream.encoding if chosen or stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
+        _set_output_encoding()  # before the options are read, since --help prints too
+        return super().main(*arguments, **keywords)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -39,9 +58,6 @@ def main() -> None:
     Start with `kalmark demo`, or with `kalmark new DIR` for an exam of your own.
     """
     tune()
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a console's code page may lack λ, or a student's name
-            stream.reconfigure(errors="backslashreplace")
 
 
 for command in (audit, check, demo, generate, grade, list_, new, preview, serve, solve, templates):

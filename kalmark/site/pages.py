@@ -88,6 +88,6 @@ def _reading(shown: Shown) -> Markup:
     try:
         if shown.latex:
             return Markup(markup.maths_to_html(rf"\displaystyle {shown.latex}"))
-    except InputError:  # nested more deeply than any wording is
+    except InputError:  # nested too deeply to typeset, so the student sees it as text
         pass
     return escape(shown.text)

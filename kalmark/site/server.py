@@ -3,6 +3,7 @@
 import errno
 import logging
 import socket
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
@@ -25,7 +26,11 @@ DEFAULT_PORT = 8000
 _PORTS_TRIED = 20
 _MOST_WAITING = 120
 _MOST_WAITING_FOR_FILES = 12
-_CONNECTIONS = 900  # a browser keeps several open; most systems allow a process 1024 files
+_CONNECTIONS = 900  # a browser keeps several open
+_FEWEST_CONNECTIONS = 16
+_WINDOWS_SOCKETS = 512  # the most that Python's `select` can watch there
+_SPARE_FILES = 64  # for the listener, the standard streams, templates and imports
+_FILES_PER_WORKER = 4  # its pipes
 _BUFFERED = 4_000_000  # bytes, in memory; past this waitress itself refuses a request, unread
 
 
@@ -43,6 +48,7 @@ class Server:
 @contextmanager
 def server(course: Course, host: str, port: int | None, jobs: int) -> Iterator[Server]:
     """Listening, with its workers started. Without `port`, on the first free one from 8000."""
+    connections = _connection_limit(jobs + 1)  # first, since the workers' pipes count as files
     with ExitStack() as stack:
         listener = stack.enter_context(_listener(host, port))
         bound, port = listener.getsockname()[:2]
@@ -60,7 +66,7 @@ def server(course: Course, host: str, port: int | None, jobs: int) -> Iterator[S
             _Dispatcher(front, quick, files),
             sockets=[listener],
             threads=jobs + _MOST_WAITING + _MOST_WAITING_FOR_FILES + 8,
-            connection_limit=_CONNECTIONS,
+            connection_limit=connections,
             channel_timeout=30,
             cleanup_interval=10,
             asyncore_use_poll=True,
@@ -71,6 +77,39 @@ def server(course: Course, host: str, port: int | None, jobs: int) -> Iterator[S
             ident="kalmark",
         )
         yield Server(f"http://{_name(host, bound)}:{port}/", loopback, made)
+
+
+def _connection_limit(workers: int) -> int:
+    """How many connections this process can hold. Any further ones wait until one closes."""
+    if sys.platform == "win32":
+        return _WINDOWS_SOCKETS - _SPARE_FILES
+    reserved = _SPARE_FILES + _FILES_PER_WORKER * workers
+    files = _raise_file_limit(_CONNECTIONS + reserved)
+    if files < reserved + _FEWEST_CONNECTIONS:
+        raise InputError(
+            f"this system lets a process open only {files} files, and the site needs "
+            f"{reserved + _FEWEST_CONNECTIONS}; raise that with `ulimit -n`, or give fewer --jobs"
+        )
+    return files - reserved
+
+
+def _raise_file_limit(wanted: int) -> int:
+    """Ask to be allowed `wanted` open files, and return how many of them are allowed.
+
+    macOS starts a process with 256, but lets it raise that.
+    """
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft == resource.RLIM_INFINITY or soft >= wanted:
+        return wanted
+    allowed = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+    try:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
+    except (OSError, ValueError) as error:
+        logging.getLogger(__name__).warning("the limit of %d open files stays: %s", soft, error)
+        return soft
+    return allowed
 
 
 class _Dispatcher:
@@ -131,16 +170,25 @@ def _listener(host: str, port: int | None) -> socket.socket:
             code = getattr(error, "errno", None)
             if code == errno.EACCES:
                 raise InputError(f"you may not use port {each}; give --port above 1023") from None
-            if code != errno.EADDRINUSE:
+            if code == errno.EADDRINUSE:
+                continue
+            if isinstance(error, TypeError) or _is_bad_address(error):
                 raise InputError(
                     f"`{host}` is not an address of this machine; leave --host out, or give "
                     "--host 0.0.0.0 to serve the whole network"
                 ) from None
+            raise
     taken = f"port {port} is" if port is not None else f"ports {ports[0]} to {ports[-1]} are"
     raise InputError(
         f"{taken} in use on {host}, perhaps by another `kalmark serve`; stop that, or choose "
         "another with --port"
     )
+
+
+def _is_bad_address(error: OSError) -> bool:
+    """Whether binding failed for the host's sake. A name that is unknown has a resolver's code."""
+    address_codes = (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT, errno.EINVAL)
+    return error.errno in address_codes or isinstance(error.__context__, socket.gaierror)
 
 
 def _name(host: str, bound: str) -> str:

@@ -5,6 +5,7 @@ holds up nobody else, and work that overruns is ended.
 """
 
 import gc
+import logging
 import multiprocessing
 import os
 import signal
@@ -21,6 +22,8 @@ from typing import Any
 from wsgiref.types import WSGIApplication
 
 from werkzeug.test import create_environ, run_wsgi_app
+
+_log = logging.getLogger(__name__)
 
 _START_SECONDS = 120
 _STUCK = 0.05  # seconds on one request
@@ -134,20 +137,24 @@ class _Worker:
         self._start()
 
     def is_ready(self, seconds: float = 0) -> bool:
-        with suppress(EOFError, OSError):
+        with suppress(EOFError, OSError):  # it has died, which `answer` logs and mends
             self._ready = self._ready or (self._pipe.poll(seconds) and self._pipe.recv())
         return self._ready
 
     def answer(self, request: Request) -> Reply:
         if not self._process.is_alive():
-            self._replace()
-        with suppress(EOFError, OSError):
+            self._replace(f"ended with code {self._process.exitcode} while idle")
+        fault = "did not start"
+        try:
             if self.is_ready(_START_SECONDS):
+                fault = f"took more than {self._job.seconds:g} seconds"
                 self._pipe.send(request)
                 if self._pipe.poll(self._job.seconds):
                     reply: Reply = self._pipe.recv()
                     return reply
-        self._replace()
+        except (EOFError, OSError) as error:
+            fault = f"was lost ({error!r})"
+        self._replace(f"{fault}, for {request.environ['PATH_INFO']!r}")
         raise Overran
 
     def close(self) -> None:
@@ -155,8 +162,9 @@ class _Worker:
         self._process.kill()
         self._process.join()
 
-    def _replace(self) -> None:
+    def _replace(self, fault: str) -> None:
         if not self._closed:
+            _log.warning("replacing a worker that %s", fault)
             self._process.kill()
             self._process.join()
             self._pipe.close()
@@ -175,7 +183,7 @@ class _Worker:
 
 def _work(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent
-    with suppress(EOFError, OSError):  # which has then gone
+    with suppress(EOFError, ConnectionError):  # the parent has gone, and its end of the pipe too
         job: Job = pipe.recv()
         app, rehearsals = job.app(), list(job.rehearsals)
         _confine(job.niceness)
@@ -202,6 +210,11 @@ def _confine(niceness: int) -> None:
     if sys.platform == "linux":
         import resource
 
-        with suppress(OSError, ValueError):  # there is a lower limit already
-            data = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
-            resource.setrlimit(resource.RLIMIT_DATA, (data + _SPARE_MEMORY,) * 2)
+        try:
+            pages = int(Path("/proc/self/statm").read_text().split()[5])
+            limit = pages * resource.getpagesize() + _SPARE_MEMORY
+            present, _ = resource.getrlimit(resource.RLIMIT_DATA)
+            if present == resource.RLIM_INFINITY or limit < present:
+                resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
+        except OSError as error:
+            _log.warning("a worker's memory could not be limited: %s", error)

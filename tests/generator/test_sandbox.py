@@ -1,5 +1,8 @@
+from inspect import signature
+
 import pytest
 from sympy import Symbol, sympify
+from sympy.parsing import sympy_parser
 
 from generator.catalog import DEFAULT_TEMPLATES, Templates
 from generator.errors import InputError
@@ -37,3 +40,8 @@ def test_a_sentence_that_own_templates_lack_stays_ours():
     own = Templates.of({"sentences/sheet.txt.j2": "<% block name %>Nome<% endblock %>"})
     assert own.sentence("sheet", "name") == "Nome"
     assert own.sentence("sheet", "total") == DEFAULT_TEMPLATES.sentence("sheet", "total")
+
+
+def test_other_callers_may_name_the_arguments_of_eval_expr():
+    assert sympy_parser.eval_expr(code="a + b", local_dict={"a": 1}, global_dict={"b": 2}) == 3
+    assert "local_dict" in signature(sympy_parser.eval_expr).parameters

@@ -1,4 +1,7 @@
+import errno
 import socket
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -54,3 +57,35 @@ def test_when_the_workers_refuse_a_page_says_so_and_the_rest_still_works():
     assert client.post("/preview").status_code == 504
     assert client.post("/preview", data=b"1" * (LARGEST_REQUEST + 1)).status_code == 413
     assert [client.get(path).status_code for path in ("/", "/help", "/preview")] == [200] * 3
+
+
+def test_a_failure_to_listen_is_not_blamed_on_a_good_address(monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.EMFILE, "Too many open files")
+
+    monkeypatch.setattr(socket, "create_server", refuse)
+    with pytest.raises(OSError, match="Too many"):
+        server._listener("127.0.0.1", 0)
+
+
+def test_windows_gets_fewer_connections_than_select_can_watch(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert 400 < server._connection_limit(5) < 510
+
+
+def with_file_limits(soft, hard):
+    """Open as many sockets as the site would accept, in a process with these limits."""
+    program = f"""if True:
+        import resource, socket
+        from kalmark.site.server import _connection_limit
+        resource.setrlimit(resource.RLIMIT_NOFILE, ({soft}, {hard}))
+        print(len([socket.socket() for _ in range(_connection_limit(5))]))
+    """
+    return subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such limit")
+def test_connections_fit_the_limit_on_open_files():
+    assert int(with_file_limits(256, 1024).stdout) == 900
+    assert 150 < int(with_file_limits(256, 256).stdout) < 230
+    assert "ulimit -n" in with_file_limits(64, 64).stderr

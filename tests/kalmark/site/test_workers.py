@@ -16,13 +16,14 @@ def process(reply):
     return int(dict(reply.headers)["Process"])
 
 
-@pytest.mark.parametrize("order", [b"hang", b"die"])
-def test_a_worker_that_overruns_or_dies_is_replaced(order):
+@pytest.mark.parametrize(("order", "logged"), [(b"hang", "1.5 seconds"), (b"die", "was lost")])
+def test_a_worker_that_overruns_or_dies_is_replaced(order, logged, caplog):
     with closing(Pool(Job(toy_app, seconds=1.5), 1, 0)) as pool:
         first = process(ask(pool))
         with pytest.raises(Overran):
             ask(pool, order)
         assert not psutil.pid_exists(first)
+        assert logged in caplog.text
         second = process(ask(pool))
     assert not psutil.pid_exists(second)
 
