@@ -1,0 +1,3 @@
+from sympy import Expr
+
+def _keep_coeff(coeff: Expr, factors: Expr, clear: bool = ..., sign: bool = ...) -> Expr: ...

@@ -1,0 +1,3 @@
+from typing import Any
+
+def eval_expr(code: str, local_dict: dict[str, Any], global_dict: dict[str, Any]) -> Any: ...
