@@ -3,9 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from sympy import Add, CRootOf, Expr, Poly, S, expand, radsimp, sqrt
+from sympy import Add, CRootOf, Expr, Poly, S, expand, sqrt
 
 from generator.core.modes import upper_half
+from generator.core.number_fields import rationalized
 from generator.core.symbols import s
 from generator.core.transfer import ratio
 
@@ -71,4 +72,4 @@ def factors(roots: list[Expr]) -> list[Factor]:
 
 
 def _tidy(x: Expr) -> Expr:
-    return x if x.is_Rational or x.has(CRootOf) else expand(radsimp(x))
+    return x if x.is_Rational or x.has(CRootOf) else expand(rationalized(x))

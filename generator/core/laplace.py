@@ -132,6 +132,6 @@ def _real_form(c: Poly, root: Expr, power: int) -> Terms:
             a, b = a * mode.rate - b * mode.frequency + x, a * mode.frequency + b * mode.rate
     sine = Mode(mode.rate, mode.frequency, mode.power, sine=True)
     terms = {mode: a} if mode.frequency == 0 else {mode: 2 * a, sine: -2 * b}
-    return {
-        m: c for m, x in terms.items() if (c := x if is_normal else tidied(x, terms.values())) != 0
-    }
+    if not is_normal:
+        terms = {m: tidied(x, terms.values()) for m, x in terms.items()}
+    return {m: x for m, x in terms.items() if x != 0}

@@ -31,6 +31,9 @@ def product(*factors: Matrix) -> Matrix:
     rational = [quick for M in factors if (quick := matrices.to_flint(M)) is not None]
     if len(rational) == len(factors):
         return matrices.from_flint(reduce(mul, rational))
+    if factors[0].rows > 4 and all(is_multiplied_out(x) for M in factors for x in M):
+        first, *rest = (M.to_DM() for M in factors)  # worth converting only if they are large
+        return Matrix(reduce(DomainMatrix.matmul, first.unify(*rest)).to_Matrix())
     return tidy(reduce(mul, factors))
 
 

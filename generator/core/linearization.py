@@ -6,12 +6,12 @@ from itertools import product
 from operator import add, mul
 
 from flint import fmpq
-from sympy import Abs, Add, Dummy, Expr, I, S, Symbol, cancel, nan, oo, radsimp, zoo
+from sympy import Abs, Add, Dummy, Expr, I, S, Symbol, cancel, nan, oo, zoo
 from sympy import sign as signum
 
 from generator.core.linear import Matrix, expanded, is_multiplied_out
 from generator.core.matrices import entries, from_entries
-from generator.core.number_fields import is_small_field
+from generator.core.number_fields import is_small_field, rationalized
 from generator.core.numbers import Undecided, sign
 from generator.core.rationals import to_flint, to_sympy
 from generator.core.root_values import reduced
@@ -50,7 +50,7 @@ def value_at(x: Expr, at: At) -> Expr | None:
         return value
     if (short := reduced(value)) is not None:
         return short
-    return expanded(radsimp(value) if value.is_number and _has_surd_below(value) else value)
+    return expanded(rationalized(value) if value.is_number and _has_surd_below(value) else value)
 
 
 def _rational_value(x: Expr, at: At) -> fmpq | None:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import comb, factorial
 
-from sympy import Add, CRootOf, Expr, Mul, S, cos, exp, expand, im, radsimp, re, sin
+from sympy import Add, CRootOf, Expr, Mul, S, cos, exp, expand, im, re, sin
 
+from generator.core.number_fields import rationalized
 from generator.core.numbers import approximate_root, sign
 from generator.core.symbols import s, t
 from generator.errors import InputError
@@ -68,7 +69,7 @@ def tidied(c: Expr, beside: Iterable[Expr]) -> Expr:
     vanishes to forty digits against the numbers `beside` it.
     """
     if not c.has(CRootOf):
-        return c if c.is_Rational else expand(radsimp(c))
+        return c if c.is_Rational else expand(rationalized(c))
     scale = max(abs(approximately(x, 60)) for x in beside)
     return c if abs(approximately(c, 60)) > scale / 10**40 else S.Zero
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from math import gcd, prod
 
-from sympy import CRootOf, Expr, I
+from sympy import CRootOf, Expr, I, Pow, radsimp
 
 from generator.errors import InputError
 
@@ -73,6 +73,15 @@ def require_workable(values: Iterable[Expr]) -> None:
     if not workable:
         some = ", ".join(sorted(map(str, found), key=lambda text: (len(text), text))[:4])
         raise InputError(f"exact work with numbers such as {some} would take too long; {CURE}")
+
+
+def rationalized(x: Expr) -> Expr:
+    """x with no surd below the line, unless other irrational numbers or many surds are there.
+
+    Given those, sympy's `radsimp` starts guessing closed forms from decimals.
+    """
+    degree = degree_bound(p.base for p in x.atoms(Pow) if p.exp.is_negative)
+    return radsimp(x) if degree is not None and degree <= 2 * LARGEST_DEGREE else x
 
 
 def _power(x: Expr) -> int:

@@ -16,7 +16,6 @@ from sympy import (
     count_ops,
     expand,
     minimal_polynomial,
-    radsimp,
     simplify,
     sqrt,
 )
@@ -24,7 +23,13 @@ from sympy.core.evalf import PrecisionExhausted
 from sympy.polys.polyerrors import BasePolynomialError
 
 from generator.core import letters
-from generator.core.number_fields import CURE, LARGEST_DEGREE, degree_bound, is_small_field
+from generator.core.number_fields import (
+    CURE,
+    LARGEST_DEGREE,
+    degree_bound,
+    is_small_field,
+    rationalized,
+)
 from generator.core.polynomial_roots import approximate_root as approximate_root
 from generator.core.polynomial_roots import indexed_roots, quick_to_evaluate
 from generator.core.rationals import poly, poly_of
@@ -217,4 +222,4 @@ def _quadratic_roots(a: int, b: int, c: int, *, real: bool) -> tuple[Expr, ...]:
 
 
 def _tidy(x: Expr) -> Expr:
-    return x if x.is_Rational or not is_small_field([x]) else expand(radsimp(x))
+    return x if x.is_Rational or not is_small_field([x]) else expand(rationalized(x))

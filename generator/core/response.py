@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from functools import cmp_to_key
 
-from sympy import Expr, Poly, S, atan, expand, log, pi, radsimp
+from sympy import Expr, Poly, S, atan, expand, log, pi
 
 from generator.core import laplace
 from generator.core.modes import Mode, Terms, total
+from generator.core.number_fields import rationalized
 from generator.core.numbers import compare, sign
 from generator.core.stability import root_counts
 from generator.core.symbols import s, t
@@ -83,7 +84,7 @@ def _first_zeros(terms: Terms) -> tuple[Expr, ...]:
     if len(modes) < 2:
         return ()
     slow, fast = modes
-    balance = expand(radsimp(-terms[fast] / terms[slow]))
+    balance = expand(rationalized(-terms[fast] / terms[slow]))
     if fast.power:
         return (1 / balance,) if sign(balance) > 0 else ()
     return (log(balance) / (slow.rate - fast.rate),) if compare(balance, S.One) > 0 else ()

@@ -7,11 +7,11 @@ from itertools import pairwise, zip_longest
 from operator import and_, or_
 from typing import Any
 
-from sympy import Add, Expr, S, Symbol, expand, radsimp
+from sympy import Add, Expr, S, Symbol, expand
 
 from generator.core.intervals import EMPTY, REALS, RealSet, Relation, where
 from generator.core.linear import coefficients
-from generator.core.number_fields import is_small_field
+from generator.core.number_fields import is_small_field, rationalized
 from generator.core.numbers import sign
 from generator.core.rationals import in_a_field
 from generator.core.symbols import s
@@ -75,7 +75,7 @@ def _tidy(x: Expr) -> Expr:
         return x
     if not sign(x):
         return S.Zero
-    return expand(radsimp(x)) if is_small_field([x]) else x
+    return expand(rationalized(x)) if is_small_field([x]) else x
 
 
 def first_column(p: Expr) -> list[Expr]:

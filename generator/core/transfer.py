@@ -60,7 +60,7 @@ def adjugate_terms(A: Matrix) -> Sequence[Matrix]:
         return [linear.tidy(names.restore(term)) for term in adjugate_terms(A)]
     terms = [identity := Matrix.eye(A.rows)]
     for a in linear.coefficients(linear.characteristic_polynomial(A))[1:-1]:
-        terms.append(linear.tidy(A * terms[-1] + a * identity))
+        terms.append(linear.tidy(linear.product(A, terms[-1]) + a * identity))
     return terms
 
 

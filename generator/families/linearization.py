@@ -11,6 +11,7 @@ from sympy import Expr, S
 
 from generator.core import linearization, stability, transfer
 from generator.core.linearization import At
+from generator.core.number_fields import irrationals
 from generator.core.numbers import sign
 from generator.core.symbols import s, states
 from generator.errors import InputError
@@ -30,6 +31,8 @@ from generator.families.mechanism import (
 from generator.families.shared import operating_points, state_equations, transfers, verdicts
 from generator.families.shared.state_equations import NAMES, Functions
 from generator.notation.printing import plain
+
+_MOST_IRRATIONALS = 12  # in A; with more, the exact G has thousands of terms and is not offered
 
 family = Family(
     "linearization",
@@ -136,6 +139,8 @@ def system(A: Matrix, B: Matrix, C: Matrix, D: Matrix) -> transfers.Matrices:
 
 @family.part(Kind.EXPRESSION, points=2, form=Form.LOWEST_TERMS, variables=[s])
 def G(system: transfers.Matrices) -> Expr | Matrix:
+    if len(irrationals(system[0])) > _MOST_IRRATIONALS:
+        raise NotApplicable
     return transfer.transfer_function(*system)
 
 

@@ -5,10 +5,11 @@ Givens: `G`, a ratio of polynomials in s that is not zero. Common factors are ca
 
 from typing import Any
 
-from sympy import CRootOf, Expr, Mul, Rational, expand, radsimp
+from sympy import CRootOf, Expr, Mul, Rational, expand
 
 from generator.core import forms, transfer
 from generator.core.modes import upper_half
+from generator.core.number_fields import rationalized
 from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families.mechanism import (
@@ -91,7 +92,9 @@ def zeros_less_poles(G: Expr) -> int:
 def mu(G: Expr, rho: Expr, zeros: Multiset, poles: Multiset) -> Expr:
     top, bottom = (Mul(*(-x for x in roots if x != 0)) for roots in (zeros, poles))
     # A product of CRootOf hides a plain number, which G's coefficients give.
-    return forms.gain(G) if (top * bottom).has(CRootOf) else expand(radsimp(rho * top / bottom))
+    return (
+        forms.gain(G) if (top * bottom).has(CRootOf) else expand(rationalized(rho * top / bottom))
+    )
 
 
 @mu.mistake("rho-for-mu")
