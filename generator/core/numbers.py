@@ -111,9 +111,9 @@ def _sides_are_equal(x: Expr) -> bool:
 
 
 def vanishes(x: Expr) -> bool:
-    """Whether the terms of a number cancel to 100 digits. It is for checks, and proves nothing."""
+    """Whether a number is zero to 100 digits. It is for checks, and proves nothing."""
     terms = [term.evalf(120) for term in Add.make_args(quick_to_evaluate(x))]
-    return bool(abs(sum(terms)) <= max(map(abs, terms)) / 10**100)
+    return bool(abs(sum(terms)) <= max(S.One, *map(abs, terms)) / 10**100)
 
 
 def compare(a: Expr, b: Expr) -> int:

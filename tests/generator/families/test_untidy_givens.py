@@ -9,6 +9,7 @@ import pytest
 from scipy import linalg, optimize
 
 import kalmark
+from generator.sheets.wording import Wording
 
 CART = [[0, 1, 0, 0], [0, -0.1818, 2.6727, 0], [0, 0, 0, 1], [0, -0.4545, 31.1818, 0]]
 POINT = 0.7 + 1.3j  # of the s-plane
@@ -217,6 +218,7 @@ def rates(f, u):
         (["1.3*exp(1.234*x1) - u*exp(2.71*x1)"], 2.5, 1),
         (["exp(2.46*x1) - 3.1*exp(1.23*x1) + u", "x1 - x2^2 + 4"], 1.1, 4),
         (["u - x1^1.37"], 2.2, 1),
+        (["ln(x1^3 - u*x1)"], 1.23, 1),
         (["u - ln(x1)", "x1 - 1.7*x2^3"], 1.234, 1),
         (["u - 0.37*sqrt(x1 - x2)", "0.37*sqrt(x1 - x2) - 0.512*sqrt(x2)"], 1.7, 1),
         (["x1^5 - 1.234*x1^2 + 0.31 - u*x1", "x1 - x2^2 + 3.3"], 2.5, 6),
@@ -248,6 +250,16 @@ def test_linearization_with_many_irrational_slopes():
     close(read(key["G"], s=POINT), gain_at(A, [[2.1], [0], [0], [0]], [[0, 0, 1, 0]]))
     assert "s^4" not in key["G"]  # x4 is not seen
     assert key["verdict"] == ("asymptotically stable" if is_stable(A) else "unstable")
+
+
+def test_the_working_survives_a_logarithm_below_the_line():
+    f = [
+        "4.021*exp(-5.07*x3) - 5.2522*u",
+        "6.6299*x2 + 6.848*x1",
+        "1.53*x3 - 7.51*x2 + 2.901*x2*x3",
+    ]
+    problem = kalmark.solve("equilibria", f=f, u=4.187)
+    assert "unstable" in Wording(problem).solution("asymptotically_stable")
 
 
 def test_modelling():
