@@ -12,7 +12,8 @@ from generator.exam.codes import is_valid, normalized
 from generator.exam.kinds import read_kinds
 from generator.families.mechanism import yes_no
 from generator.notation.printing import plain
-from generator.notation.reading import Unreadable, options_for, read
+from generator.notation.reading import Unreadable, options_for
+from generator.notation.units import read_answer
 from generator.notation.values import OPEN_VOCABULARY, Kind, Value, Vocabulary
 from generator.tables.people import Person
 from generator.tables.reading import read_tables
@@ -165,7 +166,7 @@ def _cell(
     errors = []
     for kind, vocabulary in [known] if known else _EVERY_KIND:
         try:
-            values = [reading.value for reading in read(kind, answer.text, vocabulary)]
+            values = [reading.value for reading in read_answer(kind, answer.text, vocabulary)]
         except Unreadable as error:
             errors.append(error)
             continue

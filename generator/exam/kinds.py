@@ -3,7 +3,7 @@
     1a=points/x1+x2/2 1b=matrix/x1+u:-2 2a=expression/s+lambda:s 2b=choice/yes:stable+no
 
 After a part's kind come its symbols, each with any other meaning, or its options, each with its
-other words; then a dimension. All of it is on the sheet already.
+other words; then a dimension, and after @ a unit. All of it is on the sheet already.
 """
 
 import re
@@ -21,8 +21,10 @@ from generator.notation.reading import read_given
 from generator.notation.values import OPEN_VOCABULARY, Kind, Option, Vocabulary
 from generator.sheets.wording import Wording
 
-_ENTRY = re.compile(rf"(\d+[a-z])=({'|'.join(Kind)})(?:/([^/]*))?(?:/([1-9]\d?))?")
-_RESERVED = re.compile(r'[%+:/,;"|\s]')
+_ENTRY = re.compile(
+    rf"(\d+[a-z])=({'|'.join(Kind)})(?:/([^/@]*))?(?:/([1-9]\d?))?(?:@(.{{1,40}}))?"
+)
+_RESERVED = re.compile(r'[%@+:/,;"|\s]')
 _MOST_NAMES, _LONGEST_NAME = 60, 40
 
 
@@ -51,7 +53,8 @@ def read_kinds(cell: str, label: str) -> tuple[Kind, Vocabulary] | None:
     if any(len(word) > _LONGEST_NAME for item in items for word in item):
         return None
     try:
-        return kind, Vocabulary({x[0]: _meaning(x) for x in items}, dimension=dimension)
+        symbols, unit = {x[0]: _meaning(x) for x in items}, found[5] and unquote(found[5])
+        return kind, Vocabulary(symbols, dimension=dimension, unit=unit)
     except InputError:
         return None
 
@@ -68,7 +71,8 @@ def _entry(wording: Wording, name: str) -> str:
         symbols = (vocabulary.symbols or {}).items()
         items = [[typed, x.name if x.is_Symbol else plain(x)] for typed, x in symbols]
     listed = "+".join(":".join(map(_escaped, dict.fromkeys(item))) for item in items)
-    return f"{kind}/{listed}" + (f"/{vocabulary.dimension}" if vocabulary.dimension else "")
+    dimension = f"/{vocabulary.dimension}" if vocabulary.dimension else ""
+    return f"{kind}/{listed}{dimension}" + (f"@{_escaped(x)}" if (x := vocabulary.unit) else "")
 
 
 def _entries(cell: str) -> Iterator[re.Match[str]]:

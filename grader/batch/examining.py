@@ -24,7 +24,7 @@ from grader.batch.accounting import (
 from grader.batch.cells import Answer
 from grader.batch.decisions import Decisions, decisions_from
 from grader.batch.identifying import Identity, Register
-from grader.batch.judging import Judge, Judged, Solved
+from grader.batch.judging import Judge, Judged, Script, Solved
 from grader.batch.ledger import VARIANT, Ledger
 from grader.batch.mixups import KeyIndex, drawn_unseen, is_suspect, variant_doubt
 from grader.batch.model import Graded, Status
@@ -125,9 +125,8 @@ def _marked(
 ) -> tuple[dict[str, tuple[Paper, Judged]], dict[str, Solved]]:
     """The paper that counts for each student, with its marks."""
     every = [paper for entry in entries.values() for paper in entry.papers]
-    judged, solved = judge.papers(
-        ((paper.variant, scorer.to_mark(paper)) for paper in every if paper.variant), workers
-    )
+    scripts = [Script(paper.variant, scorer.to_mark(paper)) for paper in every if paper.variant]
+    judged, solved = judge.papers(scripts, scorer.lock.variants, workers)
     in_turn = iter(judged)
     counted = {}
     for student, entry in entries.items():

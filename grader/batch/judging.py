@@ -3,7 +3,7 @@ papers marked."""
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from generator.exam.settings import Marking
@@ -19,14 +19,24 @@ _NOT_MARKED = "not-marked"
 # Unreadable, so that the marker holds back what may follow from a damaged answer.
 _LOST = "#VALUE!"
 _RIGHT = (Verdict.CORRECT, Verdict.FOLLOW_THROUGH)
+_DOUBTS = ("slip-in-doubt", "little-left")
 _PAPERS_A_JOB = 100
 _PAPERS_A_BATCH = 150
 
 
 @dataclass(frozen=True)
+class Script:
+    """One student's answers by label, with the variant to mark them against."""
+
+    variant: Variant
+    answers: Mapping[str, Answer]
+    other_keys: frozenset[str] = frozenset()  # labels whose answers are another variant's keys
+
+
+@dataclass(frozen=True)
 class Job:
     variant: Variant
-    papers: Sequence[Mapping[str, Answer]]
+    papers: Sequence[Script]
 
 
 @dataclass
@@ -52,21 +62,46 @@ class Judge:
     settings: Marking
 
     def papers(
-        self, papers: Iterable[tuple[Variant, Mapping[str, Answer]]], workers: Workers
+        self, listed: Sequence[Script], variants: Sequence[Variant], workers: Workers
     ) -> tuple[list[Judged], dict[str, Solved]]:
-        """Each paper's marks, in order, and each variant by its code."""
-        listed, places = list(papers), defaultdict(list)
-        for n, (variant, _) in enumerate(listed):
-            places[variant.code].append(n)
+        """Each paper's marks, in order, and each variant that was solved, by its code.
+
+        Follow-through is not given on another variant's key. The keys are known only once the
+        variants are solved, so the few papers that this concerns are marked a second time.
+        """
+        judged, solved = self._marked("Marking", listed, workers)
+        unproven = [
+            _unproven(x, solved[y.variant.code]) for x, y in zip(judged, listed, strict=True)
+        ]
+        if not any(unproven):
+            return judged, solved
+        solved |= self.variants([x for x in variants if x.code not in solved], workers)
+        keys = {pair for variant in solved.values() for pair in variant.signatures.items()}
+        again = {}
+        for n, labels in enumerate(unproven):
+            copied = (x for x in labels if any((x, y) in keys for y in judged[n].wrong[x]))
+            if other_keys := frozenset(copied):
+                again[n] = replace(listed[n], other_keys=other_keys)
+        marks, _ = self._marked("Checking follow-through", list(again.values()), workers)
+        for n, paper in zip(again, marks, strict=True):
+            judged[n] = paper
+        return judged, solved
+
+    def _marked(
+        self, task: str, listed: Sequence[Script], workers: Workers
+    ) -> tuple[list[Judged], dict[str, Solved]]:
+        places = defaultdict(list)
+        for n, script in enumerate(listed):
+            places[script.variant.code].append(n)
         shares = [
             ns[k : k + _PAPERS_A_JOB]
             for ns in places.values()
             for k in range(0, len(ns), _PAPERS_A_JOB)
         ]
-        jobs = [Job(listed[ns[0]][0], [listed[n][1] for n in ns]) for ns in shares]
+        jobs = [Job(listed[ns[0]].variant, [listed[n] for n in ns]) for ns in shares]
         judged: dict[int, Judged] = {}
         solved = {}
-        for ns, job, done in zip(shares, jobs, self._run("Marking", jobs, workers), strict=True):
+        for ns, job, done in zip(shares, jobs, self._run(task, jobs, workers), strict=True):
             solved[job.variant.code] = done[0]
             judged.update(zip(ns, done[1], strict=True))
         return [judged[n] for n in range(len(listed))], solved
@@ -98,9 +133,9 @@ class Judge:
                 for paper in judged:
                     paper.marks |= self._unmarked(item)
                 continue
-            for answers, paper in zip(job.papers, judged, strict=True):
+            for script, paper in zip(job.papers, judged, strict=True):
                 try:
-                    question.mark(answers, paper)
+                    question.mark(script, paper)
                 except Exception:  # one paper must not cost the class its marks
                     _log.warning("a `%s` question could not be marked", item.family, exc_info=True)
                     paper.marks |= self._unmarked(item)
@@ -111,6 +146,14 @@ class Judge:
         words = self.setup.templates.sentence("marking", _NOT_MARKED, kind="number", parts=())
         mark = Mark(Verdict.REVIEW, feedback=words, code=_NOT_MARKED)
         return dict.fromkeys(item.labels.values(), mark)
+
+
+def _unproven(paper: Judged, variant: Solved) -> list[str]:
+    """The wrong answers of each question that has follow-through, but no work that is right."""
+    follows = {x[:-1] for x, mark in paper.marks.items() if mark.carried or mark.code in _DOUBTS}
+    right = (x for x, mark in paper.marks.items() if mark.verdict is Verdict.CORRECT)
+    proven = {label[:-1] for label in right if label in variant.signatures}
+    return [x for x, found in paper.wrong.items() if found and x[:-1] in follows - proven]
 
 
 class _Question:
@@ -139,14 +182,16 @@ class _Question:
                     "which the marks follow; the printed solutions and key.csv differ from them"
                 )
 
-    def mark(self, answers: Mapping[str, Answer], paper: Judged) -> None:
+    def mark(self, script: Script, paper: Judged) -> None:
+        answers = script.answers
+        other_keys = [name for name, label in self._labels.items() if label in script.other_keys]
         texts = {name: answers[label].text for name, label in self._labels.items()}
         damaged = {name: x for name in texts if (x := self._damage(name, answers))}
         lost = {name: _LOST for name, damage in damaged.items() if damage.is_certain}
-        first = marks = self._marker.mark(texts | lost)
+        first = marks = self._marker.mark(texts | lost, other_keys)
         if unsure := [x for x in damaged if x not in lost and first[x].verdict not in _RIGHT]:
             lost |= dict.fromkeys(unsure, _LOST)
-            again = self._marker.mark(texts | lost)
+            again = self._marker.mark(texts | lost, other_keys)
             marks = {x: first[x] if first[x].verdict in _RIGHT else again[x] for x in texts}
         for name, label in self._labels.items():
             mark = self._held(first[name], damaged[name]) if name in lost else marks[name]

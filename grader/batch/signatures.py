@@ -1,6 +1,6 @@
 """A value as a few rounded numbers, equal however it was written, so that keys can be indexed.
 
-Signatures only ever point a person to a paper. No mark rests on them.
+Signatures find answers that are another variant's key. They never decide that an answer is right.
 """
 
 import cmath

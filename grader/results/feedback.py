@@ -11,7 +11,8 @@ from generator.exam.assigning import file_stems
 from generator.exam.variants import Setup, Variant
 from generator.files import write_whole
 from generator.notation.printing import plain
-from generator.notation.reading import Unreadable, read
+from generator.notation.reading import Unreadable
+from generator.notation.units import read_answer
 from generator.sheets.markup import to_latex, to_typst
 from generator.sheets.paper import Markdown, Marked, Paper, PartText
 from generator.sheets.typeset import Engine, typeset
@@ -166,7 +167,7 @@ def _typeset(part: PartResult, wording: Wording) -> Markdown:
     kind, vocabulary = problem.part(part.name).kind, wording.vocabulary(part.name)
     for typed in (part.retyped or part.text, text):
         try:
-            readings = read(kind, typed, vocabulary)
+            readings = read_answer(kind, typed, vocabulary)
         except Unreadable:
             continue
         for reading in readings:
