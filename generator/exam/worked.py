@@ -13,8 +13,13 @@ from generator.exam.loading import Exam
 from generator.exam.proofreading import proofread
 from generator.exam.settings import Marking
 from generator.exam.variants import AskedPart, Item, Setup, Variant
+from generator.families.mechanism import Problem
 from generator.files import write_whole
+from generator.notation.awkward import is_awkward
+from generator.notation.decimal_style import Decimals
+from generator.notation.printing import plain
 from generator.sheets.markup import to_text
+from generator.sheets.number_style import for_working
 from generator.sheets.paper import Paper
 from generator.sheets.typeset import choose_engine, typeset
 from generator.sheets.wording import Wording, part_label
@@ -53,7 +58,7 @@ class Worked:
         ):
             blocks += [f"{text.number}. {text.title}", indent(to_text(text.statement), "   ")]
             for asked, part in zip(item.parts, text.parts, strict=True):
-                answer = f"{asked.name}: {wording.problem.answer(asked.name)}"
+                answer = f"{asked.name}: {_key_text(wording.problem, asked.name)}"
                 working = f"{to_text(part.solution)}\n\n=> {answer}".strip()
                 blocks += [f"{part.label}) {to_text(part.prompt)}", indent(working, "    ")]
         return "\n\n".join(blocks)
@@ -94,6 +99,15 @@ def work_out(exam: Exam, screen: Screen | None = None) -> Worked:
     return Worked(
         exam.setup, tuple(items), tuple(wordings), paper, tuple(withheld), tuple(warnings)
     )
+
+
+def _key_text(problem: Problem, part: str) -> str:
+    """The key as text, with its value beside it if the exact form is awkward."""
+    key, text = problem.key(part), problem.answer(part)
+    if problem.in_decimals or not is_awkward(key):
+        return text
+    unit = problem.conventions.imaginary_unit
+    return f"{text} ≈ {plain(key, unit, decimals=for_working(Decimals()))}"
 
 
 def _with_every_part(item: Item, number: int, setup: Setup) -> Item:

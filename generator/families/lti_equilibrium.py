@@ -94,7 +94,9 @@ def determinant(A: Matrix) -> Expr:
 
 
 @family.part(Kind.CHOICE, options=HOW_MANY)
-def how_many(solutions: Solutions | None) -> str:
+def how_many(solutions: Solutions | None, determinant: Expr) -> str:
+    if determinant != 0:  # which may be a student's own
+        return HOW_MANY[1].id
     return HOW_MANY[0 if solutions is None else 2 if solutions.directions.cols else 1].id
 
 

@@ -5,7 +5,7 @@ Givens: `G`, a ratio of polynomials in s that is not zero. Common factors are ca
 
 from typing import Any
 
-from sympy import CRootOf, Expr, Mul, Rational, expand
+from sympy import CRootOf, Expr, Mul, Rational, S, expand
 
 from generator.core import forms, transfer
 from generator.core.modes import upper_half
@@ -79,8 +79,8 @@ def the_gain(G: Expr) -> Expr:
 
 
 @family.part(Kind.NUMBER, name="type")
-def system_type(G: Expr) -> int:
-    return forms.system_type(G)
+def system_type(zeros: Multiset, poles: Multiset) -> int:
+    return poles.items.count(S.Zero) - zeros.items.count(S.Zero)
 
 
 @system_type.mistake("type-sign", credit=QUARTER)

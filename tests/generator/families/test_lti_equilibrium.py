@@ -88,3 +88,9 @@ def test_a_wrong_state_is_carried_into_the_output():
     typed = {"how_many": "1", "state": "(-15, -6)", "output": "-27"}
     marks = kalmark.mark(solved("lti-equilibrium", **REGULAR), typed)
     assert [marks[name].verdict for name in typed] == ["correct", "partial", "follow-through"]
+
+
+def test_how_many_follows_from_the_students_determinant():
+    problem = kalmark.solve("lti-equilibrium", A="[1 2; 2 4]", B=[1, 0], u=1)
+    marks = kalmark.mark(problem, {"determinant": "8", "how_many": "one"})
+    assert marks["how_many"].verdict in ("follow-through", "review")

@@ -141,7 +141,8 @@ def test_a_neighbours_eigenvalues_and_T_are_not_carried_without_a_person():
     marker = Marker(Wording(solved(NAME, A="[4 0; -2 3]")))
     found = marker.mark(answers | {"T": "[1 0; -1/2 1]"}, other_keys=[*answers, "T"])
     assert found["eigenvalues"].code == "one-entry"
-    assert found["A_hat"].code == found["exp_At"].code == "slip-in-doubt"
+    assert found["A_hat"].code == "slip-in-doubt"
+    assert found["exp_At"].verdict == "incorrect"
 
 
 @pytest.mark.parametrize(

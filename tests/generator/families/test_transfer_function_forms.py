@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import kalmark
 from generator.core.modes import approximately
 from generator.errors import InputError
 from tests.support.families import drawn, solved
@@ -86,3 +87,9 @@ def test_mistakes(part, answer, code):
 def test_the_damping_follows_a_wrong_frequency():
     found = marked(solved(NAME, G=G), natural_frequency="25", damping="3/25")
     assert found["damping"] == "follow-through"
+
+
+def test_the_type_follows_from_the_students_poles():
+    problem = kalmark.solve("transfer-function-forms", G="(s + 7)/(s(s + 2)(s + 5))")
+    marks = kalmark.mark(problem, {"zeros": "-7", "poles": "0, 0, -2, -5", "type": "2"})
+    assert marks["type"].verdict == "follow-through"
