@@ -10,11 +10,11 @@ from generator.sheets.wording import Wording
 from grader import simulation
 from grader.batch.signatures import signature
 from grader.marking import Mark, Marker, Verdict
-from grader.simulation import Student
+from grader.simulation import StudentType
 
 VARIANTS = 20
 # A careful student gets two questions in three right, and else works on rightly from one error.
-CAREFUL = (*[Student.RIGHT] * 4, Student.SLIP, Student.MISTAKE)
+CAREFUL = (*[StudentType.RIGHT] * 4, StudentType.SLIP, StudentType.MISTAKE)
 
 
 def main() -> None:

@@ -37,7 +37,7 @@ def target() -> Callable[[bytes], None]:
     from generator.notation.printing import plain
     from generator.notation.reading import Unreadable, options_for, read, read_given
     from generator.notation.values import OPEN_VOCABULARY, Form, Kind, Vocabulary
-    from grader.comparing import Sameness, compare, in_form, matching, too_few_digits
+    from grader.comparing import Equality, compare, in_form, matching, too_few_digits
 
     names = {name: Symbol(name) for name in ("s", "t", "k", "x1", "x2", "Kp")} | {"u": Integer(2)}
     problem = Vocabulary(names, names["k"], 2, options_for("stable"))
@@ -57,7 +57,7 @@ def target() -> Callable[[bytes], None]:
                 measure(kind, keys[kind], reading)
             for form in Form:
                 in_form(form, reading)
-            if compare(kind, reading.value, reading) is Sameness.DIFFERENT:
+            if compare(kind, reading.value, reading) is Equality.DIFFERENT:
                 raise AssertionError("differs from itself")
 
     return judge

@@ -11,7 +11,7 @@ from sympy.parsing.sympy_parser import parse_expr
 from generator.core.symbols import s
 from generator.notation.reading import read
 from generator.notation.values import Kind, Vocabulary
-from grader.comparing import Sameness, compare
+from grader.comparing import Equality, compare
 
 ANSWERS = 200
 
@@ -35,7 +35,7 @@ def cases(count: int, seed: int) -> list[Case]:
 
 def ours(key: Expr, text: str) -> bool:
     readings = read(Kind.EXPRESSION, text, Vocabulary({"s": s}))
-    return any(compare(Kind.EXPRESSION, key, x) is Sameness.SAME for x in readings)
+    return any(compare(Kind.EXPRESSION, key, x) is Equality.SAME for x in readings)
 
 
 def sympys(key: Expr, text: str) -> bool:

@@ -34,7 +34,7 @@ _BATCH = 50
 
 
 @dataclass(frozen=True)
-class Row:
+class AuditResult:
     """The figures of one family at one level, or of one question of an exam."""
 
     subject: str
@@ -59,7 +59,7 @@ class _Trial:
     failure: str = ""
 
 
-def audit_exam(exam: Exam, draws: int, workers: Workers) -> Iterator[Row]:
+def audit_exam(exam: Exam, draws: int, workers: Workers) -> Iterator[AuditResult]:
     """Of the very variants that `generate` would make."""
     dealt = deal(exam, ("exam", exam.seed or ""), draws, workers=workers)
     for number, items in enumerate(zip(*dealt.sheets, strict=True), 1):
@@ -71,21 +71,21 @@ def audit_exam(exam: Exam, draws: int, workers: Workers) -> Iterator[Row]:
         yield replace(row, notes=tuple(notes))
 
 
-def audit_family(name: str, level: str, draws: int, workers: Workers) -> Row:
+def audit_family(name: str, level: str, draws: int, workers: Workers) -> AuditResult:
     subject = f"{name} {level}"
     families.get(name).level(level)
     try:
         exam = of_questions(subject, Question(family=name, level=level))
         items = [item for (item,) in deal(exam, ("audit", subject), draws, workers=workers).sheets]
     except InputError as error:
-        return Row(subject, draws, failures=1, faults=(str(error),))
+        return AuditResult(subject, draws, failures=1, faults=(str(error),))
     row = _measured(subject, items, exam.setup, workers)
     if level == "easy":
         return row
     return replace(row, faults=(*row.faults, *_broken_promises(row, items)))
 
 
-def _measured(subject: str, items: Sequence[Item], setup: Setup, workers: Workers) -> Row:
+def _measured(subject: str, items: Sequence[Item], setup: Setup, workers: Workers) -> AuditResult:
     batches = workers.batches(subject, partial(_trials, setup), items, _BATCH)
     trials = [trial for batch in batches for trial in batch]
     failures = [trial.failure for trial in trials if trial.failure]
@@ -93,7 +93,7 @@ def _measured(subject: str, items: Sequence[Item], setup: Setup, workers: Worker
     choices = [[p for p in parts if p.key in p.options] for parts in columns]
     worth = [sum(part.points for part in parts) for parts in columns]
     guessed = [_top_share(part.key for part in parts) for parts in columns]
-    return Row(
+    return AuditResult(
         subject,
         len(items),
         len(failures),
@@ -139,7 +139,7 @@ def _trial(setup: Setup, item: Item) -> _Trial:
     return _Trial(replace(item, parts=tuple(parts)), process_time() - start, _largest(matrices))
 
 
-def _broken_promises(row: Row, items: Sequence[Item]) -> Iterator[str]:
+def _broken_promises(row: AuditResult, items: Sequence[Item]) -> Iterator[str]:
     first = items[:CLASS]
     distinct = len(set(map(identity, first)))
     if distinct < len(first) and not families.get(first[0].family).stock_identity:
@@ -151,7 +151,7 @@ def _broken_promises(row: Row, items: Sequence[Item]) -> Iterator[str]:
     yield from _easily_guessed(row)
 
 
-def _easily_guessed(row: Row) -> Iterator[str]:
+def _easily_guessed(row: AuditResult) -> Iterator[str]:
     """Only beyond two standard errors, so that a short audit raises no false alarm."""
     if row.commonest_choice > MOST_COMMON_CHOICE + 1 / sqrt(row.draws):
         yield f"one option is right {row.commonest_choice:.0%} of the time"

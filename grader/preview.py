@@ -17,12 +17,12 @@ from generator.notation.units import read_answer
 from generator.notation.values import OPEN_VOCABULARY, Kind, Value, Vocabulary
 from generator.tables.people import Person
 from generator.tables.reading import read_tables
-from generator.tables.sources import Source
+from generator.tables.sources import InputFile
 from generator.tables.table import Hints, Table
 from generator.tables.workbooks import is_workbook, sheets_of
 from grader.batch.cells import Answer, Damage
 from grader.batch.columns import columns_of, header_score, label_in
-from grader.batch.ledger import Ledger
+from grader.batch.ledger import Notices
 from grader.batch.submissions import Submission, submissions_in
 from grader.comparing.entry import flat
 
@@ -82,7 +82,7 @@ def preview(
     file: Path | bytes, name: str = "the file", templates: Templates = DEFAULT_TEMPLATES
 ) -> Preview:
     """`name` is for messages about bytes. Raises InputError if the file is no table of answers."""
-    source = Source.of(file, name) if isinstance(file, bytes) else Source.at(file)
+    source = InputFile.of(file, name) if isinstance(file, bytes) else InputFile.at(file)
     say = partial(templates.sentence, "preview")
     tables = read_tables(source, partial(header_score, wishes={}), _HINTS)
     notes = [warning for table in tables for warning in table.warnings]
@@ -114,7 +114,7 @@ def _answered(
         for row in table.rows:
             # Looked for in any cell, since an unquoted comma moves it along.
             own = next((x for x in row.cells[::-1] if x.startswith(f"{labels[0]}=")), "")
-            for x in submissions_in(replace(table, rows=(row,)), match, labels, "", Ledger()):
+            for x in submissions_in(replace(table, rows=(row,)), match, labels, "", Notices()):
                 if match.is_long:
                     first = by_student.get((x.person, x.code), x)
                     answers = {**first.answers, **x.answers}
@@ -133,7 +133,7 @@ def _labels(table: Table) -> list[str]:
     raise InputError(DEFAULT_TEMPLATES.sentence("preview", "no-header"))
 
 
-def _kinds_sheet(source: Source) -> dict[str, str]:
+def _kinds_sheet(source: InputFile) -> dict[str, str]:
     data = source.read()
     rows = sheets_of(data, _HINTS.most_cells).get(KINDS, []) if is_workbook(data) else []
     return {row.get(0): row.get(1) for row in rows}

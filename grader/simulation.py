@@ -12,11 +12,11 @@ from generator.families.mechanism import Problem, Stream
 from generator.notation.printing import latex, plain
 from generator.notation.values import Choice, Kind, Multiset, Points, Range, Value
 from generator.sheets.wording import Wording
-from grader.comparing import Sameness, compare_exactly
+from grader.comparing import Equality, compare_exactly
 from grader.marking.examining import NO_VALUE
 
 
-class Student(StrEnum):
+class StudentType(StrEnum):
     RIGHT = "right"  # the key, in varied notations
     SLIP = "slip"  # one entry wrong, and the later parts worked rightly from it
     MISTAKE = "mistake"  # the same, with one of the family's named mistakes
@@ -28,12 +28,12 @@ class Student(StrEnum):
 
 # How students go wrong, in shares.
 _TROUBLES = (
-    *[Student.SLIP] * 15,
-    *[Student.MISTAKE] * 9,
-    *[Student.LOST] * 7,
-    *[Student.SOME_BLANK] * 6,
-    *[Student.TRIVIAL] * 2,
-    Student.SOME_UNREADABLE,
+    *[StudentType.SLIP] * 15,
+    *[StudentType.MISTAKE] * 9,
+    *[StudentType.LOST] * 7,
+    *[StudentType.SOME_BLANK] * 6,
+    *[StudentType.TRIVIAL] * 2,
+    StudentType.SOME_UNREADABLE,
 )
 
 
@@ -46,27 +46,27 @@ def answer_row(wordings: Sequence[Wording], rng: Stream) -> list[str]:
 def realistic(wording: Wording, ability: float, rng: Stream) -> dict[str, str]:
     """`ability`, from 0 to 1, is the chance of getting the whole question right."""
     right = rng.chance(round(ability * 1000), 1000)
-    return answers(wording, Student.RIGHT if right else rng.choice(_TROUBLES), rng)
+    return answers(wording, StudentType.RIGHT if right else rng.choice(_TROUBLES), rng)
 
 
-def answers(wording: Wording, student_type: Student | str, rng: Stream) -> dict[str, str]:
+def answers(wording: Wording, student_type: StudentType | str, rng: Stream) -> dict[str, str]:
     """What this kind of student types for each part that is asked."""
-    student, problem, parts = Student(student_type), wording.problem, wording.parts
+    student, problem, parts = StudentType(student_type), wording.problem, wording.parts
     values = {name: problem.key(name) for name in parts}
-    if student in (Student.SLIP, Student.MISTAKE):
-        ways = (mistaken, slipped) if student is Student.MISTAKE else (slipped,)
+    if student in (StudentType.SLIP, StudentType.MISTAKE):
+        ways = (mistaken, slipped) if student is StudentType.MISTAKE else (slipped,)
         tries = (way(wording, name, rng) for way in ways for name in rng.shuffled(parts))
         values = next(filter(None, tries), values)
-    elif student is Student.TRIVIAL:
+    elif student is StudentType.TRIVIAL:
         values = {name: _trivial(problem, name, rng) for name in parts}
-    elif student is Student.LOST:
+    elif student is StudentType.LOST:
         for name in parts[rng.integer(0, len(parts) - 1) :]:
             for _ in range(5):
                 values[name] = _changed(problem, name, values[name], rng)
     texts = {name: typed(wording, name, value, rng) for name, value in values.items()}
-    if student is Student.SOME_BLANK:
+    if student is StudentType.SOME_BLANK:
         texts |= dict.fromkeys(parts[rng.integer(0, len(parts) - 1) :], "")
-    elif student is Student.SOME_UNREADABLE:
+    elif student is StudentType.SOME_UNREADABLE:
         name = rng.choice(parts)
         texts[name] = rng.choice(("#NAME?", "see my paper", f"({plain(values[name])} +"))
     return texts
@@ -92,7 +92,7 @@ def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | 
     key = wording.problem.key(part)
     if isinstance(value, Range) and isinstance(key, Range):
         value = replace(value, variable=key.variable)
-    if compare_exactly(wording.problem.part(part).kind, key, value) is Sameness.SAME:
+    if compare_exactly(wording.problem.part(part).kind, key, value) is Equality.SAME:
         return None
     sheet = wording.problem.values.carrying({part: value})
     try:

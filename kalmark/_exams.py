@@ -13,7 +13,7 @@ from generator.workers import Progress, Workers, unreported
 
 if TYPE_CHECKING:
     from generator.exam.generating import Generated
-    from grader.batch.model import Graded
+    from grader.batch.model import GradedClass
 
 # Only to guess how many workers to start, before the roster is read.
 _A_CLASS, _A_BATCH = 50, 25
@@ -86,7 +86,7 @@ def grade(
     include_provisional: bool = False,
     jobs: int = 1,
     progress: Progress = unreported,
-) -> "Graded":
+) -> "GradedClass":
     """What `kalmark grade` does. `marking` has keys of the exam file's [marking] table.
 
     `moodle` is True, or the maximum of the grade item that the totals are scaled to.

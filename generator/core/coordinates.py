@@ -7,14 +7,14 @@ from generator.core.linear import Matrix
 
 
 @dataclass(frozen=True)
-class Change:
+class ChangeOfVariables:
     """x̂ = forward x, and x = backward x̂."""
 
     forward: Matrix
     backward: Matrix
 
     @classmethod
-    def by(cls, T: Matrix, convention: str, T_inverse: Matrix | None = None) -> "Change":
+    def by(cls, T: Matrix, convention: str, T_inverse: Matrix | None = None) -> "ChangeOfVariables":
         pair = T, linear.inverse(T) if T_inverse is None else T_inverse
         return cls(*pair) if is_forward(convention) else cls(*reversed(pair))
 

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from math import lcm
 
 from generator.core import linear
-from generator.core.coordinates import Change
+from generator.core.coordinates import ChangeOfVariables
 from generator.core.linear import Matrix
 from generator.core.structure import controllability_matrix, observability_matrix
 
@@ -56,7 +56,7 @@ class Subspaces:
 @dataclass(frozen=True)
 class Decomposition:
     bases: tuple[Matrix, ...]
-    change: Change
+    change: ChangeOfVariables
     A: Matrix
     B: Matrix
     C: Matrix
@@ -66,7 +66,7 @@ class Decomposition:
     def of(cls, A: Matrix, B: Matrix, C: Matrix) -> "Decomposition":
         bases = Subspaces.of(A, B, C).bases()
         V = Matrix.hstack(*bases)
-        change = Change(linear.inverse(V), V)
+        change = ChangeOfVariables(linear.inverse(V), V)
         return cls(bases, change, change.A_hat(A), change.B_hat(B), change.C_hat(C))
 
     @property

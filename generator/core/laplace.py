@@ -36,7 +36,7 @@ def inverse(F: Expr | Matrix) -> Expr | Matrix:
 
 
 @dataclass(frozen=True)
-class Expansion:
+class PartialFractions:
     """F(s) as a sum of the transforms of modes, and how one finds the coefficients by hand."""
 
     F: Expr
@@ -60,8 +60,8 @@ class Expansion:
 
 
 @lru_cache(maxsize=256)
-def expansion(F: Expr) -> Expansion:
-    return Expansion(F, tuple(partial_fractions(*polynomials(F)).items()))
+def expansion(F: Expr) -> PartialFractions:
+    return PartialFractions(F, tuple(partial_fractions(*polynomials(F)).items()))
 
 
 def partial_fractions(N: Poly, D: Poly) -> Terms:

@@ -15,14 +15,14 @@ _GUARD_DIGITS = 60
 _UNKNOWN = Symbol("root")
 
 
-class Root(CRootOf):  # type: ignore[misc]
+class PolynomialRoot(CRootOf):  # type: ignore[misc]
     """A CRootOf that flint evaluates. The complex roots come last, the lower of each pair first.
 
     sympy's own class encloses a root by bisection whenever anything is asked of it, even its sign
     in a product, and that takes minutes if the coefficients are long.
     """
 
-    def __new__(cls, p: Expr, index: int) -> "Root":
+    def __new__(cls, p: Expr, index: int) -> "PolynomialRoot":
         """p has no repeated root. Its coefficients may be any real numbers."""
         return cls._new(_pure(Poly(p, *p.free_symbols, domain=EX)), int(index))  # type: ignore[no-any-return]
 
@@ -48,18 +48,18 @@ def indexed_roots(p: Poly, *, real: bool = False) -> list[Expr]:
     # `_new` spares the constructor's search for a common scale, which factors the coefficients.
     kept = count if pure.domain.is_ZZ else 0
     indices = range(count if real else p.degree())
-    return [(CRootOf if i < kept else Root)._new(pure, i) for i in indices]
+    return [(CRootOf if i < kept else PolynomialRoot)._new(pure, i) for i in indices]
 
 
-def nearest_root(p: Poly, a: Expr, b: Expr) -> Root:
+def nearest_root(p: Poly, a: Expr, b: Expr) -> PolynomialRoot:
     """The root of an irreducible rational polynomial that is nearest to a + jb."""
     pure = _pure(p)
     distances = [abs(x - a) + abs(y - b) for x, y in _parts(pure, 15)]
-    return Root._new(pure, distances.index(min(distances)))  # type: ignore[no-any-return]
+    return PolynomialRoot._new(pure, distances.index(min(distances)))  # type: ignore[no-any-return]
 
 
 def exact_parts(x: Expr) -> tuple[Expr, Expr]:
-    """The real and imaginary parts of a rational or a `Root`. One that is zero is written 0."""
+    """The real and imaginary parts of a rational or a `PolynomialRoot`. One that is zero is written 0."""
     if x.is_Rational or (near := _parts(x.poly, 15)[x.index])[1] is S.Zero:
         return x, S.Zero
     return S.Zero if near[0] is S.Zero else re(x, evaluate=False), im(x, evaluate=False)
@@ -68,7 +68,7 @@ def exact_parts(x: Expr) -> tuple[Expr, Expr]:
 def quick_to_evaluate(x: Expr) -> Expr:
     """The same number, with flint to give the digits of its real roots."""
     real = (r for r in x.atoms(CRootOf) if _parts(r.poly, 15)[r.index][1] is S.Zero)
-    return x.xreplace({r: Root._new(r.poly, r.index) for r in real})
+    return x.xreplace({r: PolynomialRoot._new(r.poly, r.index) for r in real})
 
 
 def _pure(p: Poly) -> PurePoly:
@@ -84,7 +84,7 @@ def approximate_root(root: CRootOf, digits: int) -> Expr:
     """The root, to many more than these digits."""
     parts = _parts(root.poly, digits)
     real, imaginary = parts[root.index]
-    if isinstance(root, Root) or imaginary is S.Zero:
+    if isinstance(root, PolynomialRoot) or imaginary is S.Zero:
         return real + imaginary * S.ImaginaryUnit
     found = [x + y * S.ImaginaryUnit for x, y in parts]
     near = root.evalf(15)  # sympy numbers the complex roots in an order of its own

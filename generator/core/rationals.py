@@ -80,36 +80,36 @@ def poly(p: Expr, x: Expr, **options: bool) -> Poly:
 
 
 @dataclass(frozen=True)
-class Quotient:
+class RationalFunction:
     """Of two coprime polynomials, the lower one monic."""
 
     top: fmpq_poly
     bottom: fmpq_poly
 
     @classmethod
-    def lowest(cls, top: fmpq_poly, bottom: fmpq_poly) -> "Quotient":
+    def lowest(cls, top: fmpq_poly, bottom: fmpq_poly) -> "RationalFunction":
         common = top.gcd(bottom) * bottom.leading_coefficient()
         return cls(top // common, bottom // common)
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
 
-    def __add__(self, other: "Quotient") -> "Quotient":
+    def __add__(self, other: "RationalFunction") -> "RationalFunction":
         top = self.top * other.bottom + other.top * self.bottom
         return self.lowest(top, self.bottom * other.bottom)
 
-    def __neg__(self) -> "Quotient":
-        return Quotient(-self.top, self.bottom)
+    def __neg__(self) -> "RationalFunction":
+        return RationalFunction(-self.top, self.bottom)
 
-    def __sub__(self, other: "Quotient") -> "Quotient":
+    def __sub__(self, other: "RationalFunction") -> "RationalFunction":
         return self + -other
 
-    def __mul__(self, other: "Quotient | int") -> "Quotient":
+    def __mul__(self, other: "RationalFunction | int") -> "RationalFunction":
         if isinstance(other, int):
-            other = Quotient(_ONE * other, _ONE)
+            other = RationalFunction(_ONE * other, _ONE)
         return self.lowest(self.top * other.top, self.bottom * other.bottom)
 
-    def __truediv__(self, other: "Quotient") -> "Quotient":
+    def __truediv__(self, other: "RationalFunction") -> "RationalFunction":
         return self.lowest(self.top * other.bottom, self.bottom * other.top)
 
     def expression(self, x: Symbol) -> Expr:
@@ -125,7 +125,9 @@ def in_a_field(values: Sequence[Expr]) -> tuple[list[Any], Callable[[Any], Expr]
     for x in next(value for value in values if not value.is_Rational).free_symbols:
         found = [p for value in values if (p := polynomial(value, x)) is not None]
         if len(found) == len(values):
-            return [Quotient(p, _ONE) for p in found], partial(Quotient.expression, x=x)
+            return [RationalFunction(p, _ONE) for p in found], partial(
+                RationalFunction.expression, x=x
+            )
     if not is_small_field(values) and all(x.is_number for x in values):
         # Letters stand for them, so a zero may be in disguise until it is converted back.
         names = {x: Dummy() for x in values if not x.is_Rational}

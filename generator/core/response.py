@@ -14,7 +14,7 @@ from generator.core.symbols import s, t
 from generator.core.transfer import lowest_terms, ratio, static_gain
 
 
-def step_expansion(G: Expr) -> laplace.Expansion:
+def step_expansion(G: Expr) -> laplace.PartialFractions:
     return laplace.expansion(lowest_terms(G, s))
 
 

@@ -20,7 +20,7 @@ _WAYS: tuple[tuple[int, Relation], ...] = ((1, ">"), (-1, "<"))
 
 
 @dataclass(frozen=True)
-class Row:
+class RouthRow:
     power: int
     computed: tuple[Expr, ...]  # as the rule gives it
     entries: tuple[Expr, ...]  # the same, unless that starts with a zero
@@ -39,7 +39,7 @@ class Row:
 
 
 @lru_cache(maxsize=256)
-def table(p: Expr) -> tuple[Row, ...]:
+def table(p: Expr) -> tuple[RouthRow, ...]:
     """All n + 1 rows, none rescaled, and continued past zeros so that they count the roots.
 
     A row of zeros becomes the derivative of the row above. A row with m leading zeros gains
@@ -48,7 +48,7 @@ def table(p: Expr) -> tuple[Row, ...]:
     """
     (zero, *falling), to_sympy = in_a_field([S.Zero, *coefficients(p)])
     n = len(falling) - 1
-    rows: list[Row] = []
+    rows: list[RouthRow] = []
     h: list[Any] = []
     k: list[Any] = []
     for power in range(n, -1, -1):
@@ -57,13 +57,13 @@ def table(p: Expr) -> tuple[Row, ...]:
         else:
             new = [a - h[0] * b / k[0] for a, b in zip_longest(h[1:], k[1:], fillvalue=zero)]
         computed = tuple(_tidy(to_sympy(x)) for x in new)
-        row = Row(power, computed, computed)
+        row = RouthRow(power, computed, computed)
         if m := row.leading_zeros:
             if row.vanishes:
                 new = [k[i] * (power + 1 - 2 * i) for i in range(len(new))]
             else:
                 new = [a + b * (-1) ** m for a, b in zip_longest(new, new[m:], fillvalue=zero)]
-            row = Row(power, computed, tuple(_tidy(to_sympy(x)) for x in new))
+            row = RouthRow(power, computed, tuple(_tidy(to_sympy(x)) for x in new))
         rows.append(row)
         h, k = k, new
     return tuple(rows)
@@ -93,7 +93,7 @@ def one_sign(numbers: Sequence[Expr]) -> bool:
     return {sign(x) for x in numbers} in ({1}, {-1})
 
 
-def auxiliaries(p: Expr) -> list[Row]:
+def auxiliaries(p: Expr) -> list[RouthRow]:
     """Each row that stands above a row of zeros. The first has all of p's roots on the axis."""
     return [above for above, row in pairwise(table(p)) if row.vanishes]
 

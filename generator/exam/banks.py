@@ -16,7 +16,7 @@ _DEEPEST = 8
 
 
 @dataclass(frozen=True)
-class Entry:
+class QuestionSlot:
     """A place on the sheet: `count` questions, out of one or several candidates."""
 
     candidates: tuple[Question, ...]
@@ -45,7 +45,7 @@ def inside(folder: Path, name: str) -> Path:
     return path
 
 
-def entries(questions: Sequence[Question], folder: Path, depth: int = 0) -> list[Entry]:
+def entries(questions: Sequence[Question], folder: Path, depth: int = 0) -> list[QuestionSlot]:
     """The questions of a file in `folder`, with every `use` and `pool` looked up."""
     names = [question.name for question in questions if question.name]
     if repeated := next((name for name in names if names.count(name) > 1), None):
@@ -57,11 +57,11 @@ def entries(questions: Sequence[Question], folder: Path, depth: int = 0) -> list
     return found
 
 
-def _entry(question: Question, folder: Path, depth: int) -> Entry:
+def _entry(question: Question, folder: Path, depth: int) -> QuestionSlot:
     if question.use and question.pool:
         raise InputError("give `use` for one question or `pool` for a draw, not both")
     if not question.use and not question.pool:
-        return Entry((question,), question.count)
+        return QuestionSlot((question,), question.count)
     if depth == _DEEPEST:
         raise InputError("these banks refer to each other in a circle")
     if question.use and ":" not in question.use:
@@ -78,10 +78,10 @@ def _entry(question: Question, folder: Path, depth: int) -> Entry:
     own = {
         key: getattr(question, key) for key in question.model_fields_set - {"use", "pool", "count"}
     }
-    return Entry(tuple(c.model_copy(update=own) for c in candidates), question.count)
+    return QuestionSlot(tuple(c.model_copy(update=own) for c in candidates), question.count)
 
 
-def _referred(reference: str, folder: Path, depth: int) -> dict[int, Entry]:
+def _referred(reference: str, folder: Path, depth: int) -> dict[int, QuestionSlot]:
     """ "bank" is all of its questions, and "bank:name" one."""
     bank, _, name = reference.partition(":")
     path = inside(folder, bank) if bank.lower().endswith(".toml") else _named(bank)

@@ -11,11 +11,11 @@ from itertools import islice
 from typing import Any
 
 from generator.errors import InputError, located
-from generator.exam.banks import Entry
+from generator.exam.banks import QuestionSlot
 from generator.exam.loading import Exam
 from generator.exam.points import shared
 from generator.exam.schema import Question
-from generator.exam.sources import Draw, Drawn, StreamPath, identity, source_of
+from generator.exam.sources import Draw, Drawn, StreamPath, identity, sampler_for
 from generator.exam.variants import AskedPart, Item, Setup
 from generator.families.mechanism import Stream
 from generator.sheets.wording import part_label
@@ -65,12 +65,12 @@ def deal(
 class _Dealer:
     """Of one entry of the exam file."""
 
-    def __init__(self, entry: Entry, number: int, setup: Setup, path: StreamPath) -> None:
+    def __init__(self, entry: QuestionSlot, number: int, setup: Setup, path: StreamPath) -> None:
         self._entry, self._number, self._path = entry, number, path
         self._sources, self._points = [], []
         for k, question in enumerate(entry.candidates):
             with located(self._place(question)):
-                source = source_of(question, setup, (*path, k))
+                source = sampler_for(question, setup, (*path, k))
                 weights = list(source.weights.values())
                 own = isinstance(question.parts, dict) or bool(question.part)
                 total = question.points or sum(weights, Fraction(0))

@@ -27,7 +27,7 @@ _LARGEST_LOGO = 2_000_000
 class Exam:
     path: Path
     setup: Setup
-    entries: tuple[banks.Entry, ...]
+    entries: tuple[banks.QuestionSlot, ...]
     seed: str | None = None
     minutes: int | None = None
     fingerprint: str = ""
@@ -94,7 +94,7 @@ def _logo(path: Path) -> bytes:
     return data
 
 
-def _fingerprint(file: ExamFile, entries: list[banks.Entry], setup: Setup) -> str:
+def _fingerprint(file: ExamFile, entries: list[banks.QuestionSlot], setup: Setup) -> str:
     """Of what shapes the sheets. Defaults are left out, so that a new key changes no exam's."""
     printed = file.model_dump(mode="json", exclude_defaults=True, exclude={"question", "marking"})
     questions = [

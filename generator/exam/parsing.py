@@ -11,12 +11,12 @@ from pydantic import ValidationError
 from generator import families
 from generator.core.conventions import CHOICES
 from generator.errors import InputError, located, unknown
-from generator.exam.schema import ExamFile, LayoutTable, MarkingTable, OwnPart, Question, Table
+from generator.exam.schema import ExamFile, LayoutTable, MarkingTable, OwnPart, Question, TomlTable
 from generator.files import read_text
 
-T = TypeVar("T", bound=Table)
+T = TypeVar("T", bound=TomlTable)
 
-_TABLES: dict[str, type[Table]] = {
+_TABLES: dict[str, type[TomlTable]] = {
     "question": Question,
     "part": OwnPart,
     "marking": MarkingTable,
@@ -82,7 +82,7 @@ def _syntax_fault(message: str, text: str) -> str:
     return f"this is not valid TOML: {message}; {cure}" + (f"\n    {line}" if line else "")
 
 
-def _described(table: type[Table], fault: Any) -> str:
+def _described(table: type[TomlTable], fault: Any) -> str:
     places: list[str] = []
     key = ""
     for step in fault["loc"]:
@@ -98,7 +98,7 @@ def _described(table: type[Table], fault: Any) -> str:
     return ": ".join([*places, _cause(table, key, fault)])
 
 
-def _cause(table: type[Table], key: str, fault: Any) -> str:
+def _cause(table: type[TomlTable], key: str, fault: Any) -> str:
     match fault["type"]:
         case "extra_forbidden":
             return _unknown_key(table, key)
@@ -122,7 +122,7 @@ def _cause(table: type[Table], key: str, fault: Any) -> str:
     return f"key `{key}`: {_EXPECTED.get(fault['type'], said)}"
 
 
-def _unknown_key(table: type[Table], key: str) -> str:
+def _unknown_key(table: type[TomlTable], key: str) -> str:
     if table is not ExamFile and key in ExamFile.model_fields:
         return f"the key `{key}` belongs at the top of the file, above the first [table]"
     if key == "part":

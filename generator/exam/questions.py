@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from generator import families
 from generator.errors import InputError, located, unknown
-from generator.exam.banks import Entry
+from generator.exam.banks import QuestionSlot
 from generator.exam.proofreading import require_printable
 from generator.exam.schema import OwnPart, Question
 from generator.families.mechanism import Family
@@ -27,7 +27,7 @@ _KEYS = {
 }
 
 
-def checked(entry: Entry) -> Entry:
+def checked(entry: QuestionSlot) -> QuestionSlot:
     """With every free-form part given its name and kind."""
     candidates = []
     for question in entry.candidates:

@@ -12,7 +12,7 @@ from generator.tables import people
 from generator.tables.headers import chosen_columns, folded, known_count, require_wishes, translated
 from generator.tables.people import PersonColumns, is_mangled, tidy_id
 from generator.tables.reading import read_tables
-from generator.tables.sources import Source
+from generator.tables.sources import InputFile
 from generator.tables.table import Date, Flaw, Hints, Row, Table
 
 
@@ -26,7 +26,7 @@ def read_roster(
     """A student is known by ID number, else by email. `columns` are those of `--column`."""
     hints = Hints(columns or {}, encoding)
     found = read_tables(
-        Source.at(path), lambda cells: known_count(cells, people.KNOWN, hints.columns), hints
+        InputFile.at(path), lambda cells: known_count(cells, people.KNOWN, hints.columns), hints
     )
     tables = [table if table.header else _bare_list(table, hints, warn) for table in found]
     with located(path):

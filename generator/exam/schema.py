@@ -62,11 +62,11 @@ Texts = Annotated[list[Filled], BeforeValidator(_as_list)]
 Count = Annotated[int, Field(strict=True, ge=1, le=50)]
 
 
-class Table(BaseModel):
+class TomlTable(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
-class OwnPart(Table):
+class OwnPart(TomlTable):
     ask: Filled
     answer: Any
     kind: Kind | None = None  # a choice if it has options, else a number
@@ -77,7 +77,7 @@ class OwnPart(Table):
     options: Texts = []
 
 
-class Question(Table):
+class Question(TomlTable):
     name: Filled | None = None
     tags: Texts = []
     points: Points | None = None
@@ -109,7 +109,7 @@ class Question(Table):
     shuffle: bool = True
 
 
-class MarkingTable(Table):
+class MarkingTable(TomlTable):
     tolerance: Annotated[Number, AfterValidator(_tolerable)] | None = None
     follow_through: Annotated[Number, Field(ge=0, le=1)] | None = None
     partial_credit: bool | None = None
@@ -118,14 +118,14 @@ class MarkingTable(Table):
     repeats: Literal["latest", "first", "best"] | None = None
 
 
-class LayoutTable(Table):
+class LayoutTable(TomlTable):
     paper: Annotated[Literal["a4", "letter"], BeforeValidator(lambda x: str(x).lower())] = "a4"
     spacing: Literal["working", "compact"] = "compact"
     logo: Filled | None = None
     templates: Filled | None = None
 
 
-class ExamFile(Table):
+class ExamFile(TomlTable):
     format: Literal[1] = 1
     title: Filled | None = None
     seed: Filled | None = None

@@ -27,7 +27,7 @@ _MOST_UNSOLVED = 150  # in a row
 _SAMPLE = 12  # variants looked at to find the parts that an own system always has
 
 
-class Source(Protocol):
+class QuestionSampler(Protocol):
     """Items come without their parts, which `weights` names."""
 
     weights: dict[str, Fraction]
@@ -69,7 +69,7 @@ def identity(item: Item) -> str:
     return json.dumps([item.family, in_fractions(family, item.givens)])
 
 
-def source_of(question: Question, setup: Setup, path: StreamPath) -> Source:
+def sampler_for(question: Question, setup: Setup, path: StreamPath) -> QuestionSampler:
     if question.options:
         return OwnChoice(question, setup, path)
     if question.part or question.givens is not None:

@@ -7,7 +7,7 @@ from textwrap import indent
 from typing import Any
 
 from generator.errors import Failure, InputError, located
-from generator.exam.banks import Entry
+from generator.exam.banks import QuestionSlot
 from generator.exam.dealing import deal
 from generator.exam.loading import Exam
 from generator.exam.proofreading import proofread
@@ -75,7 +75,7 @@ class Worked:
 def work_out(exam: Exam, screen: Screen | None = None) -> Worked:
     """A pool's questions are all shown. The stream is not the exam's, so no sheet is given away."""
     questions = [question for entry in exam.entries for question in entry.candidates]
-    each = replace(exam, entries=tuple(Entry((question,)) for question in questions))
+    each = replace(exam, entries=tuple(QuestionSlot((question,)) for question in questions))
     items, wordings, withheld = [], [], []
     warnings: list[str] = []
     for number, item in enumerate(deal(each, ("solve",), 1).sheets[0], 1):

@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Expr
 
 from generator.core import canonical, linear, matrices, structure
-from generator.core.coordinates import Change, is_forward
+from generator.core.coordinates import ChangeOfVariables, is_forward
 from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families.mechanism import (
@@ -66,7 +66,7 @@ def characteristic_polynomial(A: Matrix) -> Expr:
     return linear.characteristic_polynomial(A)
 
 
-characteristic.examine(characteristic_polynomial)
+characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 
 @family.step
@@ -150,8 +150,8 @@ def Ko_hat(blocks_hat: list[Matrix], form: str | None, observability_matrix: str
     return structure.laid_out(_joined(blocks_hat, dual(form)), observability_matrix)
 
 
-ranks.examine_Kc(Kc)
-ranks.examine_Ko(Ko)
+ranks.add_Kc_mistakes(Kc)
+ranks.add_Ko_mistakes(Ko)
 
 
 @Kc_hat.fixed
@@ -207,12 +207,12 @@ def with_no_inverse(factors: list[Matrix], dual: bool) -> Matrix:
 
 
 @family.step
-def change(T: Matrix, change_of_variables: str) -> Change:
-    return Change.by(T, change_of_variables)
+def change(T: Matrix, change_of_variables: str) -> ChangeOfVariables:
+    return ChangeOfVariables.by(T, change_of_variables)
 
 
 @family.step
-def B_changed(B: Matrix | None, change: Change) -> Matrix:
+def B_changed(B: Matrix | None, change: ChangeOfVariables) -> Matrix:
     if B is None:
         raise NotApplicable
     return change.B_hat(B)
@@ -224,19 +224,19 @@ def B_hat(B_changed: Matrix, unit: Matrix, form: str | None) -> Matrix:
 
 
 @family.part(Kind.MATRIX)
-def C_hat(C: Matrix | None, change: Change, unit: Matrix, dual: bool) -> Matrix:
+def C_hat(C: Matrix | None, change: ChangeOfVariables, unit: Matrix, dual: bool) -> Matrix:
     if C is None:
         raise NotApplicable
     return unit.T if dual else change.C_hat(C)
 
 
 @B_hat.mistake("inverse-swapped", credit=QUARTER)
-def B_sent_backward(B: Matrix, change: Change, dual: bool) -> Matrix | None:
+def B_sent_backward(B: Matrix, change: ChangeOfVariables, dual: bool) -> Matrix | None:
     return linear.product(change.backward, B) if dual else None
 
 
 @C_hat.mistake("inverse-swapped", credit=QUARTER)
-def C_sent_forward(C: Matrix, change: Change, dual: bool) -> Matrix | None:
+def C_sent_forward(C: Matrix, change: ChangeOfVariables, dual: bool) -> Matrix | None:
     return None if dual else linear.product(C, change.forward)
 
 

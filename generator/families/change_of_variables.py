@@ -12,7 +12,7 @@ from typing import Any
 from sympy import Expr
 
 from generator.core import linear, stability, transfer
-from generator.core.coordinates import Change
+from generator.core.coordinates import ChangeOfVariables
 from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families.mechanism import (
@@ -82,8 +82,8 @@ def reciprocals(T: Matrix) -> Matrix:
 
 
 @family.step
-def change(T: Matrix, T_inverse: Matrix, change_of_variables: str) -> Change:
-    return Change.by(T, change_of_variables, T_inverse)
+def change(T: Matrix, T_inverse: Matrix, change_of_variables: str) -> ChangeOfVariables:
+    return ChangeOfVariables.by(T, change_of_variables, T_inverse)
 
 
 changes.add_new_matrices(family)
@@ -109,7 +109,7 @@ def G(A_hat: Matrix, B_hat: Matrix, C_hat: Matrix, D_hat: Matrix) -> Expr | Matr
     return transfer.transfer_function(A_hat, B_hat, C_hat, D_hat)
 
 
-transfers.examine_G(G)
+transfers.add_G_mistakes(G)
 
 
 @family.part(Kind.CHOICE, options=yes_no("invariant"))
@@ -152,7 +152,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
 def _ensure_tidy(A: Matrix, B: Matrix, C: Matrix, T: Matrix) -> None:
     """Under either convention, whose answers must differ."""
     T_inverse = linear.inverse(T)
-    ways = Change(T, T_inverse), Change(T_inverse, T)
+    ways = ChangeOfVariables(T, T_inverse), ChangeOfVariables(T_inverse, T)
     first, second = ((way.A_hat(A), way.B_hat(B), way.C_hat(C)) for way in ways)
     ensure(largest(T_inverse, *first, *second) <= 15)
     ensure(all(len({*versions}) == 3 for versions in zip((A, B, C), first, second, strict=True)))

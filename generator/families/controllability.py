@@ -39,6 +39,6 @@ def K(Kc: Matrix) -> Matrix:
     return Kc
 
 
-ranks.examine_Kc(Kc)
+ranks.add_Kc_mistakes(Kc)
 ranks.add_verdicts(family, "controllable", "reachable")
 ranks.add_draws(family, "Kc", "controllable", "inputs", lambda A, B: {"A": A, "B": B})

@@ -11,7 +11,7 @@ from sympy import Expr, Symbol, nan, zoo
 
 from generator.core import intervals, linear, response, routh, structure, transfer
 from generator.core import stability as eigen
-from generator.core.laplace import Expansion
+from generator.core.laplace import PartialFractions
 from generator.core.symbols import s, t
 from generator.errors import InputError
 from generator.families.mechanism import (
@@ -69,7 +69,7 @@ def characteristic_polynomial(A: Matrix) -> Expr:
     return linear.characteristic_polynomial(A)
 
 
-characteristic.examine(characteristic_polynomial)
+characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 
 @family.part(Kind.RANGE, points=3)
@@ -92,7 +92,7 @@ def Kc(reached: list[Matrix]) -> Matrix:
     return Matrix.hstack(*reached)
 
 
-ranks.examine_Kc(Kc)
+ranks.add_Kc_mistakes(Kc)
 
 
 def _lost_for(K: Matrix, general: Matrices, parameter: Symbol | None) -> list[Expr] | Special:
@@ -118,7 +118,7 @@ def Ko(seen: list[Matrix], observability_matrix: str) -> Matrix:
     return structure.laid_out(Matrix.hstack(*seen), observability_matrix)
 
 
-ranks.examine_Ko(Ko)
+ranks.add_Ko_mistakes(Ko)
 
 
 @family.part(Kind.MULTISET, points=2, distinct=True)
@@ -177,7 +177,7 @@ def G(system: Matrices) -> Expr | Matrix:
     return transfer.transfer_function(*system)
 
 
-transfers.examine_G(G)
+transfers.add_G_mistakes(G)
 
 
 @family.part(Kind.MULTISET)
@@ -186,23 +186,23 @@ def hidden_eigenvalues(system: Matrices, G: Expr | Matrix) -> list[Expr]:
 
 
 @family.step
-def expansion(G: Expr | Matrix) -> Expansion:
+def expansion(G: Expr | Matrix) -> PartialFractions:
     if G.is_Matrix:
         raise NotApplicable
     return response.step_expansion(G)
 
 
 @family.part(Kind.EXPRESSION, points=3, variables=[t], form=Form.REAL)
-def y(expansion: Expansion) -> Expr:
+def y(expansion: PartialFractions) -> Expr:
     return expansion.signal
 
 
 @family.part(Kind.NUMBER)
-def final_value(y: Expr, expansion: Expansion) -> Expr | Special:
+def final_value(y: Expr, expansion: PartialFractions) -> Expr | Special:
     return transfers.or_none(response.final_value(transfers.behind(y, expansion)))
 
 
-transfers.examine_step_response(y, final_value)
+transfers.add_step_response_mistakes(y, final_value)
 
 _CASES = ("minimal", "cancellation", "unstable-cancellation")
 # With a parameter, G cancels only if a rank is lost for every value, which is soon guessed.

@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Expr
 
 from generator.core import kalman, linear, stability, structure, transfer
-from generator.core.coordinates import Change, is_forward
+from generator.core.coordinates import ChangeOfVariables, is_forward
 from generator.core.kalman import Decomposition, Subspaces
 from generator.core.symbols import s
 from generator.families.mechanism import (
@@ -111,8 +111,8 @@ def separates(answer: Matrix, subspaces: Subspaces, change_of_variables: str, sa
 
 
 @family.step
-def change(T: Matrix, change_of_variables: str) -> Change:
-    return Change.by(T, change_of_variables)
+def change(T: Matrix, change_of_variables: str) -> ChangeOfVariables:
+    return ChangeOfVariables.by(T, change_of_variables)
 
 
 changes.add_new_matrices(family)

@@ -144,7 +144,7 @@ def G(system: transfers.Matrices) -> Expr | Matrix:
     return transfer.transfer_function(*system)
 
 
-transfers.examine_G(G)
+transfers.add_G_mistakes(G)
 
 _CASES = ("asymptotically-stable", "unstable") * 2 + ("inconclusive",)
 _PARTS = ("A", "B", "C", "D", "verdict")

@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Expr, I, Rational, S, exp
 
 from generator.core import exponential, linear, stability
-from generator.core.coordinates import Change, is_forward
+from generator.core.coordinates import ChangeOfVariables, is_forward
 from generator.core.exponential import Eigenspace
 from generator.core.modes import Mode, approximately, terms_of
 from generator.core.symbols import t
@@ -58,21 +58,21 @@ def spaces(A: Matrix) -> list[Eigenspace]:
 
 
 @family.step
-def basis(spaces: list[Eigenspace]) -> Change | None:
+def basis(spaces: list[Eigenspace]) -> ChangeOfVariables | None:
     """The change to a basis of eigenvectors, if there is one."""
     if any(space.duals is None for space in spaces):
         return None
     duals, vectors = zip(*((space.duals, space.vectors) for space in spaces), strict=True)
-    return Change(Matrix.vstack(*duals), Matrix.hstack(*vectors))
+    return ChangeOfVariables(Matrix.vstack(*duals), Matrix.hstack(*vectors))
 
 
 @family.part(Kind.CHOICE, options=yes_no("diagonalizable"))
-def diagonalizable(basis: Change | None) -> bool:
+def diagonalizable(basis: ChangeOfVariables | None) -> bool:
     return basis is not None
 
 
 @family.part(Kind.MATRIX, points=3)
-def T(basis: Change | None, change_of_variables: str) -> Matrix | Special:
+def T(basis: ChangeOfVariables | None, change_of_variables: str) -> Matrix | Special:
     if basis is None:
         return Special.NONE
     return basis.forward if is_forward(change_of_variables) else basis.backward
@@ -88,7 +88,7 @@ def diagonalizes(
     """
     if not _is_invertible(answer, A):
         return False
-    if Change.by(answer, change_of_variables).A_hat(A).is_diagonal():
+    if ChangeOfVariables.by(answer, change_of_variables).A_hat(A).is_diagonal():
         return True
     if answer.free_symbols:
         return False
@@ -146,14 +146,14 @@ def _can_be_filled(places: list[set[int]]) -> bool:
 
 @family.step
 def change(
-    T: Matrix | Special, A: Matrix, basis: Change | None, change_of_variables: str
-) -> Change | None:
+    T: Matrix | Special, A: Matrix, basis: ChangeOfVariables | None, change_of_variables: str
+) -> ChangeOfVariables | None:
     """The one that T makes, which may be the student's own."""
     if basis is None or (basis.forward if is_forward(change_of_variables) else basis.backward) == T:
         return basis
     if not _is_invertible(T, A):
         raise NotApplicable
-    return Change.by(T, change_of_variables)
+    return ChangeOfVariables.by(T, change_of_variables)
 
 
 @family.part(Kind.MATRIX)
@@ -161,8 +161,8 @@ def A_hat(
     A: Matrix,
     eigenvalues: Multiset | Special,
     spaces: list[Eigenspace],
-    change: Change | None,
-    basis: Change | None,
+    change: ChangeOfVariables | None,
+    basis: ChangeOfVariables | None,
 ) -> Matrix | Special:
     if change is None:
         return Special.NONE
@@ -171,7 +171,7 @@ def A_hat(
     if change == basis:
         changed = Matrix.diag(*(space.value for space in spaces for _ in range(space.algebraic)))
     else:  # a student who swaps T and its inverse still has the eigenvalues in order
-        swapped = Change(change.backward, change.forward).A_hat(A)
+        swapped = ChangeOfVariables(change.backward, change.forward).A_hat(A)
         changed = change.A_hat(A)
         if swapped.is_diagonal() and not changed.is_diagonal():
             changed = swapped
@@ -236,7 +236,7 @@ def modes_without_t(due_modes: list[Mode]) -> tuple[Expr, ...]:
 
 
 @family.part(Kind.MATRIX, points=4, variables=[t], form=Form.REAL)
-def exp_At(A: Matrix, change: Change | None, A_hat: Matrix | Special) -> Matrix:
+def exp_At(A: Matrix, change: ChangeOfVariables | None, A_hat: Matrix | Special) -> Matrix:
     """T and Â give back A, unless a slip in them makes it another matrix."""
     if change and not _has_shape(A_hat, A):
         raise NotApplicable
@@ -261,7 +261,7 @@ def without_t(components: dict[Mode, Matrix]) -> Matrix:
 
 
 @exp_At.mistake("T-swapped", credit=QUARTER)
-def with_T_swapped(change: Change | None, A_hat: Matrix | Special) -> Matrix | None:
+def with_T_swapped(change: ChangeOfVariables | None, A_hat: Matrix | Special) -> Matrix | None:
     if change is None or isinstance(A_hat, Special) or A_hat.shape != change.forward.shape:
         return None
     if not all(x.is_Rational for x in (*change.forward, *A_hat)):

@@ -36,6 +36,6 @@ def K(Ko: Matrix) -> Matrix:
     return Ko.T if Ko.rows > Ko.cols else Ko
 
 
-ranks.examine_Ko(Ko)
+ranks.add_Ko_mistakes(Ko)
 ranks.add_verdicts(family, "observable")
 ranks.add_draws(family, "Ko", "observable", "outputs", lambda A, B: {"A": A.T, "C": B.T})

@@ -49,7 +49,7 @@ def first_column(characteristic_polynomial: Expr) -> Matrix:
     return Matrix(routh.first_column(characteristic_polynomial))
 
 
-routh_columns.add_mistakes(first_column)
+routh_columns.add_first_column_mistakes(first_column)
 
 _YES = Option("yes", (verdicts.ASYMPTOTICALLY_STABLE.id, *verdicts.ASYMPTOTICALLY_STABLE.also))
 _NO = Option("no", (verdicts.NOT_ASYMPTOTICALLY_STABLE.id, verdicts.UNSTABLE.id))

@@ -54,7 +54,7 @@ def characteristic_polynomial(polynomial: Expr | None, A: Matrix | None) -> Expr
     return routh_columns.collected(polynomial) if A is None else linear.characteristic_polynomial(A)
 
 
-characteristic.examine(characteristic_polynomial)
+characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 
 @family.part(Kind.MATRIX, points=3)
@@ -62,7 +62,7 @@ def first_column(characteristic_polynomial: Expr) -> Matrix:
     return Matrix(routh.first_column(characteristic_polynomial))
 
 
-routh_columns.add_mistakes(first_column)
+routh_columns.add_first_column_mistakes(first_column)
 
 
 @family.step

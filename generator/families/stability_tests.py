@@ -140,7 +140,7 @@ def characteristic_polynomial(A: Matrix | None, polynomial: Expr | None) -> Expr
     return routh_columns.collected(polynomial) if A is None else linear.characteristic_polynomial(A)
 
 
-characteristic.examine(characteristic_polynomial)
+characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 
 @family.part(Kind.MULTISET, points=2, distinct=True)

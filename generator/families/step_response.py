@@ -11,7 +11,7 @@ from typing import Any
 from sympy import Expr
 
 from generator.core import response, transfer
-from generator.core.laplace import Expansion
+from generator.core.laplace import PartialFractions
 from generator.core.symbols import s, t
 from generator.errors import InputError, located
 from generator.families.mechanism import (
@@ -103,17 +103,17 @@ def with_rho_for_mu(G: Expr, readings: steps.Readings) -> Expr | None:
 
 
 @family.step
-def expansion(G: Expr, identified: Expr | None = None) -> Expansion:
+def expansion(G: Expr, identified: Expr | None = None) -> PartialFractions:
     return response.step_expansion(G if identified is None else identified)
 
 
 @family.part(Kind.EXPRESSION, points=4, variables=[t], form=Form.REAL)
-def y(expansion: Expansion) -> Expr:
+def y(expansion: PartialFractions) -> Expr:
     return expansion.signal
 
 
 @family.step
-def model(y: Expr, expansion: Expansion) -> Expr:
+def model(y: Expr, expansion: PartialFractions) -> Expr:
     return transfers.behind(y, expansion)
 
 
@@ -141,7 +141,7 @@ def final_value(model: Expr) -> Expr | Special:
     return transfers.or_none(response.final_value(model))
 
 
-transfers.examine_step_response(y, final_value)
+transfers.add_step_response_mistakes(y, final_value)
 
 
 @family.step

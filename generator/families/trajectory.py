@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from sympy import Expr, S, cos, exp, sin
 
 from generator.core import laplace, transfer
-from generator.core.laplace import Expansion
+from generator.core.laplace import PartialFractions
 from generator.core.modes import combination, terms_of
 from generator.core.symbols import s, t
 from generator.errors import InputError, located
@@ -79,12 +79,12 @@ def U(u: tuple[Expr, ...]) -> Signal:
     return transfer.unwrapped(Matrix([laplace.transform(x) for x in u]))
 
 
-def _driven(G: Signal, U: Signal = S.One) -> list[Expansion]:
+def _driven(G: Signal, U: Signal = S.One) -> list[PartialFractions]:
     """The partial fractions of each entry of GU."""
     return [laplace.expansion(transfer.lowest_terms(F)) for F in Matrix([G]) * Matrix([U])]
 
 
-def _signal(expansions: list[Expansion]) -> Signal:
+def _signal(expansions: list[PartialFractions]) -> Signal:
     return transfer.unwrapped(Matrix([each.signal for each in expansions]))
 
 
@@ -97,12 +97,12 @@ def _sum(first: Signal, second: Signal) -> Signal:
 
 
 @family.step
-def free_states(A: Matrix, start: Matrix) -> list[Expansion]:
+def free_states(A: Matrix, start: Matrix) -> list[PartialFractions]:
     return _driven(transfer.transfer_function(A, start, Matrix.eye(A.rows)))
 
 
 @family.part(Kind.EXPRESSION, points=3, **_SIGNAL)
-def x_zero_input(free_states: list[Expansion]) -> Signal:
+def x_zero_input(free_states: list[PartialFractions]) -> Signal:
     return _signal(free_states)
 
 
@@ -130,16 +130,16 @@ def G(system: Matrices) -> Signal:
     return transfer.transfer_function(*system)
 
 
-transfers.examine_G(G)
+transfers.add_G_mistakes(G)
 
 
 @family.step
-def forced_outputs(G: Signal, U: Signal) -> list[Expansion]:
+def forced_outputs(G: Signal, U: Signal) -> list[PartialFractions]:
     return _driven(G, U)
 
 
 @family.part(Kind.EXPRESSION, points=3, **_SIGNAL)
-def zero_state(forced_outputs: list[Expansion]) -> Signal:
+def zero_state(forced_outputs: list[PartialFractions]) -> Signal:
     return _signal(forced_outputs)
 
 
@@ -156,7 +156,7 @@ def inverse_of_G(system: Matrices) -> Signal | None:
 
 
 @zero_state.mistake("t-dropped", credit=HALF)
-def without_t(forced_outputs: list[Expansion]) -> Signal:
+def without_t(forced_outputs: list[PartialFractions]) -> Signal:
     return transfer.unwrapped(Matrix([transfers.without_t(each) for each in forced_outputs]))
 
 
@@ -171,12 +171,12 @@ def either_alone(zero_input: Signal, zero_state: Signal) -> list[Signal]:
 
 
 @family.step
-def forced_states(A: Matrix, B: Matrix, U: Signal) -> list[Expansion]:
+def forced_states(A: Matrix, B: Matrix, U: Signal) -> list[PartialFractions]:
     return _driven(transfer.transfer_function(A, B, Matrix.eye(A.rows)), U)
 
 
 @family.part(Kind.EXPRESSION, points=3, **_SIGNAL)
-def x_zero_state(forced_states: list[Expansion]) -> Signal:
+def x_zero_state(forced_states: list[PartialFractions]) -> Signal:
     return _signal(forced_states)
 
 

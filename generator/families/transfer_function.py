@@ -49,7 +49,7 @@ def G(system: Matrices) -> Expr | Matrix:
     return transfer.transfer_function(*system)
 
 
-transfers.examine_G(G)
+transfers.add_G_mistakes(G)
 
 
 @family.part(Kind.MULTISET)

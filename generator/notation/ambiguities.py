@@ -2,8 +2,8 @@ r"""Notation with a usual second meaning, which gets both readings: 1\frac{1}{2}
 
 import re
 
-from generator.notation.doubts import Doubts
-from generator.notation.spelling import Source
+from generator.notation.doubts import Ambiguities
+from generator.notation.spelling import NormalizedText
 from generator.notation.values import Kind, Vocabulary
 
 _WHOLE = r"(?<![\w./^)}])(?<!\^-)(?<!\^\{)(\d{1,9})"
@@ -16,7 +16,9 @@ _BASE = re.compile(rf"log_(?!2\(|10\()(\d+|e)\({_ARGUMENT}\)")
 _DECIMAL = re.compile(r"log\(\d+,\d+\)")
 
 
-def disambiguated(kind: Kind, source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Source:
+def disambiguated(
+    kind: Kind, source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities
+) -> NormalizedText:
     """The text in the meaning that `doubts` chooses."""
     if "log" in source.text:
         source = source.sub(_BASE, lambda found: _logarithm(found[2], found[1]))
@@ -29,13 +31,13 @@ def disambiguated(kind: Kind, source: Source, vocabulary: Vocabulary, doubts: Do
     return source
 
 
-def _mixed(found: re.Match[str], doubts: Doubts) -> str:
+def _mixed(found: re.Match[str], doubts: Ambiguities) -> str:
     top, bottom = (int(x.strip("{}")) for x in (found[2], found[3]))
     mixed = top < bottom and doubts.choose("mixed-number", False)
     return f"({found[1]}+{top}/{bottom})" if mixed else found[0]
 
 
-def _product(found: re.Match[str], vocabulary: Vocabulary, doubts: Doubts) -> str:
+def _product(found: re.Match[str], vocabulary: Vocabulary, doubts: Ambiguities) -> str:
     """The x of 2x3 is part of the name x3, or a times sign, or the variable x."""
     if f"x{found[2]}" in (vocabulary.symbols or ()):
         return found[0]
@@ -44,7 +46,7 @@ def _product(found: re.Match[str], vocabulary: Vocabulary, doubts: Doubts) -> st
     return "x*" if doubts.choose("x-factor", False) else found[0]
 
 
-def _either_logarithm(found: re.Match[str], doubts: Doubts) -> str:
+def _either_logarithm(found: re.Match[str], doubts: Ambiguities) -> str:
     """Python puts the base second and Mathematica first, and the comma may be a decimal one."""
     if _DECIMAL.fullmatch(found[0]) and doubts.choose("logarithm-of-a-decimal", True):
         return found[0]

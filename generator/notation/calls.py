@@ -6,7 +6,7 @@ No rule repeats an argument, so the text stays of the length in which it was typ
 import re
 from collections.abc import Callable
 
-from generator.notation.spelling import Source
+from generator.notation.spelling import NormalizedText
 
 _COEFFICIENTS = re.compile(r"\[([^][;]*)\]|([^][ ,;]+)")
 _ONE_TERM = re.compile(r"[-+]?[\w.(](?:\S*[\w.)])?")
@@ -97,7 +97,7 @@ _HANDLE = re.compile(r"@\(\w\) *")  # MATLAB's @(s) 1/s
 _FLAT = re.compile(r"(?:np|numpy)\.(zeros|ones)\((\d+)\)")  # a vector there, a square in MATLAB
 
 
-def without_calls(source: Source) -> Source:
+def without_calls(source: NormalizedText) -> NormalizedText:
     if "(" not in source.text:
         return source
     source = source.sub(_HANDLE, lambda _: "").sub(_FLAT, lambda x: f"{x[1]}(1,{x[2]})")
@@ -107,7 +107,7 @@ def without_calls(source: Source) -> Source:
         new = end and _plain(call[1], _arguments(text[call.end() : end - 1]))
         if new:
             places = [*origins[:start], *[origins[start]] * len(new), *origins[end:]]
-            source = Source(text[:start] + new + text[end:], places)
+            source = NormalizedText(text[:start] + new + text[end:], places)
     return source
 
 

@@ -7,12 +7,12 @@ Its nodes are "and", "or", "," (either of those) and "not"; the relations, betwe
 import re
 from collections.abc import Iterator
 
-from generator.notation.doubts import Doubts
-from generator.notation.grammar import Grammar
+from generator.notation.doubts import Ambiguities
+from generator.notation.grammar import Parser
 from generator.notation.lexicon import any_of, conjunction, spellings, word
 from generator.notation.lists import plus_minus, with_signs
 from generator.notation.meanings import is_unstable
-from generator.notation.spelling import Source
+from generator.notation.spelling import NormalizedText
 from generator.notation.tokens import (
     Dialect,
     Token,
@@ -89,7 +89,7 @@ _LISTED = frozenset((",", ";", "\n"))
 UNNAMED = Node("unnamed")
 
 
-def condition(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Node:
+def condition(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Node:
     tokens = plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts)
     return _Reader(doubts).listed(nest(_intervals(list(_lettered(tokens, vocabulary)))))
 
@@ -164,7 +164,7 @@ def _interval_end(tokens: list[Token], start: int) -> int | None:
 
 
 class _Reader:
-    def __init__(self, doubts: Doubts) -> None:
+    def __init__(self, doubts: Ambiguities) -> None:
         self._doubts = doubts
 
     def listed(self, tokens: Tokens) -> Node:
@@ -299,7 +299,7 @@ class _Reader:
         return _joined("or" if relation == "=" else "and", [Node(relation, way) for way in ways])
 
     def _formula(self, tokens: Tokens, near: int | None = None) -> Node:
-        return Grammar(self._doubts).formula(tokens, near)
+        return Parser(self._doubts).formula(tokens, near)
 
     def _is_logical(self, tokens: Tokens) -> bool:
         """Whether they state a condition or a set, as against a value."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 Place = tuple[str, int | None]
 
 
-class Doubts:
+class Ambiguities:
     """One way of settling a text's ambiguities. A writer's habit decides all the doubts on a
     topic alike; those that give their position can also be reversed one by one."""
 
@@ -20,7 +20,7 @@ class Doubts:
         return likely != ((topic, None) in self.reversed or (topic, at) in self.reversed)
 
 
-def ways(most: int) -> Iterator[Doubts]:
+def ways(most: int) -> Iterator[Ambiguities]:
     """The likeliest first, then other habits, then single exceptions. Each must be used before
     the next is drawn, since using it is what reveals the doubts."""
     habits: deque[frozenset[Place]] = deque([frozenset()])
@@ -29,7 +29,7 @@ def ways(most: int) -> Iterator[Doubts]:
     for _ in range(most):
         if not habits and not exceptions:
             return
-        doubts = Doubts((habits or exceptions).popleft())
+        doubts = Ambiguities((habits or exceptions).popleft())
         yield doubts
         topics = Counter(topic for topic, _ in doubts.met)
         single = [

@@ -13,7 +13,7 @@ no LALR table expresses, and an Earley forest would be unbounded. It also lets e
 
 from generator.core.precision import precision
 from generator.notation.balls import Evaluation
-from generator.notation.doubts import Doubts
+from generator.notation.doubts import Ambiguities
 from generator.notation.limits import BRACKETS, Limits
 from generator.notation.names import INVERSES
 from generator.notation.tokens import Token, Tokens, literal, unexpected
@@ -43,8 +43,8 @@ _END = Token("end", "", 0)
 _TIGHT = ("sqrt", "cbrt", "log")  # √2t is first read as √2·t, but sin 2t as sin(2t)
 
 
-class Grammar:
-    def __init__(self, doubts: Doubts) -> None:
+class Parser:
+    def __init__(self, doubts: Ambiguities) -> None:
         self.doubts = doubts
         self._ahead: list[Token] = [_END]  # reversed
         self._last = _END

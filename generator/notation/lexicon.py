@@ -7,7 +7,7 @@ import re
 from functools import cache
 
 from generator import languages
-from generator.notation.spelling import respelt
+from generator.notation.spelling import normalized_text
 
 _WITHOUT_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"})
 
@@ -23,7 +23,7 @@ def spellings(*lists: str) -> tuple[str, ...]:
 def _spellings(word: str) -> set[str]:
     if word.isascii():
         return {word}
-    return {respelt(x).text for x in (word, word.translate(_WITHOUT_UMLAUTS))}
+    return {normalized_text(x).text for x in (word, word.translate(_WITHOUT_UMLAUTS))}
 
 
 def any_of(*lists: str, shortest: int = 1) -> str:

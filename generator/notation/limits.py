@@ -49,7 +49,7 @@ class Ratio(NamedTuple):
         return Ratio(top * abs(n), bottom * abs(n))
 
 
-class Size(NamedTuple):
+class FormulaSize(NamedTuple):
     degree: Ratio = Ratio()
     bits: Ratio = Ratio()
     terms: float = 0  # the logarithm of their number, once multiplied out
@@ -63,7 +63,7 @@ class Limits:
     """Admits the formulas of one answer."""
 
     def __init__(self) -> None:
-        self._sizes: dict[int, tuple[Node, Size]] = {}
+        self._sizes: dict[int, tuple[Node, FormulaSize]] = {}
         self._ball = Evaluation()
         self._radicand_bits = 0.0
         self._root_index = 1
@@ -76,7 +76,7 @@ class Limits:
                 self.size(tree)
         return [self._built(tree) for tree in trees]
 
-    def size(self, node: Node, depth: int = 0) -> Size:
+    def size(self, node: Node, depth: int = 0) -> FormulaSize:
         if node.op in ("number", "decimal"):
             return _checked(_exactly(node.value), node)
         if depth > _HEIGHT:
@@ -89,7 +89,7 @@ class Limits:
     def _built(self, tree: Node) -> Expr:
         if not tree.args:
             return expression(tree)
-        size = Size() if infinite_sign(tree) else self.size(tree)
+        size = FormulaSize() if infinite_sign(tree) else self.size(tree)
         if size.rational is not None:
             return Rational(int(size.rational.p), int(size.rational.q))
         if self._rounded:
@@ -103,14 +103,16 @@ class Limits:
             raise Unreadable("division-by-zero")
         return value
 
-    def _measure(self, node: Node, depth: int) -> Size:
+    def _measure(self, node: Node, depth: int) -> FormulaSize:
         if node is INFINITY:
             raise Unreadable("infinity")
         if node.op in ("±", "∓"):
             raise Unreadable("several-values", node.at)
         if not node.args:
             variable = node.op == "symbol"
-            return Size(Ratio(int(variable)), Ratio(0 if variable else 1), constant=not variable)
+            return FormulaSize(
+                Ratio(int(variable)), Ratio(0 if variable else 1), constant=not variable
+            )
         sizes = [self.size(arg, depth + 1) for arg in node.args]
         if node.op in ("+", "*"):
             return _combined(node, sizes)
@@ -123,7 +125,7 @@ class Limits:
             return self._raised(node, sizes[0], exponent)
         return self._root(node, *sizes)
 
-    def _raised(self, node: Node, base: Size, n: fmpq) -> Size:
+    def _raised(self, node: Node, base: FormulaSize, n: fmpq) -> FormulaSize:
         if n < 0 and self._vanishes(node.args[0], base):
             raise Unreadable("division-by-zero", node.at)
         if n.height_bits() > 64:
@@ -142,7 +144,7 @@ class Limits:
             return _exactly(base.rational ** int(n))
         return size._replace(rational=None)
 
-    def _root(self, node: Node, base: Size, exponent: Size) -> Size:
+    def _root(self, node: Node, base: FormulaSize, exponent: FormulaSize) -> FormulaSize:
         size = self._function(node, [base, exponent])
         n = exponent.rational
         if n is None:
@@ -164,7 +166,7 @@ class Limits:
             raise Unreadable("too-complex", node.at)
         return size
 
-    def _function(self, node: Node, sizes: list[Size]) -> Size:
+    def _function(self, node: Node, sizes: list[FormulaSize]) -> FormulaSize:
         constant = all(size.constant for size in sizes)
         magnitude = abs(log2(self._ball(node)))
         if magnitude > _BITS and (constant or magnitude == math.inf):
@@ -181,9 +183,9 @@ class Limits:
             raise Unreadable("too-complex", node.at)
         degree = Ratio(0 if constant or node.op == "exp" else 1)
         bits = Ratio(max(1, magnitude) if constant else 0)
-        return Size(degree, bits, 0, functions, max(size.sums for size in sizes), constant)
+        return FormulaSize(degree, bits, 0, functions, max(size.sums for size in sizes), constant)
 
-    def _vanishes(self, node: Node, size: Size) -> bool:
+    def _vanishes(self, node: Node, size: FormulaSize) -> bool:
         if size.rational is not None:
             return bool(size.rational == 0)
         return bool(self._ball(node).contains(0))
@@ -192,11 +194,11 @@ class Limits:
 _STATED = {"digits": DIGITS, "degree": DEGREE}
 
 
-def _exactly(x: fmpq) -> Size:
-    return Size(bits=Ratio(math.log2(abs(int(x.p)) or 1), math.log2(int(x.q))), rational=x)
+def _exactly(x: fmpq) -> FormulaSize:
+    return FormulaSize(bits=Ratio(math.log2(abs(int(x.p)) or 1), math.log2(int(x.q))), rational=x)
 
 
-def _combined(node: Node, sizes: list[Size]) -> Size:
+def _combined(node: Node, sizes: list[FormulaSize]) -> FormulaSize:
     is_sum = node.op == "+"
     join = Ratio.plus if is_sum else Ratio.times
     degree, bits, terms, functions, sums, constant, _ = sizes[0]
@@ -206,14 +208,14 @@ def _combined(node: Node, sizes: list[Size]) -> Size:
         terms = high + (math.log2(1 + 2 ** (low - high)) if is_sum else low)
         functions, sums = max(functions, size.functions), max(sums, size.sums)
         constant = constant and size.constant
-    total = _checked(Size(degree, bits, terms, functions, sums + is_sum, constant), node)
+    total = _checked(FormulaSize(degree, bits, terms, functions, sums + is_sum, constant), node)
     values = [size.rational for size in sizes if size.rational is not None]
     if len(values) < len(sizes):
         return total
     return _exactly(sum(values) if is_sum else math.prod(values))
 
 
-def _checked(size: Size, node: Node) -> Size:
+def _checked(size: FormulaSize, node: Node) -> FormulaSize:
     if max(size.degree) > DEGREE:
         raise Unreadable("high-degree", node.at, **_STATED)
     if max(size.bits) > _BITS - 1e-6:

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise, product
 
-from generator.notation.doubts import Doubts
-from generator.notation.grammar import Grammar
+from generator.notation.doubts import Ambiguities
+from generator.notation.grammar import Parser
 from generator.notation.lexicon import any_of, conjunction, keys_by_word, leading, lists_of, word
 from generator.notation.limits import ORDER, Limits
 from generator.notation.matrices import TRANSPOSED, WRAPPERS
 from generator.notation.scalars import EQUALS, agree, is_equation
 from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
-from generator.notation.spelling import Source
+from generator.notation.spelling import NormalizedText
 from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.trees import Node, minus, rewritten, symbols, walk
 from generator.notation.typed import Reading, as_typed
@@ -65,7 +65,7 @@ _NUMBERED = re.compile(r"(?:\(\d+\) *){2,}")  # (1) (3), as equations are cited
 _DIALECT = Dialect(Kind.MULTISET, {"times": _MULTIPLICITY, **PHRASES})
 
 
-def read_multiset(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+def read_multiset(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Reading:
     source = source.sub(_COUNTED, lambda found: f" (x{found[1]})").sub(_ORIGIN, lambda _: "0")
     source = source.sub(_ZERO, lambda found: f"{found[1]}0")
     doubts.strained |= bool(_BOTH.search(source.text))  # `both at -1` may count it twice
@@ -76,7 +76,7 @@ def read_multiset(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Rea
     return as_typed(Multiset(tuple(Limits().values(trees))), trees)
 
 
-def plus_minus(tokens: list[Token], doubts: Doubts) -> list[Token]:
+def plus_minus(tokens: list[Token], doubts: Ambiguities) -> list[Token]:
     """`+-` is ±, or else a plus and a minus."""
 
     def meaning(token: Token) -> str:
@@ -89,7 +89,7 @@ def plus_minus(tokens: list[Token], doubts: Doubts) -> list[Token]:
     ]
 
 
-def with_signs(trees: tuple[Node, ...], doubts: Doubts) -> list[tuple[Node, ...]]:
+def with_signs(trees: tuple[Node, ...], doubts: Ambiguities) -> list[tuple[Node, ...]]:
     """Every way to settle the ± signs: together, or each for itself."""
     signs = [node for tree in trees for node in walk(tree) if node.op in ("±", "∓")]
     if not signs:
@@ -157,7 +157,7 @@ def indices(label: Token) -> list[int]:
     return [int(digits) for digits in re.findall(r"\d+", label.text)]
 
 
-def spaced(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Tokens]:
+def spaced(tokens: Tokens, separated: bool, doubts: Ambiguities) -> list[Tokens]:
     """Spaces part items if nothing else does, but may also lie inside one: -1 +2j."""
     found = {gap for _, gap in gaps(tokens)}
     if separated:
@@ -173,7 +173,7 @@ def spaced(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Tokens]:
     return cells(tokens, ALL_GAPS)
 
 
-def _items(tokens: Tokens, doubts: Doubts) -> list[Node]:
+def _items(tokens: Tokens, doubts: Ambiguities) -> list[Node]:
     items: list[Node] = []
     latest: list[Node] = []
     parts = pieces(_without_working(tokens, doubts))
@@ -192,7 +192,7 @@ def _items(tokens: Tokens, doubts: Doubts) -> list[Node]:
     return items
 
 
-def _without_working(tokens: Tokens, doubts: Doubts) -> Tokens:
+def _without_working(tokens: Tokens, doubts: Ambiguities) -> Tokens:
     """`s = (-2 ± √-4)/2 = -1 ± j` becomes `s = -1 ± j`, if its two sides agree."""
     if not has(tokens, ("=", "≈")):
         return tokens
@@ -202,7 +202,7 @@ def _without_working(tokens: Tokens, doubts: Doubts) -> Tokens:
         before = _if_worked(kept[start:], doubts) if token.kind in ("=", "≈") else None
         if before:
             after = split(tokens[n + 1 :], SEPARATORS | EQUALS | {"label", "times"})[0]
-            _check_agreement(before, Grammar(doubts).formula(after, token.at), token, doubts)
+            _check_agreement(before, Parser(doubts).formula(after, token.at), token, doubts)
             del kept[start:]
             continue
         kept.append(token)
@@ -211,16 +211,16 @@ def _without_working(tokens: Tokens, doubts: Doubts) -> Tokens:
     return kept
 
 
-def _if_worked(side: Tokens, doubts: Doubts) -> Node | None:
+def _if_worked(side: Tokens, doubts: Ambiguities) -> Node | None:
     """The tree of a side that is a number, and None for a label."""
     try:
-        tree = Grammar(doubts).formula(side)
+        tree = Parser(doubts).formula(side)
     except Unreadable:
         return None
     return None if symbols(tree) else tree
 
 
-def _check_agreement(before: Node, after: Node, sign: Token, doubts: Doubts) -> None:
+def _check_agreement(before: Node, after: Node, sign: Token, doubts: Ambiguities) -> None:
     left, right = ([x for (x,) in with_signs((side,), doubts)] for side in (before, after))
     Limits().values((*left, *right))
     if not all(
@@ -229,7 +229,7 @@ def _check_agreement(before: Node, after: Node, sign: Token, doubts: Doubts) -> 
         raise Unreadable("contradiction", sign.at)
 
 
-def _repeated(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Node]:
+def _repeated(tokens: Tokens, separated: bool, doubts: Ambiguities) -> list[Node]:
     """Items with their multiplicities, after them or, as in `double pole at -1`, before."""
     counts = [_count(token) for token in tokens if token.kind == "times"]
     runs = split(tokens, ("times",))
@@ -244,10 +244,10 @@ def _repeated(tokens: Tokens, separated: bool, doubts: Doubts) -> list[Node]:
     return items
 
 
-def _values(tokens: Tokens, doubts: Doubts) -> list[Node]:
+def _values(tokens: Tokens, doubts: Ambiguities) -> list[Node]:
     if is_group(tokens):
         return _items(tokens[0].items, doubts)
-    return [tree for (tree,) in with_signs((Grammar(doubts).formula(tokens),), doubts)]
+    return [tree for (tree,) in with_signs((Parser(doubts).formula(tokens),), doubts)]
 
 
 def _count(token: Token) -> int:

@@ -6,14 +6,14 @@ from itertools import pairwise
 
 from generator.core.matrices import from_entries
 from generator.notation import grids
-from generator.notation.doubts import Doubts
-from generator.notation.grammar import Grammar
+from generator.notation.doubts import Ambiguities
+from generator.notation.grammar import Parser
 from generator.notation.lexicon import any_of, leading
 from generator.notation.limits import Limits
 from generator.notation.pieces import pieced
 from generator.notation.scalars import unlabelled
 from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
-from generator.notation.spelling import Source
+from generator.notation.spelling import NormalizedText
 from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.trees import J, Node, minus, rewritten, times, tree_of, walk
 from generator.notation.typed import Reading, as_typed
@@ -43,19 +43,19 @@ _CELL_ENDS = frozenset((",", "&", "|"))
 _ENDS = _ROW_ENDS | _CELL_ENDS
 
 
-def read_matrix(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+def read_matrix(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Reading:
     source = source.sub(_QUOTED, lambda found: f"({found[1]})")
     source = source.sub(_BARRED, lambda found: f"[{found[1]}]")
     source = source.sub(_EMPTY_LINE, lambda _: "")
 
-    def tokens(text: Source) -> Tokens:
+    def tokens(text: NormalizedText) -> Tokens:
         found = scan(text, _DIALECT, vocabulary, doubts)
         return unlabelled(nest([_identity(token, vocabulary, doubts) for token in found]))
 
-    if grid := pieced(source, lambda piece: MatrixGrammar(doubts).piece(tokens(piece))):
+    if grid := pieced(source, lambda piece: MatrixParser(doubts).piece(tokens(piece))):
         return replace(_reading(grid), pieced=True)
     answer = tokens(source)
-    reading = _reading(MatrixGrammar(doubts).matrix(answer))
+    reading = _reading(MatrixParser(doubts).matrix(answer))
     return replace(reading, sizeless=[token.text for token in answer] == ["0"])
 
 
@@ -65,7 +65,7 @@ def _reading(grid: grids.Grid) -> Reading:
     return as_typed(value, trees)
 
 
-def _identity(token: Token, vocabulary: Vocabulary, doubts: Doubts) -> Token:
+def _identity(token: Token, vocabulary: Vocabulary, doubts: Ambiguities) -> Token:
     """I2 is the identity, unless the problem has such a name. A bare I is read in every order."""
     if token.kind != "identity":
         return token
@@ -80,10 +80,10 @@ def _identity(token: Token, vocabulary: Vocabulary, doubts: Doubts) -> Token:
     return token._replace(kind="name", node=grids.node(grids.identity(order)))
 
 
-class MatrixGrammar(Grammar):
+class MatrixParser(Parser):
     """Formulas in which a bracket may hold rows and columns."""
 
-    def __init__(self, doubts: Doubts) -> None:
+    def __init__(self, doubts: Ambiguities) -> None:
         super().__init__(doubts)
         self._arrays: dict[int, bool] = {}
 

@@ -10,7 +10,7 @@ from difflib import get_close_matches
 from functools import cache, lru_cache
 
 from generator.notation.lexicon import any_of, keys_by_word, leading, spellings
-from generator.notation.spelling import respelt
+from generator.notation.spelling import normalized_text
 
 _LONGEST_PHRASE = 6  # in words
 _MISSPELT = re.compile(r"\b(?:as[iy][mn]p?t?|assy\w+|as[iy][mn]p?t[oi]t\w*)\b")
@@ -23,7 +23,7 @@ _NOUN_AFTER = re.compile(rf" {any_of('verdicts.subjects', shortest=3)}$")
 
 def normalized(text: str) -> str:
     """In lower case, with single spaces, and with no accents or hyphens inside words."""
-    words = " ".join(respelt(text).text.lower().split()).rstrip("!")
+    words = " ".join(normalized_text(text).text.lower().split()).rstrip("!")
     return re.sub(r"(?<=[a-z]{2})[-_](?=[a-z]{2})", " ", words)
 
 

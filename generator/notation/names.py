@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
-from generator.notation.doubts import Doubts
+from generator.notation.doubts import Ambiguities
 from generator.notation.spelling import GREEK
 from generator.notation.trees import INFINITY, ONE, PI, E, J, Node, tree_of
 
@@ -53,7 +53,7 @@ class Name(NamedTuple):
 class Names:
     """The problem's own names win; with `symbols` None, any letter is one."""
 
-    def __init__(self, symbols: Mapping[str, Expr] | None, doubts: Doubts) -> None:
+    def __init__(self, symbols: Mapping[str, Expr] | None, doubts: Ambiguities) -> None:
         self._symbols = symbols
         self._doubts = doubts
         self._timeless = symbols is not None and "t" not in symbols  # so x1(t) is x1

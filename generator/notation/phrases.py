@@ -5,9 +5,9 @@ import re
 from sympy import S, oo
 
 from generator.core.intervals import EMPTY, REALS
-from generator.notation.doubts import Doubts
+from generator.notation.doubts import Ambiguities
 from generator.notation.lexicon import any_of, keys_by_word, leading, lists_of, spellings, word
-from generator.notation.spelling import Source, respelt
+from generator.notation.spelling import NormalizedText, normalized_text
 from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Multiset, Points, Range, Special, Value, Vocabulary
 
@@ -108,7 +108,7 @@ def check_undamaged(text: str) -> None:
         raise Unreadable("encoding")
     if _SPREADSHEET_ERROR.fullmatch(text):
         raise Unreadable("spreadsheet-error", found=text[:20])
-    if _DATE.fullmatch(text if text.isascii() else respelt(text).text):
+    if _DATE.fullmatch(text if text.isascii() else normalized_text(text).text):
         raise Unreadable("date", found=text)
 
 
@@ -159,7 +159,7 @@ def points_back(kind: Kind, text: str) -> bool:
     return kind in (Kind.MULTISET, Kind.POINTS) and bool(_EACH.fullmatch(text.strip()))
 
 
-def without_roundings(kind: Kind, source: Source, doubts: Doubts) -> Source:
+def without_roundings(kind: Kind, source: NormalizedText, doubts: Ambiguities) -> NormalizedText:
     """An exact item or bound may be followed by its decimal: √2 ≈ 1.41, or 15/2 (7.5)."""
     listed = kind in (Kind.MULTISET, Kind.RANGE, Kind.POINTS)
     if listed and _ROUNDING.search(source.text) and doubts.choose("rounding", False):
@@ -167,7 +167,7 @@ def without_roundings(kind: Kind, source: Source, doubts: Doubts) -> Source:
     return source
 
 
-def without_prose(kind: Kind, source: Source) -> Source:
+def without_prose(kind: Kind, source: NormalizedText) -> NormalizedText:
     """`the poles are` goes from the front, and `for t >= 0` or `poles` from the back."""
     if kind is Kind.NUMBER:
         source = source.sub(_NUMERAL, _in_digits)

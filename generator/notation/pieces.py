@@ -7,7 +7,7 @@ from itertools import product
 from generator.notation import grids
 from generator.notation.grids import Grid
 from generator.notation.lexicon import any_of
-from generator.notation.spelling import Source
+from generator.notation.spelling import NormalizedText
 from generator.notation.trees import ZERO
 
 _AFTER = rf"(?:^|[,;\s]\s*(?:{any_of('words.and')}\s+)?)"
@@ -20,7 +20,7 @@ _BLOCK = re.compile(r"([A-D])([a-z_]*)")
 _ENTRY = re.compile(r"(?!s_?\d)(\D*)([1-9]{1,2})")
 
 
-def pieced(source: Source, read: Callable[[Source], Grid]) -> Grid | None:
+def pieced(source: NormalizedText, read: Callable[[NormalizedText], Grid]) -> Grid | None:
     """None unless the labels name every piece of one matrix, each once."""
     if _ENCLOSED.fullmatch(source.text):
         source = source.cut(1, len(source.text) - 1)
@@ -40,7 +40,7 @@ def pieced(source: Source, read: Callable[[Source], Grid]) -> Grid | None:
     return _entries(entries, read) if entries else None
 
 
-def _by_power(source: Source, read: Callable[[Source], Grid]) -> Grid | None:
+def _by_power(source: NormalizedText, read: Callable[[NormalizedText], Grid]) -> Grid | None:
     """A column from `s^2: 1; s^1: 4; s^0: 3`, with the highest power on top."""
     labels = list(_POWER.finditer(source.text))
     powers = [int(label[1] or 1) for label in labels]
@@ -55,14 +55,18 @@ def _by_power(source: Source, read: Callable[[Source], Grid]) -> Grid | None:
     return tuple(rows[n][0] for n in sorted(rows, reverse=True))
 
 
-def _by_label(pattern: re.Pattern[str], texts: dict[str, Source], group: int) -> dict[str, Source]:
+def _by_label(
+    pattern: re.Pattern[str], texts: dict[str, NormalizedText], group: int
+) -> dict[str, NormalizedText]:
     """By the group in which the labels differ; nothing if they differ in the other too."""
     found = [match for label in texts if (match := pattern.fullmatch(label))]
     alike = len(found) == len(texts) and len({match[3 - group] for match in found}) == 1
     return {match[group]: texts[match[0]] for match in found} if alike else {}
 
 
-def _entries(texts: dict[str, Source], read: Callable[[Source], Grid]) -> Grid | None:
+def _entries(
+    texts: dict[str, NormalizedText], read: Callable[[NormalizedText], Grid]
+) -> Grid | None:
     last = max(texts)
     rows = [str(i + 1) for i in range(int(last[0]))]
     columns = [str(k + 1) for k in range(int(last[1]))] if last[1:] else [""]

@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection
 from itertools import product
 
-from generator.notation.doubts import Doubts
-from generator.notation.grammar import SIGNS, Grammar
+from generator.notation.doubts import Ambiguities
+from generator.notation.grammar import SIGNS, Parser
 from generator.notation.limits import Limits
 from generator.notation.lists import (
     MOST_ITEMS,
@@ -23,7 +23,7 @@ from generator.notation.lists import (
 from generator.notation.names import Names
 from generator.notation.scalars import agree
 from generator.notation.spacing import Gap, gaps
-from generator.notation.spelling import Source
+from generator.notation.spelling import NormalizedText
 from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.trees import ZERO, Node, decimals, minus
 from generator.notation.typed import Reading, as_typed
@@ -45,7 +45,7 @@ _ZERO_STATE = re.compile(r"^x(?:_?eq?|\*)? ?= ?0$")
 _ORDER = re.compile(r"[(\[](x_?\d(?:[,;] ?x_?\d)+)[)\]] ?=")  # (x2, x1) = (0, 1)
 
 
-def read_points(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+def read_points(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Reading:
     source = source.sub(_ZERO_STATE, lambda _: "origin")
     names = Names(vocabulary.symbols or {}, doubts)
     scanned = [_as_state(token, names) for token in scan(source, _DIALECT, vocabulary, doubts)]
@@ -85,7 +85,7 @@ def _as_state(token: Token, names: Names) -> Token:
     return token._replace(text=meaning.value.name) if state else token
 
 
-def _in_order(points: list[Point], source: Source) -> list[Point]:
+def _in_order(points: list[Point], source: NormalizedText) -> list[Point]:
     """A label may name the coordinates in another order."""
     orders = {tuple(re.findall(r"\d", label)) for label in _ORDER.findall(source.text)}
     if all(list(order) == sorted(order) for order in orders):
@@ -100,7 +100,7 @@ def _in_order(points: list[Point], source: Source) -> list[Point]:
 
 
 class _Reader:
-    def __init__(self, dimension: int | None, doubts: Doubts) -> None:
+    def __init__(self, dimension: int | None, doubts: Ambiguities) -> None:
         self._dimension = dimension
         self._doubts = doubts
         self._several = False  # brackets that hold coordinates
@@ -169,7 +169,7 @@ class _Reader:
     def _coordinates(self, tokens: Tokens) -> Point:
         parts = [labels_of(piece)[1] for piece in pieces(tokens)]
         cells = [cell for part in parts for cell in spaced(part, len(parts) > 1, self._doubts)]
-        return tuple(Grammar(self._doubts).formula(cell) for cell in cells)
+        return tuple(Parser(self._doubts).formula(cell) for cell in cells)
 
     def _named(self, parts: list[tuple[list[Token], Tokens]]) -> list[Point]:
         """A name met again opens the next point, and x1 = 0 or π gives a coordinate two values."""
@@ -178,7 +178,7 @@ class _Reader:
         for labels, rest in parts:
             values = [] if labels else values
             listed = pieces(rest[0].items) if is_group(rest) and rest[0].text == "{" else [rest]
-            values += (Grammar(self._doubts).formula(piece) for piece in listed)
+            values += (Parser(self._doubts).formula(piece) for piece in listed)
             # The input's value is no coordinate.
             for name in (x for label in labels for x in _names(label) if x[1] != "u"):
                 if name in named[-1]:

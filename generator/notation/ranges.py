@@ -13,9 +13,9 @@ from generator.core.numbers import Undecided
 from generator.core.precision import precision
 from generator.notation.balls import Evaluation, midpoint
 from generator.notation.conditions import RELATIONS, UNNAMED, condition
-from generator.notation.doubts import Doubts
+from generator.notation.doubts import Ambiguities
 from generator.notation.limits import Limits, Ratio
-from generator.notation.spelling import Source
+from generator.notation.spelling import NormalizedText
 from generator.notation.trees import (
     HALF,
     PI,
@@ -45,7 +45,7 @@ _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
 _ROUGHLY = Node("decimal", (), fmpq(1), 1)  # a factor that marks an endpoint as approximate
 
 
-def read_range(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+def read_range(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Reading:
     tree = condition(source, vocabulary, doubts)
     if sum(node.op in RELATIONS or node.op == "interval" for node in walk(tree)) > _MOST_RELATIONS:
         raise Unreadable("too-complex")

@@ -15,7 +15,7 @@ from generator.notation.ambiguities import disambiguated
 from generator.notation.calls import without_calls
 from generator.notation.choices import options_for, read_choice
 from generator.notation.conditions import condition
-from generator.notation.doubts import Doubts, ways
+from generator.notation.doubts import Ambiguities, ways
 from generator.notation.limits import CHARACTERS, PAST_A_LIMIT
 from generator.notation.lists import read_multiset
 from generator.notation.matrices import read_matrix
@@ -32,7 +32,7 @@ from generator.notation.ranges import is_true, read_range
 from generator.notation.remarks import among_remarks
 from generator.notation.scalars import read_expression, read_number
 from generator.notation.shortcuts import integral
-from generator.notation.spelling import Source, respelt
+from generator.notation.spelling import NormalizedText, normalized_text
 from generator.notation.trees import Node, decimals, tree_of, uncancelled, walk
 from generator.notation.typed import Reading
 from generator.notation.unreadable import Unreadable, printable
@@ -42,7 +42,7 @@ __all__ = ["Reading", "Unreadable", "holds", "is_blank", "options_for", "read", 
 
 MOST_READINGS = 24
 
-_READERS: dict[Kind, Callable[[Source, Vocabulary, Doubts], Reading]] = {
+_READERS: dict[Kind, Callable[[NormalizedText, Vocabulary, Ambiguities], Reading]] = {
     Kind.NUMBER: read_number,
     Kind.EXPRESSION: read_expression,
     Kind.MATRIX: read_matrix,
@@ -116,7 +116,9 @@ def holds(condition: str, vocabulary: Vocabulary) -> bool:
 def _condition(text: str, names: tuple[str, ...]) -> Node:
     if len(text) > CHARACTERS:
         raise Unreadable("too-long", characters=CHARACTERS)
-    return condition(respelt(text), Vocabulary({name: Symbol(name) for name in names}), Doubts())
+    return condition(
+        normalized_text(text), Vocabulary({name: Symbol(name) for name in names}), Ambiguities()
+    )
 
 
 @lru_cache(maxsize=1024)
@@ -168,7 +170,7 @@ def _readings(
             yield Reading(read_choice(text, vocabulary.options))
             return
         plainly = partial(_plain_readings, kind, vocabulary, given)
-        source = respelt(text)
+        source = normalized_text(text)
         yield from plainly(source) if given else among_remarks(kind, source, vocabulary, plainly)
     except Unreadable as error:
         error.text = text
@@ -178,7 +180,7 @@ def _readings(
 
 
 def _plain_readings(
-    kind: Kind, vocabulary: Vocabulary, given: bool, source: Source
+    kind: Kind, vocabulary: Vocabulary, given: bool, source: NormalizedText
 ) -> Iterator[Reading]:
     """The readings of text that is all answer."""
     if points_back(kind, source.text):
@@ -189,7 +191,9 @@ def _plain_readings(
         yield from _attempts(kind, without_calls(without_prose(kind, source)), vocabulary, given)
 
 
-def _attempts(kind: Kind, source: Source, vocabulary: Vocabulary, given: bool) -> Iterator[Reading]:
+def _attempts(
+    kind: Kind, source: NormalizedText, vocabulary: Vocabulary, given: bool
+) -> Iterator[Reading]:
     fault: Unreadable | None = None  # of the likeliest reading
     found = False
     for n, doubts in enumerate(ways(min(MOST_READINGS, 1 + _EFFORT // (1 + len(source.text))))):

@@ -16,13 +16,13 @@ from generator.notation.lexicon import any_of, conjunction, leading, lists_of, w
 from generator.notation.limits import PAST_A_LIMIT
 from generator.notation.meanings import is_unstable, mentions
 from generator.notation.names import FUNCTIONS
-from generator.notation.spelling import GREEK, Source, respelt
+from generator.notation.spelling import GREEK, NormalizedText, normalized_text
 from generator.notation.trees import symbols
 from generator.notation.typed import Reading
 from generator.notation.unreadable import Unreadable, printable
 from generator.notation.values import Kind, Points, Range, Vocabulary
 
-Reader = Callable[[Source], Iterable[Reading]]
+Reader = Callable[[NormalizedText], Iterable[Reading]]
 
 ARROW = re.compile(rf"<?(?:=+|-+)>|[→⇒⟶⟹⇔⟺∴]|{word('remarks.therefore')}", re.IGNORECASE)
 BECAUSE = rf"{word('remarks.because')}(?= ?[^\s,;)])"
@@ -66,7 +66,7 @@ _MOST_ASIDES = 8
 
 def earlier_steps(kind: Kind, text: str) -> list[str]:
     """The steps of working that stand before the last arrow of a text."""
-    return [step.text for step in _steps(kind, respelt(text))[:-1] if step.text]
+    return [step.text for step in _steps(kind, normalized_text(text))[:-1] if step.text]
 
 
 def outside_brackets(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]:
@@ -81,7 +81,7 @@ def outside_brackets(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]
 
 
 def among_remarks(
-    kind: Kind, source: Source, vocabulary: Vocabulary, plainly: Reader
+    kind: Kind, source: NormalizedText, vocabulary: Vocabulary, plainly: Reader
 ) -> list[Reading]:
     """The readings of the answer in the text. `plainly` reads text that is all answer."""
     reader = _Reader(kind, vocabulary, plainly)
@@ -93,7 +93,7 @@ def among_remarks(
     return reader.concluded(steps) if len(steps) > 1 else reader.remarked(source)
 
 
-def _steps(kind: Kind, source: Source) -> list[Source]:
+def _steps(kind: Kind, source: NormalizedText) -> list[NormalizedText]:
     arrows = outside_brackets(ARROW, source.text)[:_MOST_ASIDES]
     return _between(source, [x for x in arrows if _is_arrow(kind, x)])
 
@@ -110,12 +110,12 @@ def _is_arrow(kind: Kind, found: re.Match[str]) -> bool:
     return all(stated) or bool(re.match(r" *[(\[\]][^()]*[,;]", found.string[found.end() :]))
 
 
-def _between(source: Source, breaks: list[re.Match[str]]) -> list[Source]:
+def _between(source: NormalizedText, breaks: list[re.Match[str]]) -> list[NormalizedText]:
     cuts = [(0, 0), *(x.span() for x in breaks), (len(source.text), 0)]
     return [_stripped(source.cut(start, end)) for (_, start), (end, _) in pairwise(cuts)]
 
 
-def _stripped(source: Source) -> Source:
+def _stripped(source: NormalizedText) -> NormalizedText:
     start = len(source.text) - len(source.text.lstrip(" \t\r\n,;:"))
     return source.cut(start, max(start, len(source.text.rstrip(" \t\r\n,;."))))
 
@@ -150,8 +150,11 @@ def _is_verdict(text: str) -> bool:
 
 
 def _without(
-    source: Source, pattern: re.Pattern[str], fits: Callable[[str], bool], remarks: list[Source]
-) -> Source:
+    source: NormalizedText,
+    pattern: re.Pattern[str],
+    fits: Callable[[str], bool],
+    remarks: list[NormalizedText],
+) -> NormalizedText:
     """The text without the matches whose first group fits. Those are added to `remarks`."""
 
     def kept(found: re.Match[str]) -> str:
@@ -163,7 +166,7 @@ def _without(
     return source.sub(pattern, kept)
 
 
-def _refusal(aside: Source) -> Unreadable:
+def _refusal(aside: NormalizedText) -> Unreadable:
     return Unreadable("remark", aside.origins[0], found=printable(aside.text[:40]))
 
 
@@ -173,7 +176,7 @@ class _Reader:
         self._vocabulary = vocabulary
         self._plainly = plainly
 
-    def concluded(self, steps: list[Source]) -> list[Reading]:
+    def concluded(self, steps: list[NormalizedText]) -> list[Reading]:
         """The last step is the answer, or else only says what follows from the step before."""
         *working, last = steps
         comment = _prose(last.text) and not _COUNT.search(last.text) and not self._if_any(last)
@@ -188,7 +191,7 @@ class _Reader:
         doubtful = comment or self._may_be_incomplete(working, readings[0])
         return [replace(x, far_fetched=True) for x in readings] if doubtful else readings
 
-    def remarked(self, source: Source) -> list[Reading]:
+    def remarked(self, source: NormalizedText) -> list[Reading]:
         """The readings of all of the text, or else of what is left without its remarks."""
         try:
             return list(self._plainly(source))
@@ -205,10 +208,12 @@ class _Reader:
         doubtful = listed and not all(_only_describes(x.text) for x in remarks)
         return [replace(x, far_fetched=True) for x in readings] if doubtful else readings
 
-    def _parted(self, source: Source) -> tuple[Source, list[Source], list[Source]]:
+    def _parted(
+        self, source: NormalizedText
+    ) -> tuple[NormalizedText, list[NormalizedText], list[NormalizedText]]:
         """The answer, the remarks on it, and the reason that a word like `because` opens."""
-        remarks: list[Source] = []
-        reasons: list[Source] = []
+        remarks: list[NormalizedText] = []
+        reasons: list[NormalizedText] = []
         if found := outside_brackets(_REASON, source.text):
             source, reason = _between(source, found[:1])
             reasons.append(reason)
@@ -237,7 +242,9 @@ class _Reader:
             return bool(words) or (self._kind in _SINGLE and text[:1].isalpha())
         return len(words) > bool(re.search(r"[+*/^]|-(?![^\W\d]{2})", text))
 
-    def _check_remark(self, remark: Source, answer: Source, readings: list[Reading]) -> None:
+    def _check_remark(
+        self, remark: NormalizedText, answer: NormalizedText, readings: list[Reading]
+    ) -> None:
         text = remark.text
         if reason := re.match(BECAUSE, text, re.IGNORECASE):
             remark = _stripped(remark.cut(reason.end(), len(text)))
@@ -249,7 +256,9 @@ class _Reader:
                 raise _refusal(remark)
         self._check_statement(remark, answer, readings)
 
-    def _check_statement(self, aside: Source, answer: Source, readings: list[Reading]) -> None:
+    def _check_statement(
+        self, aside: NormalizedText, answer: NormalizedText, readings: list[Reading]
+    ) -> None:
         """Refuse a doubt, or another value for the thing that the answer gives."""
         if self._kind in _SINGLE and HEDGE.search(aside.text):
             raise _refusal(aside)
@@ -259,14 +268,14 @@ class _Reader:
         if stated and all(contradicts(x, y) for x in stated[:4] for y in readings[:4]):
             raise _refusal(aside)
 
-    def _if_any(self, source: Source) -> list[Reading]:
+    def _if_any(self, source: NormalizedText) -> list[Reading]:
         """No readings where the text is no value of this kind, as most remarks are not."""
         try:
             return list(self._plainly(source))
         except Unreadable:
             return []
 
-    def _may_be_incomplete(self, working: list[Source], reading: Reading) -> bool:
+    def _may_be_incomplete(self, working: list[NormalizedText], reading: Reading) -> bool:
         """Whether the working may hold the answer, or a piece of it."""
         if self._kind is Kind.NUMBER or not working:
             return False

@@ -7,11 +7,11 @@ from flint import acb, arb
 
 from generator.core.precision import precision
 from generator.notation.balls import Evaluation
-from generator.notation.doubts import Doubts
-from generator.notation.grammar import Grammar
+from generator.notation.doubts import Ambiguities
+from generator.notation.grammar import Parser
 from generator.notation.lexicon import spellings, word
 from generator.notation.limits import Limits
-from generator.notation.spelling import Source
+from generator.notation.spelling import NormalizedText
 from generator.notation.tokens import Dialect, Token, Tokens, has, nest, scan, split, unexpected
 from generator.notation.trees import Node, decimals, symbols
 from generator.notation.typed import Reading, as_typed
@@ -29,7 +29,7 @@ _STEPS = 4  # of working that are checked, before the last two
 _MIXED = re.compile(r"(?<![\w./^*)])(\d+) (\d+/\d+)$")
 
 
-def read_number(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+def read_number(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Reading:
     source = source.sub(_ALSO_IN_DECIMALS, lambda found: f"={found[1]}")
     if found := _THOUSANDS.match(source.text):
         certain = found[1] not in ",." or len(re.findall("[,.]", source.text)) > 1
@@ -41,7 +41,7 @@ def read_number(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Readi
     return read_expression(source, vocabulary, doubts)
 
 
-def read_expression(source: Source, vocabulary: Vocabulary, doubts: Doubts) -> Reading:
+def read_expression(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Reading:
     source = source.sub(_PRINTED_FRACTION, lambda found: f"({found[2]})/({found[3]})")
     tokens = nest(scan(source, _DIALECT, vocabulary, doubts))
     trees = (_answer(tokens, doubts),)
@@ -75,9 +75,9 @@ def _flattened(tokens: Tokens) -> list[Token]:
     return [x for token in tokens for x in (token, *_flattened(token.items))]
 
 
-def _answer(tokens: Tokens, doubts: Doubts) -> Node:
+def _answer(tokens: Tokens, doubts: Ambiguities) -> Node:
     signs = [token for token in tokens if token.kind in EQUALS]
-    last = Grammar(doubts).formula(unlabelled(tokens), signs[-1].at if signs else None)
+    last = Parser(doubts).formula(unlabelled(tokens), signs[-1].at if signs else None)
     if not signs:
         return last
     *sides, side, after = split(tokens, EQUALS)
@@ -102,7 +102,7 @@ def _answer(tokens: Tokens, doubts: Doubts) -> Node:
     return last
 
 
-def _worked(chain: list[Node], sign: Token, doubts: Doubts) -> Node:
+def _worked(chain: list[Node], sign: Token, doubts: Ambiguities) -> Node:
     """The answer in a chain of numbers that are said to be equal; `sign` is before the last."""
     *_, before, last = chain
     whole = sign.kind == "≈" and last.op == "number" and last.value != 0
@@ -123,9 +123,9 @@ def _is_set_to_zero(left: Tokens, right: Node) -> bool:
     return has(left[1:], ("+", "-", "^")) or has(inside, ("+", "-"))
 
 
-def _if_readable(tokens: Tokens, doubts: Doubts) -> Node | None:
+def _if_readable(tokens: Tokens, doubts: Ambiguities) -> Node | None:
     try:
-        tree = Grammar(doubts).formula(tokens)
+        tree = Parser(doubts).formula(tokens)
         Limits().size(tree)
     except Unreadable:
         return None

@@ -136,13 +136,15 @@ _SUBSCRIPT = re.compile(r"_\{\s*(-1|[\w, ]{1,12}?)\s*\}")
 _MATLAB_SIZE = re.compile(r"^\s*(?:\w+ ?=\s*)?\d+×\d+(?: complex| double| sym)?[ \r]*\n")
 
 
-class Source(NamedTuple):
+class NormalizedText(NamedTuple):
     """Respelt text, and for each character and the end its position in the text as typed."""
 
     text: str
     origins: Sequence[int]
 
-    def sub(self, pattern: re.Pattern[str], spell: Callable[[re.Match[str]], str]) -> "Source":
+    def sub(
+        self, pattern: re.Pattern[str], spell: Callable[[re.Match[str]], str]
+    ) -> "NormalizedText":
         pieces: list[str] = []
         origins: list[int] = []
         done = 0
@@ -156,14 +158,14 @@ class Source(NamedTuple):
             done = found.end()
         if not pieces:
             return self
-        return Source("".join(pieces) + self.text[done:], [*origins, *self.origins[done:]])
+        return NormalizedText("".join(pieces) + self.text[done:], [*origins, *self.origins[done:]])
 
-    def cut(self, start: int, end: int) -> "Source":
-        return Source(self.text[start:end], self.origins[start : end + 1])
+    def cut(self, start: int, end: int) -> "NormalizedText":
+        return NormalizedText(self.text[start:end], self.origins[start : end + 1])
 
 
-def respelt(text: str) -> Source:
-    source = Source(text, range(len(text) + 1))
+def normalized_text(text: str) -> NormalizedText:
+    source = NormalizedText(text, range(len(text) + 1))
     if "&" in text:  # as some learning platforms export
         source = source.sub(_ENTITY, lambda found: html.unescape(found[0]))
     if "." in text or "," in text:
@@ -185,7 +187,7 @@ def _written_out(found: re.Match[str]) -> str:
     return (found[1] or found[2] or found[3].replace("\u0305", "")) * 6
 
 
-def _trimmed(source: Source) -> Source:
+def _trimmed(source: NormalizedText) -> NormalizedText:
     """Without a spreadsheet's opening marks and a sentence's closing ones."""
     text = source.text
     start = len(text) - len(text.lstrip(" \t\r\n'=\""))

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from generator.notation.doubts import Doubts
+from generator.notation.doubts import Ambiguities
 from generator.notation.limits import BRACKETS, DIGITS
 from generator.notation.names import Name, Names
-from generator.notation.spelling import Source
+from generator.notation.spelling import NormalizedText
 from generator.notation.trees import INFINITY, ONE, Node
 from generator.notation.unreadable import Unreadable, printable
 from generator.notation.values import Kind, Vocabulary
@@ -60,7 +60,9 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 OPERANDS = frozenset(("number", "name", "group", "word", "'", "%", "°"))
 
 
-def scan(source: Source, dialect: Dialect, vocabulary: Vocabulary, doubts: Doubts) -> list[Token]:
+def scan(
+    source: NormalizedText, dialect: Dialect, vocabulary: Vocabulary, doubts: Ambiguities
+) -> list[Token]:
     text, origins = source
     names = Names(vocabulary.symbols, doubts)
     tokens: list[Token] = []
@@ -94,7 +96,7 @@ def scan(source: Source, dialect: Dialect, vocabulary: Vocabulary, doubts: Doubt
     return tokens
 
 
-def _named(name: Name, source: Source, gap: int) -> Token:
+def _named(name: Name, source: NormalizedText, gap: int) -> Token:
     at = source.origins[name.start]
     if isinstance(name.meaning, str):
         return Token("function", name.meaning, at, gap)
@@ -102,7 +104,7 @@ def _named(name: Name, source: Source, gap: int) -> Token:
 
 
 def _number(
-    found: re.Match[str], kind: Kind, vocabulary: Vocabulary, doubts: Doubts
+    found: re.Match[str], kind: Kind, vocabulary: Vocabulary, doubts: Ambiguities
 ) -> tuple[str, int]:
     """The number's text with a decimal point, and its end."""
     word, (start, end) = found[0], found.span()
@@ -135,7 +137,7 @@ def literal(word: str, at: int) -> Node:
 
 
 def _decimal_comma(
-    text: str, start: int, end: int, kind: Kind, doubts: Doubts
+    text: str, start: int, end: int, kind: Kind, doubts: Ambiguities
 ) -> re.Match[str] | None:
     """The rest of a number such as 0,75, if the comma at `end` is read as a decimal point."""
     rest = _AFTER_COMMA.match(text, end)

@@ -11,7 +11,7 @@ Markdown: TypeAlias = str
 
 
 @dataclass(frozen=True)
-class Marked:
+class MarkedAnswer:
     """A student's answer to one part, for a feedback paper."""
 
     typed: str
@@ -31,7 +31,7 @@ class PartText:
     lines: int = 1  # the height of the answer box; the same in every variant
     solution: Markdown = ""  # these two are empty on a student's sheet
     answer: Markdown = ""
-    marked: Marked | None = None
+    marked: MarkedAnswer | None = None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from itertools import islice
 from generator.errors import InputError, located
 from generator.tables import delimited, webpages, workbooks
 from generator.tables.decoding import decoded
-from generator.tables.sources import Source
+from generator.tables.sources import InputFile
 from generator.tables.table import NO_HINTS, Date, Formula, Hints, Number, Row, Table
 
 # How many of a row's cells are headers that the caller knows.
@@ -21,7 +21,7 @@ _GUARD = re.compile(r"'(?=\s*[=+\-@]|[\t\n])")  # put before a would-be formula
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\xad]")
 
 
-def read_tables(source: Source, score: Score, hints: Hints = NO_HINTS) -> list[Table]:
+def read_tables(source: InputFile, score: Score, hints: Hints = NO_HINTS) -> list[Table]:
     """One table, or one for each of a workbook's sheets that has the best header.
 
     The header is the row with the best `score`, and a CSV's separator is the one that gives it:

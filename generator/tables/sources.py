@@ -20,7 +20,7 @@ _ZIP_ERRORS = (BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeErr
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     """Loaded when it is read, so that one bad file of many fails alone."""
 
     name: str
@@ -30,11 +30,11 @@ class Source:
     saved: datetime | None = None  # from its zip; a file's time on disk is only when it was copied
 
     @classmethod
-    def of(cls, data: bytes, name: str) -> "Source":
+    def of(cls, data: bytes, name: str) -> "InputFile":
         return cls(name, lambda: data)
 
     @classmethod
-    def at(cls, path: Path, member: str = "") -> "Source":
+    def at(cls, path: Path, member: str = "") -> "InputFile":
         def load() -> bytes:
             require_at_most(path.stat().st_size, MOST_BYTES, "bytes")
             return path.read_bytes()
@@ -50,28 +50,28 @@ class Source:
         return data
 
 
-def sources_in(path: Path) -> list[Source]:
+def sources_in(path: Path) -> list[InputFile]:
     """In the order of their names, without the files that systems and editors leave behind."""
     if path.is_dir():
         found = []
         for file in path.rglob("*"):
             member = file.relative_to(path).as_posix()
             if file.is_file() and not _is_clutter(member):
-                found.append(Source.at(file, member))
+                found.append(InputFile.at(file, member))
                 with located(path):
                     require_at_most(len(found), MOST_FILES, "files")
     elif path.suffix.lower() == ".zip":
         with located(path):
-            archive = opened(Source.at(path).read(), MOST_UNPACKED)
+            archive = opened(InputFile.at(path).read(), MOST_UNPACKED)
         found = [
-            Source(
+            InputFile(
                 f"{path}/{x.filename}", partial(unpacked, archive, x), path, x.filename, _saved(x)
             )
             for x in archive.infolist()
             if not x.is_dir() and not _is_clutter(x.filename)
         ]
     else:
-        return [Source.at(path)]
+        return [InputFile.at(path)]
     if not found:
         raise InputError(f"{path}: there are no files in it; check the path")
     return sorted(found, key=lambda source: source.member)

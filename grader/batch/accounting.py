@@ -7,17 +7,17 @@ from generator.showing import quoted
 from grader.batch.cells import Damage
 from grader.batch.columns import USE_HTML, Platform
 from grader.batch.decisions import Decisions
-from grader.batch.judging import Solved
-from grader.batch.ledger import FILE, STUDENT, Ledger, some
+from grader.batch.judging import SolvedVariant
+from grader.batch.ledger import FILE, STUDENT, Notices, some
 from grader.batch.model import Doubt, Fate, InputRow, StudentResult
 from grader.batch.overrides import EVERYONE, OK
-from grader.batch.papers import Entry, Paper
+from grader.batch.papers import StudentPaper, StudentSubmissions
 from grader.batch.repeats import Rival
 
 _ALARMS_IN_FULL = 5
 
 
-def account(entry: Entry, paper: Paper, ledger: Ledger) -> None:
+def account(entry: StudentSubmissions, paper: StudentPaper, ledger: Notices) -> None:
     student = paper.person.id
     used = {answer.source for answer in paper.answers.values()}
     fate = Fate.MARKED if paper.variant else Fate.UNMARKED
@@ -37,7 +37,7 @@ def account(entry: Entry, paper: Paper, ledger: Ledger) -> None:
         )
 
 
-def rival_doubt(rival: Rival, paper: Paper, result: StudentResult | None) -> Doubt:
+def rival_doubt(rival: Rival, paper: StudentPaper, result: StudentResult | None) -> Doubt:
     """The row of review.csv on which a person can choose this submission."""
     submission = rival.submission
     facts = {"time": submission.time, "state": submission.state, "variant": submission.code}
@@ -57,7 +57,7 @@ def rival_doubt(rival: Rival, paper: Paper, result: StudentResult | None) -> Dou
     )
 
 
-def cut_answers(papers: Iterable[Paper], students: Sequence[StudentResult]) -> list[str]:
+def cut_answers(papers: Iterable[StudentPaper], students: Sequence[StudentResult]) -> list[str]:
     """The advice to download Moodle's report again, if answers are in review for a cut."""
     from_moodle = {x.person.id for x in papers if x.platform is Platform.MOODLE}
     cuts = (Damage.CUT_OFF, Damage.MAYBE_CUT)
@@ -70,7 +70,7 @@ def cut_answers(papers: Iterable[Paper], students: Sequence[StudentResult]) -> l
     return [f"answers of {some(cut)} seem to be cut at a < sign; {USE_HTML}"] if cut else []
 
 
-def doubts_of(result: StudentResult, paper: Paper, solved: Solved) -> Iterator[Doubt]:
+def doubts_of(result: StudentResult, paper: StudentPaper, solved: SolvedVariant) -> Iterator[Doubt]:
     for part in result.parts:
         if part.in_review:
             yield Doubt(
@@ -88,7 +88,7 @@ def doubts_of(result: StudentResult, paper: Paper, solved: Solved) -> Iterator[D
             )
 
 
-def key_alarms(solved: Mapping[str, Solved]) -> list[str]:
+def key_alarms(solved: Mapping[str, SolvedVariant]) -> list[str]:
     alarms = [f"variant {code}: {x}" for code, variant in solved.items() for x in variant.alarms]
     rest = [code for code, variant in solved.items() for _ in variant.alarms][_ALARMS_IN_FULL:]
     more = f"{len(rest)} more differences from what was printed, in {some(dict.fromkeys(rest))}"

@@ -14,7 +14,7 @@ from generator.showing import decimal
 from generator.tables.people import id_key
 from grader.batch.history import History
 from grader.batch.ledger import some
-from grader.batch.model import Doubt, Graded, PartResult, StudentResult
+from grader.batch.model import Doubt, GradedClass, PartResult, StudentResult
 from grader.batch.overrides import EVERYONE, Override, dated_check
 from grader.batch.scoring import CHANGED
 
@@ -48,7 +48,7 @@ def screen(overrides: Sequence[Override], lock: Lock, history: History) -> Scree
     return Screened(_with_earlier_ones(screened), ages, list(_alarms(unsure)))
 
 
-def explained(graded: Graded, overrides: Sequence[Override]) -> Graded:
+def explained(graded: GradedClass, overrides: Sequence[Override]) -> GradedClass:
     """`graded` with the reason for each reopened answer, and with its doubts' checks dated."""
     lock = graded.lock
     if not lock.corrections:

@@ -8,7 +8,7 @@ from generator.errors import InputError
 from generator.exam.lock import Lock
 from generator.showing import quoted
 from grader.batch.identifying import Directory
-from grader.batch.ledger import FILE, STUDENT, Ledger
+from grader.batch.ledger import FILE, STUDENT, Notices
 from grader.batch.overrides import ABSENT, EVERYONE, IGNORE, OK, Override
 
 
@@ -46,7 +46,7 @@ def fits(override: Override, check: str, text: str) -> bool:
 
 
 def decisions_from(
-    overrides: Sequence[Override], lock: Lock, came: Iterable[str], ledger: Ledger
+    overrides: Sequence[Override], lock: Lock, came: Iterable[str], ledger: Notices
 ) -> Decisions:
     """`came` has the ID under which each submission is known so far."""
     roster, came = Directory(lock.roster), set(came)

@@ -24,26 +24,26 @@ from grader.batch.accounting import (
 from grader.batch.cells import Answer
 from grader.batch.decisions import Decisions, decisions_from
 from grader.batch.identifying import Identity, Register
-from grader.batch.judging import Judge, Judged, Script, Solved
-from grader.batch.ledger import VARIANT, Ledger
+from grader.batch.judging import ClassMarker, PaperMarks, PaperToMark, SolvedVariant
+from grader.batch.ledger import VARIANT, Notices
 from grader.batch.mixups import KeyIndex, drawn_unseen, is_suspect, variant_doubt
-from grader.batch.model import Graded, Status
+from grader.batch.model import GradedClass, Status
 from grader.batch.overrides import ABSENT, IGNORE, Override
-from grader.batch.papers import Entry, Paper, entries_of, with_variant
-from grader.batch.repeats import Choice
-from grader.batch.scoring import Scorer
+from grader.batch.papers import StudentPaper, StudentSubmissions, entries_of, with_variant
+from grader.batch.repeats import CountedAttempts
+from grader.batch.scoring import Totaller
 from grader.batch.submissions import Submission, Unread
 
 
-def examine(
+def grade_class(
     lock: Lock,
     settings: Marking,
     submissions: Sequence[Submission],
     unread: Sequence[Unread],
     overrides: Sequence[Override],
-    ledger: Ledger,
+    ledger: Notices,
     workers: Workers,
-) -> Graded:
+) -> GradedClass:
     register = Register(lock)
     identities = list(register.identities(submissions))
     _require_this_class(submissions, identities, lock)
@@ -54,7 +54,7 @@ def examine(
     ledger.doubts += [x.doubt(register.in_path(x.source.member) or "") for x in unread]
     ledger.doubts = [x for x in ledger.doubts if x.check not in decisions.dismissed]
 
-    judge, scorer = Judge(lock.exam, settings), Scorer(lock, settings, decisions)
+    judge, scorer = ClassMarker(lock.exam, settings), Totaller(lock, settings, decisions)
     papers, solved = _marked(entries, judge, scorer, workers)
     papers |= _mixed_up(papers, solved, judge, scorer, workers)
     workers.release()  # their memory, before the results take theirs
@@ -78,7 +78,7 @@ def examine(
     ledger.alarms += missing_columns(students)
     ledger.alarms += cut_answers((paper for paper, _ in papers.values()), students)
     ledger.notices += unapplied(decisions, students)
-    return Graded(
+    return GradedClass(
         lock,
         settings,
         students,
@@ -105,8 +105,8 @@ def _require_this_class(
 
 
 def _by_overrides_alone(
-    entries: Mapping[str, Entry], lock: Lock, decisions: Decisions
-) -> dict[str, Entry]:
+    entries: Mapping[str, StudentSubmissions], lock: Lock, decisions: Decisions
+) -> dict[str, StudentSubmissions]:
     """Students who handed in no file, but whom the instructor gives points or answers."""
     found = {}
     for student, variant in lock.roster.items():
@@ -115,22 +115,29 @@ def _by_overrides_alone(
         given = (x for label in lock.labels for x in decisions.on(student, label))
         if first := next((x for x in given if x.decides and not x.check), None):
             person = Person(student, variant.name, variant.email)
-            paper = Paper(person, dict.fromkeys(lock.labels, Answer("")), first.place)
-            found[student] = Entry((), (with_variant(paper, lock, decisions),), Choice((), 1))
+            paper = StudentPaper(person, dict.fromkeys(lock.labels, Answer("")), first.place)
+            found[student] = StudentSubmissions(
+                (), (with_variant(paper, lock, decisions),), CountedAttempts((), 1)
+            )
     return found
 
 
 def _marked(
-    entries: Mapping[str, Entry], judge: Judge, scorer: Scorer, workers: Workers
-) -> tuple[dict[str, tuple[Paper, Judged]], dict[str, Solved]]:
+    entries: Mapping[str, StudentSubmissions],
+    judge: ClassMarker,
+    scorer: Totaller,
+    workers: Workers,
+) -> tuple[dict[str, tuple[StudentPaper, PaperMarks]], dict[str, SolvedVariant]]:
     """The paper that counts for each student, with its marks."""
     every = [paper for entry in entries.values() for paper in entry.papers]
-    scripts = [Script(paper.variant, scorer.to_mark(paper)) for paper in every if paper.variant]
+    scripts = [
+        PaperToMark(paper.variant, scorer.to_mark(paper)) for paper in every if paper.variant
+    ]
     judged, solved = judge.papers(scripts, scorer.lock.variants, workers)
     in_turn = iter(judged)
     counted = {}
     for student, entry in entries.items():
-        pairs = [(x, next(in_turn) if x.variant else Judged()) for x in entry.papers]
+        pairs = [(x, next(in_turn) if x.variant else PaperMarks()) for x in entry.papers]
         if entry.choice.rivals:
             pairs = [_awaiting_choice(entry, pairs, scorer)]
         elif len(pairs) > 1:
@@ -140,8 +147,8 @@ def _marked(
 
 
 def _awaiting_choice(
-    entry: Entry, pairs: Sequence[tuple[Paper, Judged]], scorer: Scorer
-) -> tuple[Paper, Judged]:
+    entry: StudentSubmissions, pairs: Sequence[tuple[StudentPaper, PaperMarks]], scorer: Totaller
+) -> tuple[StudentPaper, PaperMarks]:
     """The lowest of rival papers, as only that much is sure, with a doubt for each of them."""
     results = [
         scorer.result(paper, judged.marks, entry.papers) if paper.variant else None
@@ -154,7 +161,7 @@ def _awaiting_choice(
 
 
 def _promise(
-    paper: Paper, judged: Judged, scorer: Scorer, rivals: Sequence[Paper]
+    paper: StudentPaper, judged: PaperMarks, scorer: Totaller, rivals: Sequence[StudentPaper]
 ) -> tuple[Fraction, ...]:
     """The best paper is the one that could earn most, so that its doubts reach a person."""
     if not paper.variant:
@@ -165,12 +172,12 @@ def _promise(
 
 
 def _mixed_up(
-    papers: Mapping[str, tuple[Paper, Judged]],
-    solved: Mapping[str, Solved],
-    judge: Judge,
-    scorer: Scorer,
+    papers: Mapping[str, tuple[StudentPaper, PaperMarks]],
+    solved: Mapping[str, SolvedVariant],
+    judge: ClassMarker,
+    scorer: Totaller,
     workers: Workers,
-) -> dict[str, tuple[Paper, Judged]]:
+) -> dict[str, tuple[StudentPaper, PaperMarks]]:
     """The papers whose variant is in doubt, with that doubt."""
     lock = scorer.lock
     sought = {

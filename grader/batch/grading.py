@@ -9,14 +9,14 @@ from generator.exam.lock import LOCK_NAME, Lock
 from generator.exam.settings import Marking
 from generator.files import exclusive
 from generator.tables.people import id_key
-from generator.tables.sources import Source, sources_in
+from generator.tables.sources import InputFile, sources_in
 from generator.tables.table import NO_HINTS, Hints
 from generator.workers import Workers
 from grader.batch.corrections import correction_notices, explained, screen
-from grader.batch.examining import examine
+from grader.batch.examining import grade_class
 from grader.batch.history import HISTORY, History
-from grader.batch.ledger import Ledger
-from grader.batch.model import Graded
+from grader.batch.ledger import Notices
+from grader.batch.model import GradedClass
 from grader.batch.outputs import tables
 from grader.batch.overrides import Override, read_overrides
 from grader.batch.publishing import publish
@@ -24,7 +24,7 @@ from grader.batch.review_files import next_review_stem, review_files, review_tab
 from grader.batch.submissions import read_submissions
 
 # More files for the output folder, by their paths in it: their bytes, or where they now are.
-More = Callable[[Graded], Mapping[str, bytes | Path]]
+More = Callable[[GradedClass], Mapping[str, bytes | Path]]
 
 
 def grade(
@@ -38,11 +38,11 @@ def grade(
     hints: Hints = NO_HINTS,
     more: More = lambda _: {},
     other_inputs: Sequence[Path] = (),
-) -> Graded:
+) -> GradedClass:
     """Review files in `out` that a person has edited count as overrides, and stay as they are."""
     if not submissions:
         raise InputError("give one or more files, folders or zips of submissions")
-    ledger = Ledger()
+    ledger = Notices()
     sources = _sources(submissions, out)
     found, unread = read_submissions(sources, lock, hints, ledger)
     with exclusive(out):
@@ -55,7 +55,7 @@ def grade(
         ledger.alarms += screened.alarms
         ledger.notices += correction_notices(lock, history)
 
-        graded = examine(lock, settings, found, unread, decided, ledger, workers)
+        graded = grade_class(lock, settings, found, unread, decided, ledger, workers)
         graded = explained(graded, decided)
         stem = next_review_stem(edited)
         review = review_tables(graded, stem)
@@ -86,7 +86,7 @@ def _remove(outdated: Sequence[Path]) -> list[str]:
     return notices
 
 
-def _sources(submissions: Sequence[Path], out: Path) -> list[Source]:
+def _sources(submissions: Sequence[Path], out: Path) -> list[InputFile]:
     """`out` may lie inside a folder of submissions, but what we wrote there is none."""
     ours = {(out / name).resolve() for name in History.of(out).files}
     found = [source for path in submissions for source in sources_in(path)]

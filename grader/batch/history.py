@@ -14,7 +14,7 @@ from generator.exam.lock import Lock
 from generator.files import read_bytes
 from generator.showing import decimal
 from grader.batch.ledger import check_of
-from grader.batch.model import Change, Graded, StudentResult
+from grader.batch.model import GradedClass, StudentResult, TotalChange
 
 HISTORY = ".kalmark-marked.json"
 
@@ -56,7 +56,7 @@ class History:
         return TypeAdapter(History).dump_json(self)
 
     def after(
-        self, graded: Graded, reviews: Iterable[bytes], ages: dict[str, int | None]
+        self, graded: GradedClass, reviews: Iterable[bytes], ages: dict[str, int | None]
     ) -> "History":
         """The history once `graded` and these review files are written."""
         students = {student.id: _noted(student) for student in graded.students}
@@ -72,7 +72,7 @@ class History:
     def is_edited(self, review: Path) -> bool:
         return sha256(read_bytes(review)).hexdigest() not in self.reviews
 
-    def changes(self, now: "History", lock: Lock) -> tuple[Change, ...] | None:
+    def changes(self, now: "History", lock: Lock) -> tuple[TotalChange, ...] | None:
         """Whose marks differ in `now`; None if the last run did not mark these papers."""
         if self.corrections_known(lock) is None:
             return None
@@ -82,7 +82,7 @@ class History:
             pairs = zip(lock.labels, old.points.split(), new.points.split(), strict=False)
             parts = tuple(label for label, before, after in pairs if before != after)
             if parts or old.total != new.total:
-                found.append(Change(student, old.total, new.total, parts))
+                found.append(TotalChange(student, old.total, new.total, parts))
         return tuple(found)
 
     def outlived(self, now: "History") -> Iterator[tuple[str, str]]:

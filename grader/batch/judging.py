@@ -25,7 +25,7 @@ _PAPERS_A_BATCH = 150
 
 
 @dataclass(frozen=True)
-class Script:
+class PaperToMark:
     """One student's answers by label, with the variant to mark them against."""
 
     variant: Variant
@@ -34,13 +34,13 @@ class Script:
 
 
 @dataclass(frozen=True)
-class Job:
+class VariantPapers:
     variant: Variant
-    papers: Sequence[Script]
+    papers: Sequence[PaperToMark]
 
 
 @dataclass
-class Judged:
+class PaperMarks:
     """One paper."""
 
     marks: dict[str, Mark] = field(default_factory=dict)
@@ -48,7 +48,7 @@ class Judged:
 
 
 @dataclass
-class Solved:
+class SolvedVariant:
     """One variant."""
 
     keys: dict[str, str] = field(default_factory=dict)
@@ -57,13 +57,13 @@ class Solved:
 
 
 @dataclass(frozen=True)
-class Judge:
+class ClassMarker:
     setup: Setup
     settings: Marking
 
     def papers(
-        self, listed: Sequence[Script], variants: Sequence[Variant], workers: Workers
-    ) -> tuple[list[Judged], dict[str, Solved]]:
+        self, listed: Sequence[PaperToMark], variants: Sequence[Variant], workers: Workers
+    ) -> tuple[list[PaperMarks], dict[str, SolvedVariant]]:
         """Each paper's marks, in order, and each variant that was solved, by its code.
 
         Follow-through is not given on another variant's key. The keys are known only once the
@@ -88,8 +88,8 @@ class Judge:
         return judged, solved
 
     def _marked(
-        self, task: str, listed: Sequence[Script], workers: Workers
-    ) -> tuple[list[Judged], dict[str, Solved]]:
+        self, task: str, listed: Sequence[PaperToMark], workers: Workers
+    ) -> tuple[list[PaperMarks], dict[str, SolvedVariant]]:
         places = defaultdict(list)
         for n, script in enumerate(listed):
             places[script.variant.code].append(n)
@@ -98,32 +98,34 @@ class Judge:
             for ns in places.values()
             for k in range(0, len(ns), _PAPERS_A_JOB)
         ]
-        jobs = [Job(listed[ns[0]].variant, [listed[n] for n in ns]) for ns in shares]
-        judged: dict[int, Judged] = {}
+        jobs = [VariantPapers(listed[ns[0]].variant, [listed[n] for n in ns]) for ns in shares]
+        judged: dict[int, PaperMarks] = {}
         solved = {}
         for ns, job, done in zip(shares, jobs, self._run(task, jobs, workers), strict=True):
             solved[job.variant.code] = done[0]
             judged.update(zip(ns, done[1], strict=True))
         return [judged[n] for n in range(len(listed))], solved
 
-    def variants(self, variants: Sequence[Variant], workers: Workers) -> dict[str, Solved]:
-        done = self._run("Solving the unused variants", [Job(v, ()) for v in variants], workers)
+    def variants(self, variants: Sequence[Variant], workers: Workers) -> dict[str, SolvedVariant]:
+        done = self._run(
+            "Solving the unused variants", [VariantPapers(v, ()) for v in variants], workers
+        )
         return {v.code: solved for v, (solved, _) in zip(variants, done, strict=True)}
 
     def _run(
-        self, task: str, jobs: Sequence[Job], workers: Workers
-    ) -> Iterator[tuple[Solved, list[Judged]]]:
+        self, task: str, jobs: Sequence[VariantPapers], workers: Workers
+    ) -> Iterator[tuple[SolvedVariant, list[PaperMarks]]]:
         # Solving a variant costs about as much as marking three papers.
         cost = sum(3 + len(job.papers) for job in jobs)
         size = max(1, _PAPERS_A_BATCH * len(jobs) // (cost or 1))
         for batch in workers.batches(task, self._batch, jobs, size):
             yield from batch
 
-    def _batch(self, jobs: Sequence[Job]) -> list[tuple[Solved, list[Judged]]]:
+    def _batch(self, jobs: Sequence[VariantPapers]) -> list[tuple[SolvedVariant, list[PaperMarks]]]:
         return [self._job(job) for job in jobs]
 
-    def _job(self, job: Job) -> tuple[Solved, list[Judged]]:
-        solved, judged = Solved(), [Judged() for _ in job.papers]
+    def _job(self, job: VariantPapers) -> tuple[SolvedVariant, list[PaperMarks]]:
+        solved, judged = SolvedVariant(), [PaperMarks() for _ in job.papers]
         for number, item in enumerate(job.variant.questions, 1):
             try:
                 question = _Question(item, self.setup, self.settings, solved)
@@ -148,7 +150,7 @@ class Judge:
         return dict.fromkeys(item.labels.values(), mark)
 
 
-def _unproven(paper: Judged, variant: Solved) -> list[str]:
+def _unproven(paper: PaperMarks, variant: SolvedVariant) -> list[str]:
     """The wrong answers of each question that has follow-through, but no work that is right."""
     follows = {x[:-1] for x, mark in paper.marks.items() if mark.carried or mark.code in _DOUBTS}
     right = (x for x, mark in paper.marks.items() if mark.verdict is Verdict.CORRECT)
@@ -157,7 +159,7 @@ def _unproven(paper: Judged, variant: Solved) -> list[str]:
 
 
 class _Question:
-    def __init__(self, item: Item, setup: Setup, settings: Marking, solved: Solved) -> None:
+    def __init__(self, item: Item, setup: Setup, settings: Marking, solved: SolvedVariant) -> None:
         wording = item.wording(setup)
         problem = wording.problem
         self._labels, self._templates = item.labels, setup.templates
@@ -182,7 +184,7 @@ class _Question:
                     "which the marks follow; the printed solutions and key.csv differ from them"
                 )
 
-    def mark(self, script: Script, paper: Judged) -> None:
+    def mark(self, script: PaperToMark, paper: PaperMarks) -> None:
         answers = script.answers
         other_keys = [name for name, label in self._labels.items() if label in script.other_keys]
         texts = {name: answers[label].text for name, label in self._labels.items()}

@@ -12,7 +12,7 @@ STUDENT, VARIANT, FILE = "student", "variant", "file"
 
 
 @dataclass
-class Ledger:
+class Notices:
     rows: list[InputRow] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from generator.exam.lock import Lock
 from generator.showing import quoted
 from grader.batch.columns import Platform
-from grader.batch.judging import Judged, Solved
-from grader.batch.papers import Paper
+from grader.batch.judging import PaperMarks, SolvedVariant
+from grader.batch.papers import StudentPaper
 from grader.batch.signatures import Signature, signatures_of_text
 from grader.marking import Verdict
 
@@ -23,7 +23,7 @@ class Fit:
     own: tuple[str, ...] = ()  # the other way round
 
 
-def is_suspect(paper: Judged) -> bool:
+def is_suspect(paper: PaperMarks) -> bool:
     """Slips and their consequences are explained by the paper's own variant."""
     sought = [label for label, found in paper.wrong.items() if found]
     unexplained = (paper.marks[x].verdict in (Verdict.INCORRECT, Verdict.REVIEW) for x in sought)
@@ -31,7 +31,7 @@ def is_suspect(paper: Judged) -> bool:
 
 
 class KeyIndex:
-    def __init__(self, solved: Mapping[str, Solved]) -> None:
+    def __init__(self, solved: Mapping[str, SolvedVariant]) -> None:
         self._solved = solved
         self._holders: dict[tuple[str, Signature], list[str]] = defaultdict(list)
         for code, variant in solved.items():
@@ -39,7 +39,7 @@ class KeyIndex:
                 self._holders[label, signature].append(code)
         self._questions = {label[:-1] for label, _ in self._holders}
 
-    def other_variant(self, paper: Judged, own: str) -> Fit | None:
+    def other_variant(self, paper: PaperMarks, own: str) -> Fit | None:
         """One slip can turn a question into another variant's, but hardly two into the same one's.
 
         So the evidence must come from two questions, and outweigh that for the paper's own.
@@ -74,7 +74,7 @@ class KeyIndex:
         )
 
 
-def variant_doubt(paper: Paper, judged: Judged, index: KeyIndex, lock: Lock) -> str:
+def variant_doubt(paper: StudentPaper, judged: PaperMarks, index: KeyIndex, lock: Lock) -> str:
     """The evidence, if there is any, in words that accuse nobody."""
     if not paper.variant:
         cause = (
@@ -95,7 +95,7 @@ def variant_doubt(paper: Paper, judged: Judged, index: KeyIndex, lock: Lock) -> 
 
 
 def drawn_unseen(
-    papers: Mapping[str, tuple[Paper, Judged]], mixed_up: Collection[str]
+    papers: Mapping[str, tuple[StudentPaper, PaperMarks]], mixed_up: Collection[str]
 ) -> dict[str, str]:
     """Doubts for a Moodle report without codes in which many papers fit other variants.
 

@@ -96,7 +96,7 @@ class InputRow:
 
 
 @dataclass(frozen=True)
-class Change:
+class TotalChange:
     """Since the last run into the same folder. Each side is a total with its status."""
 
     student: str
@@ -106,7 +106,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Graded:
+class GradedClass:
     lock: Lock
     settings: Marking  # those in force: the lock's, changed by any flags
     students: tuple[StudentResult, ...]  # the roster in its order, then the others as they came
@@ -116,5 +116,5 @@ class Graded:
     columns: tuple[str, ...] = ()  # how they were matched, a line for each layout
     notices: tuple[str, ...] = ()
     alarms: tuple[str, ...] = ()  # notices that put the marks themselves in question
-    changes: tuple[Change, ...] | None = None  # none on a first run
+    changes: tuple[TotalChange, ...] | None = None  # none on a first run
     review_file: Path | None = None  # where `doubts` are written

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 from generator.showing import cut
 from generator.tables.writing import Cell, csv_bytes, workbook_bytes
-from grader.batch.model import Graded, Status
+from grader.batch.model import GradedClass, Status
 from grader.batch.review_files import LONGEST_CELL
 
 MARKS = "marks.csv"
 
 
-def tables(graded: Graded) -> dict[str, bytes]:
+def tables(graded: GradedClass) -> dict[str, bytes]:
     """All but the review file, whose name depends on what the folder holds."""
     marks = list(_marks(graded))
     return {
@@ -22,7 +22,7 @@ def tables(graded: Graded) -> dict[str, bytes]:
     }
 
 
-def _marks(graded: Graded) -> Iterator[list[Cell]]:
+def _marks(graded: GradedClass) -> Iterator[list[Cell]]:
     labels = graded.lock.labels
     empty = [None] * len(labels)
     yield ["student", "name", "variant", *labels, "total", "max", "status"]
@@ -35,7 +35,7 @@ def _marks(graded: Graded) -> Iterator[list[Cell]]:
             yield [student, "", "", *empty, Fraction(0), most, str(Status.PROVISIONAL)]
 
 
-def _details(graded: Graded) -> Iterator[list[Cell]]:
+def _details(graded: GradedClass) -> Iterator[list[Cell]]:
     yield ["student", "part", "answer", "read_as", "verdict", "points", "max", "feedback"]
     for student in graded.students:
         for x in student.parts:
@@ -43,7 +43,7 @@ def _details(graded: Graded) -> Iterator[list[Cell]]:
             yield [student.id, x.label, *texts, str(x.verdict), x.points, x.max, x.feedback]
 
 
-def _rows(graded: Graded) -> Iterator[list[Cell]]:
+def _rows(graded: GradedClass) -> Iterator[list[Cell]]:
     yield ["source", "student", "fate"]
     for row in graded.rows:
         yield [row.source, row.student, str(row.fate)]

@@ -18,10 +18,10 @@ from generator.tables import people
 from generator.tables.headers import known_count, known_to, matched, words
 from generator.tables.people import id_key, tidy_id
 from generator.tables.reading import read_tables
-from generator.tables.sources import Source
+from generator.tables.sources import InputFile
 from generator.tables.table import Hints, Row, Table
 from grader.batch.columns import label_in, labels_of
-from grader.batch.ledger import FILE, STUDENT, VARIANT, Ledger
+from grader.batch.ledger import FILE, STUDENT, VARIANT, Notices
 from grader.batch.review_files import repaired, review_number
 
 EVERYONE = "*"
@@ -61,7 +61,7 @@ class Override:
 
 
 def read_overrides(
-    paths: Sequence[Path], lock: Lock, encoding: str | None, ledger: Ledger
+    paths: Sequence[Path], lock: Lock, encoding: str | None, ledger: Notices
 ) -> list[Override]:
     """The overrides in these files. Those of a later file come later, and so prevail.
 
@@ -71,7 +71,7 @@ def read_overrides(
     overrides = []
     by_review: dict[tuple[Path, int], list[Override]] = defaultdict(list)
     for path in paths:
-        source, notices = repaired(Source.at(path), encoding)
+        source, notices = repaired(InputFile.at(path), encoding)
         ledger.notices += notices
         in_file = []
         for table in read_tables(source, score, Hints(encoding=encoding)):

@@ -13,15 +13,15 @@ from grader.batch.cells import Answer, Damage
 from grader.batch.columns import Platform
 from grader.batch.decisions import Decisions
 from grader.batch.identifying import Identity
-from grader.batch.ledger import FILE, STUDENT, VARIANT, Ledger, check_of, some
+from grader.batch.ledger import FILE, STUDENT, VARIANT, Notices, check_of, some
 from grader.batch.model import Doubt, Fate, InputRow
 from grader.batch.overrides import ABSENT, IGNORE, OK
-from grader.batch.repeats import Choice, Draft, choose
+from grader.batch.repeats import CountedAttempts, Draft, choose
 from grader.batch.submissions import Progress, Submission
 
 
 @dataclass(frozen=True)
-class Paper:
+class StudentPaper:
     person: Person
     answers: Mapping[str, Answer]  # for every label
     source: str = ""
@@ -40,7 +40,7 @@ class Paper:
     def check(self, label: str) -> str:
         return check_of(self.variant.code if self.variant else "", label, self.answers[label].text)
 
-    def doubting(self, topic: str, reason: str) -> "Paper":
+    def doubting(self, topic: str, reason: str) -> "StudentPaper":
         check = self.variant_check if topic == VARIANT else check_of(topic)
         typed = self.code if topic == VARIANT else ""
         who = self.person
@@ -49,12 +49,12 @@ class Paper:
 
 
 @dataclass(frozen=True)
-class Entry:
+class StudentSubmissions:
     """All that one student handed in."""
 
     rows: tuple[str, ...]  # the sources
-    papers: tuple[Paper, ...]  # one for each draft of `choice`
-    choice: Choice
+    papers: tuple[StudentPaper, ...]  # one for each draft of `choice`
+    choice: CountedAttempts
 
 
 def entries_of(
@@ -62,8 +62,8 @@ def entries_of(
     lock: Lock,
     repeats: str,
     decisions: Decisions,
-    ledger: Ledger,
-) -> dict[str, Entry]:
+    ledger: Notices,
+) -> dict[str, StudentSubmissions]:
     groups = _grouped(known, decisions, ledger)
     answered = {label for submission, _ in known for label in submission.answers}
     entries = {}
@@ -77,11 +77,11 @@ def entries_of(
             papers = [paper.doubting(STUDENT, f"{doubt} {cure}") for paper in papers]
         papers = [with_variant(paper, lock, decisions) for paper in papers]
         rows = tuple(x.source for x in submissions)
-        entries[student] = Entry(rows, tuple(papers), choice)
+        entries[student] = StudentSubmissions(rows, tuple(papers), choice)
     return entries
 
 
-def with_variant(paper: Paper, lock: Lock, decisions: Decisions) -> Paper:
+def with_variant(paper: StudentPaper, lock: Lock, decisions: Decisions) -> StudentPaper:
     """A person's word, else the valid code that the row gives, else the roster's."""
     student, code = paper.person.id, normalized(paper.code)
     decided = decisions.current(student, VARIANT, paper.variant_check)
@@ -110,7 +110,7 @@ def with_variant(paper: Paper, lock: Lock, decisions: Decisions) -> Paper:
 
 
 def _grouped(
-    known: Sequence[tuple[Submission, Identity]], decisions: Decisions, ledger: Ledger
+    known: Sequence[tuple[Submission, Identity]], decisions: Decisions, ledger: Notices
 ) -> dict[str, list[tuple[Submission, Identity]]]:
     groups = defaultdict(list)
     matched_how = defaultdict(list)
@@ -141,7 +141,7 @@ def _grouped(
     return groups
 
 
-def _paper(student: str, rows: Draft, lock: Lock, answered: Collection[str]) -> Paper:
+def _paper(student: str, rows: Draft, lock: Lock, answered: Collection[str]) -> StudentPaper:
     first, listed = rows[0], lock.roster.get(student)
     code = next((x.code for x in rows if x.code), "")
     person = Person(
@@ -149,7 +149,7 @@ def _paper(student: str, rows: Draft, lock: Lock, answered: Collection[str]) -> 
         (listed and listed.name) or first.person.name,
         (listed and listed.email) or first.person.email,
     )
-    return Paper(
+    return StudentPaper(
         person,
         dict(_answers(rows, lock.labels, answered)),
         first.source,

@@ -25,7 +25,7 @@ class Rival:
 
 
 @dataclass(frozen=True)
-class Choice:
+class CountedAttempts:
     """What counts of all that a student handed in."""
 
     drafts: Sequence[Draft]  # one; or one for each rival; or every attempt, if the best counts
@@ -36,14 +36,14 @@ class Choice:
 
 def choose(
     student: str, submissions: Sequence[Submission], rule: str, chosen: Collection[str]
-) -> Choice:
+) -> CountedAttempts:
     """Apply the rule `latest`, `first` or `best`. `chosen` has the checks that a person marked."""
     if len(submissions) == 1:
-        return Choice([submissions], 1)
+        return CountedAttempts([submissions], 1)
     eligible = _eligible(submissions)
     count = max(map(len, eligible.values()))
     if rule == "best" and all(_same_state(xs[0], x) for xs in eligible.values() for x in xs):
-        return Choice(_attempts(_distinct(eligible)), count, "the best")
+        return CountedAttempts(_attempts(_distinct(eligible)), count, "the best")
     leading = {
         label: [x for x in xs if not any(_replaces(other, x, rule) for other in xs)]
         for label, xs in eligible.items()
@@ -59,11 +59,13 @@ def choose(
     draft = _in_precedence([*first, *_distinct(leading), *submissions], leading)
     if rivals:
         drafts = [_in_precedence([*first, x.submission, *draft], leading) for x in rivals]
-        return Choice(drafts, count, rivals=rivals)
+        return CountedAttempts(drafts, count, rivals=rivals)
     if picked:
-        return Choice([draft], count, "the one that you chose")
+        return CountedAttempts([draft], count, "the one that you chose")
     are_alike = not _rivals(student, eligible)
-    return Choice([draft], count, "all are alike, and one" if are_alike else f"the {rule} by time")
+    return CountedAttempts(
+        [draft], count, "all are alike, and one" if are_alike else f"the {rule} by time"
+    )
 
 
 def _eligible(submissions: Sequence[Submission]) -> dict[str, list[Submission]]:

@@ -11,9 +11,9 @@ from generator.errors import InputError, located
 from generator.showing import cut
 from generator.tables import workbooks
 from generator.tables.decoding import decoded
-from generator.tables.sources import Source
+from generator.tables.sources import InputFile
 from generator.tables.writing import Cell, Column, csv_bytes, form_bytes, verbatim_csv
-from grader.batch.model import Graded
+from grader.batch.model import GradedClass
 
 LONGEST_CELL = 4_000  # twice the longest answer that is read, and well within a spreadsheet's
 
@@ -61,7 +61,7 @@ def next_review_stem(edited: Sequence[Path]) -> str:
     return "review" if number == 1 else f"review-{number}"
 
 
-def review_tables(graded: Graded, stem: str) -> dict[str, bytes]:
+def review_tables(graded: GradedClass, stem: str) -> dict[str, bytes]:
     """The doubts as a CSV file and as a workbook, by their file names."""
     rows = list(_rows(graded))
     return {
@@ -70,7 +70,7 @@ def review_tables(graded: Graded, stem: str) -> dict[str, bytes]:
     }
 
 
-def repaired(source: Source, encoding: str | None) -> tuple[Source, list[str]]:
+def repaired(source: InputFile, encoding: str | None) -> tuple[InputFile, list[str]]:
     """The source, put together again if it is a review file that was opened as one column.
 
     Also any notices. Such a spreadsheet splits each line at the semicolons in its text. Joining
@@ -84,10 +84,10 @@ def repaired(source: Source, encoding: str | None) -> tuple[Source, list[str]]:
         rows = _whole_rows(text)
     notice = "it was saved with each row in one column, and was put together again"
     notices = [f"{source.name}: {x}" for x in (*warnings, f"{notice}; prefer the xlsx file")]
-    return Source.of(verbatim_csv(rows), source.name), notices
+    return InputFile.of(verbatim_csv(rows), source.name), notices
 
 
-def _rows(graded: Graded) -> Iterator[list[Cell]]:
+def _rows(graded: GradedClass) -> Iterator[list[Cell]]:
     for x in graded.doubts:
         texts = cut(x.answer, LONGEST_CELL), cut(x.read_as, LONGEST_CELL), x.expected, x.reason
         to_fill_in = None, None, None

@@ -14,7 +14,7 @@ from grader.batch.cells import Answer, recovered
 from grader.batch.decisions import Decisions
 from grader.batch.model import PartResult, Status, StudentResult
 from grader.batch.overrides import EVERYONE, Override
-from grader.batch.papers import Paper
+from grader.batch.papers import StudentPaper
 from grader.marking import Mark, Verdict
 
 CHANGED = "changed"
@@ -23,12 +23,12 @@ _NOTHING = Fraction(0)
 
 
 @dataclass(frozen=True)
-class Scorer:
+class Totaller:
     lock: Lock
     settings: Marking
     decisions: Decisions
 
-    def to_mark(self, paper: Paper) -> Mapping[str, Answer]:
+    def to_mark(self, paper: StudentPaper) -> Mapping[str, Answer]:
         """With the answers that the instructor retyped, so that later parts follow from them."""
         retyped = {}
         for label, answer in paper.answers.items():
@@ -38,7 +38,7 @@ class Scorer:
         return {**paper.answers, **retyped} if retyped else paper.answers
 
     def result(
-        self, paper: Paper, marks: Mapping[str, Mark], rivals: Collection[Paper] = ()
+        self, paper: StudentPaper, marks: Mapping[str, Mark], rivals: Collection[StudentPaper] = ()
     ) -> StudentResult:
         """`rivals` are the student's other papers, on which a decision may have been made."""
         assert paper.variant
@@ -77,7 +77,11 @@ class Scorer:
         )
 
     def _parts(
-        self, paper: Paper, variant: Variant, marks: Mapping[str, Mark], rivals: Collection[Paper]
+        self,
+        paper: StudentPaper,
+        variant: Variant,
+        marks: Mapping[str, Mark],
+        rivals: Collection[StudentPaper],
     ) -> Iterator[PartResult]:
         for number, item in enumerate(variant.questions):
             for part in item.parts:
@@ -89,7 +93,11 @@ class Scorer:
                 )
 
     def _ruled(
-        self, result: PartResult, part: AskedPart, paper: Paper, rivals: Collection[Paper]
+        self,
+        result: PartResult,
+        part: AskedPart,
+        paper: StudentPaper,
+        rivals: Collection[StudentPaper],
     ) -> PartResult:
         """A student's own override beats the class's, except that a void part is void for all."""
         student, label = paper.person.id, part.label
@@ -110,7 +118,7 @@ class Scorer:
             return replace(result, mark=mark)
         return result
 
-    def _override(self, paper: Paper, label: str) -> Override | None:
+    def _override(self, paper: StudentPaper, label: str) -> Override | None:
         if not self.decisions.on(paper.person.id, label):
             return None
         text = paper.answers[label].text

@@ -14,7 +14,7 @@ from generator.tables import people
 from generator.tables.headers import folded, require_wishes, translated
 from generator.tables.people import Person
 from generator.tables.reading import read_tables
-from generator.tables.sources import Source
+from generator.tables.sources import InputFile
 from generator.tables.table import Hints, Row, Table
 from grader.batch import columns
 from grader.batch.cells import Answer, answers_in
@@ -27,7 +27,7 @@ from grader.batch.columns import (
     label_in,
     labels_of,
 )
-from grader.batch.ledger import FILE, Ledger, check_of, some
+from grader.batch.ledger import FILE, Notices, check_of, some
 from grader.batch.model import Doubt, Fate, InputRow
 from grader.batch.times import Time, time_in_zip, times_in
 
@@ -68,7 +68,7 @@ class Submission:
 class Unread:
     """One file of a folder or a zip."""
 
-    source: Source
+    source: InputFile
     reason: str
 
     def doubt(self, student: str) -> Doubt:
@@ -78,7 +78,7 @@ class Unread:
 
 
 def read_submissions(
-    sources: Sequence[Source], lock: Lock, hints: Hints, ledger: Ledger
+    sources: Sequence[InputFile], lock: Lock, hints: Hints, ledger: Notices
 ) -> tuple[list[Submission], list[Unread]]:
     """A file that was named must be readable. One among many in a folder or a zip need not be."""
     submissions: list[Submission] = []
@@ -119,7 +119,7 @@ def read_submissions(
 
 
 def submissions_in(
-    table: Table, match: Columns, labels: Collection[str], member: str, ledger: Ledger
+    table: Table, match: Columns, labels: Collection[str], member: str, ledger: Notices
 ) -> Iterator[Submission]:
     names = list(map(folded, table.header))
     state, question = (
@@ -175,7 +175,7 @@ def _progress(state: str | None, time: str, platform: Platform | None) -> Progre
     return Progress.UNKNOWN if word else Progress.FINISHED
 
 
-def _with_time_in_zip(submission: Submission, source: Source) -> Submission:
+def _with_time_in_zip(submission: Submission, source: InputFile) -> Submission:
     """A student's own file, if it has no time inside, takes the one that its zip gives it."""
     if submission.time or not (submission.member and source.saved):
         return submission
@@ -195,7 +195,7 @@ def _long_part(
     return {}, f"{quoted(written)}, answered {quoted(row.get(match.roles['answer']))}"
 
 
-def _matched(table: Table, lock: Lock, hints: Hints, source: Source) -> Columns:
+def _matched(table: Table, lock: Lock, hints: Hints, source: InputFile) -> Columns:
     with located(table.name):
         if not table.header:
             raise InputError(

@@ -7,12 +7,12 @@ from statistics import mean, median
 from generator.showing import decimal, printable
 from grader.batch.failures import FAILURES
 from grader.batch.ledger import some
-from grader.batch.model import Fate, Graded, Status
+from grader.batch.model import Fate, GradedClass, Status
 
 _LISTED = 20
 
 
-def summary(graded: Graded) -> Iterator[str]:
+def summary(graded: GradedClass) -> Iterator[str]:
     yield from _limited("Columns", graded.columns)
     fates = Counter(row.fate for row in graded.rows)
     counts = ", ".join(f"{fates[fate]} {fate}" for fate in Fate if fates[fate])
@@ -32,7 +32,7 @@ def summary(graded: Graded) -> Iterator[str]:
     yield from _limited(f"Changed since the last run: {len(changes)}", changes, len(changes))
 
 
-def _students(graded: Graded) -> Iterator[str]:
+def _students(graded: GradedClass) -> Iterator[str]:
     having = {status: [x.id for x in graded.students if x.status is status] for status in Status}
     counts = ", ".join(f"{len(ids)} {status}" for status, ids in having.items() if ids)
     yield f"Students: {len(graded.students)}" + (f" ({counts})" if counts else "")

@@ -7,14 +7,14 @@ from grader.comparing.answers import (
     rounds_a_fraction,
     too_few_digits,
 )
-from grader.comparing.entry import Entry, compare_entry, entries
+from grader.comparing.entry import TypedEntry, compare_entry, entries
 from grader.comparing.forms import in_form
-from grader.comparing.sameness import DEFAULT_TOLERANCE, Sameness
+from grader.comparing.sameness import DEFAULT_TOLERANCE, Equality
 
 __all__ = [
     "DEFAULT_TOLERANCE",
-    "Entry",
-    "Sameness",
+    "TypedEntry",
+    "Equality",
     "compare",
     "compare_entry",
     "compare_exactly",

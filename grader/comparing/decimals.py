@@ -8,8 +8,8 @@ from flint import acb, arb, fmpq
 from generator.core.precision import precision
 from generator.notation.balls import Evaluation
 from generator.notation.trees import Node, decimals, over, times
-from grader.comparing.exponential import Expansion, Sum, Term
-from grader.comparing.rational import Field
+from grader.comparing.exponential import ExponentialForm, Sum, Term
+from grader.comparing.rational import RationalForm
 from grader.comparing.sameness import NoNormalForm
 
 BITS = 512
@@ -19,7 +19,7 @@ _EXACT = 2.0**-300  # any smaller radius is mere rounding
 _TIE = 2.0**-100  # an end of an interval belongs to it
 
 
-class Rule(NamedTuple):
+class Tolerance(NamedTuple):
     """A decimal is right within the tolerance, or if correctly rounded to enough digits."""
 
     tolerance: Fraction
@@ -42,10 +42,10 @@ class Rule(NamedTuple):
         return low.mid() - _TIE, high.mid() + _TIE
 
 
-EXACTLY = Rule(Fraction(0), least_digits=10**9)  # under which nothing counts as rounded
+EXACTLY = Tolerance(Fraction(0), least_digits=10**9)  # under which nothing counts as rounded
 
 
-def coefficients_pass(key: Node, typed: Node, rule: Rule) -> bool:
+def coefficients_pass(key: Node, typed: Node, rule: Tolerance) -> bool:
     """Multiplied out, and for a quotient under any common scaling. What was typed with no decimal
     in it has to be exact."""
     key = _cancelled(key)
@@ -55,7 +55,10 @@ def coefficients_pass(key: Node, typed: Node, rule: Rule) -> bool:
         judge = _Judge(written, rule)
         try:
             true, given = (
-                [_without_zeros(side) for side in Expansion((key, typed), ball).quotient(tree)]
+                [
+                    _without_zeros(side)
+                    for side in ExponentialForm((key, typed), ball).quotient(tree)
+                ]
                 for tree, ball in ((key, Evaluation()), (typed, Evaluation(decimals=marked)))
             )
         except NoNormalForm:
@@ -71,7 +74,7 @@ def coefficients_pass(key: Node, typed: Node, rule: Rule) -> bool:
 
 def _cancelled(key: Node) -> Node:
     try:
-        field = Field((key,))
+        field = RationalForm((key,))
         top, bottom = field.quotient(key)
         shared = field.common_factor(top, bottom)
     except NoNormalForm:
@@ -87,7 +90,7 @@ Scale = tuple[arb, arb] | None  # by which the key may be multiplied; None if by
 
 
 class _Judge:
-    def __init__(self, written: list[Node], rule: Rule) -> None:
+    def __init__(self, written: list[Node], rule: Tolerance) -> None:
         self._written = [(abs(arb(x.value)), x.digits) for x in written]
         self._rule = rule
 

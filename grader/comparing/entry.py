@@ -11,7 +11,7 @@ from generator.notation.trees import Node, decimals, infinite_sign, rewritten, s
 from generator.notation.typed import Reading
 from generator.notation.values import Multiset, Points, Range, Value
 from grader.comparing.arithmetic import worked_out
-from grader.comparing.decimals import EXACTLY, Rule, coefficients_pass
+from grader.comparing.decimals import EXACTLY, Tolerance, coefficients_pass
 from grader.comparing.exact import equal
 from grader.comparing.fitting import fitted
 from grader.comparing.negligible import (
@@ -20,7 +20,7 @@ from grader.comparing.negligible import (
     without_small_parts,
     without_small_terms,
 )
-from grader.comparing.sameness import DEFAULT_TOLERANCE, Sameness, any_same
+from grader.comparing.sameness import DEFAULT_TOLERANCE, Equality, any_same
 from grader.comparing.terms import has_only_wholes, is_rational
 from grader.comparing.wholes import as_rounded
 
@@ -28,7 +28,7 @@ _SURELY_ZERO = 1e-4  # beside the largest root
 
 
 @dataclass(frozen=True)
-class Entry:
+class TypedEntry:
     value: Expr
     typed: Node
 
@@ -60,12 +60,12 @@ def flat(value: Value) -> list[Expr]:
     return list(value) if isinstance(value, Multiset) else [value] * isinstance(value, Expr)
 
 
-def entries(reading: Reading) -> tuple[Entry, ...]:
+def entries(reading: Reading) -> tuple[TypedEntry, ...]:
     values = flat(reading.value)
     trees = reading.typed or map(tree_of, values)
     if reading.approximate and not reading.typed:
         trees = map(_rough, trees)
-    return tuple(map(Entry, values, trees))
+    return tuple(map(TypedEntry, values, trees))
 
 
 def _rough(tree: Node) -> Node:
@@ -81,74 +81,78 @@ def _rough(tree: Node) -> Node:
     )
 
 
-def compare_entry(key: Expr, entry: Entry, tolerance: Fraction = DEFAULT_TOLERANCE) -> Sameness:
-    return judged(key, entry, Rule(tolerance))
+def compare_entry(
+    key: Expr, entry: TypedEntry, tolerance: Fraction = DEFAULT_TOLERANCE
+) -> Equality:
+    return compare_typed_entry(key, entry, Tolerance(tolerance))
 
 
-def judged(key: Expr, entry: Entry, rule: Rule, setting: Setting = _ALONE) -> Sameness:
+def compare_typed_entry(
+    key: Expr, entry: TypedEntry, rule: Tolerance, setting: Setting = _ALONE
+) -> Equality:
     """As typed, then without its noise, then against the key without its negligible terms."""
     if key == entry.value:
-        return Sameness.SAME
+        return Equality.SAME
     true, typed = tree_of(key), entry.typed
     if infinite_sign(true) or infinite_sign(typed):
-        return Sameness.DIFFERENT
+        return Equality.DIFFERENT
     outcome = _as_written(true, typed, rule, setting)
-    if outcome is Sameness.SAME or not setting.around.size:
+    if outcome is Equality.SAME or not setting.around.size:
         return outcome
     quiet = without_noise(typed, setting.around.size)
-    if quiet != typed and _as_written(true, quiet, rule, setting) is Sameness.SAME:
-        return Sameness.SAME
+    if quiet != typed and _as_written(true, quiet, rule, setting) is Equality.SAME:
+        return Equality.SAME
     return any_same(outcome, _with_omissions(true, quiet, rule, setting))
 
 
-def _with_omissions(true: Node, typed: Node, rule: Rule, setting: Setting) -> Sameness:
+def _with_omissions(true: Node, typed: Node, rule: Tolerance, setting: Setting) -> Equality:
     """A term that shows in some of the typed decimals' places, but not in all, is a doubt."""
     size, finest, coarsest = setting.around
     sure = min(finest, _SURELY_ZERO * size) if setting.roots else finest
     tried = true
-    for limit, outcome in ((sure, Sameness.SAME), (coarsest, Sameness.UNDECIDED)):
+    for limit, outcome in ((sure, Equality.SAME), (coarsest, Equality.UNDECIDED)):
         if symbols(true, typed):
             short = without_small_terms(true, limit, rule.tolerance)
         else:
             short = without_small_parts(true, typed, float(rule.tolerance) * size, limit)
-        if short != tried and _as_written(short, typed, rule, setting) is Sameness.SAME:
+        if short != tried and _as_written(short, typed, rule, setting) is Equality.SAME:
             return outcome
         tried = short
-    return Sameness.DIFFERENT
+    return Equality.DIFFERENT
 
 
-def _as_written(true: Node, typed: Node, rule: Rule, setting: Setting) -> Sameness:
+def _as_written(true: Node, typed: Node, rule: Tolerance, setting: Setting) -> Equality:
     outcome = equal(true, typed)
-    if outcome is not Sameness.SAME and decimals(typed):
+    if outcome is not Equality.SAME and decimals(typed):
         outcome = any_same(outcome, _in_decimals(true, typed, rule))
-    if outcome is not Sameness.SAME and rule != EXACTLY:
+    if outcome is not Equality.SAME and rule != EXACTLY:
         rounded = as_rounded(true, worked_out(typed), rule, measured=setting.measured)
         outcome = any_same(outcome, rounded)
     return outcome
 
 
-def _in_decimals(true: Node, typed: Node, rule: Rule) -> Sameness:
+def _in_decimals(true: Node, typed: Node, rule: Tolerance) -> Equality:
     result = worked_out(typed)
     outcome = _decimals_pass(true, result, rule)
     untouched = {id(x) for x in decimals(result)} == {id(x) for x in decimals(typed)}
     nothing_to_round = has_only_wholes(true) or (is_rational(true) and not symbols(true))
-    if outcome is Sameness.SAME or untouched or nothing_to_round:
+    if outcome is Equality.SAME or untouched or nothing_to_round:
         return outcome
-    if _decimals_pass(true, typed, rule) is not Sameness.SAME:
+    if _decimals_pass(true, typed, rule) is not Equality.SAME:
         return outcome
     # Each decimal may be rightly rounded, although their result is not. A lone one of three
     # digits or more is a rounded surd, as in -1 + 1.41.
     surd = [x.digits > 2 for x in decimals(typed)] == [True] and not is_rational(true)
-    return Sameness.SAME if surd else Sameness.UNDECIDED
+    return Equality.SAME if surd else Equality.UNDECIDED
 
 
-def _decimals_pass(true: Node, typed: Node, rule: Rule) -> Sameness:
+def _decimals_pass(true: Node, typed: Node, rule: Tolerance) -> Equality:
     if coefficients_pass(true, typed, rule):
-        return Sameness.SAME
-    return Sameness.DIFFERENT if typed.op == "decimal" else fitted(true, typed, rule)
+        return Equality.SAME
+    return Equality.DIFFERENT if typed.op == "decimal" else fitted(true, typed, rule)
 
 
-def renamed(given: tuple[Entry, ...], keys: Iterable[Expr]) -> tuple[Entry, ...]:
+def renamed(given: tuple[TypedEntry, ...], keys: Iterable[Expr]) -> tuple[TypedEntry, ...]:
     """Where no problem lists the names, S is taken for the key's s, and λ and s for each other."""
     wanted, found = symbols(*map(tree_of, keys)), symbols(*(entry.typed for entry in given))
     names: dict[Expr, Expr] = {}
@@ -162,7 +166,7 @@ def renamed(given: tuple[Entry, ...], keys: Iterable[Expr]) -> tuple[Entry, ...]
     def rule(node: Node) -> Node:
         return tree_of(names[node.value]) if node.op == "symbol" and node.value in names else node
 
-    return tuple(Entry(entry.value, rewritten(entry.typed, rule)) for entry in given)
+    return tuple(TypedEntry(entry.value, rewritten(entry.typed, rule)) for entry in given)
 
 
 def _folded(symbol: Symbol) -> str:

@@ -10,10 +10,10 @@ from sympy import Expr
 from generator.core.precision import BITS, precision
 from generator.notation.balls import Evaluation, generic
 from generator.notation.trees import Node, symbols
-from grader.comparing.exponential import Expansion
+from grader.comparing.exponential import ExponentialForm
 from grader.comparing.kinks import MOST_PIECES, pieces
-from grader.comparing.rational import Field
-from grader.comparing.sameness import NoNormalForm, Sameness
+from grader.comparing.rational import RationalForm
+from grader.comparing.sameness import Equality, NoNormalForm
 
 _MOST_BITS = 12_000
 _SURE = 100  # bits of agreement, beyond any that the formulas' own numbers could hide
@@ -22,16 +22,16 @@ _ENOUGH_POINTS = 3
 _SCALES = [fmpq(p, 1000) for p in (1000, 125, 4000, 500, 1, 40_000, 10**6) for _ in "+-"]
 
 
-def equal(a: Node, b: Node) -> Sameness:
+def equal(a: Node, b: Node) -> Equality:
     if a.op == b.op == "number":
-        return Sameness.of(a.value == b.value)
+        return Equality.of(a.value == b.value)
     try:
-        field = Field((a, b))
-        return Sameness.of(field.equal(field.quotient(a), field.quotient(b)))
+        field = RationalForm((a, b))
+        return Equality.of(field.equal(field.quotient(a), field.quotient(b)))
     except NoNormalForm:
         pass
     first, in_domain = _at(a, b, partial(sample, 0))
-    if not symbols(a, b) or (first is Sameness.DIFFERENT and in_domain):
+    if not symbols(a, b) or (first is Equality.DIFFERENT and in_domain):
         return first
     try:
         return _by_terms(a, b)
@@ -48,7 +48,7 @@ def sample(n: int, symbol: Expr) -> fmpq:
     return -value if negative and symbol.name != "t" else value
 
 
-def _at(a: Node, b: Node, point: Callable[[Expr], fmpq]) -> tuple[Sameness, bool]:
+def _at(a: Node, b: Node, point: Callable[[Expr], fmpq]) -> tuple[Equality, bool]:
     """The outcome at one point, and whether it lies in both formulas' real domains."""
     bits = BITS
     while True:
@@ -57,12 +57,12 @@ def _at(a: Node, b: Node, point: Callable[[Expr], fmpq]) -> tuple[Sameness, bool
             difference = ball(a) - ball(b)
             in_domain = not ball.left_the_reals()
             if not difference.contains(0) and difference.is_finite():
-                return Sameness.DIFFERENT, in_domain
+                return Equality.DIFFERENT, in_domain
             spread = ball.spread()
             if _is_zero(difference, spread):
-                return Sameness.SAME, in_domain
+                return Equality.SAME, in_domain
         if bits > BITS or BITS + 3 * spread > _MOST_BITS:
-            return Sameness.UNDECIDED, in_domain
+            return Equality.UNDECIDED, in_domain
         bits = 2 * BITS + 3 * int(spread)
 
 
@@ -70,7 +70,7 @@ def _is_zero(x: acb, spread: float) -> bool:
     return spread < _MOST_BITS and bool(abs(x) < fmpq(1, 2 ** (_SURE + 2 * int(spread))))
 
 
-def _by_terms(a: Node, b: Node) -> Sameness:
+def _by_terms(a: Node, b: Node) -> Equality:
     with precision():
         ball = Evaluation(lambda _: fmpq(1, 10**6))  # so that only the numbers' sizes count
         ball(a), ball(b)
@@ -78,25 +78,25 @@ def _by_terms(a: Node, b: Node) -> Sameness:
     if 4 * spread > _MOST_BITS:
         raise NoNormalForm
     with precision(BITS + 4 * int(spread)):
-        expansion = Expansion((a, b), Evaluation())
+        expansion = ExponentialForm((a, b), Evaluation())
         (p, q), (r, s) = expansion.quotient(a), expansion.quotient(b)
         taken = [x._replace(coefficient=-x.coefficient) for x in expansion.times(r, q)]
         left = [x.coefficient for x in expansion.collected(expansion.times(p, s) + taken)]
         if all(_is_zero(c, spread) for c in left):
-            return Sameness.SAME
+            return Equality.SAME
         if all(c.contains(0) for c in left):
             raise NoNormalForm
-        return Sameness.DIFFERENT
+        return Equality.DIFFERENT
 
 
-def _between_kinks(a: Node, b: Node) -> Sameness:
+def _between_kinks(a: Node, b: Node) -> Equality:
     """For formulas that agree at the seeded points."""
     places = list(islice(pieces(a, b), MOST_PIECES + 1))
     for place in places[:MOST_PIECES]:
         outcome, in_domain = _at(a, b, moved(place))
-        if in_domain and outcome is Sameness.DIFFERENT:
+        if in_domain and outcome is Equality.DIFFERENT:
             return outcome
-    return Sameness.UNDECIDED if len(places) > MOST_PIECES else Sameness.SAME
+    return Equality.UNDECIDED if len(places) > MOST_PIECES else Equality.SAME
 
 
 def moved(place: tuple[Expr, fmpq]) -> Callable[[Expr], fmpq]:
@@ -104,17 +104,17 @@ def moved(place: tuple[Expr, fmpq]) -> Callable[[Expr], fmpq]:
     return lambda symbol: place[1] if symbol == place[0] else sample(0, symbol)
 
 
-def _by_points(a: Node, b: Node) -> Sameness:
+def _by_points(a: Node, b: Node) -> Equality:
     """Outside the real domain, as for √x at -1, the formulas need not agree."""
-    inside: list[Sameness] = []
-    outside: list[Sameness] = []
+    inside: list[Equality] = []
+    outside: list[Equality] = []
     for n in range(len(_SCALES)):
         outcome, in_domain = _at(a, b, partial(sample, n))
-        if in_domain and outcome is Sameness.DIFFERENT:
+        if in_domain and outcome is Equality.DIFFERENT:
             return outcome
         (inside if in_domain else outside).append(outcome)
-    if inside.count(Sameness.SAME) >= _ENOUGH_POINTS:
+    if inside.count(Equality.SAME) >= _ENOUGH_POINTS:
         return _between_kinks(a, b)
-    if Sameness.DIFFERENT in outside:
-        return Sameness.UNDECIDED if Sameness.SAME in inside else Sameness.DIFFERENT
-    return Sameness.SAME if outside.count(Sameness.SAME) >= _ENOUGH_POINTS else Sameness.UNDECIDED
+    if Equality.DIFFERENT in outside:
+        return Equality.UNDECIDED if Equality.SAME in inside else Equality.DIFFERENT
+    return Equality.SAME if outside.count(Equality.SAME) >= _ENOUGH_POINTS else Equality.UNDECIDED

@@ -36,7 +36,7 @@ class Term(NamedTuple):
 Sum = list[Term]
 
 
-class Expansion:
+class ExponentialForm:
     """For use inside one `precision` block. `ball` gives the values of the constant parts."""
 
     def __init__(self, trees: Sequence[Node], ball: Evaluation) -> None:

@@ -18,10 +18,10 @@ from sympy import Expr
 from generator.core.precision import precision
 from generator.notation.balls import Evaluation, generic, log2
 from generator.notation.trees import Node, decimals, symbols, walk
-from grader.comparing.decimals import BITS, Rule
+from grader.comparing.decimals import BITS, Tolerance
 from grader.comparing.exact import moved, sample
 from grader.comparing.kinks import MOST_PIECES, pieces
-from grader.comparing.sameness import Sameness
+from grader.comparing.sameness import Equality
 
 _STEPS = 40
 _STRAY = 2  # times the room that a decimal has
@@ -34,40 +34,40 @@ _DAMPING = 2.0**-300
 _FITS = 2.0**-133
 
 
-def fitted(key: Node, typed: Node, rule: Rule) -> Sameness:
+def fitted(key: Node, typed: Node, rule: Tolerance) -> Equality:
     """Whether the key can be written as typed, with values for which the decimals pass."""
     return _best_fit(key, typed, rule).outcome
 
 
-def true_values(key: Node, typed: Node, rule: Rule) -> dict[int, arb] | None:
+def true_values(key: Node, typed: Node, rule: Tolerance) -> dict[int, arb] | None:
     """What each decimal stands for, by the `id` of its node. None if no fit was found."""
     return _best_fit(key, typed, rule).values
 
 
 class _Result(NamedTuple):
-    outcome: Sameness
+    outcome: Equality
     values: dict[int, arb] | None = None
 
 
-def _best_fit(key: Node, typed: Node, rule: Rule) -> _Result:
+def _best_fit(key: Node, typed: Node, rule: Tolerance) -> _Result:
     """Equal decimals are first taken to stand for one value, as at a repeated pole."""
     written = list({id(x): x for x in decimals(typed) if x.value != 0}.values())
     alike: dict[object, list[Node]] = {}
     for x in written:
         alike.setdefault((abs(x.value), x.digits), []).append(x)
     if not written:
-        return _Result(Sameness.DIFFERENT)
+        return _Result(Equality.DIFFERENT)
     with precision(BITS):
         tied = _Fit(key, typed, list(alike.values()))
         if not _is_near(tied, key, typed, rule):
-            return _Result(Sameness.DIFFERENT)
+            return _Result(Equality.DIFFERENT)
         result = _fitted(tied, key, typed, rule)
-        if result.outcome is Sameness.SAME or len(alike) == len(written):
+        if result.outcome is Equality.SAME or len(alike) == len(written):
             return result
         return _fitted(_Fit(key, typed, [[x] for x in written]), key, typed, rule)
 
 
-def _is_near(fit: "_Fit", key: Node, typed: Node, rule: Rule) -> bool:
+def _is_near(fit: "_Fit", key: Node, typed: Node, rule: Tolerance) -> bool:
     """Decimals that cancel could be made to fit anything, so the formula must be near already."""
     slack = min(max(float(high - 1) for _, high in fit.box(rule)), 0.5)
     if symbols(key, typed):
@@ -75,11 +75,11 @@ def _is_near(fit: "_Fit", key: Node, typed: Node, rule: Rule) -> bool:
     return fit.choose_points(1, 0) <= max(1.1 * slack, _cancelling(key, fit.unknowns))
 
 
-def _fitted(fit: "_Fit", key: Node, typed: Node, rule: Rule) -> _Result:
+def _fitted(fit: "_Fit", key: Node, typed: Node, rule: Tolerance) -> _Result:
     varying = bool(symbols(key, typed))
     points = len(fit.unknowns) + 3 if varying else 1
     if len(fit.unknowns) * points * sum(1 for _ in walk(typed)) > _WORK:
-        return _Result(Sameness.UNDECIDED)
+        return _Result(Equality.UNDECIDED)
     fit.choose_points(points, 4 * varying)
     fit.add_pieces()
     fit.add_fast_modes()
@@ -125,7 +125,7 @@ class _Fit:
         self.unknowns = unknowns
         self._targets: list[_Target] = []
 
-    def box(self, rule: Rule) -> list[tuple[arb, arb]]:
+    def box(self, rule: Tolerance) -> list[tuple[arb, arb]]:
         """The least and greatest value of each unknown."""
         return [rule.allowed(arb(x.value), x.digits) for x, *_ in self.unknowns]
 
@@ -187,9 +187,9 @@ class _Fit:
                 outside = [n for n in free if not box[n][0] <= ratios[n] <= box[n][1]]
                 if not outside:
                     if not self._holds_elsewhere(ratios):
-                        return _Result(Sameness.DIFFERENT)
+                        return _Result(Equality.DIFFERENT)
                     values = {name: x.real for name, x in self._values(ratios).items()}
-                    return _Result(Sameness.SAME, values)
+                    return _Result(Equality.SAME, values)
                 # Under a common scaling, the others may make up for one held at its end.
                 n = max(outside, key=lambda n: float(abs(ratios[n] - 1) / (box[n][1] - 1)))
                 ratios[n] = box[n][ratios[n] > 1].mid()
@@ -198,13 +198,13 @@ class _Fit:
                 continue
             strayed = any(abs(ratios[n] - 1) > _STRAY * (box[n][1] - box[n][0]) for n in free)
             if not free or strayed or abs(size - before) < size / 1000:
-                return _Result(Sameness.DIFFERENT)
+                return _Result(Equality.DIFFERENT)
             if size == math.inf:
                 break
             before = size
             for n, change in zip(free, self._step(ratios, free, errors, box), strict=True):
                 ratios[n] = (ratios[n] - change).mid()
-        return _Result(Sameness.UNDECIDED)
+        return _Result(Equality.UNDECIDED)
 
     def _step(
         self, ratios: list[arb], free: list[int], errors: list[arb], box: list[tuple[arb, arb]]

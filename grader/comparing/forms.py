@@ -8,7 +8,7 @@ from generator.notation.trees import J, Node, symbols, walk
 from generator.notation.typed import Reading
 from generator.notation.values import Form
 from grader.comparing.entry import entries
-from grader.comparing.rational import Field
+from grader.comparing.rational import RationalForm
 from grader.comparing.sameness import NoNormalForm
 
 _IRRATIONALS = 8
@@ -34,7 +34,7 @@ def _in_lowest_terms(tree: Node) -> bool:
     as in 2/(2s + 4), is only a scaling; in a bare fraction such as 2/4 it counts."""
     if not symbols(tree):
         return all(map(_is_reduced, walk(tree)))
-    field = Field((tree,), spare=_IRRATIONALS)
+    field = RationalForm((tree,), spare=_IRRATIONALS)
     try:
         top, bottom = field.quotient(tree, least=True)
         return not field.varies(field.common_factor(top, bottom))

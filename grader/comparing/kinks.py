@@ -10,7 +10,7 @@ from sympy import Expr
 from generator.core.precision import precision
 from generator.notation.balls import Evaluation, generic, midpoint
 from generator.notation.trees import Node, symbols, walk
-from grader.comparing.exponential import Expansion
+from grader.comparing.exponential import ExponentialForm
 from grader.comparing.sameness import NoNormalForm
 
 MOST_PIECES = 16  # that are tried
@@ -45,7 +45,7 @@ def _zeros(tree: Node) -> list[fmpq]:
     """The real zeros and poles of a rational function of one symbol, roughly."""
     with precision(64):
         try:
-            sides = Expansion((tree,), Evaluation()).quotient(tree)
+            sides = ExponentialForm((tree,), Evaluation()).quotient(tree)
         except NoNormalForm:
             return []
         found = []

@@ -19,7 +19,7 @@ from generator.notation.trees import (
     times,
     walk,
 )
-from grader.comparing.exponential import Expansion, Sum, Term
+from grader.comparing.exponential import ExponentialForm, Sum, Term
 from grader.comparing.sameness import NoNormalForm
 from grader.comparing.terms import split
 
@@ -91,7 +91,7 @@ def without_small_terms(key: Node, limit: float, share: Fraction, *, inner: bool
     if key.op != "+" or not symbols(key):
         return key
     with precision():
-        expansion = Expansion((key,), Evaluation())
+        expansion = ExponentialForm((key,), Evaluation())
         try:
             quotients = [expansion.quotient(x) for x in key.args]
         except NoNormalForm:

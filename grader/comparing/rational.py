@@ -9,17 +9,17 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from generator.notation.trees import Node, number, plus, power, symbols, times, walk
 from grader.comparing.sameness import NoNormalForm
 
-_WORK = 300_000  # products of two terms
+_RATIONAL_WORK = 300_000  # products of two terms
 _GCD_TERMS = 200
-_LARGEST_POWER = 100_000
+_LARGEST_RATIONAL_POWER = 100_000
 
 
-class Quotient(NamedTuple):
+class PolynomialQuotient(NamedTuple):
     top: fmpq_mpoly
     bottom: fmpq_mpoly
 
 
-class Field:
+class RationalForm:
     """Quotients of polynomials in the symbols of some trees, cancelled only on request. With
     `spare` generators, anything else (π, √2, sin t) is taken for one more variable."""
 
@@ -31,26 +31,26 @@ class Field:
         self._room = len(self._symbols) + spare
         self._work = 0
 
-    def quotient(self, node: Node, *, least: bool = False) -> Quotient:
+    def quotient(self, node: Node, *, least: bool = False) -> PolynomialQuotient:
         """With `least`, sums are put over their least common denominator."""
         if node.op in ("number", "decimal"):
-            return Quotient(self._ring.constant(node.value), self._one)
+            return PolynomialQuotient(self._ring.constant(node.value), self._one)
         exponent = _whole(node.args[1]) if node.op == "^" else None
         if node.op not in ("+", "*", "/") and exponent is None:
-            return Quotient(self._generator(node), self._one)
+            return PolynomialQuotient(self._generator(node), self._one)
         first = self.quotient(node.args[0], least=least)
         if exponent is not None or node.op == "/":
             n = -1 if exponent is None else exponent
             top, bottom = first if n >= 0 else first[::-1]
             if bottom.is_zero():
                 raise NoNormalForm
-            return Quotient(self._power(top, abs(n)), self._power(bottom, abs(n)))
+            return PolynomialQuotient(self._power(top, abs(n)), self._power(bottom, abs(n)))
         rest = (self.quotient(arg, least=least) for arg in node.args[1:])
         if node.op == "*":
-            return reduce(lambda a, b: Quotient(*map(self._times, a, b)), rest, first)
+            return reduce(lambda a, b: PolynomialQuotient(*map(self._times, a, b)), rest, first)
         return reduce(lambda a, b: self._plus(a, b, least), rest, first)
 
-    def equal(self, a: Quotient, b: Quotient) -> bool:
+    def equal(self, a: PolynomialQuotient, b: PolynomialQuotient) -> bool:
         return bool(self._times(a.top, b.bottom) == self._times(b.top, a.bottom))
 
     def common_factor(self, a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
@@ -81,19 +81,21 @@ class Field:
             raise NoNormalForm
         return self._ring.gen(index)
 
-    def _plus(self, a: Quotient, b: Quotient, least: bool) -> Quotient:
+    def _plus(
+        self, a: PolynomialQuotient, b: PolynomialQuotient, least: bool
+    ) -> PolynomialQuotient:
         if a.bottom == b.bottom:
-            return Quotient(a.top + b.top, a.bottom)
+            return PolynomialQuotient(a.top + b.top, a.bottom)
         left, right = a.bottom, b.bottom
         if least:
             shared = self.common_factor(left, right)
             left, right = left / shared, right / shared
         top = self._times(a.top, right) + self._times(b.top, left)
-        return Quotient(top, self._times(a.bottom, right))
+        return PolynomialQuotient(top, self._times(a.bottom, right))
 
     def _times(self, a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
         self._work += len(a) * len(b)
-        if self._work > _WORK:
+        if self._work > _RATIONAL_WORK:
             raise NoNormalForm
         return a * b
 
@@ -107,4 +109,4 @@ class Field:
 
 def _whole(node: Node) -> int | None:
     plain = node.op in ("number", "decimal") and node.value.q == 1
-    return int(node.value.p) if plain and abs(node.value) <= _LARGEST_POWER else None
+    return int(node.value.p) if plain and abs(node.value) <= _LARGEST_RATIONAL_POWER else None

@@ -7,31 +7,31 @@ from fractions import Fraction
 DEFAULT_TOLERANCE = Fraction(1, 200)
 
 
-class Sameness(Enum):
+class Equality(Enum):
     SAME = "same"
     DIFFERENT = "different"
     UNDECIDED = "undecided"
 
     @classmethod
-    def of(cls, same: bool) -> "Sameness":
+    def of(cls, same: bool) -> "Equality":
         return cls.SAME if same else cls.DIFFERENT
 
 
-def all_same(outcomes: Iterable[Sameness]) -> Sameness:
+def all_same(outcomes: Iterable[Equality]) -> Equality:
     """One difference settles it, whatever else is in doubt."""
-    result = Sameness.SAME
+    result = Equality.SAME
     for outcome in outcomes:
-        if outcome is Sameness.DIFFERENT:
+        if outcome is Equality.DIFFERENT:
             return outcome
-        if outcome is Sameness.UNDECIDED:
+        if outcome is Equality.UNDECIDED:
             result = outcome
     return result
 
 
-def any_same(*outcomes: Sameness) -> Sameness:
+def any_same(*outcomes: Equality) -> Equality:
     """The best of several ways to compare the same two things."""
-    found = (x for x in (Sameness.SAME, Sameness.UNDECIDED) if x in outcomes)
-    return next(found, Sameness.DIFFERENT)
+    found = (x for x in (Equality.SAME, Equality.UNDECIDED) if x in outcomes)
+    return next(found, Equality.DIFFERENT)
 
 
 class NoNormalForm(Exception):

@@ -11,9 +11,9 @@ from flint import arb, fmpq
 
 from generator.notation.balls import midpoint
 from generator.notation.trees import ONE, Node, decimals, plus, rewritten, symbols, times, walk
-from grader.comparing.decimals import Rule
+from grader.comparing.decimals import Tolerance
 from grader.comparing.fitting import true_values
-from grader.comparing.sameness import DEFAULT_TOLERANCE, Sameness, all_same
+from grader.comparing.sameness import DEFAULT_TOLERANCE, Equality, all_same
 from grader.comparing.terms import Split, has_only_wholes, is_rational, like_terms
 
 # A fit gives forty digits, which is enough to know such a fraction from an irrational number.
@@ -22,16 +22,16 @@ _AGREEMENT = Fraction(1, 10**30)
 _COARSE = 50  # a fraction within 0.5% of another whole number has a numerator of 200 or more
 
 
-def as_rounded(key: Node, typed: Node, rule: Rule, *, measured: bool) -> Sameness:
+def as_rounded(key: Node, typed: Node, rule: Tolerance, *, measured: bool) -> Equality:
     """Whether a formula that is wrong with its whole numbers exact is right with them rounded."""
     all_exact = not decimals(typed)
     if all_exact and (has_only_wholes(key) or _too_coarse(key, typed, rule)):
-        return Sameness.DIFFERENT
+        return Equality.DIFFERENT
     loose: list[Node] = []
     typed = _loosened(typed, loose)
     values = true_values(key, typed, rule) if loose else None
     if values is None:
-        return Sameness.DIFFERENT
+        return Equality.DIFFERENT
     # A quotient fits under many scalings. Keep exact as many numbers as can be, the smallest first.
     outcomes = []
     for node in sorted(loose, key=lambda x: abs(x.value)):
@@ -44,11 +44,11 @@ def as_rounded(key: Node, typed: Node, rule: Rule, *, measured: bool) -> Samenes
             outcomes.append(_standing_for(_fraction(values[id(node)]), measured))
     # (s + 10)(s + 20) is near s² + 30s + 399/2, but nothing shows that it was meant as rounded.
     if all_exact and not measured and is_rational(key):
-        outcomes.append(Sameness.UNDECIDED)
+        outcomes.append(Equality.UNDECIDED)
     return all_same(outcomes)
 
 
-def _too_coarse(key: Node, typed: Node, rule: Rule) -> bool:
+def _too_coarse(key: Node, typed: Node, rule: Tolerance) -> bool:
     """Fractions such as 7/6 are too far from any single digit to be rounded to it. Most wrong
     answers to drawn problems end here, which saves fitting them."""
 
@@ -61,12 +61,12 @@ def _too_coarse(key: Node, typed: Node, rule: Rule) -> bool:
     return is_below(typed, 10) and is_below(key, _COARSE) and is_rational(key)
 
 
-def _standing_for(value: Fraction | None, measured: bool) -> Sameness:
+def _standing_for(value: Fraction | None, measured: bool) -> Equality:
     if value is None:
-        return Sameness.SAME
+        return Equality.SAME
     if value.denominator == 1:
-        return Sameness.DIFFERENT
-    return Sameness.SAME if measured else Sameness.UNDECIDED
+        return Equality.DIFFERENT
+    return Equality.SAME if measured else Equality.UNDECIDED
 
 
 def _fraction(value: arb) -> Fraction | None:

@@ -10,7 +10,7 @@ from generator.notation.reading import Unreadable, is_blank, options_for, read_g
 from generator.notation.units import read_answer, without_units
 from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
 from grader.marking import feedback
-from grader.marking.examining import Examiner
+from grader.marking.examining import KeyTest
 from grader.marking.findings import Finding, Standing
 from grader.marking.marks import Mark, Verdict
 
@@ -30,7 +30,7 @@ def check(
     with located("the expected answer"):
         choice = kind is Kind.CHOICE
         vocabulary = Vocabulary(options=options_for(str(expected))) if choice else OPEN_VOCABULARY
-        examiner = Examiner(kind, read_given(kind, expected, vocabulary), Fraction(str(tolerance)))
+        examiner = KeyTest(kind, read_given(kind, expected, vocabulary), Fraction(str(tolerance)))
     try:
         if is_blank(given):
             return Mark(Verdict.BLANK)

@@ -11,7 +11,7 @@ from generator.families.mechanism.parts import exact
 from generator.notation.reading import Reading
 from generator.notation.trees import decimals
 from generator.notation.values import Kind, Multiset, Points, Value
-from grader.comparing import Sameness, compare, compare_exactly
+from grader.comparing import Equality, compare, compare_exactly
 from grader.comparing.entry import flat
 
 # Rounding grows as it is worked with: 1/0.33 is 1% from 3. This many tolerances allow for it.
@@ -34,10 +34,10 @@ def same_within(tolerance: Fraction | None, answer: Value) -> Same:
                 return False
             a, b = a.as_immutable(), b.as_immutable()
         if tolerance is None:
-            return compare_exactly(kind, a, b) is Sameness.SAME
+            return compare_exactly(kind, a, b) is Equality.SAME
         if a.free_symbols or b.free_symbols:
             return any(
-                compare(kind, x, Reading(y, approximate=True), tolerance) is Sameness.SAME
+                compare(kind, x, Reading(y, approximate=True), tolerance) is Equality.SAME
                 for x, y in ((a, b), (b, a))
             )
         scale = max(_largest(a), _largest(b))

@@ -15,7 +15,7 @@ from grader.comparing.entry import flat
 from grader.marking.findings import Finding, Standing
 from grader.marking.guesses import is_count, is_guess, is_trivial
 from grader.marking.marks import Verdict
-from grader.marking.scheme import Judged
+from grader.marking.scheme import MarkedPart
 
 
 class Evidence(Enum):
@@ -28,7 +28,7 @@ class Evidence(Enum):
 
 
 def evidence_for_carrying(
-    name: str, key: Value, question: Mapping[str, Judged], is_another_key: bool
+    name: str, key: Value, question: Mapping[str, MarkedPart], is_another_key: bool
 ) -> Evidence:
     """The first row of the follow-through table that fits the wrong answer to the part `name`.
 
@@ -51,7 +51,7 @@ def evidence_for_carrying(
     return Evidence.CARRIED if is_slip or has_own_work else Evidence.IN_DOUBT
 
 
-def shows_work(answer: Judged) -> bool:
+def shows_work(answer: MarkedPart) -> bool:
     """Whether the answer is right for this variant, and could not have been guessed."""
     if answer.mark.verdict is not Verdict.CORRECT or not answer.finding:
         return False

@@ -16,14 +16,14 @@ from generator.families.mechanism.parts import Rule
 from generator.notation.reading import Reading
 from generator.notation.units import Converted, Labelled, converted, in_confused_unit, unit_named
 from generator.notation.values import Kind, Multiset, Range, Special, Value
-from grader.comparing import Sameness, compare, in_form, matching, rounds_a_fraction, too_few_digits
+from grader.comparing import Equality, compare, in_form, matching, rounds_a_fraction, too_few_digits
 from grader.marking import general
 from grader.marking.bounds import SURDS_IN_A_CHOICE, is_modest
 from grader.marking.decimals import allowance, doubt, same_within, unrounded
 from grader.marking.findings import Finding, Standing, best
 from grader.marking.guesses import is_guess, is_trivial
 from grader.marking.marks import FULL, NOTHING
-from grader.marking.tally import Tally, tally
+from grader.marking.tally import EntryCount, count_entries
 
 # What a family's rule raises when a wrong value leads nowhere: the part does not exist, or a
 # matrix is singular or of the wrong size. Anything else is a fault of ours, and goes to review.
@@ -31,7 +31,7 @@ NO_VALUE = (NotApplicable, ZeroDivisionError, MatrixError, DMNonInvertibleMatrix
 
 
 @dataclass(frozen=True)
-class Examiner:
+class KeyTest:
     """Knows a key, and nothing of the problem that it comes from."""
 
     kind: Kind
@@ -51,9 +51,9 @@ class Examiner:
     def accepted(self, reading: Reading) -> Finding | None:
         """None if the value is known to be wrong."""
         match self._compare(self.key, reading):
-            case Sameness.SAME:
+            case Equality.SAME:
                 return Finding(Standing.RIGHT, reading, FULL, exact=self.key)
-            case Sameness.UNDECIDED:
+            case Equality.UNDECIDED:
                 key, typed = _in_typed_unit(self.key, reading)
                 rounded = rounds_a_fraction(self.kind, key, typed, self.tolerance)
                 code = "rounded-fraction" if rounded else "undecided"
@@ -61,7 +61,7 @@ class Examiner:
         return None
 
     def is_near(self, value: Value) -> bool:
-        return self._compare(self.key, Reading(value, approximate=True)) is Sameness.SAME
+        return self._compare(self.key, Reading(value, approximate=True)) is Equality.SAME
 
     def shaped(self, value: Value) -> Value:
         """As the family's functions expect it: a vector laid as the key is, a range named."""
@@ -77,7 +77,7 @@ class Examiner:
         """A mistake with a name never earns less than the entries that it leaves right."""
         named = max(self._family_mistakes(reading), key=lambda f: f.credit, default=None)
         named = named or next(self._general_mistakes(reading), None)
-        count = Tally() if is_trivial(value := reading.value) else self.tally(reading)
+        count = EntryCount() if is_trivial(value := reading.value) else self.tally(reading)
         if named:
             found = replace(named, credit=max(named.credit, count.credit))
         elif count.mostly_right or count.all_but_one:
@@ -104,22 +104,22 @@ class Examiner:
         if too_few_digits(self.kind, key, typed, self.tolerance):
             yield _slip(reading, "too-few-digits")
         for code, credit, value in general.wrong_values(self.key, reading.value):
-            if self._compare(value, reading) is Sameness.SAME:
+            if self._compare(value, reading) is Equality.SAME:
                 yield Finding(Standing.SLIP, reading, credit, code, exact=value)
 
-    def tally(self, reading: Reading) -> Tally:
-        return tally(self.key, reading, self.tolerance)
+    def tally(self, reading: Reading) -> EntryCount:
+        return count_entries(self.key, reading, self.tolerance)
 
     def _misfit(self, value: Value) -> str:
         sizes = [x.shape for x in (self.shaped(value), self.key) if isinstance(x, MatrixBase)]
         return "wrong-size" if len(set(sizes)) > 1 else ""
 
-    def _compare(self, value: Value, reading: Reading) -> Sameness:
+    def _compare(self, value: Value, reading: Reading) -> Equality:
         return compare(self.kind, *_in_typed_unit(value, reading), self.tolerance)
 
 
 @dataclass(frozen=True)
-class PartExaminer(Examiner):
+class PartKeyTest(KeyTest):
     """Knows what the part asks for too: its form, its property and its mistakes."""
 
     family: Family
@@ -195,7 +195,7 @@ class PartExaminer(Examiner):
         for mistake, values in self._mistakes:
             found = Finding(Standing.SLIP, reading, mistake.credit, mistake.code, of_family=True)
             for value in values:
-                if self._compare(value, reading) is Sameness.SAME:
+                if self._compare(value, reading) is Equality.SAME:
                     yield replace(found, exact=value)
             if _attempt(self._shows, mistake, reading):
                 yield found
@@ -204,7 +204,7 @@ class PartExaminer(Examiner):
         yield from super()._general_mistakes(reading)
         if not isinstance(reading, Converted | Labelled):
             other = in_confused_unit(self.key, unit_named(self.part.unit))
-            if other is not None and self._compare(other, reading) is Sameness.SAME:
+            if other is not None and self._compare(other, reading) is Equality.SAME:
                 yield replace(_slip(reading, "other-unit"), exact=other)
 
     def _shows(self, mistake: Mistake, reading: Reading) -> bool:
@@ -229,17 +229,17 @@ class PartExaminer(Examiner):
             for m in self.family.mistakes_of(self.part.name)
         ]
 
-    def tally(self, reading: Reading) -> Tally:
+    def tally(self, reading: Reading) -> EntryCount:
         if self.part.distinct and (once := self.shaped(reading.value)) != reading.value:
             reading = Reading(once, reading.approximate, measured=reading.measured)
-        return tally(self.key, reading, self.tolerance, self._fixed)
+        return count_entries(self.key, reading, self.tolerance, self._fixed)
 
     @cached_property
     def _fixed(self) -> Collection[tuple[int, int]]:
         rule = self.part.fixed_entries
         return frozenset(rule(self.sheet)) if rule and isinstance(self.key, MatrixBase) else ()
 
-    def _compare(self, value: Value, reading: Reading) -> Sameness:
+    def _compare(self, value: Value, reading: Reading) -> Equality:
         given = reading.value
         if self.part.distinct and isinstance(value, Multiset) and isinstance(given, Multiset):
             # Repeats mean nothing here, so each item is due as often as it was typed.

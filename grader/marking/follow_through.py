@@ -14,11 +14,11 @@ from generator.notation.values import Value
 from grader.marking.bounds import SURDS_IN_A_CHOICE, is_modest
 from grader.marking.decimals import SLACK, unrounded
 from grader.marking.evidence import Evidence, evidence_for_carrying, leaves_little
-from grader.marking.examining import PartExaminer
+from grader.marking.examining import PartKeyTest
 from grader.marking.findings import Finding, Standing
 from grader.marking.guesses import is_trivial
 from grader.marking.marks import FULL, Verdict
-from grader.marking.scheme import Judged, Scheme
+from grader.marking.scheme import MarkedPart, PartMarker
 
 _COMBINATIONS = 15  # every choice among four earlier answers
 # A family's codes for an answer that goes with another valid answer to an earlier part.
@@ -26,7 +26,7 @@ _FITS_ANOTHER_CHOICE = ("other-choice", "other-order")
 _REVIEW_CODES = {Evidence.LITTLE_LEFT: "little-left", Evidence.IN_DOUBT: "slip-in-doubt"}
 
 
-class Difference(Enum):
+class Departure(Enum):
     """Why an earlier answer is not the key."""
 
     OWN_CHOICE = auto()  # valid, where several answers are
@@ -38,7 +38,7 @@ class Difference(Enum):
 class Earlier:
     """An earlier answer that a later part may have been worked from."""
 
-    difference: Difference
+    difference: Departure
     key: Value
     value: Value  # with decimals put back to what they were rounded from
     typed: Value
@@ -56,18 +56,18 @@ class Unusable(Enum):
 Carried = Mapping[str, Earlier]
 
 
-def may_follow(scheme: Scheme, question: Mapping[str, Judged]) -> bool:
+def may_follow(scheme: PartMarker, question: Mapping[str, MarkedPart]) -> bool:
     """Whether earlier answers could change the mark of this part."""
     found = question[scheme.name].finding
     return found is not None and (not found.is_right or bool(_own_choices(scheme, question)))
 
 
 def with_follow_through(
-    scheme: Scheme,
-    question: Mapping[str, Judged],
-    schemes: Mapping[str, Scheme],
+    scheme: PartMarker,
+    question: Mapping[str, MarkedPart],
+    schemes: Mapping[str, PartMarker],
     other_keys: Collection[str] = (),
-) -> Judged:
+) -> MarkedPart:
     """The part's best mark, against the true key or one worked from the earlier answers.
 
     The earlier parts of `question` have been through here already. `other_keys` names the parts
@@ -85,7 +85,7 @@ def with_follow_through(
     assert alone.finding
     if _is_free_to_choose(scheme, alone, question, schemes):
         free = Finding(Standing.RIGHT, alone.finding.reading, FULL)
-        return Judged(scheme.mark_of(free), free, alone.readings)
+        return MarkedPart(scheme.mark_of(free), free, alone.readings)
     unknown = [name for name, x in earlier.items() if x is Unusable.UNKNOWN]
     if unknown and not is_trivial(alone.finding.reading.value):
         return _in_review(scheme, result, "earlier-in-doubt", unknown)
@@ -93,7 +93,7 @@ def with_follow_through(
 
 
 def _earlier(
-    scheme: Scheme, question: Mapping[str, Judged], is_another_key: bool
+    scheme: PartMarker, question: Mapping[str, MarkedPart], is_another_key: bool
 ) -> Earlier | Unusable:
     """The student's answer to the scheme's part, as something to work from."""
     found, mark = question[scheme.name].finding, question[scheme.name].mark
@@ -103,18 +103,18 @@ def _earlier(
         return Unusable.NO_NEED
     examiner, approximate = scheme.examiner, found.reading.approximate
     key, typed = examiner.key, examiner.shaped(found.reading.value)
-    difference, evidence = Difference.WRONG, Evidence.CARRIED
+    difference, evidence = Departure.WRONG, Evidence.CARRIED
     if mark.verdict is not Verdict.CORRECT:
         evidence = evidence_for_carrying(scheme.name, key, question, is_another_key)
     elif mark.carried or found.standing is Standing.OWN_CHOICE:
-        difference = Difference.OWN_CHOICE
+        difference = Departure.OWN_CHOICE
     elif typed != key and approximate and is_modest(typed, key):
-        return Earlier(Difference.ROUNDED, key, typed, typed, approximate)
+        return Earlier(Departure.ROUNDED, key, typed, typed, approximate)
     else:
         return Unusable.NO_NEED
     if evidence is Evidence.NOT_CARRIED:
         return Unusable.NO_NEED
-    modest = is_modest(typed, key, 1 if difference is Difference.WRONG else SURDS_IN_A_CHOICE)
+    modest = is_modest(typed, key, 1 if difference is Departure.WRONG else SURDS_IN_A_CHOICE)
     if found.exact is not None:
         value = examiner.shaped(found.exact)
     elif modest:
@@ -125,7 +125,7 @@ def _earlier(
     return Earlier(difference, key, value, typed, approximate, evidence)
 
 
-def _ways(scheme: Scheme, carried: Carried, binding: Carried) -> Iterator[Carried]:
+def _ways(scheme: PartMarker, carried: Carried, binding: Carried) -> Iterator[Carried]:
     """The sets of earlier answers that the part may have been worked from, likeliest first.
 
     That is usually all of them, but an answer may be mistyped and its right value used.
@@ -149,7 +149,7 @@ def _nearest(family: Family, names: tuple[str, ...], among: tuple[str, ...]) -> 
             yield from _nearest(family, family.rules[name].needs, among)
 
 
-def _worked_from(scheme: Scheme, alone: Judged, way: Carried) -> Judged:
+def _worked_from(scheme: PartMarker, alone: MarkedPart, way: Carried) -> MarkedPart:
     """The best mark against the keys that these earlier answers lead to, or else `alone`."""
     try:
         marks = [_against(scheme, alone, way, examiner) for examiner in _examiners(scheme, way)]
@@ -158,12 +158,12 @@ def _worked_from(scheme: Scheme, alone: Judged, way: Carried) -> Judged:
     return max([alone, *marks], key=_rank)
 
 
-def _examiners(scheme: Scheme, way: Carried) -> Iterator[PartExaminer]:
+def _examiners(scheme: PartMarker, way: Carried) -> Iterator[PartKeyTest]:
     """An examiner for work from what the decimals were rounded from, and one for them as typed."""
     tolerance = scheme.settings.tolerance
     meant = {name: x.value for name, x in way.items()}
     typed = {name: x.typed for name, x in way.items()}
-    exact = {name: x.value for name, x in way.items() if x.difference is not Difference.ROUNDED}
+    exact = {name: x.value for name, x in way.items() if x.difference is not Departure.ROUNDED}
     rough = any(way[name].approximate for name in exact)
     for values in [meant] if meant == typed else [meant, typed]:
         examiner = scheme.following(values, tolerance * SLACK if rough else tolerance)
@@ -175,12 +175,14 @@ def _examiners(scheme: Scheme, way: Carried) -> Iterator[PartExaminer]:
             yield examiner
 
 
-def _against(scheme: Scheme, alone: Judged, way: Carried, examiner: PartExaminer) -> Judged:
+def _against(
+    scheme: PartMarker, alone: MarkedPart, way: Carried, examiner: PartKeyTest
+) -> MarkedPart:
     """The mark against one key that was worked from earlier answers, or else `alone`."""
     found = examiner.examine(alone.readings)
     if found.standing is Standing.WRONG:
         return alone
-    wrong = {name: x for name, x in way.items() if x.difference is Difference.WRONG}
+    wrong = {name: x for name, x in way.items() if x.difference is Departure.WRONG}
     doubts = {name: x.evidence for name, x in wrong.items() if x.evidence in _REVIEW_CODES}
     slips = [(x.value, x.key) for x in wrong.values()]
     if slips and leaves_little(examiner.key, scheme.examiner.key, slips):
@@ -194,15 +196,17 @@ def _against(scheme: Scheme, alone: Judged, way: Carried, examiner: PartExaminer
         mark = replace(mark, credit=mark.credit * scheme.settings.follow_through)
         if mark.verdict is Verdict.PARTIAL and not mark.credit:
             mark = replace(mark, verdict=Verdict.INCORRECT)
-    rounded = any(x.difference is Difference.ROUNDED for x in way.values())
+    rounded = any(x.difference is Departure.ROUNDED for x in way.values())
     code = "carried" if wrong else "rounded" if rounded else "own-choice"
     if found.is_right and code != "own-choice":
         mark = replace(mark, verdict=Verdict.FOLLOW_THROUGH)
     lead = scheme.sentence(code if found.is_right else "carried-but", mark.carried)
-    return Judged(replace(mark, feedback=f"{lead} {mark.feedback}".strip()), found, alone.readings)
+    return MarkedPart(
+        replace(mark, feedback=f"{lead} {mark.feedback}".strip()), found, alone.readings
+    )
 
 
-def _own_choices(scheme: Scheme, question: Mapping[str, Judged]) -> list[str]:
+def _own_choices(scheme: PartMarker, question: Mapping[str, MarkedPart]) -> list[str]:
     """The earlier parts that have an exactly valid answer other than the key.
 
     One that is valid only to a few digits does not bind: the key may follow from it too.
@@ -217,7 +221,7 @@ def _own_choices(scheme: Scheme, question: Mapping[str, Judged]) -> list[str]:
     ]
 
 
-def _under_own_choices(scheme: Scheme, alone: Judged, choices: Carried) -> Judged:
+def _under_own_choices(scheme: PartMarker, alone: MarkedPart, choices: Carried) -> MarkedPart:
     """The mark against the key of the student's valid choices, which replaces the printed key."""
     values = {name: x.value for name, x in choices.items()}
     examiner = scheme.following(values, scheme.settings.tolerance) if choices else None
@@ -234,11 +238,14 @@ def _under_own_choices(scheme: Scheme, alone: Judged, choices: Carried) -> Judge
         words = scheme.sentence("other-choice", tuple(choices))
         mark = replace(mark, feedback=words, code="other-choice")
     carried = () if found.standing is Standing.WRONG else tuple(choices)
-    return Judged(replace(mark, carried=carried), found, alone.readings)
+    return MarkedPart(replace(mark, carried=carried), found, alone.readings)
 
 
 def _is_free_to_choose(
-    scheme: Scheme, judged: Judged, question: Mapping[str, Judged], schemes: Mapping[str, Scheme]
+    scheme: PartMarker,
+    judged: MarkedPart,
+    question: Mapping[str, MarkedPart],
+    schemes: Mapping[str, PartMarker],
 ) -> bool:
     """Whether the answer fits some valid choice, and the student has made none."""
     choices = (name for name in scheme.sources if schemes[name].part.test)
@@ -247,7 +254,7 @@ def _is_free_to_choose(
     )
 
 
-def _rank(judged: Judged) -> tuple[object, ...]:
+def _rank(judged: MarkedPart) -> tuple[object, ...]:
     """Orders marks. One in review might earn everything, so only full credit beats it."""
     assert judged.finding
     mark = judged.mark
@@ -255,7 +262,9 @@ def _rank(judged: Judged) -> tuple[object, ...]:
     return mark.credit == FULL, in_review, mark.credit, -judged.finding.standing.value
 
 
-def _in_review(scheme: Scheme, judged: Judged, code: str, names: Sequence[str]) -> Judged:
+def _in_review(
+    scheme: PartMarker, judged: MarkedPart, code: str, names: Sequence[str]
+) -> MarkedPart:
     words = scheme.sentence(code, names)
     return replace(
         judged, mark=replace(judged.mark, verdict=Verdict.REVIEW, feedback=words, code=code)

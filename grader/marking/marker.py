@@ -8,7 +8,7 @@ from generator.exam.settings import DEFAULT_MARKING, Marking
 from generator.sheets.wording import Wording
 from grader.marking.follow_through import may_follow, with_follow_through
 from grader.marking.marks import Mark
-from grader.marking.scheme import Scheme
+from grader.marking.scheme import PartMarker
 
 
 class Marker:
@@ -48,8 +48,8 @@ class Marker:
         return False
 
     @cached_property
-    def _schemes(self) -> dict[str, Scheme]:
+    def _schemes(self) -> dict[str, PartMarker]:
         """In the family's order, where each part comes after those that it needs."""
         wording = self._wording
-        schemes = {x: Scheme(wording, x, self._settings, self._labels) for x in wording.parts}
+        schemes = {x: PartMarker(wording, x, self._settings, self._labels) for x in wording.parts}
         return {name: schemes[name] for name in wording.problem.definition.parts if name in schemes}

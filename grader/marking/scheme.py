@@ -14,7 +14,7 @@ from generator.notation.units import read_answer, without_units
 from generator.notation.values import Value, Vocabulary
 from generator.sheets.wording import Wording
 from grader.marking import feedback
-from grader.marking.examining import NO_VALUE, PartExaminer
+from grader.marking.examining import NO_VALUE, PartKeyTest
 from grader.marking.findings import Finding, Standing
 from grader.marking.marks import Mark, Verdict
 from grader.marking.repairs import repairs
@@ -27,16 +27,16 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Judged:
+class MarkedPart:
     mark: Mark
     finding: Finding | None = None  # none if blank or unreadable
     readings: tuple[Reading, ...] = ()
 
 
-BLANK = Judged(Mark(Verdict.BLANK))
+BLANK = MarkedPart(Mark(Verdict.BLANK))
 
 
-class Scheme:
+class PartMarker:
     def __init__(
         self, wording: Wording, name: str, settings: Marking, labels: Mapping[str, str]
     ) -> None:
@@ -46,8 +46,8 @@ class Scheme:
         self.settings = settings
         self._wording = wording
         self._labels = labels
-        self._judged: dict[str, Judged] = {}
-        self._examiners: dict[Hashable, PartExaminer | None] = {}
+        self._judged: dict[str, MarkedPart] = {}
+        self._examiners: dict[Hashable, PartKeyTest | None] = {}
         self._sentences: dict[Hashable, str] = {}
 
     @cached_property
@@ -63,9 +63,9 @@ class Scheme:
         return tuple(x for x in self.family.parts if x in upstream and x in self._wording.parts)
 
     @cached_property
-    def examiner(self) -> PartExaminer:
+    def examiner(self) -> PartKeyTest:
         problem = self._wording.problem
-        return PartExaminer(
+        return PartKeyTest(
             self.part.kind,
             problem.key(self.name),
             self.settings.tolerance,
@@ -74,7 +74,7 @@ class Scheme:
             problem.values,
         )
 
-    def judge(self, text: str) -> Judged:
+    def judge(self, text: str) -> MarkedPart:
         """Against the true key."""
         try:
             return _kept(self._judged, _ANSWERS_KEPT, self._judge, text)
@@ -88,12 +88,12 @@ class Scheme:
             return any(finding and finding.is_right for finding in found)
         return False
 
-    def following(self, values: Mapping[str, Value], tolerance: Fraction) -> PartExaminer | None:
+    def following(self, values: Mapping[str, Value], tolerance: Fraction) -> PartKeyTest | None:
         """The examiner for work continued from these earlier answers, if they lead anywhere."""
         start = tuple(values.items()), tolerance
         return _kept(self._examiners, _KEYS_KEPT, self._examiner_from, start)
 
-    def unmarked(self, so_far: Judged = BLANK) -> Judged:
+    def unmarked(self, so_far: MarkedPart = BLANK) -> MarkedPart:
         """Log the exception being handled, and send the answer to review with its sure credit."""
         failed = feedback.unmarked(self._wording.templates, self.part.kind)
         sure = so_far.mark.credit if so_far.mark.verdict is Verdict.PARTIAL else failed.credit
@@ -116,17 +116,17 @@ class Scheme:
         )
         return replace(mark, read_as=conventions.stable) if mark.read_as == "stable" else mark
 
-    def _judge(self, text: str) -> Judged:
+    def _judge(self, text: str) -> MarkedPart:
         if is_blank(text):
             return BLANK
         try:
             readings = self._read(text)
         except Unreadable as error:
-            return Judged(feedback.unreadable(error, self._wording.templates))
+            return MarkedPart(feedback.unreadable(error, self._wording.templates))
         finding = self.examiner.examine(readings)
         if not finding.is_right and (code := self._doubt_of_meaning(text)):
             finding = Finding(Standing.IN_DOUBT, finding.reading, finding.credit, code)
-        return Judged(self.mark_of(finding), finding, readings)
+        return MarkedPart(self.mark_of(finding), finding, readings)
 
     def _doubt_of_meaning(self, text: str) -> str:
         """The reason for review, if a wrong answer may have been meant as the right one."""
@@ -158,7 +158,7 @@ class Scheme:
 
     def _examiner_from(
         self, start: tuple[tuple[tuple[str, Value], ...], Fraction]
-    ) -> PartExaminer | None:
+    ) -> PartKeyTest | None:
         values, tolerance = start
         sheet = self.examiner.sheet.carrying(dict(values))
         try:

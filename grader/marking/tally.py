@@ -10,7 +10,7 @@ from generator.core import transfer
 from generator.core.symbols import s
 from generator.notation.reading import Reading
 from generator.notation.values import Kind, Multiset, Points, Range, Value
-from grader.comparing import Sameness, compare, matching
+from grader.comparing import Equality, compare, matching
 from grader.marking.bounds import is_modest
 from grader.marking.decimals import SLACK
 from grader.marking.marks import NOTHING
@@ -19,7 +19,7 @@ Pair = tuple[Expr, Expr]  # what is due, and what is given
 
 
 @dataclass(frozen=True)
-class Tally:
+class EntryCount:
     right: int = 0  # entries that only work on this variant gets right
     wrong: int = 0
     easy: int = 0  # right too, but where a guess would be right
@@ -47,9 +47,9 @@ class Tally:
         )
 
 
-def tally(
+def count_entries(
     key: Value, reading: Reading, tolerance: Fraction, fixed: Collection[tuple[int, int]] = ()
-) -> Tally:
+) -> EntryCount:
     """Empty where the two cannot be set side by side."""
     given = reading.value
     if isinstance(key, MatrixBase) and isinstance(given, MatrixBase):
@@ -57,14 +57,14 @@ def tally(
     if isinstance(key, Multiset | Points) and isinstance(given, Multiset | Points):
         return _of_list(key, given, reading, tolerance)
     if isinstance(key, Range) and isinstance(given, Range):
-        return _of_range(key, given, _Equality(reading, tolerance))
+        return _of_range(key, given, _EqualNumbers(reading, tolerance))
     if _is_function(key) and _is_function(given) and is_modest(given, key):
-        return _of_function(key, given, _Equality(reading, tolerance))
-    return Tally()
+        return _of_function(key, given, _EqualNumbers(reading, tolerance))
+    return EntryCount()
 
 
 @dataclass(frozen=True)
-class _Equality:
+class _EqualNumbers:
     answer: Reading  # that the compared numbers come from
     tolerance: Fraction
 
@@ -75,12 +75,12 @@ class _Equality:
         rough = self.answer.approximate
         if given.is_Integer:
             whole = Reading(given, measured=self.answer.measured)
-            if compare(Kind.EXPRESSION, due, whole, self.tolerance) is Sameness.SAME:
+            if compare(Kind.EXPRESSION, due, whole, self.tolerance) is Equality.SAME:
                 return True
         if due.is_Rational and given.is_Rational and not rough:
             return False
         reading = Reading(given, rough)
-        return compare(Kind.EXPRESSION, due, reading, SLACK * self.tolerance) is Sameness.SAME
+        return compare(Kind.EXPRESSION, due, reading, SLACK * self.tolerance) is Equality.SAME
 
 
 def _of_matrix(
@@ -89,9 +89,9 @@ def _of_matrix(
     reading: Reading,
     tolerance: Fraction,
     fixed: Collection[tuple[int, int]],
-) -> Tally:
+) -> EntryCount:
     if key.shape != given.shape and not (1 in key.shape and key.shape[::-1] == given.shape):
-        return Tally()
+        return EntryCount()
     right = easy = copied = 0
     wrong = []
     matches = matching(Kind.MATRIX, key, reading, tolerance)
@@ -110,13 +110,13 @@ def _of_matrix(
     if len(wrong) == 1 and not near:
         due, entry = wrong[0]
         alone = Reading(entry, reading.approximate, measured=reading.measured)
-        near = tally(due, alone, tolerance).all_but_one
-    return Tally(right, len(wrong), easy, near, copied, constant)
+        near = count_entries(due, alone, tolerance).all_but_one
+    return EntryCount(right, len(wrong), easy, near, copied, constant)
 
 
 def _of_list(
     key: Multiset | Points, given: Multiset | Points, reading: Reading, tolerance: Fraction
-) -> Tally:
+) -> EntryCount:
     kind = Kind.POINTS if isinstance(key, Points) else Kind.MULTISET
     matches = matching(kind, key, reading, tolerance)
     due, listed = ([x if isinstance(x, tuple) else (x,) for x in items] for items in (key, given))
@@ -129,10 +129,10 @@ def _of_list(
         wrong = [(a, b) for a, b in zip(missing[0], extra[0], strict=True) if a != b]
         easy += len(wrong) == 1 < len(extra[0])  # a point with one coordinate wrong
     near = right + easy > 0 and _is_near(wrong)
-    return Tally(right, max(len(missing), len(extra)), easy, near)
+    return EntryCount(right, max(len(missing), len(extra)), easy, near)
 
 
-def _of_range(key: Range, given: Range, equal: _Equality) -> Tally:
+def _of_range(key: Range, given: Range, equal: _EqualNumbers) -> EntryCount:
     """A bound is right if it has the right value and the set lies on the right side of it."""
     due, listed = (
         [
@@ -145,10 +145,10 @@ def _of_range(key: Range, given: Range, equal: _Equality) -> Tally:
     )
     found = [a for side, a in due if any(side == other and equal(a, b) for other, b in listed)]
     right = sum(end != 0 for end in found)
-    return Tally(right, max(len(due), len(listed)) - len(found), len(found) - right)
+    return EntryCount(right, max(len(due), len(listed)) - len(found), len(found) - right)
 
 
-def _of_function(key: Expr, given: Expr, equal: _Equality) -> Tally:
+def _of_function(key: Expr, given: Expr, equal: _EqualNumbers) -> EntryCount:
     if all(x.has(s) and x.is_rational_function(s) for x in (key, given)):
         views = (_of_coefficients(*view, equal) for view in _as_ratios(key, given))
         return max(views, key=lambda count: (count.credit, count.right - count.wrong))
@@ -157,7 +157,7 @@ def _of_function(key: Expr, given: Expr, equal: _Equality) -> Tally:
     alike = due.keys() == listed.keys()
     near = alike and _is_near([(c, listed[x]) for x, c in due.items() if c != listed[x]])
     # A lone term with the wrong coefficient still has the right form.
-    return Tally(found, max(len(due), len(listed)) - found, int(alike and not found), near)
+    return EntryCount(found, max(len(due), len(listed)) - found, int(alike and not found), near)
 
 
 def _as_ratios(key: Expr, given: Expr) -> Iterable[tuple[list[Poly], list[Poly]]]:
@@ -181,7 +181,7 @@ def _as_ratios(key: Expr, given: Expr) -> Iterable[tuple[list[Poly], list[Poly]]
         yield [gain, top.monic(), bottom], [given_gain, top.monic(), given_bottom]
 
 
-def _of_coefficients(due: list[Poly], given: list[Poly], equal: _Equality) -> Tally:
+def _of_coefficients(due: list[Poly], given: list[Poly], equal: _EqualNumbers) -> EntryCount:
     right = easy = 0
     wrong = []
     for p, q in zip(due, given, strict=True):
@@ -193,7 +193,7 @@ def _of_coefficients(due: list[Poly], given: list[Poly], equal: _Equality) -> Ta
                 easy += power < p.degree()
             elif not (a == 1 and power == p.degree()):
                 right += 1
-    return Tally(right, len(wrong), easy, right + easy > 0 and _is_near(wrong))
+    return EntryCount(right, len(wrong), easy, right + easy > 0 and _is_near(wrong))
 
 
 def _terms(x: Expr) -> Mapping[Hashable, Expr]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from grader.batch.ledger import some
 from grader.results.scores import Asked, Scores
-from grader.results.statistics import Difference, difference, holm
+from grader.results.statistics import GroupDifference, difference, holm
 
 FEWEST = 5  # students on each side of a comparison
 LEVEL = 0.05
@@ -24,7 +24,9 @@ class Case:
     name: str
     students: int
     facility: float
-    difference: Difference | None  # from the question's other cases; none if it cannot be tested
+    difference: (
+        GroupDifference | None
+    )  # from the question's other cases; none if it cannot be tested
 
     @property
     def stands_out(self) -> bool:

@@ -14,12 +14,12 @@ from generator.notation.printing import plain
 from generator.notation.reading import Unreadable
 from generator.notation.units import read_answer
 from generator.sheets.markup import to_latex, to_typst
-from generator.sheets.paper import Markdown, Marked, Paper, PartText
+from generator.sheets.paper import Markdown, MarkedAnswer, Paper, PartText
 from generator.sheets.typeset import Engine, typeset
 from generator.sheets.wording import Wording
 from generator.showing import cut
 from generator.workers import Workers
-from grader.batch.model import Graded, PartResult, Status, StudentResult
+from grader.batch.model import GradedClass, PartResult, Status, StudentResult
 from grader.results.releasing import by_question
 
 _PAPERS_A_BATCH = 25
@@ -36,7 +36,7 @@ class Written:
     warnings: list[str]
 
 
-def write_feedback(graded: Graded, folder: Path, engine: Engine, workers: Workers) -> Written:
+def write_feedback(graded: GradedClass, folder: Path, engine: Engine, workers: Workers) -> Written:
     """Only a batch of PDFs is ever in memory."""
     stems = file_stems([replace(x.variant, student=x.id) for x in graded.students])
     named = [(stem, x) for stem, x in zip(stems, graded.students, strict=True) if x.parts]
@@ -149,7 +149,7 @@ def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> 
     )
     read_as = (maths and _typeset(part, wording)) or _verbatim(part.mark.read_as)
     feedback = " ".join(filter(None, remarks))
-    marked = Marked(_typed(part.text), read_as, str(part.verdict), part.points, feedback)
+    marked = MarkedAnswer(_typed(part.text), read_as, str(part.verdict), part.points, feedback)
     return replace(text, points=part.max, marked=marked)
 
 

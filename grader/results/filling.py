@@ -8,8 +8,8 @@ from generator.errors import InputError
 from generator.showing import decimal, quoted
 from generator.tables.people import id_key
 from generator.tables.writing import guarded, verbatim_csv
-from grader.batch.model import Graded, StudentResult
-from grader.results.gradebooks import MOODLE, Entry, Gradebook, number
+from grader.batch.model import GradedClass, StudentResult
+from grader.results.gradebooks import MOODLE, Gradebook, GradebookRow, number
 from grader.results.releasing import highest_maximum, listed, scaled, with_comment
 
 _STRANGER = "rows left as they were, since no student of this exam has their ID or email"
@@ -23,11 +23,11 @@ _ZERO = "check these zeros after uploading, as some Moodle versions skip them"
 @dataclass(frozen=True)
 class Filled:
     content: bytes
-    entries: Mapping[str, Entry]  # of the released students who have a row
+    entries: Mapping[str, GradebookRow]  # of the released students who have a row
     notices: Sequence[str]
 
 
-def fill(book: Gradebook, graded: Graded, released: Sequence[StudentResult]) -> Filled:
+def fill(book: Gradebook, graded: GradedClass, released: Sequence[StudentResult]) -> Filled:
     entries, noted = _matched(book, graded.students)
     rows = [[guarded(x) if n in book.unread else x for n, x in enumerate(r)] for r in book.rows]
     most = number(book.maximum) or highest_maximum(graded)
@@ -68,7 +68,7 @@ def fill(book: Gradebook, graded: Graded, released: Sequence[StudentResult]) -> 
 
 def _matched(
     book: Gradebook, students: Sequence[StudentResult]
-) -> tuple[dict[str, Entry], dict[str, list[str]]]:
+) -> tuple[dict[str, GradebookRow], dict[str, list[str]]]:
     """One row to one student, by ID, email or login. A name alone could be a namesake's."""
     exact, loose = defaultdict(set), defaultdict(set)
     for student in students:
@@ -77,7 +77,7 @@ def _matched(
         loose[id_key(student.id)].add(student.id)
     names = {student.id: _words(student.name) for student in students}
 
-    def candidates(entry: Entry) -> set[str]:
+    def candidates(entry: GradebookRow) -> set[str]:
         who = entry.person
         found = (exact[who.id.casefold()] or loose[id_key(who.id)]) if who.id else set()
         if not entry.has_own_id:

@@ -17,7 +17,7 @@ from generator.tables.decoding import decoded
 from generator.tables.headers import folded, translated
 from generator.tables.layouts import CANVAS_ASSIGNMENT, canvas_id_column
 from generator.tables.people import Person, PersonColumns
-from generator.tables.sources import Source
+from generator.tables.sources import InputFile
 from generator.tables.table import Row, Table
 from generator.tables.workbooks import is_workbook
 
@@ -31,7 +31,7 @@ Cells = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Entry:
+class GradebookRow:
     """A student's row."""
 
     row: int  # in `Gradebook.rows`
@@ -49,7 +49,7 @@ class Gradebook:
     output: str  # the name of the filled-in file, which also tells the platform
     rows: Sequence[Cells]  # the header first
     separator: str
-    entries: Sequence[Entry]
+    entries: Sequence[GradebookRow]
     grade: int
     maximum: str  # as written; empty if the file has none
     comment: int | None
@@ -66,7 +66,7 @@ def read_gradebook(
 ) -> Gradebook:
     """`title` is the exam's, which may name the Canvas assignment."""
     with located(path):
-        data = Source.at(path).read()
+        data = InputFile.at(path).read()
         if is_workbook(data):
             raise InputError("this is a workbook; give the CSV file as it was downloaded")
         text, guesses = decoded(data, encoding)
@@ -148,7 +148,7 @@ def _moodle(path: Path, rows: Sequence[Cells], separator: str, warnings: list[st
         who = replace(who, columns={**who.columns, "email": email})
     login, can_change = _column(header, "people.login"), _column(header, "moodle.can_be_changed")
     entries = [
-        Entry(
+        GradebookRow(
             row.line,
             who.person(row),
             row.get(login),
@@ -198,7 +198,7 @@ def _canvas(
     possible = next((x for x in tidy if x.get(0) and not who.person(x).id), Row(0, ()))
     own = None if who.columns.get("student") == who.canvas_id else who.columns.get("student")
     entries = [
-        Entry(row.line, who.person(row), has_own_id=bool(row.get(own)))
+        GradebookRow(row.line, who.person(row), has_own_id=bool(row.get(own)))
         for row in tidy
         if not who.is_nobody(row)
     ]

@@ -16,7 +16,7 @@ _EARLIER_SLIP = "not-carried"  # is counted where it was made
 
 
 @dataclass(frozen=True)
-class Mistake:
+class CommonMistake:
     label: str
     title: str  # of its question
     code: str  # empty for a wrong option that has no code
@@ -26,13 +26,13 @@ class Mistake:
     out_of: int
 
 
-def common_mistakes(scores: Scores) -> list[Mistake]:
+def common_mistakes(scores: Scores) -> list[CommonMistake]:
     """The commonest first."""
     found = (x for asked in scores.asked for n in asked.columns for x in _of_part(scores, asked, n))
     return sorted(found, key=lambda x: -x.students)
 
 
-def _of_part(scores: Scores, asked: Asked, column: int) -> Iterator[Mistake]:
+def _of_part(scores: Scores, asked: Asked, column: int) -> Iterator[CommonMistake]:
     made: dict[tuple[str, str, str], list[PartResult]] = defaultdict(list)
     had: Counter[str] = Counter()
     for row in asked.rows:
@@ -49,7 +49,7 @@ def _of_part(scores: Scores, asked: Asked, column: int) -> Iterator[Mistake]:
         direct = [x for x in parts if not x.mark.carried] or parts
         sentence = Counter(x.mark.feedback for x in direct).most_common(1)[0][0]
         title = to_text(text, inline=True) if text else asked.title
-        yield Mistake(parts[0].label, title, code, option, sentence, len(parts), had[text])
+        yield CommonMistake(parts[0].label, title, code, option, sentence, len(parts), had[text])
 
 
 def _option(item: Item, part: PartResult) -> str:

@@ -11,7 +11,7 @@ from generator.errors import InputError
 from generator.files import read_bytes
 from generator.showing import decimal
 from generator.tables.writing import Cell, csv_bytes, guarded
-from grader.batch.model import Graded, StudentResult
+from grader.batch.model import GradedClass, StudentResult
 from grader.results.releasing import highest_maximum, listed, scaled, with_comment
 
 GRADES = "moodle-grades.csv"
@@ -19,7 +19,7 @@ FEEDBACK = "moodle-feedback.zip"
 
 
 def grade_import(
-    students: Sequence[StudentResult], graded: Graded, maximum: Fraction | None = None
+    students: Sequence[StudentResult], graded: GradedClass, maximum: Fraction | None = None
 ) -> tuple[bytes, list[str]]:
     """The file with totals out of `maximum`, by default the exam's own, and any notices.
 

@@ -17,7 +17,7 @@ from generator.showing import decimal
 from generator.workers import Workers
 from grader.batch.failures import FAILURES, FailureLog
 from grader.batch.history import History
-from grader.batch.model import Graded
+from grader.batch.model import GradedClass
 from grader.results import moodle
 from grader.results.feedback import write_feedback
 from grader.results.filling import fill
@@ -84,7 +84,7 @@ class Results:
     notices: list[str] = field(default_factory=list)
     staging: Path | None = None
 
-    def __call__(self, graded: Graded) -> Files:
+    def __call__(self, graded: GradedClass) -> Files:
         files, participants = self._uploads(graded)
         if self.wanted.engine:
             files |= self._feedback(graded, self.wanted.engine, participants)
@@ -96,7 +96,7 @@ class Results:
             outdated[f"{OUTDATED}/{FAILURES}"] = self.out / FAILURES
         return {**outdated, **files}
 
-    def _report(self, graded: Graded) -> bytes:
+    def _report(self, graded: GradedClass) -> bytes:
         """An own template is in the lock file, past mending, and must not hold up the marks."""
         try:
             return report_page(self.noted(graded))
@@ -105,13 +105,13 @@ class Results:
             exam = replace(graded.lock.exam, templates=DEFAULT_TEMPLATES)
             return report_page(replace(self.noted(graded), lock=replace(graded.lock, exam=exam)))
 
-    def noted(self, graded: Graded) -> Graded:
+    def noted(self, graded: GradedClass) -> GradedClass:
         """`graded` with the notices about these files, and an alarm if a failure was logged."""
         notices = (*graded.notices, *dict.fromkeys(self.notices))
         failed = [self.failures.alarm()] if self.failures.entries else []
         return replace(graded, notices=notices, alarms=(*graded.alarms, *failed))
 
-    def _uploads(self, graded: Graded) -> tuple[Files, Mapping[str, tuple[str, str]] | None]:
+    def _uploads(self, graded: GradedClass) -> tuple[Files, Mapping[str, tuple[str, str]] | None]:
         """Also each released student's name and number in a Moodle worksheet, if there is one."""
         files: Files = {}
         book = self.wanted.gradebook
@@ -135,7 +135,10 @@ class Results:
         return files, numbered if book.output == MOODLE else None
 
     def _feedback(
-        self, graded: Graded, engine: Engine, participants: Mapping[str, tuple[str, str]] | None
+        self,
+        graded: GradedClass,
+        engine: Engine,
+        participants: Mapping[str, tuple[str, str]] | None,
     ) -> Files:
         for abandoned in self.out.glob(f"{_STAGING}*"):
             shutil.rmtree(abandoned, ignore_errors=True)

@@ -11,7 +11,7 @@ from itertools import groupby
 from generator.catalog import Templates
 from generator.showing import decimal
 from grader.batch.ledger import STUDENT
-from grader.batch.model import Graded, Status, StudentResult
+from grader.batch.model import GradedClass, Status, StudentResult
 
 # Our line in a comment is bracketed, so that a later run replaces it and nothing else.
 _OUR_LINE = re.compile(r"\[Kalmark: [^\]]*\]")
@@ -29,7 +29,7 @@ class Release:
     notices: tuple[str, ...]  # on those held back
 
 
-def release(graded: Graded, include_provisional: bool) -> Release:
+def release(graded: GradedClass, include_provisional: bool) -> Release:
     """Absent students are in neither list."""
     unknown = {doubt.student for doubt in graded.doubts if doubt.part == STUDENT}
     students, held = [], defaultdict(list)
@@ -53,7 +53,7 @@ def listed(lead: str, groups: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
     return tuple(f"{lead}: {why}: {', '.join(who)}" for why, who in groups.items() if who)
 
 
-def highest_maximum(graded: Graded) -> Fraction:
+def highest_maximum(graded: GradedClass) -> Fraction:
     """Voiding a part of a pool can leave students with different ones."""
     return max((student.max for student in graded.students), default=Fraction(0))
 

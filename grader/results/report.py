@@ -6,7 +6,7 @@ from pathlib import Path
 
 from generator.sandbox import reporting
 from generator.showing import decimal, printable
-from grader.batch.model import Graded
+from grader.batch.model import GradedClass
 from grader.results import fairness
 from grader.results.items import exam_reliability, item_figures
 from grader.results.mistakes import WRONG, common_mistakes
@@ -16,7 +16,7 @@ from grader.results.totals import totals_of
 _TEMPLATE = "report/report.html.j2"
 
 
-def report_page(graded: Graded) -> bytes:
+def report_page(graded: GradedClass) -> bytes:
     """The template may be a colleague's, so it sees plain figures and text, and no path."""
     exam, scores = graded.lock.exam, Scores.of(graded)
     items = list(item_figures(scores))

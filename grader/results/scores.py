@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from generator.exam.variants import Item, Setup
-from grader.batch.model import Graded, Status, StudentResult
+from grader.batch.model import GradedClass, Status, StudentResult
 from grader.results.statistics import Flags, Numbers
 
 _TITLES_SAMPLED = 6
@@ -36,7 +36,7 @@ class Scores:
     asked: Sequence[Asked]
 
     @classmethod
-    def of(cls, graded: Graded) -> "Scores":
+    def of(cls, graded: GradedClass) -> "Scores":
         students = [x for x in graded.students if x.parts and x.status is not Status.BLANK]
         parts = [part for student in students for part in student.parts]
         shape = len(students), len(graded.lock.labels)

@@ -27,7 +27,7 @@ class Reliability:
 
 
 @dataclass(frozen=True)
-class Difference:
+class GroupDifference:
     size: float
     margin: float  # half of the 95% interval
     p: float
@@ -58,7 +58,7 @@ def reliability(points: Numbers) -> Reliability | None:
     return Reliability(1 - lacking, low, high, sqrt(variance * min(lacking, 1)), n)
 
 
-def difference(scores: Numbers, inside: Flags, ability: Numbers) -> Difference | None:
+def difference(scores: Numbers, inside: Flags, ability: Numbers) -> GroupDifference | None:
     """How far a group's scores lie above the others' at equal ability, by least squares.
 
     Scores bunch at full marks, so groups differ in spread. The classical standard error misleads
@@ -78,7 +78,7 @@ def difference(scores: Numbers, inside: Flags, ability: Numbers) -> Difference |
     robust = np.sum((weights[0] * residuals / np.maximum(1 - leverage, _ROUNDING)) ** 2)
     size, error = float(fit[0]), max(sqrt(max(classical, robust)), _ROUNDING)
     margin = error * sqrt(f_quantile(0.95, 1, freedom))
-    return Difference(size, margin, t_tails(size / error, freedom))
+    return GroupDifference(size, margin, t_tails(size / error, freedom))
 
 
 def holm(chances: Sequence[float]) -> list[float]:

@@ -11,7 +11,7 @@ from generator.errors import Failure, InputError
 from kalmark.cli.common import PATH, jobs_option, json_option, print_table, progress_bars, warn
 
 if TYPE_CHECKING:
-    from grader.audit import Row
+    from grader.audit import AuditResult
 
 _HEADER = ("", "failures", "distinct", "entry", "key", "one answer", "choice", "ms", "cases")
 _LEGEND = """\
@@ -62,7 +62,7 @@ def audit(
         raise Failure("the audit found faults:" + "".join(faults))
 
 
-def _cells(row: "Row") -> list[str]:
+def _cells(row: "AuditResult") -> list[str]:
     return [
         row.subject,
         str(row.failures),

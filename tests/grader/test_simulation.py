@@ -11,7 +11,7 @@ from generator.notation.values import Kind
 from generator.sheets.wording import Wording
 from grader import simulation
 from grader.marking import Marker
-from grader.simulation import Student
+from grader.simulation import StudentType
 
 FAMILIES = ("equilibria", "routh-parameter", "controllability", "canonical-transformation")
 
@@ -32,7 +32,7 @@ def marked(name, student):
 
 @pytest.mark.parametrize("name", FAMILIES)
 def test_the_key_is_correct_in_any_notation(name):
-    assert {m.verdict for paper in marked(name, Student.RIGHT) for m in paper.values()} == {
+    assert {m.verdict for paper in marked(name, StudentType.RIGHT) for m in paper.values()} == {
         "correct"
     }
 
@@ -56,7 +56,7 @@ def test_one_slip_never_zeroes_a_later_part(name):
 
 @pytest.mark.parametrize("name", FAMILIES)
 def test_named_mistakes_are_named(name):
-    papers = list(marked(name, Student.MISTAKE))
+    papers = list(marked(name, StudentType.MISTAKE))
     family = families.get(name)
     codes = {mistake.code for part in family.parts for mistake in family.mistakes_of(part)}
     assert all(any(mark.code in codes for mark in paper.values()) for paper in papers)
@@ -64,7 +64,7 @@ def test_named_mistakes_are_named(name):
 
 @pytest.mark.parametrize("name", FAMILIES)
 def test_zeros_and_identities_earn_no_follow_through_or_partial_credit(name):
-    verdicts = {m.verdict for paper in marked(name, Student.TRIVIAL) for m in paper.values()}
+    verdicts = {m.verdict for paper in marked(name, StudentType.TRIVIAL) for m in paper.values()}
     assert verdicts <= {"incorrect", "correct"}
 
 
@@ -84,7 +84,8 @@ def test_copying_a_neighbour_earns_under_two_percent_by_follow_through(level):
 
 
 @pytest.mark.parametrize(
-    ("student", "verdict"), [(Student.SOME_BLANK, "blank"), (Student.SOME_UNREADABLE, "review")]
+    ("student", "verdict"),
+    [(StudentType.SOME_BLANK, "blank"), (StudentType.SOME_UNREADABLE, "review")],
 )
 def test_gaps_cost_only_their_own_parts(student, verdict):
     for paper in marked("canonical-transformation", student):

@@ -2,7 +2,7 @@
 
 from generator.notation.reading import Unreadable, options_for, read, read_given
 from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
-from grader.comparing import Sameness, compare
+from grader.comparing import Equality, compare
 
 
 def outcome(kind, key, text, vocabulary=OPEN_VOCABULARY):
@@ -16,7 +16,7 @@ def outcome(kind, key, text, vocabulary=OPEN_VOCABULARY):
         found = {compare(kind, key, reading) for reading in read(kind, text, vocabulary)}
     except Unreadable as error:
         return error.code
-    order = Sameness.SAME, Sameness.UNDECIDED, Sameness.DIFFERENT
+    order = Equality.SAME, Equality.UNDECIDED, Equality.DIFFERENT
     return next(x for x in order if x in found).value
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cache
 
 from generator.exam.lock import read_lock
-from grader.batch.model import Graded, PartResult, Status, StudentResult
+from grader.batch.model import GradedClass, PartResult, Status, StudentResult
 from grader.marking import Mark, Verdict
 from tests.support.marking_a_class import EXAM
 
@@ -35,7 +35,7 @@ def absent(n):
 
 
 def marked(students, **fields):
-    return Graded(lock(), lock().exam.marking, tuple(students), **fields)
+    return GradedClass(lock(), lock().exam.marking, tuple(students), **fields)
 
 
 def of_credits(table):

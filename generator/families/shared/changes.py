@@ -1,7 +1,7 @@
 """The matrices after a change of variables, as parts."""
 
 from generator.core import linear
-from generator.core.coordinates import Change
+from generator.core.coordinates import ChangeOfVariables
 from generator.families.mechanism import Family, Kind, Matrix
 
 
@@ -9,11 +9,11 @@ def add_new_matrices(family: Family) -> None:
     """`A_hat`, `B_hat` and `C_hat`, from the givens A, B, C and the family's step `change`."""
 
     @family.part(Kind.MATRIX, points=3)
-    def A_hat(A: Matrix, change: Change) -> Matrix:
+    def A_hat(A: Matrix, change: ChangeOfVariables) -> Matrix:
         return change.A_hat(A)
 
     @A_hat.mistake("one-side")
-    def multiplied_once(A: Matrix, change: Change) -> list[Matrix]:
+    def multiplied_once(A: Matrix, change: ChangeOfVariables) -> list[Matrix]:
         return [linear.product(change.forward, A), linear.product(A, change.backward)]
 
     @A_hat.mistake("no-inverse")
@@ -21,9 +21,9 @@ def add_new_matrices(family: Family) -> None:
         return [linear.product(*factors) for factors in ((T, A, T), (T, A, T.T), (T.T, A, T))]
 
     @family.part(Kind.MATRIX)
-    def B_hat(B: Matrix, change: Change) -> Matrix:
+    def B_hat(B: Matrix, change: ChangeOfVariables) -> Matrix:
         return change.B_hat(B)
 
     @family.part(Kind.MATRIX)
-    def C_hat(C: Matrix, change: Change) -> Matrix:
+    def C_hat(C: Matrix, change: ChangeOfVariables) -> Matrix:
         return change.C_hat(C)

@@ -6,7 +6,7 @@ from generator.core import linear
 from generator.families.mechanism import QUARTER, Matrix, Part
 
 
-def examine(characteristic_polynomial: Part) -> None:
+def add_characteristic_polynomial_mistakes(characteristic_polynomial: Part) -> None:
     """The family needs a given `A`."""
 
     @characteristic_polynomial.mistake("plus-A", credit=QUARTER)

@@ -50,7 +50,7 @@ _SLIPS = (
 )
 
 
-def examine_Kc(Kc: Part) -> None:
+def add_Kc_mistakes(Kc: Part) -> None:
     """Tell a part that asks for the controllability matrix how students get it wrong."""
     for code, credit, slip in (("transposed-A", QUARTER, _transposed), *_SLIPS):
         Kc.mistake(code, credit)(slip)
@@ -60,7 +60,7 @@ def examine_Kc(Kc: Part) -> None:
         return [(i, k) for i in range(B.rows) for k in range(B.cols)]
 
 
-def examine_Ko(Ko: Part) -> None:
+def add_Ko_mistakes(Ko: Part) -> None:
     for code, credit, slip in (("untransposed-A", QUARTER, _transposed), *_SLIPS):
         Ko.mistake(code, credit)(_dual(slip))
 

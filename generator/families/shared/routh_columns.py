@@ -33,7 +33,7 @@ def collected(p: Expr) -> Expr:
     return linear.from_coefficients(linear.coefficients(p))
 
 
-def add_mistakes(first_column: Part) -> None:
+def add_first_column_mistakes(first_column: Part) -> None:
     """The part is worked out from a step or part called `characteristic_polynomial`."""
 
     @first_column.fixed

@@ -30,7 +30,7 @@ def common(G: Expr) -> Expr:
     return top.gcd(bottom).monic().as_expr()
 
 
-def examine_G(G: Part) -> None:
+def add_G_mistakes(G: Part) -> None:
     """The family needs a step `system`, which gives the four matrices."""
 
     @G.mistake("D-forgotten", credit=HALF)
@@ -70,32 +70,32 @@ def judged_from_poles(system: Matrices) -> str | None:
     return stability.STABLE if counts.axis else stability.ASYMPTOTICALLY_STABLE
 
 
-def examine_step_response(y: Part, final_value: Part) -> None:
+def add_step_response_mistakes(y: Part, final_value: Part) -> None:
     """The family needs a step `expansion`, the partial fractions of G(s)/s."""
 
     @y.mistake("impulse-response", credit=QUARTER)
-    def inverse_of_G(expansion: laplace.Expansion) -> Expr:
+    def inverse_of_G(expansion: laplace.PartialFractions) -> Expr:
         N, D = transfer.ratio(s * expansion.F)
         return total(laplace.partial_fractions(N.rem(D), D))
 
     @y.mistake("jump-missed", credit=HALF)
-    def from_zero(expansion: laplace.Expansion) -> Expr:
+    def from_zero(expansion: laplace.PartialFractions) -> Expr:
         return expansion.signal - response.initial_value(s * expansion.F)
 
     y.mistake("t-dropped", credit=HALF)(without_t)
 
     @y.mistake("sine-not-scaled", credit=HALF)
-    def with_omega_left_in(expansion: laplace.Expansion) -> Expr:
+    def with_omega_left_in(expansion: laplace.PartialFractions) -> Expr:
         return total({m: c * m.frequency if m.sine else c for m, c in expansion.terms})
 
     @final_value.mistake("theorem-misapplied")
-    def gain_of_an_unstable_G(expansion: laplace.Expansion) -> Expr | None:
+    def gain_of_an_unstable_G(expansion: laplace.PartialFractions) -> Expr | None:
         return transfer.static_gain(s * expansion.F)
 
     final_value.diverges(_infinite_limit)
 
 
-def _infinite_limit(expansion: laplace.Expansion) -> Expr | None:
+def _infinite_limit(expansion: laplace.PartialFractions) -> Expr | None:
     """±∞ if y tends to it: one mode that does not oscillate outgrows all the others."""
 
     def faster(a: Mode, b: Mode) -> int:
@@ -108,12 +108,12 @@ def _infinite_limit(expansion: laplace.Expansion) -> Expr | None:
     return None
 
 
-def without_t(expansion: laplace.Expansion) -> Expr:
+def without_t(expansion: laplace.PartialFractions) -> Expr:
     """Each repeated pole's term, inverted as if the pole were simple."""
     return Add(*(c * replace(mode, power=0).signal for mode, c in expansion.terms))
 
 
-def behind(y: Expr, expansion: laplace.Expansion) -> Expr:
+def behind(y: Expr, expansion: laplace.PartialFractions) -> Expr:
     """The G whose step response is y, which may be a student's own."""
     return s * (expansion.F if y == expansion.signal else laplace.transform(y))
 

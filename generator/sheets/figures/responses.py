@@ -30,7 +30,7 @@ PENS = (Pen.THICK, Pen.DASHED, Pen.DOTTED, Pen.THIN, Pen.GUIDE)
 
 
 @dataclass(frozen=True)
-class Mark:
+class PlotMarker:
     """A point to read off the axes, or with one coordinate a line across the plot."""
 
     time: float | None
@@ -56,7 +56,7 @@ def step_plot(
     until = _until([response.signal], noted) if until is None else _end(until)
     times, y = response.signal.sample(until)
     if final and response.final is not None:
-        noted.append(Mark(None, response.final))
+        noted.append(PlotMarker(None, response.final))
     if peak and response.final is not None:
         noted += _peak(times, y, response.final)
     frame = _frame(until, limits or _limits([y], noted), small)
@@ -119,21 +119,21 @@ def shared_axes(Gs: Sequence[Any]) -> tuple[float, tuple[float, float]]:
     return until, _limits(ys + seen, [])
 
 
-def _marks(marks: Iterable[Sequence[Any]]) -> list[Mark]:
+def _marks(marks: Iterable[Sequence[Any]]) -> list[PlotMarker]:
     read = []
     for mark in listed(marks):
         if not several(mark) or not 2 <= len(mark) <= 4:
             raise InputError(f"a mark is (t, y, t_label, y_label), not `{mark}`")
         time, value = (None if x is None else real(x) for x in mark[:2])
-        read.append(Mark(time, value, *map(as_latex, mark[2:])))
+        read.append(PlotMarker(time, value, *map(as_latex, mark[2:])))
     return read
 
 
-def _peak(times: Reals, y: Reals, final: float) -> list[Mark]:
+def _peak(times: Reals, y: Reals, final: float) -> list[PlotMarker]:
     size = y * np.sign(final) if final else np.abs(y)
     i = int(np.argmax(size))
     overshoots = 0 < i < len(y) - 1 and size[i] > abs(final) * (1 + 1e-6)
-    return [Mark(times[i], y[i])] if overshoots else []
+    return [PlotMarker(times[i], y[i])] if overshoots else []
 
 
 def _end(until: Any) -> float:
@@ -142,7 +142,7 @@ def _end(until: Any) -> float:
     return real(until)
 
 
-def _until(signals: Sequence[Signal], marks: Sequence[Mark]) -> float:
+def _until(signals: Sequence[Signal], marks: Sequence[PlotMarker]) -> float:
     moving = [signal for signal in signals if any(signal.rates)] or signals
     growing = [x for x in moving if any(r.real > 1e-6 * abs(r) for r in x.rates)]
     needed = min(x.duration() for x in growing) if growing else max(x.duration() for x in moving)
@@ -151,7 +151,7 @@ def _until(signals: Sequence[Signal], marks: Sequence[Mark]) -> float:
     return step * math.ceil(needed / step - 1e-9)
 
 
-def _limits(ys: Sequence[Reals], marks: Sequence[Mark]) -> tuple[float, float]:
+def _limits(ys: Sequence[Reals], marks: Sequence[PlotMarker]) -> tuple[float, float]:
     values = np.concatenate([*ys, [0.0], [mark.value or 0.0 for mark in marks]])
     least, most = float(np.nanmin(values)), float(np.nanmax(values))
     low, high = padded([least, most], 0.1)
@@ -163,7 +163,7 @@ def _frame(until: float, limits: Sequence[Any], small: bool) -> Frame:
     return Frame(Scale.exactly((0, until), size.real, 17), Scale.exactly(limits, size.imag, 12))
 
 
-def _background(frame: Frame, marks: Sequence[Mark], name: str) -> list[Item]:
+def _background(frame: Frame, marks: Sequence[PlotMarker], name: str) -> list[Item]:
     items = [*frame.grid(), *frame.axes("t", name)]
     # A line across the plot serves every point on it, and two would fill each other's gaps.
     guides: dict[tuple[bool, float], Item] = {}
@@ -180,7 +180,7 @@ def _background(frame: Frame, marks: Sequence[Mark], name: str) -> list[Item]:
     return [*items, *guides.values(), *frame.numbers(x_notes, y_notes)]
 
 
-def _dots(frame: Frame, marks: Sequence[Mark]) -> list[Item]:
+def _dots(frame: Frame, marks: Sequence[PlotMarker]) -> list[Item]:
     points = [(m.time, m.value) for m in marks if m.time is not None and m.value is not None]
     return [dot(frame.place(x, y)) for x, y in points if x in frame.x and y in frame.y]
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from generator.sheets.markup.writing import Table, Writer
+from generator.sheets.markup.writing import MarkdownTable, Writer
 from generator.sheets.maths import to_breakable_mathml, to_mathml
 
 _SIDES = {"l": ' class="left"', "c": "", "r": ' class="right"'}
@@ -39,7 +39,7 @@ class _Html(Writer):
         tag, first = ("ul", "") if start is None else ("ol", f' start="{start}"')
         return f'<{tag} class="items"{first}>{listed}</{tag}>'
 
-    def table(self, table: Table) -> str:
+    def table(self, table: MarkdownTable) -> str:
         def row(cells: Sequence[str], tag: str) -> str:
             sided = zip(cells, table.columns, strict=True)
             return f"<tr>{''.join(f'<{tag}{_SIDES[s]}>{cell}</{tag}>' for cell, s in sided)}</tr>"

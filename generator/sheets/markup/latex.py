@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from generator.sheets.markup.writing import Table, Writer
+from generator.sheets.markup.writing import MarkdownTable, Writer
 from generator.sheets.maths import to_latex, to_plain
 from generator.sheets.maths.width import size
 from generator.sheets.text.latex import escaped
@@ -43,7 +43,7 @@ class _Latex(Writer):
         lines = (rf"\item{label} {item}" for label, item in zip(labels, items, strict=True))
         return "\n".join((r"\begin{itemize}", *lines, r"\end{itemize}"))
 
-    def table(self, table: Table) -> str:
+    def table(self, table: MarkdownTable) -> str:
         rows = [" & ".join(row) + r" \\" for row in table.rows]
         if table.header:
             columns = table.columns

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from textwrap import indent
 
-from generator.sheets.markup.writing import Table, Writer
+from generator.sheets.markup.writing import MarkdownTable, Writer
 from generator.sheets.maths import to_plain
 from generator.sheets.text import cleaned
 
@@ -40,7 +40,7 @@ class _Plain(Writer):
         hung = (indent(item, _MARGIN).lstrip() for item in items)
         return "".join(f"  {mark} {item}\n" for mark, item in zip(marks, hung, strict=True))
 
-    def table(self, table: Table) -> str:
+    def table(self, table: MarkdownTable) -> str:
         """With tabs, since the cells' widths are not known until their maths is in."""
         rows = (
             [table.header, *table.rows]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from generator.sheets.markup.writing import Table, Writer
+from generator.sheets.markup.writing import MarkdownTable, Writer
 from generator.sheets.maths import to_plain, to_typst
 from generator.sheets.maths.width import size
 from generator.sheets.text.typst import escaped, quoted
@@ -55,7 +55,7 @@ class _Typst(Writer):
         listed = "".join(f"[{item}]" for item in items)
         return f"#list{listed}" if start is None else f"#enum(start: {start}){listed}"
 
-    def table(self, table: Table) -> str:
+    def table(self, table: MarkdownTable) -> str:
         sides = "".join(f"{_SIDES[side]}," for side in table.columns)
         cells = "".join(f"[{cell}]" for row in (table.header, *table.rows) for cell in row)
         if table.header:

@@ -16,7 +16,7 @@ _APART = re.compile(f"([{DISPLAY}{FIGURE}][0-9]+{END})")
 
 
 @dataclass(frozen=True)
-class Table:
+class MarkdownTable:
     """Without a header it is a Routh table."""
 
     header: Sequence[str]
@@ -49,7 +49,7 @@ class Writer(ABC):
     @abstractmethod
     def items(self, items: Sequence[str], start: int | None) -> str: ...
     @abstractmethod
-    def table(self, table: Table) -> str: ...
+    def table(self, table: MarkdownTable) -> str: ...
 
     def figure(self, source: str) -> str:
         return figures.render(source, self.target, self.maths)
@@ -103,12 +103,12 @@ def _block(node: SyntaxTreeNode, writer: Writer) -> Iterator[tuple[bool, str]]:
             yield False, writer.items([_blocks(item, writer) for item in node.children], start)
 
 
-def _table(node: SyntaxTreeNode, writer: Writer) -> Table:
+def _table(node: SyntaxTreeNode, writer: Writer) -> MarkdownTable:
     rows = [row for section in node.children for row in section.children]
     header, *body = ([_phrase(cell, writer) for cell in row.children] for row in rows)
     sides = (str(cell.attrs.get("style", ":c")).partition(":")[2][0] for cell in rows[0].children)
     is_routh = body and len(header) > 1 and not any(header)
-    return Table(() if is_routh else header, body, "".join(sides))
+    return MarkdownTable(() if is_routh else header, body, "".join(sides))
 
 
 def _phrase(node: SyntaxTreeNode, writer: Writer) -> str:

@@ -7,17 +7,17 @@ from html import escape
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import (
     Atom,
+    Decorated,
     Fenced,
     Grid,
-    Marked,
     Node,
-    Quotient,
     Role,
     Root,
     Row,
     Scripts,
     Sized,
     Space,
+    StackedFraction,
     Text,
     awaits_operand,
     is_name,
@@ -77,7 +77,7 @@ def _write(node: Node, font: str) -> str:
             return _row(node, font)
         case Scripts():
             return _scripts(node, font)
-        case Quotient(top, bottom, ruled):
+        case StackedFraction(top, bottom, ruled):
             both = _write(top, font) + _write(bottom, font)
             if ruled:
                 return _tag("mfrac", both)
@@ -86,7 +86,7 @@ def _write(node: Node, font: str) -> str:
             return _fenced(left, _write(body, font), right)
         case Grid():
             return _grid(node, font)
-        case Marked():
+        case Decorated():
             return _marked(node, font)
         case Root(body, index):
             inside = _write(body, font)
@@ -173,7 +173,7 @@ def _fenced(left: str, content: str, right: str) -> str:
     return _tag("mrow", ends[0] + content + ends[1])
 
 
-def _marked(node: Marked, font: str) -> str:
+def _marked(node: Decorated, font: str) -> str:
     command = node.command
     body = _write(node.body, command if command in FONTS else font)
     if command in ("overline", "underline"):

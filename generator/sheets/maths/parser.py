@@ -9,17 +9,17 @@ from generator.errors import InputError, unknown
 from generator.sheets.maths import vocabulary as known
 from generator.sheets.maths.tree import (
     Atom,
+    Decorated,
     Fenced,
     Grid,
-    Marked,
     Node,
-    Quotient,
     Role,
     Root,
     Row,
     Scripts,
     Sized,
     Space,
+    StackedFraction,
     Text,
 )
 
@@ -109,7 +109,7 @@ class _Parser:
         return row
 
     def _scripts(self, base: Node) -> Node:
-        stacked = isinstance(base, Marked) and base.command.endswith("brace")
+        stacked = isinstance(base, Decorated) and base.command.endswith("brace")
         scripts: dict[str, Node] = {}
         primes: Row = ()
         while self._peek() in _SCRIPTS:
@@ -158,12 +158,12 @@ class _Parser:
         command = f"\\{name}"
         if name in known.QUOTIENTS:
             ruled, style = known.QUOTIENTS[name]
-            quotient = Quotient(self._argument(command), self._argument(command), ruled)
-            return Marked(style, quotient) if style else quotient
+            quotient = StackedFraction(self._argument(command), self._argument(command), ruled)
+            return Decorated(style, quotient) if style else quotient
         if name in _WRAPPERS:
-            return Marked(name, self._argument(command))
+            return Decorated(name, self._argument(command))
         if name in known.STYLES:
-            return Marked(name, self._row())
+            return Decorated(name, self._row())
         if name in known.TEXTS:
             self._expect("{")
             return self._text(known.TEXTS[name])

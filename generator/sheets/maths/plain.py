@@ -8,17 +8,17 @@ from generator.sheets.maths.mathml import lettered
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import (
     Atom,
+    Decorated,
     Fenced,
     Grid,
-    Marked,
     Node,
-    Quotient,
     Role,
     Root,
     Row,
     Scripts,
     Sized,
     Space,
+    StackedFraction,
     Text,
     awaits_operand,
     is_name,
@@ -59,7 +59,7 @@ def _write(node: Node) -> str:
                 + lowered
                 + raised
             )
-        case Quotient(top, bottom, ruled):
+        case StackedFraction(top, bottom, ruled):
             if not ruled:
                 return f"C({_write(top)}, {_write(bottom)})"
             upper = _write(top)
@@ -71,7 +71,7 @@ def _write(node: Node) -> str:
             return f"det[{_write(grid)}]"
         case Fenced(left, body, right):
             return left + _write(body) + right
-        case Marked():
+        case Decorated():
             return _marked(node)
         case Grid(rows, kind="lines"):
             cells = [
@@ -137,7 +137,7 @@ def _script(mark: str, node: Node, small: dict[str, str]) -> str:
     return mark + (text if len(text) == 1 or word else f"({text})")
 
 
-def _marked(node: Marked) -> str:
+def _marked(node: Decorated) -> str:
     text = _write(node.body)
     if node.command in _COMBINING:
         marked = text[:1] + _COMBINING[node.command] + text[1:]

@@ -42,7 +42,7 @@ class Scripts:
 
 
 @dataclass(frozen=True, slots=True)
-class Quotient:
+class StackedFraction:
     top: "Node"
     bottom: "Node"
     ruled: bool = True  # a binomial coefficient is not
@@ -72,7 +72,7 @@ class Sized:
 
 
 @dataclass(frozen=True, slots=True)
-class Marked:
+class Decorated:
     """Under a command of one argument: an accent, a font, a style or a frame."""
 
     command: str
@@ -90,7 +90,7 @@ class Grid:
 
 Row: TypeAlias = tuple["Node", ...]
 Node: TypeAlias = (
-    Atom | Text | Space | Scripts | Quotient | Root | Fenced | Sized | Marked | Grid | Row
+    Atom | Text | Space | Scripts | StackedFraction | Root | Fenced | Sized | Decorated | Grid | Row
 )
 
 

@@ -5,17 +5,17 @@ from functools import lru_cache
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import (
     Atom,
+    Decorated,
     Fenced,
     Grid,
-    Marked,
     Node,
-    Quotient,
     Role,
     Root,
     Row,
     Scripts,
     Sized,
     Space,
+    StackedFraction,
     Text,
 )
 from generator.sheets.maths.vocabulary import ACCENTS, FONTS
@@ -63,7 +63,7 @@ def _write(node: Node) -> str:
             return _row(node)
         case Scripts():
             return _scripts(node)
-        case Quotient(top, bottom, ruled):
+        case StackedFraction(top, bottom, ruled):
             return f"{'frac' if ruled else 'binom'}({_write(top)}, {_write(bottom)})"
         case Fenced(left, Grid(kind="matrix") as grid, right):
             pair = f"({_delimiter(left)}, {_delimiter(right)})"
@@ -75,7 +75,7 @@ def _write(node: Node) -> str:
             return _lines(node)
         case Grid():
             return _grid(node, "none")
-        case Marked(command, body):
+        case Decorated(command, body):
             return _WRAPPERS[command].replace("@", _write(body))
         case Root(body, index):
             return f"root({_write(index)}, {_write(body)})" if index else f"sqrt({_write(body)})"

@@ -7,16 +7,16 @@ from itertools import zip_longest
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import (
     Atom,
+    Decorated,
     Fenced,
     Grid,
-    Marked,
     Node,
-    Quotient,
     Role,
     Root,
     Row,
     Scripts,
     Space,
+    StackedFraction,
     Text,
 )
 
@@ -33,7 +33,7 @@ _CHARACTERS = {
 
 
 @dataclass(frozen=True)
-class Size:
+class TypesetSize:
     whole: float
     longest: float  # of the pieces between which a line can break
 
@@ -48,15 +48,15 @@ class Size:
 
 
 @lru_cache(maxsize=4096)
-def size(latex: str) -> Size:
+def size(latex: str) -> TypesetSize:
     widths = [width(piece) for piece in pieces(parse(latex))]
-    return Size(sum(widths), max(widths, default=0))
+    return TypesetSize(sum(widths), max(widths, default=0))
 
 
 def pieces(formula: Node) -> Row:
     """Those between which a line can break."""
     match formula:
-        case (Marked("displaystyle", tuple() as row),) | (tuple() as row):
+        case (Decorated("displaystyle", tuple() as row),) | (tuple() as row):
             return row
     return (formula,)
 
@@ -73,9 +73,9 @@ def width(node: Node | None) -> float:
             return sum(max(map(width, column)) + 1 for column in zip_longest(*rows))
         case Fenced(body=body) | Root(body=body):
             return width(body) + 1.7
-        case Quotient(top, bottom, ruled):
+        case StackedFraction(top, bottom, ruled):
             return max(width(top), width(bottom)) + (0.4 if ruled else 2)
-        case Marked(command, body):
+        case Decorated(command, body):
             return width(body) * (1.25 if command.startswith(("math", "bo")) else 1)
         case Text(text):
             return _letters(text)

@@ -16,7 +16,7 @@ from generator.errors import InputError
 from generator.notation.values import Kind
 from generator.sheets.maths import to_typst, vocabulary
 from generator.sheets.maths.width import size
-from generator.sheets.paper import Layout, Marked
+from generator.sheets.paper import Layout, MarkedAnswer
 from generator.sheets.typeset import join, latex_source, logo_name, typeset
 from tests.support.papers import (
     CONSTRUCTS,
@@ -179,7 +179,7 @@ def test_all_the_maths_that_is_accepted_can_be_set(engine):
 def test_nothing_runs_off_the_page(engine):
     row = "|" + "$s^2 + 1$|" * 20
     wide = f"$${LONG}$$\nSo $\\left({LONG}\\right)$.\n\n- $${LONG}$$\n\n{row}\n|{'-|' * 20}\n{row}"
-    marked = Marked("9" * 300, f"${'9' * 3500}$", "incorrect", Fraction(0))
+    marked = MarkedAnswer("9" * 300, f"${'9' * 3500}$", "incorrect", Fraction(0))
     parts = [
         part(prompt=wide, solution=wide, answer=f"$\\left({LONG}\\right)$", options=(wide, "b")),
         part("1b", answer=f"${LONG}$", marked=marked),
@@ -213,7 +213,9 @@ def test_a_sheet_has_points_options_conventions_and_typing_notes(engine):
 
 
 def test_a_feedback_paper_has_marks_above_the_solution(engine):
-    marked = Marked("[1 2]' & x", "**Reading**", "follow-through", Fraction(3, 2), "Mind *this*.")
+    marked = MarkedAnswer(
+        "[1 2]' & x", "**Reading**", "follow-through", Fraction(3, 2), "Mind *this*."
+    )
     parts = [part(marked=marked, options=("yes", "no"), answer="no")]
     about = {"student": "7", "total": Fraction(3, 2), "comment": "See me & #2."}
     feedback = paper(question(parts=parts), solutions=True, **about)

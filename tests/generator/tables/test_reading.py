@@ -13,7 +13,7 @@ from generator.errors import InputError
 from generator.exam.assigning import Student, as_printed
 from generator.exam.roster import read_roster
 from generator.tables.reading import read_tables
-from generator.tables.sources import Source, sources_in
+from generator.tables.sources import InputFile, sources_in
 from generator.tables.writing import csv_bytes, workbook_bytes
 
 TEXT = 'student,name,email\n00362,"Invented, Zoë",z@example.edu\n523,Max Madeup,m@example.edu\n'
@@ -158,7 +158,7 @@ def test_limits(roster, tmp_path, monkeypatch):
 
 
 def tables(data):
-    return read_tables(Source.of(data, "a"), lambda cells: len({"id", "x", "y"} & set(cells)))
+    return read_tables(InputFile.of(data, "a"), lambda cells: len({"id", "x", "y"} & set(cells)))
 
 
 @given(st.lists(st.tuples(*[st.text('a1,;\t"\n[( =-é', max_size=8)] * 2), max_size=6))

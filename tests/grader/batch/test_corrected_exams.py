@@ -7,7 +7,7 @@ import pytest
 
 import kalmark
 from grader.batch.history import HISTORY
-from grader.batch.model import Change
+from grader.batch.model import TotalChange
 from tests.support.exams import exam_file, roster_file, rows
 from tests.support.marking_a_class import graded, totals
 
@@ -44,8 +44,8 @@ def test_grade_says_whose_marks_moved(tmp_path):
     generate(tmp_path, key=7)
     result = grade(tmp_path, first="6")
     assert result.changes == (
-        Change("01", "3/3 final", "1/3 final", ("1a",)),
-        Change("02", "1/3 final", "3/3 final", ("1a",)),
+        TotalChange("01", "3/3 final", "1/3 final", ("1a",)),
+        TotalChange("02", "1/3 final", "3/3 final", ("1a",)),
     )
     assert "the exam was corrected since the last run: the key of 1a" in result.notices
     assert not result.alarms

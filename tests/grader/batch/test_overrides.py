@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 import kalmark
 from generator.files import exclusive
-from grader.batch.model import Change
+from grader.batch.model import TotalChange
 from grader.batch.publishing import UNFINISHED
 from kalmark.cli import main
 from tests.support.exams import contents, rows
@@ -47,7 +47,7 @@ def test_a_filled_in_review_file_is_applied_and_kept(tmp_path, named):
     edited = fill_in(review, student="362", answer="5-gen", points="1,5", comment="Seen on paper.")
     result = graded(tmp_path, DATED, ZOE, overrides=review if named else None)
     assert totals(result)["00362"] == (Fraction(19, 2), "final")
-    assert result.changes == (Change("00362", "8/10 provisional", "9.5/10 final", ("3a",)),)
+    assert result.changes == (TotalChange("00362", "8/10 provisional", "9.5/10 final", ("3a",)),)
     assert review.read_bytes() == edited and result.review_file.name == "review-2.csv"
     detail = rows(tmp_path / "out" / "details.csv")[5]
     assert (detail["verdict"], detail["feedback"]) == ("overridden", "Seen on paper.")

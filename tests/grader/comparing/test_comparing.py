@@ -9,7 +9,7 @@ from generator.notation.printing import plain
 from generator.notation.reading import Reading, read, read_given
 from generator.notation.values import Form, Kind, Multiset, Range
 from grader.comparing import (
-    Sameness,
+    Equality,
     compare,
     compare_entry,
     entries,
@@ -66,16 +66,16 @@ def test_decimals_that_fail(key, text):
 
 def test_an_exam_may_set_the_tolerance():
     (reading,) = read("number", "10.4")
-    assert compare(Kind.NUMBER, Integer(10), reading, Fraction(1, 20)) is Sameness.SAME
-    assert compare(Kind.NUMBER, Integer(10), reading, Fraction(1, 30)) is Sameness.DIFFERENT
-    assert compare(Kind.NUMBER, Rational(1042, 100), reading, Fraction(0)) is Sameness.SAME
+    assert compare(Kind.NUMBER, Integer(10), reading, Fraction(1, 20)) is Equality.SAME
+    assert compare(Kind.NUMBER, Integer(10), reading, Fraction(1, 30)) is Equality.DIFFERENT
+    assert compare(Kind.NUMBER, Rational(1042, 100), reading, Fraction(0)) is Equality.SAME
 
 
 def test_a_value_worked_out_from_decimals_is_approximate_throughout():
     value = Rational(1001, 1000) / (s + 2) ** 2
     key = 1 / (s + 2) ** 2
-    assert compare(Kind.EXPRESSION, key, Reading(value, approximate=True)) is Sameness.SAME
-    assert compare(Kind.EXPRESSION, key, Reading(value)) is Sameness.DIFFERENT
+    assert compare(Kind.EXPRESSION, key, Reading(value, approximate=True)) is Equality.SAME
+    assert compare(Kind.EXPRESSION, key, Reading(value)) is Equality.DIFFERENT
 
 
 @pytest.mark.parametrize(
@@ -134,8 +134,8 @@ def test_a_decimal_that_fits_two_values_leaves_the_other_its_own():
 
 def test_each_entry_keeps_how_it_was_typed():
     rough, exact = entries(read("matrix", "[0.67 67/100]")[0])
-    assert compare_entry(Rational(2, 3), rough) is Sameness.SAME
-    assert compare_entry(Rational(2, 3), exact) is Sameness.DIFFERENT
+    assert compare_entry(Rational(2, 3), rough) is Equality.SAME
+    assert compare_entry(Rational(2, 3), exact) is Equality.DIFFERENT
 
 
 @pytest.mark.parametrize(

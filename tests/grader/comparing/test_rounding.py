@@ -11,7 +11,7 @@ from sympy import Integer, Rational, sqrt
 
 from generator.notation.reading import read, read_given
 from generator.notation.values import Kind
-from grader.comparing import Sameness, compare, compare_exactly, rounds_a_fraction, too_few_digits
+from grader.comparing import Equality, compare, compare_exactly, rounds_a_fraction, too_few_digits
 from tests.support.answers import outcome, table
 
 
@@ -169,5 +169,5 @@ def test_one_measured_digit_is_too_few():
 
 
 def test_computed_values_are_never_taken_for_roundings():
-    assert compare_exactly(Kind.NUMBER, sqrt(260), Integer(16)) is Sameness.DIFFERENT
-    assert compare_exactly(Kind.NUMBER, (1 + sqrt(2)) ** 2, 3 + sqrt(8)) is Sameness.SAME
+    assert compare_exactly(Kind.NUMBER, sqrt(260), Integer(16)) is Equality.DIFFERENT
+    assert compare_exactly(Kind.NUMBER, (1 + sqrt(2)) ** 2, 3 + sqrt(8)) is Equality.SAME
