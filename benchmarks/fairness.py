@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from generator import families
-from generator.families.mechanism import LEVELS, Stream, pose
+from generator.families.framework import LEVELS, Stream, pose
 from generator.sheets.wording import Wording
 from grader import simulation
 from grader.batch.signatures import signature

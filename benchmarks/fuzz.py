@@ -34,10 +34,10 @@ def target() -> Callable[[bytes], None]:
     """Imports the product, so call it where atheris is watching."""
     from sympy import Integer, Symbol
 
-    from generator.notation.printing import plain
-    from generator.notation.reading import Unreadable, options_for, read, read_given
+    from generator.notation.printer import plain
+    from generator.notation.reader import Unreadable, options_for, read, read_given
     from generator.notation.values import OPEN_VOCABULARY, Form, Kind, Vocabulary
-    from grader.comparing import Equality, compare, in_form, matching, too_few_digits
+    from grader.compare import Equality, compare, in_form, matching, too_few_digits
 
     names = {name: Symbol(name) for name in ("s", "t", "k", "x1", "x2", "Kp")} | {"u": Integer(2)}
     problem = Vocabulary(names, names["k"], 2, options_for("stable"))

@@ -8,8 +8,8 @@ import kalmark
 from benchmarks.measuring import KALMARK, measured
 from generator.exam import banks
 from generator.exam.lock import Lock, read_lock
-from generator.families.mechanism import Stream
-from generator.tables.writing import csv_bytes
+from generator.families.framework import Stream
+from generator.tables.writer import csv_bytes
 from grader.simulation import answer_row
 
 VARIANTS, SMALL, LARGE = 500, 1_000, 10_000

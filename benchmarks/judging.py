@@ -9,9 +9,9 @@ from sympy.core.cache import clear_cache
 from sympy.parsing.sympy_parser import parse_expr
 
 from generator.core.symbols import s
-from generator.notation.reading import read
+from generator.notation.reader import read
 from generator.notation.values import Kind, Vocabulary
-from grader.comparing import Equality, compare
+from grader.compare import Equality, compare
 
 ANSWERS = 200
 

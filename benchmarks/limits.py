@@ -8,10 +8,10 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from time import process_time
 
-from generator.notation.printing import plain
-from generator.notation.reading import Unreadable, read, read_given
+from generator.notation.printer import plain
+from generator.notation.reader import Unreadable, read, read_given
 from generator.notation.values import Form, Kind
-from grader.comparing import compare, in_form
+from grader.compare import compare, in_form
 
 MEGABYTES = 256  # beyond what the imports take
 GOAL = 0.1  # seconds

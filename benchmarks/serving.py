@@ -23,7 +23,7 @@ import psutil
 
 from benchmarks.limits import PAST, WITHIN
 from benchmarks.measuring import KALMARK
-from generator.families.mechanism import Stream
+from generator.families.framework import Stream
 from generator.notation.limits import CHARACTERS
 from generator.notation.values import Kind
 from grader.practice.course import course_of

@@ -7,7 +7,7 @@ from PIL import Image, ImageOps
 
 import kalmark
 from generator import families
-from generator.exam import describing
+from generator.exam import catalog
 from generator.sheets.paper import Paper
 from generator.sheets.typeset import typeset
 from generator.sheets.wording import Wording
@@ -29,7 +29,7 @@ def page() -> str:
 
 
 def _section(name: str) -> str:
-    family = describing.family(name)
+    family = catalog.family(name)
     rows = "".join(
         f"| {level} | {_code(x['parts'])} | "
         f"{', '.join([*x['cases'], *(f'*{case}*' for case in x['on_request'])])} |\n"

@@ -9,7 +9,7 @@ from typing import Any
 
 from jinja2 import ChoiceLoader, FileSystemLoader, FunctionLoader, StrictUndefined
 
-from generator.sandbox import Sandbox, reporting
+from generator.utils.templating import Sandbox, reporting
 
 BUILT_IN = Path(str(files("generator.templates")))
 

@@ -13,16 +13,16 @@ from sympy import MatrixBase
 
 from generator import families
 from generator.errors import Failure, InputError
-from generator.exam.dealing import deal
-from generator.exam.loading import Exam, of_questions
+from generator.exam.allocation import deal
+from generator.exam.config import Exam, of_questions
 from generator.exam.printing import keyed
 from generator.exam.proofreading import proofread
+from generator.exam.sampling import identity
 from generator.exam.schema import Question
-from generator.exam.sources import identity
 from generator.exam.variants import Item, Setup, Variant
 from generator.sheets.typeset import latex_source
-from generator.workers import Workers
-from grader.keys import require_full_marks
+from generator.utils.parallel import Workers
+from grader.key_check import require_full_marks
 
 # What our own families promise at the medium and hard levels.
 CLASS = 200  # students, who all get different questions

@@ -7,9 +7,9 @@ from pathlib import Path
 from generator.errors import InputError
 from generator.exam import banks
 from generator.exam.lock import Lock
-from generator.families.mechanism import Stream
-from generator.files import read_bytes, write_whole
-from generator.tables.writing import csv_bytes
+from generator.families.framework import Stream
+from generator.tables.writer import csv_bytes
+from generator.utils.atomic_files import read_bytes, write_whole
 from grader.simulation import answer_row
 
 _FIRST = ("Ada", "Bruno", "Chloé", "Dario", "Elif", "Femi")

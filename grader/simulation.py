@@ -8,12 +8,12 @@ from enum import StrEnum
 from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Rational, expand, fraction, oo
 
 from generator.core.intervals import EMPTY, Interval, RealSet
-from generator.families.mechanism import Problem, Stream
-from generator.notation.printing import latex, plain
+from generator.families.framework import Problem, Stream
+from generator.notation.printer import latex, plain
 from generator.notation.values import Choice, Kind, Multiset, Points, Range, Value
 from generator.sheets.wording import Wording
-from grader.comparing import Equality, compare_exactly
-from grader.marking.examining import NO_VALUE
+from grader.compare import Equality, compare_exactly
+from grader.marking.diagnosis import NO_VALUE
 
 
 class StudentType(StrEnum):

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from generator.errors import InputError, located
-from generator.workers import Progress, Workers, unreported
+from generator.utils.parallel import Progress, Workers, unreported
 
 if TYPE_CHECKING:
-    from generator.exam.generating import Generated
+    from generator.exam.build import Generated
     from grader.batch.model import GradedClass
 
 # Only to guess how many workers to start, before the roster is read.
@@ -42,11 +42,11 @@ def generate(
         raise InputError("--variants must be 1 or more, and --spares 0 or more")
     with Workers(jobs, progress) as workers:
         batches = ceil((variants or _A_CLASS) / _A_BATCH)
-        workers.preload(batches, "generator.exam.generating", "grader.keys")
-        from generator.exam import generating
-        from generator.exam.loading import load
+        workers.preload(batches, "generator.exam.build", "grader.key_check")
+        from generator.exam import build
+        from generator.exam.config import load
         from generator.exam.roster import read_roster
-        from grader.keys import require_full_marks
+        from grader.key_check import require_full_marks
 
         loaded = load(Path(exam))
         warnings: list[str] = []
@@ -55,7 +55,7 @@ def generate(
             if roster is None
             else read_roster(Path(roster), columns, encoding=encoding, warn=warnings.append)
         )
-        made = generating.generate(
+        made = build.generate(
             loaded,
             Path(out),
             students,
@@ -91,12 +91,12 @@ def grade(
 
     `moodle` is True, or the maximum of the grade item that the totals are scaled to.
     """
-    from generator.exam.loading import marking_from
+    from generator.exam.config import marking_from
     from generator.exam.lock import read_lock
     from generator.tables.table import Hints
-    from grader.batch import grading
+    from grader.batch import command
     from grader.batch.failures import ReportingWorkers, recording_failures
-    from grader.results.producing import results_for, wanted
+    from grader.reports.build import results_for, wanted
 
     lock = read_lock(Path(exam), accept_edited=accept_edited_lock)
     with located("marking settings"):
@@ -116,7 +116,7 @@ def grade(
         ReportingWorkers(jobs, progress) as workers,
         results_for(asked, Path(out), workers, failures) as results,
     ):
-        graded = grading.grade(
+        graded = command.grade(
             lock,
             settings,
             _paths(submissions),

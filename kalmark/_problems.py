@@ -7,11 +7,11 @@ from typing import Any
 from generator import families as registry
 from generator.core.conventions import conventions_from
 from generator.errors import Failure
-from generator.families import mechanism
-from generator.families.mechanism import Problem, Stream
+from generator.families import framework
+from generator.families.framework import Problem, Stream
 from generator.sheets.wording import Wording
 from grader import marking
-from grader.keys import screen
+from grader.key_check import screen
 from grader.marking import Mark, Marker
 
 
@@ -53,7 +53,7 @@ def solve(family: str, *, conventions: Mapping[str, str] | None = None, **givens
 def _solved(
     family: str, givens: Mapping[str, Any], conventions: Mapping[str, str] | None
 ) -> Problem:
-    return mechanism.solve(registry.get(family), givens, conventions_from(conventions or {}))
+    return framework.solve(registry.get(family), givens, conventions_from(conventions or {}))
 
 
 class _Answers(dict[str, str]):

@@ -1,6 +1,6 @@
 """What an installed package needs to add a family. See docs/new-family.md."""
 
-from generator.families.mechanism import (
+from generator.families.framework import (
     Family,
     Form,
     Kind,

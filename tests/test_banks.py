@@ -2,12 +2,12 @@ import pytest
 
 from generator import families
 from generator.exam import banks
-from generator.exam.dealing import deal
-from generator.exam.loading import load
+from generator.exam.allocation import deal
+from generator.exam.config import load
 from generator.exam.printing import solve
+from generator.exam.solutions import work_out
 from generator.exam.variants import Variant
-from generator.exam.worked import work_out
-from grader.keys import require_full_marks
+from grader.key_check import require_full_marks
 from grader.marking import Marker
 
 

@@ -3,8 +3,8 @@
 import mpmath
 from sympy import Dummy, Expr, Float, I, Poly
 
-from generator.core import linear, routh, stability
-from generator.core.linear import Matrix
+from generator.core import linalg, routh, stability
+from generator.core.linalg import Matrix
 from generator.core.number_fields import is_small_field
 from generator.core.numbers import sign
 from generator.core.symbols import s
@@ -15,9 +15,9 @@ def verdict(A: Matrix) -> str:
     if is_small_field(A):
         return stability.by_linearization(A)
     entries = {x: Dummy() for x in A if not x.is_Rational}
-    p = linear.characteristic_polynomial(Matrix(*A.shape, [entries.get(x, x) for x in A]))
+    p = linalg.characteristic_polynomial(Matrix(*A.shape, [entries.get(x, x) for x in A]))
     meanings = {letter: x for x, letter in entries.items()}
-    coefficients = {Dummy(): c.xreplace(meanings) for c in linear.coefficients(p)[1:]}
+    coefficients = {Dummy(): c.xreplace(meanings) for c in linalg.coefficients(p)[1:]}
     column = routh.first_column(Poly([1, *coefficients], s).as_expr())
     signs = set()
     for entry in column:

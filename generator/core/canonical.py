@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 from sympy import Expr, S
 
-from generator.core import linear, matrices
-from generator.core.linear import Matrix
+from generator.core import linalg, matrices
+from generator.core.linalg import Matrix
 
 
 def rising(p: Expr, n: int) -> list[Expr]:
     """The coefficients of 1, s, ..., sⁿ⁻¹ in p: the course's a₁, ..., aₙ."""
-    return [*reversed(linear.coefficients(p)), *[S.Zero] * n][:n]
+    return [*reversed(linalg.coefficients(p)), *[S.Zero] * n][:n]
 
 
 def companion_matrix(last_row: Sequence[Expr], companion: str) -> Matrix:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from generator.core import linear
-from generator.core.linear import Matrix
+from generator.core import linalg
+from generator.core.linalg import Matrix
 
 
 @dataclass(frozen=True)
@@ -15,17 +15,17 @@ class ChangeOfVariables:
 
     @classmethod
     def by(cls, T: Matrix, convention: str, T_inverse: Matrix | None = None) -> "ChangeOfVariables":
-        pair = T, linear.inverse(T) if T_inverse is None else T_inverse
+        pair = T, linalg.inverse(T) if T_inverse is None else T_inverse
         return cls(*pair) if is_forward(convention) else cls(*reversed(pair))
 
     def A_hat(self, A: Matrix) -> Matrix:
-        return linear.product(self.forward, A, self.backward)
+        return linalg.product(self.forward, A, self.backward)
 
     def B_hat(self, B: Matrix) -> Matrix:
-        return linear.product(self.forward, B)
+        return linalg.product(self.forward, B)
 
     def C_hat(self, C: Matrix) -> Matrix:
-        return linear.product(C, self.backward)
+        return linalg.product(C, self.backward)
 
 
 def is_forward(convention: str) -> bool:

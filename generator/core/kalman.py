@@ -6,10 +6,10 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from math import lcm
 
-from generator.core import linear
+from generator.core import linalg
+from generator.core.controllability import controllability_matrix, observability_matrix
 from generator.core.coordinates import ChangeOfVariables
-from generator.core.linear import Matrix
-from generator.core.structure import controllability_matrix, observability_matrix
+from generator.core.linalg import Matrix
 
 PARTS = ("both", "controllable_only", "observable_only", "neither")
 
@@ -33,8 +33,8 @@ class Subspaces:
         """One for each part. Together they are a basis of the state space."""
         R, N = self.controllable, self.unobservable
         # R a + N b = 0 makes R a a vector of both.
-        shared = linear.null_space(Matrix.hstack(R, N))[: R.cols, :] if R.cols else R[:0, :]
-        common = _basis(linear.product(R, shared))
+        shared = linalg.null_space(Matrix.hstack(R, N))[: R.cols, :] if R.cols else R[:0, :]
+        common = _basis(linalg.product(R, shared))
         rest = _extension(Matrix.hstack(R, N), Matrix.eye(R.rows))
         return _extension(common, R), common, rest, _extension(common, N)
 
@@ -45,7 +45,7 @@ class Subspaces:
         magnify the rounding in typed decimals: the rows of a forward T span the complements.
         """
         n = self.controllable.rows
-        if T.shape != (n, n) or T.free_symbols or linear.rank(T) < n:
+        if T.shape != (n, n) or T.free_symbols or linalg.rank(T) < n:
             return False
         spaces = (self.controllable, self.unobservable)
         if forward:
@@ -66,7 +66,7 @@ class Decomposition:
     def of(cls, A: Matrix, B: Matrix, C: Matrix) -> "Decomposition":
         bases = Subspaces.of(A, B, C).bases()
         V = Matrix.hstack(*bases)
-        change = ChangeOfVariables(linear.inverse(V), V)
+        change = ChangeOfVariables(linalg.inverse(V), V)
         return cls(bases, change, change.A_hat(A), change.B_hat(B), change.C_hat(C))
 
     @property
@@ -89,29 +89,29 @@ def dimensions(n: int, rank_Kc: int, rank_Ko: int, both: int) -> list[int]:
 
 def _basis(M: Matrix) -> Matrix:
     """Of the columns' span: in reduced echelon form, and clear of fractions."""
-    reduced, pivots = linear.over_field(M.T).rref()
-    rows = linear.tidy(reduced.to_Matrix()).tolist()[: len(pivots)]
+    reduced, pivots = linalg.over_field(M.T).rref()
+    rows = linalg.tidy(reduced.to_Matrix()).tolist()[: len(pivots)]
     scales = (lcm(*(x.q for x in row if x.is_Rational)) for row in rows)
     entries = [x * scale for row, scale in zip(rows, scales, strict=True) for x in row]
-    return linear.tidy(Matrix(len(rows), M.rows, entries).T)
+    return linalg.tidy(Matrix(len(rows), M.rows, entries).T)
 
 
 def _complement(M: Matrix) -> Matrix:
     """A basis of the vectors that are orthogonal to every column."""
-    return _basis(linear.null_space(M.T)) if M.cols else Matrix.eye(M.rows)
+    return _basis(linalg.null_space(M.T)) if M.cols else Matrix.eye(M.rows)
 
 
 def _extension(start: Matrix, candidates: Matrix) -> Matrix:
     """The first candidates that add to the span of `start`."""
-    pivots = linear.pivots(Matrix.hstack(start, candidates))
+    pivots = linalg.pivots(Matrix.hstack(start, candidates))
     return candidates[:, [i - start.cols for i in pivots if i >= start.cols]]
 
 
 def _spanned_by(basis: Matrix, axes: Matrix, equal: Equal) -> bool:
     if not basis.cols:
         return True
-    projection = linear.product(basis, linear.inverse(linear.product(basis.T, basis)), basis.T)
-    shadows = linear.product(projection, axes)
+    projection = linalg.product(basis, linalg.inverse(linalg.product(basis.T, basis)), basis.T)
+    shadows = linalg.product(projection, axes)
     # However short an axis is, it is not a rounding of zero.
     pairs = ((shadows[:, i], axes[:, i]) for i in range(axes.cols))
     return bool(sum(any(shadow) and equal(shadow, axis) for shadow, axis in pairs) == basis.cols)

@@ -6,7 +6,7 @@ from math import factorial
 
 from sympy import Add, CRootOf, Expr, Poly, S
 
-from generator.core.linear import Matrix
+from generator.core.linalg import Matrix
 from generator.core.modes import (
     Mode,
     Terms,

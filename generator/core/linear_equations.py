@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from generator.core import linear
-from generator.core.linear import Matrix
+from generator.core import linalg
+from generator.core.linalg import Matrix
 
 
 @dataclass(frozen=True)
@@ -15,9 +15,9 @@ class Solutions:
 
 
 def solve(A: Matrix, b: Matrix) -> Solutions | None:
-    reduced, pivots = linear.over_field(Matrix.hstack(A, b)).rref()
+    reduced, pivots = linalg.over_field(Matrix.hstack(A, b)).rref()
     if A.cols in pivots:
         return None
     values = dict(zip(pivots, reduced.to_Matrix()[:, -1], strict=False))
     particular = Matrix([values.get(i, 0) for i in range(A.cols)])
-    return Solutions(linear.tidy(particular), linear.null_space(A))
+    return Solutions(linalg.tidy(particular), linalg.null_space(A))

@@ -9,7 +9,7 @@ from flint import fmpq
 from sympy import Abs, Add, Dummy, Expr, I, S, Symbol, cancel, nan, oo, zoo
 from sympy import sign as signum
 
-from generator.core.linear import Matrix, expanded, is_multiplied_out
+from generator.core.linalg import Matrix, expanded, is_multiplied_out
 from generator.core.matrices import entries, from_entries
 from generator.core.number_fields import is_small_field, rationalized
 from generator.core.numbers import Undecided, sign

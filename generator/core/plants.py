@@ -9,7 +9,7 @@ from sympy import Dummy, Expr, S, Symbol, asin, cos, expand, factor_terms, pi, s
 from generator.core import stability
 from generator.core.equilibria import Point
 from generator.core.intervals import Interval, RealSet
-from generator.core.linear import Matrix
+from generator.core.linalg import Matrix
 from generator.core.linearization import At
 from generator.core.numbers import sign
 from generator.core.symbols import states, u

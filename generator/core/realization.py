@@ -6,9 +6,9 @@ from math import log2
 
 from sympy import Expr, Integer, Poly, together
 
-from generator.core import canonical, linear, transfer
+from generator.core import canonical, linalg, transfer
 from generator.core.kalman import Decomposition, Equal
-from generator.core.linear import Matrix
+from generator.core.linalg import Matrix
 from generator.core.symbols import s
 from generator.errors import InputError
 
@@ -55,7 +55,7 @@ class Division:
 
 
 def _expression(p: Poly) -> Expr:
-    return linear.from_coefficients(p.all_coeffs())
+    return linalg.from_coefficients(p.all_coeffs())
 
 
 def companion_system(last_row: list[Expr], C: list[Expr], D: Expr, companion: str) -> Matrix:
@@ -68,7 +68,7 @@ def companion_system(last_row: list[Expr], C: list[Expr], D: Expr, companion: st
 
 
 def joined(A: Matrix, B: Matrix, C: Matrix, D: Matrix) -> Matrix:
-    return linear.tidy(Matrix.vstack(Matrix.hstack(A, B), Matrix.hstack(C, D)))
+    return linalg.tidy(Matrix.vstack(Matrix.hstack(A, B), Matrix.hstack(C, D)))
 
 
 def split(S: Matrix, n: int) -> tuple[Matrix, Matrix, Matrix, Matrix]:
@@ -120,7 +120,7 @@ def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
     if n < 0 or S.cols != n + wanted.cols or S.free_symbols:
         return False
     A, B, C, D = split(S, n)
-    bottom = linear.characteristic_polynomial(A) if n else 1
+    bottom = linalg.characteristic_polynomial(A) if n else 1
     tops = transfer.numerators(A, B, C, D) if n else D
     for top, entry in zip(tops, wanted, strict=True):
         above, below = (p.as_expr() for p in transfer.ratio(entry))
@@ -128,6 +128,6 @@ def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
         unit = _frequency(below)
         weights = Matrix.diag(*(unit**k for k in range(size)))
         sides = (weights * Matrix(canonical.rising(p, size)) for p in (above * bottom, top * below))
-        if not equal(*map(linear.tidy, sides)):
+        if not equal(*map(linalg.tidy, sides)):
             return False
     return True

@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Add, Expr, S, Symbol, expand
 
 from generator.core.intervals import EMPTY, REALS, RealSet, Relation, where
-from generator.core.linear import coefficients
+from generator.core.linalg import coefficients
 from generator.core.number_fields import is_small_field, rationalized
 from generator.core.numbers import sign
 from generator.core.rationals import in_a_field

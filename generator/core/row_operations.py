@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from sympy import Expr, S
 
-from generator.core import linear, matrices, rationals
-from generator.core.linear import Matrix
+from generator.core import linalg, matrices, rationals
+from generator.core.linalg import Matrix
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def row_reduction(M: Matrix, reduced: bool = False) -> list[Stage]:
         if any(row[column] for row in rows[top:]):
             if operations := _clear(rows, top, column, one, to_sympy, reduced):
                 entries = [[to_sympy(x) for x in row] for row in rows]
-                stages.append(Stage(tuple(operations), linear.tidy(matrices.from_rows(entries))))
+                stages.append(Stage(tuple(operations), linalg.tidy(matrices.from_rows(entries))))
             top += 1
     return stages
 
@@ -77,7 +77,7 @@ def inversion(M: Matrix) -> list[Stage]:
 def cofactors(M: Matrix) -> Matrix:
     """Of an invertible M."""
     determinant, columns = (
-        linear.determinant(M),
-        zip(*matrices.rows(linear.inverse(M)), strict=True),
+        linalg.determinant(M),
+        zip(*matrices.rows(linalg.inverse(M)), strict=True),
     )
-    return linear.tidy(matrices.from_rows([[x * determinant for x in c] for c in columns]))
+    return linalg.tidy(matrices.from_rows([[x * determinant for x in c] for c in columns]))

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from sympy import CRootOf, Expr, Poly, expand
 
-from generator.core import linear, matrices, routh
-from generator.core.linear import Matrix
+from generator.core import linalg, matrices, routh
+from generator.core.linalg import Matrix
 from generator.core.number_fields import CURE
 from generator.core.numbers import (
     Undecided,
@@ -47,7 +47,7 @@ def root_counts(p: Expr) -> RootCounts:
 
 
 def stability(A: Matrix) -> str:
-    p = linear.characteristic_polynomial(A)
+    p = linalg.characteristic_polynomial(A)
     counts = root_counts(p)
     if counts.right:
         return UNSTABLE
@@ -63,7 +63,7 @@ def stability(A: Matrix) -> str:
 
 def by_linearization(A: Matrix) -> str:
     """The verdict on an equilibrium whose Jacobian is A."""
-    counts = root_counts(linear.characteristic_polynomial(A))
+    counts = root_counts(linalg.characteristic_polynomial(A))
     return UNSTABLE if counts.right else INCONCLUSIVE if counts.axis else ASYMPTOTICALLY_STABLE
 
 
@@ -93,7 +93,7 @@ def spectrum(A: Matrix) -> tuple[Eigenvalue, ...]:
     algebraic: Counter[Expr] = Counter()
     found: dict[Expr, tuple[Poly, int]] = {}
     for block in diagonal_blocks(A):
-        for value, times, factor, side in _placed_roots(linear.characteristic_polynomial(block)):
+        for value, times, factor, side in _placed_roots(linalg.characteristic_polynomial(block)):
             algebraic[value] += times
             found[value] = factor, side
     distinct = (
@@ -136,8 +136,8 @@ def _nullity(p: Poly, A: Matrix) -> int:
     """Of the matrix p(A)."""
     value = Matrix.zeros(A.rows)
     for c in p.all_coeffs():
-        value = linear.tidy(value * A + c * Matrix.eye(A.rows))
-    return int(A.rows) - linear.rank(value)
+        value = linalg.tidy(value * A + c * Matrix.eye(A.rows))
+    return int(A.rows) - linalg.rank(value)
 
 
 def diagonal_blocks(A: Matrix) -> list[Matrix]:

@@ -9,12 +9,12 @@ from sympy import QQ, Add, Expr, Mul, Poly, S, cancel, factor, fraction, togethe
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polytools import parallel_poly_from_expr
 
-from generator.core import letters, linear, matrices, rationals
+from generator.core import letters, linalg, matrices, rationals
+from generator.core.controllability import controllability_matrix, observability_matrix
 from generator.core.letters import Letters
-from generator.core.linear import Matrix
+from generator.core.linalg import Matrix
 from generator.core.number_fields import is_small_field, require_workable
 from generator.core.numbers import roots
-from generator.core.structure import controllability_matrix, observability_matrix
 from generator.core.symbols import s
 from generator.errors import InputError
 
@@ -23,7 +23,7 @@ def transfer_function(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) 
     """Factored and in lowest terms: an expression if SISO, else a matrix. No D means zero."""
     if lettered := _in_letters(A, B, C, D):
         names, (A, B, C, D) = lettered
-    bottom, tops = linear.characteristic_polynomial(A), numerators(A, B, C, D)
+    bottom, tops = linalg.characteristic_polynomial(A), numerators(A, B, C, D)
     G = [_restored(names, top, bottom) if lettered else lowest_terms(top, bottom) for top in tops]
     return unwrapped(Matrix(C.rows, B.cols, G))
 
@@ -41,9 +41,9 @@ def _restored(names: Letters, top: Expr, bottom: Expr) -> Expr:
     constant, factors = letters.factor_list(top, bottom)
     found = [constant]
     for p, times in factors:
-        falling = [names.restore(c) for c in linear.coefficients(p)]
+        falling = [names.restore(c) for c in linalg.coefficients(p)]
         scale = falling[0] if falling[0].is_Rational else S.One
-        found += [scale**times, linear.from_coefficients([c / scale for c in falling]) ** times]
+        found += [scale**times, linalg.from_coefficients([c / scale for c in falling]) ** times]
     return Mul(*found)
 
 
@@ -57,10 +57,10 @@ def adjugate_terms(A: Matrix) -> Sequence[Matrix]:
     """The matrices that multiply sⁿ⁻¹, ..., s, 1 in adj(sI - A), by Leverrier's recurrence."""
     if lettered := _in_letters(A):
         names, (A,) = lettered
-        return [linear.tidy(names.restore(term)) for term in adjugate_terms(A)]
+        return [linalg.tidy(names.restore(term)) for term in adjugate_terms(A)]
     terms = [identity := Matrix.eye(A.rows)]
-    for a in linear.coefficients(linear.characteristic_polynomial(A))[1:-1]:
-        terms.append(linear.tidy(linear.product(A, terms[-1]) + a * identity))
+    for a in linalg.coefficients(linalg.characteristic_polynomial(A))[1:-1]:
+        terms.append(linalg.tidy(linalg.product(A, terms[-1]) + a * identity))
     return terms
 
 
@@ -71,16 +71,16 @@ def adjugate(A: Matrix) -> Matrix:
 
 def numerators(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Matrix:
     """G(s) det(sI - A), with nothing cancelled."""
-    terms = [linear.product(C, term, B) for term in adjugate_terms(A)]
+    terms = [linalg.product(C, term, B) for term in adjugate_terms(A)]
     if D is not None and any(D):
-        a = linear.coefficients(linear.characteristic_polynomial(A))
+        a = linalg.coefficients(linalg.characteristic_polynomial(A))
         terms = [D, *(term + c * D for term, c in zip(terms, a[1:], strict=True))]
     return _in_powers(terms)
 
 
 def _in_powers(falling: Sequence[Matrix]) -> Matrix:
     entries = zip(*map(matrices.entries, falling), strict=True)
-    sums = [linear.from_coefficients(list(c)) for c in entries]
+    sums = [linalg.from_coefficients(list(c)) for c in entries]
     return matrices.from_entries(falling[0].rows, falling[0].cols, sums)
 
 
@@ -133,7 +133,7 @@ def _collected(product: Expr) -> list[Expr]:
     """Its factors, each by powers of s: s² + (k + 1)s, not s² + ks + s."""
     powers = (f.as_base_exp() for f in Mul.make_args(product))
     return [
-        (linear.from_coefficients(linear.coefficients(f)) if f.has(s) else f) ** n
+        (linalg.from_coefficients(linalg.coefficients(f)) if f.has(s) else f) ** n
         for f, n in powers
     ]
 
@@ -151,26 +151,26 @@ def zeros(G: Expr) -> list[Expr]:
 def static_gain(G: Expr) -> Expr | None:
     """G(0) of a SISO G; None if it has a pole at the origin."""
     N, D = ratio(G)
-    return None if D.TC() == 0 else linear.tidy(Matrix([N.TC() / D.TC()]))[0]
+    return None if D.TC() == 0 else linalg.tidy(Matrix([N.TC() / D.TC()]))[0]
 
 
 def pole_polynomial(A: Matrix, B: Matrix, C: Matrix) -> Expr:
     """The characteristic polynomial of a minimal realization: if SISO, G's denominator."""
     if B.cols == C.rows == 1:
-        return linear.from_coefficients(ratio(transfer_function(A, B, C))[1].all_coeffs())
+        return linalg.from_coefficients(ratio(transfer_function(A, B, C))[1].all_coeffs())
     Ko, Kc = observability_matrix(A, C).T, controllability_matrix(A, B)
     # Ho and Kalman: an invertible block of the Hankel matrix, and that block shifted.
-    H, shifted = linear.product(Ko, Kc), linear.product(Ko, A, Kc)
+    H, shifted = linalg.product(Ko, Kc), linalg.product(Ko, A, Kc)
     rows, columns = (list(M.to_DM(extension=True).to_field().rref()[1]) for M in (H.T, H))
     if not rows:
         return S.One
-    minimal = linear.product(linear.inverse(H[rows, columns]), shifted[rows, columns])
-    return linear.characteristic_polynomial(minimal)
+    minimal = linalg.product(linalg.inverse(H[rows, columns]), shifted[rows, columns])
+    return linalg.characteristic_polynomial(minimal)
 
 
 def hidden_eigenvalues(A: Matrix, B: Matrix, C: Matrix) -> list[Expr]:
     """Those of A that are not poles, counting multiplicity. SISO or MIMO."""
-    return zeros(linear.characteristic_polynomial(A) / pole_polynomial(A, B, C))
+    return zeros(linalg.characteristic_polynomial(A) / pole_polynomial(A, B, C))
 
 
 @dataclass(frozen=True)
@@ -190,24 +190,24 @@ class Derivation:
 def _common_factor(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Expr:
     if lettered := _in_letters(A, B, C, D):
         names, (A, B, C, D) = lettered
-        common = letters.gcd(linear.characteristic_polynomial(A), *numerators(A, B, C, D))
-        falling = linear.coefficients(common)
-        return linear.from_coefficients([names.restore(c / falling[0]) for c in falling])
-    common = linear.characteristic_polynomial(A)
+        common = letters.gcd(linalg.characteristic_polynomial(A), *numerators(A, B, C, D))
+        falling = linalg.coefficients(common)
+        return linalg.from_coefficients([names.restore(c / falling[0]) for c in falling])
+    common = linalg.characteristic_polynomial(A)
     for top in numerators(A, B, C, D):
         common = Poly.gcd(*_polynomials(top, common)).monic().as_expr()
     return common
 
 
 def derivation(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Derivation:
-    terms, determinant = adjugate_terms(A), linear.characteristic_polynomial(A)
+    terms, determinant = adjugate_terms(A), linalg.characteristic_polynomial(A)
     tops, common = numerators(A, B, C, D), _common_factor(A, B, C, D)
     return Derivation(
         shifted=Matrix(A.rows, A.rows, lambda i, k: Add(s * int(i == k), -A[i, k])),
         determinant=determinant,
         adjugate=_in_powers(terms),
-        times_B=_in_powers([linear.product(term, B) for term in terms]),
-        without_D=_in_powers([linear.product(C, term, B) for term in terms]),
+        times_B=_in_powers([linalg.product(term, B) for term in terms]),
+        without_D=_in_powers([linalg.product(C, term, B) for term in terms]),
         numerators=tops,
         common=common,
         G=transfer_function(A, B, C, D),

@@ -7,7 +7,7 @@ reading each answer needs and nothing of its value, so that `preview` works with
 from collections.abc import Sequence
 
 from generator.exam.variants import Variant
-from generator.tables.writing import csv_bytes, workbook_bytes
+from generator.tables.writer import csv_bytes, workbook_bytes
 
 KINDS = "kinds"
 

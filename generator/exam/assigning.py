@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from generator.errors import InputError
-from generator.exam.codes import MOST_VARIANTS
+from generator.exam.variant_codes import MOST_VARIANTS
 from generator.exam.variants import Variant
 from generator.tables.people import id_key
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from generator.exam.corrections import wordings_to_compare
 from generator.exam.lock import Lock
 from generator.exam.variants import Item, Setup
-from generator.showing import decimal, quoted
+from generator.utils.formatting import decimal, quoted
 
 
 class Aspect(StrEnum):

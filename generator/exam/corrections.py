@@ -11,16 +11,16 @@ from itertools import zip_longest
 from generator import families
 from generator.errors import InputError, located
 from generator.exam import free_form
-from generator.exam.dealing import Sheet, deal
-from generator.exam.loading import Exam
+from generator.exam.allocation import Sheet, deal
+from generator.exam.config import Exam
 from generator.exam.lock import Lock, digest
+from generator.exam.sampling import StreamPath
 from generator.exam.schema import Question
-from generator.exam.sources import StreamPath
 from generator.exam.variants import Item, Setup, Variant, numbers
-from generator.families.mechanism.problem import in_fractions
+from generator.families.framework.problem import in_fractions
 from generator.sheets.wording import Wording
-from generator.showing import quoted
-from generator.workers import Workers
+from generator.utils.formatting import quoted
+from generator.utils.parallel import Workers
 
 _PAGE_TEMPLATES = ("latex/", "typst/", "sentences/sheet.")
 _CHOOSING_KEYS = {"name", "vary", "require"}

@@ -12,11 +12,11 @@ from sympy import Expr, Symbol
 from generator.core.conventions import Conventions
 from generator.errors import InputError, located
 from generator.families import concepts
-from generator.families.mechanism import Family, Part, Problem, pose
-from generator.families.mechanism.given import IN_S, IN_T, Names
-from generator.families.mechanism.parts import Rule
-from generator.families.mechanism.typed_numbers import style_of
-from generator.notation.reading import read_given
+from generator.families.framework import Family, Part, Problem, pose
+from generator.families.framework.decimals import style_of
+from generator.families.framework.given import IN_S, IN_T, Names
+from generator.families.framework.parts import Rule
+from generator.notation.reader import read_given
 from generator.notation.values import Choice, Kind, Option, Points, Range, Value, Vocabulary
 
 NAME = "free-form"

@@ -16,8 +16,8 @@ from sympy import Expr, Symbol
 from generator.errors import InputError
 from generator.exam import free_form
 from generator.exam.variants import Variant
-from generator.notation.printing import plain
-from generator.notation.reading import read_given
+from generator.notation.printer import plain
+from generator.notation.reader import read_given
 from generator.notation.values import OPEN_VOCABULARY, Kind, Option, Vocabulary
 from generator.sheets.wording import Wording
 

@@ -11,7 +11,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from generator.errors import InputError
 from generator.exam.variants import Setup, Variant
-from generator.files import read_text, write_whole
+from generator.utils.atomic_files import read_text, write_whole
 from generator.version import VERSION
 
 LOCK_NAME = "exam.lock.json"

@@ -12,9 +12,9 @@ from generator.catalog import BUILT_IN, Templates
 from generator.core.conventions import DEFAULT_CONVENTIONS
 from generator.errors import InputError, unknown
 from generator.exam import banks
-from generator.files import read_text
-from generator.sandbox import reporting
 from generator.sheets.environment import environment as wording_environment
+from generator.utils.atomic_files import read_text
+from generator.utils.templating import reporting
 
 
 def read_templates(exam_folder: Path, name: str) -> Templates:

@@ -12,7 +12,7 @@ from generator import families
 from generator.core.conventions import CHOICES
 from generator.errors import InputError, located, unknown
 from generator.exam.schema import ExamFile, LayoutTable, MarkingTable, OwnPart, Question, TomlTable
-from generator.files import read_text
+from generator.utils.atomic_files import read_text
 
 T = TypeVar("T", bound=TomlTable)
 

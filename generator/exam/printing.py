@@ -9,9 +9,9 @@ from generator.exam.answer_files import own_answer_file
 from generator.exam.kinds import kinds_cell
 from generator.exam.proofreading import proofread
 from generator.exam.variants import Item, Setup, Variant
-from generator.files import write_whole
 from generator.sheets.typeset import Engine, Typeset, typeset
 from generator.sheets.wording import Wording
+from generator.utils.atomic_files import write_whole
 
 # Raises Failure unless the printed keys earn full marks. The grader, a layer above, supplies it.
 KeyCheck = Callable[[Item, Wording, Setup], None]

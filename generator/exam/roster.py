@@ -7,13 +7,13 @@ from pathlib import Path
 
 from generator.errors import InputError, located
 from generator.exam.assigning import Student
-from generator.showing import quoted
 from generator.tables import people
+from generator.tables.archives import InputFile
 from generator.tables.headers import chosen_columns, folded, known_count, require_wishes, translated
 from generator.tables.people import PersonColumns, is_mangled, tidy_id
-from generator.tables.reading import read_tables
-from generator.tables.sources import InputFile
+from generator.tables.reader import read_tables
 from generator.tables.table import Date, Flaw, Hints, Row, Table
+from generator.utils.formatting import quoted
 
 
 def read_roster(

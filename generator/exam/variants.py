@@ -12,8 +12,8 @@ from generator.catalog import DEFAULT_TEMPLATES, Templates
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.exam import free_form
 from generator.exam.settings import DEFAULT_MARKING, Marking
-from generator.families.mechanism import pose
-from generator.notation.reading import read_given
+from generator.families.framework import pose
+from generator.notation.reader import read_given
 from generator.notation.values import Kind
 from generator.sheets.paper import Layout, Paper
 from generator.sheets.wording import Rewording, Wording

@@ -7,7 +7,7 @@ from importlib.metadata import EntryPoint, entry_points
 from inspect import getdoc
 
 from generator.errors import InputError, unknown
-from generator.families.mechanism import Family
+from generator.families.framework import Family
 
 ENTRY_POINT_GROUP = "kalmark.families"
 

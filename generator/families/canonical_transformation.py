@@ -9,11 +9,12 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.core import canonical, linear, matrices, structure
+from generator.core import canonical, controllability, linalg, matrices
 from generator.core.coordinates import ChangeOfVariables, is_forward
 from generator.core.symbols import s
 from generator.errors import InputError
-from generator.families.mechanism import (
+from generator.families.common_parts import characteristic, rank_tests
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -24,7 +25,7 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import characteristic, pairs, ranks
+from generator.families.random_systems import controllable_pairs
 
 family = Family(
     "canonical-transformation",
@@ -40,15 +41,19 @@ family = Family(
 
 @family.check
 def has_the_form(A: Matrix, B: Matrix | None, C: Matrix | None, dual: bool) -> None:
-    linear.require_shapes(A, B, C)
+    linalg.require_shapes(A, B, C)
     form, name, signal = ("observable", "C", "output") if dual else ("controllable", "B", "input")
     M = C if dual else B
     if M is None:
         raise InputError(f"the {form} form needs the given `{name}`")
     if (count := M.rows if dual else M.cols) != 1:
         raise InputError(f"the {form} form is for one {signal}, but {name} gives {count}; keep one")
-    K = structure.observability_matrix(A, M) if dual else structure.controllability_matrix(A, M)
-    if (rank := linear.rank(K)) < A.rows:
+    K = (
+        controllability.observability_matrix(A, M)
+        if dual
+        else controllability.controllability_matrix(A, M)
+    )
+    if (rank := linalg.rank(K)) < A.rows:
         raise InputError(
             f"(A, {name}) is not {form} (the rank is {rank}, not {A.rows}), so it has no {form} "
             f"form; change A or {name}, or use the family `kalman`"
@@ -63,7 +68,7 @@ def dual(form: str | None) -> bool:
 
 @family.part(Kind.EXPRESSION, points=2, variables=[s])
 def characteristic_polynomial(A: Matrix) -> Expr:
-    return linear.characteristic_polynomial(A)
+    return linalg.characteristic_polynomial(A)
 
 
 characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
@@ -87,7 +92,7 @@ def A_hat(a: list[Expr], companion: str, dual: bool) -> Matrix:
 
 
 @A_hat.fixed
-def zeros_and_ones(A: Matrix, companion: str, dual: bool) -> ranks.Cells:
+def zeros_and_ones(A: Matrix, companion: str, dual: bool) -> rank_tests.Cells:
     n, row = A.rows, canonical.coefficient_row(A.rows, companion)
     return [(k, i) if dual else (i, k) for i in range(n) for k in range(n) if i != row]
 
@@ -116,12 +121,12 @@ def unit(A_hat: Matrix, companion: str, dual: bool) -> Matrix:
 
 @family.step
 def blocks(A: Matrix, B: Matrix, C: Matrix, dual: bool) -> list[Matrix]:
-    return structure.krylov_blocks(A.T, C.T) if dual else structure.krylov_blocks(A, B)
+    return controllability.krylov_blocks(A.T, C.T) if dual else controllability.krylov_blocks(A, B)
 
 
 @family.step
 def blocks_hat(A_hat: Matrix, unit: Matrix, dual: bool) -> list[Matrix]:
-    return structure.krylov_blocks(A_hat.T if dual else A_hat, unit)
+    return controllability.krylov_blocks(A_hat.T if dual else A_hat, unit)
 
 
 def _joined(blocks: list[Matrix], applies: bool) -> Matrix:
@@ -142,27 +147,27 @@ def Kc_hat(blocks_hat: list[Matrix], dual: bool) -> Matrix:
 
 @family.part(Kind.MATRIX, points=2)
 def Ko(blocks: list[Matrix], form: str | None, observability_matrix: str) -> Matrix:
-    return structure.laid_out(_joined(blocks, dual(form)), observability_matrix)
+    return controllability.laid_out(_joined(blocks, dual(form)), observability_matrix)
 
 
 @family.part(Kind.MATRIX)
 def Ko_hat(blocks_hat: list[Matrix], form: str | None, observability_matrix: str) -> Matrix:
-    return structure.laid_out(_joined(blocks_hat, dual(form)), observability_matrix)
+    return controllability.laid_out(_joined(blocks_hat, dual(form)), observability_matrix)
 
 
-ranks.add_Kc_mistakes(Kc)
-ranks.add_Ko_mistakes(Ko)
+rank_tests.add_Kc_mistakes(Kc)
+rank_tests.add_Ko_mistakes(Ko)
 
 
 @Kc_hat.fixed
-def unit_triangle(A: Matrix, companion: str) -> ranks.Cells:
+def unit_triangle(A: Matrix, companion: str) -> rank_tests.Cells:
     n = A.rows
     cells = [(i, k) for i in range(n) for k in range(n)]
     return [(i, k) for i, k in cells if (i + k < n if companion == "last-row" else i >= k)]
 
 
 @Ko_hat.fixed
-def laid_out_triangle(A: Matrix, companion: str, observability_matrix: str) -> ranks.Cells:
+def laid_out_triangle(A: Matrix, companion: str, observability_matrix: str) -> rank_tests.Cells:
     cells = unit_triangle(A, companion)
     return [(k, i) for i, k in cells] if observability_matrix == "stacked" else cells
 
@@ -172,7 +177,7 @@ def stacked(observability_matrix: str, Ko: Any = None, Ko_hat: Any = None) -> li
     """Koᵀ and K̂oᵀ."""
     if Ko is None:
         raise NotApplicable
-    return [structure.laid_out(K, observability_matrix).T for K in (Ko, Ko_hat)]
+    return [controllability.laid_out(K, observability_matrix).T for K in (Ko, Ko_hat)]
 
 
 @family.step
@@ -185,8 +190,8 @@ def factors(
 
 
 def _quotient(P: Matrix, Q: Matrix, on_the_left: bool) -> Matrix:
-    Q_inverse = linear.inverse(Q)
-    return linear.product(Q_inverse, P) if on_the_left else linear.product(P, Q_inverse)
+    Q_inverse = linalg.inverse(Q)
+    return linalg.product(Q_inverse, P) if on_the_left else linalg.product(P, Q_inverse)
 
 
 @family.part(Kind.MATRIX, points=3)
@@ -203,7 +208,7 @@ def in_the_wrong_order(factors: list[Matrix], dual: bool) -> Matrix:
 
 @T.mistake("not-inverted")
 def with_no_inverse(factors: list[Matrix], dual: bool) -> Matrix:
-    return linear.product(*(factors[::-1] if dual else factors))
+    return linalg.product(*(factors[::-1] if dual else factors))
 
 
 @family.step
@@ -232,12 +237,12 @@ def C_hat(C: Matrix | None, change: ChangeOfVariables, unit: Matrix, dual: bool)
 
 @B_hat.mistake("inverse-swapped", credit=QUARTER)
 def B_sent_backward(B: Matrix, change: ChangeOfVariables, dual: bool) -> Matrix | None:
-    return linear.product(change.backward, B) if dual else None
+    return linalg.product(change.backward, B) if dual else None
 
 
 @C_hat.mistake("inverse-swapped", credit=QUARTER)
 def C_sent_forward(C: Matrix, change: ChangeOfVariables, dual: bool) -> Matrix | None:
-    return None if dual else linear.product(C, change.forward)
+    return None if dual else linalg.product(C, change.forward)
 
 
 _START = ("characteristic_polynomial", "A_hat")
@@ -254,7 +259,7 @@ _CONTROLLABLE = ("controllable",)
     orders=(2, 3, 4),
 )
 def draw(rng: Stream, case: str, order: int) -> dict[str, Any]:
-    A, B, C = pairs.system_near_companion(rng, order)
+    A, B, C = controllable_pairs.system_near_companion(rng, order)
     if case == "observable":
         return {"A": A.T, "B": C.T, "C": B.T, "form": case}
     return {"A": A, "B": B, "C": C}

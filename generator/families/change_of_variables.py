@@ -11,11 +11,12 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.core import linear, stability, transfer
+from generator.core import linalg, stability, transfer
 from generator.core.coordinates import ChangeOfVariables
 from generator.core.symbols import s
 from generator.errors import InputError
-from generator.families.mechanism import (
+from generator.families.common_parts import transfer_functions, transformed_matrices
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -29,8 +30,7 @@ from generator.families.mechanism import (
     given,
     yes_no,
 )
-from generator.families.shared import changes, transfers
-from generator.families.shared.disguise import largest, sparse, unimodular
+from generator.families.random_systems.integer_algebra import largest, sparse, unimodular
 
 KEPT = ("trace", "determinant", "stability", "static-gain", "controllability", "observability")
 CHANGED = ("eigenvectors", "Kc", "Ko", "equilibrium-state", "exponential", "diagonal")
@@ -49,26 +49,26 @@ family = Family(
 )
 
 
-family.check(transfers.system)
-family.step(transfers.system)
+family.check(transfer_functions.system)
+family.step(transfer_functions.system)
 
 
 @family.check
 def is_a_change(A: Matrix, T: Matrix) -> None:
     if T.shape != A.shape:
         raise InputError(f"T is {T.rows} by {T.cols}, but must be {A.rows} by {A.rows}, as A is")
-    if linear.rank(T) < T.rows:
+    if linalg.rank(T) < T.rows:
         raise InputError("T is singular, so it is no change of variables; make det T nonzero")
 
 
 @family.part(Kind.MATRIX, points=2)
 def T_inverse(T: Matrix) -> Matrix:
-    return linear.inverse(T)
+    return linalg.inverse(T)
 
 
 @T_inverse.mistake("determinant-forgotten", credit=HALF)
 def adjugate(T: Matrix, T_inverse: Matrix) -> Matrix:
-    return linear.tidy(T_inverse * linear.determinant(T))
+    return linalg.tidy(T_inverse * linalg.determinant(T))
 
 
 @T_inverse.mistake("cofactors-not-transposed", credit=QUARTER)
@@ -78,7 +78,7 @@ def transposed(T_inverse: Matrix) -> Matrix:
 
 @T_inverse.mistake("entrywise-inverse")
 def reciprocals(T: Matrix) -> Matrix:
-    return linear.tidy(T.applyfunc(lambda x: 1 / x if x else x))
+    return linalg.tidy(T.applyfunc(lambda x: 1 / x if x else x))
 
 
 @family.step
@@ -86,11 +86,11 @@ def change(T: Matrix, T_inverse: Matrix, change_of_variables: str) -> ChangeOfVa
     return ChangeOfVariables.by(T, change_of_variables, T_inverse)
 
 
-changes.add_new_matrices(family)
+transformed_matrices.add_new_matrices(family)
 
 
 @family.part(Kind.MATRIX)
-def D_hat(system: transfers.Matrices) -> Matrix:
+def D_hat(system: transfer_functions.Matrices) -> Matrix:
     return system[3]
 
 
@@ -109,7 +109,7 @@ def G(A_hat: Matrix, B_hat: Matrix, C_hat: Matrix, D_hat: Matrix) -> Expr | Matr
     return transfer.transfer_function(A_hat, B_hat, C_hat, D_hat)
 
 
-transfers.add_G_mistakes(G)
+transfer_functions.add_G_mistakes(G)
 
 
 @family.part(Kind.CHOICE, options=yes_no("invariant"))
@@ -151,7 +151,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
 
 def _ensure_tidy(A: Matrix, B: Matrix, C: Matrix, T: Matrix) -> None:
     """Under either convention, whose answers must differ."""
-    T_inverse = linear.inverse(T)
+    T_inverse = linalg.inverse(T)
     ways = ChangeOfVariables(T, T_inverse), ChangeOfVariables(T_inverse, T)
     first, second = ((way.A_hat(A), way.B_hat(B), way.C_hat(C)) for way in ways)
     ensure(largest(T_inverse, *first, *second) <= 15)

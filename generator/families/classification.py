@@ -9,19 +9,12 @@ from typing import Any
 
 from sympy import Add, Expr, Symbol, expand
 
-from generator.core import classes
+from generator.core import classification
 from generator.core.symbols import states, t
-from generator.families.mechanism import (
-    Family,
-    Kind,
-    Level,
-    Multiset,
-    Option,
-    Stream,
-    given,
-)
-from generator.families.shared import near_misses, state_equations
-from generator.families.shared.state_equations import NAMES, Functions
+from generator.families import classification_draws
+from generator.families.common_parts import state_equations
+from generator.families.common_parts.state_equations import NAMES, Functions
+from generator.families.framework import Family, Kind, Level, Multiset, Option, Stream, given
 
 family = Family(
     "classification",
@@ -66,15 +59,15 @@ def equations(f: Functions, g: Functions, inputs: tuple[Symbol, ...]) -> list[Eq
 
     def examined(number: int, side: Expr) -> Equation:
         terms = Add.make_args(expand(side, power_exp=False, log=False))
-        odd = () if classes.is_linear(side, variables) else terms
-        nonlinear = tuple(x for x in odd if not classes.is_linear(x, variables))
+        odd = () if classification.is_linear(side, variables) else terms
+        nonlinear = tuple(x for x in odd if not classification.is_linear(x, variables))
         return Equation(
             number,
             side,
             nonlinear,
             tuple(x for x in nonlinear if not x.has(*variables)),
-            tuple(x for x in terms if x.has(t)) if classes.depends_on(side, t) else (),
-            tuple(x for x in inputs if classes.depends_on(side, x)),
+            tuple(x for x in terms if x.has(t)) if classification.depends_on(side, t) else (),
+            tuple(x for x in inputs if classification.depends_on(side, x)),
         )
 
     return [examined(number, side) for number, side in enumerate((*f, *g), 1)]
@@ -176,6 +169,6 @@ _CASES = (
 )
 def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
     n = order or rng.integer(*{"easy": (1, 3), "medium": (2, 4), "hard": (2, 4)}[level])
-    return near_misses.system(
+    return classification_draws.system(
         rng, n, level, nonlinear=case.startswith("nonlinear"), varying=case.endswith("varying")
     )

@@ -11,9 +11,9 @@ from string import ascii_lowercase
 from typing import Any
 
 from generator.errors import InputError
-from generator.families.mechanism import Family, Kind, Level, Option, Stream, given
-from generator.families.mechanism.given import Given
-from generator.families.shared.concept_bank import SUBJECTS, questions
+from generator.families.common_parts.concept_bank import SUBJECTS, questions
+from generator.families.framework import Family, Kind, Level, Option, Stream, given
+from generator.families.framework.given import Given
 
 MOST_OPTIONS = 12
 

@@ -4,9 +4,9 @@ Givens: `A` and `B` of x' = Ax + Bu, with any number of inputs; optionally `para
 one real parameter in which their entries are polynomials or fractions.
 """
 
-from generator.core import linear, matrices, structure
-from generator.families.mechanism import Family, Kind, Matrix, given
-from generator.families.shared import ranks
+from generator.core import controllability, linalg, matrices
+from generator.families.common_parts import rank_tests
+from generator.families.framework import Family, Kind, Matrix, given
 
 family = Family(
     "controllability",
@@ -21,12 +21,12 @@ family = Family(
 
 @family.check
 def fits(A: Matrix, B: Matrix) -> None:
-    linear.require_shapes(A, B)
+    linalg.require_shapes(A, B)
 
 
 @family.step
 def blocks(A: Matrix, B: Matrix) -> list[Matrix]:
-    return structure.krylov_blocks(A, B)
+    return controllability.krylov_blocks(A, B)
 
 
 @family.part(Kind.MATRIX, points=3)
@@ -39,6 +39,6 @@ def K(Kc: Matrix) -> Matrix:
     return Kc
 
 
-ranks.add_Kc_mistakes(Kc)
-ranks.add_verdicts(family, "controllable", "reachable")
-ranks.add_draws(family, "Kc", "controllable", "inputs", lambda A, B: {"A": A, "B": B})
+rank_tests.add_Kc_mistakes(Kc)
+rank_tests.add_verdicts(family, "controllable", "reachable")
+rank_tests.add_draws(family, "Kc", "controllable", "inputs", lambda A, B: {"A": A, "B": B})

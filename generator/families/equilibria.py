@@ -17,7 +17,10 @@ from generator.core.linearization import At
 from generator.core.number_fields import is_small_field
 from generator.core.symbols import states
 from generator.errors import InputError
-from generator.families.mechanism import (
+from generator.families import equilibria_draws
+from generator.families.common_parts import state_equations
+from generator.families.common_parts.state_equations import NAMES, Functions
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -31,8 +34,6 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import state_equations, vector_fields
-from generator.families.shared.state_equations import NAMES, Functions
 
 family = Family(
     "equilibria",
@@ -263,4 +264,4 @@ def _level(order: int, *cases: str) -> Level:
     orders=(1, 2, 3),
 )
 def draw(rng: Stream, case: str, order: int) -> dict[str, Any]:
-    return vector_fields.with_equilibria(rng, case, order)
+    return equilibria_draws.with_equilibria(rng, case, order)

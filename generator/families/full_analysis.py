@@ -9,12 +9,15 @@ from typing import Any
 
 from sympy import Expr, Symbol, nan, zoo
 
-from generator.core import intervals, linear, response, routh, structure, transfer
+from generator.core import controllability, intervals, linalg, routh, step_response, transfer
 from generator.core import stability as eigen
 from generator.core.laplace import PartialFractions
 from generator.core.symbols import s, t
 from generator.errors import InputError
-from generator.families.mechanism import (
+from generator.families import full_analysis_draws
+from generator.families.common_parts import characteristic, rank_tests, transfer_functions, verdicts
+from generator.families.common_parts.transfer_functions import Matrices
+from generator.families.framework import (
     Family,
     Form,
     Kind,
@@ -28,9 +31,8 @@ from generator.families.mechanism import (
     given,
     yes_no,
 )
-from generator.families.shared import characteristic, placement, ranks, transfers, tuning, verdicts
-from generator.families.shared.disguise import largest
-from generator.families.shared.transfers import Matrices
+from generator.families.random_systems import state_space
+from generator.families.random_systems.integer_algebra import largest
 
 family = Family(
     "full-analysis",
@@ -50,7 +52,7 @@ Setting = dict[Symbol, Expr]
 
 @family.step
 def general(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Matrices:
-    return transfers.system(A, B, C, D)
+    return transfer_functions.system(A, B, C, D)
 
 
 @family.check
@@ -66,7 +68,7 @@ def fits(general: Matrices, parameter: Symbol | None, value: Expr | None) -> Non
 
 @family.part(Kind.EXPRESSION, variables=[s])
 def characteristic_polynomial(A: Matrix) -> Expr:
-    return linear.characteristic_polynomial(A)
+    return linalg.characteristic_polynomial(A)
 
 
 characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
@@ -84,7 +86,7 @@ def stable_range(A: Matrix, characteristic_polynomial: Expr, parameter: Symbol |
 
 @family.step
 def reached(A: Matrix, B: Matrix) -> list[Matrix]:
-    return structure.krylov_blocks(A, B)
+    return controllability.krylov_blocks(A, B)
 
 
 @family.part(Kind.MATRIX)
@@ -92,14 +94,14 @@ def Kc(reached: list[Matrix]) -> Matrix:
     return Matrix.hstack(*reached)
 
 
-ranks.add_Kc_mistakes(Kc)
+rank_tests.add_Kc_mistakes(Kc)
 
 
 def _lost_for(K: Matrix, general: Matrices, parameter: Symbol | None) -> list[Expr] | Special:
     if parameter is None:
         raise NotApplicable
     wide = K.T if K.rows > K.cols else K
-    values = structure.rank_lost_for(wide, parameter, [x for M in general for x in M])
+    values = controllability.rank_lost_for(wide, parameter, [x for M in general for x in M])
     return Special.INFINITELY_MANY if values is None else values
 
 
@@ -110,15 +112,15 @@ def uncontrollable_for(Kc: Matrix, general: Matrices, parameter: Symbol | None) 
 
 @family.step
 def seen(A: Matrix, C: Matrix) -> list[Matrix]:
-    return structure.krylov_blocks(A.T, C.T)
+    return controllability.krylov_blocks(A.T, C.T)
 
 
 @family.part(Kind.MATRIX)
 def Ko(seen: list[Matrix], observability_matrix: str) -> Matrix:
-    return structure.laid_out(Matrix.hstack(*seen), observability_matrix)
+    return controllability.laid_out(Matrix.hstack(*seen), observability_matrix)
 
 
-ranks.add_Ko_mistakes(Ko)
+rank_tests.add_Ko_mistakes(Ko)
 
 
 @family.part(Kind.MULTISET, points=2, distinct=True)
@@ -136,7 +138,7 @@ def setting(parameter: Symbol | None, value: Expr | None) -> Setting:
 
 @family.step
 def system(general: Matrices, setting: Setting) -> tuple[Matrix, ...]:
-    return tuple(linear.tidy(M.xreplace(setting)) for M in general)
+    return tuple(linalg.tidy(M.xreplace(setting)) for M in general)
 
 
 @family.part(Kind.MULTISET)
@@ -149,27 +151,27 @@ def stability(system: Matrices) -> str:
     return eigen.stability(system[0])
 
 
-stability.mistake("judged-from-poles")(transfers.judged_from_poles)
+stability.mistake("judged-from-poles")(transfer_functions.judged_from_poles)
 
 
 @family.step
 def fixed_Kc(Kc: Matrix, setting: Setting) -> Matrix:
-    return linear.tidy(Kc.xreplace(setting))
+    return linalg.tidy(Kc.xreplace(setting))
 
 
 @family.part(Kind.CHOICE, options=yes_no("controllable", "reachable"))
 def controllable(A: Matrix, fixed_Kc: Matrix) -> bool:
-    return bool(linear.rank(fixed_Kc) == A.rows)
+    return bool(linalg.rank(fixed_Kc) == A.rows)
 
 
 @family.step
 def fixed_Ko(Ko: Matrix, setting: Setting) -> Matrix:
-    return linear.tidy(Ko.xreplace(setting))
+    return linalg.tidy(Ko.xreplace(setting))
 
 
 @family.part(Kind.CHOICE, options=yes_no("observable"))
 def observable(A: Matrix, fixed_Ko: Matrix) -> bool:
-    return bool(linear.rank(fixed_Ko) == A.rows)
+    return bool(linalg.rank(fixed_Ko) == A.rows)
 
 
 @family.part(Kind.EXPRESSION, points=3, variables=[s], form=Form.LOWEST_TERMS)
@@ -177,19 +179,19 @@ def G(system: Matrices) -> Expr | Matrix:
     return transfer.transfer_function(*system)
 
 
-transfers.add_G_mistakes(G)
+transfer_functions.add_G_mistakes(G)
 
 
 @family.part(Kind.MULTISET)
 def hidden_eigenvalues(system: Matrices, G: Expr | Matrix) -> list[Expr]:
-    return transfers.hidden_by(system, G)
+    return transfer_functions.hidden_by(system, G)
 
 
 @family.step
 def expansion(G: Expr | Matrix) -> PartialFractions:
     if G.is_Matrix:
         raise NotApplicable
-    return response.step_expansion(G)
+    return step_response.step_expansion(G)
 
 
 @family.part(Kind.EXPRESSION, points=3, variables=[t], form=Form.REAL)
@@ -199,10 +201,12 @@ def y(expansion: PartialFractions) -> Expr:
 
 @family.part(Kind.NUMBER)
 def final_value(y: Expr, expansion: PartialFractions) -> Expr | Special:
-    return transfers.or_none(response.final_value(transfers.behind(y, expansion)))
+    return transfer_functions.or_none(
+        step_response.final_value(transfer_functions.behind(y, expansion))
+    )
 
 
-transfers.add_step_response_mistakes(y, final_value)
+transfer_functions.add_step_response_mistakes(y, final_value)
 
 _CASES = ("minimal", "cancellation", "unstable-cancellation")
 # With a parameter, G cancels only if a rank is lost for every value, which is soon guessed.
@@ -224,9 +228,9 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
         rates[-1] = rng.integer(1, 3)
     elif rng.chance(1, 4):
         rates[0] = rng.integer(0, 1) if level == "easy" else 1
-    drawn = placement.system(rng, rates, hidden=hidden, direct=rng.chance(1, 4))
-    ensure(placement.cancelled(drawn, rates) == rates[-1:] * hidden)
-    ensure(largest(placement.numerator(drawn)) <= 24)
-    residues = placement.step_residues(drawn, rates)
+    drawn = state_space.system(rng, rates, hidden=hidden, direct=rng.chance(1, 4))
+    ensure(state_space.cancelled(drawn, rates) == rates[-1:] * hidden)
+    ensure(largest(state_space.numerator(drawn)) <= 24)
+    residues = state_space.step_residues(drawn, rates)
     ensure(largest(residues) <= 15 and all(c.denominator <= 6 for c in residues))
-    return drawn.givens() if level == "easy" else tuning.with_parameter(rng, drawn)
+    return drawn.givens() if level == "easy" else full_analysis_draws.with_parameter(rng, drawn)

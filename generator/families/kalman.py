@@ -8,11 +8,13 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.core import kalman, linear, stability, structure, transfer
+from generator.core import controllability, kalman, linalg, stability, transfer
 from generator.core.coordinates import ChangeOfVariables, is_forward
 from generator.core.kalman import Decomposition, Subspaces
 from generator.core.symbols import s
-from generator.families.mechanism import (
+from generator.families import kalman_draws
+from generator.families.common_parts import transformed_matrices
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -24,7 +26,6 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import changes, four_parts
 
 family = Family(
     "kalman",
@@ -35,17 +36,17 @@ family = Family(
 
 @family.check
 def fits(A: Matrix, B: Matrix, C: Matrix) -> None:
-    linear.require_shapes(A, B, C)
+    linalg.require_shapes(A, B, C)
 
 
 @family.step
 def blocks_c(A: Matrix, B: Matrix) -> list[Matrix]:
-    return structure.krylov_blocks(A, B)
+    return controllability.krylov_blocks(A, B)
 
 
 @family.step
 def blocks_o(A: Matrix, C: Matrix) -> list[Matrix]:
-    return structure.krylov_blocks(A.T, C.T)
+    return controllability.krylov_blocks(A.T, C.T)
 
 
 @family.step
@@ -60,12 +61,12 @@ def Ko_stacked(blocks_o: list[Matrix]) -> Matrix:
 
 @family.part(Kind.NUMBER)
 def rank_Kc(Kc: Matrix) -> int:
-    return linear.rank(Kc)
+    return linalg.rank(Kc)
 
 
 @family.part(Kind.NUMBER)
 def rank_Ko(Ko_stacked: Matrix) -> int:
-    return linear.rank(Ko_stacked)
+    return linalg.rank(Ko_stacked)
 
 
 @family.step
@@ -76,12 +77,12 @@ def subspaces(A: Matrix, B: Matrix, C: Matrix) -> Subspaces:
 @family.step
 def seen(Ko_stacked: Matrix, subspaces: Subspaces) -> Matrix:
     """What the output shows of each controllable direction."""
-    return linear.product(Ko_stacked, subspaces.controllable)
+    return linalg.product(Ko_stacked, subspaces.controllable)
 
 
 @family.part(Kind.MATRIX, points=3)
 def dimensions(A: Matrix, rank_Kc: int, rank_Ko: int, seen: Matrix) -> Matrix:
-    return Matrix([kalman.dimensions(A.rows, rank_Kc, rank_Ko, linear.rank(seen))])
+    return Matrix([kalman.dimensions(A.rows, rank_Kc, rank_Ko, linalg.rank(seen))])
 
 
 @dimensions.mistake("only-swapped", credit=HALF)
@@ -115,7 +116,7 @@ def change(T: Matrix, change_of_variables: str) -> ChangeOfVariables:
     return ChangeOfVariables.by(T, change_of_variables)
 
 
-changes.add_new_matrices(family)
+transformed_matrices.add_new_matrices(family)
 
 
 @family.step
@@ -183,5 +184,5 @@ _MEDIUM = ("dimensions", *_EIGENVALUES, "G")
 )
 def draw(rng: Stream, case: str, order: int) -> dict[str, Any]:
     present = [case == "all-four" or name in case.split("+") for name in _HIDDEN]
-    A, B, C = four_parts.system(rng, order, [True, *present])
+    A, B, C = kalman_draws.system(rng, order, [True, *present])
     return {"A": A, "B": B, "C": C}

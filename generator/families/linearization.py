@@ -15,7 +15,10 @@ from generator.core.number_fields import irrationals
 from generator.core.numbers import sign
 from generator.core.symbols import s, states
 from generator.errors import InputError
-from generator.families.mechanism import (
+from generator.families import linearization_draws
+from generator.families.common_parts import state_equations, transfer_functions, verdicts
+from generator.families.common_parts.state_equations import NAMES, Functions
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -28,9 +31,7 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import operating_points, state_equations, transfers, verdicts
-from generator.families.shared.state_equations import NAMES, Functions
-from generator.notation.printing import plain
+from generator.notation.printer import plain
 
 _MOST_IRRATIONALS = 12  # in A; with more, the exact G has thousands of terms and is not offered
 
@@ -133,18 +134,18 @@ def of_the_linear_system(A: Matrix) -> str:
 
 
 @family.step
-def system(A: Matrix, B: Matrix, C: Matrix, D: Matrix) -> transfers.Matrices:
+def system(A: Matrix, B: Matrix, C: Matrix, D: Matrix) -> transfer_functions.Matrices:
     return A, B, C, D
 
 
 @family.part(Kind.EXPRESSION, points=2, form=Form.LOWEST_TERMS, variables=[s])
-def G(system: transfers.Matrices) -> Expr | Matrix:
+def G(system: transfer_functions.Matrices) -> Expr | Matrix:
     if len(irrationals(system[0])) > _MOST_IRRATIONALS:
         raise NotApplicable
     return transfer.transfer_function(*system)
 
 
-transfers.add_G_mistakes(G)
+transfer_functions.add_G_mistakes(G)
 
 _CASES = ("asymptotically-stable", "unstable") * 2 + ("inconclusive",)
 _PARTS = ("A", "B", "C", "D", "verdict")
@@ -157,4 +158,6 @@ _PARTS = ("A", "B", "C", "D", "verdict")
     orders=(1, 2, 3),
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
-    return operating_points.system(rng, order, case.replace("-", " "), polynomial=level == "easy")
+    return linearization_draws.system(
+        rng, order, case.replace("-", " "), polynomial=level == "easy"
+    )

@@ -8,10 +8,11 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.core import linear, linear_equations
+from generator.core import linalg, linear_equations
 from generator.core.linear_equations import Solutions
 from generator.errors import InputError
-from generator.families.mechanism import (
+from generator.families.common_parts import state_equations, transfer_functions
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -25,8 +26,7 @@ from generator.families.mechanism import (
     ensure,
     given,
 )
-from generator.families.shared import state_equations, transfers
-from generator.families.shared.disguise import largest, multiply, sparse, unimodular
+from generator.families.random_systems.integer_algebra import largest, multiply, sparse, unimodular
 
 family = Family(
     "lti-equilibrium",
@@ -52,9 +52,9 @@ HOW_MANY = (
 
 @family.check
 def fits(A: Matrix, B: Matrix, C: Matrix | None, D: Matrix | None, u: tuple[Expr, ...]) -> None:
-    linear.require_shapes(A, B)
+    linalg.require_shapes(A, B)
     if C is not None:
-        transfers.system(A, B, C, D)
+        transfer_functions.system(A, B, C, D)
     elif D is not None:
         raise InputError("there is a `D` but no `C`; give both, or neither")
     if len(u) != B.cols:
@@ -70,12 +70,12 @@ def held(u: tuple[Expr, ...]) -> Matrix:
 def feedthrough(A: Matrix, B: Matrix, C: Matrix | None, D: Matrix | None) -> Matrix:
     if C is None:
         raise NotApplicable
-    return transfers.system(A, B, C, D)[3]
+    return transfer_functions.system(A, B, C, D)[3]
 
 
 @family.step
 def forcing(B: Matrix, held: Matrix) -> Matrix:
-    return linear.product(B, held)
+    return linalg.product(B, held)
 
 
 @family.step
@@ -90,7 +90,7 @@ def solutions(A: Matrix, forcing: Matrix) -> Solutions | None:
 
 @family.part(Kind.NUMBER, points=2)
 def determinant(A: Matrix) -> Expr:
-    return linear.determinant(A)
+    return linalg.determinant(A)
 
 
 @family.part(Kind.CHOICE, options=HOW_MANY)
@@ -121,14 +121,14 @@ def without_the_minus(state: Matrix | Special) -> Matrix | None:
 
 @state.mistake("input-ignored", credit=QUARTER)
 def for_a_unit_input(A: Matrix, B: Matrix, determinant: Expr) -> Matrix | None:
-    return linear.product(linear.inverse(A), -B) if determinant and B.cols == 1 else None
+    return linalg.product(linalg.inverse(A), -B) if determinant and B.cols == 1 else None
 
 
 @state.mistake("one-of-many", credit=QUARTER)
 def is_just_one_equilibrium(answer: Any, A: Matrix, forcing: Matrix, determinant: Expr) -> bool:
     if determinant or len(answer) != A.rows or not any(answer):
         return False
-    return not any(linear.tidy(A * answer.reshape(A.rows, 1) + forcing))
+    return not any(linalg.tidy(A * answer.reshape(A.rows, 1) + forcing))
 
 
 @family.part(Kind.MATRIX, points=2)
@@ -141,36 +141,36 @@ def output(
 ) -> Matrix | Special:
     """Infinitely many states may still share one output."""
     if isinstance(state, Special):
-        if solutions is None or any(linear.product(C, solutions.directions)):
+        if solutions is None or any(linalg.product(C, solutions.directions)):
             return state
         state = solutions.particular
-    return linear.tidy(C * state + feedthrough * held)
+    return linalg.tidy(C * state + feedthrough * held)
 
 
 @output.mistake("D-left-out", credit=HALF)
 def without_Du(output: Matrix | Special, feedthrough: Matrix, held: Matrix) -> Matrix | None:
-    return None if isinstance(output, Special) else linear.tidy(output - feedthrough * held)
+    return None if isinstance(output, Special) else linalg.tidy(output - feedthrough * held)
 
 
 @family.part(Kind.MATRIX, points=2)
 def static_gain(
     A: Matrix, B: Matrix, C: Matrix, feedthrough: Matrix, held: Matrix, output: Matrix | Special
 ) -> Matrix | Special:
-    if linear.rank(A) < A.rows:
+    if linalg.rank(A) < A.rows:
         return Special.NONE
     if B.cols == 1 and held[0] != 0 and not isinstance(output, Special):
-        return linear.tidy(output / held[0])  # the short way, by which a slip is carried
-    return linear.tidy(feedthrough - linear.product(C, linear.inverse(A), B))
+        return linalg.tidy(output / held[0])  # the short way, by which a slip is carried
+    return linalg.tidy(feedthrough - linalg.product(C, linalg.inverse(A), B))
 
 
 @static_gain.mistake("D-left-out", credit=HALF)
 def without_D(static_gain: Matrix | Special, feedthrough: Matrix) -> Matrix | None:
-    return None if isinstance(static_gain, Special) else linear.tidy(static_gain - feedthrough)
+    return None if isinstance(static_gain, Special) else linalg.tidy(static_gain - feedthrough)
 
 
 @static_gain.mistake("minus-dropped", credit=HALF)
 def with_a_plus(static_gain: Matrix | Special, feedthrough: Matrix) -> Matrix | None:
-    return None if isinstance(static_gain, Special) else linear.tidy(2 * feedthrough - static_gain)
+    return None if isinstance(static_gain, Special) else linalg.tidy(2 * feedthrough - static_gain)
 
 
 _CASES = ("one",) * 3 + ("none", "infinitely-many")
@@ -206,6 +206,6 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     ensure(all(map(any, lines)))  # a zero row or column would show the case at a glance
     A, B, C, D = map(Matrix, (A, B, C, sparse(rng, m, m, size=2)))
     if case == "one":
-        gain = linear.product(linear.inverse(A), -B)
+        gain = linalg.product(linalg.inverse(A), -B)
         ensure(largest(gain * Matrix(held)) <= 9 and any(C * gain) and largest(C * gain) <= 12)
     return {"A": A, "B": B, "C": C, "D": D, "u": held}

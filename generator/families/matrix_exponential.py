@@ -9,12 +9,12 @@ from typing import Any
 
 from sympy import Expr, I, Rational, S, exp
 
-from generator.core import exponential, linear, stability
+from generator.core import linalg, matrix_exponential, stability
 from generator.core.coordinates import ChangeOfVariables, is_forward
-from generator.core.exponential import Eigenspace
+from generator.core.matrix_exponential import Eigenspace
 from generator.core.modes import Mode, approximately, terms_of
 from generator.core.symbols import t
-from generator.families.mechanism import (
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -31,15 +31,15 @@ from generator.families.mechanism import (
     given,
     yes_no,
 )
-from generator.families.shared import placement
-from generator.families.shared.disguise import largest, multiply, unimodular
+from generator.families.random_systems import state_space
+from generator.families.random_systems.integer_algebra import largest, multiply, unimodular
 
 family = Family("matrix-exponential", topic="responses", givens={"A": given.matrix()})
 
 
 @family.check
 def is_square(A: Matrix) -> None:
-    linear.require_shapes(A)
+    linalg.require_shapes(A)
 
 
 @family.part(Kind.MULTISET, points=2)
@@ -54,7 +54,7 @@ def the_diagonal(A: Matrix) -> tuple[Expr, ...]:
 
 @family.step
 def spaces(A: Matrix) -> list[Eigenspace]:
-    return exponential.eigenspaces(A)
+    return matrix_exponential.eigenspaces(A)
 
 
 @family.step
@@ -107,7 +107,7 @@ def _has_shape(M: Matrix | Special, A: Matrix) -> bool:
 
 
 def _is_invertible(M: Matrix | Special, A: Matrix) -> bool:
-    return _has_shape(M, A) and linear.rank(M) == A.rows
+    return _has_shape(M, A) and linalg.rank(M) == A.rows
 
 
 def _orthonormal(basis: Matrix) -> list[list[complex]]:
@@ -175,14 +175,16 @@ def A_hat(
         changed = change.A_hat(A)
         if swapped.is_diagonal() and not changed.is_diagonal():
             changed = swapped
-    return Matrix.diag(*exponential.in_order_of(changed, list(eigenvalues)))
+    return Matrix.diag(*matrix_exponential.in_order_of(changed, list(eigenvalues)))
 
 
 @A_hat.mistake("other-order", credit=HALF)
 def permuted(answer: Matrix, A_hat: Matrix | Special, same: Same) -> bool:
     if isinstance(A_hat, Special) or not answer.is_square or answer.shape != A_hat.shape:
         return False
-    return same(answer, Matrix.diag(*exponential.in_order_of(answer, list(A_hat.diagonal()))))
+    return same(
+        answer, Matrix.diag(*matrix_exponential.in_order_of(answer, list(A_hat.diagonal())))
+    )
 
 
 @family.step
@@ -195,7 +197,7 @@ def decoupled(A_hat: Matrix | Special) -> Matrix:
 
 @family.step
 def components(A: Matrix) -> dict[Mode, Matrix]:
-    return exponential.components(A)
+    return matrix_exponential.components(A)
 
 
 @family.step
@@ -241,8 +243,8 @@ def exp_At(A: Matrix, change: ChangeOfVariables | None, A_hat: Matrix | Special)
     if change and not _has_shape(A_hat, A):
         raise NotApplicable
     if change and _is_plain(change.forward, A_hat):
-        A = linear.product(change.backward, A_hat, change.forward)
-    return exponential.exponential(A)
+        A = linalg.product(change.backward, A_hat, change.forward)
+    return matrix_exponential.exponential(A)
 
 
 def _is_plain(*matrices: Matrix) -> bool:
@@ -257,7 +259,9 @@ def entrywise(A: Matrix) -> list[Matrix]:
 
 @exp_At.mistake("missing-t", credit=QUARTER)
 def without_t(components: dict[Mode, Matrix]) -> Matrix:
-    return exponential.combined({mode: M for mode, M in components.items() if not mode.power})
+    return matrix_exponential.combined(
+        {mode: M for mode, M in components.items() if not mode.power}
+    )
 
 
 @exp_At.mistake("T-swapped", credit=QUARTER)
@@ -266,7 +270,7 @@ def with_T_swapped(change: ChangeOfVariables | None, A_hat: Matrix | Special) ->
         return None
     if not all(x.is_Rational for x in (*change.forward, *A_hat)):
         return None
-    return exponential.exponential(change.A_hat(A_hat))
+    return matrix_exponential.exponential(change.A_hat(A_hat))
 
 
 @exp_At.mistake("not-changed-back", credit=QUARTER)
@@ -286,10 +290,10 @@ _PARTS = ("eigenvalues", "T", "modes", "exp_At")
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     spectrum: list[complex] = list(rng.sample(range(-5, 5), order))
     if case == "complex":
-        spectrum[:2] = [placement.complex_pair(rng, -3, 2)]
+        spectrum[:2] = [state_space.complex_pair(rng, -3, 2)]
     elif case != "real":
         spectrum[1] = spectrum[0]
-    core = placement.triangular(rng, spectrum)
+    core = state_space.triangular(rng, spectrum)
     if case == "defective":
         ensure(core[0][1])
     elif case != "complex":
@@ -306,7 +310,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     if order == 3:  # neither triangular, nor with a state that stands apart
         ensure(not (A.is_upper or A.is_lower))
         ensure(all(any(rows[i][k] or rows[k][i] for k in range(3) if k != i) for i in range(3)))
-    matrices = exponential.components(A).values()
+    matrices = matrix_exponential.components(A).values()
     ensure(largest(*matrices) <= (9 if order == 2 else 4))
     ensure(all(x.q <= 3 for M in matrices for x in M))
     ensure(sum(x != 0 for M in matrices for x in M) <= 16)

@@ -18,7 +18,10 @@ from generator.core.plants import PLANTS, Plant, x1, x2
 from generator.core.symbols import states
 from generator.core.symbols import u as input_symbol
 from generator.errors import InputError, unknown
-from generator.families.mechanism import (
+from generator.families import modelling_draws
+from generator.families.common_parts import state_equations, verdicts
+from generator.families.common_parts.state_equations import Functions
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -32,8 +35,6 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import constants, state_equations, verdicts
-from generator.families.shared.state_equations import Functions
 
 _OUTPUTS = dict.fromkeys(name for plant in PLANTS.values() for name in plant.outputs)
 
@@ -42,7 +43,7 @@ family = Family(
     topic="models",
     givens={
         "plant": given.word(*PLANTS),
-        "values": constants.table(),
+        "values": modelling_draws.table(),
         "u": given.expression({"u": input_symbol}, optional=True),
         "output": given.word(*_OUTPUTS, optional=True),
         "about": given.word("hanging", "upright", optional=True),
@@ -81,7 +82,7 @@ def has_a_plain_input(u: Expr | None) -> None:
 @family.step
 def known(plant: str, values: dict[str, Expr] | None) -> At:
     """The constants that have values."""
-    chosen = {constants.SYMBOLS[name]: x for name, x in (values or {}).items()}
+    chosen = {modelling_draws.SYMBOLS[name]: x for name, x in (values or {}).items()}
     chosen = {plants.D: S.Zero, **chosen} if plant == "pendulum" else chosen
     return {x: chosen[x] for x in PLANTS[plant].constants if chosen.get(x, x) != x}
 
@@ -278,7 +279,7 @@ _SECOND_ORDER = ("f1", "f2", *_FIRST_ORDER[1:])
     ),
 )
 def draw(rng: Stream, case: str) -> dict[str, Any]:
-    values, held = constants.drawn(rng, case)
+    values, held = modelling_draws.drawn(rng, case)
     output = rng.choice(list(PLANTS[case].outputs))
     about = {"about": rng.choice(("hanging", "upright"))} if case == "pendulum" else {}
     return {"plant": case, "values": values, "u": held, "output": output, **about}

@@ -4,9 +4,9 @@ Givens: `A` and `C` of x' = Ax, y = Cx, with any number of outputs; optionally `
 of one real parameter in which their entries are polynomials or fractions.
 """
 
-from generator.core import linear, matrices, structure
-from generator.families.mechanism import Family, Kind, Matrix, given
-from generator.families.shared import ranks
+from generator.core import controllability, linalg, matrices
+from generator.families.common_parts import rank_tests
+from generator.families.framework import Family, Kind, Matrix, given
 
 family = Family(
     "observability",
@@ -17,17 +17,17 @@ family = Family(
 
 @family.check
 def fits(A: Matrix, C: Matrix) -> None:
-    linear.require_shapes(A, C=C)
+    linalg.require_shapes(A, C=C)
 
 
 @family.step
 def blocks(A: Matrix, C: Matrix) -> list[Matrix]:
-    return structure.krylov_blocks(A.T, C.T)
+    return controllability.krylov_blocks(A.T, C.T)
 
 
 @family.part(Kind.MATRIX, points=3)
 def Ko(blocks: list[Matrix], observability_matrix: str) -> Matrix:
-    return structure.laid_out(matrices.side_by_side(blocks), observability_matrix)
+    return controllability.laid_out(matrices.side_by_side(blocks), observability_matrix)
 
 
 @family.step
@@ -36,6 +36,6 @@ def K(Ko: Matrix) -> Matrix:
     return Ko.T if Ko.rows > Ko.cols else Ko
 
 
-ranks.add_Ko_mistakes(Ko)
-ranks.add_verdicts(family, "observable")
-ranks.add_draws(family, "Ko", "observable", "outputs", lambda A, B: {"A": A.T, "C": B.T})
+rank_tests.add_Ko_mistakes(Ko)
+rank_tests.add_verdicts(family, "observable")
+rank_tests.add_draws(family, "Ko", "observable", "outputs", lambda A, B: {"A": A.T, "C": B.T})

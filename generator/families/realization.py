@@ -13,7 +13,7 @@ from sympy import Expr, expand, prod
 from generator.core import canonical, realization, transfer
 from generator.core.realization import Division, companion_system
 from generator.core.symbols import s
-from generator.families.mechanism import (
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -28,7 +28,7 @@ from generator.families.mechanism import (
     given,
     yes_no,
 )
-from generator.families.shared.disguise import largest
+from generator.families.random_systems.integer_algebra import largest
 
 family = Family("realization", "canonical-forms", {"G": given.transfer_function(or_matrix=True)})
 

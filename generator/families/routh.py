@@ -7,11 +7,13 @@ from typing import Any
 
 from sympy import Expr, Poly, S
 
-from generator.core import linear, routh
+from generator.core import linalg, routh
 from generator.core.numbers import sign
 from generator.core.stability import RootCounts, root_counts
 from generator.core.symbols import s
-from generator.families.mechanism import (
+from generator.families.common_parts import polynomials, verdicts
+from generator.families.common_parts.factors import Falling, in_s, times, with_roots
+from generator.families.framework import (
     QUARTER,
     Family,
     Kind,
@@ -22,21 +24,19 @@ from generator.families.mechanism import (
     ensure,
     given,
 )
-from generator.families.shared import routh_columns, verdicts
-from generator.families.shared.disguise import largest
-from generator.families.shared.factors import Falling, in_s, times, with_roots
+from generator.families.random_systems.integer_algebra import largest
 
 family = Family("routh", topic="stability", givens={"polynomial": given.polynomial()})
 
 
 @family.check
 def fits(polynomial: Expr) -> None:
-    routh_columns.require_polynomial(polynomial)
+    polynomials.require_polynomial(polynomial)
 
 
 @family.step
 def characteristic_polynomial(polynomial: Expr) -> Expr:
-    return routh_columns.collected(polynomial)
+    return polynomials.collected(polynomial)
 
 
 def _zero_pivot() -> dict[str, Expr]:
@@ -49,7 +49,7 @@ def first_column(characteristic_polynomial: Expr) -> Matrix:
     return Matrix(routh.first_column(characteristic_polynomial))
 
 
-routh_columns.add_first_column_mistakes(first_column)
+polynomials.add_first_column_mistakes(first_column)
 
 _YES = Option("yes", (verdicts.ASYMPTOTICALLY_STABLE.id, *verdicts.ASYMPTOTICALLY_STABLE.also))
 _NO = Option("no", (verdicts.NOT_ASYMPTOTICALLY_STABLE.id, verdicts.UNSTABLE.id))
@@ -62,7 +62,7 @@ def asymptotically_stable(first_column: Matrix) -> bool:
 
 @asymptotically_stable.mistake("coefficient-signs")
 def from_the_coefficients(characteristic_polynomial: Expr) -> bool:
-    return routh.one_sign(linear.coefficients(characteristic_polynomial))
+    return routh.one_sign(linalg.coefficients(characteristic_polynomial))
 
 
 @asymptotically_stable.mistake("negative-column")

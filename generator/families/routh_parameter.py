@@ -13,11 +13,13 @@ from typing import Any
 
 from sympy import Expr, Symbol, denom, together
 
-from generator.core import linear, routh
+from generator.core import linalg, routh
 from generator.core.intervals import REALS, RealSet, where
 from generator.core.symbols import s
 from generator.errors import InputError
-from generator.families.mechanism import (
+from generator.families import routh_parameter_draws
+from generator.families.common_parts import characteristic, polynomials
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -28,7 +30,7 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import characteristic, pairs, pencils, routh_columns
+from generator.families.random_systems import controllable_pairs
 
 family = Family(
     "routh-parameter",
@@ -43,15 +45,15 @@ family = Family(
 
 @family.check
 def fits(polynomial: Expr | None, A: Matrix | None, parameter: Symbol) -> None:
-    routh_columns.require_one_of(A, polynomial)
-    entries = linear.coefficients(polynomial) if A is None else A
+    polynomials.require_one_of(A, polynomial)
+    entries = linalg.coefficients(polynomial) if A is None else A
     if not all(x.is_rational_function(parameter) for x in entries):
         raise InputError(f"{parameter} may appear only in polynomials and fractions")
 
 
 @family.part(Kind.EXPRESSION, points=2, when=lambda A: A is not None, variables=[s])
 def characteristic_polynomial(polynomial: Expr | None, A: Matrix | None) -> Expr:
-    return routh_columns.collected(polynomial) if A is None else linear.characteristic_polynomial(A)
+    return polynomials.collected(polynomial) if A is None else linalg.characteristic_polynomial(A)
 
 
 characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
@@ -62,7 +64,7 @@ def first_column(characteristic_polynomial: Expr) -> Matrix:
     return Matrix(routh.first_column(characteristic_polynomial))
 
 
-routh_columns.add_first_column_mistakes(first_column)
+polynomials.add_first_column_mistakes(first_column)
 
 
 @family.step
@@ -79,7 +81,7 @@ def stable_range(first_column: Matrix, parameter: Symbol, defined: RealSet) -> R
 
 @stable_range.mistake("coefficient-signs")
 def from_the_coefficients(characteristic_polynomial: Expr, parameter: Symbol) -> RealSet:
-    return routh.one_sign_for(linear.coefficients(characteristic_polynomial), parameter)
+    return routh.one_sign_for(linalg.coefficients(characteristic_polynomial), parameter)
 
 
 @stable_range.mistake("interval-lost", credit=HALF)
@@ -138,6 +140,6 @@ def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any
     if case == "union" and n > (3 if level == "hard" else 4):
         case = "interval"
     if level == "hard":
-        return {"A": pencils.matrix(rng, n, case), "parameter": pairs.k}
-    p = pencils.polynomial(rng, n, case, easy=level == "easy")
-    return {"polynomial": p, "parameter": pairs.k}
+        return {"A": routh_parameter_draws.matrix(rng, n, case), "parameter": controllable_pairs.k}
+    p = routh_parameter_draws.polynomial(rng, n, case, easy=level == "easy")
+    return {"polynomial": p, "parameter": controllable_pairs.k}

@@ -9,11 +9,13 @@ from typing import Any
 
 from sympy import Expr, conjugate, re
 
-from generator.core import linear
+from generator.core import linalg
 from generator.core import stability as theory
 from generator.core.numbers import sign
 from generator.core.stability import ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE, Eigenvalue
-from generator.families.mechanism import (
+from generator.families import stability_draws
+from generator.families.common_parts import verdicts
+from generator.families.framework import (
     Family,
     Kind,
     Level,
@@ -23,14 +25,13 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import spectra, verdicts
 
 family = Family("stability", topic="stability", givens={"A": given.matrix()})
 
 
 @family.check
 def fits(A: Matrix) -> None:
-    linear.require_shapes(A)
+    linalg.require_shapes(A)
 
 
 @family.step
@@ -149,4 +150,4 @@ _ALL_PARTS = ("eigenvalues", "algebraic_multiplicity", "geometric_multiplicity",
 def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
     # A repeated pair needs four states, and its complex rank is work enough without a fifth.
     n = max(order or 0, 4) if case in _PAIRS else order or 5
-    return {"A": spectra.matrix(rng, n, case, repeats=level != "easy")}
+    return {"A": stability_draws.matrix(rng, n, case, repeats=level != "easy")}

@@ -7,11 +7,20 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.core import linear, routh
+from generator.core import linalg, routh
 from generator.core.numbers import sign
 from generator.core.stability import stability
 from generator.core.symbols import s
-from generator.families.mechanism import (
+from generator.families import stability_tests_draws
+from generator.families.common_parts import characteristic, polynomials
+from generator.families.common_parts.verdicts import (
+    ASYMPTOTICALLY_STABLE,
+    INCONCLUSIVE,
+    NOT_ASYMPTOTICALLY_STABLE,
+    STABLE,
+    UNSTABLE,
+)
+from generator.families.framework import (
     Family,
     Kind,
     Level,
@@ -21,14 +30,6 @@ from generator.families.mechanism import (
     Option,
     Stream,
     given,
-)
-from generator.families.shared import characteristic, quick_tests, routh_columns
-from generator.families.shared.verdicts import (
-    ASYMPTOTICALLY_STABLE,
-    INCONCLUSIVE,
-    NOT_ASYMPTOTICALLY_STABLE,
-    STABLE,
-    UNSTABLE,
 )
 
 family = Family(
@@ -40,7 +41,7 @@ family = Family(
     },
 )
 
-family.check(routh_columns.require_one_of)
+family.check(polynomials.require_one_of)
 
 # `unstable` is left out, since a determinant or coefficient of the wrong sign proves that too.
 _BY_SIGNS = (ASYMPTOTICALLY_STABLE, NOT_ASYMPTOTICALLY_STABLE, INCONCLUSIVE)
@@ -119,7 +120,7 @@ def less_than_the_trace_shows(by_trace: str) -> str | None:
 def determinant(A: Matrix | None) -> Expr:
     if A is None:
         raise NotApplicable
-    return linear.determinant(A)
+    return linalg.determinant(A)
 
 
 @family.part(Kind.CHOICE, options=_BY_SIGNS)
@@ -137,7 +138,7 @@ def nonzero_as_enough(determinant: Expr) -> str | None:
 
 @family.part(Kind.EXPRESSION, points=3, when=lambda A: A is not None, variables=[s])
 def characteristic_polynomial(A: Matrix | None, polynomial: Expr | None) -> Expr:
-    return routh_columns.collected(polynomial) if A is None else linear.characteristic_polynomial(A)
+    return polynomials.collected(polynomial) if A is None else linalg.characteristic_polynomial(A)
 
 
 characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
@@ -146,7 +147,7 @@ characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 @family.part(Kind.MULTISET, points=2, distinct=True)
 def failing_powers(characteristic_polynomial: Expr) -> list[int]:
     """Those whose coefficient is zero, or differs in sign from the leading one."""
-    signs = [sign(c) for c in linear.coefficients(characteristic_polynomial)]
+    signs = [sign(c) for c in linalg.coefficients(characteristic_polynomial)]
     return [len(signs) - 1 - i for i, way in enumerate(signs) if way != signs[0]]
 
 
@@ -163,7 +164,7 @@ def only_those_written(characteristic_polynomial: Expr, failing_powers: Any) -> 
 
 @family.part(Kind.CHOICE, options=_BY_SIGNS)
 def by_coefficients(characteristic_polynomial: Expr) -> str:
-    falling = linear.coefficients(characteristic_polynomial)
+    falling = linalg.coefficients(characteristic_polynomial)
     if not routh.one_sign(falling):
         return NOT_ASYMPTOTICALLY_STABLE.id
     return ASYMPTOTICALLY_STABLE.id if len(falling) <= 3 else INCONCLUSIVE.id
@@ -181,8 +182,8 @@ def signs_as_never_enough(by_coefficients: str) -> str | None:
 
 @by_coefficients.mistake("missing-power")
 def zeros_overlooked(characteristic_polynomial: Expr) -> str | None:
-    present = [c for c in linear.coefficients(characteristic_polynomial) if c != 0]
-    overlooked = len(present) < len(linear.coefficients(characteristic_polynomial))
+    present = [c for c in linalg.coefficients(characteristic_polynomial) if c != 0]
+    overlooked = len(present) < len(linalg.coefficients(characteristic_polynomial))
     return INCONCLUSIVE.id if overlooked and routh.one_sign(present) else None
 
 
@@ -206,6 +207,10 @@ _SIGNS = ("mixed-signs", "missing-power", "inconclusive")
 def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
     n = order or rng.integer(3, 5)
     if level == "easy":
-        return {"polynomial": quick_tests.polynomial(rng, n, case)}
-    build = quick_tests.full_matrix if level == "medium" else quick_tests.nearly_triangular
+        return {"polynomial": stability_tests_draws.polynomial(rng, n, case)}
+    build = (
+        stability_tests_draws.full_matrix
+        if level == "medium"
+        else stability_tests_draws.nearly_triangular
+    )
     return {"A": build(rng, n, case)}

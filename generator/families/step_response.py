@@ -10,11 +10,13 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.core import response, transfer
+from generator.core import step_response, transfer
 from generator.core.laplace import PartialFractions
 from generator.core.symbols import s, t
 from generator.errors import InputError, located
-from generator.families.mechanism import (
+from generator.families import step_response_draws
+from generator.families.common_parts import transfer_functions
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -27,7 +29,6 @@ from generator.families.mechanism import (
     Stream,
     given,
 )
-from generator.families.shared import steps, transfers
 
 family = Family(
     "step-response",
@@ -58,7 +59,7 @@ def is_proper(G: Expr, candidates: Candidates) -> None:
 @family.check
 def can_be_plotted(G: Expr, candidates: Candidates, shown: str | None) -> None:
     if shown == "plot":
-        steps.Readings.of(G)
+        step_response_draws.Readings.of(G)
     if candidates is None:
         return
     if shown == "plot":
@@ -70,14 +71,14 @@ def can_be_plotted(G: Expr, candidates: Candidates, shown: str | None) -> None:
         raise InputError("G is not among the `candidates`; add it where its plot should come")
 
 
-family.step(transfers.common)
+family.step(transfer_functions.common)
 
 
 @family.step
-def readings(G: Expr, shown: str | None) -> steps.Readings:
+def readings(G: Expr, shown: str | None) -> step_response_draws.Readings:
     if shown != "plot":
         raise NotApplicable
-    return steps.Readings.of(G)
+    return step_response_draws.Readings.of(G)
 
 
 @family.part(Kind.EXPRESSION, points=4, variables=[s])
@@ -93,18 +94,18 @@ def with_the_step_left_in(G: Expr) -> Expr:
 
 
 @identified.mistake("pole-for-time-constant", credit=QUARTER)
-def with_T_inverted(G: Expr, readings: steps.Readings) -> Expr | None:
+def with_T_inverted(G: Expr, readings: step_response_draws.Readings) -> Expr | None:
     return None if readings.peak else G.xreplace({s: s / readings.time**2})
 
 
 @identified.mistake("gain-not-scaled", credit=HALF)
-def with_rho_for_mu(G: Expr, readings: steps.Readings) -> Expr | None:
+def with_rho_for_mu(G: Expr, readings: step_response_draws.Readings) -> Expr | None:
     return None if readings.start else readings.end / transfer.ratio(G)[1].as_expr()
 
 
 @family.step
 def expansion(G: Expr, identified: Expr | None = None) -> PartialFractions:
-    return response.step_expansion(G if identified is None else identified)
+    return step_response.step_expansion(G if identified is None else identified)
 
 
 @family.part(Kind.EXPRESSION, points=4, variables=[t], form=Form.REAL)
@@ -114,7 +115,7 @@ def y(expansion: PartialFractions) -> Expr:
 
 @family.step
 def model(y: Expr, expansion: PartialFractions) -> Expr:
-    return transfers.behind(y, expansion)
+    return transfer_functions.behind(y, expansion)
 
 
 def _not_plotted(shown: str | None) -> bool:
@@ -123,7 +124,7 @@ def _not_plotted(shown: str | None) -> bool:
 
 @family.part(Kind.NUMBER, when=_not_plotted)
 def initial_value(model: Expr) -> Expr:
-    return response.initial_value(model)
+    return step_response.initial_value(model)
 
 
 @initial_value.mistake("starts-at-zero")
@@ -133,55 +134,55 @@ def with_no_jump() -> int:
 
 @family.part(Kind.NUMBER)
 def initial_slope(model: Expr) -> Expr:
-    return response.initial_slope(model)
+    return step_response.initial_slope(model)
 
 
 @family.part(Kind.NUMBER, when=_not_plotted)
 def final_value(model: Expr) -> Expr | Special:
-    return transfers.or_none(response.final_value(model))
+    return transfer_functions.or_none(step_response.final_value(model))
 
 
-transfers.add_step_response_mistakes(y, final_value)
+transfer_functions.add_step_response_mistakes(y, final_value)
 
 
 @family.step
-def peak(model: Expr) -> response.Peak | None:
+def peak(model: Expr) -> step_response.Peak | None:
     """None without a final value to compare with."""
-    if not response.final_value(model):
+    if not step_response.final_value(model):
         return None
-    if found := response.peak(model):
+    if found := step_response.peak(model):
         return found
     raise NotApplicable
 
 
 @family.part(Kind.NUMBER, points=3, unit="%")
-def overshoot(peak: response.Peak | None) -> Expr | Special:
+def overshoot(peak: step_response.Peak | None) -> Expr | Special:
     return peak.overshoot if peak else Special.NONE
 
 
 @overshoot.mistake("not-in-percent", credit=HALF)
-def as_a_fraction(peak: response.Peak | None) -> Expr | None:
+def as_a_fraction(peak: step_response.Peak | None) -> Expr | None:
     return peak.overshoot / 100 if peak else None
 
 
 @overshoot.mistake("peak-for-overshoot", credit=QUARTER)
-def the_peak_itself(peak: response.Peak | None) -> list[Expr]:
+def the_peak_itself(peak: step_response.Peak | None) -> list[Expr]:
     return [peak.value, peak.overshoot + 100] if peak and peak.overshoot else []
 
 
 @family.step
-def features(candidates: Candidates) -> list[steps.Features]:
+def features(candidates: Candidates) -> list[step_response_draws.Features]:
     if candidates is None:
         raise NotApplicable
-    return [steps.Features.of(x) for x in candidates]
+    return [step_response_draws.Features.of(x) for x in candidates]
 
 
-def _plots(features: list[steps.Features]) -> list[Option]:
+def _plots(features: list[step_response_draws.Features]) -> list[Option]:
     return [Option(f"plot {letter}") for letter in _LETTERS[: len(features)]]
 
 
 @family.part(Kind.CHOICE, points=2, options=_plots)
-def plot(G: Expr, candidates: Candidates, features: list[steps.Features]) -> str:
+def plot(G: Expr, candidates: Candidates, features: list[step_response_draws.Features]) -> str:
     listed = [transfer.lowest_terms(x) for x in candidates or ()]
     return _plots(features)[listed.index(transfer.lowest_terms(G))].id
 
@@ -204,8 +205,8 @@ _READABLE = {"easy": "lag", "medium": "lead-lag", "hard": "complex-pair"}
 )
 def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
     if case == "match":
-        candidates = steps.to_match(rng, level)
+        candidates = step_response_draws.to_match(rng, level)
         return {"G": rng.choice(candidates), "candidates": candidates}
     if case == "from-plot":
-        return {"G": steps.of_case(rng, _READABLE[level]), "shown": "plot"}
-    return {"G": steps.of_case(rng, case)}
+        return {"G": step_response_draws.of_case(rng, _READABLE[level]), "shown": "plot"}
+    return {"G": step_response_draws.of_case(rng, case)}

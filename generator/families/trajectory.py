@@ -14,7 +14,9 @@ from generator.core.laplace import PartialFractions
 from generator.core.modes import combination, terms_of
 from generator.core.symbols import s, t
 from generator.errors import InputError, located
-from generator.families.mechanism import (
+from generator.families.common_parts import transfer_functions
+from generator.families.common_parts.transfer_functions import Matrices
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -27,9 +29,8 @@ from generator.families.mechanism import (
     ensure,
     given,
 )
-from generator.families.shared import placement, transfers
-from generator.families.shared.disguise import largest, sparse
-from generator.families.shared.transfers import Matrices
+from generator.families.random_systems import state_space
+from generator.families.random_systems.integer_algebra import largest, sparse
 
 family = Family(
     "trajectory",
@@ -48,7 +49,7 @@ Signal: TypeAlias = Expr | Matrix  # a column, if there are several
 _SIGNAL: dict[str, Any] = {"variables": [t], "form": Form.REAL}
 _LONGEST = 12
 
-family.step(transfers.system)
+family.step(transfer_functions.system)
 
 
 @family.check
@@ -130,7 +131,7 @@ def G(system: Matrices) -> Signal:
     return transfer.transfer_function(*system)
 
 
-transfers.add_G_mistakes(G)
+transfer_functions.add_G_mistakes(G)
 
 
 @family.step
@@ -157,7 +158,9 @@ def inverse_of_G(system: Matrices) -> Signal | None:
 
 @zero_state.mistake("t-dropped", credit=HALF)
 def without_t(forced_outputs: list[PartialFractions]) -> Signal:
-    return transfer.unwrapped(Matrix([transfers.without_t(each) for each in forced_outputs]))
+    return transfer.unwrapped(
+        Matrix([transfer_functions.without_t(each) for each in forced_outputs])
+    )
 
 
 @family.part(Kind.EXPRESSION, **_SIGNAL)
@@ -203,7 +206,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     *rates, rate = rng.sample((-5, -4, -3, -2, -1, 1, 2), order + 1)
     spectrum: list[complex] = list(rates)
     if case == "complex":
-        spectrum = [placement.complex_pair(rng, -2, 0)]
+        spectrum = [state_space.complex_pair(rng, -2, 0)]
     elif case == "defective":
         spectrum[1] = spectrum[0]
     shape = {
@@ -213,14 +216,14 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
         "resonant": exp(rates[0] * t),
         "sinusoid": rng.choice((sin, cos))(rng.integer(1, 2) * t),
     }.get(case, rng.choice((S.One, exp(rate * t))))
-    drawn = placement.system(rng, spectrum, direct=rng.chance(2 if level == "hard" else 1, 4))
+    drawn = state_space.system(rng, spectrum, direct=rng.chance(2 if level == "hard" else 1, 4))
     x0 = sparse(rng, order, 1)
     # Every mode shows in both responses.
     free = drawn._replace(B=x0, D=[[0]])
-    ensure(not placement.cancelled(drawn, spectrum) and not placement.cancelled(free, spectrum))
+    ensure(not state_space.cancelled(drawn, spectrum) and not state_space.cancelled(free, spectrum))
     A, B, C, D = drawn.givens().values()
     (forced,) = _driven(transfer.transfer_function(A, B, C, D), laplace.transform(shape))
-    size = transfers.clearing((c for _, c in forced.terms), most=10)
+    size = transfer_functions.clearing((c for _, c in forced.terms), most=10)
     size *= rng.choice((1, 2, 3) if size == 1 else (1,)) * rng.choice((1, 1, -1))
     coefficients = [c for each in free_states(A, Matrix(x0)) for _, c in each.terms]
     ensure(largest(coefficients) <= 12 and all(c.q <= 2 for c in coefficients))

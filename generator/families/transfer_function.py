@@ -8,10 +8,12 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.core import linear, transfer
+from generator.core import linalg, transfer
 from generator.core import stability as eigen
 from generator.core.symbols import s
-from generator.families.mechanism import (
+from generator.families.common_parts import transfer_functions, verdicts
+from generator.families.common_parts.transfer_functions import Matrices
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -25,9 +27,8 @@ from generator.families.mechanism import (
     ensure,
     given,
 )
-from generator.families.shared import placement, transfers, verdicts
-from generator.families.shared.disguise import largest
-from generator.families.shared.transfers import Matrices
+from generator.families.random_systems import state_space
+from generator.families.random_systems.integer_algebra import largest
 
 family = Family(
     "transfer-function",
@@ -40,8 +41,8 @@ family = Family(
     },
 )
 
-family.check(transfers.system)
-family.step(transfers.system)
+family.check(transfer_functions.system)
+family.step(transfer_functions.system)
 
 
 @family.part(Kind.EXPRESSION, points=4, variables=[s], form=Form.LOWEST_TERMS)
@@ -49,7 +50,7 @@ def G(system: Matrices) -> Expr | Matrix:
     return transfer.transfer_function(*system)
 
 
-transfers.add_G_mistakes(G)
+transfer_functions.add_G_mistakes(G)
 
 
 @family.part(Kind.MULTISET)
@@ -88,7 +89,7 @@ def before_cancelling(system: Matrices) -> tuple[Expr, ...]:
 
 @family.part(Kind.MULTISET)
 def hidden_eigenvalues(system: Matrices, G: Expr | Matrix) -> list[Expr]:
-    return transfers.hidden_by(system, G)
+    return transfer_functions.hidden_by(system, G)
 
 
 @family.part(Kind.NUMBER)
@@ -103,7 +104,7 @@ def stability(A: Matrix) -> str:
     return eigen.stability(A)
 
 
-stability.mistake("judged-from-poles")(transfers.judged_from_poles)
+stability.mistake("judged-from-poles")(transfer_functions.judged_from_poles)
 
 
 _SISO = ("G", "poles", "zeros", "hidden_eigenvalues")
@@ -136,24 +137,24 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     spectrum: list[complex] = list(rates)
     if case == "feedthrough" or (hidden and level != "easy" and rng.chance(1, 4)):
         near = [p + rng.nonzero(-2, 2) for p in rates[: order - hidden]] + rates[-1:] * hidden
-        drawn = placement.with_zeros(rng, rng.shuffled(rates), near, rng.choice((1, 1, -1, 2)))
+        drawn = state_space.with_zeros(rng, rng.shuffled(rates), near, rng.choice((1, 1, -1, 2)))
     else:
         if order == 3 and rng.chance(1, 3):
-            spectrum[:2] = [placement.complex_pair(rng, -2, 0)]
-        drawn = placement.system(rng, spectrum, hidden=hidden)
-    ensure(placement.cancelled(drawn, spectrum) == spectrum[-1:] * hidden)
-    top = placement.numerator(drawn)
-    ensure(largest(top) <= 30 and placement.has_tidy_roots(top))
+            spectrum[:2] = [state_space.complex_pair(rng, -2, 0)]
+        drawn = state_space.system(rng, spectrum, hidden=hidden)
+    ensure(state_space.cancelled(drawn, spectrum) == spectrum[-1:] * hidden)
+    top = state_space.numerator(drawn)
+    ensure(largest(top) <= 30 and state_space.has_tidy_roots(top))
     return drawn.givens()
 
 
-def _two_by_two(rng: Stream, rates: list[int], hidden: bool) -> placement.System:
+def _two_by_two(rng: Stream, rates: list[int], hidden: bool) -> state_space.System:
     """The rates are distinct, so one is hidden exactly when all four entries lose it."""
-    drawn = placement.system(rng, rates, hidden=hidden, direct=rng.chance(1, 2), width=2)
+    drawn = state_space.system(rng, rates, hidden=hidden, direct=rng.chance(1, 2), width=2)
     channels = [drawn.channel(i, k) for i in (0, 1) for k in (0, 1)]
-    tops = [placement.numerator(channel) for channel in channels]
+    tops = [state_space.numerator(channel) for channel in channels]
     ensure(largest(tops) <= 24 and len({tuple(top) for top in tops if any(top)}) >= 3)
-    lost = [placement.cancelled(c, rates) for c, N in zip(channels, tops, strict=True) if any(N)]
+    lost = [state_space.cancelled(c, rates) for c, N in zip(channels, tops, strict=True) if any(N)]
     ensure([p for p in rates if all(p in each for each in lost)] == rates[-1:] * hidden)
-    ensure(linear.rank(Matrix(drawn.B)) + linear.rank(Matrix(drawn.C)) > len(rates))
+    ensure(linalg.rank(Matrix(drawn.B)) + linalg.rank(Matrix(drawn.C)) > len(rates))
     return drawn

@@ -12,7 +12,8 @@ from generator.core.modes import upper_half
 from generator.core.number_fields import rationalized
 from generator.core.symbols import s
 from generator.errors import InputError
-from generator.families.mechanism import (
+from generator.families.common_parts import transfer_functions
+from generator.families.framework import (
     HALF,
     QUARTER,
     Family,
@@ -24,8 +25,7 @@ from generator.families.mechanism import (
     ensure,
     given,
 )
-from generator.families.shared import transfers
-from generator.families.shared.disguise import largest
+from generator.families.random_systems.integer_algebra import largest
 
 family = Family(
     "transfer-function-forms",
@@ -40,7 +40,7 @@ def is_a_ratio(G: Expr) -> None:
         raise InputError("G is zero, which has neither form; give a G that is not")
 
 
-family.step(transfers.common)
+family.step(transfer_functions.common)
 
 
 @family.part(Kind.MULTISET)

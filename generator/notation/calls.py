@@ -6,7 +6,7 @@ No rule repeats an argument, so the text stays of the length in which it was typ
 import re
 from collections.abc import Callable
 
-from generator.notation.spelling import NormalizedText
+from generator.notation.normalize import NormalizedText
 
 _COEFFICIENTS = re.compile(r"\[([^][;]*)\]|([^][ ,;]+)")
 _ONE_TERM = re.compile(r"[-+]?[\w.(](?:\S*[\w.)])?")

@@ -11,7 +11,7 @@ from sympy import Add, Expr, I, Mul, Pow, Rational, S, oo, pi
 
 from generator.core.modes import approximately
 from generator.core.symbols import s
-from generator.notation.decimal_style import rational
+from generator.notation.decimal_printer import rational
 
 _DIGITS = 40
 _SURE_DIGITS = 30

@@ -7,7 +7,7 @@ import re
 from functools import cache
 
 from generator import languages
-from generator.notation.spelling import normalized_text
+from generator.notation.normalize import normalized_text
 
 _WITHOUT_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"})
 

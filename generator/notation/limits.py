@@ -8,9 +8,9 @@ from flint import fmpq
 from sympy import Expr, Rational, nan, oo, zoo
 
 from generator.core.precision import precision
-from generator.notation.balls import Evaluation, log2, midpoint
+from generator.notation.errors import Unreadable
+from generator.notation.interval_eval import Evaluation, log2, midpoint
 from generator.notation.trees import INFINITY, Node, decimals, expression, infinite_sign, rewritten
-from generator.notation.unreadable import Unreadable
 
 CHARACTERS = 2000
 BRACKETS = 50

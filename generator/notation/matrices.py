@@ -5,19 +5,19 @@ from dataclasses import replace
 from itertools import pairwise
 
 from generator.core.matrices import from_entries
-from generator.notation import grids
+from generator.notation import matrix_trees
 from generator.notation.doubts import Ambiguities
-from generator.notation.grammar import Parser
+from generator.notation.errors import Unreadable
+from generator.notation.lexer import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.lexicon import any_of, leading
 from generator.notation.limits import Limits
+from generator.notation.normalize import NormalizedText
+from generator.notation.parser import Parser
 from generator.notation.pieces import pieced
 from generator.notation.scalars import unlabelled
 from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
-from generator.notation.spelling import NormalizedText
-from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.trees import J, Node, minus, rewritten, times, tree_of, walk
 from generator.notation.typed import Reading, as_typed
-from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Vocabulary
 
 WRAPPERS = (
@@ -59,7 +59,7 @@ def read_matrix(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguit
     return replace(reading, sizeless=[token.text for token in answer] == ["0"])
 
 
-def _reading(grid: grids.Grid) -> Reading:
+def _reading(grid: matrix_trees.Grid) -> Reading:
     trees = tuple(entry for row in grid for entry in row)
     value = from_entries(len(grid), len(grid[0]), Limits().values(trees))
     return as_typed(value, trees)
@@ -77,7 +77,7 @@ def _identity(token: Token, vocabulary: Vocabulary, doubts: Ambiguities) -> Toke
         order = int(token.text[-1])
     else:
         order = 2 + sum(step * doubts.choose(f"order+{step}", False) for step in (1, 2, 4))
-    return token._replace(kind="name", node=grids.node(grids.identity(order)))
+    return token._replace(kind="name", node=matrix_trees.node(matrix_trees.identity(order)))
 
 
 class MatrixParser(Parser):
@@ -87,7 +87,7 @@ class MatrixParser(Parser):
         super().__init__(doubts)
         self._arrays: dict[int, bool] = {}
 
-    def matrix(self, tokens: Tokens) -> grids.Grid:
+    def matrix(self, tokens: Tokens) -> matrix_trees.Grid:
         if not tokens:
             raise Unreadable("missing")
         if is_group(tokens):
@@ -97,23 +97,23 @@ class MatrixParser(Parser):
         if not has(tokens, (",", ";")) and any(map(self._is_array, tokens)):
             lines = [line for line in split(tokens, "\n") if line]
             if not all(map(is_group, lines)):
-                return grids.of(self.formula(tokens))
+                return matrix_trees.of(self.formula(tokens))
         # MATLAB prints a common factor on a line of its own.
         first, *rest = [line for line in split(tokens, "\n") if line] or [tokens]
         if rest and first[-1].kind == "*":
             scale = self.formula(first[:-1], first[0].at)
             rows = self._body(tokens[tokens.index(rest[0][0]) :], first[0].at)
-            return grids.of(times(scale, grids.node(rows)))
+            return matrix_trees.of(times(scale, matrix_trees.node(rows)))
         return self._body(tokens, tokens[0].at)
 
-    def piece(self, tokens: Tokens) -> grids.Grid:
+    def piece(self, tokens: Tokens) -> matrix_trees.Grid:
         """After a label of its own, `2 t -1` is one entry."""
         several = has(tokens, _ENDS) or any(map(self._is_array, tokens))
-        return self.matrix(tokens) if several else grids.of(self.formula(tokens))
+        return self.matrix(tokens) if several else matrix_trees.of(self.formula(tokens))
 
     def group(self, token: Token) -> Node:
         if self._is_array(token) and token.text != "|":
-            return grids.node(self._body(token.items, token.at))
+            return matrix_trees.node(self._body(token.items, token.at))
         return super().group(token)
 
     def is_scalar(self, token: Token) -> bool:
@@ -121,12 +121,12 @@ class MatrixParser(Parser):
 
     def suffixed(self, tree: Node) -> Node:
         while self.next.kind == "'":
-            grid = grids.transposed(grids.of(tree))
+            grid = matrix_trees.transposed(matrix_trees.of(tree))
             prime = self.take().text == "'"  # which in MATLAB conjugates too
             imaginary = any(node is J for row in grid for x in row for node in walk(x))
             if prime and imaginary and self.doubts.choose("conjugate", False):
                 grid = tuple(tuple(rewritten(x, _conjugate) for x in row) for row in grid)
-            tree = grids.node(grid)
+            tree = matrix_trees.node(grid)
         return tree
 
     def atom(self) -> Node:
@@ -136,11 +136,13 @@ class MatrixParser(Parser):
         if name.text.lower() == "inv":
             raise Unreadable("unworked", name.at)
         if name.text.lower() == "transpose":
-            return grids.node(grids.transposed(self.matrix(arguments.items)))
+            return matrix_trees.node(matrix_trees.transposed(self.matrix(arguments.items)))
         blocks = [
-            grids.of(self.formula(x, name.at)) for row in self._rows(arguments.items) for x in row
+            matrix_trees.of(self.formula(x, name.at))
+            for row in self._rows(arguments.items)
+            for x in row
         ]
-        return grids.node(grids.made(name.text.lower(), blocks, name.at))
+        return matrix_trees.node(matrix_trees.made(name.text.lower(), blocks, name.at))
 
     def _is_array(self, token: Token) -> bool:
         """Round brackets group, unless what they hold is no formula."""
@@ -155,13 +157,13 @@ class MatrixParser(Parser):
             )
         return self._arrays[id(token)]
 
-    def _body(self, tokens: Tokens, at: int) -> grids.Grid:
+    def _body(self, tokens: Tokens, at: int) -> matrix_trees.Grid:
         rows = self._rows(tokens)
         if not rows:
             raise Unreadable("missing", at)
         return self._assembled(rows, at)
 
-    def _assembled(self, rows: list[list[Tokens]], at: int) -> grids.Grid:
+    def _assembled(self, rows: list[list[Tokens]], at: int) -> matrix_trees.Grid:
         blocks = [[self._cell(cell, at) for cell in row] for row in rows]
         # In Python's lists each inner bracket is a row, even across lines.
         flat = [block for row in blocks for block in row]
@@ -170,11 +172,11 @@ class MatrixParser(Parser):
             is_group(cell) and len(block) == 1 and (cell[0].text != "(" or len(block[0]) > 1)
             for cell, block in zip(pieces, flat, strict=True)
         ) and (len(rows) == 1 or any(len(block[0]) > 1 for block in flat)):
-            return grids.joined([[block] for block in flat], [cell[0].at for cell in pieces])
-        return grids.joined(blocks, [row[0][0].at for row in rows])
+            return matrix_trees.joined([[block] for block in flat], [cell[0].at for cell in pieces])
+        return matrix_trees.joined(blocks, [row[0][0].at for row in rows])
 
-    def _cell(self, tokens: Tokens, at: int) -> grids.Grid:
-        return grids.of(self.formula(tokens, at))
+    def _cell(self, tokens: Tokens, at: int) -> matrix_trees.Grid:
+        return matrix_trees.of(self.formula(tokens, at))
 
     def _rows(self, tokens: Tokens) -> list[list[Tokens]]:
         latex = has(tokens, "&")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sympy import Expr, Symbol
 
 from generator.notation.doubts import Ambiguities
-from generator.notation.spelling import GREEK
+from generator.notation.normalize import GREEK
 from generator.notation.trees import INFINITY, ONE, PI, E, J, Node, tree_of
 
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")

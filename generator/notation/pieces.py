@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable
 from itertools import product
 
-from generator.notation import grids
-from generator.notation.grids import Grid
+from generator.notation import matrix_trees
 from generator.notation.lexicon import any_of
-from generator.notation.spelling import NormalizedText
+from generator.notation.matrix_trees import Grid
+from generator.notation.normalize import NormalizedText
 from generator.notation.trees import ZERO
 
 _AFTER = rf"(?:^|[,;\s]\s*(?:{any_of('words.and')}\s+)?)"
@@ -81,14 +81,14 @@ def _entries(
 def _system(A: Grid, B: Grid, C: Grid, D: Grid = ((ZERO,),)) -> Grid | None:
     """[A B; C D]. A vector may lie either way, and a D that is left out, or a lone 0, is zeros."""
     n = len(A)
-    B = grids.transposed(B) if _shape(B) == (1, n) else B
-    C = grids.transposed(C) if _shape(C) == (n, 1) else C
+    B = matrix_trees.transposed(B) if _shape(B) == (1, n) else B
+    C = matrix_trees.transposed(C) if _shape(C) == (n, 1) else C
     p, m = len(C), len(B[0])
-    if _shape(D) == (1, 1) and grids.is_zero(D[0][0]):
+    if _shape(D) == (1, 1) and matrix_trees.is_zero(D[0][0]):
         D = ((ZERO,) * m,) * p
     if list(map(_shape, (A, B, C, D))) != [(n, n), (n, m), (p, n), (p, m)]:
         return None
-    return grids.joined([[A, B], [C, D]], [0, 0])
+    return matrix_trees.joined([[A, B], [C, D]], [0, 0])
 
 
 def _shape(grid: Grid) -> tuple[int, int]:

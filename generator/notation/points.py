@@ -6,7 +6,8 @@ from collections.abc import Collection
 from itertools import product
 
 from generator.notation.doubts import Ambiguities
-from generator.notation.grammar import SIGNS, Parser
+from generator.notation.errors import Unreadable
+from generator.notation.lexer import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.limits import Limits
 from generator.notation.lists import (
     MOST_ITEMS,
@@ -21,13 +22,12 @@ from generator.notation.lists import (
     with_signs,
 )
 from generator.notation.names import Names
+from generator.notation.normalize import NormalizedText
+from generator.notation.parser import SIGNS, Parser
 from generator.notation.scalars import agree
 from generator.notation.spacing import Gap, gaps
-from generator.notation.spelling import NormalizedText
-from generator.notation.tokens import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.trees import ZERO, Node, decimals, minus
 from generator.notation.typed import Reading, as_typed
-from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Points, Vocabulary
 
 Point = tuple[Node, ...]

@@ -11,11 +11,12 @@ from sympy import Expr, Rational, Symbol, oo
 from generator.core.intervals import EMPTY, REALS, SIGNS, Interval, RealSet, Relation, where
 from generator.core.numbers import Undecided
 from generator.core.precision import precision
-from generator.notation.balls import Evaluation, midpoint
-from generator.notation.conditions import RELATIONS, UNNAMED, condition
 from generator.notation.doubts import Ambiguities
+from generator.notation.errors import Unreadable
+from generator.notation.inequalities import RELATIONS, UNNAMED, condition
+from generator.notation.interval_eval import Evaluation, midpoint
 from generator.notation.limits import Limits, Ratio
-from generator.notation.spelling import NormalizedText
+from generator.notation.normalize import NormalizedText
 from generator.notation.trees import (
     HALF,
     PI,
@@ -31,7 +32,6 @@ from generator.notation.trees import (
     walk,
 )
 from generator.notation.typed import Reading, as_typed
-from generator.notation.unreadable import Unreadable
 from generator.notation.values import Range, Vocabulary
 
 _MOST_RELATIONS = 32

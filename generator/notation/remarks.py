@@ -12,15 +12,15 @@ from itertools import accumulate, pairwise
 from sympy import MatrixBase
 
 from generator.notation.agreement import contradicts
+from generator.notation.errors import Unreadable, printable
 from generator.notation.lexicon import any_of, conjunction, leading, lists_of, word
 from generator.notation.limits import PAST_A_LIMIT
-from generator.notation.meanings import is_unstable, mentions
 from generator.notation.names import FUNCTIONS
-from generator.notation.spelling import GREEK, NormalizedText, normalized_text
+from generator.notation.normalize import GREEK, NormalizedText, normalized_text
 from generator.notation.trees import symbols
 from generator.notation.typed import Reading
-from generator.notation.unreadable import Unreadable, printable
 from generator.notation.values import Kind, Points, Range, Vocabulary
+from generator.notation.words import is_unstable, mentions
 
 Reader = Callable[[NormalizedText], Iterable[Reading]]
 

@@ -6,16 +6,16 @@ from itertools import pairwise
 from flint import acb, arb
 
 from generator.core.precision import precision
-from generator.notation.balls import Evaluation
 from generator.notation.doubts import Ambiguities
-from generator.notation.grammar import Parser
+from generator.notation.errors import Unreadable
+from generator.notation.interval_eval import Evaluation
+from generator.notation.lexer import Dialect, Token, Tokens, has, nest, scan, split, unexpected
 from generator.notation.lexicon import spellings, word
 from generator.notation.limits import Limits
-from generator.notation.spelling import NormalizedText
-from generator.notation.tokens import Dialect, Token, Tokens, has, nest, scan, split, unexpected
+from generator.notation.normalize import NormalizedText
+from generator.notation.parser import Parser
 from generator.notation.trees import Node, decimals, symbols
 from generator.notation.typed import Reading, as_typed
-from generator.notation.unreadable import Unreadable
 from generator.notation.values import Kind, Vocabulary
 
 EQUALS = frozenset(("=", "≈", ":"))

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from enum import Enum
 from itertools import pairwise
 
-from generator.notation.grammar import SIGNS, STARTERS
-from generator.notation.tokens import OPERANDS, Tokens
+from generator.notation.lexer import OPERANDS, Tokens
+from generator.notation.parser import SIGNS, STARTERS
 from generator.notation.trees import J
 
 

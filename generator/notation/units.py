@@ -12,7 +12,7 @@ from sympy import Expr, Integer, Rational, S, log, oo, pi
 
 from generator import languages
 from generator.notation.limits import CHARACTERS
-from generator.notation.reading import Reading, Unreadable, read
+from generator.notation.reader import Reading, Unreadable, read
 from generator.notation.values import Kind, Multiset, Value, Vocabulary
 
 

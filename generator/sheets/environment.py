@@ -10,10 +10,10 @@ from jinja2.runtime import Context
 from sympy import Basic, MatrixBase, Rational
 
 from generator.catalog import Templates
-from generator.core import linear
+from generator.core import linalg
 from generator.core.conventions import Conventions
 from generator.core.symbols import s, t
-from generator.notation.printing import latex, plain
+from generator.notation.printer import latex, plain
 from generator.notation.values import Multiset, Points, Range, Special
 from generator.sheets import number_style
 from generator.sheets.figures import FIGURES
@@ -117,8 +117,8 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
 
 
 @lru_cache(maxsize=16)
-def _identity(n: int) -> linear.Matrix:
-    return linear.Matrix.eye(n)
+def _identity(n: int) -> linalg.Matrix:
+    return linalg.Matrix.eye(n)
 
 
 def _as_text(markdown: str) -> str:

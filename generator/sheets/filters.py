@@ -7,16 +7,16 @@ from typing import Any
 from sympy import Basic, Expr, Mul, Symbol
 
 from generator.core import (
-    exponential,
-    linear,
+    controllability,
+    linalg,
     matrices,
+    matrix_exponential,
     modes,
     numbers,
     rationals,
     routh,
     row_operations,
     stability,
-    structure,
     transfer,
 )
 from generator.core.intervals import RealSet
@@ -47,7 +47,7 @@ def _real_roots(p: Expr, variable: Symbol) -> list[Expr]:
 
 def _factored(x: Expr) -> Expr:
     """In decimals, to take out a number alone is not to factor."""
-    product = linear.factored(x)
+    product = linalg.factored(x)
     if number_style.current() is None or x.is_Matrix:
         return product
     factors = [factor for factor in Mul.make_args(product) if not factor.is_number]
@@ -59,12 +59,12 @@ def _top_and_bottom(x: Expr) -> tuple[Expr, ...]:
     top, bottom = _in_whole_numbers(x)
     if number_style.current() is None:
         return top, bottom
-    return linear.expanded(top / _leading_size(bottom)), _monic(bottom)
+    return linalg.expanded(top / _leading_size(bottom)), _monic(bottom)
 
 
 def _monic(p: Expr) -> Expr:
     """With the leading coefficient 1 or -1."""
-    return linear.expanded(p / _leading_size(p))
+    return linalg.expanded(p / _leading_size(p))
 
 
 def _leading_size(p: Expr) -> Expr:
@@ -74,18 +74,18 @@ def _leading_size(p: Expr) -> Expr:
 
 @lru_cache(maxsize=1024)
 def _in_whole_numbers(x: Expr) -> tuple[Expr, ...]:
-    return tuple(map(linear.expanded, x.as_numer_denom()))
+    return tuple(map(linalg.expanded, x.as_numer_denom()))
 
 
-def _rows(M: linear.Matrix) -> list[list[Expr]]:
+def _rows(M: linalg.Matrix) -> list[list[Expr]]:
     return list(map(list, matrices.rows(M)))
 
 
-def _reduced(M: linear.Matrix) -> linear.Matrix:
-    return linear.Matrix(M.rref()[0])
+def _reduced(M: linalg.Matrix) -> linalg.Matrix:
+    return linalg.Matrix(M.rref()[0])
 
 
-def _transfer_derivation(*system: linear.Matrix | None) -> Any:
+def _transfer_derivation(*system: linalg.Matrix | None) -> Any:
     """A system may have no D."""
     return _guarded(transfer.derivation)(*(M for M in system if M is not None))
 
@@ -93,23 +93,23 @@ def _transfer_derivation(*system: linear.Matrix | None) -> Any:
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "adjugate": transfer.adjugate,
     "by_linearization": stability.by_linearization,
-    "charpoly": linear.characteristic_polynomial,
-    "coefficients": linear.coefficients,
+    "charpoly": linalg.characteristic_polynomial,
+    "coefficients": linalg.coefficients,
     "cofactors": row_operations.cofactors,
     "decimal": modes.approximately,
-    "det": linear.determinant,
+    "det": linalg.determinant,
     "diagonal_blocks": stability.diagonal_blocks,
-    "expanded": linear.expanded,
-    "exponential": exponential.exponential,
+    "expanded": linalg.expanded,
+    "exponential": matrix_exponential.exponential,
     "factored": _factored,
-    "inverse": linear.inverse,
+    "inverse": linalg.inverse,
     "inversion": row_operations.inversion,
     "lowest_terms": transfer.lowest_terms,
     "monic": _monic,
-    "pivots": linear.pivots,
+    "pivots": linalg.pivots,
     "pole_polynomial": transfer.pole_polynomial,
     "poles": transfer.poles,
-    "rank": linear.rank,
+    "rank": linalg.rank,
     "real_roots": _real_roots,
     "reduced": _reduced,
     "root_counts": stability.root_counts,
@@ -124,7 +124,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "spectrum": stability.spectrum,
     "stability": stability.stability,
     "stable_range": routh.stable_range,
-    "suspects": structure.suspects,
+    "suspects": controllability.suspects,
     "top_and_bottom": _top_and_bottom,
     "values_of": _values_of,
 }

@@ -12,7 +12,7 @@ from typing import Any
 from sympy import Expr
 
 from generator.notation.decimal_forms import worked_out
-from generator.notation.decimal_style import Decimals
+from generator.notation.decimal_printer import Decimals
 
 WORKING_DIGITS = 4
 _STATEMENT_DIGITS = 8  # for what a statement computes from the givens, which students work on

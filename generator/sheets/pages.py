@@ -11,12 +11,12 @@ from jinja2 import Environment, pass_context
 
 from generator.catalog import Templates
 from generator.errors import InputError
-from generator.sandbox import Sandbox, reporting
 from generator.sheets import markup
-from generator.sheets.markup.writing import Writer, convert
+from generator.sheets.markup.writer import Writer, convert
 from generator.sheets.paper import Layout, Paper, PartText, QuestionText
 from generator.sheets.text import latex, typst
-from generator.showing import decimal
+from generator.utils.formatting import decimal
+from generator.utils.templating import Sandbox, reporting
 
 
 @dataclass(frozen=True)

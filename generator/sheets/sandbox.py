@@ -7,7 +7,7 @@ from jinja2.exceptions import SecurityError
 from jinja2.runtime import Context
 from sympy import Basic
 
-from generator.sandbox import Sandbox
+from generator.utils.templating import Sandbox
 
 _SAFE: dict[tuple[type, str], bool] = {}
 

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from generator import languages
 from generator.errors import InputError, unknown
-from generator.showing import quoted
+from generator.utils.formatting import quoted
 
 # For each role, tiers of folded headers. A column of an earlier tier beats one of a later.
 Roles = Mapping[str, Sequence[Collection[str]]]

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from generator.showing import printable
 from generator.tables import layouts
 from generator.tables.headers import folded, known_to, matched, translated
 from generator.tables.table import Date, Row, Table
+from generator.utils.formatting import printable
 
 
 def _tiers(*names: str) -> tuple[frozenset[str], ...]:

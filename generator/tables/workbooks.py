@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
 from zipfile import ZipFile
 
 from generator.errors import InputError
-from generator.tables.sources import opened, unpacked
+from generator.tables.archives import opened, unpacked
 from generator.tables.table import (
     MOST_CELLS,
     MOST_ROWS,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
-from generator.notation.reading import is_blank
+from generator.notation.reader import is_blank
 from generator.notation.values import Kind
 from generator.tables.table import Date, Flaw, Formula, Number, Percentage, Row, Table
 from grader.batch.columns import Platform

@@ -9,8 +9,7 @@ from functools import lru_cache
 
 from generator import languages
 from generator.errors import InputError
-from generator.exam.codes import is_valid, normalized
-from generator.showing import quoted
+from generator.exam.variant_codes import is_valid, normalized
 from generator.tables import layouts, people
 from generator.tables.headers import (
     chosen_columns,
@@ -23,6 +22,7 @@ from generator.tables.headers import (
 )
 from generator.tables.people import PersonColumns
 from generator.tables.table import Row, Table
+from generator.utils.formatting import quoted
 
 
 def _tiers(*names: str) -> tuple[frozenset[str], ...]:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 from generator.errors import InputError
 from generator.exam.lock import Lock
-from generator.showing import quoted
-from grader.batch.identifying import Directory
+from generator.utils.formatting import quoted
 from grader.batch.ledger import FILE, STUDENT, Notices
 from grader.batch.overrides import ABSENT, EVERYONE, IGNORE, OK, Override
+from grader.batch.roster_matching import Directory
 
 
 @dataclass(frozen=True)

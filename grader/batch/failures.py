@@ -14,8 +14,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TypeVar
 
+from generator.utils.parallel import Workers
 from generator.version import VERSION
-from generator.workers import Workers
 
 T = TypeVar("T")
 R = TypeVar("R")

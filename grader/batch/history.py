@@ -11,8 +11,8 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from generator.exam.lock import Lock
-from generator.files import read_bytes
-from generator.showing import decimal
+from generator.utils.atomic_files import read_bytes
+from generator.utils.formatting import decimal
 from grader.batch.ledger import check_of
 from grader.batch.model import GradedClass, StudentResult, TotalChange
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from generator.showing import cut
-from generator.tables.writing import Cell, csv_bytes, workbook_bytes
+from generator.tables.writer import Cell, csv_bytes, workbook_bytes
+from generator.utils.formatting import cut
 from grader.batch.model import GradedClass, Status
 from grader.batch.review_files import LONGEST_CELL
 

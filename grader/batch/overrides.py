@@ -11,15 +11,15 @@ from pathlib import Path
 from typing import Literal
 
 from generator.errors import InputError, located, unknown
-from generator.exam.codes import normalized
 from generator.exam.lock import Lock
-from generator.showing import quoted
+from generator.exam.variant_codes import normalized
 from generator.tables import people
+from generator.tables.archives import InputFile
 from generator.tables.headers import known_count, known_to, matched, words
 from generator.tables.people import id_key, tidy_id
-from generator.tables.reading import read_tables
-from generator.tables.sources import InputFile
+from generator.tables.reader import read_tables
 from generator.tables.table import Hints, Row, Table
+from generator.utils.formatting import quoted
 from grader.batch.columns import label_in, labels_of
 from grader.batch.ledger import FILE, STUDENT, VARIANT, Notices
 from grader.batch.review_files import repaired, review_number

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from generator.errors import InputError
-from generator.files import move, read_bytes, write_whole
+from generator.utils.atomic_files import move, read_bytes, write_whole
 
 UNFINISHED = "UNFINISHED.txt"
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from generator.errors import InputError, located
-from generator.showing import cut
 from generator.tables import workbooks
+from generator.tables.archives import InputFile
 from generator.tables.decoding import decoded
-from generator.tables.sources import InputFile
-from generator.tables.writing import Cell, Column, csv_bytes, form_bytes, verbatim_csv
+from generator.tables.writer import Cell, Column, csv_bytes, form_bytes, verbatim_csv
+from generator.utils.formatting import cut
 from grader.batch.model import GradedClass
 
 LONGEST_CELL = 4_000  # twice the longest answer that is read, and well within a spreadsheet's

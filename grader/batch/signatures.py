@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 
 from sympy import Expr
 
-from generator.notation.reading import Unreadable, read
+from generator.notation.reader import Unreadable, read
 from generator.notation.values import OPEN_VOCABULARY, Kind, Multiset, Points, Value
-from grader.comparing.entry import flat
+from grader.compare.entries import flat
 from grader.marking.guesses import is_count, is_guess
 
 Signature: TypeAlias = tuple[str, ...]

@@ -7,15 +7,15 @@ from enum import Enum, auto
 from functools import partial
 
 from generator.errors import InputError, located
-from generator.exam.codes import is_valid, normalized
 from generator.exam.lock import Lock
-from generator.showing import quoted
+from generator.exam.variant_codes import is_valid, normalized
 from generator.tables import people
+from generator.tables.archives import InputFile
 from generator.tables.headers import folded, require_wishes, translated
 from generator.tables.people import Person
-from generator.tables.reading import read_tables
-from generator.tables.sources import InputFile
+from generator.tables.reader import read_tables
 from generator.tables.table import Hints, Row, Table
+from generator.utils.formatting import quoted
 from grader.batch import columns
 from grader.batch.cells import Answer, answers_in
 from grader.batch.columns import (
@@ -29,7 +29,7 @@ from grader.batch.columns import (
 )
 from grader.batch.ledger import FILE, Notices, check_of, some
 from grader.batch.model import Doubt, Fate, InputRow
-from grader.batch.times import Time, time_in_zip, times_in
+from grader.batch.timestamps import Time, time_in_zip, times_in
 
 
 class Progress(Enum):

@@ -6,11 +6,11 @@ from typing import Any
 from generator.catalog import DEFAULT_TEMPLATES
 from generator.errors import InputError, located, unknown
 from generator.exam.settings import DEFAULT_MARKING
-from generator.notation.reading import Unreadable, is_blank, options_for, read_given
+from generator.notation.reader import Unreadable, is_blank, options_for, read_given
 from generator.notation.units import read_answer, without_units
 from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
 from grader.marking import feedback
-from grader.marking.examining import KeyTest
+from grader.marking.diagnosis import KeyTest
 from grader.marking.findings import Finding, Standing
 from grader.marking.marks import Mark, Verdict
 

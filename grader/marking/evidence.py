@@ -11,11 +11,11 @@ from sympy import Expr
 
 from generator.core.symbols import s
 from generator.notation.values import Multiset, Points, Value
-from grader.comparing.entry import flat
+from grader.compare.entries import flat
 from grader.marking.findings import Finding, Standing
 from grader.marking.guesses import is_count, is_guess, is_trivial
 from grader.marking.marks import Verdict
-from grader.marking.scheme import MarkedPart
+from grader.marking.part_marker import MarkedPart
 
 
 class Evidence(Enum):

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from generator.catalog import Templates
-from generator.notation.printing import plain
-from generator.notation.reading import Unreadable
+from generator.notation.printer import plain
+from generator.notation.reader import Unreadable
 from generator.notation.values import Kind
 from grader.marking.findings import Finding, Standing
 from grader.marking.marks import NOTHING, Mark, Verdict

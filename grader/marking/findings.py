@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from fractions import Fraction
 
-from generator.notation.reading import Reading
+from generator.notation.reader import Reading
 from generator.notation.values import Value
 from grader.marking.marks import FULL, NOTHING
 

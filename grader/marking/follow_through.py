@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import combinations, islice
 
-from generator.families.mechanism import Family
+from generator.families.framework import Family
 from generator.notation.values import Value
-from grader.marking.bounds import SURDS_IN_A_CHOICE, is_modest
-from grader.marking.decimals import SLACK, unrounded
+from grader.marking.diagnosis import PartKeyTest
 from grader.marking.evidence import Evidence, evidence_for_carrying, leaves_little
-from grader.marking.examining import PartKeyTest
 from grader.marking.findings import Finding, Standing
 from grader.marking.guesses import is_trivial
 from grader.marking.marks import FULL, Verdict
-from grader.marking.scheme import MarkedPart, PartMarker
+from grader.marking.part_marker import MarkedPart, PartMarker
+from grader.marking.rounding import SLACK, unrounded
+from grader.marking.size_limits import SURDS_IN_A_CHOICE, is_modest
 
 _COMBINATIONS = 15  # every choice among four earlier answers
 # A family's codes for an answer that goes with another valid answer to an earlier part.

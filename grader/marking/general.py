@@ -8,8 +8,8 @@ from sympy import Expr, MatrixBase, oo
 
 from generator.core.intervals import RealSet
 from generator.core.precision import precision
-from generator.families.mechanism import HALF, QUARTER
-from generator.notation.balls import Evaluation
+from generator.families.framework import HALF, QUARTER
+from generator.notation.interval_eval import Evaluation
 from generator.notation.trees import tree_of
 from generator.notation.values import Multiset, Range, Value
 from grader.marking.marks import NOTHING

@@ -4,7 +4,7 @@ from sympy import Integer, MatrixBase, S
 
 from generator.core.intervals import REALS
 from generator.notation.values import Multiset, Points, Range, Special, Value
-from grader.comparing.entry import flat
+from grader.compare.entries import flat
 
 _LARGEST_COUNT = 4
 

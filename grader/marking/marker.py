@@ -8,7 +8,7 @@ from generator.exam.settings import DEFAULT_MARKING, Marking
 from generator.sheets.wording import Wording
 from grader.marking.follow_through import may_follow, with_follow_through
 from grader.marking.marks import Mark
-from grader.marking.scheme import PartMarker
+from grader.marking.part_marker import PartMarker
 
 
 class Marker:

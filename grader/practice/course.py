@@ -7,7 +7,7 @@ from pathlib import Path
 from generator import families
 from generator.errors import InputError
 from generator.exam import banks
-from generator.exam.loading import Exam, load
+from generator.exam.config import Exam, load
 from generator.exam.schema import Question
 from generator.exam.variants import Setup
 

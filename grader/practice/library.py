@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
-from generator.exam.dealing import deal
-from generator.exam.loading import Exam, of_questions
+from generator.exam.allocation import deal
+from generator.exam.config import Exam, of_questions
 from generator.exam.schema import Question
 from generator.exam.variants import Variant
 from grader.practice.course import Course, topics, under

@@ -8,15 +8,15 @@ from typing import Any
 import click
 
 from generator.errors import Failure, InputError
-from generator.process import tune
+from generator.utils.process import tune
 from generator.version import VERSION
 from kalmark.cli.auditing import audit
 from kalmark.cli.demo import demo
-from kalmark.cli.grading import grade, preview
+from kalmark.cli.exams import generate, new, templates
+from kalmark.cli.grade import grade, preview
 from kalmark.cli.listing import list_
-from kalmark.cli.making import generate, new, templates
-from kalmark.cli.serving import serve
-from kalmark.cli.solving import check, solve
+from kalmark.cli.serve import serve
+from kalmark.cli.solve import check, solve
 
 
 def _set_output_encoding() -> None:

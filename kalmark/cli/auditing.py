@@ -41,9 +41,9 @@ def audit(
     if [bool(exam), bool(names), everything].count(True) != 1:
         raise InputError("give an exam file, or --family NAME, or --all")
     from generator import families
-    from generator.exam.loading import load
-    from generator.families.mechanism import LEVELS
-    from generator.workers import Workers
+    from generator.exam.config import load
+    from generator.families.framework import LEVELS
+    from generator.utils.parallel import Workers
     from grader.audit import audit_exam, audit_family
 
     with progress_bars() as progress, Workers(jobs, progress) as workers:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from generator.workers import Progress
+    from generator.utils.parallel import Progress
 
 PATH = click.Path(path_type=Path)
 

@@ -27,7 +27,7 @@ def demo(out: Path, engine: str, jobs: int) -> None:
     """Show the whole round: generate an exam, invent its answers, and mark them."""
     import kalmark
     from generator.exam.lock import read_lock
-    from grader.batch.summary import summary
+    from grader.batch.output import summary
     from grader.demo import write_answers, write_inputs
 
     exam, roster = write_inputs(out)

@@ -21,16 +21,16 @@ def list_(
 ) -> None:
     """Show the families and banks, or one of them in full."""
     from generator import families
-    from generator.exam import banks, describing
+    from generator.exam import banks, catalog
 
     wanted = [*tags, *filter(None, (family, level))]
     if name in families.names() and not wanted:
-        data: Any = describing.family(str(name))
+        data: Any = catalog.family(str(name))
         show = _family
     elif name or wanted:
-        data, show = describing.questions([name] if name else list(banks.built_in()), wanted), _bank
+        data, show = catalog.questions([name] if name else list(banks.built_in()), wanted), _bank
     else:
-        data, show = describing.everything(), _everything
+        data, show = catalog.everything(), _everything
     if as_json:
         click.echo(json.dumps(data, indent=2))
     else:

@@ -7,8 +7,8 @@ from werkzeug.exceptions import HTTPException
 
 from generator.errors import InputError
 from grader.practice.course import OWN, Course
-from grader.practice.echo import echo_of
 from grader.practice.library import Library
+from grader.practice.live_reading import echo_of
 from grader.preview import Sheet, preview
 from kalmark.site import guards
 from kalmark.site.pages import Pages

@@ -9,7 +9,7 @@ from dataclasses import replace
 from zlib import crc32
 
 from generator.notation.limits import CHARACTERS
-from grader.practice.working import Work
+from grader.practice.progress import Work
 
 _KEPT = 2 * CHARACTERS  # the reader refuses more than CHARACTERS, and says so
 _EVERY_STEP = 999

@@ -10,11 +10,11 @@ from markupsafe import Markup, escape
 from generator.catalog import BUILT_IN
 from generator.errors import InputError
 from generator.exam.variants import Setup
-from generator.sandbox import reporting
 from generator.sheets import markup
 from generator.sheets.paper import Markdown
-from generator.showing import decimal
-from grader.practice.echo import Shown
+from generator.utils.formatting import decimal
+from generator.utils.templating import reporting
+from grader.practice.live_reading import Shown
 from kalmark.site.forms import stamp
 from kalmark.site.wrapping import wrappable
 

@@ -9,10 +9,10 @@ from flask import Flask, Response, abort, redirect, request
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
-from grader.practice.echo import echo
 from grader.practice.exercise import Exercise
 from grader.practice.library import NUMBERS, Address, Library
-from grader.practice.working import QuestionView, Work, total, view
+from grader.practice.live_reading import echo
+from grader.practice.progress import QuestionView, Work, total, view
 from kalmark.site.forms import action, whole_number, work_in
 from kalmark.site.pages import Pages
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from generator.errors import InputError, tolerating
-from generator.files import write_whole
+from generator.utils.atomic_files import write_whole
 
 
 @pytest.mark.parametrize(("error", "traceback"), [(InputError, False), (NameError, True)])

@@ -6,7 +6,7 @@ from sympy.parsing import sympy_parser
 
 from generator.catalog import DEFAULT_TEMPLATES, Templates
 from generator.errors import InputError
-from generator.sandbox import reporting
+from generator.utils.templating import reporting
 
 
 def rendered(source, **values):

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from generator.sheets.typeset import latex_source
-from generator.showing import decimal
+from generator.utils.formatting import decimal
 from tests.support.papers import paper, part, question
 
 

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from generator.errors import Failure
-from generator.workers import Workers
+from generator.utils.parallel import Workers
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -6,9 +6,9 @@ from generator.exam.answer_files import answer_workbook
 from generator.exam.kinds import kinds_cell, read_kinds
 from generator.exam.lock import read_lock
 from generator.exam.variants import AskedPart, Item, Setup, Variant
-from generator.notation.reading import read
+from generator.notation.reader import read
 from generator.tables.workbooks import sheets_of
-from generator.tables.writing import csv_bytes, workbook_bytes
+from generator.tables.writer import csv_bytes, workbook_bytes
 from grader.preview import MOST_CELLS, preview
 from kalmark.cli import main
 from tests.support.exams import exam_file, rows

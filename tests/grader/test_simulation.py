@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 from generator import families
-from generator.families.mechanism import LEVELS, Stream, pose
-from generator.notation.printing import plain
+from generator.families.framework import LEVELS, Stream, pose
+from generator.notation.printer import plain
 from generator.notation.values import Kind
 from generator.sheets.wording import Wording
 from grader import simulation

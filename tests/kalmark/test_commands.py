@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 import kalmark
 from generator import families
-from generator.families.mechanism import Problem
+from generator.families.framework import Problem
 from kalmark.cli import main
 from tests.support.exams import exam_file
 

@@ -3,7 +3,7 @@
 from statistics import mean
 
 import kalmark
-from generator.tables.writing import csv_bytes
+from generator.tables.writer import csv_bytes
 from tests.support.exams import rows
 
 

@@ -6,8 +6,8 @@ import pytest
 from click.testing import CliRunner
 
 import kalmark
-from generator.families.mechanism import Problem
-from kalmark.cli.solving import solve
+from generator.families.framework import Problem
+from kalmark.cli.solve import solve
 
 A = "[0 1; -2 -3]"
 

@@ -1,8 +1,8 @@
 """What the tests of reading and comparing share."""
 
-from generator.notation.reading import Unreadable, options_for, read, read_given
+from generator.notation.reader import Unreadable, options_for, read, read_given
 from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
-from grader.comparing import Equality, compare
+from grader.compare import Equality, compare
 
 
 def outcome(kind, key, text, vocabulary=OPEN_VOCABULARY):

@@ -3,8 +3,8 @@
 import csv
 from textwrap import dedent
 
-from generator.exam.dealing import deal
-from generator.exam.loading import load
+from generator.exam.allocation import deal
+from generator.exam.config import load
 
 HEAD = 'title = "Midterm"\nseed = "a test"\n'
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from generator import families
 from generator.core.conventions import DEFAULT_CONVENTIONS
-from generator.families.mechanism import LEVELS, Stream, pose, solve
+from generator.families.framework import LEVELS, Stream, pose, solve
 
 
 def solved(family, conventions=DEFAULT_CONVENTIONS, **givens):

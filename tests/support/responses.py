@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from generator.core.linear import Matrix
+from generator.core.linalg import Matrix
 from generator.core.modes import approximately
 from generator.core.symbols import s, t
 from generator.sheets.figures.numeric import evaluator

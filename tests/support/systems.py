@@ -6,9 +6,9 @@ import numpy as np
 
 import kalmark
 from generator.core.conventions import CHOICES, Conventions
-from generator.families.mechanism import Matrix
-from generator.families.mechanism.family import CONVENTIONS
-from generator.notation.printing import plain
+from generator.families.framework import Matrix
+from generator.families.framework.family import CONVENTIONS
+from generator.notation.printer import plain
 from generator.sheets.wording import Wording
 
 EVERY_CONVENTION = [

@@ -8,8 +8,8 @@ text to `render`. Labels are set by the document's own maths, and so match the t
 Figures only illustrate, so they use floating point. numpy and sympy load when one is drawn.
 """
 
-from generator.sheets.figures.functions import FIGURES
-from generator.sheets.figures.targets import render
+from generator.sheets.figures.render import render
+from generator.sheets.figures.template_functions import FIGURES
 from generator.sheets.figures.to_html import STYLE
 
 __all__ = ["FIGURES", "STYLE", "render"]

@@ -8,7 +8,7 @@ from typing import Any
 from generator.errors import InputError
 from generator.sheets.figures.curves import clipped, thinned
 from generator.sheets.figures.drawing import Anchor, Item, Label, Line, Pen, arrow, box, line
-from generator.sheets.figures.lettering import decimal, extent, spread
+from generator.sheets.figures.labels import decimal, extent, spread
 from generator.sheets.figures.numeric import Reals, listed, real
 
 Note = tuple[float, str]  # a value on an axis, and its label

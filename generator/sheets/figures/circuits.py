@@ -16,7 +16,7 @@ from generator.sheets.figures.drawing import (
     line,
     zigzag,
 )
-from generator.sheets.figures.lettering import Names
+from generator.sheets.figures.labels import Names
 
 TOP = 72j
 

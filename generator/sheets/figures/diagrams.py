@@ -21,7 +21,7 @@ from generator.sheets.figures.drawing import (
     dot,
     line,
 )
-from generator.sheets.figures.lettering import Renames, extent, keyed, renamed
+from generator.sheets.figures.labels import Renames, extent, keyed, renamed
 
 _PARTS = {
     "cu": r"\Sigma_{c\,\overline{o}}",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import TypeAlias
 
-from generator.sheets.figures.lettering import FONT_SIZE, extent
+from generator.sheets.figures.labels import FONT_SIZE, extent
 
 MAX_WIDTH = 420.0  # fits the text of A4 and letter paper, also inside a part's indent
 MAX_HEIGHT = 600.0

@@ -6,7 +6,7 @@ from typing import Any
 from generator.errors import unknown
 from generator.sheets.figures import circuits, mechanics, tanks
 from generator.sheets.figures.drawing import Drawing, Item
-from generator.sheets.figures.lettering import Names, Renames, renamed
+from generator.sheets.figures.labels import Names, Renames, renamed
 
 _TWO_TANKS = "q h_1 h_2 A_1 A_2 R_1 R_2 q_1 q_2"
 

@@ -12,7 +12,7 @@ from generator.sheets.figures.drawing import (
     box,
     line,
 )
-from generator.sheets.figures.lettering import Names
+from generator.sheets.figures.labels import Names
 
 WIDTH, HEIGHT, BORE = 70.0, 66j, 7j
 

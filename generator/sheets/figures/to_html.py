@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from generator.sheets.figures.drawing import Drawing, Label
-from generator.sheets.figures.lettering import Maths
+from generator.sheets.figures.labels import Maths
 from generator.sheets.figures.svg import elements, view_box
 
 # A page whose background is not the browser's own sets --paper.

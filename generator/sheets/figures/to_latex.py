@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from generator.sheets.figures.drawing import Circle, Drawing, Label, Line, Shape
-from generator.sheets.figures.lettering import Maths
+from generator.sheets.figures.labels import Maths
 from generator.sheets.text.latex import escaped
 
 # pdfTeX and LuaTeX have a primitive each; XeTeX leaves it to its driver.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from generator.sheets.figures.drawing import Drawing, Label
-from generator.sheets.figures.lettering import Maths
+from generator.sheets.figures.labels import Maths
 from generator.sheets.figures.svg import elements, view_box
 from generator.sheets.text.typst import quoted
 

@@ -13,7 +13,7 @@ from generator.sheets.markup.latex import LATEX
 from generator.sheets.markup.plain import PLAIN, tidied
 from generator.sheets.markup.stepping import steps
 from generator.sheets.markup.typst import TYPST
-from generator.sheets.markup.writing import convert
+from generator.sheets.markup.writer import convert
 from generator.sheets.maths import to_mathml
 from generator.sheets.paper import Markdown
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from generator.sheets.markup.writing import MarkdownTable, Writer
+from generator.sheets.markup.writer import MarkdownTable, Writer
 from generator.sheets.maths import to_breakable_mathml, to_mathml
 
 _SIDES = {"l": ' class="left"', "c": "", "r": ' class="right"'}

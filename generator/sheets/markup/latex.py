@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from generator.sheets.markup.writing import MarkdownTable, Writer
+from generator.sheets.markup.writer import MarkdownTable, Writer
 from generator.sheets.maths import to_latex, to_plain
 from generator.sheets.maths.width import size
 from generator.sheets.text.latex import escaped

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from textwrap import indent
 
-from generator.sheets.markup.writing import MarkdownTable, Writer
+from generator.sheets.markup.writer import MarkdownTable, Writer
 from generator.sheets.maths import to_plain
 from generator.sheets.text import cleaned
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from generator.sheets.markup.writing import MarkdownTable, Writer
+from generator.sheets.markup.writer import MarkdownTable, Writer
 from generator.sheets.maths import to_plain, to_typst
 from generator.sheets.maths.width import size
 from generator.sheets.text.typst import escaped, quoted

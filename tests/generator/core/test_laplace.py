@@ -6,7 +6,7 @@ from sympy import I, Poly, S, cos, exp, lambdify, log, pi, sin, sinh, sqrt
 from generator.core import laplace
 from generator.core.symbols import s, t
 from generator.errors import InputError
-from generator.notation.printing import plain
+from generator.notation.printer import plain
 from tests.support.responses import TIMES, in_time
 
 AWKWARD = [

@@ -1,7 +1,7 @@
 import pytest
 from sympy import Abs, S, asin, log, sqrt
 
-from generator.core.linear import Matrix
+from generator.core.linalg import Matrix
 from generator.core.linearization import jacobian, jacobian_at, value_at
 from generator.core.symbols import states
 from generator.errors import InputError

@@ -16,7 +16,7 @@ from sympy import (
     sqrt,
 )
 
-from generator.core import linear, matrices, rationals
+from generator.core import linalg, matrices, rationals
 from generator.core.numbers import approximate_root
 from generator.core.symbols import s
 
@@ -47,11 +47,11 @@ def test_a_matrix_is_built_as_sympy_builds_it(seed):
 def test_linear_algebra_agrees_with_sympy(seed):
     rng = random.Random(seed)
     M = ImmutableMatrix(3, 3, [rng.choice((0, 1)) * number(rng) for _ in range(9)])
-    assert linear.product(M, M.T, M) == M * M.T * M
-    assert (linear.rank(M), linear.pivots(M)) == (M.rank(), list(M.rref()[1]))
-    assert linear.determinant(M) == M.det()
-    assert linear.characteristic_polynomial(M) == M.charpoly(s).as_expr()
-    assert linear.inverse(M + 20 * M.eye(3)) == (M + 20 * M.eye(3)).inv()
+    assert linalg.product(M, M.T, M) == M * M.T * M
+    assert (linalg.rank(M), linalg.pivots(M)) == (M.rank(), list(M.rref()[1]))
+    assert linalg.determinant(M) == M.det()
+    assert linalg.characteristic_polynomial(M) == M.charpoly(s).as_expr()
+    assert linalg.inverse(M + 20 * M.eye(3)) == (M + 20 * M.eye(3)).inv()
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -77,7 +77,7 @@ def test_fractions_come_back_in_the_form_of_sympys_field(seed):
     ],
 )
 def test_polynomials_are_read_as_sympy_reads_them(p):
-    assert linear.coefficients(p) == Poly(p, s).all_coeffs()
+    assert linalg.coefficients(p) == Poly(p, s).all_coeffs()
     assert rationals.poly(p, s) == Poly(p, s)
     assert rationals.poly(p, s).domain == Poly(p, s).domain
 
@@ -86,7 +86,7 @@ def test_polynomials_are_read_as_sympy_reads_them(p):
 def test_factors_are_written_as_sympy_writes_them(seed):
     rng = random.Random(seed)
     p = expand(polynomial(rng) * polynomial(rng) ** rng.randint(1, 2))
-    assert linear.factored(p) == factor(p)
+    assert linalg.factored(p) == factor(p)
 
 
 @pytest.mark.parametrize("p", [s**3 - 3 * s + 1, s**4 + s + 1, s**5 - 4 * s + 2, 2 * s**3 + s + 5])

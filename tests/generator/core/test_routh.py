@@ -8,7 +8,7 @@ from generator.core import routh
 from generator.core.intervals import EMPTY, REALS
 from generator.core.stability import RootCounts, root_counts
 from generator.core.symbols import s
-from generator.notation.printing import plain
+from generator.notation.printer import plain
 from generator.notation.values import Range
 
 k = Symbol("k")

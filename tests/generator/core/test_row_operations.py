@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sympy import sqrt
 
-from generator.core.linear import Matrix
+from generator.core.linalg import Matrix
 from generator.core.row_operations import cofactors, inversion, row_reduction
 from tests.support.families import numeric
 

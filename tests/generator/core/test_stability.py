@@ -6,7 +6,7 @@ from scipy.linalg import expm
 from sympy import CRootOf, E, I, Rational, diag, pi, sqrt
 
 from generator.core import stability
-from generator.core.linear import Matrix
+from generator.core.linalg import Matrix
 from generator.core.numbers import approximate_root
 from generator.core.symbols import s
 from tests.support.families import numeric

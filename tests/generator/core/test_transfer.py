@@ -4,7 +4,7 @@ import pytest
 from sympy import Symbol, cancel, pi, sin, sqrt
 
 from generator.core import transfer
-from generator.core.linear import Matrix
+from generator.core.linalg import Matrix
 from generator.core.symbols import s
 from generator.errors import InputError
 from tests.support.families import numeric

@@ -1,8 +1,8 @@
 from itertools import combinations, islice
 from string import ascii_uppercase, digits
 
-from generator.exam.codes import codes, is_valid, normalized
-from generator.families.mechanism import Stream
+from generator.exam.variant_codes import codes, is_valid, normalized
+from generator.families.framework import Stream
 
 SOME = list(islice(codes(Stream("codes")), 3000))
 

@@ -5,8 +5,8 @@ from textwrap import dedent
 import pytest
 
 from generator.errors import InputError
-from generator.exam.dealing import deal
-from generator.exam.sources import identity
+from generator.exam.allocation import deal
+from generator.exam.sampling import identity
 from grader.marking import Marker
 from tests.support.exams import SHORT, dealt, exam_file
 

@@ -12,7 +12,7 @@ import pytest
 
 import kalmark
 from generator.exam.lock import read_lock
-from generator.files import exclusive
+from generator.utils.atomic_files import exclusive
 from tests.support.exams import contents, exam_file
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")

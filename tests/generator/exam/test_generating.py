@@ -8,7 +8,7 @@ import kalmark
 from generator.exam.assigning import file_stems
 from generator.exam.lock import LOCK_NAME, read_lock
 from generator.exam.variants import Variant
-from generator.families.mechanism import Problem
+from generator.families.framework import Problem
 from tests.support.exams import HEAD, SHORT, contents, exam_file, roster_file, rows
 
 

@@ -4,8 +4,8 @@ from fractions import Fraction
 import pytest
 
 from generator.errors import InputError
-from generator.exam.loading import load
-from generator.exam.starting import copy_templates
+from generator.exam.config import load
+from generator.exam.scaffold import copy_templates
 from tests.support.exams import HEAD, SHORT, dealt, exam_file
 
 Q = '[[question]]\nfamily = "routh-parameter"\n'

@@ -5,7 +5,7 @@ import pytest
 import kalmark
 from generator.catalog import BUILT_IN
 from generator.errors import InputError
-from generator.exam.loading import load
+from generator.exam.config import load
 from tests.support.exams import HEAD, exam_file
 
 OWN = """[[question]]

@@ -6,9 +6,9 @@ import pytest
 import kalmark
 from generator.core.conventions import Conventions
 from generator.errors import InputError
+from generator.families.common_parts.concept_bank import SUBJECTS, questions
 from generator.families.concepts import identity, shuffled
-from generator.families.mechanism import LEVELS, Stream
-from generator.families.shared.concept_bank import SUBJECTS, questions
+from generator.families.framework import LEVELS, Stream
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
 from tests.support.families import solved

@@ -10,7 +10,7 @@ import pytest
 import kalmark
 from generator import families
 from generator.core.conventions import CHOICES, Conventions
-from generator.families.mechanism import LEVELS, Stream, pose
+from generator.families.framework import LEVELS, Stream, pose
 from generator.sheets.wording import Wording
 from grader.marking import Marker
 from tests.support.families import drawn

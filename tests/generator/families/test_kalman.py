@@ -9,7 +9,7 @@ from sympy import Rational
 from generator.core.conventions import Conventions
 from generator.core.kalman import PARTS
 from generator.core.symbols import s
-from generator.families.mechanism import Matrix
+from generator.families.framework import Matrix
 from tests.support.families import drawn, numeric, solved
 from tests.support.systems import marked, random_system, worked
 

@@ -5,9 +5,9 @@ from sympy import S
 
 from generator.core.conventions import Conventions
 from generator.errors import InputError
+from generator.families.framework import Matrix, Multiset, Special
+from generator.families.framework.problem import pose
 from generator.families.matrix_exponential import family
-from generator.families.mechanism import Matrix, Multiset, Special
-from generator.families.mechanism.problem import pose
 from generator.sheets.wording import Wording
 from grader.marking import Marker
 from tests.support.families import drawn, numeric, solved

@@ -7,7 +7,7 @@ from sympy import Poly
 from generator.core.conventions import Conventions
 from generator.core.symbols import s
 from generator.errors import InputError
-from generator.families.mechanism import Matrix
+from generator.families.framework import Matrix
 from generator.sheets.wording import Wording
 from tests.support.families import drawn, numeric, solved
 from tests.support.systems import marked, worked

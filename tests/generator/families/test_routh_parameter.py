@@ -6,7 +6,7 @@ import kalmark
 from generator import families
 from generator.core.symbols import s
 from generator.errors import InputError
-from generator.families.mechanism import LEVELS, Stream, pose
+from generator.families.framework import LEVELS, Stream, pose
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording
 from tests.support.families import drawn, numeric, solved

@@ -9,8 +9,8 @@ from sympy import Poly
 from generator import families
 from generator.core.symbols import s
 from generator.errors import InputError
-from generator.families.mechanism import Stream
-from generator.notation.printing import latex
+from generator.families.framework import Stream
+from generator.notation.printer import latex
 from generator.sheets.wording import Wording
 from tests.support.families import drawn, solved
 from tests.support.responses import TIMES, in_time

@@ -6,13 +6,13 @@ from importlib.resources import files
 import pytest
 
 from generator.families.classification import family as classification
+from generator.families.common_parts import verdicts
+from generator.families.framework import yes_no
 from generator.families.lti_equilibrium import HOW_MANY
-from generator.families.mechanism import yes_no
-from generator.families.shared import verdicts
 from generator.notation.choices import read_choice
-from generator.notation.meanings import meaning, normalized
-from generator.notation.unreadable import Unreadable
+from generator.notation.errors import Unreadable
 from generator.notation.values import Option
+from generator.notation.words import meaning, normalized
 
 CODES = ("en", "it", "de", "es", "fr")
 LANGUAGES = {

@@ -3,7 +3,7 @@ from sympy import I, ImmutableMatrix, Rational, Symbol, cos, exp, oo, sqrt
 
 from generator.core.intervals import EMPTY, REALS, Interval, RealSet
 from generator.core.symbols import s, states, t, u
-from generator.notation.printing import latex, plain
+from generator.notation.printer import latex, plain
 from generator.notation.values import Multiset, Points, Range
 
 k = Symbol("k")

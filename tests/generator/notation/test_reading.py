@@ -15,8 +15,8 @@ from generator.catalog import BUILT_IN, Templates, block_name
 from generator.core.intervals import Interval, RealSet
 from generator.errors import InputError
 from generator.notation.limits import PAST_A_LIMIT
-from generator.notation.printing import plain
-from generator.notation.reading import MOST_READINGS, Unreadable, holds, is_blank, read, read_given
+from generator.notation.printer import plain
+from generator.notation.reader import MOST_READINGS, Unreadable, holds, is_blank, read, read_given
 from generator.notation.shortcuts import integral
 from generator.notation.values import Kind, Option, Points, Range, Vocabulary
 from tests.support.answers import outcome, table

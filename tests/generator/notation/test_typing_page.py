@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from generator.notation.reading import Unreadable, read
+from generator.notation.reader import Unreadable, read
 from generator.notation.values import Kind
 from tests.support.answers import outcome
 

@@ -12,11 +12,11 @@ from generator import families
 from generator.core.symbols import s, t
 from generator.exam.lock import read_lock, write_lock
 from generator.exam.settings import DEFAULT_MARKING
-from generator.families.mechanism import pose
-from generator.families.mechanism.problem import in_fractions
-from generator.notation.decimal_style import Decimals
-from generator.notation.printing import latex, plain
-from generator.notation.reading import read_given
+from generator.families.framework import pose
+from generator.families.framework.problem import in_fractions
+from generator.notation.decimal_printer import Decimals
+from generator.notation.printer import latex, plain
+from generator.notation.reader import read_given
 from generator.notation.values import Kind
 from generator.sheets.wording import Wording
 from grader.marking import Marker, Verdict

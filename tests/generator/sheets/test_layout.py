@@ -5,12 +5,12 @@ import re
 import pytest
 
 from generator import families
-from generator.exam.dealing import deal
-from generator.exam.loading import load
+from generator.exam.allocation import deal
+from generator.exam.config import load
 from generator.exam.variants import Variant
-from generator.families.mechanism import Stream, pose
+from generator.families.framework import Stream, pose
 from generator.sheets.figures import FIGURES
-from generator.sheets.figures.source import load as drawings
+from generator.sheets.figures.serialization import load as drawings
 from generator.sheets.typeset import typeset
 from generator.sheets.wording import Wording
 from tests.support.papers import ENGINES, heights, overhang, page_texts, paper, part, question

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from generator.errors import InputError
 from generator.exam.assigning import Student, as_printed
 from generator.exam.roster import read_roster
-from generator.tables.reading import read_tables
-from generator.tables.sources import InputFile, sources_in
-from generator.tables.writing import csv_bytes, workbook_bytes
+from generator.tables.archives import InputFile, sources_in
+from generator.tables.reader import read_tables
+from generator.tables.writer import csv_bytes, workbook_bytes
 
 TEXT = 'student,name,email\n00362,"Invented, Zoë",z@example.edu\n523,Max Madeup,m@example.edu\n'
 CLASS = (
@@ -147,12 +147,12 @@ def test_limits(roster, tmp_path, monkeypatch):
         read_roster(tmp_path / "vast.xlsx")
     with pytest.raises(InputError, match="over 1,000,000 lines"):
         roster("1\n" * 1_000_001)
-    monkeypatch.setattr("generator.tables.sources.MOST_UNPACKED", 1000)
+    monkeypatch.setattr("generator.tables.archives.MOST_UNPACKED", 1000)
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", "0" * 1001)
     with pytest.raises(InputError, match="over 1,000 bytes when unpacked"):
         sources_in(tmp_path / "a.zip")
-    monkeypatch.setattr("generator.tables.sources.MOST_BYTES", 10)
+    monkeypatch.setattr("generator.tables.archives.MOST_BYTES", 10)
     with pytest.raises(InputError, match="over 10 bytes"):
         roster(TEXT)
 

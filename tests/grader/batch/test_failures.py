@@ -7,7 +7,7 @@ from functools import partial
 
 from click.testing import CliRunner
 
-from grader.batch import judging
+from grader.batch import worker
 from grader.batch.failures import FAILURES, ReportingWorkers, recording_failures
 from kalmark.cli import main
 from tests.support.marking_a_class import EXAM, IDA, PLAIN, graded, totals
@@ -17,7 +17,7 @@ def break_marking(monkeypatch):
     def broken(*_):
         raise NameError("planted")
 
-    monkeypatch.setattr(judging.Marker, "mark", broken)
+    monkeypatch.setattr(worker.Marker, "mark", broken)
 
 
 def test_a_failure_goes_to_review_and_into_a_log_with_its_traceback(tmp_path, monkeypatch, caplog):

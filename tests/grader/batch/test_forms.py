@@ -7,8 +7,8 @@ import pytest
 import xlsxwriter
 
 import kalmark
-from generator.exam.codes import codes
-from generator.families.mechanism import Stream
+from generator.exam.variant_codes import codes
+from generator.families.framework import Stream
 from grader.batch.columns import label_in
 from grader.batch.model import Fate
 from tests.support.exams import rows

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from python_calamine import CalamineWorkbook
 
 import kalmark
-from generator.files import exclusive
+from generator.utils.atomic_files import exclusive
 from grader.batch.model import TotalChange
 from grader.batch.publishing import UNFINISHED
 from kalmark.cli import main

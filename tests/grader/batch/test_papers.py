@@ -7,8 +7,8 @@ import pytest
 import kalmark
 from generator.exam import banks
 from generator.exam.lock import read_lock
-from generator.families.mechanism import Stream
-from generator.tables.writing import csv_bytes
+from generator.families.framework import Stream
+from generator.tables.writer import csv_bytes
 from grader.simulation import realistic
 from tests.support.exams import contents, rows
 from tests.support.marking_a_class import (
@@ -178,7 +178,7 @@ def test_an_edited_lock_needs_consent(tmp_path):
 
 def test_a_simulated_class(tmp_path, monkeypatch):
     """The key earns full marks, only swapped papers are flagged, and jobs change no byte."""
-    monkeypatch.setattr("grader.batch.judging._PAPERS_A_BATCH", 12)
+    monkeypatch.setattr("grader.batch.worker._PAPERS_A_BATCH", 12)
     kalmark.generate(banks.find("sample"), tmp_path, variants=4, engine="none")
     result = kalmark.grade(tmp_path, tmp_path / "key.csv", tmp_path)
     assert [x.total for x in result.students] == [x.max for x in result.students] != []

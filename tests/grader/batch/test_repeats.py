@@ -8,7 +8,7 @@ import pytest
 import kalmark
 from generator.tables.table import Date
 from grader.batch.model import Fate
-from grader.batch.times import times_in
+from grader.batch.timestamps import times_in
 from tests.support.marking_a_class import (
     EXAM,
     HEADER,

@@ -8,7 +8,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import kalmark
-from generator.tables.writing import csv_bytes, workbook_bytes
+from generator.tables.writer import csv_bytes, workbook_bytes
 from tests.support.exams import rows
 from tests.support.marking_a_class import IDA, ZOE, graded, totals
 

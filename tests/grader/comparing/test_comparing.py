@@ -5,10 +5,10 @@ from sympy import CRootOf, Integer, Poly, Rational, cos, exp, im, re, sin
 
 from generator.core.intervals import where
 from generator.core.symbols import s, t
-from generator.notation.printing import plain
-from generator.notation.reading import Reading, read, read_given
+from generator.notation.printer import plain
+from generator.notation.reader import Reading, read, read_given
 from generator.notation.values import Form, Kind, Multiset, Range
-from grader.comparing import (
+from grader.compare import (
     Equality,
     compare,
     compare_entry,

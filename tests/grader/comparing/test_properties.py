@@ -9,7 +9,7 @@ from sympy import I, ImmutableMatrix, Rational, Symbol, cos, exp, oo, sin, sqrt
 
 from generator.core.intervals import Interval, RealSet
 from generator.core.symbols import s, t
-from generator.notation.printing import latex, plain
+from generator.notation.printer import latex, plain
 from generator.notation.values import Kind, Multiset, Points, Range
 from tests.support.answers import outcome
 

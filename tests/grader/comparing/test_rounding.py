@@ -9,9 +9,9 @@ import pytest
 from scipy.signal import ss2tf
 from sympy import Integer, Rational, sqrt
 
-from generator.notation.reading import read, read_given
+from generator.notation.reader import read, read_given
 from generator.notation.values import Kind
-from grader.comparing import Equality, compare, compare_exactly, rounds_a_fraction, too_few_digits
+from grader.compare import Equality, compare, compare_exactly, rounds_a_fraction, too_few_digits
 from tests.support.answers import outcome, table
 
 

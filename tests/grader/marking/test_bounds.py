@@ -1,7 +1,7 @@
 import pytest
 from sympy import I, ImmutableMatrix, Integer, Pow, Rational, exp, sin, sqrt, symbols
 
-from grader.marking.bounds import is_modest
+from grader.marking.size_limits import is_modest
 
 k, s, t = symbols("k s t")
 KEY = ImmutableMatrix([[1, k], [exp(-t), 2]])

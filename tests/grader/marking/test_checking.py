@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from generator.errors import InputError
-from generator.families.mechanism import Stream
+from generator.families.framework import Stream
 from generator.notation.values import Kind
 from grader.marking import Verdict, check
 from grader.marking.general import CREDITS

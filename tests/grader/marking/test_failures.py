@@ -2,7 +2,7 @@
 
 import pytest
 
-from generator.families.mechanism import Family, Kind, NotApplicable, given, pose
+from generator.families.framework import Family, Kind, NotApplicable, given, pose
 from generator.sheets.wording import Wording
 from grader.marking import Marker
 

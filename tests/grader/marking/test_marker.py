@@ -7,21 +7,12 @@ import pytest
 
 import kalmark
 from generator.catalog import Templates
-from generator.core import linear
+from generator.core import linalg
 from generator.core.intervals import where
 from generator.core.symbols import s
 from generator.exam.settings import Marking
-from generator.families.mechanism import (
-    HALF,
-    Family,
-    Form,
-    Kind,
-    Range,
-    given,
-    pose,
-    yes_no,
-)
-from generator.notation.printing import plain
+from generator.families.framework import HALF, Family, Form, Kind, Range, given, pose, yes_no
+from generator.notation.printer import plain
 from generator.sheets.wording import Wording
 from grader.marking import Marker
 
@@ -47,7 +38,7 @@ def square(A):
 
 square.mistake("added", credit=HALF)(lambda A: A + A)
 square.mistake("same", credit=HALF)(lambda square: square)
-square.mistake("singular")(lambda A: linear.inverse(0 * A))
+square.mistake("singular")(lambda A: linalg.inverse(0 * A))
 square.mistake("halved", credit=HALF)(lambda answer, square, same: same(2 * answer, square))
 
 
@@ -73,12 +64,12 @@ def reciprocal(total):
 
 @family.part(Kind.MATRIX)
 def solution(square, v):
-    return linear.inverse(square) * v
+    return linalg.inverse(square) * v
 
 
 @family.part(Kind.NUMBER)
 def rank(square):
-    return linear.rank(square)
+    return linalg.rank(square)
 
 
 @family.part(Kind.CHOICE, options=yes_no())
@@ -397,7 +388,7 @@ def test_the_exam_sets_the_tolerance():
 
 
 def test_a_failure_of_ours_goes_to_review(monkeypatch):
-    monkeypatch.setattr("grader.marking.examining.compare", lambda *_: 1 / 0)
+    monkeypatch.setattr("grader.marking.diagnosis.compare", lambda *_: 1 / 0)
     ask = marker()
     assert ask.mark({"total": "272"})["total"].code == "not-marked"
     assert not ask.matches_key("total", "272")

@@ -1,7 +1,7 @@
 import pytest
 
 import kalmark
-from generator.families.mechanism.parts import Rule
+from generator.families.framework.parts import Rule
 
 DIAGONAL = {"family": "matrix-exponential", "A": "[0 1; -2 -3]"}
 CHOICES = [

@@ -3,7 +3,7 @@
 import pytest
 
 import kalmark
-from generator.families.mechanism import Family, Kind, given, pose
+from generator.families.framework import Family, Kind, given, pose
 from generator.sheets.wording import Wording
 from grader.marking import Marker
 

@@ -3,8 +3,8 @@ import pickle
 import pytest
 
 from generator.errors import InputError
-from generator.exam.dealing import deal
-from generator.exam.loading import load
+from generator.exam.allocation import deal
+from generator.exam.config import load
 from grader.practice import library
 from grader.practice.course import OWN, course_of
 from grader.practice.library import Address, Library

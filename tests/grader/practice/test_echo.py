@@ -2,7 +2,7 @@ import pytest
 
 import kalmark
 from generator.sheets.wording import Wording
-from grader.practice.echo import Echo, Shown, echo
+from grader.practice.live_reading import Echo, Shown, echo
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from grader.results import feedback
+from grader.reports import feedback
 from kalmark import InputError
 from tests.support.exams import contents
 from tests.support.marking_a_class import IDA, MAX, SPARE, ZOE, changed_lock, graded

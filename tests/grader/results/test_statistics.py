@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from grader.results.distributions import f_quantile, t_tails
-from grader.results.fairness import compare_cases
-from grader.results.items import exam_reliability, item_figures
-from grader.results.scores import Scores
-from grader.results.statistics import correlation, difference, holm, reliability
-from grader.results.totals import totals_of
+from grader.reports.distributions import f_quantile, t_tails
+from grader.reports.item_analysis import compare_cases
+from grader.reports.items import exam_reliability, item_figures
+from grader.reports.scores import Scores
+from grader.reports.statistics import correlation, difference, holm, reliability
+from grader.reports.totals import totals_of
 from tests.support.classes import REVIEW, VOID, absent, lock, marked, of_credits, student
 
 QUESTIONS = ([0, 1], [2, 3, 4], [5])

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from grader.results.gradebooks import number, read_gradebook
-from grader.results.moodle import grade_import
-from grader.results.releasing import scaled
+from grader.reports.platforms.gradebooks import number, read_gradebook
+from grader.reports.platforms.moodle import grade_import
+from grader.reports.platforms.release import scaled
 from kalmark import InputError
 from kalmark.cli import main
 from tests.support.classes import VOID, marked, student

@@ -8,7 +8,7 @@ from generator.core.symbols import s, states, t
 from generator.errors import InputError
 from generator.notation.values import Multiset, Points, Range, Special
 from generator.sheets.figures import FIGURES
-from generator.sheets.figures.source import load
+from generator.sheets.figures.serialization import load
 
 x1, x2, x3 = states(3)
 k = Symbol("k")

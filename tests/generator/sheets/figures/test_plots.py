@@ -13,10 +13,10 @@ from generator.core.symbols import s, states
 from generator.sheets.figures.complex_plane import pole_zero_map
 from generator.sheets.figures.diagrams import DELTA, EPSILON, kalman_blocks, lyapunov_picture
 from generator.sheets.figures.drawing import Anchor, Circle, Fill, Line, Pen
+from generator.sheets.figures.number_lines import number_line
+from generator.sheets.figures.phase_portraits import phase_portrait
 from generator.sheets.figures.plants import PLANTS, plant
-from generator.sheets.figures.portraits import phase_portrait
-from generator.sheets.figures.ranges import number_line
-from generator.sheets.figures.responses import step_plot
+from generator.sheets.figures.time_responses import step_plot
 
 x1, x2 = states(2)
 k = Symbol("k")

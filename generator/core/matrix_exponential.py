@@ -1,0 +1,162 @@
+"""Eigenvectors, diagonalization and the matrix exponential."""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from math import gcd, lcm
+
+from sympy import QQ, ZZ, Add, CRootOf, Expr, Poly, ShapeError, expand
+from sympy.polys.agca.extensions import FiniteExtension
+from sympy.polys.matrices import DomainMatrix
+
+from generator.core import laplace
+from generator.core.linalg import Matrix
+from generator.core.modes import Mode, approximately
+from generator.core.number_fields import require_workable
+from generator.core.numbers import Undecided, roots
+from generator.core.root_values import value_at_root
+from generator.core.symbols import s
+from generator.core.transfer import adjugate_terms
+
+_LARGEST_TIDY = 100  # of the whole coefficients in an eigenvector
+
+
+@lru_cache(maxsize=64)
+def components(A: Matrix) -> dict[Mode, Matrix]:
+    """exp(At) as a sum of real modes, each times a constant matrix, from (sI - A)⁻¹."""
+    p, n = _characteristic(A), A.rows
+    adjugate = [term.flat() for term in adjugate_terms(A)]
+    entries = [
+        laplace.partial_fractions(Poly.from_list(falling, s, domain=p.domain), p)
+        for falling in map(list, zip(*adjugate, strict=True))
+    ]
+    modes = sorted({mode for entry in entries for mode in entry}, key=laplace.slowest_first)
+    return {mode: Matrix(n, n, [entry.get(mode, 0) for entry in entries]) for mode in modes}
+
+
+def combined(terms: dict[Mode, Matrix]) -> Matrix:
+    signals, shape = [mode.signal for mode in terms], next(iter(terms.values())).shape
+    entries = zip(*(M.flat() for M in terms.values()), strict=True)
+    return Matrix(
+        *shape, [Add(*(c * y for c, y in zip(e, signals, strict=True) if c != 0)) for e in entries]
+    )
+
+
+def exponential(A: Matrix) -> Matrix:
+    """exp(At), in real form."""
+    return combined(components(A))
+
+
+def _characteristic(A: Matrix) -> Poly:
+    """Over a field that holds A's entries, which its own coefficients may not."""
+    require_workable(A)
+    exact = A.to_DM(extension=True).to_field()
+    if exact.domain.is_EX or exact.domain.is_EXRAW:
+        raise Undecided(
+            "A mixes surds with numbers such as pi, so its eigenvectors cannot be found exactly; "
+            "round one kind to decimals"
+        )
+    falling = [exact.domain.to_sympy(c) for c in exact.charpoly()]
+    return Poly.from_list(falling, s, domain=exact.domain)
+
+
+@dataclass(frozen=True)
+class Eigenspace:
+    value: Expr
+    algebraic: int
+    vectors: Matrix  # a basis, in the columns
+    duals: Matrix | None  # their rows in the inverse of the eigenvector matrix, unless defective
+
+
+def eigenspaces(A: Matrix) -> list[Eigenspace]:
+    """Rightmost eigenvalue first, and a + jb before a - jb."""
+    spaces = []
+    for q, algebraic in _characteristic(A).factor_list()[1]:
+        spaces += _spaces(A, q, algebraic)
+    return sorted(spaces, key=lambda space: _rightmost_first(space.value))
+
+
+def _spaces(A: Matrix, q: Poly, algebraic: int) -> list[Eigenspace]:
+    """One for each root of q. Modulo q, no arithmetic ever mixes the surds of two eigenvalues.
+
+    An eigenvector has small whole coefficients if it can, and otherwise 1 as its largest entry.
+    """
+    field = q.domain if q.degree() == 1 else FiniteExtension(q.monic())
+    root = roots(q)[0] if q.degree() == 1 else s
+
+    def exact(M: Matrix) -> DomainMatrix:
+        return DomainMatrix([[field.from_sympy(x) for x in r] for r in M.tolist()], M.shape, field)
+
+    def written(M: DomainMatrix) -> Matrix:
+        return Matrix([[field.to_sympy(x) for x in row] for row in M.to_list()])
+
+    shifted = exact(A - root * Matrix.eye(A.rows))
+    whole = [_whole(row) for row in written(_null_rows(shifted)).tolist()]
+    W = _null_rows(shifted.transpose()) if len(whole) == algebraic else None
+
+    def scaled(vector: list[Expr], x: Expr) -> list[Expr]:
+        if _is_tidy(vector) and not x.has(CRootOf):
+            return vector
+        largest = max(vector, key=lambda entry: abs(complex(approximately(entry.xreplace({s: x})))))
+        divisor = field.from_sympy(largest)
+        return [field.to_sympy(field.from_sympy(entry) / divisor) for entry in vector]
+
+    @cache
+    def duals(V: Matrix) -> Matrix:
+        assert W is not None
+        return written((W * exact(V)).hstack(W).rref(method="GJ")[0][:, algebraic:])
+
+    bases = {x: Matrix([scaled(vector, x) for vector in whole]).T for x in roots(q)}
+    return [
+        Eigenspace(x, algebraic, _at(V, x), None if W is None else _at(duals(V), x))
+        for x, V in bases.items()
+    ]
+
+
+def _is_tidy(vector: list[Expr]) -> bool:
+    return all(abs(c) <= _LARGEST_TIDY for x in vector for c in x.as_coefficients_dict().values())
+
+
+def _null_rows(M: DomainMatrix) -> DomainMatrix:
+    reduced, pivots = M.rref(method="GJ")
+    return reduced.nullspace_from_rref(pivots)
+
+
+def _whole(vector: list[Expr]) -> list[Expr]:
+    """Scaled to the smallest whole coefficients, the first of them positive."""
+    found = [c for x in vector if x != 0 for c in x.as_coefficients_dict().values()]
+    scale = found[0] / abs(found[0]) * lcm(*(c.q for c in found)) / gcd(*(c.p for c in found))
+    return [x * scale for x in vector]
+
+
+def _at(M: Matrix, value: Expr) -> Matrix:
+    def entry(x: Expr) -> Expr:
+        if isinstance(value, CRootOf) and (p := Poly(x, s)).domain in (ZZ, QQ):
+            return value_at_root(p, value)
+        return expand(x.xreplace({s: value}))
+
+    return M.applyfunc(entry) if M.has(s) else M
+
+
+def _rightmost_first(x: Expr) -> tuple[Expr, ...]:
+    real, imaginary = (x if x.is_Rational else approximately(x)).as_real_imag()
+    return -round(real, 20), abs(imaginary), -imaginary
+
+
+def in_order_of(M: Matrix, eigenvalues: list[Expr]) -> list[Expr]:
+    """Each eigenvalue in the place of the diagonal entry of M that is nearest to it.
+
+    If M is V⁻¹AV, that is the order of V's columns, even when they are rounded or one is wrong.
+    """
+    if M.shape != (len(eigenvalues),) * 2:
+        raise ShapeError(f"{len(eigenvalues)} eigenvalues do not fit the shape {M.shape}")
+    diagonal, places = list(M.diagonal()), range(M.rows)
+    if diagonal == eigenvalues:
+        return eigenvalues
+    distances = sorted(
+        (abs(approximately(diagonal[i] - eigenvalues[k], 15)), i, k) for i in places for k in places
+    )
+    chosen: dict[int, int] = {}
+    for _, i, k in distances:
+        if i not in chosen and k not in chosen.values():
+            chosen[i] = k
+    return [eigenvalues[chosen[i]] for i in places]

@@ -1,0 +1,303 @@
+"""The moves by which equations are solved on the board. None of them can lose a real solution.
+
+An equation is an expression that must vanish. A move may admit false solutions (by squaring, or
+by clearing a denominator) only if the equations are not polynomial.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import prod
+
+from sympy import (
+    Abs,
+    Add,
+    Dummy,
+    Expr,
+    Mul,
+    Poly,
+    Pow,
+    S,
+    Symbol,
+    cos,
+    exp,
+    expand,
+    expand_trig,
+    gcd_list,
+    groebner,
+    resultant,
+    sin,
+    tan,
+)
+from sympy.polys.polyutils import dict_from_expr
+
+from generator.core import inverses, rationals
+from generator.core.intervals import RealSet
+from generator.core.linalg import expanded
+from generator.core.number_fields import is_small_field
+from generator.core.numbers import ascending, polynomial, real_roots, sign
+
+Intervals = Mapping[Symbol, RealSet]
+
+MOST_SOLUTIONS = 64  # complex ones too; past it, elimination can take hours
+
+
+@dataclass(frozen=True)
+class Move:
+    """`equation` holds only if one of the `cases`, each left = right, does."""
+
+    kind: str
+    equation: Expr | None  # None: the move rewrites all of them, as `instead`
+    cases: tuple[tuple[Expr, Expr], ...] = ()
+    instead: tuple[Expr, ...] = ()
+    factored: Expr | None = None
+    complex_factors: tuple[Expr, ...] = ()  # those with roots that are not real
+    value: Expr | None = None  # of the subject, where a function is inverted
+    subject: Expr | None = None  # the unknown, or the function of it, that is solved for
+
+
+def next_move(equations: Sequence[Expr], intervals: Intervals) -> Move | None:
+    """The simplest move that applies, for equations that are multiplied out."""
+    if move := min(_isolations(equations, intervals), key=lambda x: x[0], default=(0, None))[1]:
+        return move
+    simplest = sorted(equations, key=lambda e: (len(e.free_symbols), len(Add.make_args(e))))
+    modest = [e for e in simplest if _is_modest(e)]
+    for rule in (_numerator, _roots, _inverse, _factors, _squares, _corner, _radical, _identity):
+        for equation in simplest if rule in (_numerator, _roots, _inverse, _corner) else modest:
+            if move := rule(equation, intervals):
+                return move
+    return _combination(equations) if len(modest) == len(equations) else None
+
+
+def _is_modest(equation: Expr) -> bool:
+    """Whether it is soon factored, or combined with another, as a polynomial in its kernels."""
+    gens = kernels(equation)
+    terms = dict_from_expr(equation, gens=gens)[0]
+    radicals = prod(F.exp.q for F in gens if F.is_Pow and F.exp.is_Rational)
+    return max(map(sum, terms)) * radicals <= MOST_SOLUTIONS and is_small_field(terms.values())
+
+
+def _in_one_kernel(equation: Expr) -> tuple[Expr, Poly] | None:
+    """The function F of which the equation is a polynomial, and that polynomial in z.
+
+    To sympy, exp(5.47x) is the 547th power of exp(x/100). Here F is as large as it can be.
+    """
+    terms = [
+        t.as_independent(*equation.free_symbols, as_Add=False) for t in Add.make_args(equation)
+    ]
+    powers = {F: _as_power(F) for _, F in terms if F != 1}
+    if len({base for base, _ in powers.values()}) > 1 or any(F.is_Mul for F in powers):
+        return None
+    base, exponents = next(iter(powers.values()))[0], [n for _, n in powers.values()]
+    step = S.One
+    if _is_exponential(base):
+        lowest = min(exponents) if len(powers) == len({F for _, F in terms}) > 1 else S.Zero
+        # An exponential never vanishes, so one that every term has is divided out.
+        powers = {F: (base, n - lowest) for F, (_, n) in powers.items()}
+        step = gcd_list([n for _, n in powers.values()])
+    elif not all(n.is_Integer for n in exponents):
+        if len(exponents) > 1:
+            return None
+        step = exponents[0]
+    degrees = {F: n / step for F, (_, n) in powers.items()}
+    if not all(0 <= n <= MOST_SOLUTIONS for n in degrees.values()):
+        return None
+    z = base if base.is_Symbol and step == 1 else Symbol("z")
+    F = base.func(*base.args[:-1], base.args[-1] * step) if _is_exponential(base) else base**step
+    return F, polynomial(Add(*(c * z ** degrees.get(G, 0) for c, G in terms)), z)
+
+
+def _as_power(F: Expr) -> tuple[Expr, Expr]:
+    """A base and a rational exponent."""
+    base, exponent = F.as_base_exp()
+    n, rest = exponent.as_coeff_Mul(rational=True)
+    return base**rest, n
+
+
+def _is_exponential(F: Expr) -> bool:
+    return isinstance(F, exp) or bool(F.is_Pow and F.base.is_number)
+
+
+def kernels(equation: Expr) -> list[Expr]:
+    """What it is a polynomial in: unknowns, and functions of them."""
+    found = set()
+    for term in Add.make_args(equation):
+        for factor in Mul.make_args(term):
+            if factor.free_symbols:
+                whole = factor.is_Pow and factor.exp.is_Integer and factor.exp > 0
+                found.add(factor.base if whole else factor)
+    if all(x.is_Symbol for x in found):
+        return sorted(found, key=lambda x: x.name)
+    return [x for x in dict_from_expr(equation)[1] if x.free_symbols]  # it sees e²ˣ as (eˣ)²
+
+
+def _isolations(
+    equations: Sequence[Expr], intervals: Intervals
+) -> Iterator[tuple[tuple[int, ...], Move]]:
+    """Each way to solve ax + b = 0 for x, with a constant, and how much work it would leave."""
+    for equation in equations:
+        terms = Add.make_args(equation)
+        for x in sorted(equation.free_symbols, key=lambda x: x.name):
+            a = Add(*(term / x for term in terms if term.has(x)))
+            if not a.is_number:
+                continue
+            value = expanded(-Add(*(term for term in terms if not term.has(x))) / a)
+            if value.free_symbols and x in intervals and not _polynomial(equations):
+                continue  # its interval is needed to count the angles
+            powers = sum(p.has(x) for e in equations for p in e.atoms(Pow))
+            uses = sum(e.has(x) for e in equations)
+            work = (not value.is_number, powers, abs(a) != 1, uses, len(terms))
+            yield work, Move("isolate", equation, ((x, value),), subject=x)
+
+
+def _polynomial(equations: Sequence[Expr]) -> bool:
+    return all(e.is_polynomial() for e in equations)
+
+
+def _numerator(equation: Expr, _: Intervals) -> Move | None:
+    if equation.is_polynomial():
+        return None
+    top, bottom = equation.as_numer_denom()
+    return Move("numerator", equation, instead=(expand(top),)) if bottom.free_symbols else None
+
+
+def _roots(equation: Expr, _: Intervals) -> Move | None:
+    """Of a polynomial in one unknown, or in one function of the unknowns."""
+    if (single := _in_one_kernel(equation)) is None:
+        return None
+    subject, p = single
+    if p.degree() == 1 and not subject.is_Symbol:
+        return None
+    z, constant, factors = p.gen, S.One, [(p, 1)]
+    if is_small_field(p.coeffs()):
+        constant, factors = rationals.poly(p.as_expr(), z, extension=True).factor_list()
+    found = [(factor.as_expr().xreplace({z: subject}), real_roots(factor)) for factor, _ in factors]
+    powers = (e**times for (e, _), (_, times) in zip(found, factors, strict=True))
+    return Move(
+        "roots",
+        equation,
+        tuple((subject, root) for root in _sorted_roots(found)),
+        factored=_unmultiplied(constant, *powers),
+        complex_factors=tuple(
+            e for (e, roots), (f, _) in zip(found, factors, strict=True) if len(roots) < f.degree()
+        ),
+        subject=subject,
+    )
+
+
+def _sorted_roots(found: list[tuple[Expr, list[Expr]]]) -> list[Expr]:
+    return ascending(root for _, roots in found for root in roots)
+
+
+def _unmultiplied(*factors: Expr) -> Expr:
+    """sympy would turn 2(x + 1) back into 2x + 2."""
+    kept = [x for x in factors if x != 1]
+    return kept[0] if len(kept) == 1 else Mul(*kept, evaluate=False)
+
+
+def _inverse(equation: Expr, intervals: Intervals) -> Move | None:
+    if (single := _in_one_kernel(equation)) is None or single[0].is_Symbol:
+        return None
+    F, coefficients = single[0], single[1].all_coeffs()
+    value = expand(-coefficients[-1] / coefficients[0])
+    if len(coefficients) > 2 or (found := inverses.preimages(F, value)) is None:
+        return None
+    inside, kind = inverses.argument(F), "inverse"
+    if found and isinstance(F, inverses.PERIODIC):
+        inside, *more = inside.free_symbols
+        if more or inside not in intervals:
+            return None
+        found, kind = inverses.angles(F, found, inside, intervals[inside]), "angles"
+    if found is None:
+        return None
+    return Move(kind, equation, tuple((inside, x) for x in found), value=value, subject=F)
+
+
+def _factors(equation: Expr, _: Intervals) -> Move | None:
+    if len(gens := kernels(equation)) == 1:
+        return None
+    constant, factors = Poly(equation, *gens, extension=True).factor_list()
+    if len(factors) == 1 and factors[0][1] == 1:
+        return None
+    return Move(
+        "factors",
+        equation,
+        tuple((factor.as_expr(), S.Zero) for factor, _ in factors),
+        factored=_unmultiplied(constant, *(f.as_expr() ** times for f, times in factors)),
+    )
+
+
+def _squares(equation: Expr, _: Intervals) -> Move | None:
+    """A sum of even powers with one sign vanishes only if every term does."""
+    gens = kernels(equation)
+    terms = Poly(equation, *gens).terms()
+    if any(n % 2 for powers, _ in terms for n in powers) or len({sign(c) for _, c in terms}) > 1:
+        return None
+    if not any(terms[-1][0]):
+        return Move("positive", equation)
+    roots = (Mul(*(x for x, n in zip(gens, powers, strict=True) if n)) for powers, _ in terms)
+    return Move("squares", equation, instead=tuple(roots))
+
+
+def _corner(equation: Expr, _: Intervals) -> Move | None:
+    for F in kernels(equation):
+        if isinstance(F, Abs):
+            return Move("corner", equation, ((F, F.args[0]), (F, -F.args[0])), subject=F)
+    return None
+
+
+def _radical(equation: Expr, _: Intervals) -> Move | None:
+    for F in kernels(equation):
+        if F.is_Pow and F.exp.is_Rational and F.exp.p == 1:
+            z = Dummy()
+            free = _without(equation, F, z, z**F.exp.q - F.base)
+            return Move("radical", equation, instead=(free,), subject=F) if free else None
+    return None
+
+
+def _identity(equation: Expr, _: Intervals) -> Move | None:
+    """Towards one trigonometric function of one angle."""
+    gens = kernels(equation)
+    if len(gens) == 1 or not all(isinstance(F, inverses.PERIODIC) for F in gens):
+        return None
+    simpler = expand(expand_trig(equation.replace(tan, lambda a: sin(a) / cos(a))))
+    if simpler != equation:
+        return Move("identity", equation, instead=(simpler,))
+    if len({F.args[0] for F in gens}) > 1:
+        return None
+    z, angle = Dummy(), gens[0].args[0]
+    for F, other in ((sin(angle), cos(angle)), (cos(angle), sin(angle))):
+        if all(n % 2 == 0 for (n,) in Poly(equation, F).monoms()):
+            same = expand(equation.subs(F**2, 1 - other**2))
+            return Move("identity", equation, instead=(same,))
+    free = _without(equation, sin(angle), z, z**2 + cos(angle) ** 2 - 1)
+    return Move("pythagoras", equation, instead=(free,), subject=sin(angle))
+
+
+def _without(equation: Expr, F: Expr, z: Dummy, relation: Expr) -> Expr:
+    """A consequence free of F, given the relation that F satisfies as z."""
+    gens = kernels(equation)
+    in_z = Poly(equation, *gens).as_expr(*(z if x == F else x for x in gens))
+    return expand(resultant(in_z, relation, z))
+
+
+def _combination(equations: Sequence[Expr]) -> Move | None:
+    """A Gröbner basis: an equivalent system, whose last equation has the fewest unknowns."""
+    gens = sorted(
+        {x for e in equations for x in kernels(e)}, key=lambda x: (not x.is_Symbol, str(x))
+    )
+    if not is_small_field(equations):
+        return None
+    polynomials = [Poly(e, *gens, extension=True) for e in equations]
+    if len(equations) < 2 or any(p.domain.is_EX for p in polynomials):
+        return None
+    if prod(p.total_degree() for p in polynomials) > MOST_SOLUTIONS:
+        return None
+    basis = groebner(equations, *gens, order="grevlex", extension=True)
+    if basis.exprs == [1]:
+        return Move("inconsistent", None)
+    if basis.is_zero_dimensional:
+        basis = basis.fglm("lex")
+    else:
+        basis = groebner(basis.exprs, *gens, order="lex", extension=True)
+    combined = tuple(expand(p.clear_denoms()[1].as_expr()) for p in basis.polys)
+    return None if set(combined) == set(equations) else Move("combine", None, instead=combined)

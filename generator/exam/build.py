@@ -1,0 +1,173 @@
+"""`generate`: from an exam file to sheets, solutions, key and lock file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from generator.errors import InputError, located
+from generator.exam import banks
+from generator.exam.allocation import deal
+from generator.exam.answer_files import answer_rows, answer_workbook
+from generator.exam.assigning import Student, as_printed, file_stems, owners
+from generator.exam.changes import Aspect, describe, part_changes
+from generator.exam.config import Exam
+from generator.exam.corrections import DifferentPapers, corrected_variants, dealing_digest
+from generator.exam.lock import Correction, Lock, write_lock
+from generator.exam.output import (
+    ANSWERS,
+    FORCE_CURE,
+    KEY,
+    PRINT,
+    WORKBOOK,
+    earlier_lock,
+    keep_lock,
+    publish,
+    staging_for,
+)
+from generator.exam.printing import SHEETS, SOLUTIONS, KeyCheck, Press
+from generator.exam.sampling import StreamPath
+from generator.exam.variant_codes import codes
+from generator.exam.variants import Variant
+from generator.families.framework import Stream
+from generator.sheets.typeset import choose_engine, join, logo_name
+from generator.tables.writer import csv_bytes
+from generator.utils.atomic_files import write_whole
+from generator.utils.parallel import Workers
+
+_VARIANTS_A_BATCH = 25
+_PUBLIC_SEED = "sample"
+
+
+@dataclass(frozen=True)
+class Generated:
+    """What a run of `generate` made."""
+
+    folder: Path
+    variants: int
+    engine: str  # "latex", "typst" or "none"
+    warnings: tuple[str, ...]
+    changes: tuple[str, ...] = ()  # a line for each correction to the variants of an earlier run
+    previous_lock: Path | None = None  # where the lock file from before them is kept
+
+
+def generate(
+    exam: Exam,
+    out: Path,
+    roster: Sequence[Student],
+    unnamed: int,
+    *,
+    engine: str,
+    force: bool,
+    workers: Workers,
+    check_key: KeyCheck,
+) -> Generated:
+    """A variant for each student, and `unnamed` more."""
+    if exam.seed is None:
+        raise InputError(
+            f'{exam.path}: the key `seed` is missing; add seed = "a secret phrase" at the top, '
+            "or start from this file with `kalmark new DIR --from`"
+        )
+    chosen = choose_engine(engine)
+    with staging_for(out) as staging:
+        earlier = earlier_lock(out, force)
+        try:
+            printed = _printed(exam, earlier, workers)
+        except DifferentPapers as difference:
+            if not force:
+                raise InputError(
+                    f"{out} holds a different exam, or this one as it was before its questions "
+                    f"changed: {difference}. Its sheets may have been printed, so only answers, "
+                    f"solutions, points and [marking] can be corrected there; else {FORCE_CURE}"
+                ) from None
+            earlier, printed = None, ()
+        variants, warnings = _variants(exam, printed, roster, unnamed, workers)
+        press = Press(exam.setup, chosen, staging, check_key)
+        with located(exam.path):
+            solved, faults = _print(exam, variants, press, workers)
+        lock, changes = _new_lock(exam, solved, earlier)
+        write_lock(staging, lock)
+        previous = keep_lock(out) if changes else None
+        keep_answers = bool(changes) and len(variants) == len(printed)
+        warnings += faults + publish(
+            staging, out, same_exam=earlier is not None, keep_answers=keep_answers
+        )
+    return Generated(out, len(variants), chosen, tuple(dict.fromkeys(warnings)), changes, previous)
+
+
+def _stream(exam: Exam) -> StreamPath:
+    return ("exam", str(exam.seed))
+
+
+def _printed(exam: Exam, earlier: Lock | None, workers: Workers) -> tuple[Variant, ...]:
+    """The variants of an earlier run, with any corrections that the exam file has had since."""
+    if earlier and earlier.fingerprint != exam.fingerprint:
+        return corrected_variants(exam, earlier, _stream(exam), workers)
+    return earlier.variants if earlier else ()
+
+
+def _new_lock(
+    exam: Exam, variants: tuple[Variant, ...], earlier: Lock | None
+) -> tuple[Lock, tuple[str, ...]]:
+    """The lock to write, and a line for each way in which it corrects the `earlier` one."""
+    lock = Lock(exam.setup, exam.fingerprint, variants, earlier.corrections if earlier else ())
+    if not earlier:
+        return lock, ()
+    changes = part_changes(earlier, lock)
+    lines = tuple(describe(earlier, lock, changes))
+    if not changes and earlier.fingerprint == lock.fingerprint:
+        return lock, lines
+    correction = Correction(
+        earlier.fingerprint,
+        dealing_digest(exam),
+        keys=tuple(x.label for x in changes if x.aspect is Aspect.KEY),
+        points=tuple(x.label for x in changes if x.aspect is Aspect.POINTS),
+    )
+    lines = lines or ("the exam file changed, but no key, solution or points did",)
+    return replace(lock, corrections=(*lock.corrections, correction)), lines
+
+
+def _variants(
+    exam: Exam,
+    printed: Sequence[Variant],
+    roster: Sequence[Student],
+    unnamed: int,
+    workers: Workers,
+) -> tuple[list[Variant], list[str]]:
+    roster, respelt = as_printed(roster, printed)
+    students = owners(printed, roster, unnamed)
+    stream = _stream(exam)
+    dealt = deal(exam, stream, len(students), [v.questions for v in printed], workers)
+    # Another exam with the same seed gets other codes, so its answers cannot pass for this one's.
+    fresh = codes(Stream(*stream, "codes", exam.fingerprint), [v.code for v in printed])
+    variants = [
+        Variant(printed[i].code if i < len(printed) else next(fresh), sheet, s.id, s.name, s.email)
+        for i, (s, sheet) in enumerate(zip(students, dealt.sheets, strict=True))
+    ]
+    warnings = [*dealt.warnings, *respelt]
+    if left := sorted({v.student for v in printed if v.student} - {s.id for s in roster}):
+        warnings.append(f"these students are off the roster, but keep a variant: {', '.join(left)}")
+    if exam.path.is_relative_to(banks.BUILT_IN) or exam.seed == _PUBLIC_SEED:
+        warnings.append(
+            "this exam's seed is public, so anyone can make its key; `kalmark new` gives a new one"
+        )
+    return variants, warnings
+
+
+def _print(
+    exam: Exam, variants: Sequence[Variant], press: Press, workers: Workers
+) -> tuple[tuple[Variant, ...], list[str]]:
+    """Write all but the lock file. Returns the variants with their keys, and any warnings."""
+    named = list(zip(file_stems(variants), variants, strict=True))
+    batches = list(workers.batches("Solving and typesetting", press, named, _VARIANTS_A_BATCH))
+    solved = tuple(variant for batch in batches for variant in batch.variants)
+    folder = press.folder
+    if pieces := [batch.duplex for batch in batches if batch.duplex]:
+        write_whole(folder / PRINT, join(pieces))
+    if exam.setup.layout.logo:
+        for kind in (SHEETS, SOLUTIONS):
+            write_whole(folder / kind / str(logo_name(exam.setup.layout)), exam.setup.layout.logo)
+    kinds = [cell for batch in batches for cell in batch.kinds]
+    write_whole(folder / KEY, csv_bytes(answer_rows(solved, keys=True)))
+    write_whole(folder / ANSWERS, csv_bytes(answer_rows(solved, keys=False)))
+    write_whole(folder / WORKBOOK, answer_workbook(solved, kinds))
+    return solved, [warning for batch in batches for warning in batch.warnings]

@@ -1,0 +1,62 @@
+"""What there is to choose from, as JSON-ready data: families, banks and their questions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from generator import families
+from generator.errors import InputError, unknown
+from generator.exam import banks
+from generator.exam.config import load
+from generator.exam.parsing import parse
+
+
+def everything() -> dict[str, Any]:
+    files = {name: parse(path) for name, path in banks.built_in().items()}
+    return {
+        "families": [family(name) for name in families.names()],
+        "banks": [
+            {"name": name, "title": file.title, "questions": sum(q.count for q in file.question)}
+            for name, file in files.items()
+        ],
+    }
+
+
+def family(name: str) -> dict[str, Any]:
+    found = families.get(name)
+    return {
+        "name": name,
+        "topic": found.topic,
+        "about": families.about(name),
+        "givens": {name: {"optional": given.optional} for name, given in found.givens.items()},
+        "parts": {name: str(part.kind) for name, part in found.parts.items()},
+        "orders": list(found.orders),
+        "levels": {
+            name: {
+                "parts": list(level.parts),
+                "cases": list(dict.fromkeys(level.cases)),
+                "on_request": list(level.on_request),
+            }
+            for name, level in found.levels.items()
+        },
+    }
+
+
+def questions(names: Sequence[str], tags: Sequence[str]) -> list[dict[str, Any]]:
+    """Those in the named banks that have all of these tags."""
+    for name in names:
+        if name in families.names():
+            raise InputError("only banks can be filtered; leave the filters out, or use --family")
+        if name not in banks.built_in() and not name.lower().endswith(".toml"):
+            raise unknown("family or bank", name, [*families.names(), *banks.built_in()])
+    found = [(name, q) for name in names for e in load(name).entries for q in e.candidates]
+    chosen = banks.tagged([question for _, question in found], tags)
+    return [
+        {
+            "use": f"{bank}:{q.name}" if q.name else bank,
+            "family": q.family or ("choice" if q.options else "free-form"),
+            "level": q.level or "",
+            "tags": q.tags,
+        }
+        for bank, q in found
+        if any(q is x for x in chosen)
+    ]

@@ -1,0 +1,295 @@
+"""A question of an exam file as a supply of items, different for as long as it can be."""
+
+import json
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import chain, islice
+from typing import Any, Protocol
+
+from generator import families
+from generator.errors import InputError
+from generator.exam import free_form
+from generator.exam.schema import Question
+from generator.exam.validation import DEFAULT_LEVEL
+from generator.exam.variants import Item, Setup, numbers
+from generator.exam.vary import Combinations
+from generator.families import concepts
+from generator.families.framework import LEVELS, Family, Problem, Stream, pose
+from generator.families.framework.problem import in_fractions
+from generator.notation.printer import plain
+from generator.sheets.wording import Rewording
+
+StreamPath = tuple[str | int, ...]
+
+_ATTEMPTS = 150  # at a new question of one case, before that case counts as used up
+_MOST_UNSOLVED = 150  # in a row
+_SAMPLE = 12  # variants looked at to find the parts that an own system always has
+
+
+class QuestionSampler(Protocol):
+    """Items come without their parts, which `weights` names."""
+
+    weights: dict[str, Fraction]
+
+    def take(self, beside: Collection[str]) -> Item:
+        """The next item, if possible none of the identities that are `beside` it on the sheet."""
+
+    def skip(self, item: Item) -> None:
+        """The next item was printed earlier, and is this one."""
+
+    def shortage(self) -> str | None:
+        """A warning, if some items had to be repeated."""
+
+
+@dataclass(frozen=True)
+class Draw:
+    """One attempt at drawing givens, which a worker can make."""
+
+    family: str
+    level: str
+    case: str
+    order: int | None
+    path: StreamPath
+
+    def givens(self) -> dict[str, Any]:
+        return families.get(self.family).draw(Stream(*self.path), self.level, self.case, self.order)
+
+
+def identity(item: Item) -> str:
+    """Equal for two items that a student would call the same question.
+
+    0.5 and 1/2 are the same, since older lock files hold decimals as fractions.
+    """
+    if item.family == free_form.NAME:  # its givens are formulas in the varied values
+        return json.dumps([item.givens, {n: plain(x) for n, x in numbers(item.varied).items()}])
+    family = families.get(item.family)
+    if family.stock_identity:
+        return family.stock_identity(item.givens)
+    return json.dumps([item.family, in_fractions(family, item.givens)])
+
+
+def sampler_for(question: Question, setup: Setup, path: StreamPath) -> QuestionSampler:
+    if question.options:
+        return OwnChoice(question, setup, path)
+    if question.part or question.givens is not None:
+        return OwnSystem(question, setup, path)
+    return Drawn(question, path)
+
+
+class Drawn:
+    def __init__(self, question: Question, path: StreamPath) -> None:
+        self._family = families.get(str(question.family))
+        self._question, self._path = question, path
+        self._level = question.level or DEFAULT_LEVEL
+        level = self._family.level(self._level)
+        self._cases = tuple(question.case) or level.cases
+        each = [level.parts_for(case) for case in self._cases]
+        common = [name for name in each[0] if all(name in parts for parts in each)]
+        self.weights = _weights(question, self._family, common)
+        self.drawn_ahead: dict[Draw, dict[str, Any]] = {}
+        self._seen: set[str] = set()
+        self._used_up: set[str] = set()
+        self._taken = 0
+        for case in dict.fromkeys(self._cases) if set(self.weights) - set(common) else ():
+            self._require_parts(case)
+
+    def first_attempt(self, index: int) -> Draw:
+        return self._draw(index, self._case(index), 0)
+
+    def take(self, beside: Collection[str]) -> Item:
+        item = self._new(beside) or self._repeated(beside)
+        self.skip(item)
+        return item
+
+    def skip(self, item: Item) -> None:
+        self._seen.add(identity(item))
+        self._taken += 1
+
+    def shortage(self) -> str | None:
+        if len(self._seen) == self._taken or self._family.stock_identity:
+            return None
+        return (
+            f"`{self._family.name}` at level `{self._level}` gave {len(self._seen)} different "
+            f"questions for {self._taken} sheets, so some students share one; a harder level or "
+            "more cases give more"
+        )
+
+    def _require_parts(self, case: str) -> None:
+        problem = pose(self._family, self._draw(0, case, 0).givens())
+        for name in (name for name in self.weights if not problem.offers(name)):
+            levels = [x for x, level in self._family.levels.items() if name in level.parts]
+            cure = f'set level = "{levels[0]}"' if levels else "ask for another `case`"
+            raise InputError(f"the case `{case}` has no part `{name}`; leave it out, or {cure}")
+
+    def _case(self, index: int) -> str:
+        """Each run of as many variants as there are cases has them all, in a secret order."""
+        run, place = divmod(index, len(self._cases))
+        return Stream(*self._path, "cases", run).shuffled(self._cases)[place]
+
+    def _new(self, beside: Collection[str]) -> Item | None:
+        for case in dict.fromkeys((self._case(self._taken), *self._cases)):
+            if case not in self._used_up:
+                for item in self._attempts(case):
+                    if identity(item) not in self._seen and identity(item) not in beside:
+                        return item
+                self._used_up.add(case)
+        return None
+
+    def _repeated(self, beside: Collection[str]) -> Item:
+        for case in dict.fromkeys((self._case(self._taken), *self._cases)):
+            for item in self._attempts(case):
+                if identity(item) not in beside:
+                    return item
+        raise InputError(f"`{self._family.name}` has too few questions to ask this many on a sheet")
+
+    def _attempts(self, case: str) -> Iterator[Item]:
+        for attempt in range(_ATTEMPTS):
+            draw = self._draw(self._taken, case, attempt)
+            givens = self.drawn_ahead.pop(draw, None) or draw.givens()
+            yield replace(_item(self._question, draw.family, givens), level=self._level, case=case)
+
+    def _draw(self, index: int, case: str, attempt: int) -> Draw:
+        path = (*self._path, index, attempt)
+        return Draw(self._family.name, self._level, case, self._question.order, path)
+
+
+class OwnSystem:
+    """The instructor's givens or free-form parts, fixed or varied."""
+
+    def __init__(self, question: Question, setup: Setup, path: StreamPath) -> None:
+        self._question, self._setup = question, setup
+        self._combinations = Combinations(question.vary, question.require, Stream(*path))
+        self._unsolved, self._first_fault = 0, ""
+        self._given: dict[str, Item] = {}
+        self._taken = 0
+        self._needed = [] if isinstance(question.parts, int | None) else list(question.parts)
+        solved = self._solved()
+        sample = list(islice(solved, _SAMPLE))
+        if not sample:
+            raise InputError(f"no variant can be made: {self._counts()}")
+        usual = _usual_parts([problem for _, problem in sample], question.level)
+        self.weights = _weights(question, sample[0][1].definition, usual)
+        self._needed = list(self.weights)
+        self._supply = (item for item, _ in chain(sample, solved))
+
+    def take(self, beside: Collection[str]) -> Item:
+        item = next((x for x in self._supply if identity(x) not in self._given), None)
+        item = item or list(self._given.values())[self._taken % len(self._given)]
+        self.skip(item)
+        return item
+
+    def skip(self, item: Item) -> None:
+        self._given.setdefault(identity(item), item)
+        self._taken += 1
+
+    def shortage(self) -> str | None:
+        if len(self._given) == self._taken or not self._question.vary:
+            return None
+        return (
+            f"there are {len(self._given)} different variants for {self._taken} sheets, so some "
+            f"students share one: {self._counts()}; widen `vary`"
+        )
+
+    def _counts(self) -> str:
+        unsolved = f", {self._unsolved} could not be solved ({self._first_fault})"
+        return self._combinations.counts() + (unsolved if self._unsolved else "")
+
+    def _solved(self) -> Iterator[tuple[Item, Problem]]:
+        in_a_row = 0
+        for names in self._combinations:
+            varied = self._combinations.as_typed(names)
+            try:
+                family, problem = self._posed(names, varied.values())
+            except InputError as error:
+                if not names:
+                    raise
+                values = ", ".join(f"{name} = {text}" for name, text in varied.items())
+                self._first_fault = self._first_fault or f"with {values}: {error}"
+                self._unsolved, in_a_row = self._unsolved + 1, in_a_row + 1
+                if in_a_row == _MOST_UNSOLVED:
+                    return
+                continue
+            in_a_row = 0
+            yield replace(_item(self._question, family, problem.givens), varied=varied), problem
+
+    def _posed(self, names: Mapping[str, Any], as_typed: Collection[str]) -> tuple[str, Problem]:
+        question, conventions = self._question, self._setup.conventions
+        if question.part:
+            fields = {"name", "kind", "answer", "variables", "options"}
+            parts = [part.model_dump(mode="json", include=fields) for part in question.part]
+            problem = free_form.pose_own({"parts": parts}, conventions, names, as_typed)
+            for part in question.part:
+                problem.definition.parts[str(part.name)].points = part.points
+        else:
+            family = families.get(str(question.family))
+            problem = pose(family, question.givens or {}, conventions, names, as_typed)
+        for name in self._needed or problem.answers:
+            problem.part(name)
+        return problem.family, problem
+
+
+class OwnChoice:
+    def __init__(self, question: Question, setup: Setup, path: StreamPath) -> None:
+        self._question, self._path, self._taken = question, path, 0
+        written = {
+            "text": question.text,
+            "options": question.options,
+            "answer": question.answer,
+            "explanations": question.explanations or None,
+        }
+        self._givens = pose(concepts.family, written, setup.conventions).givens
+        self.weights = _weights(question, concepts.family, list(concepts.family.parts))
+
+    def take(self, beside: Collection[str]) -> Item:
+        rng = Stream(*self._path, self._taken)
+        givens = concepts.shuffled(self._givens, rng) if self._question.shuffle else self._givens
+        item = _item(self._question.model_copy(update={"text": None}), "concepts", dict(givens))
+        self.skip(item)
+        return item
+
+    def skip(self, item: Item) -> None:
+        self._taken += 1
+
+    def shortage(self) -> None:
+        return None
+
+
+def _item(question: Question, family: str, givens: dict[str, Any]) -> Item:
+    own = {str(part.name): part for part in question.part}
+    rewording = Rewording(
+        question.title,
+        question.text,
+        question.before,
+        question.after,
+        {name: part.ask for name, part in own.items()} | question.ask,
+        {name: part.solution for name, part in own.items() if part.solution} | question.solution,
+    )
+    return Item(family, givens, name=question.name, rewording=rewording)
+
+
+def _usual_parts(problems: Sequence[Problem], level: str | None) -> list[str]:
+    """The level's; else those of a level that fits, and any that an optional given brings."""
+    first, family = problems[0], problems[0].definition
+    offered = [name for name in first.answers if all(p.offers(name) for p in problems)]
+    if not family.levels:
+        return offered
+    fitting = (x for x in (DEFAULT_LEVEL, *LEVELS) if set(family.level(x).parts) <= set(offered))
+    usual = set(family.level(level or next(fitting, DEFAULT_LEVEL)).parts)
+    optional = {name for name in first.givens if family.givens[name].optional}
+    if level is None:
+        usual |= {name for name in offered if optional & set(family.parts[name].rule.needs)}
+    return [name for name in offered if name in usual] or offered
+
+
+def _weights(question: Question, family: Family, usual: Sequence[str]) -> dict[str, Fraction]:
+    chosen = question.parts
+    if isinstance(chosen, dict):
+        return dict(chosen)
+    if isinstance(chosen, int):
+        if chosen > len(usual):
+            raise InputError(f"`parts` is {chosen}, but it has only {len(usual)}")
+        chosen = list(usual[-chosen:])
+    if not (chosen or usual):
+        raise InputError("its variants have no usual part in common; name some in `parts`")
+    return {name: family.parts[name].points for name in chosen or usual}

@@ -1,0 +1,35 @@
+"""Files for an instructor to start from. None is ever written over."""
+
+import re
+import secrets
+from pathlib import Path
+
+from generator.catalog import BUILT_IN
+from generator.errors import InputError
+from generator.exam import banks
+from generator.utils.atomic_files import read_bytes, read_text, write_whole
+
+_STARTER = BUILT_IN / "starter"
+
+
+def start(folder: Path, bank: str | None = None) -> tuple[Path, Path]:
+    """An exam file with a fresh seed, and a sample roster unless there is a roster already."""
+    exam, roster = folder / "exam.toml", folder / "roster.csv"
+    if exam.exists():
+        raise InputError(f"{exam} exists, and its seed may be in use; choose another folder")
+    text = read_text(banks.find(bank) if bank else _STARTER / "exam.toml")
+    seed = f'seed = "{secrets.token_hex(16)}"  # secret: whoever has it can make the key\n'
+    text, replaced = re.subn(r"(?m)^seed *=.*\n", seed, text, count=1)
+    write_whole(exam, text if replaced else seed + text)
+    if not roster.exists():
+        write_whole(roster, read_bytes(_STARTER / "roster.csv"))
+    return exam, roster
+
+
+def copy_templates(folder: Path) -> tuple[int, int]:
+    """How many were copied, and how many were there already."""
+    names = [path.relative_to(BUILT_IN) for path in BUILT_IN.rglob("*.j2")]
+    missing = [name for name in names if not (folder / name).exists()]
+    for name in missing:
+        write_whole(folder / name, read_bytes(BUILT_IN / name))
+    return len(missing), len(names) - len(missing)

@@ -1,0 +1,155 @@
+"""Whether a question's keys make sense together."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from generator import families
+from generator.errors import InputError, located, unknown
+from generator.exam.banks import QuestionSlot
+from generator.exam.proofreading import require_printable
+from generator.exam.schema import OwnPart, Question
+from generator.families.framework import Family
+from generator.notation.names import FUNCTIONS
+from generator.notation.values import Kind
+
+DEFAULT_LEVEL = "medium"
+MOST_PARTS = 26  # a to z
+
+_RESERVED = {"s", "t", "j", "pi", "asked", *FUNCTIONS}
+_ANY = {"name", "tags", "points", "count", "title", "text", "before", "after"}
+_OF_FAMILY = _ANY | {"family", "level", "parts", "ask", "solution"}
+_KEYS = {
+    "a drawn question (one with no `givens`)": _OF_FAMILY | {"case", "order"},
+    "a question with its own `givens`": _OF_FAMILY | {"givens", "vary", "require"},
+    "a free-form question": _ANY | {"part", "parts", "vary", "require"},
+    "a choice question": _ANY | {"options", "answer", "explanations", "shuffle", "parts"},
+}
+
+
+def checked(entry: QuestionSlot) -> QuestionSlot:
+    """With every free-form part given its name and kind."""
+    candidates = []
+    for question in entry.candidates:
+        try:
+            candidates.append(_checked(question))
+        except InputError as error:
+            raise InputError(f"`{question.name}`: {error}") if question.name else error from None
+    return replace(entry, candidates=tuple(candidates))
+
+
+def _checked(question: Question) -> Question:
+    shape = _shape(question)
+    if question.vary and question.family and question.givens is None:
+        raise InputError("`vary` needs `givens` that use its letters; add them, or remove it")
+    if strays := sorted(question.model_fields_set - _KEYS[shape]):
+        raise InputError(f"the key `{strays[0]}` does not go with {shape}; remove it")
+    if question.require and not question.vary:
+        raise InputError("`require` sets conditions on the values of `vary`, which is missing")
+    if question.family:
+        family = families.get(question.family)
+        for case in (*question.case, None):
+            family.require_drawable(question.level or DEFAULT_LEVEL, case, question.order)
+        _require_parts(question, family.parts)
+        _require_distinct_letters(question, family)
+    elif question.part:
+        question = question.model_copy(update={"part": _completed(question)})
+        _require_parts(question, [str(part.name) for part in question.part])
+    elif not question.text or question.answer is None:
+        raise InputError("a choice question needs `text`, `options` and `answer`")
+    _require_used(question)
+    _require_fixed_words(question)
+    return question
+
+
+def _require_fixed_words(question: Question) -> None:
+    fixed = {
+        "title": [question.title or ""],
+        "text": [question.text or ""] if question.options else [],
+        "options": [*question.options, *(x for part in question.part for x in part.options)],
+        "explanations": question.explanations,
+    }
+    for key, texts in fixed.items():
+        for text in texts:
+            with located(f"key `{key}`"):
+                if value := re.search(r"<< *\w[\w |]*>>", text):
+                    raise InputError(f"`{value[0]}` is not filled in here; write it out")
+                if key != "title":
+                    require_printable(text)
+
+
+def _require_used(question: Question) -> None:
+    """A letter may stand in a product, as in 2as, so any text that holds it counts."""
+    answers = [(part.answer, part.ask, part.solution or "") for part in question.part]
+    givens = list((question.givens or {}).values())
+    written = str([givens, answers, question.require, _own_words(question)])
+    bare = re.sub(r"[_{}]", "", written)  # k1 may be written k_1, and omega ω
+    for name in question.vary:
+        if name.replace("_", "") not in bare and bare.isascii():
+            raise InputError(f"key `vary`: `{name}` is used nowhere; use it, or remove it")
+
+
+def _require_distinct_letters(question: Question, family: Family) -> None:
+    """In wording the family's names come first, so << T >> would print the key's T."""
+    printed = " ".join(re.findall("<<(.*?)>>", _own_words(question), re.DOTALL))
+    givens = question.givens or {}
+    declared = [givens.get(name) for name, given in family.givens.items() if given.declares]
+    for name in question.vary:
+        if name in declared:
+            raise InputError(f"key `vary`: `{name}` is the parameter, so it cannot be a number too")
+        taken = name in {*family.givens, *family.rules, *family.parts} and givens.get(name) != name
+        if taken and name in re.findall(r"\w+", printed):
+            raise InputError(
+                f"key `vary`: in `{family.name}`, << {name} >> is the family's own `{name}`; "
+                "vary another letter"
+            )
+
+
+def _own_words(question: Question) -> str:
+    texts = (question.text, question.before, question.after)
+    return " ".join(filter(None, (*texts, *question.ask.values(), *question.solution.values())))
+
+
+def _shape(question: Question) -> str:
+    drawn, own, free, choice = _KEYS
+    if question.family:
+        return drawn if question.givens is None else own
+    if question.part or question.options:
+        return free if question.part else choice
+    raise InputError(
+        "say what to ask: give `family`, `use`, `pool`, `options`, or some [[question.part]]"
+    )
+
+
+def _require_parts(question: Question, known: Iterable[str]) -> None:
+    chosen = [] if isinstance(question.parts, int | None) else list(question.parts)
+    if question.parts in ([], {}) or len(set(chosen)) < len(chosen):
+        raise InputError("key `parts`: name one or more parts, each once")
+    for key, names in (("parts", chosen), ("ask", question.ask), ("solution", question.solution)):
+        for name in names:
+            if name not in known:
+                raise InputError(f"key `{key}`: {unknown('part', name, known)}")
+
+
+def _completed(question: Question) -> list[OwnPart]:
+    if len(question.part) > MOST_PARTS:
+        raise InputError(f"a question can have {MOST_PARTS} parts at most; split it")
+    parts: list[OwnPart] = []
+    for number, part in enumerate(question.part, 1):
+        with located(f"part {number}"):
+            name = part.name or f"part{number}"
+            taken = {*question.vary, *part.variables, *(other.name for other in parts), *_RESERVED}
+            if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,23}", name) or name in taken:
+                raise InputError(f"the name `{name}` is taken or not a plain word; choose another")
+            # As a number, [1 a] would be read as a product.
+            several = re.search(r"^\s*[\[{]|[<>;]", str(part.answer))
+            if several and not (part.kind or part.options):
+                raise InputError(
+                    'this `answer` is not a number; set its `kind`, such as "matrix", "multiset" '
+                    'or "range"'
+                )
+            kind = part.kind or (Kind.CHOICE if part.options else Kind.NUMBER)
+            if (kind is Kind.CHOICE) != (len(set(part.options)) == len(part.options) > 1):
+                raise InputError("a choice needs two or more different `options`; others have none")
+            parts.append(part.model_copy(update={"name": name, "kind": kind}))
+    return parts

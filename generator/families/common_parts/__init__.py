@@ -1,0 +1,1 @@
+"""Parts, mistakes and checks that several families share."""

@@ -1,0 +1,100 @@
+"""What the families on Routh's criterion share: the polynomial, and slips in its first column."""
+
+from collections.abc import Iterator, Sequence
+from math import gcd, lcm
+
+from sympy import Expr, Rational, S, denom, together
+
+from generator.core import linalg, routh
+from generator.core.symbols import s
+from generator.errors import InputError
+from generator.families.framework import HALF, QUARTER, Matrix, Part, Same
+from generator.families.framework.given import LARGEST_ORDER
+
+
+def require_one_of(A: Matrix | None, polynomial: Expr | None) -> None:
+    if (A is None) == (polynomial is None):
+        raise InputError("give either `A` or `polynomial`, and not both")
+    if A is not None:
+        linalg.require_shapes(A)
+    else:
+        require_polynomial(polynomial)
+
+
+def require_polynomial(p: Expr) -> None:
+    if not p.is_polynomial(s) or not 1 <= len(linalg.coefficients(p)) - 1 <= LARGEST_ORDER:
+        raise InputError(
+            f"`polynomial` must be a polynomial in s of degree 1 to {LARGEST_ORDER}, "
+            "such as s^3 + 2s^2 + s + 1"
+        )
+
+
+def collected(p: Expr) -> Expr:
+    return linalg.from_coefficients(linalg.coefficients(p))
+
+
+def add_first_column_mistakes(first_column: Part) -> None:
+    """The part is worked out from a step or part called `characteristic_polynomial`."""
+
+    @first_column.fixed
+    def copied_coefficients(characteristic_polynomial: Expr) -> list[tuple[int, int]]:
+        rows = len(routh.first_column(characteristic_polynomial))
+        last = len(routh.table(characteristic_polynomial)) - 1
+        return [(i, 0) for i in range(rows) if i in (0, 1, last)]
+
+    @first_column.mistake("minus-dropped", credit=QUARTER)
+    def without_the_minus(first_column: Matrix) -> Matrix:
+        """A row takes on any factor of the row two above it, so the signs change in pairs."""
+        return Matrix([x * (-1) ** (i // 2) for i, x in enumerate(first_column)])
+
+    @first_column.mistake("not-padded", credit=QUARTER)
+    def without_the_zeros(characteristic_polynomial: Expr) -> Matrix:
+        present = [c for c in linalg.coefficients(characteristic_polynomial) if c != 0]
+        return Matrix(routh.first_column(linalg.from_coefficients(present)))
+
+    @first_column.mistake("rows-rescaled", credit=HALF)
+    def rescaled(
+        answer: Matrix, same: Same, characteristic_polynomial: Expr, first_column: Matrix
+    ) -> bool:
+        rows = [row.computed for row in routh.table(characteristic_polynomial)]
+        return answer.shape == first_column.shape and _is_rescaled(answer.flat(), rows, same)
+
+    @first_column.mistake("past-the-zero", credit=HALF)
+    def continued(
+        answer: Matrix, same: Same, characteristic_polynomial: Expr, first_column: Matrix
+    ) -> bool:
+        """Books go on in different ways, so only the entries down to the zero are held to ours."""
+        rows, zero = routh.table(characteristic_polynomial), first_column.rows - 1
+        return (
+            first_column[zero] == 0
+            and answer.shape == (len(rows), 1)
+            and all(map(same, answer[:zero], first_column))
+            and any(same(answer[zero], x) for x in (S.Zero, rows[zero].entries[0]))
+        )
+
+
+def _is_rescaled(column: Sequence[Expr], rows: Sequence[Sequence[Expr]], same: Same) -> bool:
+    """Whether the rule gives this column, if each row may be tidied, on the way or at the end."""
+    factors = [S.One, S.One]
+    for i, (entry, row) in enumerate(zip(column, rows, strict=False)):
+        carried, pivot = factors[-2], factors[-1] * rows[i - 1][0] if i > 1 else S.One
+        on_the_way = (carried * x for x in _tidying([carried * x for x in row], pivot))
+        possible = dict.fromkeys((*on_the_way, *_tidying(row, pivot)))
+        factor = next((x for x in possible if same(x * row[0], entry)), None)
+        if factor is None:
+            return False
+        factors.append(factor)
+    return True
+
+
+def _tidying(row: Sequence[Expr], pivot: Expr) -> Iterator[Expr]:
+    """What people multiply a row by. Any positive factor would let a column of signs pass."""
+    yield from (S.One, pivot)
+    if pivot.is_number:
+        yield abs(pivot)
+    entries = [together(x) for x in row if x != 0] or [S.One]
+    contents = [x.as_content_primitive()[0] for x in entries]
+    whole = Rational(lcm(*(c.q for c in contents)))
+    yield from (whole, denom(entries[0]))
+    if len(row) > 1 or not row[0].is_number:
+        yield whole / gcd(*(c.p for c in contents))

@@ -1,0 +1,17 @@
+"""The options of a question on stability. The language files have other words for them."""
+
+from generator.core import stability
+from generator.families.framework import Option
+
+ASYMPTOTICALLY_STABLE = Option(stability.ASYMPTOTICALLY_STABLE)
+STABLE = Option(stability.STABLE)
+UNSTABLE = Option(stability.UNSTABLE)
+INCONCLUSIVE = Option(stability.INCONCLUSIVE)
+
+OF_A_LINEAR_SYSTEM = (ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE)
+
+# `stable` is never the key here: it is the tempting wrong reading of eigenvalues on the axis.
+BY_LINEARIZATION = (ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE, INCONCLUSIVE)
+
+# Less than either `stable` or `unstable`, and all that some quick tests show.
+NOT_ASYMPTOTICALLY_STABLE = Option("not asymptotically stable")

@@ -1,0 +1,46 @@
+"""What a family is made of. docs/architecture.md shows how the pieces go together."""
+
+from generator.core.linalg import Matrix
+from generator.families.framework import given
+from generator.families.framework.family import LEVELS, Family, Level, Redraw, ensure
+from generator.families.framework.parts import (
+    HALF,
+    QUARTER,
+    Mistake,
+    NotApplicable,
+    Part,
+    Same,
+    yes_no,
+)
+from generator.families.framework.problem import Problem, Worksheet, pose, solve
+from generator.families.framework.random_stream import Stream
+from generator.notation.values import Form, Kind, Multiset, Option, Points, Range, Special
+
+__all__ = [
+    "HALF",
+    "LEVELS",
+    "QUARTER",
+    "Family",
+    "Form",
+    "Kind",
+    "Level",
+    "Matrix",
+    "Mistake",
+    "Multiset",
+    "NotApplicable",
+    "Option",
+    "Part",
+    "Points",
+    "Problem",
+    "Range",
+    "Redraw",
+    "Same",
+    "Special",
+    "Stream",
+    "Worksheet",
+    "ensure",
+    "given",
+    "pose",
+    "solve",
+    "yes_no",
+]

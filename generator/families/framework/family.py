@@ -1,0 +1,208 @@
+"""A family: its givens, its parts, and how to draw it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from sympy import Symbol
+
+from generator.errors import InputError, unknown
+from generator.families.framework.given import Given, written
+from generator.families.framework.parts import HALF, F, Mistake, Part, Rule
+from generator.families.framework.random_stream import Stream
+from generator.notation.values import Form, Kind, Option
+
+LEVELS = ("easy", "medium", "hard")
+
+# The conventions that change an answer. A part that depends on one takes it as an argument.
+CONVENTIONS = ("change_of_variables", "observability_matrix", "companion")
+
+_ATTEMPTS = 2000
+
+
+class Redraw(Exception):
+    """This attempt is not fit for an exam; the draw is run again."""
+
+
+def ensure(condition: object) -> None:
+    if not condition:
+        raise Redraw
+
+
+@dataclass(frozen=True)
+class Level:
+    cases: tuple[str, ...]  # dealt evenly over the class; name one twice for a double share
+    parts: tuple[str, ...]  # asked by default; every case must have them all
+    order: int | None = None
+    # Cases drawn only when an exam names them, each with its own default parts.
+    on_request: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @property
+    def all_cases(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.cases, *self.on_request)))
+
+    def parts_for(self, case: str | None) -> tuple[str, ...]:
+        return self.on_request.get(case or "", self.parts)
+
+
+@dataclass(eq=False)
+class Family:
+    """The methods down to `draws` are decorators, with which a family's module fills it in."""
+
+    name: str
+    topic: str
+    givens: Mapping[str, Given]
+    wording: str | None = None  # an installed family's template; ours are in templates/families
+    # Set by a family that draws from a fixed stock of questions, which a class is expected to
+    # share: it gives equal text for givens that are one question in different arrangements.
+    stock_identity: Callable[[Mapping[str, Any]], str] | None = None
+    checks: list[Rule] = field(default_factory=list, init=False)
+    rules: dict[str, Rule] = field(default_factory=dict, init=False)
+    parts: dict[str, Part] = field(default_factory=dict, init=False)
+    levels: dict[str, Level] = field(default_factory=dict, init=False)
+    orders: tuple[int, ...] = field(default=(), init=False)
+    _draw: Rule | None = field(default=None, init=False)
+
+    def check(self, function: F) -> F:
+        """The function raises InputError for givens that the family cannot serve."""
+        self.checks.append(Rule.of(function))
+        return function
+
+    def step(self, function: F) -> F:
+        """A value on the way, never asked for, that parts and the wording can name."""
+        self.add(function.__name__, Rule.of(function))
+        return function
+
+    def part(
+        self,
+        kind: Kind,
+        points: int | Fraction = 1,
+        *,
+        name: str | None = None,
+        when: Callable[..., Any] | None = None,
+        options: Iterable[Option] | Callable[..., Iterable[Option]] | None = None,
+        form: Form | None = None,
+        distinct: bool = False,
+        variables: Iterable[Symbol] = (),
+        aliases: Callable[..., Any] | None = None,
+        dimension: Callable[..., int] | None = None,
+        unit: str | None = None,
+    ) -> Callable[[Callable[..., Any]], Part]:
+        """See `Part`. The functions passed here name what they need, as the part itself does."""
+        if options is not None and not callable(options):
+            listed = tuple(options)
+            options = lambda: listed  # noqa: E731
+
+        def add(function: Callable[..., Any]) -> Part:
+            part = Part(
+                name or function.__name__,
+                kind,
+                Rule.of(function),
+                Fraction(points),
+                when=_rule(when),
+                options=_rule(options),
+                form=form,
+                distinct=distinct,
+                variables=tuple(variables),
+                aliases=_rule(aliases),
+                dimension=_rule(dimension),
+                unit=unit,
+                known=self._names,
+            )
+            self.add(part.name, part.rule, part)
+            return part
+
+        return add
+
+    def draws(
+        self, *, easy: Level, medium: Level, hard: Level, orders: Iterable[int] = ()
+    ) -> Callable[[F], F]:
+        """The function takes any of `rng`, `level`, `case` and `order`, and returns the givens.
+
+        `orders` are those that an exam may ask for in place of the level's own.
+        """
+
+        def add(function: F) -> F:
+            self.levels = dict(zip(LEVELS, (easy, medium, hard), strict=True))
+            self.orders = tuple(orders)
+            self._draw = Rule.of(function)
+            return function
+
+        return add
+
+    def add(self, name: str, rule: Rule, part: Part | None = None) -> None:
+        known = self._names()
+        if name in known:
+            raise TypeError(f"{self.name}: `{name}` is defined twice")
+        if missing := [need for need in rule.needs if need not in known]:
+            raise TypeError(f"{self.name}: `{name}` needs {missing}, which must come before it")
+        self.rules[name] = rule
+        if part:
+            self.parts[name] = part
+
+    def _names(self) -> set[str]:
+        return {*self.givens, *self.rules, *CONVENTIONS}
+
+    def upstream(self, name: str) -> frozenset[str]:
+        """Every given, convention, step and part that the value of `name` depends on."""
+        return _upstream(self, name)
+
+    def conventions_of(self, name: str) -> list[str]:
+        """Those that decide a part's answer, or whether another answer is accepted."""
+        test = self.parts[name].test
+        starts = (name, *(test.needs if test else ()))
+        return [c for c in CONVENTIONS if any(c == x or c in self.upstream(x) for x in starts)]
+
+    def mistakes_of(self, name: str) -> list[Mistake]:
+        """Following the other convention, for each that matters, then the part's own."""
+        others = [
+            Mistake(f"other-{c.replace('_', '-')}", HALF, convention=c)
+            for c in self.conventions_of(name)
+        ]
+        return others + self.parts[name].mistakes
+
+    def level(self, name: str) -> Level:
+        if name not in self.levels:
+            raise unknown("level", name, self.levels)
+        return self.levels[name]
+
+    def draw(
+        self, rng: Stream, level: str, case: str | None = None, order: int | None = None
+    ) -> dict[str, Any]:
+        """Givens, as an instructor would write them."""
+        chosen = self.level(level)
+        self.require_drawable(level, case, order)
+        assert self._draw is not None
+        case = case or rng.choice(chosen.cases)
+        choices = {"rng": rng, "level": level, "case": case, "order": order or chosen.order}
+        for _ in range(_ATTEMPTS):
+            try:
+                return dict(written(self._draw(choices)))
+            except Redraw:
+                continue
+        raise InputError(
+            f"`{self.name}` cannot draw the case `{case}` at level `{level}` and order "
+            f"{choices['order']}; ask for another case or order"
+        )
+
+    def require_drawable(self, level: str, case: str | None, order: int | None) -> None:
+        chosen = self.level(level)
+        if case is not None and case not in chosen.all_cases:
+            if others := [name for name, x in self.levels.items() if case in x.all_cases]:
+                raise InputError(f'the case `{case}` needs level = "{others[0]}"')
+            raise unknown("case", case, chosen.all_cases)
+        if order is not None and order != chosen.order and order not in self.orders:
+            choices = f"choose from {list(self.orders)}" if self.orders else "leave `order` out"
+            raise InputError(f"`{self.name}` is not drawn with order {order}; {choices}")
+
+
+def _rule(function: Callable[..., Any] | None) -> Rule | None:
+    return Rule.of(function) if function else None
+
+
+@cache
+def _upstream(family: Family, name: str) -> frozenset[str]:
+    needs = family.rules[name].needs if name in family.rules else ()
+    return frozenset(needs).union(*(_upstream(family, need) for need in needs))

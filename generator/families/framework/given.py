@@ -1,0 +1,167 @@
+"""The kinds of given: how each is read from what an instructor wrote, and how it is stored."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Expr, I, MatrixBase, Symbol, nan, oo, zoo
+
+from generator.core.linalg import from_coefficients
+from generator.core.matrices import entries
+from generator.core.symbols import s, states, t, u
+from generator.errors import InputError, unknown
+from generator.notation.decimal_printer import Decimals
+from generator.notation.printer import plain
+from generator.notation.reader import read_fraction, read_given
+from generator.notation.values import Kind, Range, Special, Vocabulary
+
+Names = Mapping[str, Expr]
+
+IN_S: Names = {"s": s, "lambda": s}
+IN_T: Names = {"t": t}
+IN_STATES: Names = {**{x.name: x for x in states(9)}, "x": states(1)[0], "u": u}
+
+LARGEST_ORDER = 12  # far past any exam, and still solved in moments
+
+_ENTRIES = re.compile(r";|,.*\]|^\s*\[[^\]]*\]\s*$|\\begin")
+
+
+@dataclass(frozen=True)
+class Given:
+    """`read` takes what was written and the names in force; `store` gives JSON to read again."""
+
+    read: Callable[[Any, Names], Any]
+    store: Callable[[Any], Any] = plain
+    optional: bool = False  # parts then receive None
+    declares: bool = False  # it is the name of a symbol that other givens may use
+
+
+def matrix(
+    variables: Names | None = None, *, column: bool = False, optional: bool = False
+) -> Given:
+    """With `column`, a flat list is a column, not a row."""
+
+    def read(raw: Any, names: Names) -> Any:
+        if isinstance(raw, list | tuple) and not any(isinstance(x, list | tuple) for x in raw):
+            raw = [[x] for x in raw] if column else [raw]
+        M = _value(Kind.MATRIX, raw, variables, names)
+        if not 0 < min(M.shape) <= max(M.shape) <= LARGEST_ORDER:
+            raise InputError(f"a matrix needs from 1 to {LARGEST_ORDER} rows and columns")
+        return M
+
+    return Given(read, optional=optional)
+
+
+def expression(variables: Names | None = None, *, optional: bool = False) -> Given:
+    """Without variables, a number."""
+    return Given(
+        lambda raw, names: _value(Kind.EXPRESSION, raw, variables, names), optional=optional
+    )
+
+
+def polynomial(*, optional: bool = False) -> Given:
+    """In s, or as MATLAB lists it: the coefficients from the highest power down."""
+
+    def read(raw: Any, names: Names) -> Any:
+        if not _is_listed(raw):
+            return expression(IN_S).read(raw, names)
+        M = matrix(IN_S).read(raw, names)
+        if len(M) > 1 and (M.has(s) or 1 not in M.shape):
+            raise InputError("write a polynomial in s, or one row of its coefficients")
+        return from_coefficients(list(M))
+
+    return Given(read, optional=optional)
+
+
+def _is_listed(raw: Any) -> bool:
+    return isinstance(raw, list | tuple) or bool(isinstance(raw, str) and _ENTRIES.search(raw))
+
+
+def transfer_function(*, or_matrix: bool = False) -> Given:
+    """An expression in s that keeps its common factors; `or_matrix` admits several entries."""
+
+    def read(raw: Any, names: Names) -> Any:
+        if or_matrix and _is_listed(raw):
+            M = matrix(IN_S).read(raw, names)
+            return M if len(M) > 1 else M[0]
+        expression(IN_S).read(raw, names)  # which refuses what is not real and finite
+        return read_fraction(raw, Vocabulary({**IN_S, **names}))
+
+    return Given(read)
+
+
+def expressions(variables: Names | None = None, *, optional: bool = False) -> Given:
+    """A list, a vector or a single expression; parts receive a tuple."""
+
+    def read(raw: Any, names: Names) -> tuple[Expr, ...]:
+        point = variables is None and re.fullmatch(r"\(.*,.*\)", str(raw).strip())
+        if isinstance(raw, str) and (point or ";" in raw or raw.lstrip().startswith("[")):
+            return tuple(_value(Kind.MATRIX, raw, variables, names))
+        items = raw if isinstance(raw, list | tuple) else [raw]
+        if not 0 < len(items) <= LARGEST_ORDER:
+            raise InputError(f"the list needs from 1 to {LARGEST_ORDER} entries")
+        unwrapped = (x[0] if isinstance(x, list) and len(x) == 1 else x for x in items)
+        return tuple(_value(Kind.EXPRESSION, x, variables, names) for x in unwrapped)
+
+    return Given(read, lambda items: [plain(x) for x in items], optional)
+
+
+def interval(variable: Symbol, *, optional: bool = False) -> Given:
+    """A range such as "[0, 2pi)"; a list of two ends includes both."""
+
+    def read(raw: Any, names: Names) -> Range:
+        if isinstance(raw, list | tuple) and len(raw) == 2:
+            raw = f"[{', '.join(plain(_value(Kind.EXPRESSION, x, None, names)) for x in raw)}]"
+        found = read_given(Kind.RANGE, raw, Vocabulary({**IN_STATES, **names}))
+        if not isinstance(found, Range) or not found.where:
+            raise InputError("this is not an interval; write one as [0, 2pi)")
+        return Range(found.variable or variable, found.where)
+
+    return Given(read, optional=optional)
+
+
+def name(*, optional: bool = False) -> Given:
+    """A parameter's name; parts receive its Symbol."""
+
+    def read(raw: Any, _: Names) -> Symbol:
+        if not isinstance(raw, str) or not re.fullmatch(r"[^\W\d_]\w{0,11}", raw.strip()):
+            raise InputError(f"{raw!r} is not a name; write a letter, such as `k`")
+        text = raw.strip()
+        symbol = Symbol(text) if text.isascii() else read_given(Kind.EXPRESSION, text)
+        if not symbol.is_Symbol or symbol.name in ("s", "t", "e", "i", "j", "pi", "lambda"):
+            raise InputError(f"`{text}` already has a meaning; use another letter, such as `k`")
+        return symbol
+
+    return Given(read, optional=optional, declares=True)
+
+
+def word(*choices: str, optional: bool = False) -> Given:
+    def read(raw: Any, _: Names) -> str:
+        if raw not in choices:
+            raise unknown("choice", str(raw), choices)
+        return str(raw)
+
+    return Given(read, str, optional)
+
+
+def written(value: Any, decimals: Decimals | None = None) -> Any:
+    """A given's value, as an instructor would have written it."""
+    if isinstance(value, Expr | MatrixBase | Range):
+        return plain(value, decimals=decimals)
+    if isinstance(value, Mapping):
+        return {key: written(x, decimals) for key, x in value.items()}
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return [written(x, decimals) for x in value]
+    return value
+
+
+def _value(kind: Kind, raw: Any, variables: Names | None, names: Names) -> Any:
+    value = read_given(kind, raw, Vocabulary({**(variables or {}), **names}))
+    if isinstance(value, MatrixBase) and all(x.is_Rational for x in entries(value)):
+        return value
+    if isinstance(value, Special) or value.has(oo, -oo, zoo, nan):
+        raise InputError(f"`{raw}` is not a finite value")
+    if value.has(I):
+        raise InputError(f"`{raw}` is not real, and the course's systems are")
+    return value

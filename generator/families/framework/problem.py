@@ -1,0 +1,308 @@
+"""A family's givens, solved."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from sympy import Basic, Symbol
+
+from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
+from generator.core.symbols import s
+from generator.errors import InputError, located, unknown
+from generator.families.framework.decimals import decimals_in, style_of, with_points
+from generator.families.framework.family import CONVENTIONS, Family
+from generator.families.framework.given import Given, Names, written
+from generator.families.framework.key_digits import digits_for
+from generator.families.framework.parts import Mistake, NotApplicable, Part
+from generator.notation.decimal_printer import Decimals
+from generator.notation.printer import plain
+from generator.notation.values import Kind, Option, Range, Value, Vocabulary
+
+_KEY_DIGITS = 6  # in plain text, which programs read too
+
+
+class Worksheet(Mapping[str, Any]):
+    """The givens, conventions, steps and parts by name, each worked out when first needed.
+
+    One that does not apply is not `in` it, and raises NotApplicable if looked up.
+    """
+
+    def __init__(self, family: Family, conventions: Conventions, start: Mapping[str, Any]) -> None:
+        self._family = family
+        self._conventions = conventions
+        self._start = dict(start)
+        self._known = {**start, **{c: getattr(conventions, c) for c in CONVENTIONS}}
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._known:
+            try:
+                result = self._family.rules[name](self)
+                part = self._family.parts.get(name)
+                self._known[name] = part.value(result) if part else result
+            except NotApplicable:
+                self._known[name] = NotApplicable
+        if self._known[name] is NotApplicable:
+            raise NotApplicable(name)
+        return self._known[name]
+
+    def __contains__(self, name: object) -> bool:
+        try:
+            if name in self._known or name in self._family.rules:
+                self[str(name)]
+                return True
+        except NotApplicable:
+            pass
+        return False
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in (*self._family.givens, *self._family.rules) if name in self)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def rests_on(self, name: str, convention: str) -> bool:
+        """Whether the convention reaches `name` through steps that apply to these givens."""
+        if convention not in self._family.upstream(name):
+            return name == convention
+        needs = self._family.rules[name].needs
+        return name in self and any(self.rests_on(need, convention) for need in needs)
+
+    def carrying(self, answers: Mapping[str, Value]) -> "Worksheet":
+        """The same work, continued from these values of earlier parts."""
+        return self._changed(self._conventions, answers, set(answers))
+
+    def under_other(self, convention: str) -> "Worksheet":
+        return self._changed(self._conventions.other(convention), {}, {convention})
+
+    def wrong_values(self, part: Part, mistake: Mistake) -> list[Value]:
+        """What the mistake leads to here, which on some variants is the right answer."""
+        try:
+            if mistake.rule is None:
+                assert mistake.convention is not None
+                return [self.under_other(mistake.convention)[part.name]]
+            results = None if mistake.inspects_answer else mistake.rule(self)
+        except NotApplicable:
+            return []
+        several = results if isinstance(results, list) else [results]
+        return [part.value(result) for result in several if result is not None]
+
+    def _changed(
+        self, conventions: Conventions, answers: Mapping[str, Value], changed: set[str]
+    ) -> "Worksheet":
+        sheet = Worksheet(self._family, conventions, {**self._start, **answers})
+        for name, value in list(self._known.items()):
+            if changed.isdisjoint(self._family.upstream(name)):
+                sheet._known.setdefault(name, value)
+        return sheet
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A question with its answers. `family`, `givens` and `answers` are public."""
+
+    family: str
+    givens: dict[str, Any]
+    conventions: Conventions
+    definition: Family = field(compare=False, repr=False)
+    values: Worksheet = field(compare=False, repr=False)
+    # How the givens were typed, if any was a decimal.
+    decimals: Decimals | None = field(default=None, compare=False, repr=False)
+
+    @cached_property
+    def answers(self) -> dict[str, str]:
+        """The key of every part that these givens allow, as plain text."""
+        return {name: self.answer(name) for name in self.definition.parts if self.offers(name)}
+
+    @property
+    def in_decimals(self) -> bool:
+        """Whether the givens or the varied values hold a decimal that is not whole."""
+        return self.decimals is not None
+
+    def key_style(self, name: str, at_least: int) -> Decimals | None:
+        """How to round a key so that it is still right when typed back; None to keep it exact."""
+        if self.decimals is None:
+            return None
+        by_property = self.definition.parts[name].test is not None
+        needed = digits_for(self.key(name), by_property=by_property)
+        return self.decimals.rounded(max(needed, at_least))
+
+    def answer(self, name: str) -> str:
+        style = self.key_style(name, _KEY_DIGITS)
+        text = plain(self.key(name), self.conventions.imaginary_unit, decimals=style)
+        return self.conventions.stable if text == "stable" else text
+
+    def offers(self, name: str) -> bool:
+        part = self.definition.parts.get(name)
+        try:
+            return bool(part and (not part.when or part.when(self.values)) and name in self.values)
+        except NotApplicable:
+            return False
+
+    def part(self, name: str) -> Part:
+        if name not in self.definition.parts:
+            raise unknown("part", name, self.answers)
+        if not self.offers(name):
+            offered = ", ".join(f"`{part}`" for part in self.answers)
+            raise InputError(f"these givens have no part `{name}`; they have {offered}")
+        part = self.definition.parts[name]
+        # With several inputs or outputs, what was one expression is a matrix of them.
+        scalar = part.kind in (Kind.NUMBER, Kind.EXPRESSION)
+        several = scalar and getattr(self.key(name), "is_Matrix", False)
+        return replace(part, kind=Kind.MATRIX) if several else part
+
+    def conventions_of(self, name: str) -> list[str]:
+        """The family's, less those that only matter for other givens."""
+        test = self.definition.parts[name].test
+        starts = (name, *(test.needs if test else ()))
+        possible = self.definition.conventions_of(name)
+        return [c for c in possible if any(self.values.rests_on(x, c) for x in starts)]
+
+    def key(self, name: str) -> Value:
+        return self.values[name]
+
+    def options(self, name: str) -> tuple[Option, ...]:
+        rule = self.definition.parts[name].options
+        return tuple(rule(self.values)) if rule else ()
+
+    def vocabulary(self, name: str) -> Vocabulary:
+        """What an answer to this part may mention."""
+        part = self.definition.parts[name]
+        symbols = {x.name: x for x in (*self._symbols, *part.variables)}
+        if s in symbols.values():
+            symbols["lambda"] = s
+        if part.aliases:
+            symbols |= part.aliases(self.values)
+        key = self.key(name) if part.kind is Kind.RANGE else None
+        return Vocabulary(
+            symbols,
+            variable=key.variable if isinstance(key, Range) else None,
+            dimension=part.dimension(self.values) if part.dimension else None,
+            options=self.options(name),
+            unit=part.unit,
+        )
+
+    @cached_property
+    def _symbols(self) -> list[Symbol]:
+        found = {x for name in self.definition.givens for x in _symbols_in(self.values[name])}
+        return sorted(found, key=lambda x: x.name)
+
+
+def pose(
+    family: Family,
+    givens: Mapping[str, Any],
+    conventions: Conventions = DEFAULT_CONVENTIONS,
+    varied: Names | None = None,
+    varied_as_typed: Collection[str] = (),
+) -> Problem:
+    """Read and check the givens; parts are solved as they are asked for.
+
+    `varied` gives numbers to the letters that an instructor varies per student, and
+    `varied_as_typed` is the text of those numbers, which shows whether they are decimals.
+    """
+    for name in givens:
+        if name not in family.givens:
+            raise unknown(f"given of `{family.name}` called", name, family.givens)
+    names = dict(varied or {})
+    values: dict[str, Any] = {}
+    stored: dict[str, Any] = {}
+    for name, given in sorted(family.givens.items(), key=lambda item: not item[1].declares):
+        if givens.get(name) is None:
+            if not given.optional:
+                raise InputError(f"`{family.name}` needs the given `{name}`")
+            values[name] = None
+            continue
+        with located(f"given `{name}`"):
+            values[name], stored[name] = _settle(given, givens[name], names)
+        if given.declares:
+            names[values[name].name] = values[name]
+    numeric = {name: values[name] for name in stored if _is_mathematics(values[name])}
+    typed = [*varied_as_typed, *(_with_points(family.givens[x], givens[x], names) for x in numeric)]
+    decimals = None
+    if decimals_in(typed):
+        for name in numeric:
+            given = _storing_decimals(family.givens[name], typed)
+            numeric[name], stored[name] = _settle(given, givens[name], names)
+        # From what is stored, so that posing the problem again prints it alike.
+        decimals = style_of([*(stored[name] for name in numeric), *varied_as_typed], numeric)
+    sheet = Worksheet(family, conventions, values | numeric)
+    for check in family.checks:
+        check(sheet)
+    in_order = {name: stored[name] for name in family.givens if name in stored}
+    return Problem(family.name, in_order, conventions, family, sheet, decimals)
+
+
+def in_fractions(family: Family, stored: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Stored givens as they would be stored had their decimals been typed as fractions."""
+    if not decimals_in(stored):
+        return stored
+    declared = [
+        x.read(stored[n], {}) for n, x in family.givens.items() if x.declares and n in stored
+    ]
+    names = {symbol.name: symbol for symbol in declared}
+    return {name: _settle(family.givens[name], raw, names)[1] for name, raw in stored.items()}
+
+
+def solve(
+    family: Family, givens: Mapping[str, Any], conventions: Conventions = DEFAULT_CONVENTIONS
+) -> Problem:
+    """`pose`, and solve every part now, so that any InputError comes now."""
+    problem = pose(family, givens, conventions)
+    problem.answers  # noqa: B018
+    return problem
+
+
+def _settle(given: Given, raw: Any, names: Names) -> tuple[Any, Any]:
+    """A value and the text that is stored for it, which reads as that same value again.
+
+    More than one round is needed where sympy multiplies out what it reads, as with 2(s + 1).
+    """
+    for _ in range(4):
+        value = given.read(raw, names)
+        stored = given.store(value)
+        if isinstance(raw, type(stored)) and stored == raw:  # numpy would compare entries
+            break
+        raw = stored
+    return value, stored
+
+
+def _with_points(given: Given, raw: Any, names: Names) -> Any:
+    """What was typed, with points for its commas if those are decimal commas."""
+    pointed = with_points(raw)
+    if decimals_in(pointed) == decimals_in(raw):
+        return raw
+    try:
+        return pointed if given.read(pointed, names) == given.read(raw, names) else raw
+    except InputError:  # so the commas separate entries
+        return raw
+
+
+def _storing_decimals(given: Given, typed: Any) -> Given:
+    """The same kind of given, stored with its numbers as they are in `typed`."""
+
+    def store(value: Any) -> Any:
+        usual, exact = given.store(value), written(value)
+        text = written(value, style_of(typed, value))
+        if exact == [usual]:  # a list of one, stored as its entry
+            return text[0]
+        return text if exact == usual else usual  # a family may have its own way to store
+
+    return replace(given, store=store)
+
+
+def _is_mathematics(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return _is_mathematics(list(value.values()))
+    if isinstance(value, tuple | list):
+        return all(map(_is_mathematics, value))
+    return isinstance(value, Basic | Range)
+
+
+def _symbols_in(value: Any) -> set[Symbol]:
+    if isinstance(value, Basic):
+        return set(value.free_symbols)
+    if isinstance(value, Mapping):
+        return _symbols_in(list(value.values()))
+    if isinstance(value, tuple | list):
+        return {x for item in value for x in _symbols_in(item)}
+    return set()

@@ -1,0 +1,81 @@
+"""Systems built in Kalman's form, and then disguised."""
+
+from collections.abc import Sequence
+from operator import eq
+
+from flint import fmpz_mat
+
+from generator.core import kalman
+from generator.families.framework import Matrix, Stream, ensure
+from generator.families.random_systems.integer_algebra import (
+    Rows,
+    largest,
+    multiply,
+    sparse,
+    unimodular,
+)
+
+# For each part, in the order of `kalman.PARTS`:
+_CONTROLLABLE = (True, True, False, False)
+_OBSERVABLE = (True, False, True, False)
+
+# By order, so that variants are equally hard: the fewest and the most nonzero entries in A.
+_NONZERO = {2: (3, 4), 3: (5, 7), 4: (7, 10)}
+
+
+def system(rng: Stream, n: int, present: Sequence[bool]) -> tuple[Matrix, Matrix, Matrix]:
+    """A SISO system with just these parts, and distinct integer eigenvalues."""
+    owners = [part for part in range(4) if present[part]]
+    ensure(len(owners) <= n)
+    owners = sorted(owners + [rng.choice(owners) for _ in range(n - len(owners))])
+    rows, column, row = _in_form(rng, owners)
+    P, P_inverse = unimodular(rng, n, shears=rng.integer(2, 3) if n > 2 else rng.integer(1, 2))
+    rows, column, row = multiply(P, rows, P_inverse), multiply(P, column), multiply(row, P_inverse)
+    ensure(largest(rows) <= (6 if n < 4 else 4) and largest(column, row) <= 3)
+    fewest, most = _NONZERO[n]
+    ensure(fewest <= sum(x != 0 for line in rows for x in line) <= most)
+    # Most attempts end here, so this is done in plain integers.
+    Kc_T = _powers([[x for (x,) in column]], [list(line) for line in zip(*rows, strict=True)])
+    Ko_T = _powers(row, rows)
+    ensure(largest(Kc_T, Ko_T) <= 30)
+    Kc, Ko = fmpz_mat(Kc_T).transpose(), fmpz_mat(Ko_T)
+    found = kalman.dimensions(n, Kc.rank(), Ko.rank(), (Ko * Kc).rank())
+    ensure(found == [owners.count(part) for part in range(4)])
+    A, B, C = Matrix(rows), Matrix(column), Matrix(row)
+    if found[0] < n:
+        # The parts must not be there for all to see.
+        ensure(not kalman.Subspaces.of(A, B, C).are_separated_by(Matrix.eye(n), False, eq))
+        parts = kalman.Decomposition.of(A, B, C)
+        matrices = (parts.change.forward, parts.change.backward, parts.A, parts.B, parts.C)
+        ensure(largest(*matrices) <= 9 and all(x.is_Integer for M in matrices for x in M))
+    return A, B, C
+
+
+def _powers(row: Rows, A: Rows) -> Rows:
+    """The row, the row times A, and so on."""
+    rows = list(row)
+    while len(rows) < len(A):
+        rows += multiply(rows[-1:], A)
+    return rows
+
+
+def _in_form(rng: Stream, owners: list[int]) -> tuple[Rows, Rows, Rows]:
+    """`owners` has the part of each state."""
+    n = len(owners)
+    A = sparse(rng, n, n, size=2)
+    for i, eigenvalue in enumerate(rng.sample(range(-5 if n < 4 else -3, 3), n)):
+        for k in range(n):
+            if not _may_drive(owners[k], owners[i]) or (owners[k] == owners[i] and k < i):
+                A[i][k] = 0
+        A[i][i] = eigenvalue
+    B = [[rng.choice((-1, 0, 1, 1, 2)) * _CONTROLLABLE[part]] for part in owners]
+    C = [[rng.choice((-2, -1, 0, 1, 1, 2, 3)) * _OBSERVABLE[part] for part in owners]]
+    return A, B, C
+
+
+def _may_drive(source: int, target: int) -> bool:
+    """What is controllable stays so, and what is unobservable must not reach the output."""
+    return (
+        _CONTROLLABLE[source] <= _CONTROLLABLE[target]
+        and _OBSERVABLE[source] >= _OBSERVABLE[target]
+    )

@@ -1,0 +1,1 @@
+"""Random systems built from a chosen answer, which the draws of several families share."""

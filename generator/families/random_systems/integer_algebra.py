@@ -1,0 +1,44 @@
+"""Hiding a known structure behind a small change of basis, in plain integers for speed."""
+
+from collections.abc import Iterable, Sequence
+from operator import mul
+from typing import Any
+
+from generator.families.framework import Stream
+
+Rows = list[list[int]]
+
+
+def multiply(first: Sequence[Sequence[int]], *others: Sequence[Sequence[int]]) -> Rows:
+    result = [list(row) for row in first]
+    for other in others:
+        columns = list(zip(*other, strict=True))
+        result = [[sum(map(mul, row, c)) for c in columns] for row in result]
+    return result
+
+
+def unimodular(rng: Stream, n: int, shears: int = 2) -> tuple[Rows, Rows]:
+    """An integer matrix and its integer inverse: a permutation, then some row additions."""
+    P = [[int(i == k) for k in range(n)] for i in rng.shuffled(range(n))]
+    P_inverse = [list(column) for column in zip(*P, strict=True)]
+    for _ in range(shears if n > 1 else 0):
+        i, k = rng.sample(range(n), 2)
+        times = rng.choice((-1, 1, -1, 1, -2, 2))
+        P[i] = [a + times * b for a, b in zip(P[i], P[k], strict=True)]
+        for row in P_inverse:
+            row[k] -= times * row[i]
+    return P, P_inverse
+
+
+def sparse(rng: Stream, rows: int, columns: int, size: int = 3) -> Rows:
+    """Small integers, a third of them zero."""
+    return [
+        [0 if rng.chance(1, 3) else rng.nonzero(-size, size) for _ in range(columns)]
+        for _ in range(rows)
+    ]
+
+
+def largest(*matrices: Iterable[Any]) -> int:
+    """The largest numerator or denominator in sympy matrices or lists of rows."""
+    entries = (x for M in matrices for row in M for x in (row if isinstance(row, list) else [row]))
+    return max((max(abs(x.numerator), x.denominator) for x in entries), default=0)

@@ -1,1 +1,0 @@
-"""Drawing and checking that several families share."""

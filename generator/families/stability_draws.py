@@ -1,0 +1,85 @@
+"""Matrices with chosen eigenvalues and Jordan blocks, for each case of stability."""
+
+from itertools import accumulate, pairwise
+
+from generator.core.stability import diagonal_blocks
+from generator.families.common_parts.factors import characteristic, times
+from generator.families.framework import Matrix, Stream, ensure
+from generator.families.random_systems.integer_algebra import Rows, largest
+
+Mode = tuple[int, int]  # (a, 0) is the eigenvalue a, and (a, b) the pair a ± jb
+
+
+def matrix(rng: Stream, n: int, case: str, repeats: bool) -> Matrix:
+    """From order 4 it is block triangular, with blocks of order 1 and 2."""
+    repeated, links = _repeated(rng, n, case) if repeats or case == "defective" else ([], 0)
+    modes = rng.shuffled(_filled(rng, n, case, repeated))
+    starts = list(accumulate(map(_size, modes), initial=0))
+    A = [[0] * n for _ in range(n)]
+    for (a, b), i in zip(modes, starts, strict=False):
+        A[i][i] = a
+        if b:
+            A[i][i + 1], A[i + 1][i], A[i + 1][i + 1] = b, -b, a
+    chain = [i for mode, i in zip(modes, starts, strict=False) if mode in repeated]
+    for i, k in rng.sample(pairwise(chain), links):
+        link = rng.nonzero(-2, 2)
+        for offset in range(_size(repeated[0])):
+            A[i + offset][k + offset] = link
+    _disguise(rng, A, _blocks(rng, modes) if n > 3 else [0] * n)
+    zeros = sum(row.count(0) for row in A)
+    ensure(largest(A) <= (9 if n == 2 else 6) and (n == 2 or 1 <= zeros <= n * (n + 1) // 2 + 1))
+    ensure(characteristic(A) != times(*([1, -A[i][i]] for i in range(n))))
+    M = Matrix(A).T if rng.chance(1, 2) else Matrix(A)
+    ensure(n <= 3 or max(block.rows for block in diagonal_blocks(M)) == 2)
+    return M
+
+
+def _size(mode: Mode) -> int:
+    return 2 if mode[1] else 1
+
+
+def _repeated(rng: Stream, n: int, case: str) -> tuple[list[Mode], int]:
+    """The copies of the one repeated mode, and how many Jordan links join them."""
+    if case.endswith("pair"):
+        return [(0, rng.integer(1, 3))] * 2, int(case == "defective-pair")
+    copies = rng.integer(2, 3) if n == 5 else 2
+    if case == "defective":
+        return [(0, 0)] * copies, rng.integer(1, copies - 1)
+    if case == "repeated-stable":
+        return [(0, 0)] * copies, 0
+    value = rng.integer(-4, 2 if case == "unstable" else -1)
+    return [(value, 0)] * copies, rng.integer(0, copies - 1)
+
+
+def _filled(rng: Stream, n: int, case: str, repeated: list[Mode]) -> list[Mode]:
+    """With the mode that decides the case, and then others on the left, none of them twice."""
+    modes = list(repeated)
+    deciding = {"stable": [0], "unstable": [rng.integer(1, 3)]}.get(case, [])
+    while room := n - sum(map(_size, modes)):
+        a = deciding.pop() if deciding else rng.integer(-5, -1)
+        mode = (a, rng.integer(1, 3) if room > 1 and rng.chance(2, 5) else 0)
+        ensure(mode not in modes)
+        modes.append(mode)
+    return modes
+
+
+def _blocks(rng: Stream, modes: list[Mode]) -> list[int]:
+    """The block of each state. Real modes that are neighbours may share one."""
+    blocks: list[int] = []
+    for number, mode in enumerate(modes):
+        joins = blocks and blocks.count(blocks[-1]) == _size(mode) == 1 and rng.chance(3, 4)
+        blocks += [blocks[-1]] if joins else [number] * _size(mode)
+    return blocks
+
+
+def _disguise(rng: Stream, A: Rows, blocks: list[int]) -> None:
+    """Changes of variables, in place, that keep the zeros below the blocks."""
+    n = len(A)
+    pairs = [(i, k) for i in range(n) for k in range(n) if i != k]
+    across = [(i, k) for i, k in pairs if blocks[i] < blocks[k]]
+    within = [(i, k) for i, k in pairs if blocks[i] == blocks[k]]
+    for i, k in rng.sample(across, n - 1) + rng.sample(within, 4):
+        c = rng.choice((-1, 1, -1, 1, -2, 2))
+        A[i] = [x + c * y for x, y in zip(A[i], A[k], strict=True)]
+        for row in A:
+            row[k] -= c * row[i]

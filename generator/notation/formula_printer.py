@@ -1,0 +1,300 @@
+"""One expression, written as a lecturer would: (k + 1)s² + 1 - 4a, where sympy's printers sort
+by name and give -4a + s²(k + 1) + 1."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+from sympy import CRootOf, E, Expr, I, Integer, Mul, Pow, S, exp, oo, pi
+
+from generator.core.numbers import approximate_root
+from generator.core.symbols import s, t, u
+from generator.notation.decimal_forms import factors_of, is_angle, worked_out
+from generator.notation.decimal_printer import Decimals
+
+_GREEK = frozenset(
+    re.findall(
+        r"\w+",
+        "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi "
+        "chi psi omega Gamma Delta Theta Lambda Sigma Phi Psi Omega",
+    )
+)
+_RENAMED = {"log": "ln", "Abs": "abs"}
+_LATEX_FUNCTIONS = {
+    **{
+        f: f"\\{f}"
+        for f in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "ln")
+    },
+    **{f"a{f}": f"\\arc{f}" for f in ("sin", "cos", "tan")},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class PlainStyle:
+    unit: str = "j"
+    ascending: bool = False
+    decimals: Decimals | None = None
+
+    def atom(self, x: Expr) -> str:
+        if x.is_Float:
+            return self.decimals.text(x) if self.decimals else _decimal(x, 6)
+        if self.decimals and x.is_Rational and x.q != 1:
+            above, below = self.decimals.quotient(x)
+            return self.decimals.text(x) if below == 1 else self.product([above], [below])
+        if x.is_Rational:
+            return _whole(x.p) if x.q == 1 else f"{_whole(x.p)}/{_whole(x.q)}"
+        return {I: self.unit, E: "exp(1)", oo: "inf"}.get(x) or str(x)
+
+    def brackets(self, text: str) -> str:
+        return f"({text})"
+
+    def power(self, base: Expr, exponent: Expr) -> str:
+        if exponent is S.Half:
+            return f"sqrt({_write(base, self)})"
+        raised = _write(exponent, self)
+        bare = exponent.is_Integer or exponent.is_Symbol
+        return f"{_base(base, self)}^{raised if bare else self.brackets(raised)}"
+
+    def call(self, name: str, argument: Expr) -> str:
+        return f"{name}({_write(argument, self)})"
+
+    def product(self, top: list[Expr], bottom: list[Expr]) -> str:
+        above = "*".join(_factor(x, self) for x in top) or "1"
+        below = "*".join(_factor(x, self) for x in bottom)
+        if not bottom:
+            return above
+        return f"{above}/{below if len(bottom) == 1 else self.brackets(below)}"
+
+
+@dataclass(frozen=True, eq=False)
+class LatexStyle:
+    unit: str = "j"
+    ascending: bool = False
+    decimals: Decimals | None = None
+
+    def atom(self, x: Expr) -> str:
+        if x.is_Float:
+            return _latex_decimal(self.decimals.text(x) if self.decimals else _decimal(x, 4))
+        if self.decimals and x.is_Rational and x.q != 1:
+            above, below = self.decimals.quotient(x)
+            if below == 1:
+                return _latex_decimal(self.decimals.text(x))
+            return self.product([above], [below])
+        if x.is_Rational:
+            return _whole(x.p) if x.q == 1 else rf"\frac{{{_whole(x.p)}}}{{{_whole(x.q)}}}"
+        return {I: self.unit, E: "e", oo: r"\infty", pi: r"\pi"}.get(x) or _latex_name(str(x))
+
+    def brackets(self, text: str) -> str:
+        return rf"\left({text}\right)" if r"\frac" in text or "^" in text else f"({text})"
+
+    def power(self, base: Expr, exponent: Expr) -> str:
+        if exponent is S.Half:
+            return rf"\sqrt{{{_write(base, self)}}}"
+        raised = self._exponent(exponent)
+        name = _LATEX_FUNCTIONS.get(type(base).__name__)
+        if name and exponent.is_Integer:
+            return f"{name}^{{{raised}}}{self.brackets(_write(base.args[0], self))}"
+        return f"{_base(base, self)}^{{{raised}}}"
+
+    def call(self, name: str, argument: Expr) -> str:
+        if name == "exp":
+            return f"e^{{{self._exponent(argument)}}}"
+        inside = _write(argument, self)
+        if name == "abs":
+            return rf"\left|{inside}\right|"
+        return _LATEX_FUNCTIONS.get(name, rf"\operatorname{{{name}}}") + self.brackets(inside)
+
+    def product(self, top: list[Expr], bottom: list[Expr]) -> str:
+        if not bottom:
+            return self._row(top)
+        # Half of e^t is written with the half in front, but half of √2 as one fraction.
+        inside = [x for x in top if x.is_number and x is not I] if _numeric(bottom) else top
+        above, below = (
+            _write(side[0], self) if len(side) == 1 else self._row(side) or "1"
+            for side in (inside, bottom)
+        )
+        after = self._row([x for x in top if x not in inside])
+        return rf"\frac{{{above}}}{{{below}}} {after}".rstrip()
+
+    def _row(self, factors: list[Expr]) -> str:
+        text = ""
+        for x in factors:
+            written = _factor(x, self)
+            text += (r" \cdot " if written[0].isdigit() else " ") + written if text else written
+        return text
+
+    def _exponent(self, x: Expr) -> str:
+        """A stacked fraction is too small to read up there."""
+        top, bottom = x.as_numer_denom()
+        if self.decimals and self.decimals.quotient(abs(x.as_coeff_Mul()[0]))[1] != bottom:
+            return _write(x, self)
+        if bottom.is_Integer and bottom != 1 and not top.is_Add:
+            return f"{_write(top, self)}/{bottom}"
+        return _write(x, self)
+
+
+Style = PlainStyle | LatexStyle
+
+# One object for each style, which the caches below then tell apart at no cost.
+plain_style, latex_style = lru_cache(256)(PlainStyle), lru_cache(256)(LatexStyle)
+
+
+def formula(x: Expr | int, style: Style) -> str:
+    if isinstance(x, int):
+        return _whole(x)
+    return _whole(x.p) if x.is_Integer else _formula(x, style)
+
+
+@lru_cache(maxsize=4096)
+def _formula(x: Expr, style: Style) -> str:
+    if style.decimals and not style.decimals.keeps_form:
+        x = worked_out(x)
+    elif _has_roots(x):
+        x = x.xreplace({root: approximate_root(root, 20) for root in x.atoms(CRootOf)})
+        x = x.evalf(20, chop=True) if x.is_number else x
+    return _write(x, style)
+
+
+def _has_roots(x: Expr) -> bool:
+    return isinstance(x, CRootOf) or any(map(_has_roots, x.args))
+
+
+@lru_cache(maxsize=4096)  # the formulas of a class differ, but their terms repeat
+def _write(x: Expr, style: Style) -> str:
+    if x.is_Add:
+        first, *rest = (_write(term, style) for term in _ordered_terms(x, style.ascending))
+        return first + "".join(f" - {w[1:]}" if w[0] == "-" else f" + {w}" for w in rest)
+    if x.is_Number and _minus(x):
+        return "-" + style.atom(-x)
+    if x.is_Mul or _is_reciprocal(x):
+        return _product(x, style)
+    if x.is_Pow:
+        return style.power(x.base, x.exp)
+    if x.is_Function:
+        name = type(x).__name__
+        return style.call(_RENAMED.get(name, name), x.args[0])
+    return style.atom(x)
+
+
+def _product(x: Expr, style: Style) -> str:
+    coefficient, factors = S.One, []
+    for factor in factors_of(x):
+        if factor.is_Number:
+            coefficient *= factor
+        else:
+            factors.append(factor)
+    if len(factors) > 1:
+        factors.sort(key=_factor_order)
+    top = [f for f in factors if not _is_reciprocal(f)]
+    bottom = [f.base if f.exp == -1 else Pow(f.base, -f.exp) for f in factors if _is_reciprocal(f)]
+    above, below = _quotient(abs(coefficient), x, style.decimals)
+    written = style.product([above] * (above != 1) + top, [below] * (below != 1) + bottom) or "1"
+    return f"-{written}" if _minus(coefficient) else written
+
+
+def _quotient(size: Expr, product: Expr, decimals: Decimals | None) -> tuple[Expr, Expr]:
+    """What the coefficient of a product puts above and below the line."""
+    if decimals and (not is_angle(product) or (decimals.keeps_form and decimals.is_typed(size))):
+        return decimals.quotient(size)
+    return (Integer(size.p), Integer(size.q)) if size.is_Rational else (size, S.One)
+
+
+def _factor(x: Expr, style: Style) -> str:
+    return style.brackets(_write(x, style)) if x.is_Add else _write(x, style)
+
+
+def _base(x: Expr, style: Style) -> str:
+    bare = x.is_Symbol or x is pi or (x.is_Integer and x >= 0)
+    return _write(x, style) if bare else style.brackets(_write(x, style))
+
+
+def _is_reciprocal(x: Expr) -> bool:
+    return bool(x.is_Pow and x.exp.is_Rational and x.exp.p < 0)
+
+
+def _numeric(factors: list[Expr]) -> bool:
+    return all(x.is_number for x in factors)
+
+
+@lru_cache(maxsize=256)
+def _is_variable(symbol: Expr) -> bool:
+    """As against a parameter, which is written in the coefficient."""
+    return symbol in (s, t, u) or bool(re.fullmatch(r"[xu]\d+", symbol.name))
+
+
+@lru_cache(maxsize=1024)
+def _factor_order(x: Expr) -> tuple[Any, ...]:
+    base = x.base if x.is_Pow else x
+    symbols = x.free_symbols
+    if not symbols:
+        return (0, x is I, base.is_Add, x.sort_key())
+    shape = 0 if base.is_Symbol else 1 if base.is_Add else 2 if isinstance(x, exp) else 3
+    return (2 if any(map(_is_variable, symbols)) else 1, shape, base == u, base.sort_key())
+
+
+def _ordered_terms(x: Expr, ascending: bool) -> list[Expr]:
+    symbols = frozenset().union(*map(_symbols, x.args))
+    terms = sorted(x.args, key=lambda term: _term_order(term, symbols, ascending))
+    first, last = terms[0], terms[-1]
+    # 1 - 4a, not -4a + 1; polynomials in s keep their falling powers.
+    if len(terms) == 2 and symbols and s not in symbols and _minus(first) and not _minus(last):
+        return [last, first] if last.is_number else terms
+    return terms
+
+
+@lru_cache(maxsize=4096)
+def _symbols(x: Expr) -> frozenset[Expr]:
+    return frozenset(x.free_symbols)
+
+
+def _minus(term: Expr) -> bool:
+    number = term.as_coeff_Mul()[0]
+    return bool(number.p < 0 if number.is_Rational else number.is_extended_negative)
+
+
+@lru_cache(maxsize=4096)
+def _term_order(term: Expr, symbols: frozenset[Expr], ascending: bool) -> tuple[Any, ...]:
+    own = _symbols(term)
+    rest = term.as_coeff_Mul()[1]
+    tie = (term.has(I), rest != 1, rest.sort_key())
+    if s in symbols:
+        return (_degree(term, {s}) * (1 if ascending else -1), -_degree(term, own), tie)
+    if t in symbols and all(not _is_variable(x) or x == t for x in symbols):
+        rates = [a.args[0].coeff(t) for a in Mul.make_args(term) if isinstance(a, exp)]
+        rate = rates[0] if rates and rates[0].is_comparable else 0
+        return (bool(rates), -float(rate), term.has(t), _degree(term, {t}), tie)
+    names = sorted(x.name for x in own if _is_variable(x) and not x.name.startswith("u"))
+    return (not own, not names, names[:1], -_degree(term, own), names, tie)
+
+
+def _degree(term: Expr, symbols: Collection[Expr]) -> float:
+    powers = (factor.as_base_exp() for factor in Mul.make_args(term))
+    return sum(n.p / n.q for base, n in powers if base in symbols and n.is_Rational)
+
+
+def _whole(n: int) -> str:
+    """`str` refuses more than 4,300 digits, and an answer may have 10,000."""
+    return str(n) if n.bit_length() < 1000 else f"{Decimal(int(n)):f}"
+
+
+def _decimal(x: Expr, digits: int) -> str:
+    """Always with a point, or it would be read back as an exact integer."""
+    mantissa, e, power = f"{float(x):.{digits}g}".partition("e")
+    return mantissa + ("" if "." in mantissa else ".0") + e + power
+
+
+def _latex_decimal(text: str) -> str:
+    digits, _, power = text.partition("e")
+    return rf"{digits} \cdot 10^{{{int(power)}}}" if power else digits
+
+
+def _latex_name(name: str) -> str:
+    found = re.fullmatch(r"([^\W\d_]+)_?(\w*)", name)
+    stem, index = found.groups() if found else (name, "")
+    if stem not in _GREEK and len(stem) > 1 and not index:
+        stem, index = stem[0], stem[1:]  # Kp
+    stem = f"\\{stem}" if stem in _GREEK else stem
+    return f"{stem}_{{{index.replace('_', ',')}}}" if index else stem

@@ -1,0 +1,322 @@
+"""Inequalities, intervals and their connectives, as a tree.
+
+Its nodes are "and", "or", "," (either of those) and "not"; the relations, between two formulas;
+"∈", of a variable and a set; and "interval", whose value says which ends are closed.
+"""
+
+import re
+from collections.abc import Iterator
+
+from generator.notation.doubts import Ambiguities
+from generator.notation.errors import Unreadable
+from generator.notation.lexer import (
+    Dialect,
+    Token,
+    Tokens,
+    has,
+    is_group,
+    nest,
+    scan,
+    split,
+    unexpected,
+)
+from generator.notation.lexicon import any_of, conjunction, spellings, word
+from generator.notation.lists import plus_minus, with_signs
+from generator.notation.normalize import NormalizedText
+from generator.notation.parser import Parser
+from generator.notation.trees import INFINITY, ZERO, Node, minus
+from generator.notation.values import Kind, Vocabulary
+from generator.notation.words import is_unstable
+
+RELATIONS = frozenset(("<", "<=", ">", ">=", "=", "!="))
+EVERYTHING = Node("interval", (minus(INFINITY), INFINITY), (False, False))
+NOTHING = Node("not", (EVERYTHING,))
+
+_SIGNS = {
+    "positive": ">",
+    "negative": "<",
+    "nonpositive": "<=",
+    "nonnegative": ">=",
+    "nonzero": "!=",
+}
+_PHRASES = {
+    "sign": word(*(f"ranges.{name}" for name in _SIGNS)),
+    ">=": word("ranges.at_least"),
+    "<=": word("ranges.at_most"),
+    ">": word("ranges.greater"),
+    "<": word("ranges.less"),
+    "!=": word("ranges.unequal") + r"|=/=|/=|!==|=!",
+    "=": word("ranges.equal"),
+    "∉": word("ranges.not_in"),
+    "∈": word("ranges.in") + "|€",
+    # `or` and `and` may run into the variable, as LaTeX's spaces are lost: k<0ork>1.
+    "or": r"(?<![^\W\d])or(?![^\W\d]{2})|\|\||[∨∪]|\\/|(?<=[)\]] )\+(?= [(\[][^()]*[,;])|"
+    + conjunction("words.or"),
+    "and": r"(?<![^\W\d])and|&&?|[∧∩]|/\\|"
+    + f"{word('words.but', 'ranges.with')}|{conjunction('words.and')}",
+    "not": word("words.not") + r"|¬|[!~](?=\()",
+    "∖": word("ranges.except") + r"|\\(?= ?[{(\[])",
+    ":": word("ranges.such_that"),
+    "between": word("ranges.between"),
+    "real": word("ranges.real") + r"(?= *(?:$|[,;]))",
+    "all": rf"{word('answers.all')}(?: {any_of('words.the')}(?= ))?(?: {word('ranges.real')})?"
+    + rf"(?: {word('nouns.other')}(?: {word('words.of')})?)?|∀",
+    "filler": word("words.only", "ranges.ignored"),
+    "R+": r"(?-i:R)[_^]?(?:\+|\{\+\}|>0)(?![\w(])",
+    "R-": r"(?-i:R)[_^]?(?:-|\{-\})(?! ?[\w({\[])",
+    "+-": r"\+-|\+ ?/ ?-",
+}
+_SETS = {
+    "∅": NOTHING,
+    "R+": Node("interval", (ZERO, INFINITY), (False, False)),
+    "R-": Node("interval", (minus(INFINITY), ZERO), (False, False)),
+}
+_DIALECT = Dialect(Kind.RANGE, _PHRASES)
+_LOGIC = RELATIONS | {
+    "and",
+    "or",
+    "not",
+    "∈",
+    "∉",
+    "∖",
+    "interval",
+    "sign",
+    "between",
+    "set",
+    "all",
+}
+_LISTED = frozenset((",", ";", "\n"))
+UNNAMED = Node("unnamed")
+
+
+def condition(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Node:
+    tokens = plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts)
+    return _Reader(doubts).listed(nest(_intervals(list(_lettered(tokens, vocabulary)))))
+
+
+def _lettered(tokens: list[Token], vocabulary: Vocabulary) -> Iterator[Token]:
+    """R is the reals, and U or v between two conditions is `or`, unless the problem has them."""
+    for n, token in enumerate(tokens):
+        before, after = tokens[n - 1 : n], tokens[n + 1 : n + 2]
+        letter = token.text if token.text not in (vocabulary.symbols or ()) else ""
+        if _opens_another(tokens, n):
+            yield Token(",", ",", token.at)
+        if token.kind == "real":
+            yield from (token._replace(kind="∈"), token._replace(kind="set", node=EVERYTHING))
+        elif token.kind in _SETS:
+            yield token._replace(kind="set", node=_SETS[token.kind])
+        elif letter in ("R", "reals") and not has(before + after, RELATIONS - {"="}):
+            yield token._replace(kind="set", node=EVERYTHING)
+        elif letter in ("U", "u", "V", "v") and _joins(before, token, after):
+            yield token._replace(kind="or")
+        else:
+            yield token
+
+
+def _opens_another(tokens: list[Token], n: int) -> bool:
+    """Whether only a space parts two inequalities, as in k>0 k<8."""
+    name = tokens[n]
+    if not (name.kind == "name" and name.gap and has(tokens[n - 1 : n], ("number", ")"))):
+        return False
+    earlier = split(tokens[:n], _LISTED | {"and", "or"})[-1]
+    again = has(earlier, RELATIONS) and any(x.text == name.text for x in earlier)
+    return again and has(tokens[n + 1 : n + 2], RELATIONS)
+
+
+def _joins(before: Tokens, letter: Token, after: Tokens) -> bool:
+    if has(before, ")]}[") and has(after, "([{]"):
+        return True
+    spaced = letter.gap and after and after[0].gap
+    starts = has(after, ("number", "name", "-", "(", "[", "{", "|"))
+    return bool(spaced and starts and has(before, ("number", "name", ")", "]", "}")))
+
+
+def _intervals(tokens: list[Token]) -> list[Token]:
+    """Intervals become single tokens first, because their brackets need not pair: ]0, 8]."""
+    done: list[Token] = []
+    n = 0
+    while n < len(tokens):
+        token = tokens[n]
+        opens = token.kind in ("(", "[", "]") and (
+            not done or done[-1].kind in _LOGIC | _LISTED | {":", "(", "{", "-"}
+        )
+        end = _interval_end(tokens, n) if opens else None
+        if end is None:
+            done.append(token)
+        else:
+            text = token.kind + tokens[end].kind
+            done.append(Token("interval", text, token.at, items=nest(tokens[n + 1 : end])))
+        n = (end or n) + 1
+    return done
+
+
+def _interval_end(tokens: list[Token], start: int) -> int | None:
+    depth = commas = 0
+    for n in range(start + 1, len(tokens)):
+        kind = tokens[n].kind
+        if kind in _LOGIC or (depth and kind in _LISTED) or depth > 8:
+            return None
+        if not depth and kind in (")", "]", "["):
+            return n if commas == 1 else None
+        depth += (kind in ("(", "[", "{")) - (kind in (")", "]", "}"))
+        commas += kind in _LISTED
+    return None
+
+
+class _Reader:
+    def __init__(self, doubts: Ambiguities) -> None:
+        self._doubts = doubts
+
+    def listed(self, tokens: Tokens) -> Node:
+        if has(tokens, (":",)):  # a label, or {k : k > 0}
+            head, *between, tokens = split(tokens, (":",))
+            for token in (x for label in (head, *between) for x in label):
+                if token.kind == "word" and is_unstable(token.text):  # it labels the other range
+                    raise unexpected(token)
+            if any(has(x, _LOGIC) for x in between):  # each label has a range of its own
+                raise Unreadable("several-values")
+            if has(head, _LOGIC):
+                return Node("and", (self.listed(head), self.listed(tokens)))
+        parts: list[Node] = []
+        for piece in split(self._gathered(tokens), _LISTED):
+            if piece[:1] and piece[0].kind in ("or", "and") and parts:  # k < 0, or k > 1
+                parts[-1] = Node(piece[0].kind, (parts[-1], self._any(piece[1:])))
+            elif parts and parts[-1].op in ("=", "!=") and not self._is_logical(piece):
+                last = parts[-1]  # k = 1, 2
+                parts.append(self._relation(last.op, last.args[0], self._formula(piece)))
+            else:
+                parts.append(self._any(piece))
+        return _joined(",", parts)
+
+    def _gathered(self, tokens: Tokens) -> Tokens:
+        """The values after `except 1, 2 and 3` become one set."""
+        last = split(tokens, ("∖",))[-1]
+        values = [x._replace(kind=",") if x.kind in ("and", "or") else x for x in last]
+        if (
+            len(last) == len(tokens)
+            or not last
+            or self._is_logical(values[:1])
+            or self._is_logical(values)
+        ):
+            return tokens
+        return [*tokens[: -len(last)], Token("group", "{", last[0].at, items=tuple(values))]
+
+    def _any(self, tokens: Tokens) -> Node:
+        return _joined("or", [self._all(piece) for piece in split(tokens, ("or", "|"))])
+
+    def _all(self, tokens: Tokens) -> Node:
+        pieces = split(tokens, ("and",))
+        parts: list[Node] = []
+        while pieces:
+            piece = pieces.pop(0)
+            if has(piece, ("between",)) and pieces:
+                *_, low = split(piece, ("between",))
+                ends = self._formula(low), self._formula(pieces.pop(0))
+                parts.append(Node("interval", ends, (False, False), at=piece[0].at))
+            else:
+                parts.append(self._except(piece))
+        # (0, 1) and (2, 3) lists two intervals; ∩ would have said otherwise.
+        worded = all(x.text.lower() in spellings("words.and") for x in tokens if x.kind == "and")
+        listing = worded and not any(x.op != "interval" for x in parts)
+        return _joined("," if listing else "and", parts)
+
+    def _except(self, tokens: Tokens) -> Node:
+        cuts = [
+            n
+            for n, x in enumerate(tokens)
+            if x.kind == "∖" or (x.kind == "-" and n and tokens[n - 1].kind in ("set", "interval"))
+        ]
+        if not cuts:
+            return self._simple(tokens)
+        kept, rest = tokens[: cuts[0]], tokens[cuts[0] + 1 :]
+        if len(cuts) > 8:
+            raise Unreadable("too-complex", tokens[cuts[8]].at)
+        left_out = [
+            self._simple(piece) if self._is_logical(piece) else self._members(piece)
+            for piece in split(rest, ("∖",))
+        ]
+        return Node("and", (self._simple(kept), Node("not", (_joined("or", left_out),))))
+
+    def _simple(self, tokens: Tokens) -> Node:
+        if not tokens:
+            raise Unreadable("missing-condition")
+        first, last = tokens[0], tokens[-1]
+        if first.kind == "not" and not has(tokens[1:], ("not",)):
+            return Node("not", (self._simple(tokens[1:]),))
+        if first.kind == "all" and not has(tokens[1:], ("all",)):
+            bare = len(tokens) == 1 or (len(tokens) == 2 and last.kind == "name")
+            return EVERYTHING if bare else self._simple(tokens[1:])
+        if has(tokens, ("sign",)) and len(tokens) <= 2:
+            sign = next(x.text for x in tokens if x.kind == "sign")
+            subject = [x for x in tokens if x.kind != "sign"]
+            relation = next(
+                _SIGNS[x] for x in _SIGNS if re.fullmatch(any_of(f"ranges.{x}"), sign, re.I)
+            )
+            return Node(relation, (self._formula(subject) if subject else UNNAMED, ZERO))
+        if _is_membership(tokens) and self._is_logical(tokens[2:]):
+            member = Node("∈", (self._formula([first]), self._simple(tokens[2:])))
+            return Node("not", (member,)) if tokens[1].kind == "∉" else member
+        if has(tokens, RELATIONS):
+            return self._chain(tokens)
+        if len(tokens) == 1 and first.kind == "set":
+            return first.node
+        if len(tokens) == 1 and first.kind == "interval":
+            low, high = (self._formula(x, first.at) for x in split(first.items, _LISTED))
+            return Node(
+                "interval", (low, high), (first.text[0] == "[", first.text[1] == "]"), at=first.at
+            )
+        if is_group(tokens) and self._is_logical(tokens):
+            return self._bracketed(first)
+        self._formula(tokens)
+        raise Unreadable("bare-number", first.at)
+
+    def _bracketed(self, group: Token) -> Node:
+        such_that = group.text == "{"
+        items = [x._replace(kind=":") if x.kind == "|" and such_that else x for x in group.items]
+        if not items:
+            return NOTHING
+        return self.listed(items) if self._is_logical(items) else self._members(items)
+
+    def _members(self, tokens: Tokens) -> Node:
+        values = [self._formula(piece) for piece in split(tokens, _LISTED)]
+        return _joined("or", [self._relation("=", UNNAMED, value) for value in values])
+
+    def _chain(self, tokens: Tokens) -> Node:
+        relations = [token for token in tokens if token.kind in RELATIONS]
+        sides = split(tokens, RELATIONS)
+        if len(sides) == 2 and not sides[0]:  # > 0
+            trees = [UNNAMED, self._formula(sides[1], relations[0].at)]
+        else:
+            nearby = zip(sides, [relations[0], *relations], strict=True)
+            trees = [self._formula(side, near.at) for side, near in nearby]
+        links = zip(relations, trees, trees[1:], strict=False)
+        return _joined("and", [self._relation(r.kind, a, b) for r, a, b in links])
+
+    def _relation(self, relation: str, left: Node, right: Node) -> Node:
+        ways = with_signs((left, right), self._doubts)
+        if len(ways) > 1 and relation not in ("=", "!="):
+            raise Unreadable("several-values")
+        return _joined("or" if relation == "=" else "and", [Node(relation, way) for way in ways])
+
+    def _formula(self, tokens: Tokens, near: int | None = None) -> Node:
+        return Parser(self._doubts).formula(tokens, near)
+
+    def _is_logical(self, tokens: Tokens) -> bool:
+        """Whether they state a condition or a set, as against a value."""
+        if is_group(tokens):
+            return tokens[0].text == "{" or self._is_logical(tokens[0].items)
+        return has(tokens, _LOGIC) or any(
+            x.text == "(" and self._is_logical([x]) for x in tokens if x.kind == "group"
+        )
+
+
+def _is_membership(tokens: Tokens) -> bool:
+    """k ∈ ..., or k = ... as a label."""
+    signs = ("∈", "∉", "=")
+    return (
+        has(tokens[:1], ("name", "word")) and has(tokens[1:2], signs) and not has(tokens[2:], signs)
+    )
+
+
+def _joined(op: str, parts: list[Node]) -> Node:
+    return parts[0] if len(parts) == 1 else Node(op, tuple(parts))

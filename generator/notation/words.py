@@ -1,0 +1,106 @@
+"""What the words of a choice mean, whatever their language: `non è raggiungibile` and
+`uncontrollable` both mean `not controllable`.
+
+A meaning is an English phrase with one `not` before it for each negation, so that a negation is
+never lost and two of them never cancel.
+"""
+
+import re
+from difflib import get_close_matches
+from functools import cache, lru_cache
+
+from generator.notation.lexicon import any_of, keys_by_word, leading, spellings
+from generator.notation.normalize import normalized_text
+
+_LONGEST_PHRASE = 6  # in words
+_MISSPELT = re.compile(r"\b(?:as[iy][mn]p?t?|assy\w+|as[iy][mn]p?t[oi]t\w*)\b")
+_SUBJECT = re.compile(leading("words.the", "verdicts.subjects"))
+_LINK = re.compile(leading("words.is", "words.a", "verdicts.ignored"))
+_NOT = re.compile(leading("words.not"))
+_INSTABILITY = re.compile(rf"\b{any_of('verdicts.negating_prefixes')} ?{any_of('choices.stable')}")
+_NOUN_AFTER = re.compile(rf" {any_of('verdicts.subjects', shortest=3)}$")
+
+
+def normalized(text: str) -> str:
+    """In lower case, with single spaces, and with no accents or hyphens inside words."""
+    words = " ".join(normalized_text(text).text.lower().split()).rstrip("!")
+    return re.sub(r"(?<=[a-z]{2})[-_](?=[a-z]{2})", " ", words)
+
+
+@lru_cache(maxsize=2048)
+def meaning(words: str) -> str:
+    """The meaning of normalized words. Those that no language lists mean themselves."""
+    rest = _standard(words)
+    negations = 0
+    while (known := _listed(rest) or _listed(_NOUN_AFTER.sub("", rest))) is None:
+        # In `no it is stable`, the subject shows that `no` denies nothing after it.
+        skipped = _LINK.match(f"{rest} ") or (not negations and _SUBJECT.match(f"{rest} "))
+        if not skipped and (skipped := _NOT.match(f"{rest} ")):
+            negations += 1
+        if not skipped:
+            return "no" if negations == 1 and not rest else "not " * negations + rest
+        rest = rest[skipped.end() :]
+    return "not " * negations + known
+
+
+def mentions(words: str) -> list[str]:
+    """The meanings of the listed phrases among other words, allowing for slips of the keyboard."""
+    ahead = [_corrected(word) for word in re.findall(r"[^\W\d]+'?", words)]
+    found = []
+    while ahead:
+        sizes = range(min(_LONGEST_PHRASE, len(ahead)), 0, -1)
+        size = next((n for n in sizes if _is_listed(" ".join(ahead[:n]))), 0)
+        if size:
+            found.append(meaning(" ".join(ahead[:size])))
+        del ahead[: size or 1]
+    return found
+
+
+def is_unstable(text: str) -> bool:
+    """Whether the text speaks of instability."""
+    words = normalized(text)
+    return "not stable" in mentions(words) or bool(_INSTABILITY.search(words))
+
+
+def _standard(words: str) -> str:
+    return _MISSPELT.sub("asymptotically", " ".join(words.replace(".", " ").split()))
+
+
+def _is_listed(words: str) -> bool:
+    """Abbreviations do not count, since `as` and `las` are also ordinary words."""
+    return len(words.split()[-1]) > 3 and re.sub("^(?:not )+", "", meaning(words)) in _phrases()
+
+
+def _corrected(word: str) -> str:
+    if len(word) < 6 or _listed(word):
+        return word
+    prefixes = spellings("verdicts.negating_prefixes")
+    known = [x + phrase for x in ("", *prefixes) if word.startswith(x) for phrase in _phrases()]
+    return next(iter(get_close_matches(word, known, n=1, cutoff=0.86)), word)
+
+
+def _listed(words: str) -> str | None:
+    phrases = _phrases()
+    if words in phrases:
+        return phrases[words]
+    prefixes = (x for x in spellings("verdicts.negating_prefixes") if words.startswith(x))
+    stems = (words.removeprefix(prefix) for prefix in prefixes)
+    return next((f"not {phrases[x]}" for x in stems if len(x) > 3 and x in phrases), None)
+
+
+@cache
+def _phrases() -> dict[str, str]:
+    """Every listed phrase with its meaning. `stable` takes a qualifier on either side."""
+    listed = keys_by_word("choices")
+    phrases = {
+        phrase: f"{how} stable"
+        for how in ("asymptotically", "marginally")
+        for qualifier in spellings(f"verdicts.{how}")
+        for stable in spellings("choices.stable")
+        for phrase in (f"{qualifier} {stable}", f"{stable} {qualifier}", qualifier + stable)
+        if len(qualifier) > 2 or phrase == f"{qualifier} {stable}"
+    }
+    phrases |= {key.lower(): key.lower() for key in listed.values()}
+    for word, key in listed.items():
+        phrases[_standard(normalized(word))] = key.lower()
+    return phrases

@@ -1,0 +1,194 @@
+"""Plots against time: step responses, and any signals."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from generator.errors import InputError
+from generator.sheets.figures.axes import Frame, Scale, padded, round_step
+from generator.sheets.figures.drawing import (
+    Anchor,
+    Drawing,
+    Item,
+    Label,
+    NothingToDraw,
+    Pen,
+    arrow,
+    dot,
+    line,
+)
+from generator.sheets.figures.labels import as_latex, extent
+from generator.sheets.figures.numeric import Reals, expression, listed, real, several
+from generator.sheets.figures.signals import Signal, signal_of, step_response
+
+LARGE, SMALL = 230 + 120j, 140 + 80j  # two small ones fill a row, and three do not fit
+PENS = (Pen.THICK, Pen.DASHED, Pen.DOTTED, Pen.THIN, Pen.GUIDE)
+
+
+@dataclass(frozen=True)
+class PlotMarker:
+    """A point to read off the axes, or with one coordinate a line across the plot."""
+
+    time: float | None
+    value: float | None
+    time_label: str = ""
+    value_label: str = ""
+
+
+def step_plot(
+    G: Any,
+    small: bool = False,
+    until: Any = None,
+    limits: Sequence[Any] | None = None,
+    final: bool = False,
+    tangent: bool = False,
+    peak: bool = False,
+    marks: Iterable[Sequence[Any]] = (),
+    label: Any = "y",
+) -> Drawing:
+    """The unit step response. A final value or a peak is marked only if there is one."""
+    response = step_response(expression(G))
+    noted = _marks(marks)
+    until = _until([response.signal], noted) if until is None else _end(until)
+    times, y = response.signal.sample(until)
+    if final and response.final is not None:
+        noted.append(PlotMarker(None, response.final))
+    if peak and response.final is not None:
+        noted += _peak(times, y, response.final)
+    frame = _frame(until, limits or _limits([y], noted), small)
+    items = [*_background(frame, noted, as_latex(label)), *frame.curve(times, y, Pen.THICK)]
+    if tangent:
+        slant = response.initial + response.slope * times
+        items += frame.curve(times, slant, Pen.THIN)
+    items += frame.curve(np.zeros(64), np.linspace(0, response.initial, 64), Pen.THICK)
+    if response.impulse:
+        up = response.impulse > 0
+        items += arrow(frame.size.imag * 0.5j, frame.size.imag * 1j * up, pen=Pen.THICK)
+    return Drawing.around([*items, *_dots(frame, noted)])
+
+
+def time_plot(
+    y: Any,
+    labels: Sequence[Any] | str = (),
+    small: bool = False,
+    until: Any = None,
+    limits: Sequence[Any] | None = None,
+    marks: Iterable[Sequence[Any]] = (),
+) -> Drawing:
+    """One expression in t, or several, which a legend tells apart by their dashes."""
+    signals = [signal_of(each) for each in (y if several(y) else [y])]
+    if not signals:
+        raise NothingToDraw
+    names = [as_latex(name) for name in (labels if several(labels) else [labels])]
+    names = names or (
+        ["y"] if len(signals) == 1 else [f"y_{{{i + 1}}}" for i in range(len(signals))]
+    )
+    if len(names) != len(signals):
+        raise InputError(f"{len(signals)} signals have {len(names)} labels; give one each")
+    noted = _marks(marks)
+    until = _until(signals, noted) if until is None else _end(until)
+    samples = [signal.sample(until) for signal in signals]
+    frame = _frame(until, limits or _limits([values for _, values in samples], noted), small)
+    items = _background(frame, noted, names[0] if len(names) == 1 else "")
+    for (times, values), pen in zip(samples, cycle(PENS)):
+        items += frame.curve(times, values, pen)
+    legend = _legend(frame, names) if len(names) > 1 else []
+    return Drawing.around([*items, *_dots(frame, noted), *legend])
+
+
+def shared_axes(Gs: Sequence[Any]) -> tuple[float, tuple[float, float]]:
+    """`until` and `limits` for several step responses. Those that settle set the scale."""
+    try:
+        responses = [step_response(expression(G)) for G in Gs]
+    except NothingToDraw:
+        raise InputError("each G must be a rational function of s with no parameter") from None
+    if not responses:
+        raise InputError("it has no G to plot; give at least one")
+    signals = [r.signal for r in responses if r.final is not None] or [r.signal for r in responses]
+    until = _until(signals, [])
+    ys = [signal.sample(until)[1] for signal in signals]
+    low, high = _limits(ys, [])
+    # One that runs away must still be seen to start, and in which direction.
+    others = [r.signal.sample(until)[1] for r in responses if r.signal not in signals]
+    reach = (high - low) / 2
+    seen = [np.clip(y, min(low, y[0]) - reach, max(high, y[0]) + reach) for y in others]
+    return until, _limits(ys + seen, [])
+
+
+def _marks(marks: Iterable[Sequence[Any]]) -> list[PlotMarker]:
+    read = []
+    for mark in listed(marks):
+        if not several(mark) or not 2 <= len(mark) <= 4:
+            raise InputError(f"a mark is (t, y, t_label, y_label), not `{mark}`")
+        time, value = (None if x is None else real(x) for x in mark[:2])
+        read.append(PlotMarker(time, value, *map(as_latex, mark[2:])))
+    return read
+
+
+def _peak(times: Reals, y: Reals, final: float) -> list[PlotMarker]:
+    size = y * np.sign(final) if final else np.abs(y)
+    i = int(np.argmax(size))
+    overshoots = 0 < i < len(y) - 1 and size[i] > abs(final) * (1 + 1e-6)
+    return [PlotMarker(times[i], y[i])] if overshoots else []
+
+
+def _end(until: Any) -> float:
+    if real(until) <= 0:
+        raise InputError(f"`until` is {until}; it must be positive")
+    return real(until)
+
+
+def _until(signals: Sequence[Signal], marks: Sequence[PlotMarker]) -> float:
+    moving = [signal for signal in signals if any(signal.rates)] or signals
+    growing = [x for x in moving if any(r.real > 1e-6 * abs(r) for r in x.rates)]
+    needed = min(x.duration() for x in growing) if growing else max(x.duration() for x in moving)
+    needed = max([needed, *(1.15 * mark.time for mark in marks if mark.time)])
+    step = round_step(needed / 8)
+    return step * math.ceil(needed / step - 1e-9)
+
+
+def _limits(ys: Sequence[Reals], marks: Sequence[PlotMarker]) -> tuple[float, float]:
+    values = np.concatenate([*ys, [0.0], [mark.value or 0.0 for mark in marks]])
+    least, most = float(np.nanmin(values)), float(np.nanmax(values))
+    low, high = padded([least, most], 0.1)
+    return 0.0 if least > 1e-3 * low and most > 0 else low, high
+
+
+def _frame(until: float, limits: Sequence[Any], small: bool) -> Frame:
+    size = SMALL if small else LARGE
+    return Frame(Scale.exactly((0, until), size.real, 17), Scale.exactly(limits, size.imag, 12))
+
+
+def _background(frame: Frame, marks: Sequence[PlotMarker], name: str) -> list[Item]:
+    items = [*frame.grid(), *frame.axes("t", name)]
+    # A line across the plot serves every point on it, and two would fill each other's gaps.
+    guides: dict[tuple[bool, float], Item] = {}
+    for mark in sorted(marks, key=lambda m: m.time is None or m.value is None):
+        x = frame.x.length if mark.time is None else frame.x.place(mark.time)
+        y = frame.y.length if mark.value is None else frame.y.place(mark.value)
+        corner = complex(min(max(x, 0), frame.x.length), min(max(y, 0), frame.y.length))
+        if mark.time is not None and mark.time in frame.x:
+            guides[True, round(x, 1)] = line(x, corner, pen=Pen.GUIDE)
+        if mark.value is not None and mark.value in frame.y:
+            guides[False, round(y, 1)] = line(1j * y, corner, pen=Pen.GUIDE)
+    x_notes = [(m.time, m.time_label) for m in marks if m.time is not None]
+    y_notes = [(m.value, m.value_label) for m in marks if m.value is not None]
+    return [*items, *guides.values(), *frame.numbers(x_notes, y_notes)]
+
+
+def _dots(frame: Frame, marks: Sequence[PlotMarker]) -> list[Item]:
+    points = [(m.time, m.value) for m in marks if m.time is not None and m.value is not None]
+    return [dot(frame.place(x, y)) for x, y in points if x in frame.x and y in frame.y]
+
+
+def _legend(frame: Frame, names: Sequence[str]) -> list[Item]:
+    items: list[Item] = []
+    at = frame.size + 28 - 5j
+    for name, pen in zip(names, cycle(PENS)):
+        items += [line(at, at + 20, pen=pen), Label(at + 24, name, Anchor.RIGHT)]
+        at -= 1j * (extent(name).imag + 3)
+    return items

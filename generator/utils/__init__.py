@@ -1,0 +1,1 @@
+"""Utilities that know nothing of exams: templates, files, worker processes and formatting."""

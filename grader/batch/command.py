@@ -1,0 +1,110 @@
+"""`grade`: from a lock file and submissions to a folder of marks."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from generator.errors import InputError
+from generator.exam.lock import LOCK_NAME, Lock
+from generator.exam.settings import Marking
+from generator.tables.archives import InputFile, sources_in
+from generator.tables.people import id_key
+from generator.tables.table import NO_HINTS, Hints
+from generator.utils.atomic_files import exclusive
+from generator.utils.parallel import Workers
+from grader.batch.corrections import correction_notices, explained, screen
+from grader.batch.history import HISTORY, History
+from grader.batch.ledger import Notices
+from grader.batch.model import GradedClass
+from grader.batch.outputs import tables
+from grader.batch.overrides import Override, read_overrides
+from grader.batch.pipeline import grade_class
+from grader.batch.publishing import publish
+from grader.batch.review_files import next_review_stem, review_files, review_tables
+from grader.batch.submissions import read_submissions
+
+# More files for the output folder, by their paths in it: their bytes, or where they now are.
+More = Callable[[GradedClass], Mapping[str, bytes | Path]]
+
+
+def grade(
+    lock: Lock,
+    settings: Marking,
+    submissions: Sequence[Path],
+    out: Path,
+    *,
+    workers: Workers,
+    overrides: Sequence[Path] = (),
+    hints: Hints = NO_HINTS,
+    more: More = lambda _: {},
+    other_inputs: Sequence[Path] = (),
+) -> GradedClass:
+    """Review files in `out` that a person has edited count as overrides, and stay as they are."""
+    if not submissions:
+        raise InputError("give one or more files, folders or zips of submissions")
+    ledger = Notices()
+    sources = _sources(submissions, out)
+    found, unread = read_submissions(sources, lock, hints, ledger)
+    with exclusive(out):
+        history, reviews = History.of(out), review_files(out)
+        edited = [path for path in reviews if history.is_edited(path)]
+        here = {path.resolve() for path in reviews}
+        paths = [*edited, *(path for path in overrides if path.resolve() not in here)]
+        screened = screen(read_overrides(paths, lock, hints.encoding, ledger), lock, history)
+        decided = screened.overrides
+        ledger.alarms += screened.alarms
+        ledger.notices += correction_notices(lock, history)
+
+        graded = grade_class(lock, settings, found, unread, decided, ledger, workers)
+        graded = explained(graded, decided)
+        stem = next_review_stem(edited)
+        review = review_tables(graded, stem)
+        now = history.after(graded, review.values(), screened.ages)
+        graded = replace(
+            graded,
+            alarms=(*graded.alarms, *_outlived(history, now, decided)),
+            changes=history.changes(now, lock),
+            review_file=out / f"{stem}.csv",
+        )
+        files = {**more(graded), **tables(graded), **review}
+        files[HISTORY] = now.having_written(files).encoded()
+        if any(history.is_edited(x) for x in review_files(out) if x not in edited):
+            raise InputError(f"{out}: a review file was saved during marking; run again")
+        publish(out, files, {*(x.path for x in sources if x.path), *paths, *other_inputs})
+        left = _remove([x for x in reviews if x not in edited and x.name not in review])
+    return replace(graded, notices=(*graded.notices, *left))
+
+
+def _remove(outdated: Sequence[Path]) -> list[str]:
+    """Delete review files that nobody filled in. Returns a notice for each that has to stay."""
+    notices = []
+    for path in outdated:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:  # on Windows, while a spreadsheet has it open
+            notices.append(f"{path} is out of date, but cannot be removed ({error.strerror})")
+    return notices
+
+
+def _sources(submissions: Sequence[Path], out: Path) -> list[InputFile]:
+    """`out` may lie inside a folder of submissions, but what we wrote there is none."""
+    ours = {(out / name).resolve() for name in History.of(out).files}
+    found = [source for path in submissions for source in sources_in(path)]
+    if lock := next((x for x in found if x.member.split("/")[-1] == LOCK_NAME), None):
+        raise InputError(
+            f"{lock.name} is among the submissions, so the key beside it would be marked as the "
+            "students' answers; give a folder that holds the answers alone"
+        )
+    return [x for x in found if not (x.member and x.path and x.path.resolve() in ours)]
+
+
+def _outlived(history: History, now: History, overrides: Sequence[Override]) -> Iterator[str]:
+    """An override that does not name its answer cannot know that the answer has changed."""
+    latest = {(id_key(x.student), x.part): x for x in overrides if x.decides}
+    for student, label in history.outlived(now):
+        override = latest.get((id_key(student), label))
+        if override and not (override.check or override.answer):
+            yield (
+                f"{override.place}: the answer of {student} to {label} has changed since this "
+                "override was first applied; it still applies, so check it"
+            )

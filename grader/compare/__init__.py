@@ -1,0 +1,26 @@
+"""Whether a reading equals a key: exactly, or within what its decimals allow."""
+
+from grader.compare.answers import (
+    compare,
+    compare_exactly,
+    matching,
+    rounds_a_fraction,
+    too_few_digits,
+)
+from grader.compare.entries import TypedEntry, compare_entry, entries
+from grader.compare.forms import in_form
+from grader.compare.sameness import DEFAULT_TOLERANCE, Equality
+
+__all__ = [
+    "DEFAULT_TOLERANCE",
+    "TypedEntry",
+    "Equality",
+    "compare",
+    "compare_entry",
+    "compare_exactly",
+    "entries",
+    "in_form",
+    "matching",
+    "rounds_a_fraction",
+    "too_few_digits",
+]

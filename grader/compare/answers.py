@@ -1,0 +1,185 @@
+"""A whole answer against its key."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeVar
+
+from sympy import Expr, MatrixBase
+
+from generator.core.intervals import REALS
+from generator.notation.trees import infinite_sign, symbols, tree_of
+from generator.notation.typed import Reading
+from generator.notation.values import Kind, Multiset, Points, Range, Special, Value
+from grader.compare.entries import Setting, TypedEntry, compare_typed_entry, entries, flat, renamed
+from grader.compare.negligible import Surroundings
+from grader.compare.sameness import DEFAULT_TOLERANCE, Equality, all_same
+from grader.compare.tolerance import EXACTLY, Tolerance
+
+T = TypeVar("T")
+
+
+def compare(
+    kind: Kind, key: Value, reading: Reading, tolerance: Fraction = DEFAULT_TOLERANCE
+) -> Equality:
+    outcome = _compare(kind, key, reading, Tolerance(tolerance))
+    doubtful = reading.far_fetched and outcome is Equality.DIFFERENT
+    return Equality.UNDECIDED if doubtful else outcome
+
+
+def compare_exactly(kind: Kind, first: Value, second: Value) -> Equality:
+    """Two computed values, neither of which is a rounding: 16 is not 16.3 here."""
+    return _compare(kind, first, Reading(second), EXACTLY)
+
+
+def too_few_digits(
+    kind: Kind, key: Value, reading: Reading, tolerance: Fraction = DEFAULT_TOLERANCE
+) -> bool:
+    """Wrong only because it was rounded to one digit, as 0.3 is for 1/3."""
+    return (
+        (reading.approximate or reading.measured)
+        and _compare(kind, key, reading, Tolerance(tolerance, least_digits=1)) is Equality.SAME
+        and _compare(kind, key, reading, Tolerance(tolerance)) is not Equality.SAME
+    )
+
+
+def rounds_a_fraction(
+    kind: Kind, key: Value, reading: Reading, tolerance: Fraction = DEFAULT_TOLERANCE
+) -> bool:
+    """In doubt only because a whole number stands for an exact fraction, as 13 does for 25/2."""
+    return (
+        compare(kind, key, reading, tolerance) is Equality.UNDECIDED
+        and compare(kind, key, replace(reading, measured=True), tolerance) is Equality.SAME
+    )
+
+
+def matching(
+    kind: Kind, key: Value, reading: Reading, tolerance: Fraction = DEFAULT_TOLERANCE
+) -> tuple[int | None, ...]:
+    """For each entry, item or point of the key, the index of the one that is right for it."""
+    table = _Table(key, reading, Tolerance(tolerance))
+    if not _alike(key, reading.value):
+        return (None,) * table.rows
+    if kind in (Kind.MULTISET, Kind.POINTS):
+        return table.matching(Equality.SAME)
+    return tuple(n if table.outcome(n, n) is Equality.SAME else None for n in range(table.rows))
+
+
+def _compare(kind: Kind, key: Value, reading: Reading, rule: Tolerance) -> Equality:
+    value = reading.value
+    if kind is Kind.CHOICE:
+        return Equality.of(str(key) == str(value))
+    if isinstance(key, Special) or isinstance(value, Special):
+        return _in_words(key, value)
+    if reading.sizeless and isinstance(key, MatrixBase) and len(key) > 1:
+        return Equality.of(all(x == 0 for x in key))
+    table = _Table(key, reading, rule)
+    if not _alike(key, value) or table.rows != table.columns:
+        return Equality.DIFFERENT
+    if kind in (Kind.MULTISET, Kind.POINTS):
+        if None not in table.matching(Equality.SAME):
+            return Equality.SAME
+        possible = None not in table.matching(Equality.SAME, Equality.UNDECIDED)
+        return Equality.UNDECIDED if possible else Equality.DIFFERENT
+    outcome = all_same(table.outcome(n, n) for n in range(table.rows))
+    if isinstance(key, Range) and isinstance(value, Range) and outcome is Equality.SAME:
+        names = {x.name.lower() for x in (key.variable, value.variable) if x is not None}
+        return Equality.UNDECIDED if len(names) > 1 and table.rows else outcome
+    return outcome
+
+
+def _in_words(key: Value, value: Value) -> Equality:
+    a, b = _word(key), _word(value)
+    if a == b:
+        return Equality.SAME
+    # Whether "infinite" says that a limit does not exist is for a person to judge.
+    lone = (flat(x) for x in (key, value) if isinstance(x, Expr))  # perhaps in a 1x1 matrix
+    unbounded = any(len(x) == 1 and infinite_sign(tree_of(x[0])) for x in lone)
+    if unbounded and a is Special.INFINITELY_MANY:
+        return Equality.SAME
+    return Equality.UNDECIDED if unbounded else Equality.DIFFERENT
+
+
+def _word(value: Value) -> Special | None:
+    if isinstance(value, Range):
+        whole = Special.INFINITELY_MANY if value.where == REALS else None
+        return whole if value.where else Special.NONE
+    if isinstance(value, Multiset | Points):
+        return None if len(value) else Special.NONE
+    return value if isinstance(value, Special) else None
+
+
+def _alike(key: Value, value: Value) -> bool:
+    """Whether their entries correspond at all."""
+    if isinstance(key, Range) and isinstance(value, Range):
+        return _outline(key) == _outline(value)
+    if isinstance(key, Multiset | Points):
+        return type(value) is type(key)
+    if not all(isinstance(x, Expr | MatrixBase) for x in (key, value)):
+        return False
+    a, b = (x.shape if isinstance(x, MatrixBase) else (1, 1) for x in (key, value))
+    return bool(a == b or (1 in a and a == b[::-1]))
+
+
+def _outline(value: Range) -> list[tuple[bool, ...]]:
+    return [
+        (i.low_closed, i.high_closed, *(not infinite_sign(tree_of(x)) for x in (i.low, i.high)))
+        for i in value.where.intervals
+    ]
+
+
+class _Table:
+    """The key's items against the reading's, each pair compared at most once."""
+
+    def __init__(self, key: Value, reading: Reading, rule: Tolerance) -> None:
+        keys, given = flat(key), entries(reading)
+        self._keys = _grouped(key, keys)
+        self._given = _grouped(reading.value, renamed(given, keys) if reading.free_names else given)
+        self._rule = rule
+        self._setting = _setting(key, reading, given)
+        self.rows, self.columns = len(self._keys), len(self._given)
+        self._known: dict[tuple[int, int], Equality] = {}
+
+    def outcome(self, row: int, column: int) -> Equality:
+        if (row, column) not in self._known:
+            keys, given = self._keys[row], self._given[column]
+            outcomes = (
+                compare_typed_entry(a, b, self._rule, self._setting)
+                for a, b in zip(keys, given, strict=True)
+            )
+            fits = len(keys) == len(given)
+            self._known[row, column] = all_same(outcomes) if fits else Equality.DIFFERENT
+        return self._known[row, column]
+
+    def matching(self, *accepted: Equality) -> tuple[int | None, ...]:
+        """A maximum one, by augmenting paths: a decimal may pass for two close values."""
+        owner: dict[int, int] = {}
+
+        def place(row: int, tried: set[int]) -> bool:
+            for column in sorted(range(self.columns), key=owner.__contains__):
+                if column not in tried and self.outcome(row, column) in accepted:
+                    tried.add(column)
+                    if column not in owner or place(owner[column], tried):
+                        owner[column] = row
+                        return True
+            return False
+
+        for row in range(self.rows):
+            place(row, set())
+        placed = {row: column for column, row in owner.items()}
+        return tuple(placed.get(row) for row in range(self.rows))
+
+
+def _setting(key: Value, reading: Reading, given: Sequence[TypedEntry]) -> Setting:
+    """The ends of a range are not small beside each other: each is a bound of its own."""
+    setting = Setting(reading.measured)
+    if not reading.approximate or isinstance(key, Range):
+        return setting
+    keys = [tree_of(x) for x in flat(key)]
+    around = Surroundings.of(keys, [x.typed for x in given])
+    return replace(setting, around=around, roots=isinstance(key, Multiset) and not symbols(*keys))
+
+
+def _grouped(value: Value, items: Sequence[T]) -> list[Sequence[T]]:
+    size = len(value.items[0]) if isinstance(value, Points) and value.items else 1
+    return [items[n : n + size] for n in range(0, len(items), size)]

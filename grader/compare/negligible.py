@@ -1,0 +1,152 @@
+"""What is too small to matter: noise in an answer, and terms of the key that it leaves out."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from generator.core.precision import precision
+from generator.notation.interval_eval import Evaluation
+from generator.notation.trees import (
+    ONE,
+    ZERO,
+    J,
+    Node,
+    decimals,
+    plus,
+    rewritten,
+    symbols,
+    times,
+    walk,
+)
+from grader.compare.normal_forms import ExponentialForm, Sum, Term
+from grader.compare.sameness import NoNormalForm
+from grader.compare.terms import split
+
+# Floating point leaves errors near 1e-16, and their square root at a double eigenvalue.
+# A number of that size typed with few digits was meant: a computer prints many.
+_NOISE = 1e-12  # relative to the largest entry
+_PRINTED_NOISE = 1e-7
+_PRINTED_DIGITS = 3
+_LOUDEST_NOISE = 1e-6
+
+
+class Surroundings(NamedTuple):
+    """What an entry is small beside. With the defaults, nothing is small."""
+
+    size: float = 0  # of the key's largest entry
+    finest: float = 0  # half a unit in the last place, of the decimal typed to most places
+    coarsest: float = 0  # and of the one typed to fewest
+
+    @classmethod
+    def of(cls, keys: Sequence[Node], typed: Sequence[Node]) -> "Surroundings":
+        """For a whole answer, from the entries of its key and its own."""
+        if not any(map(decimals, typed)):
+            return cls()
+        size = max(map(_size, keys), default=0) or float(len(keys) > 1)
+        written = (x for tree in typed for x in decimals(without_noise(tree, size)))
+        halves = [_half_unit(x) for x in written if x.value and x.digits] or [0]
+        return cls(size, min(halves), max(halves))
+
+
+def without_noise(typed: Node, size: float) -> Node:
+    """The answer with 0 for each term whose coefficient is noise beside entries of this size."""
+
+    def silenced(node: Node) -> Node:
+        if node.op not in ("decimal", "*") or not decimals(node):
+            return node
+        coefficient = times(*split(node).coefficient or (ONE,))
+        if any(x.op == "exp" for x in walk(coefficient)):  # no computer prints noise that way
+            return node
+        printed = all(x.digits >= _PRINTED_DIGITS for x in decimals(coefficient))
+        limit = min(size * (_PRINTED_NOISE if printed else _NOISE), _LOUDEST_NOISE)
+        return ZERO if decimals(coefficient) and 0 < _size(coefficient) < limit else node
+
+    return rewritten(typed, silenced)
+
+
+def without_small_parts(key: Node, typed: Node, size: float, limit: float) -> Node:
+    """A constant key, less a real or imaginary part under `limit` for which 0 was typed."""
+    with precision():
+        true, given = (complex(Evaluation()(x)) for x in (key, typed))
+    real, imaginary = (
+        not (b == 0 and 0 < abs(a) < min(limit, size))
+        for a, b in ((true.real, given.real), (true.imag, given.imag))
+    )
+    if real and imaginary:
+        return key
+    kept = [Node("re", (key,))] * (real and true.real != 0)
+    kept += [times(J, Node("im", (key,)))] * (imaginary and true.imag != 0)
+    return plus(*kept or [ZERO])
+
+
+def without_small_terms(key: Node, limit: float, share: Fraction, *, inner: bool = False) -> Node:
+    """A formula, less each term under `limit` that stays within `share` of another as time grows.
+
+    A sum that is a factor or a denominator can be scaled at will, so there `limit` is relative.
+    """
+    if key.op in ("*", "/", "^"):
+        args = (without_small_terms(x, limit, share, inner=True) for x in key.args)
+        return key._replace(args=tuple(args))
+    if key.op != "+" or not symbols(key):
+        return key
+    with precision():
+        expansion = ExponentialForm((key,), Evaluation())
+        try:
+            quotients = [expansion.quotient(x) for x in key.args]
+        except NoNormalForm:
+            return key
+        if not all(map(_is_one, (bottom for _, bottom in quotients))):
+            return key
+        every = expansion.collected([x for top, _ in quotients for x in top])
+
+        def is_small(term: Term) -> bool:
+            least = min(_greatest_ratio(term, other) for other in every)
+            return least <= share and (least if inner else _amplitude(term)) < limit
+
+        kept = [
+            x
+            for x, (top, _) in zip(key.args, quotients, strict=True)
+            if not all(map(is_small, top))
+        ]
+    return plus(*kept or key.args)
+
+
+def _is_one(terms: Sum) -> bool:
+    return len(terms) == 1 and not any(terms[0].powers) and terms[0].coefficient == 1
+
+
+def _amplitude(term: Term) -> float:
+    """A sine or a cosine is two exponentials, each of half its size."""
+    waves = any(not rate.imag.contains(0) for rate in term.rates)
+    return float(abs(term.coefficient)) * (2 if waves else 1)
+
+
+def _greatest_ratio(term: Term, other: Term) -> float:
+    """How large `term` gets beside `other`; infinite if it outgrows it."""
+    if other.coefficient.contains(0) or not _amplitude(other):
+        return math.inf
+    ratio = _amplitude(term) / _amplitude(other)
+    for m, n, a, b in zip(term.powers, other.powers, term.rates, other.rates, strict=True):
+        gap = (b - a).real
+        if gap < 0 or (m > n and not gap > 0):
+            return math.inf
+        if m > n:  # the peak of tᵈ·e^(-gap·t)
+            ratio *= float(((m - n) / (math.e * gap)) ** (m - n))
+    return ratio
+
+
+def _size(tree: Node) -> float:
+    """A constant's modulus, or a formula's largest number."""
+    if symbols(tree):
+        return max([1.0, *(_size(x) for x in walk(tree) if x.op == "number")])
+    with precision():
+        value = Evaluation()(tree)
+        return float(abs(value)) if value.is_finite() else 0
+
+
+def _half_unit(decimal: Node) -> float:
+    first = math.floor(
+        math.log10(abs(int(decimal.value.p))) - math.log10(int(decimal.value.q)) + 1e-9
+    )
+    return 10.0 ** min(first + 1 - decimal.digits, 0) / 2

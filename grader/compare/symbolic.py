@@ -1,0 +1,120 @@
+"""Whether two formulas are equal: by a normal form if they have one, else at seeded points."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+
+from flint import acb, fmpq
+from sympy import Expr
+
+from generator.core.precision import BITS, precision
+from generator.notation.interval_eval import Evaluation, generic
+from generator.notation.trees import Node, symbols
+from grader.compare.kinks import MOST_PIECES, pieces
+from grader.compare.normal_forms import ExponentialForm
+from grader.compare.rational import RationalForm
+from grader.compare.sameness import Equality, NoNormalForm
+
+_MOST_BITS = 12_000
+_SURE = 100  # bits of agreement, beyond any that the formulas' own numbers could hide
+_ENOUGH_POINTS = 3
+# Small, so that fast modes show; and large, past the kinks of |x - 20| and the like.
+_SCALES = [fmpq(p, 1000) for p in (1000, 125, 4000, 500, 1, 40_000, 10**6) for _ in "+-"]
+
+
+def equal(a: Node, b: Node) -> Equality:
+    if a.op == b.op == "number":
+        return Equality.of(a.value == b.value)
+    try:
+        field = RationalForm((a, b))
+        return Equality.of(field.equal(field.quotient(a), field.quotient(b)))
+    except NoNormalForm:
+        pass
+    first, in_domain = _at(a, b, partial(sample, 0))
+    if not symbols(a, b) or (first is Equality.DIFFERENT and in_domain):
+        return first
+    try:
+        return _by_terms(a, b)
+    except NoNormalForm:
+        return _by_points(a, b)
+
+
+def sample(n: int, symbol: Expr) -> fmpq:
+    """The symbol's value at point n. Even points are positive, and time always is."""
+    value = generic(symbol, n) * _SCALES[n % len(_SCALES)]
+    # The first odd point has every symbol negative; at the others, signs follow the names' bits.
+    flipped = n == 1 or n > 9 or ord(symbol.name[-1]) >> max(0, n // 2 - 1) & 1
+    negative = n % 2 and flipped
+    return -value if negative and symbol.name != "t" else value
+
+
+def _at(a: Node, b: Node, point: Callable[[Expr], fmpq]) -> tuple[Equality, bool]:
+    """The outcome at one point, and whether it lies in both formulas' real domains."""
+    bits = BITS
+    while True:
+        with precision(bits):
+            ball = Evaluation(point)
+            difference = ball(a) - ball(b)
+            in_domain = not ball.left_the_reals()
+            if not difference.contains(0) and difference.is_finite():
+                return Equality.DIFFERENT, in_domain
+            spread = ball.spread()
+            if _is_zero(difference, spread):
+                return Equality.SAME, in_domain
+        if bits > BITS or BITS + 3 * spread > _MOST_BITS:
+            return Equality.UNDECIDED, in_domain
+        bits = 2 * BITS + 3 * int(spread)
+
+
+def _is_zero(x: acb, spread: float) -> bool:
+    return spread < _MOST_BITS and bool(abs(x) < fmpq(1, 2 ** (_SURE + 2 * int(spread))))
+
+
+def _by_terms(a: Node, b: Node) -> Equality:
+    with precision():
+        ball = Evaluation(lambda _: fmpq(1, 10**6))  # so that only the numbers' sizes count
+        ball(a), ball(b)
+        spread = ball.spread()
+    if 4 * spread > _MOST_BITS:
+        raise NoNormalForm
+    with precision(BITS + 4 * int(spread)):
+        expansion = ExponentialForm((a, b), Evaluation())
+        (p, q), (r, s) = expansion.quotient(a), expansion.quotient(b)
+        taken = [x._replace(coefficient=-x.coefficient) for x in expansion.times(r, q)]
+        left = [x.coefficient for x in expansion.collected(expansion.times(p, s) + taken)]
+        if all(_is_zero(c, spread) for c in left):
+            return Equality.SAME
+        if all(c.contains(0) for c in left):
+            raise NoNormalForm
+        return Equality.DIFFERENT
+
+
+def _between_kinks(a: Node, b: Node) -> Equality:
+    """For formulas that agree at the seeded points."""
+    places = list(islice(pieces(a, b), MOST_PIECES + 1))
+    for place in places[:MOST_PIECES]:
+        outcome, in_domain = _at(a, b, moved(place))
+        if in_domain and outcome is Equality.DIFFERENT:
+            return outcome
+    return Equality.UNDECIDED if len(places) > MOST_PIECES else Equality.SAME
+
+
+def moved(place: tuple[Expr, fmpq]) -> Callable[[Expr], fmpq]:
+    """The first point, with another value for one symbol."""
+    return lambda symbol: place[1] if symbol == place[0] else sample(0, symbol)
+
+
+def _by_points(a: Node, b: Node) -> Equality:
+    """Outside the real domain, as for √x at -1, the formulas need not agree."""
+    inside: list[Equality] = []
+    outside: list[Equality] = []
+    for n in range(len(_SCALES)):
+        outcome, in_domain = _at(a, b, partial(sample, n))
+        if in_domain and outcome is Equality.DIFFERENT:
+            return outcome
+        (inside if in_domain else outside).append(outcome)
+    if inside.count(Equality.SAME) >= _ENOUGH_POINTS:
+        return _between_kinks(a, b)
+    if Equality.DIFFERENT in outside:
+        return Equality.UNDECIDED if Equality.SAME in inside else Equality.DIFFERENT
+    return Equality.SAME if outside.count(Equality.SAME) >= _ENOUGH_POINTS else Equality.UNDECIDED

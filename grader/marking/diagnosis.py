@@ -1,0 +1,269 @@
+"""One reading, held against one key: the true one, or one carried from earlier answers."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from sympy import Expr, MatrixBase
+from sympy.matrices.exceptions import MatrixError
+from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError, DMShapeError
+
+from generator.core.numbers import Undecided
+from generator.families.framework import Family, Mistake, NotApplicable, Part, Worksheet
+from generator.families.framework.parts import Rule
+from generator.notation.reader import Reading
+from generator.notation.units import Converted, Labelled, converted, in_confused_unit, unit_named
+from generator.notation.values import Kind, Multiset, Range, Special, Value
+from grader.compare import Equality, compare, in_form, matching, rounds_a_fraction, too_few_digits
+from grader.marking import general
+from grader.marking.findings import Finding, Standing, best
+from grader.marking.guesses import is_guess, is_trivial
+from grader.marking.marks import FULL, NOTHING
+from grader.marking.partial_credit import EntryCount, count_entries
+from grader.marking.rounding import allowance, doubt, same_within, unrounded
+from grader.marking.size_limits import SURDS_IN_A_CHOICE, is_modest
+
+# What a family's rule raises when a wrong value leads nowhere: the part does not exist, or a
+# matrix is singular or of the wrong size. Anything else is a fault of ours, and goes to review.
+NO_VALUE = (NotApplicable, ZeroDivisionError, MatrixError, DMNonInvertibleMatrixError, DMShapeError)
+
+
+@dataclass(frozen=True)
+class KeyTest:
+    """Knows a key, and nothing of the problem that it comes from."""
+
+    kind: Kind
+    key: Value
+    tolerance: Fraction
+
+    def examine(self, readings: Sequence[Reading]) -> Finding:
+        """The best of an answer's honest readings. Mistakes are sought only if none is right."""
+        accepted = []
+        for reading in readings:
+            found = self.accepted(reading)
+            if found and found.is_right:
+                return found
+            accepted.append(found)
+        return best(f or self._diagnosed(r) for f, r in zip(accepted, readings, strict=True))
+
+    def accepted(self, reading: Reading) -> Finding | None:
+        """None if the value is known to be wrong."""
+        match self._compare(self.key, reading):
+            case Equality.SAME:
+                return Finding(Standing.RIGHT, reading, FULL, exact=self.key)
+            case Equality.UNDECIDED:
+                key, typed = _in_typed_unit(self.key, reading)
+                rounded = rounds_a_fraction(self.kind, key, typed, self.tolerance)
+                code = "rounded-fraction" if rounded else "undecided"
+                return Finding(Standing.IN_DOUBT, reading, code=code)
+        return None
+
+    def is_near(self, value: Value) -> bool:
+        return self._compare(self.key, Reading(value, approximate=True)) is Equality.SAME
+
+    def shaped(self, value: Value) -> Value:
+        """As the family's functions expect it: a vector laid as the key is, a range named."""
+        key = self.key
+        if isinstance(value, MatrixBase) and isinstance(key, MatrixBase):
+            across = 1 in key.shape and 1 in value.shape and (key.cols == 1) != (value.cols == 1)
+            return value.T if across else value
+        if isinstance(value, Range) and isinstance(key, Range):
+            return replace(value, variable=key.variable)
+        return value
+
+    def _diagnosed(self, reading: Reading) -> Finding:
+        """A mistake with a name never earns less than the entries that it leaves right."""
+        named = max(self._family_mistakes(reading), key=lambda f: f.credit, default=None)
+        named = named or next(self._general_mistakes(reading), None)
+        count = EntryCount() if is_trivial(value := reading.value) else self.tally(reading)
+        if named:
+            found = replace(named, credit=max(named.credit, count.credit))
+        elif count.mostly_right or count.all_but_one:
+            standing = Standing.SLIP if count.mostly_right else Standing.HALF_RIGHT
+            code = "one-entry" if count.wrong == 1 else "some-entries"
+            found = Finding(standing, reading, count.credit, code, near=count.near)
+        elif reading.pieced and self._misfit(value):  # one of the pieces may be the answer
+            return Finding(Standing.IN_DOUBT, reading, code="in-pieces")
+        else:
+            return Finding(Standing.WRONG, reading, code=self._misfit(value))
+        if not is_guess(value) or found.code.startswith("endpoint"):
+            return found
+        # A matrix of ones is a guess, but may be a slip too: C = [1 1] for [1 -1].
+        maybe = isinstance(value, MatrixBase) and not is_trivial(value)
+        standing = Standing.HALF_RIGHT if maybe else Standing.WRONG
+        code = found.code if named else ""
+        return replace(found, standing=standing, credit=NOTHING, code=code, near=False)
+
+    def _family_mistakes(self, reading: Reading) -> Iterator[Finding]:
+        return iter(())
+
+    def _general_mistakes(self, reading: Reading) -> Iterator[Finding]:
+        key, typed = _in_typed_unit(self.key, reading)
+        if too_few_digits(self.kind, key, typed, self.tolerance):
+            yield _slip(reading, "too-few-digits")
+        for code, credit, value in general.wrong_values(self.key, reading.value):
+            if self._compare(value, reading) is Equality.SAME:
+                yield Finding(Standing.SLIP, reading, credit, code, exact=value)
+
+    def tally(self, reading: Reading) -> EntryCount:
+        return count_entries(self.key, reading, self.tolerance)
+
+    def _misfit(self, value: Value) -> str:
+        sizes = [x.shape for x in (self.shaped(value), self.key) if isinstance(x, MatrixBase)]
+        return "wrong-size" if len(set(sizes)) > 1 else ""
+
+    def _compare(self, value: Value, reading: Reading) -> Equality:
+        return compare(self.kind, *_in_typed_unit(value, reading), self.tolerance)
+
+
+@dataclass(frozen=True)
+class PartKeyTest(KeyTest):
+    """Knows what the part asks for too: its form, its property and its mistakes."""
+
+    family: Family
+    part: Part
+    sheet: Worksheet
+
+    def accepted(self, reading: Reading) -> Finding | None:
+        limit = self.part.limit if self.key is Special.NONE else None
+        infinity = _attempt(limit, self.sheet) if limit else None
+        if infinity is not None and reading.value == infinity:
+            return Finding(Standing.RIGHT, reading, FULL, exact=self.key)
+        if isinstance(infinity, Expr) and reading.value == -infinity:
+            return None
+        found = super().accepted(reading)
+        if self.part.test and not (found and found.is_right):
+            found = self._by_property(self.part.test, reading) or found
+        if not (found and found.is_right):
+            return found
+        fault = self._fault_of_form(reading)
+        if not fault:
+            return found
+        # Only a factor left in changes what later parts are worked from.
+        return replace(
+            _slip(reading, fault), exact=None if fault == "not-lowest-terms" else found.exact
+        )
+
+    def _diagnosed(self, reading: Reading) -> Finding:
+        """A wrong value in the wrong form must not earn more than the right value would."""
+        found = super()._diagnosed(reading)
+        fault = found.credit and self._fault_of_form(reading)
+        return replace(found, credit=min(found.credit, general.CREDITS[fault])) if fault else found
+
+    def _fault_of_form(self, reading: Reading) -> str:
+        form = self.part.form
+        # A slip may lead to a key that has no such form.
+        if form and not in_form(form, reading) and in_form(form, Reading(self.key)):
+            return f"not-{form}"
+        return "" if reading.solved else "not-solved"
+
+    def shaped(self, value: Value) -> Value:
+        if self.part.distinct and isinstance(value, Multiset):
+            return Multiset(tuple(dict.fromkeys(value)))
+        return super().shaped(value)
+
+    def _by_property(self, test: Rule, reading: Reading) -> Finding | None:
+        if isinstance(reading.value, Special) or isinstance(self.key, Special):
+            return None
+        if not is_modest(reading.value, self.key, SURDS_IN_A_CHOICE):
+            return Finding(Standing.IN_DOUBT, reading, code="too-involved")
+        try:
+            if self._holds(test, reading.value, None):
+                return Finding(Standing.OWN_CHOICE, reading, FULL, exact=reading.value)
+            if not reading.approximate:
+                return None
+            if self._holds(test, restored := unrounded(reading.value), None):
+                return Finding(Standing.OWN_CHOICE, reading, FULL, exact=restored)
+            if self._holds(test, reading.value, allowance(reading.value, self.tolerance)):
+                return Finding(Standing.OWN_CHOICE, reading, FULL)
+            if self._holds(test, reading.value, doubt(reading, self.tolerance)):
+                return Finding(Standing.IN_DOUBT, reading, code="nearly-valid")
+        except Undecided:
+            return Finding(Standing.IN_DOUBT, reading, code="undecided")
+        return None
+
+    def _holds(self, rule: Rule, value: Value, tolerance: Fraction | None) -> bool:
+        answer = self.shaped(value)
+        try:
+            return bool(rule(self.sheet, answer=answer, same=same_within(tolerance, answer)))
+        except NO_VALUE:
+            return False
+
+    def _family_mistakes(self, reading: Reading) -> Iterator[Finding]:
+        for mistake, values in self._mistakes:
+            found = Finding(Standing.SLIP, reading, mistake.credit, mistake.code, of_family=True)
+            for value in values:
+                if self._compare(value, reading) is Equality.SAME:
+                    yield replace(found, exact=value)
+            if _attempt(self._shows, mistake, reading):
+                yield found
+
+    def _general_mistakes(self, reading: Reading) -> Iterator[Finding]:
+        yield from super()._general_mistakes(reading)
+        if not isinstance(reading, Converted | Labelled):
+            other = in_confused_unit(self.key, unit_named(self.part.unit))
+            if other is not None and self._compare(other, reading) is Equality.SAME:
+                yield replace(_slip(reading, "other-unit"), exact=other)
+
+    def _shows(self, mistake: Mistake, reading: Reading) -> bool:
+        """For the mistakes that are known by a property of the answer, not by its value."""
+        if not (mistake.inspects_answer or (mistake.convention and self.part.test)):
+            return False
+        value = reading.value
+        if isinstance(value, Special) or not is_modest(value, self.key, SURDS_IN_A_CHOICE):
+            return False
+        if mistake.rule:
+            return self._holds(mistake.rule, value, self.tolerance if reading.approximate else None)
+        assert mistake.convention
+        sheet = self.sheet.under_other(mistake.convention)
+        found = replace(self, key=sheet[self.part.name], sheet=sheet).accepted(reading)
+        return bool(found and found.is_right)
+
+    @cached_property
+    def _mistakes(self) -> list[tuple[Mistake, list[Value]]]:
+        """Only wrong answers meet these, so a mistake that gives the key is never reported."""
+        return [
+            (m, _attempt(self.sheet.wrong_values, self.part, m) or [])
+            for m in self.family.mistakes_of(self.part.name)
+        ]
+
+    def tally(self, reading: Reading) -> EntryCount:
+        if self.part.distinct and (once := self.shaped(reading.value)) != reading.value:
+            reading = Reading(once, reading.approximate, measured=reading.measured)
+        return count_entries(self.key, reading, self.tolerance, self._fixed)
+
+    @cached_property
+    def _fixed(self) -> Collection[tuple[int, int]]:
+        rule = self.part.fixed_entries
+        return frozenset(rule(self.sheet)) if rule and isinstance(self.key, MatrixBase) else ()
+
+    def _compare(self, value: Value, reading: Reading) -> Equality:
+        given = reading.value
+        if self.part.distinct and isinstance(value, Multiset) and isinstance(given, Multiset):
+            # Repeats mean nothing here, so each item is due as often as it was typed.
+            once = Multiset(tuple(dict.fromkeys(value)))
+            matches = matching(self.kind, once, reading, self.tolerance)
+            times = [1 if n is None else given.items.count(given.items[n]) for n in matches]
+            value = Multiset(tuple(x for x, n in zip(once, times, strict=True) for _ in range(n)))
+        return super()._compare(value, reading)
+
+
+def _in_typed_unit(key: Value, reading: Reading) -> tuple[Value, Reading]:
+    """The key and the answer, both in the unit that the student used."""
+    if isinstance(reading, Converted):
+        return converted(key, reading.due_unit, reading.typed_unit), reading.original
+    return key, reading
+
+
+def _slip(reading: Reading, code: str) -> Finding:
+    return Finding(Standing.SLIP, reading, general.CREDITS[code], code)
+
+
+def _attempt(work: Callable[..., Any], *arguments: object) -> Any:
+    """The result of `work`, or None if it has none, as when a mistake makes a matrix singular."""
+    try:
+        return work(*arguments)
+    except NO_VALUE:
+        return None

@@ -1,0 +1,213 @@
+"""How much of a wrong answer is right: its entries, items, bounds or coefficients, counted."""
+
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from sympy import Add, Expr, MatrixBase, Poly, S, expand
+
+from generator.core import transfer
+from generator.core.symbols import s
+from generator.notation.reader import Reading
+from generator.notation.values import Kind, Multiset, Points, Range, Value
+from grader.compare import Equality, compare, matching
+from grader.marking.marks import NOTHING
+from grader.marking.rounding import SLACK
+from grader.marking.size_limits import is_modest
+
+Pair = tuple[Expr, Expr]  # what is due, and what is given
+
+
+@dataclass(frozen=True)
+class EntryCount:
+    right: int = 0  # entries that only work on this variant gets right
+    wrong: int = 0
+    easy: int = 0  # right too, but where a guess would be right
+    near: bool = False  # one entry is wrong: by its sign, by one, or in one term of several
+    copied: int = 0  # rightly, from the givens: no work, but a sign of the right variant
+    fixed: int = 0  # right in every variant
+
+    @property
+    def credit(self) -> Fraction:
+        """Each wrong entry cancels a right one, so that guesses and long lists earn nothing."""
+        if not self.wrong or not self.right:
+            return NOTHING
+        net = Fraction(self.right - self.wrong, self.right + self.wrong)
+        one_of_several = self.wrong == 1 and self.right + self.easy + self.copied > 1
+        return max(net, Fraction(1, 4) if one_of_several else NOTHING)
+
+    @property
+    def mostly_right(self) -> bool:
+        return self.right >= self.wrong > 0 and self.right + self.copied > self.wrong
+
+    @property
+    def all_but_one(self) -> bool:
+        return self.wrong == 1 and (
+            self.right + self.easy + self.copied + self.fixed > 0 or self.near
+        )
+
+
+def count_entries(
+    key: Value, reading: Reading, tolerance: Fraction, fixed: Collection[tuple[int, int]] = ()
+) -> EntryCount:
+    """Empty where the two cannot be set side by side."""
+    given = reading.value
+    if isinstance(key, MatrixBase) and isinstance(given, MatrixBase):
+        return _of_matrix(key, given, reading, tolerance, fixed)
+    if isinstance(key, Multiset | Points) and isinstance(given, Multiset | Points):
+        return _of_list(key, given, reading, tolerance)
+    if isinstance(key, Range) and isinstance(given, Range):
+        return _of_range(key, given, _EqualNumbers(reading, tolerance))
+    if _is_function(key) and _is_function(given) and is_modest(given, key):
+        return _of_function(key, given, _EqualNumbers(reading, tolerance))
+    return EntryCount()
+
+
+@dataclass(frozen=True)
+class _EqualNumbers:
+    answer: Reading  # that the compared numbers come from
+    tolerance: Fraction
+
+    def __call__(self, due: Expr, given: Expr) -> bool:
+        """What is worked out from decimals has lost their digits, and gained error."""
+        if due == given:
+            return True
+        rough = self.answer.approximate
+        if given.is_Integer:
+            whole = Reading(given, measured=self.answer.measured)
+            if compare(Kind.EXPRESSION, due, whole, self.tolerance) is Equality.SAME:
+                return True
+        if due.is_Rational and given.is_Rational and not rough:
+            return False
+        reading = Reading(given, rough)
+        return compare(Kind.EXPRESSION, due, reading, SLACK * self.tolerance) is Equality.SAME
+
+
+def _of_matrix(
+    key: MatrixBase,
+    given: MatrixBase,
+    reading: Reading,
+    tolerance: Fraction,
+    fixed: Collection[tuple[int, int]],
+) -> EntryCount:
+    if key.shape != given.shape and not (1 in key.shape and key.shape[::-1] == given.shape):
+        return EntryCount()
+    right = easy = copied = 0
+    wrong = []
+    matches = matching(Kind.MATRIX, key, reading, tolerance)
+    for n, (due, entry, match) in enumerate(zip(key.flat(), given.flat(), matches, strict=True)):
+        i, k = divmod(n, key.cols)
+        if match is None:
+            wrong.append((due, entry))
+        elif (i, k) in fixed:
+            copied += due not in (0, 1)
+        elif due == 0 or (due == 1 and i == k and key.is_square):
+            easy += 1
+        else:
+            right += 1
+    constant = len(matches) - right - len(wrong) - easy - copied
+    near = _is_near(wrong)
+    if len(wrong) == 1 and not near:
+        due, entry = wrong[0]
+        alone = Reading(entry, reading.approximate, measured=reading.measured)
+        near = count_entries(due, alone, tolerance).all_but_one
+    return EntryCount(right, len(wrong), easy, near, copied, constant)
+
+
+def _of_list(
+    key: Multiset | Points, given: Multiset | Points, reading: Reading, tolerance: Fraction
+) -> EntryCount:
+    kind = Kind.POINTS if isinstance(key, Points) else Kind.MULTISET
+    matches = matching(kind, key, reading, tolerance)
+    due, listed = ([x if isinstance(x, tuple) else (x,) for x in items] for items in (key, given))
+    found = [x for x, match in zip(due, matches, strict=True) if match is not None]
+    missing = [x for x, match in zip(due, matches, strict=True) if match is None]
+    extra = [x for n, x in enumerate(listed) if n not in matches]
+    right = sum(any(x != 0 for x in item) for item in found)
+    easy, wrong = len(found) - right, []
+    if len(missing) == len(extra) == 1 and len(missing[0]) == len(extra[0]):
+        wrong = [(a, b) for a, b in zip(missing[0], extra[0], strict=True) if a != b]
+        easy += len(wrong) == 1 < len(extra[0])  # a point with one coordinate wrong
+    near = right + easy > 0 and _is_near(wrong)
+    return EntryCount(right, max(len(missing), len(extra)), easy, near)
+
+
+def _of_range(key: Range, given: Range, equal: _EqualNumbers) -> EntryCount:
+    """A bound is right if it has the right value and the set lies on the right side of it."""
+    due, listed = (
+        [
+            (side, end)
+            for i in x.where.intervals
+            for side, end in enumerate((i.low, i.high))
+            if end not in (S.Infinity, S.NegativeInfinity)
+        ]
+        for x in (key, given)
+    )
+    found = [a for side, a in due if any(side == other and equal(a, b) for other, b in listed)]
+    right = sum(end != 0 for end in found)
+    return EntryCount(right, max(len(due), len(listed)) - len(found), len(found) - right)
+
+
+def _of_function(key: Expr, given: Expr, equal: _EqualNumbers) -> EntryCount:
+    if all(x.has(s) and x.is_rational_function(s) for x in (key, given)):
+        views = (_of_coefficients(*view, equal) for view in _as_ratios(key, given))
+        return max(views, key=lambda count: (count.credit, count.right - count.wrong))
+    due, listed = _terms(key), _terms(given)
+    found = sum(name in listed and equal(c, listed[name]) for name, c in due.items())
+    alike = due.keys() == listed.keys()
+    near = alike and _is_near([(c, listed[x]) for x, c in due.items() if c != listed[x]])
+    # A lone term with the wrong coefficient still has the right form.
+    return EntryCount(found, max(len(due), len(listed)) - found, int(alike and not found), near)
+
+
+def _as_ratios(key: Expr, given: Expr) -> Iterable[tuple[list[Poly], list[Poly]]]:
+    """Ways to set two rational functions side by side, as lists of polynomials."""
+    (top, bottom), (given_top, given_bottom) = transfer.ratio(key), transfer.ratio(given)
+    yield [top, bottom], [given_top, given_bottom]
+    # A slip in the numerator keeps a factor from cancelling.
+    hidden, rest = given_bottom.div(bottom)
+    if rest.is_zero and hidden.degree() > 0 and bottom.degree() > 0:
+        yield [top * hidden, bottom], [given_top, bottom]
+    # A slip above or below the line makes a factor cancel. Only what is left of the other counts.
+    lost, rest = bottom.div(given_bottom)
+    if rest.is_zero and lost.degree() == 1 and (given_top * lost).degree() == top.degree():
+        yield [top, given_bottom], [given_top * lost, given_bottom]
+    if not given_top.is_zero and given_top.degree() + 1 == top.degree():
+        lost, rest = top.div(given_top)
+        if rest.is_zero and lost.LC() == 1 and given_bottom.degree() + 1 == bottom.degree():
+            yield [given_top, bottom], [given_top, given_bottom * lost]
+    if top.degree() > 0 and bottom.degree() > 0 and top.monic() == given_top.monic():
+        gain, given_gain = (Poly(p.LC(), s) for p in (top, given_top))
+        yield [gain, top.monic(), bottom], [given_gain, top.monic(), given_bottom]
+
+
+def _of_coefficients(due: list[Poly], given: list[Poly], equal: _EqualNumbers) -> EntryCount:
+    right = easy = 0
+    wrong = []
+    for p, q in zip(due, given, strict=True):
+        for power in range(max(p.degree(), q.degree()) + 1):
+            a, b = p.nth(power), q.nth(power)
+            if not equal(a, b):
+                wrong.append((a, b))
+            elif a == 0:
+                easy += power < p.degree()
+            elif not (a == 1 and power == p.degree()):
+                right += 1
+    return EntryCount(right, len(wrong), easy, right + easy > 0 and _is_near(wrong))
+
+
+def _terms(x: Expr) -> Mapping[Hashable, Expr]:
+    """Each term's coefficient, by what it multiplies."""
+    found: dict[Hashable, Expr] = {}
+    for term in Add.make_args(expand(x)):
+        coefficient, rest = term.as_independent(*x.free_symbols, as_Add=False)
+        found[rest] = found.get(rest, S.Zero) + coefficient
+    return found
+
+
+def _is_function(value: Value) -> bool:
+    return isinstance(value, Expr) and not value.is_Matrix and bool(value.free_symbols)
+
+
+def _is_near(wrong: list[Pair]) -> bool:
+    return len(wrong) == 1 and all(b in (-a, a + 1, a - 1) for a, b in wrong)

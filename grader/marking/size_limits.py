@@ -1,0 +1,111 @@
+"""Whether a student's value is small enough to do algebra with.
+
+The reader's limits are far past what an inverse, an expansion or a root can bear. These are set
+by the value's shape, never by a clock, so a slow machine gives the same marks.
+"""
+
+from math import comb, prod
+
+from sympy import Expr, I, S
+
+from generator.notation.values import Value
+from grader.compare.entries import flat
+
+SURDS_IN_A_CHOICE = 4  # a matrix of unit eigenvectors has one for each
+
+_DEGREE = 3  # above the key's: the roots of a polynomial take ever longer to isolate
+_TERMS = 200
+_DIGITS = 20  # room for a calculator's decimals
+_DIGITS_IN_A_FUNCTION = 5  # sympy takes exp(n t) for a polynomial of degree n in exp(t)
+_NEW_FUNCTIONS = 4
+
+
+def is_modest(value: Value, key: Value, new_surds: int = 1) -> bool:
+    """Whether it is small, or not much larger than the key."""
+    given, wanted = flat(value), flat(key)
+    if len(given) > 2 * len(wanted) + 8:
+        return False
+    known = set(wanted)
+    given = [x for x in given if x not in known]
+    if all(x.is_Rational for x in given):
+        return _digits(given) <= _DIGITS + _digits(wanted)
+    old = _irrationals(wanted)
+    new = _irrationals(given) - old
+    surds = [x for x in new if x.is_number and (x.is_Pow or x.is_Atom)]
+    functions = _NEW_FUNCTIONS if any(x.free_symbols or x.is_Function for x in old) else 0
+    return (
+        _digits(given) <= _DIGITS + _digits(wanted)
+        and max(map(_degree, given)) <= _DEGREE + max(map(_degree, wanted), default=0)
+        and max(map(_terms, given)) <= _TERMS + 2 * max(map(_terms, wanted), default=0)
+        and len(surds) <= new_surds
+        and len(new) - len(surds) <= functions
+        and all(map(_is_plain, new))
+        and (not _is_complex_function(given) or _is_complex_function(wanted))
+    )
+
+
+def _is_complex_function(values: list[Expr]) -> bool:
+    return any(x.free_symbols and x.has(I) for x in values)
+
+
+def _digits(values: list[Expr]) -> int:
+    rationals = (r for x in values for r in x.atoms() if r.is_Rational)
+    return max((int(max(abs(r.p), r.q)).bit_length() * 3 // 10 for r in rationals), default=0)
+
+
+def _degree(x: Expr) -> int:
+    return max(_degrees(x))
+
+
+def _degrees(x: Expr) -> tuple[int, int]:
+    """At most those of its numerator and denominator, a function or surd counting as a variable."""
+    if x.is_Add or x.is_Mul:
+        pairs = list(map(_degrees, x.args))
+        below = sum(bottom for _, bottom in pairs)
+        excess = (top - bottom for top, bottom in pairs)
+        return below + (max(excess) if x.is_Add else sum(excess)), below
+    if _is_whole_power(x):
+        top, bottom = (abs(int(x.exp)) * n for n in _degrees(x.base))
+        return (top, bottom) if x.exp > 0 else (bottom, top)
+    return (0 if x.is_Rational else 1), 0
+
+
+def _terms(x: Expr) -> int:
+    """At most this many, once multiplied out. Ask only when the degree is small."""
+    if x.is_Add:
+        return sum(map(_terms, x.args))
+    if x.is_Mul:
+        return prod(map(_terms, x.args))
+    if _is_whole_power(x):
+        n = abs(int(x.exp))
+        return comb(_terms(x.base) + n - 1, n)
+    return 1
+
+
+def _irrationals(values: list[Expr] | tuple[Expr, ...]) -> set[Expr]:
+    """The surds, functions and constants such as π that the values are rational functions of."""
+    found: set[Expr] = set()
+    for x in values:
+        if x.is_Add or x.is_Mul or _is_whole_power(x):
+            found |= _irrationals(x.args)
+        elif not (x.is_Rational or x.is_Symbol or x is I):
+            found.add(x)
+    return found
+
+
+def _is_plain(x: Expr) -> bool:
+    """A square root or a function of something short, with at most one more inside it."""
+    if x.is_Pow and abs(x.exp) is not S.Half:
+        return False
+    inside = list(x.args)
+    deeper = _irrationals(inside)
+    return (
+        len(deeper) <= 1
+        and all(_is_plain(y) and not _irrationals(y.args) for y in deeper)
+        and _digits(inside) <= (_DIGITS if x.is_Pow else _DIGITS_IN_A_FUNCTION)
+        and all(_degree(y) <= 3 and _terms(y) <= 4 for y in inside)
+    )
+
+
+def _is_whole_power(x: Expr) -> bool:
+    return bool(x.is_Pow and x.exp.is_Integer)

@@ -1,0 +1,83 @@
+"""How a typed answer is read. No key is involved, so this says nothing of whether it is right."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from generator.notation.errors import printable
+from generator.notation.printer import latex, plain
+from generator.notation.reader import Unreadable, is_blank
+from generator.notation.units import read_answer
+from generator.notation.values import Multiset, Points, Range, Special, Value
+from generator.sheets.wording import Wording
+
+_MOST_READINGS = 4
+_LONGEST = 600  # characters of a value that is typeset; a longer one is cut short, as text
+_CONTEXT = 24  # characters quoted on each side of a fault
+_PLACES = 20  # the most decimals shown
+_DECIMAL = re.compile(r"\.\d")
+_FRACTION = re.compile(r"\\frac\{(\d+)\}\{(\d+)\}(?! ?\d)")
+
+
+@dataclass(frozen=True)
+class Shown:
+    text: str
+    latex: str = ""  # empty where words are clearer
+
+
+@dataclass(frozen=True)
+class Echo:
+    """Blank if it has neither readings nor a fault."""
+
+    readings: tuple[Shown, ...] = ()  # in marking, the right one counts
+    more: bool = False  # than are listed
+    fault: str = ""
+    place: tuple[str, str, str] | None = None  # the text before the fault, at it, and after it
+
+
+def echo(wording: Wording, part: str, text: str) -> Echo:
+    if is_blank(text):
+        return Echo()
+    try:
+        readings = read_answer(wording.problem.part(part).kind, text, wording.vocabulary(part))
+    except Unreadable as error:
+        fault = wording.templates.sentence("reading", error.code, **error.details)
+        return Echo(fault=fault, place=_place(text, error.position))
+    return echo_of(text, (x.value for x in readings), wording.problem.conventions.imaginary_unit)
+
+
+def echo_of(typed: str, values: Iterable[Value], unit: str) -> Echo:
+    distinct = list(dict.fromkeys(values))
+    decimals = bool(_DECIMAL.search(typed))
+    shown = tuple(_shown(value, unit, decimals) for value in distinct[:_MOST_READINGS])
+    return Echo(shown, more=len(distinct) > len(shown))
+
+
+def _shown(value: Value, unit: str, decimals: bool) -> Shown:
+    text = plain(value, unit)
+    if len(text) > _LONGEST:
+        return Shown(text[:_LONGEST] + "…")
+    if isinstance(value, Multiset | Points) and not value:
+        return Shown(Special.NONE.value)
+    if isinstance(value, Special | str) or (isinstance(value, Range) and not value.where):
+        return Shown(text)
+    written = latex(value, unit)
+    return Shown(text, _FRACTION.sub(_as_decimal, written) if decimals else written)
+
+
+def _as_decimal(fraction: re.Match[str]) -> str:
+    """If that is exact. Whoever typed 0.333 would not know it as 333/1000."""
+    digits, rest = divmod(int(fraction[1]) * 10**_PLACES, int(fraction[2]))
+    whole, part = divmod(digits, 10**_PLACES)
+    return fraction[0] if rest else f"{whole}.{part:0{_PLACES}}".rstrip("0")
+
+
+def _place(text: str, at: int | None) -> tuple[str, str, str] | None:
+    if at is None:
+        return None
+    start, end = max(0, at - _CONTEXT), at + _CONTEXT
+    return (
+        "…" * (start > 0) + printable(text[start:at]),
+        printable(text[at : at + 1]).strip() or " ",
+        printable(text[at + 1 : end]) + "…" * (end < len(text)),
+    )

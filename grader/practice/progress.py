@@ -1,0 +1,103 @@
+"""A student's work on a question, and what they may see of its marks, hints and solution.
+
+The results are plain data, because a template that is handed them may be anybody's.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from generator.exam.settings import Marking
+from generator.notation.values import Kind
+from generator.sheets.paper import Markdown, PartText, QuestionText
+from grader.batch.totals import rounded
+from grader.marking import Mark
+from grader.practice.exercise import Exercise
+from grader.practice.live_reading import Echo, echo, echo_of
+
+
+@dataclass(frozen=True)
+class Work:
+    """On one part."""
+
+    typed: str = ""
+    checked: bool = False
+    hinted: bool = False
+    steps: int = 0  # of the solution, asked for so far
+
+
+@dataclass(frozen=True)
+class PartView:
+    text: PartText
+    options: tuple[str, ...]  # the ids of `text.options`
+    work: Work
+    echo: Echo
+    verdict: str  # these three, once it is checked
+    credit: Fraction
+    feedback: str
+    has_hint: bool
+    hint: Markdown  # the rest, once they are asked for
+    steps: tuple[Markdown, ...]
+    steps_in_all: int
+    answer: Markdown  # comes with the last step
+
+    @property
+    def earned(self) -> Fraction:
+        return self.credit * self.text.points
+
+
+@dataclass(frozen=True)
+class QuestionView:
+    text: QuestionText
+    family: str
+    level: str  # empty unless it was drawn
+    parts: tuple[PartView, ...]
+
+    @property
+    def earned(self) -> Fraction:
+        return sum((part.earned for part in self.parts), Fraction(0))
+
+
+def view(exercise: Exercise, work: Mapping[str, Work]) -> QuestionView:
+    """`work` is by the parts' labels. As in an exam, a part may follow from any typed before it."""
+    item = exercise.item
+    on = {part.name: work.get(part.label, Work()) for part in item.parts}
+    wanted = any(x.checked for x in on.values())
+    marks = exercise.marker.mark({name: x.typed for name, x in on.items()}) if wanted else {}
+    parts = (
+        _part(exercise, name, text, x, marks[name] if x.checked else None)
+        for (name, x), text in zip(on.items(), exercise.text.parts, strict=True)
+    )
+    return QuestionView(exercise.text, item.family, item.level or "", tuple(parts))
+
+
+def total(questions: Sequence[QuestionView], settings: Marking) -> Fraction:
+    """Rounded as an exam's is."""
+    earned = sum((question.earned for question in questions), Fraction(0))
+    most = sum((question.text.points for question in questions), Fraction(0))
+    return rounded(earned, most, settings)
+
+
+def _part(exercise: Exercise, name: str, text: PartText, work: Work, mark: Mark | None) -> PartView:
+    wording = exercise.wording
+    if text.kind is Kind.CHOICE:
+        read = Echo()
+    elif mark and mark.value is not None:
+        read = echo_of(work.typed, [mark.value], exercise.setup.conventions.imaginary_unit)
+    else:
+        read = echo(wording, name, work.typed)
+    steps = exercise.steps(name) if work.steps else ()
+    return PartView(
+        text,
+        tuple(option.id for option in wording.problem.options(name)),
+        work,
+        read,
+        verdict=str(mark.verdict) if mark else "",
+        credit=mark.credit if mark else Fraction(0),
+        feedback=mark.feedback if mark and not read.fault else "",
+        has_hint=bool(exercise.hints[name]),
+        hint=exercise.hints[name] if work.hinted else "",
+        steps=steps[: work.steps],
+        steps_in_all=len(steps),
+        answer=wording.answer(name) if work.steps >= max(1, len(steps)) else "",
+    )

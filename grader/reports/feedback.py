@@ -1,0 +1,196 @@
+"""A worker's share of the feedback: each student's answers and marks, in their own solutions."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from generator.errors import InputError
+from generator.exam.assigning import file_stems
+from generator.exam.variants import Setup, Variant
+from generator.notation.printer import plain
+from generator.notation.reader import Unreadable
+from generator.notation.units import read_answer
+from generator.sheets.markup import to_latex, to_typst
+from generator.sheets.paper import Markdown, MarkedAnswer, Paper, PartText
+from generator.sheets.typeset import Engine, typeset
+from generator.sheets.wording import Wording
+from generator.utils.atomic_files import write_whole
+from generator.utils.formatting import cut
+from generator.utils.parallel import Workers
+from grader.batch.model import GradedClass, PartResult, Status, StudentResult
+from grader.reports.platforms.release import by_question
+
+_PAPERS_A_BATCH = 25
+# In characters. An answer's panel cannot break across pages.
+_LONGEST_ANSWER = 600
+_LONGEST_TYPESET = 300
+_LONGEST_COMMENT = 2_500
+_MOST_ROWS = 8  # of a matrix that is typeset
+
+
+@dataclass(frozen=True)
+class Written:
+    files: dict[str, Path]  # by student
+    warnings: list[str]
+
+
+def write_feedback(graded: GradedClass, folder: Path, engine: Engine, workers: Workers) -> Written:
+    """Only a batch of PDFs is ever in memory."""
+    stems = file_stems([replace(x.variant, student=x.id) for x in graded.students])
+    named = [(stem, x) for stem, x in zip(stems, graded.students, strict=True) if x.parts]
+    named.sort(key=lambda pair: pair[1].variant.code)  # so that a shared variant is solved once
+    press = _Press(graded.lock.exam, engine, folder)
+    batches = list(workers.batches("Typesetting feedback", press, named, _PAPERS_A_BATCH))
+    return Written(
+        {student: path for batch in batches for student, path in batch.files.items()},
+        [warning for batch in batches for warning in batch.warnings],
+    )
+
+
+@dataclass(frozen=True)
+class _Press:
+    setup: Setup
+    engine: Engine
+    folder: Path
+
+    def __call__(self, batch: Sequence[tuple[str, StudentResult]]) -> Written:
+        """One paper that cannot be set costs no other student theirs, nor the class its marks."""
+        written = self._attempt(batch, maths=True)
+        if isinstance(written, Written):
+            return written
+        if len(batch) == 1:
+            written = self._attempt(batch, maths=False)
+            if isinstance(written, Written):
+                return written
+            return Written({}, [f"there is no feedback for {batch[0][1].id}: {written}"])
+        alone = [self([named]) for named in batch]
+        files = {student: path for x in alone for student, path in x.files.items()}
+        return Written(files, [warning for x in alone for warning in x.warnings])
+
+    def _attempt(
+        self, batch: Sequence[tuple[str, StudentResult]], maths: bool
+    ) -> Written | Exception:
+        """The papers written, or the error that stopped them, which is logged."""
+        try:
+            return self._written(batch, maths)
+        except _Unwritable:
+            raise
+        except Exception as error:
+            what = f"the feedback for {batch[0][1].id}" if len(batch) == 1 else "some feedback"
+            logging.getLogger(__name__).warning("%s could not be typeset", what, exc_info=True)
+            return error
+
+    def _written(self, batch: Sequence[tuple[str, StudentResult]], maths: bool) -> Written:
+        setup = self.setup
+        variants = {student.variant.code: student.variant for _, student in batch}
+        solved = {code: _solved(variant, setup) for code, variant in variants.items()}
+        papers = [_paper(x, *solved[x.variant.code], setup, maths) for _, x in batch]
+        done = typeset(papers, self.engine, setup.layout, setup.templates)
+        suffix = "pdf" if done.pdfs else "tex"
+        files = {student.id: self.folder / f"{stem}.{suffix}" for stem, student in batch}
+        for n, path in enumerate(files.values()):
+            try:
+                write_whole(path, done.pdfs[n] if done.pdfs else done.sources[n])
+            except InputError as error:
+                raise _Unwritable(str(error)) from None
+        return Written(files, done.warnings)
+
+
+class _Unwritable(InputError):
+    """A full disk is the run's trouble, not one paper's."""
+
+
+def _solved(variant: Variant, setup: Setup) -> tuple[Paper, list[Wording]]:
+    wordings = [item.wording(setup) for item in variant.questions]
+    return variant.paper(setup, wordings, solutions=True), wordings
+
+
+def _paper(
+    student: StudentResult, solutions: Paper, wordings: Sequence[Wording], setup: Setup, maths: bool
+) -> Paper:
+    results = {part.label: part for part in student.parts}
+    questions = (
+        replace(
+            question,
+            parts=tuple(_marked(x, results[x.label], wording, maths) for x in question.parts),
+        )
+        for question, wording in zip(solutions.questions, wordings, strict=True)
+    )
+    return replace(
+        solutions,
+        questions=tuple(questions),
+        student=student.id,
+        name=student.name,
+        total=student.total,
+        provisional=student.status is Status.PROVISIONAL,
+        comment=" ".join(_remarks(student, setup)),
+    )
+
+
+def _remarks(student: StudentResult, setup: Setup) -> Iterator[str]:
+    say = partial(setup.templates.sentence, "results")
+    if len(student.variant.questions) > 1:
+        yield by_question(student, setup.templates)
+    if student.total != sum(part.points for part in student.parts):
+        yield say("rounded")
+    if student.comment:
+        yield say("comment", comment=cut(student.comment, _LONGEST_COMMENT))
+
+
+def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> PartText:
+    say = partial(wording.templates.sentence, "results")
+    remarks = (
+        part.retyped and say("retyped", answer=_typed(part.retyped)),
+        say("so-far") if part.in_review else "",
+        replace(part, comment="").feedback,
+        part.comment and say("comment", comment=cut(part.comment, _LONGEST_COMMENT)),
+    )
+    read_as = (maths and _typeset(part, wording)) or _verbatim(part.mark.read_as)
+    feedback = " ".join(filter(None, remarks))
+    marked = MarkedAnswer(_typed(part.text), read_as, str(part.verdict), part.points, feedback)
+    return replace(text, points=part.max, marked=marked)
+
+
+def _typeset(part: PartResult, wording: Wording) -> Markdown:
+    """The reading that counted, as maths; nothing unless that is surely the same value."""
+    text, problem = part.mark.read_as, wording.problem
+    if not 0 < len(text) <= _LONGEST_TYPESET:
+        return ""
+    if ids := [option.id for option in problem.options(part.name)]:
+        chosen = "stable" if text == problem.conventions.stable else text
+        if chosen not in ids:
+            return ""
+        n = ids.index(chosen)
+        return f"({chr(ord('a') + n)}) {wording.options(part.name)[n]}"
+    kind, vocabulary = problem.part(part.name).kind, wording.vocabulary(part.name)
+    for typed in (part.retyped or part.text, text):
+        try:
+            readings = read_answer(kind, typed, vocabulary)
+        except Unreadable:
+            continue
+        for reading in readings:
+            if plain(reading.value, problem.conventions.imaginary_unit) == text:
+                shown = wording.value(reading.value)
+                return shown if _can_be_typeset(shown) else ""
+    return ""
+
+
+def _can_be_typeset(maths: Markdown) -> bool:
+    """Whether both engines accept it, and it is short enough for an answer's panel."""
+    try:
+        to_latex(maths, True), to_typst(maths, True)
+    except InputError:
+        return False
+    return maths.count(r"\\") < _MOST_ROWS
+
+
+def _verbatim(text: str) -> Markdown:
+    line = " ".join(cut(text, _LONGEST_ANSWER).replace("`", "'").split())
+    return f"`{line}`" if line else ""
+
+
+def _typed(text: str) -> str:
+    """Line ends are shown, since they can end a matrix's rows."""
+    return cut(" ¶ ".join(text.splitlines()), _LONGEST_ANSWER)

@@ -1,0 +1,1 @@
+"""Files that carry marks and feedback to Moodle and Canvas."""

@@ -1,0 +1,236 @@
+"""A downloaded Moodle worksheet or Canvas gradebook, recognised.
+
+The table reader tidies cells, and here each must go back as it came, so the CSV is read raw.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+from generator.errors import InputError, located, unknown
+from generator.tables.archives import InputFile
+from generator.tables.decoding import decoded
+from generator.tables.headers import folded, translated
+from generator.tables.layouts import CANVAS_ASSIGNMENT, canvas_id_column
+from generator.tables.people import Person, PersonColumns
+from generator.tables.table import Row, Table
+from generator.tables.workbooks import is_workbook
+from generator.utils.formatting import quoted
+
+MOODLE, CANVAS = "moodle-worksheet.csv", "canvas-gradebook.csv"
+
+# "Participant 60543" in any language, some of which have no space in it
+_PARTICIPANT = re.compile(r"(?:[^\d,]{4,}|[^\d,]*[^!-~])(\d+)")
+_NUMBER = re.compile(r"(-?\d[\d.,' \xa0]{0,20}?)(?:[.,](\d{1,5}))?")
+
+Cells = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class GradebookRow:
+    """A student's row."""
+
+    row: int  # in `Gradebook.rows`
+    person: Person
+    login: str = ""
+    participant: str = ""  # Moodle's number for them in this assignment
+    has_own_id: bool = True  # and not Canvas's, which may be another's student number
+    locked: bool = False
+    maximum: str = ""  # as written, where each row has its own
+
+
+@dataclass(frozen=True)
+class Gradebook:
+    path: Path
+    output: str  # the name of the filled-in file, which also tells the platform
+    rows: Sequence[Cells]  # the header first
+    separator: str
+    entries: Sequence[GradebookRow]
+    grade: int
+    maximum: str  # as written; empty if the file has none
+    comment: int | None
+    unread: frozenset[int]  # the columns that the platform ignores on upload
+    warnings: Sequence[str]
+
+    @property
+    def has_decimal_comma(self) -> bool:
+        return self.maximum.rstrip("0123456789").endswith(",")
+
+
+def read_gradebook(
+    path: Path, assignment: str | None, title: str, encoding: str | None = None
+) -> Gradebook:
+    """`title` is the exam's, which may name the Canvas assignment."""
+    with located(path):
+        data = InputFile.at(path).read()
+        if is_workbook(data):
+            raise InputError("this is a workbook; give the CSV file as it was downloaded")
+        text, guesses = decoded(data, encoding)
+        warnings = [f"{path}: {guess}" for guess in guesses]
+        text = re.sub(r"\Asep=.\n", "", text)
+        separator = max(",;\t", key=text.partition("\n")[0].count)
+        rows = _rows(text, separator)
+        if rows and canvas_id_column(rows[0]) in (1, 2) and _column(rows[0], "canvas.section"):
+            return _canvas(path, rows, separator, warnings, assignment, title)
+        if rows[1:] and all(_PARTICIPANT.fullmatch(row[0].strip()) for row in rows[1:]):
+            if assignment:
+                raise InputError("a Moodle worksheet is for one assignment; leave out --assignment")
+            return _moodle(path, rows, separator, warnings)
+        raise InputError(
+            "this is neither a Moodle grading worksheet (a row for each `Participant`) nor a "
+            "Canvas gradebook export (`Student`, `ID`, ..., `Section`); give one as downloaded"
+        )
+
+
+def number(cell: str) -> Fraction | None:
+    """The last point or comma is the decimal sign."""
+    found = _NUMBER.fullmatch(cell.strip().removeprefix("'"))
+    return Fraction(re.sub(r"[^\d-]", "", found[1]) + f".{found[2] or 0}") if found else None
+
+
+def _rows(text: str, separator: str) -> list[Cells]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True)
+    rows: list[Cells] = []
+    try:
+        for cells in filter(any, reader):
+            width = len(rows[0] if rows else cells)
+            if any(cells[width:]):
+                raise csv.Error("it has more cells than the header")
+            rows.append((*cells[:width], *[""] * (width - len(cells))))
+    except csv.Error as error:
+        raise InputError(
+            f"line {reader.line_num} is damaged ({error}); download it again"
+        ) from None
+    return rows
+
+
+def _people(header: Cells, rows: Sequence[Cells]) -> tuple[PersonColumns, list[Row]]:
+    tidy = [Row(n, tuple(map(str.strip, cells))) for n, cells in enumerate(rows) if n]
+    return PersonColumns.of(Table("", header, tuple(tidy)), {}), tidy
+
+
+def _column(header: Cells, words: str) -> int | None:
+    """The last column that is headed by one of a list of the language files."""
+    found = [n for n, name in enumerate(header) if folded(name) in translated(words)]
+    return found[-1] if found else None
+
+
+def _moodle(path: Path, rows: Sequence[Cells], separator: str, warnings: list[str]) -> Gradebook:
+    header = rows[0]
+    maximum = _column(header, "moodle.maximum")
+    grade = _column(header[:maximum], "moodle.grade")
+    if grade is None:
+        grade = _column(header, "moodle.grade")
+    is_known = grade is not None and maximum is not None
+    if not is_known:
+        maximum = maximum or _constant_column(rows)
+        grade = None if maximum is None else maximum - 1
+    if not grade or maximum is None or not number(rows[1][maximum]):
+        raise InputError(
+            "this worksheet has no `Grade` with a `Maximum grade`; set the assignment's grade "
+            "type to Point, and download it again"
+        )
+    comment = _column(header, "moodle.comments")
+    if not is_known:
+        warnings.append(
+            f"{path}: {quoted(header[grade])} was taken for the grade and "
+            f"{quoted(header[maximum])} for its maximum"
+            + ("; no column was recognized for comments" if comment is None else "")
+        )
+    elif _column(header, "moodle.grade_modified") is None:
+        warnings.append(f"{path}: Moodle will refuse it without `Last modified (grade)`")
+    who, tidy = _people(("", *header[1:]), rows)
+    if "email" not in who.columns and (email := _email_column(rows[1:], grade)):
+        who = replace(who, columns={**who.columns, "email": email})
+    login, can_change = _column(header, "people.login"), _column(header, "moodle.can_be_changed")
+    entries = [
+        GradebookRow(
+            row.line,
+            who.person(row),
+            row.get(login),
+            _PARTICIPANT.findall(row.get(0))[0],
+            locked=folded(row.get(can_change)) in translated("moodle.no"),
+            maximum=row.get(maximum),
+        )
+        for row in tidy
+    ]
+    unread = frozenset(range(1, len(header) if is_known else grade)) - {grade, comment}
+    most = rows[1][maximum]
+    return Gradebook(path, MOODLE, rows, separator, entries, grade, most, comment, unread, warnings)
+
+
+def _email_column(rows: Sequence[Cells], before: int) -> int | None:
+    """The first column that has an email address in every row."""
+    is_address = re.compile(r"[^@\s]+@[^@\s]+").fullmatch
+    return next((n for n in range(before) if all(is_address(row[n]) for row in rows)), None)
+
+
+def _constant_column(rows: Sequence[Cells]) -> int | None:
+    """In any language the maximum is one decimal number all the way down, after the grades."""
+    found = [
+        n
+        for n, (first, *rest) in enumerate(zip(*rows[1:], strict=True))
+        if n > 1 and re.fullmatch(r"\d+[.,]\d+", first) and all(x == first for x in rest)
+    ]
+    if not found or found[0] < found[-1] - 1:
+        return None
+    grades = (row[found[-1] - 1] for row in rows[1:])
+    return found[-1] if all(x in ("", "-") or number(x) is not None for x in grades) else None
+
+
+def _canvas(
+    path: Path,
+    rows: Sequence[Cells],
+    separator: str,
+    warnings: list[str],
+    assignment: str | None,
+    title: str,
+) -> Gradebook:
+    section = next(n for n, x in enumerate(rows[0]) if folded(x) in translated("canvas.section"))
+    who, tidy = _people(rows[0][: section + 1], rows)
+    if who.canvas_id is None:  # it was told by its assignments
+        who = replace(who, canvas_id=canvas_id_column(rows[0]))
+    # The row of maxima has a title, but no ID.
+    possible = next((x for x in tidy if x.get(0) and not who.person(x).id), Row(0, ()))
+    own = None if who.columns.get("student") == who.canvas_id else who.columns.get("student")
+    entries = [
+        GradebookRow(row.line, who.person(row), has_own_id=bool(row.get(own)))
+        for row in tidy
+        if not who.is_nobody(row)
+    ]
+    offered = {
+        n: found
+        for n, name in enumerate(rows[0])
+        if (found := CANVAS_ASSIGNMENT.fullmatch(name.strip()))
+        and folded(possible.get(n)) not in translated("canvas.read_only")
+    }
+    unused = {n for n in offered if not any(rows[x.row][n].strip() for x in entries)}
+    grade = _assignment(offered, assignment, title, unused)
+    unread = frozenset(range(who.canvas_id or 0))
+    most = possible.get(grade) if number(possible.get(grade)) else ""
+    separator = separator.replace("\t", ",")
+    return Gradebook(path, CANVAS, rows, separator, entries, grade, most, None, unread, warnings)
+
+
+def _assignment(
+    offered: dict[int, re.Match[str]], asked: str | None, title: str, unused: set[int]
+) -> int:
+    """By its header, title or number. Unasked: the exam's namesake, or a lone empty column."""
+    if not offered:
+        raise InputError("it has no assignment; create and publish one in Canvas, and export again")
+    wish = (asked or title).strip().casefold()
+    fitting = [n for n, x in offered.items() if wish in (x[0].casefold(), x[1].casefold(), x[2])]
+    if not (asked or fitting) and len(offered) == 1:
+        fitting = list(unused)
+    if len(fitting) == 1:
+        return fitting[0]
+    headers = [offered[n][0] for n in fitting or offered]
+    if asked and not fitting:
+        raise unknown("assignment", asked, headers)
+    raise InputError(
+        f"say which column is this exam's with --assignment: {', '.join(map(quoted, headers))}"
+    )
