@@ -26,8 +26,7 @@ from benchmarks.measuring import KALMARK
 from generator.families.framework import Stream
 from generator.notation.limits import CHARACTERS
 from generator.notation.values import Kind
-from grader.practice.course import course_of
-from grader.practice.library import Address, Library
+from grader.practice.course import Address, Library, course_of
 from grader.simulation import realistic
 from kalmark.site.forms import stamp
 

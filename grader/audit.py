@@ -15,10 +15,10 @@ from generator import families
 from generator.errors import Failure, InputError
 from generator.exam.allocation import deal
 from generator.exam.config import Exam, of_questions
-from generator.exam.printing import keyed
-from generator.exam.proofreading import proofread
+from generator.exam.output import keyed
 from generator.exam.sampling import identity
 from generator.exam.schema import Question
+from generator.exam.validation import proofread
 from generator.exam.variants import Item, Setup, Variant
 from generator.sheets.typeset import latex_source
 from generator.utils.parallel import Workers

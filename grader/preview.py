@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from generator.catalog import DEFAULT_TEMPLATES, Templates
 from generator.errors import InputError, located
-from generator.exam.answer_files import KINDS
-from generator.exam.kinds import read_kinds
+from generator.exam.answer_files import KINDS, read_kinds
 from generator.exam.variant_codes import is_valid, normalized
 from generator.families.framework import yes_no
 from generator.notation.printer import plain
@@ -16,13 +14,14 @@ from generator.notation.reader import Unreadable, options_for
 from generator.notation.units import read_answer
 from generator.notation.values import OPEN_VOCABULARY, Kind, Value, Vocabulary
 from generator.tables.archives import InputFile
-from generator.tables.people import Person
+from generator.tables.headers import Person
 from generator.tables.reader import read_tables
 from generator.tables.table import Hints, Table
 from generator.tables.workbooks import is_workbook, sheets_of
+from generator.utils.templating import DEFAULT_TEMPLATES, Templates
 from grader.batch.cells import Answer, Damage
 from grader.batch.columns import columns_of, header_score, label_in
-from grader.batch.ledger import Notices
+from grader.batch.model import Notices
 from grader.batch.submissions import Submission, submissions_in
 from grader.compare.entries import flat
 

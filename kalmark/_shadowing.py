@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 # Each package, and a file that tells it from another of the same name.
-_LANDMARKS = {"generator": "sandbox.py", "grader": "audit.py"}
+_LANDMARKS = {"generator": "families/__init__.py", "grader": "audit.py"}
 
 
 def _require_ours(name: str, landmark: str) -> None:

@@ -4,7 +4,7 @@ from generator import families
 from generator.exam import banks
 from generator.exam.allocation import deal
 from generator.exam.config import load
-from generator.exam.printing import solve
+from generator.exam.output import solve
 from generator.exam.solutions import work_out
 from generator.exam.variants import Variant
 from grader.key_check import require_full_marks

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sympy import Expr, Poly, Symbol, fraction, together
 
-from generator.core import linalg, matrices
+from generator.core import linalg
 from generator.core.linalg import Matrix
 from generator.core.numbers import compare, real_roots
 
@@ -20,7 +20,7 @@ def krylov_blocks(A: Matrix, B: Matrix) -> list[Matrix]:
 
 def controllability_matrix(A: Matrix, B: Matrix) -> Matrix:
     """[B, AB, ..., Aⁿ⁻¹B], n by nm."""
-    return matrices.side_by_side(krylov_blocks(A, B))
+    return linalg.side_by_side(krylov_blocks(A, B))
 
 
 def observability_matrix(A: Matrix, C: Matrix) -> Matrix:

@@ -8,10 +8,9 @@ from itertools import count, islice, product
 from sympy import Expr, Poly, Pow, Rational, S, Symbol, cos, cot, csc, sec, sin
 from sympy.polys.polyerrors import BasePolynomialError
 
-from generator.core.inverses import PERIODIC
 from generator.core.linalg import expanded
 from generator.core.linearization import At, value_at, without_hidden_zeros
-from generator.core.nonlinear_solve import MOST_SOLUTIONS, Intervals, Move, next_move
+from generator.core.nonlinear_solve import MOST_SOLUTIONS, PERIODIC, Intervals, Move, next_move
 from generator.core.numbers import Undecided, compare, sign, vanishes
 from generator.errors import InputError
 

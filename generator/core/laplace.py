@@ -18,8 +18,7 @@ from generator.core.modes import (
     upper_half,
 )
 from generator.core.numbers import roots
-from generator.core.polynomial_roots import exact_parts
-from generator.core.root_values import value_at_root
+from generator.core.polynomial_roots import exact_parts, value_at_root
 from generator.core.transfer import lowest_terms, polynomials
 from generator.errors import InputError
 

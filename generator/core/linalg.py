@@ -1,36 +1,104 @@
-"""Exact linear algebra: by flint for rational entries, and else by sympy's DomainMatrix.
+"""Exact linear algebra: by flint for rational entries, and otherwise by sympy's DomainMatrix.
 
 Both are far quicker than Matrix and `simplify`.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache, reduce
 from itertools import pairwise
 from operator import mul
 from typing import TypeAlias
 
-from flint import fmpq_poly
-from sympy import Add, Expr, ImmutableMatrix, Mul, Rational, S, ShapeError, cancel, expand, factor
+from flint import fmpq_mat, fmpq_poly
+from sympy import (
+    QQ,
+    ZZ,
+    Add,
+    Basic,
+    Expr,
+    ImmutableMatrix,
+    Integer,
+    Mul,
+    Rational,
+    S,
+    ShapeError,
+    Tuple,
+    cancel,
+    expand,
+    factor,
+)
 from sympy.core.mul import _keep_coeff
 from sympy.polys.matrices import DomainMatrix
+from sympy.polys.matrices.sdm import SDM
 
-from generator.core import matrices, rationals
-from generator.core.letters import Letters
+from generator.core import linalg, rationals
 from generator.core.number_fields import degree_bound, is_small_field, require_workable
 from generator.core.numbers import polynomial
+from generator.core.rationals import Letters
 from generator.core.symbols import s
 from generator.errors import InputError
 
 Matrix: TypeAlias = ImmutableMatrix
 
 
+def entries(M: Matrix) -> Sequence[Expr]:
+    """Row by row."""
+    flat: Sequence[Expr] = M.args[2].args if type(M) is Matrix else M.flat()
+    return flat
+
+
+def rows(M: Matrix) -> list[Sequence[Expr]]:
+    flat, width = entries(M), M.cols
+    return [flat[i * width : (i + 1) * width] for i in range(M.rows)]
+
+
+def from_rows(lines: Sequence[Sequence[Expr | int]]) -> Matrix:
+    return from_entries(len(lines), len(lines[0]), (x for line in lines for x in line))
+
+
+def from_entries(height: int, width: int, values: Iterable[Expr | int]) -> Matrix:
+    """`Matrix(height, width, values)`, with the same parts inside as sympy 1.14 gives it."""
+    flat = [Integer(x) if isinstance(x, int) else x for x in values]
+    if len(flat) != height * width or not all(x.is_Rational for x in flat):
+        return Matrix(height, width, flat)
+    whole = all(x.q == 1 for x in flat)
+    sparse: dict[int, dict[int, object]] = {}
+    for i, x in enumerate(flat):
+        if x.p:
+            sparse.setdefault(i // width, {})[i % width] = ZZ.dtype(x.p) if whole else QQ(x.p, x.q)
+    M = Basic.__new__(Matrix, Integer(height), Integer(width), Tuple(*flat, sympify=False))
+    M._rows, M._cols = height, width
+    M._rep = DomainMatrix.from_rep(SDM(sparse, (height, width), ZZ if whole else QQ))
+    return M
+
+
+def side_by_side(blocks: Sequence[Matrix]) -> Matrix:
+    lines = zip(*map(rows, blocks), strict=True)
+    flat = (x for line in lines for piece in line for x in piece)
+    return from_entries(blocks[0].rows, sum(block.cols for block in blocks), flat)
+
+
+def to_flint(M: Matrix) -> fmpq_mat | None:
+    """None unless it has entries, and all are rational."""
+    flat = entries(M)
+    if not flat or not all(x.is_Rational for x in flat):
+        return None
+    return fmpq_mat(M.rows, M.cols, [x.p if x.q == 1 else rationals.to_flint(x) for x in flat])
+
+
+def from_flint(M: fmpq_mat) -> Matrix:
+    return from_entries(M.nrows(), M.ncols(), map(rationals.to_sympy, M.entries()))
+
+
 def product(*factors: Matrix) -> Matrix:
     """The matrix product, with its entries multiplied out. Raises ShapeError if there is none."""
     if any(left.cols != right.rows for left, right in pairwise(factors)):
         raise ShapeError(f"no product has the shapes {[M.shape for M in factors]}")
-    rational = [quick for M in factors if (quick := matrices.to_flint(M)) is not None]
+    rational = [quick for M in factors if (quick := to_flint(M)) is not None]
     if len(rational) == len(factors):
-        return matrices.from_flint(reduce(mul, rational))
+        return from_flint(reduce(mul, rational))
     if factors[0].rows > 4 and all(is_multiplied_out(x) for M in factors for x in M):
         first, *rest = (M.to_DM() for M in factors)  # worth converting only if they are large
         return Matrix(reduce(DomainMatrix.matmul, first.unify(*rest)).to_Matrix())
@@ -41,7 +109,7 @@ def tidy(M: Matrix) -> Matrix:
     """Entries in one normal form, so that equal matrices are equal in Python too."""
     if M._rep.domain.is_ZZ or M._rep.domain.is_QQ:
         return M if type(M) is Matrix else Matrix(M)
-    return matrices.from_entries(M.rows, M.cols, map(_tidy_entry, matrices.entries(M)))
+    return from_entries(M.rows, M.cols, map(_tidy_entry, entries(M)))
 
 
 def _tidy_entry(x: Expr) -> Expr:
@@ -53,7 +121,7 @@ def _tidy_entry(x: Expr) -> Expr:
 def expanded(x: Expr) -> Expr:
     """sympy's `expand`, which is slow even when it has nothing to do."""
     if x.is_Matrix:
-        return matrices.from_entries(x.rows, x.cols, map(expanded, matrices.entries(x)))
+        return from_entries(x.rows, x.cols, map(expanded, entries(x)))
     return x if is_multiplied_out(x) else expand(x)
 
 
@@ -73,13 +141,13 @@ def _degree(power: Expr) -> int:
 
 def rank(M: Matrix) -> int:
     """With a parameter, the rank for all but finitely many of its values."""
-    quick = matrices.to_flint(M)
+    quick = to_flint(M)
     return int((over_field(M) if quick is None else quick).rank())
 
 
 def pivots(M: Matrix) -> list[int]:
     """The columns that do not depend on those before them."""
-    if (quick := matrices.to_flint(M)) is None:
+    if (quick := to_flint(M)) is None:
         return list(over_field(M).rref()[1])
     reduced, count = quick.rref()
     return [next(k for k, x in enumerate(row) if x) for row in reduced.tolist()[:count]]
@@ -92,13 +160,13 @@ def _require_square(M: Matrix) -> None:
 
 def determinant(M: Matrix) -> Expr:
     _require_square(M)
-    if (quick := matrices.to_flint(M)) is not None:
+    if (quick := to_flint(M)) is not None:
         return rationals.to_sympy(quick.det())
     if not is_small_field(M):
         names = Letters()
         return _tidy_entry(names.restore(determinant(M.applyfunc(names.hide))))
     if M.shape == (2, 2):
-        (a, b, c, d), back = rationals.in_a_field(matrices.entries(M))
+        (a, b, c, d), back = rationals.in_a_field(entries(M))
         return _tidy_entry(back(a * d - b * c))
     exact = over_field(M)
     return _tidy_entry(exact.domain.to_sympy(exact.det()))
@@ -107,8 +175,8 @@ def determinant(M: Matrix) -> Expr:
 def inverse(M: Matrix) -> Matrix:
     """Raises sympy's DMNonInvertibleMatrixError for a singular M."""
     _require_square(M)
-    if (quick := matrices.to_flint(M)) is not None and quick.det():
-        return matrices.from_flint(quick.inv())
+    if (quick := to_flint(M)) is not None and quick.det():
+        return from_flint(quick.inv())
     require_workable(M)
     return tidy(over_field(M).inv().to_Matrix())
 
@@ -122,7 +190,7 @@ def null_space(M: Matrix) -> Matrix:
 def characteristic_polynomial(A: Matrix) -> Expr:
     """det(sI - A), collected by powers of s."""
     _require_square(A)
-    if (quick := matrices.to_flint(A)) is not None:
+    if (quick := to_flint(A)) is not None:
         return rationals.expression(quick.charpoly(), s)
     if not is_small_field(A):
         names = Letters()
@@ -199,3 +267,20 @@ def over_field(M: Matrix) -> DomainMatrix:
     if min(M.shape) > 2 or degree_bound(M):  # with no number field to build, two rows are quick
         require_workable(M)
     return M.to_DM(extension=True).to_field().to_dense()
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """`particular`, plus any combination of the columns of `directions`."""
+
+    particular: Matrix
+    directions: Matrix
+
+
+def solve(A: Matrix, b: Matrix) -> Solutions | None:
+    reduced, pivots = linalg.over_field(Matrix.hstack(A, b)).rref()
+    if A.cols in pivots:
+        return None
+    values = dict(zip(pivots, reduced.to_Matrix()[:, -1], strict=False))
+    particular = Matrix([values.get(i, 0) for i in range(A.cols)])
+    return Solutions(linalg.tidy(particular), linalg.null_space(A))

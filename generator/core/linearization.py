@@ -1,21 +1,22 @@
-"""Expressions at a point, and Jacobians: the linearization of x' = f(x, u), y = g(x, u)."""
+"""Jacobians, and expressions at a point: the linearization of x' = f(x, u), y = g(x, u)."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, reduce
 from itertools import product
 from operator import add, mul
 
+import mpmath
 from flint import fmpq
-from sympy import Abs, Add, Dummy, Expr, I, S, Symbol, cancel, nan, oo, zoo
+from sympy import Abs, Add, Dummy, Expr, Float, I, Poly, S, Symbol, cancel, nan, oo, zoo
 from sympy import sign as signum
 
-from generator.core.linalg import Matrix, expanded, is_multiplied_out
-from generator.core.matrices import entries, from_entries
+from generator.core import linalg, routh, stability
+from generator.core.linalg import Matrix, entries, expanded, from_entries, is_multiplied_out
 from generator.core.number_fields import is_small_field, rationalized
 from generator.core.numbers import Undecided, sign
+from generator.core.polynomial_roots import reduced
 from generator.core.rationals import to_flint, to_sympy
-from generator.core.root_values import reduced
-from generator.core.symbols import states
+from generator.core.symbols import s, states
 
 At = Mapping[Symbol, Expr]
 
@@ -142,3 +143,30 @@ def _slope_at(slope: Expr, at: At) -> Expr | None:
         raise Undecided(f"the derivative {slope} is 0/0 at the equilibrium; simplify the system")
     values = {value_at(side, at) for side in sides}
     return values.pop() if len(values) == 1 else None
+
+
+def verdict(A: Matrix) -> str:
+    """By linearization, from the exact signs of a Routh column that is worked out in letters."""
+    if is_small_field(A):
+        return stability.by_linearization(A)
+    entries = {x: Dummy() for x in A if not x.is_Rational}
+    p = linalg.characteristic_polynomial(Matrix(*A.shape, [entries.get(x, x) for x in A]))
+    meanings = {letter: x for x, letter in entries.items()}
+    coefficients = {Dummy(): c.xreplace(meanings) for c in linalg.coefficients(p)[1:]}
+    column = routh.first_column(Poly([1, *coefficients], s).as_expr())
+    signs = set()
+    for entry in column:
+        signs.add(sign(entry.xreplace(coefficients)))
+        if 0 in signs:  # the table's special cases
+            return stability.by_linearization(A)
+    return stability.UNSTABLE if -1 in signs else stability.ASYMPTOTICALLY_STABLE
+
+
+def decimal_eigenvalues(A: Matrix) -> list[Expr]:
+    """To be shown, rightmost first; no verdict rests on them."""
+    with mpmath.workdps(60):
+        rows = [[mpmath.mpf(x.evalf(60)) for x in row] for row in A.tolist()]
+        found = mpmath.eig(mpmath.matrix(rows), left=False, right=True)[0]
+        near = [complex(mpmath.chop(x, 1e-15)) for x in found]
+    near.sort(key=lambda x: (-x.real, -x.imag))
+    return [Float(x.real) + Float(x.imag) * I for x in near]

@@ -13,7 +13,7 @@ from generator.core.linalg import Matrix
 from generator.core.modes import Mode, approximately
 from generator.core.number_fields import require_workable
 from generator.core.numbers import Undecided, roots
-from generator.core.root_values import value_at_root
+from generator.core.polynomial_roots import value_at_root
 from generator.core.symbols import s
 from generator.core.transfer import adjugate_terms
 

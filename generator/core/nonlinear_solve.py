@@ -1,4 +1,4 @@
-"""The moves by which equations are solved on the board. None of them can lose a real solution.
+"""The steps by which nonlinear equations are solved by hand. None can lose a real solution.
 
 An equation is an expression that must vanish. A move may admit false solutions (by squaring, or
 by clearing a denominator) only if the equations are not polynomial.
@@ -18,23 +18,90 @@ from sympy import (
     Pow,
     S,
     Symbol,
+    acos,
+    asin,
+    atan,
     cos,
     exp,
     expand,
     expand_trig,
+    floor,
     gcd_list,
     groebner,
+    log,
+    oo,
+    pi,
     resultant,
     sin,
     tan,
 )
+from sympy import tan as tangent
 from sympy.polys.polyutils import dict_from_expr
 
-from generator.core import inverses, rationals
+from generator.core import rationals
 from generator.core.intervals import RealSet
 from generator.core.linalg import expanded
 from generator.core.number_fields import is_small_field
 from generator.core.numbers import ascending, polynomial, real_roots, sign
+from generator.errors import InputError
+
+PERIODIC = (sin, cos, tangent)
+MOST_PERIODS = 20
+
+
+def preimages(F: Expr, value: Expr) -> list[Expr] | None:
+    """The values of F's argument; if F is periodic, those of one period. None if F is unknown."""
+    side = sign(value)
+    if F.is_Pow:
+        if not F.exp.is_Rational:  # a number to a varying power
+            positive = F.base.is_number and sign(F.base) > 0
+            return ([log(value, F.base)] if side > 0 else []) if positive else None
+        return [expand(value ** (1 / F.exp))] if side > 0 or (side == 0 and F.exp > 0) else []
+    if isinstance(F, sin | cos):
+        if sign(1 - value**2) < 0:
+            return []
+        return (
+            [asin(value), pi - asin(value)] if isinstance(F, sin) else [acos(value), -acos(value)]
+        )
+    if isinstance(F, Abs):
+        return ascending([-value, value]) if side >= 0 else []
+    match type(F).__name__:
+        case "tan":
+            return [atan(value)]
+        case "exp":
+            return [log(value)] if side > 0 else []
+        case "log":
+            return [exp(value)]
+        case "atan":
+            return [tangent(value)] if sign(pi**2 - 4 * value**2) > 0 else []
+        case "sinh":
+            return [log(value + (value**2 + 1) ** S.Half)]
+        case "tanh":
+            return [log((1 + value) / (1 - value)) / 2] if sign(1 - value**2) > 0 else []
+    return None
+
+
+def argument(F: Expr) -> Expr:
+    return F.exp if F.is_Pow and F.base.is_number else F.args[0]
+
+
+def angles(F: Expr, principal: list[Expr], x: Symbol, within: RealSet) -> list[Expr] | None:
+    """Each x in a bounded set at which the periodic F(ax + b) is as at a `principal` angle."""
+    a, b = F.args[0].diff(x), F.args[0].xreplace({x: S.Zero})
+    low, high = within.intervals[0].low, within.intervals[-1].high
+    if not (a.is_number and b.is_number) or low == -oo or high == oo:
+        return None
+    period = (pi if isinstance(F, tangent) else 2 * pi) / Abs(a)
+    if sign(high - low - MOST_PERIODS * period) > 0:
+        raise InputError(f"the interval spans over {MOST_PERIODS} periods of {F}; shorten it")
+    found = []
+    for angle in principal:
+        first = (angle - b) / a
+        # The estimates only bracket the turns, with one to spare; membership is exact.
+        start, stop = (int(floor(((end - first) / period).evalf(30))) for end in (low, high))
+        found += [expand(first + turn * period) for turn in range(start - 1, stop + 2)]
+    return ascending(value for value in found if value in within)
+
 
 Intervals = Mapping[Symbol, RealSet]
 
@@ -199,14 +266,14 @@ def _inverse(equation: Expr, intervals: Intervals) -> Move | None:
         return None
     F, coefficients = single[0], single[1].all_coeffs()
     value = expand(-coefficients[-1] / coefficients[0])
-    if len(coefficients) > 2 or (found := inverses.preimages(F, value)) is None:
+    if len(coefficients) > 2 or (found := preimages(F, value)) is None:
         return None
-    inside, kind = inverses.argument(F), "inverse"
-    if found and isinstance(F, inverses.PERIODIC):
+    inside, kind = argument(F), "inverse"
+    if found and isinstance(F, PERIODIC):
         inside, *more = inside.free_symbols
         if more or inside not in intervals:
             return None
-        found, kind = inverses.angles(F, found, inside, intervals[inside]), "angles"
+        found, kind = angles(F, found, inside, intervals[inside]), "angles"
     if found is None:
         return None
     return Move(kind, equation, tuple((inside, x) for x in found), value=value, subject=F)
@@ -257,7 +324,7 @@ def _radical(equation: Expr, _: Intervals) -> Move | None:
 def _identity(equation: Expr, _: Intervals) -> Move | None:
     """Towards one trigonometric function of one angle."""
     gens = kernels(equation)
-    if len(gens) == 1 or not all(isinstance(F, inverses.PERIODIC) for F in gens):
+    if len(gens) == 1 or not all(isinstance(F, PERIODIC) for F in gens):
         return None
     simpler = expand(expand_trig(equation.replace(tan, lambda a: sin(a) / cos(a))))
     if simpler != equation:

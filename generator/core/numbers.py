@@ -22,7 +22,7 @@ from sympy import (
 from sympy.core.evalf import PrecisionExhausted
 from sympy.polys.polyerrors import BasePolynomialError
 
-from generator.core import letters
+from generator.core import rationals
 from generator.core.number_fields import (
     CURE,
     LARGEST_DEGREE,
@@ -31,10 +31,14 @@ from generator.core.number_fields import (
     rationalized,
 )
 from generator.core.polynomial_roots import approximate_root as approximate_root
-from generator.core.polynomial_roots import indexed_roots, quick_to_evaluate
+from generator.core.polynomial_roots import (
+    indexed_roots,
+    quick_to_evaluate,
+    sign_at_root,
+    value_at_root,
+)
 from generator.core.rationals import poly, poly_of
 from generator.core.rationals import polynomial as rational_polynomial
-from generator.core.root_values import sign_at_root, value_at_root
 from generator.errors import InputError
 
 _LARGEST_PROOF = 64  # the degree of an algebraic number, or the operations in any other
@@ -156,8 +160,8 @@ def irreducible_factors(p: Poly) -> list[tuple[Poly, int]]:
         exact = Poly(p.as_expr(), p.gen, extension=True)
         if not exact.domain.is_EX:
             return list(exact.factor_list()[1])
-    names = letters.Letters()
-    factors = letters.factor_list(names.hide(p.as_expr()))[1]
+    names = rationals.Letters()
+    factors = rationals.factor_list(names.hide(p.as_expr()))[1]
     return [(polynomial(names.restore(q), p.gen), times) for q, times in factors if q.has(p.gen)]
 
 

@@ -1,16 +1,48 @@
-"""From a transfer function to a system, held as one matrix [A B; C D]."""
+"""Canonical forms, and realizations of a transfer function, each held as one matrix [A B; C D].
 
+The observable form is its dual.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from math import log2
 
-from sympy import Expr, Integer, Poly, together
+from sympy import Expr, Integer, Poly, S, together
 
-from generator.core import canonical, linalg, transfer
+from generator.core import linalg, transfer
 from generator.core.kalman import Decomposition, Equal
 from generator.core.linalg import Matrix
 from generator.core.symbols import s
 from generator.errors import InputError
+
+
+def rising(p: Expr, n: int) -> list[Expr]:
+    """The coefficients of 1, s, ..., sⁿ⁻¹ in p: the course's a₁, ..., aₙ."""
+    return [*reversed(linalg.coefficients(p)), *[S.Zero] * n][:n]
+
+
+def companion_matrix(last_row: Sequence[Expr], companion: str) -> Matrix:
+    """The first-row form is the last-row form with its states numbered backwards."""
+    n = len(last_row)
+    flat = [*(int(k == i + 1) for i in range(n - 1) for k in range(n)), *last_row]
+    return linalg.from_entries(n, n, flat if companion == "last-row" else flat[::-1])
+
+
+def coefficient_row(n: int, companion: str) -> int:
+    return n - 1 if companion == "last-row" else 0
+
+
+def input_vector(n: int, companion: str) -> Matrix:
+    return linalg.from_entries(n, 1, (int(i == coefficient_row(n, companion)) for i in range(n)))
+
+
+def layout_of(A: Matrix, expected: str) -> str:
+    """The form whose zeros and ones A has: `expected`, unless only the other fits."""
+    rows = linalg.rows(A)
+    written = {"last-row": rows[-1], "first-row": rows[0][::-1]}
+    fitting = (x for x in (expected, *written) if companion_matrix(written[x], x) == A)
+    return next(fitting, expected)
 
 
 @dataclass(frozen=True)
@@ -44,11 +76,11 @@ class Division:
 
     @property
     def a(self) -> list[Expr]:
-        return canonical.rising(self.monic, self.order)
+        return rising(self.monic, self.order)
 
     @property
     def b(self) -> list[Expr]:
-        return canonical.rising(self.remainder, self.order)
+        return rising(self.remainder, self.order)
 
     def controllable_form(self, companion: str) -> Matrix:
         return companion_system([-x for x in self.a], self.b, self.D, companion)
@@ -62,8 +94,8 @@ def companion_system(last_row: list[Expr], C: list[Expr], D: Expr, companion: st
     """`last_row` and `C` are as in the last-row form."""
     if not last_row:
         return Matrix([D])
-    A = canonical.companion_matrix(last_row, companion)
-    B = canonical.input_vector(A.rows, companion)
+    A = companion_matrix(last_row, companion)
+    B = input_vector(A.rows, companion)
     return joined(A, B, Matrix([C if companion == "last-row" else C[::-1]]), Matrix([D]))
 
 
@@ -83,11 +115,11 @@ def by_columns(G: Matrix) -> tuple[Matrix, Matrix, Matrix, Matrix]:
         bottom = reduce(Poly.lcm, (below for _, below in ratios)).monic()
         divisions = [(above * bottom.quo(below)).div(bottom) for above, below in ratios]
         n = int(bottom.degree())
-        last_row = [-x for x in canonical.rising(bottom.as_expr(), n)]
+        last_row = [-x for x in rising(bottom.as_expr(), n)]
         S = companion_system(last_row, last_row, 0, "last-row")
         As.append(S[:n, :n])
         Bs.append(S[:n, n:])
-        entries = [x for _, rest in divisions for x in canonical.rising(rest.as_expr(), n)]
+        entries = [x for _, rest in divisions for x in rising(rest.as_expr(), n)]
         Cs.append(Matrix(G.rows, n, entries))
         Ds.append(Matrix([whole.as_expr() for whole, _ in divisions]))
     return Matrix.diag(*As), Matrix.diag(*Bs), Matrix.hstack(*Cs), Matrix.hstack(*Ds)
@@ -127,7 +159,7 @@ def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
         size = n + Poly(below, s).degree() + 1
         unit = _frequency(below)
         weights = Matrix.diag(*(unit**k for k in range(size)))
-        sides = (weights * Matrix(canonical.rising(p, size)) for p in (above * bottom, top * below))
+        sides = (weights * Matrix(rising(p, size)) for p in (above * bottom, top * below))
         if not equal(*map(linalg.tidy, sides)):
             return False
     return True

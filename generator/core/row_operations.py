@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from sympy import Expr, S
 
-from generator.core import linalg, matrices, rationals
+from generator.core import linalg, rationals
 from generator.core.linalg import Matrix
 
 
@@ -30,14 +30,14 @@ class Stage:
 
 def row_reduction(M: Matrix, reduced: bool = False) -> list[Stage]:
     """To echelon form; if `reduced`, with pivots of one and zeros above them too."""
-    (one, *flat), to_sympy = rationals.in_a_field([S.One, *matrices.entries(M)])
+    (one, *flat), to_sympy = rationals.in_a_field([S.One, *linalg.entries(M)])
     rows = [flat[i * M.cols : (i + 1) * M.cols] for i in range(M.rows)]
     stages, top = [], 0
     for column in range(M.cols):
         if any(row[column] for row in rows[top:]):
             if operations := _clear(rows, top, column, one, to_sympy, reduced):
                 entries = [[to_sympy(x) for x in row] for row in rows]
-                stages.append(Stage(tuple(operations), linalg.tidy(matrices.from_rows(entries))))
+                stages.append(Stage(tuple(operations), linalg.tidy(linalg.from_rows(entries))))
             top += 1
     return stages
 
@@ -78,6 +78,6 @@ def cofactors(M: Matrix) -> Matrix:
     """Of an invertible M."""
     determinant, columns = (
         linalg.determinant(M),
-        zip(*matrices.rows(linalg.inverse(M)), strict=True),
+        zip(*linalg.rows(linalg.inverse(M)), strict=True),
     )
-    return linalg.tidy(matrices.from_rows([[x * determinant for x in c] for c in columns]))
+    return linalg.tidy(linalg.from_rows([[x * determinant for x in c] for c in columns]))

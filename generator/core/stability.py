@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from sympy import CRootOf, Expr, Poly, expand
 
-from generator.core import linalg, matrices, routh
+from generator.core import linalg, routh
 from generator.core.linalg import Matrix
 from generator.core.number_fields import CURE
 from generator.core.numbers import (
@@ -142,11 +142,11 @@ def _nullity(p: Poly, A: Matrix) -> int:
 
 def diagonal_blocks(A: Matrix) -> list[Matrix]:
     """The smallest blocks that a corner of zeros sets apart. They hold the eigenvalues of A."""
-    rows = matrices.rows(A)
+    rows = linalg.rows(A)
     for cut in range(1, A.rows):
         below = (x for row in rows[cut:] for x in row[:cut])
         above = (x for row in rows[:cut] for x in row[cut:])
         if all(x == 0 for x in below) or all(x == 0 for x in above):
             corners = [row[:cut] for row in rows[:cut]], [row[cut:] for row in rows[cut:]]
-            return [block for x in corners for block in diagonal_blocks(matrices.from_rows(x))]
+            return [block for x in corners for block in diagonal_blocks(linalg.from_rows(x))]
     return [A]

@@ -1,20 +1,36 @@
-"""Transfer functions: G(s) = C(sI - A)⁻¹B + D, and what can be read from one."""
+"""Transfer functions: G(s) = C(sI - A)⁻¹B + D, its poles and zeros, and its standard forms."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from sympy import QQ, Add, Expr, Mul, Poly, S, cancel, factor, fraction, together
+from sympy import (
+    QQ,
+    Add,
+    CRootOf,
+    Expr,
+    Mul,
+    Poly,
+    S,
+    cancel,
+    expand,
+    factor,
+    fraction,
+    sqrt,
+    together,
+)
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polytools import parallel_poly_from_expr
 
-from generator.core import letters, linalg, matrices, rationals
+from generator.core import linalg, rationals
 from generator.core.controllability import controllability_matrix, observability_matrix
-from generator.core.letters import Letters
 from generator.core.linalg import Matrix
-from generator.core.number_fields import is_small_field, require_workable
+from generator.core.modes import upper_half
+from generator.core.number_fields import is_small_field, rationalized, require_workable
 from generator.core.numbers import roots
+from generator.core.rationals import Letters
 from generator.core.symbols import s
 from generator.errors import InputError
 
@@ -30,7 +46,7 @@ def transfer_function(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) 
 
 def _in_letters(*system: Matrix | None) -> tuple[Letters, list[Any]] | None:
     """The system with letters for its irrational numbers, if they are too many to work with."""
-    if is_small_field(x for M in system if M is not None for x in matrices.entries(M)):
+    if is_small_field(x for M in system if M is not None for x in linalg.entries(M)):
         return None
     names = Letters()
     return names, [None if M is None else M.applyfunc(names.hide) for M in system]
@@ -38,7 +54,7 @@ def _in_letters(*system: Matrix | None) -> tuple[Letters, list[Any]] | None:
 
 def _restored(names: Letters, top: Expr, bottom: Expr) -> Expr:
     """top/bottom, cancelled and factored while it is in letters."""
-    constant, factors = letters.factor_list(top, bottom)
+    constant, factors = rationals.factor_list(top, bottom)
     found = [constant]
     for p, times in factors:
         falling = [names.restore(c) for c in linalg.coefficients(p)]
@@ -79,9 +95,9 @@ def numerators(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Matr
 
 
 def _in_powers(falling: Sequence[Matrix]) -> Matrix:
-    entries = zip(*map(matrices.entries, falling), strict=True)
+    entries = zip(*map(linalg.entries, falling), strict=True)
     sums = [linalg.from_coefficients(list(c)) for c in entries]
-    return matrices.from_entries(falling[0].rows, falling[0].cols, sums)
+    return linalg.from_entries(falling[0].rows, falling[0].cols, sums)
 
 
 def polynomials(G: Expr) -> tuple[Poly, Poly]:
@@ -190,7 +206,7 @@ class Derivation:
 def _common_factor(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Expr:
     if lettered := _in_letters(A, B, C, D):
         names, (A, B, C, D) = lettered
-        common = letters.gcd(linalg.characteristic_polynomial(A), *numerators(A, B, C, D))
+        common = rationals.gcd(linalg.characteristic_polynomial(A), *numerators(A, B, C, D))
         falling = linalg.coefficients(common)
         return linalg.from_coefficients([names.restore(c / falling[0]) for c in falling])
     common = linalg.characteristic_polynomial(A)
@@ -212,3 +228,67 @@ def derivation(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Deri
         common=common,
         G=transfer_function(A, B, C, D),
     )
+
+
+def transfer_constant(G: Expr) -> Expr:
+    """ρ, the ratio of the leading coefficients."""
+    return ratio(G)[0].LC()
+
+
+def system_type(G: Expr) -> int:
+    """g: the poles at the origin, less the zeros there."""
+    N, D = ratio(G)
+    return _lowest(D)[0] - _lowest(N)[0]
+
+
+def gain(G: Expr) -> Expr:
+    """μ, the value of sᵍG at the origin."""
+    N, D = ratio(G)
+    return _tidy(_lowest(N)[1] / _lowest(D)[1])
+
+
+def _lowest(p: Poly) -> tuple[int, Expr]:
+    (power,), coefficient = p.terms()[-1]
+    return int(power), coefficient
+
+
+def time_constants(roots: list[Expr]) -> list[Expr]:
+    """The T of 1 + sT, for each real root away from the origin."""
+    return [_tidy(-1 / x) for x, imaginary in upper_half(roots) if x != 0 and imaginary == 0]
+
+
+def complex_pairs(roots: list[Expr]) -> list[tuple[Expr, Expr]]:
+    """The ξ and ωₙ of s² + 2ξωₙs + ωₙ², for each pair."""
+    return [_pair(a, b) for a, b in upper_half(roots) if b != 0]
+
+
+def _pair(real: Expr, imaginary: Expr) -> tuple[Expr, Expr]:
+    modulus = sqrt(expand(real**2 + imaginary**2))
+    return _tidy(-real / modulus), modulus
+
+
+@dataclass(frozen=True)
+class Factor:
+    """Of a real root or a complex pair, away from the origin: monic = constant times unit."""
+
+    monic: Expr
+    constant: Expr
+    unit: Expr
+    times: int
+    pair: tuple[Expr, Expr] | None  # ξ and ωₙ
+
+
+def factors(roots: list[Expr]) -> list[Factor]:
+    found = []
+    for (a, b), times in Counter(upper_half([x for x in roots if x != 0])).items():
+        rising = [-a, 1] if b == 0 else [expand(a**2 + b**2), -2 * a, 1]
+        monic, unit = (
+            Add(*(_tidy(c / divisor) * s**i for i, c in enumerate(rising)))
+            for divisor in (S.One, rising[0])
+        )
+        found.append(Factor(monic, rising[0], unit, times, None if b == 0 else _pair(a, b)))
+    return found
+
+
+def _tidy(x: Expr) -> Expr:
+    return x if x.is_Rational or x.has(CRootOf) else expand(rationalized(x))

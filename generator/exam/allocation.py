@@ -1,4 +1,4 @@
-"""Dealing an exam's questions to a class.
+"""Dealing an exam's questions to a class, and sharing each question's points among its parts.
 
 A variant depends on the seed and on the variants before it alone, so a larger class keeps the
 variants of a smaller one.
@@ -13,13 +13,36 @@ from typing import Any
 from generator.errors import InputError, located
 from generator.exam.banks import QuestionSlot
 from generator.exam.config import Exam
-from generator.exam.points import shared
 from generator.exam.sampling import Draw, Drawn, StreamPath, identity, sampler_for
 from generator.exam.schema import Question
 from generator.exam.variants import AskedPart, Item, Setup
 from generator.families.framework import Stream
 from generator.sheets.wording import part_label
 from generator.utils.parallel import Workers
+
+FINEST = Fraction(1, 100)
+_TIDY = (Fraction(1, 2), Fraction(1, 4), Fraction(1, 10), FINEST)
+
+
+def shared(total: Fraction, weights: Sequence[Fraction], *, tidy: bool) -> list[Fraction]:
+    """In proportion to the weights: to the hundredth, or if `tidy` in the largest fitting unit."""
+    if total % FINEST:
+        raise InputError(f"its parts add up to {float(total):g} points; use two decimals at most")
+    exact = [total * weight / sum(weights) for weight in weights]
+    for unit in _TIDY if tidy else (FINEST,):
+        if total % unit == 0 and min(exact) >= unit:
+            return _by_largest_remainder(exact, unit)
+    raise InputError(f"{float(total):g} points are too few for {len(weights)} parts; give more")
+
+
+def _by_largest_remainder(exact: Sequence[Fraction], unit: Fraction) -> list[Fraction]:
+    shares = [x - x % unit for x in exact]
+    left = int((sum(exact) - sum(shares)) / unit)
+    # Ties go to the later part, which is nearer the question's conclusion.
+    for i in sorted(range(len(exact)), key=lambda i: (exact[i] % unit, i), reverse=True)[:left]:
+        shares[i] += unit
+    return shares
+
 
 Sheet = tuple[Item, ...]
 

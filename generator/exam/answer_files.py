@@ -1,13 +1,98 @@
-"""The key, and the empty files that students fill in.
+"""The key file, and the empty files that students fill in, with the cell that describes each part.
+
+    1a=points/x1+x2/2 1b=matrix/x1+u:-2 2a=expression/s+lambda:s 2b=choice/yes:stable+no
+
+After a part's kind come its symbols, each with any other meaning, or its options, each with its
+other words; then a dimension, and after @ a unit. All of it is on the sheet already.
 
 A student's own file has a last column, `kinds`, and answers.xlsx a sheet of that name, with what
 reading each answer needs and nothing of its value, so that `preview` works without the lock file.
 """
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from urllib.parse import unquote
 
+from sympy import Expr, Symbol
+
+from generator.errors import InputError
+from generator.exam import free_form
 from generator.exam.variants import Variant
+from generator.notation.printer import plain
+from generator.notation.reader import read_given
+from generator.notation.values import OPEN_VOCABULARY, Kind, Option, Vocabulary
+from generator.sheets.wording import Wording
 from generator.tables.writer import csv_bytes, workbook_bytes
+
+_ENTRY = re.compile(
+    rf"(\d+[a-z])=({'|'.join(Kind)})(?:/([^/@]*))?(?:/([1-9]\d?))?(?:@(.{{1,40}}))?"
+)
+_RESERVED = re.compile(r'[%@+:/,;"|\s]')
+_MOST_NAMES, _LONGEST_NAME = 60, 40
+
+
+def kinds_cell(variant: Variant, wordings: Sequence[Wording]) -> str:
+    return " ".join(
+        f"{part.label}={_entry(wording, part.name)}"
+        for item, wording in zip(variant.questions, wordings, strict=True)
+        for part in item.parts
+    )
+
+
+def read_kinds(cell: str, label: str) -> tuple[Kind, Vocabulary] | None:
+    """None if the cell, which a student may have changed, does not say."""
+    found = next((x for x in _entries(cell) if x[1] == label), None)
+    if not found:
+        return None
+    kind, dimension = Kind(found[2]), int(found[4]) if found[4] else None
+    items = [list(map(unquote, x.split(":"))) for x in (found[3] or "").split("+") if x]
+    if len(items) > _MOST_NAMES or not all(item[0] for item in items):
+        return None
+    if kind is Kind.CHOICE:
+        options = tuple(Option(name, tuple(also[:_MOST_NAMES])) for name, *also in items)
+        return (kind, Vocabulary(options=options)) if options else None
+    if found[3] is None:
+        return kind, OPEN_VOCABULARY
+    if any(len(word) > _LONGEST_NAME for item in items for word in item):
+        return None
+    try:
+        symbols, unit = {x[0]: _meaning(x) for x in items}, found[5] and unquote(found[5])
+        return kind, Vocabulary(symbols, dimension=dimension, unit=unit)
+    except InputError:
+        return None
+
+
+def _entry(wording: Wording, name: str) -> str:
+    kind, vocabulary = wording.problem.part(name).kind, wording.vocabulary(name)
+    if wording.problem.family == free_form.NAME:  # there these two are taken from the key
+        vocabulary = replace(vocabulary, dimension=None)
+        if kind is Kind.RANGE:
+            return kind
+    if kind is Kind.CHOICE:
+        items = [[option.id, *option.also] for option in vocabulary.options]
+    else:
+        symbols = (vocabulary.symbols or {}).items()
+        items = [[typed, x.name if x.is_Symbol else plain(x)] for typed, x in symbols]
+    listed = "+".join(":".join(map(_escaped, dict.fromkeys(item))) for item in items)
+    dimension = f"/{vocabulary.dimension}" if vocabulary.dimension else ""
+    return f"{kind}/{listed}{dimension}" + (f"@{_escaped(x)}" if (x := vocabulary.unit) else "")
+
+
+def _entries(cell: str) -> Iterator[re.Match[str]]:
+    return filter(None, map(_ENTRY.fullmatch, cell.split()))
+
+
+def _escaped(word: str) -> str:
+    return _RESERVED.sub(lambda x: "".join(f"%{byte:02X}" for byte in x[0].encode()), word)
+
+
+def _meaning(item: Sequence[str]) -> Expr:
+    if len(item) == 1 or (item[1].isidentifier() and item[1] != "pi"):
+        return Symbol(item[-1])
+    value = read_given(Kind.EXPRESSION, item[1])
+    return value if isinstance(value, Expr) else Symbol(item[0])
+
 
 KINDS = "kinds"
 

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from generator import families
 from generator.errors import InputError, located, unknown
-from generator.exam.parsing import parse
-from generator.exam.schema import Question
+from generator.exam.schema import Question, parse
 
 BUILT_IN = Path(str(files("generator.question_banks")))
 

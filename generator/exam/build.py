@@ -8,23 +8,32 @@ from generator.errors import InputError, located
 from generator.exam import banks
 from generator.exam.allocation import deal
 from generator.exam.answer_files import answer_rows, answer_workbook
-from generator.exam.assigning import Student, as_printed, file_stems, owners
-from generator.exam.changes import Aspect, describe, part_changes
 from generator.exam.config import Exam
-from generator.exam.corrections import DifferentPapers, corrected_variants, dealing_digest
+from generator.exam.corrections import (
+    Aspect,
+    DifferentPapers,
+    corrected_variants,
+    dealing_digest,
+    describe,
+    part_changes,
+)
 from generator.exam.lock import Correction, Lock, write_lock
 from generator.exam.output import (
     ANSWERS,
     FORCE_CURE,
     KEY,
     PRINT,
+    SHEETS,
+    SOLUTIONS,
     WORKBOOK,
+    KeyCheck,
+    Press,
     earlier_lock,
     keep_lock,
     publish,
     staging_for,
 )
-from generator.exam.printing import SHEETS, SOLUTIONS, KeyCheck, Press
+from generator.exam.roster import Student, as_printed, file_stems, owners
 from generator.exam.sampling import StreamPath
 from generator.exam.variant_codes import codes
 from generator.exam.variants import Variant

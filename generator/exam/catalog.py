@@ -7,7 +7,7 @@ from generator import families
 from generator.errors import InputError, unknown
 from generator.exam import banks
 from generator.exam.config import load
-from generator.exam.parsing import parse
+from generator.exam.schema import parse
 
 
 def everything() -> dict[str, Any]:

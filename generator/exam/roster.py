@@ -1,19 +1,105 @@
-"""The class list."""
+"""The class list: reading it, and assigning a variant and file name to each student."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from generator.errors import InputError, located
-from generator.exam.assigning import Student
-from generator.tables import people
+from generator.exam.variant_codes import MOST_VARIANTS
+from generator.exam.variants import Variant
+from generator.tables import headers
 from generator.tables.archives import InputFile
-from generator.tables.headers import chosen_columns, folded, known_count, require_wishes, translated
-from generator.tables.people import PersonColumns, is_mangled, tidy_id
+from generator.tables.headers import (
+    PersonColumns,
+    chosen_columns,
+    folded,
+    id_key,
+    is_mangled,
+    known_count,
+    require_wishes,
+    tidy_id,
+    translated,
+)
 from generator.tables.reader import read_tables
 from generator.tables.table import Date, Flaw, Hints, Row, Table
 from generator.utils.formatting import quoted
+
+_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Student:
+    id: str
+    name: str = ""
+    email: str = ""
+    # What the roster's other columns call the student, such as a user name.
+    other_ids: tuple[str, ...] = field(default=(), compare=False)
+
+
+NOBODY = Student("")
+
+
+def as_printed(
+    roster: Sequence[Student], printed: Sequence[Variant]
+) -> tuple[list[Student], list[str]]:
+    """The roster with the IDs that are on the printed sheets, and a warning where they differ.
+
+    A spreadsheet may since have made 007 into 7, or the sheets may show another of its columns.
+    """
+    listed, known = {x.id for x in roster}, {v.student for v in printed}
+    gone = _alone(v.student for v in printed if v.student and v.student not in listed)
+    new = _alone(x.id for x in roster if x.id not in known)
+    same = {new[key]: gone[key] for key in new if key in gone}
+    claims = [
+        (x.id, gone[key])
+        for x in roster
+        if x.id not in known and x.id not in same
+        for key in dict.fromkeys(map(id_key, x.other_ids))
+        if key in gone and key not in new
+    ]
+    uses = Counter(student for claim in claims for student in claim)
+    same |= {now: before for now, before in claims if uses[now] == uses[before] == 1}
+    pairs = ", ".join(f"{now} as {before}" for now, before in list(same.items())[:5])
+    warnings = [f"{len(same)} ID(s) are kept as they were printed: {pairs}"] if same else []
+    return [replace(x, id=same.get(x.id, x.id)) for x in roster], warnings
+
+
+def _alone(ids: Iterable[str]) -> dict[str, str]:
+    """By their keys, those that share theirs with no other."""
+    groups = defaultdict(list)
+    for student in ids:
+        groups[id_key(student)].append(student)
+    return {key: group[0] for key, group in groups.items() if len(group) == 1}
+
+
+def owners(printed: Sequence[Variant], roster: Sequence[Student], unnamed: int) -> list[Student]:
+    """The owner of each variant, with at least `unnamed` that have none.
+
+    What was printed stays as it is: a spare may have been used, and so may a leaver's sheet.
+    """
+    listed = {student.id: student for student in roster}
+    kept = [listed.pop(v.student, Student(v.student, v.name, v.email)) for v in printed]
+    missing = max(0, unnamed - kept.count(NOBODY))
+    if len(kept) + len(listed) + missing > MOST_VARIANTS:
+        raise InputError(f"one exam can have {MOST_VARIANTS} variants at most; split the class")
+    return [*kept, *listed.values(), *[NOBODY] * missing]
+
+
+def file_stems(variants: Sequence[Variant]) -> list[str]:
+    """Names that are safe and distinct on every system. Later variants change no earlier name."""
+    stems: list[str] = []
+    taken: set[str] = set()
+    for variant in variants:
+        stem = re.sub(r"[^\w@.+-]+", "_", unicodedata.normalize("NFC", variant.student))
+        stem = stem[:60].strip("._-") or variant.code
+        if stem.casefold() in taken or _RESERVED_ON_WINDOWS.match(stem):
+            stem = f"{variant.code}-{stem}"
+        stems.append(stem)
+        taken.add(stem.casefold())
+    return stems
 
 
 def read_roster(
@@ -26,11 +112,11 @@ def read_roster(
     """A student is known by ID number, else by email. `columns` are those of `--column`."""
     hints = Hints(columns or {}, encoding)
     found = read_tables(
-        InputFile.at(path), lambda cells: known_count(cells, people.KNOWN, hints.columns), hints
+        InputFile.at(path), lambda cells: known_count(cells, headers.KNOWN, hints.columns), hints
     )
     tables = [table if table.header else _bare_list(table, hints, warn) for table in found]
     with located(path):
-        require_wishes(hints.columns, people.ROLES, (table.header for table in tables))
+        require_wishes(hints.columns, headers.ROLES, (table.header for table in tables))
     places: dict[str, str] = {}
     students = []
     for table in tables:
@@ -109,7 +195,7 @@ def _other_id_columns(table: Table, who: PersonColumns) -> Iterator[int]:
     for column, name in enumerate(table.header):
         words = {folded(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name)}
         is_headed_so = words & translated("people.id_hints") or any(
-            folded(name) in tier for tier in people.ROLES["student"]
+            folded(name) in tier for tier in headers.ROLES["student"]
         )
         cells = [cell for row in table.rows if (cell := row.get(column))]
         is_distinct = len(set(cells)) == len(cells) > len(table.rows) / 2
@@ -135,7 +221,7 @@ def _student(row: Row, who: PersonColumns) -> Student:
 
 def _other_ids(row: Row, who: PersonColumns) -> tuple[str, ...]:
     """The cells from which an earlier run may have taken the ID that it printed."""
-    tiers = (*people.ROLES["student"], *people.ROLES["email"])
+    tiers = (*headers.ROLES["student"], *headers.ROLES["email"])
     headed = [n for n, name in enumerate(who.header) if any(folded(name) in x for x in tiers)]
     return tuple(filter(None, (tidy_id(row.get(n)) for n in (*headed, who.columns.get("email")))))
 

@@ -4,10 +4,10 @@ import re
 import secrets
 from pathlib import Path
 
-from generator.catalog import BUILT_IN
 from generator.errors import InputError
 from generator.exam import banks
 from generator.utils.atomic_files import read_bytes, read_text, write_whole
+from generator.utils.templating import BUILT_IN
 
 _STARTER = BUILT_IN / "starter"
 

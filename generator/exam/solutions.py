@@ -10,13 +10,12 @@ from generator.errors import Failure, InputError, located
 from generator.exam.allocation import deal
 from generator.exam.banks import QuestionSlot
 from generator.exam.config import Exam
-from generator.exam.proofreading import proofread
 from generator.exam.settings import Marking
+from generator.exam.validation import proofread
 from generator.exam.variants import AskedPart, Item, Setup, Variant
 from generator.families.framework import Problem
-from generator.notation.awkward import is_awkward
 from generator.notation.decimal_printer import Decimals
-from generator.notation.printer import plain
+from generator.notation.printer import is_awkward, plain
 from generator.sheets.markup import to_text
 from generator.sheets.number_style import for_working
 from generator.sheets.paper import Paper

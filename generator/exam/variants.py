@@ -8,7 +8,6 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, PlainSerializer
 
 from generator import families
-from generator.catalog import DEFAULT_TEMPLATES, Templates
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.exam import free_form
 from generator.exam.settings import DEFAULT_MARKING, Marking
@@ -17,6 +16,7 @@ from generator.notation.reader import read_given
 from generator.notation.values import Kind
 from generator.sheets.paper import Layout, Paper
 from generator.sheets.wording import Rewording, Wording
+from generator.utils.templating import DEFAULT_TEMPLATES, Templates
 
 # Points are whole hundredths, so JSON's decimal numbers hold them exactly.
 Points = Annotated[

@@ -38,7 +38,9 @@ def about(name: str) -> str:
 
 @cache
 def _built_in() -> dict[str, str]:
-    return {m.name.replace("_", "-"): m.name for m in pkgutil.iter_modules(__path__) if not m.ispkg}
+    """Each family's module, by the family's name. A family's longer draws are in NAME_draws.py."""
+    modules = (m.name for m in pkgutil.iter_modules(__path__) if not m.ispkg)
+    return {name.replace("_", "-"): name for name in modules if not name.endswith("_draws")}
 
 
 @cache

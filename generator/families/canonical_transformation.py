@@ -9,11 +9,11 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.core import canonical, controllability, linalg, matrices
+from generator.core import controllability, linalg, realization
 from generator.core.coordinates import ChangeOfVariables, is_forward
 from generator.core.symbols import s
 from generator.errors import InputError
-from generator.families.common_parts import characteristic, rank_tests
+from generator.families.common_parts import polynomials, rank_tests
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -71,18 +71,18 @@ def characteristic_polynomial(A: Matrix) -> Expr:
     return linalg.characteristic_polynomial(A)
 
 
-characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
+polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 
 @family.step
 def a(A: Matrix, characteristic_polynomial: Expr) -> list[Expr]:
     """a₁, ..., aₙ. A student who found det(A - sI) makes it monic first."""
-    *lower, leading = canonical.rising(characteristic_polynomial, A.rows + 1)
+    *lower, leading = realization.rising(characteristic_polynomial, A.rows + 1)
     return [-x for x in lower] if leading == -1 else lower
 
 
 def _form(last_row: list[Expr], companion: str, dual: bool) -> Matrix:
-    M = canonical.companion_matrix(last_row, companion)
+    M = realization.companion_matrix(last_row, companion)
     return M.T if dual else M
 
 
@@ -93,7 +93,7 @@ def A_hat(a: list[Expr], companion: str, dual: bool) -> Matrix:
 
 @A_hat.fixed
 def zeros_and_ones(A: Matrix, companion: str, dual: bool) -> rank_tests.Cells:
-    n, row = A.rows, canonical.coefficient_row(A.rows, companion)
+    n, row = A.rows, realization.coefficient_row(A.rows, companion)
     return [(k, i) if dual else (i, k) for i in range(n) for k in range(n) if i != row]
 
 
@@ -115,8 +115,8 @@ def transposed(A_hat: Matrix) -> Matrix:
 @family.step
 def unit(A_hat: Matrix, companion: str, dual: bool) -> Matrix:
     """B̂, or Ĉᵀ: the one that goes with Â, even if Â follows the other convention."""
-    layout = canonical.layout_of(A_hat.T if dual else A_hat, companion)
-    return canonical.input_vector(A_hat.rows, layout)
+    layout = realization.layout_of(A_hat.T if dual else A_hat, companion)
+    return realization.input_vector(A_hat.rows, layout)
 
 
 @family.step
@@ -132,7 +132,7 @@ def blocks_hat(A_hat: Matrix, unit: Matrix, dual: bool) -> list[Matrix]:
 def _joined(blocks: list[Matrix], applies: bool) -> Matrix:
     if not applies:
         raise NotApplicable
-    return matrices.side_by_side(blocks)
+    return linalg.side_by_side(blocks)
 
 
 @family.part(Kind.MATRIX, points=2)

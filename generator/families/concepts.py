@@ -3,17 +3,53 @@
 Givens: `text` and each of the `options` are Markdown. `answer` is the right option's text, or its
 number counted from 1. `explanations`, if given, has one for each option. `figure` is `open-loop`,
 `closed-loop`, or the motion near an equilibrium: `stable`, `asymptotically stable` or `unstable`.
+
+A `[[question]]` has a `name`, a `level`, a `text`, perhaps a `figure`, one `right` option and some
+`wrong` ones. Each of those has its words in `option` and its explanation in `why`. The words
+[[controllable]], [[controllability]] and [[stable]] follow the exam's conventions.
 """
 
 import json
+import tomllib
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
 from string import ascii_lowercase
 from typing import Any
 
 from generator.errors import InputError
-from generator.families.common_parts.concept_bank import SUBJECTS, questions
 from generator.families.framework import Family, Kind, Level, Option, Stream, given
 from generator.families.framework.given import Given
+
+SUBJECTS = ("loops", "state", "lyapunov", "structure", "duality", "minimality")
+
+
+@dataclass(frozen=True)
+class Concept:
+    name: str
+    level: str
+    givens: dict[str, Any]  # of the family `concepts`
+
+
+@cache
+def questions(subject: str) -> tuple[Concept, ...]:
+    file = files("generator.question_banks") / "concepts" / f"{subject}.toml"
+    return tuple(map(_concept, tomllib.loads(file.read_text(encoding="utf-8"))["question"]))
+
+
+def _concept(entry: dict[str, Any]) -> Concept:
+    options = sorted([entry["right"], *entry["wrong"]], key=lambda o: o["option"] != "True")
+    givens = {
+        "text": entry["text"],
+        "options": [o["option"] for o in options],
+        "answer": entry["right"]["option"],
+        "explanations": [o["why"] for o in options],
+    }
+    if "figure" in entry:
+        givens["figure"] = entry["figure"]
+    return Concept(entry["name"], entry["level"], givens)
+
 
 MOST_OPTIONS = 12
 

@@ -4,7 +4,7 @@ Givens: `A` and `B` of x' = Ax + Bu, with any number of inputs; optionally `para
 one real parameter in which their entries are polynomials or fractions.
 """
 
-from generator.core import controllability, linalg, matrices
+from generator.core import controllability, linalg
 from generator.families.common_parts import rank_tests
 from generator.families.framework import Family, Kind, Matrix, given
 
@@ -31,7 +31,7 @@ def blocks(A: Matrix, B: Matrix) -> list[Matrix]:
 
 @family.part(Kind.MATRIX, points=3)
 def Kc(blocks: list[Matrix]) -> Matrix:
-    return matrices.side_by_side(blocks)
+    return linalg.side_by_side(blocks)
 
 
 @family.step

@@ -10,8 +10,8 @@ from typing import Any
 
 from sympy import Expr, I, S, Symbol
 
-from generator.core import awkward_points, linearization, stability
 from generator.core import equilibria as solver
+from generator.core import linearization, stability
 from generator.core.equilibria import Branch, Point
 from generator.core.linearization import At
 from generator.core.number_fields import is_small_field
@@ -187,7 +187,7 @@ class Linearized:
     def decimals(self) -> list[Expr]:
         """The eigenvalues, if they are too awkward to print exactly."""
         return (
-            awkward_points.decimal_eigenvalues(self.A)
+            linearization.decimal_eigenvalues(self.A)
             if self.A and not is_small_field(self.A)
             else []
         )
@@ -199,7 +199,7 @@ def linearized(equilibria: Points, jacobian: Expr | Matrix, x: Functions) -> lis
 
     def at(point: Point) -> Linearized:
         A = linearization.jacobian_at(J, _at(x, point))
-        verdict = stability.INCONCLUSIVE if A is None else awkward_points.verdict(A)
+        verdict = stability.INCONCLUSIVE if A is None else linearization.verdict(A)
         return Linearized(point, A, verdict)
 
     return [at(point) for point in equilibria]

@@ -15,7 +15,7 @@ from generator.core.laplace import PartialFractions
 from generator.core.symbols import s, t
 from generator.errors import InputError
 from generator.families import full_analysis_draws
-from generator.families.common_parts import characteristic, rank_tests, transfer_functions, verdicts
+from generator.families.common_parts import polynomials, rank_tests, transfer_functions, verdicts
 from generator.families.common_parts.transfer_functions import Matrices
 from generator.families.framework import (
     Family,
@@ -71,7 +71,7 @@ def characteristic_polynomial(A: Matrix) -> Expr:
     return linalg.characteristic_polynomial(A)
 
 
-characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
+polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 
 @family.part(Kind.RANGE, points=3)

@@ -8,9 +8,8 @@ from typing import Any
 
 from sympy import Symbol
 
-from generator.families.common_parts.factors import characteristic
 from generator.families.framework import Matrix, Redraw, Stream, ensure
-from generator.families.random_systems.integer_algebra import Rows, multiply
+from generator.families.random_systems.integer_algebra import Rows, characteristic, multiply
 from generator.families.random_systems.state_space import System, has_tidy_roots, transposed
 
 k = Symbol("k")

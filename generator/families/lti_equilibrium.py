@@ -8,8 +8,8 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.core import linalg, linear_equations
-from generator.core.linear_equations import Solutions
+from generator.core import linalg
+from generator.core.linalg import Solutions
 from generator.errors import InputError
 from generator.families.common_parts import state_equations, transfer_functions
 from generator.families.framework import (
@@ -85,7 +85,7 @@ def augmented(A: Matrix, forcing: Matrix) -> Matrix:
 
 @family.step
 def solutions(A: Matrix, forcing: Matrix) -> Solutions | None:
-    return linear_equations.solve(A, -forcing)
+    return linalg.solve(A, -forcing)
 
 
 @family.part(Kind.NUMBER, points=2)

@@ -4,7 +4,7 @@ Givens: `A` and `C` of x' = Ax, y = Cx, with any number of outputs; optionally `
 of one real parameter in which their entries are polynomials or fractions.
 """
 
-from generator.core import controllability, linalg, matrices
+from generator.core import controllability, linalg
 from generator.families.common_parts import rank_tests
 from generator.families.framework import Family, Kind, Matrix, given
 
@@ -27,7 +27,7 @@ def blocks(A: Matrix, C: Matrix) -> list[Matrix]:
 
 @family.part(Kind.MATRIX, points=3)
 def Ko(blocks: list[Matrix], observability_matrix: str) -> Matrix:
-    return controllability.laid_out(matrices.side_by_side(blocks), observability_matrix)
+    return controllability.laid_out(linalg.side_by_side(blocks), observability_matrix)
 
 
 @family.step

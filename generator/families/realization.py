@@ -10,7 +10,7 @@ from typing import Any
 
 from sympy import Expr, expand, prod
 
-from generator.core import canonical, realization, transfer
+from generator.core import realization, transfer
 from generator.core.realization import Division, companion_system
 from generator.core.symbols import s
 from generator.families.framework import (
@@ -69,7 +69,7 @@ def observable_form(controllable_form: Matrix) -> Matrix:
 def _pattern(S: Matrix, companion: str, dual: bool = False) -> list[tuple[int, int]]:
     """The zeros and ones that every canonical form of this order has."""
     n = S.rows - 1
-    worked = (canonical.coefficient_row(n, companion), n)
+    worked = (realization.coefficient_row(n, companion), n)
     cells = [(i, k) for i in range(n + 1) for k in range(n + 1) if i not in worked or k == n]
     return [(k, i) if dual else (i, k) for i, k in cells if (i, k) != (n, n) or S[n, n] == 0]
 
@@ -81,7 +81,7 @@ observable_form.fixed(lambda observable_form, companion: _pattern(observable_for
 def _slips(division: Division, companion: str) -> dict[str, list[Matrix]]:
     """The controllable form as each mistake leaves it."""
     row, b, D, n = [-x for x in division.a], division.b, division.D, division.order
-    top, bottom = (canonical.rising(p, n) for p in (division.top, division.bottom))
+    top, bottom = (realization.rising(p, n) for p in (division.top, division.bottom))
     undivided = [x / division.leading for x in top]
     slips = {
         "coefficients-reversed": [(row[::-1], b, D), (row, b[::-1], D), (row[::-1], b[::-1], D)],
@@ -241,7 +241,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     scale = rng.choice((2, 3)) if level == "hard" else 1
     D = rng.nonzero(-2, 3) if feedthrough else 0
     top, bottom = expand(scale * (remainder + D * bottom)), expand(scale * bottom)
-    a, b = (canonical.rising(p, order) for p in (bottom, top))
+    a, b = (realization.rising(p, order) for p in (bottom, top))
     ensure(largest(a, b) <= 20 * scale and a != a[::-1] and a.count(0) <= order // 2)
     # sympy would cancel a lone power of s, which is too easily seen in any case.
     ensure(top.is_Add and bottom.is_Add and (a[0] or b[0]))

@@ -12,7 +12,6 @@ from generator.core.numbers import sign
 from generator.core.stability import RootCounts, root_counts
 from generator.core.symbols import s
 from generator.families.common_parts import polynomials, verdicts
-from generator.families.common_parts.factors import Falling, in_s, times, with_roots
 from generator.families.framework import (
     QUARTER,
     Family,
@@ -24,7 +23,13 @@ from generator.families.framework import (
     ensure,
     given,
 )
-from generator.families.random_systems.integer_algebra import largest
+from generator.families.random_systems.integer_algebra import (
+    Falling,
+    in_s,
+    largest,
+    times,
+    with_roots,
+)
 
 family = Family("routh", topic="stability", givens={"polynomial": given.polynomial()})
 

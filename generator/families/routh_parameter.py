@@ -18,7 +18,7 @@ from generator.core.intervals import REALS, RealSet, where
 from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families import routh_parameter_draws
-from generator.families.common_parts import characteristic, polynomials
+from generator.families.common_parts import polynomials
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -56,7 +56,7 @@ def characteristic_polynomial(polynomial: Expr | None, A: Matrix | None) -> Expr
     return polynomials.collected(polynomial) if A is None else linalg.characteristic_polynomial(A)
 
 
-characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
+polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 
 @family.part(Kind.MATRIX, points=3)

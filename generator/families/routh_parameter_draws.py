@@ -11,10 +11,16 @@ from sympy import Expr, Integer, Rational, oo
 
 from generator.core import linalg, routh
 from generator.core.intervals import RealSet
-from generator.families.common_parts.factors import Falling, characteristic, times, with_roots
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems.controllable_pairs import k
-from generator.families.random_systems.integer_algebra import Rows, largest
+from generator.families.random_systems.integer_algebra import (
+    Falling,
+    Rows,
+    characteristic,
+    largest,
+    times,
+    with_roots,
+)
 
 # The coefficients of p(s), each as (c0, c1, c2) for c0 + c1 k + c2 k².
 Pencil = list[tuple[int, int, int]]

@@ -3,9 +3,8 @@
 from itertools import accumulate, pairwise
 
 from generator.core.stability import diagonal_blocks
-from generator.families.common_parts.factors import characteristic, times
 from generator.families.framework import Matrix, Stream, ensure
-from generator.families.random_systems.integer_algebra import Rows, largest
+from generator.families.random_systems.integer_algebra import Rows, characteristic, largest, times
 
 Mode = tuple[int, int]  # (a, 0) is the eigenvalue a, and (a, b) the pair a ± jb
 

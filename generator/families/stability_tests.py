@@ -12,7 +12,7 @@ from generator.core.numbers import sign
 from generator.core.stability import stability
 from generator.core.symbols import s
 from generator.families import stability_tests_draws
-from generator.families.common_parts import characteristic, polynomials
+from generator.families.common_parts import polynomials
 from generator.families.common_parts.verdicts import (
     ASYMPTOTICALLY_STABLE,
     INCONCLUSIVE,
@@ -141,7 +141,7 @@ def characteristic_polynomial(A: Matrix | None, polynomial: Expr | None) -> Expr
     return polynomials.collected(polynomial) if A is None else linalg.characteristic_polynomial(A)
 
 
-characteristic.add_characteristic_polynomial_mistakes(characteristic_polynomial)
+polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 
 @family.part(Kind.MULTISET, points=2, distinct=True)

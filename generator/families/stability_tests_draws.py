@@ -2,10 +2,12 @@
 
 from sympy import Expr
 
-from generator.families.common_parts.factors import Falling, characteristic, in_s
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems.integer_algebra import (
+    Falling,
     Rows,
+    characteristic,
+    in_s,
     largest,
     multiply,
     sparse,

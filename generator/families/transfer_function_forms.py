@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import CRootOf, Expr, Mul, Rational, S, expand
 
-from generator.core import forms, transfer
+from generator.core import transfer
 from generator.core.modes import upper_half
 from generator.core.number_fields import rationalized
 from generator.core.symbols import s
@@ -64,18 +64,20 @@ def poles_as_in_the_factors(poles: Multiset) -> tuple[Expr, ...]:
 
 
 @family.step
-def factors(zeros: Multiset, poles: Multiset) -> tuple[list[forms.Factor], list[forms.Factor]]:
-    return forms.factors(list(zeros)), forms.factors(list(poles))
+def factors(
+    zeros: Multiset, poles: Multiset
+) -> tuple[list[transfer.Factor], list[transfer.Factor]]:
+    return transfer.factors(list(zeros)), transfer.factors(list(poles))
 
 
 @family.part(Kind.NUMBER)
 def rho(G: Expr) -> Expr:
-    return forms.transfer_constant(G)
+    return transfer.transfer_constant(G)
 
 
 @rho.mistake("mu-for-rho")
 def the_gain(G: Expr) -> Expr:
-    return forms.gain(G)
+    return transfer.gain(G)
 
 
 @family.part(Kind.NUMBER, name="type")
@@ -85,7 +87,7 @@ def system_type(zeros: Multiset, poles: Multiset) -> int:
 
 @system_type.mistake("type-sign", credit=QUARTER)
 def zeros_less_poles(G: Expr) -> int:
-    return -forms.system_type(G)
+    return -transfer.system_type(G)
 
 
 @family.part(Kind.NUMBER, points=2)
@@ -93,7 +95,9 @@ def mu(G: Expr, rho: Expr, zeros: Multiset, poles: Multiset) -> Expr:
     top, bottom = (Mul(*(-x for x in roots if x != 0)) for roots in (zeros, poles))
     # A product of CRootOf hides a plain number, which G's coefficients give.
     return (
-        forms.gain(G) if (top * bottom).has(CRootOf) else expand(rationalized(rho * top / bottom))
+        transfer.gain(G)
+        if (top * bottom).has(CRootOf)
+        else expand(rationalized(rho * top / bottom))
     )
 
 
@@ -104,12 +108,12 @@ def the_transfer_constant(rho: Expr) -> Expr:
 
 @family.part(Kind.MULTISET, unit="s")
 def zero_time_constants(zeros: Multiset) -> list[Expr]:
-    return forms.time_constants(list(zeros))
+    return transfer.time_constants(list(zeros))
 
 
 @family.part(Kind.MULTISET, points=2, unit="s")
 def pole_time_constants(poles: Multiset) -> list[Expr]:
-    return forms.time_constants(list(poles))
+    return transfer.time_constants(list(poles))
 
 
 @zero_time_constants.mistake("not-inverted", credit=QUARTER)
@@ -124,7 +128,7 @@ def the_p(pole_time_constants: Multiset) -> tuple[Expr, ...]:
 
 @family.part(Kind.MULTISET, unit="rad/s")
 def natural_frequency(poles: Multiset) -> list[Expr]:
-    return [frequency for _, frequency in forms.complex_pairs(list(poles))]
+    return [frequency for _, frequency in transfer.complex_pairs(list(poles))]
 
 
 @natural_frequency.mistake("not-rooted", credit=QUARTER)
@@ -139,7 +143,7 @@ def imaginary_parts(poles: Multiset) -> tuple[Expr, ...]:
 
 @family.part(Kind.MULTISET)
 def damping(poles: Multiset, natural_frequency: Multiset) -> list[Expr]:
-    found = forms.complex_pairs(list(poles))
+    found = transfer.complex_pairs(list(poles))
     if len(found) != len(natural_frequency):  # one of the two lists is a student's
         raise NotApplicable
     pairs = zip(found, natural_frequency, strict=True)
@@ -151,14 +155,14 @@ def doubled(damping: Multiset) -> tuple[Expr, ...]:
     return tuple(2 * x for x in damping)
 
 
-@family.part(Kind.MULTISET, unit="rad/s", when=lambda zeros: forms.complex_pairs(list(zeros)))
+@family.part(Kind.MULTISET, unit="rad/s", when=lambda zeros: transfer.complex_pairs(list(zeros)))
 def zero_natural_frequency(zeros: Multiset) -> list[Expr]:
-    return [frequency for _, frequency in forms.complex_pairs(list(zeros))]
+    return [frequency for _, frequency in transfer.complex_pairs(list(zeros))]
 
 
 @family.part(Kind.MULTISET, when=lambda zero_natural_frequency: len(zero_natural_frequency))
 def zero_damping(zeros: Multiset) -> list[Expr]:
-    return [xi for xi, _ in forms.complex_pairs(list(zeros))]
+    return [xi for xi, _ in transfer.complex_pairs(list(zeros))]
 
 
 _TYPES = {"differentiator": -1, "type-zero": 0, "integrator": 1, "double-integrator": 2}
@@ -187,6 +191,6 @@ def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
     origin = s ** max(0, _TYPES[case])
     bottom = expand(origin * pole * other) if level == "medium" else Mul(origin, pole, other)
     G = expand(top * zero) / bottom
-    mu, rho = forms.gain(G), forms.transfer_constant(G)
+    mu, rho = transfer.gain(G), transfer.transfer_constant(G)
     ensure(abs(mu) != abs(rho) and max(mu.q, rho.q) <= 10 and largest([mu, rho]) <= 40)
     return {"G": G}

@@ -7,11 +7,10 @@ from itertools import pairwise
 from string import ascii_lowercase
 
 from generator.notation.errors import Unreadable
-from generator.notation.lexicon import any_of, leading, word
 from generator.notation.phrases import says_infinitely_many, says_none
 from generator.notation.remarks import ARROW, BECAUSE, HEDGE, outside_brackets
 from generator.notation.values import Choice, Option
-from generator.notation.words import meaning, mentions, normalized
+from generator.notation.words import any_of, leading, meaning, mentions, normalized, word
 
 _LETTER = re.compile(rf"{leading('words.the')}?{leading('verdicts.option')}?[(\[]?([a-z])[)\].]?")
 _LETTERED = re.compile(r"\(?([a-z])(?:[).:]| -) +(.+)")

@@ -1,6 +1,6 @@
 """Why a text has no value."""
 
-from generator.catalog import DEFAULT_TEMPLATES, Templates
+from generator.utils.templating import DEFAULT_TEMPLATES, Templates
 
 _CONTEXT = 16  # characters quoted on each side of the fault
 

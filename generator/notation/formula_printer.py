@@ -12,8 +12,7 @@ from sympy import CRootOf, E, Expr, I, Integer, Mul, Pow, S, exp, oo, pi
 
 from generator.core.numbers import approximate_root
 from generator.core.symbols import s, t, u
-from generator.notation.decimal_forms import factors_of, is_angle, worked_out
-from generator.notation.decimal_printer import Decimals
+from generator.notation.decimal_printer import Decimals, factors_of, is_angle, worked_out
 
 _GREEK = frozenset(
     re.findall(

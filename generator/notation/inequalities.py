@@ -7,7 +7,7 @@ Its nodes are "and", "or", "," (either of those) and "not"; the relations, betwe
 import re
 from collections.abc import Iterator
 
-from generator.notation.doubts import Ambiguities
+from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
 from generator.notation.lexer import (
     Dialect,
@@ -20,13 +20,12 @@ from generator.notation.lexer import (
     split,
     unexpected,
 )
-from generator.notation.lexicon import any_of, conjunction, spellings, word
 from generator.notation.lists import plus_minus, with_signs
 from generator.notation.normalize import NormalizedText
 from generator.notation.parser import Parser
 from generator.notation.trees import INFINITY, ZERO, Node, minus
 from generator.notation.values import Kind, Vocabulary
-from generator.notation.words import is_unstable
+from generator.notation.words import any_of, conjunction, is_unstable, spellings, word
 
 RELATIONS = frozenset(("<", "<=", ">", ">=", "=", "!="))
 EVERYTHING = Node("interval", (minus(INFINITY), INFINITY), (False, False))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from generator.notation.doubts import Ambiguities
+from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable, printable
 from generator.notation.limits import BRACKETS, DIGITS
 from generator.notation.names import Name, Names

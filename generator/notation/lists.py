@@ -4,19 +4,17 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise, product
 
-from generator.notation.doubts import Ambiguities
+from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
 from generator.notation.lexer import Dialect, Token, Tokens, has, is_group, nest, scan, split
-from generator.notation.lexicon import any_of, conjunction, keys_by_word, leading, lists_of, word
 from generator.notation.limits import ORDER, Limits
 from generator.notation.matrices import TRANSPOSED, WRAPPERS
 from generator.notation.normalize import NormalizedText
-from generator.notation.parser import Parser
+from generator.notation.parser import ALL_GAPS, CLEAR_GAPS, Gap, Parser, cells, gaps
 from generator.notation.scalars import EQUALS, agree, is_equation
-from generator.notation.spacing import ALL_GAPS, CLEAR_GAPS, Gap, cells, gaps
-from generator.notation.trees import Node, minus, rewritten, symbols, walk
-from generator.notation.typed import Reading, as_typed
+from generator.notation.trees import Node, Reading, as_typed, minus, rewritten, symbols, walk
 from generator.notation.values import Kind, Multiset, Vocabulary
+from generator.notation.words import any_of, conjunction, keys_by_word, leading, lists_of, word
 
 SEPARATORS = frozenset((",", ";", "\n", "&", "and"))
 MOST_ITEMS = 200

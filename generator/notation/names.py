@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
-from generator.notation.doubts import Ambiguities
+from generator.notation.ambiguity import Ambiguities
 from generator.notation.normalize import GREEK
 from generator.notation.trees import INFINITY, ONE, PI, E, J, Node, tree_of
 

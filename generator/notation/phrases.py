@@ -5,11 +5,11 @@ import re
 from sympy import S, oo
 
 from generator.core.intervals import EMPTY, REALS
-from generator.notation.doubts import Ambiguities
+from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
-from generator.notation.lexicon import any_of, keys_by_word, leading, lists_of, spellings, word
 from generator.notation.normalize import NormalizedText, normalized_text
 from generator.notation.values import Kind, Multiset, Points, Range, Special, Value, Vocabulary
+from generator.notation.words import any_of, keys_by_word, leading, lists_of, spellings, word
 
 # A spreadsheet may shorten a month's name to any length from three letters.
 _MONTHS = {

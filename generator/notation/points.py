@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from itertools import product
 
-from generator.notation.doubts import Ambiguities
+from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
 from generator.notation.lexer import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.limits import Limits
@@ -23,11 +23,9 @@ from generator.notation.lists import (
 )
 from generator.notation.names import Names
 from generator.notation.normalize import NormalizedText
-from generator.notation.parser import SIGNS, Parser
+from generator.notation.parser import SIGNS, Gap, Parser, gaps
 from generator.notation.scalars import agree
-from generator.notation.spacing import Gap, gaps
-from generator.notation.trees import ZERO, Node, decimals, minus
-from generator.notation.typed import Reading, as_typed
+from generator.notation.trees import ZERO, Node, Reading, as_typed, decimals, minus
 from generator.notation.values import Kind, Points, Vocabulary
 
 Point = tuple[Node, ...]

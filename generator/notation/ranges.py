@@ -11,7 +11,7 @@ from sympy import Expr, Rational, Symbol, oo
 from generator.core.intervals import EMPTY, REALS, SIGNS, Interval, RealSet, Relation, where
 from generator.core.numbers import Undecided
 from generator.core.precision import precision
-from generator.notation.doubts import Ambiguities
+from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
 from generator.notation.inequalities import RELATIONS, UNNAMED, condition
 from generator.notation.interval_eval import Evaluation, midpoint
@@ -21,6 +21,8 @@ from generator.notation.trees import (
     HALF,
     PI,
     Node,
+    Reading,
+    as_typed,
     decimals,
     infinite_sign,
     minus,
@@ -31,7 +33,6 @@ from generator.notation.trees import (
     tree_of,
     walk,
 )
-from generator.notation.typed import Reading, as_typed
 from generator.notation.values import Range, Vocabulary
 
 _MOST_RELATIONS = 32

@@ -1,26 +1,25 @@
-"""Text to value. A student's text gives every honest reading; an instructor's gives one."""
+"""Reading text as a value. A student's text gives every fair reading; an instructor's gives one."""
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache, partial
 from typing import Any
 
-from sympy import Expr, MatrixBase, Rational, Symbol
+from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Mul, Rational, Symbol
 
+from generator.core.linalg import from_entries
 from generator.errors import InputError
-from generator.notation.ambiguity import disambiguated
-from generator.notation.calls import without_calls
+from generator.notation.ambiguity import Ambiguities, disambiguated, ways
 from generator.notation.choices import options_for, read_choice
-from generator.notation.doubts import Ambiguities, ways
 from generator.notation.errors import Unreadable, printable
 from generator.notation.inequalities import condition
 from generator.notation.limits import CHARACTERS, PAST_A_LIMIT
 from generator.notation.lists import read_multiset
 from generator.notation.matrices import read_matrix
-from generator.notation.normalize import NormalizedText, normalized_text
+from generator.notation.normalize import NormalizedText, normalized_text, without_calls
 from generator.notation.phrases import (
     check_undamaged,
     in_words,
@@ -33,10 +32,64 @@ from generator.notation.printer import plain
 from generator.notation.ranges import is_true, read_range
 from generator.notation.remarks import among_remarks
 from generator.notation.scalars import read_expression, read_number
-from generator.notation.shortcuts import integral
-from generator.notation.trees import Node, decimals, tree_of, uncancelled, walk
-from generator.notation.typed import Reading
+from generator.notation.trees import Node, Reading, decimals, tree_of, uncancelled, walk
 from generator.notation.values import OPEN_VOCABULARY, Kind, Special, Vocabulary
+
+_WHOLE = r"(?:0|[1-9][0-9]{0,17})"
+_INTEGER = re.compile(rf"-?{_WHOLE}")
+_NESTED_ROWS = re.compile(r"\], ?\[")
+_POWER = re.compile(r"([a-z][0-9]?)(?:\^([1-9][0-9]?))?")
+_MOST_FACTORS = 4  # so that no degree passes the grammar's limit
+
+
+def integral(kind: Kind, text: str, vocabulary: Vocabulary) -> Expr | ImmutableMatrix | None:
+    """None for any other text."""
+    if kind is Kind.MATRIX:
+        return _matrix(text)
+    if kind not in (Kind.NUMBER, Kind.EXPRESSION):
+        return None
+    if _INTEGER.fullmatch(text):
+        return Integer(int(text))
+    return _polynomial(text, vocabulary.symbols or {}) if kind is Kind.EXPRESSION else None
+
+
+def _matrix(text: str) -> ImmutableMatrix | None:
+    if text[:1] + text[-1:] != "[]" or not text.isprintable():
+        return None
+    if text.startswith("[[") and text.endswith("]]"):
+        rows = [[x.strip() for x in row.split(",")] for row in _NESTED_ROWS.split(text[2:-2])]
+    else:
+        rows = [row.strip().split(", " if "," in text else None) for row in text[1:-1].split(";")]
+    flat = [x for row in rows for x in row]
+    if len(set(map(len, rows))) > 1 or not flat or not all(map(_INTEGER.fullmatch, flat)):
+        return None
+    return from_entries(len(rows), len(rows[0]), map(int, flat))
+
+
+def _polynomial(text: str, names: Mapping[str, Expr]) -> Expr | None:
+    terms = []
+    for written in text.replace(" - ", " + -").split(" + "):
+        first, *others = written.removeprefix("-").split("*")
+        counted = bool(re.fullmatch(_WHOLE, first))
+        powers = [_power(x, names) for x in (others if counted else (first, *others))]
+        if len(powers) > _MOST_FACTORS or any(x is None for x in powers):
+            return None
+        size = int(first) if counted else 1
+        terms.append(_monomial(-size if written.startswith("-") else size, *powers))
+    return Add(*terms)
+
+
+def _power(text: str, names: Mapping[str, Expr]) -> tuple[Expr, int] | None:
+    found = _POWER.fullmatch(text)
+    if found is None or not getattr(names.get(found[1]), "is_Symbol", False):
+        return None
+    return names[found[1]], int(found[2] or 1)
+
+
+@lru_cache(maxsize=4096)
+def _monomial(coefficient: int, *powers: tuple[Expr, int]) -> Expr:
+    return Mul(Integer(coefficient), *(base**degree for base, degree in powers))
+
 
 __all__ = ["Reading", "Unreadable", "holds", "is_blank", "options_for", "read", "read_given"]
 

@@ -6,17 +6,16 @@ from itertools import pairwise
 from flint import acb, arb
 
 from generator.core.precision import precision
-from generator.notation.doubts import Ambiguities
+from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
 from generator.notation.interval_eval import Evaluation
 from generator.notation.lexer import Dialect, Token, Tokens, has, nest, scan, split, unexpected
-from generator.notation.lexicon import spellings, word
 from generator.notation.limits import Limits
 from generator.notation.normalize import NormalizedText
 from generator.notation.parser import Parser
-from generator.notation.trees import Node, decimals, symbols
-from generator.notation.typed import Reading, as_typed
+from generator.notation.trees import Node, Reading, as_typed, decimals, symbols
 from generator.notation.values import Kind, Vocabulary
+from generator.notation.words import spellings, word
 
 EQUALS = frozenset(("=", "≈", ":"))
 

@@ -1,13 +1,15 @@
-"""A formula as it was typed. Unlike sympy's expressions, a tree never rewrites itself, so it
-keeps its decimals and common factors, and making one costs nothing."""
+"""A formula as it was typed (`Node`), and one reading of a whole answer (`Reading`)."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy
 from flint import fmpq
 from sympy import Expr
+
+from generator.notation.values import Value
 
 
 class Node(NamedTuple):
@@ -158,3 +160,24 @@ def tree_of(x: Expr | int) -> Node:
         return Node("+" if x.is_Add else "*" if x.is_Mul else "^", args)
     name = type(x).__name__
     return call(name, args[0]) if len(args) == 1 else Node(name, args)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`Reading(value)` is that value typed exactly, or with `approximate` all in decimals."""
+
+    value: Value
+    approximate: bool = False  # decimals were typed
+    solved: bool = True  # a range was solved for its variable
+    # A tree for each entry, item, coordinate or finite endpoint of the value, in order.
+    typed: tuple[Node, ...] = field(default=(), repr=False)
+    free_names: bool = False  # no problem said which letters exist
+    sizeless: bool = False  # a bare 0 where a matrix is due
+    pieced: bool = False  # a matrix put together from labelled pieces
+    far_fetched: bool = False  # the plain reading is damaged: unless right, it needs a person
+    # The part has a unit, or its givens are decimals, so a whole number may be a rounded one.
+    measured: bool = False
+
+
+def as_typed(value: Value, trees: tuple[Node, ...], *, solved: bool = True) -> Reading:
+    return Reading(value, any(map(decimals, trees)), solved, trees)

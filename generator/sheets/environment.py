@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from jinja2 import Environment, pass_context
+from jinja2.exceptions import SecurityError
 from jinja2.runtime import Context
 from sympy import Basic, MatrixBase, Rational
 
-from generator.catalog import Templates
 from generator.core import linalg
 from generator.core.conventions import Conventions
 from generator.core.symbols import s, t
@@ -19,7 +19,29 @@ from generator.sheets import number_style
 from generator.sheets.figures import FIGURES
 from generator.sheets.filters import FILTERS
 from generator.sheets.maths.width import size
-from generator.sheets.sandbox import WordingSandbox
+from generator.utils.templating import Sandbox, Templates
+
+_SAFE: dict[tuple[type, str], bool] = {}
+
+
+class WordingSandbox(Sandbox):
+    intercepted_binops = frozenset(("+", "-", "*", "/", "//", "%", "**"))
+
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        """Jinja's verdict, which is slow and depends on the object's class alone."""
+        key = type(obj), attr
+        if key not in _SAFE:
+            _SAFE[key] = super().is_safe_attribute(obj, attr, value)
+        return _SAFE[key]
+
+    def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
+        if not any(
+            isinstance(left, kinds) and isinstance(right, kinds)
+            for kinds in ((Basic, int, Fraction), (str, list, tuple, int))
+        ):
+            raise SecurityError(f"`{operator}` cannot join text and mathematics; use `~`")
+        return super().call_binop(context, operator, left, right)
+
 
 _MATHEMATICS = (Basic, Multiset, Points, Range, tuple)
 _WIDEST = 70  # ems; a wider matrix would be shrunk past easy reading

@@ -9,7 +9,6 @@ from sympy import Basic, Expr, Mul, Symbol
 from generator.core import (
     controllability,
     linalg,
-    matrices,
     matrix_exponential,
     modes,
     numbers,
@@ -78,7 +77,7 @@ def _in_whole_numbers(x: Expr) -> tuple[Expr, ...]:
 
 
 def _rows(M: linalg.Matrix) -> list[list[Expr]]:
-    return list(map(list, matrices.rows(M)))
+    return list(map(list, linalg.rows(M)))
 
 
 def _reduced(M: linalg.Matrix) -> linalg.Matrix:

@@ -11,8 +11,7 @@ from typing import Any
 
 from sympy import Expr
 
-from generator.notation.decimal_forms import worked_out
-from generator.notation.decimal_printer import Decimals
+from generator.notation.decimal_printer import Decimals, worked_out
 
 WORKING_DIGITS = 4
 _STATEMENT_DIGITS = 8  # for what a statement computes from the givens, which students work on

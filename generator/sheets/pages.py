@@ -9,14 +9,13 @@ from typing import Any
 
 from jinja2 import Environment, pass_context
 
-from generator.catalog import Templates
 from generator.errors import InputError
 from generator.sheets import markup
 from generator.sheets.markup.writer import Writer, convert
 from generator.sheets.paper import Layout, Paper, PartText, QuestionText
 from generator.sheets.text import latex, typst
 from generator.utils.formatting import decimal
-from generator.utils.templating import Sandbox, reporting
+from generator.utils.templating import Sandbox, Templates, reporting
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from generator.catalog import DEFAULT_TEMPLATES, Templates
 from generator.errors import InputError, unknown
 from generator.sheets import pages
 from generator.sheets.engines import latex, pdf, typst
 from generator.sheets.engines.pdf import join
 from generator.sheets.pages import LATEX, TYPST, logo_name
 from generator.sheets.paper import Layout, Paper
-from generator.sheets.text import cleaned, glyphs
+from generator.sheets.text import cleaned
+from generator.sheets.text.latex import declarations
+from generator.utils.templating import DEFAULT_TEMPLATES, Templates
 
 __all__ = ["Engine", "Typeset", "choose_engine", "join", "latex_source", "logo_name", "typeset"]
 
@@ -63,7 +64,7 @@ def typeset(
     """All in one run. The papers share their fonts, so a PDF's bytes depend on its batch."""
     preamble = pages.preamble(LATEX, layout, templates)
     bodies = [pages.body(LATEX, paper, layout, templates) for paper in papers]
-    declared = [glyphs.declarations(preamble + body) for body in bodies]
+    declared = [declarations(preamble + body) for body in bodies]
     sources = [
         latex.document(preamble + lines, body)
         for body, (lines, _) in zip(bodies, declared, strict=True)
@@ -75,7 +76,7 @@ def typeset(
     files = {logo: layout.logo} if logo and layout.logo else {}
     trusted = not any(name.startswith(f"{engine}/") for name, _ in templates.overrides)
     if engine == "latex":
-        preamble += glyphs.declarations("".join((preamble, *bodies)))[0]
+        preamble += declarations("".join((preamble, *bodies)))[0]
         run, faults = latex.compile_run(preamble, bodies, files, trusted)
         lacking = [missing for _, missing in declared]
     else:

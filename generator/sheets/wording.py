@@ -20,16 +20,15 @@ from typing import Any
 
 from jinja2 import Environment, Template
 
-from generator.catalog import DEFAULT_TEMPLATES, Templates, block_name
 from generator.errors import InputError
 from generator.families.framework import Problem
-from generator.notation.awkward import is_awkward
 from generator.notation.decimal_printer import Decimals
+from generator.notation.printer import is_awkward
 from generator.notation.values import Kind, Multiset, Points, Range, Value, Vocabulary
 from generator.sheets import number_style
 from generator.sheets.environment import environment, shared_macros
 from generator.sheets.paper import Markdown, PartText, QuestionText
-from generator.utils.templating import reporting
+from generator.utils.templating import DEFAULT_TEMPLATES, Templates, block_name, reporting
 
 _BOX_LINES = {Kind.MATRIX: 3, Kind.EXPRESSION: 2}
 

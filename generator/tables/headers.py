@@ -1,13 +1,16 @@
-"""Which column holds what: headers as people and platforms write them, and `--column`."""
+"""Which column holds what, who a row is about, and which platform wrote the table."""
 
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache, lru_cache
+from itertools import pairwise
 
 from generator import languages
 from generator.errors import InputError, unknown
-from generator.utils.formatting import quoted
+from generator.tables.table import Date, Row, Table
+from generator.utils.formatting import printable, quoted
 
 # For each role, tiers of folded headers. A column of an earlier tier beats one of a later.
 Roles = Mapping[str, Sequence[Collection[str]]]
@@ -95,3 +98,201 @@ def require_wishes(
 def _keys(header: str) -> tuple[str, str]:
     asked = re.sub(r"(?i)^(\d+: )?(please |what is |enter |type |write )*(your |the )?", "", header)
     return folded(header), folded(re.split(r"[(\n:?]", asked, maxsplit=1)[0])
+
+
+CANVAS_ASSIGNMENT = re.compile(r"(.*) \((\d+)\)", re.DOTALL)
+
+_DATE_AND_TIME = re.compile(r"\d+[-/.]\d+[-/.]\d+.*\d:\d\d")
+_NUMBERED = re.compile(r"(\D+?)\s(\d{1,3}\w?)")
+
+
+def is_microsoft_form(table: Table) -> bool:
+    """Microsoft Forms starts with a counter headed `ID`, a start time and a completion time."""
+    names = list(map(folded, table.header))
+    if not translated("forms.start_time").isdisjoint(names):
+        return True
+    times = [row.get(n)[:80] for row in table.rows[:50] for n in (1, 2)]
+    return names[:1] == ["id"] and bool(times) and all(map(_DATE_AND_TIME.match, times))
+
+
+def is_canvas_quiz(header: Sequence[str]) -> bool:
+    """Canvas's Student Analysis heads each question `ID: text`, and the next column its points."""
+    names = set(map(folded, header))
+    if {"sectionid", "submitted"} <= names or {"ncorrect", "nincorrect"} <= names:
+        return True
+    return any(
+        re.match(r"\d+: ", question) and re.fullmatch(r"\d+([.,]\d+)?", points)
+        for question, points in pairwise(header[4:])
+    )
+
+
+def canvas_id_column(header: Sequence[str]) -> int | None:
+    """Where a Canvas export has Canvas's own ID for each student. None for any other table."""
+    names = list(map(folded, header))
+    has_section = not translated("canvas.section").isdisjoint(names)
+    is_gradebook = has_section and (
+        "student" in names
+        or any(map(mentions_sis, header))
+        or any(map(CANVAS_ASSIGNMENT.fullmatch, header))
+    )
+    if "id" in names and (is_gradebook or (has_section and "sectionid" in names)):
+        return names.index("id")
+    # An anonymous survey starts with the section, having no name and no ID.
+    if is_canvas_quiz(header) and names[0] not in translated("canvas.section"):
+        return 1 if names[1] == "id" or any(map(mentions_sis, header[2:3])) else None
+    return None
+
+
+def mentions_sis(name: str) -> bool:
+    """Whether a header has the word SIS, Canvas's term for the campus's own records."""
+    return "sis" in re.split(r"[\W_]", name.casefold())
+
+
+def is_moodle_report(header: Sequence[str]) -> bool:
+    """Moodle's quiz reports have numbered columns after a state, a name or `Grade/10.00`."""
+    has_grade = any(re.fullmatch(r"[^\d/]+/\d+([.,]\d+)?", name) for name in header)
+    usual = translated("submissions.state", "people.first_name")
+    if any(number_after(name, "moodle.response") for name in header):
+        return has_grade or not usual.isdisjoint(map(folded, header))
+    # With a word that we know before its numbers, it is a table that someone made.
+    known = translated(
+        *(f"submissions.{x}" for x in ("question", "answer", "part", "before_label"))
+    )
+    is_unknown = known.isdisjoint(folded(x[1]) for x in map(_NUMBERED.fullmatch, header) if x)
+    return has_grade and is_unknown and bool(_NUMBERED.fullmatch(header[-1]))
+
+
+def number_after(name: str, words: str) -> str | None:
+    """The number in a header such as `Response 2`, if its word is in the list `words`."""
+    found = _NUMBERED.fullmatch(name[:80])
+    return found[2] if found and folded(found[1]) in translated(words) else None
+
+
+def _tiers(*names: str) -> tuple[frozenset[str], ...]:
+    return tuple(translated(f"people.{name}") for name in names)
+
+
+ROLES = {
+    "student": _tiers("student_number", "student", "campus_number", "id"),
+    "email": _tiers("email", "other_email", "login"),
+    "name": _tiers("name", "other_name"),
+    "first-name": _tiers("first_name"),
+    "last-name": _tiers("last_name"),
+}
+KNOWN = known_to(ROLES)
+
+_GROUPED = re.compile(r"\d{1,3}([.,' ]\d{3})+")
+_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}\b|\d{4}-\d\d-\d\d\b")
+_SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Person:
+    id: str = ""
+    name: str = ""
+    email: str = ""
+
+
+@dataclass(frozen=True)
+class PersonColumns:
+    columns: Mapping[str, int]
+    header: tuple[str, ...]
+    canvas_id: int | None = None  # stands in for a missing SIS ID
+    is_microsoft_form: bool = False
+
+    @classmethod
+    def of(cls, table: Table, chosen: Mapping[str, int]) -> "PersonColumns":
+        header, chosen = table.header, dict(chosen)
+        canvas_id = canvas_id_column(header)
+        if canvas_id == 1 and 0 not in chosen.values():
+            chosen.setdefault("name", 0)
+        if canvas_id is not None and (sis := _sis_column(header, canvas_id)) is not None:
+            chosen.setdefault("student", sis)
+        is_form = is_microsoft_form(table)
+        offered = ["" if _is_no_id(table, n, is_form) else x for n, x in enumerate(header)]
+        names = list(map(folded, offered))
+        ids = translated("people.student_number", "people.campus_number", "people.id")
+        student = next((n for n, x in enumerate(names) if x in translated("people.student")), None)
+        # Beside an ID, `Student` is the name, unless it holds numbers too.
+        if (
+            student is not None
+            and student not in chosen.values()
+            and not ids.isdisjoint(names)
+            and not _holds_numbers(table, student)
+        ):
+            chosen.setdefault("name", student)
+            offered[student] = ""
+        return cls(matched(offered, ROLES, chosen), tuple(header), canvas_id, is_form)
+
+    def person(self, row: Row) -> Person:
+        cell = {role: printable(row.get(n)) for role, n in self.columns.items()}
+        first, name, last = (
+            "" if cell.get(role) in ("_", "-", ".") else cell.get(role, "")  # stands for no name
+            for role in ("first-name", "name", "last-name")
+        )
+        if not (name and first in name and last in name):  # beside a surname, `Name` is the rest
+            name = " ".join(filter(None, (first, "" if first and last else name, last)))
+        email = cell.get("email", "").removeprefix("#")
+        is_anonymous = folded(email) in translated("people.anonymous") or (
+            self.is_microsoft_form and self.columns.get("email") == 3 and "@" not in email
+        )
+        return Person(
+            tidy_id(cell.get("student") or row.get(self.canvas_id)),
+            name,
+            "" if is_anonymous or email == "-" else email,
+        )
+
+    def is_nobody(self, row: Row) -> bool:
+        """A header again, a row of units, a total, or one of Canvas's own rows."""
+        cells = [cell for cell in row.cells if cell]
+        if row.cells[: len(self.header)] == self.header:
+            return True
+        if all(re.fullmatch(r"\([^\d,]*\)|\[[^\d,]*\]", cell) for cell in cells):
+            return True
+        who = self.person(row)
+        is_test = folded(who.name) in translated("canvas.test_student")
+        if self.canvas_id is not None and (not who.id or is_test):
+            return True
+        totals = translated("people.not_a_student")
+        return not who.email and any(folded(x) in totals for x in (*cells[:1], who.name))
+
+
+def _sis_column(header: Sequence[str], canvas_id: int) -> int | None:
+    """Canvas puts the campus's ID after its own. A gradebook that lacks it has the login there."""
+    sis = [mentions_sis(name) for name in header[canvas_id + 1 : canvas_id + 3]]
+    found = sis[:1] == [True] if is_canvas_quiz(header) else sis == [True, True]
+    is_login = found and folded(header[canvas_id + 1]) in translated("people.login")
+    return canvas_id + 1 if found and not is_login else None
+
+
+def _is_no_id(table: Table, column: int, is_microsoft_form: bool) -> bool:
+    """Whether a column is only headed like an ID: a form's counter, or a date of registration."""
+    name = folded(table.header[column])
+    if name in translated("people.campus_number"):
+        return not _holds_numbers(table, column)
+    return is_microsoft_form and name == "id"
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    cells = [cell for row in table.rows[:50] if (cell := row.get(column))]
+    numbers = (x for x in cells if not isinstance(x, Date) and not _DATE.match(x))
+    return 2 * sum(any(map(str.isdigit, cell)) for cell in numbers) > len(cells)
+
+
+def tidy_id(text: str) -> str:
+    """Without what programs add to keep, or to show, a number: '007, #007, ="007", 7.0."""
+    text = unicodedata.normalize("NFKC", text).strip().removeprefix("'")
+    text = text if is_mangled(text) else text.removeprefix("#")
+    wrapped = re.fullmatch(r'="(.*)"|(\d+)[.,]0{1,2}', text)
+    return "" if text == "-" else (wrapped[1] or wrapped[2] or "") if wrapped else text
+
+
+def id_key(student: str) -> str:
+    """Equal for IDs that differ only in letter case, leading zeros or grouping (10,088)."""
+    bare = re.sub(r"\D", "", student) if _GROUPED.fullmatch(student) else student
+    return bare.casefold().removeprefix("#").lstrip("0")
+
+
+def is_mangled(student: str) -> bool:
+    """What a spreadsheet left of an ID, such as 1.23457E+11 or #N/A. Several may share it."""
+    return bool(_SCIENTIFIC.fullmatch(student) or re.fullmatch(r"#[A-Z/0]+[!?A]", student))

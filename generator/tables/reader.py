@@ -9,7 +9,7 @@ from itertools import islice
 from generator.errors import InputError, located
 from generator.tables import csv_files, html_tables, workbooks
 from generator.tables.archives import InputFile
-from generator.tables.decoding import decoded
+from generator.tables.csv_files import decoded
 from generator.tables.table import NO_HINTS, Date, Formula, Hints, Number, Row, Table
 
 # How many of a row's cells are headers that the caller knows.

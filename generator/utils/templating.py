@@ -1,13 +1,24 @@
-"""Where every template runs, since it may come from a colleague."""
+"""The Jinja templates, ours and an instructor's own, and the sandbox in which they all run."""
 
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import wraps
+from dataclasses import dataclass
+from functools import lru_cache, wraps
+from importlib.resources import files
+from pathlib import Path
 from types import FrameType
 from typing import Any
 
-from jinja2 import TemplateError, TemplateNotFound, TemplateSyntaxError
+from jinja2 import (
+    ChoiceLoader,
+    FileSystemLoader,
+    FunctionLoader,
+    StrictUndefined,
+    TemplateError,
+    TemplateNotFound,
+    TemplateSyntaxError,
+)
 from jinja2.exceptions import SecurityError
 from jinja2.runtime import BlockReference, LoopContext, Macro
 from jinja2.sandbox import ImmutableSandboxedEnvironment
@@ -84,3 +95,61 @@ def _eval_outside_templates(*arguments: Any, **keywords: Any) -> Any:
 # sympy runs text as Python wherever it converts a tuple or a dict, as in `s < ("text",)` or a
 # `sort`. Jinja has no hook for comparisons, so the one door that they all lead to is shut instead.
 sympy_parser.eval_expr = _eval_outside_templates
+
+
+BUILT_IN = Path(str(files("generator.templates")))
+
+
+@dataclass(frozen=True)
+class Templates:
+    """Overrides are (name, text) pairs, so that a lock file or a worker can carry them."""
+
+    overrides: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def of(cls, overrides: Mapping[str, str]) -> "Templates":
+        return cls(tuple(sorted(overrides.items())))
+
+    def environment(
+        self,
+        finalize: Callable[..., Any] | None = None,
+        sandbox: type[Sandbox] = Sandbox,
+    ) -> Sandbox:
+        """A new sandbox. The delimiters keep clear of the braces of LaTeX and Typst."""
+        own = {name: (text, name, None) for name, text in self.overrides}
+        return sandbox(
+            loader=ChoiceLoader([FunctionLoader(own.get), FileSystemLoader(BUILT_IN)]),
+            undefined=StrictUndefined,
+            finalize=finalize,
+            variable_start_string="<<",
+            variable_end_string=">>",
+            block_start_string="<%",
+            block_end_string="%>",
+            comment_start_string="<#",
+            comment_end_string="#>",
+            trim_blocks=True,
+            lstrip_blocks=True,
+            auto_reload=False,
+        )
+
+    def sentence(self, topic: str, code: str, /, **values: object) -> str:
+        """Block `code` of sentences/`topic`.txt.j2, as one line of plain text."""
+        name, block = f"sentences/{topic}.txt.j2", block_name(code)
+        with reporting(name):
+            template = _plain(self).get_template(name)
+            if block not in template.blocks:  # a lock file's templates can be older than ours
+                template = _plain(DEFAULT_TEMPLATES).get_template(name)
+            return " ".join("".join(template.blocks[block](template.new_context(values))).split())
+
+
+def block_name(code: str) -> str:
+    """Codes have hyphens, which Jinja's block names cannot."""
+    return code.replace("-", "_")
+
+
+@lru_cache(maxsize=8)
+def _plain(templates: Templates) -> Sandbox:
+    return templates.environment()
+
+
+DEFAULT_TEMPLATES = Templates()

@@ -7,7 +7,7 @@ from itertools import combinations
 
 from generator.errors import InputError
 from generator.exam.variant_codes import normalized
-from grader.batch.ledger import check_of
+from grader.batch.model import check_of
 from grader.batch.overrides import OK
 from grader.batch.submissions import Progress, Submission
 

@@ -10,8 +10,9 @@ from functools import lru_cache
 from generator import languages
 from generator.errors import InputError
 from generator.exam.variant_codes import is_valid, normalized
-from generator.tables import layouts, people
+from generator.tables import headers
 from generator.tables.headers import (
+    PersonColumns,
     chosen_columns,
     folded,
     known_count,
@@ -20,7 +21,6 @@ from generator.tables.headers import (
     only,
     translated,
 )
-from generator.tables.people import PersonColumns
 from generator.tables.table import Row, Table
 from generator.utils.formatting import quoted
 
@@ -44,7 +44,7 @@ ROLES = {
     "answer": _tiers("answer", "loose_answer"),
 }
 USE_HTML = "download Moodle's Responses report as an HTML table, which keeps every answer whole"
-_KNOWN = people.KNOWN | known_to(ROLES)
+_KNOWN = headers.KNOWN | known_to(ROLES)
 
 _LABEL = re.compile(
     r"""(?:\d+:\s+)?  # Canvas's question ID
@@ -107,7 +107,7 @@ class Columns:
 def header_score(cells: Sequence[str], wishes: Mapping[str, str]) -> int:
     found = ((cell, label_in(cell[:200])) for cell in cells)
     labels = {x for cell, x in found if x and (x[-1].isalpha() or not cell[0].isdigit())}
-    known = known_count(cells, _KNOWN, wishes) + layouts.is_canvas_quiz(cells)
+    known = known_count(cells, _KNOWN, wishes) + headers.is_canvas_quiz(cells)
     # An answer such as 2s looks like a label, so a row of answers must not outdo the header.
     return 3 * known + len(labels) if known or len(labels) > len(cells) / 2 else 0
 
@@ -175,7 +175,7 @@ def _drawn(table: Table, is_code_typed: bool) -> tuple[int, ...]:
     """The columns of Moodle's question texts that have a variant code."""
     found = []
     for n, name in enumerate(table.header):
-        if layouts.number_after(name, "submissions.question"):
+        if headers.number_after(name, "submissions.question"):
             codes = {tuple(codes_in(row, [n])) for row in table.rows} - {()}
             # A question that asks for the code may show everyone the same example.
             if len(codes) > is_code_typed:
@@ -208,9 +208,9 @@ def _refuse_marks(header: Sequence[str]) -> None:
 
 
 def _platform(header: Sequence[str]) -> Platform | None:
-    if layouts.is_canvas_quiz(header):
+    if headers.is_canvas_quiz(header):
         return Platform.CANVAS
-    return Platform.MOODLE if layouts.is_moodle_report(header) else None
+    return Platform.MOODLE if headers.is_moodle_report(header) else None
 
 
 def _offered(header: Sequence[str], platform: Platform | None, taken: set[int]) -> dict[int, str]:
@@ -218,7 +218,7 @@ def _offered(header: Sequence[str], platform: Platform | None, taken: set[int]) 
     found = {}
     for n, name in enumerate(header):
         if platform is Platform.MOODLE:
-            name = layouts.number_after(name, "moodle.response") or ""
+            name = headers.number_after(name, "moodle.response") or ""
         elif name.endswith("]") and name.rpartition(" [")[0].strip() in header:
             continue  # Google's score or feedback for the question of that title
         if platform is Platform.CANVAS:  # there a bare number heads points, or is a question's ID

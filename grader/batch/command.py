@@ -8,19 +8,22 @@ from generator.errors import InputError
 from generator.exam.lock import LOCK_NAME, Lock
 from generator.exam.settings import Marking
 from generator.tables.archives import InputFile, sources_in
-from generator.tables.people import id_key
+from generator.tables.headers import id_key
 from generator.tables.table import NO_HINTS, Hints
 from generator.utils.atomic_files import exclusive
 from generator.utils.parallel import Workers
 from grader.batch.corrections import correction_notices, explained, screen
-from grader.batch.history import HISTORY, History
-from grader.batch.ledger import Notices
-from grader.batch.model import GradedClass
-from grader.batch.outputs import tables
+from grader.batch.model import GradedClass, Notices
+from grader.batch.output import publish, tables
 from grader.batch.overrides import Override, read_overrides
 from grader.batch.pipeline import grade_class
-from grader.batch.publishing import publish
-from grader.batch.review_files import next_review_stem, review_files, review_tables
+from grader.batch.review_files import (
+    HISTORY,
+    History,
+    next_review_stem,
+    review_files,
+    review_tables,
+)
 from grader.batch.submissions import read_submissions
 
 # More files for the output folder, by their paths in it: their bytes, or where they now are.

@@ -10,12 +10,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from generator.exam.lock import Correction, Lock
-from generator.tables.people import id_key
+from generator.tables.headers import id_key
 from generator.utils.formatting import decimal
-from grader.batch.history import History
-from grader.batch.ledger import some
-from grader.batch.model import Doubt, GradedClass, PartResult, StudentResult
+from grader.batch.model import Doubt, GradedClass, PartResult, StudentResult, some
 from grader.batch.overrides import EVERYONE, Override, dated_check
+from grader.batch.review_files import History
 from grader.batch.totals import CHANGED
 
 

@@ -1,8 +1,11 @@
-"""What marking a class comes to. Every file and report is written from this alone."""
+"""The result of marking a class, from which every file and report is written."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
+from hashlib import sha256
+from itertools import islice
 from pathlib import Path
 
 from generator.exam.lock import Lock
@@ -118,3 +121,26 @@ class GradedClass:
     alarms: tuple[str, ...] = ()  # notices that put the marks themselves in question
     changes: tuple[TotalChange, ...] | None = None  # none on a first run
     review_file: Path | None = None  # where `doubts` are written
+
+
+# What a row of review.csv may be about, beside a part.
+STUDENT, VARIANT, FILE = "student", "variant", "file"
+
+
+@dataclass
+class Notices:
+    rows: list[InputRow] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    alarms: list[str] = field(default_factory=list)
+
+
+def check_of(*texts: str) -> str:
+    """A short digest that no spreadsheet takes for a number."""
+    return "x" + sha256(repr(texts).encode()).hexdigest()[:10]
+
+
+def some(items: Collection[str], most: int = 8) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(islice(items, most)) + more

@@ -1,13 +1,127 @@
-"""A marked class in a few lines, for the terminal."""
+"""What `grade` writes: its tables, the folder that holds them, and a summary for the terminal."""
 
+import shutil
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
 from statistics import mean, median
 
-from generator.utils.formatting import decimal, printable
+from generator.errors import InputError
+from generator.tables.writer import Cell, csv_bytes, workbook_bytes
+from generator.utils.atomic_files import move, read_bytes, write_whole
+from generator.utils.formatting import cut, decimal, printable
 from grader.batch.failures import FAILURES
-from grader.batch.ledger import some
-from grader.batch.model import Fate, GradedClass, Status
+from grader.batch.model import Fate, GradedClass, Status, some
+from grader.batch.review_files import LONGEST_CELL
+
+MARKS = "marks.csv"
+
+
+def tables(graded: GradedClass) -> dict[str, bytes]:
+    """All but the review file, whose name depends on what the folder holds."""
+    marks = list(_marks(graded))
+    return {
+        "details.csv": csv_bytes(_details(graded)),
+        "rows.csv": csv_bytes(_rows(graded)),
+        "marks.xlsx": workbook_bytes({"marks": marks}),
+        MARKS: csv_bytes(marks),
+    }
+
+
+def _marks(graded: GradedClass) -> Iterator[list[Cell]]:
+    labels = graded.lock.labels
+    empty = [None] * len(labels)
+    yield ["student", "name", "variant", *labels, "total", "max", "status"]
+    for x in graded.students:
+        points = [None if part.voided else part.points for part in x.parts]
+        yield [x.id, x.name, x.variant.code, *(points or empty), x.total, x.max, str(x.status)]
+    if not graded.lock.roster:  # with one, they are strangers, whom review.csv lists
+        most = max((x.max for x in graded.students), default=None)
+        for student in graded.unmarked:
+            yield [student, "", "", *empty, Fraction(0), most, str(Status.PROVISIONAL)]
+
+
+def _details(graded: GradedClass) -> Iterator[list[Cell]]:
+    yield ["student", "part", "answer", "read_as", "verdict", "points", "max", "feedback"]
+    for student in graded.students:
+        for x in student.parts:
+            texts = cut(x.text, LONGEST_CELL), cut(x.mark.read_as, LONGEST_CELL)
+            yield [student.id, x.label, *texts, str(x.verdict), x.points, x.max, x.feedback]
+
+
+def _rows(graded: GradedClass) -> Iterator[list[Cell]]:
+    yield ["source", "student", "fate"]
+    for row in graded.rows:
+        yield [row.source, row.student, str(row.fate)]
+
+
+UNFINISHED = "UNFINISHED.txt"
+
+_STAGING = ".kalmark-unfinished-marks"
+_WARNING = (
+    "Marking stopped while these files were being replaced, so some are old and some are new.\n"
+    "Run the same `kalmark grade` command again.\n"
+)
+
+
+def publish(folder: Path, files: Mapping[str, bytes | Path], inputs: Collection[Path] = ()) -> None:
+    """If one file cannot be replaced, those before it are put back. The caller holds `folder`.
+
+    A path is a finished file somewhere in `folder`, which is moved.
+    """
+    _spare_inputs([folder / name for name in files], inputs)
+    staging = folder / _STAGING
+    shutil.rmtree(staging, ignore_errors=True)
+    new = {name: x if isinstance(x, Path) else staging / "new" / name for name, x in files.items()}
+    try:
+        for name, content in files.items():
+            if isinstance(content, bytes):
+                write_whole(new[name], content)
+            if (folder / name).is_file():
+                write_whole(staging / "old" / name, read_bytes(folder / name))
+        _swap(folder, staging, new)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _swap(folder: Path, staging: Path, new: Mapping[str, Path]) -> None:
+    marker = folder / UNFINISHED
+    was_finished = not marker.exists()
+    write_whole(marker, _WARNING)
+    replaced = []
+    try:
+        for name, path in new.items():
+            move(path, folder / name)
+            replaced.append(name)
+    except InputError:
+        with suppress(InputError, OSError):  # then the marker stays
+            for name in replaced:
+                move(folder / name, new[name])
+                if (staging / "old" / name).exists():
+                    move(staging / "old" / name, folder / name)
+            if was_finished:
+                marker.unlink()
+        raise
+    marker.unlink()
+
+
+def _spare_inputs(targets: Collection[Path], inputs: Collection[Path]) -> None:
+    """By the files' identity, which sees through links and a file system that ignores case."""
+    read = {_identity(path) for path in inputs}
+    for target in targets:
+        if target.exists() and _identity(target) in read:
+            raise InputError(
+                f"{target}: this file is an input, and would be overwritten; rename it, or choose "
+                "another --out"
+            )
+
+
+def _identity(path: Path) -> object:
+    status = path.stat()
+    return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
+
 
 _LISTED = 20
 

@@ -1,10 +1,10 @@
-"""A person's decisions, as a file gives them. docs/grading.md has the format."""
+"""A person's decisions: reading them from a file, and matching them to students and answers."""
 
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -13,22 +13,22 @@ from typing import Literal
 from generator.errors import InputError, located, unknown
 from generator.exam.lock import Lock
 from generator.exam.variant_codes import normalized
-from generator.tables import people
+from generator.tables import headers
 from generator.tables.archives import InputFile
-from generator.tables.headers import known_count, known_to, matched, words
-from generator.tables.people import id_key, tidy_id
+from generator.tables.headers import id_key, known_count, known_to, matched, tidy_id, words
 from generator.tables.reader import read_tables
 from generator.tables.table import Hints, Row, Table
 from generator.utils.formatting import quoted
 from grader.batch.columns import label_in, labels_of
-from grader.batch.ledger import FILE, STUDENT, VARIANT, Notices
+from grader.batch.model import FILE, STUDENT, VARIANT, Notices
 from grader.batch.review_files import repaired, review_number
+from grader.batch.roster_matching import Directory
 
 EVERYONE = "*"
 OK, IGNORE, ABSENT = "ok", "ignore", "absent"
 
 _ROLES = {
-    "student": people.ROLES["student"],
+    "student": headers.ROLES["student"],
     "part": words("part, label", "question"),
     "points": words("points, punti", "mark, marks, score"),
     "decision": words("decision"),
@@ -209,3 +209,78 @@ def _require_same_as(first: Sequence[Override], second: Sequence[Override]) -> N
                     f"{x.place}: the {what} on {x.part or 'the paper'} of {x.student} disagrees "
                     f"with {other.place}; clear it in one of the two files, or make them the same"
                 )
+
+
+@dataclass(frozen=True)
+class Decisions:
+    by_target: Mapping[tuple[str, str], Sequence[Override]]  # by (student, part), the last first
+    moved: Mapping[str, str]  # an ID as it came -> whose it is, OK, IGNORE or ABSENT
+    dismissed: Collection[str]  # the checks of `file` rows
+
+    def on(self, student: str, part: str) -> Sequence[Override]:
+        return self.by_target.get((student, part), ())
+
+    def current(self, student: str, part: str, check: str, text: str = "") -> Override | None:
+        """The last decision that was made on this very answer, or on none in particular."""
+        return next((x for x in self.on(student, part) if x.decides and fits(x, check, text)), None)
+
+    def comment(self, student: str, part: str, check: str = "", text: str = "") -> str:
+        own = [x for x in self.on(student, part) if not check or fits(x, check, text)]
+        latest = (
+            next((x.comment for x in xs if x.comment), "") for xs in (own, self.on(EVERYONE, part))
+        )
+        return " ".join(filter(None, latest))
+
+
+def fits(override: Override, check: str, text: str) -> bool:
+    """Whether the override was made on this answer, and still holds.
+
+    The check outranks the answer, which a spreadsheet may have changed in review.csv.
+    """
+    if override.superseded:
+        return False
+    if override.check:
+        return override.check.casefold() == check
+    return not override.answer or override.answer.split() == text.split()
+
+
+def decisions_from(
+    overrides: Sequence[Override], lock: Lock, came: Iterable[str], ledger: Notices
+) -> Decisions:
+    """`came` has the ID under which each submission is known so far."""
+    roster, came = Directory(lock.roster), set(came)
+    known = Directory({*lock.roster, *came})
+    moved = {}
+    for x in overrides:
+        if x.part == STUDENT and x.decision and (student := known.find(x.student)):
+            moved[student] = _destination(x, roster if lock.roster else None)
+    known = Directory({*lock.roster, *came, *moved.values()} - {OK, IGNORE, ABSENT})
+    by_target: dict[tuple[str, str], list[Override]] = defaultdict(list)
+    for x in overrides:
+        student = EVERYONE if x.student == EVERYONE else known.find(x.student)
+        if x.part == FILE:
+            continue
+        if student:
+            goal = moved.get(student, OK)
+            student = student if goal in (OK, IGNORE, ABSENT) else goal
+            by_target[student, x.part].insert(0, replace(x, student=student))
+        elif x.check:  # from an earlier review file, and the submissions have since been mended
+            ledger.notices.append(f"{x.place}: not applied, as {quoted(x.student)} is gone")
+        else:
+            raise InputError(
+                f"{x.place}: {quoted(x.student)} is neither on the roster nor among the "
+                "submissions; write the ID as marks.csv has it"
+            )
+    dismissed = {x.check.casefold() for x in overrides if x.part == FILE and x.decision}
+    return Decisions(dict(by_target), moved, dismissed)
+
+
+def _destination(override: Override, roster: Directory | None) -> str:
+    if override.decision in (OK, IGNORE, ABSENT) or not roster:
+        return override.decision
+    if student := roster.find(override.decision):
+        return student
+    raise InputError(
+        f"{override.place}: {quoted(override.decision)} is not on the roster; decide on an ID "
+        f"that is, or {OK}, {IGNORE} or {ABSENT}"
+    )

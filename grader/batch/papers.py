@@ -7,15 +7,23 @@ from dataclasses import dataclass, replace
 from generator.exam.lock import Lock
 from generator.exam.variant_codes import is_valid, normalized
 from generator.exam.variants import Variant
-from generator.tables.people import Person
+from generator.tables.headers import Person
 from generator.utils.formatting import quoted
 from grader.batch.attempts import CountedAttempts, Draft, choose
 from grader.batch.cells import Answer, Damage
 from grader.batch.columns import Platform
-from grader.batch.decisions import Decisions
-from grader.batch.ledger import FILE, STUDENT, VARIANT, Notices, check_of, some
-from grader.batch.model import Doubt, Fate, InputRow
-from grader.batch.overrides import ABSENT, IGNORE, OK
+from grader.batch.model import (
+    FILE,
+    STUDENT,
+    VARIANT,
+    Doubt,
+    Fate,
+    InputRow,
+    Notices,
+    check_of,
+    some,
+)
+from grader.batch.overrides import ABSENT, IGNORE, OK, Decisions
 from grader.batch.roster_matching import Identity
 from grader.batch.submissions import Progress, Submission
 

@@ -9,15 +9,13 @@ from generator.errors import InputError
 from generator.exam.lock import Lock
 from generator.exam.settings import Marking
 from generator.exam.variant_codes import normalized
-from generator.tables.people import Person
+from generator.tables.headers import Person
 from generator.utils.formatting import quoted
 from generator.utils.parallel import Workers
 from grader.batch.attempts import CountedAttempts
 from grader.batch.cells import Answer
-from grader.batch.decisions import Decisions, decisions_from
-from grader.batch.ledger import VARIANT, Notices
-from grader.batch.model import GradedClass, Status
-from grader.batch.overrides import ABSENT, IGNORE, Override
+from grader.batch.model import VARIANT, GradedClass, Notices, Status
+from grader.batch.overrides import ABSENT, IGNORE, Decisions, Override, decisions_from
 from grader.batch.papers import StudentPaper, StudentSubmissions, entries_of, with_variant
 from grader.batch.review import (
     account,

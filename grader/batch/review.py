@@ -7,10 +7,8 @@ from generator.utils.formatting import quoted
 from grader.batch.attempts import Rival
 from grader.batch.cells import Damage
 from grader.batch.columns import USE_HTML, Platform
-from grader.batch.decisions import Decisions
-from grader.batch.ledger import FILE, STUDENT, Notices, some
-from grader.batch.model import Doubt, Fate, InputRow, StudentResult
-from grader.batch.overrides import EVERYONE, OK
+from grader.batch.model import FILE, STUDENT, Doubt, Fate, InputRow, Notices, StudentResult, some
+from grader.batch.overrides import EVERYONE, OK, Decisions
 from grader.batch.papers import StudentPaper, StudentSubmissions
 from grader.batch.worker import SolvedVariant
 

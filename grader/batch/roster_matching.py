@@ -8,8 +8,7 @@ from pathlib import PurePosixPath
 
 from generator.exam.lock import Lock
 from generator.exam.variant_codes import normalized
-from generator.tables.headers import folded
-from generator.tables.people import id_key, is_mangled
+from generator.tables.headers import folded, id_key, is_mangled
 from generator.utils.formatting import quoted
 from grader.batch.submissions import Submission
 

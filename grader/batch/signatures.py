@@ -14,7 +14,7 @@ from sympy import Expr
 from generator.notation.reader import Unreadable, read
 from generator.notation.values import OPEN_VOCABULARY, Kind, Multiset, Points, Value
 from grader.compare.entries import flat
-from grader.marking.guesses import is_count, is_guess
+from grader.marking.partial_credit import is_count, is_guess
 
 Signature: TypeAlias = tuple[str, ...]
 

@@ -9,10 +9,9 @@ from functools import partial
 from generator.errors import InputError, located
 from generator.exam.lock import Lock
 from generator.exam.variant_codes import is_valid, normalized
-from generator.tables import people
 from generator.tables.archives import InputFile
-from generator.tables.headers import folded, require_wishes, translated
-from generator.tables.people import Person
+from generator.tables.headers import ROLES as PERSON_ROLES
+from generator.tables.headers import Person, folded, require_wishes, translated
 from generator.tables.reader import read_tables
 from generator.tables.table import Hints, Row, Table
 from generator.utils.formatting import quoted
@@ -27,8 +26,7 @@ from grader.batch.columns import (
     label_in,
     labels_of,
 )
-from grader.batch.ledger import FILE, Notices, check_of, some
-from grader.batch.model import Doubt, Fate, InputRow
+from grader.batch.model import FILE, Doubt, Fate, InputRow, Notices, check_of, some
 from grader.batch.timestamps import Time, time_in_zip, times_in
 
 
@@ -230,5 +228,5 @@ def _require_this_exam(codes: Iterable[str], lock: Lock, enough: int) -> None:
 
 def _require_wishes(hints: Hints, lock: Lock, headers: Collection[tuple[str, ...]]) -> None:
     questions = dict.fromkeys(label[:-1] for label in lock.labels)
-    roles = [*people.ROLES, *columns.ROLES, *lock.labels, *questions]
+    roles = [*PERSON_ROLES, *columns.ROLES, *lock.labels, *questions]
     require_wishes(hints.columns, roles, filter(None, headers))

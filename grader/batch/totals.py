@@ -11,9 +11,8 @@ from generator.exam.settings import Marking
 from generator.exam.variants import AskedPart, Variant
 from generator.utils.formatting import decimal
 from grader.batch.cells import Answer, recovered
-from grader.batch.decisions import Decisions
 from grader.batch.model import PartResult, Status, StudentResult
-from grader.batch.overrides import EVERYONE, Override
+from grader.batch.overrides import EVERYONE, Decisions, Override
 from grader.batch.papers import StudentPaper
 from grader.marking import Mark, Verdict
 

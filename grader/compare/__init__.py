@@ -7,14 +7,13 @@ from grader.compare.answers import (
     rounds_a_fraction,
     too_few_digits,
 )
-from grader.compare.entries import TypedEntry, compare_entry, entries
-from grader.compare.forms import in_form
-from grader.compare.sameness import DEFAULT_TOLERANCE, Equality
+from grader.compare.entries import TypedEntry, compare_entry, entries, in_form
+from grader.compare.normal_forms import DEFAULT_TOLERANCE, Equality
 
 __all__ = [
     "DEFAULT_TOLERANCE",
-    "TypedEntry",
     "Equality",
+    "TypedEntry",
     "compare",
     "compare_entry",
     "compare_exactly",

@@ -8,12 +8,11 @@ from typing import TypeVar
 from sympy import Expr, MatrixBase
 
 from generator.core.intervals import REALS
-from generator.notation.trees import infinite_sign, symbols, tree_of
-from generator.notation.typed import Reading
+from generator.notation.trees import Reading, infinite_sign, symbols, tree_of
 from generator.notation.values import Kind, Multiset, Points, Range, Special, Value
 from grader.compare.entries import Setting, TypedEntry, compare_typed_entry, entries, flat, renamed
 from grader.compare.negligible import Surroundings
-from grader.compare.sameness import DEFAULT_TOLERANCE, Equality, all_same
+from grader.compare.normal_forms import DEFAULT_TOLERANCE, Equality, all_same
 from grader.compare.tolerance import EXACTLY, Tolerance
 
 T = TypeVar("T")

@@ -18,9 +18,8 @@ from sympy import Expr
 from generator.core.precision import precision
 from generator.notation.interval_eval import Evaluation, generic, log2
 from generator.notation.trees import Node, decimals, symbols, walk
-from grader.compare.kinks import MOST_PIECES, pieces
-from grader.compare.sameness import Equality
-from grader.compare.symbolic import moved, sample
+from grader.compare.normal_forms import Equality
+from grader.compare.symbolic import MOST_PIECES, moved, pieces, sample
 from grader.compare.tolerance import BITS, Tolerance
 
 _STEPS = 40

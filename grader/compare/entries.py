@@ -1,16 +1,27 @@
-"""One entry, item, coordinate or endpoint against its key."""
+"""Comparing one entry, item, coordinate or endpoint with its key, and checking an answer's form."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from sympy import Expr, MatrixBase, Symbol
 
-from generator.core import matrices
-from generator.notation.trees import Node, decimals, infinite_sign, rewritten, symbols, tree_of
-from generator.notation.typed import Reading
-from generator.notation.values import Multiset, Points, Range, Value
-from grader.compare.arithmetic import worked_out
+from generator.core import linalg
+from generator.core.precision import precision
+from generator.notation.interval_eval import Evaluation
+from generator.notation.trees import (
+    J,
+    Node,
+    Reading,
+    decimals,
+    infinite_sign,
+    rewritten,
+    symbols,
+    tree_of,
+    walk,
+)
+from generator.notation.values import Form, Multiset, Points, Range, Value
 from grader.compare.decimal_fit import fitted
 from grader.compare.negligible import (
     Surroundings,
@@ -18,10 +29,22 @@ from grader.compare.negligible import (
     without_small_parts,
     without_small_terms,
 )
-from grader.compare.sameness import DEFAULT_TOLERANCE, Equality, any_same
+from grader.compare.normal_forms import (
+    DEFAULT_TOLERANCE,
+    Equality,
+    NoNormalForm,
+    RationalForm,
+    any_same,
+)
 from grader.compare.symbolic import equal
-from grader.compare.terms import has_only_wholes, is_rational
-from grader.compare.tolerance import EXACTLY, Tolerance, coefficients_pass
+from grader.compare.tolerance import (
+    EXACTLY,
+    Tolerance,
+    coefficients_pass,
+    has_only_wholes,
+    is_rational,
+    worked_out,
+)
 from grader.compare.whole_numbers import as_rounded
 
 _SURELY_ZERO = 1e-4  # beside the largest root
@@ -52,7 +75,7 @@ _ALONE = Setting()
 def flat(value: Value) -> list[Expr]:
     """A matrix row by row, points one after another, a range's finite endpoints."""
     if isinstance(value, MatrixBase):
-        return list(matrices.entries(value))
+        return list(linalg.entries(value))
     if isinstance(value, Points):
         return [x for point in value for x in point]
     if isinstance(value, Range):
@@ -172,3 +195,42 @@ def renamed(given: tuple[TypedEntry, ...], keys: Iterable[Expr]) -> tuple[TypedE
 def _folded(symbol: Symbol) -> str:
     name: str = symbol.name.lower()
     return "s" if name == "lambda" else name
+
+
+_IRRATIONALS = 8
+
+
+def in_form(form: Form, reading: Reading) -> bool:
+    """As typed, before anything cancels."""
+    test = _is_real if form is Form.REAL else _in_lowest_terms
+    return all(test(entry.typed) for entry in entries(reading))
+
+
+def _is_real(tree: Node) -> bool:
+    with precision():
+        ball = Evaluation()
+        constants = (
+            node for node in walk(tree) if node is J or (node.op == "^" and not symbols(node))
+        )
+        return all(ball(node).imag.contains(0) for node in constants)
+
+
+def _in_lowest_terms(tree: Node) -> bool:
+    """Partial fractions are, unless a pole of one term cancels in the sum. A numerical factor,
+    as in 2/(2s + 4), is only a scaling; in a bare fraction such as 2/4 it counts."""
+    if not symbols(tree):
+        return all(map(_is_reduced, walk(tree)))
+    field = RationalForm((tree,), spare=_IRRATIONALS)
+    try:
+        top, bottom = field.quotient(tree, least=True)
+        return not field.varies(field.common_factor(top, bottom))
+    except NoNormalForm:
+        return False
+
+
+def _is_reduced(node: Node) -> bool:
+    if node.op != "*":
+        return True
+    above = [x for x in node.args if x.op == "number"]
+    below = [x.args[0] for x in node.args if x.op == "/" and x.args[0].op == "number"]
+    return math.gcd(*(math.prod(int(x.value.p) for x in side) for side in (above, below))) == 1

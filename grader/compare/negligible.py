@@ -19,9 +19,8 @@ from generator.notation.trees import (
     times,
     walk,
 )
-from grader.compare.normal_forms import ExponentialForm, Sum, Term
-from grader.compare.sameness import NoNormalForm
-from grader.compare.terms import split
+from grader.compare.normal_forms import ExponentialForm, NoNormalForm, Sum, Term
+from grader.compare.tolerance import split
 
 # Floating point leaves errors near 1e-16, and their square root at a double eigenvalue.
 # A number of that size typed with few digits was meant: a computer prints many.

@@ -1,16 +1,19 @@
-"""Which true values a typed decimal may stand for, and formulas compared by their coefficients."""
+"""Which true values a typed decimal may stand for, and formulas compared by their coefficients.
 
+Each decimal has some room for rounding. Left apart, 1.1 - 0.06 would have the room of both, and
+pass for 1, although 1.04 does not.
+"""
+
+from collections.abc import Hashable
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import acb, arb, fmpq
 
 from generator.core.precision import precision
-from generator.notation.interval_eval import Evaluation
-from generator.notation.trees import Node, decimals, over, times
-from grader.compare.normal_forms import ExponentialForm, Sum, Term
-from grader.compare.rational import RationalForm
-from grader.compare.sameness import NoNormalForm
+from generator.notation.interval_eval import Evaluation, midpoint
+from generator.notation.trees import ONE, Node, decimals, over, plus, symbols, times, walk
+from grader.compare.normal_forms import ExponentialForm, NoNormalForm, RationalForm, Sum, Term
 
 BITS = 512
 
@@ -145,3 +148,103 @@ def _distance(a: Term, b: Term) -> float:
 def _overlap(scales: list[Scale]) -> bool:
     ends = [scale for scale in scales if scale is not None]
     return len(ends) == len(scales) and bool(max(x for x, _ in ends) <= min(x for _, x in ends))
+
+
+class Split(NamedTuple):
+    """The factors of one term: the real constants, and the others."""
+
+    coefficient: tuple[Node, ...]
+    rest: tuple[Node, ...]
+
+
+def split(term: Node) -> Split:
+    """-2·√3·j·t has the coefficient -2·√3, and the rest j·t."""
+    real: list[Node] = []
+    rest: list[Node] = []
+    for factor in _flattened(term, "*"):
+        (real if _is_real_constant(factor) else rest).append(factor)
+    return Split(tuple(real), tuple(rest))
+
+
+def like_terms(tree: Node) -> list[list[Split]]:
+    """The terms of a sum, grouped so that those in a group differ only in their coefficients."""
+    groups: dict[Hashable, list[Split]] = {}
+    for term in map(split, _flattened(tree, "+")):
+        name = tuple((x.op, x.value, len(x.args)) for factor in term.rest for x in walk(factor))
+        groups.setdefault(name, []).append(term)
+    return list(groups.values())
+
+
+def has_only_wholes(tree: Node) -> bool:
+    """Whether it holds no fraction, surd or other number that someone might round."""
+    return is_rational(tree) and all(
+        x.value.q == 1 if x.op == "number" else not _divides_by_constant(x) for x in walk(tree)
+    )
+
+
+def is_rational(tree: Node) -> bool:
+    """Whether every constant in it is visibly a fraction, real or complex."""
+    return all(symbols(x) or _keeps_rational(x) for x in walk(tree))
+
+
+def _keeps_rational(node: Node) -> bool:
+    if node.op == "^":
+        return node.args[1].op == "number" and node.args[1].value.q == 1
+    if node.op == "constant":
+        return bool(node.value.is_imaginary)
+    return node.op in ("number", "decimal", "+", "*", "/")
+
+
+def _divides_by_constant(node: Node) -> bool:
+    return node.op in ("/", "^") and not symbols(node)
+
+
+def _flattened(tree: Node, op: str) -> list[Node]:
+    return [x for arg in tree.args for x in _flattened(arg, op)] if tree.op == op else [tree]
+
+
+def _is_real_constant(node: Node) -> bool:
+    if node.op in ("number", "decimal"):
+        return True
+    if symbols(node):
+        return False
+    with precision():
+        value = Evaluation()(node)
+        return bool(value.is_finite() and value.imag.is_zero())
+
+
+_PLACES = 30
+
+
+def worked_out(tree: Node) -> Node:
+    """The formula with each coefficient that adds to a decimal, or combines several, as one
+    decimal. A lone decimal times exact factors, as in 6.7·10⁻¹, stays: it has only its own room."""
+    if not tree.args or not decimals(tree):
+        return tree
+    if tree.op not in ("+", "*"):
+        return tree._replace(args=tuple(map(worked_out, tree.args)))
+    return plus(*map(_collected, like_terms(tree)))
+
+
+def _collected(group: list[Split]) -> Node:
+    coefficient = plus(*(times(*term.coefficient or (ONE,)) for term in group))
+    rest = tuple(map(worked_out, group[0].rest))
+    count = len(decimals(coefficient))
+    if count > 1 or (count and len(group) > 1):
+        return times(_as_decimal(coefficient), *rest)
+    if len(group) > 1:
+        return times(coefficient, *rest)
+    return times(*map(worked_out, group[0].coefficient), *rest)
+
+
+def _as_decimal(constant: Node) -> Node:
+    """It has the digits of its value, if they end: 1 - 0.67 is 0.33."""
+    with precision(BITS):
+        value = Evaluation()(constant).real
+        if value.contains(0):
+            return Node("decimal", (), fmpq(0))
+        whole = (value * 10**_PLACES).unique_fmpz()
+        if whole is None:
+            return Node("decimal", (), midpoint(value))
+    digits = len(str(abs(whole)).rstrip("0"))
+    return Node("decimal", (), fmpq(whole, 10**_PLACES), digits)

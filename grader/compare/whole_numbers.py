@@ -12,9 +12,8 @@ from flint import arb, fmpq
 from generator.notation.interval_eval import midpoint
 from generator.notation.trees import ONE, Node, decimals, plus, rewritten, symbols, times, walk
 from grader.compare.decimal_fit import true_values
-from grader.compare.sameness import DEFAULT_TOLERANCE, Equality, all_same
-from grader.compare.terms import Split, has_only_wholes, is_rational, like_terms
-from grader.compare.tolerance import Tolerance
+from grader.compare.normal_forms import DEFAULT_TOLERANCE, Equality, all_same
+from grader.compare.tolerance import Split, Tolerance, has_only_wholes, is_rational, like_terms
 
 # A fit gives forty digits, which is enough to know such a fraction from an irrational number.
 _LARGEST_DENOMINATOR = 10**12

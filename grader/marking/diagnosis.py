@@ -1,4 +1,4 @@
-"""One reading, held against one key: the true one, or one carried from earlier answers."""
+"""Testing one answer against one key, and naming its mistake if it is wrong."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -6,24 +6,99 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from sympy import Expr, MatrixBase
+from sympy import Expr, MatrixBase, oo
 from sympy.matrices.exceptions import MatrixError
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError, DMShapeError
 
+from generator.core.intervals import RealSet
 from generator.core.numbers import Undecided
-from generator.families.framework import Family, Mistake, NotApplicable, Part, Worksheet
+from generator.core.precision import precision
+from generator.families.framework import (
+    HALF,
+    QUARTER,
+    Family,
+    Mistake,
+    NotApplicable,
+    Part,
+    Worksheet,
+)
 from generator.families.framework.parts import Rule
+from generator.notation.interval_eval import Evaluation
 from generator.notation.reader import Reading
+from generator.notation.trees import tree_of
 from generator.notation.units import Converted, Labelled, converted, in_confused_unit, unit_named
 from generator.notation.values import Kind, Multiset, Range, Special, Value
 from grader.compare import Equality, compare, in_form, matching, rounds_a_fraction, too_few_digits
-from grader.marking import general
-from grader.marking.findings import Finding, Standing, best
-from grader.marking.guesses import is_guess, is_trivial
-from grader.marking.marks import FULL, NOTHING
-from grader.marking.partial_credit import EntryCount, count_entries
+from grader.marking.marks import FULL, NOTHING, Finding, Standing, best
+from grader.marking.partial_credit import EntryCount, count_entries, is_guess, is_trivial
 from grader.marking.rounding import allowance, doubt, same_within, unrounded
 from grader.marking.size_limits import SURDS_IN_A_CHOICE, is_modest
+
+CREDITS = {
+    "sign": QUARTER,
+    "transpose": HALF,
+    "missing-conjugate": HALF,
+    "missing-repeat": NOTHING,  # the entries that are right decide
+    "endpoint-included": HALF,
+    "endpoint-excluded": HALF,
+    "too-few-digits": HALF,
+    "not-lowest-terms": HALF,
+    "other-unit": HALF,
+    "not-real": HALF,
+    "not-solved": QUARTER,
+}
+
+
+def wrong_values(key: Value, given: Value) -> Iterator[tuple[str, Fraction, Value]]:
+    """Each mistake's code and credit, and what it makes of the key."""
+    for code, value in _changed(key, given):
+        yield code, CREDITS[code], value
+
+
+def _changed(key: Value, given: Value) -> Iterator[tuple[str, Value]]:
+    if isinstance(key, MatrixBase):
+        if 1 not in key.shape:
+            yield "transpose", key.T
+        yield "sign", -key
+    elif isinstance(key, Expr):
+        yield "sign", -key
+    elif isinstance(key, Multiset):
+        yield "sign", Multiset(tuple(-x for x in key))
+        if isinstance(given, Multiset) and len(given) < len(key):
+            yield from _shortened(key)
+    elif isinstance(key, Range) and isinstance(given, Range):
+        yield from _with_ends_as_given(key, given)
+
+
+def _shortened(key: Multiset) -> Iterator[tuple[str, Value]]:
+    yield "missing-repeat", Multiset(tuple(dict.fromkeys(key)))
+    if not any(x.free_symbols for x in key):
+        with precision():
+            heights = [Evaluation()(tree_of(x)).imag for x in key]
+        for lost in (1, -1):
+            kept = (x for x, height in zip(key, heights, strict=True) if not lost * height > 0)
+            yield "missing-conjugate", Multiset(tuple(kept))
+
+
+def _with_ends_as_given(key: Range, given: Range) -> Iterator[tuple[str, Value]]:
+    due, listed = key.where.intervals, given.where.intervals
+    if len(due) != len(listed):
+        # Including the value that parts two intervals joins them.
+        yield "endpoint-included", replace(key, where=key.where.closure())
+        return
+    ends = [
+        replace(
+            a, low_closed=b.low_closed and a.low != -oo, high_closed=b.high_closed and a.high != oo
+        )
+        for a, b in zip(due, listed, strict=True)
+    ]
+    included = any(
+        b.low_closed > a.low_closed or b.high_closed > a.high_closed
+        for a, b in zip(due, ends, strict=True)
+    )
+    code = "endpoint-included" if included else "endpoint-excluded"
+    yield code, replace(key, where=RealSet.of(*ends))
+
 
 # What a family's rule raises when a wrong value leads nowhere: the part does not exist, or a
 # matrix is singular or of the wrong size. Anything else is a fault of ours, and goes to review.
@@ -103,7 +178,7 @@ class KeyTest:
         key, typed = _in_typed_unit(self.key, reading)
         if too_few_digits(self.kind, key, typed, self.tolerance):
             yield _slip(reading, "too-few-digits")
-        for code, credit, value in general.wrong_values(self.key, reading.value):
+        for code, credit, value in wrong_values(self.key, reading.value):
             if self._compare(value, reading) is Equality.SAME:
                 yield Finding(Standing.SLIP, reading, credit, code, exact=value)
 
@@ -150,7 +225,7 @@ class PartKeyTest(KeyTest):
         """A wrong value in the wrong form must not earn more than the right value would."""
         found = super()._diagnosed(reading)
         fault = found.credit and self._fault_of_form(reading)
-        return replace(found, credit=min(found.credit, general.CREDITS[fault])) if fault else found
+        return replace(found, credit=min(found.credit, CREDITS[fault])) if fault else found
 
     def _fault_of_form(self, reading: Reading) -> str:
         form = self.part.form
@@ -258,7 +333,7 @@ def _in_typed_unit(key: Value, reading: Reading) -> tuple[Value, Reading]:
 
 
 def _slip(reading: Reading, code: str) -> Finding:
-    return Finding(Standing.SLIP, reading, general.CREDITS[code], code)
+    return Finding(Standing.SLIP, reading, CREDITS[code], code)
 
 
 def _attempt(work: Callable[..., Any], *arguments: object) -> Any:

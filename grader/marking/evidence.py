@@ -12,10 +12,9 @@ from sympy import Expr
 from generator.core.symbols import s
 from generator.notation.values import Multiset, Points, Value
 from grader.compare.entries import flat
-from grader.marking.findings import Finding, Standing
-from grader.marking.guesses import is_count, is_guess, is_trivial
-from grader.marking.marks import Verdict
+from grader.marking.marks import Finding, Standing, Verdict
 from grader.marking.part_marker import MarkedPart
+from grader.marking.partial_credit import is_count, is_guess, is_trivial
 
 
 class Evidence(Enum):

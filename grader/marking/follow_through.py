@@ -13,10 +13,9 @@ from generator.families.framework import Family
 from generator.notation.values import Value
 from grader.marking.diagnosis import PartKeyTest
 from grader.marking.evidence import Evidence, evidence_for_carrying, leaves_little
-from grader.marking.findings import Finding, Standing
-from grader.marking.guesses import is_trivial
-from grader.marking.marks import FULL, Verdict
+from grader.marking.marks import FULL, Finding, Standing, Verdict
 from grader.marking.part_marker import MarkedPart, PartMarker
+from grader.marking.partial_credit import is_trivial
 from grader.marking.rounding import SLACK, unrounded
 from grader.marking.size_limits import SURDS_IN_A_CHOICE, is_modest
 

@@ -1,13 +1,21 @@
-"""One student's answers to one question."""
+"""The entry points of marking: one student's answers to a question, and one answer by itself."""
 
 from collections.abc import Collection, Mapping
+from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
-from generator.errors import tolerating
+from generator.errors import InputError, located, tolerating, unknown
 from generator.exam.settings import DEFAULT_MARKING, Marking
+from generator.notation.reader import Unreadable, is_blank, options_for, read_given
+from generator.notation.units import read_answer, without_units
+from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
 from generator.sheets.wording import Wording
+from generator.utils.templating import DEFAULT_TEMPLATES
+from grader.marking import marks
+from grader.marking.diagnosis import KeyTest
 from grader.marking.follow_through import may_follow, with_follow_through
-from grader.marking.marks import Mark
+from grader.marking.marks import Finding, Mark, Standing, Verdict
 from grader.marking.part_marker import PartMarker
 
 
@@ -53,3 +61,34 @@ class Marker:
         wording = self._wording
         schemes = {x: PartMarker(wording, x, self._settings, self._labels) for x in wording.parts}
         return {name: schemes[name] for name in wording.problem.definition.parts if name in schemes}
+
+
+def check(
+    kind: Kind | str,
+    expected: Any,
+    given: str,
+    tolerance: Fraction | float = DEFAULT_MARKING.tolerance,
+) -> Mark:
+    """Tests equality only: no form is asked for, and any single letter is a variable."""
+    if kind not in set(Kind):
+        raise unknown("kind", str(kind), map(str, Kind))
+    if not 0 <= tolerance < 1:
+        raise InputError(f"the tolerance is {tolerance}, but must be from 0 to 1; 0.005 is 0.5%")
+    kind = Kind(kind)
+    with located("the expected answer"):
+        choice = kind is Kind.CHOICE
+        vocabulary = Vocabulary(options=options_for(str(expected))) if choice else OPEN_VOCABULARY
+        examiner = KeyTest(kind, read_given(kind, expected, vocabulary), Fraction(str(tolerance)))
+    try:
+        if is_blank(given):
+            return Mark(Verdict.BLANK)
+        found = examiner.examine(read_answer(kind, given, vocabulary))
+        # No part says which unit is due, so 16% for 16 may be right.
+        bare = given if found.is_right else without_units(kind, given, vocabulary)
+        if bare != given and examiner.examine(read_answer(kind, bare, vocabulary)).is_right:
+            found = Finding(Standing.IN_DOUBT, found.reading, found.credit, "unit-in-doubt")
+        return marks.mark_of(found, marks.general_feedback(found, DEFAULT_TEMPLATES, kind))
+    except Unreadable as error:
+        return marks.unreadable(error, DEFAULT_TEMPLATES)
+    except Exception:
+        return marks.unmarked(DEFAULT_TEMPLATES, kind)

@@ -1,23 +1,66 @@
-"""The marking scheme of one part of one variant: its key, and the keys that slips lead to."""
+"""Marking one part of one variant against its key, and finding the keys that slips lead to.
 
+A repair never earns a mark. If it gives the key, a person decides.
+"""
+
+import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import combinations
 from typing import Any, TypeVar
 
 from generator.exam import free_form
 from generator.exam.settings import Marking
 from generator.notation.reader import Reading, Unreadable, is_blank
+from generator.notation.remarks import earlier_steps
 from generator.notation.units import read_answer, without_units
-from generator.notation.values import Value, Vocabulary
+from generator.notation.values import Kind, Value, Vocabulary
 from generator.sheets.wording import Wording
-from grader.marking import feedback
+from grader.marking import marks
 from grader.marking.diagnosis import NO_VALUE, PartKeyTest
-from grader.marking.findings import Finding, Standing
-from grader.marking.marks import Mark, Verdict
-from grader.marking.repairs import repairs
+from grader.marking.marks import Finding, Mark, Standing, Verdict
+
+_RATE = r"[-+−]? ?[\d.,/]* ?\*? ?t\b"
+_ANY_KIND = (
+    (rf"(?<![A-Za-z])e(?:\^|\*\*)?({_RATE})", r"e^(\1)"),  # 2e-3t, with a superscript lost; e^-2*t
+    (r"(?<![A-Za-z])e\(", "exp("),
+    (r"(sin|cos) ?([\d.]+ ?\* ?t)\b", r"\1(\2)"),
+    (r"\b([1-9]\d{0,2})\.(\d{3})\b", r"\1\2"),  # 1.000
+    (r"(?<=\d)·(?=\d)", "."),
+    (r"(\d[.,]\d+)\((\d{1,3})\)", r"\1\2\2\2\2"),  # 0.1(6), recurring
+)
+_BY_KIND = {
+    Kind.MULTISET: ((r" / ", ", "),),
+}
+# Before a letter or a bracket, or before a signed term with a letter in it.
+_INNER_SPACE = re.compile(r"(?<=[\w)]) (?=[^\W\d]|\(|[-+−][\d./]* ?\*?[^\W\d])")
+_MOST_SPACES = 4
+
+
+def repairs(kind: Kind, text: str) -> list[str]:
+    """Each repair alone, and all of them together."""
+    found, together = [], text
+    for pattern, mended in (*_ANY_KIND, *_BY_KIND.get(kind, ())):
+        found.append(re.sub(pattern, mended, text))
+        together = re.sub(pattern, mended, together)
+    if kind is not Kind.CHOICE:
+        found += earlier_steps(kind, text)  # the last step may have gone past what was asked
+    if kind is Kind.MATRIX:
+        found += _closed_up(text)
+    return [x for x in dict.fromkeys((*found, together)) if x != text]
+
+
+def _closed_up(text: str) -> list[str]:
+    """Spaces that part entries in one place, and lie inside an entry in another: [1 -4a 2 a]."""
+    spaces = [found.span() for found in _INNER_SPACE.finditer(text)]
+    if len(spaces) > _MOST_SPACES:
+        return []
+    ways = (way for count in (1, 2) for way in combinations(reversed(spaces), count))
+    return [reduce(lambda x, span: x[: span[0]] + x[span[1] :], way, text) for way in ways]
+
 
 # Per part and variant. Students of one variant repeat the key and the commonest mistakes.
 _ANSWERS_KEPT = 32
@@ -95,23 +138,23 @@ class PartMarker:
 
     def unmarked(self, so_far: MarkedPart = BLANK) -> MarkedPart:
         """Log the exception being handled, and send the answer to review with its sure credit."""
-        failed = feedback.unmarked(self._wording.templates, self.part.kind)
+        failed = marks.unmarked(self._wording.templates, self.part.kind)
         sure = so_far.mark.credit if so_far.mark.verdict is Verdict.PARTIAL else failed.credit
         mark = replace(failed, credit=sure, read_as=so_far.mark.read_as, value=so_far.mark.value)
         return replace(so_far, mark=mark)
 
     def sentence(self, code: str, parts: Sequence[str]) -> str:
         labels = tuple(self._labels.get(name, name) for name in parts)
-        return feedback.sentence(self._wording.templates, code, self.part.kind, labels)
+        return marks.sentence(self._wording.templates, code, self.part.kind, labels)
 
     def mark_of(self, finding: Finding) -> Mark:
         value = finding.reading.value
         option = str(value) if isinstance(value, str) and not finding.is_right else None
         about = finding.code if finding.of_family else "", option
         words = _kept(self._sentences, _ANSWERS_KEPT, self._family_feedback, about)
-        words = words or feedback.general_feedback(finding, self._wording.templates, self.part.kind)
+        words = words or marks.general_feedback(finding, self._wording.templates, self.part.kind)
         conventions = self._wording.problem.conventions
-        mark = feedback.mark_of(
+        mark = marks.mark_of(
             finding, words, conventions.imaginary_unit, self.settings.partial_credit
         )
         return replace(mark, read_as=conventions.stable) if mark.read_as == "stable" else mark
@@ -122,7 +165,7 @@ class PartMarker:
         try:
             readings = self._read(text)
         except Unreadable as error:
-            return MarkedPart(feedback.unreadable(error, self._wording.templates))
+            return MarkedPart(marks.unreadable(error, self._wording.templates))
         finding = self.examiner.examine(readings)
         if not finding.is_right and (code := self._doubt_of_meaning(text)):
             finding = Finding(Standing.IN_DOUBT, finding.reading, finding.credit, code)

@@ -1,19 +1,51 @@
-"""How much of a wrong answer is right: its entries, items, bounds or coefficients, counted."""
+"""Partial credit: counting the right entries of a wrong answer, and recognising guesses."""
 
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sympy import Add, Expr, MatrixBase, Poly, S, expand
+from sympy import Add, Expr, Integer, MatrixBase, Poly, S, expand
 
 from generator.core import transfer
+from generator.core.intervals import REALS
 from generator.core.symbols import s
 from generator.notation.reader import Reading
-from generator.notation.values import Kind, Multiset, Points, Range, Value
+from generator.notation.values import Kind, Multiset, Points, Range, Special, Value
 from grader.compare import Equality, compare, matching
+from grader.compare.entries import flat
 from grader.marking.marks import NOTHING
 from grader.marking.rounding import SLACK
 from grader.marking.size_limits import is_modest
+
+_LARGEST_COUNT = 4
+
+
+def is_trivial(value: Value) -> bool:
+    """Zero, an identity, nothing or everything: later parts are no work if this is so."""
+    match value:
+        case Special():
+            return True
+        case str():
+            return False
+        case MatrixBase():
+            square = value.rows == value.cols > 1
+            return not any(value) or (square and value == value.eye(value.rows))
+        case Multiset() | Points():
+            return not value
+        case Range():
+            return not value.where or value.where == REALS
+    return value is S.Zero
+
+
+def is_guess(value: Value) -> bool:
+    """Trivial, an option, or made of nothing but zeros or nothing but ones, as `k > 0` is."""
+    return isinstance(value, str) or is_trivial(value) or set(flat(value)) in ({0}, {1})
+
+
+def is_count(value: Value) -> bool:
+    """Such as a rank, an order or a multiplicity, which many variants share."""
+    return isinstance(value, Integer) and 0 <= value.p <= _LARGEST_COUNT
+
 
 Pair = tuple[Expr, Expr]  # what is due, and what is given
 

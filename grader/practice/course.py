@@ -1,15 +1,22 @@
-"""What there is to practise: every family, our banks, and perhaps an instructor's own."""
+"""What there is to practise, and the problems at each address of the site."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Literal
 
 from generator import families
 from generator.errors import InputError
 from generator.exam import banks
-from generator.exam.config import Exam, load
+from generator.exam.allocation import deal
+from generator.exam.config import Exam, load, of_questions
 from generator.exam.schema import Question
-from generator.exam.variants import Setup
+from generator.exam.variants import Item, Setup, Variant
+from generator.sheets.markup import steps
+from generator.sheets.paper import Markdown, QuestionText
+from generator.sheets.wording import Wording
+from grader.marking import Marker
 
 OWN = "course"  # the instructor's bank, whose file's name stays private
 
@@ -71,3 +78,82 @@ def _without_secrets(exam: Exam) -> tuple[Exam, str]:
 
 def _is_drawn(question: Question) -> bool:
     return not any(getattr(question, key) for key in _WRITTEN_BY_HAND)
+
+
+class Exercise:
+    def __init__(self, number: int, item: Item, setup: Setup) -> None:
+        self.number, self.item, self.setup = number, item, setup
+        self._steps: dict[str, tuple[Markdown, ...]] = {}
+
+    @cached_property
+    def wording(self) -> Wording:
+        return self.item.wording(self.setup)
+
+    @cached_property
+    def text(self) -> QuestionText:
+        return self.wording.question(self.number, [part.points for part in self.item.parts])
+
+    @cached_property
+    def marker(self) -> Marker:
+        return Marker(self.wording, self.setup.marking, self.item.labels)
+
+    @cached_property
+    def hints(self) -> dict[str, Markdown]:
+        return {name: self.wording.hint(name) for name in self.wording.parts}
+
+    def steps(self, part: str) -> tuple[Markdown, ...]:
+        if part not in self._steps:
+            self._steps[part] = tuple(steps(self.wording.solution(part)))
+        return self._steps[part]
+
+
+NUMBERS = range(1, 1_000_000)
+REMEMBERED = 256  # sheets
+
+
+@dataclass(frozen=True)
+class Address:
+    kind: Literal["practice", "set", "mock"]
+    name: str  # of a family, or of a bank
+    number: int
+    level: str = ""  # of a family
+
+
+class Library:
+    """Not for several threads: its problems are solved lazily, in place."""
+
+    def __init__(self, course: Course) -> None:
+        self.course = course
+        self.topics = topics()
+        self._levels = {name: x for topic in self.topics.values() for name, x in topic.items()}
+        self.sheet = lru_cache(REMEMBERED)(self._sheet)
+
+    def has(self, address: Address) -> bool:
+        if address.number not in NUMBERS:
+            return False
+        if address.kind == "practice":
+            return address.level in self._levels.get(address.name, ())
+        exam = self.course.sets.get(address.name)
+        return exam is not None and (address.kind == "set" or exam.minutes is not None)
+
+    def pdf(self, address: Address, title: str) -> bytes:
+        """The sheet, and then its solutions from a fresh page."""
+        from generator.sheets.typeset import join, typeset  # slow to load, and seldom needed
+
+        setup, sheet = under(self._exam(address).setup, title), self.sheet(address)
+        variant = Variant("", tuple(exercise.item for exercise in sheet))
+        wordings = [exercise.wording for exercise in sheet]
+        papers = [variant.paper(setup, wordings, solutions=shown) for shown in (False, True)]
+        return join(typeset(papers, "typst", setup.layout, setup.templates).pdfs)
+
+    def _sheet(self, address: Address) -> tuple[Exercise, ...]:
+        exam = self._exam(address)
+        stream = ("practice", address.kind, address.name, address.level, address.number)
+        items = deal(exam, stream, 1).sheets[0]
+        return tuple(Exercise(number, item, exam.setup) for number, item in enumerate(items, 1))
+
+    def _exam(self, address: Address) -> Exam:
+        if address.kind != "practice":
+            return self.course.sets[address.name]
+        exam = of_questions(address.name, Question(family=address.name, level=address.level))
+        return replace(exam, setup=self.course.setup)

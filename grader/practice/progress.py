@@ -12,7 +12,7 @@ from generator.notation.values import Kind
 from generator.sheets.paper import Markdown, PartText, QuestionText
 from grader.batch.totals import rounded
 from grader.marking import Mark
-from grader.practice.exercise import Exercise
+from grader.practice.course import Exercise
 from grader.practice.live_reading import Echo, echo, echo_of
 
 

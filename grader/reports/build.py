@@ -9,21 +9,20 @@ from fractions import Fraction
 from pathlib import Path
 from tempfile import mkdtemp
 
-from generator.catalog import DEFAULT_TEMPLATES
 from generator.errors import InputError
 from generator.exam.lock import Lock
 from generator.sheets.typeset import Engine, choose_engine, logo_name
 from generator.utils.formatting import decimal
 from generator.utils.parallel import Workers
+from generator.utils.templating import DEFAULT_TEMPLATES
 from grader.batch.failures import FAILURES, FailureLog
-from grader.batch.history import History
 from grader.batch.model import GradedClass
+from grader.batch.review_files import History
 from grader.reports.feedback import write_feedback
-from grader.reports.filling import fill
+from grader.reports.html_report import report_page
 from grader.reports.platforms import moodle
-from grader.reports.platforms.gradebooks import CANVAS, MOODLE, Gradebook, read_gradebook
+from grader.reports.platforms.gradebooks import CANVAS, MOODLE, Gradebook, fill, read_gradebook
 from grader.reports.platforms.release import release
-from grader.reports.report import report_page
 
 REPORT, FEEDBACK, OUTDATED = "report.html", "feedback", "outdated"
 

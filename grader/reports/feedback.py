@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from generator.errors import InputError
-from generator.exam.assigning import file_stems
+from generator.exam.roster import file_stems
 from generator.exam.variants import Setup, Variant
 from generator.notation.printer import plain
 from generator.notation.reader import Unreadable

@@ -1,14 +1,82 @@
-"""What the class got wrong, counted."""
+"""report.html: one page, with the distribution of totals and the class's commonest mistakes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+from math import ceil
+from pathlib import Path
+
+import numpy as np
 
 from generator.exam.variants import Item
 from generator.sheets.markup import to_text
-from grader.batch.model import PartResult
+from generator.utils.formatting import decimal, printable
+from generator.utils.templating import reporting
+from grader.batch.model import GradedClass, PartResult, Status, StudentResult
 from grader.marking import Verdict
-from grader.reports.scores import Asked, Scores
+from grader.reports import item_analysis
+from grader.reports.item_analysis import Asked, Scores, exam_reliability, item_figures
+
+_MOST_BARS = 16
+
+
+@dataclass(frozen=True)
+class Bar:
+    """From `low` up to but without `high`; the last bar has full marks too."""
+
+    low: Fraction
+    high: Fraction
+    final: int
+    provisional: int
+
+    @property
+    def students(self) -> int:
+        return self.final + self.provisional
+
+
+@dataclass(frozen=True)
+class Totals:
+    most: Fraction
+    mean: float
+    deviation: float | None
+    quartiles: tuple[float, ...]  # five, from the lowest total to the highest
+    bars: tuple[Bar, ...]
+
+    @property
+    def tallest(self) -> int:
+        return max(bar.students for bar in self.bars)
+
+
+def totals_of(students: Sequence[StudentResult]) -> Totals | None:
+    most = max((x.max for x in students), default=Fraction(0))
+    if not most:
+        return None
+    exact = [x.total or Fraction(0) for x in students]
+    step = _step(most)
+    last = ceil(most / step) - 1
+    counts = Counter(
+        (min(total // step, last), student.status is Status.FINAL)
+        for total, student in zip(exact, students, strict=True)
+    )
+    totals = np.array(list(map(float, exact)))
+    return Totals(
+        most,
+        float(totals.mean()),
+        float(totals.std(ddof=1)) if len(totals) > 1 else None,
+        tuple(map(float, np.quantile(totals, [0, 0.25, 0.5, 0.75, 1]))),
+        tuple(
+            Bar(n * step, min((n + 1) * step, most), counts[n, True], counts[n, False])
+            for n in range(last + 1)
+        ),
+    )
+
+
+def _step(most: Fraction) -> Fraction:
+    steps = (digit * Fraction(10) ** power for power in count(-1) for digit in (1, 2, 5))
+    return next(step for step in steps if most / step <= _MOST_BARS)
+
 
 WRONG = (Verdict.PARTIAL, Verdict.INCORRECT)
 
@@ -59,3 +127,48 @@ def _option(item: Item, part: PartResult) -> str:
     if chosen in ids and isinstance(words, list) and len(words) == len(ids):
         return to_text(str(words[ids.index(chosen)]), inline=True)
     return chosen if ids else ""
+
+
+_TEMPLATE = "report/report.html.j2"
+
+
+def report_page(graded: GradedClass) -> bytes:
+    """The template may be a colleague's, so it sees plain figures and text, and no path."""
+    exam, scores = graded.lock.exam, Scores.of(graded)
+    items = list(item_figures(scores))
+    review = graded.review_file or Path("review.csv")
+    environment = exam.templates.environment()
+    environment.autoescape = True
+    environment.filters.update(number=_number, fixed=_fixed, printable=printable)
+    values = {
+        "exam": {"title": exam.title, "course": exam.course, "date": exam.date},
+        "students": len(graded.students),
+        "unmarked": len(graded.unmarked),
+        "alarms": graded.alarms,
+        "notices": graded.notices,
+        "doubts": graded.doubts,
+        "review_file": review.name,
+        "review_workbook": review.with_suffix(".xlsx").name,
+        "statuses": Counter(str(x.status) for x in graded.students),
+        "sat": len(scores.students),
+        "uneven": len({x.max for x in scores.students}) > 1,
+        "totals": totals_of(scores.students),
+        "items": items,
+        "reliability": exam_reliability(scores),
+        "mistakes": common_mistakes(scores),
+        "wrong": sum(question.verdicts[x] for question, _ in items for x in WRONG),
+        "cases": item_analysis.compare_cases(scores),
+        "fewest": item_analysis.FEWEST,
+        "waiting": Counter(x.part for x in graded.doubts).most_common(),
+    }
+    with reporting(_TEMPLATE):
+        return environment.get_template(_TEMPLATE).render(values).encode(errors="replace")
+
+
+def _number(x: float | Fraction, places: int = 2) -> str:
+    return decimal(Fraction(x), places)
+
+
+def _fixed(x: float | None, places: int = 2, sign: str = "") -> str:
+    """For columns of figures, with a true minus sign. `sign` is "+" to show that too."""
+    return "–" if x is None else f"{x:{sign}z.{places}f}".replace("-", "−")

@@ -10,11 +10,9 @@ import click
 from generator.errors import Failure, InputError
 from generator.utils.process import tune
 from generator.version import VERSION
-from kalmark.cli.auditing import audit
 from kalmark.cli.demo import demo
-from kalmark.cli.exams import generate, new, templates
+from kalmark.cli.exams import audit, generate, list_, new, templates
 from kalmark.cli.grade import grade, preview
-from kalmark.cli.listing import list_
 from kalmark.cli.serve import serve
 from kalmark.cli.solve import check, solve
 

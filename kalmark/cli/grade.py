@@ -136,8 +136,8 @@ def grade(
 @click.argument("file", metavar="FILE", type=PATH)
 def preview(file: Path) -> None:
     """Show how each cell of an answer file will be read. No key is involved."""
-    from generator.catalog import DEFAULT_TEMPLATES
     from generator.utils.formatting import printable
+    from generator.utils.templating import DEFAULT_TEMPLATES
     from grader.preview import preview as previewed
 
     say = partial(DEFAULT_TEMPLATES.sentence, "preview")

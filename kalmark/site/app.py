@@ -1,18 +1,47 @@
-"""The Flask application: its guards, and the pages that hold no problem."""
+"""The Flask application: what it refuses, and the pages that hold no problem."""
 
 from dataclasses import dataclass
+from ipaddress import ip_address
+from urllib.parse import urlsplit
 
 from flask import Flask, Response, abort, request
 from werkzeug.exceptions import HTTPException
 
 from generator.errors import InputError
-from grader.practice.course import OWN, Course
-from grader.practice.library import Library
+from grader.practice.course import OWN, Course, Library
 from grader.practice.live_reading import echo_of
 from grader.preview import Sheet, preview
-from kalmark.site import guards
 from kalmark.site.pages import Pages
 from kalmark.site.problems import add_problems
+
+LARGEST_REQUEST = 400_000  # bytes; under the size at which an upload would be spooled to disk
+
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; "
+        "img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; "
+        "frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Resource-Policy": "same-origin",
+}
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host.lower().rstrip(".") == "localhost"
+
+
+def names_loopback(host_header: str) -> bool:
+    """Another site can point its own name at 127.0.0.1, but then its name is in the header."""
+    try:
+        return is_loopback(urlsplit(f"//{host_header}").hostname or "")
+    except ValueError:
+        return False
+
 
 REFUSAL = "kalmark.refusal"  # a key of the WSGI environment: the status to answer with
 
@@ -29,7 +58,7 @@ class SetCard:
 def create_app(course: Course, *, loopback: bool = True) -> Flask:
     """With `loopback`, a request must also be addressed to this machine."""
     app = Flask(__name__, static_folder=None, template_folder=None)
-    app.config["MAX_CONTENT_LENGTH"] = guards.LARGEST_REQUEST
+    app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
     library, pages = Library(course), Pages(course.setup)
     _add_guards(app, pages, loopback)
     _add_pages(app, library, pages)
@@ -40,9 +69,9 @@ def create_app(course: Course, *, loopback: bool = True) -> Flask:
 def _add_guards(app: Flask, pages: Pages, loopback: bool) -> None:
     @app.before_request
     def refuse() -> Response | None:
-        if loopback and not guards.names_loopback(request.headers.get("Host", "")):
+        if loopback and not names_loopback(request.headers.get("Host", "")):
             return Response(pages.render("elsewhere"), 421)
-        if (request.content_length or 0) > guards.LARGEST_REQUEST:
+        if (request.content_length or 0) > LARGEST_REQUEST:
             abort(413)
         if REFUSAL in request.environ:
             abort(request.environ[REFUSAL])
@@ -50,13 +79,13 @@ def _add_guards(app: Flask, pages: Pages, loopback: bool) -> None:
 
     @app.after_request
     def protect(response: Response) -> Response:
-        response.headers.update(guards.HEADERS)
+        response.headers.update(HEADERS)
         response.headers.setdefault("Cache-Control", "no-store")  # or Back rewinds a mock's clock
         return response
 
     @app.errorhandler(HTTPException)
     def explain(error: HTTPException) -> Response:
-        page = pages.render("error", status=error.code, largest=guards.LARGEST_REQUEST)
+        page = pages.render("error", status=error.code, largest=LARGEST_REQUEST)
         return Response(page, error.code, error.get_headers())
 
 
@@ -86,7 +115,7 @@ def _add_pages(app: Flask, library: Library, pages: Pages) -> None:
     @app.route("/preview", methods=["GET", "POST"])
     def answer_file() -> tuple[str, int]:
         def page(status: int = 200, **values: object) -> tuple[str, int]:
-            shown = {"found": None, "fault": "", "largest": guards.LARGEST_REQUEST} | values
+            shown = {"found": None, "fault": "", "largest": LARGEST_REQUEST} | values
             return pages.render("preview", status=status, **shown), status
 
         if request.method != "POST":

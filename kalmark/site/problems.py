@@ -9,8 +9,7 @@ from flask import Flask, Response, abort, redirect, request
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
-from grader.practice.exercise import Exercise
-from grader.practice.library import NUMBERS, Address, Library
+from grader.practice.course import NUMBERS, Address, Exercise, Library
 from grader.practice.live_reading import echo
 from grader.practice.progress import QuestionView, Work, total, view
 from kalmark.site.forms import action, whole_number, work_in

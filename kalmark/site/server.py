@@ -14,11 +14,9 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 import waitress
 
 from generator.errors import InputError, located
-from grader.practice.course import OWN, Course, topics
-from grader.practice.library import Address, Library
-from kalmark.site.app import REFUSAL, create_app
+from grader.practice.course import OWN, Address, Course, Library, topics
+from kalmark.site.app import LARGEST_REQUEST, REFUSAL, create_app, is_loopback
 from kalmark.site.forms import stamp
-from kalmark.site.guards import LARGEST_REQUEST, is_loopback
 from kalmark.site.workers import Busy, Job, Overran, Pool, Request
 
 DEFAULT_PORT = 8000

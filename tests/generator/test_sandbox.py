@@ -4,9 +4,8 @@ import pytest
 from sympy import Symbol, sympify
 from sympy.parsing import sympy_parser
 
-from generator.catalog import DEFAULT_TEMPLATES, Templates
 from generator.errors import InputError
-from generator.utils.templating import reporting
+from generator.utils.templating import DEFAULT_TEMPLATES, Templates, reporting
 
 
 def rendered(source, **values):

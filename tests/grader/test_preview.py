@@ -2,8 +2,7 @@ import pytest
 from click.testing import CliRunner
 
 import kalmark
-from generator.exam.answer_files import answer_workbook
-from generator.exam.kinds import kinds_cell, read_kinds
+from generator.exam.answer_files import answer_workbook, kinds_cell, read_kinds
 from generator.exam.lock import read_lock
 from generator.exam.variants import AskedPart, Item, Setup, Variant
 from generator.notation.reader import read

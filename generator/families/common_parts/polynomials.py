@@ -1,4 +1,4 @@
-"""What the families on Routh's criterion share: the polynomial, and slips in its first column."""
+"""Mistakes and checks for parts that ask for a characteristic polynomial or a Routh column."""
 
 from collections.abc import Iterator, Sequence
 from math import gcd, lcm
@@ -10,6 +10,14 @@ from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families.framework import HALF, QUARTER, Matrix, Part, Same
 from generator.families.framework.given import LARGEST_ORDER
+
+
+def add_characteristic_polynomial_mistakes(characteristic_polynomial: Part) -> None:
+    """The family needs a given `A`."""
+
+    @characteristic_polynomial.mistake("plus-A", credit=QUARTER)
+    def of_minus_A(A: Matrix) -> Expr:
+        return linalg.characteristic_polynomial(-A)
 
 
 def require_one_of(A: Matrix | None, polynomial: Expr | None) -> None:

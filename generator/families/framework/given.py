@@ -7,8 +7,7 @@ from typing import Any
 
 from sympy import Expr, I, MatrixBase, Symbol, nan, oo, zoo
 
-from generator.core.linalg import from_coefficients
-from generator.core.matrices import entries
+from generator.core.linalg import entries, from_coefficients
 from generator.core.symbols import s, states, t, u
 from generator.errors import InputError, unknown
 from generator.notation.decimal_printer import Decimals

@@ -10,10 +10,9 @@ from sympy import Basic, Symbol
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.core.symbols import s
 from generator.errors import InputError, located, unknown
-from generator.families.framework.decimals import decimals_in, style_of, with_points
+from generator.families.framework.decimals import decimals_in, digits_for, style_of, with_points
 from generator.families.framework.family import CONVENTIONS, Family
 from generator.families.framework.given import Given, Names, written
-from generator.families.framework.key_digits import digits_for
 from generator.families.framework.parts import Mistake, NotApplicable, Part
 from generator.notation.decimal_printer import Decimals
 from generator.notation.printer import plain

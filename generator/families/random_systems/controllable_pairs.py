@@ -8,11 +8,11 @@ from sympy import Expr, Symbol
 
 from generator.core import linalg
 from generator.core.controllability import controllability_matrix, rank_lost_for
-from generator.core.matrices import from_rows
-from generator.families.common_parts.factors import characteristic
+from generator.core.linalg import from_rows
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems.integer_algebra import (
     Rows,
+    characteristic,
     largest,
     multiply,
     sparse,

@@ -1,9 +1,13 @@
-"""Hiding a known structure behind a small change of basis, in plain integers for speed."""
+"""Matrices and polynomials in plain integers, for building systems with a chosen answer quickly."""
 
 from collections.abc import Iterable, Sequence
 from operator import mul
 from typing import Any
 
+from flint import fmpz_mat
+from sympy import Expr, Integer
+
+from generator.core import linalg
 from generator.families.framework import Stream
 
 Rows = list[list[int]]
@@ -42,3 +46,36 @@ def largest(*matrices: Iterable[Any]) -> int:
     """The largest numerator or denominator in sympy matrices or lists of rows."""
     entries = (x for M in matrices for row in M for x in (row if isinstance(row, list) else [row]))
     return max((max(abs(x.numerator), x.denominator) for x in entries), default=0)
+
+
+Falling = list[int]
+
+
+def times(first: Falling, *others: Falling) -> Falling:
+    for other in others:
+        result = [0] * (len(first) + len(other) - 1)
+        for i, a in enumerate(first):
+            for k, b in enumerate(other):
+                result[i + k] += a * b
+        first = result
+    return first
+
+
+def with_roots(rng: Stream, left: int, right: int = 0, size: int = 3) -> Falling:
+    """Monic, with that many roots on each side of the imaginary axis and none on it."""
+    p = [1]
+    for count, way in ((left, 1), (right, -1)):
+        for _ in range(count // 2):
+            p = times(p, [1, way * rng.integer(1, size), rng.integer(1, size + 1)])
+        if count % 2:
+            p = times(p, [1, way * rng.integer(1, size)])
+    return p
+
+
+def characteristic(A: Rows) -> Falling:
+    """det(sI - A)."""
+    return [int(c) for c in reversed(fmpz_mat(A).charpoly().coeffs())]
+
+
+def in_s(p: Falling) -> Expr:
+    return linalg.from_coefficients([Integer(c) for c in p])

@@ -8,14 +8,16 @@ from fractions import Fraction
 from math import isqrt, prod
 from typing import NamedTuple
 
-from generator.core.matrices import from_rows
-from generator.families.common_parts.factors import Falling, characteristic, times
+from generator.core.linalg import from_rows
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems.integer_algebra import (
+    Falling,
     Rows,
+    characteristic,
     largest,
     multiply,
     sparse,
+    times,
     unimodular,
 )
 

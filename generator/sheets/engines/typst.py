@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 from generator.errors import InputError
 from generator.sheets.engines.pdf import DIVIDER
-from generator.sheets.maths.vocabulary import LEAVES
+from generator.sheets.maths.tree import LEAVES
 from generator.sheets.text.typst import REACHING, escaped
 
 PATIENCE = 60.0  # seconds for a run, and one more for each paper

@@ -18,11 +18,11 @@ OPENING, CLOSING = "\n\n```figure\n", "\n```\n\n"
 
 # Each figure is the function of its name in this module, which is imported on first use.
 MODULES = {
-    "step_plot": "responses",
-    "time_plot": "responses",
+    "step_plot": "time_responses",
+    "time_plot": "time_responses",
     "pole_zero_map": "complex_plane",
-    "phase_portrait": "portraits",
-    "number_line": "ranges",
+    "phase_portrait": "phase_portraits",
+    "number_line": "number_lines",
     "kalman_blocks": "diagrams",
     "loop_diagram": "diagrams",
     "lyapunov_picture": "diagrams",

@@ -6,16 +6,15 @@ Raw HTML, links and images stay text. With `inline`, the result is a phrase with
 from importlib.util import find_spec
 from pathlib import Path
 
-from generator.catalog import BUILT_IN
 from generator.sheets import figures
 from generator.sheets.markup.html import HTML
 from generator.sheets.markup.latex import LATEX
 from generator.sheets.markup.plain import PLAIN, tidied
-from generator.sheets.markup.stepping import steps
 from generator.sheets.markup.typst import TYPST
-from generator.sheets.markup.writer import convert
+from generator.sheets.markup.writer import convert, steps
 from generator.sheets.maths import to_mathml
 from generator.sheets.paper import Markdown
+from generator.utils.templating import BUILT_IN
 
 __all__ = [
     "LATEX",

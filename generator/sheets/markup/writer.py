@@ -1,4 +1,8 @@
-"""The walk over Markdown's blocks, which each target serves with its own `Writer`."""
+"""Walking Markdown that holds maths and figures, for each output format's own `Writer`.
+
+What is left is the same for most variants of a question, so it is parsed once. It also keeps
+Markdown's `|`, `*` and `_` away from the maths.
+"""
 
 import re
 from abc import ABC, abstractmethod
@@ -6,11 +10,74 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 
 from generator.sheets import figures
-from generator.sheets.markup.skeleton import DISPLAY, END, FIGURE, MATHS, PARSER, SLOT, lifted
 from generator.sheets.paper import Markdown
+
+# A slot is one of these private characters, its number, and END.
+MATHS, DISPLAY, FIGURE, END = "\ue000", "\ue001", "\ue002", "\ue003"
+SLOT = re.compile(f"([{MATHS}{DISPLAY}{FIGURE}])([0-9]+){END}")
+
+_FENCE = r"```figure[ \t]*\n[^\n]*(?:\n(?![ \t]*```)[^\n]*)*\n[ \t]*```"
+_LIFTED = re.compile(
+    rf"""(?=[\\`$])(?:
+      \\\[(?P<square>(?:[^\\]|\\[^\]\[])++)\\\]
+    | \\\((?P<round>(?:[^\\]|\\[^()])++)\\\)
+    | \\.
+    | (?P<figure>{_FENCE}(?:\s*{_FENCE})*)
+    | (?P<ticks>`+)(?!`).+?(?<!`)(?P=ticks)(?!`)
+    | \$\$(?P<display>(?:[^\\$]|\\.|\$(?!\$))++)\$\$
+    | \$(?P<maths>(?:[^\\$\n]|\\text\{{[^{{}}]*\}}|\\.|\n(?![ \t]*\n))++)\$
+      (?!(?<=\s\$)\d)  # not $5 or $6
+    )""",
+    re.DOTALL | re.VERBOSE,
+)
+_FENCE_LINE = re.compile(r"^[ \t]*```.*\n?", re.MULTILINE)
+_RESERVED = re.compile(f"[{MATHS}-{END}\r]")
+
+PARSER = MarkdownIt("zero", {"typographer": True}).enable(
+    [
+        "backticks",
+        "emphasis",
+        "escape",
+        "fence",
+        "heading",
+        "list",
+        "newline",
+        "smartquotes",
+        "table",
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Skeleton:
+    text: str
+    contents: list[str]  # of each slot
+    originals: list[str]  # the same, with their dollars or fences
+
+
+def lifted(markdown: Markdown) -> Skeleton:
+    contents: list[str] = []
+    originals: list[str] = []
+
+    def slot(found: re.Match[str]) -> str:
+        if found["figure"]:
+            kind, content = FIGURE, _FENCE_LINE.sub("", found["figure"])
+        elif content := found["display"] or found["square"]:
+            kind = DISPLAY
+        elif content := found["maths"] or found["round"]:
+            kind = MATHS
+        else:
+            return found[0]
+        contents.append(content)
+        originals.append(found[0])
+        return f"{kind}{len(contents) - 1}{END}"
+
+    return Skeleton(_LIFTED.sub(slot, _RESERVED.sub("", markdown)), contents, originals)
+
 
 _APART = re.compile(f"([{DISPLAY}{FIGURE}][0-9]+{END})")
 
@@ -127,3 +194,34 @@ def _phrase(node: SyntaxTreeNode, writer: Writer) -> str:
     content = "".join(_phrase(child, writer) for child in node.children)
     wrap = {"strong": writer.strong, "em": writer.emphasis}.get(node.type)
     return wrap(content) if wrap else content
+
+
+_FINISHED = re.compile(r"[.!?][)*\s]*\Z")
+
+
+def steps(markdown: Markdown) -> list[Markdown]:
+    """A step is a block, with whatever its sentence leads to and whatever completes it."""
+    skeleton = lifted(markdown)
+    lines = skeleton.text.split("\n")
+    spans = [t.map for t in PARSER.parse(skeleton.text) if t.level == 0 and t.map]
+    groups: list[list[str]] = []
+    for start, stop in spans:
+        block = "\n".join(lines[start:stop]).strip("\n")
+        if groups and _continues(groups[-1][-1], block):
+            groups[-1].append(block)
+        else:
+            groups.append([block])
+    return [
+        SLOT.sub(lambda slot: skeleton.originals[int(slot[2])], "\n\n".join(group))
+        for group in groups
+    ]
+
+
+def _continues(before: str, block: str) -> bool:
+    before, block = before.rstrip(), block.lstrip()
+    set_apart = re.search(
+        rf"[{DISPLAY}{FIGURE}]\d+{END}\Z|\|\Z|^\s*(?:[-*+]|\d+[.)]) .*\Z", before, re.M
+    )
+    if block[0].islower() or block[0] == FIGURE:
+        return True
+    return not set_apart and (block[0] in (DISPLAY, "|") or not _FINISHED.search(before))

@@ -4,8 +4,7 @@ import re
 from functools import lru_cache
 
 from generator.sheets.maths.parser import parse
-from generator.sheets.maths.tree import Grid
-from generator.sheets.maths.vocabulary import LEAVES
+from generator.sheets.maths.tree import LEAVES, Grid
 
 # Inside a formula, these take their inner forms.
 _OUTER = re.compile(r"(\\(?:begin|end) ?)\{(align|gather|split)\*?\}")

@@ -6,6 +6,8 @@ from html import escape
 
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import (
+    ACCENTS,
+    FONTS,
     Atom,
     Decorated,
     Fenced,
@@ -22,7 +24,6 @@ from generator.sheets.maths.tree import (
     awaits_operand,
     is_name,
 )
-from generator.sheets.maths.vocabulary import ACCENTS, FONTS
 from generator.sheets.maths.width import BULKY, pieces, size, width
 
 _WRAPPERS = {

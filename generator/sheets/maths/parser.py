@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from generator.errors import InputError, unknown
-from generator.sheets.maths import vocabulary as known
+from generator.sheets.maths import tree as known
 from generator.sheets.maths.tree import (
     Atom,
     Decorated,

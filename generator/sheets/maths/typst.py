@@ -4,6 +4,8 @@ from functools import lru_cache
 
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import (
+    ACCENTS,
+    FONTS,
     Atom,
     Decorated,
     Fenced,
@@ -18,7 +20,6 @@ from generator.sheets.maths.tree import (
     StackedFraction,
     Text,
 )
-from generator.sheets.maths.vocabulary import ACCENTS, FONTS
 from generator.sheets.text.typst import quoted
 
 _ESCAPED = {c: f"\\{c}" for c in "()[]{}|/\\,;:.!#$%&_@<>"}

@@ -1,12 +1,121 @@
-"""Plain text in LaTeX."""
+r"""Plain text in LaTeX, with the characters that a stock pdflatex lacks.
+
+That has Vietnamese, Greek and Cyrillic letters but not the packages that name them, so a
+document declares those that it uses. The preamble defines \glyph, \accented and \spelt.
+"""
 
 import re
-from functools import lru_cache
+import unicodedata
+from functools import cache, lru_cache
 
 from pylatex.utils import escape_latex
 
+from generator.sheets.maths.tree import COMMAND_FOR
 from generator.sheets.text import unbreakable_runs
-from generator.sheets.text.glyphs import ABOVE
+
+# What LaTeX's T1 and TS1 encodings set unaided.
+_NATIVE = frozenset(map(chr, range(0x17F))).difference("ĦħĸĿŀŉŦŧ¬±·×÷°").union("–—‘’‚“”„‹›‡•‰€™№")
+_SLOTS = {
+    "vietnamese": dict(enumerate("ỶỷỴỵ", 26))
+    | dict(
+        enumerate(
+            "ÀÁÃẢẠÂẦẤẪẨẬĂẰẮẴẲẶÈÉẼẺẸÊỀẾỄỂỆÌÍĨỈàáãảạâầấẫẩậăằắẵẳặèéẽẻẹêềếễểệìíĩỉ"
+            "ỊÒÓÕỎỌÔỒỐỖỔỘƠỜỚỠỞỢÙÚŨỦỤƯỪỨỮỬỰỲÝỸịòóõỏọôồốỗổộơờớỡởợùúũủụưừứữửựỳýỹ",
+            128,
+        )
+    ),
+    "greek": dict(enumerate("ΑΒΧΔΕΦΓΗΙ ΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ      αβχδεφγηι κλμνοπθρστυ ωξψζ", 65)),
+    "cyrillic": dict(enumerate("ЊЉЏЭІЄЂЋњљџэієђћЮЖЙЁѴѲЅЯюжйёѵѳѕя"))
+    | dict(enumerate("АБЦДЕФГХИЈКЛМНОПЧРСТУВЩШЫЗ   ЬЪ абцдефгхијклмнопчрстувщшыз   ьъ", 65)),
+}
+_GLYPHS = {
+    letter: rf"\glyph{{{font}}}{{{slot}}}"
+    for font, slots in _SLOTS.items()
+    for slot, letter in slots.items()
+    if letter != " "
+}
+_STAND_INS = {
+    "−": r"\ensuremath{-}",
+    "·": r"\ensuremath{\cdot}",
+    "°": r"\ensuremath{^\circ}",
+    "′": r"\ensuremath{'}",
+    "√": r"\ensuremath{\surd}",
+    "▸": r"\ensuremath{\blacktriangleright}",
+    "…": r"\ldots",
+    "⁄": "/",
+    "‐": "-",
+    "ʼ": "'",
+    "ʻ": "`",
+    "\u2009": r"\,",
+    "\u2003": r"\quad",
+    "ї": r"\accented{\"{}}{\glyph{cyrillic}{61}}",
+    "Ħ": r"\rlap{\raisebox{0.6ex}{\kern0.12em--}}H",
+    "ħ": r"\rlap{\raisebox{0.65ex}{-}}h",
+    "ə": r"\rotatebox[origin=c]{180}{e}",
+    "Ə": r"\scalebox{1.5}{\rotatebox[origin=c]{180}{e}}",
+    "Ґ": r"\glyph{cyrillic}{71}\llap{\rule[1.5ex]{0.06em}{0.5ex}\kern0.05em}",
+    "ґ": r"\glyph{cyrillic}{103}\llap{\rule[0.95ex]{0.05em}{0.4ex}\kern0.04em}",
+    **{
+        letter: rf"\ensuremath{{\mathbb{{{x}}}}}"
+        for letter, x in zip("ℂℕℚℝℤ", "CNQRZ", strict=True)
+    },
+}
+ABOVE = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c",
+        "`'^~=u.\"rHv",
+        strict=True,
+    )
+)
+_BELOW = {"\u0323": "d", "\u0326": "textcommabelow", "\u0327": "c", "\u0328": "k", "\u0331": "b"}
+_NOT_ASCII = re.compile(r"[^\0-\x7f]")
+_MISSING = r"\fbox{\tiny ?}"
+
+
+def declarations(source: str) -> tuple[str, set[str]]:
+    """Lines for the preamble of `source`, and its characters that no font has."""
+    lines, missing = [], set()
+    for character in sorted(set(_NOT_ASCII.findall(source)) - _NATIVE):
+        drawn = _drawn(character)
+        if drawn is None:
+            missing.add(character)
+        spelling = character.encode("utf-16-be").hex().upper()
+        setting = rf"\spelt{{{spelling}}}{{{drawn}}}" if drawn else _MISSING
+        if character in COMMAND_FOR:
+            setting = rf"\TextOrMath{{{setting}}}{{{COMMAND_FOR[character]}}}"
+        elif character in "−·°":
+            setting = _STAND_INS[character]
+        lines.append(rf"\DeclareUnicodeCharacter{{{ord(character):04X}}}{{{setting}}}" + "\n")
+    return "".join(lines), missing
+
+
+@cache
+def _drawn(character: str) -> str | None:
+    if character in _NATIVE:
+        return character if character.isalnum() or character in "+=() " else None
+    if found := _STAND_INS.get(character) or _GLYPHS.get(character):
+        return found
+    if character in COMMAND_FOR:
+        return rf"\ensuremath{{{COMMAND_FOR[character]}}}"
+    codes = unicodedata.decomposition(character).split()
+    pieces = [chr(int(code, 16)) for code in codes if code[0] != "<"]
+    if not pieces:
+        return None
+    if pieces[-1] in ABOVE | _BELOW and (base := _drawn(pieces[0])):
+        return _accented(base, pieces[0], pieces[-1])
+    drawn = [_drawn(piece) for piece in pieces]
+    wrapper = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}.get(codes[0], "")
+    return None if None in drawn else f"{wrapper}{{{''.join(map(str, drawn))}}}"
+
+
+def _accented(base: str, letter: str, mark: str) -> str:
+    if mark in _BELOW:
+        return rf"\{_BELOW[mark]}{{{base}}}"
+    if "Α" <= letter <= "Ω" and mark == "\u0301":  # a Greek capital has its accent in front
+        return rf"\raisebox{{0.2ex}}{{\'{{}}}}\kern-0.15em{base}"
+    dotless = r"\i" if letter == "i" else base
+    return rf"\accented{{\{ABOVE[mark]}{{}}}}{{{dotless}}}"
+
 
 _STRAIGHT = str.maketrans({"'": r"\textquotesingle{}", "`": r"\textasciigrave{}"})
 _LIGATURE = re.compile(r"([-<>,])(?=\1)")

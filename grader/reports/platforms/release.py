@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 
-from generator.catalog import Templates
 from generator.utils.formatting import decimal
-from grader.batch.ledger import STUDENT
-from grader.batch.model import GradedClass, Status, StudentResult
+from generator.utils.templating import Templates
+from grader.batch.model import STUDENT, GradedClass, Status, StudentResult
 
 # Our line in a comment is bracketed, so that a later run replaces it and nothing else.
 _OUR_LINE = re.compile(r"\[Kalmark: [^\]]*\]")

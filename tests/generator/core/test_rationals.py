@@ -16,7 +16,7 @@ from sympy import (
     sqrt,
 )
 
-from generator.core import linalg, matrices, rationals
+from generator.core import linalg, rationals
 from generator.core.numbers import approximate_root
 from generator.core.symbols import s
 
@@ -35,12 +35,12 @@ def polynomial(rng, x=k):
 def test_a_matrix_is_built_as_sympy_builds_it(seed):
     rng = random.Random(seed)
     rows = [[number(rng, whole=seed % 2) for _ in range(3)] for _ in range(rng.randint(1, 3))]
-    ours, theirs = matrices.from_rows(rows), ImmutableMatrix(rows)
+    ours, theirs = linalg.from_rows(rows), ImmutableMatrix(rows)
     assert (ours, hash(ours), ours.args) == (theirs, hash(theirs), theirs.args)
     assert ours._rep == theirs._rep
     assert vars(ours).keys() == vars(theirs).keys()
     assert ours.T * ours == theirs.T * theirs
-    assert matrices.side_by_side([ours, theirs[:, 0]]) == theirs.row_join(theirs[:, 0])
+    assert linalg.side_by_side([ours, theirs[:, 0]]) == theirs.row_join(theirs[:, 0])
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -5,8 +5,8 @@ import pytest
 from pypdf import PdfReader
 
 import kalmark
-from generator.exam.assigning import file_stems
 from generator.exam.lock import LOCK_NAME, read_lock
+from generator.exam.roster import file_stems
 from generator.exam.variants import Variant
 from generator.families.framework import Problem
 from tests.support.exams import HEAD, SHORT, contents, exam_file, roster_file, rows

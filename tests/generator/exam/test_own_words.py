@@ -3,9 +3,9 @@
 import pytest
 
 import kalmark
-from generator.catalog import BUILT_IN
 from generator.errors import InputError
 from generator.exam.config import load
+from generator.utils.templating import BUILT_IN
 from tests.support.exams import HEAD, exam_file
 
 OWN = """[[question]]

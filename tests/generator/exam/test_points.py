@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from generator.errors import InputError
-from generator.exam.points import shared
+from generator.exam.allocation import shared
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,7 @@ import pytest
 import kalmark
 from generator.core.conventions import Conventions
 from generator.errors import InputError
-from generator.families.common_parts.concept_bank import SUBJECTS, questions
-from generator.families.concepts import identity, shuffled
+from generator.families.concepts import SUBJECTS, identity, questions, shuffled
 from generator.families.framework import LEVELS, Stream
 from generator.sheets.markup import to_latex
 from generator.sheets.wording import Wording

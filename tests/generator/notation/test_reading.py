@@ -11,14 +11,21 @@ from sympy import ImmutableMatrix, Integer, Rational, Symbol, asin, exp, oo, pi,
 from benchmarks.fuzz import target
 from benchmarks.limits import PAST
 from generator import notation
-from generator.catalog import BUILT_IN, Templates, block_name
 from generator.core.intervals import Interval, RealSet
 from generator.errors import InputError
 from generator.notation.limits import PAST_A_LIMIT
 from generator.notation.printer import plain
-from generator.notation.reader import MOST_READINGS, Unreadable, holds, is_blank, read, read_given
-from generator.notation.shortcuts import integral
+from generator.notation.reader import (
+    MOST_READINGS,
+    Unreadable,
+    holds,
+    integral,
+    is_blank,
+    read,
+    read_given,
+)
 from generator.notation.values import Kind, Option, Points, Range, Vocabulary
+from generator.utils.templating import BUILT_IN, Templates, block_name
 from tests.support.answers import outcome, table
 
 s, t, k, K, a, x1, x2, Kp, mu = symbols("s t k K a x1 x2 Kp mu")

@@ -5,11 +5,11 @@ import tempfile
 
 import pytest
 
-from generator.catalog import BUILT_IN, Templates
 from generator.errors import InputError
 from generator.sheets.engines import latex, typst
-from generator.sheets.maths.vocabulary import LEAVES
+from generator.sheets.maths.tree import LEAVES
 from generator.sheets.typeset import choose_engine, typeset
+from generator.utils.templating import BUILT_IN, Templates
 from tests.support.papers import ENGINES, needs_tex, page_texts, paper, question
 
 PAPER = {"latex": "latex/paper.tex.j2", "typst": "typst/paper.typ.j2"}

@@ -14,7 +14,7 @@ from pypdf import PdfReader
 
 from generator.errors import InputError
 from generator.notation.values import Kind
-from generator.sheets.maths import to_typst, vocabulary
+from generator.sheets.maths import to_typst, tree
 from generator.sheets.maths.width import size
 from generator.sheets.paper import Layout, MarkedAnswer
 from generator.sheets.typeset import join, latex_source, logo_name, typeset
@@ -158,15 +158,12 @@ def test_european_letters_and_typed_symbols_never_stop_a_run(engine):
 def test_all_the_maths_that_is_accepted_can_be_set(engine):
     formulas = [
         *CONSTRUCTS,
-        *(f"a {leaf} b" for leaf in vocabulary.LEAVES),
-        *(
-            rf"\{name}{{A}}"
-            for name in (*vocabulary.ACCENTS, *vocabulary.FONTS, *vocabulary.FRAMES)
-        ),
-        *(rf"\{name}{{A}}" for name in (*vocabulary.TEXTS, *vocabulary.STYLES, *vocabulary.ARROWS)),
-        *(rf"\{name}{{1}}{{2}}" for name in vocabulary.QUOTIENTS),
-        *(rf"\{name}(" for name in vocabulary.SIZES),
-        *(rf"\begin{{{name}}}{{c}} 1 \\ 2 \end{{{name}}}" for name in vocabulary.ENVIRONMENTS),
+        *(f"a {leaf} b" for leaf in tree.LEAVES),
+        *(rf"\{name}{{A}}" for name in (*tree.ACCENTS, *tree.FONTS, *tree.FRAMES)),
+        *(rf"\{name}{{A}}" for name in (*tree.TEXTS, *tree.STYLES, *tree.ARROWS)),
+        *(rf"\{name}{{1}}{{2}}" for name in tree.QUOTIENTS),
+        *(rf"\{name}(" for name in tree.SIZES),
+        *(rf"\begin{{{name}}}{{c}} 1 \\ 2 \end{{{name}}}" for name in tree.ENVIRONMENTS),
         r"\begin{bmatrix} 1 \\ \hline 2 \\ \hline \end{bmatrix} \sum_{\substack{a \\ b}}",
         r"\begin{bmatrix}" + "&".join("1" * 45) + r"\end{bmatrix}",
         r"\frac{1}{1 + " * 50 + "x" + "}" * 50,

@@ -10,8 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from generator.errors import InputError
-from generator.exam.assigning import Student, as_printed
-from generator.exam.roster import read_roster
+from generator.exam.roster import Student, as_printed, read_roster
 from generator.tables.archives import InputFile, sources_in
 from generator.tables.reader import read_tables
 from generator.tables.writer import csv_bytes, workbook_bytes

@@ -6,8 +6,8 @@ import json
 import pytest
 
 import kalmark
-from grader.batch.history import HISTORY
 from grader.batch.model import TotalChange
+from grader.batch.review_files import HISTORY
 from tests.support.exams import exam_file, roster_file, rows
 from tests.support.marking_a_class import graded, totals
 

@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 import kalmark
 from generator.utils.atomic_files import exclusive
 from grader.batch.model import TotalChange
-from grader.batch.publishing import UNFINISHED
+from grader.batch.output import UNFINISHED
 from kalmark.cli import main
 from tests.support.exams import contents, rows
 from tests.support.marking_a_class import (

@@ -8,7 +8,7 @@ from generator.errors import InputError
 from generator.families.framework import Stream
 from generator.notation.values import Kind
 from grader.marking import Verdict, check
-from grader.marking.general import CREDITS
+from grader.marking.diagnosis import CREDITS
 
 M3 = "[2 3 4; 5 6 7; 8 9 -2]"
 

@@ -6,7 +6,6 @@ from fractions import Fraction
 import pytest
 
 import kalmark
-from generator.catalog import Templates
 from generator.core import linalg
 from generator.core.intervals import where
 from generator.core.symbols import s
@@ -14,6 +13,7 @@ from generator.exam.settings import Marking
 from generator.families.framework import HALF, Family, Form, Kind, Range, given, pose, yes_no
 from generator.notation.printer import plain
 from generator.sheets.wording import Wording
+from generator.utils.templating import Templates
 from grader.marking import Marker
 
 family = Family(

@@ -2,7 +2,7 @@ import doctest
 import re
 from pathlib import Path
 
-from grader.marking.general import CREDITS
+from grader.marking.diagnosis import CREDITS
 
 PAGE = Path(__file__).parents[3] / "docs" / "marks.md"
 

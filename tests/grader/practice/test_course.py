@@ -2,12 +2,11 @@ import pickle
 
 import pytest
 
+import grader.practice.course
 from generator.errors import InputError
 from generator.exam.allocation import deal
 from generator.exam.config import load
-from grader.practice import library
-from grader.practice.course import OWN, course_of
-from grader.practice.library import Address, Library
+from grader.practice.course import OWN, Address, Library, course_of
 from tests.support.serving import BANK, bank_file, plain_course
 
 SEED = 'seed = "hush-hush"\ninstructions = "Room 5"\n'
@@ -61,7 +60,7 @@ def test_an_address_gives_one_problem_and_another_address_another():
 
 def test_every_stream_is_a_practice_stream(monkeypatch):
     streams = []
-    monkeypatch.setattr(library, "deal", lambda *x: streams.append(x[1]) or deal(*x))
+    monkeypatch.setattr(grader.practice.course, "deal", lambda *x: streams.append(x[1]) or deal(*x))
     shelf = Library(plain_course())
     for address in (("practice", "routh", 1, "easy"), ("set", "sample", 1), ("mock", "sample", 1)):
         givens(shelf, *address)
@@ -69,7 +68,7 @@ def test_every_stream_is_a_practice_stream(monkeypatch):
 
 
 def test_old_sheets_are_forgotten(monkeypatch):
-    monkeypatch.setattr(library, "REMEMBERED", 3)
+    monkeypatch.setattr(grader.practice.course, "REMEMBERED", 3)
     shelf = Library(plain_course())
     for number in range(1, 9):
         givens(shelf, "practice", "concepts", number, "easy")

@@ -7,10 +7,8 @@ import pytest
 
 from grader.batch.model import Doubt
 from grader.marking import Mark, Verdict
-from grader.reports.html_report import common_mistakes
-from grader.reports.item_analysis import compare_cases
-from grader.reports.report import report_page
-from grader.reports.scores import Scores
+from grader.reports.html_report import common_mistakes, report_page
+from grader.reports.item_analysis import Scores, compare_cases
 from tests.support.classes import REVIEW, VOID, absent, marked, of_credits, student
 from tests.support.marking_a_class import IDA, MAX, ZOE, graded
 

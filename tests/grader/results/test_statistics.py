@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from grader.reports.distributions import f_quantile, t_tails
-from grader.reports.item_analysis import compare_cases
-from grader.reports.items import exam_reliability, item_figures
-from grader.reports.scores import Scores
-from grader.reports.statistics import correlation, difference, holm, reliability
-from grader.reports.totals import totals_of
+from grader.reports.html_report import totals_of
+from grader.reports.item_analysis import Scores, compare_cases, exam_reliability, item_figures
+from grader.reports.statistics import (
+    correlation,
+    difference,
+    f_quantile,
+    holm,
+    reliability,
+    t_tails,
+)
 from tests.support.classes import REVIEW, VOID, absent, lock, marked, of_credits, student
 
 QUESTIONS = ([0, 1], [2, 3, 4], [5])

@@ -8,7 +8,7 @@ from time import time
 import psutil
 import pytest
 
-from grader.practice.library import Address, Library
+from grader.practice.course import Address, Library
 from tests.support.serving import RIGHT, SLIPPED, bank_file, plain_course, served
 
 playwright = pytest.importorskip("playwright.sync_api")

@@ -8,11 +8,9 @@ from pypdf import PdfReader
 
 from generator.errors import InputError
 from generator.notation.values import Kind
-from grader.practice.course import course_of, topics
-from grader.practice.library import Address, Library
+from grader.practice.course import Address, Library, course_of, topics
 from kalmark.site import problems
-from kalmark.site.app import create_app
-from kalmark.site.guards import LARGEST_REQUEST
+from kalmark.site.app import LARGEST_REQUEST, create_app
 from tests.support.serving import BANK, RIGHT, SLIPPED, Page, bank_file, plain_course
 
 OURS = "/set/course/1/1"

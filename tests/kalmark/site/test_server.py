@@ -9,8 +9,7 @@ from werkzeug.test import Client
 
 from kalmark.cli import main
 from kalmark.site import server
-from kalmark.site.app import create_app
-from kalmark.site.guards import LARGEST_REQUEST
+from kalmark.site.app import LARGEST_REQUEST, create_app
 from kalmark.site.workers import Busy, Overran
 from tests.support.serving import bank_file, plain_course
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from generator.sheets.markup import to_html
-from kalmark.site.wrapping import wrappable
+from kalmark.site.pages import wrappable
 
 
 def pieces(html):

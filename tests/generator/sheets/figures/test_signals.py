@@ -5,7 +5,7 @@ from sympy import CRootOf, I, Poly, Rational, cos, exp, sqrt
 
 from generator.core.symbols import s, t
 from generator.sheets.figures.numeric import number
-from generator.sheets.figures.signals import signal_of, step_response
+from generator.sheets.figures.time_responses import signal_of, step_response
 
 
 @pytest.mark.parametrize("seed", range(30))
