@@ -3,10 +3,6 @@
 Givens: `text` and each of the `options` are Markdown. `answer` is the right option's text, or its
 number counted from 1. `explanations`, if given, has one for each option. `figure` is `open-loop`,
 `closed-loop`, or the motion near an equilibrium: `stable`, `asymptotically stable` or `unstable`.
-
-A `[[question]]` has a `name`, a `level`, a `text`, perhaps a `figure`, one `right` option and some
-`wrong` ones. Each of those has its words in `option` and its explanation in `why`. The words
-[[controllable]], [[controllability]] and [[stable]] follow the exam's conventions.
 """
 
 import json
@@ -27,6 +23,13 @@ SUBJECTS = ("loops", "state", "lyapunov", "structure", "duality", "minimality")
 
 @dataclass(frozen=True)
 class Concept:
+    """A question of question_banks/concepts, which has one file for each subject.
+
+    A `[[question]]` has a `name`, a `level`, a `text`, perhaps a `figure`, one `right` option and
+    some `wrong` ones. Each of those has its words in `option` and its explanation in `why`. The
+    words [[controllable]], [[controllability]] and [[stable]] follow the exam's conventions.
+    """
+
     name: str
     level: str
     givens: dict[str, Any]  # of the family `concepts`
