@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import factorial
+from typing import overload
 
-from sympy import Add, CRootOf, Expr, Poly, S
+from sympy import Add, CRootOf, Expr, MatrixBase, Poly, S
 
 from generator.core.linalg import Matrix
 from generator.core.modes import (
@@ -27,10 +28,14 @@ def transform(y: Expr) -> Expr:
     return lowest_terms(Add(*(c * mode.transform for mode, c in terms_of(y).items())))
 
 
+@overload
+def inverse(F: Expr) -> Expr: ...
+@overload
+def inverse(F: Matrix) -> Matrix: ...
 def inverse(F: Expr | Matrix) -> Expr | Matrix:
     """The signal, for t > 0, of a strictly proper F or of each entry."""
-    if F.is_Matrix:
-        return Matrix(*F.shape, [inverse(entry) for entry in F])
+    if isinstance(F, MatrixBase):
+        return Matrix(F.rows, F.cols, [inverse(entry) for entry in F])
     return expansion(F).signal
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache, reduce
 from itertools import pairwise
 from operator import mul
-from typing import TypeAlias
+from typing import TypeAlias, overload
 
 from flint import fmpq_mat, fmpq_poly
 from sympy import (
@@ -20,6 +20,7 @@ from sympy import (
     Expr,
     ImmutableMatrix,
     Integer,
+    MatrixBase,
     Mul,
     Rational,
     S,
@@ -118,9 +119,13 @@ def _tidy_entry(x: Expr) -> Expr:
     return expand(x) if x.is_polynomial() or not x.is_rational_function() else cancel(x)
 
 
-def expanded(x: Expr) -> Expr:
+@overload
+def expanded(x: Expr) -> Expr: ...
+@overload
+def expanded(x: Matrix) -> Matrix: ...
+def expanded(x: Expr | Matrix) -> Expr | Matrix:
     """sympy's `expand`, which is slow even when it has nothing to do."""
-    if x.is_Matrix:
+    if isinstance(x, MatrixBase):
         return from_entries(x.rows, x.cols, map(expanded, entries(x)))
     return x if is_multiplied_out(x) else expand(x)
 

@@ -44,7 +44,7 @@ def to_sympy(x: fmpq) -> Rational:
     return Integer(int(x.p)) if x.q == 1 else Rational(int(x.p), int(x.q))
 
 
-def polynomial(p: Expr, x: Symbol) -> fmpq_poly | None:
+def polynomial(p: Expr, x: Expr) -> fmpq_poly | None:
     if p.is_Rational:
         return fmpq_poly([p.p], p.q)
     if p.is_Symbol:
@@ -73,16 +73,16 @@ def fraction(f: Expr, x: Symbol) -> tuple[fmpq_poly, fmpq_poly] | None:
     return top, bottom
 
 
-def expression(p: fmpq_poly, x: Symbol) -> Expr:
+def expression(p: fmpq_poly, x: Expr) -> Expr:
     return Add(*(_term(int(c.p), int(c.q), x, i) for i, c in enumerate(p.coeffs()) if c))
 
 
 @lru_cache(maxsize=4096)
-def _term(top: int, bottom: int, x: Symbol, degree: int) -> Expr:
+def _term(top: int, bottom: int, x: Expr, degree: int) -> Expr:
     return Rational(top, bottom) * x**degree
 
 
-def poly_of(p: fmpq_poly, x: Symbol, domain: Domain = ZZ) -> Poly:
+def poly_of(p: fmpq_poly, x: Expr, domain: Domain = ZZ) -> Poly:
     """Over QQ if it has fractions."""
     falling = p.coeffs()[::-1]
     if domain.is_ZZ and p.denom() == 1:
