@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("starting", "judging", "limits", "grading", "serving", "generating")
+NAMES = ("starting", "judging", "limits", "fairness", "grading", "serving", "generating")
 
 # As an installation does. Where Python may write no bytecode, each process would compile it all.
 for package in ("generator", "grader", "kalmark"):

@@ -63,3 +63,7 @@ def _in_exam(
 def _carried_points(wording: Wording, marks: Mapping[str, Mark]) -> Fraction:
     carried = (wording.problem.part(x).points * m.credit for x, m in marks.items() if m.carried)
     return sum(carried, Fraction(0))
+
+
+if __name__ == "__main__":
+    main()

@@ -27,6 +27,7 @@ WORDS = re.findall(
 
 
 def text_of(data: bytes) -> str:
+    """The answer that the fuzzer's bytes stand for."""
     return "".join(chr(b) if b < 128 else WORDS[b % len(WORDS)].replace("_", " ") for b in data)
 
 
@@ -64,6 +65,7 @@ def target() -> Callable[[bytes], None]:
 
 
 def main() -> None:
+    """Fuzz the reader for the seconds given, and print each fault found."""
     if find_spec("atheris") is None:
         print("Fuzzing needs atheris: pip install '.[fuzz]'")
         return

@@ -19,11 +19,13 @@ main()
 
 
 def generate(out: Path, bank: str, variants: int, engine: str, *more: str) -> list[str]:
+    """The command line that generates these variants."""
     exam = str(banks.find(bank))
     return ["generate", exam, f"--variants={variants}", f"--out={out}", f"--engine={engine}", *more]
 
 
 def one_run_each(folder: Path, scratch: Path) -> float:
+    """The seconds that pdflatex takes when it is started once for each file."""
     start = perf_counter()
     for source in folder.glob("*/*.tex"):
         command = ["pdflatex", "-interaction=batchmode", f"-output-directory={scratch}", source]
@@ -32,6 +34,7 @@ def one_run_each(folder: Path, scratch: Path) -> float:
 
 
 def speed_and_scale(folder: Path) -> None:
+    """Print the speed against pdflatex, and how time and memory grow with the class."""
     runs: dict[str, Run] = {
         engine: measured([*KALMARK, *generate(folder / engine, "sample", 200, engine)])
         for engine in ("latex", "typst")
@@ -48,6 +51,7 @@ def speed_and_scale(folder: Path) -> None:
 
 
 def figures(folder: Path) -> None:
+    """Print what figures add to the time."""
     for engine in ("latex", "typst"):
         drawn, bare = (
             measured([*start, *generate(folder / f"{engine}-{i}", "final", 50, engine, "--jobs=1")])
@@ -60,6 +64,7 @@ def figures(folder: Path) -> None:
 
 
 def main() -> None:
+    """Run the benchmarks of `generate`."""
     with TemporaryDirectory() as name:
         speed_and_scale(Path(name))
         figures(Path(name))

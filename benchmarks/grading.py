@@ -25,6 +25,7 @@ def simulated(lock: Lock, each: int) -> Iterator[list[str]]:
 
 
 def main() -> None:
+    """Print the time and memory of `grade` for a class and one ten times its size."""
     with TemporaryDirectory() as name:
         folder = Path(name)
         kalmark.generate(banks.find("sample"), folder, variants=VARIANTS, engine="none")

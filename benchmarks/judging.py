@@ -34,15 +34,18 @@ def cases(count: int, seed: int) -> list[Case]:
 
 
 def ours(key: Expr, text: str) -> bool:
+    """Whether Kalmark finds the text equal to the key."""
     readings = read(Kind.EXPRESSION, text, Vocabulary({"s": s}))
     return any(compare(Kind.EXPRESSION, key, x) is Equality.SAME for x in readings)
 
 
 def sympys(key: Expr, text: str) -> bool:
+    """Whether sympy's `parse_expr` and `simplify` find the text equal to the key."""
     return bool(simplify(parse_expr(text) - key) == 0)
 
 
 def milliseconds(judge: Callable[[Expr, str], bool], answers: list[Case]) -> float:
+    """The time that `judge` takes for one answer."""
     for key, text, _ in cases(3, seed=0):  # first uses load code
         judge(key, text)
     clear_cache()
@@ -54,6 +57,7 @@ def milliseconds(judge: Callable[[Expr, str], bool], answers: list[Case]) -> flo
 
 
 def main() -> None:
+    """Print the time of both judges, and their ratio."""
     answers = cases(ANSWERS, seed=1)
     fast, slow = (milliseconds(judge, answers) for judge in (ours, sympys))
     print(f"{ANSWERS} distinct rational functions, half of them wrong")

@@ -111,6 +111,7 @@ def settle(kind: Kind, text: str) -> tuple[float, str]:
 
 
 def capped() -> None:
+    """Limit this process's memory to a little above what it uses now."""
     settle(Kind.EXPRESSION, "exp(-s)/(s+1.5)"), settle(Kind.NUMBER, "1+")  # first uses load code
     pages = int(Path("/proc/self/statm").read_text().split()[0])
     cap = pages * resource.getpagesize() + MEGABYTES * 2**20
@@ -118,6 +119,7 @@ def capped() -> None:
 
 
 def main() -> None:
+    """Print the slowest of the answers that are past a limit, or just within it."""
     with ProcessPoolExecutor(1, initializer=capped) as pool:
         past, within = (list(pool.map(settle, *zip(*x, strict=True))) for x in (PAST, WITHIN))
     for title, results, answers in (("past", past, PAST), ("at", within, WITHIN)):

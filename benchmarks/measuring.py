@@ -16,6 +16,8 @@ _SAMPLE_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class Run:
+    """The time and peak memory of one command."""
+
     seconds: float
     megabytes: float  # the largest sampled sum of the processes' resident memory
 
@@ -24,6 +26,7 @@ class Run:
 
 
 def measured(command: Sequence[str]) -> Run:
+    """Run the command, and sample the memory of all its processes."""
     start, peak = perf_counter(), 0
     process = psutil.Popen(command, stdout=DEVNULL, stderr=DEVNULL)
     while process.returncode is None:

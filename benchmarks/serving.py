@@ -38,18 +38,23 @@ GOAL = 0.2  # seconds, for the 95th percentile
 
 @dataclass(frozen=True)
 class Visit:
+    """One request that a student's browser sends."""
+
     path: str
     form: dict[str, str] | None = None  # none to open the page
 
 
 @dataclass(frozen=True)
 class Timing:
+    """How long one request took, and how it ended."""
+
     visit: Visit
     seconds: float
     good: bool
 
 
 def problems(library: Library) -> list[tuple[str, str]]:
+    """The family and level of each problem that the class practises."""
     return [(x, level) for topic in library.topics.values() for x in topic for level in topic[x]]
 
 
@@ -81,6 +86,7 @@ def at_the_limits(library: Library) -> list[Visit]:
 
 
 def timed(connection: HTTPConnection, visit: Visit, since: float) -> Timing:
+    """Send one request, and time it from `since`."""
     try:
         if visit.form is None:
             connection.request("GET", visit.path)
@@ -110,12 +116,15 @@ def attend(port: int, visits: list[Visit], due: float) -> list[Timing]:
 
 
 def pester(port: int, visits: list[Visit], until: float) -> list[Timing]:
+    """Send these requests over and over until the time given."""
     with closing(HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
         going = takewhile(lambda _: perf_counter() < until, cycle(visits))
         return [timed(connection, visit, perf_counter()) for visit in going]
 
 
 def lesson(library: Library, name: str) -> list[list[Visit]]:
+    """The requests of each student in one lesson."""
+
     def enough(visits: Iterator[Visit]) -> Iterator[Visit]:
         checks = 0
         while checks < CHECKS:
@@ -126,6 +135,7 @@ def lesson(library: Library, name: str) -> list[list[Visit]]:
 
 
 def run_round(port: int, plans: list[list[Visit]], extremes: list[Visit]) -> bool:
+    """Run one lesson against the server, and print its timings."""
     start = perf_counter() + PAUSE
     with ThreadPoolExecutor(STUDENTS + 1) as pool:
         other = pool.submit(pester, port, extremes, start + CHECKS * PAUSE)
@@ -140,10 +150,12 @@ def run_round(port: int, plans: list[list[Visit]], extremes: list[Visit]) -> boo
 
 
 def percentile(timings: list[Timing]) -> float:
+    """The 95th percentile of the timings."""
     return quantiles((x.seconds for x in timings), n=20, method="inclusive")[-1]
 
 
 def report(what: str, timings: list[Timing]) -> None:
+    """Print a line that sums up the timings."""
     seconds = [x.seconds for x in timings]
     print(
         f"  {len(timings):5} {what:14} {sum(not x.good for x in timings)} errors, "
@@ -155,6 +167,7 @@ def report(what: str, timings: list[Timing]) -> None:
 
 @contextmanager
 def served() -> Iterator[tuple[int, psutil.Process]]:
+    """Start the practice site, and give its port and process."""
     command = [*KALMARK, "serve", "--port", "0", "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
@@ -167,10 +180,12 @@ def served() -> Iterator[tuple[int, psutil.Process]]:
 
 
 def cpu_seconds(server: psutil.Process) -> float:
+    """The processor time that the server and its workers have used."""
     return sum(sum(x.cpu_times()[:2]) for x in (server, *server.children()))
 
 
 def main() -> None:
+    """Run the lessons, with and without a student who sends extreme answers."""
     with served() as (port, server):
         # The server warms up meanwhile, as it would before a class arrives.
         library = Library(course_of())

@@ -24,6 +24,7 @@ your own system. A case in *italics* is drawn only when an exam names it.
 
 
 def page() -> str:
+    """The text of docs/families.md."""
     index = ", ".join(f"[{name}](#{name})" for name in families.names())
     return "\n".join([_OPENING, index + "\n", *map(_section, families.names())])
 
@@ -48,6 +49,7 @@ def _code(names: list[str]) -> str:
 
 
 def picture(name: str) -> None:
+    """Write the picture of a family's sample question."""
     asked = families.get(name).level("medium").parts
     question = Wording(kalmark.draw(name, seed=1), asked[:3]).question(1)
     image = _question_in(typeset([Paper("", (question,))], "latex").pdfs[0])

@@ -1,3 +1,5 @@
+"""Runs the `kalmark` command, for `python -m kalmark`."""
+
 from kalmark.cli import main
 
 if __name__ == "__main__":

@@ -1,16 +1,19 @@
-"""Arguments of the wrong type are bad input too, and are refused at the door."""
+"""Checks the arguments of the Python API against its type hints, so that a wrong one is named."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
-from functools import wraps
+from collections.abc import Callable, Iterator
+from dataclasses import is_dataclass
+from functools import cache, wraps
 from inspect import formatannotation, signature
 from numbers import Integral
-from types import UnionType
-from typing import Any, Union, get_args, get_origin
+from typing import Any
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from generator.errors import InputError
 
 
 def checked(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The function, made to raise InputError for an unknown argument or one of the wrong type."""
     declared = signature(function)
 
     @wraps(function)
@@ -21,7 +24,7 @@ def checked(function: Callable[..., Any]) -> Callable[..., Any]:
             takes = ", ".join(declared.parameters)
             raise InputError(f"`{function.__name__}`: {error}; it takes {takes}") from None
         for name, value in given.items():
-            if not _fits(value, hint := declared.parameters[name].annotation):
+            if not _has_type(value, hint := declared.parameters[name].annotation):
                 due = formatannotation(hint).replace("collections.abc.", "")
                 raise InputError(
                     f"`{function.__name__}`: `{name}` must be {due}, not {value!r:.60}"
@@ -31,17 +34,21 @@ def checked(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def _fits(value: Any, hint: Any) -> bool:
-    kind, inner = get_origin(hint) or hint, get_args(hint)
-    if kind in (Union, UnionType):
-        return any(_fits(value, choice) for choice in inner)
-    if kind is Any:
-        return True
-    due: Any = Integral if kind is int else kind
-    if not isinstance(value, due):
+def _has_type(value: Any, hint: Any) -> bool:
+    """Whether the value fits the hint with no conversion. numpy's integers count as `int`."""
+    if isinstance(hint, type) and is_dataclass(hint):
+        return isinstance(value, hint)
+    is_whole = isinstance(value, Integral) and hint is not bool
+    try:
+        result = _validator(hint).validate_python(int(value) if is_whole else value)
+        # pydantic checks an iterable as it is read, and reading would use up a generator.
+        if isinstance(result, Iterator) and not isinstance(value, Iterator):
+            list(result)
+    except ValidationError:
         return False
-    if kind is Mapping:
-        return all(_fits(k, inner[0]) and _fits(x, inner[1]) for k, x in value.items())
-    if kind is Iterable and isinstance(value, Collection):  # a generator would be used up
-        return all(_fits(x, inner[0]) for x in value)
     return True
+
+
+@cache
+def _validator(hint: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(hint, config=ConfigDict(strict=True))

@@ -35,7 +35,10 @@ def generate(
     force: bool = False,
     progress: Progress = unreported,
 ) -> "Generated":
-    """What `kalmark generate` does. Give `variants` or `roster`."""
+    """Write an exam's sheets, solutions, key and lock file, as `kalmark generate` does.
+
+    Give either `variants` or `roster`.
+    """
     if (variants is None) == (roster is None):
         raise InputError("give either --variants N or --roster FILE")
     if (variants is not None and variants < 1) or spares < 0:
@@ -87,9 +90,10 @@ def grade(
     jobs: int = 1,
     progress: Progress = unreported,
 ) -> "GradedClass":
-    """What `kalmark grade` does. `marking` has keys of the exam file's [marking] table.
+    """Mark the submissions and write the marks folder, as `kalmark grade` does.
 
-    `moodle` is True, or the maximum of the grade item that the totals are scaled to.
+    `marking` has keys of the exam file's [marking] table. `moodle` is True, or the maximum of the
+    grade item that the totals are scaled to.
     """
     from generator.exam.config import marking_from
     from generator.exam.lock import read_lock

@@ -54,11 +54,13 @@ encoding_option = click.option(
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """Print each warning on standard error."""
     for warning in warnings:
         click.echo(f"warning: {warning}", err=True)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], title: str = "") -> None:
+    """Print a table, wrapped to the terminal's width."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -75,7 +77,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], title: str
 
 @contextmanager
 def progress_bars() -> Iterator["Progress"]:
-    """On standard error: bars in a terminal, and elsewhere a line as each long task ends."""
+    """A function that reports progress on standard error.
+
+    It draws bars in a terminal, and elsewhere prints a line as each long task ends.
+    """
     if not sys.stderr.isatty():
         yield _line_at_end
         return

@@ -1,4 +1,4 @@
-"""`demo`."""
+"""The `demo` command, which shows the whole round on an invented class."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""`grade` and `preview`."""
+"""The commands that take answers: `grade` and `preview`."""
 
 import re
 from functools import partial

@@ -1,4 +1,4 @@
-"""`serve`."""
+"""The `serve` command, which runs the practice site."""
 
 import os
 

@@ -1,4 +1,4 @@
-"""`solve` and `check`."""
+"""The commands for one question or one answer: `solve` and `check`."""
 
 import json
 from pathlib import Path

@@ -29,6 +29,7 @@ HEADERS = {
 
 
 def is_loopback(host: str) -> bool:
+    """Whether the host name or address is this machine's own loopback."""
     try:
         return ip_address(host).is_loopback
     except ValueError:
@@ -36,7 +37,10 @@ def is_loopback(host: str) -> bool:
 
 
 def names_loopback(host_header: str) -> bool:
-    """Another site can point its own name at 127.0.0.1, but then its name is in the header."""
+    """Whether a request's Host header names the loopback.
+
+    Another site can point its own name at 127.0.0.1, but then its name is in the header.
+    """
     try:
         return is_loopback(urlsplit(f"//{host_header}").hostname or "")
     except ValueError:
@@ -48,6 +52,8 @@ REFUSAL = "kalmark.refusal"  # a key of the WSGI environment: the status to answ
 
 @dataclass(frozen=True)
 class SetCard:
+    """What the home page shows of a practice set."""
+
     name: str
     title: str
     questions: int
@@ -56,7 +62,7 @@ class SetCard:
 
 
 def create_app(course: Course, *, loopback: bool = True) -> Flask:
-    """With `loopback`, a request must also be addressed to this machine."""
+    """The practice site. With `loopback`, it answers only requests addressed to this machine."""
     app = Flask(__name__, static_folder=None, template_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
     library, pages = Library(course), Pages(course.setup)
@@ -132,7 +138,7 @@ def _add_pages(app: Flask, library: Library, pages: Pages) -> None:
 
 
 def _without_values(sheet: Sheet, unit: str) -> dict[str, object]:
-    """A template may be anybody's, and a sympy value would evaluate text for it."""
+    """A previewed answer file with its values as text, since templates may not hold sympy's."""
     cells = [
         vars(cell) | {"readings": echo_of(cell.text, (x.value for x in cell.readings), unit)}
         for cell in sheet.cells

@@ -16,22 +16,25 @@ _EVERY_STEP = 999
 
 
 def work_in(form: Mapping[str, str], labels: Iterable[str]) -> dict[str, Work]:
+    """The student's work on each part, once the button that they pressed is applied."""
     verb, target = action(form)
     work = {label: _sent(form, label) for label in labels}
     return {x: _after(verb, sent) if target in (x, "") else sent for x, sent in work.items()}
 
 
 def action(form: Mapping[str, str]) -> tuple[str, str]:
+    """The pressed button's verb, and the label of its part or "" for all of them."""
     verb, _, label = form.get("do", "").partition(" ")
     return verb, label
 
 
 def stamp(typed: str) -> str:
-    """Of the text that was checked, so that a verdict is not shown beside a later one."""
+    """A checksum of the text that was checked, so that no verdict is shown beside a later text."""
     return f"{crc32(typed.encode(errors='replace')):08x}"
 
 
 def whole_number(text: str | None) -> int | None:
+    """A form's value as a whole number, or None if it is not one."""
     return int(text) if text and text.isascii() and text.isdigit() and len(text) < 12 else None
 
 

@@ -24,8 +24,10 @@ _PUNCTUATED = re.compile(r"<math>(?:(?!</math>).)*</math>[.,;:?)]+")
 
 
 def wrappable(html: str) -> str:
-    """Displays may break between their equations and along a chain of equals signs, and no line
-    starts with the full stop after a formula."""
+    """The HTML with line breaks allowed between a display's equations and before equals signs.
+
+    Browsers break no line inside a formula. Punctuation is kept with the formula before it.
+    """
     html = _DISPLAY.sub(lambda found: _display(found[1]) or found[0], html)
     return _PUNCTUATED.sub(r'<span class="unbroken">\g<0></span>', html)
 
@@ -40,7 +42,7 @@ def _display(math: str) -> str | None:
 
 
 def _is_fenced(row: Element) -> bool:
-    """Brackets that grow must stay in one row with what they hold."""
+    """Whether the row has brackets that grow, which must stay on one line with what they hold."""
     return any(x.tag == "mo" and x.get("stretchy") == "true" for x in row)
 
 
@@ -55,7 +57,7 @@ def _equations(items: list[Element]) -> list[list[Element]]:
 
 
 def _links(items: list[Element]) -> list[list[Element]]:
-    """Cut before each equals sign but the first."""
+    """A chain of equations, cut before each equals sign but the first."""
     signs = [i for i, item in enumerate(items) if item.tag == "mo" and item.text == "="]
     cuts = [0, *signs[1:], len(items)]
     return [items[start:stop] for start, stop in pairwise(cuts)]
@@ -71,11 +73,15 @@ _FOLDER = BUILT_IN / "site"
 
 @dataclass(frozen=True)
 class Asset:
+    """A file that pages load, such as a style sheet."""
+
     content: bytes
     mimetype: str
 
 
 class Pages:
+    """Renders the site's templates, and holds the files that its pages load."""
+
     def __init__(self, setup: Setup) -> None:
         self._environment = _environment(setup)
         self.assets = {
@@ -90,10 +96,11 @@ class Pages:
         self._environment.globals["static"] = f"/static/{self.version}"
 
     def render(self, name: str, /, **values: object) -> str:
+        """The HTML of the template site/`name`.html.j2."""
         return self._render(f"site/{name}.html.j2", values)
 
     def compile_all(self) -> None:
-        """So that a slip in an instructor's template is found before a student meets it."""
+        """Compile every template, so that a slip in one is found before a student meets it."""
         for path in sorted(_FOLDER.glob("*.j2")):
             with reporting(name := f"site/{path.name}"):
                 self._environment.get_template(name)
@@ -132,7 +139,7 @@ def _worded(markdown: Markdown, inline: bool) -> Markup:
 
 
 def _reading(shown: Shown) -> Markup:
-    """Never cached, because it is a student's."""
+    """A student's answer as typeset maths. It is private, so it is never cached."""
     try:
         if shown.latex:
             return Markup(markup.maths_to_html(rf"\displaystyle {shown.latex}"))

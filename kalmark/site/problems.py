@@ -17,6 +17,7 @@ from kalmark.site.pages import Pages
 
 
 def add_problems(app: Flask, library: Library, pages: Pages) -> None:
+    """Add the routes of problems, practice sets and mock exams to the application."""
     routes = _Routes(library, pages)
     read, write = ["GET"], ["GET", "POST"]
     for rule, function, methods in (
@@ -60,7 +61,7 @@ class _Routes:
         return self._page("set", address, questions=questions)
 
     def mock(self, **where: object) -> ResponseReturnValue:
-        """The clock is in the address, so a reload cannot wind it back."""
+        """A mock exam's page. Its start time is in the address, so a reload cannot reset it."""
         address, now = self._address(**where), int(time())
         sheet, started = self._library.sheet(address), whole_number(request.args.get("started"))
         if started is None:
@@ -116,7 +117,7 @@ class _Routes:
         )
 
     def _piece(self, sheet: Sequence[Exercise], mode: str) -> str:
-        """For the page's script, which names a part in `only`: its reading, or its question."""
+        """A fragment of HTML for the part named in the form's `only`: its reading or question."""
         label = request.form["only"]
         exercise, part = next(
             ((x, part) for x in sheet for part in x.item.parts if part.label == label), None

@@ -34,18 +34,20 @@ _BUFFERED = 4_000_000  # bytes, in memory; past this waitress itself refuses a r
 
 @dataclass(frozen=True)
 class Server:
+    """The practice site, listening and ready to run."""
+
     url: str
     loopback: bool
     _waitress: Any
 
     def run(self) -> None:
-        """Until Ctrl+C."""
+        """Serve until Ctrl+C."""
         self._waitress.run()
 
 
 @contextmanager
 def server(course: Course, host: str, port: int | None, jobs: int) -> Iterator[Server]:
-    """Listening, with its workers started. Without `port`, on the first free one from 8000."""
+    """Start the workers and listen. Without `port`, the first free one from 8000 is used."""
     connections = _connection_limit(jobs + 1)  # first, since the workers' pipes count as files
     with ExitStack() as stack:
         listener = stack.enter_context(_listener(host, port))
@@ -128,7 +130,7 @@ class _Dispatcher:
         return self._front(environ, start_response)
 
     def _pool(self, environ: WSGIEnvironment) -> Pool | None:
-        """None for the pages that need no mathematics, which are quick whatever else goes on."""
+        """The workers for a request, or None for a page that needs no mathematics."""
         path = environ["PATH_INFO"]
         if path in ("/", "/help") or path.startswith("/static/"):
             return None
@@ -144,7 +146,7 @@ def _try_out(course: Course) -> None:
 
 
 def _rehearsals() -> list[Request]:
-    """A wrong answer and the solutions of each family, which load its code and its wording."""
+    """Requests that warm a worker up, by loading each family's code and wording."""
     body = b"do=solution&1a=x%2B1.5&checked-1a=" + stamp("x+1.5").encode()
     post = {
         "REQUEST_METHOD": "POST",
@@ -190,7 +192,7 @@ def _is_bad_address(error: OSError) -> bool:
 
 
 def _name(host: str, bound: str) -> str:
-    """What to type into a browser."""
+    """The host's name as it is typed into a browser."""
     if bound in ("0.0.0.0", "::"):
         return socket.gethostname()
     name = bound if is_loopback(bound) else host

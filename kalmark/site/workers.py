@@ -33,12 +33,16 @@ _SPARE_MEMORY = 2**30  # bytes, beyond what a worker starts with
 
 @dataclass(frozen=True)
 class Request:
+    """An HTTP request, as it is sent to a worker."""
+
     environ: dict[str, Any]  # of WSGI, less its streams
     body: bytes = b""
 
 
 @dataclass(frozen=True)
 class Reply:
+    """An HTTP response, as a worker sends it back."""
+
     status: str
     headers: list[tuple[str, str]]
     body: bytes
@@ -46,7 +50,7 @@ class Reply:
 
 @dataclass(frozen=True)
 class Job:
-    """What a worker does. All of it is pickled."""
+    """The application that a worker serves, and its limits. All of it is pickled."""
 
     app: Callable[[], WSGIApplication]
     rehearsals: Sequence[Request] = ()  # answered while idle, so that no student finds it cold
@@ -55,7 +59,7 @@ class Job:
 
 
 class Busy(Exception):
-    """Too many are waiting, or one waited too long."""
+    """No worker is free: too many requests are waiting, or this one waited too long."""
 
 
 class Overran(Exception):
@@ -69,8 +73,11 @@ class _Turn:
 
 
 class Pool:
-    """An address goes back to the worker that has its problem in memory, where a check costs a
-    quarter as much, unless that worker is stuck on something slow."""
+    """Worker processes, and the queue of requests that wait for them.
+
+    An address goes back to the worker that has its problem in memory, where a check costs a quarter
+    as much, unless that worker is stuck on something slow.
+    """
 
     def __init__(self, job: Job, size: int, most_waiting: int) -> None:
         self._workers = [_Worker(job) for _ in range(size)]
@@ -81,6 +88,7 @@ class Pool:
         self._lock = threading.Lock()
 
     def answer(self, request: Request) -> Reply:
+        """The reply of the next free worker. Raises `Busy` or `Overran`."""
         worker = self._taken(_Turn(request.environ["PATH_INFO"]))
         try:
             return worker.answer(request)
@@ -90,6 +98,7 @@ class Pool:
                 self._assign()
 
     def close(self) -> None:
+        """Stop every worker."""
         for worker in self._workers:
             worker.close()
 
@@ -110,7 +119,7 @@ class Pool:
                     raise Busy
 
     def _assign(self) -> None:
-        """In the order of arrival. The caller holds the lock."""
+        """Give idle workers to waiting requests, oldest first. The caller holds the lock."""
         now, idle = monotonic(), [x for x in self._workers if x not in self._busy_since]
         for turn in self._waiting.copy():
             if not idle:
