@@ -1,1 +1,1 @@
-"""Text to value and back."""
+"""Reading typed text as exact values (`reader`), and printing values as text (`printer`)."""

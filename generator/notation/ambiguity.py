@@ -11,39 +11,48 @@ Place = tuple[str, int | None]
 
 
 class Ambiguities:
-    """One way of settling a text's ambiguities. A writer's habit decides all the doubts on a
-    topic alike; those that give their position can also be reversed one by one."""
+    """One interpretation of a text: a choice for each ambiguity that the parser meets.
 
-    def __init__(self, reversed_: frozenset[Place] = frozenset()) -> None:
-        self.reversed = reversed_
+    Ambiguities are grouped by topic, such as "comma". `flipped` names those that take their less
+    likely meaning: a whole topic, or one position of a topic. `met` records those that came up.
+    """
+
+    def __init__(self, flipped: frozenset[Place] = frozenset()) -> None:
+        self.flipped = flipped
         self.met: dict[Place, None] = {}
-        self.strained = False  # set when the text may well mean something that we cannot read
+        self.suspect = False  # set when the text may well mean something that we cannot read
 
     def choose(self, topic: str, likely: bool, at: int | None = None) -> bool:
+        """Record an ambiguity, and return its `likely` answer, or the opposite if it is flipped."""
         self.met[topic, at] = None
-        return likely != ((topic, None) in self.reversed or (topic, at) in self.reversed)
+        return likely != ((topic, None) in self.flipped or (topic, at) in self.flipped)
 
 
-def ways(most: int) -> Iterator[Ambiguities]:
-    """The likeliest first, then other habits, then single exceptions. Each must be used before
-    the next is drawn, since using it is what reveals the doubts."""
-    habits: deque[frozenset[Place]] = deque([frozenset()])
-    exceptions: deque[frozenset[Place]] = deque()
-    seen = set(habits)
+def interpretations(most: int) -> Iterator[Ambiguities]:
+    """Up to `most` interpretations: the likeliest, then flipped topics, then flipped positions.
+
+    Parse with each one before asking for the next, since parsing is what finds the ambiguities.
+    """
+    by_topic: deque[frozenset[Place]] = deque([frozenset()])
+    by_position: deque[frozenset[Place]] = deque()
+    seen = set(by_topic)
     for _ in range(most):
-        if not habits and not exceptions:
+        if not by_topic and not by_position:
             return
-        doubts = Ambiguities((habits or exceptions).popleft())
-        yield doubts
-        topics = Counter(topic for topic, _ in doubts.met)
+        ambiguities = Ambiguities((by_topic or by_position).popleft())
+        yield ambiguities
+        topics = Counter(topic for topic, _ in ambiguities.met)
         single = [
             place
-            for place in doubts.met
-            if topics[place[0]] > 1 and (place[0], None) not in doubts.reversed
+            for place in ambiguities.met
+            if topics[place[0]] > 1 and (place[0], None) not in ambiguities.flipped
         ]
-        for queue, places in ((habits, [(topic, None) for topic in topics]), (exceptions, single)):
+        for queue, places in (
+            (by_topic, [(topic, None) for topic in topics]),
+            (by_position, single),
+        ):
             for place in places[:most]:
-                if (way := doubts.reversed | {place}) not in seen:
+                if (way := ambiguities.flipped | {place}) not in seen:
                     seen.add(way)
                     queue.append(way)
 
@@ -59,40 +68,50 @@ _DECIMAL = re.compile(r"log\(\d+,\d+\)")
 
 
 def disambiguated(
-    kind: Kind, source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities
+    kind: Kind, normalized: NormalizedText, vocabulary: Vocabulary, ambiguities: Ambiguities
 ) -> NormalizedText:
-    """The text in the meaning that `doubts` chooses."""
-    if "log" in source.text:
-        source = source.sub(_BASE, lambda found: _logarithm(found[2], found[1]))
-        source = source.sub(_TWO_ARGUMENTS, lambda found: _either_logarithm(found, doubts))
-    source = source.sub(_MIXED_LATEX, lambda found: _mixed(found, doubts))
-    if kind in (Kind.NUMBER, Kind.EXPRESSION, Kind.RANGE):  # elsewhere a space parts two entries
-        source = source.sub(_MIXED_PLAIN, lambda found: _mixed(found, doubts))
+    """The text with logarithms, mixed numbers and `2x3` rewritten as `ambiguities` chooses."""
+    if "log" in normalized.text:
+        normalized = normalized.sub(_BASE, lambda found: _logarithm(found[2], found[1]))
+        normalized = normalized.sub(
+            _TWO_ARGUMENTS, lambda found: _two_argument_logarithm(found, ambiguities)
+        )
+    normalized = normalized.sub(_MIXED_LATEX, lambda found: _mixed_number(found, ambiguities))
+    if kind in (
+        Kind.NUMBER,
+        Kind.EXPRESSION,
+        Kind.RANGE,
+    ):  # elsewhere a space separates two entries
+        normalized = normalized.sub(_MIXED_PLAIN, lambda found: _mixed_number(found, ambiguities))
     if kind in (Kind.NUMBER, Kind.EXPRESSION):  # in a list, x2 says that an item is double
-        source = source.sub(_BETWEEN_NUMBERS, lambda found: _product(found, vocabulary, doubts))
-    return source
+        normalized = normalized.sub(
+            _BETWEEN_NUMBERS, lambda found: _x_between_numbers(found, vocabulary, ambiguities)
+        )
+    return normalized
 
 
-def _mixed(found: re.Match[str], doubts: Ambiguities) -> str:
+def _mixed_number(found: re.Match[str], ambiguities: Ambiguities) -> str:
     top, bottom = (int(x.strip("{}")) for x in (found[2], found[3]))
-    mixed = top < bottom and doubts.choose("mixed-number", False)
+    mixed = top < bottom and ambiguities.choose("mixed-number", False)
     return f"({found[1]}+{top}/{bottom})" if mixed else found[0]
 
 
-def _product(found: re.Match[str], vocabulary: Vocabulary, doubts: Ambiguities) -> str:
-    """The x of 2x3 is part of the name x3, or a times sign, or the variable x."""
+def _x_between_numbers(
+    found: re.Match[str], vocabulary: Vocabulary, ambiguities: Ambiguities
+) -> str:
+    """The replacement for the x of 2x3: part of the name x3, a times sign, or the variable x."""
     if f"x{found[2]}" in (vocabulary.symbols or ()):
         return found[0]
-    if doubts.choose("x-times", False):
+    if ambiguities.choose("x-times", False):
         return "*"
-    return "x*" if doubts.choose("x-factor", False) else found[0]
+    return "x*" if ambiguities.choose("x-factor", False) else found[0]
 
 
-def _either_logarithm(found: re.Match[str], doubts: Ambiguities) -> str:
-    """Python puts the base second and Mathematica first, and the comma may be a decimal one."""
-    if _DECIMAL.fullmatch(found[0]) and doubts.choose("logarithm-of-a-decimal", True):
+def _two_argument_logarithm(found: re.Match[str], ambiguities: Ambiguities) -> str:
+    """The replacement for log(a, b), where either may be the base, or a,b may be one decimal."""
+    if _DECIMAL.fullmatch(found[0]) and ambiguities.choose("logarithm-of-a-decimal", True):
         return found[0]
-    first = doubts.choose("base-first", False)
+    first = ambiguities.choose("base-first", False)
     return _logarithm(found[2], found[1]) if first else _logarithm(found[1], found[2])
 
 

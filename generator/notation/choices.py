@@ -1,5 +1,8 @@
-"""An option, by its words, its letter or a usual synonym. Whole phrases are matched, never parts
-of them, so `not stable` and `asymptotically stable` cannot be taken for `stable`."""
+"""Reading a choice: an option given by its words, its letter or a usual synonym.
+
+Whole phrases are matched, never parts of them, so `not stable` and `asymptotically stable` cannot
+be taken for `stable`.
+"""
 
 import re
 from dataclasses import dataclass
@@ -8,28 +11,36 @@ from string import ascii_lowercase
 
 from generator.notation.errors import Unreadable
 from generator.notation.phrases import says_infinitely_many, says_none
-from generator.notation.remarks import ARROW, BECAUSE, HEDGE, outside_brackets
+from generator.notation.remarks import ARROW, BECAUSE, HEDGE, THEREFORE, outside_brackets
 from generator.notation.values import Choice, Option
-from generator.notation.words import any_of, leading, meaning, mentions, normalized, word
+from generator.notation.words import (
+    any_of,
+    lazy_pattern,
+    leading,
+    meaning,
+    mentions,
+    normalized,
+    word,
+)
 
-_LETTER = re.compile(rf"{leading('words.the')}?{leading('verdicts.option')}?[(\[]?([a-z])[)\].]?")
+_LETTER = lazy_pattern(rf"{leading('words.the')}?{leading('verdicts.option')}?[(\[]?([a-z])[)\].]?")
 _LETTERED = re.compile(r"\(?([a-z])(?:[).:]| -) +(.+)")
-_LABEL = re.compile(rf"(?:{any_of('nouns.answer')}|[\w ]+\?) ?[:=]? ")
-_BREAK = re.compile(
-    rf"[,;:]| - |(?<=\w{{3}})\. |{ARROW.pattern}|{BECAUSE}|{word('words.but', 'words.and')}"
+_LABEL = lazy_pattern(rf"(?:{any_of('nouns.answer')}|[\w ]+\?) ?[:=]? ")
+_BREAK = lazy_pattern(
+    rf"[,;:]| - |(?<=\w{{3}})\. |{THEREFORE}|{BECAUSE}|{word('words.but', 'words.and')}"
 )
 _BRACKETED = re.compile(r"(?: |(?<=\w{3})(?=\([a-z]{3}))\(((?:[^()]|\([^()]*\))*)\)")
 # Where a comma was left out: `yes it is`, `no not controllable`. In `no es estable` none was.
-_RUN_ON = re.compile(
+_RUN_ON = lazy_pattern(
     rf"^(?:(?:yes|{any_of('choices.yes', shortest=2)})(?= )|{any_of('choices.no', shortest=2)}"
     rf"(?= (?!{leading('words.is')}){leading('words.not', 'words.the', 'verdicts.subjects')}))"
 )
-_CONDITION = re.compile(rf"{word('words.for')} .*[<>=]")
+_CONDITION = lazy_pattern(rf"{word('words.for')} .*[<>=]")
 _MOST_CLAUSES = 12
 _COUNTS = ("yes", "no", "exactly one")  # as words in a sentence, these name no option
 
 _PROPERTIES = ("controllable", "observable", "minimal")
-_SETS = (
+_STABILITY_OPTIONS = (
     ("asymptotically stable", "stable", "unstable", "inconclusive"),
     ("asymptotically stable", "not asymptotically stable", "unstable", "inconclusive"),
 )
@@ -37,11 +48,11 @@ _SETS = (
 
 @dataclass(frozen=True)
 class _Unlettered(Option):
-    """No sheet has put these in an order."""
+    """An option that is on no sheet, and so cannot be chosen by a letter."""
 
 
 def options_for(expected: str) -> tuple[Option, ...]:
-    """The options among which `expected` is one, when no problem gives them."""
+    """A plausible set of options that includes `expected`, for use when no problem lists them."""
     words = normalized(expected)
     meant = _as_option(meaning(words))
     if re.fullmatch("[a-e]", words):
@@ -52,7 +63,7 @@ def options_for(expected: str) -> tuple[Option, ...]:
             _Unlettered(expected if x == meant else x, also)
             for x, also in (("yes", _PROPERTIES), ("no", no))
         )
-    for ids in _SETS:
+    for ids in _STABILITY_OPTIONS:
         if meant in map(meaning, ids):
             return tuple(_Unlettered(expected if meaning(x) == meant else x) for x in ids)
     denied = meant.startswith("not ")
@@ -67,36 +78,38 @@ def read_choice(text: str, options: tuple[Option, ...]) -> Choice:
     """The one option that the text names. Reasons may stand beside it, unless they disagree."""
     words = normalized(text)
     options = options or options_for(text.strip())
-    label = _LABEL.match(words)
+    label = _LABEL().match(words)
     bare = words[label.end() :] if label else words
-    found = _whole(words, options) or _whole(bare, options)
+    found = _named_by_phrase(words, options) or _named_by_phrase(bare, options)
     if not found:
         lettered = _LETTERED.fullmatch(bare)
         found = (
-            _lettered(lettered[1], lettered[2], options)
+            _named_by_letter_and_words(lettered[1], lettered[2], options)
             if lettered
-            else _among_remarks(bare, options)
+            else _named_among_remarks(bare, options)
         )
     if len(found) != 1:
         raise Unreadable("unknown-option", options=[option.id for option in options])
     return Choice(found.pop())
 
 
-def _whole(words: str, options: tuple[Option, ...]) -> set[str]:
-    """The options that all of the words name together."""
-    spelt = {option.id: [normalized(x) for x in (option.id, *option.also)] for option in options}
-    if found := {name for name, forms in spelt.items() if words == forms[0]}:
+def _named_by_phrase(words: str, options: tuple[Option, ...]) -> set[str]:
+    """The ids of the options that the whole phrase names, by id, letter or synonym."""
+    spellings = {
+        option.id: [normalized(x) for x in (option.id, *option.also)] for option in options
+    }
+    if found := {name for name, forms in spellings.items() if words == forms[0]}:
         return found
-    letter = _LETTER.fullmatch(words)
-    if letter and (found := _by_letter(letter[1], options)):
+    letter = _LETTER().fullmatch(words)
+    if letter and (found := _named_by_letter(letter[1], options)):
         return found
-    if found := {name for name, forms in spelt.items() if words in forms}:
+    if found := {name for name, forms in spellings.items() if words in forms}:
         return found
     counts = {"none": says_none(words), "infinitely many": says_infinitely_many(words)}
-    return _by_meaning(meaning(words), options) or {x for x in spelt if counts.get(x)}
+    return _named_by_meaning(meaning(words), options) or {x for x in spellings if counts.get(x)}
 
 
-def _by_meaning(meant: str, options: tuple[Option, ...]) -> set[str]:
+def _named_by_meaning(meant: str, options: tuple[Option, ...]) -> set[str]:
     for sought in filter(None, (meant, _as_option(meant))):
         found = {
             option.id
@@ -109,36 +122,45 @@ def _by_meaning(meant: str, options: tuple[Option, ...]) -> set[str]:
 
 
 def _as_option(meant: str) -> str:
-    """The option `stable` is marginal stability. Their negations differ, so their meanings do."""
+    """The option id for a meaning: `stable` for `marginally stable`, and otherwise the same.
+
+    The two remain distinct meanings because their negations differ.
+    """
     return "stable" if meant == "marginally stable" else meant
 
 
-def _by_letter(letter: str, options: tuple[Option, ...]) -> set[str]:
+def _named_by_letter(letter: str, options: tuple[Option, ...]) -> set[str]:
     lettered = zip(ascii_lowercase, options, strict=False)
     return {x.id for own, x in lettered if own == letter and not isinstance(x, _Unlettered)}
 
 
-def _lettered(letter: str, words: str, options: tuple[Option, ...]) -> set[str]:
-    """`b) unstable`, where the letter and the words must name the same option."""
-    named = _whole(words, options) or _among_remarks(words, options)
+def _named_by_letter_and_words(letter: str, words: str, options: tuple[Option, ...]) -> set[str]:
+    """The ids of the options that both the letter and the words name, as in `b) unstable`."""
+    named = _named_by_phrase(words, options) or _named_among_remarks(words, options)
     if all(isinstance(option, _Unlettered) for option in options):
         return named
-    return named & _by_letter(letter, options)
+    return named & _named_by_letter(letter, options)
 
 
-def _among_remarks(words: str, options: tuple[Option, ...]) -> set[str]:
+def _named_among_remarks(words: str, options: tuple[Option, ...]) -> set[str]:
     """The option that the first or the last clause names, if no other clause speaks against it."""
     clauses = _clauses(words)
-    if not 0 < len(clauses) <= _MOST_CLAUSES or HEDGE.search(words) or _CONDITION.search(words):
+    if not 0 < len(clauses) <= _MOST_CLAUSES or HEDGE().search(words) or _CONDITION().search(words):
         return set()
     first, last = clauses[0], clauses[-1]
-    if words == f"{first}: {last}" and meaning(last) == "no" and _whole(first, options) == {"yes"}:
-        return _whole(last, options)  # controllable: no
-    if meaning(first) == "stable" and (found := _whole(" ".join(clauses), options)):
+    if (
+        words == f"{first}: {last}"
+        and meaning(last) == "no"
+        and _named_by_phrase(first, options) == {"yes"}
+    ):
+        return _named_by_phrase(last, options)  # controllable: no
+    if meaning(first) == "stable" and (found := _named_by_phrase(" ".join(clauses), options)):
         return found  # stable (asymptotically)
     # A lone letter or digit at the end may be the end of a formula.
-    concluded = len(last) > 1 or ARROW.search(words)
-    found = _whole(first, options) or (_whole(last, options) if concluded else set())
+    concluded = len(last) > 1 or ARROW().search(words)
+    found = _named_by_phrase(first, options) or (
+        _named_by_phrase(last, options) if concluded else set()
+    )
     others = (option for option in options if option.id not in found)
     if any(_shares_a_clause(option, clauses) for option in others):
         return set()
@@ -146,23 +168,23 @@ def _among_remarks(words: str, options: tuple[Option, ...]) -> set[str]:
 
 
 def _shares_a_clause(option: Option, clauses: list[str]) -> bool:
-    """Whether the clauses may be an option such as `stable and observable`, in other words."""
+    """Whether a clause belongs to an option of several clauses, like `stable and observable`."""
     forms = (_clauses(normalized(x)) for x in (option.id, *option.also))
     own = {meaning(clause) for form in forms if len(form) > 1 for clause in form}
     return not own.isdisjoint(map(meaning, clauses))
 
 
 def _clauses(words: str) -> list[str]:
-    words = _RUN_ON.sub(r"\g<0>,", words)
+    words = _RUN_ON().sub(r"\g<0>,", words)
     pieces = _BRACKETED.sub(lambda found: f",{found[1]},", words)
-    cuts = [(0, 0), *(x.span() for x in outside_brackets(_BREAK, pieces)), (len(pieces), 0)]
+    cuts = [(0, 0), *(x.span() for x in outside_brackets(_BREAK(), pieces)), (len(pieces), 0)]
     clauses = (pieces[start:end].strip() for (_, start), (end, _) in pairwise(cuts))
     return [clause for clause in clauses if clause]
 
 
 def _disagrees(clause: str, chosen: set[str], options: tuple[Option, ...]) -> bool:
     """Whether a clause names another option, or denies the chosen one."""
-    named, meant = _whole(clause, options), meaning(clause)
+    named, meant = _named_by_phrase(clause, options), meaning(clause)
     if named == chosen:
         return False
     if meant == "no" or (named and meant != "not asymptotically stable"):
@@ -172,11 +194,18 @@ def _disagrees(clause: str, chosen: set[str], options: tuple[Option, ...]) -> bo
 
 
 def _excludes(meant: str, chosen: set[str], options: tuple[Option, ...]) -> bool:
-    if meant.startswith("not ") and _by_meaning(meant.removeprefix("not "), options) == chosen:
+    """Whether a statement with this meaning rules out the chosen option."""
+    if (
+        meant.startswith("not ")
+        and _named_by_meaning(meant.removeprefix("not "), options) == chosen
+    ):
         return True
-    if meant == "marginally stable" and _by_meaning("asymptotically stable", options) == chosen:
+    if (
+        meant == "marginally stable"
+        and _named_by_meaning("asymptotically stable", options) == chosen
+    ):
         return True
     weaker = meant == "not asymptotically stable" or (
         meant == "stable" and chosen == {"asymptotically stable"}
     )
-    return not weaker and bool(_by_meaning(meant, options) - chosen)
+    return not weaker and bool(_named_by_meaning(meant, options) - chosen)

@@ -16,6 +16,11 @@ from generator.core.symbols import s
 _SPARE_DIGITS = 1  # 1.3125 is not worth rounding to 1.313
 _POSITIONAL = range(-4, 9)  # the powers of ten that are written without an exponent
 
+_DIGITS = 40
+_SURE_DIGITS = 30
+_SHORT = 12  # digits; a computed number that ends this soon is taken to be exact
+_FINEST_ANGLE = 12  # multiples of π/12 are better known than their decimals
+
 
 @dataclass(frozen=True)
 class Decimals:
@@ -38,8 +43,8 @@ class Decimals:
         return size in self._texts
 
     def quotient(self, size: Expr) -> tuple[Expr, Expr]:
-        """A positive number as what is written above and below the line; mostly, itself over 1."""
-        if not size.is_Rational or size in self._texts:
+        """The numerator and denominator to print for a positive number; usually itself and 1."""
+        if not isinstance(size, Rational) or size in self._texts:
             return size, S.One
         if divisor := self._divisors.get(size):
             return size * divisor, divisor
@@ -48,13 +53,13 @@ class Decimals:
         return size, S.One
 
     def text(self, size: Expr) -> str:
-        """A positive number that needs no line, as "0.25" or "2.5e-7".
+        """The decimal text of a positive number, such as "0.25" or "2.5e-7".
 
-        A rounded one keeps its final zeros, so that 2.000 is not taken for exactly 2.
+        A rounded number keeps its final zeros, so that 2.000 is not taken for exactly 2.
         """
         if size in self._texts:
             return self._texts[size]
-        exact = finite_decimal(size) if size.is_Rational else None
+        exact = finite_decimal(size) if isinstance(size, Rational) else None
         if exact is not None:
             length = len(exact.as_tuple().digits)
             if self.digits is None or length <= self.digits + _SPARE_DIGITS:
@@ -70,27 +75,28 @@ class Decimals:
         return dict(self.divisors)
 
 
-def rational(x: Decimal) -> Expr:
-    """The same number, for sympy."""
+def rational(x: Decimal) -> Rational:
+    """A `Decimal` as an exact sympy rational."""
     return Rational(*x.as_integer_ratio())
 
 
 def finite_decimal(x: Expr) -> Decimal | None:
     """A rational number as a decimal, or None if its digits never end."""
-    places = int(x.q).bit_length()
-    scaled, rest = divmod(int(x.p) * 10**places, int(x.q))
+    top, bottom = map(int, x.as_numer_denom())
+    places = bottom.bit_length()
+    scaled, rest = divmod(top * 10**places, bottom)
     if rest:
         return None
     return Decimal(scaled).scaleb(-places, wide := Context(scaled.bit_length() + 1)).normalize(wide)
 
 
 def decimal_text(x: Decimal) -> str:
-    """With all its digits, and an exponent only if it is very large or small."""
+    """The text of a decimal with all its digits, and an exponent only if very large or small."""
     return f"{x:f}" if x.adjusted() in _POSITIONAL else f"{x:e}".replace("e+", "e")
 
 
-def _rounded(x: Expr, digits: int) -> Decimal:
-    """With at least one place, since 1235 would be read back as exact."""
+def _rounded(x: Rational, digits: int) -> Decimal:
+    """`x` rounded to significant digits, keeping one decimal place so that it looks inexact."""
     top, bottom = Decimal(int(x.p)), Decimal(int(x.q))
     near = Context(digits, ROUND_HALF_UP).divide(top, bottom)
     if near.adjusted() in _POSITIONAL:
@@ -98,12 +104,6 @@ def _rounded(x: Expr, digits: int) -> Decimal:
     context = Context(digits, ROUND_HALF_UP)
     near = context.divide(top, bottom)
     return near.quantize(Decimal(1).scaleb(near.adjusted() + 1 - digits), context=context)
-
-
-_DIGITS = 40
-_SURE_DIGITS = 30
-_SHORT = 12  # digits; a computed number that ends this soon is taken to be exact
-_FINEST_ANGLE = 12  # multiples of π/12 are better known than their decimals
 
 
 @lru_cache(maxsize=4096)
@@ -115,25 +115,26 @@ def worked_out(x: Expr) -> Expr:
         if x.has(oo, -oo):
             return x
         real, imaginary = approximately(x, _DIGITS).evalf(_DIGITS, chop=True).as_real_imag()
-        return _shortened(real) + _shortened(imaginary) * I
+        return _exact_if_short(real) + _exact_if_short(imaginary) * I
     if x.is_Mul or x.is_Pow:
-        return _product(x)
+        return _worked_out_product(x)
     arguments = tuple(map(worked_out, x.args))
     return x if arguments == x.args else x.func(*arguments)
 
 
 def is_angle(x: Expr) -> bool:
-    """Whether it is a familiar multiple of π."""
+    """Whether `x` is a whole multiple of π/12."""
     coefficient, rest = x.as_coeff_Mul()
-    return bool(rest is pi and coefficient.is_Rational and _FINEST_ANGLE % coefficient.q == 0)
+    return rest is pi and isinstance(coefficient, Rational) and _FINEST_ANGLE % coefficient.q == 0
 
 
 def factors_of(x: Expr) -> list[Expr]:
-    """Those of nested products too, which sympy leaves when told not to evaluate."""
+    """The factors of a product, including those of unevaluated products nested in it."""
     return [f for arg in x.args for f in factors_of(arg)] if x.is_Mul else [x]
 
 
-def _shortened(x: Expr) -> Expr:
+def _exact_if_short(x: Expr) -> Expr:
+    """A float as a rational if its digits end early, and otherwise unchanged."""
     if not x.is_Float:
         return x
     exact, context = Rational(x), Context(_SURE_DIGITS)
@@ -141,7 +142,7 @@ def _shortened(x: Expr) -> Expr:
     return rational(near) if len(near.as_tuple().digits) <= _SHORT else x
 
 
-def _product(x: Expr) -> Expr:
+def _worked_out_product(x: Expr) -> Expr:
     constant, powers, rescaled = S.One, [], False
     for factor in factors_of(x):
         if factor.is_number:
@@ -149,11 +150,15 @@ def _product(x: Expr) -> Expr:
             continue
         base, exponent = factor.args if factor.is_Pow else (factor, S.One)
         if exponent.is_Integer and (scale := _common_scale(base)) != 1:
-            base, constant, rescaled = _times(base, 1 / scale), constant * scale**exponent, True
+            base, constant, rescaled = (
+                _scaled_sum(base, 1 / scale),
+                constant * scale**exponent,
+                True,
+            )
         powers.append((worked_out(base), worked_out(exponent)))
     above = [(base, n) for base, n in powers if not n.is_negative]
     if rescaled and len(above) == 1 and above[0][0].is_Add and above[0][1] == 1:
-        powers[powers.index(above[0])] = worked_out(_times(above[0][0], constant)), S.One
+        powers[powers.index(above[0])] = worked_out(_scaled_sum(above[0][0], constant)), S.One
         constant = S.One
     factors = [*factors_of(worked_out(constant)), *(Pow(base, n) for base, n in powers)]
     return Mul(*(factor for factor in factors if factor != 1), evaluate=False)
@@ -171,5 +176,5 @@ def _common_scale(x: Expr) -> Expr:
     return abs(leading.as_coeff_Mul()[0])
 
 
-def _times(total: Expr, factor: Expr) -> Expr:
+def _scaled_sum(total: Expr, factor: Expr) -> Expr:
     return Add(*(term * factor for term in total.args))

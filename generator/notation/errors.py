@@ -1,4 +1,4 @@
-"""Why a text has no value."""
+"""The error raised for text that cannot be read as a value."""
 
 from generator.utils.templating import DEFAULT_TEMPLATES, Templates
 
@@ -6,7 +6,10 @@ _CONTEXT = 16  # characters quoted on each side of the fault
 
 
 class Unreadable(Exception):
-    """`code` names a block of sentences/reading.txt.j2; `position` indexes the text as typed."""
+    """Raised when text cannot be read as a value.
+
+    `code` names a block of sentences/reading.txt.j2, and `position` indexes the text as typed.
+    """
 
     def __init__(self, code: str, position: int | None = None, **details: object) -> None:
         super().__init__(code, position)
@@ -16,6 +19,7 @@ class Unreadable(Exception):
         self.text = ""  # filled in by `read`, so that the grammar need not carry it
 
     def message(self, templates: Templates = DEFAULT_TEMPLATES) -> str:
+        """The explanation for the user, quoting the text around the fault if its place is known."""
         sentence = templates.sentence("reading", self.code, **self.details)
         if self.position is None:
             return sentence
@@ -31,4 +35,5 @@ class Unreadable(Exception):
 
 
 def printable(text: str) -> str:
+    """The text with each control character replaced by U+FFFD."""
     return "".join(c if c.isprintable() or c.isspace() else "\ufffd" for c in text)

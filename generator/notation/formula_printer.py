@@ -1,5 +1,7 @@
-"""One expression, written as a lecturer would: (k + 1)s² + 1 - 4a, where sympy's printers sort
-by name and give -4a + s²(k + 1) + 1."""
+"""Printing one expression as plain text or LaTeX, in the order that a lecturer would use.
+
+This gives (k + 1)s² + 1 - 4a, where sympy's printers sort by name and give -4a + s²(k + 1) + 1.
+"""
 
 import re
 from collections.abc import Collection
@@ -8,7 +10,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from sympy import CRootOf, E, Expr, I, Integer, Mul, Pow, S, exp, oo, pi
+from sympy import CRootOf, E, Expr, I, Integer, Mul, Pow, Rational, S, Symbol, exp, oo, pi
 
 from generator.core.numbers import approximate_root
 from generator.core.symbols import s, t, u
@@ -33,24 +35,30 @@ _LATEX_FUNCTIONS = {
 
 @dataclass(frozen=True, eq=False)
 class PlainStyle:
+    """How the pieces of a formula are written as plain text. `unit` is the imaginary unit."""
+
     unit: str = "j"
     ascending: bool = False
     decimals: Decimals | None = None
 
     def atom(self, x: Expr) -> str:
+        """The text of a symbol, a constant or a non-negative number."""
         if x.is_Float:
             return self.decimals.text(x) if self.decimals else _decimal(x, 6)
-        if self.decimals and x.is_Rational and x.q != 1:
+        if self.decimals and isinstance(x, Rational) and x.q != 1:
             above, below = self.decimals.quotient(x)
             return self.decimals.text(x) if below == 1 else self.product([above], [below])
-        if x.is_Rational:
-            return _whole(x.p) if x.q == 1 else f"{_whole(x.p)}/{_whole(x.q)}"
+        if isinstance(x, Rational):
+            top, bottom = _integer_text(x.p), _integer_text(x.q)
+            return top if x.q == 1 else f"{top}/{bottom}"
         return {I: self.unit, E: "exp(1)", oo: "inf"}.get(x) or str(x)
 
     def brackets(self, text: str) -> str:
+        """The text in round brackets."""
         return f"({text})"
 
     def power(self, base: Expr, exponent: Expr) -> str:
+        """The text of a power, with `sqrt` for the exponent 1/2."""
         if exponent is S.Half:
             return f"sqrt({_write(base, self)})"
         raised = _write(exponent, self)
@@ -58,9 +66,11 @@ class PlainStyle:
         return f"{_base(base, self)}^{raised if bare else self.brackets(raised)}"
 
     def call(self, name: str, argument: Expr) -> str:
+        """The text of a function applied to its argument."""
         return f"{name}({_write(argument, self)})"
 
     def product(self, top: list[Expr], bottom: list[Expr]) -> str:
+        """The text of the factors `top` divided by the factors `bottom`."""
         above = "*".join(_factor(x, self) for x in top) or "1"
         below = "*".join(_factor(x, self) for x in bottom)
         if not bottom:
@@ -70,26 +80,32 @@ class PlainStyle:
 
 @dataclass(frozen=True, eq=False)
 class LatexStyle:
+    """How the pieces of a formula are written in LaTeX. `unit` is the imaginary unit."""
+
     unit: str = "j"
     ascending: bool = False
     decimals: Decimals | None = None
 
     def atom(self, x: Expr) -> str:
+        """The LaTeX for a symbol, a constant or a non-negative number."""
         if x.is_Float:
             return _latex_decimal(self.decimals.text(x) if self.decimals else _decimal(x, 4))
-        if self.decimals and x.is_Rational and x.q != 1:
+        if self.decimals and isinstance(x, Rational) and x.q != 1:
             above, below = self.decimals.quotient(x)
             if below == 1:
                 return _latex_decimal(self.decimals.text(x))
             return self.product([above], [below])
-        if x.is_Rational:
-            return _whole(x.p) if x.q == 1 else rf"\frac{{{_whole(x.p)}}}{{{_whole(x.q)}}}"
+        if isinstance(x, Rational):
+            top, bottom = _integer_text(x.p), _integer_text(x.q)
+            return top if x.q == 1 else rf"\frac{{{top}}}{{{bottom}}}"
         return {I: self.unit, E: "e", oo: r"\infty", pi: r"\pi"}.get(x) or _latex_name(str(x))
 
     def brackets(self, text: str) -> str:
+        """The LaTeX in round brackets, which grow around fractions and powers."""
         return rf"\left({text}\right)" if r"\frac" in text or "^" in text else f"({text})"
 
     def power(self, base: Expr, exponent: Expr) -> str:
+        """The LaTeX for a power, with a root sign for the exponent 1/2."""
         if exponent is S.Half:
             return rf"\sqrt{{{_write(base, self)}}}"
         raised = self._exponent(exponent)
@@ -99,6 +115,7 @@ class LatexStyle:
         return f"{_base(base, self)}^{{{raised}}}"
 
     def call(self, name: str, argument: Expr) -> str:
+        """The LaTeX for a function applied to its argument."""
         if name == "exp":
             return f"e^{{{self._exponent(argument)}}}"
         inside = _write(argument, self)
@@ -107,10 +124,11 @@ class LatexStyle:
         return _LATEX_FUNCTIONS.get(name, rf"\operatorname{{{name}}}") + self.brackets(inside)
 
     def product(self, top: list[Expr], bottom: list[Expr]) -> str:
+        """The LaTeX for the factors `top` divided by the factors `bottom`."""
         if not bottom:
             return self._row(top)
         # Half of e^t is written with the half in front, but half of √2 as one fraction.
-        inside = [x for x in top if x.is_number and x is not I] if _numeric(bottom) else top
+        inside = [x for x in top if x.is_number and x is not I] if _are_numbers(bottom) else top
         above, below = (
             _write(side[0], self) if len(side) == 1 else self._row(side) or "1"
             for side in (inside, bottom)
@@ -126,7 +144,7 @@ class LatexStyle:
         return text
 
     def _exponent(self, x: Expr) -> str:
-        """A stacked fraction is too small to read up there."""
+        """The LaTeX for an exponent, with a slash since a stacked fraction would be too small."""
         top, bottom = x.as_numer_denom()
         if self.decimals and self.decimals.quotient(abs(x.as_coeff_Mul()[0]))[1] != bottom:
             return _write(x, self)
@@ -142,9 +160,10 @@ plain_style, latex_style = lru_cache(256)(PlainStyle), lru_cache(256)(LatexStyle
 
 
 def formula(x: Expr | int, style: Style) -> str:
+    """An expression written in the given style."""
     if isinstance(x, int):
-        return _whole(x)
-    return _whole(x.p) if x.is_Integer else _formula(x, style)
+        return _integer_text(x)
+    return _integer_text(x.p) if isinstance(x, Integer) else _formula(x, style)
 
 
 @lru_cache(maxsize=4096)
@@ -166,11 +185,11 @@ def _write(x: Expr, style: Style) -> str:
     if x.is_Add:
         first, *rest = (_write(term, style) for term in _ordered_terms(x, style.ascending))
         return first + "".join(f" - {w[1:]}" if w[0] == "-" else f" + {w}" for w in rest)
-    if x.is_Number and _minus(x):
+    if x.is_Number and _has_minus_sign(x):
         return "-" + style.atom(-x)
     if x.is_Mul or _is_reciprocal(x):
         return _product(x, style)
-    if x.is_Pow:
+    if isinstance(x, Pow):
         return style.power(x.base, x.exp)
     if x.is_Function:
         name = type(x).__name__
@@ -188,17 +207,18 @@ def _product(x: Expr, style: Style) -> str:
     if len(factors) > 1:
         factors.sort(key=_factor_order)
     top = [f for f in factors if not _is_reciprocal(f)]
-    bottom = [f.base if f.exp == -1 else Pow(f.base, -f.exp) for f in factors if _is_reciprocal(f)]
+    inverted = (f.as_base_exp() for f in factors if _is_reciprocal(f))
+    bottom = [base if n == -1 else Pow(base, -n) for base, n in inverted]
     above, below = _quotient(abs(coefficient), x, style.decimals)
     written = style.product([above] * (above != 1) + top, [below] * (below != 1) + bottom) or "1"
-    return f"-{written}" if _minus(coefficient) else written
+    return f"-{written}" if _has_minus_sign(coefficient) else written
 
 
 def _quotient(size: Expr, product: Expr, decimals: Decimals | None) -> tuple[Expr, Expr]:
     """What the coefficient of a product puts above and below the line."""
     if decimals and (not is_angle(product) or (decimals.keeps_form and decimals.is_typed(size))):
         return decimals.quotient(size)
-    return (Integer(size.p), Integer(size.q)) if size.is_Rational else (size, S.One)
+    return (Integer(size.p), Integer(size.q)) if isinstance(size, Rational) else (size, S.One)
 
 
 def _factor(x: Expr, style: Style) -> str:
@@ -211,22 +231,22 @@ def _base(x: Expr, style: Style) -> str:
 
 
 def _is_reciprocal(x: Expr) -> bool:
-    return bool(x.is_Pow and x.exp.is_Rational and x.exp.p < 0)
+    return isinstance(x, Pow) and isinstance(x.exp, Rational) and x.exp.p < 0
 
 
-def _numeric(factors: list[Expr]) -> bool:
+def _are_numbers(factors: list[Expr]) -> bool:
     return all(x.is_number for x in factors)
 
 
 @lru_cache(maxsize=256)
-def _is_variable(symbol: Expr) -> bool:
-    """As against a parameter, which is written in the coefficient."""
+def _is_variable(symbol: Symbol) -> bool:
+    """Whether a symbol is s, t, a state or an input, and not a parameter."""
     return symbol in (s, t, u) or bool(re.fullmatch(r"[xu]\d+", symbol.name))
 
 
 @lru_cache(maxsize=1024)
 def _factor_order(x: Expr) -> tuple[Any, ...]:
-    base = x.base if x.is_Pow else x
+    base = x.base if isinstance(x, Pow) else x
     symbols = x.free_symbols
     if not symbols:
         return (0, x is I, base.is_Add, x.sort_key())
@@ -239,23 +259,29 @@ def _ordered_terms(x: Expr, ascending: bool) -> list[Expr]:
     terms = sorted(x.args, key=lambda term: _term_order(term, symbols, ascending))
     first, last = terms[0], terms[-1]
     # 1 - 4a, not -4a + 1; polynomials in s keep their falling powers.
-    if len(terms) == 2 and symbols and s not in symbols and _minus(first) and not _minus(last):
+    if (
+        len(terms) == 2
+        and symbols
+        and s not in symbols
+        and _has_minus_sign(first)
+        and not _has_minus_sign(last)
+    ):
         return [last, first] if last.is_number else terms
     return terms
 
 
 @lru_cache(maxsize=4096)
-def _symbols(x: Expr) -> frozenset[Expr]:
+def _symbols(x: Expr) -> frozenset[Symbol]:
     return frozenset(x.free_symbols)
 
 
-def _minus(term: Expr) -> bool:
+def _has_minus_sign(term: Expr) -> bool:
     number = term.as_coeff_Mul()[0]
-    return bool(number.p < 0 if number.is_Rational else number.is_extended_negative)
+    return bool(number.p < 0 if isinstance(number, Rational) else number.is_extended_negative)
 
 
 @lru_cache(maxsize=4096)
-def _term_order(term: Expr, symbols: frozenset[Expr], ascending: bool) -> tuple[Any, ...]:
+def _term_order(term: Expr, symbols: frozenset[Symbol], ascending: bool) -> tuple[Any, ...]:
     own = _symbols(term)
     rest = term.as_coeff_Mul()[1]
     tie = (term.has(I), rest != 1, rest.sort_key())
@@ -271,16 +297,16 @@ def _term_order(term: Expr, symbols: frozenset[Expr], ascending: bool) -> tuple[
 
 def _degree(term: Expr, symbols: Collection[Expr]) -> float:
     powers = (factor.as_base_exp() for factor in Mul.make_args(term))
-    return sum(n.p / n.q for base, n in powers if base in symbols and n.is_Rational)
+    return sum(n.p / n.q for base, n in powers if base in symbols and isinstance(n, Rational))
 
 
-def _whole(n: int) -> str:
-    """`str` refuses more than 4,300 digits, and an answer may have 10,000."""
+def _integer_text(n: int) -> str:
+    """The digits of an integer, even past the 4,300 that `str` allows."""
     return str(n) if n.bit_length() < 1000 else f"{Decimal(int(n)):f}"
 
 
 def _decimal(x: Expr, digits: int) -> str:
-    """Always with a point, or it would be read back as an exact integer."""
+    """The text of a float, always with a point so that it is not read back as an integer."""
     mantissa, e, power = f"{float(x):.{digits}g}".partition("e")
     return mantissa + ("" if "." in mantissa else ".0") + e + power
 

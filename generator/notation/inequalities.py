@@ -1,6 +1,6 @@
-"""Inequalities, intervals and their connectives, as a tree.
+"""Parsing inequalities, intervals and their connectives into a tree.
 
-Its nodes are "and", "or", "," (either of those) and "not"; the relations, between two formulas;
+The nodes are "and", "or", "," (either of those) and "not"; the relations, between two formulas;
 "∈", of a variable and a set; and "interval", whose value says which ends are closed.
 """
 
@@ -20,7 +20,7 @@ from generator.notation.lexer import (
     split,
     unexpected,
 )
-from generator.notation.lists import plus_minus, with_signs
+from generator.notation.lists import sign_combinations, with_plus_minus
 from generator.notation.normalize import NormalizedText
 from generator.notation.parser import Parser
 from generator.notation.trees import INFINITY, ZERO, Node, minus
@@ -84,21 +84,26 @@ _LOGIC = RELATIONS | {
     "set",
     "all",
 }
-_LISTED = frozenset((",", ";", "\n"))
+_SEPARATORS = frozenset((",", ";", "\n"))
 UNNAMED = Node("unnamed")
 
 
-def condition(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Node:
-    tokens = plus_minus(scan(source, _DIALECT, vocabulary, doubts), doubts)
-    return _Reader(doubts).listed(nest(_intervals(list(_lettered(tokens, vocabulary)))))
+def parse_condition(
+    normalized: NormalizedText, vocabulary: Vocabulary, ambiguities: Ambiguities
+) -> Node:
+    """The tree of a condition such as `k > 0 and k != 2` or `(0, 8]`."""
+    tokens = with_plus_minus(scan(normalized, _DIALECT, vocabulary, ambiguities), ambiguities)
+    return _ConditionParser(ambiguities).parse(
+        nest(_intervals(list(_with_set_symbols(tokens, vocabulary))))
+    )
 
 
-def _lettered(tokens: list[Token], vocabulary: Vocabulary) -> Iterator[Token]:
-    """R is the reals, and U or v between two conditions is `or`, unless the problem has them."""
+def _with_set_symbols(tokens: list[Token], vocabulary: Vocabulary) -> Iterator[Token]:
+    """The tokens with R read as the reals and U or v as `or`, unless they are symbols."""
     for n, token in enumerate(tokens):
         before, after = tokens[n - 1 : n], tokens[n + 1 : n + 2]
         letter = token.text if token.text not in (vocabulary.symbols or ()) else ""
-        if _opens_another(tokens, n):
+        if _starts_inequality(tokens, n):
             yield Token(",", ",", token.at)
         if token.kind == "real":
             yield from (token._replace(kind="∈"), token._replace(kind="set", node=EVERYTHING))
@@ -106,23 +111,23 @@ def _lettered(tokens: list[Token], vocabulary: Vocabulary) -> Iterator[Token]:
             yield token._replace(kind="set", node=_SETS[token.kind])
         elif letter in ("R", "reals") and not has(before + after, RELATIONS - {"="}):
             yield token._replace(kind="set", node=EVERYTHING)
-        elif letter in ("U", "u", "V", "v") and _joins(before, token, after):
+        elif letter in ("U", "u", "V", "v") and _is_union_sign(before, token, after):
             yield token._replace(kind="or")
         else:
             yield token
 
 
-def _opens_another(tokens: list[Token], n: int) -> bool:
-    """Whether only a space parts two inequalities, as in k>0 k<8."""
+def _starts_inequality(tokens: list[Token], n: int) -> bool:
+    """Whether token `n` starts a second inequality after only a space, as in k>0 k<8."""
     name = tokens[n]
     if not (name.kind == "name" and name.gap and has(tokens[n - 1 : n], ("number", ")"))):
         return False
-    earlier = split(tokens[:n], _LISTED | {"and", "or"})[-1]
+    earlier = split(tokens[:n], _SEPARATORS | {"and", "or"})[-1]
     again = has(earlier, RELATIONS) and any(x.text == name.text for x in earlier)
     return again and has(tokens[n + 1 : n + 2], RELATIONS)
 
 
-def _joins(before: Tokens, letter: Token, after: Tokens) -> bool:
+def _is_union_sign(before: Tokens, letter: Token, after: Tokens) -> bool:
     if has(before, ")]}[") and has(after, "([{]"):
         return True
     spaced = letter.gap and after and after[0].gap
@@ -131,13 +136,13 @@ def _joins(before: Tokens, letter: Token, after: Tokens) -> bool:
 
 
 def _intervals(tokens: list[Token]) -> list[Token]:
-    """Intervals become single tokens first, because their brackets need not pair: ]0, 8]."""
+    """The tokens with each interval made one token, since its brackets need not pair: ]0, 8]."""
     done: list[Token] = []
     n = 0
     while n < len(tokens):
         token = tokens[n]
         opens = token.kind in ("(", "[", "]") and (
-            not done or done[-1].kind in _LOGIC | _LISTED | {":", "(", "{", "-"}
+            not done or done[-1].kind in _LOGIC | _SEPARATORS | {":", "(", "{", "-"}
         )
         end = _interval_end(tokens, n) if opens else None
         if end is None:
@@ -153,20 +158,23 @@ def _interval_end(tokens: list[Token], start: int) -> int | None:
     depth = commas = 0
     for n in range(start + 1, len(tokens)):
         kind = tokens[n].kind
-        if kind in _LOGIC or (depth and kind in _LISTED) or depth > 8:
+        if kind in _LOGIC or (depth and kind in _SEPARATORS) or depth > 8:
             return None
         if not depth and kind in (")", "]", "["):
             return n if commas == 1 else None
         depth += (kind in ("(", "[", "{")) - (kind in (")", "]", "}"))
-        commas += kind in _LISTED
+        commas += kind in _SEPARATORS
     return None
 
 
-class _Reader:
-    def __init__(self, doubts: Ambiguities) -> None:
-        self._doubts = doubts
+class _ConditionParser:
+    """A recursive-descent parser of conditions, from commas down to single relations."""
 
-    def listed(self, tokens: Tokens) -> Node:
+    def __init__(self, ambiguities: Ambiguities) -> None:
+        self._doubts = ambiguities
+
+    def parse(self, tokens: Tokens) -> Node:
+        """The tree of conditions separated by commas, after any label."""
         if has(tokens, (":",)):  # a label, or {k : k > 0}
             head, *between, tokens = split(tokens, (":",))
             for token in (x for label in (head, *between) for x in label):
@@ -175,20 +183,20 @@ class _Reader:
             if any(has(x, _LOGIC) for x in between):  # each label has a range of its own
                 raise Unreadable("several-values")
             if has(head, _LOGIC):
-                return Node("and", (self.listed(head), self.listed(tokens)))
+                return Node("and", (self.parse(head), self.parse(tokens)))
         parts: list[Node] = []
-        for piece in split(self._gathered(tokens), _LISTED):
+        for piece in split(self._with_exceptions_grouped(tokens), _SEPARATORS):
             if piece[:1] and piece[0].kind in ("or", "and") and parts:  # k < 0, or k > 1
-                parts[-1] = Node(piece[0].kind, (parts[-1], self._any(piece[1:])))
+                parts[-1] = Node(piece[0].kind, (parts[-1], self._disjunction(piece[1:])))
             elif parts and parts[-1].op in ("=", "!=") and not self._is_logical(piece):
                 last = parts[-1]  # k = 1, 2
                 parts.append(self._relation(last.op, last.args[0], self._formula(piece)))
             else:
-                parts.append(self._any(piece))
+                parts.append(self._disjunction(piece))
         return _joined(",", parts)
 
-    def _gathered(self, tokens: Tokens) -> Tokens:
-        """The values after `except 1, 2 and 3` become one set."""
+    def _with_exceptions_grouped(self, tokens: Tokens) -> Tokens:
+        """The tokens with the values in `except 1, 2 and 3` grouped as one set."""
         last = split(tokens, ("∖",))[-1]
         values = [x._replace(kind=",") if x.kind in ("and", "or") else x for x in last]
         if (
@@ -200,10 +208,10 @@ class _Reader:
             return tokens
         return [*tokens[: -len(last)], Token("group", "{", last[0].at, items=tuple(values))]
 
-    def _any(self, tokens: Tokens) -> Node:
-        return _joined("or", [self._all(piece) for piece in split(tokens, ("or", "|"))])
+    def _disjunction(self, tokens: Tokens) -> Node:
+        return _joined("or", [self._conjunction(piece) for piece in split(tokens, ("or", "|"))])
 
-    def _all(self, tokens: Tokens) -> Node:
+    def _conjunction(self, tokens: Tokens) -> Node:
         pieces = split(tokens, ("and",))
         parts: list[Node] = []
         while pieces:
@@ -213,13 +221,13 @@ class _Reader:
                 ends = self._formula(low), self._formula(pieces.pop(0))
                 parts.append(Node("interval", ends, (False, False), at=piece[0].at))
             else:
-                parts.append(self._except(piece))
+                parts.append(self._difference(piece))
         # (0, 1) and (2, 3) lists two intervals; ∩ would have said otherwise.
         worded = all(x.text.lower() in spellings("words.and") for x in tokens if x.kind == "and")
         listing = worded and not any(x.op != "interval" for x in parts)
         return _joined("," if listing else "and", parts)
 
-    def _except(self, tokens: Tokens) -> Node:
+    def _difference(self, tokens: Tokens) -> Node:
         cuts = [
             n
             for n, x in enumerate(tokens)
@@ -260,7 +268,7 @@ class _Reader:
         if len(tokens) == 1 and first.kind == "set":
             return first.node
         if len(tokens) == 1 and first.kind == "interval":
-            low, high = (self._formula(x, first.at) for x in split(first.items, _LISTED))
+            low, high = (self._formula(x, first.at) for x in split(first.items, _SEPARATORS))
             return Node(
                 "interval", (low, high), (first.text[0] == "[", first.text[1] == "]"), at=first.at
             )
@@ -274,10 +282,10 @@ class _Reader:
         items = [x._replace(kind=":") if x.kind == "|" and such_that else x for x in group.items]
         if not items:
             return NOTHING
-        return self.listed(items) if self._is_logical(items) else self._members(items)
+        return self.parse(items) if self._is_logical(items) else self._members(items)
 
     def _members(self, tokens: Tokens) -> Node:
-        values = [self._formula(piece) for piece in split(tokens, _LISTED)]
+        values = [self._formula(piece) for piece in split(tokens, _SEPARATORS)]
         return _joined("or", [self._relation("=", UNNAMED, value) for value in values])
 
     def _chain(self, tokens: Tokens) -> Node:
@@ -292,7 +300,7 @@ class _Reader:
         return _joined("and", [self._relation(r.kind, a, b) for r, a, b in links])
 
     def _relation(self, relation: str, left: Node, right: Node) -> Node:
-        ways = with_signs((left, right), self._doubts)
+        ways = sign_combinations((left, right), self._doubts)
         if len(ways) > 1 and relation not in ("=", "!="):
             raise Unreadable("several-values")
         return _joined("or" if relation == "=" else "and", [Node(relation, way) for way in ways])
@@ -301,7 +309,7 @@ class _Reader:
         return Parser(self._doubts).formula(tokens, near)
 
     def _is_logical(self, tokens: Tokens) -> bool:
-        """Whether they state a condition or a set, as against a value."""
+        """Whether the tokens state a condition or a set, and not a value."""
         if is_group(tokens):
             return tokens[0].text == "{" or self._is_logical(tokens[0].items)
         return has(tokens, _LOGIC) or any(
@@ -310,7 +318,7 @@ class _Reader:
 
 
 def _is_membership(tokens: Tokens) -> bool:
-    """k ∈ ..., or k = ... as a label."""
+    """Whether the tokens start with `k ∈`, `k ∉` or the label `k =`."""
     signs = ("∈", "∉", "=")
     return (
         has(tokens[:1], ("name", "word")) and has(tokens[1:2], signs) and not has(tokens[2:], signs)

@@ -1,15 +1,19 @@
-"""Trees evaluated in ball arithmetic: each result is certain to enclose the true value, and the
-cost depends on the precision, not on the size of the numbers."""
+"""Evaluating formula trees in ball arithmetic.
+
+Each result is certain to enclose the true value, and the cost depends on the precision, not on the
+size of the numbers.
+"""
 
 import math
 import zlib
 from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
 from operator import add, mul
+from typing import cast
 
 import sympy
 from flint import acb, arb, ctx, fmpq, fmpz_poly
-from sympy import Expr
+from sympy import CRootOf, Expr, Symbol
 
 from generator.core.numbers import approximate_root
 from generator.core.precision import precision
@@ -38,19 +42,22 @@ _CONSTANTS: dict[Expr, Callable[[], acb]] = {
 }
 
 
-def generic(symbol: Expr, seed: int = 0) -> fmpq:
+def generic(symbol: Symbol, seed: int = 0) -> fmpq:
     """A number from 1/2 to 3/2 that depends only on the symbol's name and the seed."""
     scrambled = zlib.crc32(f"{seed} {symbol.name}".encode()) ** 3 % 1_000_003
     return fmpq(500_001 + scrambled, 1_000_003)
 
 
 class Evaluation:
-    """Values at one point, for use inside one `precision` block. `decimals` gives other values to
-    typed decimals, by the `id` of their nodes."""
+    """A callable that gives a tree's value as a ball. Use it inside one `precision` block.
+
+    `point` gives each symbol's value. `decimals` replaces typed decimals, by the `id` of their
+    nodes.
+    """
 
     def __init__(
         self,
-        point: Callable[[Expr], fmpq | acb] = generic,
+        point: Callable[[Symbol], fmpq | acb] = generic,
         decimals: Mapping[int, acb] | None = None,
     ) -> None:
         self._point = point
@@ -58,6 +65,7 @@ class Evaluation:
         self._known: dict[int, tuple[Node, acb]] = {}
 
     def __call__(self, node: Node) -> acb:
+        """The value of a tree, as a ball that encloses it."""
         known = self._known.get(id(node))
         if known is None:
             known = self._known[id(node)] = node, self._value(node)
@@ -76,11 +84,13 @@ class Evaluation:
         return self._decimals[id(node)] if id(node) in self._decimals else acb(node.value)
 
     def spread(self) -> float:
-        """How many bits could hide a small difference: those of the largest or the smallest value
-        met, or of the longest number."""
-        return max(self._hidden(node, value) for node, value in self._known.values())
+        """The extra bits of precision needed to see a small difference in the trees evaluated.
 
-    def _hidden(self, node: Node, value: acb) -> float:
+        That is the bits of the largest or smallest value met, or of the longest number.
+        """
+        return max(self._hiding_bits(node, value) for node, value in self._known.values())
+
+    def _hiding_bits(self, node: Node, value: acb) -> float:
         if isinstance(node.value, fmpq):
             return int(node.value.height_bits())
         if node.op in ("tanh", "coth", "tan", "cot"):  # tanh(x) is within 2e^(-2x) of 1
@@ -90,7 +100,7 @@ class Evaluation:
         return abs(log2(value))
 
     def left_the_reals(self) -> bool:
-        """Whether a root or logarithm was taken of a negative value, or the like."""
+        """Whether real arguments gave a complex value, as the root of a negative number does."""
         return any(
             node.op in ("^", "log", "asin", "acos", "acosh", "atanh")
             and not value.imag.contains(0)
@@ -100,7 +110,7 @@ class Evaluation:
 
 
 def log2(x: acb) -> float:
-    """Of the modulus, roughly; 0 if x may be zero, and infinite if x is."""
+    """Roughly log₂|x|; 0 if the ball contains zero, and infinite if it is not finite."""
     if not x.is_finite():
         return math.inf
     if x.contains(0):
@@ -110,15 +120,18 @@ def log2(x: acb) -> float:
 
 
 def midpoint(x: arb) -> fmpq:
+    """The centre of a ball, as an exact rational."""
     mantissa, exponent = x.mid().man_exp()
     return mantissa * fmpq(2) ** int(exponent)
 
 
 @lru_cache(maxsize=1024)
-def _root(root: Expr, bits: int) -> acb:
-    """Sympy says which root is meant, and flint gives the digits."""
+def _root(root: CRootOf, bits: int) -> acb:
+    """A ball around a `CRootOf`. Sympy says which root is meant, and flint gives the digits."""
     whole = root.poly.clear_denoms()[1].all_coeffs()
     with precision(bits):
         near = acb(*(arb(str(part)) for part in approximate_root(root, 20).as_real_imag()))
-        found = fmpz_poly([int(c) for c in reversed(whole)]).complex_roots()
+        polynomial = fmpz_poly([int(c) for c in reversed(whole)])
+        # flint's stub omits the multiplicity that comes with each root.
+        found = cast("list[tuple[acb, int]]", polynomial.complex_roots())
         return min((x for x, _ in found), key=lambda x: abs(x - near).mid())

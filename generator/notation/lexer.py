@@ -1,7 +1,8 @@
-"""Respelt text to tokens, and tokens nested by their brackets."""
+"""Splitting normalized text into tokens, and nesting the tokens by their brackets."""
 
 import re
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -16,8 +17,11 @@ from generator.notation.values import Kind, Vocabulary
 
 
 class Token(NamedTuple):
-    """`kind` is "number", "name", "function", "group", "word" (unknown), a key of a dialect's
-    phrases, or else the operator itself. A group's `text` is its opening bracket."""
+    """A number, name, operator or bracketed group, with its position `at` in the typed text.
+
+    `kind` is "number", "name", "function", "group", "word" (unknown), a key of a dialect's phrases,
+    or else the operator itself. A group's `text` is its opening bracket.
+    """
 
     kind: str
     text: str
@@ -31,13 +35,22 @@ Tokens = Sequence[Token]
 
 
 class Dialect:
-    """A kind's own phrases: token kind -> pattern, tried before numbers, names and operators."""
+    """The tokens of one kind of answer.
+
+    `phrases` maps extra token kinds to patterns, which are tried before numbers, names and
+    operators.
+    """
 
     def __init__(self, kind: Kind, phrases: dict[str, str]) -> None:
         self.kind = kind
         self.kinds = {f"p{n}": name for n, name in enumerate(phrases)}
-        own = "".join(f"(?P<p{n}>(?i:{pattern}))|" for n, pattern in enumerate(phrases.values()))
-        self.pattern = re.compile(rf"(?P<space>[^\S\n]+)|{own}{_COMMON}", re.DOTALL)
+        self._phrases = tuple(phrases.values())
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        """The pattern for one token. It is large, so it is compiled on first use."""
+        own = "".join(f"(?P<p{n}>(?i:{phrase}))|" for n, phrase in enumerate(self._phrases))
+        return re.compile(rf"(?P<space>[^\S\n]+)|{own}{_COMMON}", re.DOTALL)
 
 
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
@@ -59,12 +72,15 @@ _SPACED_NUMBERS = re.compile(r"[0-9][ \t]+-?[0-9]")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 OPERANDS = frozenset(("number", "name", "group", "word", "'", "%", "°"))
 
+_OUTSIDE_BARS = frozenset(("<", "<=", ">", ">=", "=", "!=", "∈", ",", ";", "\n"))
+
 
 def scan(
-    source: NormalizedText, dialect: Dialect, vocabulary: Vocabulary, doubts: Ambiguities
+    normalized: NormalizedText, dialect: Dialect, vocabulary: Vocabulary, ambiguities: Ambiguities
 ) -> list[Token]:
-    text, origins = source
-    names = Names(vocabulary.symbols, doubts)
+    """The tokens of a text, without spaces and filler words."""
+    text, origins = normalized
+    names = Names(vocabulary.symbols, ambiguities)
     tokens: list[Token] = []
     start = gap = latex = 0
     while found := dialect.pattern.match(text, start):
@@ -72,10 +88,8 @@ def scan(
         kind = dialect.kinds.get(group, group)
         latex += (word == "⟦") - (word == "⟧")
         if kind in ("space", "module", "filler") or word in "⟦⟧" or (latex and word == "\n"):
-            start, gap = (
-                end,
-                gap + (len(word.expandtabs(2)) if kind == "space" else kind == "filler"),
-            )
+            gap += len(word.expandtabs(2)) if kind == "space" else kind == "filler"
+            start = end
             continue
         if latex and kind != "number":
             gap = 0
@@ -83,10 +97,10 @@ def scan(
             end = step.end
             tokens.append(Token("name", text[start:end], at, gap))
         elif kind == "number":
-            word, end = _number(found, dialect.kind, vocabulary, doubts)
+            word, end = _number(found, dialect.kind, vocabulary, ambiguities)
             tokens.append(Token(kind, word, at, gap, literal(word, at)))
         elif kind == "letters" and (run := names.split(text, start)):
-            tokens += (_named(name, source, gap * (name is run[0])) for name in run)
+            tokens += (_named(name, normalized, gap * (name is run[0])) for name in run)
             end = run[-1].end
         elif kind == "operator":
             tokens.append(_operator(word, at, gap))
@@ -96,22 +110,22 @@ def scan(
     return tokens
 
 
-def _named(name: Name, source: NormalizedText, gap: int) -> Token:
-    at = source.origins[name.start]
+def _named(name: Name, normalized: NormalizedText, gap: int) -> Token:
+    at = normalized.origins[name.start]
     if isinstance(name.meaning, str):
         return Token("function", name.meaning, at, gap)
-    return Token("name", source.text[name.start : name.end], at, gap, name.meaning)
+    return Token("name", normalized.text[name.start : name.end], at, gap, name.meaning)
 
 
 def _number(
-    found: re.Match[str], kind: Kind, vocabulary: Vocabulary, doubts: Ambiguities
+    found: re.Match[str], kind: Kind, vocabulary: Vocabulary, ambiguities: Ambiguities
 ) -> tuple[str, int]:
     """The number's text with a decimal point, and its end."""
     word, (start, end) = found[0], found.span()
-    if comma := _decimal_comma(found.string, start, end, kind, doubts):
+    if comma := _decimal_comma(found.string, start, end, kind, ambiguities):
         return f"{word}.{comma[0][1:]}", comma.end()
     signed = _SIGNED_EXPONENT.search(word)
-    if signed and signed[0][0] in (vocabulary.symbols or ()) and doubts.choose("own-e", True):
+    if signed and signed[0][0] in (vocabulary.symbols or ()) and ambiguities.choose("own-e", True):
         return word[: signed.start()], start + signed.start()  # 2e-1, where e is a name
     return word, end
 
@@ -125,6 +139,7 @@ def _operator(word: str, at: int, gap: int) -> Token:
 
 
 def literal(word: str, at: int) -> Node:
+    """The tree leaf for a typed integer or decimal, such as `12` or `1.5e-3`."""
     if word.isdigit():
         return Node("number", (), fmpq(int(word)), at=at)
     mantissa, _, exponent = word.lower().partition("e")
@@ -137,7 +152,7 @@ def literal(word: str, at: int) -> Node:
 
 
 def _decimal_comma(
-    text: str, start: int, end: int, kind: Kind, doubts: Ambiguities
+    text: str, start: int, end: int, kind: Kind, ambiguities: Ambiguities
 ) -> re.Match[str] | None:
     """The rest of a number such as 0,75, if the comma at `end` is read as a decimal point."""
     rest = _AFTER_COMMA.match(text, end)
@@ -147,7 +162,7 @@ def _decimal_comma(
         return rest
     if kind is Kind.RANGE:
         bracketed = text[:start].rstrip("+- ").endswith(("(", "[", "]", "{"))
-        return rest if doubts.choose("comma", ";" in text or not bracketed, start) else None
+        return rest if ambiguities.choose("comma", ";" in text or not bracketed, start) else None
     # No one uses both decimal signs, and 1,0 is two numbers unless others show the habit.
     chained = _AFTER_COMMA.match(text, rest.end()) or _COMMA_AFTER_DIGIT.search(text[:start][-2:])
     zero = rest[1] == "0" and (chained or not re.search(r"[0-9],0*[1-9]|;", text))
@@ -156,11 +171,11 @@ def _decimal_comma(
     likely = not chained and (
         _SPACED_NUMBERS.search(text) or (kind is Kind.MULTISET and ";" in text)
     )
-    return rest if doubts.choose("comma", bool(likely), start if chained else None) else None
+    return rest if ambiguities.choose("comma", bool(likely), start if chained else None) else None
 
 
 def nest(tokens: Tokens) -> tuple[Token, ...]:
-    """Brackets, and bars that pair, become groups."""
+    """The tokens with each pair of brackets or of modulus bars made into one group token."""
     levels: list[list[Token]] = [[]]
     for token in tokens:
         if token.kind in _CLOSERS:
@@ -177,17 +192,16 @@ def nest(tokens: Tokens) -> tuple[Token, ...]:
                 raise Unreadable(
                     "mismatched", token.at, found=token.text, due=_CLOSERS[opener.kind]
                 )
-            levels[-1].append(Token("group", opener.kind, opener.at, opener.gap, ONE, _bars(items)))
+            levels[-1].append(
+                Token("group", opener.kind, opener.at, opener.gap, ONE, _with_bars_grouped(items))
+            )
     if len(levels) > 1:
         opener = levels[-1][0]
         raise Unreadable("unclosed", opener.at, found=opener.text, due=_CLOSERS[opener.kind])
-    return _bars(levels[0])
+    return _with_bars_grouped(levels[0])
 
 
-_OUTSIDE_BARS = frozenset(("<", "<=", ">", ">=", "=", "!=", "∈", ",", ";", "\n"))
-
-
-def _bars(tokens: list[Token]) -> tuple[Token, ...]:
+def _with_bars_grouped(tokens: list[Token]) -> tuple[Token, ...]:
     done: list[Token] = []
     opened: list[int] = []
     for n, token in enumerate(tokens):
@@ -211,7 +225,7 @@ def _bars(tokens: list[Token]) -> tuple[Token, ...]:
 
 
 def split(tokens: Tokens, separators: Collection[str]) -> list[Tokens]:
-    """Empty pieces are kept."""
+    """The runs of tokens between separators of the given kinds, including empty runs."""
     pieces: list[Tokens] = []
     start = 0
     for n, token in enumerate(tokens):
@@ -222,14 +236,17 @@ def split(tokens: Tokens, separators: Collection[str]) -> list[Tokens]:
 
 
 def has(tokens: Tokens, kinds: Collection[str]) -> bool:
+    """Whether any of the tokens is of one of these kinds."""
     return any(token.kind in kinds for token in tokens)
 
 
 def is_group(tokens: Tokens) -> bool:
+    """Whether the tokens are exactly one bracketed group, other than a modulus."""
     return len(tokens) == 1 and tokens[0].kind == "group" and tokens[0].text != "|"
 
 
 def unexpected(token: Token) -> Unreadable:
+    """The error to raise for a token that cannot stand where it does."""
     found = printable(token.text[:20])
     if token.kind == "word":
         return Unreadable("unknown-symbol", token.at, found=found, known=())

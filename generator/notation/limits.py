@@ -30,37 +30,44 @@ _NESTED_FUNCTIONS = 5
 _NESTED_SUMS = 12
 _HEIGHT = 2 * BRACKETS + 4  # of a tree, which is walked by recursion
 
+_LIMITS_IN_MESSAGES = {"digits": DIGITS, "degree": DEGREE}
+
 
 class Ratio(NamedTuple):
-    """Bounds on the degree, or on the bits, above and below a common fraction line."""
+    """Upper bounds on the degree, or on the bits, of a numerator and its denominator."""
 
     top: float = 0
     bottom: float = 0
 
     def plus(self, other: "Ratio") -> "Ratio":
+        """The bounds for the sum of two fractions."""
         top = max(self.top + other.bottom, other.top + self.bottom)
         return Ratio(top, self.bottom + other.bottom)
 
     def times(self, other: "Ratio") -> "Ratio":
+        """The bounds for the product of two fractions."""
         return Ratio(self.top + other.top, self.bottom + other.bottom)
 
     def power(self, n: float) -> "Ratio":
+        """The bounds for this fraction to the power `n`."""
         top, bottom = self if n >= 0 else self[::-1]
         return Ratio(top * abs(n), bottom * abs(n))
 
 
 class FormulaSize(NamedTuple):
+    """Upper bounds on how large a formula becomes once it is multiplied out."""
+
     degree: Ratio = Ratio()
     bits: Ratio = Ratio()
     terms: float = 0  # the logarithm of their number, once multiplied out
     functions: int = 0  # nested in one another
-    sums: int = 0  # likewise
+    sums: int = 0  # nested in one another
     constant: bool = True
     rational: fmpq | None = None  # the value, if it is plainly rational
 
 
 class Limits:
-    """Admits the formulas of one answer."""
+    """Checks that the formulas of one answer are small enough, and builds their values."""
 
     def __init__(self) -> None:
         self._sizes: dict[int, tuple[Node, FormulaSize]] = {}
@@ -70,15 +77,16 @@ class Limits:
         self._rounded: dict[int | None, Node] = {}
 
     def values(self, trees: tuple[Node, ...]) -> list[Expr]:
-        """Exact values. Every tree is measured before the first is built."""
+        """The exact value of each tree. All are checked before the first is built."""
         for tree in trees:
             if not infinite_sign(tree):
                 self.size(tree)
         return [self._built(tree) for tree in trees]
 
     def size(self, node: Node, depth: int = 0) -> FormulaSize:
+        """The size of a tree. Raises `Unreadable` if it is past a limit or divides by zero."""
         if node.op in ("number", "decimal"):
-            return _checked(_exactly(node.value), node)
+            return _checked(_rational_size(node.value), node)
         if depth > _HEIGHT:
             raise Unreadable("too-deep", node.at, levels=BRACKETS)
         if id(node) not in self._sizes:
@@ -115,21 +123,23 @@ class Limits:
             )
         sizes = [self.size(arg, depth + 1) for arg in node.args]
         if node.op in ("+", "*"):
-            return _combined(node, sizes)
+            return _combined_size(node, sizes)
         if node.op == "/":
-            return self._raised(node, sizes[0], fmpq(-1))
+            return self._power_size(node, sizes[0], fmpq(-1))
         if node.op != "^":
-            return self._function(node, sizes)
+            return self._function_size(node, sizes)
         exponent = sizes[1].rational
         if exponent is not None and exponent.q == 1:
-            return self._raised(node, sizes[0], exponent)
-        return self._root(node, *sizes)
+            return self._power_size(node, sizes[0], exponent)
+        return self._root_size(node, *sizes)
 
-    def _raised(self, node: Node, base: FormulaSize, n: fmpq) -> FormulaSize:
+    def _power_size(self, node: Node, base: FormulaSize, n: fmpq) -> FormulaSize:
         if n < 0 and self._vanishes(node.args[0], base):
             raise Unreadable("division-by-zero", node.at)
         if n.height_bits() > 64:
-            raise Unreadable("too-large" if base.constant else "high-degree", node.at, **_STATED)
+            raise Unreadable(
+                "too-large" if base.constant else "high-degree", node.at, **_LIMITS_IN_MESSAGES
+            )
         if base.constant and base.sums and self._vanishes(node.args[0], base):
             raise Unreadable("too-complex", node.at)
         count = float(n)
@@ -139,25 +149,25 @@ class Limits:
         size = base._replace(degree=base.degree.power(count), bits=grown, terms=terms)
         _checked(size, node)
         if base.constant and base.terms and abs(count) > DEGREE:
-            raise Unreadable("high-degree", node.at, **_STATED)
+            raise Unreadable("high-degree", node.at, **_LIMITS_IN_MESSAGES)
         if base.rational is not None and n.q == 1:
-            return _exactly(base.rational ** int(n))
+            return _rational_size(base.rational ** int(n))
         return size._replace(rational=None)
 
-    def _root(self, node: Node, base: FormulaSize, exponent: FormulaSize) -> FormulaSize:
-        size = self._function(node, [base, exponent])
+    def _root_size(self, node: Node, base: FormulaSize, exponent: FormulaSize) -> FormulaSize:
+        size = self._function_size(node, [base, exponent])
         n = exponent.rational
         if n is None:
             # Sympy may find a rational in the exponent that is not plain to see.
             reach = float(abs(self._ball(node.args[1])).upper())
-            self._raised(node, base, fmpq(math.ceil(min(reach, 1e30))))
+            self._power_size(node, base, fmpq(math.ceil(min(reach, 1e30))))
             self._radicand_bits += sum(base.bits) * (2 ** min(exponent.bits.bottom, 30) - 1) / 16
         elif n.q > 12 and size.constant and decimals(node) and self._ball(node).imag.is_zero():
             # 12^0.123456 is a decimal anyway, and as a surd would have 100,000 digits.
             self._rounded[node.at] = Node("number", (), midpoint(self._ball(node).real))
             return size
         else:
-            raised = self._raised(node, base, n)
+            raised = self._power_size(node, base, n)
             size = size._replace(degree=raised.degree, bits=raised.bits)
             if any(base.bits):
                 self._radicand_bits += sum(base.bits) * max(1, min(int(n.q), _BITS) / 12)
@@ -166,13 +176,15 @@ class Limits:
             raise Unreadable("too-complex", node.at)
         return size
 
-    def _function(self, node: Node, sizes: list[FormulaSize]) -> FormulaSize:
+    def _function_size(self, node: Node, sizes: list[FormulaSize]) -> FormulaSize:
         constant = all(size.constant for size in sizes)
         magnitude = abs(log2(self._ball(node)))
         if magnitude > _BITS and (constant or magnitude == math.inf):
             if all(abs(log2(self._ball(arg))) < 12 for arg in node.args):
-                raise Unreadable("too-large" if magnitude < math.inf else "undefined", **_STATED)
-            raise Unreadable("too-large", node.at, **_STATED)
+                raise Unreadable(
+                    "too-large" if magnitude < math.inf else "undefined", **_LIMITS_IN_MESSAGES
+                )
+            raise Unreadable("too-large", node.at, **_LIMITS_IN_MESSAGES)
         functions = 1 + max(size.functions for size in sizes)
         if functions > _NESTED_FUNCTIONS or any(
             size.terms > math.log2(_ARGUMENT_TERMS)
@@ -191,14 +203,11 @@ class Limits:
         return bool(self._ball(node).contains(0))
 
 
-_STATED = {"digits": DIGITS, "degree": DEGREE}
-
-
-def _exactly(x: fmpq) -> FormulaSize:
+def _rational_size(x: fmpq) -> FormulaSize:
     return FormulaSize(bits=Ratio(math.log2(abs(int(x.p)) or 1), math.log2(int(x.q))), rational=x)
 
 
-def _combined(node: Node, sizes: list[FormulaSize]) -> FormulaSize:
+def _combined_size(node: Node, sizes: list[FormulaSize]) -> FormulaSize:
     is_sum = node.op == "+"
     join = Ratio.plus if is_sum else Ratio.times
     degree, bits, terms, functions, sums, constant, _ = sizes[0]
@@ -212,14 +221,14 @@ def _combined(node: Node, sizes: list[FormulaSize]) -> FormulaSize:
     values = [size.rational for size in sizes if size.rational is not None]
     if len(values) < len(sizes):
         return total
-    return _exactly(sum(values) if is_sum else math.prod(values))
+    return _rational_size(sum(values, fmpq(0)) if is_sum else math.prod(values, start=fmpq(1)))
 
 
 def _checked(size: FormulaSize, node: Node) -> FormulaSize:
     if max(size.degree) > DEGREE:
-        raise Unreadable("high-degree", node.at, **_STATED)
+        raise Unreadable("high-degree", node.at, **_LIMITS_IN_MESSAGES)
     if max(size.bits) > _BITS - 1e-6:
-        raise Unreadable("too-large", node.at, **_STATED)
+        raise Unreadable("too-large", node.at, **_LIMITS_IN_MESSAGES)
     if size.sums > _NESTED_SUMS:
         raise Unreadable("too-complex", node.at)
     return size

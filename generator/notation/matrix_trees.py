@@ -1,4 +1,4 @@
-"""Matrices of trees: multiples, sums, blocks and the matrices that have names."""
+"""Matrices whose entries are formula trees: multiples, sums, blocks, `eye`, `diag` and so on."""
 
 from collections.abc import Sequence
 
@@ -12,35 +12,37 @@ _LARGEST = 4000  # nodes in all the entries, once a common factor is multiplied 
 
 
 def node(grid: Grid) -> Node:
+    """A tree leaf that holds a matrix."""
     return Node("matrix", (), grid)
 
 
-def of(tree: Node) -> Grid:
-    """A scalar is a matrix of one entry."""
-    return _worked(tree) or ((tree,),)
+def grid_of(tree: Node) -> Grid:
+    """The entries of a tree's matrix value. A scalar gives a 1 by 1 matrix."""
+    return _evaluated(tree) or ((tree,),)
 
 
-def _worked(tree: Node) -> Grid | None:
-    """None for a scalar."""
+def _evaluated(tree: Node) -> Grid | None:
+    """The entries of a sum or scalar multiple of matrices, or None for a scalar."""
     if tree.op == "matrix":
         grid: Grid = tree.value
         return grid
-    parts = [_worked(arg) for arg in tree.args]
+    parts = [_evaluated(arg) for arg in tree.args]
     grids = [grid for grid in parts if grid is not None]
     if not grids:
         return None
     if tree.op == "*" and len(grids) == 1:
         scalars = [arg for arg, grid in zip(tree.args, parts, strict=True) if grid is None]
-        return _bounded(tuple(tuple(_scaled(scalars, x) for x in row) for row in grids[0]))
+        return _size_checked(tuple(tuple(_scaled(scalars, x) for x in row) for row in grids[0]))
     if tree.op != "+":
         raise Unreadable("unworked", tree.at)
     if len(grids) < len(parts) or len({(len(grid), len(grid[0])) for grid in grids}) > 1:
         raise Unreadable("unequal-sizes")
     rows = zip(*grids, strict=True)
-    return _bounded(tuple(tuple(_sum(xs) for xs in zip(*row, strict=True)) for row in rows))
+    return _size_checked(tuple(tuple(_sum(xs) for xs in zip(*row, strict=True)) for row in rows))
 
 
 def is_zero(x: Node) -> bool:
+    """Whether a tree is the literal integer 0."""
     return bool(x.op == "number" and x.value == 0)
 
 
@@ -52,7 +54,7 @@ def _sum(terms: Sequence[Node]) -> Node:
     return plus(*[x for x in terms if not is_zero(x)] or [ZERO])
 
 
-def _bounded(grid: Grid) -> Grid:
+def _size_checked(grid: Grid) -> Grid:
     pending, count = [x for row in grid for x in row], 0
     while pending:
         pending.extend(pending.pop().args)
@@ -63,11 +65,12 @@ def _bounded(grid: Grid) -> Grid:
 
 
 def transposed(grid: Grid) -> Grid:
+    """The matrix with its rows and columns exchanged."""
     return tuple(zip(*grid, strict=True))
 
 
-def joined(blocks: Sequence[Sequence[Grid]], places: Sequence[int]) -> Grid:
-    """Rows of blocks; `places` says where each was typed."""
+def block_matrix(blocks: Sequence[Sequence[Grid]], places: Sequence[int]) -> Grid:
+    """One matrix from rows of blocks. `places` gives where each row was typed, for errors."""
     rows: list[tuple[Node, ...]] = []
     for side_by_side, at in zip(blocks, places, strict=True):
         if len({len(block) for block in side_by_side}) > 1:
@@ -76,15 +79,16 @@ def joined(blocks: Sequence[Sequence[Grid]], places: Sequence[int]) -> Grid:
             rows.append(tuple(x for piece in pieces for x in piece))
             if len(rows[-1]) != len(rows[0]):
                 raise Unreadable("ragged", at, found=len(rows[-1]), due=len(rows[0]))
-    return _bounded(tuple(rows))
+    return _size_checked(tuple(rows))
 
 
 def identity(n: int) -> Grid:
+    """The identity matrix of order `n`."""
     return _diagonal([((ONE,),)] * n)
 
 
-def made(name: str, arguments: list[Grid], at: int) -> Grid:
-    """diag, blkdiag, eye, identity, zeros or ones."""
+def from_call(name: str, arguments: list[Grid], at: int) -> Grid:
+    """The matrix that a call of diag, blkdiag, eye, identity, zeros or ones describes."""
     if not arguments:
         raise Unreadable("missing", at)
     entries = [x for grid in arguments for row in grid for x in row]
@@ -110,4 +114,4 @@ def _diagonal(blocks: Sequence[Grid]) -> Grid:
     for block in blocks:
         rows += [(ZERO,) * left + row + (ZERO,) * (width - left - len(row)) for row in block]
         left += len(block[0])
-    return _bounded(tuple(rows))
+    return _size_checked(tuple(rows))

@@ -1,4 +1,4 @@
-"""Letters to names: `te^`, `ksin` and `Kps` are split by what the problem has."""
+"""Splitting runs of letters such as `te^`, `ksin` and `Kps` into symbols and functions."""
 
 import re
 from collections.abc import Mapping
@@ -27,7 +27,7 @@ INVERSES = {name: f"a{name}" for name in _INVERTIBLE}
 _CONSTANTS = {"e": E, "i": J, "j": J, "pi": PI, "π": PI} | dict.fromkeys(
     ("inf", "infty", "infinity", "oo"), INFINITY
 )
-_SPELT = {letter: name for name, letter in GREEK.items()}
+_GREEK_NAMES = {letter: name for name, letter in GREEK.items()}
 _GREEK_NAME = "|".join(sorted(set(GREEK) - {"pi"}, key=len, reverse=True))
 _ANY_NAME = re.compile(
     rf"(?P<stem>{_GREEK_NAME}|lamda|[A-Za-zα-ορ-ωΑ-Ω])(?P<index>_?[0-9]+|_[A-Za-z][A-Za-z0-9]*)?"
@@ -45,17 +45,19 @@ _LONGEST_PRODUCT = 3  # more single letters in a row than this are a word
 
 
 class Name(NamedTuple):
+    """A symbol, constant or function found in a text, with its span."""
+
     start: int
     end: int
     meaning: Node | str  # a value, or a function's name
 
 
 class Names:
-    """The problem's own names win; with `symbols` None, any letter is one."""
+    """Finds names in text, preferring the problem's own. With no `symbols`, any letter is one."""
 
-    def __init__(self, symbols: Mapping[str, Expr] | None, doubts: Ambiguities) -> None:
+    def __init__(self, symbols: Mapping[str, Expr] | None, ambiguities: Ambiguities) -> None:
         self._symbols = symbols
-        self._doubts = doubts
+        self._doubts = ambiguities
         self._timeless = symbols is not None and "t" not in symbols  # so x1(t) is x1
         self._pattern, self._exact, self._folded = _spellings(tuple(symbols or ()))
 
@@ -65,7 +67,7 @@ class Names:
         if self._is_other_function(text, start):
             return []
         while text[start : start + 1].isalpha():
-            name = self.step(text, start) or self._at(text, start)
+            name = self.step(text, start) or self._name_at(text, start)
             if name is None:
                 return []
             if self._timeless and isinstance(name.meaning, Node):
@@ -80,7 +82,7 @@ class Names:
         if self._symbols is None and worded:
             return []
         if _may_be_a_word(names) or _may_be_a_function(names, text):
-            self._doubts.strained = True
+            self._doubts.suspect = True
         return names
 
     def _is_other_function(self, text: str, start: int) -> bool:
@@ -88,7 +90,7 @@ class Names:
         return found is not None and found[0][:-1].lower() not in self._folded
 
     def step(self, text: str, start: int) -> Name | None:
-        """The unit step is 1, and the ramp t, since time is not negative."""
+        """The unit step or ramp at `start`, if any. They mean 1 and t, as time is not negative."""
         found = _STEP.match(text, start)
         if found is None or self._timeless:
             return None
@@ -101,7 +103,7 @@ class Names:
             return None
         return Name(start, found.end(), ONE)
 
-    def _at(self, text: str, start: int) -> Name | None:
+    def _name_at(self, text: str, start: int) -> Name | None:
         known = self._pattern.match(text, start)
         if self._symbols is None:
             free = _ANY_NAME.match(text, start)
@@ -138,7 +140,7 @@ class Names:
 
 
 def _may_be_a_word(names: list[Name]) -> bool:
-    """Whether several symbols run together, as `step` and `second` can be made to."""
+    """Whether so many symbols run together that they may be a word, such as `step`."""
     letters = sum(isinstance(x.meaning, Node) and x.meaning.op == "symbol" for x in names)
     return letters >= _LONGEST_PRODUCT and len(names) > _LONGEST_PRODUCT
 
@@ -152,7 +154,7 @@ def _may_be_a_function(names: list[Name], text: str) -> bool:
 
 
 def _variable(stem: str, index: str) -> Node:
-    stem = "lambda" if stem == "lamda" else _SPELT.get(stem, stem)
+    stem = "lambda" if stem == "lamda" else _GREEK_NAMES.get(stem, stem)
     return tree_of(Symbol(stem + (index[1:] if index[1:].isdigit() and index[0] == "_" else index)))
 
 
@@ -176,6 +178,6 @@ def _variants(name: str) -> list[str]:
     bare = name.replace("_", "")
     greek = re.match(_GREEK_NAME, bare)
     if greek is None:
-        return [_SPELT.get(bare[:1], bare[:1]) + bare[1:]]
+        return [_GREEK_NAMES.get(bare[:1], bare[:1]) + bare[1:]]
     others = {"lambda": ["lamda"], "omega": ["w"]}.get(greek[0], [])
     return [stem + bare[greek.end() :] for stem in (GREEK[greek[0]], *others)]

@@ -1,6 +1,6 @@
-"""Unicode, LaTeX, spreadsheet marks and function calls, rewritten in the parser's plain notation.
+"""Rewriting Unicode, LaTeX, spreadsheet marks and function calls in the parser's plain notation.
 
-No rule repeats an argument, so the text stays of the length in which it was typed.
+No rule repeats an argument, so nested calls cannot make the text grow exponentially.
 """
 
 import html
@@ -117,7 +117,7 @@ _LATEX = re.compile(
     r"|\\(?P<command>[A-Za-z]+|[^A-Za-z])"
 )
 _FIXED = {
-    "begin": "[⟦",  # the inner marks say that spaces part no entries here
+    "begin": "[⟦",  # the inner marks say that spaces separate no entries here
     "end": "⟧]",
     "row": ";",
     "nothing": "",
@@ -140,19 +140,23 @@ _MATLAB_SIZE = re.compile(r"^\s*(?:\w+ ?=\s*)?\d+×\d+(?: complex| double| sym)?
 
 
 class NormalizedText(NamedTuple):
-    """Respelt text, and for each character and the end its position in the text as typed."""
+    """Rewritten text that remembers where it came from, so that errors can point there.
+
+    `origins` has the position in the typed text of each character, and then that of the end.
+    """
 
     text: str
     origins: Sequence[int]
 
     def sub(
-        self, pattern: re.Pattern[str], spell: Callable[[re.Match[str]], str]
+        self, pattern: re.Pattern[str], replacement: Callable[[re.Match[str]], str]
     ) -> "NormalizedText":
+        """The text with each match of `pattern` replaced, as by `re.sub`."""
         pieces: list[str] = []
         origins: list[int] = []
         done = 0
         for found in pattern.finditer(self.text):
-            new = spell(found)
+            new = replacement(found)
             pieces += self.text[done : found.start()], new
             origins += [
                 *self.origins[done : found.start()],
@@ -164,42 +168,44 @@ class NormalizedText(NamedTuple):
         return NormalizedText("".join(pieces) + self.text[done:], [*origins, *self.origins[done:]])
 
     def cut(self, start: int, end: int) -> "NormalizedText":
+        """The slice of the text from `start` to `end`."""
         return NormalizedText(self.text[start:end], self.origins[start : end + 1])
 
 
 def normalized_text(text: str) -> NormalizedText:
-    source = NormalizedText(text, range(len(text) + 1))
+    """Typed text with its Unicode, LaTeX and HTML entities rewritten in plain notation."""
+    normalized = NormalizedText(text, range(len(text) + 1))
     if "&" in text:  # as some learning platforms export
-        source = source.sub(_ENTITY, lambda found: html.unescape(found[0]))
+        normalized = normalized.sub(_ENTITY, lambda found: html.unescape(found[0]))
     if "." in text or "," in text:
-        source = source.sub(_RECURRING, _written_out)
-    if not source.text.isascii():
-        source = source.sub(_MATLAB_SIZE, lambda _: "").sub(_UNICODE, _from_unicode)
-    if "\\" in source.text or "$" in source.text or "{,}" in source.text:
-        source = source.sub(_LATEX, _from_latex)
-    if "_{" in source.text:
-        source = source.sub(_SUBSCRIPT, lambda found: "_" + found[1].replace(" ", ""))
-    if "!" in source.text:
-        source = source.sub(_FACTORIAL, lambda found: str(math.factorial(int(found[1]))))
-    if "..." in source.text:
-        source = source.sub(_ELLIPSIS, lambda _: "")
-    return _trimmed(source)
+        normalized = normalized.sub(_RECURRING, _recurring_digits)
+    if not normalized.text.isascii():
+        normalized = normalized.sub(_MATLAB_SIZE, lambda _: "").sub(_UNICODE, _from_unicode)
+    if "\\" in normalized.text or "$" in normalized.text or "{,}" in normalized.text:
+        normalized = normalized.sub(_LATEX, _from_latex)
+    if "_{" in normalized.text:
+        normalized = normalized.sub(_SUBSCRIPT, lambda found: "_" + found[1].replace(" ", ""))
+    if "!" in normalized.text:
+        normalized = normalized.sub(_FACTORIAL, lambda found: str(math.factorial(int(found[1]))))
+    if "..." in normalized.text:
+        normalized = normalized.sub(_ELLIPSIS, lambda _: "")
+    return _trimmed(normalized)
 
 
-def _written_out(found: re.Match[str]) -> str:
+def _recurring_digits(found: re.Match[str]) -> str:
     return (found[1] or found[2] or found[3].replace("\u0305", "")) * 6
 
 
-def _trimmed(source: NormalizedText) -> NormalizedText:
-    """Without a spreadsheet's opening marks and a sentence's closing ones."""
-    text = source.text
+def _trimmed(normalized: NormalizedText) -> NormalizedText:
+    """The text without a spreadsheet's leading `'` or `=`, and without closing punctuation."""
+    text = normalized.text
     start = len(text) - len(text.lstrip(" \t\r\n'=\""))
     core = text[start:].rstrip(' \t\r\n;"')
     if core.endswith(".") and not core.endswith(".."):
         core = core[:-1].rstrip()
     if "'" in text[:start] and core.endswith("'") and core[-2:-1] not in ("]", ")"):
         core = core[:-1]
-    return source.cut(start, start + len(core))
+    return normalized.cut(start, start + len(core))
 
 
 def _from_unicode(found: re.Match[str]) -> str:
@@ -248,7 +254,7 @@ def _arguments(text: str) -> list[str]:
     return [*found, text[start:].strip()]
 
 
-def _listed(text: str) -> list[str] | None:
+def _row_entries(text: str) -> list[str] | None:
     """The entries of a MATLAB row, if its spaces and commas leave no doubt about them."""
     found = _COEFFICIENTS.fullmatch(text)
     if found is None:
@@ -260,7 +266,7 @@ def _listed(text: str) -> list[str] | None:
 
 def _tf(*sides: str) -> str | None:
     polynomials = []
-    for coefficients in map(_listed, sides):
+    for coefficients in map(_row_entries, sides):
         if not coefficients:
             return None
         polynomials.append("+".join(f"({c})*s^{n}" for n, c in enumerate(reversed(coefficients))))
@@ -268,14 +274,14 @@ def _tf(*sides: str) -> str | None:
 
 
 def _zpk(zeros: str, poles: str, gain: str) -> str | None:
-    above, below = _listed(zeros), _listed(poles)
+    above, below = _row_entries(zeros), _row_entries(poles)
     if above is None or below is None:
         return None
     factors = [f"*(s-({z}))" for z in above] + [f"/(s-({p}))" for p in below]
     return f"(({gain}){''.join(factors)})"
 
 
-def _sized(rows: str, columns: str, flat: str) -> str | None:
+def _matrix_from_flat_list(rows: str, columns: str, flat: str) -> str | None:
     if not (_SIZE.fullmatch(rows) and _SIZE.fullmatch(columns) and flat[:1] + flat[-1:] == "[]"):
         return None
     entries, width = _arguments(flat[1:-1]), int(columns)
@@ -285,14 +291,10 @@ def _sized(rows: str, columns: str, flat: str) -> str | None:
     return "[⟦" + ";".join(map("&".join, lines)) + "⟧]"
 
 
-def _interval(low: str, high: str, left_open: str = "False", right_open: str = "False") -> str:
-    return f"{'[('[left_open == 'True']}{low}; {high}{'])'[right_open == 'True']}"
-
-
-def _plain(name: str, arguments: list[str]) -> str | None:
-    """None where the arguments do not fit, so that the text stays as it is."""
-    if name in ("Union", "Or", "And"):
-        return "(" + (" & " if name == "And" else " or ").join(arguments) + ")"
+def _rewritten_call(name: str, arguments: list[str]) -> str | None:
+    """A call in plain notation, or None if its arguments do not fit."""
+    if name == "Union":
+        return "(" + " or ".join(arguments) + ")"
     rule = _RULES.get((name, len(arguments)))
     return rule(*arguments) if rule and all(arguments) else None
 
@@ -300,44 +302,43 @@ def _plain(name: str, arguments: list[str]) -> str | None:
 _RULES: dict[tuple[str, int], Callable[..., str | None]] = {
     ("Rational", 2): "(({})/({}))".format,
     ("Fraction", 2): "(({})/({}))".format,
-    ("Integer", 1): "({})".format,
     ("complex", 2): "(({})+({})*j)".format,
     ("pow", 2): "(({})^({}))".format,
     ("power", 2): "(({})^({}))".format,
     ("nthroot", 2): lambda x, n: f"(sqrt[{n}]{{{x}}})",
     ("tf", 2): _tf,
     ("zpk", 3): _zpk,
-    ("Matrix", 3): _sized,
+    ("Matrix", 3): _matrix_from_flat_list,
     ("■", 1): lambda rows: f"[⟦{rows.replace('@', ';')}⟧]",
-    ("Interval", 2): _interval,
-    ("Interval", 4): _interval,
+    ("Interval", 2): "[{}; {}]".format,
     ("Interval.open", 2): "({}; {})".format,
     ("Interval.Lopen", 2): "({}; {}]".format,
     ("Interval.Ropen", 2): "[{}; {})".format,
 }
-_NAMES = "|".join(map(re.escape, sorted({name for name, _ in _RULES} | {"Union", "Or", "And"})))
+_NAMES = "|".join(map(re.escape, sorted({name for name, _ in _RULES} | {"Union"})))
 _CALL = re.compile(rf"(?<![\w.])(?:(?:np|numpy|sp|sym|sympy|math|ct|control)\.)?({_NAMES})\(")
 _BRACKET = re.compile(r"[][(){}]")
 _HANDLE = re.compile(r"@\(\w\) *")  # MATLAB's @(s) 1/s
 _FLAT = re.compile(r"(?:np|numpy)\.(zeros|ones)\((\d+)\)")  # a vector there, a square in MATLAB
 
 
-def without_calls(source: NormalizedText) -> NormalizedText:
-    if "(" not in source.text:
-        return source
-    source = source.sub(_HANDLE, lambda _: "").sub(_FLAT, lambda x: f"{x[1]}(1,{x[2]})")
-    for call in reversed(list(_CALL.finditer(source.text))):  # the inner ones first
-        text, origins = source
-        start, end = call.start(), _closing(text, call.end())
-        new = end and _plain(call[1], _arguments(text[call.end() : end - 1]))
+def without_calls(normalized: NormalizedText) -> NormalizedText:
+    """The text with MATLAB and Python calls, such as `tf(1, [1 2])`, in plain notation."""
+    if "(" not in normalized.text:
+        return normalized
+    normalized = normalized.sub(_HANDLE, lambda _: "").sub(_FLAT, lambda x: f"{x[1]}(1,{x[2]})")
+    for call in reversed(list(_CALL.finditer(normalized.text))):  # the inner ones first
+        text, origins = normalized
+        start, end = call.start(), _end_of_bracket(text, call.end())
+        new = end and _rewritten_call(call[1], _arguments(text[call.end() : end - 1]))
         if new:
             places = [*origins[:start], *[origins[start]] * len(new), *origins[end:]]
-            source = NormalizedText(text[:start] + new + text[end:], places)
-    return source
+            normalized = NormalizedText(text[:start] + new + text[end:], places)
+    return normalized
 
 
-def _closing(text: str, start: int) -> int:
-    """Just past the bracket that closes the one before `start`; 0 if none does."""
+def _end_of_bracket(text: str, start: int) -> int:
+    """The index just past the `)` that closes the bracket before `start`; 0 if none does."""
     depth = 1
     for found in _BRACKET.finditer(text, start):
         depth += 1 if found[0] in "([{" else -1

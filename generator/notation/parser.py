@@ -48,14 +48,16 @@ _TIGHT = ("sqrt", "cbrt", "log")  # √2t is first read as √2·t, but sin 2t a
 
 
 class Parser:
-    def __init__(self, doubts: Ambiguities) -> None:
-        self.doubts = doubts
+    """Parses the tokens of one formula into a tree, by the grammar above."""
+
+    def __init__(self, ambiguities: Ambiguities) -> None:
+        self.ambiguities = ambiguities
         self._ahead: list[Token] = [_END]  # reversed
         self._last = _END
         self._depth = 0
 
     def formula(self, tokens: Tokens, near: int | None = None) -> Node:
-        """`near` is where to point if there is nothing to read."""
+        """The tree of the tokens. If there are none, the error points at position `near`."""
         if not tokens:
             raise Unreadable("missing", near)
         if len(tokens) == 1 and tokens[0].kind in ("number", "name"):
@@ -70,15 +72,18 @@ class Parser:
 
     @property
     def next(self) -> Token:
+        """The next token, which is not consumed."""
         return self._ahead[-1]
 
     def take(self) -> Token:
+        """Consume and return the next token."""
         if self.next is _END:
             raise Unreadable("unfinished", self._last.at, found=self._last.text)
         self._last = self._ahead.pop()
         return self._last
 
     def group(self, token: Token) -> Node:
+        """The tree of a bracketed group or a modulus."""
         inside = self.formula(token.items, token.at)
         return call("Abs", inside, token.at) if token.text == "|" else inside
 
@@ -103,7 +108,7 @@ class Parser:
                 at = self.take().at
                 factors.append(over(self._denominator(), at))
             elif self.next.kind in STARTERS:
-                factors.append(self._beside())
+                factors.append(self._implicit_factor())
             else:
                 return _signed(signs, times(*factors))
 
@@ -115,8 +120,8 @@ class Parser:
             raise unexpected(signs[3])
         return signs
 
-    def _beside(self) -> Node:
-        """A factor with no sign before it. `2 3` and `s 2` are slips; `j2` and `(s+1)2` are not."""
+    def _implicit_factor(self) -> Node:
+        """Parse a factor with no `*` before it. `j2` and `(s+1)2` are allowed; `s 2` is not."""
         after_value = self._last.kind in ("number", "name") and self._last.node is not J
         if self.next.kind == "number" and after_value:
             code = "missing-operator" if self.next.gap else "bad-number"
@@ -128,10 +133,10 @@ class Parser:
         factors = [_signed(self._signs(), self._factor())]
         if self.is_scalar(self.next):
             likely = (named or bool(symbols(factors[0]))) and not self._at_function()
-            if self.doubts.choose(f"denominator-{likely}", likely, self.next.at):
-                factors.append(self._beside())
+            if self.ambiguities.choose(f"denominator-{likely}", likely, self.next.at):
+                factors.append(self._implicit_factor())
                 while self.is_scalar(self.next) and not self._at_function():
-                    factors.append(self._beside())
+                    factors.append(self._implicit_factor())
         return times(*factors)
 
     def _at_function(self) -> bool:
@@ -146,7 +151,7 @@ class Parser:
         if self.next.kind == "^":
             at = self.take().at
             exponent = self._exponent(tree)
-            real = _has_real_root(tree, exponent) and self.doubts.choose("real-root", False)
+            real = _has_real_root(tree, exponent) and self.ambiguities.choose("real-root", False)
             tree = minus(power(minus(tree), exponent, at)) if real else power(tree, exponent, at)
         if self.next.kind == "°":
             self.take()
@@ -158,9 +163,11 @@ class Parser:
         return tree
 
     def suffixed(self, tree: Node) -> Node:
+        """The tree with any postfix operators applied. Only matrices have one, the transpose."""
         return tree
 
     def atom(self) -> Node:
+        """Parse a number, a name, a group, a function call or a LaTeX fraction."""
         token = self.take()
         if token.kind in ("number", "name"):
             return token.node
@@ -173,7 +180,7 @@ class Parser:
         raise unexpected(token)
 
     def _latex_argument(self) -> Node:
-        """A group or one character: \\frac13 is a third."""
+        """Parse a LaTeX argument, which is a group or one character: \\frac13 is a third."""
         token = self.next
         if token.kind == "number" and token.text.isdigit() and len(token.text) > 1:
             rest = token.text[1:]
@@ -192,27 +199,27 @@ class Parser:
             compound = first.text == "(" and any(x.kind in ("+", "-", "/") for x in first.items[1:])
             if first.kind != "group" or signs or (compound and not symbols(exponent)):
                 likely = base is E and (first.kind != "group" or bool(signs))
-                exponent = self._reach(exponent, "exponent", likely, divided=base is E)
+                exponent = self._unbracketed(exponent, "exponent", likely, divided=base is E)
         if first.text == "1" and base is not E:
             exponent = self._divided(exponent, "exponent")
         return _signed(signs, exponent)
 
-    def _reach(self, first: Node, topic: str, likely: bool, *, divided: bool) -> Node:
-        """An exponent or argument without brackets: -2t, jωt, 2(t - 1), √3t/2."""
+    def _unbracketed(self, first: Node, topic: str, likely: bool, *, divided: bool) -> Node:
+        """Parse the rest of an exponent or argument that has no brackets: -2t, jωt, √3t/2."""
         factors = [first]
-        if self._continues(factors) and self.doubts.choose(topic, likely, self.next.at):
+        if self._continues(factors) and self.ambiguities.choose(topic, likely, self.next.at):
             while self._continues(factors):
-                factors.append(self._beside())
+                factors.append(self._implicit_factor())
         if divided and self.next.kind == "/" and not self.next.gap:
             factors = [self._divided(times(*factors), topic)]
             while self._continues(factors) and not symbols(*factors):
-                factors.append(self._beside())
+                factors.append(self._implicit_factor())
         return times(*factors)
 
     def _divided(self, top: Node, topic: str) -> Node:
         if self.next.kind != "/" or self._ahead[-2].kind not in ("number", "name", "function"):
             return top
-        if not self.doubts.choose(f"{topic}-divided", False, self.next.at):
+        if not self.ambiguities.choose(f"{topic}-divided", False, self.next.at):
             return top
         at = self.take().at
         return times(top, over(self._factor(), at))
@@ -250,12 +257,14 @@ class Parser:
             raise Unreadable("no-argument", function.at)
         signs, tight = self._signs(), function.text in _TIGHT
         raised = not tight and self.next.kind == "name" and self._ahead[-2].kind == "^"
-        if raised and self.doubts.choose("raised-function", False):  # sin x^2 as (sin x)^2
+        if raised and self.ambiguities.choose("raised-function", False):  # sin x^2 as (sin x)^2
             return _signed(signs, self.atom())
         first = self._factor()
         if tight and (self.next.gap or self.next.kind != "name"):
             return _signed(signs, first)
-        return _signed(signs, self._reach(first, f"argument-{tight}", not tight, divided=not tight))
+        return _signed(
+            signs, self._unbracketed(first, f"argument-{tight}", not tight, divided=not tight)
+        )
 
 
 def _applied(name: str, argument: Node, index: Node, at: int) -> Node:
@@ -293,6 +302,8 @@ def _signed(signs: list[Token], tree: Node) -> Node:
 
 
 class Gap(Enum):
+    """The kinds of space between two tokens, by how surely they separate two entries."""
+
     FIRM = "firm"  # no formula could span it: 1 2
     SIGNED = "signed"  # between plain numbers, where one hardly would: 1 -2
     WIDE = "wide"  # several spaces, as in printed columns
@@ -304,7 +315,7 @@ CLEAR_GAPS = frozenset((Gap.FIRM, Gap.SIGNED, Gap.WIDE))
 
 
 def gaps(tokens: Tokens) -> Iterator[tuple[int, Gap]]:
-    """Where a space could part two entries: the index of the token after it, and its sort."""
+    """Each space that could separate two entries: the index of the token after it, and its kind."""
     for n, (before, token) in enumerate(pairwise(tokens), 1):
         if not token.gap or before.kind not in OPERANDS or _awaits_argument(tokens, n):
             continue
@@ -319,25 +330,26 @@ def gaps(tokens: Tokens) -> Iterator[tuple[int, Gap]]:
                 yield n, Gap.SIGNED if plain and token.kind == "-" else loose
 
 
-def cells(tokens: Tokens, at: frozenset[Gap]) -> list[Tokens]:
+def split_at_gaps(tokens: Tokens, at: frozenset[Gap]) -> list[Tokens]:
+    """The tokens split at each space of the given kinds."""
     cuts = [0, *(n for n, gap in gaps(tokens) if gap in at), len(tokens)]
     return [tokens[start:end] for start, end in pairwise(cuts)]
 
 
 def _awaits_argument(tokens: Tokens, n: int) -> bool:
-    """sin^2 t, and \\frac{1} {2}."""
+    """Whether token `n` is an argument that is still due, as in sin^2 t or \\frac{1} {2}."""
     kinds = [token.kind for token in tokens[max(0, n - 3) : n]]
     return kinds[:2] == ["function", "^"] or kinds[-2:] == ["\\frac", "group"]
 
 
 def _is_padded_complex(tokens: Tokens) -> bool:
-    """numpy aligns its columns with spaces inside a number: -2. +0.j."""
+    """Whether the tokens are one complex number as numpy pads it: -2. +0.j."""
     real, _, imaginary, *unit = tokens
     return real.node.op == imaginary.node.op == "decimal" and [x.text for x in unit] == ["j"]
 
 
 def _is_plain_number(tokens: Tokens) -> bool:
-    """Whether they open with a whole entry such as 2 or 1/2."""
+    """Whether the tokens start with a complete entry such as 2 or 1/2."""
     if [token.kind for token in tokens[1:3]] == ["/", "number"]:
         tokens = tokens[2:]
     return tokens[0].kind == "number" and (len(tokens) == 1 or tokens[1].gap > 0)

@@ -1,4 +1,4 @@
-"""Sets of points: (0, 0), [1; -1], (±1, 0) and x1 = 0, x2 = 0."""
+"""Reading sets of points, such as (0, 0), [1; -1], (±1, 0) and x1 = 0, x2 = 0."""
 
 import math
 import re
@@ -14,12 +14,12 @@ from generator.notation.lists import (
     ORIGIN,
     PHRASES,
     SEPARATORS,
-    indices,
-    labels_of,
-    pieces,
-    plus_minus,
-    spaced,
-    with_signs,
+    label_indices,
+    list_entries,
+    sign_combinations,
+    split_at_spaces,
+    split_labels,
+    with_plus_minus,
 )
 from generator.notation.names import Names
 from generator.notation.normalize import NormalizedText
@@ -43,49 +43,56 @@ _ZERO_STATE = re.compile(r"^x(?:_?eq?|\*)? ?= ?0$")
 _ORDER = re.compile(r"[(\[](x_?\d(?:[,;] ?x_?\d)+)[)\]] ?=")  # (x2, x1) = (0, 1)
 
 
-def read_points(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Reading:
-    source = source.sub(_ZERO_STATE, lambda _: "origin")
-    names = Names(vocabulary.symbols or {}, doubts)
-    scanned = [_as_state(token, names) for token in scan(source, _DIALECT, vocabulary, doubts)]
-    tokens = nest(plus_minus(scanned, doubts))
-    written = _Reader(vocabulary.dimension, doubts).points(tokens)
+def read_points(
+    normalized: NormalizedText, vocabulary: Vocabulary, ambiguities: Ambiguities
+) -> Reading:
+    """Read a set of points. A point that is listed twice counts once."""
+    normalized = normalized.sub(_ZERO_STATE, lambda _: "origin")
+    names = Names(vocabulary.symbols or {}, ambiguities)
+    scanned = [
+        _as_state(token, names) for token in scan(normalized, _DIALECT, vocabulary, ambiguities)
+    ]
+    tokens = nest(with_plus_minus(scanned, ambiguities))
+    written = _PointsParser(vocabulary.dimension, ambiguities).points(tokens)
     if () in written:  # the origin, of as many coordinates as the others have
         size = vocabulary.dimension or max(map(len, written))
-        size = size or 1 + sum(n * doubts.choose(f"order+{n}", n == 1) for n in (1, 2))
+        size = size or 1 + sum(n * ambiguities.choose(f"order+{n}", n == 1) for n in (1, 2))
         written = [point or (ZERO,) * size for point in written]
-    written = _in_order(written, source)
-    points = [point for signed in written for point in with_signs(signed, doubts)]
+    written = _in_order(written, normalized)
+    points = [point for signed in written for point in sign_combinations(signed, ambiguities)]
     if len({len(point) for point in points}) > 1:
         raise Unreadable("uneven-points")
     if sum(map(len, points)) > MOST_ITEMS:
         raise Unreadable("too-complex")
     values = iter(Limits().values(tuple(x for point in points for x in point)))
     distinct = {tuple(next(values) for _ in point): point for point in points}
-    copies = [value for value, point in distinct.items() if _is_copy(point, distinct.values())]
-    if copies and doubts.choose("rounded-copies", True):
+    copies = [
+        value for value, point in distinct.items() if _is_rounded_copy(point, distinct.values())
+    ]
+    if copies and ambiguities.choose("rounded-copies", True):
         distinct = {value: point for value, point in distinct.items() if value not in copies}
     return as_typed(Points(tuple(distinct)), tuple(x for point in distinct.values() for x in point))
 
 
-def _is_copy(point: Point, points: Collection[Point]) -> bool:
+def _is_rounded_copy(point: Point, points: Collection[Point]) -> bool:
     """Whether a point in decimals is also listed exactly: (√2, 0), (1.41, 0)."""
     exact = (other for other in points if not any(map(decimals, other)))
     return any(map(decimals, point)) and any(all(map(agree, other, point)) for other in exact)
 
 
 def _as_state(token: Token, names: Names) -> Token:
-    """A label such as ω, if the problem calls its second state so, is x2."""
+    """The token, with a label such as ω renamed x2 if that is the problem's second state."""
     found = names.split(token.text, 0) if token.kind == "label" else []
     meaning = found[0].meaning if len(found) == 1 else None
-    if not isinstance(meaning, Node) or meaning.op != "symbol" or indices(token):
+    if not isinstance(meaning, Node) or meaning.op != "symbol" or label_indices(token):
         return token
     state = re.fullmatch(r"x\d", meaning.value.name) and token.text[0] != "x"
     return token._replace(text=meaning.value.name) if state else token
 
 
-def _in_order(points: list[Point], source: NormalizedText) -> list[Point]:
-    """A label may name the coordinates in another order."""
-    orders = {tuple(re.findall(r"\d", label)) for label in _ORDER.findall(source.text)}
+def _in_order(points: list[Point], normalized: NormalizedText) -> list[Point]:
+    """The points with their coordinates sorted, if a label such as `(x2, x1) =` reorders them."""
+    orders = {tuple(re.findall(r"\d", label)) for label in _ORDER.findall(normalized.text)}
     if all(list(order) == sorted(order) for order in orders):
         return points
     order = orders.pop()
@@ -97,14 +104,17 @@ def _in_order(points: list[Point], source: NormalizedText) -> list[Point]:
     ]
 
 
-class _Reader:
-    def __init__(self, dimension: int | None, doubts: Ambiguities) -> None:
+class _PointsParser:
+    """Parses tokens into points, each a tuple of trees. The empty tuple is the origin."""
+
+    def __init__(self, dimension: int | None, ambiguities: Ambiguities) -> None:
         self._dimension = dimension
-        self._doubts = doubts
-        self._several = False  # brackets that hold coordinates
+        self._doubts = ambiguities
+        self._has_several_points = False  # brackets that hold coordinates
 
     def points(self, tokens: Tokens, bracket: str = "") -> list[Point]:
-        parts = [labels_of(piece) for piece in pieces(tokens)]
+        """The points in the tokens. `bracket` is the opening bracket around them, if any."""
+        parts = [split_labels(piece) for piece in list_entries(tokens)]
         if not parts:
             return []
         labels = [label for own, _ in parts for label in own]
@@ -113,7 +123,7 @@ class _Reader:
         if several_names and len(labels) > 1 and _names_coordinates(parts):
             return self._named(parts)
         if count := sum(_is_point(token) for _, rest in parts for token in rest):
-            self._several |= count > 1
+            self._has_several_points |= count > 1
             return [point for _, rest in parts for point in self._bracketed(rest)]
         if len(parts) == 1 and is_group(parts[0][1]):
             return self._bracketed(parts[0][1])
@@ -122,7 +132,7 @@ class _Reader:
         return self._bare(tokens, bracket, one_name=len(names) == 1 and len(labels) > 1)
 
     def _bare(self, tokens: Tokens, bracket: str, *, one_name: bool) -> list[Point]:
-        """Numbers with no brackets among them: a table, one point, or points of order 1."""
+        """The points in unbracketed numbers: a table, one point, or points of dimension 1."""
         lines = [line for line in split(tokens, (";", "\n", "and")) if line]
         rows = [self._coordinates(line) for line in lines]
         if len(rows) > 1 and len(rows[0]) > 1 and self._dimension != 1:
@@ -132,13 +142,15 @@ class _Reader:
         return [flat] if single else [(x,) for x in flat]
 
     def _is_one_point(self, count: int, bracket: str) -> bool:
-        """As against several points of order 1."""
+        """Whether `count` numbers are one point, and not several points of dimension 1."""
         if self._dimension is not None or count == 1:
             return self._dimension != 1 and (count == self._dimension or bracket in ("(", "["))
-        return self._several or (bracket != "{" and self._doubts.choose("one-point", bracket != ""))
+        return self._has_several_points or (
+            bracket != "{" and self._doubts.choose("one-point", bracket != "")
+        )
 
     def _table(self, rows: list[Point], bracket: str) -> list[Point]:
-        """A point to a row, or in a matrix perhaps to a column."""
+        """The points in a table: its rows, or for a matrix possibly its columns."""
         if bracket != "[" or len({len(row) for row in rows}) > 1:
             return rows
         by_column = self._dimension == len(rows) != len(rows[0])
@@ -165,17 +177,24 @@ class _Reader:
         return points
 
     def _coordinates(self, tokens: Tokens) -> Point:
-        parts = [labels_of(piece)[1] for piece in pieces(tokens)]
-        cells = [cell for part in parts for cell in spaced(part, len(parts) > 1, self._doubts)]
+        parts = [split_labels(piece)[1] for piece in list_entries(tokens)]
+        cells = [
+            cell for part in parts for cell in split_at_spaces(part, len(parts) > 1, self._doubts)
+        ]
         return tuple(Parser(self._doubts).formula(cell) for cell in cells)
 
     def _named(self, parts: list[tuple[list[Token], Tokens]]) -> list[Point]:
-        """A name met again opens the next point, and x1 = 0 or π gives a coordinate two values."""
+        """The points given by named coordinates, as in `x1 = 0 or π, x2 = 0`.
+
+        A name that comes again starts the next point.
+        """
         named: list[dict[tuple[tuple[int, ...], str], list[Node]]] = [{}]
         values: list[Node] = []
         for labels, rest in parts:
             values = [] if labels else values
-            listed = pieces(rest[0].items) if is_group(rest) and rest[0].text == "{" else [rest]
+            listed = (
+                list_entries(rest[0].items) if is_group(rest) and rest[0].text == "{" else [rest]
+            )
             values += (Parser(self._doubts).formula(piece) for piece in listed)
             # The input's value is no coordinate.
             for name in (x for label in labels for x in _names(label) if x[1] != "u"):
@@ -205,17 +224,17 @@ def _names_coordinates(parts: list[tuple[list[Token], Tokens]]) -> bool:
 
 
 def _has_order(names: Collection[tuple[tuple[int, ...], str]]) -> bool:
-    """x1, x2 and x, y have an order of their own; other names are taken as they were typed."""
+    """Whether the names have a natural order, as x1, x2 and x, y do."""
     return all(n for n, _ in names) or all(not n and stem in ("x", "y", "z") for n, stem in names)
 
 
 def _names(label: Token) -> list[tuple[tuple[int, ...], str]]:
     stem = re.split(r"[\W\d_]", label.text)[0].lower()
-    return [((n,), stem) for n in indices(label)] or [((), stem)]
+    return [((n,), stem) for n in label_indices(label)] or [((), stem)]
 
 
 def _is_point(token: Token) -> bool:
-    """Whether it is more than a bracket in a formula."""
+    """Whether a token is a point, and not a bracket within a formula."""
     if token.kind != "group":
         return token.kind == "origin"
     found = {gap for _, gap in gaps(token.items)}

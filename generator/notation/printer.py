@@ -1,7 +1,7 @@
-"""Values as plain text, which the reader reads back, and as LaTeX."""
+"""Printing values as plain text, which the reader reads back, and as LaTeX."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, cast
 
 from sympy import CRootOf, Expr, Float, MatrixBase, Rational, Symbol, oo
 
@@ -13,9 +13,16 @@ from generator.notation.values import Multiset, Points, Range, Special, Value
 
 _UNNAMED = Symbol("k")
 
+_SPACED = r",\ "
+
+_LONG = 100  # from here on, a whole number in a fraction or a surd is hard to work with by hand
+
 
 def plain(value: Value, unit: str = "j", *, decimals: Decimals | None = None) -> str:
-    """`unit` is the letter for the imaginary unit. Without `decimals`, fractions are written."""
+    """A value as plain text.
+
+    `unit` is the letter for the imaginary unit. Without `decimals`, fractions are written.
+    """
     style = plain_style(unit, False, decimals)
 
     def show(x: Expr) -> str:
@@ -42,7 +49,7 @@ def plain(value: Value, unit: str = "j", *, decimals: Decimals | None = None) ->
 def latex(
     value: Value, unit: str = "j", *, ascending: bool = False, decimals: Decimals | None = None
 ) -> str:
-    """Without dollar signs, and without words. `ascending` writes 1 + 2s for 2s + 1."""
+    """A value as LaTeX maths, with no dollar signs. `ascending` writes 1 + 2s for 2s + 1."""
     style = latex_style(unit, ascending, decimals)
 
     def show(x: Expr) -> str:
@@ -67,10 +74,7 @@ def latex(
             return r" \quad\lor\quad ".join(_inequalities(value, show, r"\le", r"\ge"))
         case tuple():
             return _point(value, show, r"\left({}\right)")
-    return show(value)
-
-
-_SPACED = r",\ "
+    return show(cast(Expr, value))  # choices and special answers are worded by the templates
 
 
 def _listed(items: Iterable[Any], show: Callable[[Any], str], between: str = ", ") -> str:
@@ -95,11 +99,11 @@ def _inequalities(value: Range, show: Callable[[Expr], str], le: str, ge: str) -
     return [one(i) for i in value.where.intervals]
 
 
-_LONG = 100  # from here on, a whole number in a fraction or a surd is hard to reckon with
-
-
 def is_awkward(value: Value) -> bool:
-    """True of 103√15409/30818 and 1234/567, but not of √2/2, 25/12 or 1500."""
+    """Whether a value has a fraction or surd with long numbers in it.
+
+    True of 103√15409/30818 and 1234/567, but not of √2/2, 25/12 or 1500.
+    """
     found = entries(value)
     if any(x.has(CRootOf, Float) for x in found):  # those are printed in decimals already
         return False
@@ -119,7 +123,7 @@ def entries(value: Value) -> list[Expr]:
 
 
 def _has_awkward_number(x: Expr) -> bool:
-    if x.is_Rational:
+    if isinstance(x, Rational):
         return bool(x.q > 1 and max(abs(x.p), x.q) >= _LONG and min(abs(x.p), x.q) >= 10)
     if (x.is_Pow or x.is_Function) and x.is_number:
         return any(max(abs(r.p), r.q) >= _LONG for r in x.atoms(Rational))

@@ -13,7 +13,7 @@ from generator.core.numbers import Undecided
 from generator.core.precision import precision
 from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
-from generator.notation.inequalities import RELATIONS, UNNAMED, condition
+from generator.notation.inequalities import RELATIONS, UNNAMED, parse_condition
 from generator.notation.interval_eval import Evaluation, midpoint
 from generator.notation.limits import Limits, Ratio
 from generator.notation.normalize import NormalizedText
@@ -46,43 +46,52 @@ _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
 _ROUGHLY = Node("decimal", (), fmpq(1), 1)  # a factor that marks an endpoint as approximate
 
 
-def read_range(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Reading:
-    tree = condition(source, vocabulary, doubts)
+def read_range(
+    normalized: NormalizedText, vocabulary: Vocabulary, ambiguities: Ambiguities
+) -> Reading:
+    """Read a condition on one variable as the set of reals where it holds."""
+    tree = parse_condition(normalized, vocabulary, ambiguities)
     if sum(node.op in RELATIONS or node.op == "interval" for node in walk(tree)) > _MOST_RELATIONS:
         raise Unreadable("too-complex")
     found = symbols(tree)
     if len(found) > 1 or (vocabulary.variable and found - {vocabulary.variable}):
         raise Unreadable("several-variables", names=sorted(x.name for x in found))
     variable = vocabulary.variable or next(iter(found), None)
-    line = _Line(variable)
-    stand_ins = line.where(tree)
-    real = _moved(stand_ins, {stand_in: end.value for stand_in, end in line.ends.items()})
-    trees = tuple(line.ends[x].typed for x in stand_ins.endpoints)
-    return as_typed(Range(variable, real), trees, solved=line.solved)
+    solver = _ConditionSolver(variable)
+    stand_ins = solver.where(tree)
+    real = _with_endpoints(
+        stand_ins, {stand_in: end.value for stand_in, end in solver.ends.items()}
+    )
+    trees = tuple(solver.ends[x].typed for x in stand_ins.endpoints)
+    return as_typed(Range(variable, real), trees, solved=solver.solved)
 
 
-class _End(NamedTuple):
+class _Endpoint(NamedTuple):
     value: Expr
     typed: Node
     ball: acb
 
 
-class _Line:
-    """Sets are joined with a rational standing in for each endpoint, so that no typed surd has to
-    be proved equal to another."""
+class _ConditionSolver:
+    """Turns a condition's tree into a set of reals.
+
+    A rational stands in for each endpoint, so that no typed surd has to be proved equal to another.
+    `ends` maps each stand-in to its endpoint.
+    """
 
     def __init__(self, variable: Symbol | None) -> None:
-        self.ends: dict[Expr, _End] = {}
+        self.ends: dict[Expr, _Endpoint] = {}
         self.solved = True
         self._variable = variable
         self._limits = Limits()
         self._unsolved = 0.0
 
     def where(self, node: Node) -> RealSet:
+        """The set where a condition holds, with stand-ins for its endpoints."""
         if node.op in RELATIONS:
             return self._compared(node.op, *node.args)
         if node.op == "interval":
-            low, high = map(self._end, node.args)
+            low, high = map(self._endpoint, node.args)
             if low > high:
                 raise Unreadable("reversed-interval", node.at)
             return RealSet.of(Interval(low, high, *node.value))
@@ -91,7 +100,11 @@ class _Line:
         parts = [self.where(arg) for arg in node.args]
         if node.op == "not":
             return ~parts[0]
-        return _listed(parts) if node.op == "," else reduce(or_ if node.op == "or" else and_, parts)
+        return (
+            _comma_joined(parts)
+            if node.op == ","
+            else reduce(or_ if node.op == "or" else and_, parts)
+        )
 
     def _compared(self, relation: str, left: Node, right: Node) -> RealSet:
         if left is UNNAMED and symbols(right):
@@ -108,7 +121,7 @@ class _Line:
             )
             self.solved = self.solved and modulus
             return self._solve(plus(left, minus(right)), relation)
-        end, signs = self._end(right), SIGNS[_relation(relation)]
+        end, signs = self._endpoint(right), SIGNS[_relation(relation)]
         pieces = {-1: Interval(-oo, end), 0: Interval(end, end, True, True), 1: Interval(end, oo)}
         return RealSet.of(*(pieces[sign] for sign in signs))
 
@@ -122,7 +135,9 @@ class _Line:
             return self._solve_rational(f, relation)
         inside = bars[-1].args[0]
         positive = self._solve(inside, ">=")
-        up, down = (self._solve(_with(f, bars[-1], x), relation) for x in (inside, minus(inside)))
+        up, down = (
+            self._solve(_replaced(f, bars[-1], x), relation) for x in (inside, minus(inside))
+        )
         return (positive & up) | (~positive & down)
 
     def _solve_rational(self, f: Node, relation: str) -> RealSet:
@@ -138,18 +153,19 @@ class _Line:
         except Undecided:
             raise Unreadable("unsolved") from None
         rough = (_ROUGHLY,) if decimals(f) else ()
-        return _moved(
-            exact, {x: self._placed(x, times(*rough, tree_of(x))) for x in exact.endpoints}
+        return _with_endpoints(
+            exact, {x: self._stand_in(x, times(*rough, tree_of(x))) for x in exact.endpoints}
         )
 
-    def _end(self, tree: Node) -> Expr:
+    def _endpoint(self, tree: Node) -> Expr:
         if sign := infinite_sign(tree):
             return sign * oo
         if symbols(tree):
             raise Unreadable("unsolved")
-        return self._placed(self._limits.values((tree,))[0], tree)
+        return self._stand_in(self._limits.values((tree,))[0], tree)
 
-    def _placed(self, value: Expr, tree: Node) -> Expr:
+    def _stand_in(self, value: Expr, tree: Node) -> Expr:
+        """The rational that stands in for an endpoint. Equal endpoints share one."""
         with precision(_BITS):
             ball = Evaluation()(tree)
             if not ball.imag.contains(0):
@@ -160,14 +176,14 @@ class _Line:
                     return stand_in
             middle = midpoint(ball.real)
         stand_in = value if value.is_Rational else Rational(int(middle.p), int(middle.q))
-        self.ends[stand_in] = _End(value, tree, ball)
+        self.ends[stand_in] = _Endpoint(value, tree, ball)
         if len(self.ends) > _MOST_ENDPOINTS:
             raise Unreadable("too-complex")
         return stand_in
 
 
-def _moved(where: RealSet, ends: dict[Expr, Expr]) -> RealSet:
-    """With other endpoints, which are in the same order."""
+def _with_endpoints(where: RealSet, ends: dict[Expr, Expr]) -> RealSet:
+    """The set with its endpoints replaced by `ends`, which must keep their order."""
     moved = (
         replace(i, low=ends.get(i.low, i.low), high=ends.get(i.high, i.high))
         for i in where.intervals
@@ -175,7 +191,7 @@ def _moved(where: RealSet, ends: dict[Expr, Expr]) -> RealSet:
     return RealSet(tuple(moved))
 
 
-def _with(tree: Node, old: Node, new: Node) -> Node:
+def _replaced(tree: Node, old: Node, new: Node) -> Node:
     return rewritten(tree, lambda x: new if x == old else x)
 
 
@@ -187,9 +203,12 @@ def _is_plain_surd(x: Node) -> bool:
     return x.op == "^" and x.args[1] is HALF and x.args[0].op == "number" and x.args[0].value > 0
 
 
-def _listed(parts: list[RealSet]) -> RealSet:
-    """A comma means `and`, and `or` only where the two cannot hold together. `k ≠ 3` holds
-    throughout."""
+def _comma_joined(parts: list[RealSet]) -> RealSet:
+    """The set meant by conditions with commas between them.
+
+    A comma means `and`, or `or` where the two cannot hold together. An exclusion such as `k ≠ 3`
+    applies to all of them.
+    """
     holes = [x for x in parts if x.closure() == REALS]
     done, current = EMPTY, REALS
     for part in (x for x in parts if x not in holes):
@@ -205,7 +224,10 @@ def _relation(sign: str) -> Relation:
 
 
 def is_true(node: Node, values: dict[Expr, Node], subject: Node = UNNAMED) -> bool:
-    """`values` gives a number for each symbol, and `subject` is what a set is asked about."""
+    """Whether a condition holds when each symbol has its number in `values`.
+
+    `subject` is the number that is tested against a bare set or interval.
+    """
     if node.op in ("and", ",", "or"):
         truths = (is_true(arg, values, subject) for arg in node.args)
         return any(truths) if node.op == "or" else all(truths)

@@ -12,84 +12,35 @@ from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Mul, Rational
 
 from generator.core.linalg import from_entries
 from generator.errors import InputError
-from generator.notation.ambiguity import Ambiguities, disambiguated, ways
+from generator.notation.ambiguity import Ambiguities, disambiguated, interpretations
 from generator.notation.choices import options_for, read_choice
 from generator.notation.errors import Unreadable, printable
-from generator.notation.inequalities import condition
+from generator.notation.inequalities import parse_condition
 from generator.notation.limits import CHARACTERS, PAST_A_LIMIT
 from generator.notation.lists import read_multiset
 from generator.notation.matrices import read_matrix
 from generator.notation.normalize import NormalizedText, normalized_text, without_calls
 from generator.notation.phrases import (
     check_undamaged,
-    in_words,
-    points_back,
+    refers_to_earlier_list,
+    values_in_words,
     without_prose,
     without_roundings,
 )
 from generator.notation.points import read_points
 from generator.notation.printer import plain
 from generator.notation.ranges import is_true, read_range
-from generator.notation.remarks import among_remarks
+from generator.notation.remarks import read_among_remarks
 from generator.notation.scalars import read_expression, read_number
 from generator.notation.trees import Node, Reading, decimals, tree_of, uncancelled, walk
 from generator.notation.values import OPEN_VOCABULARY, Kind, Special, Vocabulary
 
+# For the fast path, `read_simple`.
 _WHOLE = r"(?:0|[1-9][0-9]{0,17})"
 _INTEGER = re.compile(rf"-?{_WHOLE}")
 _NESTED_ROWS = re.compile(r"\], ?\[")
 _POWER = re.compile(r"([a-z][0-9]?)(?:\^([1-9][0-9]?))?")
 _MOST_FACTORS = 4  # so that no degree passes the grammar's limit
-
-
-def integral(kind: Kind, text: str, vocabulary: Vocabulary) -> Expr | ImmutableMatrix | None:
-    """None for any other text."""
-    if kind is Kind.MATRIX:
-        return _matrix(text)
-    if kind not in (Kind.NUMBER, Kind.EXPRESSION):
-        return None
-    if _INTEGER.fullmatch(text):
-        return Integer(int(text))
-    return _polynomial(text, vocabulary.symbols or {}) if kind is Kind.EXPRESSION else None
-
-
-def _matrix(text: str) -> ImmutableMatrix | None:
-    if text[:1] + text[-1:] != "[]" or not text.isprintable():
-        return None
-    if text.startswith("[[") and text.endswith("]]"):
-        rows = [[x.strip() for x in row.split(",")] for row in _NESTED_ROWS.split(text[2:-2])]
-    else:
-        rows = [row.strip().split(", " if "," in text else None) for row in text[1:-1].split(";")]
-    flat = [x for row in rows for x in row]
-    if len(set(map(len, rows))) > 1 or not flat or not all(map(_INTEGER.fullmatch, flat)):
-        return None
-    return from_entries(len(rows), len(rows[0]), map(int, flat))
-
-
-def _polynomial(text: str, names: Mapping[str, Expr]) -> Expr | None:
-    terms = []
-    for written in text.replace(" - ", " + -").split(" + "):
-        first, *others = written.removeprefix("-").split("*")
-        counted = bool(re.fullmatch(_WHOLE, first))
-        powers = [_power(x, names) for x in (others if counted else (first, *others))]
-        if len(powers) > _MOST_FACTORS or any(x is None for x in powers):
-            return None
-        size = int(first) if counted else 1
-        terms.append(_monomial(-size if written.startswith("-") else size, *powers))
-    return Add(*terms)
-
-
-def _power(text: str, names: Mapping[str, Expr]) -> tuple[Expr, int] | None:
-    found = _POWER.fullmatch(text)
-    if found is None or not getattr(names.get(found[1]), "is_Symbol", False):
-        return None
-    return names[found[1]], int(found[2] or 1)
-
-
-@lru_cache(maxsize=4096)
-def _monomial(coefficient: int, *powers: tuple[Expr, int]) -> Expr:
-    return Mul(Integer(coefficient), *(base**degree for base, degree in powers))
-
 
 __all__ = ["Reading", "Unreadable", "holds", "is_blank", "options_for", "read", "read_given"]
 
@@ -108,18 +59,22 @@ _EFFORT = 4000  # characters, over all the readings of one text
 
 
 def is_blank(text: str) -> bool:
+    """Whether an answer is empty or only a dash, which means that the part was skipped."""
     return text.strip().replace("\u200b", "").lstrip("'\ufeff").strip() in ("", "-", "−", "–", "—")
 
 
 def read(kind: Kind, text: str, vocabulary: Vocabulary = OPEN_VOCABULARY) -> tuple[Reading, ...]:
-    """Every honest reading, the likeliest first. Raises `Unreadable`, and nothing else."""
+    """Every fair reading of a student's text, the likeliest first.
+
+    Raises `Unreadable`, and nothing else.
+    """
     return _read(Kind(kind), text, _hashable(vocabulary))
 
 
 @lru_cache(maxsize=512)  # short lists, ranges and choices recur from one variant to the next
-def _read(kind: Kind, text: str, words: tuple[Any, ...]) -> tuple[Reading, ...]:
+def _read(kind: Kind, text: str, vocabulary_key: tuple[Any, ...]) -> tuple[Reading, ...]:
     distinct: dict[object, Reading] = {}
-    for reading in _readings(kind, text, _vocabulary(*words), CHARACTERS):
+    for reading in _readings(kind, text, _vocabulary(*vocabulary_key), CHARACTERS):
         trees = reading.typed if reading.approximate else ()
         rough = [(x.value, x.digits) for tree in trees for x in decimals(tree)]
         distinct.setdefault((reading.value, *rough), reading)
@@ -132,7 +87,7 @@ def read_given(kind: Kind, given: Any, vocabulary: Vocabulary = OPEN_VOCABULARY)
 
 
 def read_fraction(given: Any, vocabulary: Vocabulary) -> Any:
-    """A given expression that keeps its common factors, as in (s + 1)/((s + 1)(s + 2))."""
+    """Read a given expression without cancelling, so that (s + 1)/((s + 1)(s + 2)) stays so."""
     reading = _read_given(Kind.EXPRESSION, given, vocabulary)
     exponents = (x.args[1] for tree in reading.typed for x in walk(tree) if x.op == "^")
     simple = reading.typed and all(x.op == "number" for x in exponents)  # others may be rounded
@@ -169,14 +124,14 @@ def holds(condition: str, vocabulary: Vocabulary) -> bool:
 def _condition(text: str, names: tuple[str, ...]) -> Node:
     if len(text) > CHARACTERS:
         raise Unreadable("too-long", characters=CHARACTERS)
-    return condition(
+    return parse_condition(
         normalized_text(text), Vocabulary({name: Symbol(name) for name in names}), Ambiguities()
     )
 
 
 @lru_cache(maxsize=1024)
-def _given(kind: Kind, text: str, words: tuple[Any, ...]) -> Any:
-    vocabulary = _vocabulary(*words)
+def _given(kind: Kind, text: str, vocabulary_key: tuple[Any, ...]) -> Any:
+    vocabulary = _vocabulary(*vocabulary_key)
     try:
         # A key is ours or the instructor's, and a matrix of formulas may well be long.
         return next(_readings(kind, text, vocabulary, 10 * CHARACTERS, given=True))
@@ -197,7 +152,7 @@ def _text(given: Any, depth: int = 0) -> str:
     if isinstance(given, list | tuple) and depth < 3:
         return f"[{', '.join(_text(x, depth + 1) for x in given)}]"
     if isinstance(given, Expr | MatrixBase):
-        return plain(given)
+        return plain(ImmutableMatrix(given) if isinstance(given, MatrixBase) else given)
     if hasattr(given, "tolist"):  # numpy's arrays and numbers
         return _text(given.tolist(), depth)
     if isinstance(given, float) and math.isfinite(given):
@@ -214,7 +169,7 @@ def _readings(
     try:
         if len(text) > longest:
             raise Unreadable("too-long", characters=longest)
-        if (value := integral(kind, text, vocabulary)) is not None:
+        if (value := read_simple(kind, text, vocabulary)) is not None:
             yield Reading(value)
             return
         if not given:
@@ -222,9 +177,13 @@ def _readings(
         if kind is Kind.CHOICE:
             yield Reading(read_choice(text, vocabulary.options))
             return
-        plainly = partial(_plain_readings, kind, vocabulary, given)
-        source = normalized_text(text)
-        yield from plainly(source) if given else among_remarks(kind, source, vocabulary, plainly)
+        read_bare = partial(_bare_readings, kind, vocabulary, given)
+        normalized = normalized_text(text)
+        yield from (
+            read_bare(normalized)
+            if given
+            else read_among_remarks(kind, normalized, vocabulary, read_bare)
+        )
     except Unreadable as error:
         error.text = text
         if error.code == "unknown-symbol":
@@ -232,36 +191,93 @@ def _readings(
         raise
 
 
-def _plain_readings(
-    kind: Kind, vocabulary: Vocabulary, given: bool, source: NormalizedText
+def _bare_readings(
+    kind: Kind, vocabulary: Vocabulary, given: bool, normalized: NormalizedText
 ) -> Iterator[Reading]:
-    """The readings of text that is all answer."""
-    if points_back(kind, source.text):
+    """The readings of text that holds only the answer, with no remarks."""
+    if refers_to_earlier_list(kind, normalized.text):
         yield Reading(Special.INFINITELY_MANY, far_fetched=True)
-    elif worded := in_words(kind, source.text, vocabulary):
+    elif worded := values_in_words(kind, normalized.text, vocabulary):
         yield from map(Reading, worded)
     else:
-        yield from _attempts(kind, without_calls(without_prose(kind, source)), vocabulary, given)
+        yield from _parsed_readings(
+            kind, without_calls(without_prose(kind, normalized)), vocabulary, given
+        )
 
 
-def _attempts(
-    kind: Kind, source: NormalizedText, vocabulary: Vocabulary, given: bool
+def _parsed_readings(
+    kind: Kind, normalized: NormalizedText, vocabulary: Vocabulary, given: bool
 ) -> Iterator[Reading]:
+    """A reading for each interpretation of the text's ambiguities that parses."""
     fault: Unreadable | None = None  # of the likeliest reading
     found = False
-    for n, doubts in enumerate(ways(min(MOST_READINGS, 1 + _EFFORT // (1 + len(source.text))))):
+    for n, ambiguities in enumerate(
+        interpretations(min(MOST_READINGS, 1 + _EFFORT // (1 + len(normalized.text))))
+    ):
         try:
             settled = disambiguated(
-                kind, without_roundings(kind, source, doubts), vocabulary, doubts
+                kind, without_roundings(kind, normalized, ambiguities), vocabulary, ambiguities
             )
-            reading = _READERS[kind](settled, vocabulary, doubts)
+            reading = _READERS[kind](settled, vocabulary, ambiguities)
         except Unreadable as error:
             if n == 0 and (given or error.code in PAST_A_LIMIT):
                 raise
             fault = error if n == 0 else fault
             continue
         found = True
-        strained = fault is not None or doubts.strained
-        yield replace(reading, free_names=vocabulary.symbols is None, far_fetched=strained)
+        suspect = fault is not None or ambiguities.suspect
+        yield replace(reading, free_names=vocabulary.symbols is None, far_fetched=suspect)
     if fault and not found:
         raise fault
+
+
+def read_simple(kind: Kind, text: str, vocabulary: Vocabulary) -> Expr | ImmutableMatrix | None:
+    """The value of a plainly typed integer, integer matrix or integer polynomial; else None.
+
+    This is a fast path for the commonest answers, which avoids the full parser.
+    """
+    if kind is Kind.MATRIX:
+        return _integer_matrix(text)
+    if kind not in (Kind.NUMBER, Kind.EXPRESSION):
+        return None
+    if _INTEGER.fullmatch(text):
+        return Integer(int(text))
+    return _integer_polynomial(text, vocabulary.symbols or {}) if kind is Kind.EXPRESSION else None
+
+
+def _integer_matrix(text: str) -> ImmutableMatrix | None:
+    if text[:1] + text[-1:] != "[]" or not text.isprintable():
+        return None
+    if text.startswith("[[") and text.endswith("]]"):
+        rows = [[x.strip() for x in row.split(",")] for row in _NESTED_ROWS.split(text[2:-2])]
+    else:
+        rows = [row.strip().split(", " if "," in text else None) for row in text[1:-1].split(";")]
+    flat = [x for row in rows for x in row]
+    if len(set(map(len, rows))) > 1 or not flat or not all(map(_INTEGER.fullmatch, flat)):
+        return None
+    return from_entries(len(rows), len(rows[0]), map(int, flat))
+
+
+def _integer_polynomial(text: str, names: Mapping[str, Expr]) -> Expr | None:
+    terms = []
+    for written in text.replace(" - ", " + -").split(" + "):
+        first, *others = written.removeprefix("-").split("*")
+        counted = bool(re.fullmatch(_WHOLE, first))
+        powers = [_power(x, names) for x in (others if counted else (first, *others))]
+        if len(powers) > _MOST_FACTORS or any(x is None for x in powers):
+            return None
+        size = int(first) if counted else 1
+        terms.append(_monomial(-size if written.startswith("-") else size, *powers))
+    return Add(*terms)
+
+
+def _power(text: str, names: Mapping[str, Expr]) -> tuple[Expr, int] | None:
+    found = _POWER.fullmatch(text)
+    if found is None or not getattr(names.get(found[1]), "is_Symbol", False):
+        return None
+    return names[found[1]], int(found[2] or 1)
+
+
+@lru_cache(maxsize=4096)
+def _monomial(coefficient: int, *powers: tuple[Expr, int]) -> Expr:
+    return Mul(Integer(coefficient), *(base**degree for base, degree in powers))

@@ -1,4 +1,4 @@
-"""An answer among other text: working before an arrow, a remark in brackets, a reason after it.
+"""Finding an answer among other text: working before an arrow, a remark, or a reason.
 
 The answer stands unless the rest disagrees with it, or may be a part of it.
 """
@@ -22,6 +22,7 @@ from generator.notation.words import (
     any_of,
     conjunction,
     is_unstable,
+    lazy_pattern,
     leading,
     lists_of,
     mentions,
@@ -30,8 +31,11 @@ from generator.notation.words import (
 
 
 def contradicts(stated: Reading, answer: Reading) -> bool:
-    """Whether both are values of one thing, and differ. A range may narrow what was stated, and
-    a formula in other symbols, or a matrix of another size, is a value of something else."""
+    """Whether a value stated in a remark and the answer are different values of one thing.
+
+    A range may narrow what was stated. A formula in other symbols, or a matrix of another size, is
+    a value of something else.
+    """
     first, second = stated.value, answer.value
     if isinstance(first, Range) and isinstance(second, Range):
         rounded = answer.approximate and len(first.where.endpoints) == len(second.where.endpoints)
@@ -65,12 +69,13 @@ def _trees(reading: Reading) -> tuple[Node, ...]:
 
 Reader = Callable[[NormalizedText], Iterable[Reading]]
 
-ARROW = re.compile(rf"<?(?:=+|-+)>|[→⇒⟶⟹⇔⟺∴]|{word('remarks.therefore')}", re.IGNORECASE)
+THEREFORE = rf"<?(?:=+|-+)>|[→⇒⟶⟹⇔⟺∴]|{word('remarks.therefore')}"
+ARROW = lazy_pattern(THEREFORE, re.IGNORECASE)
 BECAUSE = rf"{word('remarks.because')}(?= ?[^\s,;)])"
-HEDGE = re.compile(rf"\?|{word('remarks.doubts')}|(?<=\w )o(?= \w)", re.IGNORECASE)
+HEDGE = lazy_pattern(rf"\?|{word('remarks.doubts')}|(?<=\w )o(?= \w)", re.IGNORECASE)
 
 _TENDS = r"[tsk] ?(?:-+>|→) ?\+?(?:∞|inf\w*|oo|0\^?\+?)"
-_LIMIT = re.compile(
+_LIMIT = lazy_pattern(
     rf"\blim(?:it)?(?![a-z])[^=]{{0,80}}=\s*"
     rf"|,? \(?{leading('words.for', 'remarks.because')}{_TENDS}\)?(?=$|,)",
     re.IGNORECASE,
@@ -78,29 +83,29 @@ _LIMIT = re.compile(
 _BRACKETED = re.compile(
     r"(?:(?<=[^-+*/^=<>,;(\[\s])|(?<=\d\[)) *\(((?:[^()]|\([^()]*\))*)\)(?! ?[-+*/^(]\S)"
 )
-_REASON = re.compile(rf"[,;]? +{BECAUSE}", re.IGNORECASE)
+_REASON = lazy_pattern(rf"[,;]? +{BECAUSE}", re.IGNORECASE)
 _COMMA = re.compile(r"(?:[,;] *|\. +| - )(?=[^\W\d])")
 _WORD = re.compile(r"(?<![\w\\])[^\W\d_]{3,}(?![\w(])")
-_CHANGE = re.compile(
+_CHANGE = lazy_pattern(
     rf"{word('remarks.changes')}|[%°±]|^{word('words.and', 'words.but')}|^t ?[<>]"
     rf"|{word('words.for')} .*[<>=]",
     re.IGNORECASE,
 )
-_COUNT = re.compile(rf"\d|{word(*lists_of('numbers'), *lists_of('repeats'))}", re.IGNORECASE)
-_DENIAL = re.compile(leading("words.not"), re.IGNORECASE)
-_OTHERWISE = re.compile(word("remarks.otherwise"), re.IGNORECASE)
+_COUNT = lazy_pattern(rf"\d|{word(*lists_of('numbers'), *lists_of('repeats'))}", re.IGNORECASE)
+_DENIAL = lazy_pattern(leading("words.not"), re.IGNORECASE)
+_OTHERWISE = lazy_pattern(word("remarks.otherwise"), re.IGNORECASE)
 _LABEL = re.compile(r"([^=:<>!,;]{1,40}?)[\d_,]* ?[=:](?!>)")
-_ANSWER_LABEL = re.compile(rf"{leading('words.the')}?{any_of('nouns.answer')}")
-_SEPARATOR = re.compile(rf"[,;|&∨∧]|{conjunction('words.and')}|{conjunction('words.or')}", re.I)
-_RELATION = re.compile(rf"[<>=∈]|{word('ranges.in')}")
-_DESCRIPTION = re.compile(
+_ANSWER_LABEL = lazy_pattern(rf"{leading('words.the')}?{any_of('nouns.answer')}")
+_SEPARATOR = lazy_pattern(rf"[,;|&∨∧]|{conjunction('words.and')}|{conjunction('words.or')}", re.I)
+_RELATION = lazy_pattern(rf"[<>=∈]|{word('ranges.in')}")
+_DESCRIPTION = lazy_pattern(
     word(
         *("remarks.descriptions", "nouns.adjectives", "nouns.other"),
         *("words.the", "words.is", "words.not", "verdicts.ignored"),
     )
 )
 _AFTER_ITEM = re.compile(r"(?<=[)\]\dj]):? +([a-z][a-z -]{3,40}?)(?= *(?:[,;]|$))", re.IGNORECASE)
-_ABSENCE = re.compile(leading("answers.no"), re.IGNORECASE)
+_ABSENCE = lazy_pattern(leading("answers.no"), re.IGNORECASE)
 _SINGLE = (Kind.NUMBER, Kind.EXPRESSION)
 _MOST_ASIDES = 8
 
@@ -111,7 +116,7 @@ def earlier_steps(kind: Kind, text: str) -> list[str]:
 
 
 def outside_brackets(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]:
-    """The matches that start inside no brackets."""
+    """The matches of `pattern` that start outside all brackets."""
     found = list(pattern.finditer(text))
     if not found:
         return found
@@ -121,44 +126,44 @@ def outside_brackets(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]
     return [match for match in found if depths[match.start()] <= 0]
 
 
-def among_remarks(
-    kind: Kind, source: NormalizedText, vocabulary: Vocabulary, plainly: Reader
+def read_among_remarks(
+    kind: Kind, normalized: NormalizedText, vocabulary: Vocabulary, read_bare: Reader
 ) -> list[Reading]:
-    """The readings of the answer in the text. `plainly` reads text that is all answer."""
-    reader = _Reader(kind, vocabulary, plainly)
+    """The readings of the answer in a text. `read_bare` reads text that has no remarks."""
+    reader = _RemarkReader(kind, vocabulary, read_bare)
     if kind is Kind.NUMBER:
-        source = source.sub(_LIMIT, lambda _: "")
-    steps = _steps(kind, source)
+        normalized = normalized.sub(_LIMIT(), lambda _: "")
+    steps = _steps(kind, normalized)
     if len(steps) > _MOST_ASIDES:
         raise Unreadable("too-complex")
-    return reader.concluded(steps) if len(steps) > 1 else reader.remarked(source)
+    return reader.read_conclusion(steps) if len(steps) > 1 else reader.read_with_remarks(normalized)
 
 
-def _steps(kind: Kind, source: NormalizedText) -> list[NormalizedText]:
-    arrows = outside_brackets(ARROW, source.text)[:_MOST_ASIDES]
-    return _between(source, [x for x in arrows if _is_arrow(kind, x)])
+def _steps(kind: Kind, normalized: NormalizedText) -> list[NormalizedText]:
+    arrows = outside_brackets(ARROW(), normalized.text)[:_MOST_ASIDES]
+    return _split_at(normalized, [x for x in arrows if _is_arrow(kind, x)])
 
 
 def _is_arrow(kind: Kind, found: re.Match[str]) -> bool:
-    """In a range, => may be ≥, unless a whole condition stands on each side of it."""
+    """Whether a match is an arrow. In a range, => is ≥ unless it joins two whole conditions."""
     if kind is not Kind.RANGE or found[0] != "=>":
         return True
-    before = _SEPARATOR.split(found.string[: found.start()])[-1]
-    after = _SEPARATOR.split(found.string[found.end() :])[0]
-    if not before.strip() or (_prose(after) and not _COUNT.search(after)):
+    before = _SEPARATOR().split(found.string[: found.start()])[-1]
+    after = _SEPARATOR().split(found.string[found.end() :])[0]
+    if not before.strip() or (_prose(after) and not _COUNT().search(after)):
         return True
-    stated = (_RELATION.search(x) or _prose(x) for x in (before, after))
+    stated = (_RELATION().search(x) or _prose(x) for x in (before, after))
     return all(stated) or bool(re.match(r" *[(\[\]][^()]*[,;]", found.string[found.end() :]))
 
 
-def _between(source: NormalizedText, breaks: list[re.Match[str]]) -> list[NormalizedText]:
-    cuts = [(0, 0), *(x.span() for x in breaks), (len(source.text), 0)]
-    return [_stripped(source.cut(start, end)) for (_, start), (end, _) in pairwise(cuts)]
+def _split_at(normalized: NormalizedText, breaks: list[re.Match[str]]) -> list[NormalizedText]:
+    cuts = [(0, 0), *(x.span() for x in breaks), (len(normalized.text), 0)]
+    return [_stripped(normalized.cut(start, end)) for (_, start), (end, _) in pairwise(cuts)]
 
 
-def _stripped(source: NormalizedText) -> NormalizedText:
-    start = len(source.text) - len(source.text.lstrip(" \t\r\n,;:"))
-    return source.cut(start, max(start, len(source.text.rstrip(" \t\r\n,;."))))
+def _stripped(normalized: NormalizedText) -> NormalizedText:
+    start = len(normalized.text) - len(normalized.text.lstrip(" \t\r\n,;:"))
+    return normalized.cut(start, max(start, len(normalized.text.rstrip(" \t\r\n,;."))))
 
 
 def _prose(text: str) -> list[str]:
@@ -170,28 +175,28 @@ def _prose(text: str) -> list[str]:
 
 def _only_describes(remark: str) -> bool:
     """Whether a remark has no word or number that could add to a list or a range."""
-    others = (x for x in _prose(remark) if not (_DESCRIPTION.fullmatch(x) or mentions(x)))
-    return not _COUNT.search(remark) and not any(others)
+    others = (x for x in _prose(remark) if not (_DESCRIPTION().fullmatch(x) or mentions(x)))
+    return not _COUNT().search(remark) and not any(others)
 
 
 def _label(text: str) -> str:
     """What a statement is about, without an index: s for `s1 = 2`. Empty for the answer itself."""
     found = _LABEL.match(text.lower())
-    return "" if found is None or _ANSWER_LABEL.fullmatch(found[1]) else found[1]
+    return "" if found is None or _ANSWER_LABEL().fullmatch(found[1]) else found[1]
 
 
-def _names_the_rest(remark: str, reading: Reading) -> bool:
+def _calls_range_unstable(remark: str, reading: Reading) -> bool:
     """Whether a range is called unstable, so that the answer may be all other values."""
     given = isinstance(reading.value, Range) and bool(reading.value.where)
-    return given and is_unstable(remark) and not _OTHERWISE.search(remark)
+    return given and is_unstable(remark) and not _OTHERWISE().search(remark)
 
 
 def _is_verdict(text: str) -> bool:
     return bool(mentions(text.lower())) and _only_describes(text)
 
 
-def _without(
-    source: NormalizedText,
+def _extract_remarks(
+    normalized: NormalizedText,
     pattern: re.Pattern[str],
     fits: Callable[[str], bool],
     remarks: list[NormalizedText],
@@ -201,46 +206,52 @@ def _without(
     def kept(found: re.Match[str]) -> str:
         if len(remarks) > _MOST_ASIDES or not fits(found[1]):
             return found[0]
-        remarks.append(source.cut(*found.span(1)))
+        remarks.append(normalized.cut(*found.span(1)))
         return ""
 
-    return source.sub(pattern, kept)
+    return normalized.sub(pattern, kept)
 
 
 def _refusal(aside: NormalizedText) -> Unreadable:
     return Unreadable("remark", aside.origins[0], found=printable(aside.text[:40]))
 
 
-class _Reader:
-    def __init__(self, kind: Kind, vocabulary: Vocabulary, plainly: Reader) -> None:
+class _RemarkReader:
+    """Separates an answer from its working and remarks, and checks that they agree."""
+
+    def __init__(self, kind: Kind, vocabulary: Vocabulary, read_bare: Reader) -> None:
         self._kind = kind
         self._vocabulary = vocabulary
-        self._plainly = plainly
+        self._read_bare = read_bare
 
-    def concluded(self, steps: list[NormalizedText]) -> list[Reading]:
-        """The last step is the answer, or else only says what follows from the step before."""
+    def read_conclusion(self, steps: list[NormalizedText]) -> list[Reading]:
+        """The readings of the last step, or of the step before if the last is only a comment."""
         *working, last = steps
-        comment = _prose(last.text) and not _COUNT.search(last.text) and not self._if_any(last)
+        comment = (
+            _prose(last.text)
+            and not _COUNT().search(last.text)
+            and not self._readings_or_empty(last)
+        )
         answer = working.pop() if comment else last
-        readings = self.remarked(answer)
+        readings = self.read_with_remarks(answer)
         if comment:
             self._check_remark(last, answer, readings)
         for step in working[-1:]:
-            if _names_the_rest(step.text, readings[0]):
+            if _calls_range_unstable(step.text, readings[0]):
                 raise _refusal(step)
             self._check_statement(step, answer, readings)
         doubtful = comment or self._may_be_incomplete(working, readings[0])
         return [replace(x, far_fetched=True) for x in readings] if doubtful else readings
 
-    def remarked(self, source: NormalizedText) -> list[Reading]:
+    def read_with_remarks(self, normalized: NormalizedText) -> list[Reading]:
         """The readings of all of the text, or else of what is left without its remarks."""
         try:
-            return list(self._plainly(source))
+            return list(self._read_bare(normalized))
         except Unreadable as error:
-            answer, remarks, reasons = self._parted(source)
+            answer, remarks, reasons = self._split_remarks(normalized)
             if error.code in PAST_A_LIMIT or not 0 < len(remarks + reasons) <= _MOST_ASIDES:
                 raise
-        readings = list(self._plainly(answer))
+        readings = list(self._read_bare(answer))
         for remark in remarks:
             self._check_remark(remark, answer, readings)
         for reason in reasons:
@@ -249,31 +260,31 @@ class _Reader:
         doubtful = listed and not all(_only_describes(x.text) for x in remarks)
         return [replace(x, far_fetched=True) for x in readings] if doubtful else readings
 
-    def _parted(
-        self, source: NormalizedText
+    def _split_remarks(
+        self, normalized: NormalizedText
     ) -> tuple[NormalizedText, list[NormalizedText], list[NormalizedText]]:
         """The answer, the remarks on it, and the reason that a word like `because` opens."""
         remarks: list[NormalizedText] = []
         reasons: list[NormalizedText] = []
-        if found := outside_brackets(_REASON, source.text):
-            source, reason = _between(source, found[:1])
+        if found := outside_brackets(_REASON(), normalized.text):
+            normalized, reason = _split_at(normalized, found[:1])
             reasons.append(reason)
-        for comma in outside_brackets(_COMMA, source.text)[:_MOST_ASIDES]:
-            rest = source.text[comma.end() :]
-            two_answers = _label(source.text) and _label(rest)  # K = 2, T = 3
+        for comma in outside_brackets(_COMMA, normalized.text)[:_MOST_ASIDES]:
+            rest = normalized.text[comma.end() :]
+            two_answers = _label(normalized.text) and _label(rest)  # K = 2, T = 3
             if not two_answers and self._opens_remark(rest):
-                source, remark = _between(source, [comma])
+                normalized, remark = _split_at(normalized, [comma])
                 remarks.append(remark)
                 break
-        source = _without(source, _BRACKETED, self._is_remark, remarks)
+        normalized = _extract_remarks(normalized, _BRACKETED, self._is_remark, remarks)
         if self._kind in (Kind.MULTISET, Kind.POINTS):  # (1, 0) stable, (2, 0) unstable
-            source = _without(source, _AFTER_ITEM, _is_verdict, remarks)
-        return _stripped(source), remarks, reasons
+            normalized = _extract_remarks(normalized, _AFTER_ITEM, _is_verdict, remarks)
+        return _stripped(normalized), remarks, reasons
 
     def _opens_remark(self, text: str) -> bool:
         """Whether what follows a comma is a remark, and not the next item of a list."""
         clause = re.split(r"[,;(]", text)[0]
-        return self._is_remark(clause) and (self._kind in _SINGLE or not _COUNT.search(text))
+        return self._is_remark(clause) and (self._kind in _SINGLE or not _COUNT().search(text))
 
     def _is_remark(self, text: str) -> bool:
         """Whether it is words or a statement, and not a factor with a misspelt name in it."""
@@ -289,10 +300,14 @@ class _Reader:
         text = remark.text
         if reason := re.match(BECAUSE, text, re.IGNORECASE):
             remark = _stripped(remark.cut(reason.end(), len(text)))
-        elif _CHANGE.search(text) or HEDGE.search(text) or _names_the_rest(text, readings[0]):
+        elif (
+            _CHANGE().search(text)
+            or HEDGE().search(text)
+            or _calls_range_unstable(text, readings[0])
+        ):
             raise _refusal(remark)
-        if denial := _DENIAL.match(text):
-            denied = self._if_any(remark.cut(denial.end(), len(text)))
+        if denial := _DENIAL().match(text):
+            denied = self._readings_or_empty(remark.cut(denial.end(), len(text)))
             if denied and denied[0].value == readings[0].value:
                 raise _refusal(remark)
         self._check_statement(remark, answer, readings)
@@ -301,18 +316,20 @@ class _Reader:
         self, aside: NormalizedText, answer: NormalizedText, readings: list[Reading]
     ) -> None:
         """Refuse a doubt, or another value for the thing that the answer gives."""
-        if self._kind in _SINGLE and HEDGE.search(aside.text):
+        if self._kind in _SINGLE and HEDGE().search(aside.text):
             raise _refusal(aside)
         if self._kind is not Kind.RANGE and _label(aside.text) != _label(answer.text):
             return
-        stated = [] if _ABSENCE.match(aside.text) else self._if_any(aside)  # `no sign changes`
+        stated = (
+            [] if _ABSENCE().match(aside.text) else self._readings_or_empty(aside)
+        )  # `no sign changes`
         if stated and all(contradicts(x, y) for x in stated[:4] for y in readings[:4]):
             raise _refusal(aside)
 
-    def _if_any(self, source: NormalizedText) -> list[Reading]:
-        """No readings where the text is no value of this kind, as most remarks are not."""
+    def _readings_or_empty(self, normalized: NormalizedText) -> list[Reading]:
+        """The readings of a text, or none if it is not a value of this kind."""
         try:
-            return list(self._plainly(source))
+            return list(self._read_bare(normalized))
         except Unreadable:
             return []
 
@@ -328,5 +345,5 @@ class _Reader:
         due = self._vocabulary.dimension or 0
         if isinstance(value, Points) and any(len(point) < due for point in value):
             return True  # x2 = 0 => x1 = ±1
-        several = any(_SEPARATOR.search(x.text) for x in working[1:])  # an arrow for each item
+        several = any(_SEPARATOR().search(x.text) for x in working[1:])  # an arrow for each item
         return several or (self._kind is Kind.MULTISET and named)

@@ -1,4 +1,4 @@
-"""A number or an expression, with whatever label and working stand before it."""
+"""Reading a number or an expression, with any label and working that stand before it."""
 
 import re
 from itertools import pairwise
@@ -28,27 +28,33 @@ _STEPS = 4  # of working that are checked, before the last two
 _MIXED = re.compile(r"(?<![\w./^*)])(\d+) (\d+/\d+)$")
 
 
-def read_number(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Reading:
-    source = source.sub(_ALSO_IN_DECIMALS, lambda found: f"={found[1]}")
-    if found := _THOUSANDS.match(source.text):
-        certain = found[1] not in ",." or len(re.findall("[,.]", source.text)) > 1
-        if certain or (found[1] == "," and doubts.choose("thousands", False)):
-            source = source.sub(re.compile(re.escape(found[1])), lambda _: "")
-    source = source.sub(_MIXED, lambda found: f"({found[1]}+{found[2]})")
+def read_number(
+    normalized: NormalizedText, vocabulary: Vocabulary, ambiguities: Ambiguities
+) -> Reading:
+    """Read a number, which may have thousands separators or be a mixed number such as 2 1/4."""
+    normalized = normalized.sub(_ALSO_IN_DECIMALS, lambda found: f"={found[1]}")
+    if found := _THOUSANDS.match(normalized.text):
+        certain = found[1] not in ",." or len(re.findall("[,.]", normalized.text)) > 1
+        if certain or (found[1] == "," and ambiguities.choose("thousands", False)):
+            normalized = normalized.sub(re.compile(re.escape(found[1])), lambda _: "")
+    normalized = normalized.sub(_MIXED, lambda found: f"({found[1]}+{found[2]})")
     if vocabulary.symbols is None:
         vocabulary = Vocabulary({})
-    return read_expression(source, vocabulary, doubts)
+    return read_expression(normalized, vocabulary, ambiguities)
 
 
-def read_expression(source: NormalizedText, vocabulary: Vocabulary, doubts: Ambiguities) -> Reading:
-    source = source.sub(_PRINTED_FRACTION, lambda found: f"({found[2]})/({found[3]})")
-    tokens = nest(scan(source, _DIALECT, vocabulary, doubts))
-    trees = (_answer(tokens, doubts),)
+def read_expression(
+    normalized: NormalizedText, vocabulary: Vocabulary, ambiguities: Ambiguities
+) -> Reading:
+    """Read a formula, such as `G(s) = 1/(s + 2)`."""
+    normalized = normalized.sub(_PRINTED_FRACTION, lambda found: f"({found[2]})/({found[3]})")
+    tokens = nest(scan(normalized, _DIALECT, vocabulary, ambiguities))
+    trees = (_answer(tokens, ambiguities),)
     return as_typed(Limits().values(trees)[0], trees)
 
 
 def unlabelled(tokens: Tokens) -> Tokens:
-    """What follows the last equals sign. Two labelled answers are not one."""
+    """The tokens after the last equals sign. Raises `Unreadable` for two labelled answers."""
     *labels, answer = split(tokens, EQUALS)
     for token in (token for label in labels for token in label):
         if token.kind in _NOT_IN_A_LABEL:
@@ -57,8 +63,10 @@ def unlabelled(tokens: Tokens) -> Tokens:
 
 
 def is_equation(side: Tokens) -> bool:
-    """Whether what stands before an equals sign is a formula in one unknown, as 2x and x + 1 are.
-    Labels are not: y(0), Y(s)/U(s), x^*."""
+    """Whether the left side of an equals sign is a formula in one unknown, such as 2x or x + 1.
+
+    Labels such as y(0), Y(s)/U(s) and x^* are not.
+    """
     unknowns = {x.text for x in _flattened(side) if x.kind == "word" or x.node.op == "symbol"}
     if len(unknowns) != 1 or len(min(unknowns)) > 2:
         return False
@@ -66,7 +74,7 @@ def is_equation(side: Tokens) -> bool:
 
 
 def _is_condition(side: Tokens) -> bool:
-    """Whether it is the start of `2 for k = 1`, and so no label."""
+    """Whether the left side of an equals sign is like that of `2 for k = 1`, and so no label."""
     return has(side[:1], ("number", "-")) and any(x.text in spellings("words.for") for x in side)
 
 
@@ -74,24 +82,37 @@ def _flattened(tokens: Tokens) -> list[Token]:
     return [x for token in tokens for x in (token, *_flattened(token.items))]
 
 
-def _answer(tokens: Tokens, doubts: Ambiguities) -> Node:
+def _answer(tokens: Tokens, ambiguities: Ambiguities) -> Node:
+    """The tree of the answer among labels and working that are joined by equals signs."""
     signs = [token for token in tokens if token.kind in EQUALS]
-    last = Parser(doubts).formula(unlabelled(tokens), signs[-1].at if signs else None)
+    last = Parser(ambiguities).formula(unlabelled(tokens), signs[-1].at if signs else None)
     if not signs:
         return last
     *sides, side, after = split(tokens, EQUALS)
-    sign, before = signs[-1], _if_readable(side, doubts)
+    sign, before = signs[-1], _tree_or_none(side, ambiguities)
     unsolved = not sides and sign.kind == "=" and is_equation(side) and not symbols(last)
     if before is None:
         if unsolved or _is_condition(side):
             raise Unreadable("equation", sign.at)
         return last
     if not symbols(before, last) and not _is_a_name(side):
-        earlier = (_if_readable(x, doubts) for x in sides[-_STEPS:] if not _is_a_name(x))
-        return _worked([*(x for x in earlier if x and not symbols(x)), before, last], sign, doubts)
+        earlier = (_tree_or_none(x, ambiguities) for x in sides[-_STEPS:] if not _is_a_name(x))
+        return _answer_of_chain(
+            [*(x for x in earlier if x and not symbols(x)), before, last], sign, ambiguities
+        )
     if sign.kind == ":" and side[0].kind in ("number", "group") and not after[0].gap:
         raise unexpected(sign)  # 6:(s + 1) may be a quotient
-    if sign.kind == "≈" and decimals(last) and doubts.choose("before-rounding", False):
+    return _answer_of_equation(side, before, sign, last, ambiguities, unsolved=unsolved)
+
+
+def _answer_of_equation(
+    side: Tokens, before: Node, sign: Token, last: Node, ambiguities: Ambiguities, *, unsolved: bool
+) -> Node:
+    """The side of `before = last` that is the answer. `side` holds the tokens of `before`.
+
+    Raises `Unreadable` for an equation that is still to be solved, such as 3x = 6.
+    """
+    if sign.kind == "≈" and decimals(last) and ambiguities.choose("before-rounding", False):
         return before
     if _is_set_to_zero(side, last) and symbols(before):
         return before
@@ -101,7 +122,7 @@ def _answer(tokens: Tokens, doubts: Ambiguities) -> Node:
     return last
 
 
-def _worked(chain: list[Node], sign: Token, doubts: Ambiguities) -> Node:
+def _answer_of_chain(chain: list[Node], sign: Token, ambiguities: Ambiguities) -> Node:
     """The answer in a chain of numbers that are said to be equal; `sign` is before the last."""
     *_, before, last = chain
     whole = sign.kind == "≈" and last.op == "number" and last.value != 0
@@ -111,20 +132,20 @@ def _worked(chain: list[Node], sign: Token, doubts: Ambiguities) -> Node:
         raise Unreadable("contradiction", sign.at)
     # 1/3 = 0.3 holds the exact answer, and then a rough one.
     exact = [x for x in chain if not decimals(x)] or [before]
-    return exact[-1] if decimals(last) and doubts.choose("before-rounding", False) else last
+    return exact[-1] if decimals(last) and ambiguities.choose("before-rounding", False) else last
 
 
 def _is_set_to_zero(left: Tokens, right: Node) -> bool:
-    """A characteristic polynomial is often set equal to zero; G(s) = 0 is a label."""
+    """Whether this is a polynomial set equal to zero, and not a label as in G(s) = 0."""
     if right.op != "number" or right.value != 0:
         return False
     inside = [item for token in left for item in token.items[1:]]
     return has(left[1:], ("+", "-", "^")) or has(inside, ("+", "-"))
 
 
-def _if_readable(tokens: Tokens, doubts: Ambiguities) -> Node | None:
+def _tree_or_none(tokens: Tokens, ambiguities: Ambiguities) -> Node | None:
     try:
-        tree = Parser(doubts).formula(tokens)
+        tree = Parser(ambiguities).formula(tokens)
         Limits().size(tree)
     except Unreadable:
         return None
@@ -139,13 +160,16 @@ def agree(a: Node, b: Node) -> bool:
     """Whether two trees are equal, to within a unit in the last digit of each decimal."""
     Limits().size(b)
     with precision():
-        rough = {id(x): _rounded(x) for tree in (a, b) for x in decimals(tree)}
+        rough = {id(x): _rounding_ball(x) for tree in (a, b) for x in decimals(tree)}
         ball = Evaluation(decimals=rough)
         return bool(ball(a).overlaps(ball(b)))
 
 
-def _rounded(x: Node) -> acb:
-    """Never finer than 0.5%, since working is often done with rounded values."""
+def _rounding_ball(x: Node) -> acb:
+    """The values that a typed decimal may stand for.
+
+    The ball is never finer than 0.5%, since working is often done with rounded values.
+    """
     size = abs(arb(x.value))
     if not x.value:
         return acb(0)

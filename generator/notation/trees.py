@@ -7,14 +7,17 @@ from typing import Any, NamedTuple
 
 import sympy
 from flint import fmpq
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from generator.notation.values import Value
 
 
 class Node(NamedTuple):
-    """`op` is "+", "*", "/" (a reciprocal), "^" or a function's name in sympy. The leaves are
-    "number", "decimal", "symbol", "constant" and "root"."""
+    """A node of a formula's tree, which keeps the form in which the formula was typed.
+
+    `op` is "+", "*", "/" (a reciprocal), "^" or a function's name in sympy. The leaves are
+    "number", "decimal", "symbol", "constant" and "root".
+    """
 
     op: str
     args: tuple["Node", ...] = ()
@@ -24,6 +27,7 @@ class Node(NamedTuple):
 
 
 def number(p: int, q: int = 1) -> Node:
+    """The leaf for the exact number p/q."""
     return Node("number", (), fmpq(p, q))
 
 
@@ -32,26 +36,32 @@ E, J, PI, INFINITY = (Node("constant", (), x) for x in (sympy.E, sympy.I, sympy.
 
 
 def plus(*terms: Node) -> Node:
+    """The tree of a sum; a single term is returned as it is."""
     return terms[0] if len(terms) == 1 else Node("+", terms)
 
 
 def times(*factors: Node) -> Node:
+    """The tree of a product; a single factor is returned as it is."""
     return factors[0] if len(factors) == 1 else Node("*", factors)
 
 
 def minus(x: Node) -> Node:
+    """The tree of -x."""
     return Node(x.op, (), -x.value) if x.op == "number" else Node("*", (MINUS_ONE, x))
 
 
 def over(x: Node, at: int | None = None) -> Node:
+    """The tree of 1/x."""
     return Node("/", (x,), at=at)
 
 
 def power(base: Node, exponent: Node, at: int | None = None) -> Node:
+    """The tree of a power, which is a call of exp if the base is e."""
     return Node("exp", (exponent,), at=at) if base is E else Node("^", (base, exponent), at=at)
 
 
 def walk(tree: Node) -> Iterator[Node]:
+    """Every node of a tree, each before its children."""
     pending = [tree]
     while pending:
         node = pending.pop()
@@ -59,16 +69,18 @@ def walk(tree: Node) -> Iterator[Node]:
         pending.extend(node.args)
 
 
-def symbols(*trees: Node) -> set[Expr]:
+def symbols(*trees: Node) -> set[Symbol]:
+    """The sympy symbols that occur in the trees."""
     return {node.value for tree in trees for node in walk(tree) if node.op == "symbol"}
 
 
 def decimals(tree: Node) -> list[Node]:
+    """The leaves of a tree that were typed as decimals."""
     return [node for node in walk(tree) if node.op == "decimal"]
 
 
 def rewritten(tree: Node, rule: Callable[[Node], Node]) -> Node:
-    """`rule` applied to every node, leaves first."""
+    """The tree with `rule` applied to every node, leaves first."""
     if tree.args:
         tree = tree._replace(args=tuple(rewritten(arg, rule) for arg in tree.args))
     return rule(tree)
@@ -82,7 +94,10 @@ def infinite_sign(tree: Node) -> int:
 
 
 def expression(tree: Node) -> Expr:
-    """Sympy evaluates as it builds, so typed trees must have passed `Limits` first."""
+    """The sympy expression of a tree.
+
+    Sympy evaluates as it builds, so a typed tree must have passed `Limits` first.
+    """
     op = tree.op
     if not tree.args:
         exact = op in ("number", "decimal")
@@ -94,19 +109,19 @@ def expression(tree: Node) -> Expr:
         return sympy.Add(*args)
     if op == "/":
         return sympy.Pow(args[0], -1)
-    return sympy.Pow(*args) if op == "^" else getattr(sympy, op)(*args)
+    return sympy.Pow(args[0], args[1]) if op == "^" else getattr(sympy, op)(*args)
 
 
 def _factors(tree: Node) -> list[Node]:
-    """All at once, or sympy would multiply -(s + 1)/s out to (-s - 1)/s."""
+    """The factors of nested products in one list, or sympy would make -(s + 1)/s (-s - 1)/s."""
     if tree.op == "/" and tree.args[0].op == "*" and all(x.op == "+" for x in tree.args[0].args):
         return [over(x) for x in tree.args[0].args]  # saves multiplying twice
     return [x for arg in tree.args for x in _factors(arg)] if tree.op == "*" else [tree]
 
 
 def uncancelled(tree: Node) -> Expr:
-    """As `expression`, but a factor that is written both above and below the line stays."""
-    factors = [x for factor in _raised(tree) for x in sympy.Mul.make_args(factor)]
+    """The sympy expression of a tree, keeping factors common to numerator and denominator."""
+    factors = [x for factor in _signed_powers(tree) for x in sympy.Mul.make_args(factor)]
     number = sympy.Mul(*(x for x in factors if x.is_number))
     powers = [x for x in factors if not x.is_number]
     below = sympy.Mul(*(x for x in powers if x.as_base_exp()[1].is_negative))
@@ -117,11 +132,11 @@ def uncancelled(tree: Node) -> Expr:
     return sympy.Mul(*kept, evaluate=False) if cancels else expression(tree)
 
 
-def _raised(tree: Node, exponent: int = 1) -> list[Expr]:
-    """Its factors, with those of a denominator inverted."""
+def _signed_powers(tree: Node, exponent: int = 1) -> list[Expr]:
+    """The factors of a tree, with those of a denominator inverted."""
     if tree.op in ("*", "/"):
         way = exponent if tree.op == "*" else -exponent
-        return [x for arg in tree.args for x in _raised(arg, way)]
+        return [x for arg in tree.args for x in _signed_powers(arg, way)]
     return [expression(tree) ** exponent]
 
 
@@ -138,6 +153,7 @@ _OF_RECIPROCAL = {
 
 
 def call(name: str, argument: Node, at: int | None = None) -> Node:
+    """The tree of a function call. acot(x) and its like become atan(1/x) and so on."""
     if name in _OF_RECIPROCAL:
         return Node(_OF_RECIPROCAL[name], (over(argument, at),), at=at)
     return Node(name, (argument,), at=at)
@@ -145,6 +161,7 @@ def call(name: str, argument: Node, at: int | None = None) -> Node:
 
 @lru_cache(maxsize=16384)
 def tree_of(x: Expr | int) -> Node:
+    """The tree of a sympy expression or an integer."""
     if isinstance(x, int):
         return number(x)
     if x.is_Rational or x.is_Float:
@@ -164,7 +181,10 @@ def tree_of(x: Expr | int) -> Node:
 
 @dataclass(frozen=True)
 class Reading:
-    """`Reading(value)` is that value typed exactly, or with `approximate` all in decimals."""
+    """One way to read an answer: its value, and facts about how it was typed.
+
+    `Reading(value)` is that value typed exactly, or with `approximate` all in decimals.
+    """
 
     value: Value
     approximate: bool = False  # decimals were typed
@@ -174,10 +194,11 @@ class Reading:
     free_names: bool = False  # no problem said which letters exist
     sizeless: bool = False  # a bare 0 where a matrix is due
     pieced: bool = False  # a matrix put together from labelled pieces
-    far_fetched: bool = False  # the plain reading is damaged: unless right, it needs a person
+    far_fetched: bool = False  # the text may mean something else, so if wrong it goes to review
     # The part has a unit, or its givens are decimals, so a whole number may be a rounded one.
     measured: bool = False
 
 
 def as_typed(value: Value, trees: tuple[Node, ...], *, solved: bool = True) -> Reading:
+    """The reading of a value typed as `trees`; it is approximate if they hold a decimal."""
     return Reading(value, any(map(decimals, trees)), solved, trees)

@@ -68,7 +68,7 @@ _MOST_DECIBELS = 1000
 
 @dataclass(frozen=True, kw_only=True)
 class Converted(Reading):
-    """A reading typed in another unit than is due. `value` is in the unit that is due.
+    """A reading typed in another unit than the one asked for, with `value` converted.
 
     Decimals are judged by the digits that were typed, so a key is converted to meet `original`.
     """
@@ -89,7 +89,7 @@ def unit_named(name: str | None) -> Unit:
 
 
 def read_answer(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading, ...]:
-    """Every honest reading of a student's answer, in the unit that is due.
+    """Every fair reading of a student's answer, converted to the unit that is asked for.
 
     Raises `Unreadable`, also for a unit of another quantity.
     """
@@ -131,7 +131,7 @@ def converted(value: Value, unit: Unit, to: Unit) -> Value:
 
 
 def in_confused_unit(key: Value, due: Unit) -> Value | None:
-    """The key as one would write it who worked in the unit that `due` is often confused with."""
+    """The key in the unit that `due` is often confused with, or None if there is no such unit."""
     if due.symbol not in _CONFUSED_WITH:
         return None
     return converted(key, due, _UNITS[_CONFUSED_WITH[due.symbol]])
@@ -177,7 +177,7 @@ def _converted(reading: Reading, unit: Unit, due: Unit) -> Reading:
 def _typed_units(
     kind: Kind, text: str, vocabulary: Vocabulary
 ) -> Iterator[tuple[re.Match[str], Unit]]:
-    """Each unit that closes a number in the text."""
+    """Each unit that follows a number in the text, with its match."""
     due = unit_named(vocabulary.unit)
     for match in _pattern(due.symbol).finditer(text):
         spelling = match["unit"]
@@ -215,7 +215,7 @@ def _spellings() -> dict[str, Unit]:
 
 
 def _blanked(text: str, matches: list[re.Match[str]]) -> str:
-    """Spaces stand in for the matches, so that a fault's position is still that in the text."""
+    """The text with spaces in place of the matches, so that positions in it stay the same."""
     for match in matches:
         text = text[: match.start()] + " " * len(match[0]) + text[match.end() :]
     return text

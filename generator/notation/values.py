@@ -11,6 +11,8 @@ from generator.core.intervals import RealSet
 
 
 class Kind(StrEnum):
+    """The kinds of answer. The comment beside each names the type of its value."""
+
     NUMBER = "number"  # Expr without symbols
     EXPRESSION = "expression"  # Expr
     MATRIX = "matrix"  # ImmutableMatrix
@@ -21,7 +23,7 @@ class Kind(StrEnum):
 
 
 class Special(Enum):
-    """Answers of every kind. For multisets, points and ranges, `none` is the empty one."""
+    """Answers in words that any kind may have. For lists and ranges, `none` is the empty one."""
 
     NONE = "none"
     INFINITELY_MANY = "infinitely many"
@@ -36,7 +38,7 @@ class Form(StrEnum):
 
 @dataclass(frozen=True)
 class Multiset:
-    """Items in the order in which they print. Marking ignores the order."""
+    """A list of values in which repeats count. The order matters only for printing."""
 
     items: tuple[Expr, ...] = ()
 
@@ -49,7 +51,7 @@ class Multiset:
 
 @dataclass(frozen=True)
 class Points:
-    """Points in the order in which they print. One of order 1 is a tuple of one."""
+    """A set of points, each a tuple of coordinates. The order matters only for printing."""
 
     items: tuple[tuple[Expr, ...], ...] = ()
 
@@ -62,14 +64,14 @@ class Points:
 
 @dataclass(frozen=True)
 class Range:
-    """The values of one variable, which text such as `(0, 8)` leaves unnamed."""
+    """A set of real values of one variable. `variable` is None for text such as `(0, 8)`."""
 
     variable: Symbol | None
     where: RealSet
 
 
 class Choice(str):
-    """An option's id. `no` is false, so that a later part can ask `if controllable:`."""
+    """The id of a chosen option. `no` is false, so a later part can ask `if controllable:`."""
 
     def __bool__(self) -> bool:
         return str(self) != "no"
@@ -77,7 +79,7 @@ class Choice(str):
 
 @dataclass(frozen=True)
 class Option:
-    """The id is the option's English words; `also` are other words that mean it."""
+    """One option of a choice. `id` is its English wording, and `also` lists synonyms."""
 
     id: str
     also: tuple[str, ...] = ()
@@ -88,7 +90,7 @@ Value: TypeAlias = Expr | ImmutableMatrix | Multiset | Points | Range | Choice |
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """What a problem lets an answer mention. It says nothing of what the answer is."""
+    """The symbols, options and unit that a problem lets an answer use."""
 
     # Name as typed -> its meaning: "lambda" may mean s, and "u" the input's constant value.
     # With None, every letter but e, i and j is a variable, with or without an index.

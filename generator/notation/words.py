@@ -7,13 +7,22 @@ never lost and two of them never cancel.
 """
 
 import re
+from collections.abc import Callable
 from difflib import get_close_matches
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 from generator import languages
 from generator.notation.normalize import normalized_text
 
 _WITHOUT_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"})
+
+
+def lazy_pattern(pattern: str, flags: int = 0) -> Callable[[], re.Pattern[str]]:
+    """A function that returns the compiled pattern, and compiles it on the first call.
+
+    Patterns that list the words of every language are too slow to compile at import.
+    """
+    return cache(partial(re.compile, pattern, flags))
 
 
 @cache
@@ -37,12 +46,12 @@ def any_of(*lists: str, shortest: int = 1) -> str:
 
 
 def word(*lists: str) -> str:
-    """As `any_of`, but never part of a longer word, nor a single letter, which may be a symbol."""
+    """A pattern for a whole word of the lists. Single letters are left out, as possible symbols."""
     return rf"(?<![^\W\d]){any_of(*lists, shortest=2)}(?:(?<=')|(?![^\W\d]))"
 
 
 def leading(*lists: str) -> str:
-    """As `any_of`, with the space that follows it. None follows an apostrophe: l'origine."""
+    """A pattern for a word of the lists and the space after it, which l'origine does not need."""
     return rf"(?:{any_of(*lists)}(?: +|(?<=')))"
 
 
@@ -66,15 +75,17 @@ def keys_by_word(table: str) -> dict[str, str]:
 
 _LONGEST_PHRASE = 6  # in words
 _MISSPELT = re.compile(r"\b(?:as[iy][mn]p?t?|assy\w+|as[iy][mn]p?t[oi]t\w*)\b")
-_SUBJECT = re.compile(leading("words.the", "verdicts.subjects"))
-_LINK = re.compile(leading("words.is", "words.a", "verdicts.ignored"))
-_NOT = re.compile(leading("words.not"))
-_INSTABILITY = re.compile(rf"\b{any_of('verdicts.negating_prefixes')} ?{any_of('choices.stable')}")
-_NOUN_AFTER = re.compile(rf" {any_of('verdicts.subjects', shortest=3)}$")
+_SUBJECT = lazy_pattern(leading("words.the", "verdicts.subjects"))
+_LINK = lazy_pattern(leading("words.is", "words.a", "verdicts.ignored"))
+_NOT = lazy_pattern(leading("words.not"))
+_INSTABILITY = lazy_pattern(
+    rf"\b{any_of('verdicts.negating_prefixes')} ?{any_of('choices.stable')}"
+)
+_NOUN_AFTER = lazy_pattern(rf" {any_of('verdicts.subjects', shortest=3)}$")
 
 
 def normalized(text: str) -> str:
-    """In lower case, with single spaces, and with no accents or hyphens inside words."""
+    """The text in lower case, with single spaces, and with no accents or hyphens inside words."""
     words = " ".join(normalized_text(text).text.lower().split()).rstrip("!")
     return re.sub(r"(?<=[a-z]{2})[-_](?=[a-z]{2})", " ", words)
 
@@ -82,12 +93,12 @@ def normalized(text: str) -> str:
 @lru_cache(maxsize=2048)
 def meaning(words: str) -> str:
     """The meaning of normalized words. Those that no language lists mean themselves."""
-    rest = _standard(words)
+    rest = _standardized(words)
     negations = 0
-    while (known := _listed(rest) or _listed(_NOUN_AFTER.sub("", rest))) is None:
+    while (known := _listed_meaning(rest) or _listed_meaning(_NOUN_AFTER().sub("", rest))) is None:
         # In `no it is stable`, the subject shows that `no` denies nothing after it.
-        skipped = _LINK.match(f"{rest} ") or (not negations and _SUBJECT.match(f"{rest} "))
-        if not skipped and (skipped := _NOT.match(f"{rest} ")):
+        skipped = _LINK().match(f"{rest} ") or (not negations and _SUBJECT().match(f"{rest} "))
+        if not skipped and (skipped := _NOT().match(f"{rest} ")):
             negations += 1
         if not skipped:
             return "no" if negations == 1 and not rest else "not " * negations + rest
@@ -96,7 +107,7 @@ def meaning(words: str) -> str:
 
 
 def mentions(words: str) -> list[str]:
-    """The meanings of the listed phrases among other words, allowing for slips of the keyboard."""
+    """The meanings of the listed phrases found among other words, allowing for typing errors."""
     ahead = [_corrected(word) for word in re.findall(r"[^\W\d]+'?", words)]
     found = []
     while ahead:
@@ -111,27 +122,27 @@ def mentions(words: str) -> list[str]:
 def is_unstable(text: str) -> bool:
     """Whether the text speaks of instability."""
     words = normalized(text)
-    return "not stable" in mentions(words) or bool(_INSTABILITY.search(words))
+    return "not stable" in mentions(words) or bool(_INSTABILITY().search(words))
 
 
-def _standard(words: str) -> str:
+def _standardized(words: str) -> str:
     return _MISSPELT.sub("asymptotically", " ".join(words.replace(".", " ").split()))
 
 
 def _is_listed(words: str) -> bool:
-    """Abbreviations do not count, since `as` and `las` are also ordinary words."""
+    """Whether the words are a listed phrase, other than an abbreviation such as `as` or `las`."""
     return len(words.split()[-1]) > 3 and re.sub("^(?:not )+", "", meaning(words)) in _phrases()
 
 
 def _corrected(word: str) -> str:
-    if len(word) < 6 or _listed(word):
+    if len(word) < 6 or _listed_meaning(word):
         return word
     prefixes = spellings("verdicts.negating_prefixes")
     known = [x + phrase for x in ("", *prefixes) if word.startswith(x) for phrase in _phrases()]
     return next(iter(get_close_matches(word, known, n=1, cutoff=0.86)), word)
 
 
-def _listed(words: str) -> str | None:
+def _listed_meaning(words: str) -> str | None:
     phrases = _phrases()
     if words in phrases:
         return phrases[words]
@@ -154,5 +165,5 @@ def _phrases() -> dict[str, str]:
     }
     phrases |= {key.lower(): key.lower() for key in listed.values()}
     for word, key in listed.items():
-        phrases[_standard(normalized(word))] = key.lower()
+        phrases[_standardized(normalized(word))] = key.lower()
     return phrases

@@ -19,10 +19,10 @@ from generator.notation.reader import (
     MOST_READINGS,
     Unreadable,
     holds,
-    integral,
     is_blank,
     read,
     read_given,
+    read_simple,
 )
 from generator.notation.values import Kind, Option, Points, Range, Vocabulary
 from generator.utils.templating import BUILT_IN, Templates, block_name
@@ -228,7 +228,7 @@ def test_the_shortcuts_agree_with_the_grammar():
         p = sum(draw.randint(-3, 3) * s**m * x1**n for m in range(3) for n in range(3))
         M = ImmutableMatrix(2, 3, [draw.randint(-9, 9) for _ in range(6)])
         for kind, value in ((Kind.EXPRESSION, p), (Kind.MATRIX, M)):
-            assert integral(kind, plain(value), having(s, x1)) == value
+            assert read_simple(kind, plain(value), having(s, x1)) == value
             assert read_given(kind, f"y = {plain(value)}", having(s, x1)) == value
 
 
