@@ -291,10 +291,14 @@ def _matrix_from_flat_list(rows: str, columns: str, flat: str) -> str | None:
     return "[⟦" + ";".join(map("&".join, lines)) + "⟧]"
 
 
+def _interval(low: str, high: str, left_open: str = "False", right_open: str = "False") -> str:
+    return f"{'[('[left_open == 'True']}{low}; {high}{'])'[right_open == 'True']}"
+
+
 def _rewritten_call(name: str, arguments: list[str]) -> str | None:
     """A call in plain notation, or None if its arguments do not fit."""
-    if name == "Union":
-        return "(" + " or ".join(arguments) + ")"
+    if name in ("Union", "Or", "And"):
+        return "(" + (" & " if name == "And" else " or ").join(arguments) + ")"
     rule = _RULES.get((name, len(arguments)))
     return rule(*arguments) if rule and all(arguments) else None
 
@@ -302,6 +306,7 @@ def _rewritten_call(name: str, arguments: list[str]) -> str | None:
 _RULES: dict[tuple[str, int], Callable[..., str | None]] = {
     ("Rational", 2): "(({})/({}))".format,
     ("Fraction", 2): "(({})/({}))".format,
+    ("Integer", 1): "({})".format,
     ("complex", 2): "(({})+({})*j)".format,
     ("pow", 2): "(({})^({}))".format,
     ("power", 2): "(({})^({}))".format,
@@ -310,12 +315,13 @@ _RULES: dict[tuple[str, int], Callable[..., str | None]] = {
     ("zpk", 3): _zpk,
     ("Matrix", 3): _matrix_from_flat_list,
     ("■", 1): lambda rows: f"[⟦{rows.replace('@', ';')}⟧]",
-    ("Interval", 2): "[{}; {}]".format,
+    ("Interval", 2): _interval,
+    ("Interval", 4): _interval,
     ("Interval.open", 2): "({}; {})".format,
     ("Interval.Lopen", 2): "({}; {}]".format,
     ("Interval.Ropen", 2): "[{}; {})".format,
 }
-_NAMES = "|".join(map(re.escape, sorted({name for name, _ in _RULES} | {"Union"})))
+_NAMES = "|".join(map(re.escape, sorted({name for name, _ in _RULES} | {"Union", "Or", "And"})))
 _CALL = re.compile(rf"(?<![\w.])(?:(?:np|numpy|sp|sym|sympy|math|ct|control)\.)?({_NAMES})\(")
 _BRACKET = re.compile(r"[][(){}]")
 _HANDLE = re.compile(r"@\(\w\) *")  # MATLAB's @(s) 1/s
