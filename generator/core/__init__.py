@@ -1,1 +1,1 @@
-"""The mathematics, in exact arithmetic. Nothing here draws, words, reads or writes."""
+"""The mathematics, in exact arithmetic: no random draws, no wording and no files."""

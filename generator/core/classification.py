@@ -11,20 +11,24 @@ _SAMPLES = [Rational(n, 11) for n in (3, 17, 5, 29, 8, 13, 2, 41, 7, 19, 4, 23, 
 
 
 def depends_on(f: Expr, x: Symbol) -> bool:
-    return f.has(x) and not _vanishes(f - f.xreplace({x: Dummy("other")}), f)
+    """Whether the value of f changes with x. Raises Undecided if that cannot be settled."""
+    return f.has(x) and not _is_identically_zero(f - f.xreplace({x: Dummy("other")}), f)
 
 
 def is_linear(f: Expr, variables: Sequence[Symbol]) -> bool:
     """Whether f is a sum of multiples of the variables, with no term that lacks them."""
     zero = dict.fromkeys(variables, S.Zero)
-    gains = [value_at(f, zero | {x: S.One}) for x in variables]
-    if any(gain is None for gain in gains):
+    gains = [a for x in variables if (a := value_at(f, zero | {x: S.One})) is not None]
+    if len(gains) < len(variables):
         return False
-    return _vanishes(f - Add(*(a * x for a, x in zip(gains, variables, strict=True))), f)
+    return _is_identically_zero(f - Add(*(a * x for a, x in zip(gains, variables, strict=True))), f)
 
 
-def _vanishes(difference: Expr, f: Expr) -> bool:
-    """Everywhere: disproved by one exact value, or else proved by algebra."""
+def _is_identically_zero(difference: Expr, f: Expr) -> bool:
+    """Whether `difference` is zero everywhere: disproved at a point, or proved by algebra.
+
+    If neither works, it raises Undecided with a message about f.
+    """
     difference = expand(difference)
     if difference == 0:
         return True

@@ -10,6 +10,8 @@ from generator.errors import InputError, unknown
 
 @dataclass(frozen=True)
 class Conventions:
+    """The textbook conventions that an exam follows."""
+
     change_of_variables: Literal["x_hat = Tx", "x = Tx_hat"] = "x_hat = Tx"
     observability_matrix: Literal["side-by-side", "stacked"] = "side-by-side"
     companion: Literal["last-row", "first-row"] = "last-row"
@@ -28,12 +30,17 @@ DEFAULT_CONVENTIONS = Conventions()
 
 
 def conventions_from(written: Mapping[str, str]) -> Conventions:
-    """Spaces and letter case do not matter, and x̂ may stand for x_hat."""
+    """The conventions named by an exam's settings. Raises InputError for an unknown one.
+
+    Spaces and letter case do not matter, and x̂ may stand for x_hat.
+    """
     chosen: dict[str, Any] = {}
     for name, value in written.items():
         if name not in CHOICES:
             raise unknown("convention", name, CHOICES)
-        matches = [choice for choice in CHOICES[name] if _letters(choice) == _letters(str(value))]
+        matches = [
+            choice for choice in CHOICES[name] if _normalized(choice) == _normalized(str(value))
+        ]
         if not matches:
             choices = " or ".join(f'"{choice}"' for choice in CHOICES[name])
             raise InputError(f"key `{name}`: no choice `{value}`; write {choices}")
@@ -41,5 +48,5 @@ def conventions_from(written: Mapping[str, str]) -> Conventions:
     return Conventions(**chosen)
 
 
-def _letters(text: str) -> str:
+def _normalized(text: str) -> str:
     return re.sub(r"[\s_*-]", "", text.replace("\u0302", "hat")).lower()

@@ -1,4 +1,4 @@
-"""Every real solution of f(x) = 0, exactly and with its derivation, or else the reason why not."""
+"""Every real solution of f(x) = 0, found exactly, with the tree of cases that leads to it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ _SAMPLES = (S.One, S.Zero, S.NegativeOne, S.Half, S(2), S(-3), S(7), Rational(-1
 
 @dataclass(frozen=True)
 class Branch:
-    """The equations that are left under some assumptions, and what becomes of them."""
+    """A node in the tree of cases: the equations that are left, and the move or end they reach."""
 
     equations: tuple[Expr, ...]
     assumption: tuple[Expr, Expr] | None = None  # left = right
@@ -33,16 +33,18 @@ class Branch:
     point: Point | None = None
 
     def walk(self) -> Iterator["Branch"]:
+        """This branch and all those below it, depth first."""
         yield self
         for branch in self.branches:
             yield from branch.walk()
 
     @property
     def points(self) -> tuple[Point, ...]:
+        """The distinct solutions found in this branch, in order."""
         return in_order(b.point for b in self.walk() if b.point and b.end == "found")
 
     def losing(self, skipped: Callable[[Move, Expr, Expr], object]) -> list[tuple[Point, ...]]:
-        """For each case left = right that might be `skipped`, the points of all the others."""
+        """For each case left = right that `skipped` selects, the solutions found without it."""
         cases = (
             case
             for branch in self.walk()
@@ -55,11 +57,14 @@ class Branch:
 
 
 def solve(f: Sequence[Expr], x: Sequence[Symbol], intervals: Intervals | None = None) -> Branch:
-    """Raises InputError unless the solutions are finitely many, and all are known exactly."""
+    """The tree of cases that solves f = 0 for x, within the intervals.
+
+    Raises InputError unless the solutions are finitely many, and all are known exactly.
+    """
     for power in (p for fi in f for p in fi.atoms(Pow) if p.base.free_symbols):
-        if power.exp.is_Rational and abs(power.exp) > MOST_SOLUTIONS:
+        if isinstance(power.exp, Rational) and abs(power.exp) > MOST_SOLUTIONS:
             raise InputError(f"the power {power} is too high to solve for; stay below 65")
-        if power.exp.is_Rational and power.exp.q > 1 and power.exp.q % 2:
+        if isinstance(power.exp, Rational) and power.exp.q > 1 and power.exp.q % 2:
             raise InputError(f"books differ on {power} for negative values; use square roots only")
     try:
         return _Search(tuple(f), tuple(x), intervals or {}, count()).follow(tuple(f), {})
@@ -68,7 +73,7 @@ def solve(f: Sequence[Expr], x: Sequence[Symbol], intervals: Intervals | None = 
 
 
 def in_order(points: Iterable[Point]) -> tuple[Point, ...]:
-    """The distinct ones, by their first coordinate, then their second, and so on."""
+    """The distinct points, sorted by their first coordinate, then their second, and so on."""
     ordered = sorted(dict.fromkeys(points), key=cmp_to_key(_compare))
     return tuple(p for i, p in enumerate(ordered) if i == 0 or _compare(p, ordered[i - 1]))
 
@@ -79,27 +84,27 @@ def _compare(p: Point, q: Point) -> int:
 
 @dataclass(frozen=True)
 class _Search:
+    """The depth-first search for solutions. `moves` counts the moves made, to limit them."""
+
     f: tuple[Expr, ...]
     x: tuple[Symbol, ...]
     intervals: Intervals
     moves: Iterator[int]
 
-    def follow(self, given: Sequence[Expr | None], known: At) -> Branch:
-        """`known` has each unknown solved for so far, in terms of the rest."""
-        if any(e is None for e in (*given, *known.values())):
-            return Branch((), end="undefined")
+    def follow(self, given: Sequence[Expr], known: At) -> Branch:
+        """The branch that solves `given`. `known` has the unknowns that are already solved for."""
         tidied = (without_hidden_zeros(expanded(_in_sines(e))) for e in given)
         equations = tuple(dict.fromkeys(e for e in tidied if e != 0))
         if false := [e for e in equations if e.is_number]:
             return Branch((false[0],), end="contradiction")
         if not equations and len(known) == len(self.x):
             point = tuple(known[x] for x in self.x)
-            # A polynomial system went through equivalent ones only.
+            # Every move on a polynomial system is an equivalence, so the point needs no check.
             certain = all(fi.is_polynomial() for fi in self.f)
-            return Branch((), end=self._judge(point, certain), point=point)
+            return Branch((), end=self._outcome(point, certain), point=point)
         move = next_move(equations, self.intervals) if equations else None
         if move is None or next(self.moves) > MOST_MOVES:
-            raise self._refusal(equations, known)
+            raise self._error(equations, known)
         rest = [e for e in equations if move.equation is not None and e != move.equation]
         if move.instead:
             branches = [self.follow((*move.instead, *rest), known)]
@@ -111,19 +116,22 @@ class _Search:
         left, right = case
         if move.kind == "corner" and move.equation is not None:
             branch = self.follow([e.xreplace({left: right}) for e in (move.equation, *rest)], known)
-        elif left.is_Symbol:
+        elif isinstance(left, Symbol):
             at = {left: right}
-            solved = {x: value_at(value, at) for x, value in known.items()}
-            branch = self.follow([value_at(e, at) for e in rest], {**solved, **at})
+            solved, remaining = _values_at(known.values(), at), _values_at(rest, at)
+            if solved is None or remaining is None:
+                branch = Branch((), end="undefined")
+            else:
+                branch = self.follow(remaining, dict(zip(known, solved, strict=True)) | at)
         else:
             branch = self.follow((left - right, *rest), known)
         return replace(branch, assumption=case)
 
-    def _judge(self, point: Point, certain: bool = False) -> str:
+    def _outcome(self, point: Point, certain: bool = False) -> str:
+        """The `Branch.end` of a candidate point, which is checked against f unless `certain`."""
         at = dict(zip(self.x, point, strict=True))
         if not certain:
-            values = [value_at(fi, at) for fi in self.f]
-            if any(value is None for value in values):
+            if (values := _values_at(self.f, at)) is None:
                 return "undefined"
             # A move admits a false solution only by losing a sign, which shows in the first digits.
             if not all(map(vanishes, values)):
@@ -131,7 +139,8 @@ class _Search:
         inside = all(at[x] in allowed for x, allowed in self.intervals.items())
         return "found" if inside else "outside"
 
-    def _refusal(self, equations: tuple[Expr, ...], known: At) -> InputError:
+    def _error(self, equations: tuple[Expr, ...], known: At) -> InputError:
+        """The error that explains why the search cannot go on from these equations."""
         free = [x for x in self.x if x not in known]
         if self._is_continuum(equations, known, free):
             return InputError(
@@ -140,8 +149,8 @@ class _Search:
             )
         for F in (F for e in equations for F in e.atoms(*PERIODIC)):
             x = min(F.free_symbols, key=str, default=None)
-            bounded = x in self.intervals and len(self.intervals[x].endpoints) % 2 == 0
-            if x and not (bounded and self.intervals[x].endpoints):
+            ends = self.intervals[x].endpoints if x and x in self.intervals else []
+            if x and (not ends or len(ends) % 2):
                 return InputError(
                     f"{F} is periodic, so there may be infinitely many equilibria; "
                     f'give a bounded `interval` for {x}, such as "0 <= {x} < 2pi"'
@@ -149,14 +158,24 @@ class _Search:
         return _unsolved(equations or self.f)
 
     def _is_continuum(self, equations: tuple[Expr, ...], known: At, free: list[Symbol]) -> bool:
-        """This only chooses the words of a refusal, so samples will do."""
+        """Whether the solutions seem to form a continuum.
+
+        This only chooses the wording of an error, so sampling is enough.
+        """
         grid = islice(product(_SAMPLES, repeat=len(free)), 200)
         samples = [dict(zip(free, values, strict=True)) for values in grid]
         if len(equations) == 1 < len(free) and equations[0].is_polynomial():
             return {-1, 1} <= {sign(Poly(equations[0], *free).eval(at)) for at in samples}
-        points = (tuple(value_at(known.get(x, x), at) for x in self.x) for at in samples)
-        found = (p for p in points if None not in p and self._judge(p) == "found")
+        points = (_values_at((known.get(x, x) for x in self.x), at) for at in samples)
+        found = (p for p in points if p is not None and self._outcome(p) == "found")
         return not equations and len(list(islice(found, 2))) == 2
+
+
+def _values_at(expressions: Iterable[Expr], at: At) -> tuple[Expr, ...] | None:
+    """The value of each expression, or None if any is undefined."""
+    values = [value_at(e, at) for e in expressions]
+    defined = tuple(value for value in values if value is not None)
+    return defined if len(defined) == len(values) else None
 
 
 def _in_sines(e: Expr) -> Expr:

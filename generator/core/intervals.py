@@ -18,6 +18,8 @@ SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1,
 
 @dataclass(frozen=True)
 class Interval:
+    """An interval of the real line, open at each end unless marked closed."""
+
     low: Expr
     high: Expr
     low_closed: bool = False
@@ -35,18 +37,19 @@ class Interval:
 
 @dataclass(frozen=True)
 class RealSet:
-    """Intervals in ascending order, no two of which could be joined. Build one with `of`."""
+    """A union of intervals in ascending order, none of which touch. Build one with `of`."""
 
     intervals: tuple[Interval, ...] = ()
 
     @classmethod
     def of(cls, *intervals: Interval) -> "RealSet":
+        """The union of any intervals."""
         loose = cls(intervals)
         return _select(loose.endpoints, loose._covers)
 
     @property
     def endpoints(self) -> list[Expr]:
-        """The finite ones."""
+        """The finite endpoints of the intervals."""
         return [x for i in self.intervals for x in (i.low, i.high) if not is_infinite(x)]
 
     def __bool__(self) -> bool:
@@ -72,6 +75,7 @@ class RealSet:
         return _select(self.endpoints, lambda a, b: not self._covers(a, b))
 
     def closure(self) -> "RealSet":
+        """This set together with its finite endpoints."""
         return RealSet.of(*(Interval(i.low, i.high, True, True) for i in self.intervals))
 
     def _covers(self, low: Expr, high: Expr) -> bool:
@@ -84,7 +88,7 @@ REALS = RealSet((Interval(-oo, oo),))
 
 @lru_cache(maxsize=1024)
 def where(f: Expr, relation: Relation, x: Symbol) -> RealSet:
-    """Where the rational function f of x is defined and `f relation 0` holds."""
+    """The set on which the rational function f of x is defined and `f relation 0` holds."""
     if not f.has(x):
         return REALS if sign(f) in SIGNS[relation] else EMPTY
     top, bottom = _fraction(f, x)
@@ -100,16 +104,16 @@ def where(f: Expr, relation: Relation, x: Symbol) -> RealSet:
 
 
 def _fraction(f: Expr, x: Symbol) -> list[Poly]:
-    if quick := rationals.fraction(f, x):
-        return [rationals.poly_of(side * side.denom(), x) for side in quick]
+    if flint_form := rationals.fraction(f, x):
+        return [rationals.poly_of(side * side.denom(), x) for side in flint_form]
     try:
         return [Poly(side, x) for side in fraction(together(f))]
     except BasePolynomialError:
         raise Undecided(f"{f} is not a rational function of {x}") from None
 
 
-def _sign_at(p: Poly, x: Rational) -> int:
-    if not p.domain.is_ZZ:
+def _sign_at(p: Poly, x: Expr) -> int:
+    if not (p.domain.is_ZZ and isinstance(x, Rational)):
         return sign(p.eval(x))
     n = p.degree()
     value = sum(int(c) * x.p ** (n - i) * x.q**i for i, c in enumerate(p.rep.to_list()))
@@ -121,9 +125,9 @@ def _between(low: Expr, high: Expr) -> Expr:
     if low.is_Rational and high.is_Rational:
         return (low + high) / 2
     if is_infinite(low):
-        return S.Zero if is_infinite(high) else _near(high) - 2
+        return S.Zero if is_infinite(high) else _nearby_integer(high) - 2
     if is_infinite(high):
-        return _near(low) + 2
+        return _nearby_integer(low) + 2
     scale = S.One
     while True:
         middle = S(int(((low + high) * scale / 2).evalf(15 + len(str(scale))))) / scale
@@ -132,8 +136,8 @@ def _between(low: Expr, high: Expr) -> Expr:
         scale *= 1000
 
 
-def _near(x: Expr) -> Expr:
-    return S(x.p // x.q if x.is_Rational else int(x.evalf()))
+def _nearby_integer(x: Expr) -> Expr:
+    return S(x.p // x.q if isinstance(x, Rational) else int(x.evalf()))
 
 
 def _select(cuts: Iterable[Expr], keep: Callable[[Expr, Expr], bool]) -> RealSet:

@@ -1,10 +1,16 @@
-"""Kalman's decomposition. Its parts come as: both, controllable only, observable only, neither."""
+"""The Kalman decomposition.
+
+Its four parts always come in this order: both controllable and observable, controllable only,
+observable only, neither.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from math import lcm
+
+from sympy import Rational
 
 from generator.core import linalg
 from generator.core.controllability import controllability_matrix, observability_matrix
@@ -13,24 +19,25 @@ from generator.core.linalg import Matrix
 
 PARTS = ("both", "controllable_only", "observable_only", "neither")
 
-Equal = Callable[[Matrix, Matrix], bool]
+Equal = Callable[[Matrix, Matrix], bool]  # compares matrices, exactly or within rounding
 
 
 @dataclass(frozen=True)
 class Subspaces:
-    """Bases in the columns, of which there may be none."""
+    """The controllable and unobservable subspaces, each as a matrix of basis columns."""
 
     controllable: Matrix
     unobservable: Matrix
 
     @classmethod
-    @lru_cache(maxsize=32)  # a draw tries what is then solved
+    @lru_cache(maxsize=32)  # a system is decomposed when drawn, and again when solved
     def of(cls, A: Matrix, B: Matrix, C: Matrix) -> "Subspaces":
+        """The subspaces of the system (A, B, C)."""
         reached = _basis(controllability_matrix(A, B))
         return cls(reached, _complement(observability_matrix(A, C)))
 
     def bases(self) -> tuple[Matrix, ...]:
-        """One for each part. Together they are a basis of the state space."""
+        """A basis for each of the four parts. Together they are a basis of the state space."""
         R, N = self.controllable, self.unobservable
         # R a + N b = 0 makes R a a vector of both.
         shared = linalg.null_space(Matrix.hstack(R, N))[: R.cols, :] if R.cols else R[:0, :]
@@ -55,6 +62,8 @@ class Subspaces:
 
 @dataclass(frozen=True)
 class Decomposition:
+    """A system in Kalman form, with the four bases and the change of variables that give it."""
+
     bases: tuple[Matrix, ...]
     change: ChangeOfVariables
     A: Matrix
@@ -64,6 +73,7 @@ class Decomposition:
     @classmethod
     @lru_cache(maxsize=32)
     def of(cls, A: Matrix, B: Matrix, C: Matrix) -> "Decomposition":
+        """The Kalman decomposition of the system (A, B, C)."""
         bases = Subspaces.of(A, B, C).bases()
         V = Matrix.hstack(*bases)
         change = ChangeOfVariables(linalg.inverse(V), V)
@@ -71,27 +81,27 @@ class Decomposition:
 
     @property
     def blocks(self) -> list[Matrix]:
-        """Each part's state matrix."""
+        """The state matrix of each of the four parts."""
         edges = accumulate((basis.cols for basis in self.bases), initial=0)
         return [self.A[start:end, start:end] for start, end in pairwise(edges)]
 
     @property
     def minimal(self) -> tuple[Matrix, Matrix, Matrix]:
-        """The part that is both controllable and observable."""
+        """The A, B and C of the part that is both controllable and observable."""
         n = self.bases[0].cols
         return self.A[:n, :n], self.B[:n, :], self.C[:, :n]
 
 
 def dimensions(n: int, rank_Kc: int, rank_Ko: int, both: int) -> list[int]:
-    """`both` is the rank of KoᵀKc, which the other two ranks do not fix."""
+    """The dimensions of the four parts. `both` is the rank of KoᵀKc."""
     return [both, rank_Kc - both, rank_Ko - both, n - rank_Kc - rank_Ko + both]
 
 
 def _basis(M: Matrix) -> Matrix:
-    """Of the columns' span: in reduced echelon form, and clear of fractions."""
+    """A basis of the column space, in reduced echelon form and cleared of fractions."""
     reduced, pivots = linalg.over_field(M.T).rref()
     rows = linalg.tidy(reduced.to_Matrix()).tolist()[: len(pivots)]
-    scales = (lcm(*(x.q for x in row if x.is_Rational)) for row in rows)
+    scales = (lcm(*(x.q for x in row if isinstance(x, Rational))) for row in rows)
     entries = [x * scale for row, scale in zip(rows, scales, strict=True) for x in row]
     return linalg.tidy(Matrix(len(rows), M.rows, entries).T)
 
@@ -108,10 +118,11 @@ def _extension(start: Matrix, candidates: Matrix) -> Matrix:
 
 
 def _spanned_by(basis: Matrix, axes: Matrix, equal: Equal) -> bool:
+    """Whether as many columns of `axes` lie in the span of `basis` as it has dimensions."""
     if not basis.cols:
         return True
     projection = linalg.product(basis, linalg.inverse(linalg.product(basis.T, basis)), basis.T)
-    shadows = linalg.product(projection, axes)
-    # However short an axis is, it is not a rounding of zero.
-    pairs = ((shadows[:, i], axes[:, i]) for i in range(axes.cols))
-    return bool(sum(any(shadow) and equal(shadow, axis) for shadow, axis in pairs) == basis.cols)
+    projected = linalg.product(projection, axes)
+    # A zero projection never matches an axis, however short the axis and loose `equal` are.
+    pairs = ((projected[:, i], axes[:, i]) for i in range(axes.cols))
+    return bool(sum(any(image) and equal(image, axis) for image, axis in pairs) == basis.cols)

@@ -25,6 +25,7 @@ from generator.errors import InputError
 
 
 def transform(y: Expr) -> Expr:
+    """The Laplace transform of a sum of modes, in lowest terms."""
     return lowest_terms(Add(*(c * mode.transform for mode, c in terms_of(y).items())))
 
 
@@ -33,7 +34,7 @@ def inverse(F: Expr) -> Expr: ...
 @overload
 def inverse(F: Matrix) -> Matrix: ...
 def inverse(F: Expr | Matrix) -> Expr | Matrix:
-    """The signal, for t > 0, of a strictly proper F or of each entry."""
+    """The inverse Laplace transform, for t > 0, of a strictly proper F or of each entry."""
     if isinstance(F, MatrixBase):
         return Matrix(F.rows, F.cols, [inverse(entry) for entry in F])
     return expansion(F).signal
@@ -41,50 +42,56 @@ def inverse(F: Expr | Matrix) -> Expr | Matrix:
 
 @dataclass(frozen=True)
 class PartialFractions:
-    """F(s) as a sum of the transforms of modes, and how one finds the coefficients by hand."""
+    """F(s) as a sum of the transforms of modes, with the steps of the cover-up method."""
 
     F: Expr
     terms: tuple[tuple[Mode, Expr], ...]
 
     @cached_property
     def signal(self) -> Expr:
+        """The inverse Laplace transform of F."""
         return total(dict(self.terms))
 
     @cached_property
     def covered(self) -> dict[Mode, Expr]:
-        """F with a rational pole covered up, which gives the coefficient of its highest power."""
+        """For the highest mode of each rational pole, F divided by that mode's transform.
+
+        Its value at the pole is the mode's coefficient.
+        """
         highest = {m.rate: m for m, _ in self.terms if m.frequency == 0 and m.rate.is_Rational}
         return {m: lowest_terms(self.F / m.transform) for m in highest.values()}
 
     @cached_property
     def remainder(self) -> Expr:
-        """What is left of F without the terms that covering up finds."""
+        """F less the terms that the cover-up method finds."""
         known = (c * mode.transform for mode, c in self.terms if mode in self.covered)
         return lowest_terms(self.F - Add(*known))
 
 
 @lru_cache(maxsize=256)
 def expansion(F: Expr) -> PartialFractions:
+    """The partial fraction expansion of a strictly proper F."""
     return PartialFractions(F, tuple(partial_fractions(*polynomials(F)).items()))
 
 
 def partial_fractions(N: Poly, D: Poly) -> Terms:
-    """The modes of N/D, slowest first. A common factor does no harm."""
+    """The coefficient of each mode of N/D, slowest first. N and D need not be coprime."""
     if N.degree() >= D.degree():
         raise InputError("the signal holds an impulse, since its transform is not strictly proper")
     found: Terms = {}
-    for q, reciprocal, places in _poles(D):
+    for q, reciprocal, upper_roots in _pole_series(D):
         # Near a root of multiplicity m, N/D = (c₀ + c₁h + ...)/hᵐ, with h its distance.
         taylor, m = _taylor(N, q, len(reciprocal)), len(reciprocal)
         for power in range(m):
             i = m - 1 - power
             c = sum((taylor[k] * reciprocal[i - k] for k in range(i + 1)), q.zero).rem(q)
-            for root in places:
+            for root in upper_roots:
                 found |= _real_form(c.quo_ground(factorial(power)), root, power)
     return {mode: found[mode] for mode in sorted(found, key=slowest_first)}
 
 
-def slowest_first(mode: Mode) -> tuple[Expr, ...]:
+def slowest_first(mode: Mode) -> tuple[bool, Expr, Expr, int, bool]:
+    """A sort key for modes: those with σ = 0 first, then by falling σ and rising ω."""
     rate, frequency = (
         x if x.is_Rational else approximately(x) for x in (mode.rate, mode.frequency)
     )
@@ -92,31 +99,34 @@ def slowest_first(mode: Mode) -> tuple[Expr, ...]:
 
 
 @lru_cache(maxsize=256)
-def _poles(D: Poly) -> list[tuple[Poly, list[Poly], list[Expr]]]:
+def _pole_series(D: Poly) -> list[tuple[Poly, list[Poly], list[Expr]]]:
     """Each irreducible factor q, the series of hᵐ/D at a root of q, and its roots with ω ≥ 0.
 
     Working modulo q serves all its roots at once, with no surd or CRootOf in the arithmetic.
     """
     found = []
     for q, m in _irreducible_factors(D):
-        places = [x for x in roots(q) if upper_half([x])]  # first, since it may refuse
+        upper_roots = [x for x in roots(q) if upper_half([x])]  # first, as it may raise Undecided
         d = _taylor(D, q, 2 * m)[m:]
         series = [d[0].invert(q)]
         for i in range(1, m):
             known = sum((d[i - k] * series[k] for k in range(i)), q.zero)
             series.append((-known * series[0]).rem(q))
-        found.append((q, series, places))
+        found.append((q, series, upper_roots))
     return found
 
 
 def _irreducible_factors(p: Poly) -> list[tuple[Poly, int]]:
-    """With their multiplicities, which sympy's factoring misses over some fields."""
+    """The factors of p with their multiplicities.
+
+    Over the domain EX sympy's factoring misses repeated factors, so those are split off first.
+    """
     parts = p.sqf_list()[1] if p.domain.is_EX else [(p, 1)]
     return [(q, m * times) for part, m in parts for q, times in part.factor_list()[1]]
 
 
 def _taylor(p: Poly, q: Poly, count: int) -> list[Poly]:
-    """p's first coefficients about a root of q, as polynomials in that root."""
+    """The first Taylor coefficients of p about a root of q, as polynomials in that root."""
     coefficients = [p.rem(q)]
     for i in range(1, count):
         p = p.diff().quo_ground(i)
@@ -125,17 +135,18 @@ def _taylor(p: Poly, q: Poly, count: int) -> list[Poly]:
 
 
 def _real_form(c: Poly, root: Expr, power: int) -> Terms:
-    """c(λ) tᵏ exp(λt) at λ = σ + jω, together with its conjugate."""
+    """The real modes of c(λ) tᵏ exp(λt) at λ = σ + jω, plus its conjugate if ω is not 0."""
     mode = Mode(*real_and_imaginary(root), power)
     a, b = S.Zero, S.Zero
-    is_normal = isinstance(root, CRootOf) and c.domain.is_QQ
-    if is_normal:
+    in_normal_form = False
+    if isinstance(root, CRootOf) and c.domain.is_QQ:
+        in_normal_form = True
         a, b = exact_parts(value_at_root(c, root))
     else:
         for x in c.all_coeffs():
             a, b = a * mode.rate - b * mode.frequency + x, a * mode.frequency + b * mode.rate
     sine = Mode(mode.rate, mode.frequency, mode.power, sine=True)
     terms = {mode: a} if mode.frequency == 0 else {mode: 2 * a, sine: -2 * b}
-    if not is_normal:
+    if not in_normal_form:
         terms = {m: tidied(x, terms.values()) for m, x in terms.items()}
     return {m: x for m, x in terms.items() if x != 0}

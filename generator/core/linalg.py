@@ -13,31 +13,27 @@ from typing import TypeAlias, overload
 
 from flint import fmpq_mat, fmpq_poly
 from sympy import (
-    QQ,
-    ZZ,
     Add,
-    Basic,
     Expr,
     ImmutableMatrix,
     Integer,
     MatrixBase,
     Mul,
+    Pow,
     Rational,
     S,
     ShapeError,
-    Tuple,
     cancel,
     expand,
     factor,
 )
 from sympy.core.mul import _keep_coeff
 from sympy.polys.matrices import DomainMatrix
-from sympy.polys.matrices.sdm import SDM
 
-from generator.core import linalg, rationals
+from generator.core import rationals
 from generator.core.number_fields import degree_bound, is_small_field, require_workable
 from generator.core.numbers import polynomial
-from generator.core.rationals import Letters
+from generator.core.rationals import Placeholders
 from generator.core.symbols import s
 from generator.errors import InputError
 
@@ -45,51 +41,47 @@ Matrix: TypeAlias = ImmutableMatrix
 
 
 def entries(M: Matrix) -> Sequence[Expr]:
-    """Row by row."""
-    flat: Sequence[Expr] = M.args[2].args if type(M) is Matrix else M.flat()
-    return flat
+    """The entries of M, row by row."""
+    return M.flat()
 
 
 def rows(M: Matrix) -> list[Sequence[Expr]]:
+    """The rows of M, each as a sequence of entries."""
     flat, width = entries(M), M.cols
     return [flat[i * width : (i + 1) * width] for i in range(M.rows)]
 
 
 def from_rows(lines: Sequence[Sequence[Expr | int]]) -> Matrix:
+    """The matrix with these rows."""
     return from_entries(len(lines), len(lines[0]), (x for line in lines for x in line))
 
 
 def from_entries(height: int, width: int, values: Iterable[Expr | int]) -> Matrix:
-    """`Matrix(height, width, values)`, with the same parts inside as sympy 1.14 gives it."""
-    flat = [Integer(x) if isinstance(x, int) else x for x in values]
-    if len(flat) != height * width or not all(x.is_Rational for x in flat):
-        return Matrix(height, width, flat)
-    whole = all(x.q == 1 for x in flat)
-    sparse: dict[int, dict[int, object]] = {}
-    for i, x in enumerate(flat):
-        if x.p:
-            sparse.setdefault(i // width, {})[i % width] = ZZ.dtype(x.p) if whole else QQ(x.p, x.q)
-    M = Basic.__new__(Matrix, Integer(height), Integer(width), Tuple(*flat, sympify=False))
-    M._rows, M._cols = height, width
-    M._rep = DomainMatrix.from_rep(SDM(sparse, (height, width), ZZ if whole else QQ))
-    return M
+    """The matrix of this shape whose entries, row by row, are `values`."""
+    return Matrix(height, width, list(values))
 
 
 def side_by_side(blocks: Sequence[Matrix]) -> Matrix:
+    """The matrix made of these blocks of equal height, from left to right."""
     lines = zip(*map(rows, blocks), strict=True)
     flat = (x for line in lines for piece in line for x in piece)
     return from_entries(blocks[0].rows, sum(block.cols for block in blocks), flat)
 
 
+def _is_rational(M: Matrix) -> bool:
+    return all(x.is_Rational for x in entries(M))
+
+
 def to_flint(M: Matrix) -> fmpq_mat | None:
-    """None unless it has entries, and all are rational."""
+    """M as a flint matrix, or None if it is empty or has an entry that is not rational."""
     flat = entries(M)
     if not flat or not all(x.is_Rational for x in flat):
         return None
-    return fmpq_mat(M.rows, M.cols, [x.p if x.q == 1 else rationals.to_flint(x) for x in flat])
+    return fmpq_mat(M.rows, M.cols, [rationals.to_flint(x) for x in flat])
 
 
 def from_flint(M: fmpq_mat) -> Matrix:
+    """A flint matrix as a sympy matrix."""
     return from_entries(M.nrows(), M.ncols(), map(rationals.to_sympy, M.entries()))
 
 
@@ -97,7 +89,7 @@ def product(*factors: Matrix) -> Matrix:
     """The matrix product, with its entries multiplied out. Raises ShapeError if there is none."""
     if any(left.cols != right.rows for left, right in pairwise(factors)):
         raise ShapeError(f"no product has the shapes {[M.shape for M in factors]}")
-    rational = [quick for M in factors if (quick := to_flint(M)) is not None]
+    rational = [flint_form for M in factors if (flint_form := to_flint(M)) is not None]
     if len(rational) == len(factors):
         return from_flint(reduce(mul, rational))
     if factors[0].rows > 4 and all(is_multiplied_out(x) for M in factors for x in M):
@@ -107,8 +99,8 @@ def product(*factors: Matrix) -> Matrix:
 
 
 def tidy(M: Matrix) -> Matrix:
-    """Entries in one normal form, so that equal matrices are equal in Python too."""
-    if M._rep.domain.is_ZZ or M._rep.domain.is_QQ:
+    """M with its entries in a normal form, so that equal matrices compare equal with `==`."""
+    if _is_rational(M):
         return M if type(M) is Matrix else Matrix(M)
     return from_entries(M.rows, M.cols, map(_tidy_entry, entries(M)))
 
@@ -124,37 +116,39 @@ def expanded(x: Expr) -> Expr: ...
 @overload
 def expanded(x: Matrix) -> Matrix: ...
 def expanded(x: Expr | Matrix) -> Expr | Matrix:
-    """sympy's `expand`, which is slow even when it has nothing to do."""
+    """An expression or matrix multiplied out, skipping sympy's slow `expand` where possible."""
     if isinstance(x, MatrixBase):
         return from_entries(x.rows, x.cols, map(expanded, entries(x)))
     return x if is_multiplied_out(x) else expand(x)
 
 
 def is_multiplied_out(x: Expr) -> bool:
-    """Whether it is a sum of rationals times powers of symbols."""
+    """Whether x is a sum of rationals times positive integer powers of symbols."""
     return x.is_Rational or all(
-        f.is_Rational or f.is_Symbol or (f.is_Pow and f.base.is_Symbol and _degree(f))
+        f.is_Rational
+        or f.is_Symbol
+        or (isinstance(f, Pow) and f.base.is_Symbol and _natural_exponent(f))
         for term in Add.make_args(x)
         for f in Mul.make_args(term)
     )
 
 
-def _degree(power: Expr) -> int:
-    """Zero unless its exponent is a positive integer."""
-    return max(int(power.exp.p), 0) if power.exp.is_Integer else 0
+def _natural_exponent(power: Pow) -> int:
+    """The exponent if it is a positive integer, and otherwise 0."""
+    return max(int(power.exp.p), 0) if isinstance(power.exp, Integer) else 0
 
 
 def rank(M: Matrix) -> int:
-    """With a parameter, the rank for all but finitely many of its values."""
-    quick = to_flint(M)
-    return int((over_field(M) if quick is None else quick).rank())
+    """The rank of M. With a parameter, it is the rank for all but finitely many values."""
+    flint_form = to_flint(M)
+    return int((over_field(M) if flint_form is None else flint_form).rank())
 
 
 def pivots(M: Matrix) -> list[int]:
-    """The columns that do not depend on those before them."""
-    if (quick := to_flint(M)) is None:
+    """The indices of the columns that are independent of the columns before them."""
+    if (flint_form := to_flint(M)) is None:
         return list(over_field(M).rref()[1])
-    reduced, count = quick.rref()
+    reduced, count = flint_form.rref()
     return [next(k for k, x in enumerate(row) if x) for row in reduced.tolist()[:count]]
 
 
@@ -164,30 +158,31 @@ def _require_square(M: Matrix) -> None:
 
 
 def determinant(M: Matrix) -> Expr:
+    """The determinant of M. Raises ShapeError unless M is square."""
     _require_square(M)
-    if (quick := to_flint(M)) is not None:
-        return rationals.to_sympy(quick.det())
+    if (flint_form := to_flint(M)) is not None:
+        return rationals.to_sympy(flint_form.det())
     if not is_small_field(M):
-        names = Letters()
-        return _tidy_entry(names.restore(determinant(M.applyfunc(names.hide))))
+        placeholders = Placeholders()
+        return _tidy_entry(placeholders.restore(determinant(M.applyfunc(placeholders.hide))))
     if M.shape == (2, 2):
-        (a, b, c, d), back = rationals.in_a_field(entries(M))
-        return _tidy_entry(back(a * d - b * c))
+        (a, b, c, d), to_sympy = rationals.in_a_field(entries(M))
+        return _tidy_entry(to_sympy(a * d - b * c))
     exact = over_field(M)
     return _tidy_entry(exact.domain.to_sympy(exact.det()))
 
 
 def inverse(M: Matrix) -> Matrix:
-    """Raises sympy's DMNonInvertibleMatrixError for a singular M."""
+    """The inverse of M. Raises sympy's DMNonInvertibleMatrixError if M is singular."""
     _require_square(M)
-    if (quick := to_flint(M)) is not None and quick.det():
-        return from_flint(quick.inv())
+    if (flint_form := to_flint(M)) is not None and flint_form.det():
+        return from_flint(flint_form.inv())
     require_workable(M)
     return tidy(over_field(M).inv().to_Matrix())
 
 
 def null_space(M: Matrix) -> Matrix:
-    """A basis in the columns, of which there may be none."""
+    """A matrix whose columns are a basis of M's null space. It may have no columns."""
     return tidy(over_field(M).nullspace().to_Matrix().T)
 
 
@@ -195,49 +190,50 @@ def null_space(M: Matrix) -> Matrix:
 def characteristic_polynomial(A: Matrix) -> Expr:
     """det(sI - A), collected by powers of s."""
     _require_square(A)
-    if (quick := to_flint(A)) is not None:
-        return rationals.expression(quick.charpoly(), s)
+    if (flint_form := to_flint(A)) is not None:
+        return rationals.expression(flint_form.charpoly(), s)
     if not is_small_field(A):
-        names = Letters()
-        p = characteristic_polynomial(A.applyfunc(names.hide))
-        return from_coefficients([names.restore(c) for c in coefficients(p)])
+        placeholders = Placeholders()
+        p = characteristic_polynomial(A.applyfunc(placeholders.hide))
+        return from_coefficients([placeholders.restore(c) for c in coefficients(p)])
     exact = A.to_DM(extension=True)
     return from_coefficients([exact.domain.to_sympy(c) for c in exact.charpoly()])
 
 
 def coefficients(p: Expr) -> list[Expr]:
-    """Of a polynomial in s, from the highest power down, zeros included."""
-    return list(_collected(p) or polynomial(p, s).all_coeffs())
+    """The coefficients of a polynomial in s, from the highest power down, zeros included."""
+    return list(_collected_coefficients(p) or polynomial(p, s).all_coeffs())
 
 
 @lru_cache(maxsize=256)
-def _collected(p: Expr) -> list[Expr] | None:
-    """Read off, if each term is a power of s times a coefficient that is multiplied out."""
+def _collected_coefficients(p: Expr) -> list[Expr] | None:
+    """The coefficients of p read off its terms, or None if p is not multiplied out."""
     found = defaultdict(list)
     for term in Add.make_args(p):
         degree, rest = 0, []
         for x in Mul.make_args(term):
             if x.is_Symbol and x == s:
                 degree += 1
-            elif x.is_Pow and x.base == s and _degree(x):
-                degree += _degree(x)
+            elif isinstance(x, Pow) and x.base == s and _natural_exponent(x):
+                degree += _natural_exponent(x)
             else:
                 rest.append(x)
         coefficient = Mul(*rest)
         if not is_multiplied_out(coefficient) or s in coefficient.free_symbols:
             return None
         found[degree].append(coefficient)
-    falling = [Add(*found[i]) for i in range(max(found), -1, -1)]
+    falling: list[Expr] = [Add(*found[i]) for i in range(max(found), -1, -1)]
     return None if falling[0] is S.Zero else falling
 
 
 def from_coefficients(falling: list[Expr]) -> Expr:
+    """The polynomial in s with these coefficients, from the highest power down."""
     return Add(*(_tidy_entry(c) * s**i for i, c in enumerate(reversed(falling)) if c != 0))
 
 
 @lru_cache(maxsize=1024)
 def factored(x: Expr) -> Expr:
-    """For display. Numbers are left alone, since factoring a surd only disguises it."""
+    """x factored for display. A number is left alone, since factoring a surd obscures it."""
     if x.is_number or not is_small_field([x]):
         return x
     symbol, *others = x.free_symbols or [s]
@@ -267,25 +263,30 @@ def require_shapes(
 
 
 def over_field(M: Matrix) -> DomainMatrix:
-    if M._rep.domain.is_ZZ or M._rep.domain.is_QQ:
-        return M._rep.to_field().to_dense()
-    if min(M.shape) > 2 or degree_bound(M):  # with no number field to build, two rows are quick
+    """M as a dense DomainMatrix over a field that holds its entries.
+
+    Raises InputError if arithmetic in that field would take too long.
+    """
+    if _is_rational(M):
+        return M.to_DM().to_field().to_dense()
+    if min(M.shape) > 2 or degree_bound(M):  # two rows are flint_form without a number field
         require_workable(M)
     return M.to_DM(extension=True).to_field().to_dense()
 
 
 @dataclass(frozen=True)
 class Solutions:
-    """`particular`, plus any combination of the columns of `directions`."""
+    """The solutions of Ax = b: `particular` plus any combination of the columns of `directions`."""
 
     particular: Matrix
     directions: Matrix
 
 
 def solve(A: Matrix, b: Matrix) -> Solutions | None:
-    reduced, pivots = linalg.over_field(Matrix.hstack(A, b)).rref()
-    if A.cols in pivots:
+    """All solutions of Ax = b, or None if there are none."""
+    reduced, pivot_columns = over_field(Matrix.hstack(A, b)).rref()
+    if A.cols in pivot_columns:
         return None
-    values = dict(zip(pivots, reduced.to_Matrix()[:, -1], strict=False))
+    values = dict(zip(pivot_columns, reduced.to_Matrix()[:, -1], strict=False))
     particular = Matrix([values.get(i, 0) for i in range(A.cols)])
-    return Solutions(linalg.tidy(particular), linalg.null_space(A))
+    return Solutions(tidy(particular), null_space(A))

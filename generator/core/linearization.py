@@ -7,7 +7,23 @@ from operator import add, mul
 
 import mpmath
 from flint import fmpq
-from sympy import Abs, Add, Dummy, Expr, Float, I, Poly, S, Symbol, cancel, nan, oo, zoo
+from sympy import (
+    Abs,
+    Add,
+    Dummy,
+    Expr,
+    Float,
+    I,
+    Integer,
+    Poly,
+    Pow,
+    S,
+    Symbol,
+    cancel,
+    nan,
+    oo,
+    zoo,
+)
 from sympy import sign as signum
 
 from generator.core import linalg, routh, stability
@@ -18,13 +34,13 @@ from generator.core.polynomial_roots import reduced
 from generator.core.rationals import to_flint, to_sympy
 from generator.core.symbols import s, states
 
-At = Mapping[Symbol, Expr]
+At = Mapping[Symbol, Expr]  # the values to substitute for symbols
 
 _BOUNDED_ARGUMENTS = ("asin", "acos")
 
 
 def is_undefined(x: Expr) -> bool:
-    """Whether it divides by zero or leaves the reals, whatever its symbols may be."""
+    """Whether x divides by zero or leaves the reals, whatever the values of its symbols."""
     if x.is_Atom:
         return x in (I, nan, zoo, oo, -oo)
     if any(map(is_undefined, x.args)):
@@ -32,18 +48,21 @@ def is_undefined(x: Expr) -> bool:
     if x.is_Add or x.is_Mul or not x.args[0].is_number:
         return False
     inside, name = x.args[0], type(x).__name__
-    if x.is_Pow and not (x.exp.is_Integer and x.exp > 0):
+    if isinstance(x, Pow) and not (isinstance(x.exp, Integer) and x.exp > 0):
         side = sign(inside)
-        return bool(x.exp.is_negative) if side == 0 else side < 0 and not x.exp.is_Integer
+        return bool(x.exp.is_negative) if side == 0 else side < 0 and not isinstance(x.exp, Integer)
     if name in _BOUNDED_ARGUMENTS:
         return sign(1 - inside**2) < 0
     return sign(inside) <= 0 if name == "log" else name == "acosh" and sign(inside - 1) < 0
 
 
 def value_at(x: Expr, at: At) -> Expr | None:
-    """None where it has no real value. Symbols that `at` leaves out remain."""
+    """x with the values of `at` substituted, or None if it has no real value there.
+
+    Symbols that `at` leaves out remain.
+    """
     if x.is_Atom or not x.free_symbols & at.keys():
-        return at.get(x, x)
+        return _lookup(x, at)
     if (number := _rational_value(x, at)) is not None:
         return to_sympy(number)
     value = _substituted(x, at)
@@ -51,42 +70,60 @@ def value_at(x: Expr, at: At) -> Expr | None:
         return value
     if (short := reduced(value)) is not None:
         return short
-    return expanded(rationalized(value) if value.is_number and _has_surd_below(value) else value)
+    return expanded(
+        rationalized(value) if value.is_number and _has_surd_in_denominator(value) else value
+    )
+
+
+def _lookup(x: Expr, at: At) -> Expr:
+    return at.get(x, x) if isinstance(x, Symbol) else x
 
 
 def _rational_value(x: Expr, at: At) -> fmpq | None:
-    """None unless x is a rational polynomial, and each of its symbols a rational."""
+    """The value of x, or None unless x is a rational polynomial at a rational point."""
     if x.is_Atom:
-        value = at.get(x, x) if x.is_Symbol else x
+        value = _lookup(x, at)
         return to_flint(value) if value.is_Rational else None
-    if not (x.is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer and x.exp.p > 0)):
+    if not _is_ring_operation(x):
         return None
     values = [v for argument in x.args if (v := _rational_value(argument, at)) is not None]
     if len(values) < len(x.args):
         return None
-    return values[0] ** x.exp.p if x.is_Pow else reduce(add if x.is_Add else mul, values)
+    return (
+        values[0] ** int(x.exp) if isinstance(x, Pow) else reduce(add if x.is_Add else mul, values)
+    )
 
 
 def _substituted(x: Expr, at: At) -> Expr | None:
-    """From the inside out, since a zero factor would swallow a square root of -1 beside it."""
+    """x with the values of `at`, or None if any part of it is undefined there.
+
+    It works from the inside out, since a zero factor would hide a square root of -1 beside it.
+    """
     if x.is_Atom or not x.free_symbols:
-        return at.get(x, x)
-    arguments = [_substituted(argument, at) for argument in x.args]
-    if any(argument is None for argument in arguments):
+        return _lookup(x, at)
+    arguments = [v for argument in x.args if (v := _substituted(argument, at)) is not None]
+    if len(arguments) < len(x.args):
         return None
-    if x.is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer and x.exp > 0):
+    if _is_ring_operation(x):
         return x.func(*arguments)
     value = x.func(*map(without_hidden_zeros, arguments))
     return None if is_undefined(value) else value
 
 
-def _has_surd_below(x: Expr) -> bool:
+def _is_ring_operation(x: Expr) -> bool:
+    """Whether x is a sum, a product or a positive integer power."""
+    return (
+        x.is_Add or x.is_Mul or (isinstance(x, Pow) and isinstance(x.exp, Integer) and x.exp.p > 0)
+    )
+
+
+def _has_surd_in_denominator(x: Expr) -> bool:
     below = x.as_numer_denom()[1]
     return bool(below.is_Add and is_small_field([below]) and below.is_algebraic)
 
 
 def without_hidden_zeros(x: Expr) -> Expr:
-    """Drop terms whose coefficient is zero without looking it, as √(3 + 2√2) - 1 - √2 is."""
+    """x without the terms whose coefficient is zero in disguise, such as √(3 + 2√2) - 1 - √2."""
     if x.is_Atom or is_multiplied_out(x):
         return x
     symbols, groups = x.free_symbols, dict[Expr, list[Expr]]()
@@ -100,12 +137,12 @@ def without_hidden_zeros(x: Expr) -> Expr:
 
 
 def jacobian(f: Sequence[Expr], variables: Sequence[Symbol]) -> Matrix:
-    """Row i holds the derivatives of f[i]."""
+    """The Jacobian of f, whose row i holds the derivatives of f[i]."""
     return from_entries(len(f), len(variables), [_derivative(fi, x) for fi in f for x in variables])
 
 
 def jacobians(f: Sequence[Expr], g: Sequence[Expr], u: Sequence[Symbol]) -> dict[str, Matrix]:
-    """A, B and, if there are outputs, C and D, at a generic point."""
+    """The Jacobians A, B and, if there are outputs, C and D, as functions of x and u."""
     x = states(len(f))
     pairs = {"A": (f, x), "B": (f, u), "C": (g, x), "D": (g, u)}
     return {name: jacobian(*pair) for name, pair in pairs.items() if pair[0]}
@@ -113,25 +150,27 @@ def jacobians(f: Sequence[Expr], g: Sequence[Expr], u: Sequence[Symbol]) -> dict
 
 def _derivative(f: Expr, x: Symbol) -> Expr:
     if not f.has(Abs):
-        return Add(*(_slope(term, x) for term in Add.make_args(f)))
+        return Add(*(_term_derivative(term, x) for term in Add.make_args(f)))
     real = {symbol: Dummy(real=True) for symbol in f.free_symbols | {x}}
     slope = f.xreplace(real).diff(real[x]).xreplace({new: old for old, new in real.items()})
     return slope.replace(signum, lambda g: g / Abs(g))
 
 
 @lru_cache(maxsize=1024)
-def _slope(term: Expr, x: Symbol) -> Expr:
+def _term_derivative(term: Expr, x: Symbol) -> Expr:
     number, rest = term.as_coeff_Mul()
     return number * rest.diff(x) if rest.is_polynomial() else term.diff(x)
 
 
 def jacobian_at(J: Matrix, at: At) -> Matrix | None:
-    """None where the function has no derivative, as √x and |x| have none at 0."""
-    slopes = [_slope_at(entry, at) for entry in entries(J)]
-    return None if any(x is None for x in slopes) else from_entries(J.rows, J.cols, slopes)
+    """The Jacobian J at a point, or None if a derivative is missing, as for √x or abs(x) at 0."""
+    slopes = [_derivative_at(entry, at) for entry in entries(J)]
+    defined = [x for x in slopes if x is not None]
+    return from_entries(J.rows, J.cols, defined) if len(defined) == len(slopes) else None
 
 
-def _slope_at(slope: Expr, at: At) -> Expr | None:
+def _derivative_at(slope: Expr, at: At) -> Expr | None:
+    """A derivative's value at a point. At a kink of abs, all one-sided values must agree."""
     if (value := value_at(slope, at)) is not None:
         return value
     corners = [a for a in slope.atoms(Abs) if value_at(a.args[0], at) == 0]
@@ -146,24 +185,28 @@ def _slope_at(slope: Expr, at: At) -> Expr | None:
 
 
 def verdict(A: Matrix) -> str:
-    """By linearization, from the exact signs of a Routh column that is worked out in letters."""
+    """The stability of an equilibrium with Jacobian A, by linearization.
+
+    If A has many irrational entries, the Routh column is worked out in symbols, and only its signs
+    are found from the numbers.
+    """
     if is_small_field(A):
         return stability.by_linearization(A)
-    entries = {x: Dummy() for x in A if not x.is_Rational}
-    p = linalg.characteristic_polynomial(Matrix(*A.shape, [entries.get(x, x) for x in A]))
-    meanings = {letter: x for x, letter in entries.items()}
-    coefficients = {Dummy(): c.xreplace(meanings) for c in linalg.coefficients(p)[1:]}
+    symbols = {x: Dummy() for x in A if not x.is_Rational}
+    p = linalg.characteristic_polynomial(Matrix(*A.shape, [symbols.get(x, x) for x in A]))
+    numbers = {symbol: x for x, symbol in symbols.items()}
+    coefficients = {Dummy(): c.xreplace(numbers) for c in linalg.coefficients(p)[1:]}
     column = routh.first_column(Poly([1, *coefficients], s).as_expr())
     signs = set()
     for entry in column:
         signs.add(sign(entry.xreplace(coefficients)))
-        if 0 in signs:  # the table's special cases
+        if 0 in signs:  # a zero in the column needs the table's special rules
             return stability.by_linearization(A)
     return stability.UNSTABLE if -1 in signs else stability.ASYMPTOTICALLY_STABLE
 
 
 def decimal_eigenvalues(A: Matrix) -> list[Expr]:
-    """To be shown, rightmost first; no verdict rests on them."""
+    """The eigenvalues of A as decimals, rightmost first. They are only for display."""
     with mpmath.workdps(60):
         rows = [[mpmath.mpf(x.evalf(60)) for x in row] for row in A.tolist()]
         found = mpmath.eig(mpmath.matrix(rows), left=False, right=True)[0]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from math import gcd, lcm
 
-from sympy import QQ, ZZ, Add, CRootOf, Expr, Poly, ShapeError, expand
+from sympy import QQ, ZZ, Add, CRootOf, Expr, Poly, Rational, ShapeError, expand
 from sympy.polys.agca.extensions import FiniteExtension
 from sympy.polys.matrices import DomainMatrix
 
@@ -17,12 +17,12 @@ from generator.core.polynomial_roots import value_at_root
 from generator.core.symbols import s
 from generator.core.transfer import adjugate_terms
 
-_LARGEST_TIDY = 100  # of the whole coefficients in an eigenvector
+_LARGEST_TIDY = 100  # the largest integer coefficient that an eigenvector is from_field with
 
 
 @lru_cache(maxsize=64)
 def components(A: Matrix) -> dict[Mode, Matrix]:
-    """exp(At) as a sum of real modes, each times a constant matrix, from (sI - A)⁻¹."""
+    """The constant matrix that multiplies each real mode in exp(At), found from (sI - A)⁻¹."""
     p, n = _characteristic(A), A.rows
     adjugate = [term.flat() for term in adjugate_terms(A)]
     entries = [
@@ -34,6 +34,7 @@ def components(A: Matrix) -> dict[Mode, Matrix]:
 
 
 def combined(terms: dict[Mode, Matrix]) -> Matrix:
+    """The sum of the modes' signals, each times its matrix."""
     signals, shape = [mode.signal for mode in terms], next(iter(terms.values())).shape
     entries = zip(*(M.flat() for M in terms.values()), strict=True)
     return Matrix(
@@ -42,12 +43,12 @@ def combined(terms: dict[Mode, Matrix]) -> Matrix:
 
 
 def exponential(A: Matrix) -> Matrix:
-    """exp(At), in real form."""
+    """The matrix exponential exp(At), in real form."""
     return combined(components(A))
 
 
 def _characteristic(A: Matrix) -> Poly:
-    """Over a field that holds A's entries, which its own coefficients may not."""
+    """The characteristic polynomial of A, over a field that holds the entries of A."""
     require_workable(A)
     exact = A.to_DM(extension=True).to_field()
     if exact.domain.is_EX or exact.domain.is_EXRAW:
@@ -61,6 +62,8 @@ def _characteristic(A: Matrix) -> Poly:
 
 @dataclass(frozen=True)
 class Eigenspace:
+    """An eigenvalue with its algebraic multiplicity and its eigenvectors."""
+
     value: Expr
     algebraic: int
     vectors: Matrix  # a basis, in the columns
@@ -68,29 +71,30 @@ class Eigenspace:
 
 
 def eigenspaces(A: Matrix) -> list[Eigenspace]:
-    """Rightmost eigenvalue first, and a + jb before a - jb."""
+    """The eigenspaces of A: rightmost eigenvalue first, and a + jb before a - jb."""
     spaces = []
     for q, algebraic in _characteristic(A).factor_list()[1]:
-        spaces += _spaces(A, q, algebraic)
+        spaces += _factor_eigenspaces(A, q, algebraic)
     return sorted(spaces, key=lambda space: _rightmost_first(space.value))
 
 
-def _spaces(A: Matrix, q: Poly, algebraic: int) -> list[Eigenspace]:
-    """One for each root of q. Modulo q, no arithmetic ever mixes the surds of two eigenvalues.
+def _factor_eigenspaces(A: Matrix, q: Poly, algebraic: int) -> list[Eigenspace]:
+    """The eigenspace of each root of q, an irreducible factor of the characteristic polynomial.
 
-    An eigenvector has small whole coefficients if it can, and otherwise 1 as its largest entry.
+    Working modulo q never mixes the surds of two eigenvalues. An eigenvector has small integer
+    coefficients if it can, and otherwise 1 as its largest entry.
     """
     field = q.domain if q.degree() == 1 else FiniteExtension(q.monic())
     root = roots(q)[0] if q.degree() == 1 else s
 
-    def exact(M: Matrix) -> DomainMatrix:
+    def to_field(M: Matrix) -> DomainMatrix:
         return DomainMatrix([[field.from_sympy(x) for x in r] for r in M.tolist()], M.shape, field)
 
-    def written(M: DomainMatrix) -> Matrix:
+    def from_field(M: DomainMatrix) -> Matrix:
         return Matrix([[field.to_sympy(x) for x in row] for row in M.to_list()])
 
-    shifted = exact(A - root * Matrix.eye(A.rows))
-    whole = [_whole(row) for row in written(_null_rows(shifted)).tolist()]
+    shifted = to_field(A - root * Matrix.eye(A.rows))
+    whole = [_integer_scaled(row) for row in from_field(_null_rows(shifted)).tolist()]
     W = _null_rows(shifted.transpose()) if len(whole) == algebraic else None
 
     def scaled(vector: list[Expr], x: Expr) -> list[Expr]:
@@ -103,11 +107,13 @@ def _spaces(A: Matrix, q: Poly, algebraic: int) -> list[Eigenspace]:
     @cache
     def duals(V: Matrix) -> Matrix:
         assert W is not None
-        return written((W * exact(V)).hstack(W).rref(method="GJ")[0][:, algebraic:])
+        return from_field((W * to_field(V)).hstack(W).rref(method="GJ")[0][:, algebraic:])
 
     bases = {x: Matrix([scaled(vector, x) for vector in whole]).T for x in roots(q)}
     return [
-        Eigenspace(x, algebraic, _at(V, x), None if W is None else _at(duals(V), x))
+        Eigenspace(
+            x, algebraic, _substituted(V, x), None if W is None else _substituted(duals(V), x)
+        )
         for x, V in bases.items()
     ]
 
@@ -118,17 +124,20 @@ def _is_tidy(vector: list[Expr]) -> bool:
 
 def _null_rows(M: DomainMatrix) -> DomainMatrix:
     reduced, pivots = M.rref(method="GJ")
-    return reduced.nullspace_from_rref(pivots)
+    basis: DomainMatrix = reduced.nullspace_from_rref(pivots)
+    return basis
 
 
-def _whole(vector: list[Expr]) -> list[Expr]:
-    """Scaled to the smallest whole coefficients, the first of them positive."""
-    found = [c for x in vector if x != 0 for c in x.as_coefficients_dict().values()]
+def _integer_scaled(vector: list[Expr]) -> list[Expr]:
+    """The vector scaled to the smallest integer coefficients, the first of them positive."""
+    found = [Rational(c) for x in vector if x != 0 for c in x.as_coefficients_dict().values()]
     scale = found[0] / abs(found[0]) * lcm(*(c.q for c in found)) / gcd(*(c.p for c in found))
     return [x * scale for x in vector]
 
 
-def _at(M: Matrix, value: Expr) -> Matrix:
+def _substituted(M: Matrix, value: Expr) -> Matrix:
+    """M, a matrix of polynomials in s, at s = value."""
+
     def entry(x: Expr) -> Expr:
         if isinstance(value, CRootOf) and (p := Poly(x, s)).domain in (ZZ, QQ):
             return value_at_root(p, value)
@@ -143,7 +152,7 @@ def _rightmost_first(x: Expr) -> tuple[Expr, ...]:
 
 
 def in_order_of(M: Matrix, eigenvalues: list[Expr]) -> list[Expr]:
-    """Each eigenvalue in the place of the diagonal entry of M that is nearest to it.
+    """The eigenvalues, each moved to the place of the nearest diagonal entry of M.
 
     If M is V⁻¹AV, that is the order of V's columns, even when they are rounded or one is wrong.
     """

@@ -16,6 +16,8 @@ from generator.errors import InputError
 
 @dataclass(frozen=True)
 class Mode:
+    """The signal tᵏ exp(σt) cos ωt, where k is `power`, or the same with a sine."""
+
     rate: Expr  # σ
     frequency: Expr = S.Zero  # ω, never negative
     power: int = 0
@@ -23,12 +25,13 @@ class Mode:
 
     @property
     def signal(self) -> Expr:
+        """The mode as an expression in t."""
         wave = (sin if self.sine else cos)(self.frequency * t)
         return Mul(t**self.power, exp(self.rate * t), wave)
 
     @property
     def numerator(self) -> Expr:
-        """Of its Laplace transform: k! times the real or imaginary part of (s - σ + jω)ᵏ⁺¹."""
+        """The numerator of `transform`: k! times the real or imaginary part of (s - σ + jω)ᵏ⁺¹."""
         n = self.power + 1
         if self.frequency == 0:
             return S(factorial(self.power))
@@ -40,6 +43,7 @@ class Mode:
 
     @property
     def transform(self) -> Expr:
+        """The Laplace transform of the mode."""
         shifted = s - self.rate
         bottom = shifted if self.frequency == 0 else expand(shifted**2 + self.frequency**2)
         return self.numerator / bottom ** (self.power + 1)
@@ -49,11 +53,12 @@ Terms = dict[Mode, Expr]  # each mode's coefficient, which is never zero
 
 
 def total(terms: Terms) -> Expr:
+    """The sum of the modes' signals, each times its coefficient."""
     return Add(*(c * mode.signal for mode, c in terms.items()))
 
 
 def combination(weights: Iterable[Expr], signals: Iterable[Expr]) -> Expr:
-    """The weighted sum, with one term for each function of time."""
+    """The weighted sum of the signals, with one term for each function of time."""
     found: defaultdict[Expr, list[Expr]] = defaultdict(list)
     for weight, y in zip(weights, signals, strict=True):
         for term in Add.make_args(y):
@@ -75,21 +80,22 @@ def tidied(c: Expr, beside: Iterable[Expr]) -> Expr:
 
 
 def _split(term: Expr) -> tuple[Expr, Expr]:
+    """A term's constant factor, and its factor that depends on t."""
     factors = Mul.make_args(term)
     return Mul(*(f for f in factors if not f.has(t))), Mul(*(f for f in factors if f.has(t)))
 
 
 def terms_of(y: Expr) -> Terms:
-    """The modes of a real signal, however it is written. Raises InputError if it has none."""
+    """The coefficient of each mode in a real signal. Raises InputError for other signals."""
     found: defaultdict[Mode, Expr] = defaultdict(lambda: S.Zero)
     for term in Add.make_args(expand(y.rewrite(exp))):
         c, varying = _split(term)
         power, exponent = _power_and_exponent(varying)
         (rate, frequency), (a, b) = exponent.as_real_imag(), c.as_real_imag()
-        way = sign(frequency)
-        found[Mode(rate, way * frequency, power)] += a
-        if way:
-            found[Mode(rate, way * frequency, power, sine=True)] -= way * b
+        direction = sign(frequency)
+        found[Mode(rate, direction * frequency, power)] += a
+        if direction:
+            found[Mode(rate, direction * frequency, power, sine=True)] -= direction * b
     return {mode: tidy for mode, c in found.items() if (tidy := expand(c)) != 0}
 
 
@@ -112,7 +118,7 @@ def _power_and_exponent(term: Expr) -> tuple[int, Expr]:
 
 @lru_cache(maxsize=1024)
 def real_and_imaginary(x: Expr) -> tuple[Expr, Expr]:
-    """Of a root as `numbers.roots` gives it. Those of a CRootOf stay unevaluated, and exact."""
+    """The real and imaginary parts of a root. Those of a CRootOf stay unevaluated, and exact."""
     if x.is_Rational or (x.has(CRootOf) and x.is_real):
         return x, S.Zero
     if x.has(CRootOf):
@@ -122,11 +128,11 @@ def real_and_imaginary(x: Expr) -> tuple[Expr, Expr]:
 
 
 def approximately(x: Expr, digits: int = 30) -> Expr:
-    """For ordering and for labels, never for a verdict. Far quicker than evalf on a CRootOf."""
+    """x as a decimal, for sorting and labels only. It is far quicker than evalf on a CRootOf."""
     return x.xreplace({r: approximate_root(r, digits) for r in x.atoms(CRootOf)}).evalf(digits)
 
 
 def upper_half(roots: list[Expr]) -> list[tuple[Expr, Expr]]:
-    """(σ, ω) for each real root, and for each complex pair σ ± jω."""
+    """The (σ, ω) of each real root and of each complex pair σ ± jω, with ω ≥ 0."""
     parts = (real_and_imaginary(x) for x in roots)
     return [(a, b) for a, b in parts if sign(approximately(b) if b.has(CRootOf) else b) >= 0]

@@ -1,7 +1,7 @@
-"""The steps by which nonlinear equations are solved by hand. None can lose a real solution.
+"""The moves by which nonlinear equations are solved by hand. None can lose a real solution.
 
-An equation is an expression that must vanish. A move may admit false solutions (by squaring, or
-by clearing a denominator) only if the equations are not polynomial.
+An equation is an expression that must vanish. A move may admit false solutions (by squaring, or by
+clearing a denominator) only if the equations are not polynomial.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,9 +13,11 @@ from sympy import (
     Add,
     Dummy,
     Expr,
+    Integer,
     Mul,
     Poly,
     Pow,
+    Rational,
     S,
     Symbol,
     acos,
@@ -35,7 +37,6 @@ from sympy import (
     sin,
     tan,
 )
-from sympy import tan as tangent
 from sympy.polys.polyutils import dict_from_expr
 
 from generator.core import rationals
@@ -45,15 +46,21 @@ from generator.core.number_fields import is_small_field
 from generator.core.numbers import ascending, polynomial, real_roots, sign
 from generator.errors import InputError
 
-PERIODIC = (sin, cos, tangent)
+PERIODIC = (sin, cos, tan)
 MOST_PERIODS = 20
+MOST_SOLUTIONS = 64  # counting complex ones; with more, elimination can take hours
+
+Intervals = Mapping[Symbol, RealSet]  # the set to which each restricted unknown is confined
 
 
 def preimages(F: Expr, value: Expr) -> list[Expr] | None:
-    """The values of F's argument; if F is periodic, those of one period. None if F is unknown."""
+    """The arguments at which the function F takes this value, within one period if periodic.
+
+    None if the inverse of F is not known.
+    """
     side = sign(value)
-    if F.is_Pow:
-        if not F.exp.is_Rational:  # a number to a varying power
+    if isinstance(F, Pow):
+        if not isinstance(F.exp, Rational):  # a number to a varying power
             positive = F.base.is_number and sign(F.base) > 0
             return ([log(value, F.base)] if side > 0 else []) if positive else None
         return [expand(value ** (1 / F.exp))] if side > 0 or (side == 0 and F.exp > 0) else []
@@ -65,15 +72,20 @@ def preimages(F: Expr, value: Expr) -> list[Expr] | None:
         )
     if isinstance(F, Abs):
         return ascending([-value, value]) if side >= 0 else []
+    return _monotonic_preimages(F, value)
+
+
+def _monotonic_preimages(F: Expr, value: Expr) -> list[Expr] | None:
+    """As `preimages`, for the functions that take each value at most once in a period."""
     match type(F).__name__:
         case "tan":
             return [atan(value)]
         case "exp":
-            return [log(value)] if side > 0 else []
+            return [log(value)] if sign(value) > 0 else []
         case "log":
             return [exp(value)]
         case "atan":
-            return [tangent(value)] if sign(pi**2 - 4 * value**2) > 0 else []
+            return [tan(value)] if sign(pi**2 - 4 * value**2) > 0 else []
         case "sinh":
             return [log(value + (value**2 + 1) ** S.Half)]
         case "tanh":
@@ -82,16 +94,21 @@ def preimages(F: Expr, value: Expr) -> list[Expr] | None:
 
 
 def argument(F: Expr) -> Expr:
-    return F.exp if F.is_Pow and F.base.is_number else F.args[0]
+    """The argument of the function F, or its exponent if F is a power of a number."""
+    return F.exp if isinstance(F, Pow) and F.base.is_number else F.args[0]
 
 
 def angles(F: Expr, principal: list[Expr], x: Symbol, within: RealSet) -> list[Expr] | None:
-    """Each x in a bounded set at which the periodic F(ax + b) is as at a `principal` angle."""
+    """Each x in `within` at which the argument of the periodic F is a `principal` angle.
+
+    Angles are compared modulo the period. None unless the argument is ax + b and the set is
+    bounded.
+    """
     a, b = F.args[0].diff(x), F.args[0].xreplace({x: S.Zero})
     low, high = within.intervals[0].low, within.intervals[-1].high
     if not (a.is_number and b.is_number) or low == -oo or high == oo:
         return None
-    period = (pi if isinstance(F, tangent) else 2 * pi) / Abs(a)
+    period = (pi if isinstance(F, tan) else 2 * pi) / Abs(a)
     if sign(high - low - MOST_PERIODS * period) > 0:
         raise InputError(f"the interval spans over {MOST_PERIODS} periods of {F}; shorten it")
     found = []
@@ -103,19 +120,14 @@ def angles(F: Expr, principal: list[Expr], x: Symbol, within: RealSet) -> list[E
     return ascending(value for value in found if value in within)
 
 
-Intervals = Mapping[Symbol, RealSet]
-
-MOST_SOLUTIONS = 64  # complex ones too; past it, elimination can take hours
-
-
 @dataclass(frozen=True)
 class Move:
-    """`equation` holds only if one of the `cases`, each left = right, does."""
+    """One step of a solution: `equation` holds only if one of the `cases`, left = right, does."""
 
     kind: str
-    equation: Expr | None  # None: the move rewrites all of them, as `instead`
+    equation: Expr | None  # None if `instead` replaces all the equations
     cases: tuple[tuple[Expr, Expr], ...] = ()
-    instead: tuple[Expr, ...] = ()
+    instead: tuple[Expr, ...] = ()  # the equations that take its place, if there are no cases
     factored: Expr | None = None
     complex_factors: tuple[Expr, ...] = ()  # those with roots that are not real
     value: Expr | None = None  # of the subject, where a function is inverted
@@ -127,19 +139,28 @@ def next_move(equations: Sequence[Expr], intervals: Intervals) -> Move | None:
     if move := min(_isolations(equations, intervals), key=lambda x: x[0], default=(0, None))[1]:
         return move
     simplest = sorted(equations, key=lambda e: (len(e.free_symbols), len(Add.make_args(e))))
-    modest = [e for e in simplest if _is_modest(e)]
-    for rule in (_numerator, _roots, _inverse, _factors, _squares, _corner, _radical, _identity):
-        for equation in simplest if rule in (_numerator, _roots, _inverse, _corner) else modest:
+    small = [e for e in simplest if _is_small(e)]
+    for rule, candidates in (
+        (_clear_denominator, simplest),
+        (_solve_polynomial, simplest),
+        (_invert_function, simplest),
+        (_split_factors, small),
+        (_split_squares, small),
+        (_split_abs, simplest),
+        (_remove_radical, small),
+        (_apply_identity, small),
+    ):
+        for equation in candidates:
             if move := rule(equation, intervals):
                 return move
-    return _combination(equations) if len(modest) == len(equations) else None
+    return _combine(equations) if len(small) == len(equations) else None
 
 
-def _is_modest(equation: Expr) -> bool:
-    """Whether it is soon factored, or combined with another, as a polynomial in its kernels."""
+def _is_small(equation: Expr) -> bool:
+    """Whether the equation, as a polynomial in its kernels, is quick to factor and combine."""
     gens = kernels(equation)
     terms = dict_from_expr(equation, gens=gens)[0]
-    radicals = prod(F.exp.q for F in gens if F.is_Pow and F.exp.is_Rational)
+    radicals = prod(F.exp.q for F in gens if isinstance(F, Pow) and isinstance(F.exp, Rational))
     return max(map(sum, terms)) * radicals <= MOST_SOLUTIONS and is_small_field(terms.values())
 
 
@@ -174,27 +195,30 @@ def _in_one_kernel(equation: Expr) -> tuple[Expr, Poly] | None:
 
 
 def _as_power(F: Expr) -> tuple[Expr, Expr]:
-    """A base and a rational exponent."""
+    """F as a base and a rational exponent."""
     base, exponent = F.as_base_exp()
     n, rest = exponent.as_coeff_Mul(rational=True)
     return base**rest, n
 
 
 def _is_exponential(F: Expr) -> bool:
-    return isinstance(F, exp) or bool(F.is_Pow and F.base.is_number)
+    return isinstance(F, exp) or bool(isinstance(F, Pow) and F.base.is_number)
 
 
 def kernels(equation: Expr) -> list[Expr]:
-    """What it is a polynomial in: unknowns, and functions of them."""
+    """The unknowns, and functions of unknowns, in which the equation is a polynomial."""
     found = set()
     for term in Add.make_args(equation):
         for factor in Mul.make_args(term):
             if factor.free_symbols:
-                whole = factor.is_Pow and factor.exp.is_Integer and factor.exp > 0
-                found.add(factor.base if whole else factor)
-    if all(x.is_Symbol for x in found):
-        return sorted(found, key=lambda x: x.name)
-    return [x for x in dict_from_expr(equation)[1] if x.free_symbols]  # it sees e²ˣ as (eˣ)²
+                if isinstance(factor, Pow) and isinstance(factor.exp, Integer) and factor.exp > 0:
+                    found.add(factor.base)
+                else:
+                    found.add(factor)
+    symbols = [x for x in found if isinstance(x, Symbol)]
+    if len(symbols) == len(found):
+        return [*sorted(symbols, key=lambda x: x.name)]
+    return [x for x in dict_from_expr(equation)[1] if x.free_symbols]  # e²ˣ counts as (eˣ)²
 
 
 def _isolations(
@@ -208,7 +232,7 @@ def _isolations(
             if not a.is_number:
                 continue
             value = expanded(-Add(*(term for term in terms if not term.has(x))) / a)
-            if value.free_symbols and x in intervals and not _polynomial(equations):
+            if value.free_symbols and x in intervals and not _are_polynomial(equations):
                 continue  # its interval is needed to count the angles
             powers = sum(p.has(x) for e in equations for p in e.atoms(Pow))
             uses = sum(e.has(x) for e in equations)
@@ -216,19 +240,19 @@ def _isolations(
             yield work, Move("isolate", equation, ((x, value),), subject=x)
 
 
-def _polynomial(equations: Sequence[Expr]) -> bool:
+def _are_polynomial(equations: Sequence[Expr]) -> bool:
     return all(e.is_polynomial() for e in equations)
 
 
-def _numerator(equation: Expr, _: Intervals) -> Move | None:
+def _clear_denominator(equation: Expr, _: Intervals) -> Move | None:
     if equation.is_polynomial():
         return None
     top, bottom = equation.as_numer_denom()
     return Move("numerator", equation, instead=(expand(top),)) if bottom.free_symbols else None
 
 
-def _roots(equation: Expr, _: Intervals) -> Move | None:
-    """Of a polynomial in one unknown, or in one function of the unknowns."""
+def _solve_polynomial(equation: Expr, _: Intervals) -> Move | None:
+    """The move that solves a polynomial in one unknown, or in one function of the unknowns."""
     if (single := _in_one_kernel(equation)) is None:
         return None
     subject, p = single
@@ -256,12 +280,13 @@ def _sorted_roots(found: list[tuple[Expr, list[Expr]]]) -> list[Expr]:
 
 
 def _unmultiplied(*factors: Expr) -> Expr:
-    """sympy would turn 2(x + 1) back into 2x + 2."""
+    """The product left unevaluated, since sympy would turn 2(x + 1) into 2x + 2."""
     kept = [x for x in factors if x != 1]
     return kept[0] if len(kept) == 1 else Mul(*kept, evaluate=False)
 
 
-def _inverse(equation: Expr, intervals: Intervals) -> Move | None:
+def _invert_function(equation: Expr, intervals: Intervals) -> Move | None:
+    """The move that solves F(argument) = value for the argument."""
     if (single := _in_one_kernel(equation)) is None or single[0].is_Symbol:
         return None
     F, coefficients = single[0], single[1].all_coeffs()
@@ -279,7 +304,7 @@ def _inverse(equation: Expr, intervals: Intervals) -> Move | None:
     return Move(kind, equation, tuple((inside, x) for x in found), value=value, subject=F)
 
 
-def _factors(equation: Expr, _: Intervals) -> Move | None:
+def _split_factors(equation: Expr, _: Intervals) -> Move | None:
     if len(gens := kernels(equation)) == 1:
         return None
     constant, factors = Poly(equation, *gens, extension=True).factor_list()
@@ -293,8 +318,8 @@ def _factors(equation: Expr, _: Intervals) -> Move | None:
     )
 
 
-def _squares(equation: Expr, _: Intervals) -> Move | None:
-    """A sum of even powers with one sign vanishes only if every term does."""
+def _split_squares(equation: Expr, _: Intervals) -> Move | None:
+    """The move for a sum of even powers of one sign, which is zero only if every term is."""
     gens = kernels(equation)
     terms = Poly(equation, *gens).terms()
     if any(n % 2 for powers, _ in terms for n in powers) or len({sign(c) for _, c in terms}) > 1:
@@ -305,24 +330,25 @@ def _squares(equation: Expr, _: Intervals) -> Move | None:
     return Move("squares", equation, instead=tuple(roots))
 
 
-def _corner(equation: Expr, _: Intervals) -> Move | None:
+def _split_abs(equation: Expr, _: Intervals) -> Move | None:
+    """The move that takes the two signs of an absolute value's argument as cases."""
     for F in kernels(equation):
         if isinstance(F, Abs):
             return Move("corner", equation, ((F, F.args[0]), (F, -F.args[0])), subject=F)
     return None
 
 
-def _radical(equation: Expr, _: Intervals) -> Move | None:
+def _remove_radical(equation: Expr, _: Intervals) -> Move | None:
     for F in kernels(equation):
-        if F.is_Pow and F.exp.is_Rational and F.exp.p == 1:
+        if isinstance(F, Pow) and isinstance(F.exp, Rational) and F.exp.p == 1:
             z = Dummy()
-            free = _without(equation, F, z, z**F.exp.q - F.base)
+            free = _eliminated(equation, F, z, z**F.exp.q - F.base)
             return Move("radical", equation, instead=(free,), subject=F) if free else None
     return None
 
 
-def _identity(equation: Expr, _: Intervals) -> Move | None:
-    """Towards one trigonometric function of one angle."""
+def _apply_identity(equation: Expr, _: Intervals) -> Move | None:
+    """A trigonometric identity that leads towards one function of one angle."""
     gens = kernels(equation)
     if len(gens) == 1 or not all(isinstance(F, PERIODIC) for F in gens):
         return None
@@ -336,19 +362,19 @@ def _identity(equation: Expr, _: Intervals) -> Move | None:
         if all(n % 2 == 0 for (n,) in Poly(equation, F).monoms()):
             same = expand(equation.subs(F**2, 1 - other**2))
             return Move("identity", equation, instead=(same,))
-    free = _without(equation, sin(angle), z, z**2 + cos(angle) ** 2 - 1)
+    free = _eliminated(equation, sin(angle), z, z**2 + cos(angle) ** 2 - 1)
     return Move("pythagoras", equation, instead=(free,), subject=sin(angle))
 
 
-def _without(equation: Expr, F: Expr, z: Dummy, relation: Expr) -> Expr:
-    """A consequence free of F, given the relation that F satisfies as z."""
+def _eliminated(equation: Expr, F: Expr, z: Dummy, relation: Expr) -> Expr:
+    """A consequence of the equation without F. `relation` is zero when z is F."""
     gens = kernels(equation)
     in_z = Poly(equation, *gens).as_expr(*(z if x == F else x for x in gens))
     return expand(resultant(in_z, relation, z))
 
 
-def _combination(equations: Sequence[Expr]) -> Move | None:
-    """A Gröbner basis: an equivalent system, whose last equation has the fewest unknowns."""
+def _combine(equations: Sequence[Expr]) -> Move | None:
+    """The move to a Gröbner basis: an equivalent system, with the fewest unknowns last."""
     gens = sorted(
         {x for e in equations for x in kernels(e)}, key=lambda x: (not x.is_Symbol, str(x))
     )

@@ -1,14 +1,14 @@
-"""How much work exact arithmetic on some numbers would be, judged before any is done."""
+"""Estimates of the cost of exact arithmetic on irrational numbers, made before doing it."""
 
 from collections.abc import Iterable, Iterator
 from math import gcd, prod
 
-from sympy import CRootOf, Expr, I, Pow, radsimp
+from sympy import CRootOf, Expr, I, Integer, Pow, Rational, radsimp
 
 from generator.errors import InputError
 
 LARGEST_DEGREE = 8  # of a number field; sympy needs seconds for twice that, and then minutes
-_MOST_LETTERS = 4
+_MOST_TRANSCENDENTALS = 4
 _HIGHEST_POWER = 256
 CURE = "write the irrational numbers among the givens as decimals"
 
@@ -19,7 +19,7 @@ def irrationals(values: Iterable[Expr]) -> set[Expr]:
 
 
 def _irrationals(x: Expr) -> Iterator[Expr]:
-    if x.is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer):
+    if x.is_Add or x.is_Mul or (isinstance(x, Pow) and isinstance(x.exp, Integer)):
         for argument in x.args:
             yield from _irrationals(argument)
     elif x.is_number and not x.is_Number:
@@ -27,21 +27,31 @@ def _irrationals(x: Expr) -> Iterator[Expr]:
 
 
 def degree_bound(values: Iterable[Expr]) -> int | None:
-    """At least the degree of the field that their coefficients span. None if it may have none."""
+    """An upper bound on the degree of the number field of the values' coefficients.
+
+    None if a coefficient may be transcendental.
+    """
     found, waiting = set(), irrationals(values)
     while waiting:
         found.add(x := waiting.pop())
-        if x.is_Pow and x.exp.is_Rational:
+        if isinstance(x, Pow) and isinstance(x.exp, Rational):
             waiting |= irrationals([x.base])
         elif not (x is I or (isinstance(x, CRootOf) and x.poly.domain.is_ZZ)):
             return None
-    surds = {x for x in found if x.is_Pow and x.base.is_Integer and x.exp.q == 2}
-    others = (2 if x is I else x.exp.q if x.is_Pow else x.poly.degree() for x in found - surds)
-    return int(2 ** _independent([int(x.base) for x in surds]) * prod(others))
+    surds = {x for x in found if isinstance(x, Pow) and x.base.is_Integer and _degree(x) == 2}
+    others = map(_degree, found - surds)
+    return int(2 ** _count_independent([int(x.base) for x in surds]) * prod(others))
 
 
-def _independent(radicands: list[int]) -> int:
-    """How many of their square roots are not products of the others, as √6 is of √2 and √3."""
+def _degree(x: Expr) -> int:
+    """The degree of the equation that defines a radical, a CRootOf or the imaginary unit."""
+    if isinstance(x, Pow) and isinstance(x.exp, Rational):
+        return x.exp.q
+    return x.poly.degree() if isinstance(x, CRootOf) else 2
+
+
+def _count_independent(radicands: list[int]) -> int:
+    """How many of the square roots are not products of earlier ones, as √6 is of √2 and √3."""
     products, count = {1}, 0
     for n in radicands:
         if n not in products:
@@ -52,13 +62,13 @@ def _independent(radicands: list[int]) -> int:
 
 
 def is_small_field(values: Iterable[Expr]) -> bool:
-    """Whether sympy can soon factor polynomials whose coefficients are made of these values."""
+    """Whether sympy can quickly factor polynomials whose coefficients are made of these values."""
     found = irrationals(values)
     if any(x.has(CRootOf) for x in found):
         return False
     degree = degree_bound(found)
-    if degree is None:  # sympy handles a few numbers such as π as if they were letters
-        return len(found) <= 2 and all(_power(x) <= LARGEST_DEGREE for x in found)
+    if degree is None:  # sympy handles a few numbers such as π as symbols
+        return len(found) <= 2 and all(_exponent(x) <= LARGEST_DEGREE for x in found)
     return degree <= LARGEST_DEGREE
 
 
@@ -67,7 +77,9 @@ def require_workable(values: Iterable[Expr]) -> None:
     found = irrationals(values)
     degree = degree_bound(found)
     if degree is None:
-        workable = len(found) <= _MOST_LETTERS and prod(map(_power, found)) <= _HIGHEST_POWER
+        workable = (
+            len(found) <= _MOST_TRANSCENDENTALS and prod(map(_exponent, found)) <= _HIGHEST_POWER
+        )
     else:
         workable = degree <= 2 * LARGEST_DEGREE
     if not workable:
@@ -76,14 +88,14 @@ def require_workable(values: Iterable[Expr]) -> None:
 
 
 def rationalized(x: Expr) -> Expr:
-    """x with no surd below the line, unless other irrational numbers or many surds are there.
+    """x with its denominators rationalized, if they hold only a few surds.
 
-    Given those, sympy's `radsimp` starts guessing closed forms from decimals.
+    With other denominators, sympy's `radsimp` starts guessing closed forms from decimals.
     """
     degree = degree_bound(p.base for p in x.atoms(Pow) if p.exp.is_negative)
     return radsimp(x) if degree is not None and degree <= 2 * LARGEST_DEGREE else x
 
 
-def _power(x: Expr) -> int:
-    """sympy takes exp(2.345) for the 469th power of exp(1/200)."""
+def _exponent(x: Expr) -> int:
+    """The power to which sympy raises a generator to get x: exp(2.345) is exp(1/200)**469."""
     return abs(int(x.as_base_exp()[1].as_coeff_Mul(rational=True)[0].p))

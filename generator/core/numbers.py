@@ -41,20 +41,21 @@ from generator.core.rationals import poly, poly_of
 from generator.core.rationals import polynomial as rational_polynomial
 from generator.errors import InputError
 
-_LARGEST_PROOF = 64  # the degree of an algebraic number, or the operations in any other
+_LARGEST_PROOF = 64  # the limit on degree, or on count of operations, for proving a zero
 
 
 class Undecided(InputError):
-    """Exact arithmetic cannot settle this, and floating point is not allowed to."""
+    """Raised when exact arithmetic cannot decide a question. Floating point never decides one."""
 
 
 def is_infinite(x: Expr) -> bool:
+    """Whether x is plus or minus infinity."""
     return x is S.Infinity or x is S.NegativeInfinity
 
 
 def sign(x: Expr) -> int:
-    """-1, 0 or 1 for a real number."""
-    if x.is_Rational:
+    """The exact sign of a real number: -1, 0 or 1. Raises Undecided if it cannot be found."""
+    if isinstance(x, Rational):
         return int(x.p > 0) - int(x.p < 0)
     if is_infinite(x):
         return 1 if x is S.Infinity else -1
@@ -68,8 +69,8 @@ def _irrational_sign(x: Expr) -> int:
         exact = sign_at_root(x, found.pop())
         if exact is not None:
             return exact
-    # Strict evaluation tracks its error, so digits that it returns are certain; it returns none
-    # for zero, which has to be proved.
+    # Strict evaluation tracks its error, so the digits that it returns are certain. For zero it
+    # runs out of precision, so zero needs a proof.
     for digits in (40, 1000):
         try:
             value = quick_to_evaluate(x).evalf(15, strict=True, maxn=digits).as_real_imag()[0]
@@ -83,10 +84,10 @@ def _irrational_sign(x: Expr) -> int:
 
 
 def _proved_zero(x: Expr) -> bool:
-    """Proofs that could take minutes are not tried."""
+    """Whether x can be proved to be zero. Proofs that could take minutes are not tried."""
     if expand(x) == 0 or expand(x.as_numer_denom()[0]) == 0:
         return True
-    if _sides_are_equal(expand(x)):
+    if _is_zero_in_two_roots(expand(x)):
         return True
     degree = degree_bound([x])
     if degree is not None and degree > _LARGEST_PROOF:
@@ -101,7 +102,7 @@ def _is_real_algebraic(root: CRootOf) -> bool:
     return bool(root.poly.domain.is_ZZ and approximate_root(root, 15).is_Float)
 
 
-def _sides_are_equal(x: Expr) -> bool:
+def _is_zero_in_two_roots(x: Expr) -> bool:
     """Whether x has the form p(a) - q(b), for two roots a and b, and is zero."""
     found = list(x.atoms(CRootOf))
     if len(found) != 2 or not all(map(_is_real_algebraic, found)):
@@ -117,7 +118,7 @@ def _sides_are_equal(x: Expr) -> bool:
 def vanishes(x: Expr) -> bool:
     """Whether a number is zero to 100 digits. It is for checks, and proves nothing."""
     terms = [term.evalf(120) for term in Add.make_args(quick_to_evaluate(x))]
-    return bool(abs(sum(terms)) <= max(S.One, *map(abs, terms)) / 10**100)
+    return bool(abs(sum(terms, S.Zero)) <= max([S.One, *(abs(x) for x in terms)]) / 10**100)
 
 
 def compare(a: Expr, b: Expr) -> int:
@@ -126,7 +127,7 @@ def compare(a: Expr, b: Expr) -> int:
         return 0
     if is_infinite(a) or is_infinite(b):
         return 1 if a is S.Infinity or b is S.NegativeInfinity else -1
-    if a.is_Rational and b.is_Rational:
+    if isinstance(a, Rational) and isinstance(b, Rational):
         left, right = a.p * b.q, b.p * a.q
         return int(left > right) - int(left < right)
     return 0 if a == b else sign(a - b)
@@ -139,19 +140,21 @@ def ascending(values: Iterable[Expr]) -> list[Expr]:
 
 
 def roots(p: Poly) -> list[Expr]:
-    """Every root, as often as it repeats: surds up to degree 2, then CRootOf."""
-    return [r for factor, times in irreducible_factors(p) for r in _factor_roots(factor) * times]
+    """Every root of p, with multiplicity: in surds up to degree 2, and as CRootOf beyond."""
+    return [
+        r for factor, times in irreducible_factors(p) for r in _irreducible_roots(factor) * times
+    ]
 
 
 def real_roots(p: Poly) -> list[Expr]:
     """The distinct real roots of a real polynomial, smallest first."""
     return ascending(
-        r for factor, _ in irreducible_factors(p) for r in _factor_roots(factor, real=True)
+        r for factor, _ in irreducible_factors(p) for r in _irreducible_roots(factor, real=True)
     )
 
 
 def irreducible_factors(p: Poly) -> list[tuple[Poly, int]]:
-    """With their multiplicities. Over a field that is not small, some may split further."""
+    """The factors of p with their multiplicities. Over a large field, some may split further."""
     if p.degree() == 1:
         return [(p, 1)]
     if p.domain.is_ZZ or p.domain.is_QQ:
@@ -160,9 +163,11 @@ def irreducible_factors(p: Poly) -> list[tuple[Poly, int]]:
         exact = Poly(p.as_expr(), p.gen, extension=True)
         if not exact.domain.is_EX:
             return list(exact.factor_list()[1])
-    names = rationals.Letters()
-    factors = rationals.factor_list(names.hide(p.as_expr()))[1]
-    return [(polynomial(names.restore(q), p.gen), times) for q, times in factors if q.has(p.gen)]
+    placeholders = rationals.Placeholders()
+    factors = rationals.factor_list(placeholders.hide(p.as_expr()))[1]
+    return [
+        (polynomial(placeholders.restore(q), p.gen), times) for q, times in factors if q.has(p.gen)
+    ]
 
 
 def polynomial(p: Expr, x: Expr) -> Poly:
@@ -170,7 +175,8 @@ def polynomial(p: Expr, x: Expr) -> Poly:
     return poly(p, x) if is_small_field([p]) else Poly(p, x, domain=EX)
 
 
-def _factor_roots(p: Poly, real: bool = False) -> list[Expr]:
+def _irreducible_roots(p: Poly, real: bool = False) -> list[Expr]:
+    """The roots of an irreducible polynomial, or only its real roots."""
     if p.degree() == 2 and p.domain.is_ZZ:
         return list(_quadratic_roots(*(int(c) for c in p.rep.to_list()), real=real))
     if p.degree() == 1:
@@ -179,38 +185,39 @@ def _factor_roots(p: Poly, real: bool = False) -> list[Expr]:
     if p.degree() == 2:
         a, b, c = p.all_coeffs()
         discriminant = expand(b**2 - 4 * a * c)
-        pair = discriminant.is_number and sign(discriminant) < 0
-        if real and pair:
+        is_complex = discriminant.is_number and sign(discriminant) < 0
+        if real and is_complex:
             return []
-        root = S.ImaginaryUnit * sqrt(-discriminant) if pair else sqrt(discriminant)
-        return [_tidy((-b + way * root) / (2 * a)) for way in (-1, 1)]
+        root = S.ImaginaryUnit * sqrt(-discriminant) if is_complex else sqrt(discriminant)
+        return [_tidy((-b + direction * root) / (2 * a)) for direction in (-1, 1)]
     if p.domain.is_ZZ or p.domain.is_QQ or all(c.is_Rational for c in p.coeffs()):
         return indexed_roots(p, real=real)
     if real and len(p.terms()) == 2 and p.TC() != 0:
-        return _radicals(-p.TC() / p.LC(), p.degree())
+        return _real_nth_roots(-p.TC() / p.LC(), p.degree())
     if not p.domain.is_AlgebraicField:
         raise Undecided(f"the roots of {p.as_expr().evalf(4)} cannot be found exactly; {CURE}")
     # They are among the roots of the product of p's conjugates, which is rational.
-    candidates = (x for q, _ in p.lift().factor_list()[1] for x in _factor_roots(q, real))
+    candidates = (x for q, _ in p.lift().factor_list()[1] for x in _irreducible_roots(q, real))
     return [x for x in candidates if _is_root(p, x)]
 
 
-def _radicals(value: Expr, n: int) -> list[Expr]:
+def _real_nth_roots(value: Expr, n: int) -> list[Expr]:
     """The real nth roots of a number that is not zero."""
-    way = sign(value)
-    root = (way * value) ** Rational(1, n)
-    return [way * root] if n % 2 else [-root, root] if way > 0 else []
+    direction = sign(value)
+    root = (direction * value) ** Rational(1, n)
+    return [direction * root] if n % 2 else [-root, root] if direction > 0 else []
 
 
 def _is_root(p: Poly, x: Expr) -> bool:
+    """Whether p(x) is zero to 100 digits, relative to its largest term."""
     near = quick_to_evaluate(x).evalf(120)
     terms = (quick_to_evaluate(c).evalf(120) * near**power for (power,), c in p.terms())
     values = [expand(term) for term in terms]
-    return bool(abs(sum(values)) < max(map(abs, values)) / 10**100)
+    return bool(abs(sum(values, S.Zero)) < max(abs(x) for x in values) / 10**100)
 
 
 def roots_to_show(p: Poly) -> list[Expr]:
-    """As `roots`, of an irreducible p, whatever its coefficients. They may be unfit for a key."""
+    """The roots of an irreducible p with any coefficients, for display and not for a key."""
     if p.degree() > 2 and not p.domain.is_Numerical and p.free_symbols == {p.gen}:
         return indexed_roots(p)
     return roots(p)

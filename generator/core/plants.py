@@ -23,6 +23,8 @@ ONE_TURN = RealSet((Interval(-pi, pi, False, True),))
 
 @dataclass(frozen=True)
 class Plant:
+    """A physical system whose state equations are storage[i] xᵢ' = balances[i]."""
+
     constants: tuple[Symbol, ...]
     storage: tuple[Expr, ...]  # what multiplies each derivative in the physical law
     balances: tuple[Expr, ...]  # and what that product equals
@@ -30,15 +32,17 @@ class Plant:
     # The equilibria, as formulas that hold for a small positive input u.
     rest: tuple[Point, ...] = ()
     linear: bool = True
-    # The physical names of the input and the states; none for p or θ, which a dot would change.
+    # The physical names of the input and the states. The states of a mechanical plant have none,
+    # since the second is just the derivative of the first.
     names: tuple[str, ...] = ()
 
     @cached_property
     def f(self) -> tuple[Expr, ...]:
+        """The right-hand side of x' = f(x, u)."""
         return tuple(expand(b / a) for a, b in zip(self.storage, self.balances, strict=True))
 
 
-_lean = asin(u / (m * g * l))
+_rest_angle = asin(u / (m * g * l))
 _force = u - K * x1 - D * x2
 _inductor_voltage = u - R * x1 - x2
 _capacitor_current = u - x1 - x2 / R
@@ -139,7 +143,7 @@ PLANTS = {
             "height": l * (1 - cos(x1)),
             "angular-momentum": m * l**2 * x2,
         },
-        ((_lean, S.Zero), (pi - _lean, S.Zero)),
+        ((_rest_angle, S.Zero), (pi - _rest_angle, S.Zero)),
         linear=False,
         names=("tau",),
     ),
@@ -147,7 +151,11 @@ PLANTS = {
 
 
 def rest(name: str, known: At, held: Expr) -> tuple[Point, ...]:
-    """The equilibria while a constant or the input is still a symbol, taken to be positive."""
+    """The equilibria of a named plant under the constant input `held`.
+
+    `known` has the values of constants. A constant or input that is still a symbol is taken to be
+    positive.
+    """
     plant, negative = PLANTS[name], held.is_number and sign(held) < 0
     points = plant.rest
     if name == "pendulum":
@@ -155,7 +163,7 @@ def rest(name: str, known: At, held: Expr) -> tuple[Point, ...]:
         if load.is_number and (excess := sign(load**2 - 1)) >= 0:
             points = () if excess else points[:1]
         elif negative:
-            points = ((-pi - _lean, S.Zero), points[0])
+            points = ((-pi - _rest_angle, S.Zero), points[0])
     elif negative and not plant.linear:  # no level makes a valve's outflow negative
         points = ()
     return tuple(tuple(x.xreplace({**known, u: held}) for x in point) for point in points)
@@ -169,27 +177,27 @@ def hanging_first(points: Sequence[Point]) -> list[Point]:
     )
 
 
-def _positive(x: Expr) -> dict[Symbol, Dummy]:
+def _positive_symbols(x: Expr | Matrix) -> dict[Symbol, Dummy]:
     return {symbol: Dummy(positive=True) for symbol in x.free_symbols}
 
 
 def is_positive(x: Expr) -> bool:
-    """Whenever its symbols are."""
-    return sign(x) > 0 if x.is_number else bool(x.xreplace(_positive(x)).is_positive)
+    """Whether x is known to be positive whenever its symbols are."""
+    return sign(x) > 0 if x.is_number else bool(x.xreplace(_positive_symbols(x)).is_positive)
 
 
 def if_positive(x: Expr) -> Expr:
-    """Simplified on the understanding that every symbol is positive, so that √(u²) is u."""
-    if not (positive := _positive(x)):
+    """x simplified on the assumption that every symbol is positive, so that √(u²) is u."""
+    if not (positive := _positive_symbols(x)):
         return x
     return factor_terms(x.xreplace(positive)).xreplace({new: old for old, new in positive.items()})
 
 
 def verdict(A: Matrix) -> str | None:
-    """By linearization, for all positive constants at once; None if their sizes matter."""
+    """The stability by linearization for all positive constants; None if it depends on them."""
     if not A.free_symbols:
         return stability.by_linearization(A)
-    positive = A.xreplace(_positive(A))
+    positive = A.xreplace(_positive_symbols(A))
     # Up to order 2, the signs of the characteristic polynomial's coefficients settle it.
     coefficients = [-positive.trace(), *([positive.det()] if A.rows == 2 else [])]
     if any(c.is_negative for c in coefficients):

@@ -13,6 +13,7 @@ _LOCK = threading.RLock()  # flint keeps one precision for the whole process
 
 @contextmanager
 def precision(bits: int = BITS) -> Iterator[None]:
+    """Set flint's precision to `bits` inside the block, holding a lock against other threads."""
     with _LOCK:
         before, ctx.prec = ctx.prec, bits
         try:

@@ -1,6 +1,6 @@
 """Canonical forms, and realizations of a transfer function, each held as one matrix [A B; C D].
 
-The observable form is its dual.
+The forms here are controllable ones. The transpose of such a matrix is the observable form.
 """
 
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import reduce
 from math import log2
 
-from sympy import Expr, Integer, Poly, S, together
+from sympy import Expr, Integer, MatrixBase, Poly, S, together
 
 from generator.core import linalg, transfer
 from generator.core.kalman import Decomposition, Equal
@@ -23,22 +23,27 @@ def rising(p: Expr, n: int) -> list[Expr]:
 
 
 def companion_matrix(last_row: Sequence[Expr], companion: str) -> Matrix:
-    """The first-row form is the last-row form with its states numbered backwards."""
+    """The companion matrix with this last row, in the layout `companion`.
+
+    The first-row form is the last-row form with its states numbered backwards.
+    """
     n = len(last_row)
-    flat = [*(int(k == i + 1) for i in range(n - 1) for k in range(n)), *last_row]
+    flat: list[Expr | int] = [*(int(k == i + 1) for i in range(n - 1) for k in range(n)), *last_row]
     return linalg.from_entries(n, n, flat if companion == "last-row" else flat[::-1])
 
 
 def coefficient_row(n: int, companion: str) -> int:
+    """The index of the row that holds the coefficients in a companion matrix of order n."""
     return n - 1 if companion == "last-row" else 0
 
 
 def input_vector(n: int, companion: str) -> Matrix:
+    """The B of the controllable canonical form of order n."""
     return linalg.from_entries(n, 1, (int(i == coefficient_row(n, companion)) for i in range(n)))
 
 
 def layout_of(A: Matrix, expected: str) -> str:
-    """The form whose zeros and ones A has: `expected`, unless only the other fits."""
+    """The companion layout that A has: `expected`, unless only the other layout fits."""
     rows = linalg.rows(A)
     written = {"last-row": rows[-1], "first-row": rows[0][::-1]}
     fitting = (x for x in (expected, *written) if companion_matrix(written[x], x) == A)
@@ -47,7 +52,7 @@ def layout_of(A: Matrix, expected: str) -> str:
 
 @dataclass(frozen=True)
 class Division:
-    """top/bottom = D + remainder/monic."""
+    """The long division of a proper transfer function: top/bottom = D + remainder/monic."""
 
     top: Expr
     bottom: Expr
@@ -59,7 +64,7 @@ class Division:
 
     @classmethod
     def of(cls, G: Expr) -> "Division":
-        """Nothing is cancelled; a sum is first put over its least common denominator."""
+        """Divide G without cancelling. A sum is first put over its least common denominator."""
         top, bottom = transfer.polynomials(together(G) if G.is_Add else G)
         if top.degree() > bottom.degree():
             raise InputError(
@@ -76,13 +81,16 @@ class Division:
 
     @property
     def a(self) -> list[Expr]:
+        """The coefficients of the monic denominator, lowest power first, without the leading 1."""
         return rising(self.monic, self.order)
 
     @property
     def b(self) -> list[Expr]:
+        """The coefficients of the remainder, lowest power first."""
         return rising(self.remainder, self.order)
 
     def controllable_form(self, companion: str) -> Matrix:
+        """The controllable canonical form, as [A B; C D]."""
         return companion_system([-x for x in self.a], self.b, self.D, companion)
 
 
@@ -91,7 +99,7 @@ def _expression(p: Poly) -> Expr:
 
 
 def companion_system(last_row: list[Expr], C: list[Expr], D: Expr, companion: str) -> Matrix:
-    """`last_row` and `C` are as in the last-row form."""
+    """The controllable form [A B; C D], given `last_row` and `C` as in the last-row layout."""
     if not last_row:
         return Matrix([D])
     A = companion_matrix(last_row, companion)
@@ -100,10 +108,12 @@ def companion_system(last_row: list[Expr], C: list[Expr], D: Expr, companion: st
 
 
 def joined(A: Matrix, B: Matrix, C: Matrix, D: Matrix) -> Matrix:
+    """The system matrix [A B; C D]."""
     return linalg.tidy(Matrix.vstack(Matrix.hstack(A, B), Matrix.hstack(C, D)))
 
 
 def split(S: Matrix, n: int) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+    """The A, B, C and D of a system matrix of order n."""
     return S[:n, :n], S[:n, n:], S[n:, :n], S[n:, n:]
 
 
@@ -116,9 +126,9 @@ def by_columns(G: Matrix) -> tuple[Matrix, Matrix, Matrix, Matrix]:
         divisions = [(above * bottom.quo(below)).div(bottom) for above, below in ratios]
         n = int(bottom.degree())
         last_row = [-x for x in rising(bottom.as_expr(), n)]
-        S = companion_system(last_row, last_row, 0, "last-row")
-        As.append(S[:n, :n])
-        Bs.append(S[:n, n:])
+        system = companion_system(last_row, last_row, S.Zero, "last-row")
+        As.append(system[:n, :n])
+        Bs.append(system[:n, n:])
         entries = [x for _, rest in divisions for x in rising(rest.as_expr(), n)]
         Cs.append(Matrix(G.rows, n, entries))
         Ds.append(Matrix([whole.as_expr() for whole, _ in divisions]))
@@ -126,15 +136,19 @@ def by_columns(G: Matrix) -> tuple[Matrix, Matrix, Matrix, Matrix]:
 
 
 def minimal(G: Expr | Matrix, companion: str) -> Matrix:
-    if not G.is_Matrix:
+    """A minimal realization of G as [A B; C D]: the controllable form if G is SISO."""
+    if not isinstance(G, MatrixBase):
         return Division.of(transfer.lowest_terms(G)).controllable_form(companion)
     A, B, C, D = by_columns(G)
     return joined(*Decomposition.of(A, B, C).minimal, D) if A.rows else D
 
 
-def _frequency(denominator: Expr) -> Expr:
-    """A power of two near the poles' mean size. In that unit of s, no coefficient is so much
-    smaller than the others that an error in it would pass for their rounding."""
+def _frequency_scale(denominator: Expr) -> Expr:
+    """A power of two near the geometric mean of the nonzero poles' sizes.
+
+    In that unit of s, no coefficient is so much smaller than the others that an error in it would
+    pass for their rounding.
+    """
     terms = Poly(denominator, s).terms()
     ((high,), first), ((low,), last) = terms[0], terms[-1]
     if high == low or not (last / first).is_number:
@@ -147,7 +161,7 @@ def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
 
     Each fraction is cross-multiplied, since nothing cancels once decimals have been rounded.
     """
-    wanted = G if G.is_Matrix else Matrix([G])
+    wanted = G if isinstance(G, MatrixBase) else Matrix([G])
     n = S.rows - wanted.rows
     if n < 0 or S.cols != n + wanted.cols or S.free_symbols:
         return False
@@ -157,7 +171,7 @@ def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
     for top, entry in zip(tops, wanted, strict=True):
         above, below = (p.as_expr() for p in transfer.ratio(entry))
         size = n + Poly(below, s).degree() + 1
-        unit = _frequency(below)
+        unit = _frequency_scale(below)
         weights = Matrix.diag(*(unit**k for k in range(size)))
         sides = (weights * Matrix(rising(p, size)) for p in (above * bottom, top * below))
         if not equal(*map(linalg.tidy, sides)):

@@ -1,4 +1,4 @@
-"""Row operations and cofactors, with the steps that are written on the board."""
+"""Row reduction and cofactors, with the steps that a worked solution shows."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,20 +29,20 @@ class Stage:
 
 
 def row_reduction(M: Matrix, reduced: bool = False) -> list[Stage]:
-    """To echelon form; if `reduced`, with pivots of one and zeros above them too."""
+    """The stages that bring M to row echelon form, or to reduced row echelon form."""
     (one, *flat), to_sympy = rationals.in_a_field([S.One, *linalg.entries(M)])
     rows = [flat[i * M.cols : (i + 1) * M.cols] for i in range(M.rows)]
     stages, top = [], 0
     for column in range(M.cols):
         if any(row[column] for row in rows[top:]):
-            if operations := _clear(rows, top, column, one, to_sympy, reduced):
+            if operations := _clear_column(rows, top, column, one, to_sympy, reduced):
                 entries = [[to_sympy(x) for x in row] for row in rows]
                 stages.append(Stage(tuple(operations), linalg.tidy(linalg.from_rows(entries))))
             top += 1
     return stages
 
 
-def _clear(
+def _clear_column(
     rows: list[list[Any]],
     top: int,
     column: int,
@@ -50,7 +50,7 @@ def _clear(
     to_sympy: Callable[[Any], Expr],
     reduced: bool,
 ) -> list[RowOperation]:
-    """Changes `rows` in place."""
+    """Clear a column in place, with its pivot in row `top`, and return the operations used."""
     operations = []
     usable = [i for i in range(top, len(rows)) if rows[i][column]]
     # A pivot of ±1 brings in no fractions.
@@ -70,14 +70,12 @@ def _clear(
 
 
 def inversion(M: Matrix) -> list[Stage]:
-    """Gauss and Jordan's way from [M, I] to [I, M⁻¹]."""
+    """The stages of Gauss-Jordan elimination from [M, I] to [I, M⁻¹]."""
     return row_reduction(Matrix.hstack(M, Matrix.eye(M.rows)), reduced=True)
 
 
 def cofactors(M: Matrix) -> Matrix:
-    """Of an invertible M."""
-    determinant, columns = (
-        linalg.determinant(M),
-        zip(*linalg.rows(linalg.inverse(M)), strict=True),
-    )
+    """The matrix of cofactors of an invertible M."""
+    determinant = linalg.determinant(M)
+    columns = zip(*linalg.rows(linalg.inverse(M)), strict=True)
     return linalg.tidy(linalg.from_rows([[x * determinant for x in c] for c in columns]))

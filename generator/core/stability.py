@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import CRootOf, Expr, Poly, expand
+from sympy import CRootOf, Expr, Poly, S, expand
 
 from generator.core import linalg, routh
 from generator.core.linalg import Matrix
@@ -26,7 +26,7 @@ INCONCLUSIVE = "inconclusive"
 
 @dataclass(frozen=True)
 class RootCounts:
-    """By the side of the imaginary axis, with multiplicity."""
+    """How many roots lie left of, on and right of the imaginary axis, with multiplicity."""
 
     left: int
     axis: int
@@ -35,7 +35,7 @@ class RootCounts:
 
 @lru_cache(maxsize=1024)
 def root_counts(p: Expr) -> RootCounts:
-    """From the Routh table, so no root is ever computed."""
+    """The counts of p's roots by half-plane, from the Routh table and without finding a root."""
     column = [row.entries[0] for row in routh.table(p)]
     right = routh.sign_changes(column)
     axis = 0
@@ -47,6 +47,7 @@ def root_counts(p: Expr) -> RootCounts:
 
 
 def stability(A: Matrix) -> str:
+    """Whether x' = Ax is ASYMPTOTICALLY_STABLE, STABLE or UNSTABLE."""
     p = linalg.characteristic_polynomial(A)
     counts = root_counts(p)
     if counts.right:
@@ -62,13 +63,15 @@ def stability(A: Matrix) -> str:
 
 
 def by_linearization(A: Matrix) -> str:
-    """The verdict on an equilibrium whose Jacobian is A."""
+    """The stability of an equilibrium whose Jacobian is A, which may be INCONCLUSIVE."""
     counts = root_counts(linalg.characteristic_polynomial(A))
     return UNSTABLE if counts.right else INCONCLUSIVE if counts.axis else ASYMPTOTICALLY_STABLE
 
 
 @dataclass(frozen=True)
 class Eigenvalue:
+    """An eigenvalue with its algebraic and geometric multiplicities."""
+
     value: Expr
     algebraic: int
     geometric: int
@@ -76,11 +79,12 @@ class Eigenvalue:
 
     @property
     def defective(self) -> bool:
+        """Whether it has fewer independent eigenvectors than its algebraic multiplicity."""
         return self.geometric < self.algebraic
 
 
 def eigenvalues(A: Matrix) -> list[Expr]:
-    """Each as often as it repeats, in the order of `spectrum`."""
+    """The eigenvalues of A with multiplicity, in the order of `spectrum`."""
     found = [e.value for e in spectrum(A) for _ in range(e.algebraic)]
     if any(isinstance(x, CRootOf) and not x.poly.domain.is_ZZ for x in found):
         raise Undecided(f"the eigenvalues of A cannot be found exactly; {CURE}")
@@ -93,47 +97,54 @@ def spectrum(A: Matrix) -> tuple[Eigenvalue, ...]:
     algebraic: Counter[Expr] = Counter()
     found: dict[Expr, tuple[Poly, int]] = {}
     for block in diagonal_blocks(A):
-        for value, times, factor, side in _placed_roots(linalg.characteristic_polynomial(block)):
+        for value, times, factor, side in _roots_with_sides(
+            linalg.characteristic_polynomial(block)
+        ):
             algebraic[value] += times
             found[value] = factor, side
     distinct = (
-        Eigenvalue(x, algebraic[x], 1 if algebraic[x] == 1 else _geometric(x, factor, A), side)
+        Eigenvalue(
+            x, algebraic[x], 1 if algebraic[x] == 1 else _geometric_multiplicity(x, factor, A), side
+        )
         for x, (factor, side) in found.items()
     )
-    return tuple(sorted(distinct, key=lambda e: (-e.side, _place(e.value))))
+    return tuple(sorted(distinct, key=lambda e: (-e.side, _rightmost_first(e.value))))
 
 
 @lru_cache(maxsize=1024)
-def _placed_roots(p: Expr) -> list[tuple[Expr, int, Poly, int]]:
-    """Each with its multiplicity, its irreducible factor, and the sign of its real part."""
+def _roots_with_sides(p: Expr) -> list[tuple[Expr, int, Poly, int]]:
+    """Each root of p with its multiplicity, irreducible factor and the sign of its real part."""
     placed = []
     for factor, times in irreducible_factors(polynomial(p, s)):
         counts = root_counts(factor.as_expr())
         sides = [1] * counts.right + [0] * counts.axis + [-1] * counts.left
-        ordered = zip(sorted(roots_to_show(factor), key=_place), sides, strict=True)
+        ordered = zip(sorted(roots_to_show(factor), key=_rightmost_first), sides, strict=True)
         placed += [(value, times, factor, side) for value, side in ordered]
     return placed
 
 
 @lru_cache(maxsize=1024)
-def _place(x: Expr) -> tuple[Expr, ...]:
-    """Only for sorting: how many roots lie on each side is known exactly."""
+def _rightmost_first(x: Expr) -> tuple[Expr, ...]:
+    """An approximate sort key for roots. The count on each side of the axis is found exactly."""
     if x.is_Rational:
-        return -x, 0, 0
+        return -x, S.Zero, S.Zero
     near = x.xreplace({root: approximate_root(root, 40) for root in x.atoms(CRootOf)})
     real, imaginary = (part if part.is_Rational else part.n(30) for part in near.as_real_imag())
     return -real, abs(imaginary), -imaginary
 
 
-def _geometric(value: Expr, factor: Poly, A: Matrix) -> int:
-    """The roots of an irreducible factor share its null space equally."""
+def _geometric_multiplicity(value: Expr, factor: Poly, A: Matrix) -> int:
+    """The geometric multiplicity of `value`, a root of the irreducible `factor`.
+
+    The roots of the factor share the null space of factor(A) equally.
+    """
     if factor.degree() == 2 and expand(factor.discriminant()) == 0:
         factor = Poly(s - value, s)  # sympy cannot factor over every field
     return _nullity(factor, A) // int(factor.degree())
 
 
 def _nullity(p: Poly, A: Matrix) -> int:
-    """Of the matrix p(A)."""
+    """The dimension of the null space of the matrix p(A)."""
     value = Matrix.zeros(A.rows)
     for c in p.all_coeffs():
         value = linalg.tidy(value * A + c * Matrix.eye(A.rows))
@@ -141,7 +152,7 @@ def _nullity(p: Poly, A: Matrix) -> int:
 
 
 def diagonal_blocks(A: Matrix) -> list[Matrix]:
-    """The smallest blocks that a corner of zeros sets apart. They hold the eigenvalues of A."""
+    """The smallest diagonal blocks of a block triangular A, which together have its eigenvalues."""
     rows = linalg.rows(A)
     for cut in range(1, A.rows):
         below = (x for row in rows[cut:] for x in row[:cut])

@@ -1,4 +1,4 @@
-"""What the unit step response of a proper G does at its start, at its end and at its peak."""
+"""The initial value, final value and peak of the unit step response of a proper G."""
 
 from dataclasses import dataclass
 from functools import cmp_to_key
@@ -15,16 +15,17 @@ from generator.core.transfer import lowest_terms, ratio, static_gain
 
 
 def step_expansion(G: Expr) -> laplace.PartialFractions:
+    """The partial fractions of G/s, the transform of the step response."""
     return laplace.expansion(lowest_terms(G, s))
 
 
 def initial_value(G: Expr) -> Expr:
-    """y(0⁺), the limit of G at infinity."""
+    """The initial value y(0⁺), which is the limit of G at infinity."""
     return _at_infinity(*ratio(G))
 
 
 def initial_slope(G: Expr) -> Expr:
-    """y'(0⁺), the limit of s(G - y(0⁺))."""
+    """The initial slope y'(0⁺), which is the limit of s(G - y(0⁺)) at infinity."""
     N, D = ratio(G)
     return _at_infinity(N.rem(D) * Poly(s, s), D)
 
@@ -34,17 +35,19 @@ def _at_infinity(N: Poly, D: Poly) -> Expr:
 
 
 def settles(G: Expr) -> bool:
+    """Whether the step response has a limit: every pole of G is left of the imaginary axis."""
     D = ratio(G)[1]
     return bool(D.degree() == 0 or root_counts(D.as_expr()).left == D.degree())
 
 
 def final_value(G: Expr) -> Expr | None:
+    """The limit of the step response, or None if it has none."""
     return static_gain(G) if settles(G) else None
 
 
 @dataclass(frozen=True)
 class Peak:
-    """The farthest that y goes in the direction of its final value."""
+    """The step response's extreme value in the direction of its final value."""
 
     slope: Expr  # y'(t)
     stationary: tuple[Expr, ...]  # the first times at which the slope vanishes
@@ -54,27 +57,34 @@ class Peak:
 
 
 def peak(G: Expr) -> Peak | None:
-    """For a G whose final value is not zero. None if no formula gives the time of the peak."""
+    """The peak of the step response, or None if no formula gives its time.
+
+    G must have a final value that is not zero.
+    """
     final = final_value(G)
     assert final
     N, D = ratio(G)
     slope = laplace.partial_fractions(N.rem(D), D) if D.degree() else {}
-    # Lags in series only smooth a step, however many there are.
+    # With real poles and no zeros, the step response is monotonic at any order.
     monotonic = N.degree() == 0 and all(mode.frequency == 0 for mode in slope)
     if D.degree() > 2 and not monotonic:
         return None
     times = () if monotonic else _first_zeros(slope)
     transient = step_expansion(G).signal - final
-    beyond = {time: expand(transient.xreplace({t: time}) / final) for time in times}
-    beyond[S.Zero] = expand(initial_value(G) / final - 1)
-    time = max(beyond, key=cmp_to_key(lambda a, b: compare(beyond[a], beyond[b])))
-    if sign(beyond[time]) <= 0:
+    excess = {time: expand(transient.xreplace({t: time}) / final) for time in times}
+    excess[S.Zero] = expand(initial_value(G) / final - 1)
+    by_size = cmp_to_key(compare)
+    time = max(excess, key=lambda time: by_size(excess[time]))
+    if sign(excess[time]) <= 0:
         return Peak(total(slope), times, None, final, S.Zero)
-    return Peak(total(slope), times, time, expand(final * (1 + beyond[time])), 100 * beyond[time])
+    return Peak(total(slope), times, time, expand(final * (1 + excess[time])), 100 * excess[time])
 
 
 def _first_zeros(terms: Terms) -> tuple[Expr, ...]:
-    """For t > 0, of a signal of order two at most. Later swings are smaller than the first two."""
+    """The first two zeros at most, for t > 0, of a signal of order two at most.
+
+    Later swings of a decaying oscillation are smaller, so they cannot be the peak.
+    """
     modes = list(terms)
     if modes and (frequency := modes[0].frequency) != 0:
         a, b = (terms.get(Mode(modes[0].rate, frequency, sine=x), S.Zero) for x in (False, True))

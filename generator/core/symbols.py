@@ -11,11 +11,11 @@ u = Symbol("u")
 
 @cache
 def states(n: int) -> tuple[Symbol, ...]:
-    """x1, ..., xn."""
+    """The state variables x1, ..., xn."""
     return tuple(Symbol(f"x{i}") for i in range(1, n + 1))
 
 
 @cache
 def inputs(m: int) -> tuple[Symbol, ...]:
-    """u alone, or u1, ..., um."""
+    """The input variables: u if there is one, and otherwise u1, ..., um."""
     return (u,) if m == 1 else tuple(Symbol(f"u{i}") for i in range(1, m + 1))

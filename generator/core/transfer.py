@@ -30,50 +30,53 @@ from generator.core.linalg import Matrix
 from generator.core.modes import upper_half
 from generator.core.number_fields import is_small_field, rationalized, require_workable
 from generator.core.numbers import roots
-from generator.core.rationals import Letters
+from generator.core.rationals import Placeholders
 from generator.core.symbols import s
 from generator.errors import InputError
 
 
 def transfer_function(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Expr | Matrix:
-    """Factored and in lowest terms: an expression if SISO, else a matrix. No D means zero."""
-    if lettered := _in_letters(A, B, C, D):
-        names, (A, B, C, D) = lettered
+    """C(sI - A)⁻¹B + D, factored and in lowest terms: an expression if SISO, else a matrix."""
+    if symbolic := _with_placeholders(A, B, C, D):
+        placeholders, (A, B, C, D) = symbolic
     bottom, tops = linalg.characteristic_polynomial(A), numerators(A, B, C, D)
-    G = [_restored(names, top, bottom) if lettered else lowest_terms(top, bottom) for top in tops]
+    G = [
+        _restored_ratio(placeholders, top, bottom) if symbolic else lowest_terms(top, bottom)
+        for top in tops
+    ]
     return unwrapped(Matrix(C.rows, B.cols, G))
 
 
-def _in_letters(*system: Matrix | None) -> tuple[Letters, list[Any]] | None:
-    """The system with letters for its irrational numbers, if they are too many to work with."""
+def _with_placeholders(*system: Matrix | None) -> tuple[Placeholders, list[Any]] | None:
+    """The matrices with symbols for their irrational numbers. None if the field is small."""
     if is_small_field(x for M in system if M is not None for x in linalg.entries(M)):
         return None
-    names = Letters()
-    return names, [None if M is None else M.applyfunc(names.hide) for M in system]
+    placeholders = Placeholders()
+    return placeholders, [None if M is None else M.applyfunc(placeholders.hide) for M in system]
 
 
-def _restored(names: Letters, top: Expr, bottom: Expr) -> Expr:
-    """top/bottom, cancelled and factored while it is in letters."""
+def _restored_ratio(placeholders: Placeholders, top: Expr, bottom: Expr) -> Expr:
+    """top/bottom, cancelled and factored, and then with its irrational numbers put back."""
     constant, factors = rationals.factor_list(top, bottom)
     found = [constant]
     for p, times in factors:
-        falling = [names.restore(c) for c in linalg.coefficients(p)]
+        falling = [placeholders.restore(c) for c in linalg.coefficients(p)]
         scale = falling[0] if falling[0].is_Rational else S.One
         found += [scale**times, linalg.from_coefficients([c / scale for c in falling]) ** times]
     return Mul(*found)
 
 
 def unwrapped(M: Matrix) -> Expr | Matrix:
-    """The entry of a 1 by 1 matrix; `Matrix([x])` undoes it, whichever x is."""
+    """The entry of a 1 by 1 matrix, or any other matrix unchanged. `Matrix([x])` undoes it."""
     return M[0] if M.shape == (1, 1) else M
 
 
 @lru_cache(maxsize=64)
 def adjugate_terms(A: Matrix) -> Sequence[Matrix]:
     """The matrices that multiply sⁿ⁻¹, ..., s, 1 in adj(sI - A), by Leverrier's recurrence."""
-    if lettered := _in_letters(A):
-        names, (A,) = lettered
-        return [linalg.tidy(names.restore(term)) for term in adjugate_terms(A)]
+    if symbolic := _with_placeholders(A):
+        placeholders, (A,) = symbolic
+        return [linalg.tidy(placeholders.restore(term)) for term in adjugate_terms(A)]
     terms = [identity := Matrix.eye(A.rows)]
     for a in linalg.coefficients(linalg.characteristic_polynomial(A))[1:-1]:
         terms.append(linalg.tidy(linalg.product(A, terms[-1]) + a * identity))
@@ -81,27 +84,28 @@ def adjugate_terms(A: Matrix) -> Sequence[Matrix]:
 
 
 def adjugate(A: Matrix) -> Matrix:
-    """adj(sI - A)."""
-    return _in_powers(adjugate_terms(A))
+    """The adjugate of sI - A."""
+    return _matrix_polynomial(adjugate_terms(A))
 
 
 def numerators(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Matrix:
-    """G(s) det(sI - A), with nothing cancelled."""
+    """The matrix G(s) det(sI - A), with nothing cancelled."""
     terms = [linalg.product(C, term, B) for term in adjugate_terms(A)]
     if D is not None and any(D):
         a = linalg.coefficients(linalg.characteristic_polynomial(A))
         terms = [D, *(term + c * D for term, c in zip(terms, a[1:], strict=True))]
-    return _in_powers(terms)
+    return _matrix_polynomial(terms)
 
 
-def _in_powers(falling: Sequence[Matrix]) -> Matrix:
+def _matrix_polynomial(falling: Sequence[Matrix]) -> Matrix:
+    """The polynomial in s with these matrices as coefficients, highest power first."""
     entries = zip(*map(linalg.entries, falling), strict=True)
     sums = [linalg.from_coefficients(list(c)) for c in entries]
     return linalg.from_entries(falling[0].rows, falling[0].cols, sums)
 
 
 def polynomials(G: Expr) -> tuple[Poly, Poly]:
-    """Numerator and denominator as they are written, with nothing cancelled."""
+    """The numerator and denominator of G as written, with nothing cancelled."""
     return _polynomials(*G.as_numer_denom())
 
 
@@ -120,7 +124,7 @@ def _polynomials(top: Expr, bottom: Expr) -> tuple[Poly, Poly]:
 
 
 def ratio(G: Expr) -> tuple[Poly, Poly]:
-    """Numerator and monic denominator, with no factor in common."""
+    """The numerator and monic denominator of G, with no common factor."""
     return _coprime(*polynomials(G))
 
 
@@ -137,7 +141,7 @@ def lowest_terms(top: Expr, bottom: Expr | int = 1) -> Expr:
     if N.domain.is_QQ or N.domain.is_AlgebraicField:
         return Mul(*_factors(N), *(1 / f for f in _factors(D)))
     sides = fraction(factor(cancel(together(N.as_expr() / D.as_expr()))))
-    return Mul(*_collected(sides[0]), *(1 / f for f in _collected(sides[1])))
+    return Mul(*_collected_factors(sides[0]), *(1 / f for f in _collected_factors(sides[1])))
 
 
 def _factors(p: Poly) -> list[Expr]:
@@ -145,8 +149,8 @@ def _factors(p: Poly) -> list[Expr]:
     return [constant, *(f.as_expr() ** times for f, times in factors)]
 
 
-def _collected(product: Expr) -> list[Expr]:
-    """Its factors, each by powers of s: s² + (k + 1)s, not s² + ks + s."""
+def _collected_factors(product: Expr) -> list[Expr]:
+    """The factors of a product, each collected by powers of s: s² + (k + 1)s."""
     powers = (f.as_base_exp() for f in Mul.make_args(product))
     return [
         (linalg.from_coefficients(linalg.coefficients(f)) if f.has(s) else f) ** n
@@ -155,12 +159,12 @@ def _collected(product: Expr) -> list[Expr]:
 
 
 def poles(G: Expr) -> list[Expr]:
-    """Of a SISO G, after cancelling, each as often as it repeats."""
+    """The poles of a SISO G after cancelling, with multiplicity."""
     return roots(ratio(G)[1])
 
 
 def zeros(G: Expr) -> list[Expr]:
-    """As `poles`. G = 0 is given none."""
+    """The zeros of a SISO G after cancelling, with multiplicity. G = 0 has none."""
     return roots(ratio(G)[0])
 
 
@@ -173,9 +177,11 @@ def static_gain(G: Expr) -> Expr | None:
 def pole_polynomial(A: Matrix, B: Matrix, C: Matrix) -> Expr:
     """The characteristic polynomial of a minimal realization: if SISO, G's denominator."""
     if B.cols == C.rows == 1:
-        return linalg.from_coefficients(ratio(transfer_function(A, B, C))[1].all_coeffs())
+        G = transfer_function(A, B, C)
+        assert isinstance(G, Expr)
+        return linalg.from_coefficients(ratio(G)[1].all_coeffs())
     Ko, Kc = observability_matrix(A, C).T, controllability_matrix(A, B)
-    # Ho and Kalman: an invertible block of the Hankel matrix, and that block shifted.
+    # Ho-Kalman: a minimal state matrix is H⁻¹ times shifted H, on a largest invertible block of H.
     H, shifted = linalg.product(Ko, Kc), linalg.product(Ko, A, Kc)
     rows, columns = (list(M.to_DM(extension=True).to_field().rref()[1]) for M in (H.T, H))
     if not rows:
@@ -185,13 +191,13 @@ def pole_polynomial(A: Matrix, B: Matrix, C: Matrix) -> Expr:
 
 
 def hidden_eigenvalues(A: Matrix, B: Matrix, C: Matrix) -> list[Expr]:
-    """Those of A that are not poles, counting multiplicity. SISO or MIMO."""
+    """The eigenvalues of A that are not poles of the SISO or MIMO system, with multiplicity."""
     return zeros(linalg.characteristic_polynomial(A) / pole_polynomial(A, B, C))
 
 
 @dataclass(frozen=True)
 class Derivation:
-    """The steps from (A, B, C, D) to G, as they are written on the board."""
+    """The intermediate results from (A, B, C, D) to G, for a worked solution."""
 
     shifted: Matrix  # sI - A
     determinant: Expr
@@ -204,11 +210,11 @@ class Derivation:
 
 
 def _common_factor(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Expr:
-    if lettered := _in_letters(A, B, C, D):
-        names, (A, B, C, D) = lettered
+    if symbolic := _with_placeholders(A, B, C, D):
+        placeholders, (A, B, C, D) = symbolic
         common = rationals.gcd(linalg.characteristic_polynomial(A), *numerators(A, B, C, D))
         falling = linalg.coefficients(common)
-        return linalg.from_coefficients([names.restore(c / falling[0]) for c in falling])
+        return linalg.from_coefficients([placeholders.restore(c / falling[0]) for c in falling])
     common = linalg.characteristic_polynomial(A)
     for top in numerators(A, B, C, D):
         common = Poly.gcd(*_polynomials(top, common)).monic().as_expr()
@@ -216,14 +222,15 @@ def _common_factor(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Expr:
 
 
 def derivation(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Derivation:
+    """The steps of computing the transfer function through the adjugate of sI - A."""
     terms, determinant = adjugate_terms(A), linalg.characteristic_polynomial(A)
     tops, common = numerators(A, B, C, D), _common_factor(A, B, C, D)
     return Derivation(
         shifted=Matrix(A.rows, A.rows, lambda i, k: Add(s * int(i == k), -A[i, k])),
         determinant=determinant,
-        adjugate=_in_powers(terms),
-        times_B=_in_powers([linalg.product(term, B) for term in terms]),
-        without_D=_in_powers([linalg.product(C, term, B) for term in terms]),
+        adjugate=_matrix_polynomial(terms),
+        times_B=_matrix_polynomial([linalg.product(term, B) for term in terms]),
+        without_D=_matrix_polynomial([linalg.product(C, term, B) for term in terms]),
         numerators=tops,
         common=common,
         G=transfer_function(A, B, C, D),
@@ -231,45 +238,48 @@ def derivation(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) -> Deri
 
 
 def transfer_constant(G: Expr) -> Expr:
-    """ρ, the ratio of the leading coefficients."""
+    """The transfer constant ρ: the ratio of G's leading coefficients."""
     return ratio(G)[0].LC()
 
 
 def system_type(G: Expr) -> int:
-    """g: the poles at the origin, less the zeros there."""
+    """The type g: the number of G's poles at the origin, less the number of its zeros there."""
     N, D = ratio(G)
-    return _lowest(D)[0] - _lowest(N)[0]
+    return _lowest_term(D)[0] - _lowest_term(N)[0]
 
 
 def gain(G: Expr) -> Expr:
-    """μ, the value of sᵍG at the origin."""
+    """The generalized gain μ: the value of sᵍG at the origin, where g is the type."""
     N, D = ratio(G)
-    return _tidy(_lowest(N)[1] / _lowest(D)[1])
+    return _tidy(_lowest_term(N)[1] / _lowest_term(D)[1])
 
 
-def _lowest(p: Poly) -> tuple[int, Expr]:
+def _lowest_term(p: Poly) -> tuple[int, Expr]:
     (power,), coefficient = p.terms()[-1]
     return int(power), coefficient
 
 
 def time_constants(roots: list[Expr]) -> list[Expr]:
-    """The T of 1 + sT, for each real root away from the origin."""
+    """The time constant T of 1 + sT, for each nonzero real root."""
     return [_tidy(-1 / x) for x, imaginary in upper_half(roots) if x != 0 and imaginary == 0]
 
 
 def complex_pairs(roots: list[Expr]) -> list[tuple[Expr, Expr]]:
-    """The ξ and ωₙ of s² + 2ξωₙs + ωₙ², for each pair."""
-    return [_pair(a, b) for a, b in upper_half(roots) if b != 0]
+    """The damping ratio ξ and natural frequency ωₙ of each pair of complex roots."""
+    return [_damping_and_frequency(a, b) for a, b in upper_half(roots) if b != 0]
 
 
-def _pair(real: Expr, imaginary: Expr) -> tuple[Expr, Expr]:
+def _damping_and_frequency(real: Expr, imaginary: Expr) -> tuple[Expr, Expr]:
     modulus = sqrt(expand(real**2 + imaginary**2))
     return _tidy(-real / modulus), modulus
 
 
 @dataclass(frozen=True)
 class Factor:
-    """Of a real root or a complex pair, away from the origin: monic = constant times unit."""
+    """The factor for a nonzero real root or a complex pair, with its multiplicity `times`.
+
+    `monic` equals `constant` times `unit`, and `unit` is 1 at s = 0.
+    """
 
     monic: Expr
     constant: Expr
@@ -279,14 +289,17 @@ class Factor:
 
 
 def factors(roots: list[Expr]) -> list[Factor]:
+    """The real factors of first and second order that have these roots, leaving out s itself."""
     found = []
     for (a, b), times in Counter(upper_half([x for x in roots if x != 0])).items():
-        rising = [-a, 1] if b == 0 else [expand(a**2 + b**2), -2 * a, 1]
+        rising = [-a, S.One] if b == 0 else [expand(a**2 + b**2), -2 * a, S.One]
         monic, unit = (
             Add(*(_tidy(c / divisor) * s**i for i, c in enumerate(rising)))
             for divisor in (S.One, rising[0])
         )
-        found.append(Factor(monic, rising[0], unit, times, None if b == 0 else _pair(a, b)))
+        found.append(
+            Factor(monic, rising[0], unit, times, None if b == 0 else _damping_and_frequency(a, b))
+        )
     return found
 
 

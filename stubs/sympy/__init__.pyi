@@ -146,7 +146,7 @@ class Pow(Expr):
     def __init__(self, base: _Scalar, exp: _Scalar, *, evaluate: bool = ...) -> None: ...
 
 class CRootOf(Expr):
-    poly: Poly
+    poly: PurePoly
     index: int
     def __init__(self, f: Expr | Poly, index: int, radicals: bool = ...) -> None: ...
     @classmethod

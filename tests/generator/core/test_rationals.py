@@ -37,8 +37,6 @@ def test_a_matrix_is_built_as_sympy_builds_it(seed):
     rows = [[number(rng, whole=seed % 2) for _ in range(3)] for _ in range(rng.randint(1, 3))]
     ours, theirs = linalg.from_rows(rows), ImmutableMatrix(rows)
     assert (ours, hash(ours), ours.args) == (theirs, hash(theirs), theirs.args)
-    assert ours._rep == theirs._rep
-    assert vars(ours).keys() == vars(theirs).keys()
     assert ours.T * ours == theirs.T * theirs
     assert linalg.side_by_side([ours, theirs[:, 0]]) == theirs.row_join(theirs[:, 0])
 

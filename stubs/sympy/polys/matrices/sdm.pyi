@@ -1,6 +1,0 @@
-from typing import Any
-
-# Its elements' types depend on the domain, so its members are not checked.
-class SDM:
-    def __init__(self, *args: Any, **options: Any) -> None: ...
-    def __getattr__(self, name: str) -> Any: ...
