@@ -1,1 +1,1 @@
-"""Wording, and its way to LaTeX, Typst, HTML and PDF."""
+"""Turns problems into worded papers, and papers into LaTeX, Typst, HTML and PDF."""

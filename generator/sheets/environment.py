@@ -3,7 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 from jinja2 import Environment, pass_context
 from jinja2.exceptions import SecurityError
@@ -14,27 +14,30 @@ from generator.core import linalg
 from generator.core.conventions import Conventions
 from generator.core.symbols import s, t
 from generator.notation.printer import latex, plain
-from generator.notation.values import Multiset, Points, Range, Special
+from generator.notation.values import Multiset, Points, Range, Special, Value
 from generator.sheets import number_style
 from generator.sheets.figures import FIGURES
 from generator.sheets.filters import FILTERS
 from generator.sheets.maths.width import size
 from generator.utils.templating import Sandbox, Templates
 
-_SAFE: dict[tuple[type, str], bool] = {}
+_IS_SAFE_ATTRIBUTE: dict[tuple[type, str], bool] = {}
 
 
 class WordingSandbox(Sandbox):
+    """The sandbox for wording templates, in which no operator may mix text with sympy values."""
+
     intercepted_binops = frozenset(("+", "-", "*", "/", "//", "%", "**"))
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
-        """Jinja's verdict, which is slow and depends on the object's class alone."""
+        """Whether a template may read the attribute; cached by class, as Jinja's test is slow."""
         key = type(obj), attr
-        if key not in _SAFE:
-            _SAFE[key] = super().is_safe_attribute(obj, attr, value)
-        return _SAFE[key]
+        if key not in _IS_SAFE_ATTRIBUTE:
+            _IS_SAFE_ATTRIBUTE[key] = super().is_safe_attribute(obj, attr, value)
+        return _IS_SAFE_ATTRIBUTE[key]
 
     def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
+        """Apply an arithmetic operator, unless that would make sympy evaluate text."""
         if not any(
             isinstance(left, kinds) and isinstance(right, kinds)
             for kinds in ((Basic, int, Fraction), (str, list, tuple, int))
@@ -44,12 +47,12 @@ class WordingSandbox(Sandbox):
 
 
 _MATHEMATICS = (Basic, Multiset, Points, Range, tuple)
-_WIDEST = 70  # ems; a wider matrix would be shrunk past easy reading
-_MOST_LISTED = 25  # entries, one to a line, that fit on a page
+_MAX_MATRIX_WIDTH = 70  # ems; a wider matrix would be shrunk past easy reading
+_MAX_LISTED_ENTRIES = 25  # entries, one to a line, that fit on a page
 
 
-class _Shared:
-    """`shared.routh` is the macros of templates/shared/routh.md.j2."""
+class _SharedMacros:
+    """The templates' `shared` variable: `shared.routh` has the macros of shared/routh.md.j2."""
 
     def __init__(self, environment: Environment) -> None:
         self._environment = environment
@@ -60,11 +63,13 @@ class _Shared:
 
 @lru_cache(maxsize=256)
 def shared_macros(environment: Environment, name: str) -> Any:
+    """The macros of templates/shared/NAME.md.j2, as attributes of one object."""
     return environment.get_template(f"shared/{name}.md.j2").module
 
 
 @lru_cache(maxsize=16)
 def environment(templates: Templates, conventions: Conventions) -> Environment:
+    """The Jinja environment for wording, with its filters, tests and global names."""
     unit = conventions.imaginary_unit
 
     def tex(value: Any, ascending: bool = False) -> str:
@@ -72,7 +77,8 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         if type(value) is str:
             return value
         if isinstance(value, _MATHEMATICS):
-            return latex(value, unit, ascending=ascending, decimals=number_style.current())
+            decimals = number_style.current()
+            return latex(cast(Value, value), unit, ascending=ascending, decimals=decimals)
         if isinstance(value, Fraction):
             return tex(Rational(value.numerator, value.denominator))
         return value.value if isinstance(value, Special) else str(value)
@@ -82,19 +88,19 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         return tex(value)
 
     def paren(value: Any) -> str:
-        """As a factor: in brackets if it is a sum or negative."""
+        """LaTeX for a value used as a factor: in brackets if it is a sum or negative."""
         text = tex(value)
         shown = number_style.as_printed(value)
         needed = text.startswith("-") or getattr(shown, "is_Add", False)
         return rf"\left({text}\right)" if needed else text
 
     def signed(value: Any) -> str:
-        """As a later term of a sum: "+ 3" or "- 3"."""
+        """LaTeX for a value used as a later term of a sum: "+ 3" or "- 3"."""
         text = tex(value)
         return f"- {text[1:]}" if text.startswith("-") else f"+ {text}"
 
     def is_rounded(value: Any) -> bool:
-        """Whether it is printed with fewer digits than it has."""
+        """Whether the value is printed with fewer digits than it has."""
         decimals = number_style.current()
         if decimals is None or decimals.digits is None:
             return "." in tex(value)
@@ -103,10 +109,14 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         return longer != tex(value)
 
     def is_better_listed(value: Any) -> bool:
-        """Whether it is a matrix in decimals that is too wide to be printed as one."""
+        """Whether the value is a matrix in decimals so wide that its entries should be listed."""
         if number_style.current() is None or not isinstance(value, MatrixBase):
             return False
-        return value.cols > 1 and len(value) <= _MOST_LISTED and size(tex(value)).longest > _WIDEST
+        return (
+            value.cols > 1
+            and len(value) <= _MAX_LISTED_ENTRIES
+            and size(tex(value)).longest > _MAX_MATRIX_WIDTH
+        )
 
     env = templates.environment(finalize, WordingSandbox)
     env.filters.update(
@@ -127,7 +137,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
     )
     env.globals.update(
         FIGURES,
-        shared=_Shared(env),
+        shared=_SharedMacros(env),
         conventions=conventions,
         j=unit,
         s=s,

@@ -1,4 +1,4 @@
-"""What a worked solution may compute, as Jinja filters."""
+"""The Jinja filters with which a worked solution computes, such as `A | rank`."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -23,8 +23,8 @@ from generator.notation.values import Range
 from generator.sheets import number_style
 
 
-def _guarded(function: Callable[..., Any]) -> Callable[..., Any]:
-    """sympy would evaluate text, so a template can pass only mathematics."""
+def _refusing_text(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap a function to accept only mathematical values, since sympy would evaluate text."""
 
     def checked(*arguments: Any) -> Any:
         for argument in arguments:
@@ -45,7 +45,7 @@ def _real_roots(p: Expr, variable: Symbol) -> list[Expr]:
 
 
 def _factored(x: Expr) -> Expr:
-    """In decimals, to take out a number alone is not to factor."""
+    """The factored form; in decimals, `x` itself if factoring would only take out a number."""
     product = linalg.factored(x)
     if number_style.current() is None or x.is_Matrix:
         return product
@@ -53,8 +53,8 @@ def _factored(x: Expr) -> Expr:
     return x if len(factors) == 1 and factors[0].is_Add else product
 
 
-def _top_and_bottom(x: Expr) -> tuple[Expr, ...]:
-    """In decimals, the bottom has the leading coefficient 1."""
+def _numerator_and_denominator(x: Expr) -> tuple[Expr, ...]:
+    """The expanded numerator and denominator; in decimals, scaled as `_monic` scales the latter."""
     top, bottom = _in_whole_numbers(x)
     if number_style.current() is None:
         return top, bottom
@@ -62,17 +62,19 @@ def _top_and_bottom(x: Expr) -> tuple[Expr, ...]:
 
 
 def _monic(p: Expr) -> Expr:
-    """With the leading coefficient 1 or -1."""
+    """The polynomial scaled so that its leading coefficient is 1 or -1."""
     return linalg.expanded(p / _leading_size(p))
 
 
 def _leading_size(p: Expr) -> Expr:
+    """The absolute value of a polynomial's leading numerical coefficient."""
     terms = p.as_ordered_terms()
     return abs(next((term for term in terms if not term.is_number), terms[0]).as_coeff_Mul()[0])
 
 
 @lru_cache(maxsize=1024)
 def _in_whole_numbers(x: Expr) -> tuple[Expr, ...]:
+    """The expanded numerator and denominator, with fractions cleared from both."""
     return tuple(map(linalg.expanded, x.as_numer_denom()))
 
 
@@ -80,13 +82,13 @@ def _rows(M: linalg.Matrix) -> list[list[Expr]]:
     return list(map(list, linalg.rows(M)))
 
 
-def _reduced(M: linalg.Matrix) -> linalg.Matrix:
+def _reduced_row_echelon_form(M: linalg.Matrix) -> linalg.Matrix:
     return linalg.Matrix(M.rref()[0])
 
 
 def _transfer_derivation(*system: linalg.Matrix | None) -> Any:
-    """A system may have no D."""
-    return _guarded(transfer.derivation)(*(M for M in system if M is not None))
+    """The steps from (A, B, C, D) to the transfer function. D may be None."""
+    return _refusing_text(transfer.derivation)(*(M for M in system if M is not None))
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -110,7 +112,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "poles": transfer.poles,
     "rank": linalg.rank,
     "real_roots": _real_roots,
-    "reduced": _reduced,
+    "reduced": _reduced_row_echelon_form,
     "root_counts": stability.root_counts,
     "routh_auxiliaries": routh.auxiliaries,
     "routh_column": routh.first_column,
@@ -124,9 +126,9 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "stability": stability.stability,
     "stable_range": routh.stable_range,
     "suspects": controllability.suspects,
-    "top_and_bottom": _top_and_bottom,
+    "top_and_bottom": _numerator_and_denominator,
     "values_of": _values_of,
 }
 
-FILTERS = {name: _guarded(function) for name, function in _FUNCTIONS.items()}
+FILTERS = {name: _refusing_text(function) for name, function in _FUNCTIONS.items()}
 FILTERS["transfer_derivation"] = _transfer_derivation

@@ -1,4 +1,4 @@
-"""How the wording that is being rendered writes its numbers.
+"""The number style (fractions, or decimals to so many digits) of the wording being rendered.
 
 Macros, filters and figures are shared by all problems, so the style is set around each call.
 """
@@ -14,19 +14,19 @@ from sympy import Expr
 from generator.notation.decimal_printer import Decimals, worked_out
 
 WORKING_DIGITS = 4
-_STATEMENT_DIGITS = 8  # for what a statement computes from the givens, which students work on
+_STATEMENT_DIGITS = 8  # more, because students go on to calculate with these numbers
 
 _CURRENT: ContextVar[Decimals | None] = ContextVar("decimals", default=None)
 
 
 def current() -> Decimals | None:
-    """The style in force; None writes fractions."""
+    """The number style in force. None means exact fractions."""
     return _CURRENT.get()
 
 
 @contextmanager
 def using(style: Decimals | None) -> Iterator[None]:
-    """Puts a style in force."""
+    """Put a number style in force for the length of a `with` block."""
     token = _CURRENT.set(style)
     try:
         yield
@@ -35,17 +35,17 @@ def using(style: Decimals | None) -> Iterator[None]:
 
 
 def for_statement(givens: Decimals | None) -> Decimals | None:
-    """The style of a question whose givens were typed in this way."""
+    """The number style for a statement, given the style in which the givens were typed."""
     return givens and replace(givens, digits=_STATEMENT_DIGITS)
 
 
 def for_working(givens: Decimals | None) -> Decimals | None:
-    """The style of a solution whose givens were typed in this way."""
+    """The number style for a worked solution, given the style in which the givens were typed."""
     return givens and givens.rounded(WORKING_DIGITS)
 
 
 def as_printed(value: Any) -> Any:
-    """A value in the form in which it is printed: in working, 1 + √2 is no longer a sum."""
+    """The value as the current style prints it: in rounded decimals, 1 + √2 is a single number."""
     style = current()
     is_scalar = isinstance(value, Expr) and not value.is_Matrix
     return worked_out(value) if is_scalar and style and not style.keeps_form else value

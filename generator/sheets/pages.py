@@ -1,4 +1,4 @@
-"""A paper through the page templates, as the source of LaTeX or Typst."""
+"""Renders a paper through the page templates, giving LaTeX or Typst source."""
 
 import re
 from collections.abc import Callable
@@ -20,6 +20,8 @@ from generator.utils.templating import Sandbox, Templates, reporting
 
 @dataclass(frozen=True)
 class Language:
+    """A typesetting language: where its page templates are, and how text is written in it."""
+
     folder: str  # of its templates
     suffix: str
     escaped: Callable[[str], str]
@@ -31,32 +33,34 @@ TYPST = Language("typst", "typ", typst.escaped, markup.TYPST)
 
 _LOGOS = {b"\x89PNG\r\n\x1a\n": "logo.png", b"\xff\xd8\xff": "logo.jpg"}
 _FIELDS = {kind: {x.name for x in fields(kind)} for kind in (Paper, QuestionText, PartText)}
-_LINE = 85  # characters
+_LINE_LENGTH = 85  # characters; options that together are shorter are set on one line
 
 
 class _Source(str):
-    """Already in the language. Every other string that a template prints is escaped."""
+    """A string that is already LaTeX or Typst. Any other that a template prints is escaped."""
 
 
 class _Sandbox(Sandbox):
     def getattr(self, obj: Any, attribute: str) -> Any:
-        """A paper's own fields need none of the sandbox's slow tests."""
+        """Read an attribute, skipping the sandbox's slow checks for a paper's own fields."""
         if attribute in _FIELDS.get(type(obj), ()):
             return getattr(obj, attribute)
         return super().getattr(obj, attribute)
 
 
 def preamble(language: Language, layout: Layout, templates: Templates) -> str:
+    """The source that comes before the papers: page settings and macro definitions."""
     return _render(language, "preamble", templates, layout=layout, logo=logo_name(layout))
 
 
 def body(language: Language, paper: Paper, layout: Layout, templates: Templates) -> str:
+    """The source of one paper, without the preamble."""
     kinds = {str(part.kind) for question in paper.questions for part in question.parts}
     return _render(language, "paper", templates, paper=paper, layout=layout, kinds=kinds)
 
 
 def logo_name(layout: Layout) -> str | None:
-    """The file that the source expects beside it, if there is a logo."""
+    """The file name under which the source expects the logo, or None if there is no logo."""
     if not layout.logo:
         return None
     for start, name in _LOGOS.items():
@@ -85,7 +89,7 @@ def _environment(language: Language, templates: Templates) -> Environment:
         return templates.sentence("sheet", code, **shown)
 
     def spliced(code: str, /, **sources: str) -> _Source:
-        """A sentence with pieces of source in it, such as the page number."""
+        """A sentence with raw source, such as the page number, put in for its variables."""
         pieces = re.split("\ue000", say(code, **{name: f"\ue000{name}\ue000" for name in sources}))
         written = (sources[p] if i % 2 else language.escaped(p) for i, p in enumerate(pieces))
         return _Source("".join(written))
@@ -99,7 +103,7 @@ def _environment(language: Language, templates: Templates) -> Environment:
     )
     env.tests.update(
         short=lambda options: (
-            sum(len(x) + 6 for x in options) < _LINE and not any("$$" in x for x in options)
+            sum(len(x) + 6 for x in options) < _LINE_LENGTH and not any("$$" in x for x in options)
         )
     )
     env.globals.update(say=say, spliced=spliced)

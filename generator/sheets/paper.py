@@ -1,5 +1,7 @@
-"""A paper, worded but not yet typeset. Fields typed `Markdown` may hold LaTeX maths; every
-other string is plain text, and stays text."""
+"""The contents of a paper, worded but not yet typeset.
+
+Fields typed `Markdown` may hold LaTeX maths. Every other string is plain text, and is escaped.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -23,6 +25,8 @@ class MarkedAnswer:
 
 @dataclass(frozen=True)
 class PartText:
+    """One part of a question as printed: its prompt and, where shown, its solution and mark."""
+
     label: str  # "1a"
     points: Fraction
     kind: Kind
@@ -36,6 +40,8 @@ class PartText:
 
 @dataclass(frozen=True)
 class QuestionText:
+    """One question as printed: its statement and its parts."""
+
     number: int
     title: str
     statement: Markdown
@@ -44,11 +50,14 @@ class QuestionText:
 
     @property
     def points(self) -> Fraction:
+        """The points available for the whole question."""
         return sum((part.points for part in self.parts), Fraction(0))
 
 
 @dataclass(frozen=True)
 class Layout:
+    """The page settings that all papers of an exam share."""
+
     paper: Literal["a4", "letter"] = "a4"
     spacing: Literal["working", "compact"] = "compact"  # `working` leaves room to work in
     logo: bytes | None = None  # a PNG or JPEG
@@ -56,6 +65,8 @@ class Layout:
 
 @dataclass(frozen=True)
 class Paper:
+    """One document to typeset: a student's sheet, its worked solutions, or their feedback."""
+
     title: str
     questions: tuple[QuestionText, ...]
     solutions: bool = False  # worked solutions in place of answer boxes
@@ -72,4 +83,5 @@ class Paper:
 
     @property
     def points(self) -> Fraction:
+        """The points available for the whole paper."""
         return sum((question.points for question in self.questions), Fraction(0))

@@ -1,4 +1,4 @@
-"""Papers to PDF, through LaTeX or Typst."""
+"""Typesets papers as PDF, with LaTeX or Typst."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -18,11 +18,13 @@ __all__ = ["Engine", "Typeset", "choose_engine", "join", "latex_source", "logo_n
 
 Engine: TypeAlias = Literal["latex", "typst", "none"]
 
-_PLAIN = Layout()
+_DEFAULT_LAYOUT = Layout()
 
 
 @dataclass(frozen=True)
 class Typeset:
+    """A typeset batch of papers. `sources` and `pdfs` are in the order of the papers."""
+
     sources: list[str]  # each paper's .tex, whichever the engine
     pdfs: list[bytes] = field(default_factory=list)
     duplex: bytes | None = None
@@ -30,7 +32,7 @@ class Typeset:
 
 
 def choose_engine(asked: str) -> Engine:
-    """`auto` takes LaTeX only if it really sets a page."""
+    """The engine for an `--engine` value. `auto` is LaTeX if a trial page compiles, else Typst."""
     match asked:
         case "typst":
             return "typst"
@@ -48,20 +50,25 @@ def choose_engine(asked: str) -> Engine:
 
 
 def latex_source(
-    paper: Paper, layout: Layout = _PLAIN, templates: Templates = DEFAULT_TEMPLATES
+    paper: Paper, layout: Layout = _DEFAULT_LAYOUT, templates: Templates = DEFAULT_TEMPLATES
 ) -> str:
+    """The paper as a complete LaTeX document."""
     return typeset([paper], "none", layout, templates).sources[0]
 
 
 def typeset(
     papers: Sequence[Paper],
     engine: Engine,
-    layout: Layout = _PLAIN,
+    layout: Layout = _DEFAULT_LAYOUT,
     templates: Templates = DEFAULT_TEMPLATES,
     *,
     duplex: bool = False,
 ) -> Typeset:
-    """All in one run. The papers share their fonts, so a PDF's bytes depend on its batch."""
+    """Typeset the papers in one run of the engine, giving a PDF for each.
+
+    With `duplex`, also make one PDF of them all for two-sided printing. The papers share their
+    fonts, so a PDF's bytes depend on the rest of its batch.
+    """
     preamble = pages.preamble(LATEX, layout, templates)
     bodies = [pages.body(LATEX, paper, layout, templates) for paper in papers]
     declared = [declarations(preamble + body) for body in bodies]
@@ -77,26 +84,30 @@ def typeset(
     trusted = not any(name.startswith(f"{engine}/") for name, _ in templates.overrides)
     if engine == "latex":
         preamble += declarations("".join((preamble, *bodies)))[0]
-        run, faults = latex.compile_run(preamble, bodies, files, trusted)
+        run, layout_warnings = latex.compile_run(preamble, bodies, files, trusted)
         lacking = [missing for _, missing in declared]
     else:
         preamble = pages.preamble(TYPST, layout, templates)
         bodies = [pages.body(TYPST, paper, layout, templates) for paper in papers]
-        run, faults = typst.compile_run(preamble, bodies, files, trusted)
+        run, layout_warnings = typst.compile_run(preamble, bodies, files, trusted)
         lacking = [typst.missing(body) for body in bodies]
-    faults += [(i, _no_font(missing, engine)) for i, missing in enumerate(lacking) if missing]
+    layout_warnings += [
+        (i, _missing_font_warning(missing, engine)) for i, missing in enumerate(lacking) if missing
+    ]
     pdfs, together = pdf.split(run, [cleaned(paper.title) for paper in papers], duplex)
-    warnings = dict.fromkeys(f"{_named(papers[i])}: {fault}" for i, fault in faults)
+    warnings = dict.fromkeys(
+        f"{_paper_name(papers[i])}: {warning}" for i, warning in layout_warnings
+    )
     return Typeset(sources, pdfs, together, list(warnings))
 
 
-def _no_font(characters: set[str], engine: Engine) -> str:
-    cure = "spell it in Latin letters"
+def _missing_font_warning(characters: set[str], engine: Engine) -> str:
+    advice = "spell it in Latin letters"
     if engine == "latex" and not typst.missing("".join(characters)):
-        cure = "use `--engine typst`"
-    return f"no font has `{''.join(sorted(characters))}`, so boxes are printed; {cure}"
+        advice = "use `--engine typst`"
+    return f"no font has `{''.join(sorted(characters))}`, so boxes are printed; {advice}"
 
 
-def _named(paper: Paper) -> str:
+def _paper_name(paper: Paper) -> str:
     kind = "solutions" if paper.solutions else "sheet"
     return f"{kind} of {paper.student or paper.code or paper.title}"

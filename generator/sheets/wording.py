@@ -1,4 +1,4 @@
-"""A problem in words, from its family's template.
+"""Puts a problem into words, using its family's template.
 
 The template is a set of macros, which see the givens, steps and parts by name:
 
@@ -32,12 +32,15 @@ from generator.utils.templating import DEFAULT_TEMPLATES, Templates, block_name,
 
 _BOX_LINES = {Kind.MATRIX: 3, Kind.EXPRESSION: 2}
 
-_Ask = tuple[str, Kind, Markdown, tuple[Markdown, ...]]  # a part's name, kind, words and options
+_Prompt = tuple[str, Kind, Markdown, tuple[Markdown, ...]]  # a part's name, kind, words and options
 
 
 @dataclass(frozen=True)
 class Rewording:
-    """An instructor's own words, each a template that sees what the family's does."""
+    """An instructor's changes to a family's wording.
+
+    All but the title are templates, which see the same names as the family's template.
+    """
 
     title: str | None = None
     text: str | None = None  # replaces the statement
@@ -49,6 +52,8 @@ class Rewording:
 
 @dataclass(frozen=True)
 class Wording:
+    """The texts of one problem: title, statement, prompts, hints, solutions and feedback."""
+
     problem: Problem
     asked: Sequence[str] | None = None  # by default, every part on offer
     templates: Templates = DEFAULT_TEMPLATES
@@ -57,39 +62,50 @@ class Wording:
 
     @cached_property
     def parts(self) -> tuple[str, ...]:
+        """The names of the parts that are asked, in order."""
         return tuple(self.problem.answers if self.asked is None else self.asked)
 
     def title(self) -> str:
-        return self.own.title or self._say("title")
+        """The question's title: the instructor's if given, else the family's."""
+        return self.own.title or self._call_macro("title")
 
     def statement(self) -> Markdown:
-        middle = self._render(self.own.text) if self.own.text else self._say("statement")
+        """The text that comes before the parts, with the instructor's `before` and `after`."""
+        middle = self._render(self.own.text) if self.own.text else self._call_macro("statement")
         pieces = (self._render(self.own.before), middle, self._render(self.own.after))
         return "\n\n".join(filter(None, pieces))
 
     def conventions(self) -> tuple[Markdown, ...]:
+        """A sentence for each definition or convention that the asked parts depend on."""
         used = dict.fromkeys(c for name in self.parts for c in self.problem.conventions_of(name))
-        notes = self._say("notes").splitlines() if self._has("notes") else []
-        stated = [self._shared("conventions", convention) for convention in used]
+        notes = self._call_macro("notes").splitlines() if self._has_macro("notes") else []
+        stated = [self._call_shared("conventions", convention) for convention in used]
         return tuple(line.strip() for line in (*notes, *stated) if line.strip())
 
     def ask(self, part: str) -> Markdown:
-        return self._render(self.own.ask.get(part)) or self._say(f"ask_{part}")
+        """The prompt of a part: the instructor's if given, else the family's."""
+        return self._render(self.own.ask.get(part)) or self._call_macro(f"ask_{part}")
 
     def hint(self, part: str) -> Markdown:
+        """The hint for a part, or "" if it has none."""
         style = number_style.for_working(self.problem.decimals)
-        return self._say(f"hint_{part}", style=style) if self._has(f"hint_{part}") else ""
+        return (
+            self._call_macro(f"hint_{part}", style=style) if self._has_macro(f"hint_{part}") else ""
+        )
 
     def solution(self, part: str) -> Markdown:
-        ours = self._has(f"solution_{part}")
+        """The worked solution of a part, or "" if it has none."""
+        has_solution = self._has_macro(f"solution_{part}")
         style = number_style.for_working(self.problem.decimals)
         own = self._render(self.own.solution.get(part), style)
-        return own or (self._say(f"solution_{part}", style=style) if ours else "")
+        return own or (self._call_macro(f"solution_{part}", style=style) if has_solution else "")
 
     def options(self, part: str) -> tuple[Markdown, ...]:
+        """The texts of a multiple-choice part's options, in their printed order."""
         return tuple(self._option(part, option.id) for option in self.problem.options(part))
 
     def answer(self, part: str) -> Markdown:
+        """The key of a part as printed. An awkward exact value is followed by its decimals."""
         key = self.problem.key(part)
         if isinstance(key, str):
             return self._option(part, key)
@@ -99,33 +115,33 @@ class Wording:
         if not is_awkward(key):
             return exact
         rough = self._value(key, number_style.for_working(Decimals()))
-        return self._shared("answers", "with_value", exact, rough)
+        return self._call_shared("answers", "with_value", exact, rough)
 
     def value(self, value: Value) -> Markdown:
-        """Any value, typeset and not rounded, with words where a symbol would be obscure."""
+        """A value as Markdown, not rounded, with words where a symbol would be obscure."""
         return self._value(value, self.problem.decimals and Decimals())
 
     def _value(self, value: Value, style: Decimals | None) -> Markdown:
         empty = isinstance(value, Multiset | Points) and not value
         if empty or (isinstance(value, Range) and not value.where):
-            return self._shared("answers", "nothing")
+            return self._call_shared("answers", "nothing")
         with number_style.using(style):
-            return self._shared("answers", "value", value)
+            return self._call_shared("answers", "value", value)
 
     def mistake(self, part: str, code: str) -> str:
-        """Plain text."""
+        """The plain-text feedback on the mistake with this code."""
         for macro in (f"mistake_{part}_{block_name(code)}", f"mistake_{block_name(code)}"):
-            if self._has(macro):
-                return " ".join(self._say(macro).split())
-        return " ".join(self._shared("mistakes", block_name(code)).split())
+            if self._has_macro(macro):
+                return " ".join(self._call_macro(macro).split())
+        return " ".join(self._call_shared("mistakes", block_name(code)).split())
 
     def wrong_option(self, part: str, option: str) -> str:
-        """Plain text, or nothing."""
+        """The plain-text feedback on choosing this wrong option, or "" if there is none."""
         macro = f"feedback_{part}"
-        return " ".join(self._say(macro, option).split()) if self._has(macro) else ""
+        return " ".join(self._call_macro(macro, option).split()) if self._has_macro(macro) else ""
 
     def vocabulary(self, part: str) -> Vocabulary:
-        """The problem's, with the options' words as they are printed."""
+        """The vocabulary for reading an answer to a part, with each option's printed text added."""
         bare = self.problem.vocabulary(part)
         if not bare.options:
             return bare
@@ -137,9 +153,9 @@ class Wording:
     def question(
         self, number: int, points: Sequence[Fraction] | None = None, *, solutions: bool = False
     ) -> QuestionText:
-        """The whole question. Without `points`, each part is worth its weight."""
+        """The whole question, ready to typeset. `points` replaces the parts' default points."""
         worth = points or [self.problem.part(name).points for name in self.parts]
-        title, statement, conventions, asks = self._on_the_sheet
+        title, statement, conventions, prompts = self._common_text
         texts = tuple(
             PartText(
                 part_label(number, i),
@@ -151,15 +167,15 @@ class Wording:
                 self.solution(name) if solutions else "",
                 self.answer(name) if solutions else "",
             )
-            for i, (name, kind, ask, options) in enumerate(asks)
+            for i, (name, kind, ask, options) in enumerate(prompts)
         )
         return QuestionText(number, title, statement, texts, conventions)
 
     @cached_property
-    def _on_the_sheet(self) -> tuple[str, Markdown, tuple[Markdown, ...], list[_Ask]]:
-        """The solutions say all this again."""
-        asks = [(x, self.problem.part(x).kind, self.ask(x), self.options(x)) for x in self.parts]
-        return self.title(), self.statement(), self.conventions(), asks
+    def _common_text(self) -> tuple[str, Markdown, tuple[Markdown, ...], list[_Prompt]]:
+        """The title, statement, conventions and prompts, rendered once for sheet and solutions."""
+        prompts = [(x, self.problem.part(x).kind, self.ask(x), self.options(x)) for x in self.parts]
+        return self.title(), self.statement(), self.conventions(), prompts
 
     @cached_property
     def _statement_style(self) -> Decimals | None:
@@ -171,11 +187,13 @@ class Wording:
 
     @cached_property
     def _scope(self) -> Any:
+        """The names that a template sees: `asked`, the problem's values, then the globals."""
         maps: list[Any] = [self.problem.values, self.varied, self._environment.globals]
-        return ChainMap({"asked": self.parts}, *(_OnlyPresent(m) for m in maps))
+        return ChainMap({"asked": self.parts}, *(_LazyLookup(m) for m in maps))
 
     @cached_property
     def _macros(self) -> Any:
+        """The family's template as a module, whose attributes are its macros."""
         family = self.problem.definition
         name = f"families/{family.name}.md.j2"
         with self._reporting():
@@ -185,26 +203,29 @@ class Wording:
                 template = _compiled(self._environment, family.wording)
             return template.make_module(self._scope, shared=True)
 
-    def _has(self, macro: str) -> bool:
+    def _has_macro(self, macro: str) -> bool:
         return hasattr(self._macros, macro)
 
-    def _say(self, macro: str, *arguments: object, style: Decimals | None = None) -> str:
-        if not self._has(macro):
+    def _call_macro(self, macro: str, *arguments: object, style: Decimals | None = None) -> str:
+        """The output of one of the family's macros, in the statement's number style by default."""
+        if not self._has_macro(macro):
             raise InputError(f"the wording of `{self.problem.family}` has no macro `{macro}`")
         with self._reporting(), number_style.using(style or self._statement_style):
             return str(getattr(self._macros, macro)(*arguments)).strip()
 
-    def _shared(self, file: str, macro: str, *arguments: object) -> str:
+    def _call_shared(self, file: str, macro: str, *arguments: object) -> str:
+        """The output of a macro in templates/shared."""
         with self._reporting():
             module = shared_macros(self._environment, file)
             return str(getattr(module, macro)(*arguments)).strip()
 
     def _option(self, part: str, option: str) -> Markdown:
-        if self._has(f"option_{part}"):
-            return self._say(f"option_{part}", option)
-        return self._shared("answers", "option", option)
+        if self._has_macro(f"option_{part}"):
+            return self._call_macro(f"option_{part}", option)
+        return self._call_shared("answers", "option", option)
 
     def _render(self, source: str | None, style: Decimals | None = None) -> str:
+        """The output of a template that the instructor wrote, or "" if there is none."""
         if not source:
             return ""
         with self._reporting(), number_style.using(style or self._statement_style):
@@ -215,8 +236,8 @@ class Wording:
         return reporting(f"in the wording of `{self.problem.family}`")
 
 
-class _OnlyPresent(dict[str, Any]):
-    """A lazy mapping, made to raise KeyError for what it lacks, as ChainMap expects."""
+class _LazyLookup(dict[str, Any]):
+    """A view of a lazy mapping that raises KeyError for a missing name, as ChainMap expects."""
 
     def __init__(self, mapping: Mapping[str, Any]) -> None:
         self._mapping = mapping
@@ -231,6 +252,7 @@ class _OnlyPresent(dict[str, Any]):
 
 
 def part_label(number: int, index: int) -> str:
+    """The label of a part, such as "2a" for the part at index 0 of question 2."""
     return f"{number}{chr(ord('a') + index)}"
 
 

@@ -1,1 +1,1 @@
-"""The programs that make PDFs. Each sets many papers in one run, which is then split."""
+"""The programs that make PDFs. A run sets many papers as one PDF, which is then split."""

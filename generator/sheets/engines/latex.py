@@ -1,4 +1,4 @@
-"""Running pdflatex, with no shell and no files but its own."""
+"""Runs pdflatex, with shell escape off and no access to the user's files."""
 
 import os
 import re
@@ -12,10 +12,10 @@ from generator.errors import InputError
 from generator.sheets.engines.pdf import DIVIDER
 
 PROGRAM = "pdflatex"
-PATIENCE = 60.0  # seconds for a run, and one more for each paper
+TIME_LIMIT = 60.0  # seconds for a run, and one more for each paper
 
 _OPTIONS = ("-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "-recorder")
-_SETTINGS = {
+_ENVIRONMENT = {
     "openin_any": "p",
     "openout_any": "p",
     "shell_escape": "f",
@@ -26,44 +26,50 @@ _SETTINGS = {
     "max_print_line": "1000",
     "SOURCE_DATE_EPOCH": "0",
 }
-_HASTE = r"\pdfcompresslevel=2 \pdfobjcompresslevel=0 "  # fonts, not pages, make up a file's size
+_LIGHT_COMPRESSION = r"\pdfcompresslevel=2 \pdfobjcompresslevel=0 "  # most of the size is fonts
 _PAPER_ENDS = "End of a paper of this run."
 _DIVIDER = rf"\clearpage{{\pdfpagewidth={DIVIDER}bp \pdfpageheight={DIVIDER}bp \shipout\null}}"
 _OVERFULL = re.compile(r"^Overfull \\[hv]box \(([\d.]+)pt too (\w+)\)", re.M)
 
 
 def document(preamble: str, body: str) -> str:
+    """A complete LaTeX document with this preamble and body."""
     return f"{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
 
 
 def compile_run(
     preamble: str, bodies: Sequence[str], files: Mapping[str, bytes], trusted: bool
 ) -> tuple[bytes, list[tuple[int, str]]]:
-    """The PDF of all the papers, and its faults of layout, each with its paper's index."""
+    """Compile the papers into one PDF, and return it with (paper index, layout warning) pairs.
+
+    `files` are put beside the source. Unless the templates are `trusted`, the files that the run
+    opened are checked.
+    """
     pieces = [f"{body}\n{_DIVIDER}\\wlog{{{_PAPER_ENDS}}}\n" for body in bodies]
     with TemporaryDirectory(prefix="kalmark-") as name:
         folder = Path(name)
-        source = document(_HASTE + preamble, "".join(pieces)).encode()
+        source = document(_LIGHT_COMPRESSION + preamble, "".join(pieces)).encode()
         for file, content in {**files, "run.tex": source}.items():
             (folder / file).write_bytes(content)
-        succeeded = _run(folder, PATIENCE + len(bodies))
+        succeeded = _run(folder, TIME_LIMIT + len(bodies))
         if not trusted:
             _refuse_foreign_files(folder)
         log = _read(folder / "run.log")
         if not (succeeded and (folder / "run.pdf").exists()):
             raise InputError(
-                f"LaTeX could not set the paper:\n{_gist(log)}\n"
+                f"LaTeX could not set the paper:\n{_first_error(log)}\n"
                 "mend the text or template that it points at, or use `--engine typst`"
             )
-        faults = [
+        warnings = [
             (index, f"overfull box, {float(by):.0f} pt too {way}")
             for index, section in enumerate(log.split(_PAPER_ENDS)[: len(bodies)])
             for by, way in _OVERFULL.findall(section)
         ]
-        return (folder / "run.pdf").read_bytes(), faults
+        return (folder / "run.pdf").read_bytes(), warnings
 
 
 def _run(folder: Path, seconds: float) -> bool:
+    """Run pdflatex on run.tex in the folder, and return whether it succeeded."""
     program = shutil.which(PROGRAM)
     if not program:
         raise InputError(f"`{PROGRAM}` was not found; install TeX Live, or use `--engine typst`")
@@ -74,7 +80,7 @@ def _run(folder: Path, seconds: float) -> bool:
         finished = subprocess.run(
             [program, *_OPTIONS, "run.tex"],
             cwd=folder,
-            env=inherited | _SETTINGS,
+            env=inherited | _ENVIRONMENT,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -94,8 +100,11 @@ def _run(folder: Path, seconds: float) -> bool:
 
 
 def _refuse_foreign_files(folder: Path) -> None:
-    """`openin_any` has gaps, such as `~` and fonts, and newer TeX Lives ignore it. So a run
-    that opened any file but its own and TeX's is thrown away, with its log unread."""
+    """Raise InputError if the run opened a file outside its folder and TeX's installation.
+
+    `openin_any` is not enough: it has gaps, such as `~` and fonts, and newer TeX Lives ignore it.
+    Call this before reading the log, which could quote such a file.
+    """
     opened = re.findall(r"^INPUT (.+)$", _read(folder / "run.fls"), re.M)
     for name in opened:
         path = Path(os.path.normpath(folder / name))
@@ -108,8 +117,8 @@ def _read(path: Path) -> str:
     return path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
 
 
-def _gist(log: str) -> str:
-    """The first error, up to the line of the source that caused it."""
+def _first_error(log: str) -> str:
+    """The log's first error, up to the line of the source that caused it."""
     lines = [line for line in log.splitlines() if line.strip()]
     start = next((i for i, line in enumerate(lines) if line.startswith("!")), len(lines) - 4)
     shown = [

@@ -17,7 +17,10 @@ _PDFIUM = Lock()  # the library may be used by only one thread at a time
 
 
 def split(run: bytes, titles: Sequence[str], duplex: bool) -> tuple[list[bytes], bytes | None]:
-    """Each paper alone and, with `duplex`, all of them, each starting on a fresh leaf."""
+    """Split a run's PDF at its divider pages into a PDF for each paper.
+
+    The second result is None, or with `duplex` one PDF in which each paper starts on an odd page.
+    """
     with _PDFIUM, closing(PdfDocument(run)) as source:
         papers: list[list[int]] = [[]]
         for page in range(len(source)):

@@ -17,13 +17,13 @@ TOLERANCE = 0.1  # points
 
 
 def inside(points: Complexes, size: complex) -> NDArray[np.bool_]:
-    """Which points lie in the rectangle from 0 to `size`. NaN does not."""
+    """A mask of the points that lie in the rectangle from 0 to `size`. NaN is outside."""
     off = points - size / 2
     return (np.abs(off.real) <= size.real / 2 + 1e-6) & (np.abs(off.imag) <= size.imag / 2 + 1e-6)
 
 
 def clipped(points: Complexes, size: complex) -> list[Complexes]:
-    """The stretches of a curve inside the rectangle, each carried on to the edge."""
+    """The pieces of a curve in the rectangle from 0 to `size`, each extended to the edge."""
     edges = np.flatnonzero(np.diff(inside(points, size), prepend=False, append=False))
     pieces = []
     for start, stop in zip(edges[::2], edges[1::2], strict=True):
@@ -34,7 +34,10 @@ def clipped(points: Complexes, size: complex) -> list[Complexes]:
 
 
 def thinned(curves: Sequence[Complexes], tolerance: float = TOLERANCE) -> list[tuple[complex, ...]]:
-    """Douglas and Peucker's method, splitting every chord of every curve in the same pass."""
+    """The curves with fewer points, each staying within `tolerance` of the original.
+
+    This is the Douglas-Peucker method, splitting every chord of every curve in the same pass.
+    """
     if not curves:
         return []
     points = np.concatenate(curves)
@@ -57,6 +60,7 @@ def thinned(curves: Sequence[Complexes], tolerance: float = TOLERANCE) -> list[t
 
 
 def _crossing(inner: complex, outer: complex, size: complex) -> list[complex]:
+    """The point where the segment leaves the rectangle, as a list; empty if `outer` is NaN."""
     if not np.isfinite(outer):
         return []
     share = 1.0
@@ -73,6 +77,8 @@ OVERHANG = 11.0  # of an axis beyond the frame
 
 @dataclass(frozen=True)
 class Scale:
+    """One axis: the range of values that it shows, its tick step, and its length on the page."""
+
     low: float
     high: float
     step: float  # between ticks
@@ -80,7 +86,7 @@ class Scale:
 
     @classmethod
     def exactly(cls, ends: Iterable[Any], length: float, pitch: float) -> "Scale":
-        """From one end to the other, with ticks at least `pitch` points apart."""
+        """The scale that spans exactly `ends`, with ticks at least `pitch` points apart."""
         values = [real(end) for end in listed(ends)]
         if len(values) != 2 or not values[0] < values[1]:
             raise InputError(f"an axis cannot span {values}; give a low end and a higher one")
@@ -88,6 +94,7 @@ class Scale:
         return cls(low, high, round_step((high - low) * pitch / length), length)
 
     def place(self, value: Any) -> Any:
+        """The distance along the axis, in points, of a value or an array of values."""
         return (value - self.low) * (self.length / (self.high - self.low))
 
     def __contains__(self, value: float) -> bool:
@@ -95,27 +102,34 @@ class Scale:
 
     @property
     def ticks(self) -> list[float]:
+        """The multiples of the step that lie within the range."""
         first, last = self.low / self.step - 1e-9, self.high / self.step + 1e-9
         return [k * self.step for k in range(math.ceil(first), math.floor(last) + 1)]
 
 
 @dataclass(frozen=True)
 class Frame:
+    """A plot's rectangle, which maps data coordinates to points on the page."""
+
     x: Scale
     y: Scale
 
     @property
     def size(self) -> complex:
+        """The width + i height, in points."""
         return complex(self.x.length, self.y.length)
 
     def place(self, x: float, y: float) -> complex:
+        """The position on the page of the data point (x, y)."""
         return complex(self.x.place(x), self.y.place(y))
 
     def curve(self, x: Reals, y: Reals, pen: Pen) -> list[Item]:
+        """The lines that draw the curve through the data points, clipped to the frame."""
         pieces = clipped(self.x.place(x) + 1j * self.y.place(y), self.size)
         return [Line(points, pen) for points in thinned(pieces)]
 
     def grid(self) -> list[Item]:
+        """A grid line at every tick, and the frame's border."""
         across = [self.x.place(x) for x in self.x.ticks]
         up = [1j * self.y.place(y) for y in self.y.ticks]
         return [
@@ -125,7 +139,7 @@ class Frame:
         ]
 
     def axes(self, x_name: str, y_name: str, through_origin: bool = True) -> list[Item]:
-        """Named arrows, through the origin if it is in view, else along the edges."""
+        """The two axes as labelled arrows: through the origin if in view, else along the edges."""
         x = self.x.place(0) if through_origin and 0 in self.x else 0
         y = 1j * self.y.place(0) if through_origin and 0 in self.y else 0
         right, top = y + self.x.length + OVERHANG, x + 1j * (self.y.length + OVERHANG)
@@ -137,10 +151,10 @@ class Frame:
         ]
 
     def numbers(self, x_notes: Sequence[Note] = (), y_notes: Sequence[Note] = ()) -> list[Item]:
-        """The values along the lower and left edges. A note displaces the ticks' own labels."""
+        """The notes and tick labels of the lower and left edges. Notes take precedence."""
         return [
-            *_numbers(self.x, x_notes, 1, Anchor.BELOW),
-            *_numbers(self.y, y_notes, 1j, Anchor.LEFT),
+            *_tick_labels(self.x, x_notes, 1, Anchor.BELOW),
+            *_tick_labels(self.y, y_notes, 1j, Anchor.LEFT),
         ]
 
 
@@ -151,13 +165,15 @@ def round_step(least: float) -> float:
 
 
 def padded(values: Iterable[float], share: float, least: float = 0.0) -> tuple[float, float]:
-    """A range that holds the values with a margin, which is `least` or more."""
+    """The range of the values, widened at each end by `share` of its length or by `least`."""
     ordered = sorted(values)
     margin = max(share * (ordered[-1] - ordered[0]), least) or 1.0
     return ordered[0] - margin, ordered[-1] + margin
 
 
-def _numbers(scale: Scale, notes: Sequence[Note], along: complex, anchor: Anchor) -> list[Item]:
+def _tick_labels(scale: Scale, notes: Sequence[Note], along: complex, anchor: Anchor) -> list[Item]:
+    """The notes and tick labels of one axis, which runs in the direction `along` (1 or i)."""
+
     def room(text: str) -> float:
         return extent(text).real + 3 if along == 1 else extent(text).imag
 

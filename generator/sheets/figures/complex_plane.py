@@ -23,10 +23,13 @@ LARGE, SMALL = 190 + 120j, 135 + 90j
 def pole_zero_map(
     poles: Iterable[Any], zeros: Iterable[Any] = (), hidden: Iterable[Any] = (), small: bool = False
 ) -> Drawing:
-    """Crosses, circles and, for hidden eigenvalues, boxed crosses; multiplicities in brackets."""
+    """Draw poles as crosses, zeros as circles and hidden eigenvalues as boxed crosses.
+
+    A repeated value has its multiplicity beside it, in brackets.
+    """
     groups = [[number(z) for z in listed(group)] for group in (poles, zeros, hidden)]
     frame = _frame([z for group in groups for z in group], SMALL if small else LARGE)
-    crosses, circles, boxes = (Counter(_spot(frame, z) for z in group) for group in groups)
+    crosses, circles, boxes = (Counter(_position(frame, z) for z in group) for group in groups)
     items = [*frame.grid(), *frame.axes(r"\mathrm{Re}", r"\mathrm{Im}"), *frame.numbers()]
     items += [box(at - 5.5 - 5.5j, at + 5.5 + 5.5j, Pen.THIN, Fill.GREY) for at in boxes]
     items += [
@@ -48,7 +51,7 @@ def pole_zero_map(
 
 
 def _frame(points: list[complex], size: complex) -> Frame:
-    """One scale for both axes, so that angles, and with them damping ratios, are true."""
+    """A frame round the points, with equal scales so that angles and damping ratios are true."""
     reach = max(map(abs, points), default=0) or 2.0
     low, high = padded([0, *(z.real for z in points)], 0, 0.25 * reach)
     top = max((abs(z.imag) for z in points), default=0) + 0.25 * reach
@@ -61,7 +64,7 @@ def _frame(points: list[complex], size: complex) -> Frame:
     )
 
 
-def _spot(frame: Frame, z: complex) -> complex:
-    """Rounded, so that equal values meet however they were written."""
+def _position(frame: Frame, z: complex) -> complex:
+    """The position of z on the page, rounded so that equal values coincide."""
     at = frame.place(z.real, z.imag)
     return complex(round(at.real, 6), round(at.imag, 6))

@@ -44,7 +44,10 @@ _MOTIONS: dict[str, tuple[Callable[[float], float], float]] = {
 
 
 def kalman_blocks(sizes: Renames = None, labels: Renames = None) -> Drawing:
-    """The input reaches the upper two parts, and the output sees the right-hand two."""
+    """Draw the four blocks of Kalman's decomposition, with their dimensions if `sizes` is given.
+
+    The upper two are controllable, and the right-hand two observable.
+    """
     names = renamed(_PARTS | {"u": "u", "y": "y"}, labels)
     given = keyed(sizes, _PARTS, "part")
     if any(not str(size).isdecimal() for size in given.values()):
@@ -85,18 +88,20 @@ def kalman_blocks(sizes: Renames = None, labels: Renames = None) -> Drawing:
 
 
 def loop_diagram(kind: Any, labels: Renames = None) -> Drawing:
-    """A controller and a plant in series, with or without negative unit feedback."""
+    """Draw a controller and a plant in series, with negative feedback if `kind` is "closed"."""
     if str(kind) not in ("open", "closed"):
         raise unknown("kind of loop", str(kind), ("open", "closed"))
     names = renamed(_LOOP, labels)
     items: list[Item] = []
 
     def signal(x: float, key: str) -> float:
+        """Add a labelled arrow that starts at x, and return where it ends."""
         end = x + max(34, extent(names[key]).real + 12)
         items.extend([*arrow(x, end), Label((x + end) / 2 - 1 + 4j, names[key], Anchor.ABOVE)])
         return end
 
     def block(x: float, key: str) -> float:
+        """Add a labelled box that starts at x, and return where it ends."""
         size = extent(names[key])
         end, half = x + max(44, size.real + 12), 1j * max(14, size.imag / 2 + 5)
         items.extend([box(x - half, end + half, fill=Fill.WHITE), Label((x + end) / 2, names[key])])
@@ -115,7 +120,7 @@ def loop_diagram(kind: Any, labels: Renames = None) -> Drawing:
 
 
 def lyapunov_picture(kind: Any, labels: Renames = None) -> Drawing:
-    """A motion from within δ, which stays within ε, tends to the equilibrium, or leaves."""
+    """Draw a motion that starts within δ and stays within ε, converges, or leaves, by `kind`."""
     if str(kind) not in _MOTIONS:
         raise unknown("kind of stability", str(kind), _MOTIONS)
     names = renamed(_LYAPUNOV, labels)

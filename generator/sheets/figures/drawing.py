@@ -1,4 +1,7 @@
-"""What a figure is made of. A point is the complex number x + iy, in printer's points, y up."""
+"""The shapes and labels that a figure is made of.
+
+A position is the complex number x + iy, in printer's points, with y upwards.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -12,11 +15,11 @@ MAX_HEIGHT = 600.0
 
 
 class NothingToDraw(Exception):
-    """The values are valid but have no picture, as when they depend on a parameter."""
+    """Raised when values are valid but have no picture, as when they depend on a parameter."""
 
 
 class Pen(Enum):
-    """Width, ink (1 is black), and the length of dashes and of their gaps."""
+    """A line style: width, ink (1 is black), and the length of dashes and gaps (0 is solid)."""
 
     GRID = (0.3, 0.2, 0.0)
     FAINT = (0.6, 0.4, 2.0)
@@ -33,7 +36,7 @@ class Pen(Enum):
 
 
 class Fill(Enum):
-    """The value is the ink."""
+    """A fill shade, whose value runs from 0 for white to 1 for black."""
 
     WHITE = 0.0
     GREY = 0.13
@@ -41,7 +44,7 @@ class Fill(Enum):
 
 
 class Anchor(Enum):
-    """Which way a label lies from its point."""
+    """The direction in which a label lies from its point."""
 
     CENTRE = 0j
     ABOVE = 1j
@@ -56,7 +59,7 @@ class Anchor(Enum):
 
 @dataclass(frozen=True)
 class Line:
-    """A polyline; with a fill, a polygon."""
+    """A polyline or, if it has a fill, a polygon."""
 
     points: tuple[complex, ...]
     pen: Pen | None = Pen.PLAIN
@@ -65,6 +68,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Circle:
+    """A circle with an outline, a fill, or both."""
+
     centre: complex
     radius: float
     pen: Pen | None = Pen.PLAIN
@@ -73,13 +78,15 @@ class Circle:
 
 @dataclass(frozen=True)
 class Label:
+    """LaTeX maths placed beside a point."""
+
     at: complex
     latex: str
     anchor: Anchor = Anchor.CENTRE
 
     @property
     def corners(self) -> tuple[complex, complex]:
-        """Lower left and upper right, by estimate."""
+        """The estimated lower left and upper right corners of the label."""
         half, way = extent(self.latex) / 2, self.anchor.value
         centre = self.at + complex(way.real * half.real, way.imag * half.imag)
         return centre - half, centre + half
@@ -91,7 +98,10 @@ Item: TypeAlias = Shape | Label
 
 @dataclass(frozen=True)
 class Drawing:
-    """Shapes paint in order, and labels over them. `alt` and `caption` are plain text."""
+    """A finished figure. Shapes are painted in order, and labels over them.
+
+    `alt` and `caption` are plain text.
+    """
 
     width: float
     height: float
@@ -105,7 +115,7 @@ class Drawing:
     def around(cls, items: Iterable[Item]) -> "Drawing":
         """The drawing that just holds the items, shrunk if it would not fit on a page."""
         kept = [item for item in items if not isinstance(item, Label) or item.latex]
-        reach = [point for item in kept for point in _reach(item)]
+        reach = [point for item in kept for point in _bounding_points(item)]
         xs, ys = [p.real for p in reach], [p.imag for p in reach]
         corner = complex(min(xs) - 2, min(ys) - 2)
         size = complex(max(xs) + 2, max(ys) + 2) - corner
@@ -121,24 +131,28 @@ class Drawing:
 
 
 def line(*points: complex, pen: Pen = Pen.PLAIN) -> Line:
+    """An unfilled polyline through the points."""
     return Line(points, pen)
 
 
 def box(low: complex, high: complex, pen: Pen | None = Pen.PLAIN, fill: Fill | None = None) -> Line:
+    """A rectangle with these opposite corners."""
     corners = (low, complex(high.real, low.imag), high, complex(low.real, high.imag))
     return Line(corners if fill else (*corners, low), pen, fill)
 
 
 def dot(centre: complex, radius: float = 2.0) -> Circle:
+    """A small black disc."""
     return Circle(centre, radius, None, Fill.BLACK)
 
 
 def cross(at: complex, pen: Pen) -> list[Item]:
+    """The two strokes of an × centred on a point."""
     return [line(at - arm, at + arm, pen=pen) for arm in (3.2 + 3.2j, 3.2 - 3.2j)]
 
 
 def zigzag(a: complex, b: complex, peaks: int = 6) -> Line:
-    """A resistor or a spring, with straight leads from a and to b."""
+    """The zigzag of a resistor or a spring, with straight leads from a and to b."""
     way = (b - a) / abs(b - a)
     start = (a + b) / 2 - 2.5 * peaks * way
     teeth = (start + way * complex(5 * k + 2.5, 4.5 * (-1) ** k) for k in range(peaks))
@@ -146,19 +160,21 @@ def zigzag(a: complex, b: complex, peaks: int = 6) -> Line:
 
 
 def arrowhead(tip: complex, direction: complex, length: float = 5.5) -> Line:
+    """A filled arrowhead that ends at `tip` and points along `direction`."""
     back = -length * direction / abs(direction)
     barbs = (tip + back * (1 + 0.36j), tip + back * 0.8, tip + back * (1 - 0.36j))
     return Line((tip, *barbs), None, Fill.BLACK)
 
 
 def arrow(*points: complex, pen: Pen = Pen.PLAIN) -> list[Item]:
-    """The shaft stops inside the head, which keeps the tip sharp."""
+    """An arrow through the points. Its shaft stops inside the head, which keeps the tip sharp."""
     direction = points[-1] - points[-2]
     end = points[-1] - 3 * direction / abs(direction)
     return [Line((*points[:-1], end), pen), arrowhead(points[-1], direction)]
 
 
-def _reach(item: Item) -> tuple[complex, ...]:
+def _bounding_points(item: Item) -> tuple[complex, ...]:
+    """Points whose bounding box is that of the item."""
     if isinstance(item, Circle):
         return item.centre - item.radius * (1 + 1j), item.centre + item.radius * (1 + 1j)
     return item.points if isinstance(item, Line) else item.corners

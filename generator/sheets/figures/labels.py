@@ -1,9 +1,9 @@
-"""The text of labels, and the room that they need before any engine has set them."""
+"""The text of figures' labels, and estimates of their size before they are typeset."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from generator.errors import InputError, unknown
 
@@ -29,7 +29,7 @@ _WIDTHS = {
 
 
 def as_latex(label: Any) -> str:
-    """A label is LaTeX already, or a value to print, or None for no label."""
+    """The LaTeX of a label, which is given as LaTeX, a value to print, or None for no label."""
     if label is None or isinstance(label, str):
         return str(label or "")
     if isinstance(label, int | float):
@@ -37,20 +37,22 @@ def as_latex(label: Any) -> str:
     from sympy import Basic
 
     from generator.notation.printer import latex
-    from generator.notation.values import Range
+    from generator.notation.values import Range, Value
     from generator.sheets import number_style
 
     if not isinstance(label, Basic | Range):
         raise InputError(f"`{label}` is not a label; give LaTeX or one value")
-    return latex(label, decimals=number_style.current())
+    return latex(cast(Value, label), decimals=number_style.current())
 
 
 def decimal(x: float) -> str:
+    """A number as LaTeX, to six significant digits."""
     digits, _, power = f"{x + 0.0:.6g}".partition("e")
     return rf"{digits}\cdot 10^{{{int(power)}}}" if power else digits
 
 
 def keyed(pairs: Renames, keys: Iterable[str], what: str) -> dict[str, Any]:
+    """A template's table as a dict, checked to have only these keys. Errors call a key `what`."""
     try:
         given = dict(pairs or ())
     except (TypeError, ValueError):
@@ -62,21 +64,23 @@ def keyed(pairs: Renames, keys: Iterable[str], what: str) -> dict[str, Any]:
 
 
 def renamed(defaults: Names, renames: Renames) -> Names:
+    """The default labels, with a template's replacements applied."""
     given = keyed(renames, defaults, "label")
     return {key: as_latex(given.get(key, default)) for key, default in defaults.items()}
 
 
 @lru_cache(maxsize=1024)
 def extent(latex: str) -> complex:
-    """An estimate of width + i height, in points, which errs on the large side."""
+    """A generous estimate of a label's width + i height, in points."""
     height = 2.2 if r"\dfrac" in latex else 1.6 if "frac" in latex else 1.1
     return complex(_group_width(iter(_TOKEN.findall(latex))), height) * FONT_SIZE
 
 
 def spread(wanted: Sequence[float], sizes: Sequence[float]) -> list[float]:
-    """Centres as near as can be to the wanted ones, ascending, at which no two labels overlap."""
+    """The centres nearest to `wanted`, which ascend, at which labels of `sizes` do not overlap."""
     offsets = [sum(sizes[:i]) + size / 2 for i, size in enumerate(sizes)]
-    # Less its offset, each centre need only be no lower than the last: pool those that are.
+    # With the offsets subtracted the centres need only ascend, so neighbours that are out of
+    # order are pooled and averaged (isotonic regression).
     pools: list[list[float]] = []
     for centre, offset in zip(wanted, offsets, strict=True):
         pools.append([centre - offset])

@@ -26,14 +26,17 @@ LENGTH, MARGIN, PITCH = 230.0, 40.0, 17.0
 
 
 def number_line(rows: Any, variable: Any = None) -> Drawing:
-    """A bar for each interval. The ends keep their order, but close ones are moved apart."""
-    pairs = [_pair(row) for row in (listed(rows) if several(rows) else [rows])]
+    """Draw each range, or (label, range) pair, as bars on a number line of its own.
+
+    Endpoints keep their order, but close ones are moved apart.
+    """
+    pairs = [_label_and_range(row) for row in (listed(rows) if several(rows) else [rows])]
     if not pairs:
         raise NothingToDraw
     named = [value.variable for _, value in pairs if isinstance(value, Range) and value.variable]
     name = as_latex(variable if variable is not None else named[0] if named else "k")
     sets = [(label, _real_set(value)) for label, value in pairs]
-    ends = {_key(x): as_latex(x) for _, where in sets for x in where.endpoints}
+    ends = {_rounded(x): as_latex(x) for _, where in sets for x in where.endpoints}
     ends.setdefault(0.0, "0")
     places = _places(ends)
     length = max(LENGTH, max(places.values()) + MARGIN)
@@ -52,7 +55,7 @@ def number_line(rows: Any, variable: Any = None) -> Drawing:
     return Drawing.around([*items, Label(length + 14, name, Anchor.RIGHT)])
 
 
-def _pair(row: Any) -> tuple[str, Any]:
+def _label_and_range(row: Any) -> tuple[str, Any]:
     if not several(row):
         return "", row
     if len(row) != 2:
@@ -69,12 +72,13 @@ def _real_set(value: Any) -> RealSet:
     return where
 
 
-def _key(end: Any) -> float:
-    """Rounded, so that equal ends meet however they were written."""
+def _rounded(end: Any) -> float:
+    """An endpoint as a float, rounded so that equal endpoints coincide."""
     return float(f"{real(end):.12g}")
 
 
 def _places(ends: Mapping[float, str]) -> dict[float, float]:
+    """The position along the line of each endpoint, spread so that their labels do not overlap."""
     values = sorted(ends)
     span = values[-1] - values[0]
     shares = [(value - values[0]) / span if span else 0.5 for value in values]
@@ -85,11 +89,12 @@ def _places(ends: Mapping[float, str]) -> dict[float, float]:
 
 
 def _row(where: RealSet, places: Mapping[float, float], length: float, y: complex) -> list[Item]:
+    """One number line at height `y`, with a bar for each interval and a dot at each finite end."""
     bars = arrow(y, y + length + 11, pen=Pen.THIN)
     dots: list[Item] = []
     for i in where.intervals:
-        low = 0 if i.low.is_infinite else places[_key(i.low)]
-        high = length + 4 if i.high.is_infinite else places[_key(i.high)]
+        low = 0 if i.low.is_infinite else places[_rounded(i.low)]
+        high = length + 4 if i.high.is_infinite else places[_rounded(i.high)]
         bars.append(line(y + low, y + high, pen=Pen.BAR))
         bars += [arrowhead(y + length + 12, 1, 11)] if i.high.is_infinite else []
         for end, x, closed in ((i.low, low, i.low_closed), (i.high, high, i.high_closed)):

@@ -1,4 +1,4 @@
-"""Exact values and expressions as floating point, by walking their trees: no text is run."""
+"""Evaluates exact expressions in floating point by walking their trees, so no text is run."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Basic, CRootOf, Expr, MatrixBase, S, Symbol
+from sympy import CRootOf, Expr, MatrixBase, Mul, Pow, S, Symbol
 
 from generator.core.numbers import approximate_root
 from generator.errors import InputError
@@ -33,7 +33,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 def expression(value: Any) -> Expr:
-    """Text is refused, because sympy would run it."""
+    """The value as a sympy expression. Text is refused, because sympy would evaluate it."""
     if isinstance(value, Expr) and not value.is_Matrix:
         return value
     if isinstance(value, Special):
@@ -44,10 +44,12 @@ def expression(value: Any) -> Expr:
 
 
 def several(value: Any) -> bool:
+    """Whether the value is a collection or a matrix, as opposed to a single value."""
     return isinstance(value, tuple | list | Multiset | Points | MatrixBase)
 
 
 def listed(values: Any) -> list[Any]:
+    """The items of a collection or a matrix. A single value is an InputError."""
     if isinstance(values, Special):
         raise NothingToDraw
     if not several(values):
@@ -56,6 +58,7 @@ def listed(values: Any) -> list[Any]:
 
 
 def number(value: Any) -> complex:
+    """A constant as a complex number. Raises NothingToDraw if it is huge or holds a symbol."""
     with np.errstate(all="ignore"):
         z = complex(evaluator(value, ())(()))
     if not (abs(z.real) < HUGE and abs(z.imag) < HUGE):
@@ -64,6 +67,7 @@ def number(value: Any) -> complex:
 
 
 def real(value: Any) -> float:
+    """A constant as a float. One that is not real is an InputError."""
     z = number(value)
     if abs(z.imag) > 1e-9 * abs(z.real) + 1e-12:
         raise InputError(f"`{value}` is not a real number")
@@ -76,13 +80,13 @@ def evaluator(value: Any, variables: Sequence[Symbol]) -> Evaluator:
 
 
 def sampled(f: Evaluator, x: Reals) -> Reals:
-    """The real values of a function of one variable; NaN where it has none."""
+    """The real parts of a function of one variable at `x`; NaN where it is undefined or huge."""
     with np.errstate(all="ignore"):
         y = np.real(f([x])) + np.zeros_like(x)
     return np.where(np.abs(y) < HUGE, y, np.nan)
 
 
-def _evaluator(e: Basic, variables: tuple[Symbol, ...]) -> Evaluator:
+def _evaluator(e: Expr, variables: tuple[Symbol, ...]) -> Evaluator:
     if e in variables:
         return itemgetter(variables.index(e))
     if e.is_Symbol:
@@ -90,16 +94,16 @@ def _evaluator(e: Basic, variables: tuple[Symbol, ...]) -> Evaluator:
     if e.is_Atom or isinstance(e, CRootOf):
         constant = _constant(e)
         return lambda x: constant
-    if e.is_Mul and e.args[0].is_Rational:  # a call less for each term of a polynomial
+    if isinstance(e, Mul) and e.args[0].is_Rational:  # saves a call for each term
         factor, rest = _constant(e.args[0]), _evaluator(e.as_two_terms()[1], variables)
         return lambda x: factor * rest(x)
     parts = [_evaluator(arg, variables) for arg in e.args]
     if e.is_Add or e.is_Mul:
         return reduce(lambda f, g: _joined(add if e.is_Add else mul, f, g), parts)
-    if e.is_Pow and e.exp in (2, 3):  # the commonest case, and much quicker than numpy's power
+    if isinstance(e, Pow) and e.exp in (2, 3):  # common, and quicker than numpy's power
         base = parts[0]
         return (lambda x: (b := base(x)) * b) if e.exp == 2 else lambda x: (b := base(x)) * b * b
-    if e.is_Pow and e.exp in (4, 5, 6):
+    if isinstance(e, Pow) and e.exp in (4, 5, 6):
         lower, base = _evaluator(e.base ** (e.exp - 1), variables), parts[0]
         return _joined(mul, lower, base)
     function = _FUNCTIONS.get(type(e).__name__)
@@ -115,6 +119,6 @@ def _joined(operator: Callable[[Any, Any], Any], f: Evaluator, g: Evaluator) -> 
 
 
 @lru_cache(maxsize=1024)
-def _constant(e: Basic) -> complex | float:
+def _constant(e: Expr) -> complex | float:
     z = complex(approximate_root(e, 15) if isinstance(e, CRootOf) else e)
     return z if z.imag else z.real

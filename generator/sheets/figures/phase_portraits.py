@@ -34,14 +34,14 @@ Path: TypeAlias = list[complex]
 STEP = 2.5
 MAX_STEPS = 240
 SHORTEST = 9  # in steps
-NEAR, ROOMY = 2.6, 7.0  # cells, beside which a trajectory stops, and beside which none starts
+STOP_CELL, START_CELL = 2.6, 7.0  # cell sizes: near another path, a path stops or may not start
 _STRAIGHT = 0.03  # radians a step
 _ROW = 1000.0  # more cells than any row has
 _AROUND = [i + _ROW * j for i in (-1, 0, 1) for j in (-1, 0, 1)]
 
 
-class _Claimed:
-    """The cells of a grid that paths cross, and their neighbours. A cell is one number."""
+class _OccupiedCells:
+    """The grid cells that paths cross, and their neighbours. A cell is encoded as one number."""
 
     def __init__(self, cell: float) -> None:
         self._cell = cell
@@ -58,7 +58,7 @@ class _Claimed:
 
 def trajectories(field: Field, size: complex, equilibria: Iterable[complex]) -> list[Path]:
     """Paths forwards in time that fill the rectangle from 0 to `size`, separatrices first."""
-    near, roomy = _Claimed(NEAR), _Claimed(ROOMY)
+    near, no_start = _OccupiedCells(STOP_CELL), _OccupiedCells(START_CELL)
     width, height = size.real, size.imag
 
     def outside(p: complex) -> bool:
@@ -70,16 +70,16 @@ def trajectories(field: Field, size: complex, equilibria: Iterable[complex]) -> 
     with np.errstate(all="ignore"):
         paths: list[Path] = []
         for point in equilibria:
-            roomy.add([point])  # an orbit so small would hide under the marker
+            no_start.add([point])  # an orbit so small would hide under the marker
             for direction, sense in _eigendirections(field, point):
                 start = point + STEP * direction
                 if not outside(start) and not any(_passes(path, point, start) for path in paths):
                     paths.append([point, *trace(field, start, sense, outside)][::sense])
         for path in paths:
             near.add(path)
-            roomy.add(path)
+            no_start.add(path)
         for seed in _seeds(size):
-            if seed in roomy:
+            if seed in no_start:
                 continue
             path = trace(field, seed, 1, blocked)
             if len(path) == 1 or path[-1] != seed:
@@ -87,12 +87,15 @@ def trajectories(field: Field, size: complex, equilibria: Iterable[complex]) -> 
             if len(path) > SHORTEST:
                 paths.append(path)
                 near.add(path)
-                roomy.add(path)
+                no_start.add(path)
     return paths
 
 
 def trace(field: Field, start: complex, sense: int, stop: Callable[[complex], bool]) -> Path:
-    """By the midpoint rule at unit speed, until `stop`, an equilibrium, or a closed orbit."""
+    """The path from `start` along the field: forwards in time if `sense` is 1, backwards if -1.
+
+    It uses the midpoint rule at unit speed, and ends at `stop`, an equilibrium or a closed orbit.
+    """
     path, p, last, turn = [start], start, 0j, inf
     for count in range(MAX_STEPS):
         # Where the path is all but straight, the last heading finds the midpoint well enough.
@@ -119,7 +122,7 @@ def _unit(v: complex, sense: int) -> complex:
 
 
 def _eigendirections(field: Field, point: complex) -> Iterator[tuple[complex, int]]:
-    """The four ways out of a saddle, and for each the sense of time that leads away."""
+    """The four separatrix directions at a saddle, each with the sense of time that leads away."""
     right, up = (field(point + h) - field(point - h) for h in (1e-3, 1e-3j))
     J = np.array([[right.real, up.real], [right.imag, up.imag]])
     if np.isfinite(J).all() and np.linalg.det(J) < -1e-6 * np.sum(J**2):
@@ -130,14 +133,14 @@ def _eigendirections(field: Field, point: complex) -> Iterator[tuple[complex, in
 
 
 def _passes(path: Path, point: complex, start: complex) -> bool:
-    """Whether a separatrix from another saddle has already come in this way."""
+    """Whether `path`, from another saddle, already reaches `point` from the side of `start`."""
     beyond = point + 3 * (start - point)
     return point not in (path[0], path[-1]) and any(abs(p - beyond) < 1.5 for p in path)
 
 
 @cache
 def _seeds(size: complex) -> list[complex]:
-    """From the middle outwards, which gives the long trajectories first."""
+    """A grid of starting points, from the middle outwards so that long trajectories come first."""
     xs, ys = (np.arange(2.1, length, 4.3) for length in (size.real, size.imag))
     grid = (xs + 1j * ys[:, None]).ravel()
     return list(grid[np.argsort(np.abs(grid - size / 2), kind="stable")].tolist())
@@ -157,7 +160,11 @@ def phase_portrait(
     marked: Any = (),
     small: bool = False,
 ) -> Drawing:
-    """Equilibria are filled dots, open dots, grey diamonds and, without a verdict, crosses."""
+    """Draw the phase portrait of x' = f(x) in two states, or the graph of f in one.
+
+    Stable equilibria are filled dots, unstable ones open dots, inconclusive ones grey diamonds, and
+    `marked` points crosses.
+    """
     field = [expression(each) for each in (f if several(f) else [f])]
     if len(field) not in (1, 2):
         raise NothingToDraw
@@ -165,7 +172,7 @@ def phase_portrait(
     points = [point for group in groups for point in group]
     spans = _window(window, points, len(field))
     size = SMALL if small else LARGE
-    draw = _line if len(field) == 1 else _plane
+    draw = _phase_line if len(field) == 1 else _phase_plane
     frame, items = draw(field, points, spans, size)
     for group, marker in zip(groups, (_filled, _open, _diamond, _crossed), strict=True):
         for x, y, *_ in ((*point, 0.0) for point in group):
@@ -184,6 +191,7 @@ def _points(group: Any, order: int) -> list[Point]:
 
 
 def _window(window: Any, points: Sequence[Point], order: int) -> list[Any]:
+    """The (low, high) to show for each state: as given, or wide enough for all the points."""
     if window is None:
         columns = list(zip(*points, strict=True)) or [(0.0,)] * order
         margin = 0.45 * max(max(column) - min(column) for column in columns) or 2.0
@@ -195,9 +203,10 @@ def _window(window: Any, points: Sequence[Point], order: int) -> list[Any]:
     return spans
 
 
-def _plane(
+def _phase_plane(
     f: Sequence[Expr], points: Sequence[Point], spans: Sequence[Any], size: complex
 ) -> tuple[Frame, list[Item]]:
+    """The frame and trajectories of a second-order system."""
     frame = Frame(Scale.exactly(spans[0], size.real, 22), Scale.exactly(spans[1], size.imag, 18))
     f1, f2 = (evaluator(each, states(2)) for each in f)
     left, bottom = frame.x.low, frame.y.low
@@ -212,22 +221,23 @@ def _plane(
     return frame, [
         *frame.grid(),
         *(Line(piece, Pen.THIN) for piece in thinned(pieces)),
-        *(head for path in paths for head in _heads(path)),
+        *(head for path in paths for head in _arrowheads(path)),
         box(0, size, Pen.THIN),
         *frame.axes("x_1", "x_2", through_origin=False),
         *frame.numbers(),
     ]
 
 
-def _heads(path: Path) -> list[Item]:
+def _arrowheads(path: Path) -> list[Item]:
     count = 1 + len(path) // 70 if len(path) > 6 else 0
     places = (len(path) * (2 * k + 1) // (2 * count) for k in range(count))
     return [arrowhead(path[i + 1], path[i + 1] - path[i - 1], 5) for i in places]
 
 
-def _line(
+def _phase_line(
     f: Sequence[Expr], points: Sequence[Point], spans: Sequence[Any], size: complex
 ) -> tuple[Frame, list[Item]]:
+    """The frame and graph of f for a first-order system, with arrows that show the motion."""
     state = Symbol("x") if f[0].has(Symbol("x")) else states(1)[0]
     across = Scale.exactly(spans[0], size.real, 22)
     x = np.linspace(across.low, across.high, 601)
@@ -235,8 +245,8 @@ def _line(
     if np.isnan(y).all():
         raise NothingToDraw
     # The humps between the equilibria set the scale; tails and poles may leave the frame.
-    rests = [point[0] for point in points]
-    between = y[(x > min(rests, default=0)) & (x < max(rests, default=0)) & ~np.isnan(y)]
+    equilibria = [point[0] for point in points]
+    between = y[(x > min(equilibria, default=0)) & (x < max(equilibria, default=0)) & ~np.isnan(y)]
     typical = np.quantile(np.abs(between if between.any() else y[~np.isnan(y)]), 0.85)
     reach = 1.6 * float(typical) or 1.0
     frame = Frame(across, Scale.exactly((-reach, reach), 0.65 * size.imag, 14))
@@ -246,7 +256,7 @@ def _line(
     items = [*frame.grid(), *frame.axes(name, rf"\dot{{{name[0]}}}{name[1:]}"), *frame.numbers()]
     y[1:][np.abs(np.diff(y)) > 2 * reach] = np.nan  # no line across a pole
     items += frame.curve(x, y, Pen.PLAIN)
-    stops = sorted([across.low, across.high, *turns, *(r for r in rests if r in across)])
+    stops = sorted([across.low, across.high, *turns, *(r for r in equilibria if r in across)])
     for low, high in pairwise(stops):
         middle = (low + high) / 2
         sign = float(signs[min(np.searchsorted(x, middle), len(x) - 1)])

@@ -28,6 +28,7 @@ TOP = 72j
 
 
 def capacitor(names: Names) -> list[Item]:
+    """A current source that charges a capacitor."""
     return [
         *_current_source(names["i"]),
         line(0, 90),
@@ -39,6 +40,7 @@ def capacitor(names: Names) -> list[Item]:
 
 
 def inductor(names: Names) -> list[Item]:
+    """A voltage source across an inductor."""
     return [
         *_voltage_source(names["v"]),
         line(0, 90),
@@ -50,6 +52,7 @@ def inductor(names: Names) -> list[Item]:
 
 
 def series(names: Names) -> list[Item]:
+    """A series RLC circuit with a voltage source."""
     items = [
         *_voltage_source(names["v"]),
         line(0, 170),
@@ -70,6 +73,7 @@ def series(names: Names) -> list[Item]:
 
 
 def parallel(names: Names) -> list[Item]:
+    """A parallel RLC circuit with a current source."""
     return [
         *_current_source(names["i"]),
         line(0, 170),
@@ -110,7 +114,7 @@ def _voltage(at: complex, name: str) -> list[Item]:
 
 
 def _along(a: complex, b: complex, points: Sequence[complex]) -> list[complex]:
-    """Points given about the middle of a wire that runs to the right, for the wire from a to b."""
+    """The points, given relative to the middle of a rightward wire, moved onto the wire a to b."""
     return [(a + b) / 2 + p * (b - a) / abs(b - a) for p in points]
 
 
@@ -132,6 +136,7 @@ SWING = 0.56  # radians
 
 
 def mass_spring_damper(names: Names) -> list[Item]:
+    """A mass on wheels, tied to a wall by a spring and a damper, and pulled by a force."""
     spring, damper = 48j, 20j
     return [
         *_ground(72j, 0),
@@ -155,7 +160,8 @@ def mass_spring_damper(names: Names) -> list[Item]:
 
 
 def pendulum(names: Names) -> list[Item]:
-    bob = _swung(88, SWING)
+    """A pendulum with its angle, weight and applied torque."""
+    bob = _polar_from_down(88, SWING)
     return [
         *_ground(32 + 10j, -32 + 10j),
         line(-6 + 10j, 0, 6 + 10j),
@@ -163,9 +169,9 @@ def pendulum(names: Names) -> list[Item]:
         line(0, bob, pen=Pen.THICK),
         Circle(0, 2.2, Pen.PLAIN, Fill.WHITE),
         Label(0.62 * bob + 5 + 2j, names["l"], Anchor.ABOVE_RIGHT),
-        *_turn(48, 0, SWING, Pen.THIN),
-        Label(_swung(57, SWING / 2), names["theta"]),
-        *(_turn(17, -1.25, 1.5, Pen.PLAIN) if names["tau"] else []),
+        *_curved_arrow(48, 0, SWING, Pen.THIN),
+        Label(_polar_from_down(57, SWING / 2), names["theta"]),
+        *(_curved_arrow(17, -1.25, 1.5, Pen.PLAIN) if names["tau"] else []),
         Label(21 - 5j, names["tau"], Anchor.RIGHT),
         *(arrow(bob, bob - 34j) if names["mg"] else []),
         Label(bob + 5 - 28j, names["mg"], Anchor.RIGHT),
@@ -174,20 +180,21 @@ def pendulum(names: Names) -> list[Item]:
     ]
 
 
-def _swung(radius: float, angle: float) -> complex:
-    """Anticlockwise from straight down."""
+def _polar_from_down(radius: float, angle: float) -> complex:
+    """The point at this radius and angle, measured anticlockwise from straight down."""
     return cmath.rect(radius, angle - math.pi / 2)
 
 
-def _turn(radius: float, start: float, end: float, pen: Pen) -> list[Item]:
+def _curved_arrow(radius: float, start: float, end: float, pen: Pen) -> list[Item]:
+    """An arrow along a circle about the origin, from the angle `start` to `end`."""
     neck = end - 4 / radius
-    arc = [_swung(radius, start + (neck - start) * k / 20) for k in range(21)]
-    tip = _swung(radius, end)
+    arc = [_polar_from_down(radius, start + (neck - start) * k / 20) for k in range(21)]
+    tip = _polar_from_down(radius, end)
     return [line(*arc, pen=pen), arrowhead(tip, tip - arc[-1])]
 
 
 def _ground(a: complex, b: complex) -> list[Item]:
-    """Hatched on the right of the way from a to b."""
+    """A fixed surface from a to b, hatched on its right-hand side."""
     count, way = round(abs(b - a) / 5), (b - a) / abs(b - a)
     roots = [a + (b - a) * k / count for k in range(count + 1)]
     return [line(a, b, pen=Pen.THICK), *(line(p, p - way * (4 + 5j), pen=Pen.THIN) for p in roots)]
@@ -197,10 +204,12 @@ WIDTH, HEIGHT, BORE = 70.0, 66j, 7j
 
 
 def tank(names: Names) -> list[Item]:
+    """A tank with an inflow and no outlet."""
     return [*_tank(0, 44, names["h"], names["A_s"], right=False), *_inflow(0, names["q"])]
 
 
 def tank_valve(names: Names) -> list[Item]:
+    """A tank with an inflow, which drains through a valve."""
     return [
         *_tank(0, 44, names["h"], names["A_s"]),
         *_inflow(0, names["q"]),
@@ -210,6 +219,7 @@ def tank_valve(names: Names) -> list[Item]:
 
 
 def side_by_side(names: Names) -> list[Item]:
+    """Two tanks at the same height, joined by a valve; the second drains through another."""
     second = WIDTH + 60
     return [
         *_tank(0, 48, names["h_1"], names["A_1"]),
@@ -224,6 +234,7 @@ def side_by_side(names: Names) -> list[Item]:
 
 
 def cascade(names: Names) -> list[Item]:
+    """Two tanks, the upper of which drains into the lower."""
     second = WIDTH + 42 - HEIGHT - 12j
     spout = WIDTH + 50 + BORE / 2
     return [
@@ -241,7 +252,7 @@ def cascade(names: Names) -> list[Item]:
 def _tank(
     at: complex, depth: float, level: str, section: str, left: bool = False, right: bool = True
 ) -> list[Item]:
-    """`at` is its lower left corner; `left` and `right` leave an opening for a pipe."""
+    """A tank with its lower left corner `at`; `left` and `right` leave an opening for a pipe."""
     surface, gauge = at + 1j * depth, at + WIDTH - 14
     return [
         box(at, surface + WIDTH, None, Fill.GREY),
@@ -291,6 +302,7 @@ def _outflow(at: complex, name: str) -> list[Item]:
 
 _TWO_TANKS = "q h_1 h_2 A_1 A_2 R_1 R_2 q_1 q_2"
 
+# Each plant's drawing function, and the symbols that it labels.
 PLANTS: dict[str, tuple[Callable[[Names], list[Item]], str]] = {
     "capacitor": (capacitor, "i C v"),
     "inductor": (inductor, "v L i"),
@@ -308,7 +320,7 @@ _LABELS = {"v_R": "", "v_L": "", "q_out": "q_o", "theta": r"\theta", "tau": r"\t
 
 
 def plant(name: Any, labels: Renames = None) -> Drawing:
-    """`labels` renames symbols, and an empty label hides one."""
+    """Draw the plant of this name. `labels` renames its symbols, and an empty label hides one."""
     if str(name) not in PLANTS:
         raise unknown("plant", str(name), PLANTS)
     draw, symbols = PLANTS[str(name)]

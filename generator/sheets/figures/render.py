@@ -1,4 +1,4 @@
-"""The text of a `figure` fence, as a block of LaTeX, Typst or HTML."""
+"""Renders the text of a `figure` fence as a block of LaTeX, Typst or HTML."""
 
 from generator.errors import unknown
 from generator.sheets.figures import to_html, to_latex, to_typst
@@ -9,7 +9,7 @@ WRITERS = {"latex": to_latex.block, "typst": to_typst.block, "html": to_html.blo
 
 
 def render(source: str, target: str, maths: Maths) -> str:
-    """The drawings of `source`, one a line, centred and side by side.
+    """The drawings of `source`, one to a line, as a centred block in the `target` format.
 
     `maths` turns a label's LaTeX into inline maths of the target. It is the only way by which a
     label reaches the output, so it must vet what it is given.

@@ -1,4 +1,7 @@
-"""A drawing as one line of JSON. Anyone can write a fence, so reading one trusts nothing."""
+"""Writes and reads a drawing as one line of JSON.
+
+Anyone can write a `figure` fence by hand, so everything that is read is validated.
+"""
 
 import json
 from functools import lru_cache
@@ -26,6 +29,7 @@ MAX_TEXT = 2000
 
 
 def dump(drawing: Drawing) -> str:
+    """The drawing as one line of JSON, with lengths rounded to a tenth of a point."""
     fields = {
         "size": [round(x, 1) for x in (drawing.width, drawing.height, drawing.font_size)],
         "alt": drawing.alt,
@@ -37,7 +41,7 @@ def dump(drawing: Drawing) -> str:
 
 
 def load(source: str) -> list[Drawing]:
-    """The drawings of a fence, one a line."""
+    """The validated drawings in the text of a `figure` fence, which has one to a line."""
     lines = [line for line in source.split("\n") if line.strip()]
     try:
         _require(len(source) <= MAX_SOURCE and len(lines) <= MAX_DRAWINGS, "it is too large")
@@ -61,7 +65,7 @@ def _shape_fields(shape: Shape) -> list[Any]:
 
 
 def _flat(*points: complex) -> list[float]:
-    """To a tenth of a point; `round` would take five times as long."""
+    """The points as [x, y, x, y, ...], to a tenth of a point. `round` is five times as slow."""
     return [(10 * x + 0.5) // 1 / 10 for point in points for x in (point.real, point.imag)]
 
 
@@ -98,12 +102,12 @@ def _shape(size: complex, pen: Any, fill: Any, flat: Any, radius: Any = None) ->
 
 
 def _point(size: complex, x: Any, y: Any) -> complex:
-    """Inside the drawing, so that it cannot paint over the rest of the page."""
+    """A point, checked to lie in the drawing so that it cannot paint over the rest of the page."""
     return complex(_number(x, 0, size.real), _number(y, 0, size.imag))
 
 
 def _numbers(xs: Any, high: float) -> list[float]:
-    """As `_number` from 0, for the many of a line."""
+    """Coordinates checked to lie between 0 and `high`, and rounded: `_number` for a whole list."""
     kept = [(10 * x + 0.5) // 1 / 10 for x in xs if type(x) in (float, int) and 0 <= x <= high]
     _require(len(kept) == len(xs), "a coordinate is out of range")
     return kept

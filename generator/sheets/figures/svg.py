@@ -1,4 +1,4 @@
-"""A drawing's shapes as SVG elements, with attributes only: a strict page allows no styles."""
+"""Writes a drawing's shapes as SVG, without inline styles, which the site's pages forbid."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -8,10 +8,12 @@ from generator.sheets.figures.drawing import Drawing, Fill, Line, Pen, Shape
 
 
 def view_box(drawing: Drawing) -> str:
+    """The value of the SVG `viewBox` attribute for the drawing."""
     return f"0 0 {drawing.width:g} {drawing.height:g}"
 
 
 def elements(drawing: Drawing, ink: str, paper: str) -> str:
+    """The drawing's shapes as one SVG group, in the colour `ink` on the background `paper`."""
     shapes = "".join(
         _element(outline, pen, fill, ink, paper)
         for (pen, fill), alike in groupby(drawing.shapes, attrgetter("pen", "fill"))
@@ -22,7 +24,7 @@ def elements(drawing: Drawing, ink: str, paper: str) -> str:
 
 
 def _outlines(alike: Sequence[Shape]) -> Iterator[str]:
-    """The starts of elements. Unfilled lines share one, which is much quicker to set."""
+    """The unclosed tags for shapes of one pen and fill. Unfilled lines share a tag, for speed."""
     paths = []
     for shape in alike:
         if isinstance(shape, Line):
@@ -42,7 +44,7 @@ def _element(start: str, pen: Pen | None, fill: Fill | None, ink: str, paper: st
         paint += f" stroke='{ink}' stroke-width='{pen.width:g}'"
         paint += f" stroke-opacity='{pen.ink:g}'" if pen.ink < 1 else ""
         paint += f" stroke-dasharray='{pen.dash:g}'" if pen.dash else ""
-    if fill is Fill.GREY:  # thin ink suits any theme, and paper beneath keeps it opaque
+    if fill is Fill.GREY:  # translucent ink over the background colour suits any theme
         under = f"{start} class='paper' fill='{paper}'/>"
         paint += f" fill='{ink}' fill-opacity='{fill.value:g}'"
     elif fill:

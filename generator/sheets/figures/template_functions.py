@@ -1,4 +1,4 @@
-"""The figures as wording templates call them: by name, cached, and giving Markdown."""
+"""The figure functions that wording templates call, which are cached and return Markdown."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -31,9 +31,9 @@ MODULES = {
 
 
 def side_by_side(*figures: str, alt: str = "", caption: str = "") -> str:
-    """Several figures as one, which fill a row before they start the next.
+    """Join several figures into one, laid out in rows.
 
-    `alt` serves those that have none, and `caption` goes under them all.
+    `alt` is used for those that have none, and `caption` goes under them all.
     """
     sources = [str(f).strip().removeprefix(OPENING.strip()).removesuffix("```") for f in figures]
     with located("figure `side_by_side`"):
@@ -52,7 +52,10 @@ def step_plots(
     alt: str = "",
     caption: str = "",
 ) -> str:
-    """Small step responses to choose among. On shared axes, no scale singles one out."""
+    """Small step responses side by side, as the options of a multiple-choice question.
+
+    By default they share their axes, so that no scale gives the answer away.
+    """
     from generator.sheets.figures.numeric import listed
     from generator.sheets.figures.time_responses import shared_axes
 
@@ -71,16 +74,19 @@ def step_plots(
 
 
 def _figure(name: str) -> Callable[..., str]:
+    """The template function for the figure of this name, which also takes `alt` and `caption`."""
+
     def figure(*args: Any, alt: str = "", caption: str = "", **options: Any) -> str:
         call = (name, _frozen(args), _frozen(options), str(alt), str(caption))
         with located(f"figure `{name}`"):
-            return _draw(*call) if _hashes(call) else _draw.__wrapped__(*call)
+            return _draw(*call) if _is_hashable(call) else _draw.__wrapped__(*call)
 
     return figure
 
 
 @lru_cache(maxsize=256)
 def _draw(name: str, args: tuple[Any, ...], options: Any, alt: str, caption: str) -> str:
+    """Call a figure's function and return its Markdown fence, or "" if it has nothing to draw."""
     function = getattr(import_module(f"{__package__}.{MODULES[name]}"), name)
     try:
         signature(function).bind(*args, **dict(options))
@@ -95,7 +101,7 @@ def _draw(name: str, args: tuple[Any, ...], options: Any, alt: str, caption: str
 
 
 def _frozen(value: Any) -> Any:
-    """Templates write lists and dicts, which do not hash. A dict becomes its pairs."""
+    """The value with lists as tuples and dicts as tuples of pairs, for use as a cache key."""
     if isinstance(value, Mapping):
         value = list(value.items())
     if isinstance(value, list | tuple | Iterator):
@@ -103,7 +109,7 @@ def _frozen(value: Any) -> Any:
     return value
 
 
-def _hashes(value: object) -> bool:
+def _is_hashable(value: object) -> bool:
     try:
         hash(value)
     except TypeError:

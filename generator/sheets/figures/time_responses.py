@@ -8,7 +8,7 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Poly, cos, cosh, exp, sin, sinh
+from sympy import Expr, Poly, Pow, cos, cosh, exp, sin, sinh
 
 from generator.core.symbols import s, t
 from generator.errors import InputError
@@ -40,16 +40,19 @@ from generator.sheets.figures.numeric import (
 
 @dataclass(frozen=True)
 class Signal:
+    """A function of time that can be sampled, with the exponents of its modes."""
+
     at: Callable[[Reals], Reals]  # its values at evenly spaced times from 0
     rates: tuple[complex, ...]  # the λ of its modes exp(λt)
 
     def sample(self, until: float) -> tuple[Reals, Reals]:
+        """Times from 0 to `until`, dense enough for every oscillation, and the values there."""
         radians = until * max((abs(rate.imag) for rate in self.rates), default=0)
         times = np.linspace(0, until, int(min(max(512, 10 * radians), 4096)))
         return times, self.at(times)
 
     def duration(self) -> float:
-        """Until it has settled, or has clearly grown, or has swung a few times."""
+        """The time to plot: until the signal settles, clearly grows, or has a few oscillations."""
         moving = [rate for rate in self.rates if rate]
         if not moving:
             return 5.0
@@ -70,6 +73,8 @@ class Signal:
 
 @dataclass(frozen=True)
 class StepResponse:
+    """A unit step response, with the features that a plot can mark."""
+
     signal: Signal
     initial: float  # the value and the slope just after the step
     slope: float
@@ -78,12 +83,14 @@ class StepResponse:
 
 
 def signal_of(y: Any) -> Signal:
+    """The signal given by an expression in t."""
     f = evaluator(y, [t])
     return Signal(lambda times: sampled(f, times), tuple(_rates(expression(y))))
 
 
 @lru_cache(maxsize=64)
 def step_response(G: Expr) -> StepResponse:
+    """The unit step response of G(s). Raises NothingToDraw unless G is rational in s alone."""
     if G.free_symbols - {s} or not G.is_rational_function(s):
         raise NothingToDraw
     top, bottom = (Poly(side, s) for side in G.as_numer_denom())
@@ -128,7 +135,7 @@ def _simulate(b: Reals, a: Reals, times: Reals) -> Reals:
 
 
 def _exponential(A: Reals) -> Reals:
-    """Taylor's series, with scaling and squaring."""
+    """The matrix exponential of A, by Taylor's series with scaling and squaring."""
     halvings = max(0, math.frexp(np.abs(A).sum())[1] + 2)
     result = identity = np.eye(len(A))
     for k in range(12, 0, -1):
@@ -137,6 +144,7 @@ def _exponential(A: Reals) -> Reals:
 
 
 def _rates(y: Expr) -> set[complex]:
+    """The exponents λ of the modes exp(λt) in an expression."""
     if y.is_Add:
         return {rate for term in y.args for rate in _rates(term)}
     if y.is_Mul:
@@ -144,7 +152,7 @@ def _rates(y: Expr) -> set[complex]:
         for factor in y.args:
             rates = {a + b for a in rates for b in _rates(factor)}
         return rates
-    if y.is_Pow and y.exp.is_Rational:
+    if isinstance(y, Pow) and y.exp.is_Rational:
         return {rate * float(y.exp) for rate in _rates(y.base)}
     if isinstance(y, exp | sin | cos | sinh | cosh) and y.args[0].is_polynomial(t):
         rate = number(y.args[0].diff(t).xreplace({t: 0}))
@@ -159,7 +167,7 @@ PENS = (Pen.THICK, Pen.DASHED, Pen.DOTTED, Pen.THIN, Pen.GUIDE)
 
 @dataclass(frozen=True)
 class PlotMarker:
-    """A point to read off the axes, or with one coordinate a line across the plot."""
+    """A point to mark on a plot or, if one coordinate is None, a line across the plot."""
 
     time: float | None
     value: float | None
@@ -178,17 +186,17 @@ def step_plot(
     marks: Iterable[Sequence[Any]] = (),
     label: Any = "y",
 ) -> Drawing:
-    """The unit step response. A final value or a peak is marked only if there is one."""
+    """Draw the unit step response of G. A final value or a peak is marked only if there is one."""
     response = step_response(expression(G))
-    noted = _marks(marks)
-    until = _until([response.signal], noted) if until is None else _end(until)
+    markers = _markers(marks)
+    until = _end_time([response.signal], markers) if until is None else _given_end_time(until)
     times, y = response.signal.sample(until)
     if final and response.final is not None:
-        noted.append(PlotMarker(None, response.final))
+        markers.append(PlotMarker(None, response.final))
     if peak and response.final is not None:
-        noted += _peak(times, y, response.final)
-    frame = _frame(until, limits or _limits([y], noted), small)
-    items = [*_background(frame, noted, as_latex(label)), *frame.curve(times, y, Pen.THICK)]
+        markers += _peak(times, y, response.final)
+    frame = _frame(until, limits or _limits([y], markers), small)
+    items = [*_background(frame, markers, as_latex(label)), *frame.curve(times, y, Pen.THICK)]
     if tangent:
         slant = response.initial + response.slope * times
         items += frame.curve(times, slant, Pen.THIN)
@@ -196,7 +204,7 @@ def step_plot(
     if response.impulse:
         up = response.impulse > 0
         items += arrow(frame.size.imag * 0.5j, frame.size.imag * 1j * up, pen=Pen.THICK)
-    return Drawing.around([*items, *_dots(frame, noted)])
+    return Drawing.around([*items, *_dots(frame, markers)])
 
 
 def time_plot(
@@ -207,7 +215,7 @@ def time_plot(
     limits: Sequence[Any] | None = None,
     marks: Iterable[Sequence[Any]] = (),
 ) -> Drawing:
-    """One expression in t, or several, which a legend tells apart by their dashes."""
+    """Draw one expression in t, or several with different dashes and a legend."""
     signals = [signal_of(each) for each in (y if several(y) else [y])]
     if not signals:
         raise NothingToDraw
@@ -217,19 +225,19 @@ def time_plot(
     )
     if len(names) != len(signals):
         raise InputError(f"{len(signals)} signals have {len(names)} labels; give one each")
-    noted = _marks(marks)
-    until = _until(signals, noted) if until is None else _end(until)
+    markers = _markers(marks)
+    until = _end_time(signals, markers) if until is None else _given_end_time(until)
     samples = [signal.sample(until) for signal in signals]
-    frame = _frame(until, limits or _limits([values for _, values in samples], noted), small)
-    items = _background(frame, noted, names[0] if len(names) == 1 else "")
+    frame = _frame(until, limits or _limits([values for _, values in samples], markers), small)
+    items = _background(frame, markers, names[0] if len(names) == 1 else "")
     for (times, values), pen in zip(samples, cycle(PENS)):
         items += frame.curve(times, values, pen)
     legend = _legend(frame, names) if len(names) > 1 else []
-    return Drawing.around([*items, *_dots(frame, noted), *legend])
+    return Drawing.around([*items, *_dots(frame, markers), *legend])
 
 
 def shared_axes(Gs: Sequence[Any]) -> tuple[float, tuple[float, float]]:
-    """`until` and `limits` for several step responses. Those that settle set the scale."""
+    """The `until` and `limits` that suit several step responses, set by those that settle."""
     try:
         responses = [step_response(expression(G)) for G in Gs]
     except NothingToDraw:
@@ -237,17 +245,18 @@ def shared_axes(Gs: Sequence[Any]) -> tuple[float, tuple[float, float]]:
     if not responses:
         raise InputError("it has no G to plot; give at least one")
     signals = [r.signal for r in responses if r.final is not None] or [r.signal for r in responses]
-    until = _until(signals, [])
+    until = _end_time(signals, [])
     ys = [signal.sample(until)[1] for signal in signals]
     low, high = _limits(ys, [])
-    # One that runs away must still be seen to start, and in which direction.
+    # An unstable response must still be seen to start, and in which direction.
     others = [r.signal.sample(until)[1] for r in responses if r.signal not in signals]
     reach = (high - low) / 2
     seen = [np.clip(y, min(low, y[0]) - reach, max(high, y[0]) + reach) for y in others]
     return until, _limits(ys + seen, [])
 
 
-def _marks(marks: Iterable[Sequence[Any]]) -> list[PlotMarker]:
+def _markers(marks: Iterable[Sequence[Any]]) -> list[PlotMarker]:
+    """A template's `marks`, each (t, y, t_label, y_label), as markers."""
     read = []
     for mark in listed(marks):
         if not several(mark) or not 2 <= len(mark) <= 4:
@@ -258,19 +267,22 @@ def _marks(marks: Iterable[Sequence[Any]]) -> list[PlotMarker]:
 
 
 def _peak(times: Reals, y: Reals, final: float) -> list[PlotMarker]:
+    """A marker at the response's peak, in a list; empty if there is no overshoot."""
     size = y * np.sign(final) if final else np.abs(y)
     i = int(np.argmax(size))
     overshoots = 0 < i < len(y) - 1 and size[i] > abs(final) * (1 + 1e-6)
     return [PlotMarker(times[i], y[i])] if overshoots else []
 
 
-def _end(until: Any) -> float:
+def _given_end_time(until: Any) -> float:
+    """A template's `until` as a float, checked to be positive."""
     if real(until) <= 0:
         raise InputError(f"`until` is {until}; it must be positive")
     return real(until)
 
 
-def _until(signals: Sequence[Signal], marks: Sequence[PlotMarker]) -> float:
+def _end_time(signals: Sequence[Signal], marks: Sequence[PlotMarker]) -> float:
+    """A round end time that shows the signals' behaviour and all the markers."""
     moving = [signal for signal in signals if any(signal.rates)] or signals
     growing = [x for x in moving if any(r.real > 1e-6 * abs(r) for r in x.rates)]
     needed = min(x.duration() for x in growing) if growing else max(x.duration() for x in moving)
@@ -280,6 +292,7 @@ def _until(signals: Sequence[Signal], marks: Sequence[PlotMarker]) -> float:
 
 
 def _limits(ys: Sequence[Reals], marks: Sequence[PlotMarker]) -> tuple[float, float]:
+    """The vertical range that holds zero, the samples and the markers, with a margin."""
     values = np.concatenate([*ys, [0.0], [mark.value or 0.0 for mark in marks]])
     least, most = float(np.nanmin(values)), float(np.nanmax(values))
     low, high = padded([least, most], 0.1)
@@ -292,8 +305,10 @@ def _frame(until: float, limits: Sequence[Any], small: bool) -> Frame:
 
 
 def _background(frame: Frame, marks: Sequence[PlotMarker], name: str) -> list[Item]:
+    """The grid, axes and tick labels, with dashed guides to the markers."""
     items = [*frame.grid(), *frame.axes("t", name)]
-    # A line across the plot serves every point on it, and two would fill each other's gaps.
+    # One guide for each coordinate, preferring a line across the plot: two dashed lines on top of
+    # each other would look solid.
     guides: dict[tuple[bool, float], Item] = {}
     for mark in sorted(marks, key=lambda m: m.time is None or m.value is None):
         x = frame.x.length if mark.time is None else frame.x.place(mark.time)

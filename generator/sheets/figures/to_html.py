@@ -28,6 +28,7 @@ ZOOM = 1.6  # pixels a point, which makes labels nearly as large as 16 px text
 
 
 def block(drawings: Sequence[Drawing], maths: Maths) -> str:
+    """The drawings as one HTML block, side by side."""
     return f'<div class="figures">{"".join(_cell(each, maths) for each in drawings)}</div>'
 
 

@@ -16,6 +16,7 @@ _KAPPA = 0.5523  # puts the middle of a cubic on the quarter circle
 
 
 def block(drawings: Sequence[Drawing], maths: Maths) -> str:
+    """The drawings as one centred LaTeX block, side by side."""
     cells = "\\hspace{14bp}%\n".join(_cell(drawing, maths) for drawing in drawings)
     return (
         "\\begin{center}\\setlength{\\unitlength}{1bp}\\setlength{\\lineskip}{8bp}%\n"
@@ -24,7 +25,7 @@ def block(drawings: Sequence[Drawing], maths: Maths) -> str:
 
 
 def _cell(drawing: Drawing, maths: Maths) -> str:
-    """Its baseline is the foot of the drawing, so that the captions of a row line up."""
+    """One drawing and its caption. The baseline is the drawing's foot, so that captions line up."""
     size = drawing.font_size
     paths = "".join(f"{_path(shape)}\n" for shape in drawing.shapes)
     picture = (

@@ -9,6 +9,7 @@ from generator.sheets.text.typst import quoted
 
 
 def block(drawings: Sequence[Drawing], maths: Maths) -> str:
+    """The drawings as one centred Typst block, side by side."""
     cells = "\nh(14pt, weak: true)\n".join(_cell(drawing, maths) for drawing in drawings)
     return (
         "#block(width: 100%, above: 1em, below: 1em, {\n"
@@ -37,7 +38,7 @@ def _cell(drawing: Drawing, maths: Maths) -> str:
 
 
 def _label(label: Label, drawing: Drawing, maths: Maths) -> str:
-    """Aligned to a corner, an edge or the middle of the drawing, and moved from there."""
+    """Typst that places a label, offset from the drawing's matching corner, edge or middle."""
     way = label.anchor.value
     across = ("right", "center", "left")[int(way.real) + 1]
     down = ("top", "horizon", "bottom")[int(way.imag) + 1]

@@ -1,4 +1,4 @@
-"""Wording, which is Markdown with $maths$ and $$displays$$, as LaTeX, Typst, HTML and text.
+"""Converts Markdown with $maths$ and $$displays$$ to LaTeX, Typst, HTML and plain text.
 
 Raw HTML, links and images stay text. With `inline`, the result is a phrase with no blocks in it.
 """
@@ -31,22 +31,27 @@ __all__ = [
 
 
 def to_latex(markdown: Markdown, inline: bool = False) -> str:
+    """The Markdown as LaTeX, which needs the macros of the papers' preamble."""
     return convert(markdown, LATEX, inline)
 
 
 def to_typst(markdown: Markdown, inline: bool = False) -> str:
+    """The Markdown as Typst, which needs the functions of the papers' preamble."""
     return convert(markdown, TYPST, inline)
 
 
 def to_html(markdown: Markdown, inline: bool = False) -> str:
+    """The Markdown as HTML with MathML, which needs `stylesheet()`."""
     return convert(markdown, HTML, inline)
 
 
 def to_text(markdown: Markdown, inline: bool = False) -> str:
+    """The Markdown as Unicode text for a terminal, without its figures."""
     return tidied(convert(markdown, PLAIN, inline))
 
 
 def maths_to_html(latex: str, display: bool = False) -> str:
+    """One LaTeX formula, given without dollar signs, as MathML."""
     return to_mathml(latex, display)
 
 
@@ -56,7 +61,7 @@ def stylesheet() -> str:
 
 
 def maths_font() -> Path:
-    """STIX Two Math, from ziamath, which is slow to import."""
+    """The path of the font STIX Two Math, found inside ziamath without its slow import."""
     package = find_spec("ziamath")
     if not (package and package.origin):
         raise ModuleNotFoundError("ziamath is not installed")

@@ -1,4 +1,4 @@
-"""Markdown's pieces in HTML, with classes and no styles of their own."""
+"""Writes Markdown elements as HTML, with CSS classes and no inline styles."""
 
 from collections.abc import Sequence
 from html import escape
@@ -6,7 +6,7 @@ from html import escape
 from generator.sheets.markup.writer import MarkdownTable, Writer
 from generator.sheets.maths import to_breakable_mathml, to_mathml
 
-_SIDES = {"l": ' class="left"', "c": "", "r": ' class="right"'}
+_ALIGNMENTS = {"l": ' class="left"', "c": "", "r": ' class="right"'}
 
 
 class _Html(Writer):
@@ -42,7 +42,9 @@ class _Html(Writer):
     def table(self, table: MarkdownTable) -> str:
         def row(cells: Sequence[str], tag: str) -> str:
             sided = zip(cells, table.columns, strict=True)
-            return f"<tr>{''.join(f'<{tag}{_SIDES[s]}>{cell}</{tag}>' for cell, s in sided)}</tr>"
+            return (
+                f"<tr>{''.join(f'<{tag}{_ALIGNMENTS[s]}>{cell}</{tag}>' for cell, s in sided)}</tr>"
+            )
 
         head = f"<thead>{row(table.header, 'th')}</thead>" if table.header else ""
         body = "".join(row(cells, "td") for cells in table.rows)

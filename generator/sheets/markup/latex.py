@@ -1,4 +1,4 @@
-"""Markdown's pieces in LaTeX. The preamble defines \\bulky, \\leadin and `grid`."""
+"""Writes Markdown elements as LaTeX. The preamble defines \\bulky, \\leadin and `grid`."""
 
 from collections.abc import Sequence
 
@@ -25,13 +25,13 @@ class _Latex(Writer):
         return rf"\emph{{{content}}}"
 
     def maths(self, latex: str) -> str:
-        if size(latex).is_endless:
+        if size(latex).is_too_wide:
             return self.text(to_plain(latex))
         written = f"${to_latex(latex)}$"
         return rf"\bulky{{{written}}}" if size(latex).is_bulky else written
 
     def display(self, latex: str) -> str:
-        if size(latex).is_endless:
+        if size(latex).is_too_wide:
             return self.paragraph(self.maths(latex), False)
         return rf"\[ {to_latex(latex)} \]"
 

@@ -1,4 +1,4 @@
-"""Markdown's pieces as Unicode text, for a terminal. Figures are left out."""
+"""Writes Markdown elements as Unicode text for a terminal. Figures are left out."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from generator.sheets.markup.writer import MarkdownTable, Writer
 from generator.sheets.maths import to_plain
 from generator.sheets.text import cleaned
 
-_MARGIN = " " * 4
+_INDENT = " " * 4
 _TABLE = re.compile(r"(?:^.*\t.*\n?)+", re.MULTILINE)
 
 
@@ -30,18 +30,18 @@ class _Plain(Writer):
         return "; ".join(line.strip() for line in to_plain(latex).split("\n"))
 
     def display(self, latex: str) -> str:
-        return indent(to_plain(latex), _MARGIN) + "\n"
+        return indent(to_plain(latex), _INDENT) + "\n"
 
     def paragraph(self, content: str, leads: bool) -> str:
         return content if leads else f"{content}\n"
 
     def items(self, items: Sequence[str], start: int | None) -> str:
         marks = ("-" if start is None else f"{start + i}." for i in range(len(items)))
-        hung = (indent(item, _MARGIN).lstrip() for item in items)
+        hung = (indent(item, _INDENT).lstrip() for item in items)
         return "".join(f"  {mark} {item}\n" for mark, item in zip(marks, hung, strict=True))
 
     def table(self, table: MarkdownTable) -> str:
-        """With tabs, since the cells' widths are not known until their maths is in."""
+        """Tab-separated rows, which `tidied` aligns once the cells' maths has been filled in."""
         rows = (
             [table.header, *table.rows]
             if table.header
@@ -57,12 +57,12 @@ PLAIN = _Plain()
 
 
 def tidied(text: str) -> str:
-    """Tables in columns, and no runs of blank lines."""
-    lines = (line.rstrip() for line in _TABLE.sub(_columns, text).split("\n"))
+    """The text with tab-separated tables aligned in columns, and runs of blank lines merged."""
+    lines = (line.rstrip() for line in _TABLE.sub(_aligned_table, text).split("\n"))
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip("\n")
 
 
-def _columns(table: re.Match[str]) -> str:
+def _aligned_table(table: re.Match[str]) -> str:
     rows = [line.rstrip("\t").split("\t") for line in table[0].splitlines()]
     widths = [max(len(row[i]) for row in rows if i < len(row)) for i in range(max(map(len, rows)))]
-    return "".join(_MARGIN + "  ".join(map(str.ljust, row, widths)) + "\n" for row in rows)
+    return "".join(_INDENT + "  ".join(map(str.ljust, row, widths)) + "\n" for row in rows)

@@ -1,4 +1,4 @@
-"""Markdown's pieces in Typst. The preamble defines the functions that they call."""
+"""Writes Markdown elements as Typst. The preamble defines the functions that they call."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from generator.sheets.text.typst import escaped, quoted
 _SURELY_FITS = 39  # ems; measuring a display costs as much as setting it
 _FEW_LINES = 400  # characters; a block that cannot break is quicker to set
 _NUMBER = re.compile(r"-?[0-9]{1,9}(?:\.[0-9]{1,9})?")
-_SIDES = {"l": "left", "c": "center", "r": "right"}
+_ALIGNMENTS = {"l": "left", "c": "center", "r": "right"}
 
 
 class _Typst(Writer):
@@ -33,7 +33,7 @@ class _Typst(Writer):
     def maths(self, latex: str) -> str:
         if _NUMBER.fullmatch(latex):  # the text's digits are the same, and far quicker to set
             return escaped(latex.replace("-", "−"))
-        if size(latex).is_endless:
+        if size(latex).is_too_wide:
             return self.text(to_plain(latex))
         written = f"${to_typst(latex)}$"
         if size(latex).is_bulky:
@@ -41,7 +41,7 @@ class _Typst(Writer):
         return f"#unclipped({written});" if "display(" in written else written
 
     def display(self, latex: str) -> str:
-        if size(latex).is_endless:
+        if size(latex).is_too_wide:
             return self.paragraph(self.maths(latex), False)
         written = f"$ {to_typst(latex)} $"
         return written if size(latex).whole < _SURELY_FITS else f"#apart({written})"
@@ -56,7 +56,7 @@ class _Typst(Writer):
         return f"#list{listed}" if start is None else f"#enum(start: {start}){listed}"
 
     def table(self, table: MarkdownTable) -> str:
-        sides = "".join(f"{_SIDES[side]}," for side in table.columns)
+        sides = "".join(f"{_ALIGNMENTS[side]}," for side in table.columns)
         cells = "".join(f"[{cell}]" for row in (table.header, *table.rows) for cell in row)
         if table.header:
             return f"#ruled(({sides})){cells}"

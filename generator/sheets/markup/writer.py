@@ -1,7 +1,8 @@
-"""Walking Markdown that holds maths and figures, for each output format's own `Writer`.
+"""Parses Markdown that holds maths and figures, and passes its elements to a format's `Writer`.
 
-What is left is the same for most variants of a question, so it is parsed once. It also keeps
-Markdown's `|`, `*` and `_` away from the maths.
+Maths and figures are first replaced by numbered slots. That keeps their `|`, `*` and `_` from being
+read as Markdown. It also leaves the same text for most variants of a question, which is then parsed
+only once.
 """
 
 import re
@@ -21,7 +22,7 @@ MATHS, DISPLAY, FIGURE, END = "\ue000", "\ue001", "\ue002", "\ue003"
 SLOT = re.compile(f"([{MATHS}{DISPLAY}{FIGURE}])([0-9]+){END}")
 
 _FENCE = r"```figure[ \t]*\n[^\n]*(?:\n(?![ \t]*```)[^\n]*)*\n[ \t]*```"
-_LIFTED = re.compile(
+_MATHS_OR_FIGURE = re.compile(
     rf"""(?=[\\`$])(?:
       \\\[(?P<square>(?:[^\\]|\\[^\]\[])++)\\\]
     | \\\((?P<round>(?:[^\\]|\\[^()])++)\\\)
@@ -54,12 +55,15 @@ PARSER = MarkdownIt("zero", {"typographer": True}).enable(
 
 @dataclass(frozen=True)
 class Skeleton:
+    """Markdown in which each formula and figure has been replaced by a numbered slot."""
+
     text: str
     contents: list[str]  # of each slot
     originals: list[str]  # the same, with their dollars or fences
 
 
-def lifted(markdown: Markdown) -> Skeleton:
+def skeleton_of(markdown: Markdown) -> Skeleton:
+    """The Markdown with its formulas and figures taken out, and slots in their place."""
     contents: list[str] = []
     originals: list[str] = []
 
@@ -76,15 +80,15 @@ def lifted(markdown: Markdown) -> Skeleton:
         originals.append(found[0])
         return f"{kind}{len(contents) - 1}{END}"
 
-    return Skeleton(_LIFTED.sub(slot, _RESERVED.sub("", markdown)), contents, originals)
+    return Skeleton(_MATHS_OR_FIGURE.sub(slot, _RESERVED.sub("", markdown)), contents, originals)
 
 
-_APART = re.compile(f"([{DISPLAY}{FIGURE}][0-9]+{END})")
+_BLOCK_SLOT = re.compile(f"([{DISPLAY}{FIGURE}][0-9]+{END})")
 
 
 @dataclass(frozen=True)
 class MarkdownTable:
-    """Without a header it is a Routh table."""
+    """A table whose cells are already converted. One without a header is set as a Routh table."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -92,53 +96,77 @@ class MarkdownTable:
 
 
 class Writer(ABC):
-    """Apart from `text`, `code` and `listing`, and the maths, arguments are already written."""
+    """Writes each kind of Markdown element in one output format.
+
+    Arguments named `text`, `latex` and `source` are raw. The others are already in the format.
+    """
 
     target: str
     line_break: str
 
     @abstractmethod
-    def text(self, text: str) -> str: ...
+    def text(self, text: str) -> str:
+        """Plain text, escaped."""
+
     @abstractmethod
-    def code(self, text: str) -> str: ...
+    def code(self, text: str) -> str:
+        """Plain text, escaped and in a monospaced font."""
+
     @abstractmethod
-    def strong(self, content: str) -> str: ...
+    def strong(self, content: str) -> str:
+        """The content in bold."""
+
     @abstractmethod
-    def emphasis(self, content: str) -> str: ...
+    def emphasis(self, content: str) -> str:
+        """The content in italics."""
+
     @abstractmethod
-    def maths(self, latex: str) -> str: ...
+    def maths(self, latex: str) -> str:
+        """A formula within a line of text."""
+
     @abstractmethod
-    def display(self, latex: str) -> str: ...
+    def display(self, latex: str) -> str:
+        """A formula on a line of its own."""
+
     @abstractmethod
     def paragraph(self, content: str, leads: bool) -> str:
-        """One that `leads` into a display, list or table stays on the same page as that."""
+        """A paragraph. If it `leads` into a display, list or table, no page break follows it."""
 
     @abstractmethod
-    def items(self, items: Sequence[str], start: int | None) -> str: ...
+    def items(self, items: Sequence[str], start: int | None) -> str:
+        """A list, numbered from `start`, or bulleted if that is None."""
+
     @abstractmethod
-    def table(self, table: MarkdownTable) -> str: ...
+    def table(self, table: MarkdownTable) -> str:
+        """A table, as a block of its own."""
 
     def figure(self, source: str) -> str:
+        """The drawings in the text of a `figure` fence, as a block."""
         return figures.render(source, self.target, self.maths)
 
 
 @lru_cache(maxsize=2048)
 def convert(markdown: Markdown, writer: Writer, inline: bool, leads: bool = False) -> str:
-    """With `leads`, the last block stays on the same page as whatever follows."""
-    skeleton = lifted(markdown)
+    """The Markdown in the writer's format; with `inline`, as a phrase with no blocks.
+
+    With `leads`, the last block stays on the same page as whatever follows.
+    """
+    skeleton = skeleton_of(markdown)
     fill = {MATHS: writer.maths, DISPLAY: writer.display, FIGURE: writer.figure}
-    written = _written(skeleton.text, writer, inline, leads)
+    written = _converted_skeleton(skeleton.text, writer, inline, leads)
     return SLOT.sub(lambda slot: fill[slot[1]](skeleton.contents[int(slot[2])]), written)
 
 
 @lru_cache(maxsize=2048)
-def _written(skeleton: str, writer: Writer, inline: bool, leads: bool) -> str:
+def _converted_skeleton(skeleton: str, writer: Writer, inline: bool, leads: bool) -> str:
+    """A skeleton's text in the writer's format, with its slots still unfilled."""
     if inline:
         return _phrase(SyntaxTreeNode(PARSER.parseInline(" ".join(skeleton.split()))), writer)
     return _blocks(SyntaxTreeNode(PARSER.parse(skeleton)), writer, leads)
 
 
 def _blocks(parent: SyntaxTreeNode, writer: Writer, leads: bool = False) -> str:
+    """The node's child blocks in the writer's format."""
     blocks = [block for node in parent.children for block in _block(node, writer)]
     prose_next = [*(is_prose for is_prose, _ in blocks[1:]), not leads]
     if leads and blocks:
@@ -153,7 +181,7 @@ def _block(node: SyntaxTreeNode, writer: Writer) -> Iterator[tuple[bool, str]]:
     """The blocks that `node` gives, each with whether it is running text."""
     match node.type:
         case "paragraph":
-            for index, piece in enumerate(_APART.split(node.children[0].content)):
+            for index, piece in enumerate(_BLOCK_SLOT.split(node.children[0].content)):
                 if index % 2:
                     yield False, piece
                 elif piece.strip():
@@ -179,9 +207,10 @@ def _table(node: SyntaxTreeNode, writer: Writer) -> MarkdownTable:
 
 
 def _phrase(node: SyntaxTreeNode, writer: Writer) -> str:
+    """The node's inline content in the writer's format."""
     match node.type:
         case "text":
-            # A display or figure has no room of its own here.
+            # Within a phrase, a display becomes inline maths and a figure is dropped.
             small = re.sub(f"{FIGURE}[0-9]+{END}", "", node.content).replace(DISPLAY, MATHS)
             pieces = re.split(f"({MATHS}[0-9]+{END})", small)
             return "".join(p if i % 2 else writer.text(p) for i, p in enumerate(pieces))
@@ -196,12 +225,15 @@ def _phrase(node: SyntaxTreeNode, writer: Writer) -> str:
     return wrap(content) if wrap else content
 
 
-_FINISHED = re.compile(r"[.!?][)*\s]*\Z")
+_SENTENCE_END = re.compile(r"[.!?][)*\s]*\Z")
 
 
 def steps(markdown: Markdown) -> list[Markdown]:
-    """A step is a block, with whatever its sentence leads to and whatever completes it."""
-    skeleton = lifted(markdown)
+    """A worked solution split into steps that can be shown one at a time.
+
+    A step is one block, together with the displays, tables and text that complete its sentence.
+    """
+    skeleton = skeleton_of(markdown)
     lines = skeleton.text.split("\n")
     spans = [t.map for t in PARSER.parse(skeleton.text) if t.level == 0 and t.map]
     groups: list[list[str]] = []
@@ -218,10 +250,11 @@ def steps(markdown: Markdown) -> list[Markdown]:
 
 
 def _continues(before: str, block: str) -> bool:
+    """Whether `block` belongs to the same step as the block `before` it."""
     before, block = before.rstrip(), block.lstrip()
     set_apart = re.search(
         rf"[{DISPLAY}{FIGURE}]\d+{END}\Z|\|\Z|^\s*(?:[-*+]|\d+[.)]) .*\Z", before, re.M
     )
     if block[0].islower() or block[0] == FIGURE:
         return True
-    return not set_apart and (block[0] in (DISPLAY, "|") or not _FINISHED.search(before))
+    return not set_apart and (block[0] in (DISPLAY, "|") or not _SENTENCE_END.search(before))

@@ -1,4 +1,4 @@
-"""Maths for the browser, in MathML Core. What Core leaves to CSS is named by classes."""
+"""Writes maths as MathML Core for browsers, with CSS classes for what Core cannot express."""
 
 import unicodedata
 from functools import lru_cache
@@ -22,7 +22,7 @@ from generator.sheets.maths.tree import (
     StackedFraction,
     Text,
     awaits_operand,
-    is_name,
+    is_function_name,
 )
 from generator.sheets.maths.width import BULKY, pieces, size, width
 
@@ -36,18 +36,22 @@ _WRAPPERS = {
     "vphantom": ("mphantom", ' class="no-width"'),
 }
 _NARROW = 18  # ems, which fit a phone
-_THIN = '<mspace width="0.167em"></mspace>'
-_TIGHT = ' lspace="0" rspace="0"'
+_THIN_SPACE = '<mspace width="0.167em"></mspace>'
+_NO_SPACING = ' lspace="0" rspace="0"'
 
 
 @lru_cache(maxsize=4096)
 def to_mathml(latex: str, display: bool = False) -> str:
+    """The formula as one `<math>` element, which is a block if `display` is set."""
     return _tag("math", _write(parse(latex), ""), ' display="block"' * display)
 
 
 @lru_cache(maxsize=4096)
 def to_breakable_mathml(latex: str) -> str:
-    """Browsers break no line inside a formula, so a long one is cut after its operators."""
+    """The formula as inline MathML that can wrap.
+
+    Browsers break no line inside `<math>`, so a long formula is cut after its operators.
+    """
     if size(latex).whole < _NARROW:
         return to_mathml(latex)
     style = ' displaystyle="true"' * latex.lstrip().startswith(r"\displaystyle")
@@ -70,7 +74,7 @@ def _tag(name: str, content: str, attributes: str = "") -> str:
 
 
 def _write(node: Node, font: str) -> str:
-    """Always one element."""
+    """The node as exactly one MathML element."""
     match node:
         case Atom():
             return _atom(node, font)
@@ -78,17 +82,14 @@ def _write(node: Node, font: str) -> str:
             return _row(node, font)
         case Scripts():
             return _scripts(node, font)
-        case StackedFraction(top, bottom, ruled):
-            both = _write(top, font) + _write(bottom, font)
-            if ruled:
-                return _tag("mfrac", both)
-            return _fenced("(", _tag("mfrac", both, ' linethickness="0"'), ")")
+        case StackedFraction():
+            return _fraction(node, font)
         case Fenced(left, body, right):
             return _fenced(left, _write(body, font), right)
         case Grid():
             return _grid(node, font)
         case Decorated():
-            return _marked(node, font)
+            return _decorated(node, font)
         case Root(body, index):
             inside = _write(body, font)
             return _tag("mroot", inside + _write(index, font)) if index else _tag("msqrt", inside)
@@ -98,8 +99,15 @@ def _write(node: Node, font: str) -> str:
         case Space(em):
             return _tag("mspace", "", f' width="{max(em, 0)}em"')
         case Sized(text, scale):
-            fixed = f' symmetric="true" minsize="{scale}em" maxsize="{scale}em"{_TIGHT}'
+            fixed = f' symmetric="true" minsize="{scale}em" maxsize="{scale}em"{_NO_SPACING}'
             return _tag("mo", escape(text), ' stretchy="true"' + fixed * bool(scale))
+
+
+def _fraction(node: StackedFraction, font: str) -> str:
+    both = _write(node.top, font) + _write(node.bottom, font)
+    if node.ruled:
+        return _tag("mfrac", both)
+    return _fenced("(", _tag("mfrac", both, ' linethickness="0"'), ")")
 
 
 def _atom(atom: Atom, font: str) -> str:
@@ -107,15 +115,15 @@ def _atom(atom: Atom, font: str) -> str:
     if atom.role is Role.OPERATOR:
         return _tag("mo", text, ' stretchy="false"' * ("←" <= text <= "⇿" or text >= "⟵"))
     if atom.role is Role.BRACKET:
-        return _tag("mo", text, ' stretchy="false"' + _TIGHT)
+        return _tag("mo", text, ' stretchy="false"' + _NO_SPACING)
     if atom.text == "′":
         return _tag("mi", text, ' class="prime"')
     if atom.role is Role.LARGE:
         return _tag("mo", text)
     if atom.role is Role.LIMIT:
-        return _tag("mo", text, ' movablelimits="true"' + _TIGHT)
+        return _tag("mo", text, ' movablelimits="true"' + _NO_SPACING)
     if font and atom.role is not Role.FUNCTION:
-        text = escape("".join(lettered(character, FONTS[font][0]) for character in atom.text))
+        text = escape("".join(in_alphabet(character, FONTS[font][0]) for character in atom.text))
     if atom.role is Role.NUMBER:
         return _tag("mn", text)
     return _tag(
@@ -123,13 +131,17 @@ def _atom(atom: Atom, font: str) -> str:
     )
 
 
-def lettered(character: str, alphabet: str) -> str:
-    """Core has no fonts for maths, only Unicode's alphabets, some of whose letters are strays."""
+def in_alphabet(character: str, alphabet: str) -> str:
+    """The character in one of Unicode's mathematical alphabets, or unchanged if it is not there.
+
+    MathML Core has no font commands. A few letters, such as ℝ, lie outside the mathematical block
+    and have names of another form.
+    """
     letter = unicodedata.name(character, "")
     for word in ("LATIN ", "GREEK ", "LETTER "):
         letter = letter.replace(word, "")
-    stray = alphabet.replace("FRAKTUR", "BLACK-LETTER")
-    for name in (f"MATHEMATICAL {alphabet} {letter}", f"{stray} {letter}"):
+    letterlike = alphabet.replace("FRAKTUR", "BLACK-LETTER")
+    for name in (f"MATHEMATICAL {alphabet} {letter}", f"{letterlike} {letter}"):
         try:
             return unicodedata.lookup(name)
         except KeyError:
@@ -138,14 +150,14 @@ def lettered(character: str, alphabet: str) -> str:
 
 
 def _row(row: Row, font: str) -> str:
-    """With TeX's spacing: a function's name stands apart, and a sign clings to its number."""
+    """A row as one element, spaced as by TeX: space round a function's name, none after a sign."""
     written = ""
     for before, item, after in zip((None, *row), row, (*row[1:], None), strict=False):
         element = _write(item, font)
-        if is_name(item):
-            element = _THIN * _is_operand(before) + element + _THIN * _is_operand(after)
+        if is_function_name(item):
+            element = _THIN_SPACE * _is_operand(before) + element + _THIN_SPACE * _is_operand(after)
         elif isinstance(item, Atom) and item.text in "+−±∓" and awaits_operand(before):
-            element = _tag("mo", item.text, ' form="prefix"' + _TIGHT)
+            element = _tag("mo", item.text, ' form="prefix"' + _NO_SPACING)
         written += element
     return written if len(row) == 1 else _tag("mrow", written)
 
@@ -163,18 +175,18 @@ def _scripts(node: Scripts, font: str) -> str:
     names = ("munder", "mover", "munderover") if stacked else ("msub", "msup", "msubsup")
     name = names[0 if node.above is None else 1 if node.below is None else 2]
     scripts = "".join(_write(x, font) for x in (node.below, node.above) if x is not None)
-    return _tag(name, _write(base, font) + scripts.replace("<mo>", f"<mo{_TIGHT}>"))
+    return _tag(name, _write(base, font) + scripts.replace("<mo>", f"<mo{_NO_SPACING}>"))
 
 
 def _fenced(left: str, content: str, right: str) -> str:
     ends = [
-        end and _tag("mo", escape(end), f' stretchy="true" symmetric="true"{_TIGHT}')
+        end and _tag("mo", escape(end), f' stretchy="true" symmetric="true"{_NO_SPACING}')
         for end in (left, right)
     ]
     return _tag("mrow", ends[0] + content + ends[1])
 
 
-def _marked(node: Decorated, font: str) -> str:
+def _decorated(node: Decorated, font: str) -> str:
     command = node.command
     body = _write(node.body, command if command in FONTS else font)
     if command in ("overline", "underline"):
@@ -195,10 +207,10 @@ def _grid(grid: Grid, font: str) -> str:
         classes = {
             "left": side == "l",
             "right": side == "r",
-            "rule-left": j in grid.uprights,
-            "rule-right": j + 1 == len(grid.columns) and j + 1 in grid.uprights,
-            "rule-above": i in grid.across,
-            "rule-below": i + 1 == len(grid.rows) and i + 1 in grid.across,
+            "rule-left": j in grid.vertical_rules,
+            "rule-right": j + 1 == len(grid.columns) and j + 1 in grid.vertical_rules,
+            "rule-above": i in grid.horizontal_rules,
+            "rule-below": i + 1 == len(grid.rows) and i + 1 in grid.horizontal_rules,
         }
         named = " ".join(name for name, holds in classes.items() if holds)
         # An empty operand keeps the space before a leading = or +.

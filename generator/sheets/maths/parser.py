@@ -1,4 +1,4 @@
-"""LaTeX maths to a tree. Whatever is not in the vocabulary is refused, by name."""
+"""Parses LaTeX maths into a tree. A command that `tree` does not list is refused by name."""
 
 import re
 import unicodedata
@@ -39,7 +39,7 @@ _PRIME = Atom("′", Role.UPRIGHT)
 
 @lru_cache(maxsize=4096)
 def parse(latex: str) -> Node:
-    """Several lines, or a line with `&`, come back as a bare `Grid`; anything else as a row."""
+    """The tree of a formula: a `Grid` if it has several lines or an `&`, and otherwise a row."""
     try:
         grid = _Parser(latex).grid("", "rl", "lines")
     except InputError as error:
@@ -51,17 +51,20 @@ def parse(latex: str) -> Node:
 
 
 class _Parser:
+    """A recursive-descent parser over the tokens of one formula."""
+
     def __init__(self, latex: str) -> None:
         spaced = _SPACES.sub(" ", latex)
         self._tokens: list[str] = ["", *reversed(_TOKEN.findall(spaced))]  # the next is last
         self._depth = 0
 
     def grid(self, end: str, columns: str, kind: str) -> Grid:
+        """Parse rows of cells up to and including the token `end`."""
         rows: list[list[Row]] = [[]]
-        across = []
+        horizontal_rules = []
         while True:
-            while not rows[-1] and end == r"\end" and self._took(r"\hline"):
-                across.append(len(rows) - 1)
+            while not rows[-1] and end == r"\end" and self._accept(r"\hline"):
+                horizontal_rules.append(len(rows) - 1)
             rows[-1].append(self._row())
             if self._tokens[-1] not in ("&", "\\\\"):
                 break
@@ -72,7 +75,9 @@ class _Parser:
         self._expect(end)
         if len(rows) > 1 and rows[-1] == [()]:
             rows.pop()
-        return Grid(tuple(map(tuple, rows)), columns, kind, across=tuple(across))
+        return Grid(
+            tuple(map(tuple, rows)), columns, kind, horizontal_rules=tuple(horizontal_rules)
+        )
 
     def _peek(self) -> str:
         if self._tokens[-1] == " ":
@@ -82,7 +87,8 @@ class _Parser:
     def _next(self) -> str:
         return self._peek() and self._tokens.pop()
 
-    def _took(self, token: str) -> bool:
+    def _accept(self, token: str) -> bool:
+        """Consume the next token if it is `token`, and return whether it was."""
         return self._peek() == token and bool(self._next())
 
     def _expect(self, token: str) -> None:
@@ -91,6 +97,7 @@ class _Parser:
             raise InputError(f"`{found}` is out of place" if found else f"`{token}` is missing")
 
     def _row(self, end: str = "") -> Row:
+        """Parse items up to `end` or any closing token, which is not consumed."""
         items: list[Node] = []
         token = self._peek()
         while token not in _ENDS and token != end:
@@ -103,12 +110,14 @@ class _Parser:
             items.append(item)
         return tuple(items)
 
-    def _closed(self, end: str) -> Row:
+    def _row_closed_by(self, end: str) -> Row:
+        """Parse a row, and consume the token `end` that must follow it."""
         row = self._row(end)
         self._expect(end)
         return row
 
     def _scripts(self, base: Node) -> Node:
+        """Parse the subscript, superscript and primes that follow `base`."""
         stacked = isinstance(base, Decorated) and base.command.endswith("brace")
         scripts: dict[str, Node] = {}
         primes: Row = ()
@@ -126,6 +135,7 @@ class _Parser:
         return Scripts(base, scripts.get("_"), above, stacked) if scripts or primes else base
 
     def _argument(self, of: str) -> Node:
+        """Parse one argument of the command `of`."""
         token = self._next()
         if token in _ENDS or token in _SCRIPTS:
             raise InputError(f"`{of}{token}` is not allowed; `{of}` needs an argument")
@@ -135,7 +145,8 @@ class _Parser:
         return self._item(token)
 
     def _optional(self) -> Row | None:
-        return self._closed("]") if self._took("[") else None
+        """Parse an optional argument in square brackets, if there is one."""
+        return self._row_closed_by("]") if self._accept("[") else None
 
     def _item(self, token: str) -> Node:
         if token in _COMMON:
@@ -146,12 +157,12 @@ class _Parser:
             self._depth += 1
             if self._depth > MAX_DEPTH:
                 raise InputError("it is nested too deeply")
-            node = self._closed("}") if token == "{" else self._command(token[1:])
+            node = self._row_closed_by("}") if token == "{" else self._command(token[1:])
             self._depth -= 1
             return node
         if token.isascii() or not token.isprintable():
-            cure = f"write `\\{token}`" if token in "%#" else "remove it"
-            raise InputError(f"the character {token!r} is not allowed; {cure}")
+            advice = f"write `\\{token}`" if token in "%#" else "remove it"
+            raise InputError(f"the character {token!r} is not allowed; {advice}")
         return Text(token)
 
     def _command(self, name: str) -> Node:
@@ -176,12 +187,13 @@ class _Parser:
         return self._special(command)
 
     def _special(self, command: str) -> Node:
+        """Parse a command that has a syntax of its own, or refuse an unknown one."""
         match command[1:]:
             case "begin":
                 return self._environment(self._verbatim("{", "}"))
             case "left":
                 return Fenced(
-                    self._bracket(command), self._closed(r"\right"), self._bracket(command)
+                    self._bracket(command), self._row_closed_by(r"\right"), self._bracket(command)
                 )
             case "middle":
                 return Sized(self._bracket(command))
@@ -189,7 +201,7 @@ class _Parser:
                 index = self._optional()
                 return Root(self._argument(command), index)
             case "operatorname":
-                role = Role.LIMIT if self._took("*") else Role.FUNCTION
+                role = Role.LIMIT if self._accept("*") else Role.FUNCTION
                 name = self._verbatim("{", "}").replace(r"\,", "\u2009").replace(" ", "")
                 if not re.fullmatch(r"(?:[^\W_]|[-.\u2009])+", name):
                     raise InputError(f"`{command}` takes a plain word")
@@ -225,11 +237,11 @@ class _Parser:
             raise InputError(f"a row has more cells than the array's columns `{layout}`")
         if "|" in layout:
             rules = {len(layout[:i].replace("|", "")) for i, c in enumerate(layout) if c == "|"}
-            grid = replace(grid, uprights=tuple(sorted(rules)))
+            grid = replace(grid, vertical_rules=tuple(sorted(rules)))
         return Fenced(left, grid, right) if left else grid
 
     def _text(self, font: str) -> Row:
-        """Up to the closing brace, with any $maths$ inside."""
+        """Parse a text command's argument up to its closing brace, with any $maths$ inside."""
         items: list[Node] = []
         words, depth = "", 1
         while depth:
@@ -237,7 +249,7 @@ class _Parser:
             if not token:
                 raise InputError("`}` is missing")
             if token == "$":
-                items += [Text(words, font), self._closed("$")]
+                items += [Text(words, font), self._row_closed_by("$")]
                 words = ""
             elif token in "{}":
                 depth += 1 if token == "{" else -1
@@ -250,6 +262,7 @@ class _Parser:
         return (*items, Text(words, font))
 
     def _verbatim(self, start: str, end: str) -> str:
+        """Consume the text between `start` and `end`, and return it unparsed."""
         self._expect(start)
         text = ""
         while (token := self._tokens.pop()) != end:
@@ -259,6 +272,7 @@ class _Parser:
         return text
 
     def _length(self, start: str, end: str) -> float:
+        """Parse a length between `start` and `end`, and return it in ems."""
         text = self._verbatim(start, end)
         found = _LENGTH.fullmatch(text)
         if not found:
@@ -266,6 +280,7 @@ class _Parser:
         return round(float(found[1]) * _EMS[found[2]], 3)
 
     def _bracket(self, of: str) -> str:
+        """Parse the bracket after the command `of`. A dot gives ""."""
         token = self._next()
         atom = known.LEAVES.get({"<": "⟨", ">": "⟩"}.get(token, token))
         if isinstance(atom, Atom) and atom.role is Role.BRACKET:

@@ -1,10 +1,10 @@
-"""Maths as Unicode text, for a terminal."""
+"""Writes maths as Unicode text for a terminal."""
 
 import re
 import unicodedata
 from itertools import zip_longest
 
-from generator.sheets.maths.mathml import lettered
+from generator.sheets.maths.mathml import in_alphabet
 from generator.sheets.maths.parser import parse
 from generator.sheets.maths.tree import (
     Atom,
@@ -21,7 +21,7 @@ from generator.sheets.maths.tree import (
     StackedFraction,
     Text,
     awaits_operand,
-    is_name,
+    is_function_name,
 )
 
 _RAISED = dict(zip("0123456789+−nT′⊤∘", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵀ′ᵀ°", strict=True))
@@ -38,7 +38,7 @@ _ONE_FACTOR = re.compile(r"[√∂]?(?:[\d.]+|[^\s\d/+−⋅√](?:_\w)?)[\u0300
 
 
 def to_plain(latex: str) -> str:
-    """On one line, unless it is several equations."""
+    """The formula as Unicode text, on one line unless it is several equations."""
     return _write(parse(latex)).replace("−", "-").replace("⋅", "·")
 
 
@@ -59,12 +59,8 @@ def _write(node: Node) -> str:
                 + lowered
                 + raised
             )
-        case StackedFraction(top, bottom, ruled):
-            if not ruled:
-                return f"C({_write(top)}, {_write(bottom)})"
-            upper = _write(top)
-            upper = f"({upper})" if re.search("[ /]", _outline(upper)) else upper
-            return f"{upper}/{_factor(bottom)}"
+        case StackedFraction():
+            return _fraction(node)
         case Root(body, index):
             return f"{_factor(body)}^(1/{_factor(index)})" if index else f"√{_factor(body)}"
         case Fenced("|", Grid() as grid, "|"):
@@ -72,7 +68,7 @@ def _write(node: Node) -> str:
         case Fenced(left, body, right):
             return left + _write(body) + right
         case Decorated():
-            return _marked(node)
+            return _decorated(node)
         case Grid(rows, kind="lines"):
             cells = [
                 [_row(cell, continued=j % 2 == 1) for j, cell in enumerate(row)] for row in rows
@@ -85,7 +81,16 @@ def _write(node: Node) -> str:
             return "; ".join(between.join(row) for row in cells)
 
 
+def _fraction(node: StackedFraction) -> str:
+    top = _write(node.top)
+    if not node.ruled:
+        return f"C({top}, {_write(node.bottom)})"
+    top = f"({top})" if re.search("[ /]", _outline(top)) else top
+    return f"{top}/{_factor(node.bottom)}"
+
+
 def _row(row: Row, continued: bool = False) -> str:
+    """A row with its operators spaced. In a `continued` one, a leading + or - is binary."""
     text = ""
     for before, item, after in zip((None, *row), row, (*row[1:], None), strict=False):
         piece = _write(item)
@@ -94,7 +99,7 @@ def _row(row: Row, continued: bool = False) -> str:
             piece = (
                 piece if sign or piece == "⋅" else f"{piece} " if piece in ",;:" else f" {piece} "
             )
-        elif is_name(item):
+        elif is_function_name(item):
             bracket = after is None or _write(after)[:1] in "(["
             piece = " " * text[-1:].isalnum() + piece + " " * (not bracket)
         elif "/" in _outline(piece) and piece != "/" and (_is_factor(before) or _is_factor(after)):
@@ -116,7 +121,7 @@ def _is_factor(node: Node | None) -> bool:
 
 
 def _outline(text: str) -> str:
-    """With each pair of brackets, and all within it, as one character."""
+    """The text with each pair of brackets, and all within it, replaced by one character."""
     count = 1
     while count:
         text, count = _BRACKETED.subn("□", text)
@@ -124,11 +129,13 @@ def _outline(text: str) -> str:
 
 
 def _factor(node: Node) -> str:
+    """The node's text, in brackets unless it is a single factor."""
     text = _write(node)
     return text if _ONE_FACTOR.fullmatch(_outline(text)) else f"({text})"
 
 
 def _script(mark: str, node: Node, small: dict[str, str]) -> str:
+    """A subscript or superscript, in the `small` characters if they suffice, else after `mark`."""
     text = _write(node)
     tight = text.replace(" ", "")
     if all(character in small for character in tight):
@@ -137,13 +144,13 @@ def _script(mark: str, node: Node, small: dict[str, str]) -> str:
     return mark + (text if len(text) == 1 or word else f"({text})")
 
 
-def _marked(node: Decorated) -> str:
+def _decorated(node: Decorated) -> str:
     text = _write(node.body)
     if node.command in _COMBINING:
         marked = text[:1] + _COMBINING[node.command] + text[1:]
         return unicodedata.normalize("NFC", marked)
     if node.command == "mathbb":
-        return "".join(lettered(character, "DOUBLE-STRUCK") for character in text)
+        return "".join(in_alphabet(character, "DOUBLE-STRUCK") for character in text)
     if node.command.endswith("brace"):
         return f"({text})"
     return "" if node.command.endswith("phantom") else text

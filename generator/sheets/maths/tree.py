@@ -6,6 +6,8 @@ from typing import TypeAlias
 
 
 class Role(Enum):
+    """The kind of an atom, which decides its font and the space around it."""
+
     LETTER = auto()
     NUMBER = auto()
     UPRIGHT = auto()  # ∞, Γ
@@ -18,23 +20,31 @@ class Role(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Atom:
+    """A single symbol, number or function name."""
+
     text: str
     role: Role
 
 
 @dataclass(frozen=True, slots=True)
 class Text:
+    """Ordinary text inside a formula."""
+
     text: str
     font: str = "text"  # or textbf, textit, texttt
 
 
 @dataclass(frozen=True, slots=True)
 class Space:
+    """A horizontal space, which may be negative."""
+
     em: float
 
 
 @dataclass(frozen=True, slots=True)
 class Scripts:
+    """A base with a subscript, a superscript, or both."""
+
     base: "Node"
     below: "Node | None"
     above: "Node | None"
@@ -43,6 +53,8 @@ class Scripts:
 
 @dataclass(frozen=True, slots=True)
 class StackedFraction:
+    """A fraction or a binomial coefficient."""
+
     top: "Node"
     bottom: "Node"
     ruled: bool = True  # a binomial coefficient is not
@@ -50,13 +62,15 @@ class StackedFraction:
 
 @dataclass(frozen=True, slots=True)
 class Root:
+    """A square root or, with an index, an nth root."""
+
     body: "Node"
     index: "Node | None"
 
 
 @dataclass(frozen=True, slots=True)
 class Fenced:
-    """Between brackets that grow. Either may be empty."""
+    """A body between brackets that grow to its height. Either bracket may be empty."""
 
     left: str
     body: "Node"
@@ -73,7 +87,7 @@ class Sized:
 
 @dataclass(frozen=True, slots=True)
 class Decorated:
-    """Under a command of one argument: an accent, a font, a style or a frame."""
+    """A body under a command of one argument: an accent, a font, a style or a frame."""
 
     command: str
     body: "Node"
@@ -81,11 +95,13 @@ class Decorated:
 
 @dataclass(frozen=True, slots=True)
 class Grid:
+    """Cells in rows and columns: a matrix, an array, or several lines of equations."""
+
     rows: tuple[tuple["Row", ...], ...]
     columns: str = "c"  # l, c or r for each column, repeating
     kind: str = "matrix"  # or small, or lines: equations in display style
-    uprights: tuple[int, ...] = ()  # rules, each after so many columns
-    across: tuple[int, ...] = ()  # rules, each after so many rows
+    vertical_rules: tuple[int, ...] = ()  # each comes after this many columns
+    horizontal_rules: tuple[int, ...] = ()  # each comes after this many rows
 
 
 Row: TypeAlias = tuple["Node", ...]
@@ -94,13 +110,14 @@ Node: TypeAlias = (
 )
 
 
-def is_name(node: Node | None) -> bool:
+def is_function_name(node: Node | None) -> bool:
+    """Whether the node is a name such as sin or lim, with or without scripts."""
     base = node.base if isinstance(node, Scripts) else node
     return isinstance(base, Atom) and base.role in (Role.FUNCTION, Role.LIMIT)
 
 
 def awaits_operand(node: Node | None) -> bool:
-    """Whether a minus after it is a sign."""
+    """Whether a minus after this node is a sign, not a subtraction. None is the start of a row."""
     if isinstance(node, Atom):
         return node.role is Role.OPERATOR or node.text in "([{⟨"
     return node is None or isinstance(node, Space)
@@ -157,6 +174,7 @@ SYMBOLS = {
 # The first command for each character beyond ASCII, since λ may be typed for \lambda.
 COMMAND_FOR = {a.text: name for name, a in reversed(SYMBOLS.items()) if not a.text.isascii()}
 
+# The node for each token that takes no argument.
 LEAVES: dict[str, Node] = {
     **SYMBOLS,
     **{text: SYMBOLS[name] for text, name in COMMAND_FOR.items()},
@@ -214,7 +232,7 @@ TEXTS = {
     **{name: name for name in ("textbf", "textit", "texttt")},
     "emph": "textit",
 }
-# Whether each has a rule, and the style that it forces.
+# For each fraction command, whether it draws a bar, and the style that it forces.
 QUOTIENTS = {
     "frac": (True, ""),
     "dfrac": (True, "displaystyle"),

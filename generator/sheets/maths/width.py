@@ -20,9 +20,9 @@ from generator.sheets.maths.tree import (
     Text,
 )
 
-BULKY = 16.0  # a line can take this much unbroken, wherever it starts
+BULKY = 16.0  # ems; an unbreakable piece up to this wide always fits on a line
 _ILLEGIBLE = 250.0
-_BEYOND_TEX = 1200.0  # whose boxes end at 16,383 points
+_TEX_LIMIT = 1200.0  # ems; a TeX box can be at most 16,383 points wide
 
 _CHARACTERS = {
     **dict.fromkeys("()[]|/.,;!0123456789", 0.5),
@@ -34,27 +34,31 @@ _CHARACTERS = {
 
 @dataclass(frozen=True)
 class TypesetSize:
+    """The estimated width of a formula and of its widest unbreakable piece, in ems."""
+
     whole: float
     longest: float  # of the pieces between which a line can break
 
     @property
     def is_bulky(self) -> bool:
+        """Whether some unbreakable piece may be too wide for its line, and so needs measuring."""
         return self.longest > BULKY
 
     @property
-    def is_endless(self) -> bool:
-        """It would shrink past reading, as a student's number of 1,000 digits would."""
-        return self.longest > _ILLEGIBLE or self.whole > _BEYOND_TEX
+    def is_too_wide(self) -> bool:
+        """Whether the formula is too wide to shrink legibly, as a number of 1,000 digits is."""
+        return self.longest > _ILLEGIBLE or self.whole > _TEX_LIMIT
 
 
 @lru_cache(maxsize=4096)
 def size(latex: str) -> TypesetSize:
+    """The estimated size of a LaTeX formula once it is typeset."""
     widths = [width(piece) for piece in pieces(parse(latex))]
     return TypesetSize(sum(widths), max(widths, default=0))
 
 
 def pieces(formula: Node) -> Row:
-    """Those between which a line can break."""
+    """The top-level items of a formula, between which a line can break."""
     match formula:
         case (Decorated("displaystyle", tuple() as row),) | (tuple() as row):
             return row
@@ -62,8 +66,9 @@ def pieces(formula: Node) -> Row:
 
 
 def width(node: Node | None) -> float:
+    """A generous estimate of the node's width in ems; 0 for None."""
     if isinstance(node, Atom):  # by far the commonest, and `match` is slow
-        return _CHARACTERS.get(node.text) or _word(node)
+        return _CHARACTERS.get(node.text) or _atom_width(node)
     if isinstance(node, tuple):
         return sum(map(width, node))
     match node:
@@ -78,17 +83,17 @@ def width(node: Node | None) -> float:
         case Decorated(command, body):
             return width(body) * (1.25 if command.startswith(("math", "bo")) else 1)
         case Text(text):
-            return _letters(text)
+            return _text_width(text)
         case Space(em):
             return max(em, 0)
     return 0 if node is None else 1
 
 
-def _word(atom: Atom) -> float:
+def _atom_width(atom: Atom) -> float:
     if atom.role is Role.NUMBER:
         return 0.5 * len(atom.text)
-    return _letters(atom.text) + 0.5 * (atom.role is not Role.LETTER)
+    return _text_width(atom.text) + 0.5 * (atom.role is not Role.LETTER)
 
 
-def _letters(text: str) -> float:
+def _text_width(text: str) -> float:
     return sum(_CHARACTERS.get(character, 1.1) for character in text)

@@ -1,7 +1,7 @@
-r"""Plain text in LaTeX, with the characters that a stock pdflatex lacks.
+r"""Escapes plain text for LaTeX, and declares the characters that a stock pdflatex lacks.
 
-That has Vietnamese, Greek and Cyrillic letters but not the packages that name them, so a
-document declares those that it uses. The preamble defines \glyph, \accented and \spelt.
+A stock installation has Vietnamese, Greek and Cyrillic fonts but not their packages, so each
+document declares the letters that it uses. The preamble defines \glyph, \accented and \spelt.
 """
 
 import re
@@ -13,8 +13,9 @@ from pylatex.utils import escape_latex
 from generator.sheets.maths.tree import COMMAND_FOR
 from generator.sheets.text import unbreakable_runs
 
-# What LaTeX's T1 and TS1 encodings set unaided.
+# The characters that LaTeX's T1 and TS1 encodings set with no declaration.
 _NATIVE = frozenset(map(chr, range(0x17F))).difference("ĦħĸĿŀŉŦŧ¬±·×÷°").union("–—‘’‚“”„‹›‡•‰€™№")
+# For each font that the preamble declares, the letter at each position.
 _SLOTS = {
     "vietnamese": dict(enumerate("ỶỷỴỵ", 26))
     | dict(
@@ -34,7 +35,7 @@ _GLYPHS = {
     for slot, letter in slots.items()
     if letter != " "
 }
-_STAND_INS = {
+_SUBSTITUTES = {
     "−": r"\ensuremath{-}",
     "·": r"\ensuremath{\cdot}",
     "°": r"\ensuremath{^\circ}",
@@ -60,23 +61,29 @@ _STAND_INS = {
         for letter, x in zip("ℂℕℚℝℤ", "CNQRZ", strict=True)
     },
 }
-ABOVE = dict(
+_ACCENTS_ABOVE = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c",
         "`'^~=u.\"rHv",
         strict=True,
     )
 )
-_BELOW = {"\u0323": "d", "\u0326": "textcommabelow", "\u0327": "c", "\u0328": "k", "\u0331": "b"}
+_ACCENTS_BELOW = {
+    "\u0323": "d",
+    "\u0326": "textcommabelow",
+    "\u0327": "c",
+    "\u0328": "k",
+    "\u0331": "b",
+}
 _NOT_ASCII = re.compile(r"[^\0-\x7f]")
 _MISSING = r"\fbox{\tiny ?}"
 
 
 def declarations(source: str) -> tuple[str, set[str]]:
-    """Lines for the preamble of `source`, and its characters that no font has."""
+    """The preamble lines that declare the characters of `source`, and those that have no font."""
     lines, missing = [], set()
     for character in sorted(set(_NOT_ASCII.findall(source)) - _NATIVE):
-        drawn = _drawn(character)
+        drawn = _latex_for(character)
         if drawn is None:
             missing.add(character)
         spelling = character.encode("utf-16-be").hex().upper()
@@ -84,16 +91,17 @@ def declarations(source: str) -> tuple[str, set[str]]:
         if character in COMMAND_FOR:
             setting = rf"\TextOrMath{{{setting}}}{{{COMMAND_FOR[character]}}}"
         elif character in "−·°":
-            setting = _STAND_INS[character]
+            setting = _SUBSTITUTES[character]
         lines.append(rf"\DeclareUnicodeCharacter{{{ord(character):04X}}}{{{setting}}}" + "\n")
     return "".join(lines), missing
 
 
 @cache
-def _drawn(character: str) -> str | None:
+def _latex_for(character: str) -> str | None:
+    """LaTeX that draws the character, or None if no font has it or its pieces."""
     if character in _NATIVE:
         return character if character.isalnum() or character in "+=() " else None
-    if found := _STAND_INS.get(character) or _GLYPHS.get(character):
+    if found := _SUBSTITUTES.get(character) or _GLYPHS.get(character):
         return found
     if character in COMMAND_FOR:
         return rf"\ensuremath{{{COMMAND_FOR[character]}}}"
@@ -101,38 +109,44 @@ def _drawn(character: str) -> str | None:
     pieces = [chr(int(code, 16)) for code in codes if code[0] != "<"]
     if not pieces:
         return None
-    if pieces[-1] in ABOVE | _BELOW and (base := _drawn(pieces[0])):
+    if pieces[-1] in _ACCENTS_ABOVE | _ACCENTS_BELOW and (base := _latex_for(pieces[0])):
         return _accented(base, pieces[0], pieces[-1])
-    drawn = [_drawn(piece) for piece in pieces]
+    drawn = [_latex_for(piece) for piece in pieces]
     wrapper = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}.get(codes[0], "")
     return None if None in drawn else f"{wrapper}{{{''.join(map(str, drawn))}}}"
 
 
 def _accented(base: str, letter: str, mark: str) -> str:
-    if mark in _BELOW:
-        return rf"\{_BELOW[mark]}{{{base}}}"
+    """LaTeX for `letter`, whose own LaTeX is `base`, with the combining accent `mark`."""
+    if mark in _ACCENTS_BELOW:
+        return rf"\{_ACCENTS_BELOW[mark]}{{{base}}}"
     if "Α" <= letter <= "Ω" and mark == "\u0301":  # a Greek capital has its accent in front
         return rf"\raisebox{{0.2ex}}{{\'{{}}}}\kern-0.15em{base}"
     dotless = r"\i" if letter == "i" else base
-    return rf"\accented{{\{ABOVE[mark]}{{}}}}{{{dotless}}}"
+    return rf"\accented{{\{_ACCENTS_ABOVE[mark]}{{}}}}{{{dotless}}}"
 
 
-_STRAIGHT = str.maketrans({"'": r"\textquotesingle{}", "`": r"\textasciigrave{}"})
+_STRAIGHT_QUOTES = str.maketrans({"'": r"\textquotesingle{}", "`": r"\textasciigrave{}"})
 _LIGATURE = re.compile(r"([-<>,])(?=\1)")
-_LOOSE_ACCENT = re.compile(rf"([^\W\d_])([{''.join(ABOVE)}])")  # x̂ has no character of its own
+_LOOSE_ACCENT = re.compile(
+    rf"([^\W\d_])([{''.join(_ACCENTS_ABOVE)}])"
+)  # x̂ has no character of its own
 
 
 @lru_cache(maxsize=4096)
 def escaped(text: str) -> str:
-    return r"\allowbreak{}".join(map(_escaped, unbreakable_runs(text)))
+    """LaTeX that prints the text literally, and may break inside very long words."""
+    return r"\allowbreak{}".join(map(_escaped_run, unbreakable_runs(text)))
 
 
-def _escaped(text: str) -> str:
+def _escaped_run(text: str) -> str:
     latex = (
         str(escape_latex(text))
         .replace("{-}", "-")
         .replace(r"\^{}", r"\textasciicircum{}")
-        .translate(_STRAIGHT)
+        .translate(_STRAIGHT_QUOTES)
     )
     latex = _LIGATURE.sub(r"\1{\\kern0pt}", latex)
-    return _LOOSE_ACCENT.sub(lambda m: rf"\accented{{\{ABOVE[m[2]]}{{}}}}{{{m[1]}}}", latex)
+    return _LOOSE_ACCENT.sub(
+        lambda m: rf"\accented{{\{_ACCENTS_ABOVE[m[2]]}{{}}}}{{{m[1]}}}", latex
+    )

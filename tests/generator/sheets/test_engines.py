@@ -71,7 +71,7 @@ def test_wording_that_passes_the_margin_in_typst_is_reported():
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_hung_engine_is_stopped(engine, monkeypatch):
-    monkeypatch.setattr({"latex": latex, "typst": typst}[engine], "PATIENCE", -0.5)
+    monkeypatch.setattr({"latex": latex, "typst": typst}[engine], "TIME_LIMIT", -0.5)
     loops = {"latex": r"\def\x{\x}\x", "typst": "#for i in range(99999) {for j in range(99999) {}}"}
     with pytest.raises(InputError, match="was stopped"):
         with_page(engine, loops[engine])
