@@ -16,23 +16,29 @@ family = Family(
 
 
 @family.check
-def fits(A: Matrix, C: Matrix) -> None:
+def require_shapes_fit(A: Matrix, C: Matrix) -> None:
+    """Refuse an A that is not square, or a C that does not match it."""
     linalg.require_shapes(A, C=C)
 
 
 @family.step
 def blocks(A: Matrix, C: Matrix) -> list[Matrix]:
+    """The blocks Cᵀ, AᵀCᵀ, ... of the observability matrix."""
     return controllability.krylov_blocks(A.T, C.T)
 
 
 @family.part(Kind.MATRIX, points=3)
 def Ko(blocks: list[Matrix], observability_matrix: str) -> Matrix:
+    """The observability matrix, laid out by the course's convention."""
     return controllability.laid_out(linalg.side_by_side(blocks), observability_matrix)
 
 
 @family.step
 def K(Ko: Matrix) -> Matrix:
-    """With its blocks side by side, unless it is square: transposing changes no verdict."""
+    """The test matrix: Ko with its blocks side by side.
+
+    A square Ko is left as it is, since transposing changes neither rank nor determinant.
+    """
     return Ko.T if Ko.rows > Ko.cols else Ko
 
 

@@ -30,56 +30,68 @@ family = Family("stability", topic="stability", givens={"A": given.matrix()})
 
 
 @family.check
-def fits(A: Matrix) -> None:
+def require_square(A: Matrix) -> None:
+    """Refuse an A that is not square."""
     linalg.require_shapes(A)
 
 
 @family.step
 def spectrum(A: Matrix) -> dict[Expr, Eigenvalue]:
+    """Each distinct eigenvalue of A, with its multiplicities and its side of the imaginary axis."""
     return {e.value: e for e in theory.spectrum(A)}
 
 
 @family.part(Kind.MULTISET, points=4)
 def eigenvalues(A: Matrix) -> list[Expr]:
+    """The eigenvalues of A, with repeats."""
     return theory.eigenvalues(A)
 
 
 @eigenvalues.mistake("diagonal")
 def the_diagonal(A: Matrix) -> tuple[Expr, ...]:
+    """The diagonal entries, taken for the eigenvalues."""
     return tuple(A.diagonal())
 
 
 @family.step
 def most_repeated(eigenvalues: Multiset, spectrum: dict[Expr, Eigenvalue]) -> Expr:
-    """Of several, the first in the spectrum's order, however a student has listed them."""
+    """The eigenvalue that occurs most often.
+
+    A tie goes to the first in the spectrum's order, however a student has listed them.
+    """
     counts = Counter(eigenvalues)
     return max((x for x in (*spectrum, *counts) if x in counts), key=counts.__getitem__)
 
 
 @family.part(Kind.NUMBER)
 def algebraic_multiplicity(eigenvalues: Multiset, most_repeated: Expr) -> int:
+    """How many times the most repeated eigenvalue occurs."""
     return eigenvalues.items.count(most_repeated)
 
 
 @family.part(Kind.NUMBER, points=2)
 def geometric_multiplicity(most_repeated: Expr, spectrum: dict[Expr, Eigenvalue]) -> int:
+    """The number of independent eigenvectors of the most repeated eigenvalue."""
     if most_repeated not in spectrum:
-        raise NotApplicable  # carried from a slip, and no eigenvalue at all
+        raise NotApplicable  # a student's wrong value, which is not an eigenvalue
     return spectrum[most_repeated].geometric
 
 
 @geometric_multiplicity.mistake("algebraic")
 def the_algebraic_one(algebraic_multiplicity: Expr) -> Expr:
+    """The algebraic multiplicity in place of the geometric one."""
     return algebraic_multiplicity
 
 
 @geometric_multiplicity.mistake("rank")
 def the_rank(A: Matrix, geometric_multiplicity: Expr) -> Expr:
+    """The rank of λI - A in place of the dimension of its null space."""
     return A.rows - geometric_multiplicity
 
 
 @family.step
 def sides(eigenvalues: Multiset, spectrum: dict[Expr, Eigenvalue]) -> dict[Expr, int]:
+    """The sign of each eigenvalue's real part."""
     return {x: spectrum[x].side if x in spectrum else sign(re(x)) for x in eigenvalues}
 
 
@@ -91,7 +103,10 @@ def stability(
     most_repeated: Expr,
     geometric_multiplicity: Expr | None = None,
 ) -> str:
-    """From the earlier parts and not from A, so that a slip in them is carried."""
+    """The verdict: asymptotically stable, stable or unstable.
+
+    It is computed from the earlier parts, and not from A, to allow follow-through.
+    """
     if max(sides.values()) != 0:
         return _ignoring_multiplicities(sides)
     geometric: dict[Expr, Any] = {x: e.geometric for x, e in spectrum.items()}
@@ -102,36 +117,43 @@ def stability(
 
 
 def _ignoring_multiplicities(sides: dict[Expr, int]) -> str:
+    """The verdict from the signs of the real parts alone."""
     return {-1: ASYMPTOTICALLY_STABLE, 0: STABLE, 1: UNSTABLE}[max(sides.values())]
 
 
 @stability.mistake("jordan-ignored")
 def from_real_parts_alone(sides: dict[Expr, int]) -> str:
+    """The verdict without checking the multiplicities of eigenvalues on the axis."""
     return _ignoring_multiplicities(sides)
 
 
 @stability.mistake("repeated-on-axis")
 def any_repeat_on_the_axis(spectrum: dict[Expr, Eigenvalue]) -> str | None:
+    """Unstable, because an eigenvalue on the axis is repeated, whether defective or not."""
     return UNSTABLE if any(e.side == 0 and e.algebraic > 1 for e in spectrum.values()) else None
 
 
 @stability.mistake("defective-on-the-left")
 def any_defective_eigenvalue(spectrum: dict[Expr, Eigenvalue]) -> str | None:
+    """Unstable, because an eigenvalue in the left half-plane is defective."""
     return UNSTABLE if any(e.side < 0 and e.defective for e in spectrum.values()) else None
 
 
 @stability.mistake("axis-as-left")
 def nothing_on_the_right(sides: dict[Expr, int]) -> str | None:
+    """Asymptotically stable, although an eigenvalue lies on the axis."""
     return ASYMPTOTICALLY_STABLE if max(sides.values()) == 0 else None
 
 
 @stability.mistake("negative-trace")
 def from_the_trace(A: Matrix) -> str | None:
+    """Asymptotically stable, because the trace is negative."""
     return ASYMPTOTICALLY_STABLE if sign(A.trace()) < 0 else None
 
 
 @stability.mistake("diagonal")
 def from_the_diagonal(A: Matrix) -> str:
+    """The verdict with the diagonal entries taken for the eigenvalues."""
     return _ignoring_multiplicities({x: sign(x) for x in A.diagonal()})
 
 
@@ -148,6 +170,7 @@ _ALL_PARTS = ("eigenvalues", "algebraic_multiplicity", "geometric_multiplicity",
     orders=(3, 4, 5),
 )
 def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
+    """Draw a matrix with the case's eigenvalues and Jordan blocks."""
     # A repeated pair needs four states, and its complex rank is work enough without a fifth.
     n = max(order or 0, 4) if case in _PAIRS else order or 5
     return {"A": stability_draws.matrix(rng, n, case, repeats=level != "easy")}

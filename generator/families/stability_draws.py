@@ -10,9 +10,12 @@ Mode = tuple[int, int]  # (a, 0) is the eigenvalue a, and (a, b) the pair a ± j
 
 
 def matrix(rng: Stream, n: int, case: str, repeats: bool) -> Matrix:
-    """From order 4 it is block triangular, with blocks of order 1 and 2."""
-    repeated, links = _repeated(rng, n, case) if repeats or case == "defective" else ([], 0)
-    modes = rng.shuffled(_filled(rng, n, case, repeated))
+    """A random matrix of order n for a case of stability, with a repeated eigenvalue if `repeats`.
+
+    From order 4 it is block triangular, with blocks of order 1 and 2.
+    """
+    repeated, links = _repeated_modes(rng, n, case) if repeats or case == "defective" else ([], 0)
+    modes = rng.shuffled(_all_modes(rng, n, case, repeated))
     starts = list(accumulate(map(_size, modes), initial=0))
     A = [[0] * n for _ in range(n)]
     for (a, b), i in zip(modes, starts, strict=False):
@@ -24,7 +27,7 @@ def matrix(rng: Stream, n: int, case: str, repeats: bool) -> Matrix:
         link = rng.nonzero(-2, 2)
         for offset in range(_size(repeated[0])):
             A[i + offset][k + offset] = link
-    _disguise(rng, A, _blocks(rng, modes) if n > 3 else [0] * n)
+    _change_basis(rng, A, _blocks(rng, modes) if n > 3 else [0] * n)
     zeros = sum(row.count(0) for row in A)
     ensure(largest(A) <= (9 if n == 2 else 6) and (n == 2 or 1 <= zeros <= n * (n + 1) // 2 + 1))
     ensure(characteristic(A) != times(*([1, -A[i][i]] for i in range(n))))
@@ -34,10 +37,11 @@ def matrix(rng: Stream, n: int, case: str, repeats: bool) -> Matrix:
 
 
 def _size(mode: Mode) -> int:
+    """The number of states that a mode takes: 2 for a complex pair, and otherwise 1."""
     return 2 if mode[1] else 1
 
 
-def _repeated(rng: Stream, n: int, case: str) -> tuple[list[Mode], int]:
+def _repeated_modes(rng: Stream, n: int, case: str) -> tuple[list[Mode], int]:
     """The copies of the one repeated mode, and how many Jordan links join them."""
     if case.endswith("pair"):
         return [(0, rng.integer(1, 3))] * 2, int(case == "defective-pair")
@@ -50,8 +54,8 @@ def _repeated(rng: Stream, n: int, case: str) -> tuple[list[Mode], int]:
     return [(value, 0)] * copies, rng.integer(0, copies - 1)
 
 
-def _filled(rng: Stream, n: int, case: str, repeated: list[Mode]) -> list[Mode]:
-    """With the mode that decides the case, and then others on the left, none of them twice."""
+def _all_modes(rng: Stream, n: int, case: str, repeated: list[Mode]) -> list[Mode]:
+    """Modes for all n states: the repeated ones, one that decides the case, then stable ones."""
     modes = list(repeated)
     deciding = {"stable": [0], "unstable": [rng.integer(1, 3)]}.get(case, [])
     while room := n - sum(map(_size, modes)):
@@ -63,7 +67,7 @@ def _filled(rng: Stream, n: int, case: str, repeated: list[Mode]) -> list[Mode]:
 
 
 def _blocks(rng: Stream, modes: list[Mode]) -> list[int]:
-    """The block of each state. Real modes that are neighbours may share one."""
+    """The number of the diagonal block of each state. Neighbouring real modes may share a block."""
     blocks: list[int] = []
     for number, mode in enumerate(modes):
         joins = blocks and blocks.count(blocks[-1]) == _size(mode) == 1 and rng.chance(3, 4)
@@ -71,8 +75,8 @@ def _blocks(rng: Stream, modes: list[Mode]) -> list[int]:
     return blocks
 
 
-def _disguise(rng: Stream, A: Rows, blocks: list[int]) -> None:
-    """Changes of variables, in place, that keep the zeros below the blocks."""
+def _change_basis(rng: Stream, A: Rows, blocks: list[int]) -> None:
+    """Apply random changes of variables to A, in place, keeping the zeros below its blocks."""
     n = len(A)
     pairs = [(i, k) for i in range(n) for k in range(n) if i != k]
     across = [(i, k) for i, k in pairs if blocks[i] < blocks[k]]

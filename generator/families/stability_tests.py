@@ -5,7 +5,7 @@ Givens: either the square matrix `A`, or `polynomial` (in s), which allows only 
 
 from typing import Any
 
-from sympy import Expr
+from sympy import Add, Expr
 
 from generator.core import linalg, routh
 from generator.core.numbers import sign
@@ -49,31 +49,38 @@ _BY_TRACE = (ASYMPTOTICALLY_STABLE, UNSTABLE, NOT_ASYMPTOTICALLY_STABLE, INCONCL
 _BY_DIAGONAL = (ASYMPTOTICALLY_STABLE, STABLE, *_BY_TRACE[1:])
 
 
-def _fair(options: tuple[Option, ...], key: str, A: Matrix) -> list[Option]:
-    """Without an option that says more than the key and is true."""
+def _options_without_stronger(options: tuple[Option, ...], key: str, A: Matrix) -> list[Option]:
+    """The options, without any that is true of A but says more than the test proves."""
     if key != NOT_ASYMPTOTICALLY_STABLE.id:
         return list(options)
     truth = stability(A)
     return [option for option in options if option.id != truth]
 
 
-def _weaker(key: str) -> str | None:
+def _weaker_verdict(key: str) -> str | None:
+    """ "Not asymptotically stable" if the key says more than that, and otherwise None."""
     return NOT_ASYMPTOTICALLY_STABLE.id if key in (STABLE.id, UNSTABLE.id) else None
 
 
 @family.step
 def diagonal(A: Matrix | None) -> list[Expr]:
+    """The diagonal entries of A, if a matrix is given."""
     if A is None:
         raise NotApplicable
     return list(A.diagonal())
 
 
-@family.part(Kind.CHOICE, options=lambda by_diagonal, A: _fair(_BY_DIAGONAL, by_diagonal, A))
+@family.part(
+    Kind.CHOICE,
+    options=lambda by_diagonal, A: _options_without_stronger(_BY_DIAGONAL, by_diagonal, A),
+)
 def by_diagonal(diagonal: list[Expr], A: Matrix) -> str:
+    """What the diagonal proves, which is nothing unless A is triangular."""
     return _from_eigenvalues(diagonal) if A.is_upper or A.is_lower else INCONCLUSIVE.id
 
 
 def _from_eigenvalues(real: list[Expr]) -> str:
+    """The verdict that real eigenvalues prove when their geometric multiplicities are unknown."""
     signs = [sign(x) for x in real]
     if 1 in signs:
         return UNSTABLE.id
@@ -82,42 +89,52 @@ def _from_eigenvalues(real: list[Expr]) -> str:
 
 @by_diagonal.mistake("diagonal")
 def as_if_triangular(diagonal: list[Expr]) -> str:
+    """The verdict from the diagonal, even though A is not triangular."""
     return _from_eigenvalues(diagonal)
 
 
 @by_diagonal.mistake("weaker")
 def less_than_the_diagonal_shows(by_diagonal: str) -> str | None:
-    return _weaker(by_diagonal)
+    """A true verdict that is weaker than the diagonal proves."""
+    return _weaker_verdict(by_diagonal)
 
 
 @family.part(Kind.NUMBER)
 def trace(diagonal: list[Expr]) -> Expr:
-    return sum(diagonal)
+    """The sum of the diagonal entries."""
+    return Add(*diagonal)
 
 
-@family.part(Kind.CHOICE, options=lambda by_trace, A: _fair(_BY_TRACE, by_trace, A))
+@family.part(
+    Kind.CHOICE, options=lambda by_trace, A: _options_without_stronger(_BY_TRACE, by_trace, A)
+)
 def by_trace(trace: Expr, A: Matrix) -> str:
+    """What the sign of the trace, which is the sum of the eigenvalues, proves."""
     negative = ASYMPTOTICALLY_STABLE if A.rows == 1 else INCONCLUSIVE
     return {1: UNSTABLE, 0: NOT_ASYMPTOTICALLY_STABLE, -1: negative}[sign(trace)].id
 
 
 @by_trace.mistake("negative-trace")
 def negative_trace_as_enough(trace: Expr) -> str | None:
+    """Asymptotically stable, because the trace is negative."""
     return ASYMPTOTICALLY_STABLE.id if sign(trace) < 0 else None
 
 
 @by_trace.mistake("zero-trace")
 def zero_trace_as_unstable(trace: Expr) -> str | None:
+    """Unstable, because the trace is zero."""
     return UNSTABLE.id if sign(trace) == 0 else None
 
 
 @by_trace.mistake("weaker")
 def less_than_the_trace_shows(by_trace: str) -> str | None:
-    return _weaker(by_trace)
+    """A true verdict that is weaker than the trace proves."""
+    return _weaker_verdict(by_trace)
 
 
 @family.part(Kind.NUMBER, points=2)
 def determinant(A: Matrix | None) -> Expr:
+    """The determinant of A, if a matrix is given."""
     if A is None:
         raise NotApplicable
     return linalg.determinant(A)
@@ -125,7 +142,7 @@ def determinant(A: Matrix | None) -> Expr:
 
 @family.part(Kind.CHOICE, options=_BY_SIGNS)
 def by_determinant(determinant: Expr, A: Matrix) -> str:
-    """The product of n eigenvalues on the left has the sign of (-1)ⁿ."""
+    """What the determinant proves, given that asymptotic stability needs the sign of (-1)ⁿ."""
     if sign(determinant) != (-1) ** A.rows:
         return NOT_ASYMPTOTICALLY_STABLE.id
     return ASYMPTOTICALLY_STABLE.id if A.rows == 1 else INCONCLUSIVE.id
@@ -133,12 +150,14 @@ def by_determinant(determinant: Expr, A: Matrix) -> str:
 
 @by_determinant.mistake("nonzero-determinant")
 def nonzero_as_enough(determinant: Expr) -> str | None:
+    """Asymptotically stable, because the determinant is not zero."""
     return ASYMPTOTICALLY_STABLE.id if determinant != 0 else None
 
 
 @family.part(Kind.EXPRESSION, points=3, when=lambda A: A is not None, variables=[s])
 def characteristic_polynomial(A: Matrix | None, polynomial: Expr | None) -> Expr:
-    return polynomials.collected(polynomial) if A is None else linalg.characteristic_polynomial(A)
+    """det(sI - A), or else the given polynomial. It is asked for only when A is given."""
+    return polynomials.characteristic_polynomial_of(A, polynomial)
 
 
 polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
@@ -146,42 +165,50 @@ polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 @family.part(Kind.MULTISET, points=2, distinct=True)
 def failing_powers(characteristic_polynomial: Expr) -> list[int]:
-    """Those whose coefficient is zero, or differs in sign from the leading one."""
+    """The exponents of s whose coefficient is zero, or differs in sign from the leading one."""
     signs = [sign(c) for c in linalg.coefficients(characteristic_polynomial)]
-    return [len(signs) - 1 - i for i, way in enumerate(signs) if way != signs[0]]
+    return [len(signs) - 1 - i for i, each in enumerate(signs) if each != signs[0]]
 
 
 @failing_powers.accepts
 def as_powers_of_s(answer: Multiset, failing_powers: Multiset) -> bool:
-    """A lone 1 is an exponent, and not s⁰."""
+    """Whether the answer lists the right powers as s², s and so on, in place of exponents.
+
+    Some item must contain s, so that a single 1 is read as an exponent and not as s⁰.
+    """
     return any(x.has(s) for x in answer) and set(answer) == {s**m for m in failing_powers}
 
 
 @failing_powers.mistake("missing-power")
 def only_those_written(characteristic_polynomial: Expr, failing_powers: Any) -> tuple[Expr, ...]:
+    """The failing exponents without those whose coefficient is zero."""
     return tuple(n for n in failing_powers if characteristic_polynomial.coeff(s, n) != 0)
 
 
 @family.part(Kind.CHOICE, options=_BY_SIGNS)
 def by_coefficients(characteristic_polynomial: Expr) -> str:
-    falling = linalg.coefficients(characteristic_polynomial)
-    if not routh.one_sign(falling):
+    """What the signs of the coefficients prove. Equal signs suffice only up to degree 2."""
+    coefficients = linalg.coefficients(characteristic_polynomial)
+    if not routh.one_sign(coefficients):
         return NOT_ASYMPTOTICALLY_STABLE.id
-    return ASYMPTOTICALLY_STABLE.id if len(falling) <= 3 else INCONCLUSIVE.id
+    return ASYMPTOTICALLY_STABLE.id if len(coefficients) <= 3 else INCONCLUSIVE.id
 
 
 @by_coefficients.mistake("coefficient-signs")
 def signs_as_enough(by_coefficients: str) -> str | None:
+    """Asymptotically stable, because the signs agree, although the degree is above 2."""
     return ASYMPTOTICALLY_STABLE.id if by_coefficients == INCONCLUSIVE.id else None
 
 
 @by_coefficients.mistake("second-order")
 def signs_as_never_enough(by_coefficients: str) -> str | None:
+    """Inconclusive, although equal signs suffice at this degree."""
     return INCONCLUSIVE.id if by_coefficients == ASYMPTOTICALLY_STABLE.id else None
 
 
 @by_coefficients.mistake("missing-power")
 def zeros_overlooked(characteristic_polynomial: Expr) -> str | None:
+    """Inconclusive, because a missing power went unnoticed."""
     present = [c for c in linalg.coefficients(characteristic_polynomial) if c != 0]
     overlooked = len(present) < len(linalg.coefficients(characteristic_polynomial))
     return INCONCLUSIVE.id if overlooked and routh.one_sign(present) else None
@@ -205,6 +232,7 @@ _SIGNS = ("mixed-signs", "missing-power", "inconclusive")
     orders=(3, 4),
 )
 def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
+    """Draw a polynomial (easy), a full matrix (medium) or a nearly triangular one (hard)."""
     n = order or rng.integer(3, 5)
     if level == "easy":
         return {"polynomial": stability_tests_draws.polynomial(rng, n, case)}

@@ -1,4 +1,4 @@
-"""Polynomials and matrices on which a chosen quick test of stability speaks, or none does."""
+"""Polynomials and matrices on which a chosen quick test of stability is conclusive, or none is."""
 
 from sympy import Expr
 
@@ -16,6 +16,7 @@ from generator.families.random_systems.integer_algebra import (
 
 
 def polynomial(rng: Stream, n: int, case: str) -> Expr:
+    """A random polynomial of degree n, or 2 for `second-order`, with the case's signs."""
     n = 2 if case == "second-order" else n
     p = [rng.choice((1, 1, 2, 3)), *(rng.integer(1, 9) for _ in range(n))]
     for place in rng.sample(range(1, n + 1), rng.choice((1, 1, 2))):
@@ -24,6 +25,7 @@ def polynomial(rng: Stream, n: int, case: str) -> Expr:
 
 
 def full_matrix(rng: Stream, n: int, case: str) -> Matrix:
+    """A random matrix that is not triangular, with the case's trace and determinant."""
     if case == "zero-trace":
         A = _oscillating(rng, n)
     else:
@@ -41,9 +43,9 @@ def full_matrix(rng: Stream, n: int, case: str) -> Matrix:
 
 
 def _oscillating(rng: Stream, n: int) -> Rows:
-    """Similar to a skew-symmetric matrix, so its trace is zero and yet it is stable.
+    """A random matrix similar to a skew-symmetric one, so that it is stable and has zero trace.
 
-    Were it unstable, that option would have to go, and its absence would show the case.
+    For an unstable matrix the option `unstable` would be left out, which would reveal the case.
     """
     X, weights = sparse(rng, n, n, size=1), [rng.integer(1, 2) for _ in range(n)]
     A = [[weights[i] * (X[i][k] - X[k][i]) for k in range(n)] for i in range(n)]
@@ -52,7 +54,7 @@ def _oscillating(rng: Stream, n: int) -> Rows:
 
 
 def nearly_triangular(rng: Stream, n: int, case: str) -> Matrix:
-    """Triangular, or else spoilt by one entry next to the diagonal, which is easy to overlook."""
+    """A random matrix that is triangular, or in other cases would be but for one entry."""
     A = [[x * (k > i) for k, x in enumerate(row)] for i, row in enumerate(sparse(rng, n, n))]
     for i in range(n):
         A[i][i] = rng.integer(-4, -1)
@@ -67,4 +69,5 @@ def nearly_triangular(rng: Stream, n: int, case: str) -> Matrix:
 
 
 def _case_of(p: Falling) -> str:
+    """The case that the signs of a monic polynomial's coefficients belong to."""
     return "mixed-signs" if min(p) < 0 else "missing-power" if 0 in p else "inconclusive"

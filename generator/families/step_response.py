@@ -45,7 +45,8 @@ _LETTERS = "abcdef"
 
 
 @family.check
-def is_proper(G: Expr, candidates: Candidates) -> None:
+def require_proper(G: Expr, candidates: Candidates) -> None:
+    """Refuse a G or a candidate that has more zeros than poles."""
     for name, each in (("G", G), *(("candidates", x) for x in candidates or ())):
         with located(f"given `{name}`"):
             top, bottom = transfer.ratio(each)
@@ -57,7 +58,8 @@ def is_proper(G: Expr, candidates: Candidates) -> None:
 
 
 @family.check
-def can_be_plotted(G: Expr, candidates: Candidates, shown: str | None) -> None:
+def require_plottable(G: Expr, candidates: Candidates, shown: str | None) -> None:
+    """Refuse a plot that does not determine G, or candidates that make no valid choice."""
     if shown == "plot":
         step_response_draws.Readings.of(G)
     if candidates is None:
@@ -76,6 +78,7 @@ family.step(transfer_functions.common)
 
 @family.step
 def readings(G: Expr, shown: str | None) -> step_response_draws.Readings:
+    """The values marked on the plot, when it is shown in place of G."""
     if shown != "plot":
         raise NotApplicable
     return step_response_draws.Readings.of(G)
@@ -83,6 +86,7 @@ def readings(G: Expr, shown: str | None) -> step_response_draws.Readings:
 
 @family.part(Kind.EXPRESSION, points=4, variables=[s])
 def identified(G: Expr, shown: str | None) -> Expr:
+    """G as a student identifies it from the plot of its step response."""
     if shown != "plot":
         raise NotApplicable
     return transfer.lowest_terms(G)
@@ -90,55 +94,66 @@ def identified(G: Expr, shown: str | None) -> Expr:
 
 @identified.mistake("transform-of-y", credit=HALF)
 def with_the_step_left_in(G: Expr) -> Expr:
+    """The transform of the response, G/s, in place of G."""
     return G / s
 
 
 @identified.mistake("pole-for-time-constant", credit=QUARTER)
 def with_T_inverted(G: Expr, readings: step_response_draws.Readings) -> Expr | None:
+    """A first-order G with its time constant T replaced by 1/T."""
     return None if readings.peak else G.xreplace({s: s / readings.time**2})
 
 
 @identified.mistake("gain-not-scaled", credit=HALF)
 def with_rho_for_mu(G: Expr, readings: step_response_draws.Readings) -> Expr | None:
+    """G with the final value as its numerator, over a monic denominator."""
     return None if readings.start else readings.end / transfer.ratio(G)[1].as_expr()
 
 
 @family.step
 def expansion(G: Expr, identified: Expr | None = None) -> PartialFractions:
+    """The partial fractions of G(s)/s, using the identified G if there is one."""
     return step_response.step_expansion(G if identified is None else identified)
 
 
 @family.part(Kind.EXPRESSION, points=4, variables=[t], form=Form.REAL)
 def y(expansion: PartialFractions) -> Expr:
+    """The unit step response y(t)."""
     return expansion.signal
 
 
 @family.step
 def model(y: Expr, expansion: PartialFractions) -> Expr:
+    """The transfer function whose step response is y, so that later parts follow through from y."""
     return transfer_functions.behind(y, expansion)
 
 
 def _not_plotted(shown: str | None) -> bool:
+    """Whether the sheet shows the formula of G, and not a plot that gives values away."""
     return shown != "plot"
 
 
 @family.part(Kind.NUMBER, when=_not_plotted)
 def initial_value(model: Expr) -> Expr:
+    """The value of the response just after t = 0."""
     return step_response.initial_value(model)
 
 
 @initial_value.mistake("starts-at-zero")
 def with_no_jump() -> int:
+    """Zero, as if the response could not jump at t = 0."""
     return 0
 
 
 @family.part(Kind.NUMBER)
 def initial_slope(model: Expr) -> Expr:
+    """The derivative of the response just after t = 0."""
     return step_response.initial_slope(model)
 
 
 @family.part(Kind.NUMBER, when=_not_plotted)
 def final_value(model: Expr) -> Expr | Special:
+    """The limit of the response, or `none` if it has no finite limit."""
     return transfer_functions.or_none(step_response.final_value(model))
 
 
@@ -147,7 +162,7 @@ transfer_functions.add_step_response_mistakes(y, final_value)
 
 @family.step
 def peak(model: Expr) -> step_response.Peak | None:
-    """None without a final value to compare with."""
+    """The peak of the response, or None if the final value is zero or does not exist."""
     if not step_response.final_value(model):
         return None
     if found := step_response.peak(model):
@@ -157,39 +172,45 @@ def peak(model: Expr) -> step_response.Peak | None:
 
 @family.part(Kind.NUMBER, points=3, unit="%")
 def overshoot(peak: step_response.Peak | None) -> Expr | Special:
+    """The overshoot as a percentage of the final value, or `none` if that is zero or missing."""
     return peak.overshoot if peak else Special.NONE
 
 
 @overshoot.mistake("not-in-percent", credit=HALF)
 def as_a_fraction(peak: step_response.Peak | None) -> Expr | None:
+    """The overshoot as a fraction, not multiplied by 100."""
     return peak.overshoot / 100 if peak else None
 
 
 @overshoot.mistake("peak-for-overshoot", credit=QUARTER)
 def the_peak_itself(peak: step_response.Peak | None) -> list[Expr]:
+    """The peak value, or the peak as a percentage of the final value."""
     return [peak.value, peak.overshoot + 100] if peak and peak.overshoot else []
 
 
 @family.step
 def features(candidates: Candidates) -> list[step_response_draws.Features]:
+    """The visible features of each candidate's step response."""
     if candidates is None:
         raise NotApplicable
     return [step_response_draws.Features.of(x) for x in candidates]
 
 
 def _plots(features: list[step_response_draws.Features]) -> list[Option]:
+    """One option for each plotted candidate: "plot a", "plot b" and so on."""
     return [Option(f"plot {letter}") for letter in _LETTERS[: len(features)]]
 
 
 @family.part(Kind.CHOICE, points=2, options=_plots)
 def plot(G: Expr, candidates: Candidates, features: list[step_response_draws.Features]) -> str:
+    """The option whose plot is the step response of G."""
     listed = [transfer.lowest_terms(x) for x in candidates or ()]
     return _plots(features)[listed.index(transfer.lowest_terms(G))].id
 
 
 _PARTS = ("y", "initial_value", "initial_slope", "final_value")
 _PLOTS = {"match": ("plot",), "from-plot": ("identified", "y")}
-_READABLE = {"easy": "lag", "medium": "lead-lag", "hard": "complex-pair"}
+_CASE_TO_PLOT = {"easy": "lag", "medium": "lead-lag", "hard": "complex-pair"}
 
 
 @family.draws(
@@ -204,9 +225,13 @@ _READABLE = {"easy": "lag", "medium": "lead-lag", "hard": "complex-pair"}
     ),
 )
 def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
+    """Draw a G of the case's form, with other candidates or a plot if the case asks for them."""
     if case == "match":
-        candidates = step_response_draws.to_match(rng, level)
+        candidates = step_response_draws.candidates_to_match(rng, level)
         return {"G": rng.choice(candidates), "candidates": candidates}
     if case == "from-plot":
-        return {"G": step_response_draws.of_case(rng, _READABLE[level]), "shown": "plot"}
-    return {"G": step_response_draws.of_case(rng, case)}
+        return {
+            "G": step_response_draws.transfer_function(rng, _CASE_TO_PLOT[level]),
+            "shown": "plot",
+        }
+    return {"G": step_response_draws.transfer_function(rng, case)}

@@ -47,6 +47,7 @@ family.step(transfer_functions.system)
 
 @family.part(Kind.EXPRESSION, points=4, variables=[s], form=Form.LOWEST_TERMS)
 def G(system: Matrices) -> Expr | Matrix:
+    """The transfer function C(sI - A)⁻¹B + D, in lowest terms."""
     return transfer.transfer_function(*system)
 
 
@@ -55,81 +56,93 @@ transfer_functions.add_G_mistakes(G)
 
 @family.part(Kind.MULTISET)
 def poles(G: Expr | Matrix) -> list[Expr]:
-    if G.is_Matrix:
+    """The poles of a scalar G, with repeats."""
+    if isinstance(G, Matrix):
         raise NotApplicable
     return transfer.poles(G)
 
 
 @poles.mistake("pole-sign", credit=QUARTER)
 def as_in_the_factors(poles: list[Expr]) -> tuple[Expr, ...]:
+    """The poles with their signs reversed, as they appear in the factors s + p."""
     return tuple(-p for p in poles)
 
 
 @poles.mistake("not-cancelled", credit=HALF)
 def every_eigenvalue(A: Matrix) -> tuple[Expr, ...]:
+    """All the eigenvalues of A, including those that cancel."""
     return tuple(eigen.eigenvalues(A))
 
 
 @family.part(Kind.MULTISET)
 def zeros(G: Expr | Matrix) -> list[Expr]:
-    if G.is_Matrix or G == 0:
+    """The zeros of a scalar G that is not identically zero, with repeats."""
+    if isinstance(G, Matrix) or G == 0:
         raise NotApplicable
     return transfer.zeros(G)
 
 
 @zeros.mistake("pole-sign", credit=QUARTER)
 def zeros_as_in_the_factors(zeros: list[Expr]) -> tuple[Expr, ...]:
+    """The zeros with their signs reversed, as they appear in the factors s + z."""
     return tuple(-z for z in zeros)
 
 
 @zeros.mistake("not-cancelled", credit=HALF)
 def before_cancelling(system: Matrices) -> tuple[Expr, ...]:
+    """The roots of the numerator before common factors are cancelled."""
     return tuple(transfer.zeros(transfer.numerators(*system)[0]))
 
 
 @family.part(Kind.MULTISET)
 def hidden_eigenvalues(system: Matrices, G: Expr | Matrix) -> list[Expr]:
+    """The eigenvalues of A that are not poles of G."""
     return transfer_functions.hidden_by(system, G)
 
 
 @family.part(Kind.NUMBER)
 def static_gain(G: Expr | Matrix) -> Expr | Matrix | Special:
+    """G(0), or `none` if an entry of G has a pole at the origin."""
     entries = Matrix([G])
-    gains = [transfer.static_gain(entry) for entry in entries]
-    return Special.NONE if None in gains else transfer.unwrapped(Matrix(*entries.shape, gains))
+    gains = [gain for gain in map(transfer.static_gain, entries) if gain is not None]
+    if len(gains) < len(entries):
+        return Special.NONE
+    return transfer.unwrapped(Matrix(*entries.shape, gains))
 
 
 @family.part(Kind.CHOICE, options=verdicts.OF_A_LINEAR_SYSTEM)
 def stability(A: Matrix) -> str:
+    """The stability verdict from A, which includes the hidden eigenvalues."""
     return eigen.stability(A)
 
 
 stability.mistake("judged-from-poles")(transfer_functions.judged_from_poles)
 
 
-_SISO = ("G", "poles", "zeros", "hidden_eigenvalues")
-_MIMO = ("G", "hidden_eigenvalues", "stability")
-_ONE = ("minimal", "feedthrough", "cancellation", "unstable-cancellation")
-_SEVERAL = ("mimo", "mimo-cancellation", "mimo-cancellation")
+_SISO_PARTS = ("G", "poles", "zeros", "hidden_eigenvalues")
+_MIMO_PARTS = ("G", "hidden_eigenvalues", "stability")
+_SISO_CASES = ("minimal", "feedthrough", "cancellation", "unstable-cancellation")
+_MIMO_CASES = ("mimo", "mimo-cancellation", "mimo-cancellation")
 
 
 @family.draws(
     easy=Level(
         ("minimal", "feedthrough", "cancellation"),
-        _SISO[:3],
+        _SISO_PARTS[:3],
         order=2,
-        on_request={"unstable-cancellation": _SISO},
+        on_request={"unstable-cancellation": _SISO_PARTS},
     ),
-    medium=Level(_ONE, _SISO, order=3),
-    hard=Level(_SEVERAL, _MIMO, order=3),
+    medium=Level(_SISO_CASES, _SISO_PARTS, order=3),
+    hard=Level(_MIMO_CASES, _MIMO_PARTS, order=3),
     orders=(2, 3),
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    """Draw a system with tidy poles and zeros, and a hidden eigenvalue if the case has one."""
     rates = rng.sample(range(-5, 0), order)
     hidden = case.endswith("cancellation")
     if case == "unstable-cancellation":
         rates[-1] = rng.integer(1, 4)
-    elif case in _SEVERAL:
+    elif case in _MIMO_CASES:
         rates[-1] = rng.choice((rates[-1], rates[-1], 0, 1, rng.integer(2, 3)))
         return _two_by_two(rng, rates, hidden).givens()
     elif rng.chance(1, 3):
@@ -149,7 +162,10 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
 
 
 def _two_by_two(rng: Stream, rates: list[int], hidden: bool) -> state_space.System:
-    """The rates are distinct, so one is hidden exactly when all four entries lose it."""
+    """A random system with two inputs and two outputs, whose last eigenvalue may be hidden.
+
+    The eigenvalues are distinct, so one is hidden exactly when it cancels in all four entries of G.
+    """
     drawn = state_space.system(rng, rates, hidden=hidden, direct=rng.chance(1, 2), width=2)
     channels = [drawn.channel(i, k) for i in (0, 1) for k in (0, 1)]
     tops = [state_space.numerator(channel) for channel in channels]

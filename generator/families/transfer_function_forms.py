@@ -5,7 +5,7 @@ Givens: `G`, a ratio of polynomials in s that is not zero. Common factors are ca
 
 from typing import Any
 
-from sympy import CRootOf, Expr, Mul, Rational, S, expand
+from sympy import CRootOf, Expr, Mul, Rational, S, denom, expand
 
 from generator.core import transfer
 from generator.core.modes import upper_half
@@ -35,7 +35,8 @@ family = Family(
 
 
 @family.check
-def is_a_ratio(G: Expr) -> None:
+def require_nonzero(G: Expr) -> None:
+    """Refuse a G that is zero, or is not a ratio of polynomials."""
     if transfer.ratio(G)[0].is_zero:
         raise InputError("G is zero, which has neither form; give a G that is not")
 
@@ -45,21 +46,25 @@ family.step(transfer_functions.common)
 
 @family.part(Kind.MULTISET)
 def zeros(G: Expr) -> list[Expr]:
+    """The zeros of G, with repeats."""
     return transfer.zeros(G)
 
 
 @family.part(Kind.MULTISET)
 def poles(G: Expr) -> list[Expr]:
+    """The poles of G, with repeats."""
     return transfer.poles(G)
 
 
 @zeros.mistake("pole-sign", credit=QUARTER)
 def zeros_as_in_the_factors(zeros: Multiset) -> tuple[Expr, ...]:
+    """The zeros with their signs reversed, as they appear in the factors s + z."""
     return tuple(-z for z in zeros)
 
 
 @poles.mistake("pole-sign", credit=QUARTER)
 def poles_as_in_the_factors(poles: Multiset) -> tuple[Expr, ...]:
+    """The poles with their signs reversed, as they appear in the factors s + p."""
     return tuple(-p for p in poles)
 
 
@@ -67,33 +72,39 @@ def poles_as_in_the_factors(poles: Multiset) -> tuple[Expr, ...]:
 def factors(
     zeros: Multiset, poles: Multiset
 ) -> tuple[list[transfer.Factor], list[transfer.Factor]]:
+    """The real factors of the numerator and of the denominator."""
     return transfer.factors(list(zeros)), transfer.factors(list(poles))
 
 
 @family.part(Kind.NUMBER)
 def rho(G: Expr) -> Expr:
+    """The transfer constant ρ, which multiplies the monic factors of the zero-pole form."""
     return transfer.transfer_constant(G)
 
 
 @rho.mistake("mu-for-rho")
 def the_gain(G: Expr) -> Expr:
+    """The gain μ in place of ρ."""
     return transfer.gain(G)
 
 
 @family.part(Kind.NUMBER, name="type")
 def system_type(zeros: Multiset, poles: Multiset) -> int:
+    """The type of G: its poles at the origin less its zeros there."""
     return poles.items.count(S.Zero) - zeros.items.count(S.Zero)
 
 
 @system_type.mistake("type-sign", credit=QUARTER)
 def zeros_less_poles(G: Expr) -> int:
+    """The type with its sign reversed."""
     return -transfer.system_type(G)
 
 
 @family.part(Kind.NUMBER, points=2)
 def mu(G: Expr, rho: Expr, zeros: Multiset, poles: Multiset) -> Expr:
+    """The gain μ, which multiplies the factors of the time constant form."""
     top, bottom = (Mul(*(-x for x in roots if x != 0)) for roots in (zeros, poles))
-    # A product of CRootOf hides a plain number, which G's coefficients give.
+    # sympy cannot simplify a product of CRootOf, so then μ comes from G's coefficients.
     return (
         transfer.gain(G)
         if (top * bottom).has(CRootOf)
@@ -103,65 +114,77 @@ def mu(G: Expr, rho: Expr, zeros: Multiset, poles: Multiset) -> Expr:
 
 @mu.mistake("rho-for-mu")
 def the_transfer_constant(rho: Expr) -> Expr:
+    """The transfer constant ρ in place of μ."""
     return rho
 
 
 @family.part(Kind.MULTISET, unit="s")
 def zero_time_constants(zeros: Multiset) -> list[Expr]:
+    """The time constants of the real zeros away from the origin."""
     return transfer.time_constants(list(zeros))
 
 
 @family.part(Kind.MULTISET, points=2, unit="s")
 def pole_time_constants(poles: Multiset) -> list[Expr]:
+    """The time constants of the real poles away from the origin."""
     return transfer.time_constants(list(poles))
 
 
 @zero_time_constants.mistake("not-inverted", credit=QUARTER)
-def the_z(zero_time_constants: Multiset) -> tuple[Expr, ...]:
+def zero_reciprocals(zero_time_constants: Multiset) -> tuple[Expr, ...]:
+    """The reciprocals of the zeros' time constants."""
     return tuple(1 / x for x in zero_time_constants)
 
 
 @pole_time_constants.mistake("not-inverted", credit=QUARTER)
-def the_p(pole_time_constants: Multiset) -> tuple[Expr, ...]:
+def pole_reciprocals(pole_time_constants: Multiset) -> tuple[Expr, ...]:
+    """The reciprocals of the poles' time constants."""
     return tuple(1 / x for x in pole_time_constants)
 
 
 @family.part(Kind.MULTISET, unit="rad/s")
 def natural_frequency(poles: Multiset) -> list[Expr]:
+    """The natural frequency ωₙ of each complex pair of poles."""
     return [frequency for _, frequency in transfer.complex_pairs(list(poles))]
 
 
 @natural_frequency.mistake("not-rooted", credit=QUARTER)
 def squared(natural_frequency: Multiset) -> tuple[Expr, ...]:
+    """ωₙ² in place of ωₙ."""
     return tuple(x**2 for x in natural_frequency)
 
 
 @natural_frequency.mistake("damped-frequency", credit=QUARTER)
 def imaginary_parts(poles: Multiset) -> tuple[Expr, ...]:
+    """The damped frequencies, which are the poles' imaginary parts, in place of ωₙ."""
     return tuple(b for _, b in upper_half(list(poles)) if b != 0)
 
 
 @family.part(Kind.MULTISET)
 def damping(poles: Multiset, natural_frequency: Multiset) -> list[Expr]:
+    """The damping ratio ξ of each complex pair of poles, following through from ωₙ."""
     found = transfer.complex_pairs(list(poles))
-    if len(found) != len(natural_frequency):  # one of the two lists is a student's
+    if len(found) != len(natural_frequency):  # a student's list can have the wrong length
         raise NotApplicable
     pairs = zip(found, natural_frequency, strict=True)
-    return [xi * (true / carried) for (xi, true), carried in pairs]
+    return [xi * (actual / answered) for (xi, actual), answered in pairs]
 
 
 @damping.mistake("two-forgotten", credit=HALF)
 def doubled(damping: Multiset) -> tuple[Expr, ...]:
+    """2ξ in place of ξ."""
     return tuple(2 * x for x in damping)
 
 
 @family.part(Kind.MULTISET, unit="rad/s", when=lambda zeros: transfer.complex_pairs(list(zeros)))
 def zero_natural_frequency(zeros: Multiset) -> list[Expr]:
+    """The natural frequency of each complex pair of zeros."""
     return [frequency for _, frequency in transfer.complex_pairs(list(zeros))]
 
 
 @family.part(Kind.MULTISET, when=lambda zero_natural_frequency: len(zero_natural_frequency))
 def zero_damping(zeros: Multiset) -> list[Expr]:
+    """The damping ratio of each complex pair of zeros."""
     return [xi for xi, _ in transfer.complex_pairs(list(zeros))]
 
 
@@ -175,12 +198,14 @@ _PARTS = ("rho", "type", "mu", "zero_time_constants", "pole_time_constants")
     hard=Level(tuple(_TYPES), (*_PARTS, "natural_frequency", "damping")),
 )
 def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
+    """Draw a G of the case's type, in which ρ and μ are simple numbers of different sizes."""
     sizes = [Rational(1, n) for n in (2, 3, 4, 5, 10)] + [
         Rational(n) for n in (1, 2, 3, 4, 5, 6, 10)
     ]
     corners = rng.sample(sizes, 3)
     if level != "easy" and rng.chance(1, 2):
-        corners[rng.choice((0, 0, 1))] *= -1
+        on_right = rng.choice((0, 0, 1))
+        corners[on_right] = Rational(-corners[on_right])
     zero, pole, other = (x.q * s + x.p for x in corners)
     if level == "hard":
         frequency = rng.integer(2, 10)
@@ -192,5 +217,5 @@ def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
     bottom = expand(origin * pole * other) if level == "medium" else Mul(origin, pole, other)
     G = expand(top * zero) / bottom
     mu, rho = transfer.gain(G), transfer.transfer_constant(G)
-    ensure(abs(mu) != abs(rho) and max(mu.q, rho.q) <= 10 and largest([mu, rho]) <= 40)
+    ensure(abs(mu) != abs(rho) and max(denom(mu), denom(rho)) <= 10 and largest([mu, rho]) <= 40)
     return {"G": G}

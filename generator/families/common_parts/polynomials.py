@@ -13,23 +13,26 @@ from generator.families.framework.given import LARGEST_ORDER
 
 
 def add_characteristic_polynomial_mistakes(characteristic_polynomial: Part) -> None:
-    """The family needs a given `A`."""
+    """Add the usual mistakes to a part that asks for det(sI - A). The family needs a given `A`."""
 
     @characteristic_polynomial.mistake("plus-A", credit=QUARTER)
     def of_minus_A(A: Matrix) -> Expr:
+        """det(sI + A) in place of det(sI - A)."""
         return linalg.characteristic_polynomial(-A)
 
 
 def require_one_of(A: Matrix | None, polynomial: Expr | None) -> None:
+    """Raise InputError unless exactly one of `A` and `polynomial` is given, and is valid."""
     if (A is None) == (polynomial is None):
         raise InputError("give either `A` or `polynomial`, and not both")
     if A is not None:
         linalg.require_shapes(A)
-    else:
+    if polynomial is not None:
         require_polynomial(polynomial)
 
 
 def require_polynomial(p: Expr) -> None:
+    """Raise InputError unless p is a polynomial in s of a supported degree."""
     if not p.is_polynomial(s) or not 1 <= len(linalg.coefficients(p)) - 1 <= LARGEST_ORDER:
         raise InputError(
             f"`polynomial` must be a polynomial in s of degree 1 to {LARGEST_ORDER}, "
@@ -38,25 +41,42 @@ def require_polynomial(p: Expr) -> None:
 
 
 def collected(p: Expr) -> Expr:
+    """The polynomial p with its terms collected by powers of s."""
     return linalg.from_coefficients(linalg.coefficients(p))
 
 
+def characteristic_polynomial_of(A: Matrix | None, polynomial: Expr | None) -> Expr:
+    """det(sI - A), or else the given polynomial collected by powers of s."""
+    if A is not None:
+        return linalg.characteristic_polynomial(A)
+    assert polynomial is not None  # `require_one_of` has checked the givens
+    return collected(polynomial)
+
+
 def add_first_column_mistakes(first_column: Part) -> None:
-    """The part is worked out from a step or part called `characteristic_polynomial`."""
+    """Add the usual mistakes to a part that asks for the first column of a Routh table.
+
+    The family needs a step or part called `characteristic_polynomial`.
+    """
 
     @first_column.fixed
     def copied_coefficients(characteristic_polynomial: Expr) -> list[tuple[int, int]]:
+        """The entries that are copied from the polynomial: the first two and the last."""
         rows = len(routh.first_column(characteristic_polynomial))
         last = len(routh.table(characteristic_polynomial)) - 1
         return [(i, 0) for i in range(rows) if i in (0, 1, last)]
 
     @first_column.mistake("minus-dropped", credit=QUARTER)
     def without_the_minus(first_column: Matrix) -> Matrix:
-        """A row takes on any factor of the row two above it, so the signs change in pairs."""
+        """The column when the rule's minus sign is dropped.
+
+        A row inherits any factor of the row two above it, so the signs change in pairs.
+        """
         return Matrix([x * (-1) ** (i // 2) for i, x in enumerate(first_column)])
 
     @first_column.mistake("not-padded", credit=QUARTER)
     def without_the_zeros(characteristic_polynomial: Expr) -> Matrix:
+        """The column when missing powers are skipped, and not written as zeros."""
         present = [c for c in linalg.coefficients(characteristic_polynomial) if c != 0]
         return Matrix(routh.first_column(linalg.from_coefficients(present)))
 
@@ -64,6 +84,7 @@ def add_first_column_mistakes(first_column: Part) -> None:
     def rescaled(
         answer: Matrix, same: Same, characteristic_polynomial: Expr, first_column: Matrix
     ) -> bool:
+        """Whether the answer is the column of a table whose rows were rescaled."""
         rows = [row.computed for row in routh.table(characteristic_polynomial)]
         return answer.shape == first_column.shape and _is_rescaled(answer.flat(), rows, same)
 
@@ -71,7 +92,10 @@ def add_first_column_mistakes(first_column: Part) -> None:
     def continued(
         answer: Matrix, same: Same, characteristic_polynomial: Expr, first_column: Matrix
     ) -> bool:
-        """Books go on in different ways, so only the entries down to the zero are held to ours."""
+        """Whether the answer continues the column past its zero.
+
+        Books continue in different ways, so only the entries down to the zero are compared.
+        """
         rows, zero = routh.table(characteristic_polynomial), first_column.rows - 1
         return (
             first_column[zero] == 0
@@ -82,12 +106,15 @@ def add_first_column_mistakes(first_column: Part) -> None:
 
 
 def _is_rescaled(column: Sequence[Expr], rows: Sequence[Sequence[Expr]], same: Same) -> bool:
-    """Whether the rule gives this column, if each row may be tidied, on the way or at the end."""
+    """Whether Routh's rule gives this column when rows may be multiplied by tidy factors.
+
+    A row may be rescaled before the later rows are computed from it, or after.
+    """
     factors = [S.One, S.One]
     for i, (entry, row) in enumerate(zip(column, rows, strict=False)):
-        carried, pivot = factors[-2], factors[-1] * rows[i - 1][0] if i > 1 else S.One
-        on_the_way = (carried * x for x in _tidying([carried * x for x in row], pivot))
-        possible = dict.fromkeys((*on_the_way, *_tidying(row, pivot)))
+        inherited, pivot = factors[-2], factors[-1] * rows[i - 1][0] if i > 1 else S.One
+        early = (inherited * x for x in _row_factors([inherited * x for x in row], pivot))
+        possible = dict.fromkeys((*early, *_row_factors(row, pivot)))
         factor = next((x for x in possible if same(x * row[0], entry)), None)
         if factor is None:
             return False
@@ -95,8 +122,11 @@ def _is_rescaled(column: Sequence[Expr], rows: Sequence[Sequence[Expr]], same: S
     return True
 
 
-def _tidying(row: Sequence[Expr], pivot: Expr) -> Iterator[Expr]:
-    """What people multiply a row by. Any positive factor would let a column of signs pass."""
+def _row_factors(row: Sequence[Expr], pivot: Expr) -> Iterator[Expr]:
+    """The factors by which a student might multiply a row to clear or reduce it.
+
+    Allowing every positive factor would accept any column with the right signs.
+    """
     yield from (S.One, pivot)
     if pivot.is_number:
         yield abs(pivot)

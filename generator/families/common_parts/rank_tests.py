@@ -1,4 +1,4 @@
-"""The rank test, which controllability and observability share: each is the other's dual."""
+"""Parts, mistakes and draws of the rank test, shared by controllability and observability."""
 
 from collections.abc import Callable
 from typing import Any
@@ -23,37 +23,41 @@ from generator.families.framework import (
 from generator.families.random_systems import controllable_pairs
 
 Cells = list[tuple[int, int]]
-Slip = Callable[[Matrix, Matrix], Matrix | None]
+WrongMatrix = Callable[[Matrix, Matrix], Matrix | None]
 
 
-def _transposed(A: Matrix, B: Matrix) -> Matrix:
+def _with_A_transposed(A: Matrix, B: Matrix) -> Matrix:
+    """The controllability matrix built from Aᵀ in place of A."""
     return controllability.controllability_matrix(A.T, B)
 
 
-def _reversed(A: Matrix, B: Matrix) -> Matrix:
+def _with_blocks_reversed(A: Matrix, B: Matrix) -> Matrix:
+    """The controllability matrix with its blocks in reverse order."""
     return Matrix.hstack(*reversed(controllability.krylov_blocks(A, B)))
 
 
-def _entrywise(A: Matrix, B: Matrix) -> Matrix:
+def _with_entrywise_powers(A: Matrix, B: Matrix) -> Matrix:
+    """The controllability matrix with the powers of A taken entry by entry."""
     powers = (Matrix(A.rows, A.cols, [x**i for x in A]) for i in range(1, A.rows))
     return Matrix.hstack(B, *(linalg.product(power, B) for power in powers))
 
 
-def _short(A: Matrix, B: Matrix) -> Matrix | None:
+def _without_last_block(A: Matrix, B: Matrix) -> Matrix | None:
+    """The controllability matrix without its last block, or None below order 3."""
     return Matrix.hstack(*controllability.krylov_blocks(A, B)[:-1]) if A.rows > 2 else None
 
 
-_SLIPS = (
-    ("blocks-reversed", HALF, _reversed),
-    ("entrywise-power", QUARTER, _entrywise),
-    ("block-missing", QUARTER, _short),
+_MISTAKES = (
+    ("blocks-reversed", HALF, _with_blocks_reversed),
+    ("entrywise-power", QUARTER, _with_entrywise_powers),
+    ("block-missing", QUARTER, _without_last_block),
 )
 
 
 def add_Kc_mistakes(Kc: Part) -> None:
-    """Tell a part that asks for the controllability matrix how students get it wrong."""
-    for code, credit, slip in (("transposed-A", QUARTER, _transposed), *_SLIPS):
-        Kc.mistake(code, credit)(slip)
+    """Add the usual mistakes to a part that asks for the controllability matrix."""
+    for code, credit, mistake in (("transposed-A", QUARTER, _with_A_transposed), *_MISTAKES):
+        Kc.mistake(code, credit)(mistake)
 
     @Kc.fixed
     def copied(B: Matrix) -> Cells:
@@ -61,8 +65,9 @@ def add_Kc_mistakes(Kc: Part) -> None:
 
 
 def add_Ko_mistakes(Ko: Part) -> None:
-    for code, credit, slip in (("untransposed-A", QUARTER, _transposed), *_SLIPS):
-        Ko.mistake(code, credit)(_dual(slip))
+    """Add the usual mistakes to a part that asks for the observability matrix."""
+    for code, credit, mistake in (("untransposed-A", QUARTER, _with_A_transposed), *_MISTAKES):
+        Ko.mistake(code, credit)(_dual(mistake))
 
     @Ko.fixed
     def copied(C: Matrix, observability_matrix: str) -> Cells:
@@ -70,43 +75,51 @@ def add_Ko_mistakes(Ko: Part) -> None:
         return [(i, k) for i in range(rows) for k in range(columns)]
 
 
-def _dual(slip: Slip) -> Callable[..., Matrix | None]:
+def _dual(mistake: WrongMatrix) -> Callable[..., Matrix | None]:
+    """The observability version of a mistake in the controllability matrix."""
+
     def dual(A: Matrix, C: Matrix, observability_matrix: str) -> Matrix | None:
-        K = slip(A.T, C.T)
+        K = mistake(A.T, C.T)
         return None if K is None else controllability.laid_out(K, observability_matrix)
 
     return dual
 
 
 def add_verdicts(family: Family, *adjectives: str) -> None:
-    """The parts that follow from the family's step `K`, its test matrix with n rows.
+    """Add the parts `determinant`, `rank`, `lost_for` and the yes-or-no verdict to a family.
 
-    The first adjective names the verdict.
+    The family needs the steps `blocks` and `K`, its test matrix with n rows. The first adjective
+    names the verdict's part, and any of them may be typed for "yes".
     """
 
     @family.check
     def is_rational_in(A: Matrix, blocks: list[Matrix], parameter: Symbol | None) -> None:
+        """Refuse entries that are not polynomials or fractions in the parameter."""
         if parameter and not all(x.is_rational_function(parameter) for x in (*A, *blocks[0])):
             raise InputError(f"the entries must be polynomials or fractions in {parameter}")
 
     @family.part(Kind.EXPRESSION)
     def determinant(K: Matrix) -> Expr:
+        """The factored determinant of the test matrix, if it is square."""
         if not K.is_square:
             raise NotApplicable
         return linalg.factored(linalg.determinant(K))
 
     @family.part(Kind.NUMBER)
     def rank(K: Matrix) -> int:
+        """The rank of the test matrix."""
         return linalg.rank(K)
 
     @rank.mistake("columns-counted")
     def the_longer_side(K: Matrix) -> int | None:
+        """The larger dimension of a test matrix that is not square, taken for its rank."""
         return None if K.is_square else max(K.shape)
 
     @family.part(Kind.MULTISET, points=2, distinct=True)
     def lost_for(
         A: Matrix, K: Matrix, parameter: Symbol | None, determinant: Expr | None = None
     ) -> list[Expr] | Special:
+        """The values of the parameter for which the test matrix loses full rank."""
         if parameter is None:
             raise NotApplicable
         test = K if determinant is None else Matrix([determinant])
@@ -115,36 +128,42 @@ def add_verdicts(family: Family, *adjectives: str) -> None:
 
     @lost_for.mistake("one-minor", credit=QUARTER)
     def where_the_first_minor_vanishes(K: Matrix, parameter: Symbol) -> tuple[Expr, ...] | None:
+        """The values at which one minor vanishes, without checking the other minors."""
         if K.is_square or linalg.rank(K) < K.rows:
             return None
         return tuple(suspect.value for suspect in controllability.suspects(K, parameter))
 
     @family.part(Kind.CHOICE, name=adjectives[0], options=yes_no(*adjectives))
     def verdict(A: Matrix, rank: Expr, lost_for: Any = ()) -> bool:
-        """With a parameter: for every value of it."""
+        """Whether the test matrix has full rank, for every value of any parameter."""
         return bool(rank == A.rows and not lost_for)
 
 
 def add_draws(
     family: Family, matrix: str, adjective: str, signals: str, givens: Callable[..., dict[str, Any]]
 ) -> None:
-    """`givens` turns a pair (A, B) into the family's own."""
-    one = (adjective, f"un{adjective}")
-    two = tuple(f"two-{signals}-{case}" for case in one)
+    """Add the levels and the draw of a rank test to a family.
+
+    `matrix` names the part that asks for the test matrix, `adjective` the verdict, and `signals` is
+    "inputs" or "outputs". `givens` turns a drawn pair (A, B) into the family's givens.
+    """
+    single = (adjective, f"un{adjective}")
+    double = tuple(f"two-{signals}-{case}" for case in single)
     parts = (matrix, "rank", adjective)
 
     @family.draws(
-        easy=Level(one, parts, order=2, on_request=dict.fromkeys(two, parts)),
-        medium=Level(one * 2 + two, parts, order=3),
+        easy=Level(single, parts, order=2, on_request=dict.fromkeys(double, parts)),
+        medium=Level(single * 2 + double, parts, order=3),
         hard=Level(
             ("lost-once", "lost-twice") * 2 + ("never-lost",),
             (matrix, "determinant", "lost_for"),
             order=3,
-            on_request=dict.fromkeys(one + two, parts),
+            on_request=dict.fromkeys(single + double, parts),
         ),
         orders=(2, 3, 4),
     )
     def draw(rng: Stream, case: str, order: int) -> dict[str, Any]:
+        """Draw a pair with the case's rank, or with a parameter whose values lower the rank."""
         if case in controllable_pairs.LOSSES:
             pair = controllable_pairs.pair_with_parameter(
                 rng, order, controllable_pairs.LOSSES[case]
@@ -152,7 +171,7 @@ def add_draws(
             return {**givens(*pair), "parameter": controllable_pairs.k}
         # A deficiency of one is the hardest to see, so it is the commonest.
         deficient = rng.choice([order - 1] * 2 + list(range(1, order - 1)))
-        wanted = deficient if case.endswith(one[1]) else order
+        wanted = deficient if case.endswith(single[1]) else order
         return givens(
-            *controllable_pairs.pair_of_rank(rng, order, wanted, inputs=2 if case in two else 1)
+            *controllable_pairs.pair_of_rank(rng, order, wanted, inputs=2 if case in double else 1)
         )

@@ -17,7 +17,7 @@ NAMES: given.Names = {**given.IN_STATES, **{x.name: x for x in inputs(9)}}
 
 
 def numbers(*, optional: bool = False) -> given.Given:
-    """One number or several; parts receive a tuple."""
+    """A given that is one number or a list of numbers. Parts receive a tuple either way."""
     return replace(
         given.expressions(optional=optional),
         store=lambda items: plain(items[0]) if len(items) == 1 else [plain(x) for x in items],
@@ -25,12 +25,12 @@ def numbers(*, optional: bool = False) -> given.Given:
 
 
 def names_of(x: Functions) -> dict[str, Expr]:
-    """What an answer may call the states: a lone one is also x."""
-    return {xi.name: xi for xi in x} | ({"x": x[0]} if len(x) == 1 else {})
+    """The names that an answer may use for the states x. A single state may also be `x`."""
+    return {str(xi): xi for xi in x} | ({"x": x[0]} if len(x) == 1 else {})
 
 
 def inputs_of(functions: Sequence[Expr]) -> tuple[Symbol, ...]:
-    """u, or u1 up to the last one that appears."""
+    """The input symbols of these functions: u, or u1 up to the last one that appears."""
     used = [i for i, x in enumerate(inputs(9), 1) if any(fi.has(x) for fi in functions)]
     if used and any(fi.has(u) for fi in functions):
         raise InputError("write u for a single input, or u1, u2, ... for several, but not both")
@@ -38,6 +38,7 @@ def inputs_of(functions: Sequence[Expr]) -> tuple[Symbol, ...]:
 
 
 def require_states(f: Functions, g: Functions | None) -> None:
+    """Raise InputError unless f has at most nine entries, and one for each state that appears."""
     n = len(f)
     if n > 9:
         raise InputError(f"f has {n} entries, but the states run from x1 to x9 at most")
@@ -47,7 +48,7 @@ def require_states(f: Functions, g: Functions | None) -> None:
 
 
 def input_values(f: Functions, g: Functions | None, values: Functions | None) -> At:
-    """Each input with its constant value; none at all if none appears and none is given."""
+    """A map from each input to its constant value, empty if none appears and none is given."""
     functions = (*f, *(g or ()))
     names = inputs_of(functions)
     if values is None:
@@ -61,9 +62,12 @@ def input_values(f: Functions, g: Functions | None, values: Functions | None) ->
 
 
 def evaluated(functions: Functions, at: At) -> Functions:
-    values = tuple(value_at(fi, at) for fi in functions)
-    for fi, value in zip(functions, values, strict=True):
+    """The functions' values at a point. Raises InputError if one has no real value there."""
+    values = []
+    for fi in functions:
+        value = value_at(fi, at)
         if value is None:
             where = ", ".join(f"{x} = {plain(at[x])}" for x in at if fi.has(x))
             raise InputError(f"{plain(fi)} has no real value at {where}; choose another point")
-    return values
+        values.append(value)
+    return tuple(values)

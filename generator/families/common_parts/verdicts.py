@@ -10,8 +10,8 @@ INCONCLUSIVE = Option(stability.INCONCLUSIVE)
 
 OF_A_LINEAR_SYSTEM = (ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE)
 
-# `stable` is never the key here: it is the tempting wrong reading of eigenvalues on the axis.
+# Linearization never proves `stable`. It is offered as a distractor for eigenvalues on the axis.
 BY_LINEARIZATION = (ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE, INCONCLUSIVE)
 
-# Less than either `stable` or `unstable`, and all that some quick tests show.
+# Means "`stable` or `unstable`", which is all that some quick tests prove.
 NOT_ASYMPTOTICALLY_STABLE = Option("not asymptotically stable")

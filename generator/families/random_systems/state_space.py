@@ -1,6 +1,6 @@
-"""Systems with their eigenvalues, and perhaps their zeros, placed: in plain integers for speed.
+"""Random integer systems with chosen eigenvalues, and optionally chosen zeros.
 
-In a spectrum, a complex number stands for a pair.
+In a spectrum, one complex number stands for a conjugate pair.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ from generator.families.random_systems.integer_algebra import (
     multiply,
     sparse,
     times,
+    transposed,
     unimodular,
 )
 
@@ -25,25 +26,30 @@ Spectrum = Sequence[complex]
 
 
 class System(NamedTuple):
+    """The matrices of x' = Ax + Bu, y = Cx + Du, as lists of integer rows."""
+
     A: Rows
     B: Rows
     C: Rows
     D: Rows
 
     def channel(self, output: int, source: int) -> "System":
+        """The subsystem from the input numbered `source` to the output numbered `output`."""
         A, B, C, D = self
         return System(A, [[row[source]] for row in B], [C[output]], [[D[output][source]]])
 
     def givens(self) -> dict[str, Matrix]:
+        """The four matrices by name, as a draw returns them."""
         return {name: from_rows(M) for name, M in self._asdict().items()}
 
 
 def complex_pair(rng: Stream, low: int, high: int) -> complex:
+    """A random complex eigenvalue, with real part from low to high and imaginary part 1 to 3."""
     return complex(rng.integer(low, high), rng.choice((1, 1, 2, 2, 3)))
 
 
 def triangular(rng: Stream, spectrum: Spectrum) -> Rows:
-    """Upper block triangular, with the eigenvalues down the diagonal in this order."""
+    """A random upper block triangular matrix with these eigenvalues in order down its diagonal."""
     n = sum(2 if x.imag else 1 for x in spectrum)
     A, i = sparse(rng, n, n, size=2), 0
     for x in spectrum:
@@ -63,9 +69,10 @@ def triangular(rng: Stream, spectrum: Spectrum) -> Rows:
 def system(
     rng: Stream, spectrum: Spectrum, *, hidden: bool = False, direct: bool = False, width: int = 1
 ) -> System:
-    """With `hidden`, G lacks the last eigenvalue, which must be real.
+    """A random system with this spectrum, and `width` inputs and outputs.
 
-    `direct` makes D nonzero, and `width` is the number of inputs and of outputs.
+    With `hidden`, the last eigenvalue, which must be real, is not a pole of G. With `direct`, D is
+    not zero.
     """
     A = triangular(rng, spectrum)
     n = len(A)
@@ -75,21 +82,25 @@ def system(
     D = [[0] * width for _ in range(width)]
     if direct:
         D[rng.integer(0, width - 1)][rng.integer(0, width - 1)] = rng.choice((1, 1, -1, 2, -2))
-    return _disguised(rng, System(A, B, C, D))
+    return _in_random_basis(rng, System(A, B, C, D))
 
 
 def with_zeros(rng: Stream, poles: Sequence[int], zeros: Sequence[int], gain: int) -> System:
-    """A chain of lags with a tap on each, for as many zeros as poles."""
+    """A random SISO system with these poles, as many zeros, and D equal to `gain`.
+
+    It is built as a chain of first-order lags, each of which feeds the output.
+    """
     n = len(poles)
     A = [[p * (i == k) + (i + 1 == k) for k in range(n)] for i, p in enumerate(poles)]
-    top, taps = times([gain], *([1, -z] for z in zeros)), []
+    top, output_row = times([gain], *([1, -z] for z in zeros)), []
     for p in poles:
-        *top, rest = _whole(_divided(top, p))
-        taps.append(rest)
-    return _disguised(rng, System(A, [[0]] * (n - 1) + [[1]], [taps], [top]))
+        *top, rest = _integers(_synthetic_division(top, p))
+        output_row.append(rest)
+    return _in_random_basis(rng, System(A, [[0]] * (n - 1) + [[1]], [output_row], [top]))
 
 
-def _disguised(rng: Stream, plain: System) -> System:
+def _in_random_basis(rng: Stream, plain: System) -> System:
+    """The system or its dual in a random basis. Rejects the draw unless its entries are tidy."""
     A, B, C, D = plain
     n = len(A)
     P, P_inverse = unimodular(rng, n, shears=rng.choice((1, 1, 2)))
@@ -102,12 +113,11 @@ def _disguised(rng: Stream, plain: System) -> System:
     return System(A, B, C, D)
 
 
-def transposed(M: Rows) -> Rows:
-    return [list(column) for column in zip(*M, strict=True)]
-
-
 def numerator(siso: System) -> Falling:
-    """Of G before anything cancels: C adj(sI - A) B = det(sI - A + BC) - det(sI - A)."""
+    """The numerator of G before anything cancels.
+
+    It uses C adj(sI - A) B = det(sI - A + BC) - det(sI - A).
+    """
     A, B, (C,), ((d,),) = siso
     closed = [[x - B[i][0] * c for x, c in zip(row, C, strict=True)] for i, row in enumerate(A)]
     pairs = zip(characteristic(closed), characteristic(A), strict=True)
@@ -115,31 +125,38 @@ def numerator(siso: System) -> Falling:
 
 
 def cancelled(siso: System, spectrum: Spectrum) -> list[complex]:
-    """The eigenvalues that G loses, and G must not be zero."""
+    """The eigenvalues that cancel against zeros of G. Rejects the draw if G is zero."""
     top, lost = numerator(siso), []
     ensure(any(top))
     for x in spectrum:
-        *quotient, rest = _divided(top, x)
+        *quotient, rest = _synthetic_division(top, x)
         if rest == 0:
             lost.append(x)
-            top = top if x.imag else _whole(quotient)
+            top = top if x.imag else _integers(quotient)
     return lost
 
 
 def step_residues(siso: System, rates: Sequence[int]) -> list[Fraction]:
-    """The coefficient, in the step response, of the highest power of t in each exponential."""
+    """The residues of G(s)/s at 0 and at each of the real poles `rates`.
+
+    For a repeated pole it is the coefficient of the highest power in the partial fractions.
+    """
     top, poles = numerator(siso), [0, *rates]
     return [
-        Fraction(_whole(_divided(top, p))[-1], prod(p - q for q in poles if q != p)) for p in poles
+        Fraction(_integers(_synthetic_division(top, p))[-1], prod(p - q for q in poles if q != p))
+        for p in poles
     ]
 
 
 def has_tidy_roots(falling: Falling) -> bool:
-    """Whether each root is a fraction, or one of a complex pair with whole parts."""
+    """Whether each root is rational, or complex with integer real and imaginary parts.
+
+    All but two of the roots must be integers from -7 to 7.
+    """
     p = falling[next(i for i, c in enumerate(falling) if c) :]
     for x in range(-7, 8):
-        while len(p) > 3 and _divided(p, x)[-1] == 0:
-            p = _whole(_divided(p, x)[:-1])
+        while len(p) > 3 and _synthetic_division(p, x)[-1] == 0:
+            p = _integers(_synthetic_division(p, x)[:-1])
     if len(p) != 3:
         return len(p) < 3
     a, b, c = p
@@ -149,13 +166,17 @@ def has_tidy_roots(falling: Falling) -> bool:
     return root**2 == abs(discriminant) and (discriminant >= 0 or whole)
 
 
-def _divided(falling: Sequence[complex], x: complex) -> list[complex]:
-    """Horner's rule: the quotient by s - x, then the remainder. Exact for whole parts."""
+def _synthetic_division(falling: Sequence[complex], x: complex) -> list[complex]:
+    """The coefficients of the quotient by s - x, followed by the remainder (Horner's rule).
+
+    It is exact when the real and imaginary parts are small integers.
+    """
     row = [falling[0]]
     for c in falling[1:]:
         row.append(row[-1] * x + c)
     return row
 
 
-def _whole(numbers: Sequence[complex]) -> Falling:
+def _integers(numbers: Sequence[complex]) -> Falling:
+    """The real parts of these numbers, as integers."""
     return [int(x.real) for x in numbers]
