@@ -1,1 +1,1 @@
-"""Judging answers, and marking a class."""
+"""Comparing and marking answers, for one student, a whole class or the practice site."""

@@ -25,7 +25,7 @@ from generator.utils.parallel import Workers
 from grader.key_check import require_full_marks
 
 # What our own families promise at the medium and hard levels.
-CLASS = 200  # students, who all get different questions
+CLASS_SIZE = 200  # students, who all get different questions
 MOST_COMMON_CHOICE = 0.65
 LARGEST_ENTRY = 9
 LARGEST_IN_KEY = 999
@@ -40,7 +40,7 @@ class AuditResult:
     subject: str
     draws: int
     failures: int = 0
-    distinct: float = 0  # the share of the draws
+    distinct: float = 0  # the share of the draws that are different questions
     largest_entry: int = 0  # of a given matrix
     largest_in_key: int = 0
     cases: tuple[tuple[str, int], ...] = ()
@@ -53,6 +53,8 @@ class AuditResult:
 
 @dataclass(frozen=True)
 class _Trial:
+    """The result of solving, checking and typesetting one drawn question."""
+
     item: Item
     seconds: float
     largest_entry: int = 0
@@ -60,18 +62,19 @@ class _Trial:
 
 
 def audit_exam(exam: Exam, draws: int, workers: Workers) -> Iterator[AuditResult]:
-    """Of the very variants that `generate` would make."""
+    """Audit each question of an exam, on the same variants that `generate` would make."""
     dealt = deal(exam, ("exam", exam.seed or ""), draws, workers=workers)
     for number, items in enumerate(zip(*dealt.sheets, strict=True), 1):
         names = ", ".join(dict.fromkeys(sorted(item.family for item in items)))
-        row = _measured(f"{number}: {names}", items, exam.setup, workers)
-        notes = [*_easily_guessed(row)]
-        if row.distinct < 1:
-            notes.append(f"only {round(row.distinct * draws)} of {draws} sheets differ in it")
-        yield replace(row, notes=tuple(notes))
+        result = _audit_items(f"{number}: {names}", items, exam.setup, workers)
+        notes = [*_easily_guessed(result)]
+        if result.distinct < 1:
+            notes.append(f"only {round(result.distinct * draws)} of {draws} sheets differ in it")
+        yield replace(result, notes=tuple(notes))
 
 
 def audit_family(name: str, level: str, draws: int, workers: Workers) -> AuditResult:
+    """Audit one level of a family. Above `easy`, the limits on size and variety apply too."""
     subject = f"{name} {level}"
     families.get(name).level(level)
     try:
@@ -79,13 +82,16 @@ def audit_family(name: str, level: str, draws: int, workers: Workers) -> AuditRe
         items = [item for (item,) in deal(exam, ("audit", subject), draws, workers=workers).sheets]
     except InputError as error:
         return AuditResult(subject, draws, failures=1, faults=(str(error),))
-    row = _measured(subject, items, exam.setup, workers)
+    result = _audit_items(subject, items, exam.setup, workers)
     if level == "easy":
-        return row
-    return replace(row, faults=(*row.faults, *_broken_promises(row, items)))
+        return result
+    return replace(result, faults=(*result.faults, *_exceeded_limits(result, items)))
 
 
-def _measured(subject: str, items: Sequence[Item], setup: Setup, workers: Workers) -> AuditResult:
+def _audit_items(
+    subject: str, items: Sequence[Item], setup: Setup, workers: Workers
+) -> AuditResult:
+    """Try every drawn question, and sum up the trials."""
     batches = workers.batches(subject, partial(_trials, setup), items, _BATCH)
     trials = [trial for batch in batches for trial in batch]
     failures = [trial.failure for trial in trials if trial.failure]
@@ -134,34 +140,39 @@ def _trial(setup: Setup, item: Item) -> _Trial:
     matrices = (
         str(x) for name, x in item.givens.items() if isinstance(values.get(name), MatrixBase)
     )
-    # The key's own words may follow the exam's conventions; its option's id does not.
+    # Count choices by the option's id, since the key's words vary with the exam's conventions.
     parts = (replace(p, key=str(values[p.name])) if p.options else p for p in item.parts)
     return _Trial(replace(item, parts=tuple(parts)), process_time() - start, _largest(matrices))
 
 
-def _broken_promises(row: AuditResult, items: Sequence[Item]) -> Iterator[str]:
-    first = items[:CLASS]
+def _exceeded_limits(result: AuditResult, items: Sequence[Item]) -> Iterator[str]:
+    """A message for each limit on variety, size of numbers or guessing that is exceeded."""
+    first = items[:CLASS_SIZE]
     distinct = len(set(map(identity, first)))
     if distinct < len(first) and not families.get(first[0].family).stock_identity:
         yield f"a class of {len(first)} gets only {distinct} different questions"
-    if row.largest_entry > LARGEST_ENTRY:
-        yield f"a given matrix holds the number {row.largest_entry}"
-    if row.largest_in_key > LARGEST_IN_KEY:
-        yield f"a key holds the number {row.largest_in_key}"
-    yield from _easily_guessed(row)
+    if result.largest_entry > LARGEST_ENTRY:
+        yield f"a given matrix holds the number {result.largest_entry}"
+    if result.largest_in_key > LARGEST_IN_KEY:
+        yield f"a key holds the number {result.largest_in_key}"
+    yield from _easily_guessed(result)
 
 
-def _easily_guessed(row: AuditResult) -> Iterator[str]:
-    """Only beyond two standard errors, so that a short audit raises no false alarm."""
-    if row.commonest_choice > MOST_COMMON_CHOICE + 1 / sqrt(row.draws):
-        yield f"one option is right {row.commonest_choice:.0%} of the time"
+def _easily_guessed(result: AuditResult) -> Iterator[str]:
+    """A message if one option is right too often.
+
+    The excess must be over two standard errors, so that a short audit raises no false alarm.
+    """
+    if result.commonest_choice > MOST_COMMON_CHOICE + 1 / sqrt(result.draws):
+        yield f"one option is right {result.commonest_choice:.0%} of the time"
 
 
 def _top_share(answers: Iterable[object]) -> float:
+    """The share of the answers that equal the commonest one."""
     counts = Counter(answers)
     return max(counts.values()) / counts.total()
 
 
 def _largest(texts: Iterable[str]) -> int:
-    """Of the whole numbers in them: the digits after a decimal point do not count."""
+    """The largest whole number in the texts, ignoring digits after a decimal point."""
     return max((int(n) for text in texts for n in re.findall(r"(?<![\d.])\d+", text)), default=0)

@@ -17,7 +17,10 @@ _LAST = ("Invented", "Madeup", "Pretend", "Sample", "O'Fiction")
 
 
 def write_inputs(folder: Path) -> tuple[Path, Path]:
-    """The exam file and the roster. Someone's own files of those names are left alone."""
+    """Write the demo's exam file and roster, and return their paths.
+
+    Raises InputError rather than overwrite different files of those names.
+    """
     names = (f"{first} {last}" for last, first in product(_LAST, _FIRST))
     roster = [["student", "name"], *([f"demo{n:02}", name] for n, name in enumerate(names, 1))]
     exam = folder / "exam.toml"
@@ -31,13 +34,14 @@ def write_inputs(folder: Path) -> tuple[Path, Path]:
 
 
 def write_answers(folder: Path, lock: Lock) -> Path:
+    """Write the simulated class's answers as CSV, and return the file's path."""
     path = folder / "simulated-answers.csv"
     write_whole(path, csv_bytes([["student", "variant", *lock.labels], *_rows(lock)]))
     return path
 
 
 def _rows(lock: Lock) -> Iterator[list[str]]:
-    """The last student is absent."""
+    """A row of simulated answers for each student but the last, who is absent."""
     for variant in list(lock.roster.values())[:-1]:
         wordings = [item.wording(lock.exam) for item in variant.questions]
         yield [

@@ -21,7 +21,7 @@ class FailedKey:
 
     @property
     def is_wrong(self) -> bool:
-        """Otherwise it went to review, as a right key does that is too long to be read."""
+        """Whether the key was marked wrong, and not merely sent to review."""
         return self.mark.verdict is not Verdict.REVIEW
 
     def describe(self, label: str) -> str:
@@ -56,7 +56,7 @@ def require_full_marks(item: Item, wording: Wording, setup: Setup) -> None:
 def screen(
     wording: Wording, marking: Marking = DEFAULT_MARKING
 ) -> tuple[list[str], dict[str, str]]:
-    """For `solve`: the parts whose keys must be withheld, and a warning for each failed key."""
+    """Check a solved problem's keys; return the parts to withhold, and warnings by part."""
     keys = {name: wording.problem.answer(name) for name in wording.parts}
     failed = failed_keys(wording, keys, marking)
     warnings = {

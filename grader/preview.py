@@ -1,4 +1,4 @@
-"""How each cell of an answer file will be read, with no key and no lock file."""
+"""Showing how each cell of an answer file will be read, with no key and no lock file."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -40,7 +40,9 @@ _NOT_YET_KNOWN = (Damage.NUMBER, Damage.MAYBE_CUT)
 
 
 @dataclass(frozen=True)
-class Read:
+class CellReading:
+    """One way to read a cell: as a value of some kind."""
+
     kind: Kind
     value: Value
     text: str  # the value in the plain form
@@ -48,18 +50,20 @@ class Read:
 
 @dataclass(frozen=True)
 class Cell:
-    """Blank if it has neither readings nor a message."""
+    """One answer as typed, with its readings or why it has none. A blank one has neither."""
 
     label: str
     text: str
     kind: Kind | None = None  # none if the file does not say, and every kind was tried
-    readings: tuple[Read, ...] = ()  # in marking, the right one counts
+    readings: tuple[CellReading, ...] = ()  # marking uses the most favourable one
     message: str = ""  # why a person would have to look at it
     position: int | None = None  # of the fault in `text`, from 0
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """One student's answers, with notes on a missing ID or a faulty variant code."""
+
     source: str
     student: str
     code: str
@@ -69,18 +73,25 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Preview:
+    """How a whole answer file will be read, with notes on the file itself."""
+
     sheets: tuple[Sheet, ...]  # one for each row that has answers
     notes: tuple[str, ...] = ()
 
     @property
     def faults(self) -> int:
+        """The number of cells that a person would have to look at."""
         return sum(bool(cell.message) for sheet in self.sheets for cell in sheet.cells)
 
 
 def preview(
     file: Path | bytes, name: str = "the file", templates: Templates = DEFAULT_TEMPLATES
 ) -> Preview:
-    """`name` is for messages about bytes. Raises InputError if the file is no table of answers."""
+    """Read an answer file as `grade` would, without marking it.
+
+    `name` is what messages call a file given as bytes. Raises InputError if the file is not a table
+    of answers.
+    """
     source = InputFile.of(file, name) if isinstance(file, bytes) else InputFile.at(file)
     say = partial(templates.sentence, "preview")
     tables = read_tables(source, partial(header_score, wishes={}), _HINTS)
@@ -111,7 +122,7 @@ def _answered(
             match = columns_of(table, labels, {})
         by_student: dict[tuple[Person, str], Submission] = {}
         for row in table.rows:
-            # Looked for in any cell, since an unquoted comma moves it along.
+            # The `kinds` text is sought in every cell, since an unquoted comma shifts the columns.
             own = next((x for x in row.cells[::-1] if x.startswith(f"{labels[0]}=")), "")
             for x in submissions_in(replace(table, rows=(row,)), match, labels, "", Notices()):
                 if match.is_long:
@@ -124,7 +135,7 @@ def _answered(
 
 
 def _labels(table: Table) -> list[str]:
-    """From the header, or with a row for each answer, from the cells."""
+    """The parts' labels: from the header, or from the cells if each answer has its own row."""
     for texts in (table.header, [x for row in table.rows[:MOST_CELLS] for x in row.cells[:5]]):
         found = dict.fromkeys(label_in(text[:200]) for text in texts)
         if labels := [x for x in found if x and x[-1].isalpha() and table.header]:
@@ -133,6 +144,7 @@ def _labels(table: Table) -> list[str]:
 
 
 def _kinds_sheet(source: InputFile) -> dict[str, str]:
+    """The `kinds` text for each variant code, if the file is a workbook that lists them."""
     data = source.read()
     rows = sheets_of(data, _HINTS.most_cells).get(KINDS, []) if is_workbook(data) else []
     return {row.get(0): row.get(1) for row in rows}
@@ -156,12 +168,13 @@ def _sheet(submission: Submission, kinds: str, templates: Templates) -> Sheet:
 def _cell(
     label: str, answer: Answer, known: tuple[Kind, Vocabulary] | None, templates: Templates
 ) -> Cell:
+    """Read one answer as its `known` kind, or as every kind if the file does not say."""
     cell = Cell(label, answer.text, known[0] if known else None)
     if answer.damage and answer.damage not in _NOT_YET_KNOWN:
         return replace(cell, message=templates.sentence("damage", answer.damage))
     if answer.is_empty:
         return cell
-    readings: dict[str, Read] = {}
+    readings: dict[str, CellReading] = {}
     errors = []
     for kind, vocabulary in [known] if known else _EVERY_KIND:
         try:
@@ -169,10 +182,10 @@ def _cell(
         except Unreadable as error:
             errors.append(error)
             continue
-        # Of a kind that is only a guess: its likeliest reading, unless that is a lone number again.
+        # For a guessed kind, show only its likeliest reading, and no lone number a second time.
         lone = readings and kind is not Kind.RANGE and len(flat(values[0])) <= 1
         for value in values if known else [] if lone else values[:1]:
-            readings.setdefault(plain(value), Read(kind, value, plain(value)))
+            readings.setdefault(plain(value), CellReading(kind, value, plain(value)))
         if kind is Kind.CHOICE:  # `no` is an option, and not n times o
             break
     if readings:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import StrEnum
+from typing import TypeVar
 
 from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Rational, expand, fraction, oo
 
@@ -15,8 +16,12 @@ from generator.sheets.wording import Wording
 from grader.compare import Equality, compare_exactly
 from grader.marking.diagnosis import NO_VALUE
 
+T = TypeVar("T")
+
 
 class StudentType(StrEnum):
+    """The ways in which a simulated student answers a question."""
+
     RIGHT = "right"  # the key, in varied notations
     SLIP = "slip"  # one entry wrong, and the later parts worked rightly from it
     MISTAKE = "mistake"  # the same, with one of the family's named mistakes
@@ -26,8 +31,8 @@ class StudentType(StrEnum):
     SOME_UNREADABLE = "some-unreadable"
 
 
-# How students go wrong, in shares.
-_TROUBLES = (
+# The ways to go wrong, each repeated in proportion to how often it happens.
+_WRONG_TYPES = (
     *[StudentType.SLIP] * 15,
     *[StudentType.MISTAKE] * 9,
     *[StudentType.LOST] * 7,
@@ -44,9 +49,9 @@ def answer_row(wordings: Sequence[Wording], rng: Stream) -> list[str]:
 
 
 def realistic(wording: Wording, ability: float, rng: Stream) -> dict[str, str]:
-    """`ability`, from 0 to 1, is the chance of getting the whole question right."""
+    """The answers of a student who gets the whole question right with probability `ability`."""
     right = rng.chance(round(ability * 1000), 1000)
-    return answers(wording, StudentType.RIGHT if right else rng.choice(_TROUBLES), rng)
+    return answers(wording, StudentType.RIGHT if right else rng.choice(_WRONG_TYPES), rng)
 
 
 def answers(wording: Wording, student_type: StudentType | str, rng: Stream) -> dict[str, str]:
@@ -79,7 +84,7 @@ def slipped(wording: Wording, part: str, rng: Stream) -> dict[str, Value] | None
 
 
 def mistaken(wording: Wording, part: str, rng: Stream) -> dict[str, Value] | None:
-    """Every part's value after a named mistake in this one, if it has one that shows."""
+    """Every part's value after a named mistake in this one; None if no mistake changes it."""
     problem = wording.problem
     for mistake in rng.shuffled(problem.definition.mistakes_of(part)):
         for value in problem.values.wrong_values(problem.part(part), mistake):
@@ -89,6 +94,7 @@ def mistaken(wording: Wording, part: str, rng: Stream) -> dict[str, Value] | Non
 
 
 def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | None:
+    """Every part's value, worked from a wrong `value` for this one; None if that is impossible."""
     key = wording.problem.key(part)
     if isinstance(value, Range) and isinstance(key, Range):
         value = replace(value, variable=key.variable)
@@ -102,7 +108,7 @@ def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | 
 
 
 def _changed(problem: Problem, part: str, value: Value, rng: Stream) -> Value:
-    """With one number in it off, or another option."""
+    """The value with one number in it wrong, or another option."""
     match value:
         case str():
             return Choice(rng.choice([o.id for o in problem.options(part) if o.id != value]))
@@ -110,14 +116,14 @@ def _changed(problem: Problem, part: str, value: Value, rng: Stream) -> Value:
             rule = problem.part(part).fixed_entries
             fixed = set(rule(problem.values)) if rule else set()
             cells = [(i, k) for i in range(value.rows) for k in range(value.cols)]
-            entries = value.as_mutable()
-            cell = rng.choice([c for c in cells if c not in fixed] or cells)
-            entries[cell] = _off(value[cell], rng)
+            entries = value.tolist()
+            row, column = rng.choice([c for c in cells if c not in fixed] or cells)
+            entries[row][column] = _with_slip(value[row, column], rng)
             return ImmutableMatrix(entries)
         case Multiset(items=items) if items:
-            return Multiset(_one_changed(items, lambda x: _off(x, rng), rng))
+            return Multiset(_one_changed(items, lambda x: _with_slip(x, rng), rng))
         case Points(items=points) if points:
-            moved = lambda point: _one_changed(point, lambda x: _off(x, rng), rng)  # noqa: E731
+            moved = lambda point: _one_changed(point, lambda x: _with_slip(x, rng), rng)  # noqa: E731
             return Points(_one_changed(points, moved, rng))
         case Range(where=where) if where.endpoints:
             end, step = rng.choice(where.endpoints), rng.nonzero(-2, 2)
@@ -127,19 +133,18 @@ def _changed(problem: Problem, part: str, value: Value, rng: Stream) -> Value:
             )
             return replace(value, where=RealSet.of(*moves))
         case Expr():
-            return _off(value, rng)
+            return _with_slip(value, rng)
     return value
 
 
-def _one_changed(
-    items: tuple[Expr, ...], change: Callable[..., Expr], rng: Stream
-) -> tuple[Expr, ...]:
+def _one_changed(items: tuple[T, ...], change: Callable[[T], T], rng: Stream) -> tuple[T, ...]:
+    """The items with `change` applied to one, chosen at random."""
     n = rng.integer(0, len(items) - 1)
     return (*items[:n], change(items[n]), *items[n + 1 :])
 
 
-def _off(x: Expr, rng: Stream) -> Expr:
-    """One coefficient has the wrong sign or is out by a little; a leading 1 is left alone."""
+def _with_slip(x: Expr, rng: Stream) -> Expr:
+    """The formula with one coefficient negated or off by 1 or 2. A leading 1 is left alone."""
     top, bottom = fraction(x) if x.is_rational_function() and x.free_symbols else (x, 1)
     terms = sorted(Add.make_args(expand(top)), key=str)
     worked = [term for term in terms if term.is_number or term.as_coeff_Mul()[0] != 1]
@@ -150,6 +155,7 @@ def _off(x: Expr, rng: Stream) -> Expr:
 
 
 def _trivial(problem: Problem, part: str, rng: Stream) -> Value:
+    """The answer that takes no work: zero, an identity, an empty set, or a random option."""
     key = problem.key(part)
     match problem.part(part).kind:
         case Kind.CHOICE:
@@ -168,7 +174,7 @@ def _trivial(problem: Problem, part: str, rng: Stream) -> Value:
 
 
 def typed(wording: Wording, part: str, value: Value, rng: Stream) -> str:
-    """The value in one of the notations that students use."""
+    """The value as text, in one of the notations that students use."""
     text = plain(value, rng.choice("jji"))
     forms = [text]
     match value:
@@ -184,7 +190,7 @@ def typed(wording: Wording, part: str, value: Value, rng: Stream) -> str:
         case Multiset(items=()) | Points(items=()):
             forms += ["none", "∅"]
         case Multiset() | Points():
-            forms += [text[1:-1], plain(type(value)(tuple(rng.shuffled(value))))[1:-1]]
+            forms += [text[1:-1], plain(_shuffled(value, rng))[1:-1]]
         case Range(where=where) if where.endpoints and all(
             i.low != i.high for i in where.intervals
         ):
@@ -197,6 +203,12 @@ def typed(wording: Wording, part: str, value: Value, rng: Stream) -> str:
         return f"${latex(value)}$"
     form = rng.choice(forms)
     return form.replace("-", "−") if rng.chance(1, 10) and not isinstance(value, str) else form
+
+
+def _shuffled(value: Multiset | Points, rng: Stream) -> Value:
+    if isinstance(value, Points):
+        return Points(tuple(rng.shuffled(value)))
+    return Multiset(tuple(rng.shuffled(value)))
 
 
 def _bracketed(i: Interval) -> str:

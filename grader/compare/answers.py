@@ -1,4 +1,4 @@
-"""A whole answer against its key."""
+"""Comparing a whole answer, such as a matrix, a list or a range, with its key."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,8 +10,15 @@ from sympy import Expr, MatrixBase
 from generator.core.intervals import REALS
 from generator.notation.trees import Reading, infinite_sign, symbols, tree_of
 from generator.notation.values import Kind, Multiset, Points, Range, Special, Value
-from grader.compare.entries import Setting, TypedEntry, compare_typed_entry, entries, flat, renamed
-from grader.compare.negligible import Surroundings
+from grader.compare.entries import (
+    AnswerContext,
+    TypedEntry,
+    compare_typed_entry,
+    flat,
+    typed_entries,
+    with_key_symbols,
+)
+from grader.compare.negligible import Magnitudes
 from grader.compare.normal_forms import DEFAULT_TOLERANCE, Equality, all_same
 from grader.compare.tolerance import EXACTLY, Tolerance
 
@@ -21,20 +28,24 @@ T = TypeVar("T")
 def compare(
     kind: Kind, key: Value, reading: Reading, tolerance: Fraction = DEFAULT_TOLERANCE
 ) -> Equality:
+    """Whether one reading of an answer equals the key, allowing for rounded numbers.
+
+    A reading that the reader flagged as far-fetched is never DIFFERENT, only UNDECIDED.
+    """
     outcome = _compare(kind, key, reading, Tolerance(tolerance))
     doubtful = reading.far_fetched and outcome is Equality.DIFFERENT
     return Equality.UNDECIDED if doubtful else outcome
 
 
 def compare_exactly(kind: Kind, first: Value, second: Value) -> Equality:
-    """Two computed values, neither of which is a rounding: 16 is not 16.3 here."""
+    """Whether two computed values are equal, with no rounding allowed: 16 is not 16.3 here."""
     return _compare(kind, first, Reading(second), EXACTLY)
 
 
 def too_few_digits(
     kind: Kind, key: Value, reading: Reading, tolerance: Fraction = DEFAULT_TOLERANCE
 ) -> bool:
-    """Wrong only because it was rounded to one digit, as 0.3 is for 1/3."""
+    """Whether the answer is wrong only because it was rounded to one digit, as 0.3 is for 1/3."""
     return (
         (reading.approximate or reading.measured)
         and _compare(kind, key, reading, Tolerance(tolerance, least_digits=1)) is Equality.SAME
@@ -45,7 +56,10 @@ def too_few_digits(
 def rounds_a_fraction(
     kind: Kind, key: Value, reading: Reading, tolerance: Fraction = DEFAULT_TOLERANCE
 ) -> bool:
-    """In doubt only because a whole number stands for an exact fraction, as 13 does for 25/2."""
+    """Whether the answer is undecided only because it rounds a fraction to a whole number.
+
+    An example is 13 for 25/2.
+    """
     return (
         compare(kind, key, reading, tolerance) is Equality.UNDECIDED
         and compare(kind, key, replace(reading, measured=True), tolerance) is Equality.SAME
@@ -55,25 +69,25 @@ def rounds_a_fraction(
 def matching(
     kind: Kind, key: Value, reading: Reading, tolerance: Fraction = DEFAULT_TOLERANCE
 ) -> tuple[int | None, ...]:
-    """For each entry, item or point of the key, the index of the one that is right for it."""
-    table = _Table(key, reading, Tolerance(tolerance))
-    if not _alike(key, reading.value):
+    """For each entry, item or point of the key, the index of the answer's match for it, or None."""
+    table = _ComparisonTable(key, reading, Tolerance(tolerance))
+    if not _same_shape(key, reading.value):
         return (None,) * table.rows
     if kind in (Kind.MULTISET, Kind.POINTS):
         return table.matching(Equality.SAME)
     return tuple(n if table.outcome(n, n) is Equality.SAME else None for n in range(table.rows))
 
 
-def _compare(kind: Kind, key: Value, reading: Reading, rule: Tolerance) -> Equality:
+def _compare(kind: Kind, key: Value, reading: Reading, tolerance: Tolerance) -> Equality:
     value = reading.value
     if kind is Kind.CHOICE:
         return Equality.of(str(key) == str(value))
     if isinstance(key, Special) or isinstance(value, Special):
-        return _in_words(key, value)
+        return _compare_special(key, value)
     if reading.sizeless and isinstance(key, MatrixBase) and len(key) > 1:
         return Equality.of(all(x == 0 for x in key))
-    table = _Table(key, reading, rule)
-    if not _alike(key, value) or table.rows != table.columns:
+    table = _ComparisonTable(key, reading, tolerance)
+    if not _same_shape(key, value) or table.rows != table.columns:
         return Equality.DIFFERENT
     if kind in (Kind.MULTISET, Kind.POINTS):
         if None not in table.matching(Equality.SAME):
@@ -87,19 +101,21 @@ def _compare(kind: Kind, key: Value, reading: Reading, rule: Tolerance) -> Equal
     return outcome
 
 
-def _in_words(key: Value, value: Value) -> Equality:
-    a, b = _word(key), _word(value)
+def _compare_special(key: Value, value: Value) -> Equality:
+    """Compare two values of which at least one is a word, such as `none`."""
+    a, b = _as_special(key), _as_special(value)
     if a == b:
         return Equality.SAME
     # Whether "infinite" says that a limit does not exist is for a person to judge.
-    lone = (flat(x) for x in (key, value) if isinstance(x, Expr))  # perhaps in a 1x1 matrix
-    unbounded = any(len(x) == 1 and infinite_sign(tree_of(x[0])) for x in lone)
+    scalars = (flat(x) for x in (key, value) if isinstance(x, Expr))  # perhaps in a 1x1 matrix
+    unbounded = any(len(x) == 1 and infinite_sign(tree_of(x[0])) for x in scalars)
     if unbounded and a is Special.INFINITELY_MANY:
         return Equality.SAME
     return Equality.UNDECIDED if unbounded else Equality.DIFFERENT
 
 
-def _word(value: Value) -> Special | None:
+def _as_special(value: Value) -> Special | None:
+    """The word that says the same as the value, as `none` does for an empty list, if any."""
     if isinstance(value, Range):
         whole = Special.INFINITELY_MANY if value.where == REALS else None
         return whole if value.where else Special.NONE
@@ -108,10 +124,10 @@ def _word(value: Value) -> Special | None:
     return value if isinstance(value, Special) else None
 
 
-def _alike(key: Value, value: Value) -> bool:
-    """Whether their entries correspond at all."""
+def _same_shape(key: Value, value: Value) -> bool:
+    """Whether the two values have entries that can be paired: the same type and layout."""
     if isinstance(key, Range) and isinstance(value, Range):
-        return _outline(key) == _outline(value)
+        return _interval_shapes(key) == _interval_shapes(value)
     if isinstance(key, Multiset | Points):
         return type(value) is type(key)
     if not all(isinstance(x, Expr | MatrixBase) for x in (key, value)):
@@ -120,22 +136,25 @@ def _alike(key: Value, value: Value) -> bool:
     return bool(a == b or (1 in a and a == b[::-1]))
 
 
-def _outline(value: Range) -> list[tuple[bool, ...]]:
+def _interval_shapes(value: Range) -> list[tuple[bool, ...]]:
+    """For each interval of a range, which of its ends are closed and which are finite."""
     return [
         (i.low_closed, i.high_closed, *(not infinite_sign(tree_of(x)) for x in (i.low, i.high)))
         for i in value.where.intervals
     ]
 
 
-class _Table:
-    """The key's items against the reading's, each pair compared at most once."""
+class _ComparisonTable:
+    """The key's items (rows) against the answer's (columns), each pair compared at most once."""
 
-    def __init__(self, key: Value, reading: Reading, rule: Tolerance) -> None:
-        keys, given = flat(key), entries(reading)
+    def __init__(self, key: Value, reading: Reading, tolerance: Tolerance) -> None:
+        keys, given = flat(key), typed_entries(reading)
         self._keys = _grouped(key, keys)
-        self._given = _grouped(reading.value, renamed(given, keys) if reading.free_names else given)
-        self._rule = rule
-        self._setting = _setting(key, reading, given)
+        self._given = _grouped(
+            reading.value, with_key_symbols(given, keys) if reading.free_names else given
+        )
+        self._tolerance = tolerance
+        self._context = _context_of(key, reading, given)
         self.rows, self.columns = len(self._keys), len(self._given)
         self._known: dict[tuple[int, int], Equality] = {}
 
@@ -143,7 +162,7 @@ class _Table:
         if (row, column) not in self._known:
             keys, given = self._keys[row], self._given[column]
             outcomes = (
-                compare_typed_entry(a, b, self._rule, self._setting)
+                compare_typed_entry(a, b, self._tolerance, self._context)
                 for a, b in zip(keys, given, strict=True)
             )
             fits = len(keys) == len(given)
@@ -151,7 +170,10 @@ class _Table:
         return self._known[row, column]
 
     def matching(self, *accepted: Equality) -> tuple[int | None, ...]:
-        """A maximum one, by augmenting paths: a decimal may pass for two close values."""
+        """For each row, its column in a maximum matching of pairs with an `accepted` outcome.
+
+        It uses augmenting paths, because one decimal may pass for two close values.
+        """
         owner: dict[int, int] = {}
 
         def place(row: int, tried: set[int]) -> bool:
@@ -169,16 +191,24 @@ class _Table:
         return tuple(placed.get(row) for row in range(self.rows))
 
 
-def _setting(key: Value, reading: Reading, given: Sequence[TypedEntry]) -> Setting:
-    """The ends of a range are not small beside each other: each is a bound of its own."""
-    setting = Setting(reading.measured)
+def _context_of(key: Value, reading: Reading, given: Sequence[TypedEntry]) -> AnswerContext:
+    """What the whole answer implies for comparing each entry.
+
+    No end of a range is negligible beside another, since each is a bound of its own.
+    """
+    context = AnswerContext(reading.measured)
     if not reading.approximate or isinstance(key, Range):
-        return setting
+        return context
     keys = [tree_of(x) for x in flat(key)]
-    around = Surroundings.of(keys, [x.typed for x in given])
-    return replace(setting, around=around, roots=isinstance(key, Multiset) and not symbols(*keys))
+    magnitudes = Magnitudes.of(keys, [x.typed for x in given])
+    return replace(
+        context,
+        magnitudes=magnitudes,
+        is_root_list=isinstance(key, Multiset) and not symbols(*keys),
+    )
 
 
 def _grouped(value: Value, items: Sequence[T]) -> list[Sequence[T]]:
+    """The flat `items` split into one group for each point of `value`, or else one by one."""
     size = len(value.items[0]) if isinstance(value, Points) and value.items else 1
     return [items[n : n + size] for n in range(0, len(items), size)]

@@ -22,9 +22,9 @@ from generator.notation.trees import (
     walk,
 )
 from generator.notation.values import Form, Multiset, Points, Range, Value
-from grader.compare.decimal_fit import fitted
+from grader.compare.decimal_fit import compare_by_fit
 from grader.compare.negligible import (
-    Surroundings,
+    Magnitudes,
     without_noise,
     without_small_parts,
     without_small_terms,
@@ -36,69 +36,76 @@ from grader.compare.normal_forms import (
     RationalForm,
     any_same,
 )
-from grader.compare.symbolic import equal
+from grader.compare.symbolic import compare_formulas
 from grader.compare.tolerance import (
     EXACTLY,
     Tolerance,
     coefficients_pass,
     has_only_wholes,
     is_rational,
-    worked_out,
+    with_decimals_combined,
 )
-from grader.compare.whole_numbers import as_rounded
+from grader.compare.whole_numbers import compare_rounded_wholes
 
-_SURELY_ZERO = 1e-4  # beside the largest root
+_SURELY_ZERO = 1e-4  # a part of a root this small, relative to the largest root, may be typed 0
+_IRRATIONALS = 8  # distinct ones that a formula may hold when it is tested for lowest terms
 
 
 @dataclass(frozen=True)
 class TypedEntry:
+    """One scalar of an answer: its value, and the syntax tree of how it was typed."""
+
     value: Expr
     typed: Node
 
     @property
     def approximate(self) -> bool:
+        """Whether it was typed with a decimal in it."""
         return bool(decimals(self.typed))
 
 
 @dataclass(frozen=True)
-class Setting:
-    """What the rest of an answer, and its question, say about how to take one entry."""
+class AnswerContext:
+    """What the rest of an answer, and its question, imply for comparing one entry."""
 
     measured: bool = False  # as in `Reading`
-    around: Surroundings = field(default_factory=Surroundings)
-    roots: bool = False  # 0 for a small root, or for its real part, changes the stability
+    magnitudes: Magnitudes = field(default_factory=Magnitudes)
+    is_root_list: bool = False  # 0 for a small root, or for its real part, changes the stability
 
 
-_ALONE = Setting()
+_NO_CONTEXT = AnswerContext()
 
 
 def flat(value: Value) -> list[Expr]:
-    """A matrix row by row, points one after another, a range's finite endpoints."""
+    """The scalars of a value: a matrix by rows, items, coordinates, or finite endpoints."""
     if isinstance(value, MatrixBase):
         return list(linalg.entries(value))
     if isinstance(value, Points):
         return [x for point in value for x in point]
     if isinstance(value, Range):
         return value.where.endpoints
-    return list(value) if isinstance(value, Multiset) else [value] * isinstance(value, Expr)
+    if isinstance(value, Multiset):
+        return list(value)
+    return [value] if isinstance(value, Expr) else []
 
 
-def entries(reading: Reading) -> tuple[TypedEntry, ...]:
+def typed_entries(reading: Reading) -> tuple[TypedEntry, ...]:
+    """The scalars of a reading, each with its syntax tree, in the order of `flat`."""
     values = flat(reading.value)
     trees = reading.typed or map(tree_of, values)
     if reading.approximate and not reading.typed:
-        trees = map(_rough, trees)
+        trees = map(_as_approximate, trees)
     return tuple(map(TypedEntry, values, trees))
 
 
-def _rough(tree: Node) -> Node:
-    """For a value worked out from decimals: every number but an exponent is approximate."""
+def _as_approximate(tree: Node) -> Node:
+    """The tree with each number but an exponent marked as a decimal of unknown digits."""
     if tree.op == "number":
         return tree._replace(op="decimal")
     if tree.op == "^" and tree.args[1].op == "number":
-        return tree._replace(args=(_rough(tree.args[0]), tree.args[1]))
+        return tree._replace(args=(_as_approximate(tree.args[0]), tree.args[1]))
     return (
-        tree._replace(args=tuple(map(_rough, tree.args)))
+        tree._replace(args=tuple(map(_as_approximate, tree.args)))
         if tree.args and not infinite_sign(tree)
         else tree
     )
@@ -107,61 +114,80 @@ def _rough(tree: Node) -> Node:
 def compare_entry(
     key: Expr, entry: TypedEntry, tolerance: Fraction = DEFAULT_TOLERANCE
 ) -> Equality:
+    """Whether one entry equals its key, without regard to the rest of the answer."""
     return compare_typed_entry(key, entry, Tolerance(tolerance))
 
 
 def compare_typed_entry(
-    key: Expr, entry: TypedEntry, rule: Tolerance, setting: Setting = _ALONE
+    key: Expr, entry: TypedEntry, tolerance: Tolerance, context: AnswerContext = _NO_CONTEXT
 ) -> Equality:
-    """As typed, then without its noise, then against the key without its negligible terms."""
+    """Whether one entry equals its key, given the answer that it is part of.
+
+    It is tried as typed, then without floating-point noise, and then against the key without its
+    negligible terms.
+    """
     if key == entry.value:
         return Equality.SAME
     true, typed = tree_of(key), entry.typed
     if infinite_sign(true) or infinite_sign(typed):
         return Equality.DIFFERENT
-    outcome = _as_written(true, typed, rule, setting)
-    if outcome is Equality.SAME or not setting.around.size:
+    outcome = _compare_as_typed(true, typed, tolerance, context)
+    if outcome is Equality.SAME or not context.magnitudes.size:
         return outcome
-    quiet = without_noise(typed, setting.around.size)
-    if quiet != typed and _as_written(true, quiet, rule, setting) is Equality.SAME:
+    denoised = without_noise(typed, context.magnitudes.size)
+    if denoised != typed and _compare_as_typed(true, denoised, tolerance, context) is Equality.SAME:
         return Equality.SAME
-    return any_same(outcome, _with_omissions(true, quiet, rule, setting))
+    return any_same(outcome, _compare_without_small_terms(true, denoised, tolerance, context))
 
 
-def _with_omissions(true: Node, typed: Node, rule: Tolerance, setting: Setting) -> Equality:
-    """A term that shows in some of the typed decimals' places, but not in all, is a doubt."""
-    size, finest, coarsest = setting.around
-    sure = min(finest, _SURELY_ZERO * size) if setting.roots else finest
+def _compare_without_small_terms(
+    true: Node, typed: Node, tolerance: Tolerance, context: AnswerContext
+) -> Equality:
+    """Compare with the key less the terms that are too small to show in the typed decimals.
+
+    If a term would show in some of the decimals but not in all, the outcome is UNDECIDED.
+    """
+    size, finest, coarsest = context.magnitudes
+    sure = min(finest, _SURELY_ZERO * size) if context.is_root_list else finest
     tried = true
     for limit, outcome in ((sure, Equality.SAME), (coarsest, Equality.UNDECIDED)):
         if symbols(true, typed):
-            short = without_small_terms(true, limit, rule.tolerance)
+            shortened = without_small_terms(true, limit, tolerance.relative)
         else:
-            short = without_small_parts(true, typed, float(rule.tolerance) * size, limit)
-        if short != tried and _as_written(short, typed, rule, setting) is Equality.SAME:
+            shortened = without_small_parts(true, typed, float(tolerance.relative) * size, limit)
+        if (
+            shortened != tried
+            and _compare_as_typed(shortened, typed, tolerance, context) is Equality.SAME
+        ):
             return outcome
-        tried = short
+        tried = shortened
     return Equality.DIFFERENT
 
 
-def _as_written(true: Node, typed: Node, rule: Tolerance, setting: Setting) -> Equality:
-    outcome = equal(true, typed)
+def _compare_as_typed(
+    true: Node, typed: Node, tolerance: Tolerance, context: AnswerContext
+) -> Equality:
+    """Compare exactly, then allowing for rounded decimals, then for rounded whole numbers."""
+    outcome = compare_formulas(true, typed)
     if outcome is not Equality.SAME and decimals(typed):
-        outcome = any_same(outcome, _in_decimals(true, typed, rule))
-    if outcome is not Equality.SAME and rule != EXACTLY:
-        rounded = as_rounded(true, worked_out(typed), rule, measured=setting.measured)
+        outcome = any_same(outcome, _compare_decimals(true, typed, tolerance))
+    if outcome is not Equality.SAME and tolerance != EXACTLY:
+        rounded = compare_rounded_wholes(
+            true, with_decimals_combined(typed), tolerance, measured=context.measured
+        )
         outcome = any_same(outcome, rounded)
     return outcome
 
 
-def _in_decimals(true: Node, typed: Node, rule: Tolerance) -> Equality:
-    result = worked_out(typed)
-    outcome = _decimals_pass(true, result, rule)
+def _compare_decimals(true: Node, typed: Node, tolerance: Tolerance) -> Equality:
+    """Compare a formula that has decimals, after carrying out any arithmetic on them."""
+    result = with_decimals_combined(typed)
+    outcome = _compare_coefficients(true, result, tolerance)
     untouched = {id(x) for x in decimals(result)} == {id(x) for x in decimals(typed)}
     nothing_to_round = has_only_wholes(true) or (is_rational(true) and not symbols(true))
     if outcome is Equality.SAME or untouched or nothing_to_round:
         return outcome
-    if _decimals_pass(true, typed, rule) is not Equality.SAME:
+    if _compare_coefficients(true, typed, tolerance) is not Equality.SAME:
         return outcome
     # Each decimal may be rightly rounded, although their result is not. A lone one of three
     # digits or more is a rounded surd, as in -1 + 1.41.
@@ -169,66 +195,73 @@ def _in_decimals(true: Node, typed: Node, rule: Tolerance) -> Equality:
     return Equality.SAME if surd else Equality.UNDECIDED
 
 
-def _decimals_pass(true: Node, typed: Node, rule: Tolerance) -> Equality:
-    if coefficients_pass(true, typed, rule):
+def _compare_coefficients(true: Node, typed: Node, tolerance: Tolerance) -> Equality:
+    """Compare coefficients multiplied out, and failing that in the form that was typed."""
+    if coefficients_pass(true, typed, tolerance):
         return Equality.SAME
-    return Equality.DIFFERENT if typed.op == "decimal" else fitted(true, typed, rule)
+    return Equality.DIFFERENT if typed.op == "decimal" else compare_by_fit(true, typed, tolerance)
 
 
-def renamed(given: tuple[TypedEntry, ...], keys: Iterable[Expr]) -> tuple[TypedEntry, ...]:
-    """Where no problem lists the names, S is taken for the key's s, and λ and s for each other."""
+def with_key_symbols(given: tuple[TypedEntry, ...], keys: Iterable[Expr]) -> tuple[TypedEntry, ...]:
+    """The entries with their symbols respelt as in the key: S for s, and λ or s for the other.
+
+    This is for answers that are checked with no problem to list the allowed names.
+    """
     wanted, found = symbols(*map(tree_of, keys)), symbols(*(entry.typed for entry in given))
     names: dict[Expr, Expr] = {}
     for stray in sorted(found - wanted, key=str):
-        meant = [x for x in wanted - found if _folded(x) == _folded(stray)]
+        meant = [x for x in wanted - found if _canonical_name(x) == _canonical_name(stray)]
         if len(meant) == 1 and meant[0] not in names.values():
             names[stray] = meant[0]
     if not names:
         return given
 
-    def rule(node: Node) -> Node:
+    def respell(node: Node) -> Node:
         return tree_of(names[node.value]) if node.op == "symbol" and node.value in names else node
 
-    return tuple(TypedEntry(entry.value, rewritten(entry.typed, rule)) for entry in given)
+    return tuple(TypedEntry(entry.value, rewritten(entry.typed, respell)) for entry in given)
 
 
-def _folded(symbol: Symbol) -> str:
-    name: str = symbol.name.lower()
+def _canonical_name(symbol: Symbol) -> str:
+    """The symbol's name in lower case, with λ counted as s."""
+    name = symbol.name.lower()
     return "s" if name == "lambda" else name
 
 
-_IRRATIONALS = 8
-
-
 def in_form(form: Form, reading: Reading) -> bool:
-    """As typed, before anything cancels."""
+    """Whether the answer is typed in the required form: real, or in lowest terms."""
     test = _is_real if form is Form.REAL else _in_lowest_terms
-    return all(test(entry.typed) for entry in entries(reading))
+    return all(test(entry.typed) for entry in typed_entries(reading))
 
 
 def _is_real(tree: Node) -> bool:
+    """Whether the formula is written with no complex constant."""
     with precision():
-        ball = Evaluation()
+        evaluate = Evaluation()
         constants = (
             node for node in walk(tree) if node is J or (node.op == "^" and not symbols(node))
         )
-        return all(ball(node).imag.contains(0) for node in constants)
+        return all(evaluate(node).imag.contains(0) for node in constants)
 
 
 def _in_lowest_terms(tree: Node) -> bool:
-    """Partial fractions are, unless a pole of one term cancels in the sum. A numerical factor,
-    as in 2/(2s + 4), is only a scaling; in a bare fraction such as 2/4 it counts."""
+    """Whether nothing cancels between the numerator and the denominator as typed.
+
+    Partial fractions pass, unless a pole of one term cancels in the sum. A numerical factor is only
+    a scaling in 2/(2s + 4), but counts in a bare fraction such as 2/4.
+    """
     if not symbols(tree):
         return all(map(_is_reduced, walk(tree)))
-    field = RationalForm((tree,), spare=_IRRATIONALS)
+    ring = RationalForm((tree,), spare=_IRRATIONALS)
     try:
-        top, bottom = field.quotient(tree, least=True)
-        return not field.varies(field.common_factor(top, bottom))
+        top, bottom = ring.quotient(tree, lcd=True)
+        return not ring.has_symbols(ring.common_factor(top, bottom))
     except NoNormalForm:
         return False
 
 
 def _is_reduced(node: Node) -> bool:
+    """False for a product whose numbers above and below the line have a common factor."""
     if node.op != "*":
         return True
     above = [x for x in node.args if x.op == "number"]

@@ -1,4 +1,4 @@
-"""What is too small to matter: noise in an answer, and terms of the key that it leaves out."""
+"""Dropping what is too small to matter: noise in an answer, and tiny terms of the key."""
 
 import math
 from collections.abc import Sequence
@@ -19,53 +19,56 @@ from generator.notation.trees import (
     times,
     walk,
 )
+from grader.compare.digits import half_unit, last_place
 from grader.compare.normal_forms import ExponentialForm, NoNormalForm, Sum, Term
-from grader.compare.tolerance import split
+from grader.compare.tolerance import split_term
 
 # Floating point leaves errors near 1e-16, and their square root at a double eigenvalue.
 # A number of that size typed with few digits was meant: a computer prints many.
 _NOISE = 1e-12  # relative to the largest entry
 _PRINTED_NOISE = 1e-7
 _PRINTED_DIGITS = 3
-_LOUDEST_NOISE = 1e-6
+_LARGEST_NOISE = 1e-6
 
 
-class Surroundings(NamedTuple):
-    """What an entry is small beside. With the defaults, nothing is small."""
+class Magnitudes(NamedTuple):
+    """The sizes against which a term counts as negligible. With the defaults, none does."""
 
     size: float = 0  # of the key's largest entry
     finest: float = 0  # half a unit in the last place, of the decimal typed to most places
-    coarsest: float = 0  # and of the one typed to fewest
+    coarsest: float = 0  # the same, of the decimal typed to fewest places
 
     @classmethod
-    def of(cls, keys: Sequence[Node], typed: Sequence[Node]) -> "Surroundings":
-        """For a whole answer, from the entries of its key and its own."""
+    def of(cls, keys: Sequence[Node], typed: Sequence[Node]) -> "Magnitudes":
+        """The magnitudes of a whole answer, from the key's entries and the typed ones."""
         if not any(map(decimals, typed)):
             return cls()
         size = max(map(_size, keys), default=0) or float(len(keys) > 1)
         written = (x for tree in typed for x in decimals(without_noise(tree, size)))
-        halves = [_half_unit(x) for x in written if x.value and x.digits] or [0]
+        halves = [
+            float(half_unit(min(last_place(x), 0))) for x in written if x.value and x.digits
+        ] or [0]
         return cls(size, min(halves), max(halves))
 
 
 def without_noise(typed: Node, size: float) -> Node:
     """The answer with 0 for each term whose coefficient is noise beside entries of this size."""
 
-    def silenced(node: Node) -> Node:
+    def zero_if_noise(node: Node) -> Node:
         if node.op not in ("decimal", "*") or not decimals(node):
             return node
-        coefficient = times(*split(node).coefficient or (ONE,))
+        coefficient = times(*split_term(node).coefficient or (ONE,))
         if any(x.op == "exp" for x in walk(coefficient)):  # no computer prints noise that way
             return node
         printed = all(x.digits >= _PRINTED_DIGITS for x in decimals(coefficient))
-        limit = min(size * (_PRINTED_NOISE if printed else _NOISE), _LOUDEST_NOISE)
+        limit = min(size * (_PRINTED_NOISE if printed else _NOISE), _LARGEST_NOISE)
         return ZERO if decimals(coefficient) and 0 < _size(coefficient) < limit else node
 
-    return rewritten(typed, silenced)
+    return rewritten(typed, zero_if_noise)
 
 
 def without_small_parts(key: Node, typed: Node, size: float, limit: float) -> Node:
-    """A constant key, less a real or imaginary part under `limit` for which 0 was typed."""
+    """A constant key, less a real or imaginary part that is typed as 0 and under both bounds."""
     with precision():
         true, given = (complex(Evaluation()(x)) for x in (key, typed))
     real, imaginary = (
@@ -116,7 +119,7 @@ def _is_one(terms: Sum) -> bool:
 
 
 def _amplitude(term: Term) -> float:
-    """A sine or a cosine is two exponentials, each of half its size."""
+    """The size of a term's coefficient, doubled for a sine or cosine, which is two terms."""
     waves = any(not rate.imag.contains(0) for rate in term.rates)
     return float(abs(term.coefficient)) * (2 if waves else 1)
 
@@ -142,10 +145,3 @@ def _size(tree: Node) -> float:
     with precision():
         value = Evaluation()(tree)
         return float(abs(value)) if value.is_finite() else 0
-
-
-def _half_unit(decimal: Node) -> float:
-    first = math.floor(
-        math.log10(abs(int(decimal.value.p))) - math.log10(int(decimal.value.q)) + 1e-9
-    )
-    return 10.0 ** min(first + 1 - decimal.digits, 0) / 2

@@ -1,26 +1,30 @@
-"""Whether two formulas are equal: by a normal form if they have one, else at seeded points."""
+"""Exact equality of two formulas: by a normal form if they have one, else at seeded points."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice, pairwise
+from typing import cast
 
 from flint import acb, fmpq, fmpq_poly
-from sympy import Expr
+from sympy import Symbol
 
 from generator.core.precision import BITS, precision
 from generator.notation.interval_eval import Evaluation, generic, midpoint
 from generator.notation.trees import Node, symbols, walk
 from grader.compare.normal_forms import Equality, ExponentialForm, NoNormalForm, RationalForm
 
-MOST_PIECES = 16  # that are tried
+MOST_PIECES = 16  # intervals between kinks that are tried
 
 _BRANCHED = frozenset(("Abs", "^", "log", "asin", "acos", "atan", "acosh", "atanh"))
 _LARGEST_DEGREE = 6
 _LARGEST_BITS = 200
 
 
-def pieces(*trees: Node) -> Iterator[tuple[Expr, fmpq]]:
-    """A symbol, and a value of it in each stretch that its kinks mark off."""
+def values_between_kinks(*trees: Node) -> Iterator[tuple[Symbol, fmpq]]:
+    """Pairs of a symbol and a value, one for each interval between the formulas' kinks.
+
+    A kink is a point where |x|, a root, a logarithm or the like changes branch.
+    """
     nodes = [node for tree in trees for node in walk(tree)]
     inner = [x.args[0] for x in nodes if x.op in _BRANCHED and not _is_whole_power(x)]
     # Inside a periodic function, as in asin(sin(x/1000)), only the numbers' sizes tell.
@@ -58,36 +62,39 @@ def _zeros(tree: Node) -> list[fmpq]:
             ):
                 by_power = {x.powers[0]: midpoint(x.coefficient.real) for x in terms}
                 p = fmpq_poly([by_power.get(n, 0) for n in range(_LARGEST_DEGREE + 1)])
-                found += [midpoint(x.real) for x, _ in p.complex_roots() if x.imag.is_zero()]
+                # flint's stub leaves out the multiplicities.
+                roots = cast("list[tuple[acb, int]]", p.complex_roots())
+                found += [midpoint(x.real) for x, _ in roots if x.imag.is_zero()]
         return found
 
 
 _MOST_BITS = 12_000
-_SURE = 100  # bits of agreement, beyond any that the formulas' own numbers could hide
+_SURE_BITS = 100  # bits of agreement, beyond any that the formulas' own numbers could hide
 _ENOUGH_POINTS = 3
 # Small, so that fast modes show; and large, past the kinks of |x - 20| and the like.
 _SCALES = [fmpq(p, 1000) for p in (1000, 125, 4000, 500, 1, 40_000, 10**6) for _ in "+-"]
 
 
-def equal(a: Node, b: Node) -> Equality:
+def compare_formulas(a: Node, b: Node) -> Equality:
+    """Whether two formulas are exactly equal, with each decimal taken at its face value."""
     if a.op == b.op == "number":
         return Equality.of(a.value == b.value)
     try:
-        field = RationalForm((a, b))
-        return Equality.of(field.equal(field.quotient(a), field.quotient(b)))
+        ring = RationalForm((a, b))
+        return Equality.of(ring.equal(ring.quotient(a), ring.quotient(b)))
     except NoNormalForm:
         pass
-    first, in_domain = _at(a, b, partial(sample, 0))
+    first, in_domain = _compare_at(a, b, partial(sample_value, 0))
     if not symbols(a, b) or (first is Equality.DIFFERENT and in_domain):
         return first
     try:
-        return _by_terms(a, b)
+        return _compare_by_terms(a, b)
     except NoNormalForm:
-        return _by_points(a, b)
+        return _compare_at_points(a, b)
 
 
-def sample(n: int, symbol: Expr) -> fmpq:
-    """The symbol's value at point n. Even points are positive, and time always is."""
+def sample_value(n: int, symbol: Symbol) -> fmpq:
+    """The symbol's value at seeded point n. It is positive if n is even, or the symbol is t."""
     value = generic(symbol, n) * _SCALES[n % len(_SCALES)]
     # The first odd point has every symbol negative; at the others, signs follow the names' bits.
     flipped = n == 1 or n > 9 or ord(symbol.name[-1]) >> max(0, n // 2 - 1) & 1
@@ -95,17 +102,17 @@ def sample(n: int, symbol: Expr) -> fmpq:
     return -value if negative and symbol.name != "t" else value
 
 
-def _at(a: Node, b: Node, point: Callable[[Expr], fmpq]) -> tuple[Equality, bool]:
-    """The outcome at one point, and whether it lies in both formulas' real domains."""
+def _compare_at(a: Node, b: Node, point: Callable[[Symbol], fmpq]) -> tuple[Equality, bool]:
+    """The outcome at one point, and whether that point lies in both formulas' real domains."""
     bits = BITS
     while True:
         with precision(bits):
-            ball = Evaluation(point)
-            difference = ball(a) - ball(b)
-            in_domain = not ball.left_the_reals()
+            evaluate = Evaluation(point)
+            difference = evaluate(a) - evaluate(b)
+            in_domain = not evaluate.left_the_reals()
             if not difference.contains(0) and difference.is_finite():
                 return Equality.DIFFERENT, in_domain
-            spread = ball.spread()
+            spread = evaluate.spread()
             if _is_zero(difference, spread):
                 return Equality.SAME, in_domain
         if bits > BITS or BITS + 3 * spread > _MOST_BITS:
@@ -114,14 +121,16 @@ def _at(a: Node, b: Node, point: Callable[[Expr], fmpq]) -> tuple[Equality, bool
 
 
 def _is_zero(x: acb, spread: float) -> bool:
-    return spread < _MOST_BITS and bool(abs(x) < fmpq(1, 2 ** (_SURE + 2 * int(spread))))
+    """Whether `x` is zero to more bits than numbers spanning `spread` bits could hide."""
+    return spread < _MOST_BITS and bool(abs(x) < fmpq(1, 2 ** (_SURE_BITS + 2 * int(spread))))
 
 
-def _by_terms(a: Node, b: Node) -> Equality:
+def _compare_by_terms(a: Node, b: Node) -> Equality:
+    """Compare the formulas' exponential forms, cross-multiplied, term by term."""
     with precision():
-        ball = Evaluation(lambda _: fmpq(1, 10**6))  # so that only the numbers' sizes count
-        ball(a), ball(b)
-        spread = ball.spread()
+        evaluate = Evaluation(lambda _: fmpq(1, 10**6))  # so that only the numbers' sizes count
+        evaluate(a), evaluate(b)
+        spread = evaluate.spread()
     if 4 * spread > _MOST_BITS:
         raise NoNormalForm
     with precision(BITS + 4 * int(spread)):
@@ -136,32 +145,32 @@ def _by_terms(a: Node, b: Node) -> Equality:
         return Equality.DIFFERENT
 
 
-def _between_kinks(a: Node, b: Node) -> Equality:
-    """For formulas that agree at the seeded points."""
-    places = list(islice(pieces(a, b), MOST_PIECES + 1))
+def _compare_between_kinks(a: Node, b: Node) -> Equality:
+    """Compare once between each two kinks, for formulas that agree at the seeded points."""
+    places = list(islice(values_between_kinks(a, b), MOST_PIECES + 1))
     for place in places[:MOST_PIECES]:
-        outcome, in_domain = _at(a, b, moved(place))
+        outcome, in_domain = _compare_at(a, b, point_with(place))
         if in_domain and outcome is Equality.DIFFERENT:
             return outcome
     return Equality.UNDECIDED if len(places) > MOST_PIECES else Equality.SAME
 
 
-def moved(place: tuple[Expr, fmpq]) -> Callable[[Expr], fmpq]:
-    """The first point, with another value for one symbol."""
-    return lambda symbol: place[1] if symbol == place[0] else sample(0, symbol)
+def point_with(place: tuple[Symbol, fmpq]) -> Callable[[Symbol], fmpq]:
+    """Seeded point 0, with the value of one symbol replaced as `place` says."""
+    return lambda symbol: place[1] if symbol == place[0] else sample_value(0, symbol)
 
 
-def _by_points(a: Node, b: Node) -> Equality:
-    """Outside the real domain, as for √x at -1, the formulas need not agree."""
+def _compare_at_points(a: Node, b: Node) -> Equality:
+    """Compare at seeded points. Outside the real domain, as for √x at -1, they may differ."""
     inside: list[Equality] = []
     outside: list[Equality] = []
     for n in range(len(_SCALES)):
-        outcome, in_domain = _at(a, b, partial(sample, n))
+        outcome, in_domain = _compare_at(a, b, partial(sample_value, n))
         if in_domain and outcome is Equality.DIFFERENT:
             return outcome
         (inside if in_domain else outside).append(outcome)
     if inside.count(Equality.SAME) >= _ENOUGH_POINTS:
-        return _between_kinks(a, b)
+        return _compare_between_kinks(a, b)
     if Equality.DIFFERENT in outside:
         return Equality.UNDECIDED if Equality.SAME in inside else Equality.DIFFERENT
     return Equality.SAME if outside.count(Equality.SAME) >= _ENOUGH_POINTS else Equality.UNDECIDED

@@ -1,8 +1,8 @@
-"""Whole numbers that may be rounded values, as 16 is for an overshoot of 16.3.
+"""Comparing whole numbers that may be rounded values, as 16 is for an overshoot of 16.3.
 
-The typed formula is fitted to the key with its whole numbers taken for decimals. The true values
-that they turn out to stand for then decide: another whole number is a mistake, a fraction is a
-doubt unless the quantity is measured, and an irrational value has to be rounded somewhere.
+The typed formula is fitted to the key with its whole numbers taken for decimals. The true value
+behind each then decides. Another whole number means a mistake. A fraction is undecided, unless the
+quantity is measured. An irrational value passes, since it has to be rounded somewhere.
 """
 
 from fractions import Fraction
@@ -13,22 +13,24 @@ from generator.notation.interval_eval import midpoint
 from generator.notation.trees import ONE, Node, decimals, plus, rewritten, symbols, times, walk
 from grader.compare.decimal_fit import true_values
 from grader.compare.normal_forms import DEFAULT_TOLERANCE, Equality, all_same
-from grader.compare.tolerance import Split, Tolerance, has_only_wholes, is_rational, like_terms
+from grader.compare.tolerance import SplitTerm, Tolerance, has_only_wholes, is_rational, like_terms
 
-# A fit gives forty digits, which is enough to know such a fraction from an irrational number.
+# A fit gives forty digits, which is enough to tell such a fraction from an irrational number.
 _LARGEST_DENOMINATOR = 10**12
 _AGREEMENT = Fraction(1, 10**30)
 _COARSE = 50  # a fraction within 0.5% of another whole number has a numerator of 200 or more
 
 
-def as_rounded(key: Node, typed: Node, rule: Tolerance, *, measured: bool) -> Equality:
+def compare_rounded_wholes(
+    key: Node, typed: Node, tolerance: Tolerance, *, measured: bool
+) -> Equality:
     """Whether a formula that is wrong with its whole numbers exact is right with them rounded."""
     all_exact = not decimals(typed)
-    if all_exact and (has_only_wholes(key) or _too_coarse(key, typed, rule)):
+    if all_exact and (has_only_wholes(key) or _too_coarse(key, typed, tolerance)):
         return Equality.DIFFERENT
     loose: list[Node] = []
     typed = _loosened(typed, loose)
-    values = true_values(key, typed, rule) if loose else None
+    values = true_values(key, typed, tolerance) if loose else None
     if values is None:
         return Equality.DIFFERENT
     # A quotient fits under many scalings. Keep exact as many numbers as can be, the smallest first.
@@ -37,30 +39,33 @@ def as_rounded(key: Node, typed: Node, rule: Tolerance, *, measured: bool) -> Eq
         held = _held_exact(typed, node)
         if _fraction(values[id(node)]) == int(node.value):
             typed = held
-        elif others := true_values(key, held, rule):
+        elif others := true_values(key, held, tolerance):
             typed, values = held, others
         else:
-            outcomes.append(_standing_for(_fraction(values[id(node)]), measured))
+            outcomes.append(_outcome_of_rounding(_fraction(values[id(node)]), measured))
     # (s + 10)(s + 20) is near s² + 30s + 399/2, but nothing shows that it was meant as rounded.
     if all_exact and not measured and is_rational(key):
         outcomes.append(Equality.UNDECIDED)
     return all_same(outcomes)
 
 
-def _too_coarse(key: Node, typed: Node, rule: Tolerance) -> bool:
-    """Fractions such as 7/6 are too far from any single digit to be rounded to it. Most wrong
-    answers to drawn problems end here, which saves fitting them."""
+def _too_coarse(key: Node, typed: Node, tolerance: Tolerance) -> bool:
+    """Whether the typed numbers are single digits, and the key's fractions too far from any.
+
+    7/6 is such a fraction. Most wrong answers to drawn problems end here, which saves a fit.
+    """
 
     def is_below(tree: Node, limit: int) -> bool:
         numbers = (x.value for x in walk(tree) if x.op == "number")
         return all(abs(x.p) < limit and x.q < limit for x in numbers)
 
-    if rule.least_digits < 2 or rule.tolerance > DEFAULT_TOLERANCE:
+    if tolerance.least_digits < 2 or tolerance.relative > DEFAULT_TOLERANCE:
         return False
     return is_below(typed, 10) and is_below(key, _COARSE) and is_rational(key)
 
 
-def _standing_for(value: Fraction | None, measured: bool) -> Equality:
+def _outcome_of_rounding(value: Fraction | None, measured: bool) -> Equality:
+    """The outcome for a whole number that stands for `value`, which is None if irrational."""
     if value is None:
         return Equality.SAME
     if value.denominator == 1:
@@ -77,6 +82,7 @@ def _fraction(value: arb) -> Fraction | None:
 
 
 def _held_exact(tree: Node, node: Node) -> Node:
+    """The tree with one decimal node turned back into an exact number."""
     return rewritten(tree, lambda x: Node("number", (), x.value) if x is node else x)
 
 
@@ -84,7 +90,7 @@ def _loosened(tree: Node, loose: list[Node], *, scalable: bool = False) -> Node:
     """The formula with each whole coefficient as a decimal, which is also added to `loose`.
 
     A `scalable` sum is a factor or a denominator. Its first 1 only fixes the scale, and stays
-    exact, or its room would add to that of the number in front.
+    exact, or its rounding error would add to that of the number in front.
     """
     terms = []
     for group in like_terms(tree):
@@ -93,11 +99,14 @@ def _loosened(tree: Node, loose: list[Node], *, scalable: bool = False) -> Node:
             scalable = scalable and not fixes_scale
             exact = fixes_scale or len(group) > 1
             rest = (_loosened_within(x, loose) for x in term.rest)
-            terms.append(times(*(term.coefficient if exact else _coefficient(term, loose)), *rest))
+            terms.append(
+                times(*(term.coefficient if exact else _loosened_coefficient(term, loose)), *rest)
+            )
     return plus(*terms)
 
 
 def _loosened_within(factor: Node, loose: list[Node]) -> Node:
+    """One factor of a term, with the whole coefficients inside it as decimals."""
     if factor.op == "+":
         return _loosened(factor, loose, scalable=True)
     if factor.op == "^" and not symbols(factor.args[1]):  # the power itself is exact
@@ -109,15 +118,18 @@ def _loosened_within(factor: Node, loose: list[Node]) -> Node:
     return factor._replace(args=tuple(_loosened(x, loose) for x in factor.args))
 
 
-def _coefficient(term: Split, loose: list[Node]) -> tuple[Node, ...]:
-    """Fractions, surds and products stay exact. The 1 that nobody writes, in j or e⁻ᵗ, does not."""
+def _loosened_coefficient(term: SplitTerm, loose: list[Node]) -> tuple[Node, ...]:
+    """The term's coefficient, as a decimal added to `loose` if it is one whole number.
+
+    Fractions, surds and products stay exact. The unwritten 1 in j or e⁻ᵗ counts as a whole number.
+    """
     if _has_unit_coefficient(term) and any(map(_has_free_scale, term.rest)):
         return term.coefficient
     signs = [x for x in term.coefficient if _is_unit(x)]
     whole, *others = [x for x in term.coefficient if not _is_unit(x)] or [ONE]
     if others or whole.op != "number" or whole.value.q != 1 or not whole.value:
         return term.coefficient
-    loose.append(Node("decimal", (), whole.value, _digits(whole.value)))
+    loose.append(Node("decimal", (), whole.value, _significant_digits(whole.value)))
     return (*signs, loose[-1])
 
 
@@ -125,7 +137,7 @@ def _is_unit(node: Node) -> bool:
     return node.op == "number" and abs(node.value) == 1
 
 
-def _has_unit_coefficient(term: Split) -> bool:
+def _has_unit_coefficient(term: SplitTerm) -> bool:
     return all(map(_is_unit, term.coefficient))
 
 
@@ -137,7 +149,10 @@ def _has_free_scale(factor: Node) -> bool:
     return factor.op == "+" and not any(map(_has_unit_coefficient, terms))
 
 
-def _digits(whole: fmpq) -> int:
-    """Closing zeros may only hold places: 160 is 163.6 to two digits. 20 has two, like 21."""
+def _significant_digits(whole: fmpq) -> int:
+    """The significant digits of a whole number: two at least, unless it has only one.
+
+    Trailing zeros may only hold places, as 160 is 163.6 to two digits. 20 has two, like 21.
+    """
     text = str(abs(whole))
     return max(len(text.rstrip("0")), min(len(text), 2))

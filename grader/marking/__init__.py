@@ -1,4 +1,9 @@
-"""Marks for one student's answers to one question. docs/marks.md gives the rules."""
+"""Marking one student's answers to one question, by the rules in docs/marks.md.
+
+`marker` is the entry point. `part_marker` reads each answer, `diagnosis` tests it against the key
+and names its mistake, and `partial_credit` counts its right entries. `follow_through` then marks
+wrong answers again, as worked from the student's earlier ones.
+"""
 
 from grader.marking.marker import Marker, check
 from grader.marking.marks import Mark, Verdict

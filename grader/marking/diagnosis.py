@@ -29,16 +29,16 @@ from generator.notation.trees import tree_of
 from generator.notation.units import Converted, Labelled, converted, in_confused_unit, unit_named
 from generator.notation.values import Kind, Multiset, Range, Special, Value
 from grader.compare import Equality, compare, in_form, matching, rounds_a_fraction, too_few_digits
-from grader.marking.marks import FULL, NOTHING, Finding, Standing, best
+from grader.marking.marks import FULL_CREDIT, NO_CREDIT, Finding, Standing, best_finding
 from grader.marking.partial_credit import EntryCount, count_entries, is_guess, is_trivial
-from grader.marking.rounding import allowance, doubt, same_within, unrounded
-from grader.marking.size_limits import SURDS_IN_A_CHOICE, is_modest
+from grader.marking.rounding import accepted_error, doubtful_error, same_within, unrounded
+from grader.marking.size_limits import SURDS_IN_A_CHOICE, is_small_enough
 
 CREDITS = {
     "sign": QUARTER,
     "transpose": HALF,
     "missing-conjugate": HALF,
-    "missing-repeat": NOTHING,  # the entries that are right decide
+    "missing-repeat": NO_CREDIT,  # its credit comes from the count of right entries
     "endpoint-included": HALF,
     "endpoint-excluded": HALF,
     "too-few-digits": HALF,
@@ -50,12 +50,13 @@ CREDITS = {
 
 
 def wrong_values(key: Value, given: Value) -> Iterator[tuple[str, Fraction, Value]]:
-    """Each mistake's code and credit, and what it makes of the key."""
-    for code, value in _changed(key, given):
+    """For each general mistake, its code, its credit, and the answer that it leads to."""
+    for code, value in _mistaken_keys(key, given):
         yield code, CREDITS[code], value
 
 
-def _changed(key: Value, given: Value) -> Iterator[tuple[str, Value]]:
+def _mistaken_keys(key: Value, given: Value) -> Iterator[tuple[str, Value]]:
+    """For each general mistake that applies to this key, its code and the resulting answer."""
     if isinstance(key, MatrixBase):
         if 1 not in key.shape:
             yield "transpose", key.T
@@ -71,6 +72,7 @@ def _changed(key: Value, given: Value) -> Iterator[tuple[str, Value]]:
 
 
 def _shortened(key: Multiset) -> Iterator[tuple[str, Value]]:
+    """The list without its repeats, and without one root of each complex pair."""
     yield "missing-repeat", Multiset(tuple(dict.fromkeys(key)))
     if not any(x.free_symbols for x in key):
         with precision():
@@ -81,9 +83,10 @@ def _shortened(key: Multiset) -> Iterator[tuple[str, Value]]:
 
 
 def _with_ends_as_given(key: Range, given: Range) -> Iterator[tuple[str, Value]]:
+    """The key with each end open or closed as in the answer, and the code of that mistake."""
     due, listed = key.where.intervals, given.where.intervals
     if len(due) != len(listed):
-        # Including the value that parts two intervals joins them.
+        # Including the value that separates two intervals joins them.
         yield "endpoint-included", replace(key, where=key.where.closure())
         return
     ends = [
@@ -107,27 +110,29 @@ NO_VALUE = (NotApplicable, ZeroDivisionError, MatrixError, DMNonInvertibleMatrix
 
 @dataclass(frozen=True)
 class KeyTest:
-    """Knows a key, and nothing of the problem that it comes from."""
+    """Tests answers against one key, knowing nothing of the problem that it comes from."""
 
     kind: Kind
     key: Value
     tolerance: Fraction
 
     def examine(self, readings: Sequence[Reading]) -> Finding:
-        """The best of an answer's honest readings. Mistakes are sought only if none is right."""
+        """The best finding among an answer's readings. Mistakes are sought if none is right."""
         accepted = []
         for reading in readings:
             found = self.accepted(reading)
             if found and found.is_right:
                 return found
             accepted.append(found)
-        return best(f or self._diagnosed(r) for f, r in zip(accepted, readings, strict=True))
+        return best_finding(
+            f or self._diagnosed(r) for f, r in zip(accepted, readings, strict=True)
+        )
 
     def accepted(self, reading: Reading) -> Finding | None:
-        """None if the value is known to be wrong."""
+        """The finding for a reading that is right or may be; None if its value is wrong."""
         match self._compare(self.key, reading):
             case Equality.SAME:
-                return Finding(Standing.RIGHT, reading, FULL, exact=self.key)
+                return Finding(Standing.RIGHT, reading, FULL_CREDIT, exact=self.key)
             case Equality.UNDECIDED:
                 key, typed = _in_typed_unit(self.key, reading)
                 rounded = rounds_a_fraction(self.kind, key, typed, self.tolerance)
@@ -136,40 +141,46 @@ class KeyTest:
         return None
 
     def is_near(self, value: Value) -> bool:
+        """Whether a computed value equals the key within the tolerance."""
         return self._compare(self.key, Reading(value, approximate=True)) is Equality.SAME
 
     def shaped(self, value: Value) -> Value:
-        """As the family's functions expect it: a vector laid as the key is, a range named."""
+        """The value laid out like the key: a vector as row or column, a range's variable named."""
         key = self.key
         if isinstance(value, MatrixBase) and isinstance(key, MatrixBase):
-            across = 1 in key.shape and 1 in value.shape and (key.cols == 1) != (value.cols == 1)
-            return value.T if across else value
+            is_transposed = (
+                1 in key.shape and 1 in value.shape and (key.cols == 1) != (value.cols == 1)
+            )
+            return value.T if is_transposed else value
         if isinstance(value, Range) and isinstance(key, Range):
             return replace(value, variable=key.variable)
         return value
 
     def _diagnosed(self, reading: Reading) -> Finding:
-        """A mistake with a name never earns less than the entries that it leaves right."""
+        """The finding for a wrong reading: its named mistake, or else its count of entries.
+
+        A named mistake never earns less than the entries that it leaves right.
+        """
         named = max(self._family_mistakes(reading), key=lambda f: f.credit, default=None)
         named = named or next(self._general_mistakes(reading), None)
-        count = EntryCount() if is_trivial(value := reading.value) else self.tally(reading)
+        count = EntryCount() if is_trivial(value := reading.value) else self.entry_count(reading)
         if named:
             found = replace(named, credit=max(named.credit, count.credit))
         elif count.mostly_right or count.all_but_one:
             standing = Standing.SLIP if count.mostly_right else Standing.HALF_RIGHT
             code = "one-entry" if count.wrong == 1 else "some-entries"
             found = Finding(standing, reading, count.credit, code, near=count.near)
-        elif reading.pieced and self._misfit(value):  # one of the pieces may be the answer
+        elif reading.pieced and self._size_mistake(value):  # one of the pieces may be the answer
             return Finding(Standing.IN_DOUBT, reading, code="in-pieces")
         else:
-            return Finding(Standing.WRONG, reading, code=self._misfit(value))
+            return Finding(Standing.WRONG, reading, code=self._size_mistake(value))
         if not is_guess(value) or found.code.startswith("endpoint"):
             return found
         # A matrix of ones is a guess, but may be a slip too: C = [1 1] for [1 -1].
-        maybe = isinstance(value, MatrixBase) and not is_trivial(value)
-        standing = Standing.HALF_RIGHT if maybe else Standing.WRONG
+        may_be_slip = isinstance(value, MatrixBase) and not is_trivial(value)
+        standing = Standing.HALF_RIGHT if may_be_slip else Standing.WRONG
         code = found.code if named else ""
-        return replace(found, standing=standing, credit=NOTHING, code=code, near=False)
+        return replace(found, standing=standing, credit=NO_CREDIT, code=code, near=False)
 
     def _family_mistakes(self, reading: Reading) -> Iterator[Finding]:
         return iter(())
@@ -182,10 +193,12 @@ class KeyTest:
             if self._compare(value, reading) is Equality.SAME:
                 yield Finding(Standing.SLIP, reading, credit, code, exact=value)
 
-    def tally(self, reading: Reading) -> EntryCount:
+    def entry_count(self, reading: Reading) -> EntryCount:
+        """How many of the reading's entries are right and wrong."""
         return count_entries(self.key, reading, self.tolerance)
 
-    def _misfit(self, value: Value) -> str:
+    def _size_mistake(self, value: Value) -> str:
+        """The code `wrong-size` for a matrix of another size than the key, and otherwise ""."""
         sizes = [x.shape for x in (self.shaped(value), self.key) if isinstance(x, MatrixBase)]
         return "wrong-size" if len(set(sizes)) > 1 else ""
 
@@ -195,17 +208,21 @@ class KeyTest:
 
 @dataclass(frozen=True)
 class PartKeyTest(KeyTest):
-    """Knows what the part asks for too: its form, its property and its mistakes."""
+    """A `KeyTest` that also applies a part's required form, validity test and named mistakes."""
 
     family: Family
     part: Part
     sheet: Worksheet
 
     def accepted(self, reading: Reading) -> Finding | None:
+        """The finding for the key's value or another valid one; None if the value is wrong.
+
+        A right value in the wrong form is a slip.
+        """
         limit = self.part.limit if self.key is Special.NONE else None
         infinity = _attempt(limit, self.sheet) if limit else None
         if infinity is not None and reading.value == infinity:
-            return Finding(Standing.RIGHT, reading, FULL, exact=self.key)
+            return Finding(Standing.RIGHT, reading, FULL_CREDIT, exact=self.key)
         if isinstance(infinity, Expr) and reading.value == -infinity:
             return None
         found = super().accepted(reading)
@@ -213,21 +230,22 @@ class PartKeyTest(KeyTest):
             found = self._by_property(self.part.test, reading) or found
         if not (found and found.is_right):
             return found
-        fault = self._fault_of_form(reading)
+        fault = self._form_mistake(reading)
         if not fault:
             return found
-        # Only a factor left in changes what later parts are worked from.
+        # Of the mistakes of form, only an uncancelled factor changes the later parts.
         return replace(
             _slip(reading, fault), exact=None if fault == "not-lowest-terms" else found.exact
         )
 
     def _diagnosed(self, reading: Reading) -> Finding:
-        """A wrong value in the wrong form must not earn more than the right value would."""
+        """The finding for a wrong reading, capped at what the right value earns in that form."""
         found = super()._diagnosed(reading)
-        fault = found.credit and self._fault_of_form(reading)
+        fault = found.credit and self._form_mistake(reading)
         return replace(found, credit=min(found.credit, CREDITS[fault])) if fault else found
 
-    def _fault_of_form(self, reading: Reading) -> str:
+    def _form_mistake(self, reading: Reading) -> str:
+        """The code of the mistake if the answer is not in the required form, and otherwise ""."""
         form = self.part.form
         # A slip may lead to a key that has no such form.
         if form and not in_form(form, reading) and in_form(form, Reading(self.key)):
@@ -235,31 +253,34 @@ class PartKeyTest(KeyTest):
         return "" if reading.solved else "not-solved"
 
     def shaped(self, value: Value) -> Value:
+        """The value laid out like the key, and without repeats where they mean nothing."""
         if self.part.distinct and isinstance(value, Multiset):
             return Multiset(tuple(dict.fromkeys(value)))
         return super().shaped(value)
 
     def _by_property(self, test: Rule, reading: Reading) -> Finding | None:
+        """The finding for an answer that passes the part's validity test, or may; else None."""
         if isinstance(reading.value, Special) or isinstance(self.key, Special):
             return None
-        if not is_modest(reading.value, self.key, SURDS_IN_A_CHOICE):
+        if not is_small_enough(reading.value, self.key, SURDS_IN_A_CHOICE):
             return Finding(Standing.IN_DOUBT, reading, code="too-involved")
         try:
             if self._holds(test, reading.value, None):
-                return Finding(Standing.OWN_CHOICE, reading, FULL, exact=reading.value)
+                return Finding(Standing.OWN_CHOICE, reading, FULL_CREDIT, exact=reading.value)
             if not reading.approximate:
                 return None
             if self._holds(test, restored := unrounded(reading.value), None):
-                return Finding(Standing.OWN_CHOICE, reading, FULL, exact=restored)
-            if self._holds(test, reading.value, allowance(reading.value, self.tolerance)):
-                return Finding(Standing.OWN_CHOICE, reading, FULL)
-            if self._holds(test, reading.value, doubt(reading, self.tolerance)):
+                return Finding(Standing.OWN_CHOICE, reading, FULL_CREDIT, exact=restored)
+            if self._holds(test, reading.value, accepted_error(reading.value, self.tolerance)):
+                return Finding(Standing.OWN_CHOICE, reading, FULL_CREDIT)
+            if self._holds(test, reading.value, doubtful_error(reading, self.tolerance)):
                 return Finding(Standing.IN_DOUBT, reading, code="nearly-valid")
         except Undecided:
             return Finding(Standing.IN_DOUBT, reading, code="undecided")
         return None
 
     def _holds(self, rule: Rule, value: Value, tolerance: Fraction | None) -> bool:
+        """Whether a family's rule accepts the value: exactly, if `tolerance` is None."""
         answer = self.shaped(value)
         try:
             return bool(rule(self.sheet, answer=answer, same=same_within(tolerance, answer)))
@@ -272,7 +293,7 @@ class PartKeyTest(KeyTest):
             for value in values:
                 if self._compare(value, reading) is Equality.SAME:
                     yield replace(found, exact=value)
-            if _attempt(self._shows, mistake, reading):
+            if _attempt(self._shows_mistake, mistake, reading):
                 yield found
 
     def _general_mistakes(self, reading: Reading) -> Iterator[Finding]:
@@ -282,12 +303,12 @@ class PartKeyTest(KeyTest):
             if other is not None and self._compare(other, reading) is Equality.SAME:
                 yield replace(_slip(reading, "other-unit"), exact=other)
 
-    def _shows(self, mistake: Mistake, reading: Reading) -> bool:
-        """For the mistakes that are known by a property of the answer, not by its value."""
+    def _shows_mistake(self, mistake: Mistake, reading: Reading) -> bool:
+        """Whether the answer shows a mistake that is known by a property, not by a value."""
         if not (mistake.inspects_answer or (mistake.convention and self.part.test)):
             return False
         value = reading.value
-        if isinstance(value, Special) or not is_modest(value, self.key, SURDS_IN_A_CHOICE):
+        if isinstance(value, Special) or not is_small_enough(value, self.key, SURDS_IN_A_CHOICE):
             return False
         if mistake.rule:
             return self._holds(mistake.rule, value, self.tolerance if reading.approximate else None)
@@ -298,13 +319,17 @@ class PartKeyTest(KeyTest):
 
     @cached_property
     def _mistakes(self) -> list[tuple[Mistake, list[Value]]]:
-        """Only wrong answers meet these, so a mistake that gives the key is never reported."""
+        """The family's mistakes for this part, each with the answers that it leads to.
+
+        Only wrong answers are compared with these, so one that gives the key is never reported.
+        """
         return [
             (m, _attempt(self.sheet.wrong_values, self.part, m) or [])
             for m in self.family.mistakes_of(self.part.name)
         ]
 
-    def tally(self, reading: Reading) -> EntryCount:
+    def entry_count(self, reading: Reading) -> EntryCount:
+        """How many entries are right and wrong, setting apart those that the part fixes."""
         if self.part.distinct and (once := self.shaped(reading.value)) != reading.value:
             reading = Reading(once, reading.approximate, measured=reading.measured)
         return count_entries(self.key, reading, self.tolerance, self._fixed)

@@ -1,13 +1,13 @@
 """Whether a student's wrong answer may be carried into later parts.
 
-Follow-through must be fair to one who slipped, and worth nothing to one who guessed or copied.
-docs/marks.md has the same table as `evidence_for_carrying`.
+Follow-through must be fair to a student who slipped, and worth nothing to one who guessed or
+copied. `evidence_for_carrying` implements the follow-through table of docs/marks.md.
 """
 
 from collections.abc import Mapping
 from enum import Enum, auto
 
-from sympy import Expr
+from sympy import Expr, Poly
 
 from generator.core.symbols import s
 from generator.notation.values import Multiset, Points, Value
@@ -18,7 +18,10 @@ from grader.marking.partial_credit import is_count, is_guess, is_trivial
 
 
 class Evidence(Enum):
-    """What becomes of a later answer that follows rightly from a wrong earlier one."""
+    """Whether a wrong answer is carried into the later parts that follow rightly from it.
+
+    Unlike `Standing`, it weighs the student's other answers and the exam's other variants too.
+    """
 
     NOT_CARRIED = auto()
     LITTLE_LEFT = auto()  # a person decides, since the later part became much easier
@@ -29,7 +32,7 @@ class Evidence(Enum):
 def evidence_for_carrying(
     name: str, key: Value, question: Mapping[str, MarkedPart], is_another_key: bool
 ) -> Evidence:
-    """The first row of the follow-through table that fits the wrong answer to the part `name`.
+    """Whether the wrong answer to the part `name` is carried, dropped, or left to a person.
 
     `is_another_key` says that the answer is that part's key in another variant of the exam.
     """
@@ -77,7 +80,10 @@ def _is_slip(found: Finding) -> bool:
 
 
 def _is_plain_guess(value: Value) -> bool:
-    """An option, zeros, an identity or nothing. Ones may be a slip, as [1 1] is for [1 -1]."""
+    """Whether it is an option, zeros, an identity or empty.
+
+    All ones do not count, since they may be a slip, as [1 1] is for [1 -1].
+    """
     return is_guess(value) and (is_trivial(value) or set(flat(value)) != {1})
 
 
@@ -92,7 +98,7 @@ def _degree(value: Value) -> int:
     """The degree of a polynomial in s, or -1 for any other value."""
     if not isinstance(value, Expr) or value.is_Matrix or not value.is_polynomial(s):
         return -1
-    return int(value.as_poly(s).degree()) if value.has(s) else 0
+    return int(Poly(value, s).degree()) if value.has(s) else 0
 
 
 def _symbols(value: Value) -> set[Expr]:

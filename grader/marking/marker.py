@@ -20,9 +20,10 @@ from grader.marking.part_marker import PartMarker
 
 
 class Marker:
-    """Serves every student of a variant. No answer makes it raise: a failure goes to review.
+    """Marks the answers to one variant of a question, for any number of students.
 
-    `labels` are what the sheet calls the parts, such as "1a".
+    No answer makes it raise: a failure goes to review. `labels` are what the sheet calls the parts,
+    such as "1a".
     """
 
     def __init__(
@@ -40,27 +41,31 @@ class Marker:
 
         `other_keys` names the parts whose answers are the keys of other variants of the exam.
         """
-        judged = {name: x.judge(answers.get(name, "")) for name, x in self._schemes.items()}
-        for name, scheme in self._schemes.items():
-            if may_follow(scheme, judged):
+        marked = {
+            name: x.mark_alone(answers.get(name, "")) for name, x in self._part_markers.items()
+        }
+        for name, marker in self._part_markers.items():
+            if may_follow(marker, marked):
                 try:
-                    judged[name] = with_follow_through(scheme, judged, self._schemes, other_keys)
+                    marked[name] = with_follow_through(
+                        marker, marked, self._part_markers, other_keys
+                    )
                 except Exception:
-                    judged[name] = scheme.unmarked(judged[name])
-        return {name: judged[name].mark for name in self._wording.parts}
+                    marked[name] = marker.not_marked(marked[name])
+        return {name: marked[name].mark for name in self._wording.parts}
 
     def matches_key(self, part: str, text: str) -> bool:
         """Whether the answer is right by itself, with no search for mistakes."""
         with tolerating("an answer could not be held against the key"):
-            return part in self._schemes and self._schemes[part].is_right(text)
+            return part in self._part_markers and self._part_markers[part].is_right(text)
         return False
 
     @cached_property
-    def _schemes(self) -> dict[str, PartMarker]:
-        """In the family's order, where each part comes after those that it needs."""
+    def _part_markers(self) -> dict[str, PartMarker]:
+        """A marker for each asked part, ordered so that a part follows those that it needs."""
         wording = self._wording
-        schemes = {x: PartMarker(wording, x, self._settings, self._labels) for x in wording.parts}
-        return {name: schemes[name] for name in wording.problem.definition.parts if name in schemes}
+        markers = {x: PartMarker(wording, x, self._settings, self._labels) for x in wording.parts}
+        return {name: markers[name] for name in wording.problem.definition.parts if name in markers}
 
 
 def check(
@@ -69,7 +74,10 @@ def check(
     given: str,
     tolerance: Fraction | float = DEFAULT_MARKING.tolerance,
 ) -> Mark:
-    """Tests equality only: no form is asked for, and any single letter is a variable."""
+    """Mark one typed answer against an expected value, with no problem behind it.
+
+    No particular form is required, and any single letter is a variable.
+    """
     if kind not in set(Kind):
         raise unknown("kind", str(kind), map(str, Kind))
     if not 0 <= tolerance < 1:
@@ -78,17 +86,17 @@ def check(
     with located("the expected answer"):
         choice = kind is Kind.CHOICE
         vocabulary = Vocabulary(options=options_for(str(expected))) if choice else OPEN_VOCABULARY
-        examiner = KeyTest(kind, read_given(kind, expected, vocabulary), Fraction(str(tolerance)))
+        key_test = KeyTest(kind, read_given(kind, expected, vocabulary), Fraction(str(tolerance)))
     try:
         if is_blank(given):
             return Mark(Verdict.BLANK)
-        found = examiner.examine(read_answer(kind, given, vocabulary))
-        # No part says which unit is due, so 16% for 16 may be right.
+        found = key_test.examine(read_answer(kind, given, vocabulary))
+        # Nothing here says which unit is expected, so 16% for 16 may be right.
         bare = given if found.is_right else without_units(kind, given, vocabulary)
-        if bare != given and examiner.examine(read_answer(kind, bare, vocabulary)).is_right:
+        if bare != given and key_test.examine(read_answer(kind, bare, vocabulary)).is_right:
             found = Finding(Standing.IN_DOUBT, found.reading, found.credit, "unit-in-doubt")
         return marks.mark_of(found, marks.general_feedback(found, DEFAULT_TEMPLATES, kind))
     except Unreadable as error:
         return marks.unreadable(error, DEFAULT_TEMPLATES)
     except Exception:
-        return marks.unmarked(DEFAULT_TEMPLATES, kind)
+        return marks.not_marked(DEFAULT_TEMPLATES, kind)

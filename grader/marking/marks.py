@@ -12,11 +12,17 @@ from generator.notation.reader import Reading, Unreadable
 from generator.notation.values import Kind, Value
 from generator.utils.templating import Templates
 
-NOTHING = Fraction(0)
-FULL = Fraction(1)
+NO_CREDIT = Fraction(0)
+FULL_CREDIT = Fraction(1)
 
 
 class Verdict(StrEnum):
+    """The outcome of marking a part, as students and instructors see it.
+
+    Unlike `Standing`, it takes in follow-through, the exam's settings, and blank or unreadable
+    answers. Its values are written to the marks files.
+    """
+
     CORRECT = "correct"
     FOLLOW_THROUGH = "follow-through"
     PARTIAL = "partial"
@@ -27,8 +33,10 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Mark:
+    """The result of marking one part: its verdict, credit and feedback."""
+
     verdict: Verdict
-    credit: Fraction = NOTHING  # the share of the part's points; in review, what is sure so far
+    credit: Fraction = NO_CREDIT  # the share of the part's points; in review, what is sure so far
     read_as: str = ""  # the reading that counted, as plain text
     feedback: str = ""  # plain text
     code: str = ""  # the named mistake, or the reason for review
@@ -37,7 +45,11 @@ class Mark:
 
 
 class Standing(Enum):
-    """How an answer stands to the key, which decides whether later parts may follow from it."""
+    """How one reading of an answer relates to one key, from best to worst; then a doubt.
+
+    It refines `Equality` by saying how an answer is right or wrong, which decides whether later
+    parts may follow from it. Users never see it: they see a `Verdict`.
+    """
 
     RIGHT = auto()
     OWN_CHOICE = auto()  # valid, though not the key
@@ -49,21 +61,24 @@ class Standing(Enum):
 
 @dataclass(frozen=True)
 class Finding:
+    """What testing one reading against one key found, before it is worded as a `Mark`."""
+
     standing: Standing
     reading: Reading
-    credit: Fraction = NOTHING
+    credit: Fraction = NO_CREDIT
     code: str = ""
-    of_family: bool = False  # the code is one of the family's, which has the sentence for it
-    exact: Value | None = None  # the value that the answer matches, if typed in decimals or not
+    of_family: bool = False  # the code is a family's own, so its template has the feedback
+    exact: Value | None = None  # the exact value that the answer stands for, if that is known
     near: bool = False  # the one wrong entry has the wrong sign, or is off by one
 
     @property
     def is_right(self) -> bool:
-        return self.credit == FULL
+        """Whether it earns full credit."""
+        return self.credit == FULL_CREDIT
 
 
-def best(findings: Iterable[Finding]) -> Finding:
-    """Of an answer's honest readings. One in doubt might be right, so only a right one beats it."""
+def best_finding(findings: Iterable[Finding]) -> Finding:
+    """The most favourable finding. One in doubt might be right, so only a right one beats it."""
     return max(
         findings,
         key=lambda f: (
@@ -77,12 +92,13 @@ def best(findings: Iterable[Finding]) -> Finding:
 
 @lru_cache(maxsize=1024)
 def sentence(templates: Templates, code: str, kind: Kind, parts: Sequence[str] = ()) -> str:
-    """`parts` are the labels of the earlier parts that the sentence speaks of."""
+    """The general feedback for `code`. `parts` are the labels of earlier parts that it names."""
     return templates.sentence("marking", code, kind=str(kind), parts=parts)
 
 
 def mark_of(finding: Finding, feedback: str, unit: str = "j", partial_credit: bool = True) -> Mark:
-    credit = finding.credit if finding.is_right or partial_credit else NOTHING
+    """The mark that a finding earns. `unit` is the letter for the imaginary unit."""
+    credit = finding.credit if finding.is_right or partial_credit else NO_CREDIT
     if finding.standing is Standing.IN_DOUBT:
         verdict = Verdict.REVIEW
     elif finding.is_right:
@@ -94,14 +110,16 @@ def mark_of(finding: Finding, feedback: str, unit: str = "j", partial_credit: bo
 
 
 def general_feedback(finding: Finding, templates: Templates, kind: Kind) -> str:
+    """The feedback for a finding that no family has a sentence for; empty if it is right."""
     return "" if finding.is_right else sentence(templates, finding.code or "incorrect", kind)
 
 
 def unreadable(error: Unreadable, templates: Templates) -> Mark:
+    """The mark that sends an unreadable answer to review, saying what could not be read."""
     return Mark(Verdict.REVIEW, feedback=error.message(templates), code=error.code)
 
 
-def unmarked(templates: Templates, kind: Kind) -> Mark:
-    """Our failure is not the student's. Call this while handling it."""
+def not_marked(templates: Templates, kind: Kind) -> Mark:
+    """Log the exception being handled, and return the mark that sends the answer to review."""
     logging.getLogger(__name__).warning("an answer could not be marked", exc_info=True)
     return Mark(Verdict.REVIEW, feedback=sentence(templates, "not-marked", kind), code="not-marked")

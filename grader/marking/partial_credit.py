@@ -3,8 +3,9 @@
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeGuard
 
-from sympy import Add, Expr, Integer, MatrixBase, Poly, S, expand
+from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Poly, S, expand
 
 from generator.core import transfer
 from generator.core.intervals import REALS
@@ -13,15 +14,15 @@ from generator.notation.reader import Reading
 from generator.notation.values import Kind, Multiset, Points, Range, Special, Value
 from grader.compare import Equality, compare, matching
 from grader.compare.entries import flat
-from grader.marking.marks import NOTHING
-from grader.marking.rounding import SLACK
-from grader.marking.size_limits import is_modest
+from grader.marking.marks import NO_CREDIT
+from grader.marking.rounding import TOLERANCE_GROWTH
+from grader.marking.size_limits import is_small_enough
 
 _LARGEST_COUNT = 4
 
 
 def is_trivial(value: Value) -> bool:
-    """Zero, an identity, nothing or everything: later parts are no work if this is so."""
+    """Whether the value is zero, an identity, empty or everything, and so easy to work from."""
     match value:
         case Special():
             return True
@@ -38,42 +39,49 @@ def is_trivial(value: Value) -> bool:
 
 
 def is_guess(value: Value) -> bool:
-    """Trivial, an option, or made of nothing but zeros or nothing but ones, as `k > 0` is."""
+    """Whether the value could be guessed: trivial, an option, or all zeros or ones, as `k > 0`."""
     return isinstance(value, str) or is_trivial(value) or set(flat(value)) in ({0}, {1})
 
 
 def is_count(value: Value) -> bool:
-    """Such as a rank, an order or a multiplicity, which many variants share."""
+    """Whether the value is a small whole number, such as a rank, which many variants share."""
     return isinstance(value, Integer) and 0 <= value.p <= _LARGEST_COUNT
 
 
-Pair = tuple[Expr, Expr]  # what is due, and what is given
+Pair = tuple[Expr, Expr]  # the key's entry, and the answer's
 
 
 @dataclass(frozen=True)
 class EntryCount:
-    right: int = 0  # entries that only work on this variant gets right
+    """How many entries of an answer are right and wrong, and the credit that this earns."""
+
+    right: int = 0  # right entries that show work on this variant
     wrong: int = 0
-    easy: int = 0  # right too, but where a guess would be right
+    easy: int = 0  # right entries that a guess would get too, such as zeros
     near: bool = False  # one entry is wrong: by its sign, by one, or in one term of several
-    copied: int = 0  # rightly, from the givens: no work, but a sign of the right variant
-    fixed: int = 0  # right in every variant
+    copied: int = 0  # right entries copied from the givens: no work, but the right variant
+    fixed: int = 0  # right entries that are the same in every variant
 
     @property
     def credit(self) -> Fraction:
-        """Each wrong entry cancels a right one, so that guesses and long lists earn nothing."""
+        """(right - wrong) / (right + wrong), and at least 1/4 for one wrong entry of several.
+
+        Each wrong entry cancels a right one, so that guesses and long lists earn nothing.
+        """
         if not self.wrong or not self.right:
-            return NOTHING
+            return NO_CREDIT
         net = Fraction(self.right - self.wrong, self.right + self.wrong)
         one_of_several = self.wrong == 1 and self.right + self.easy + self.copied > 1
-        return max(net, Fraction(1, 4) if one_of_several else NOTHING)
+        return max(net, Fraction(1, 4) if one_of_several else NO_CREDIT)
 
     @property
     def mostly_right(self) -> bool:
+        """Whether some entries are wrong, but enough are right to show a slip."""
         return self.right >= self.wrong > 0 and self.right + self.copied > self.wrong
 
     @property
     def all_but_one(self) -> bool:
+        """Whether exactly one entry is wrong, and it is nearly right or another is right."""
         return self.wrong == 1 and (
             self.right + self.easy + self.copied + self.fixed > 0 or self.near
         )
@@ -82,46 +90,56 @@ class EntryCount:
 def count_entries(
     key: Value, reading: Reading, tolerance: Fraction, fixed: Collection[tuple[int, int]] = ()
 ) -> EntryCount:
-    """Empty where the two cannot be set side by side."""
+    """Count the answer's right and wrong entries.
+
+    All counts are zero if the entries cannot be paired with the key's. `fixed` holds the positions
+    in a matrix that take no work, as in a canonical form.
+    """
     given = reading.value
     if isinstance(key, MatrixBase) and isinstance(given, MatrixBase):
-        return _of_matrix(key, given, reading, tolerance, fixed)
+        return _count_matrix(key, given, reading, tolerance, fixed)
     if isinstance(key, Multiset | Points) and isinstance(given, Multiset | Points):
-        return _of_list(key, given, reading, tolerance)
+        return _count_list(key, given, reading, tolerance)
     if isinstance(key, Range) and isinstance(given, Range):
-        return _of_range(key, given, _EqualNumbers(reading, tolerance))
-    if _is_function(key) and _is_function(given) and is_modest(given, key):
-        return _of_function(key, given, _EqualNumbers(reading, tolerance))
+        return _count_bounds(key, given, _EqualNumbers(reading, tolerance))
+    if _is_function(key) and _is_function(given) and is_small_enough(given, key):
+        return _count_function(key, given, _EqualNumbers(reading, tolerance))
     return EntryCount()
 
 
 @dataclass(frozen=True)
 class _EqualNumbers:
-    answer: Reading  # that the compared numbers come from
+    """Compares numbers that were computed from an answer with those of the key."""
+
+    answer: Reading  # the answer that the numbers come from
     tolerance: Fraction
 
     def __call__(self, due: Expr, given: Expr) -> bool:
-        """What is worked out from decimals has lost their digits, and gained error."""
+        """Whether they agree, with a wider tolerance if `given` comes from decimals."""
         if due == given:
             return True
-        rough = self.answer.approximate
+        approximate = self.answer.approximate
         if given.is_Integer:
             whole = Reading(given, measured=self.answer.measured)
             if compare(Kind.EXPRESSION, due, whole, self.tolerance) is Equality.SAME:
                 return True
-        if due.is_Rational and given.is_Rational and not rough:
+        if due.is_Rational and given.is_Rational and not approximate:
             return False
-        reading = Reading(given, rough)
-        return compare(Kind.EXPRESSION, due, reading, SLACK * self.tolerance) is Equality.SAME
+        reading = Reading(given, approximate)
+        return (
+            compare(Kind.EXPRESSION, due, reading, TOLERANCE_GROWTH * self.tolerance)
+            is Equality.SAME
+        )
 
 
-def _of_matrix(
-    key: MatrixBase,
-    given: MatrixBase,
+def _count_matrix(
+    key: ImmutableMatrix,
+    given: ImmutableMatrix,
     reading: Reading,
     tolerance: Fraction,
     fixed: Collection[tuple[int, int]],
 ) -> EntryCount:
+    """Count the entries of a matrix, position by position."""
     if key.shape != given.shape and not (1 in key.shape and key.shape[::-1] == given.shape):
         return EntryCount()
     right = easy = copied = 0
@@ -146,9 +164,10 @@ def _of_matrix(
     return EntryCount(right, len(wrong), easy, near, copied, constant)
 
 
-def _of_list(
+def _count_list(
     key: Multiset | Points, given: Multiset | Points, reading: Reading, tolerance: Fraction
 ) -> EntryCount:
+    """Count the items of a list. One that is missing, extra or replaced is one wrong entry."""
     kind = Kind.POINTS if isinstance(key, Points) else Kind.MULTISET
     matches = matching(kind, key, reading, tolerance)
     due, listed = ([x if isinstance(x, tuple) else (x,) for x in items] for items in (key, given))
@@ -164,8 +183,8 @@ def _of_list(
     return EntryCount(right, max(len(missing), len(extra)), easy, near)
 
 
-def _of_range(key: Range, given: Range, equal: _EqualNumbers) -> EntryCount:
-    """A bound is right if it has the right value and the set lies on the right side of it."""
+def _count_bounds(key: Range, given: Range, equal: _EqualNumbers) -> EntryCount:
+    """Count a range's bounds. One is right if it has the right value and faces the right way."""
     due, listed = (
         [
             (side, end)
@@ -180,9 +199,10 @@ def _of_range(key: Range, given: Range, equal: _EqualNumbers) -> EntryCount:
     return EntryCount(right, max(len(due), len(listed)) - len(found), len(found) - right)
 
 
-def _of_function(key: Expr, given: Expr, equal: _EqualNumbers) -> EntryCount:
+def _count_function(key: Expr, given: Expr, equal: _EqualNumbers) -> EntryCount:
+    """Count the coefficients of a rational function of s, or the terms of another formula."""
     if all(x.has(s) and x.is_rational_function(s) for x in (key, given)):
-        views = (_of_coefficients(*view, equal) for view in _as_ratios(key, given))
+        views = (_count_coefficients(*view, equal) for view in _as_ratios(key, given))
         return max(views, key=lambda count: (count.credit, count.right - count.wrong))
     due, listed = _terms(key), _terms(given)
     found = sum(name in listed and equal(c, listed[name]) for name, c in due.items())
@@ -193,7 +213,7 @@ def _of_function(key: Expr, given: Expr, equal: _EqualNumbers) -> EntryCount:
 
 
 def _as_ratios(key: Expr, given: Expr) -> Iterable[tuple[list[Poly], list[Poly]]]:
-    """Ways to set two rational functions side by side, as lists of polynomials."""
+    """The ways to pair the polynomials of two rational functions, for counting coefficients."""
     (top, bottom), (given_top, given_bottom) = transfer.ratio(key), transfer.ratio(given)
     yield [top, bottom], [given_top, given_bottom]
     # A slip in the numerator keeps a factor from cancelling.
@@ -213,7 +233,7 @@ def _as_ratios(key: Expr, given: Expr) -> Iterable[tuple[list[Poly], list[Poly]]
         yield [gain, top.monic(), bottom], [given_gain, top.monic(), given_bottom]
 
 
-def _of_coefficients(due: list[Poly], given: list[Poly], equal: _EqualNumbers) -> EntryCount:
+def _count_coefficients(due: list[Poly], given: list[Poly], equal: _EqualNumbers) -> EntryCount:
     right = easy = 0
     wrong = []
     for p, q in zip(due, given, strict=True):
@@ -237,9 +257,10 @@ def _terms(x: Expr) -> Mapping[Hashable, Expr]:
     return found
 
 
-def _is_function(value: Value) -> bool:
+def _is_function(value: Value) -> TypeGuard[Expr]:
     return isinstance(value, Expr) and not value.is_Matrix and bool(value.free_symbols)
 
 
 def _is_near(wrong: list[Pair]) -> bool:
+    """Whether exactly one entry is wrong, and only by its sign or by one."""
     return len(wrong) == 1 and all(b in (-a, a + 1, a - 1) for a, b in wrong)

@@ -1,4 +1,7 @@
-"""Answers typed in decimals, where there is no key to hold their digits against."""
+"""Allowing for rounding where an answer is tested by a property or carried into later parts.
+
+There is no key to compare the digits with in either case; `grader.compare` handles the rest.
+"""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -12,20 +15,22 @@ from generator.notation.reader import Reading
 from generator.notation.trees import decimals
 from generator.notation.values import Kind, Multiset, Points, Value
 from grader.compare import Equality, compare, compare_exactly
+from grader.compare.digits import decimal_places, half_unit
 from grader.compare.entries import flat
 
 # Rounding grows as it is worked with: 1/0.33 is 1% from 3. This many tolerances allow for it.
-SLACK = 4
+TOLERANCE_GROWTH = 4
 
 _LARGEST_DENOMINATOR = 12
-_TWO_DIGITS = Fraction(1, 10)  # 1.1 may be nearly 5% off, and is multiplied by its like
+_TWO_DIGITS = Fraction(1, 10)  # 1.1 may be nearly 5% off, and a product of two such 10%
 
 
 def same_within(tolerance: Fraction | None, answer: Value) -> Same:
-    """The `same` that a family's tests of `answer` receive; exact without a tolerance."""
+    """The equality test that a family's rules get as `same`; exact if `tolerance` is None."""
 
     def same(first: Any, second: Any) -> bool:
-        a, b = (exact(x) if isinstance(x, int | Fraction) else x for x in (first, second))
+        a: Any = exact(first) if isinstance(first, int | Fraction) else first
+        b: Any = exact(second) if isinstance(second, int | Fraction) else second
         if a == b:
             return True
         kind = Kind.MATRIX if isinstance(a, MatrixBase) else Kind.EXPRESSION
@@ -48,26 +53,29 @@ def same_within(tolerance: Fraction | None, answer: Value) -> Same:
     return same
 
 
-def allowance(value: Value, tolerance: Fraction) -> Fraction:
-    """The tolerance, or a little more if a valid answer rounded to these places needs it."""
-    numbers = [x for x in flat(value) if x.is_Rational]
-    places = max(map(_places, numbers), default=0)
+def accepted_error(value: Value, tolerance: Fraction) -> Fraction:
+    """The relative error up to which an answer in decimals still passes a validity test.
+
+    It is the tolerance, or up to four times that if rounding to the typed places needs it.
+    """
+    numbers = [x for x in flat(value) if isinstance(x, Rational)]
+    places = max(map(decimal_places, numbers), default=0)
     if places < 2:
         return tolerance
     largest = max(abs(Fraction(int(x.p), int(x.q))) for x in numbers)
-    return min(max(tolerance, Fraction(1, 10**places) / largest), SLACK * tolerance)
+    return min(max(tolerance, 2 * half_unit(-places) / largest), TOLERANCE_GROWTH * tolerance)
 
 
-def doubt(reading: Reading, tolerance: Fraction) -> Fraction:
-    """By how much a valid answer may miss its property, with so few digits as these."""
+def doubtful_error(reading: Reading, tolerance: Fraction) -> Fraction:
+    """The relative error up to which an answer that fails a validity test goes to review."""
     written = (x for tree in reading.typed for x in decimals(tree))
     # 2.0 is seldom a rounding.
     short = any(x.digits == 2 and x.value.q != 1 for x in written)
-    return max(SLACK * tolerance, _TWO_DIGITS * short)
+    return max(TOLERANCE_GROWTH * tolerance, _TWO_DIGITS * short)
 
 
 def unrounded(value: Value) -> Value:
-    """With each decimal that is a simple fraction rounded, as 0.67 is 2/3, put back."""
+    """The value with each decimal that rounds a simple fraction replaced by it: 0.67 by 2/3."""
 
     def restore(x: Expr) -> Expr:
         return x.xreplace({r: _fraction_behind(r) for r in x.atoms(Rational)})
@@ -75,16 +83,12 @@ def unrounded(value: Value) -> Value:
     return _mapped(value, restore)
 
 
-def _fraction_behind(x: Rational) -> Rational:
+def _fraction_behind(x: Rational) -> Expr:
+    """The simple fraction that rounds to `x`, if `x` has two or more places; or else `x`."""
     typed = Fraction(int(x.p), int(x.q))
-    places = _places(x)
+    places = decimal_places(x)
     simple = typed.limit_denominator(_LARGEST_DENOMINATOR)
     return exact(simple) if places > 1 and round(simple, places) == typed else x
-
-
-def _places(x: Rational) -> int:
-    """Of its decimal; none if that does not end."""
-    return next((n for n in range(20) if 10**n % x.q == 0), 0)
 
 
 def _mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
@@ -101,4 +105,5 @@ def _mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
 
 
 def _largest(value: Value) -> float:
+    """The largest modulus among the value's numbers."""
     return max((abs(complex(x)) for x in flat(value) if x.is_number), default=0.0)

@@ -1,12 +1,13 @@
 """Whether a student's value is small enough to do algebra with.
 
-The reader's limits are far past what an inverse, an expansion or a root can bear. These are set
-by the value's shape, never by a clock, so a slow machine gives the same marks.
+The reader accepts values far too large to invert, expand or find roots of. These limits depend on
+the value alone, never on a clock, so a slow machine gives the same marks.
 """
 
 from math import comb, prod
+from typing import TypeGuard
 
-from sympy import Expr, I, S
+from sympy import Expr, I, Pow, Rational, S
 
 from generator.notation.values import Value
 from grader.compare.entries import flat
@@ -20,8 +21,11 @@ _DIGITS_IN_A_FUNCTION = 5  # sympy takes exp(n t) for a polynomial of degree n i
 _NEW_FUNCTIONS = 4
 
 
-def is_modest(value: Value, key: Value, new_surds: int = 1) -> bool:
-    """Whether it is small, or not much larger than the key."""
+def is_small_enough(value: Value, key: Value, new_surds: int = 1) -> bool:
+    """Whether the value is not much larger than the key, in digits, degree, terms and surds.
+
+    It may hold up to `new_surds` irrational constants that the key does not.
+    """
     given, wanted = flat(value), flat(key)
     if len(given) > 2 * len(wanted) + 8:
         return False
@@ -49,7 +53,8 @@ def _is_complex_function(values: list[Expr]) -> bool:
 
 
 def _digits(values: list[Expr]) -> int:
-    rationals = (r for x in values for r in x.atoms() if r.is_Rational)
+    """Roughly how many digits the longest numerator or denominator in the values has."""
+    rationals = (r for x in values for r in x.atoms(Rational))
     return max((int(max(abs(r.p), r.q)).bit_length() * 3 // 10 for r in rationals), default=0)
 
 
@@ -58,7 +63,7 @@ def _degree(x: Expr) -> int:
 
 
 def _degrees(x: Expr) -> tuple[int, int]:
-    """At most those of its numerator and denominator, a function or surd counting as a variable."""
+    """Upper bounds on the degrees of numerator and denominator; a surd or function has degree 1."""
     if x.is_Add or x.is_Mul:
         pairs = list(map(_degrees, x.args))
         below = sum(bottom for _, bottom in pairs)
@@ -71,7 +76,7 @@ def _degrees(x: Expr) -> tuple[int, int]:
 
 
 def _terms(x: Expr) -> int:
-    """At most this many, once multiplied out. Ask only when the degree is small."""
+    """An upper bound on the number of terms once multiplied out. Slow unless the degree is small."""
     if x.is_Add:
         return sum(map(_terms, x.args))
     if x.is_Mul:
@@ -94,8 +99,8 @@ def _irrationals(values: list[Expr] | tuple[Expr, ...]) -> set[Expr]:
 
 
 def _is_plain(x: Expr) -> bool:
-    """A square root or a function of something short, with at most one more inside it."""
-    if x.is_Pow and abs(x.exp) is not S.Half:
+    """Whether it is a square root or a function of something short, nested at most once."""
+    if isinstance(x, Pow) and abs(x.exp) is not S.Half:
         return False
     inside = list(x.args)
     deeper = _irrationals(inside)
@@ -107,5 +112,5 @@ def _is_plain(x: Expr) -> bool:
     )
 
 
-def _is_whole_power(x: Expr) -> bool:
-    return bool(x.is_Pow and x.exp.is_Integer)
+def _is_whole_power(x: Expr) -> TypeGuard[Pow]:
+    return isinstance(x, Pow) and x.exp.is_Integer

@@ -18,14 +18,17 @@ from generator.sheets.paper import Markdown, QuestionText
 from generator.sheets.wording import Wording
 from grader.marking import Marker
 
-OWN = "course"  # the instructor's bank, whose file's name stays private
+OWN = "course"  # the name shown for the instructor's bank, in place of its file's name
 
 _WRITTEN_BY_HAND = {"givens", "part", "options", "text", "before", "after", "ask", "solution"}
 
 
 @dataclass(frozen=True)
 class Course:
-    """It holds no seed, so nothing that is built on it can reach an exam's stream."""
+    """The practice sets and the settings that a site offers.
+
+    It holds no seed, so nothing built on it can reproduce a real exam's variants.
+    """
 
     setup: Setup
     sets: Mapping[str, Exam]
@@ -33,7 +36,10 @@ class Course:
 
 
 def course_of(bank: str | Path | None = None) -> Course:
-    """The conventions, marking, layout and templates of `bank` hold for all practice."""
+    """Load the built-in practice sets, and the instructor's `bank` if there is one.
+
+    The conventions, marking, layout and templates of `bank` then apply to all practice.
+    """
     sets = {name: load(path) for name, path in banks.built_in().items()}
     setup, warnings = Setup(""), []
     if bank is not None:
@@ -42,13 +48,16 @@ def course_of(bank: str | Path | None = None) -> Course:
             own, warning = _without_secrets(own)
             warnings.append(warning)
         setup = replace(own.setup, title="", date="", instructions="")
-        ours = {name: replace(x, setup=under(setup, x.setup.title)) for name, x in sets.items()}
+        ours = {
+            name: replace(x, setup=_with_title(setup, x.setup.title)) for name, x in sets.items()
+        }
         sets = {OWN: own, **ours}
     seedless = {name: replace(exam, seed=None, fingerprint="") for name, exam in sets.items()}
     return Course(setup, seedless, tuple(warnings))
 
 
-def under(setup: Setup, title: str) -> Setup:
+def _with_title(setup: Setup, title: str) -> Setup:
+    """The setup with another title."""
     return replace(setup, title=title)
 
 
@@ -62,7 +71,10 @@ def topics() -> dict[str, dict[str, tuple[str, ...]]]:
 
 
 def _without_secrets(exam: Exam) -> tuple[Exam, str]:
-    """A secret seed marks a real exam. Its drawn questions give no sheet away, but its own do."""
+    """A real exam without its hand-written questions and instructions, and a warning.
+
+    Drawn questions stay, since practice draws other numbers. Raises InputError if none is left.
+    """
     kept = tuple(entry for entry in exam.entries if all(map(_is_drawn, entry.candidates)))
     cause = f"{exam.path} has a secret `seed`, so it is taken for a REAL EXAM"
     cure = "if it is meant for practice, delete its `seed` line"
@@ -81,38 +93,47 @@ def _is_drawn(question: Question) -> bool:
 
 
 class Exercise:
+    """One drawn question of a practice sheet, worded and solved when first needed."""
+
     def __init__(self, number: int, item: Item, setup: Setup) -> None:
         self.number, self.item, self.setup = number, item, setup
         self._steps: dict[str, tuple[Markdown, ...]] = {}
 
     @cached_property
     def wording(self) -> Wording:
+        """The solved problem with its templates."""
         return self.item.wording(self.setup)
 
     @cached_property
     def text(self) -> QuestionText:
+        """The question as the student reads it."""
         return self.wording.question(self.number, [part.points for part in self.item.parts])
 
     @cached_property
     def marker(self) -> Marker:
+        """The marker of answers to this question."""
         return Marker(self.wording, self.setup.marking, self.item.labels)
 
     @cached_property
     def hints(self) -> dict[str, Markdown]:
+        """The hint for each part, by name; empty where there is none."""
         return {name: self.wording.hint(name) for name in self.wording.parts}
 
     def steps(self, part: str) -> tuple[Markdown, ...]:
+        """The steps of a part's worked solution."""
         if part not in self._steps:
             self._steps[part] = tuple(steps(self.wording.solution(part)))
         return self._steps[part]
 
 
 NUMBERS = range(1, 1_000_000)
-REMEMBERED = 256  # sheets
+REMEMBERED = 256  # sheets kept in the cache
 
 
 @dataclass(frozen=True)
 class Address:
+    """Identifies one practice problem, practice set or mock exam. `number` seeds its draw."""
+
     kind: Literal["practice", "set", "mock"]
     name: str  # of a family, or of a bank
     number: int
@@ -120,7 +141,10 @@ class Address:
 
 
 class Library:
-    """Not for several threads: its problems are solved lazily, in place."""
+    """Draws the sheet at each address of a course, and caches the most recent ones.
+
+    It is not thread-safe, because its problems are solved lazily, in place.
+    """
 
     def __init__(self, course: Course) -> None:
         self.course = course
@@ -129,6 +153,7 @@ class Library:
         self.sheet = lru_cache(REMEMBERED)(self._sheet)
 
     def has(self, address: Address) -> bool:
+        """Whether the course has a sheet at this address."""
         if address.number not in NUMBERS:
             return False
         if address.kind == "practice":
@@ -137,10 +162,10 @@ class Library:
         return exam is not None and (address.kind == "set" or exam.minutes is not None)
 
     def pdf(self, address: Address, title: str) -> bytes:
-        """The sheet, and then its solutions from a fresh page."""
+        """A PDF of the sheet, followed by its solutions on a new page."""
         from generator.sheets.typeset import join, typeset  # slow to load, and seldom needed
 
-        setup, sheet = under(self._exam(address).setup, title), self.sheet(address)
+        setup, sheet = _with_title(self._exam(address).setup, title), self.sheet(address)
         variant = Variant("", tuple(exercise.item for exercise in sheet))
         wordings = [exercise.wording for exercise in sheet]
         papers = [variant.paper(setup, wordings, solutions=shown) for shown in (False, True)]

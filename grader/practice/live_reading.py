@@ -1,4 +1,4 @@
-"""How a typed answer is read. No key is involved, so this says nothing of whether it is right."""
+"""Showing a student how a typed answer is read. No key is used, so it reveals nothing."""
 
 import re
 from collections.abc import Iterable
@@ -21,21 +21,24 @@ _FRACTION = re.compile(r"\\frac\{(\d+)\}\{(\d+)\}(?! ?\d)")
 
 @dataclass(frozen=True)
 class Shown:
+    """One reading of an answer, as plain text and as LaTeX."""
+
     text: str
     latex: str = ""  # empty where words are clearer
 
 
 @dataclass(frozen=True)
 class Echo:
-    """Blank if it has neither readings nor a fault."""
+    """How a typed answer was read, or why it could not be. A blank answer has neither."""
 
-    readings: tuple[Shown, ...] = ()  # in marking, the right one counts
-    more: bool = False  # than are listed
+    readings: tuple[Shown, ...] = ()  # marking uses the most favourable one
+    more: bool = False  # there are more readings than are listed
     fault: str = ""
     place: tuple[str, str, str] | None = None  # the text before the fault, at it, and after it
 
 
 def echo(wording: Wording, part: str, text: str) -> Echo:
+    """Read the text as an answer to `part`, and return its readings or its fault."""
     if is_blank(text):
         return Echo()
     try:
@@ -47,6 +50,7 @@ def echo(wording: Wording, part: str, text: str) -> Echo:
 
 
 def echo_of(typed: str, values: Iterable[Value], unit: str) -> Echo:
+    """The display of values already read from `typed`. `unit` is the imaginary unit's letter."""
     distinct = list(dict.fromkeys(values))
     decimals = bool(_DECIMAL.search(typed))
     shown = tuple(_shown(value, unit, decimals) for value in distinct[:_MOST_READINGS])
@@ -66,13 +70,14 @@ def _shown(value: Value, unit: str, decimals: bool) -> Shown:
 
 
 def _as_decimal(fraction: re.Match[str]) -> str:
-    """If that is exact. Whoever typed 0.333 would not know it as 333/1000."""
+    """A LaTeX fraction as a decimal, if that is exact, so that 0.333 is not shown as 333/1000."""
     digits, rest = divmod(int(fraction[1]) * 10**_PLACES, int(fraction[2]))
     whole, part = divmod(digits, 10**_PLACES)
     return fraction[0] if rest else f"{whole}.{part:0{_PLACES}}".rstrip("0")
 
 
 def _place(text: str, at: int | None) -> tuple[str, str, str] | None:
+    """The text before, at and after position `at`, shortened for display."""
     if at is None:
         return None
     start, end = max(0, at - _CONTEXT), at + _CONTEXT

@@ -18,7 +18,7 @@ from grader.practice.live_reading import Echo, echo, echo_of
 
 @dataclass(frozen=True)
 class Work:
-    """On one part."""
+    """What a student has typed and asked for on one part."""
 
     typed: str = ""
     checked: bool = False
@@ -28,26 +28,31 @@ class Work:
 
 @dataclass(frozen=True)
 class PartView:
+    """What the student may see of one part, given their work on it so far."""
+
     text: PartText
     options: tuple[str, ...]  # the ids of `text.options`
     work: Work
     echo: Echo
-    verdict: str  # these three, once it is checked
+    verdict: str  # verdict, credit and feedback are empty until the part is checked
     credit: Fraction
     feedback: str
     has_hint: bool
-    hint: Markdown  # the rest, once they are asked for
+    hint: Markdown  # the hint and the steps are empty until they are asked for
     steps: tuple[Markdown, ...]
     steps_in_all: int
     answer: Markdown  # comes with the last step
 
     @property
     def earned(self) -> Fraction:
+        """The points earned; 0 until the part is checked."""
         return self.credit * self.text.points
 
 
 @dataclass(frozen=True)
 class QuestionView:
+    """What the student may see of one question."""
+
     text: QuestionText
     family: str
     level: str  # empty unless it was drawn
@@ -55,11 +60,15 @@ class QuestionView:
 
     @property
     def earned(self) -> Fraction:
+        """The points earned on the parts that are checked."""
         return sum((part.earned for part in self.parts), Fraction(0))
 
 
 def view(exercise: Exercise, work: Mapping[str, Work]) -> QuestionView:
-    """`work` is by the parts' labels. As in an exam, a part may follow from any typed before it."""
+    """Mark the student's work, given by part label, and return what they may see.
+
+    As in an exam, a part may follow from any earlier answer, whether or not that was checked.
+    """
     item = exercise.item
     on = {part.name: work.get(part.label, Work()) for part in item.parts}
     wanted = any(x.checked for x in on.values())
@@ -72,7 +81,7 @@ def view(exercise: Exercise, work: Mapping[str, Work]) -> QuestionView:
 
 
 def total(questions: Sequence[QuestionView], settings: Marking) -> Fraction:
-    """Rounded as an exam's is."""
+    """The points earned on all the questions, rounded as an exam's total is."""
     earned = sum((question.earned for question in questions), Fraction(0))
     most = sum((question.text.points for question in questions), Fraction(0))
     return rounded(earned, most, settings)

@@ -12,10 +12,10 @@ from grader.compare import (
     Equality,
     compare,
     compare_entry,
-    entries,
     in_form,
     matching,
     too_few_digits,
+    typed_entries,
 )
 from tests.support.answers import outcome, table
 
@@ -133,7 +133,7 @@ def test_a_decimal_that_fits_two_values_leaves_the_other_its_own():
 
 
 def test_each_entry_keeps_how_it_was_typed():
-    rough, exact = entries(read("matrix", "[0.67 67/100]")[0])
+    rough, exact = typed_entries(read("matrix", "[0.67 67/100]")[0])
     assert compare_entry(Rational(2, 3), rough) is Equality.SAME
     assert compare_entry(Rational(2, 3), exact) is Equality.DIFFERENT
 

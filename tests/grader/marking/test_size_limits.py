@@ -1,7 +1,7 @@
 import pytest
 from sympy import I, ImmutableMatrix, Integer, Pow, Rational, exp, sin, sqrt, symbols
 
-from grader.marking.size_limits import is_modest
+from grader.marking.size_limits import is_small_enough
 
 k, s, t = symbols("k s t")
 KEY = ImmutableMatrix([[1, k], [exp(-t), 2]])
@@ -16,7 +16,7 @@ def with_entry(x):
     [Integer(7), Rational(333333333333333, 10**15), k**3 - 2, sqrt(2), t * exp(-2 * t), sin(t)],
 )
 def test_what_a_slip_leads_to_is_modest(x):
-    assert is_modest(with_entry(x), KEY)
+    assert is_small_enough(with_entry(x), KEY)
 
 
 @pytest.mark.parametrize(
@@ -38,10 +38,10 @@ def test_what_a_slip_leads_to_is_modest(x):
     ids=range(12),
 )
 def test_what_algebra_would_choke_on_is_not(x):
-    assert not is_modest(with_entry(x), KEY)
+    assert not is_small_enough(with_entry(x), KEY)
 
 
 def test_an_answer_may_be_as_large_as_its_key():
-    assert is_modest((s + 2) ** 30, (s + 1) ** 30)
-    assert not is_modest(k + exp(k), k)
-    assert not is_modest(ImmutableMatrix.ones(20, 20), KEY)
+    assert is_small_enough((s + 2) ** 30, (s + 1) ** 30)
+    assert not is_small_enough(k + exp(k), k)
+    assert not is_small_enough(ImmutableMatrix.ones(20, 20), KEY)
