@@ -102,7 +102,7 @@ class _TermMatcher:
         self._tolerance = tolerance
 
     def paired(self, wanted: Sum, found: Sum) -> list[tuple[Term, Term]] | None:
-        """Each term of the key with the nearest typed term whose rates pass; None if one has none."""
+        """Each key term with the nearest typed term whose rates pass; None if one has none."""
         if len(wanted) != len(found):
             return None
         pairs, left = [], list(found)

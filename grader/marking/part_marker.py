@@ -63,7 +63,7 @@ def _without_inner_spaces(text: str) -> list[str]:
     return [reduce(lambda x, span: x[: span[0]] + x[span[1] :], way, text) for way in ways]
 
 
-# Cache sizes, per part and variant. Students of one variant repeat the key and the commonest mistakes.
+# Cache sizes, per part and variant. Students repeat the key and the commonest mistakes.
 _ANSWERS_KEPT = 32
 _KEYS_KEPT = 4
 

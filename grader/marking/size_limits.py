@@ -63,7 +63,7 @@ def _degree(x: Expr) -> int:
 
 
 def _degrees(x: Expr) -> tuple[int, int]:
-    """Upper bounds on the degrees of numerator and denominator; a surd or function has degree 1."""
+    """Bounds on the degrees of numerator and denominator; a surd or function has degree 1."""
     if x.is_Add or x.is_Mul:
         pairs = list(map(_degrees, x.args))
         below = sum(bottom for _, bottom in pairs)
