@@ -269,7 +269,7 @@ def over_field(M: Matrix) -> DomainMatrix:
     """
     if _is_rational(M):
         return M.to_DM().to_field().to_dense()
-    if min(M.shape) > 2 or degree_bound(M):  # two rows are flint_form without a number field
+    if min(M.shape) > 2 or degree_bound(M):  # two rows are quick without a number field
         require_workable(M)
     return M.to_DM(extension=True).to_field().to_dense()
 

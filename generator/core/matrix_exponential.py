@@ -17,7 +17,7 @@ from generator.core.polynomial_roots import value_at_root
 from generator.core.symbols import s
 from generator.core.transfer import adjugate_terms
 
-_LARGEST_TIDY = 100  # the largest integer coefficient that an eigenvector is from_field with
+_LARGEST_TIDY = 100  # the largest integer coefficient that an eigenvector is written with
 
 
 @lru_cache(maxsize=64)

@@ -1,4 +1,4 @@
-"""The quick ways through flint give just what sympy's own ways do."""
+"""The computations through flint give exactly the results that sympy gives."""
 
 import random
 
