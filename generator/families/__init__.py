@@ -1,4 +1,4 @@
-"""The question families: every module here, and those of installed packages."""
+"""The registry of question families: the modules here, and those of installed packages."""
 
 import pkgutil
 from functools import cache
@@ -13,12 +13,16 @@ ENTRY_POINT_GROUP = "kalmark.families"
 
 
 def names() -> list[str]:
+    """The names of all built-in and installed families, sorted."""
     return sorted({*_built_in(), *_installed()})
 
 
 @cache
 def get(name: str) -> Family:
-    """Imports that family alone. Ours win over an installed one of the same name."""
+    """The family of this name, imported on first use.
+
+    A built-in family takes precedence over an installed one of the same name.
+    """
     if name in _built_in():
         family = import_module(f"{__name__}.{_built_in()[name]}").family
     elif name in _installed():
@@ -31,9 +35,11 @@ def get(name: str) -> Family:
 
 
 def about(name: str) -> str:
-    """Its module's docstring: a line of summary, then what its givens mean."""
-    ours = _built_in().get(name)
-    return getdoc(import_module(f"{__name__}.{ours}" if ours else _installed()[name].module)) or ""
+    """The docstring of a family's module: a summary line, then what its givens mean."""
+    module = _built_in().get(name)
+    return (
+        getdoc(import_module(f"{__name__}.{ours}" if module else _installed()[name].module)) or ""
+    )
 
 
 @cache
@@ -45,4 +51,5 @@ def _built_in() -> dict[str, str]:
 
 @cache
 def _installed() -> dict[str, EntryPoint]:
+    """The entry point of each installed family, by the family's name."""
     return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}

@@ -40,7 +40,8 @@ family = Family(
 
 
 @family.check
-def has_the_form(A: Matrix, B: Matrix | None, C: Matrix | None, dual: bool) -> None:
+def check_form_exists(A: Matrix, B: Matrix | None, C: Matrix | None, dual: bool) -> None:
+    """Raise InputError unless the system has the canonical form that is asked for."""
     linalg.require_shapes(A, B, C)
     form, name, signal = ("observable", "C", "output") if dual else ("controllable", "B", "input")
     M = C if dual else B
@@ -62,12 +63,13 @@ def has_the_form(A: Matrix, B: Matrix | None, C: Matrix | None, dual: bool) -> N
 
 @family.step
 def dual(form: str | None) -> bool:
-    """The observable form is found as the controllable form of (Aᵀ, Cᵀ)."""
+    """Whether the observable form is asked, which is found as the controllable form of (Aᵀ, Cᵀ)."""
     return form == "observable"
 
 
 @family.part(Kind.EXPRESSION, points=2, variables=[s])
 def characteristic_polynomial(A: Matrix) -> Expr:
+    """det(sI - A)."""
     return linalg.characteristic_polynomial(A)
 
 
@@ -76,60 +78,72 @@ polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 @family.step
 def a(A: Matrix, characteristic_polynomial: Expr) -> list[Expr]:
-    """a₁, ..., aₙ. A student who found det(A - sI) makes it monic first."""
+    """The characteristic polynomial's coefficients a₁, ..., aₙ, from the constant term up.
+
+    If a student found det(A - sI), its signs are reversed first to make it monic.
+    """
     *lower, leading = realization.rising(characteristic_polynomial, A.rows + 1)
     return [-x for x in lower] if leading == -1 else lower
 
 
-def _form(last_row: list[Expr], companion: str, dual: bool) -> Matrix:
+def _canonical_A(last_row: list[Expr], companion: str, dual: bool) -> Matrix:
+    """The companion matrix with these coefficients, transposed for the observable form."""
     M = realization.companion_matrix(last_row, companion)
     return M.T if dual else M
 
 
 @family.part(Kind.MATRIX)
 def A_hat(a: list[Expr], companion: str, dual: bool) -> Matrix:
-    return _form([-x for x in a], companion, dual)
+    """Â, the state matrix in canonical form."""
+    return _canonical_A([-x for x in a], companion, dual)
 
 
 @A_hat.fixed
 def zeros_and_ones(A: Matrix, companion: str, dual: bool) -> rank_tests.Cells:
+    """The entries of Â that hold no coefficient."""
     n, row = A.rows, realization.coefficient_row(A.rows, companion)
     return [(k, i) if dual else (i, k) for i in range(n) for k in range(n) if i != row]
 
 
 @A_hat.mistake("coefficients-reversed", credit=QUARTER)
 def in_reverse(a: list[Expr], companion: str, dual: bool) -> Matrix:
-    return _form([-x for x in reversed(a)], companion, dual)
+    """Â with its coefficients in reverse order."""
+    return _canonical_A([-x for x in reversed(a)], companion, dual)
 
 
 @A_hat.mistake("minus-dropped", credit=QUARTER)
 def without_minus(a: list[Expr], companion: str, dual: bool) -> Matrix:
-    return _form(a, companion, dual)
+    """Â with its coefficients not negated."""
+    return _canonical_A(a, companion, dual)
 
 
 @A_hat.mistake("dual-form", credit=HALF)
 def transposed(A_hat: Matrix) -> Matrix:
+    """Âᵀ, the state matrix of the other canonical form."""
     return A_hat.T
 
 
 @family.step
 def unit(A_hat: Matrix, companion: str, dual: bool) -> Matrix:
-    """B̂, or Ĉᵀ: the one that goes with Â, even if Â follows the other convention."""
+    """The unit vector B̂, or Ĉᵀ, that matches Â, even if Â follows the other convention."""
     layout = realization.layout_of(A_hat.T if dual else A_hat, companion)
     return realization.input_vector(A_hat.rows, layout)
 
 
 @family.step
 def blocks(A: Matrix, B: Matrix, C: Matrix, dual: bool) -> list[Matrix]:
+    """B, AB, A²B, ..., or for the observable form Cᵀ, AᵀCᵀ, ..."""
     return controllability.krylov_blocks(A.T, C.T) if dual else controllability.krylov_blocks(A, B)
 
 
 @family.step
 def blocks_hat(A_hat: Matrix, unit: Matrix, dual: bool) -> list[Matrix]:
+    """B̂, ÂB̂, Â²B̂, ..., or for the observable form Ĉᵀ, ÂᵀĈᵀ, ..."""
     return controllability.krylov_blocks(A_hat.T if dual else A_hat, unit)
 
 
 def _joined(blocks: list[Matrix], applies: bool) -> Matrix:
+    """The blocks side by side. Raises NotApplicable unless `applies`."""
     if not applies:
         raise NotApplicable
     return linalg.side_by_side(blocks)
@@ -137,21 +151,25 @@ def _joined(blocks: list[Matrix], applies: bool) -> Matrix:
 
 @family.part(Kind.MATRIX, points=2)
 def Kc(blocks: list[Matrix], dual: bool) -> Matrix:
+    """The controllability matrix of the given system."""
     return _joined(blocks, not dual)
 
 
 @family.part(Kind.MATRIX)
 def Kc_hat(blocks_hat: list[Matrix], dual: bool) -> Matrix:
+    """The controllability matrix of the canonical form."""
     return _joined(blocks_hat, not dual)
 
 
 @family.part(Kind.MATRIX, points=2)
 def Ko(blocks: list[Matrix], form: str | None, observability_matrix: str) -> Matrix:
+    """The observability matrix of the given system."""
     return controllability.laid_out(_joined(blocks, dual(form)), observability_matrix)
 
 
 @family.part(Kind.MATRIX)
 def Ko_hat(blocks_hat: list[Matrix], form: str | None, observability_matrix: str) -> Matrix:
+    """The observability matrix of the canonical form."""
     return controllability.laid_out(_joined(blocks_hat, dual(form)), observability_matrix)
 
 
@@ -161,6 +179,7 @@ rank_tests.add_Ko_mistakes(Ko)
 
 @Kc_hat.fixed
 def unit_triangle(A: Matrix, companion: str) -> rank_tests.Cells:
+    """The entries of K̂c that are 0 or 1 for every system."""
     n = A.rows
     cells = [(i, k) for i in range(n) for k in range(n)]
     return [(i, k) for i, k in cells if (i + k < n if companion == "last-row" else i >= k)]
@@ -168,13 +187,14 @@ def unit_triangle(A: Matrix, companion: str) -> rank_tests.Cells:
 
 @Ko_hat.fixed
 def laid_out_triangle(A: Matrix, companion: str, observability_matrix: str) -> rank_tests.Cells:
+    """The entries of K̂o that are 0 or 1 for every system."""
     cells = unit_triangle(A, companion)
     return [(k, i) for i, k in cells] if observability_matrix == "stacked" else cells
 
 
 @family.step
 def stacked(observability_matrix: str, Ko: Any = None, Ko_hat: Any = None) -> list[Matrix]:
-    """Koᵀ and K̂oᵀ."""
+    """Both observability matrices, Ko and K̂o, laid out with the rows C, CA, CA², ..."""
     if Ko is None:
         raise NotApplicable
     return [controllability.laid_out(K, observability_matrix).T for K in (Ko, Ko_hat)]
@@ -190,34 +210,40 @@ def factors(
 
 
 def _quotient(P: Matrix, Q: Matrix, on_the_left: bool) -> Matrix:
+    """Q⁻¹P if `on_the_left`, and otherwise PQ⁻¹."""
     Q_inverse = linalg.inverse(Q)
     return linalg.product(Q_inverse, P) if on_the_left else linalg.product(P, Q_inverse)
 
 
 @family.part(Kind.MATRIX, points=3)
 def T(factors: list[Matrix], dual: bool) -> Matrix:
+    """The matrix of the change of variables to the canonical form."""
     P, Q = factors
     return _quotient(P, Q, dual)
 
 
 @T.mistake("factors-swapped", credit=QUARTER)
 def in_the_wrong_order(factors: list[Matrix], dual: bool) -> Matrix:
+    """T with its two factors multiplied in the opposite order."""
     P, Q = factors
     return _quotient(P, Q, not dual)
 
 
 @T.mistake("not-inverted")
 def with_no_inverse(factors: list[Matrix], dual: bool) -> Matrix:
+    """The product of T's factors with neither of them inverted."""
     return linalg.product(*(factors[::-1] if dual else factors))
 
 
 @family.step
 def change(T: Matrix, change_of_variables: str) -> ChangeOfVariables:
+    """The change of variables that T defines under the exam's convention."""
     return ChangeOfVariables.by(T, change_of_variables)
 
 
 @family.step
 def B_changed(B: Matrix | None, change: ChangeOfVariables) -> Matrix:
+    """B in the new variables, computed from T."""
     if B is None:
         raise NotApplicable
     return change.B_hat(B)
@@ -225,40 +251,48 @@ def B_changed(B: Matrix | None, change: ChangeOfVariables) -> Matrix:
 
 @family.part(Kind.MATRIX)
 def B_hat(B_changed: Matrix, unit: Matrix, form: str | None) -> Matrix:
+    """B̂: a unit vector in the controllable form, and computed from T in the observable form."""
     return B_changed if dual(form) else unit
 
 
 @family.part(Kind.MATRIX)
 def C_hat(C: Matrix | None, change: ChangeOfVariables, unit: Matrix, dual: bool) -> Matrix:
+    """Ĉ: a unit row in the observable form, and computed from T in the controllable form."""
     if C is None:
         raise NotApplicable
     return unit.T if dual else change.C_hat(C)
 
 
 @B_hat.mistake("inverse-swapped", credit=QUARTER)
-def B_sent_backward(B: Matrix, change: ChangeOfVariables, dual: bool) -> Matrix | None:
+def B_with_inverse_swapped(B: Matrix, change: ChangeOfVariables, dual: bool) -> Matrix | None:
+    """B̂ computed with T and its inverse exchanged."""
     return linalg.product(change.backward, B) if dual else None
 
 
 @C_hat.mistake("inverse-swapped", credit=QUARTER)
-def C_sent_forward(C: Matrix, change: ChangeOfVariables, dual: bool) -> Matrix | None:
+def C_with_inverse_swapped(C: Matrix, change: ChangeOfVariables, dual: bool) -> Matrix | None:
+    """Ĉ computed with T and its inverse exchanged."""
     return None if dual else linalg.product(C, change.forward)
 
 
-_START = ("characteristic_polynomial", "A_hat")
-_BY_KC, _BY_KO = (*_START, "Kc", "Kc_hat", "T"), (*_START, "Ko", "Ko_hat", "T")
+_FIRST_PARTS = ("characteristic_polynomial", "A_hat")
+_KC_PARTS, _KO_PARTS = (*_FIRST_PARTS, "Kc", "Kc_hat", "T"), (*_FIRST_PARTS, "Ko", "Ko_hat", "T")
 _CONTROLLABLE = ("controllable",)
 
 
 @family.draws(
-    easy=Level(_CONTROLLABLE, _BY_KC, order=2, on_request={"observable": _BY_KO}),
+    easy=Level(_CONTROLLABLE, _KC_PARTS, order=2, on_request={"observable": _KO_PARTS}),
     medium=Level(
-        _CONTROLLABLE, (*_BY_KC, "C_hat"), order=3, on_request={"observable": (*_BY_KO, "B_hat")}
+        _CONTROLLABLE,
+        (*_KC_PARTS, "C_hat"),
+        order=3,
+        on_request={"observable": (*_KO_PARTS, "B_hat")},
     ),
-    hard=Level(("controllable", "observable"), (*_START, "T"), order=4),
+    hard=Level(("controllable", "observable"), (*_FIRST_PARTS, "T"), order=4),
     orders=(2, 3, 4),
 )
 def draw(rng: Stream, case: str, order: int) -> dict[str, Any]:
+    """Draw a controllable system, and take its dual for the observable case."""
     A, B, C = controllable_pairs.system_near_companion(rng, order)
     if case == "observable":
         return {"A": A.T, "B": C.T, "C": B.T, "form": case}

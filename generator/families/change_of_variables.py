@@ -54,7 +54,8 @@ family.step(transfer_functions.system)
 
 
 @family.check
-def is_a_change(A: Matrix, T: Matrix) -> None:
+def check_T(A: Matrix, T: Matrix) -> None:
+    """Raise InputError unless T is invertible and of the same size as A."""
     if T.shape != A.shape:
         raise InputError(f"T is {T.rows} by {T.cols}, but must be {A.rows} by {A.rows}, as A is")
     if linalg.rank(T) < T.rows:
@@ -63,26 +64,31 @@ def is_a_change(A: Matrix, T: Matrix) -> None:
 
 @family.part(Kind.MATRIX, points=2)
 def T_inverse(T: Matrix) -> Matrix:
+    """The inverse of T."""
     return linalg.inverse(T)
 
 
 @T_inverse.mistake("determinant-forgotten", credit=HALF)
 def adjugate(T: Matrix, T_inverse: Matrix) -> Matrix:
+    """The adjugate of T, not divided by the determinant."""
     return linalg.tidy(T_inverse * linalg.determinant(T))
 
 
 @T_inverse.mistake("cofactors-not-transposed", credit=QUARTER)
 def transposed(T_inverse: Matrix) -> Matrix:
+    """The inverse with its cofactors not transposed."""
     return T_inverse.T
 
 
 @T_inverse.mistake("entrywise-inverse")
 def reciprocals(T: Matrix) -> Matrix:
+    """T with each nonzero entry replaced by its reciprocal."""
     return linalg.tidy(T.applyfunc(lambda x: 1 / x if x else x))
 
 
 @family.step
 def change(T: Matrix, T_inverse: Matrix, change_of_variables: str) -> ChangeOfVariables:
+    """The change of variables that T defines under the exam's convention."""
     return ChangeOfVariables.by(T, change_of_variables, T_inverse)
 
 
@@ -91,21 +97,25 @@ transformed_matrices.add_new_matrices(family)
 
 @family.part(Kind.MATRIX)
 def D_hat(system: transfer_functions.Matrices) -> Matrix:
+    """D̂, which equals D."""
     return system[3]
 
 
 @family.part(Kind.MULTISET)
 def eigenvalues(A_hat: Matrix) -> list[Expr]:
+    """The eigenvalues of Â, which are those of A."""
     return stability.eigenvalues(A_hat)
 
 
 @eigenvalues.mistake("diagonal-read")
 def from_the_diagonal(A_hat: Matrix) -> tuple[Expr, ...]:
+    """The diagonal entries of Â, taken for its eigenvalues."""
     return tuple(A_hat.diagonal())
 
 
 @family.part(Kind.EXPRESSION, points=2, form=Form.LOWEST_TERMS, variables=[s])
 def G(A_hat: Matrix, B_hat: Matrix, C_hat: Matrix, D_hat: Matrix) -> Expr | Matrix:
+    """The transfer function, computed from the new matrices."""
     return transfer.transfer_function(A_hat, B_hat, C_hat, D_hat)
 
 
@@ -114,23 +124,24 @@ transfer_functions.add_G_mistakes(G)
 
 @family.part(Kind.CHOICE, options=yes_no("invariant"))
 def invariant(quantity: str | None) -> bool:
-    """For every system and every T, not just these."""
+    """Whether `quantity` is unchanged for every system and every T, not just the given ones."""
     if quantity is None:
         raise NotApplicable
     return quantity in KEPT
 
 
-_NEW = ("T_inverse", "A_hat", "B_hat", "C_hat")
-_FATES = {"kept": KEPT, "changed": CHANGED}  # cases, by what becomes of the `quantity`
+_NEW_MATRICES = ("T_inverse", "A_hat", "B_hat", "C_hat")
+_QUANTITIES = {"kept": KEPT, "changed": CHANGED}  # the quantities that each case draws from
 
 
 @family.draws(
-    easy=Level(tuple(_FATES), (*_NEW, "D_hat", "invariant"), order=2),
-    medium=Level(("siso", "mimo"), (*_NEW, "D_hat", "eigenvalues"), order=3),
-    hard=Level(tuple(_FATES), (*_NEW, "G", "invariant"), order=3),
+    easy=Level(tuple(_QUANTITIES), (*_NEW_MATRICES, "D_hat", "invariant"), order=2),
+    medium=Level(("siso", "mimo"), (*_NEW_MATRICES, "D_hat", "eigenvalues"), order=3),
+    hard=Level(tuple(_QUANTITIES), (*_NEW_MATRICES, "G", "invariant"), order=3),
     orders=(2, 3, 4),
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    """Draw a system with a triangular A, an integer T and a quantity to ask about."""
     # A is triangular and Â is not: invariance is then the short way to the eigenvalues and to G.
     n, width = order, 2 if case == "mimo" else 1
     rows = sparse(rng, n, n, size=3 if n == 2 else 2)
@@ -146,14 +157,16 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
         P = rng.shuffled(P)
     system = {"A": A, "B": Matrix(B), "C": Matrix(C), "D": Matrix(D), "T": Matrix(P)}
     _ensure_tidy(A, system["B"], system["C"], system["T"])
-    return {**system, "quantity": rng.choice(_FATES.get(case, KEPT + CHANGED))}
+    return {**system, "quantity": rng.choice(_QUANTITIES.get(case, KEPT + CHANGED))}
 
 
 def _ensure_tidy(A: Matrix, B: Matrix, C: Matrix, T: Matrix) -> None:
-    """Under either convention, whose answers must differ."""
+    """Redraw unless both conventions give small new matrices, unlike each other and the old."""
     T_inverse = linalg.inverse(T)
-    ways = ChangeOfVariables(T, T_inverse), ChangeOfVariables(T_inverse, T)
-    first, second = ((way.A_hat(A), way.B_hat(B), way.C_hat(C)) for way in ways)
+    changes = ChangeOfVariables(T, T_inverse), ChangeOfVariables(T_inverse, T)
+    first, second = (
+        (direction.A_hat(A), direction.B_hat(B), direction.C_hat(C)) for direction in changes
+    )
     ensure(largest(T_inverse, *first, *second) <= 15)
     ensure(all(len({*versions}) == 3 for versions in zip((A, B, C), first, second, strict=True)))
     ensure(not any(M.is_upper or M.is_lower for M in (first[0], second[0])))

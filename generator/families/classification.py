@@ -27,40 +27,44 @@ family = Family(
 
 
 def _yes_no(yes: tuple[str, ...], no: tuple[str, ...]) -> tuple[Option, Option]:
+    """The options yes and no with these synonyms; "not" before a word for yes also means no."""
     return Option("yes", yes), Option("no", (*no, *(f"not {word}" for word in yes)))
 
 
 @family.check
-def fits(f: Functions, g: Functions) -> None:
+def check_variables(f: Functions, g: Functions) -> None:
+    """Raise InputError if the equations use a state that has no equation, or both u and u1."""
     state_equations.require_states(f, g)
     state_equations.inputs_of((*f, *g))
 
 
 @family.step
 def inputs(f: Functions, g: Functions) -> tuple[Symbol, ...]:
+    """The system's inputs: u, or u1, u2, ..."""
     return state_equations.inputs_of((*f, *g))
 
 
 @dataclass(frozen=True)
 class Equation:
-    """A right-hand side, numbered from 1 down the sheet, and what spoils each property in it."""
+    """A right-hand side, numbered from 1 as on the sheet, with the terms that decide its class."""
 
     number: int
     side: Expr
-    nonlinear: tuple[Expr, ...]  # its terms that are, if it is as a whole
-    offsets: tuple[Expr, ...]  # those of them with no state or input
-    varying: tuple[Expr, ...]
-    inputs: tuple[Symbol, ...]
+    nonlinear: tuple[Expr, ...]  # its nonlinear terms; empty if their sum is linear
+    offsets: tuple[Expr, ...]  # the nonlinear terms that have no state or input
+    varying: tuple[Expr, ...]  # its terms in t; empty if their sum does not depend on t
+    inputs: tuple[Symbol, ...]  # those on which it depends
 
 
 @family.step
 def equations(f: Functions, g: Functions, inputs: tuple[Symbol, ...]) -> list[Equation]:
+    """The state equations and then the output equations, each with its terms classified."""
     variables = (*states(len(f)), *inputs)
 
-    def examined(number: int, side: Expr) -> Equation:
+    def classified(number: int, side: Expr) -> Equation:
         terms = Add.make_args(expand(side, power_exp=False, log=False))
-        odd = () if classification.is_linear(side, variables) else terms
-        nonlinear = tuple(x for x in odd if not classification.is_linear(x, variables))
+        suspects = () if classification.is_linear(side, variables) else terms
+        nonlinear = tuple(x for x in suspects if not classification.is_linear(x, variables))
         return Equation(
             number,
             side,
@@ -70,16 +74,18 @@ def equations(f: Functions, g: Functions, inputs: tuple[Symbol, ...]) -> list[Eq
             tuple(x for x in inputs if classification.depends_on(side, x)),
         )
 
-    return [examined(number, side) for number, side in enumerate((*f, *g), 1)]
+    return [classified(number, side) for number, side in enumerate((*f, *g), 1)]
 
 
 @family.part(Kind.NUMBER)
 def order(f: Functions) -> int:
+    """The number of states."""
     return len(f)
 
 
 @order.mistake("outputs-counted")
 def all_the_equations(f: Functions, g: Functions) -> int:
+    """The number of all the equations, outputs included."""
     return len(f) + len(g)
 
 
@@ -92,46 +98,55 @@ def all_the_equations(f: Functions, g: Functions) -> int:
     when=lambda f, g, inputs: any(x.has(*inputs) for x in (*f, *g)),
 )
 def siso(g: Functions, inputs: tuple[Symbol, ...]) -> str:
+    """SISO if there is one input and one output, and otherwise MIMO."""
     return "SISO" if len(g) == len(inputs) == 1 else "MIMO"
 
 
 @family.part(Kind.CHOICE, options=_yes_no(("strictly proper",), ("proper", "only proper")))
 def strictly_proper(f: Functions, equations: list[Equation]) -> bool:
+    """Whether no output depends directly on an input."""
     return not any(e.inputs for e in equations[len(f) :])
 
 
 @family.part(Kind.MULTISET, points=3, distinct=True)
 def nonlinear_equations(equations: list[Equation]) -> list[int]:
+    """The numbers of the equations that are not linear in the states and inputs."""
     return [e.number for e in equations if e.nonlinear]
 
 
 @nonlinear_equations.mistake("offset-taken-as-linear")
 def without_the_affine_ones(equations: list[Equation]) -> tuple[int, ...]:
+    """The nonlinear equations, less those that only an offset makes nonlinear."""
     return tuple(e.number for e in equations if e.nonlinear != e.offsets)
 
 
 @nonlinear_equations.mistake("varying-taken-as-nonlinear")
 def with_the_varying_ones(equations: list[Equation]) -> tuple[int, ...]:
+    """The nonlinear equations together with the time-varying ones."""
     return tuple(e.number for e in equations if e.nonlinear or e.varying)
 
 
 @family.part(Kind.CHOICE, options=_yes_no(("linear",), ("nonlinear", "non linear", "affine", "NL")))
 def linear(nonlinear_equations: Multiset) -> bool:
+    """Whether every equation is linear."""
     return not nonlinear_equations
 
 
 @linear.mistake("offset-taken-as-linear")
 def affine(equations: list[Equation]) -> bool:
+    """Whether the system is linear once offsets are overlooked."""
     return not without_the_affine_ones(equations)
 
 
 @linear.mistake("varying-taken-as-nonlinear")
 def linear_and_invariant(equations: list[Equation]) -> bool:
+    """Whether the system is both linear and time-invariant."""
     return not with_the_varying_ones(equations)
 
 
 @family.part(Kind.MULTISET, points=3, distinct=True)
 def varying_equations(equations: list[Equation]) -> list[int]:
+    """The numbers of the equations that depend explicitly on t."""
     return [e.number for e in equations if e.varying]
 
 
@@ -143,6 +158,7 @@ def varying_equations(equations: list[Equation]) -> list[int]:
     ),
 )
 def time_invariant(varying_equations: Multiset) -> bool:
+    """Whether no equation depends explicitly on t."""
     return not varying_equations
 
 
@@ -168,6 +184,7 @@ _CASES = (
     orders=(1, 2, 3, 4),
 )
 def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
+    """Draw equations that are linear or not, and time-varying or not, as the case says."""
     n = order or rng.integer(*{"easy": (1, 3), "medium": (2, 4), "hard": (2, 4)}[level])
     return classification_draws.system(
         rng, n, level, nonlinear=case.startswith("nonlinear"), varying=case.endswith("varying")

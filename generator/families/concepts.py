@@ -19,6 +19,13 @@ from generator.families.framework import Family, Kind, Level, Option, Stream, gi
 from generator.families.framework.given import Given
 
 SUBJECTS = ("loops", "state", "lyapunov", "structure", "duality", "minimality")
+MOST_OPTIONS = 12
+
+_FIGURES = ("open-loop", "closed-loop", "stable", "asymptotically stable", "unstable")
+_TRUTH_OPTIONS = {
+    "true": Option("true", ("t", "yes", "y", "vero", "v")),
+    "false": Option("false", ("f", "no", "n", "falso")),
+}
 
 
 @dataclass(frozen=True)
@@ -37,11 +44,13 @@ class Concept:
 
 @cache
 def questions(subject: str) -> tuple[Concept, ...]:
+    """The stock questions on a subject, read from its file."""
     file = files("generator.question_banks") / "concepts" / f"{subject}.toml"
     return tuple(map(_concept, tomllib.loads(file.read_text(encoding="utf-8"))["question"]))
 
 
 def _concept(entry: dict[str, Any]) -> Concept:
+    """The question in one `[[question]]` table, with "True" first if it is an option."""
     options = sorted([entry["right"], *entry["wrong"]], key=lambda o: o["option"] != "True")
     givens = {
         "text": entry["text"],
@@ -54,33 +63,27 @@ def _concept(entry: dict[str, Any]) -> Concept:
     return Concept(entry["name"], entry["level"], givens)
 
 
-MOST_OPTIONS = 12
-
-_FIGURES = ("open-loop", "closed-loop", "stable", "asymptotically stable", "unstable")
-_TRUTH = {
-    "true": Option("true", ("t", "yes", "y", "vero", "v")),
-    "false": Option("false", ("f", "no", "n", "falso")),
-}
-
-
-def _markdown(raw: Any, _: object = None) -> str:
+def _read_markdown(raw: Any, _: object = None) -> str:
+    """Read a given that is a piece of Markdown, which must not be blank."""
     if not isinstance(raw, str | int | float) or not str(raw).strip():
         raise InputError(f"{raw!r} is not text; write some words between quotes")
     return str(raw).strip()
 
 
-def _several(raw: Any, _: object) -> tuple[str, ...]:
+def _read_markdown_list(raw: Any, _: object) -> tuple[str, ...]:
+    """Read a given that is a list of pieces of Markdown."""
     if not isinstance(raw, list | tuple):
         raise InputError('this must be a list, such as ["first", "second"]')
-    return tuple(map(_markdown, raw))
+    return tuple(map(_read_markdown, raw))
 
 
-def _text_or_number(raw: Any, _: object) -> str | int:
-    return raw if type(raw) is int else _markdown(raw)
+def _read_answer(raw: Any, _: object) -> str | int:
+    """Read the given `answer`: an option's number, or its text."""
+    return raw if type(raw) is int else _read_markdown(raw)
 
 
 def identity(givens: Mapping[str, Any]) -> str:
-    """The same for every order of a question's options."""
+    """Text that identifies a question, whatever the order of its options."""
     return json.dumps([givens["text"], sorted(map(str, givens["options"])), givens.get("figure")])
 
 
@@ -89,10 +92,10 @@ family = Family(
     topic="concepts",
     stock_identity=identity,
     givens={
-        "text": Given(_markdown, str),
-        "options": Given(_several, list),
-        "answer": Given(_text_or_number, lambda answer: answer),
-        "explanations": Given(_several, list, optional=True),
+        "text": Given(_read_markdown, str),
+        "options": Given(_read_markdown_list, list),
+        "answer": Given(_read_answer, lambda answer: answer),
+        "explanations": Given(_read_markdown_list, list, optional=True),
         "figure": given.word(*_FIGURES, optional=True),
     },
 )
@@ -100,6 +103,7 @@ family = Family(
 
 @family.check
 def fits(options: Sequence[str], answer: str | int, explanations: Sequence[str] | None) -> None:
+    """Raise InputError unless the options are distinct and the answer and explanations fit."""
     n = len(options)
     if not 2 <= n <= MOST_OPTIONS:
         raise InputError(f"`options` has {n}; give from 2 to {MOST_OPTIONS}")
@@ -116,7 +120,7 @@ def fits(options: Sequence[str], answer: str | int, explanations: Sequence[str] 
 
 
 def place_of(options: Sequence[str], answer: str | int) -> int:
-    """Counted from 0."""
+    """The index, from 0, of the option that `answer` names by its text or its number."""
     named = [i for i, option in enumerate(options) if option == str(answer)] or [
         i for i, option in enumerate(options) if option.casefold() == str(answer).casefold()
     ]
@@ -137,25 +141,27 @@ def place_of(options: Sequence[str], answer: str | int) -> int:
 
 @family.step
 def true_or_false(options: Sequence[str]) -> bool:
-    return sorted(option.casefold() for option in options) == sorted(_TRUTH)
+    """Whether the options are just "true" and "false"."""
+    return sorted(option.casefold() for option in options) == sorted(_TRUTH_OPTIONS)
 
 
 @family.step
 def ids(options: Sequence[str], true_or_false: bool) -> list[str]:
-    """Letters, since an option's Markdown would not survive being typed."""
+    """The options' ids: "true" and "false", or else letters, since Markdown is hard to type."""
     if true_or_false:
         return [option.casefold() for option in options]
     return list(ascii_lowercase[: len(options)])
 
 
-@family.part(Kind.CHOICE, options=lambda ids: [_TRUTH.get(x, Option(x)) for x in ids])
+@family.part(Kind.CHOICE, options=lambda ids: [_TRUTH_OPTIONS.get(x, Option(x)) for x in ids])
 def choice(ids: list[str], options: Sequence[str], answer: str | int) -> str:
+    """The id of the right option."""
     return ids[place_of(options, answer)]
 
 
 def shuffled(givens: Mapping[str, Any], rng: Stream) -> dict[str, Any]:
     """The same question with its options in another order. True and false keep theirs."""
-    options = _several(givens["options"], None)
+    options = _read_markdown_list(givens["options"], None)
     places = range(len(options))
     order = places if true_or_false(options) else rng.shuffled(places)
     lists = {"options": options, "explanations": givens.get("explanations")}
@@ -168,4 +174,5 @@ _LEVEL = Level(SUBJECTS, ("choice",))
 
 @family.draws(easy=_LEVEL, medium=_LEVEL, hard=_LEVEL)
 def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
+    """Draw a stock question of this level on the subject `case`, with its options shuffled."""
     return shuffled(rng.choice([q for q in questions(case) if q.level == level]).givens, rng)

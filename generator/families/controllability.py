@@ -20,22 +20,26 @@ family = Family(
 
 
 @family.check
-def fits(A: Matrix, B: Matrix) -> None:
+def check_shapes(A: Matrix, B: Matrix) -> None:
+    """Raise InputError unless the sizes of A and B agree."""
     linalg.require_shapes(A, B)
 
 
 @family.step
 def blocks(A: Matrix, B: Matrix) -> list[Matrix]:
+    """B, AB, A²B, ..., one block for each state."""
     return controllability.krylov_blocks(A, B)
 
 
 @family.part(Kind.MATRIX, points=3)
 def Kc(blocks: list[Matrix]) -> Matrix:
+    """The controllability matrix."""
     return linalg.side_by_side(blocks)
 
 
 @family.step
 def K(Kc: Matrix) -> Matrix:
+    """Kc, under the name that the parts shared with `observability` use."""
     return Kc
 
 

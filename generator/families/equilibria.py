@@ -6,7 +6,7 @@ state (x1 unless it is named), as a trigonometric equation requires.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from sympy import Expr, I, S, Symbol
 
@@ -46,11 +46,15 @@ family = Family(
     },
 )
 
-Found = tuple[Point, ...]
+PointTuple = tuple[Point, ...]
+States = tuple[Symbol, ...]
 
 
 @family.check
-def fits(f: Functions, g: Functions | None, u: Functions | None, interval: Range | None) -> None:
+def check_variables(
+    f: Functions, g: Functions | None, u: Functions | None, interval: Range | None
+) -> None:
+    """Raise InputError unless the states, the input values and the interval match f and g."""
     state_equations.require_states(f, g)
     state_equations.input_values(f, g, u)
     if interval and interval.variable not in states(len(f)):
@@ -58,12 +62,14 @@ def fits(f: Functions, g: Functions | None, u: Functions | None, interval: Range
 
 
 @family.step
-def x(f: Functions) -> tuple[Symbol, ...]:
+def x(f: Functions) -> States:
+    """The symbols of the states."""
     return states(len(f))
 
 
 @family.step
 def held(f: Functions, g: Functions | None, u: Functions | None) -> At:
+    """The constant value of each input."""
     return state_equations.input_values(f, g, u)
 
 
@@ -75,28 +81,33 @@ def rates(f: Functions, held: At) -> Functions:
 
 @family.step
 def derivation(rates: Functions, interval: Range | None) -> Branch:
-    intervals = {interval.variable: interval.where} if interval else {}
+    """The solution of f = 0, as a tree of the steps and cases that lead to each point."""
+    intervals = {interval.variable: interval.where} if interval and interval.variable else {}
     return solver.solve(rates, states(len(rates)), intervals)
 
 
 def _order(f: Functions) -> int:
+    """The number of states."""
     return len(f)
 
 
 @family.part(Kind.POINTS, points=3, dimension=_order)
-def equilibria(derivation: Branch) -> Found:
+def equilibria(derivation: Branch) -> PointTuple:
+    """Every real equilibrium state."""
     return derivation.points
 
 
 @equilibria.mistake("divided-by-x", credit=HALF)
-def without_the_zero_factor(derivation: Branch) -> list[Found]:
+def without_the_zero_factor(derivation: Branch) -> list[PointTuple]:
+    """The equilibria that remain when a factor that can be zero is divided out."""
     return derivation.losing(
         lambda move, left, right: right == 0 and move.kind in ("roots", "factors")
     )
 
 
 @equilibria.mistake("negative-root-lost", credit=HALF)
-def without_the_negative_root(derivation: Branch) -> list[Found]:
+def without_the_negative_root(derivation: Branch) -> list[PointTuple]:
+    """The equilibria that remain when the negative one of two opposite roots is lost."""
     return derivation.losing(
         lambda move, left, right: (
             move.kind == "roots" and right.is_negative and (left, -right) in move.cases
@@ -105,15 +116,16 @@ def without_the_negative_root(derivation: Branch) -> list[Found]:
 
 
 @equilibria.mistake("angle-lost", credit=HALF)
-def with_one_angle_fewer(derivation: Branch) -> list[Found]:
+def with_one_angle_fewer(derivation: Branch) -> list[PointTuple]:
+    """The equilibria that remain when one solution of a trigonometric equation is lost."""
     return derivation.losing(lambda move, left, right: move.kind == "angles")
 
 
 @equilibria.mistake("complex-kept", credit=HALF)
 def with_complex_points(
-    answer: Any, same: Same, equilibria: Points, rates: Functions, x: Functions
+    answer: Any, same: Same, equilibria: Points, rates: Functions, x: States
 ) -> bool:
-    """Every real equilibrium, and besides them only complex solutions of the equations."""
+    """Whether the answer has every real equilibrium, plus only complex solutions of f = 0."""
     if not isinstance(answer, Points) or any(len(p) != len(x) for p in answer):
         return False
     extra = [p for p in answer if any(c.has(I) for c in p)]
@@ -128,7 +140,8 @@ def with_complex_points(
 
 
 @equilibria.mistake("input-ignored", credit=QUARTER)
-def with_zero_input(f: Functions, held: At, interval: Range | None) -> Found | None:
+def with_zero_input(f: Functions, held: At, interval: Range | None) -> PointTuple | None:
+    """The equilibria for u = 0, in place of the given input."""
     try:
         found = derivation(rates(f, dict.fromkeys(held, S.Zero)), interval).points
     except InputError:
@@ -137,55 +150,66 @@ def with_zero_input(f: Functions, held: At, interval: Range | None) -> Found | N
     return found if any(map(any, found)) else None
 
 
-def _at(x: Functions, point: Point) -> At:
+def _state_values(x: States, point: Point) -> At:
+    """Each state's value at the point. Raises NotApplicable if the point has the wrong size."""
     if len(point) != len(x):  # a student's point
         raise NotApplicable
     return dict(zip(x, point, strict=True))
 
 
 @family.step
-def output_at_each(equilibria: Points, g: Functions | None, x: Functions, held: At) -> list[Point]:
+def output_at_each(equilibria: Points, g: Functions | None, x: States, held: At) -> list[Point]:
+    """The output at each equilibrium, in the order of the equilibria."""
     if g is None:
         raise NotApplicable
-    at = ({**held, **_at(x, point)} for point in equilibria)
+    at = ({**held, **_state_values(x, point)} for point in equilibria)
     return [state_equations.evaluated(g, point) for point in at]
 
 
 @family.part(Kind.POINTS, dimension=lambda g: len(g))
-def outputs(output_at_each: list[Point]) -> Found:
+def outputs(output_at_each: list[Point]) -> PointTuple:
+    """The outputs at the equilibria, in the order in which points are printed."""
     return solver.in_order(output_at_each)
 
 
-def _other_names(held: At, x: Functions) -> dict[str, Any]:
+def _jacobian_aliases(held: At, x: States) -> dict[str, Any]:
+    """The names that a typed Jacobian may use: the states, and the inputs for their values."""
     return {name.name: value for name, value in held.items()} | state_equations.names_of(x)
 
 
-@family.part(Kind.EXPRESSION, points=2, aliases=_other_names)
-def jacobian(rates: Functions, x: Functions) -> Expr | Matrix:
-    """For one state, an expression: in a matrix, the space in `4 -x` would part two entries."""
+@family.part(Kind.EXPRESSION, points=2, aliases=_jacobian_aliases)
+def jacobian(rates: Functions, x: States) -> Expr | Matrix:
+    """The Jacobian of f with respect to the states, at a general state.
+
+    With one state it is an expression, because in a matrix `4 -x` would be read as two entries.
+    """
     J = linearization.jacobian(rates, x)
     return J if len(x) > 1 else J[0]
 
 
 @jacobian.fixed
-def absent_states(rates: Functions, x: Functions) -> list[tuple[int, int]]:
+def absent_states(rates: Functions, x: States) -> list[tuple[int, int]]:
+    """The Jacobian's entries that are zero because the equation lacks that state."""
     return [(i, k) for i, fi in enumerate(rates) for k, xk in enumerate(x) if not fi.has(xk)]
 
 
 @jacobian.mistake("jacobian-transposed", credit=HALF)
 def transposed(jacobian: Expr | Matrix) -> Matrix | None:
-    return jacobian.T if jacobian.is_Matrix else None
+    """The Jacobian with its rows and columns exchanged."""
+    return jacobian.T if isinstance(jacobian, Matrix) else None
 
 
 @dataclass(frozen=True)
 class Linearized:
+    """An equilibrium, with the Jacobian there and the stability verdict that it gives."""
+
     point: Point
     A: Matrix | None  # None where f has no derivative
     verdict: str
 
     @property
     def decimals(self) -> list[Expr]:
-        """The eigenvalues, if they are too awkward to print exactly."""
+        """The eigenvalues as decimals if they are too awkward to print exactly, else empty."""
         return (
             linearization.decimal_eigenvalues(self.A)
             if self.A and not is_small_field(self.A)
@@ -194,53 +218,63 @@ class Linearized:
 
 
 @family.step
-def linearized(equilibria: Points, jacobian: Expr | Matrix, x: Functions) -> list[Linearized]:
-    J = jacobian if jacobian.is_Matrix else Matrix([jacobian])
+def linearized(equilibria: Points, jacobian: Expr | Matrix, x: States) -> list[Linearized]:
+    """The linearization at each equilibrium."""
+    J = cast(Matrix, jacobian) if jacobian.is_Matrix else Matrix([cast(Expr, jacobian)])
 
     def at(point: Point) -> Linearized:
-        A = linearization.jacobian_at(J, _at(x, point))
+        A = linearization.jacobian_at(J, _state_values(x, point))
         verdict = stability.INCONCLUSIVE if A is None else linearization.verdict(A)
         return Linearized(point, A, verdict)
 
     return [at(point) for point in equilibria]
 
 
-def _judged(linearized: list[Linearized], *verdicts: str) -> Found:
+def _with_verdict(linearized: list[Linearized], *verdicts: str) -> PointTuple:
+    """The equilibria that have one of these verdicts."""
     return tuple(e.point for e in linearized if e.verdict in verdicts)
 
 
 @family.part(Kind.POINTS, dimension=_order)
-def asymptotically_stable(linearized: list[Linearized]) -> Found:
-    return _judged(linearized, stability.ASYMPTOTICALLY_STABLE)
+def asymptotically_stable(linearized: list[Linearized]) -> PointTuple:
+    """The equilibria that linearization shows to be asymptotically stable."""
+    return _with_verdict(linearized, stability.ASYMPTOTICALLY_STABLE)
 
 
 @asymptotically_stable.mistake("verdict-from-axis")
-def stable_on_the_axis(linearized: list[Linearized]) -> Found:
-    return _judged(linearized, stability.ASYMPTOTICALLY_STABLE, stability.INCONCLUSIVE)
+def stable_on_the_axis(linearized: list[Linearized]) -> PointTuple:
+    """The asymptotically stable equilibria together with the inconclusive ones."""
+    return _with_verdict(linearized, stability.ASYMPTOTICALLY_STABLE, stability.INCONCLUSIVE)
 
 
 @asymptotically_stable.mistake("trace-suffices")
-def by_the_trace(linearized: list[Linearized]) -> Found | None:
+def by_the_trace(linearized: list[Linearized]) -> PointTuple | None:
+    """The equilibria at which the Jacobian has a negative trace."""
     return tuple(e.point for e in linearized if e.A and e.A.trace().is_negative) or None
 
 
 @family.part(Kind.POINTS, dimension=_order)
-def unstable(linearized: list[Linearized]) -> Found:
-    return _judged(linearized, stability.UNSTABLE)
+def unstable(linearized: list[Linearized]) -> PointTuple:
+    """The equilibria that linearization shows to be unstable."""
+    return _with_verdict(linearized, stability.UNSTABLE)
 
 
 @unstable.mistake("verdict-from-axis")
-def unstable_on_the_axis(linearized: list[Linearized]) -> Found:
-    return _judged(linearized, stability.UNSTABLE, stability.INCONCLUSIVE)
+def unstable_on_the_axis(linearized: list[Linearized]) -> PointTuple:
+    """The unstable equilibria together with the inconclusive ones."""
+    return _with_verdict(linearized, stability.UNSTABLE, stability.INCONCLUSIVE)
 
 
 @family.part(Kind.POINTS, dimension=_order)
-def inconclusive(linearized: list[Linearized]) -> Found:
-    return _judged(linearized, stability.INCONCLUSIVE)
+def inconclusive(linearized: list[Linearized]) -> PointTuple:
+    """The equilibria whose stability linearization does not decide."""
+    return _with_verdict(linearized, stability.INCONCLUSIVE)
 
 
 @inconclusive.mistake("right-eigenvalue-overlooked")
-def whenever_on_the_axis(linearized: list[Linearized]) -> Found:
+def whenever_on_the_axis(linearized: list[Linearized]) -> PointTuple:
+    """The equilibria with an eigenvalue on the imaginary axis, even if one is to its right."""
+
     def on_axis(A: Matrix) -> bool:
         return is_small_field(A) and any(e.side == 0 for e in stability.spectrum(A))
 
@@ -248,20 +282,28 @@ def whenever_on_the_axis(linearized: list[Linearized]) -> Found:
 
 
 _PARTS = ("equilibria", "jacobian", "asymptotically_stable", "unstable", "inconclusive")
-_SEVERAL = ("two", "three", "complex-roots", "inconclusive")
+_CASES_WITH_SEVERAL = ("two", "three", "complex-roots", "inconclusive")
 
 
 def _level(order: int, *cases: str) -> Level:
-    # A paper with one equilibrium, or none, is much less work than its neighbour's.
-    others = ("none", "one", *_SEVERAL, "trigonometric", *(("product",) if order > 1 else ()))
+    """A level that draws these cases by default, and the other cases on request."""
+    # One equilibrium, or none, is much less work than several, so neither is drawn by default.
+    others = (
+        "none",
+        "one",
+        *_CASES_WITH_SEVERAL,
+        "trigonometric",
+        *(("product",) if order > 1 else ()),
+    )
     return Level(cases, _PARTS, order, {case: _PARTS for case in others if case not in cases})
 
 
 @family.draws(
-    easy=_level(1, *_SEVERAL),
-    medium=_level(2, *_SEVERAL, "product"),
+    easy=_level(1, *_CASES_WITH_SEVERAL),
+    medium=_level(2, *_CASES_WITH_SEVERAL, "product"),
     hard=_level(3, "three", "complex-roots", "inconclusive", "product", "trigonometric"),
     orders=(1, 2, 3),
 )
 def draw(rng: Stream, case: str, order: int) -> dict[str, Any]:
+    """Draw a nonlinear system whose equilibria are of this case."""
     return equilibria_draws.with_equilibria(rng, case, order)

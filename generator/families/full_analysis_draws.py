@@ -16,32 +16,38 @@ k = Symbol("k")
 
 
 def with_parameter(rng: Stream, fixed: System) -> dict[str, Any]:
-    """Givens in k, of order 2 or 3, that are `fixed` at the given `value`."""
+    """The givens of `fixed`, of order 2 or 3, with a parameter k in one entry of A.
+
+    At k = `value`, which is one of the givens, the system is `fixed` again.
+    """
     for row, column in rng.shuffled(product(range(len(fixed.A)), repeat=2)):
         with suppress(Redraw):
-            return _in_entry(rng, fixed, row, column)
+            return _with_parameter_at(rng, fixed, row, column)
     raise Redraw
 
 
-def _in_entry(rng: Stream, fixed: System, row: int, column: int) -> dict[str, Any]:
-    way = rng.choice((1, 1, -1))
-    value = way * fixed.A[row][column] + rng.choice((0, 0, 1, -1, 2))
+def _with_parameter_at(rng: Stream, fixed: System, row: int, column: int) -> dict[str, Any]:
+    """The givens with k in this entry of A. Redraws unless the questions on k have tidy answers."""
+    sign = rng.choice((1, 1, -1))
+    value = sign * fixed.A[row][column] + rng.choice((0, 0, 1, -1, 2))
     ensure(abs(value) <= 6)
 
     def A(at: Any) -> Rows:
         rows = [list(r) for r in fixed.A]
-        rows[row][column] += way * (at - value)
+        rows[row][column] += sign * (at - value)
         return rows
 
-    ranks = [
-        _in_k(lambda x: _krylov_determinant(A(x), fixed.B)),
-        _in_k(lambda x: _krylov_determinant(transposed(A(x)), transposed(fixed.C))),
+    determinants = [
+        _quadratic_coefficients(lambda x: _krylov_determinant(A(x), fixed.B)),
+        _quadratic_coefficients(
+            lambda x: _krylov_determinant(transposed(A(x)), transposed(fixed.C))
+        ),
     ]
-    ensure(any(any(p[:-1]) for p in ranks))
-    ranks = [p for p in ranks if any(p)]  # the other may be lost whatever k is
-    conditions = [_in_k(partial(_hurwitz_at, A, i)) for i in range(len(fixed.A))]
+    ensure(any(any(p[:-1]) for p in determinants))
+    determinants = [p for p in determinants if any(p)]  # one of the ranks may be lost for every k
+    conditions = [_quadratic_coefficients(partial(_hurwitz_at, A, i)) for i in range(len(fixed.A))]
     ensure(all(map(any, conditions)))
-    for p in conditions + ranks:
+    for p in conditions + determinants:
         ensure(max(map(abs, p)) <= 60 and has_tidy_roots(p))
         ensure(abs(next(c for c in p if c)) <= 6 or not any(p[:-1]))
         # The value is printed, so it must not be an answer to the questions on k.
@@ -58,15 +64,15 @@ def _hurwitz_at(A: Callable[[int], Rows], i: int, x: int) -> int:
 
 
 def _krylov_determinant(A: Rows, B: Rows) -> int:
-    """Up to its sign."""
+    """The determinant of [B, AB, ...] for a single input, up to its sign."""
     columns = [B]
     for _ in A[1:]:
         columns.append(multiply(A, columns[-1]))
     return characteristic([[x for (x,) in column] for column in columns])[-1]
 
 
-def _in_k(f: Callable[[int], int]) -> list[int]:
-    """The falling coefficients of f, which must be a polynomial of degree 2 at most."""
+def _quadratic_coefficients(f: Callable[[int], int]) -> list[int]:
+    """The coefficients [a, b, c] of f(k) = ak² + bk + c. Redraws if f(2) does not fit them."""
     before, at, after = f(-1), f(0), f(1)
     a, b = (before + after) // 2 - at, (after - before) // 2
     ensure(f(2) == 4 * a + 2 * b + at)

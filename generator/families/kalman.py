@@ -27,6 +27,8 @@ from generator.families.framework import (
     given,
 )
 
+Spectrum = tuple[Expr, ...]
+
 family = Family(
     "kalman",
     topic="structure",
@@ -35,84 +37,102 @@ family = Family(
 
 
 @family.check
-def fits(A: Matrix, B: Matrix, C: Matrix) -> None:
+def check_shapes(A: Matrix, B: Matrix, C: Matrix) -> None:
+    """Raise InputError unless the sizes of A, B and C agree."""
     linalg.require_shapes(A, B, C)
 
 
 @family.step
 def blocks_c(A: Matrix, B: Matrix) -> list[Matrix]:
+    """The blocks of the controllability matrix: B, AB, A²B, ..."""
     return controllability.krylov_blocks(A, B)
 
 
 @family.step
 def blocks_o(A: Matrix, C: Matrix) -> list[Matrix]:
+    """The blocks of the observability matrix: Cᵀ, AᵀCᵀ, ..."""
     return controllability.krylov_blocks(A.T, C.T)
 
 
 @family.step
 def Kc(blocks_c: list[Matrix]) -> Matrix:
+    """The controllability matrix."""
     return Matrix.hstack(*blocks_c)
 
 
 @family.step
 def Ko_stacked(blocks_o: list[Matrix]) -> Matrix:
+    """The observability matrix with the rows C, CA, CA², ..., whatever the exam's layout."""
     return Matrix.hstack(*blocks_o).T
 
 
 @family.part(Kind.NUMBER)
 def rank_Kc(Kc: Matrix) -> int:
+    """The rank of the controllability matrix."""
     return linalg.rank(Kc)
 
 
 @family.part(Kind.NUMBER)
 def rank_Ko(Ko_stacked: Matrix) -> int:
+    """The rank of the observability matrix."""
     return linalg.rank(Ko_stacked)
 
 
 @family.step
 def subspaces(A: Matrix, B: Matrix, C: Matrix) -> Subspaces:
+    """The system's controllable and unobservable subspaces."""
     return Subspaces.of(A, B, C)
 
 
 @family.step
 def seen(Ko_stacked: Matrix, subspaces: Subspaces) -> Matrix:
-    """What the output shows of each controllable direction."""
+    """Ko times a basis of the controllable subspace.
+
+    Its rank is the dimension of the part that is both controllable and observable.
+    """
     return linalg.product(Ko_stacked, subspaces.controllable)
 
 
 @family.part(Kind.MATRIX, points=3)
 def dimensions(A: Matrix, rank_Kc: int, rank_Ko: int, seen: Matrix) -> Matrix:
+    """The dimensions of the four parts: both, controllable only, observable only and neither."""
     return Matrix([kalman.dimensions(A.rows, rank_Kc, rank_Ko, linalg.rank(seen))])
 
 
 @dimensions.mistake("only-swapped", credit=HALF)
 def with_the_middle_two_swapped(dimensions: Matrix) -> Matrix:
+    """The dimensions with "controllable only" and "observable only" exchanged."""
     return dimensions[:, [0, 2, 1, 3]]
 
 
 @dimensions.mistake("ranks-alone", credit=QUARTER)
 def as_the_two_ranks_allow(A: Matrix, rank_Kc: int, rank_Ko: int) -> list[Matrix]:
+    """Every row of dimensions that agrees with the two ranks alone."""
     splits = (kalman.dimensions(A.rows, rank_Kc, rank_Ko, both) for both in range(A.rows + 1))
     return [Matrix([split]) for split in splits if min(split) >= 0]
 
 
 @family.step
 def parts(A: Matrix, B: Matrix, C: Matrix) -> Decomposition:
+    """The system's Kalman decomposition."""
     return Decomposition.of(A, B, C)
 
 
 @family.part(Kind.MATRIX, points=4)
 def T(parts: Decomposition, change_of_variables: str) -> Matrix:
+    """One matrix that takes the system to Kalman's form, under the exam's convention."""
     return parts.change.forward if is_forward(change_of_variables) else parts.change.backward
 
 
 @T.accepts
 def separates(answer: Matrix, subspaces: Subspaces, change_of_variables: str, same: Same) -> bool:
+    """Whether the answer is also a change of variables that separates the four parts."""
     return subspaces.are_separated_by(answer, is_forward(change_of_variables), same)
 
 
 @family.step
 def change(T: Matrix, change_of_variables: str) -> ChangeOfVariables:
+    """The change of variables that T defines under the exam's convention."""
     return ChangeOfVariables.by(T, change_of_variables)
 
 
@@ -120,53 +140,62 @@ transformed_matrices.add_new_matrices(family)
 
 
 @family.step
-def spectra(parts: Decomposition) -> list[tuple[Expr, ...]]:
+def spectra(parts: Decomposition) -> list[Spectrum]:
+    """The eigenvalues of each of the four parts, in the order of `kalman.PARTS`."""
     return [tuple(stability.eigenvalues(block)) if block.rows else () for block in parts.blocks]
 
 
 @family.part(Kind.MULTISET)
-def eigenvalues_both(spectra: list[Any]) -> Any:
+def eigenvalues_both(spectra: list[Spectrum]) -> Spectrum:
+    """The eigenvalues of the part that is both controllable and observable."""
     return spectra[0]
 
 
 @family.part(Kind.MULTISET)
-def eigenvalues_controllable_only(spectra: list[Any]) -> Any:
+def eigenvalues_controllable_only(spectra: list[Spectrum]) -> Spectrum:
+    """The eigenvalues of the part that is controllable but not observable."""
     return spectra[1]
 
 
 @family.part(Kind.MULTISET)
-def eigenvalues_observable_only(spectra: list[Any]) -> Any:
+def eigenvalues_observable_only(spectra: list[Spectrum]) -> Spectrum:
+    """The eigenvalues of the part that is observable but not controllable."""
     return spectra[2]
 
 
 @family.part(Kind.MULTISET)
-def eigenvalues_neither(spectra: list[Any]) -> Any:
+def eigenvalues_neither(spectra: list[Spectrum]) -> Spectrum:
+    """The eigenvalues of the part that is neither controllable nor observable."""
     return spectra[3]
 
 
 # An empty list is what a guess looks like, so it never counts as the swap.
 @eigenvalues_controllable_only.mistake("only-swapped", credit=QUARTER)
-def those_observable_only(spectra: list[Any]) -> Any:
+def those_observable_only(spectra: list[Spectrum]) -> Spectrum | None:
+    """The observable-only eigenvalues, given for the controllable-only ones."""
     return spectra[2] or None
 
 
 @eigenvalues_observable_only.mistake("only-swapped", credit=QUARTER)
-def those_controllable_only(spectra: list[Any]) -> Any:
+def those_controllable_only(spectra: list[Spectrum]) -> Spectrum | None:
+    """The controllable-only eigenvalues, given for the observable-only ones."""
     return spectra[1] or None
 
 
 @eigenvalues_both.mistake("hidden-kept")
-def with_hidden_ones(spectra: list[Any]) -> list[Any]:
+def with_hidden_ones(spectra: list[Spectrum]) -> list[Spectrum]:
+    """The eigenvalues of the controllable subsystem, of the observable one, or of all of A."""
     both, controllable_only, observable_only, _ = spectra
     return [both + controllable_only, both + observable_only, sum(spectra, ())]
 
 
 @family.part(Kind.EXPRESSION, points=2, form=Form.LOWEST_TERMS, variables=[s])
 def G(A: Matrix, B: Matrix, C: Matrix) -> Expr | Matrix:
+    """The transfer function in lowest terms."""
     return transfer.transfer_function(A, B, C)
 
 
-# A case names the parts that the system has, beside the one that is both.
+# A case names the parts that the system has, besides the controllable and observable one.
 _HIDDEN = tuple(name.replace("_", "-") for name in kalman.PARTS[1:])
 _PAIRS = tuple(map("+".join, combinations(_HIDDEN, 2)))
 _EIGENVALUES = tuple(f"eigenvalues_{name}" for name in kalman.PARTS)
@@ -183,6 +212,7 @@ _MEDIUM = ("dimensions", *_EIGENVALUES, "G")
     orders=(2, 3, 4),
 )
 def draw(rng: Stream, case: str, order: int) -> dict[str, Any]:
+    """Draw a SISO system that has the parts that the case names."""
     present = [case == "all-four" or name in case.split("+") for name in _HIDDEN]
     A, B, C = kalman_draws.system(rng, order, [True, *present])
     return {"A": A, "B": B, "C": C}

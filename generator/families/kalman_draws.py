@@ -1,4 +1,4 @@
-"""Systems built in Kalman's form, and then disguised."""
+"""Random systems built in Kalman's form, and then disguised by a change of variables."""
 
 from collections.abc import Sequence
 from operator import eq
@@ -24,11 +24,16 @@ _NONZERO = {2: (3, 4), 3: (5, 7), 4: (7, 10)}
 
 
 def system(rng: Stream, n: int, present: Sequence[bool]) -> tuple[Matrix, Matrix, Matrix]:
-    """A SISO system with just these parts, and distinct integer eigenvalues."""
-    owners = [part for part in range(4) if present[part]]
-    ensure(len(owners) <= n)
-    owners = sorted(owners + [rng.choice(owners) for _ in range(n - len(owners))])
-    rows, column, row = _in_form(rng, owners)
+    """Draw A, B and C of a SISO system of order n, with distinct integer eigenvalues.
+
+    `present` says which of the four parts it has, in the order of `kalman.PARTS`.
+    """
+    state_parts = [part for part in range(4) if present[part]]
+    ensure(len(state_parts) <= n)
+    state_parts = sorted(
+        state_parts + [rng.choice(state_parts) for _ in range(n - len(state_parts))]
+    )
+    rows, column, row = _in_kalman_form(rng, state_parts)
     P, P_inverse = unimodular(rng, n, shears=rng.integer(2, 3) if n > 2 else rng.integer(1, 2))
     rows, column, row = multiply(P, rows, P_inverse), multiply(P, column), multiply(row, P_inverse)
     ensure(largest(rows) <= (6 if n < 4 else 4) and largest(column, row) <= 3)
@@ -40,10 +45,10 @@ def system(rng: Stream, n: int, present: Sequence[bool]) -> tuple[Matrix, Matrix
     ensure(largest(Kc_T, Ko_T) <= 30)
     Kc, Ko = fmpz_mat(Kc_T).transpose(), fmpz_mat(Ko_T)
     found = kalman.dimensions(n, Kc.rank(), Ko.rank(), (Ko * Kc).rank())
-    ensure(found == [owners.count(part) for part in range(4)])
+    ensure(found == [state_parts.count(part) for part in range(4)])
     A, B, C = Matrix(rows), Matrix(column), Matrix(row)
     if found[0] < n:
-        # The parts must not be there for all to see.
+        # The given states must not already separate the parts.
         ensure(not kalman.Subspaces.of(A, B, C).are_separated_by(Matrix.eye(n), False, eq))
         parts = kalman.Decomposition.of(A, B, C)
         matrices = (parts.change.forward, parts.change.backward, parts.A, parts.B, parts.C)
@@ -59,22 +64,28 @@ def _powers(row: Rows, A: Rows) -> Rows:
     return rows
 
 
-def _in_form(rng: Stream, owners: list[int]) -> tuple[Rows, Rows, Rows]:
-    """`owners` has the part of each state."""
-    n = len(owners)
+def _in_kalman_form(rng: Stream, state_parts: list[int]) -> tuple[Rows, Rows, Rows]:
+    """Draw A, B and C in Kalman's form, where state i belongs to the part `state_parts[i]`."""
+    n = len(state_parts)
     A = sparse(rng, n, n, size=2)
     for i, eigenvalue in enumerate(rng.sample(range(-5 if n < 4 else -3, 3), n)):
         for k in range(n):
-            if not _may_drive(owners[k], owners[i]) or (owners[k] == owners[i] and k < i):
+            if not _may_drive(state_parts[k], state_parts[i]) or (
+                state_parts[k] == state_parts[i] and k < i
+            ):
                 A[i][k] = 0
         A[i][i] = eigenvalue
-    B = [[rng.choice((-1, 0, 1, 1, 2)) * _CONTROLLABLE[part]] for part in owners]
-    C = [[rng.choice((-2, -1, 0, 1, 1, 2, 3)) * _OBSERVABLE[part] for part in owners]]
+    B = [[rng.choice((-1, 0, 1, 1, 2)) * _CONTROLLABLE[part]] for part in state_parts]
+    C = [[rng.choice((-2, -1, 0, 1, 1, 2, 3)) * _OBSERVABLE[part] for part in state_parts]]
     return A, B, C
 
 
 def _may_drive(source: int, target: int) -> bool:
-    """What is controllable stays so, and what is unobservable must not reach the output."""
+    """Whether a state of the part `source` may appear in an equation of the part `target`.
+
+    A controllable state must not drive an uncontrollable one, nor an unobservable state an
+    observable one.
+    """
     return (
         _CONTROLLABLE[source] <= _CONTROLLABLE[target]
         and _OBSERVABLE[source] >= _OBSERVABLE[target]

@@ -33,7 +33,7 @@ from generator.families.framework import (
 )
 from generator.notation.printer import plain
 
-_MOST_IRRATIONALS = 12  # in A; with more, the exact G has thousands of terms and is not offered
+_MAX_IRRATIONALS = 12  # in A; with more, the exact G has thousands of terms and is not offered
 
 family = Family(
     "linearization",
@@ -49,30 +49,35 @@ family = Family(
 
 @family.step
 def held(f: Functions, g: Functions | None, u: Functions) -> At:
+    """The constant value of each input."""
     return state_equations.input_values(f, g, u)
 
 
 @family.step
 def point(x: Functions, held: At) -> At:
+    """The value of each state and input at the equilibrium."""
     return {**dict(zip(states(len(x)), x, strict=True)), **held}
 
 
 @family.step
 def slopes(f: Functions, g: Functions | None, held: At) -> dict[str, Matrix]:
+    """The Jacobians at a general point, by the names A, B and, if there is a g, C and D."""
     return linearization.jacobians(f, g or (), list(held))
 
 
 @family.check
-def fits(f: Functions, g: Functions | None, x: Functions) -> None:
+def check_states(f: Functions, g: Functions | None, x: Functions) -> None:
+    """Raise InputError unless f, g and `x` agree on the number of states."""
     state_equations.require_states(f, g)
     if len(x) != len(f):
         raise InputError(f"`x` has {len(x)} values, but f has {len(f)} states; give one for each")
 
 
 @family.check
-def is_smooth_equilibrium(
+def check_smooth_equilibrium(
     f: Functions, g: Functions | None, point: At, slopes: dict[str, Matrix]
 ) -> None:
+    """Raise InputError unless the point is an equilibrium at which f and g have derivatives."""
     state_equations.evaluated(g or (), point)
     for i, rate in enumerate(state_equations.evaluated(f, point), 1):
         if sign(rate):
@@ -84,7 +89,9 @@ def is_smooth_equilibrium(
         raise InputError("f or g has no derivative at this equilibrium; choose another")
 
 
-def _matrix_part(name: str, points: int) -> Part:
+def _add_matrix_part(name: str, points: int) -> Part:
+    """Add the part for one matrix of the linear model, A, B, C or D, with its mistakes."""
+
     def at_the_equilibrium(slopes: dict[str, Matrix], point: At) -> Matrix | None:
         if name not in slopes:
             raise NotApplicable
@@ -103,9 +110,10 @@ def _matrix_part(name: str, points: int) -> Part:
     @part.mistake("evaluated-at-zero", credit=QUARTER)
     def at_the_origin(slopes: dict[str, Matrix], point: At) -> Matrix | None:
         entries = [linearization.value_at(e, dict.fromkeys(point, S.Zero)) for e in slopes[name]]
-        return (
-            Matrix(*slopes[name].shape, entries) if None not in entries and any(entries) else None
-        )
+        defined = [x for x in entries if x is not None]
+        if len(defined) < len(entries) or not any(defined):
+            return None
+        return Matrix(*slopes[name].shape, defined)
 
     @part.fixed
     def absent_variables(slopes: dict[str, Matrix]) -> list[tuple[int, int]]:
@@ -115,32 +123,37 @@ def _matrix_part(name: str, points: int) -> Part:
     return part
 
 
-A, B, C, D = map(_matrix_part, "ABCD", (3, 1, 1, 1))
+A, B, C, D = map(_add_matrix_part, "ABCD", (3, 1, 1, 1))
 
 
 @A.mistake("jacobian-transposed", credit=HALF)
 def transposed(A: Matrix) -> Matrix:
+    """A with its rows and columns exchanged."""
     return A.T
 
 
 @family.part(Kind.CHOICE, options=verdicts.BY_LINEARIZATION)
 def verdict(A: Matrix) -> str:
+    """The stability of the equilibrium, as far as linearization decides it."""
     return stability.by_linearization(A)
 
 
 @verdict.mistake("verdict-from-axis")
 def of_the_linear_system(A: Matrix) -> str:
+    """The stability of x' = Ax, taken for that of the nonlinear system."""
     return stability.stability(A)
 
 
 @family.step
 def system(A: Matrix, B: Matrix, C: Matrix, D: Matrix) -> transfer_functions.Matrices:
+    """The four matrices of the linear model."""
     return A, B, C, D
 
 
 @family.part(Kind.EXPRESSION, points=2, form=Form.LOWEST_TERMS, variables=[s])
 def G(system: transfer_functions.Matrices) -> Expr | Matrix:
-    if len(irrationals(system[0])) > _MOST_IRRATIONALS:
+    """The transfer function of the linear model, in lowest terms."""
+    if len(irrationals(system[0])) > _MAX_IRRATIONALS:
         raise NotApplicable
     return transfer.transfer_function(*system)
 
@@ -158,6 +171,7 @@ _PARTS = ("A", "B", "C", "D", "verdict")
     orders=(1, 2, 3),
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    """Draw a nonlinear system and an equilibrium whose verdict is the case."""
     return linearization_draws.system(
         rng, order, case.replace("-", " "), polynomial=level == "easy"
     )

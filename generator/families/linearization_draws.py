@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from sympy import Add, Expr, Symbol, cos, exp, log, sin, sqrt
+from sympy import Add, Expr, S, Symbol, cos, exp, log, sin, sqrt
 
 from generator.core import stability
 from generator.core.symbols import states, u
@@ -25,6 +25,7 @@ class _Factor:
 
 
 def system(rng: Stream, n: int, verdict: str, polynomial: bool) -> dict[str, Any]:
+    """Draw the givens of a system of order n and an equilibrium of it that has this verdict."""
     A = _jacobian(rng, n, verdict)
     x = states(n)
     at = {v: rng.choice((0, 0, 1, 1, 1, -1, 2, -2, 4)) for v in (*x, u)}
@@ -43,7 +44,7 @@ def system(rng: Stream, n: int, verdict: str, polynomial: bool) -> dict[str, Any
 
 
 def _jacobian(rng: Stream, n: int, verdict: str) -> Rows:
-    """Whole or simple complex eigenvalues, in a disguised block of order 2 and one more."""
+    """Draw an integer A of order 1 to 3 with this verdict, and eigenvalues with integer parts."""
     rates = [rng.integer(-4, -1) for _ in range(n)]
     if verdict != stability.ASYMPTOTICALLY_STABLE:
         rates[rng.integer(0, n - 1)] = rng.integer(1, 3) if verdict == stability.UNSTABLE else 0
@@ -68,42 +69,47 @@ def _jacobian(rng: Stream, n: int, verdict: str) -> Rows:
 
 @cache
 def _factors(v: Symbol, at: int, polynomial: bool) -> list[_Factor]:
-    """Those whose value and slope are whole, but for a square root, which comes scaled."""
+    """The nonlinear functions of v that have an integer value and slope at v = `at`."""
     found = [(v**2, at**2, 2 * at), (v**3, at**3, 3 * at**2)][: 1 if abs(at) > 1 else 2]
     if not polynomial:
         found += [(sin(v - at), 0, 1), (exp(v - at), 1, 1)]
-        found += {
+        special: dict[int, list[tuple[Expr, int, int]]] = {
             0: [(sin(v), 0, 1), (sin(2 * v), 0, 2), (cos(v), 1, 0), (exp(-v), 1, -1)],
             1: [(2 * sqrt(v), 2, 1), (2 * sqrt(v), 2, 1), (log(v), 0, 1), (1 / v, 1, -1)],
             4: [(4 * sqrt(v), 8, 1)] * 3,
-        }.get(at, [])
+        }
+        found += special.get(at, [])
     return [_Factor(function, v, value, slope) for function, value, slope in found]
 
 
 def _function(
     rng: Stream, at: Values, gradient: list[int], polynomial: bool, vanishing: bool = True
 ) -> Expr:
-    """One or two nonlinear terms, and the few linear ones that make up this gradient."""
+    """Draw a function with this gradient at `at`, which is zero there if `vanishing`.
+
+    It has one or two nonlinear terms, and the few linear ones that correct the gradient.
+    """
     for _ in range(60):
         missing, offset = dict(zip(at, gradient, strict=True)), 0
         terms = [_term(rng, at, polynomial) for _ in range(rng.integer(1, 1 + vanishing))]
-        for times, first, second in terms:
-            offset -= times * first.value * second.value
-            missing[first.variable] -= times * first.slope * second.value
-            missing[second.variable] -= times * first.value * second.slope
+        for coefficient, first, second in terms:
+            offset -= coefficient * first.value * second.value
+            missing[first.variable] -= coefficient * first.slope * second.value
+            missing[second.variable] -= coefficient * first.value * second.slope
         offset -= sum(c * at[v] for v, c in missing.items())
         rest = [*missing.values(), offset := offset * vanishing]
         if len(terms) + sum(map(bool, rest)) > 3 + vanishing or max(map(abs, rest)) > 6:
             continue
-        nonlinear = Add(*(times * a.function * b.function for times, a, b in terms))
+        nonlinear = Add(*(coefficient * a.function * b.function for coefficient, a, b in terms))
         if len(Add.make_args(nonlinear)) == len(terms) and nonlinear != 0:
             return Add(nonlinear, *(c * v for v, c in missing.items()), offset)
     raise Redraw
 
 
 def _term(rng: Stream, at: Values, polynomial: bool) -> tuple[int, _Factor, _Factor]:
+    """Draw a nonlinear term, as a coefficient and two factors in different variables."""
     v, w = rng.sample(at, 2)
     first = rng.choice([*_factors(v, at[v], polynomial), *[_Factor(v, v, at[v], 1)] * 2])
     alone = first.function != v and rng.chance(1, 2)
-    second = _Factor(1, w, 1, 0) if alone else _Factor(w, w, at[w], 1)
+    second = _Factor(S.One, w, 1, 0) if alone else _Factor(w, w, at[w], 1)
     return rng.choice((1, -1, 1, -1, 2, -2)), first, second

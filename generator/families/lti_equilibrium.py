@@ -51,7 +51,10 @@ HOW_MANY = (
 
 
 @family.check
-def fits(A: Matrix, B: Matrix, C: Matrix | None, D: Matrix | None, u: tuple[Expr, ...]) -> None:
+def check_shapes(
+    A: Matrix, B: Matrix, C: Matrix | None, D: Matrix | None, u: tuple[Expr, ...]
+) -> None:
+    """Raise InputError unless the sizes of the matrices and of the input agree."""
     linalg.require_shapes(A, B)
     if C is not None:
         transfer_functions.system(A, B, C, D)
@@ -63,11 +66,13 @@ def fits(A: Matrix, B: Matrix, C: Matrix | None, D: Matrix | None, u: tuple[Expr
 
 @family.step
 def held(u: tuple[Expr, ...]) -> Matrix:
+    """The constant input, as a column."""
     return Matrix(u)
 
 
 @family.step
 def feedthrough(A: Matrix, B: Matrix, C: Matrix | None, D: Matrix | None) -> Matrix:
+    """D, or a zero matrix if it is left out. Without C it does not apply."""
     if C is None:
         raise NotApplicable
     return transfer_functions.system(A, B, C, D)[3]
@@ -75,33 +80,39 @@ def feedthrough(A: Matrix, B: Matrix, C: Matrix | None, D: Matrix | None) -> Mat
 
 @family.step
 def forcing(B: Matrix, held: Matrix) -> Matrix:
+    """The constant term Bu of the state equation."""
     return linalg.product(B, held)
 
 
 @family.step
 def augmented(A: Matrix, forcing: Matrix) -> Matrix:
+    """The augmented matrix [A, -Bu] of the equilibrium equation."""
     return Matrix.hstack(A, -forcing)
 
 
 @family.step
 def solutions(A: Matrix, forcing: Matrix) -> Solutions | None:
+    """The solutions of Ax = -Bu, or None if there are none."""
     return linalg.solve(A, -forcing)
 
 
 @family.part(Kind.NUMBER, points=2)
 def determinant(A: Matrix) -> Expr:
+    """The determinant of A."""
     return linalg.determinant(A)
 
 
 @family.part(Kind.CHOICE, options=HOW_MANY)
 def how_many(solutions: Solutions | None, determinant: Expr) -> str:
-    if determinant != 0:  # which may be a student's own
+    """Whether there is no equilibrium, exactly one, or infinitely many."""
+    if determinant != 0:  # in follow-through, this is the student's determinant
         return HOW_MANY[1].id
     return HOW_MANY[0 if solutions is None else 2 if solutions.directions.cols else 1].id
 
 
 @how_many.mistake("singular-decides")
 def from_the_determinant_alone(solutions: Solutions | None) -> str | None:
+    """For a singular A, "none" in place of "infinitely many", or the reverse."""
     if solutions is None:
         return "infinitely many"
     return "none" if solutions.directions.cols else None
@@ -109,6 +120,7 @@ def from_the_determinant_alone(solutions: Solutions | None) -> str | None:
 
 @family.part(Kind.MATRIX, points=3)
 def state(solutions: Solutions | None) -> Matrix | Special:
+    """The equilibrium state, or `none`, or `infinitely many`."""
     if solutions is None:
         return Special.NONE
     return Special.INFINITELY_MANY if solutions.directions.cols else solutions.particular
@@ -116,16 +128,19 @@ def state(solutions: Solutions | None) -> Matrix | Special:
 
 @state.mistake("minus-dropped", credit=HALF)
 def without_the_minus(state: Matrix | Special) -> Matrix | None:
+    """A⁻¹Bu in place of -A⁻¹Bu."""
     return None if isinstance(state, Special) else -state
 
 
 @state.mistake("input-ignored", credit=QUARTER)
 def for_a_unit_input(A: Matrix, B: Matrix, determinant: Expr) -> Matrix | None:
+    """The equilibrium state for u = 1, in place of the given input."""
     return linalg.product(linalg.inverse(A), -B) if determinant and B.cols == 1 else None
 
 
 @state.mistake("one-of-many", credit=QUARTER)
 def is_just_one_equilibrium(answer: Any, A: Matrix, forcing: Matrix, determinant: Expr) -> bool:
+    """Whether the answer is one nonzero equilibrium out of infinitely many."""
     if determinant or len(answer) != A.rows or not any(answer):
         return False
     return not any(linalg.tidy(A * answer.reshape(A.rows, 1) + forcing))
@@ -139,7 +154,7 @@ def output(
     feedthrough: Matrix,
     held: Matrix,
 ) -> Matrix | Special:
-    """Infinitely many states may still share one output."""
+    """The output at equilibrium, which can be unique even with infinitely many states."""
     if isinstance(state, Special):
         if solutions is None or any(linalg.product(C, solutions.directions)):
             return state
@@ -149,6 +164,7 @@ def output(
 
 @output.mistake("D-left-out", credit=HALF)
 def without_Du(output: Matrix | Special, feedthrough: Matrix, held: Matrix) -> Matrix | None:
+    """The output without the term Du."""
     return None if isinstance(output, Special) else linalg.tidy(output - feedthrough * held)
 
 
@@ -156,20 +172,23 @@ def without_Du(output: Matrix | Special, feedthrough: Matrix, held: Matrix) -> M
 def static_gain(
     A: Matrix, B: Matrix, C: Matrix, feedthrough: Matrix, held: Matrix, output: Matrix | Special
 ) -> Matrix | Special:
+    """The static gain D - CA⁻¹B, or `none` if A is singular."""
     if linalg.rank(A) < A.rows:
         return Special.NONE
     if B.cols == 1 and held[0] != 0 and not isinstance(output, Special):
-        return linalg.tidy(output / held[0])  # the short way, by which a slip is carried
+        return linalg.tidy(output / held[0])  # y/u, so that a wrong output is followed through
     return linalg.tidy(feedthrough - linalg.product(C, linalg.inverse(A), B))
 
 
 @static_gain.mistake("D-left-out", credit=HALF)
 def without_D(static_gain: Matrix | Special, feedthrough: Matrix) -> Matrix | None:
+    """The static gain without D."""
     return None if isinstance(static_gain, Special) else linalg.tidy(static_gain - feedthrough)
 
 
 @static_gain.mistake("minus-dropped", credit=HALF)
 def with_a_plus(static_gain: Matrix | Special, feedthrough: Matrix) -> Matrix | None:
+    """D + CA⁻¹B in place of D - CA⁻¹B."""
     return None if isinstance(static_gain, Special) else linalg.tidy(2 * feedthrough - static_gain)
 
 
@@ -184,7 +203,11 @@ _PARTS = ("determinant", "how_many", "state", "output", "static_gain")
     orders=(2, 3, 4),
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
-    """Diagonal, with the state that A may fail to hold last, and then disguised on both sides."""
+    """Draw a system and a constant input with as many equilibria as the case says.
+
+    A starts diagonal, with a zero last entry if it is to be singular, and is then multiplied on
+    both sides by unimodular matrices.
+    """
     n, m = order, 2 if level == "hard" else 1
     scales = [rng.choice((1, -1, 1, -1, 2, -2, 3, -3)) for _ in range(n)]
     held = [rng.nonzero(-4, 4) for _ in range(m)]
@@ -204,8 +227,10 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     ensure(largest(A) <= 6 and largest(B, C) <= 4 and sum(x != 0 for r in A for x in r) > n)
     lines = (*A, *zip(*A, strict=True), *zip(*B, strict=True), *C)
     ensure(all(map(any, lines)))  # a zero row or column would show the case at a glance
-    A, B, C, D = map(Matrix, (A, B, C, sparse(rng, m, m, size=2)))
+    D = sparse(rng, m, m, size=2)
     if case == "one":
-        gain = linalg.product(linalg.inverse(A), -B)
-        ensure(largest(gain * Matrix(held)) <= 9 and any(C * gain) and largest(C * gain) <= 12)
-    return {"A": A, "B": B, "C": C, "D": D, "u": held}
+        to_state = linalg.product(linalg.inverse(Matrix(A)), -Matrix(B))
+        to_output = Matrix(C) * to_state
+        ensure(largest(to_state * Matrix(held)) <= 9)
+        ensure(any(to_output) and largest(to_output) <= 12)
+    return {"A": Matrix(A), "B": Matrix(B), "C": Matrix(C), "D": Matrix(D), "u": held}

@@ -5,7 +5,7 @@ Givens: `A`, a square matrix. If it cannot be diagonalized, the key of `T` and `
 
 from collections import Counter
 from math import hypot
-from typing import Any
+from typing import Any, TypeGuard
 
 from sympy import Expr, I, Rational, S, exp
 
@@ -38,22 +38,26 @@ family = Family("matrix-exponential", topic="responses", givens={"A": given.matr
 
 
 @family.check
-def is_square(A: Matrix) -> None:
+def check_square(A: Matrix) -> None:
+    """Raise InputError unless A is square."""
     linalg.require_shapes(A)
 
 
 @family.part(Kind.MULTISET, points=2)
 def eigenvalues(A: Matrix) -> list[Expr]:
+    """The eigenvalues of A, repeated by their multiplicity."""
     return stability.eigenvalues(A)
 
 
 @eigenvalues.mistake("diagonal-read")
 def the_diagonal(A: Matrix) -> tuple[Expr, ...]:
+    """The diagonal entries of A, taken for its eigenvalues."""
     return tuple(A.diagonal())
 
 
 @family.step
 def spaces(A: Matrix) -> list[Eigenspace]:
+    """The eigenspace of each distinct eigenvalue."""
     return matrix_exponential.eigenspaces(A)
 
 
@@ -68,11 +72,13 @@ def basis(spaces: list[Eigenspace]) -> ChangeOfVariables | None:
 
 @family.part(Kind.CHOICE, options=yes_no("diagonalizable"))
 def diagonalizable(basis: ChangeOfVariables | None) -> bool:
+    """Whether A has a basis of eigenvectors."""
     return basis is not None
 
 
 @family.part(Kind.MATRIX, points=3)
 def T(basis: ChangeOfVariables | None, change_of_variables: str) -> Matrix | Special:
+    """One matrix that diagonalizes A under the exam's convention, or `none`."""
     if basis is None:
         return Special.NONE
     return basis.forward if is_forward(change_of_variables) else basis.backward
@@ -82,9 +88,9 @@ def T(basis: ChangeOfVariables | None, change_of_variables: str) -> Matrix | Spe
 def diagonalizes(
     answer: Matrix, A: Matrix, spaces: list[Eigenspace], change_of_variables: str, same: Same
 ) -> bool:
-    """Exactly, or with each of its vectors near an eigenvector of its own.
+    """Whether the answer diagonalizes A exactly, or each of its vectors is near an eigenvector.
 
-    How nearly diagonal Â is would not tell: with close eigenvalues, any T makes it nearly so.
+    Testing how nearly diagonal Â is would not do: with close eigenvalues, any T makes it nearly so.
     """
     if not _is_invertible(answer, A):
         return False
@@ -99,19 +105,21 @@ def diagonalizes(
         axes = _orthonormal(space.duals.T if forward and space.duals is not None else space.vectors)
         near = {n for n, (v, x) in enumerate(vectors) if same(v, _column(_projection(x, axes)))}
         places += [near] * len(axes)
-    return _can_be_filled(places)
+    return _has_matching(places)
 
 
-def _has_shape(M: Matrix | Special, A: Matrix) -> bool:
+def _has_shape(M: Matrix | Special, A: Matrix) -> TypeGuard[Matrix]:
+    """Whether M is a matrix of the same size as A."""
     return not isinstance(M, Special) and M.shape == A.shape
 
 
-def _is_invertible(M: Matrix | Special, A: Matrix) -> bool:
+def _is_invertible(M: Matrix | Special, A: Matrix) -> TypeGuard[Matrix]:
+    """Whether M is an invertible matrix of the same size as A."""
     return _has_shape(M, A) and linalg.rank(M) == A.rows
 
 
 def _orthonormal(basis: Matrix) -> list[list[complex]]:
-    """The span of the columns, in floating point, which is ample to judge typed decimals by."""
+    """An orthonormal basis of the columns' span, in floats, which suffice for typed decimals."""
     axes: list[list[complex]] = []
     for column in basis.T.tolist():
         vector = _numbers(column)
@@ -129,14 +137,16 @@ def _projection(vector: list[complex], axes: list[list[complex]]) -> list[comple
 
 
 def _numbers(entries: list[Expr]) -> list[complex]:
+    """The entries as floating-point complex numbers."""
     return [complex(approximately(x)) for x in entries]
 
 
 def _column(numbers: list[complex]) -> Matrix:
+    """The floating-point numbers as an exact column."""
     return Matrix([Rational(x.real) + I * Rational(x.imag) for x in numbers])
 
 
-def _can_be_filled(places: list[set[int]]) -> bool:
+def _has_matching(places: list[set[int]]) -> bool:
     """Whether each place can be given a different one of its candidates."""
     taken: set[frozenset[int]] = {frozenset()}
     for candidates in places:
@@ -148,7 +158,10 @@ def _can_be_filled(places: list[set[int]]) -> bool:
 def change(
     T: Matrix | Special, A: Matrix, basis: ChangeOfVariables | None, change_of_variables: str
 ) -> ChangeOfVariables | None:
-    """The one that T makes, which may be the student's own."""
+    """The change of variables that T defines, or None if A cannot be diagonalized.
+
+    In follow-through, T is the student's own.
+    """
     if basis is None or (basis.forward if is_forward(change_of_variables) else basis.backward) == T:
         return basis
     if not _is_invertible(T, A):
@@ -164,6 +177,7 @@ def A_hat(
     change: ChangeOfVariables | None,
     basis: ChangeOfVariables | None,
 ) -> Matrix | Special:
+    """The diagonal matrix of the eigenvalues in the order that T gives them, or `none`."""
     if change is None:
         return Special.NONE
     if isinstance(eigenvalues, Special) or len(eigenvalues) != A.rows:
@@ -180,6 +194,7 @@ def A_hat(
 
 @A_hat.mistake("other-order", credit=HALF)
 def permuted(answer: Matrix, A_hat: Matrix | Special, same: Same) -> bool:
+    """Whether the answer is Â with its diagonal in another order."""
     if isinstance(A_hat, Special) or not answer.is_square or answer.shape != A_hat.shape:
         return False
     return same(
@@ -189,7 +204,7 @@ def permuted(answer: Matrix, A_hat: Matrix | Special, same: Same) -> bool:
 
 @family.step
 def decoupled(A_hat: Matrix | Special) -> Matrix:
-    """exp(Ât)."""
+    """exp(Ât), the exponential of the diagonal form."""
     if isinstance(A_hat, Special):
         raise NotApplicable
     return Matrix.diag(*(exp(x * t) for x in A_hat.diagonal()))
@@ -197,14 +212,15 @@ def decoupled(A_hat: Matrix | Special) -> Matrix:
 
 @family.step
 def components(A: Matrix) -> dict[Mode, Matrix]:
+    """The constant matrix that multiplies each mode in exp(At)."""
     return matrix_exponential.components(A)
 
 
 @family.step
 def due_modes(A: Matrix, eigenvalues: Multiset, components: dict[Mode, Matrix]) -> list[Mode]:
-    """The modes of A, or those of a student's own eigenvalues.
+    """The modes of A, or in follow-through those of the student's eigenvalues.
 
-    Among wrong eigenvalues, a repeated one is taken to be defective just if A is.
+    A repeated wrong eigenvalue is taken to be defective exactly if A is defective.
     """
     if Counter(eigenvalues) == Counter(stability.eigenvalues(A)):
         return list(components)
@@ -222,43 +238,51 @@ def due_modes(A: Matrix, eigenvalues: Multiset, components: dict[Mode, Matrix]) 
 
 @family.part(Kind.MULTISET, variables=[t], distinct=True, form=Form.REAL)
 def modes(due_modes: list[Mode]) -> list[Expr]:
+    """The modes, as real functions of t."""
     return [mode.signal for mode in due_modes]
 
 
 @modes.accepts
 def are_multiples(answer: Multiset, due_modes: list[Mode]) -> bool:
-    """Some books write t²/2 for t²."""
+    """Whether the answer lists the modes up to constant factors, such as t²/2 for t²."""
     found = [terms_of(y) for y in answer]
     return all(len(x) == 1 for x in found) and {m for x in found for m in x} == set(due_modes)
 
 
 @modes.mistake("missing-t", credit=QUARTER)
 def modes_without_t(due_modes: list[Mode]) -> tuple[Expr, ...]:
+    """The modes, less those that have a factor t."""
     return tuple(mode.signal for mode in due_modes if not mode.power)
 
 
 @family.part(Kind.MATRIX, points=4, variables=[t], form=Form.REAL)
 def exp_At(A: Matrix, change: ChangeOfVariables | None, A_hat: Matrix | Special) -> Matrix:
-    """T and Â give back A, unless a slip in them makes it another matrix."""
-    if change and not _has_shape(A_hat, A):
-        raise NotApplicable
-    if change and _is_plain(change.forward, A_hat):
-        A = linalg.product(change.backward, A_hat, change.forward)
+    """exp(At) in real form.
+
+    A is rebuilt from T and Â where that is cheap, so that an error in them is followed through.
+    """
+    if change:
+        if not _has_shape(A_hat, A):
+            raise NotApplicable
+        if _has_rational_parts(change.forward, A_hat):
+            A = linalg.product(change.backward, A_hat, change.forward)
     return matrix_exponential.exponential(A)
 
 
-def _is_plain(*matrices: Matrix) -> bool:
+def _has_rational_parts(*matrices: Matrix) -> bool:
     """Whether the entries are fractions, real or complex, and so cheap to work with."""
     return all(x.xreplace({I: S.One}).is_Rational for M in matrices for x in M)
 
 
 @exp_At.mistake("entry-by-entry")
 def entrywise(A: Matrix) -> list[Matrix]:
-    return [A.applyfunc(lambda a, zero=zero: exp(a * t) if a else zero) for zero in (S.One, S.Zero)]
+    """The exponential of each entry of At, with a zero entry giving either 1 or 0."""
+    return [A.applyfunc(lambda a: exp(a * t)), A.applyfunc(lambda a: exp(a * t) if a else S.Zero)]
 
 
 @exp_At.mistake("missing-t", credit=QUARTER)
 def without_t(components: dict[Mode, Matrix]) -> Matrix:
+    """exp(At) without the terms that have a factor t."""
     return matrix_exponential.combined(
         {mode: M for mode, M in components.items() if not mode.power}
     )
@@ -266,6 +290,7 @@ def without_t(components: dict[Mode, Matrix]) -> Matrix:
 
 @exp_At.mistake("T-swapped", credit=QUARTER)
 def with_T_swapped(change: ChangeOfVariables | None, A_hat: Matrix | Special) -> Matrix | None:
+    """exp(Ât) changed back with T and its inverse exchanged."""
     if change is None or isinstance(A_hat, Special) or A_hat.shape != change.forward.shape:
         return None
     if not all(x.is_Rational for x in (*change.forward, *A_hat)):
@@ -275,6 +300,7 @@ def with_T_swapped(change: ChangeOfVariables | None, A_hat: Matrix | Special) ->
 
 @exp_At.mistake("not-changed-back", credit=QUARTER)
 def of_the_diagonal(decoupled: Matrix) -> Matrix:
+    """exp(Ât), not changed back to the original variables."""
     return decoupled
 
 
@@ -288,6 +314,7 @@ _PARTS = ("eigenvalues", "T", "modes", "exp_At")
     orders=(3,),
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    """Draw an integer A whose eigenvalues are of this case, and whose exp(At) is tidy."""
     spectrum: list[complex] = list(rng.sample(range(-5, 5), order))
     if case == "complex":
         spectrum[:2] = [state_space.complex_pair(rng, -3, 2)]
@@ -312,6 +339,6 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
         ensure(all(any(rows[i][k] or rows[k][i] for k in range(3) if k != i) for i in range(3)))
     matrices = matrix_exponential.components(A).values()
     ensure(largest(*matrices) <= (9 if order == 2 else 4))
-    ensure(all(x.q <= 3 for M in matrices for x in M))
+    ensure(all(Rational(x).q <= 3 for M in matrices for x in M))
     ensure(sum(x != 0 for M in matrices for x in M) <= 16)
     return {"A": A}

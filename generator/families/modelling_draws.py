@@ -13,8 +13,8 @@ from generator.notation.printer import plain
 SYMBOLS = {x.name: x for plant in PLANTS.values() for x in plant.constants}
 
 
-def table() -> given.Given:
-    """Names with their values; parts receive a dict."""
+def constants_table() -> given.Given:
+    """The kind of given for a table of constants and their values; parts receive a dict."""
 
     def read(raw: Any, names: given.Names) -> dict[str, Expr]:
         if not isinstance(raw, Mapping):
@@ -28,8 +28,8 @@ def table() -> given.Given:
     return given.Given(read, lambda values: {k: plain(x) for k, x in values.items()}, optional=True)
 
 
-def drawn(rng: Stream, plant: str) -> tuple[dict[str, Any], Any]:
-    """Values, and a constant input that gives a tidy equilibrium."""
+def values_and_input(rng: Stream, plant: str) -> tuple[dict[str, Any], Any]:
+    """Draw values for a plant's constants, and a constant input that gives a tidy equilibrium."""
     values: dict[str, Any] = {x.name: rng.integer(1, 6) for x in PLANTS[plant].constants}
     held: Any = rng.nonzero(-9, 9)
     match plant:

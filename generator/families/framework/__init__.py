@@ -1,4 +1,4 @@
-"""What a family is made of. docs/architecture.md shows how the pieces go together."""
+"""The classes and helpers with which families are written; docs/new-family.md describes them."""
 
 from generator.core.linalg import Matrix
 from generator.families.framework import given

@@ -1,4 +1,4 @@
-"""A family: its givens, its parts, and how to draw it."""
+"""The `Family` class, which collects a question type's givens, steps, parts and random draw."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -19,20 +19,23 @@ LEVELS = ("easy", "medium", "hard")
 # The conventions that change an answer. A part that depends on one takes it as an argument.
 CONVENTIONS = ("change_of_variables", "observability_matrix", "companion")
 
-_ATTEMPTS = 2000
+_MAX_ATTEMPTS = 2000
 
 
 class Redraw(Exception):
-    """This attempt is not fit for an exam; the draw is run again."""
+    """Raised by a draw function to reject its attempt, so that it is called again."""
 
 
 def ensure(condition: object) -> None:
+    """Reject the current attempt at a draw, by raising Redraw, unless the condition holds."""
     if not condition:
         raise Redraw
 
 
 @dataclass(frozen=True)
 class Level:
+    """One difficulty level of a family: the cases drawn, the parts asked and the system's order."""
+
     cases: tuple[str, ...]  # dealt evenly over the class; name one twice for a double share
     parts: tuple[str, ...]  # asked by default; every case must have them all
     order: int | None = None
@@ -41,22 +44,28 @@ class Level:
 
     @property
     def all_cases(self) -> tuple[str, ...]:
+        """Every case that can be drawn at this level, by default or on request, once each."""
         return tuple(dict.fromkeys((*self.cases, *self.on_request)))
 
     def parts_for(self, case: str | None) -> tuple[str, ...]:
+        """The names of the parts that are asked by default for this case."""
         return self.on_request.get(case or "", self.parts)
 
 
 @dataclass(eq=False)
 class Family:
-    """The methods down to `draws` are decorators, with which a family's module fills it in."""
+    """A type of question: its givens, the steps and parts solved from them, and its draw.
+
+    A family's module fills it in with the decorators `check`, `step`, `part` and `draws`. The
+    arguments of a decorated function name the givens, conventions, steps and parts that it needs.
+    """
 
     name: str
     topic: str
     givens: Mapping[str, Given]
     wording: str | None = None  # an installed family's template; ours are in templates/families
-    # Set by a family that draws from a fixed stock of questions, which a class is expected to
-    # share: it gives equal text for givens that are one question in different arrangements.
+    # Only for a family that draws from a fixed stock of questions, so that students may share one.
+    # It returns the same text for givens that are one question with its options reordered.
     stock_identity: Callable[[Mapping[str, Any]], str] | None = None
     checks: list[Rule] = field(default_factory=list, init=False)
     rules: dict[str, Rule] = field(default_factory=dict, init=False)
@@ -66,12 +75,12 @@ class Family:
     _draw: Rule | None = field(default=None, init=False)
 
     def check(self, function: F) -> F:
-        """The function raises InputError for givens that the family cannot serve."""
+        """Register a function that raises InputError for givens that the family cannot solve."""
         self.checks.append(Rule.of(function))
         return function
 
     def step(self, function: F) -> F:
-        """A value on the way, never asked for, that parts and the wording can name."""
+        """Register a step: an intermediate value for parts and the wording, never asked for."""
         self.add(function.__name__, Rule.of(function))
         return function
 
@@ -90,7 +99,11 @@ class Family:
         dimension: Callable[..., int] | None = None,
         unit: str | None = None,
     ) -> Callable[[Callable[..., Any]], Part]:
-        """See `Part`. The functions passed here name what they need, as the part itself does."""
+        """A decorator that registers a function as a part, and replaces it with the `Part`.
+
+        `Part` describes the arguments. Those that are functions name what they need, as the part's
+        own function does.
+        """
         if options is not None and not callable(options):
             listed = tuple(options)
             options = lambda: listed  # noqa: E731
@@ -101,13 +114,13 @@ class Family:
                 kind,
                 Rule.of(function),
                 Fraction(points),
-                when=_rule(when),
-                options=_rule(options),
+                when=_optional_rule(when),
+                options=_optional_rule(options),
                 form=form,
                 distinct=distinct,
                 variables=tuple(variables),
-                aliases=_rule(aliases),
-                dimension=_rule(dimension),
+                aliases=_optional_rule(aliases),
+                dimension=_optional_rule(dimension),
                 unit=unit,
                 known=self._names,
             )
@@ -119,8 +132,9 @@ class Family:
     def draws(
         self, *, easy: Level, medium: Level, hard: Level, orders: Iterable[int] = ()
     ) -> Callable[[F], F]:
-        """The function takes any of `rng`, `level`, `case` and `order`, and returns the givens.
+        """A decorator that registers the function that draws random givens, and its levels.
 
+        The function takes any of `rng`, `level`, `case` and `order`, and returns the givens.
         `orders` are those that an exam may ask for in place of the level's own.
         """
 
@@ -133,6 +147,7 @@ class Family:
         return add
 
     def add(self, name: str, rule: Rule, part: Part | None = None) -> None:
+        """Add a step or a part. Raises TypeError if its name is taken or a need is unknown."""
         known = self._names()
         if name in known:
             raise TypeError(f"{self.name}: `{name}` is defined twice")
@@ -143,6 +158,7 @@ class Family:
             self.parts[name] = part
 
     def _names(self) -> set[str]:
+        """The names of the givens, conventions, steps and parts declared so far."""
         return {*self.givens, *self.rules, *CONVENTIONS}
 
     def upstream(self, name: str) -> frozenset[str]:
@@ -150,13 +166,13 @@ class Family:
         return _upstream(self, name)
 
     def conventions_of(self, name: str) -> list[str]:
-        """Those that decide a part's answer, or whether another answer is accepted."""
+        """The conventions that can change a part's key, or which other answers it accepts."""
         test = self.parts[name].test
         starts = (name, *(test.needs if test else ()))
         return [c for c in CONVENTIONS if any(c == x or c in self.upstream(x) for x in starts)]
 
     def mistakes_of(self, name: str) -> list[Mistake]:
-        """Following the other convention, for each that matters, then the part's own."""
+        """A part's mistakes: one for each convention that affects it, then its declared ones."""
         others = [
             Mistake(f"other-{c.replace('_', '-')}", HALF, convention=c)
             for c in self.conventions_of(name)
@@ -164,6 +180,7 @@ class Family:
         return others + self.parts[name].mistakes
 
     def level(self, name: str) -> Level:
+        """The level of this name. Raises InputError if there is none."""
         if name not in self.levels:
             raise unknown("level", name, self.levels)
         return self.levels[name]
@@ -171,13 +188,13 @@ class Family:
     def draw(
         self, rng: Stream, level: str, case: str | None = None, order: int | None = None
     ) -> dict[str, Any]:
-        """Givens, as an instructor would write them."""
+        """Draw random givens, and return them as an instructor would write them."""
         chosen = self.level(level)
         self.require_drawable(level, case, order)
         assert self._draw is not None
         case = case or rng.choice(chosen.cases)
         choices = {"rng": rng, "level": level, "case": case, "order": order or chosen.order}
-        for _ in range(_ATTEMPTS):
+        for _ in range(_MAX_ATTEMPTS):
             try:
                 return dict(written(self._draw(choices)))
             except Redraw:
@@ -188,6 +205,7 @@ class Family:
         )
 
     def require_drawable(self, level: str, case: str | None, order: int | None) -> None:
+        """Raise InputError unless the family draws this level, case and order."""
         chosen = self.level(level)
         if case is not None and case not in chosen.all_cases:
             if others := [name for name, x in self.levels.items() if case in x.all_cases]:
@@ -198,7 +216,7 @@ class Family:
             raise InputError(f"`{self.name}` is not drawn with order {order}; {choices}")
 
 
-def _rule(function: Callable[..., Any] | None) -> Rule | None:
+def _optional_rule(function: Callable[..., Any] | None) -> Rule | None:
     return Rule.of(function) if function else None
 
 

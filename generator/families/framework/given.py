@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import Expr, I, MatrixBase, Symbol, nan, oo, zoo
 
-from generator.core.linalg import entries, from_coefficients
+from generator.core.linalg import Matrix, entries, from_coefficients
 from generator.core.symbols import s, states, t, u
 from generator.errors import InputError, unknown
 from generator.notation.decimal_printer import Decimals
@@ -21,30 +21,34 @@ IN_S: Names = {"s": s, "lambda": s}
 IN_T: Names = {"t": t}
 IN_STATES: Names = {**{x.name: x for x in states(9)}, "x": states(1)[0], "u": u}
 
-LARGEST_ORDER = 12  # far past any exam, and still solved in moments
+LARGEST_ORDER = 12  # larger than any exam needs, and still quick to solve
 
-_ENTRIES = re.compile(r";|,.*\]|^\s*\[[^\]]*\]\s*$|\\begin")
+_MATRIX_SYNTAX = re.compile(r";|,.*\]|^\s*\[[^\]]*\]\s*$|\\begin")
 
 
 @dataclass(frozen=True)
 class Given:
-    """`read` takes what was written and the names in force; `store` gives JSON to read again."""
+    """A kind of given: how it is read from an instructor's input, and how it is stored.
+
+    `read` takes the input and the extra names that it may use, and returns the value. `store` turns
+    the value into JSON data that `read` accepts.
+    """
 
     read: Callable[[Any, Names], Any]
     store: Callable[[Any], Any] = plain
-    optional: bool = False  # parts then receive None
-    declares: bool = False  # it is the name of a symbol that other givens may use
+    optional: bool = False  # if it is left out, parts receive None
+    declares: bool = False  # whether it names a symbol that other givens may use
 
 
 def matrix(
     variables: Names | None = None, *, column: bool = False, optional: bool = False
 ) -> Given:
-    """With `column`, a flat list is a column, not a row."""
+    """A matrix whose entries may use `variables`. A flat list is a row, unless `column` is set."""
 
     def read(raw: Any, names: Names) -> Any:
         if isinstance(raw, list | tuple) and not any(isinstance(x, list | tuple) for x in raw):
             raw = [[x] for x in raw] if column else [raw]
-        M = _value(Kind.MATRIX, raw, variables, names)
+        M = _read_real(Kind.MATRIX, raw, variables, names)
         if not 0 < min(M.shape) <= max(M.shape) <= LARGEST_ORDER:
             raise InputError(f"a matrix needs from 1 to {LARGEST_ORDER} rows and columns")
         return M
@@ -53,17 +57,17 @@ def matrix(
 
 
 def expression(variables: Names | None = None, *, optional: bool = False) -> Given:
-    """Without variables, a number."""
+    """An expression in `variables`, or a number if there are none."""
     return Given(
-        lambda raw, names: _value(Kind.EXPRESSION, raw, variables, names), optional=optional
+        lambda raw, names: _read_real(Kind.EXPRESSION, raw, variables, names), optional=optional
     )
 
 
 def polynomial(*, optional: bool = False) -> Given:
-    """In s, or as MATLAB lists it: the coefficients from the highest power down."""
+    """A polynomial, written in s or as its coefficients from the highest power down."""
 
     def read(raw: Any, names: Names) -> Any:
-        if not _is_listed(raw):
+        if not _is_list_or_matrix(raw):
             return expression(IN_S).read(raw, names)
         M = matrix(IN_S).read(raw, names)
         if len(M) > 1 and (M.has(s) or 1 not in M.shape):
@@ -73,41 +77,47 @@ def polynomial(*, optional: bool = False) -> Given:
     return Given(read, optional=optional)
 
 
-def _is_listed(raw: Any) -> bool:
-    return isinstance(raw, list | tuple) or bool(isinstance(raw, str) and _ENTRIES.search(raw))
+def _is_list_or_matrix(raw: Any) -> bool:
+    """Whether the input is a list or a matrix, rather than a single expression."""
+    return isinstance(raw, list | tuple) or bool(
+        isinstance(raw, str) and _MATRIX_SYNTAX.search(raw)
+    )
 
 
 def transfer_function(*, or_matrix: bool = False) -> Given:
-    """An expression in s that keeps its common factors; `or_matrix` admits several entries."""
+    """A fraction in s, read without cancelling. With `or_matrix`, a matrix is accepted too."""
 
     def read(raw: Any, names: Names) -> Any:
-        if or_matrix and _is_listed(raw):
+        if or_matrix and _is_list_or_matrix(raw):
             M = matrix(IN_S).read(raw, names)
             return M if len(M) > 1 else M[0]
-        expression(IN_S).read(raw, names)  # which refuses what is not real and finite
+        expression(IN_S).read(raw, names)  # only to check that it is real and finite
         return read_fraction(raw, Vocabulary({**IN_S, **names}))
 
     return Given(read)
 
 
 def expressions(variables: Names | None = None, *, optional: bool = False) -> Given:
-    """A list, a vector or a single expression; parts receive a tuple."""
+    """A list of expressions, written as a list, a vector or a single one; parts get a tuple."""
 
     def read(raw: Any, names: Names) -> tuple[Expr, ...]:
         point = variables is None and re.fullmatch(r"\(.*,.*\)", str(raw).strip())
         if isinstance(raw, str) and (point or ";" in raw or raw.lstrip().startswith("[")):
-            return tuple(_value(Kind.MATRIX, raw, variables, names))
+            return tuple(_read_real(Kind.MATRIX, raw, variables, names))
         items = raw if isinstance(raw, list | tuple) else [raw]
         if not 0 < len(items) <= LARGEST_ORDER:
             raise InputError(f"the list needs from 1 to {LARGEST_ORDER} entries")
         unwrapped = (x[0] if isinstance(x, list) and len(x) == 1 else x for x in items)
-        return tuple(_value(Kind.EXPRESSION, x, variables, names) for x in unwrapped)
+        return tuple(_read_real(Kind.EXPRESSION, x, variables, names) for x in unwrapped)
 
     return Given(read, lambda items: [plain(x) for x in items], optional)
 
 
 def interval(variable: Symbol, *, optional: bool = False) -> Given:
-    """A range such as "[0, 2pi)"; a list of two ends includes both."""
+    """A range such as "[0, 2pi)", of `variable` unless it names another.
+
+    A list of two numbers is the closed interval between them.
+    """
 
     def read(raw: Any, names: Names) -> Range:
         if isinstance(raw, list | tuple) and len(raw) == 2:
@@ -121,7 +131,7 @@ def interval(variable: Symbol, *, optional: bool = False) -> Given:
 
 
 def name(*, optional: bool = False) -> Given:
-    """A parameter's name; parts receive its Symbol."""
+    """The name of a parameter that the other givens may use; parts receive its Symbol."""
 
     def read(raw: Any, _: Names) -> Symbol:
         if not isinstance(raw, str) or not re.fullmatch(r"[^\W\d_]\w{0,11}", raw.strip()):
@@ -136,6 +146,8 @@ def name(*, optional: bool = False) -> Given:
 
 
 def word(*choices: str, optional: bool = False) -> Given:
+    """One of the words in `choices`."""
+
     def read(raw: Any, _: Names) -> str:
         if raw not in choices:
             raise unknown("choice", str(raw), choices)
@@ -145,8 +157,10 @@ def word(*choices: str, optional: bool = False) -> Given:
 
 
 def written(value: Any, decimals: Decimals | None = None) -> Any:
-    """A given's value, as an instructor would have written it."""
-    if isinstance(value, Expr | MatrixBase | Range):
+    """A value as the text that an instructor would write; lists and tables keep their shape."""
+    if isinstance(value, MatrixBase):
+        return plain(Matrix(value), decimals=decimals)
+    if isinstance(value, Expr | Range):
         return plain(value, decimals=decimals)
     if isinstance(value, Mapping):
         return {key: written(x, decimals) for key, x in value.items()}
@@ -155,9 +169,10 @@ def written(value: Any, decimals: Decimals | None = None) -> Any:
     return value
 
 
-def _value(kind: Kind, raw: Any, variables: Names | None, names: Names) -> Any:
+def _read_real(kind: Kind, raw: Any, variables: Names | None, names: Names) -> Any:
+    """Read a value of this kind. Raises InputError unless it is real and finite."""
     value = read_given(kind, raw, Vocabulary({**(variables or {}), **names}))
-    if isinstance(value, MatrixBase) and all(x.is_Rational for x in entries(value)):
+    if isinstance(value, Matrix) and all(x.is_Rational for x in entries(value)):
         return value
     if isinstance(value, Special) or value.has(oo, -oo, zoo, nan):
         raise InputError(f"`{raw}` is not a finite value")

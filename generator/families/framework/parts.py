@@ -1,4 +1,7 @@
-"""A part: a pure function, whose arguments name the givens and earlier parts that it needs."""
+"""The parts of a question, and their mistakes.
+
+A part is a pure function, whose arguments name the givens and earlier parts that it needs.
+"""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
@@ -33,24 +36,29 @@ Same = Callable[[Any, Any], bool]
 
 
 class NotApplicable(Exception):
-    """These givens have no such part or step, and so none of what needs it."""
+    """Raised by a step or part that has no value for these givens.
+
+    The steps and parts that need it then have no value either.
+    """
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A function, and the names of what it needs."""
+    """A function, with the names of the values that it takes as arguments."""
 
     function: Callable[..., Any]
     needs: tuple[str, ...]
-    optional: frozenset[str] = frozenset()  # their default stands in if they do not apply
+    optional: frozenset[str] = frozenset()  # needs whose default is used if they do not apply
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "Rule":
+        """The rule for a function, whose needs are the names of its arguments."""
         arguments = signature(function).parameters.values()
         optional = frozenset(a.name for a in arguments if a.default is not Parameter.empty)
         return cls(function, tuple(a.name for a in arguments), optional)
 
     def __call__(self, values: Mapping[str, Any], /, **extra: Any) -> Any:
+        """Call the function, looking up each argument in `extra` and then in `values`."""
         return self.function(
             **{
                 name: extra[name] if name in extra else values[name]
@@ -62,7 +70,10 @@ class Rule:
 
 @dataclass(frozen=True)
 class Mistake:
-    """A known way of going wrong. Without a rule, it is following the other `convention`."""
+    """A known error in a part, with the fraction of the points that it still earns.
+
+    It has either a `rule`, or the name of a `convention` that the student took the other way.
+    """
 
     code: str
     credit: Fraction
@@ -71,38 +82,42 @@ class Mistake:
 
     @property
     def inspects_answer(self) -> bool:
-        """Whether the rule tests an `answer`, rather than giving the wrong values."""
+        """Whether the rule tests the student's `answer`, rather than computing wrong values."""
         return self.rule is not None and "answer" in self.rule.needs
 
 
 @dataclass(eq=False)
 class Part:
-    """Made by `Family.part`. The methods are decorators that add to it."""
+    """One thing that a question can ask, with the rule that computes its key.
+
+    `Family.part` makes it. The decorators `mistake`, `accepts`, `diverges` and `fixed` add to it.
+    """
 
     name: str
     kind: Kind
     rule: Rule
     points: Fraction  # its weight within a question
     when: Rule | None = None  # if false the part is not offered, though others may use its value
-    options: Rule | None = None
-    form: Form | None = None
-    distinct: bool = False  # a multiset in which repeats mean nothing
+    options: Rule | None = None  # gives the options of a choice
+    form: Form | None = None  # how the answer must be written
+    distinct: bool = False  # whether repeated items of a multiset are ignored
     variables: tuple[Symbol, ...] = ()  # allowed in the answer, beyond those of the givens
-    aliases: Rule | None = None  # more names for the answer to use -> their meaning
-    dimension: Rule | None = None  # of points
+    aliases: Rule | None = None  # gives further names that an answer may use, with their values
+    dimension: Rule | None = None  # gives the number of coordinates of each point
     unit: str | None = None  # of the key, such as "s" or "%"; an answer may use another
     mistakes: list[Mistake] = field(default_factory=list)
-    test: Rule | None = None
-    fixed_entries: Rule | None = None
-    limit: Rule | None = None
+    test: Rule | None = None  # set by `accepts`
+    fixed_entries: Rule | None = None  # set by `fixed`
+    limit: Rule | None = None  # set by `diverges`
     # The names that the family has declared so far, which the rules added below may use.
     known: Callable[[], Collection[str]] = field(default=tuple, repr=False)
 
     def mistake(self, code: str, credit: Fraction = Fraction(0)) -> Callable[[F], F]:
-        """The function gives the wrong value, a `list` of several, or None.
+        """A decorator that registers a known mistake, which earns `credit` of the points.
 
-        It may need the part's own right value. If it takes `answer` (and perhaps `same`), it
-        says instead whether that answer shows the mistake.
+        The function returns the wrong value, a `list` of several, or None, and may need the part's
+        own key. If it takes `answer` (and perhaps `same`), it returns instead whether that answer
+        shows the mistake.
         """
 
         def add(function: F) -> F:
@@ -112,22 +127,28 @@ class Part:
         return add
 
     def accepts(self, function: F) -> F:
-        """For an answer that is not unique: whether `answer` has the property, by `same`."""
+        """Register the test of whether `answer` is right, for a part with many right answers.
+
+        The function may take `same`, to compare values that may have been typed as decimals.
+        """
         self.test = self._rule(function, "answer", "same")
         return function
 
     def diverges(self, function: F) -> F:
-        """For a key of `none`: the infinity, if any, that says the same."""
+        """Register a function that returns the infinity, if any, accepted for a key of `none`."""
         self.limit = self._rule(function)
         return function
 
     def fixed(self, function: F) -> F:
-        """The (row, column) of entries that show no work: constant, or copied from the givens."""
+        """Register a function that lists the (row, column) entries that earn no partial credit.
+
+        They are the ones that take no work, being constant or copied from the givens.
+        """
         self.fixed_entries = self._rule(function)
         return function
 
     def value(self, result: Any) -> Value:
-        """What a function returned, as this kind's value: bools, ints and tuples will do."""
+        """Convert a rule's result, which may be a bool, int or tuple, to a value of this kind."""
         if isinstance(result, Special):
             return result
         match self.kind:
@@ -155,12 +176,16 @@ class Part:
 
 
 def exact(x: Expr | int | Fraction) -> Expr:
+    """The number as a sympy value."""
     if isinstance(x, Expr):
         return x
     return Integer(x) if isinstance(x, int) else Rational(x.numerator, x.denominator)
 
 
 def yes_no(*adjectives: str) -> tuple[Option, Option]:
-    """Yes and no, which may also be given as "controllable" and "not controllable"."""
-    denials = (f"{no}{word}" for word in adjectives for no in ("not ", "non ", "un"))
-    return Option("yes", adjectives), Option("no", tuple(denials))
+    """The options yes and no, which may also be typed as an adjective or its negation.
+
+    With "controllable", that word means yes, and "not controllable" or "uncontrollable" means no.
+    """
+    negations = (f"{no}{word}" for word in adjectives for no in ("not ", "non ", "un"))
+    return Option("yes", adjectives), Option("no", tuple(negations))

@@ -1,4 +1,4 @@
-"""A family's givens, solved."""
+"""Problems: reading a family's givens, and solving its steps and parts on demand."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -18,7 +18,7 @@ from generator.notation.decimal_printer import Decimals
 from generator.notation.printer import plain
 from generator.notation.values import Kind, Option, Range, Value, Vocabulary
 
-_KEY_DIGITS = 6  # in plain text, which programs read too
+_KEY_DIGITS = 6  # the fewest significant digits of a key in plain text, which programs read
 
 
 class Worksheet(Mapping[str, Any]):
@@ -61,21 +61,22 @@ class Worksheet(Mapping[str, Any]):
         return sum(1 for _ in self)
 
     def rests_on(self, name: str, convention: str) -> bool:
-        """Whether the convention reaches `name` through steps that apply to these givens."""
+        """Whether `name` depends on the convention through steps that apply to these givens."""
         if convention not in self._family.upstream(name):
             return name == convention
         needs = self._family.rules[name].needs
         return name in self and any(self.rests_on(need, convention) for need in needs)
 
     def carrying(self, answers: Mapping[str, Value]) -> "Worksheet":
-        """The same work, continued from these values of earlier parts."""
-        return self._changed(self._conventions, answers, set(answers))
+        """A copy in which `answers` replace those parts' keys, as follow-through needs."""
+        return self._copy_with(self._conventions, answers, set(answers))
 
     def under_other(self, convention: str) -> "Worksheet":
-        return self._changed(self._conventions.other(convention), {}, {convention})
+        """A copy that is solved with the other choice of this convention."""
+        return self._copy_with(self._conventions.other(convention), {}, {convention})
 
     def wrong_values(self, part: Part, mistake: Mistake) -> list[Value]:
-        """What the mistake leads to here, which on some variants is the right answer."""
+        """The answers that the mistake leads to. On some variants one of them equals the key."""
         try:
             if mistake.rule is None:
                 assert mistake.convention is not None
@@ -86,9 +87,10 @@ class Worksheet(Mapping[str, Any]):
         several = results if isinstance(results, list) else [results]
         return [part.value(result) for result in several if result is not None]
 
-    def _changed(
+    def _copy_with(
         self, conventions: Conventions, answers: Mapping[str, Value], changed: set[str]
     ) -> "Worksheet":
+        """A new worksheet that reuses each computed value that does not depend on `changed`."""
         sheet = Worksheet(self._family, conventions, {**self._start, **answers})
         for name, value in list(self._known.items()):
             if changed.isdisjoint(self._family.upstream(name)):
@@ -127,11 +129,13 @@ class Problem:
         return self.decimals.rounded(max(needed, at_least))
 
     def answer(self, name: str) -> str:
+        """A part's key as plain text."""
         style = self.key_style(name, _KEY_DIGITS)
         text = plain(self.key(name), self.conventions.imaginary_unit, decimals=style)
         return self.conventions.stable if text == "stable" else text
 
     def offers(self, name: str) -> bool:
+        """Whether the family has this part, and it can be asked for these givens."""
         part = self.definition.parts.get(name)
         try:
             return bool(part and (not part.when or part.when(self.values)) and name in self.values)
@@ -139,6 +143,7 @@ class Problem:
             return False
 
     def part(self, name: str) -> Part:
+        """The part of this name. Raises InputError if it is not offered for these givens."""
         if name not in self.definition.parts:
             raise unknown("part", name, self.answers)
         if not self.offers(name):
@@ -151,21 +156,24 @@ class Problem:
         return replace(part, kind=Kind.MATRIX) if several else part
 
     def conventions_of(self, name: str) -> list[str]:
-        """The family's, less those that only matter for other givens."""
+        """The conventions that affect a part for these particular givens."""
         test = self.definition.parts[name].test
         starts = (name, *(test.needs if test else ()))
         possible = self.definition.conventions_of(name)
         return [c for c in possible if any(self.values.rests_on(x, c) for x in starts)]
 
     def key(self, name: str) -> Value:
-        return self.values[name]
+        """A part's right answer, as an exact value."""
+        key: Value = self.values[name]
+        return key
 
     def options(self, name: str) -> tuple[Option, ...]:
+        """The options of a choice part; empty for any other part."""
         rule = self.definition.parts[name].options
         return tuple(rule(self.values)) if rule else ()
 
     def vocabulary(self, name: str) -> Vocabulary:
-        """What an answer to this part may mention."""
+        """The symbols, options and unit with which an answer to this part is read."""
         part = self.definition.parts[name]
         symbols = {x.name: x for x in (*self._symbols, *part.variables)}
         if s in symbols.values():
@@ -183,6 +191,7 @@ class Problem:
 
     @cached_property
     def _symbols(self) -> list[Symbol]:
+        """The symbols that appear in the givens, sorted by name."""
         found = {x for name in self.definition.givens for x in _symbols_in(self.values[name])}
         return sorted(found, key=lambda x: x.name)
 
@@ -212,17 +221,20 @@ def pose(
             values[name] = None
             continue
         with located(f"given `{name}`"):
-            values[name], stored[name] = _settle(given, givens[name], names)
+            values[name], stored[name] = _value_and_stored_form(given, givens[name], names)
         if given.declares:
             names[values[name].name] = values[name]
-    numeric = {name: values[name] for name in stored if _is_mathematics(values[name])}
-    typed = [*varied_as_typed, *(_with_points(family.givens[x], givens[x], names) for x in numeric)]
+    numeric = {name: values[name] for name in stored if _is_mathematical(values[name])}
+    typed = [
+        *varied_as_typed,
+        *(_without_decimal_commas(family.givens[x], givens[x], names) for x in numeric),
+    ]
     decimals = None
     if decimals_in(typed):
         for name in numeric:
             given = _storing_decimals(family.givens[name], typed)
-            numeric[name], stored[name] = _settle(given, givens[name], names)
-        # From what is stored, so that posing the problem again prints it alike.
+            numeric[name], stored[name] = _value_and_stored_form(given, givens[name], names)
+        # Taken from the stored form, so that a problem reloaded from it prints the same.
         decimals = style_of([*(stored[name] for name in numeric), *varied_as_typed], numeric)
     sheet = Worksheet(family, conventions, values | numeric)
     for check in family.checks:
@@ -239,45 +251,48 @@ def in_fractions(family: Family, stored: Mapping[str, Any]) -> Mapping[str, Any]
         x.read(stored[n], {}) for n, x in family.givens.items() if x.declares and n in stored
     ]
     names = {symbol.name: symbol for symbol in declared}
-    return {name: _settle(family.givens[name], raw, names)[1] for name, raw in stored.items()}
+    return {
+        name: _value_and_stored_form(family.givens[name], raw, names)[1]
+        for name, raw in stored.items()
+    }
 
 
 def solve(
     family: Family, givens: Mapping[str, Any], conventions: Conventions = DEFAULT_CONVENTIONS
 ) -> Problem:
-    """`pose`, and solve every part now, so that any InputError comes now."""
+    """Read the givens and solve every part at once, so that any InputError is raised here."""
     problem = pose(family, givens, conventions)
     problem.answers  # noqa: B018
     return problem
 
 
-def _settle(given: Given, raw: Any, names: Names) -> tuple[Any, Any]:
-    """A value and the text that is stored for it, which reads as that same value again.
+def _value_and_stored_form(given: Given, raw: Any, names: Names) -> tuple[Any, Any]:
+    """Read a given, and return its value with the stored form that reads back as that value.
 
     More than one round is needed where sympy multiplies out what it reads, as with 2(s + 1).
     """
     for _ in range(4):
         value = given.read(raw, names)
         stored = given.store(value)
-        if isinstance(raw, type(stored)) and stored == raw:  # numpy would compare entries
+        if isinstance(raw, type(stored)) and stored == raw:  # numpy's == is entrywise
             break
         raw = stored
     return value, stored
 
 
-def _with_points(given: Given, raw: Any, names: Names) -> Any:
-    """What was typed, with points for its commas if those are decimal commas."""
-    pointed = with_points(raw)
-    if decimals_in(pointed) == decimals_in(raw):
+def _without_decimal_commas(given: Given, raw: Any, names: Names) -> Any:
+    """The input with its commas turned into points, if it reads as the same value either way."""
+    converted = with_points(raw)
+    if decimals_in(converted) == decimals_in(raw):
         return raw
     try:
-        return pointed if given.read(pointed, names) == given.read(raw, names) else raw
+        return converted if given.read(converted, names) == given.read(raw, names) else raw
     except InputError:  # so the commas separate entries
         return raw
 
 
 def _storing_decimals(given: Given, typed: Any) -> Given:
-    """The same kind of given, stored with its numbers as they are in `typed`."""
+    """A copy of the given whose `store` writes numbers as they appear in `typed`."""
 
     def store(value: Any) -> Any:
         usual, exact = given.store(value), written(value)
@@ -289,15 +304,17 @@ def _storing_decimals(given: Given, typed: Any) -> Given:
     return replace(given, store=store)
 
 
-def _is_mathematics(value: Any) -> bool:
+def _is_mathematical(value: Any) -> bool:
+    """Whether the value is a sympy value or a range, or a collection of only those."""
     if isinstance(value, Mapping):
-        return _is_mathematics(list(value.values()))
+        return _is_mathematical(list(value.values()))
     if isinstance(value, tuple | list):
-        return all(map(_is_mathematics, value))
+        return all(map(_is_mathematical, value))
     return isinstance(value, Basic | Range)
 
 
 def _symbols_in(value: Any) -> set[Symbol]:
+    """The free symbols of a value, or of a collection of values."""
     if isinstance(value, Basic):
         return set(value.free_symbols)
     if isinstance(value, Mapping):

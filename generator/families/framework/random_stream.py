@@ -11,33 +11,40 @@ T = TypeVar("T")
 
 
 class Stream:
-    """Named by a path such as ("exam", seed, variant, question).
+    """A reproducible random generator, seeded by a path such as ("exam", seed, variant).
 
-    Everything is derived here from the bit generator's raw output, the one thing that numpy
+    Every method is built on the bit generator's raw output, which is the only thing that numpy
     keeps stable across releases.
     """
 
     def __init__(self, *path: str | int) -> None:
         digest = sha256(json.dumps(path).encode()).digest()
         self._bits = PCG64(SeedSequence(int.from_bytes(digest, "big")))
-        self._ahead: list[int] = []  # the next is last
+        self._buffer: list[int] = []  # raw values not yet used, in reverse order
 
     def integer(self, low: int, high: int) -> int:
-        """From low to high, both included. The bias is below 1 in 10¹⁰ for any range we use."""
-        if not self._ahead:
-            self._ahead = self._bits.random_raw(32)[::-1].tolist()
-        return low + self._ahead.pop() % (high - low + 1)
+        """An integer from low to high, both included.
+
+        The modulo bias is below 1 in 10¹⁰ for any range that we use.
+        """
+        if not self._buffer:
+            self._buffer = self._bits.random_raw(32)[::-1].tolist()
+        return low + self._buffer.pop() % (high - low + 1)
 
     def nonzero(self, low: int, high: int) -> int:
+        """An integer other than 0 from low to high, both included."""
         return self.choice([i for i in range(low, high + 1) if i])
 
     def chance(self, times: int, out_of: int) -> bool:
+        """True with probability `times / out_of`."""
         return self.integer(1, out_of) <= times
 
     def choice(self, items: Sequence[T]) -> T:
+        """One of the items, each equally likely."""
         return items[self.integer(0, len(items) - 1)]
 
     def shuffled(self, items: Iterable[T]) -> list[T]:
+        """A new list of the items in random order."""
         result = list(items)
         for i in range(len(result) - 1, 0, -1):
             k = self.integer(0, i)
@@ -45,4 +52,5 @@ class Stream:
         return result
 
     def sample(self, items: Iterable[T], count: int) -> list[T]:
+        """`count` of the items without replacement, or all of them if there are fewer."""
         return self.shuffled(items)[:count]
