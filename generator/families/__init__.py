@@ -38,7 +38,7 @@ def about(name: str) -> str:
     """The docstring of a family's module: a summary line, then what its givens mean."""
     module = _built_in().get(name)
     return (
-        getdoc(import_module(f"{__name__}.{ours}" if module else _installed()[name].module)) or ""
+        getdoc(import_module(f"{__name__}.{module}" if module else _installed()[name].module)) or ""
     )
 
 

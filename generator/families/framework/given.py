@@ -121,7 +121,7 @@ def interval(variable: Symbol, *, optional: bool = False) -> Given:
 
     def read(raw: Any, names: Names) -> Range:
         if isinstance(raw, list | tuple) and len(raw) == 2:
-            raw = f"[{', '.join(plain(_value(Kind.EXPRESSION, x, None, names)) for x in raw)}]"
+            raw = f"[{', '.join(plain(_read_real(Kind.EXPRESSION, x, None, names)) for x in raw)}]"
         found = read_given(Kind.RANGE, raw, Vocabulary({**IN_STATES, **names}))
         if not isinstance(found, Range) or not found.where:
             raise InputError("this is not an interval; write one as [0, 2pi)")
