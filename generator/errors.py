@@ -1,4 +1,4 @@
-"""The errors that users see, and help in wording them."""
+"""The two errors that users see, and helpers that word and log them."""
 
 import logging
 from collections.abc import Iterable, Iterator
@@ -7,11 +7,11 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the cause and the cure."""
+    """An error in what the user gave. Its message names the place, the cause and the remedy."""
 
 
 class Failure(RuntimeError):
-    """The input was good, but a check or a worker failed."""
+    """An error that is not the user's: one of Kalmark's own checks or workers failed."""
 
 
 @contextmanager
@@ -25,10 +25,10 @@ def located(place: object) -> Iterator[None]:
 
 @contextmanager
 def tolerating(what: str) -> Iterator[None]:
-    """Log any failure inside as a warning that starts with `what`, and carry on after the block.
+    """Log any exception in the block as a warning that starts with `what`, and carry on.
 
-    It is for work that has a fallback, such as a title or a typeset formula, and never for a mark.
-    Bad input is logged in one line, and anything else, being a bug, with its traceback.
+    Use it for work that has a fallback, such as a title or a typeset formula, and never for a mark.
+    Bad input is logged in one line. Anything else is a bug, and is logged with its traceback.
     """
     try:
         yield
@@ -39,7 +39,7 @@ def tolerating(what: str) -> Iterator[None]:
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for a misspelt name, with the nearest known one or else all of them."""
+    """The error for an unknown name, which suggests the nearest known name or lists them all."""
     names = {k: k.casefold() for k in known}
     nearest = get_close_matches(name.casefold(), names.values(), n=1)
     if nearest:

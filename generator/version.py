@@ -1,1 +1,3 @@
+"""Kalmark's version number."""
+
 VERSION = "0.1.0"

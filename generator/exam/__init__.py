@@ -1,1 +1,1 @@
-"""Exam files, banks, rosters, variants and the lock file."""
+"""From an exam file and a roster to variants, sheets, keys and the lock file."""

@@ -1,6 +1,6 @@
 """Dealing an exam's questions to a class, and sharing each question's points among its parts.
 
-A variant depends on the seed and on the variants before it alone, so a larger class keeps the
+A variant depends only on the seed and on the variants before it, so a larger class keeps the
 variants of a smaller one.
 """
 
@@ -13,7 +13,7 @@ from typing import Any
 from generator.errors import InputError, located
 from generator.exam.banks import QuestionSlot
 from generator.exam.config import Exam
-from generator.exam.sampling import Draw, Drawn, StreamPath, identity, sampler_for
+from generator.exam.sampling import Draw, DrawnSampler, StreamPath, identity, sampler_for
 from generator.exam.schema import Question
 from generator.exam.variants import AskedPart, Item, Setup
 from generator.families.framework import Stream
@@ -21,15 +21,22 @@ from generator.sheets.wording import part_label
 from generator.utils.parallel import Workers
 
 FINEST = Fraction(1, 100)
-_TIDY = (Fraction(1, 2), Fraction(1, 4), Fraction(1, 10), FINEST)
+_TIDY_UNITS = (Fraction(1, 2), Fraction(1, 4), Fraction(1, 10), FINEST)
+_DRAWS_PER_BATCH = 100
+
+Sheet = tuple[Item, ...]
 
 
 def shared(total: Fraction, weights: Sequence[Fraction], *, tidy: bool) -> list[Fraction]:
-    """In proportion to the weights: to the hundredth, or if `tidy` in the largest fitting unit."""
+    """Each part's share of `total` points, in proportion to `weights`.
+
+    Shares are whole hundredths. With `tidy` they are multiples of the largest of 1/2, 1/4, 1/10 and
+    1/100 that fits.
+    """
     if total % FINEST:
         raise InputError(f"its parts add up to {float(total):g} points; use two decimals at most")
     exact = [total * weight / sum(weights) for weight in weights]
-    for unit in _TIDY if tidy else (FINEST,):
+    for unit in _TIDY_UNITS if tidy else (FINEST,):
         if total % unit == 0 and min(exact) >= unit:
             return _by_largest_remainder(exact, unit)
     raise InputError(f"{float(total):g} points are too few for {len(weights)} parts; give more")
@@ -44,13 +51,10 @@ def _by_largest_remainder(exact: Sequence[Fraction], unit: Fraction) -> list[Fra
     return shares
 
 
-Sheet = tuple[Item, ...]
-
-_DRAWS_A_BATCH = 100
-
-
 @dataclass(frozen=True)
 class Deal:
+    """The questions dealt for each sheet, with a warning for each question that had to repeat."""
+
     sheets: tuple[Sheet, ...]
     warnings: tuple[str, ...]
 
@@ -62,14 +66,14 @@ def deal(
     printed: Sequence[Sheet] = (),
     workers: Workers | None = None,
 ) -> Deal:
-    """`count` sheets, starting with those `printed` earlier.
+    """Deal the questions for `count` sheets, the first of which are those `printed` earlier.
 
-    `stream` names the random stream: ("exam", seed) for exams, and never that for practice.
+    `stream` names the random stream. It is ("exam", seed) for exams, and never that for practice.
     """
     with located(exam.path):
         dealers = [
-            _Dealer(entry, number, exam.setup, (*stream, number))
-            for number, entry in enumerate(exam.entries, 1)
+            _Dealer(slot, number, exam.setup, (*stream, number))
+            for number, slot in enumerate(exam.entries, 1)
         ]
         _draw_ahead(dealers, len(printed), count, workers or Workers())
         for index, sheet in enumerate(printed):
@@ -86,65 +90,72 @@ def deal(
 
 
 class _Dealer:
-    """Of one entry of the exam file."""
+    """Deals the questions of one `[[question]]` of the exam file, sheet after sheet."""
 
-    def __init__(self, entry: QuestionSlot, number: int, setup: Setup, path: StreamPath) -> None:
-        self._entry, self._number, self._path = entry, number, path
-        self._sources, self._points = [], []
-        for k, question in enumerate(entry.candidates):
+    def __init__(self, slot: QuestionSlot, number: int, setup: Setup, path: StreamPath) -> None:
+        self._slot, self._number, self._path = slot, number, path
+        self._samplers, self._points = [], []
+        for k, question in enumerate(slot.candidates):
             with located(self._place(question)):
-                source = sampler_for(question, setup, (*path, k))
-                weights = list(source.weights.values())
-                own = isinstance(question.parts, dict) or bool(question.part)
+                sampler = sampler_for(question, setup, (*path, k))
+                weights = list(sampler.weights.values())
+                has_own_weights = isinstance(question.parts, dict) or bool(question.part)
                 total = question.points or sum(weights, Fraction(0))
-                self._points.append(shared(total, weights, tidy=not own))
-                self._sources.append(source)
+                self._points.append(shared(total, weights, tidy=not has_own_weights))
+                self._samplers.append(sampler)
         with located(f"question {number}"):
-            self._require_alike()
+            self._require_same_points_and_parts()
 
     def add_to(self, sheet: list[Item], index: int) -> None:
+        """Append this slot's questions to the sheet at `index`, with their parts and points."""
         taken: set[tuple[int, str]] = set()
         for k in self._picks(index):
-            with located(self._place(self._entry.candidates[k])):
-                item = self._sources[k].take({identity(other) for other in sheet})
+            with located(self._place(self._slot.candidates[k])):
+                item = self._samplers[k].take({identity(other) for other in sheet})
                 if (k, identity(item)) in taken:
                     raise InputError(
-                        f"`count` is {self._entry.count}, but it has only {len(taken)} different "
+                        f"`count` is {self._slot.count}, but it has only {len(taken)} different "
                         "variant(s); lower `count`, or give it more with `vary`"
                     )
                 taken.add((k, identity(item)))
-            parts = zip(self._sources[k].weights, self._points[k], strict=True)
+            parts = zip(self._samplers[k].weights, self._points[k], strict=True)
             asked = (
                 AskedPart(part_label(len(sheet) + 1, i), *part) for i, part in enumerate(parts)
             )
             sheet.append(replace(item, parts=tuple(asked)))
 
     def skip(self, index: int, printed: Iterator[Item]) -> None:
-        for k, item in zip(self._picks(index), islice(printed, self._entry.count), strict=True):
-            self._sources[k].skip(item)
+        """Take this slot's questions from a printed sheet, and record them as already dealt."""
+        for k, item in zip(self._picks(index), islice(printed, self._slot.count), strict=True):
+            self._samplers[k].skip(item)
 
-    def first_attempts(self, start: int, count: int) -> Iterator[tuple[Drawn, Draw]]:
-        uses = [0] * len(self._sources)
+    def first_attempts(self, start: int, count: int) -> Iterator[tuple[DrawnSampler, Draw]]:
+        """The first draw for each drawn question of the sheets from `start` up to `count`."""
+        uses = [0] * len(self._samplers)
         for index in range(count):
             for k in self._picks(index):
-                if index >= start and isinstance(source := self._sources[k], Drawn):
-                    yield source, source.first_attempt(uses[k])
+                if index >= start and isinstance(sampler := self._samplers[k], DrawnSampler):
+                    yield sampler, sampler.first_attempt(uses[k])
                 uses[k] += 1
 
     def shortages(self) -> Iterator[str]:
-        for question, source in zip(self._entry.candidates, self._sources, strict=True):
-            if shortage := source.shortage():
+        """A warning for each candidate question that ran out of different variants."""
+        for question, sampler in zip(self._slot.candidates, self._samplers, strict=True):
+            if shortage := sampler.shortage():
                 yield f"{self._place(question)}: {shortage}"
 
     def _picks(self, index: int) -> list[int]:
-        """Each run of as many variants as there are candidates uses them all equally."""
-        size = len(self._sources)
+        """The indices of the candidates for the sheet at `index`.
+
+        With n candidates, each block of n sheets uses them all equally often.
+        """
+        size = len(self._samplers)
         run, start = divmod(index, size)
         order = Stream(*self._path, "pool", run).shuffled(range(size)) if size > 1 else [0]
-        return [order[(start + i) % size] for i in range(self._entry.count)]
+        return [order[(start + i) % size] for i in range(self._slot.count)]
 
-    def _require_alike(self) -> None:
-        """So that every sheet has the same total, and one answer form serves the class."""
+    def _require_same_points_and_parts(self) -> None:
+        """Refuse a pool that would give sheets different totals or different answer columns."""
         if len({sum(points) for points in self._points}) > 1:
             raise InputError("the pool's questions differ in points; set `points` for them all")
         if len(sizes := sorted({len(points) for points in self._points})) > 1:
@@ -159,12 +170,14 @@ class _Dealer:
 
 
 def _draw_ahead(dealers: Sequence[_Dealer], start: int, count: int, workers: Workers) -> None:
-    """Most first attempts are kept, so they are made in parallel; only repeats are drawn again."""
+    """Make each question's first draw in parallel. Only a repeat is drawn again later."""
     wanted = [pair for dealer in dealers for pair in dealer.first_attempts(start, count)]
-    batches = workers.batches("Drawing", _drawn, [draw for _, draw in wanted], _DRAWS_A_BATCH)
-    for (source, draw), givens in zip(wanted, (g for b in batches for g in b), strict=True):
-        source.drawn_ahead[draw] = givens
+    batches = workers.batches(
+        "Drawing", _draw_batch, [draw for _, draw in wanted], _DRAWS_PER_BATCH
+    )
+    for (sampler, draw), givens in zip(wanted, (g for b in batches for g in b), strict=True):
+        sampler.drawn_ahead[draw] = givens
 
 
-def _drawn(draws: Sequence[Draw]) -> list[dict[str, Any]]:
+def _draw_batch(draws: Sequence[Draw]) -> list[dict[str, Any]]:
     return [draw.givens() for draw in draws]

@@ -1,12 +1,14 @@
-"""The key file, and the empty files that students fill in, with the cell that describes each part.
+"""The key file, and the empty answer files that students fill in.
 
-    1a=points/x1+x2/2 1b=matrix/x1+u:-2 2a=expression/s+lambda:s 2b=choice/yes:stable+no
+A student's own file has a last column `kinds`, and answers.xlsx has a sheet of that name. It says
+how to read each answer, and nothing of its value, so that `preview` works without the lock file. An
+example of such a cell:
 
-After a part's kind come its symbols, each with any other meaning, or its options, each with its
-other words; then a dimension, and after @ a unit. All of it is on the sheet already.
+`1a=points/x1+x2/2 1b=matrix/x1+u:-2 2a=expression/s+lambda:s 2b=choice/yes:stable+no`
 
-A student's own file has a last column, `kinds`, and answers.xlsx a sheet of that name, with what
-reading each answer needs and nothing of its value, so that `preview` works without the lock file.
+Each entry starts with a part's label and kind. Then come its symbols, each with any other meaning,
+or its options, each with its synonyms. A dimension may follow, and after @ a unit. All of this is
+already printed on the sheet.
 """
 
 import re
@@ -25,6 +27,8 @@ from generator.notation.values import OPEN_VOCABULARY, Kind, Option, Vocabulary
 from generator.sheets.wording import Wording
 from generator.tables.writer import csv_bytes, workbook_bytes
 
+KINDS = "kinds"
+
 _ENTRY = re.compile(
     rf"(\d+[a-z])=({'|'.join(Kind)})(?:/([^/@]*))?(?:/([1-9]\d?))?(?:@(.{{1,40}}))?"
 )
@@ -33,6 +37,7 @@ _MOST_NAMES, _LONGEST_NAME = 60, 40
 
 
 def kinds_cell(variant: Variant, wordings: Sequence[Wording]) -> str:
+    """The `kinds` cell of a variant, which says how to read each part's answer."""
     return " ".join(
         f"{part.label}={_entry(wording, part.name)}"
         for item, wording in zip(variant.questions, wordings, strict=True)
@@ -41,7 +46,10 @@ def kinds_cell(variant: Variant, wordings: Sequence[Wording]) -> str:
 
 
 def read_kinds(cell: str, label: str) -> tuple[Kind, Vocabulary] | None:
-    """None if the cell, which a student may have changed, does not say."""
+    """The kind and vocabulary that a `kinds` cell gives for the part `label`.
+
+    Returns None if the entry is missing or malformed, since a student may have edited the cell.
+    """
     found = next((x for x in _entries(cell) if x[1] == label), None)
     if not found:
         return None
@@ -64,8 +72,11 @@ def read_kinds(cell: str, label: str) -> tuple[Kind, Vocabulary] | None:
 
 
 def _entry(wording: Wording, name: str) -> str:
+    """One part's entry in a `kinds` cell, without its label."""
     kind, vocabulary = wording.problem.part(name).kind, wording.vocabulary(name)
-    if wording.problem.family == free_form.NAME:  # there these two are taken from the key
+    if (
+        wording.problem.family == free_form.NAME
+    ):  # its dimension and range's variable reveal the key
         vocabulary = replace(vocabulary, dimension=None)
         if kind is Kind.RANGE:
             return kind
@@ -73,7 +84,7 @@ def _entry(wording: Wording, name: str) -> str:
         items = [[option.id, *option.also] for option in vocabulary.options]
     else:
         symbols = (vocabulary.symbols or {}).items()
-        items = [[typed, x.name if x.is_Symbol else plain(x)] for typed, x in symbols]
+        items = [[typed, x.name if isinstance(x, Symbol) else plain(x)] for typed, x in symbols]
     listed = "+".join(":".join(map(_escaped, dict.fromkeys(item))) for item in items)
     dimension = f"/{vocabulary.dimension}" if vocabulary.dimension else ""
     return f"{kind}/{listed}{dimension}" + (f"@{_escaped(x)}" if (x := vocabulary.unit) else "")
@@ -88,28 +99,31 @@ def _escaped(word: str) -> str:
 
 
 def _meaning(item: Sequence[str]) -> Expr:
+    """The value of a symbol in a `kinds` entry, from its name and any meaning after it."""
     if len(item) == 1 or (item[1].isidentifier() and item[1] != "pi"):
         return Symbol(item[-1])
     value = read_given(Kind.EXPRESSION, item[1])
     return value if isinstance(value, Expr) else Symbol(item[0])
 
 
-KINDS = "kinds"
-
-
 def own_answer_file(variant: Variant, kinds: str) -> bytes:
+    """One student's CSV answer file, with empty answers and the `kinds` cell."""
     header, row = answer_rows([variant], keys=False)
     return csv_bytes([[*header, KINDS], [*row, kinds]])
 
 
 def answer_workbook(variants: Sequence[Variant], kinds: Sequence[str]) -> bytes:
-    # Its first column is not headed `variant`, lest the sheet be taken for one of answers.
+    """The class's answers.xlsx: a sheet of empty answers, and one of `kinds` cells."""
+    # A first column headed `variant` would make `grade` read this sheet as answers.
     by_code = [["paper", KINDS], *([v.code, x] for v, x in zip(variants, kinds, strict=True))]
     return workbook_bytes({"answers": answer_rows(variants, keys=False), KINDS: by_code})
 
 
 def answer_rows(variants: Sequence[Variant], *, keys: bool) -> list[list[str]]:
-    """With a header. A variant that has no student repeats its code, which makes a key markable."""
+    """A header and a row for each variant, with the keys or with empty answers.
+
+    With `keys`, a variant that has no student uses its code as the ID, so that it can be marked.
+    """
     header = ["student", "variant", *(part.label for part in variants[0].parts)]
     return [header] + [
         [v.student or (v.code if keys else ""), v.code, *(p.key if keys else "" for p in v.parts)]

@@ -1,4 +1,4 @@
-"""Banks of named questions, ours or the instructor's, and references to them."""
+"""Question banks, built-in or the instructor's, and resolving `use` and `pool` against them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from generator.exam.schema import Question, parse
 
 BUILT_IN = Path(str(files("generator.question_banks")))
 
-_DEEPEST = 8
+_MOST_NESTING = 8
 
 
 @dataclass(frozen=True)
@@ -23,21 +23,25 @@ class QuestionSlot:
 
 
 def built_in() -> dict[str, Path]:
+    """The path of each built-in bank, by name."""
     return {path.stem: path for path in sorted(BUILT_IN.glob("*.toml"))}
 
 
 def find(name: str | Path) -> Path:
-    """A file named on the command line, or else one of our banks."""
+    """The exam file that `name` stands for: a file, a folder's exam.toml, or a built-in bank."""
     path = Path(name)
     if path.is_file() or path.suffix or len(path.parts) > 1:
         return path
     if path.is_dir() and str(name) not in built_in():
         return path / "exam.toml"
-    return _named(str(name))
+    return _built_in_path(str(name))
 
 
 def inside(folder: Path, name: str) -> Path:
-    """A file that an exam or bank names. It may be a colleague's, so it cannot reach outside."""
+    """The path of a file that an exam or bank names, which must lie inside `folder`.
+
+    The exam may be a colleague's, so it is not allowed to read other files.
+    """
     path = folder / name.replace("\\", "/")
     if not path.resolve().is_relative_to(folder.resolve()):
         raise InputError(f"`{name}` is outside this file's folder; copy it in, and name it there")
@@ -45,55 +49,56 @@ def inside(folder: Path, name: str) -> Path:
 
 
 def entries(questions: Sequence[Question], folder: Path, depth: int = 0) -> list[QuestionSlot]:
-    """The questions of a file in `folder`, with every `use` and `pool` looked up."""
+    """A slot for each question of a file in `folder`, with every `use` and `pool` resolved."""
     names = [question.name for question in questions if question.name]
     if repeated := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"two questions are named `{repeated}`; rename one")
     found = []
     for number, question in enumerate(questions, 1):
         with located(f"question {number}"):
-            found.append(_entry(question, folder, depth))
+            found.append(_slot(question, folder, depth))
     return found
 
 
-def _entry(question: Question, folder: Path, depth: int) -> QuestionSlot:
+def _slot(question: Question, folder: Path, depth: int) -> QuestionSlot:
     if question.use and question.pool:
         raise InputError("give `use` for one question or `pool` for a draw, not both")
     if not question.use and not question.pool:
         return QuestionSlot((question,), question.count)
-    if depth == _DEEPEST:
+    if depth == _MOST_NESTING:
         raise InputError("these banks refer to each other in a circle")
     if question.use and ":" not in question.use:
         raise InputError(f'key `use`: name a bank and a question, as in "{question.use}:NAME"')
     found = {
         (reference.partition(":")[0], i, k): candidate
         for reference in question.pool or [question.use or ""]
-        for i, entry in _referred(reference, folder, depth).items()
-        for k, candidate in enumerate(entry.candidates)
+        for i, slot in _referenced_slots(reference, folder, depth).items()
+        for k, candidate in enumerate(slot.candidates)
     }
     candidates = tagged(list(found.values()), question.tags if question.pool else [])
     if question.pool and question.count > len(candidates):
         raise InputError(f"`count` is {question.count}, but the pool holds {len(candidates)}")
-    own = {
+    overrides = {
         key: getattr(question, key) for key in question.model_fields_set - {"use", "pool", "count"}
     }
-    return QuestionSlot(tuple(c.model_copy(update=own) for c in candidates), question.count)
+    return QuestionSlot(tuple(c.model_copy(update=overrides) for c in candidates), question.count)
 
 
-def _referred(reference: str, folder: Path, depth: int) -> dict[int, QuestionSlot]:
-    """ "bank" is all of its questions, and "bank:name" one."""
+def _referenced_slots(reference: str, folder: Path, depth: int) -> dict[int, QuestionSlot]:
+    """The slots that a reference names, by index: all for `BANK`, and one for `BANK:NAME`."""
     bank, _, name = reference.partition(":")
-    path = inside(folder, bank) if bank.lower().endswith(".toml") else _named(bank)
+    path = inside(folder, bank) if bank.lower().endswith(".toml") else _built_in_path(bank)
     questions = parse(path).question
     with located(path.name):
         named = {question.name: i for i, question in enumerate(questions) if question.name}
         if name and name not in named:
             raise unknown("question", name, named)
         found = entries(questions, path.parent, depth + 1)
-    return {i: entry for i, entry in enumerate(found) if not name or i == named[name]}
+    return {i: slot for i, slot in enumerate(found) if not name or i == named[name]}
 
 
 def tagged(questions: list[Question], tags: Sequence[str]) -> list[Question]:
+    """The questions that have all of `tags`. A tag that no question has is an error."""
     known = sorted({tag for question in questions for tag in tags_of(question)})
     for tag in tags:
         if tag not in known:
@@ -102,11 +107,11 @@ def tagged(questions: list[Question], tags: Sequence[str]) -> list[Question]:
 
 
 def tags_of(question: Question) -> set[str]:
-    """Its family and level count as tags too."""
+    """A question's tags, which include its family and its level."""
     return {*question.tags, *filter(None, (question.family, question.level))}
 
 
-def _named(name: str) -> Path:
+def _built_in_path(name: str) -> Path:
     if name in families.names() and name not in built_in():
         raise InputError(
             f'`{name}` is a family, not a bank; ask it in an exam file, with family = "{name}"'

@@ -20,20 +20,20 @@ from generator.exam.corrections import (
 from generator.exam.lock import Correction, Lock, write_lock
 from generator.exam.output import (
     ANSWERS,
-    FORCE_CURE,
+    FORCE_ADVICE,
     KEY,
     PRINT,
     SHEETS,
     SOLUTIONS,
     WORKBOOK,
+    BatchPrinter,
     KeyCheck,
-    Press,
+    back_up_lock,
     earlier_lock,
-    keep_lock,
     publish,
     staging_for,
 )
-from generator.exam.roster import Student, as_printed, file_stems, owners
+from generator.exam.roster import Student, as_printed, file_stems, variant_owners
 from generator.exam.sampling import StreamPath
 from generator.exam.variant_codes import codes
 from generator.exam.variants import Variant
@@ -43,7 +43,7 @@ from generator.tables.writer import csv_bytes
 from generator.utils.atomic_files import write_whole
 from generator.utils.parallel import Workers
 
-_VARIANTS_A_BATCH = 25
+_VARIANTS_PER_BATCH = 25
 _PUBLIC_SEED = "sample"
 
 
@@ -56,7 +56,7 @@ class Generated:
     engine: str  # "latex", "typst" or "none"
     warnings: tuple[str, ...]
     changes: tuple[str, ...] = ()  # a line for each correction to the variants of an earlier run
-    previous_lock: Path | None = None  # where the lock file from before them is kept
+    previous_lock: Path | None = None  # the copy of the lock file from before the corrections
 
 
 def generate(
@@ -70,44 +70,50 @@ def generate(
     workers: Workers,
     check_key: KeyCheck,
 ) -> Generated:
-    """A variant for each student, and `unnamed` more."""
+    """Write the exam into `out`, with a variant for each student and `unnamed` spare ones.
+
+    If `out` holds an earlier run of the same exam, its variants are kept and corrected. If it holds
+    a different exam, that is an error, or with `force` its files are moved to a subfolder.
+    """
     if exam.seed is None:
         raise InputError(
             f'{exam.path}: the key `seed` is missing; add seed = "a secret phrase" at the top, '
             "or start from this file with `kalmark new DIR --from`"
         )
-    chosen = choose_engine(engine)
+    chosen_engine = choose_engine(engine)
     with staging_for(out) as staging:
         earlier = earlier_lock(out, force)
         try:
-            printed = _printed(exam, earlier, workers)
+            printed = _earlier_variants(exam, earlier, workers)
         except DifferentPapers as difference:
             if not force:
                 raise InputError(
                     f"{out} holds a different exam, or this one as it was before its questions "
                     f"changed: {difference}. Its sheets may have been printed, so only answers, "
-                    f"solutions, points and [marking] can be corrected there; else {FORCE_CURE}"
+                    f"solutions, points and [marking] can be corrected there; else {FORCE_ADVICE}"
                 ) from None
             earlier, printed = None, ()
-        variants, warnings = _variants(exam, printed, roster, unnamed, workers)
-        press = Press(exam.setup, chosen, staging, check_key)
+        variants, warnings = _deal_variants(exam, printed, roster, unnamed, workers)
+        printer = BatchPrinter(exam.setup, chosen_engine, staging, check_key)
         with located(exam.path):
-            solved, faults = _print(exam, variants, press, workers)
+            solved, print_warnings = _write_outputs(exam, variants, printer, workers)
         lock, changes = _new_lock(exam, solved, earlier)
         write_lock(staging, lock)
-        previous = keep_lock(out) if changes else None
+        previous = back_up_lock(out) if changes else None
         keep_answers = bool(changes) and len(variants) == len(printed)
-        warnings += faults + publish(
+        warnings += print_warnings + publish(
             staging, out, same_exam=earlier is not None, keep_answers=keep_answers
         )
-    return Generated(out, len(variants), chosen, tuple(dict.fromkeys(warnings)), changes, previous)
+    return Generated(
+        out, len(variants), chosen_engine, tuple(dict.fromkeys(warnings)), changes, previous
+    )
 
 
 def _stream(exam: Exam) -> StreamPath:
     return ("exam", str(exam.seed))
 
 
-def _printed(exam: Exam, earlier: Lock | None, workers: Workers) -> tuple[Variant, ...]:
+def _earlier_variants(exam: Exam, earlier: Lock | None, workers: Workers) -> tuple[Variant, ...]:
     """The variants of an earlier run, with any corrections that the exam file has had since."""
     if earlier and earlier.fingerprint != exam.fingerprint:
         return corrected_variants(exam, earlier, _stream(exam), workers)
@@ -135,15 +141,16 @@ def _new_lock(
     return replace(lock, corrections=(*lock.corrections, correction)), lines
 
 
-def _variants(
+def _deal_variants(
     exam: Exam,
     printed: Sequence[Variant],
     roster: Sequence[Student],
     unnamed: int,
     workers: Workers,
 ) -> tuple[list[Variant], list[str]]:
+    """Every variant with its code and owner, the `printed` ones first, and any warnings."""
     roster, respelt = as_printed(roster, printed)
-    students = owners(printed, roster, unnamed)
+    students = variant_owners(printed, roster, unnamed)
     stream = _stream(exam)
     dealt = deal(exam, stream, len(students), [v.questions for v in printed], workers)
     # Another exam with the same seed gets other codes, so its answers cannot pass for this one's.
@@ -162,14 +169,14 @@ def _variants(
     return variants, warnings
 
 
-def _print(
-    exam: Exam, variants: Sequence[Variant], press: Press, workers: Workers
+def _write_outputs(
+    exam: Exam, variants: Sequence[Variant], printer: BatchPrinter, workers: Workers
 ) -> tuple[tuple[Variant, ...], list[str]]:
-    """Write all but the lock file. Returns the variants with their keys, and any warnings."""
+    """Write every file but the lock file. Return the variants with their keys, and any warnings."""
     named = list(zip(file_stems(variants), variants, strict=True))
-    batches = list(workers.batches("Solving and typesetting", press, named, _VARIANTS_A_BATCH))
+    batches = list(workers.batches("Solving and typesetting", printer, named, _VARIANTS_PER_BATCH))
     solved = tuple(variant for batch in batches for variant in batch.variants)
-    folder = press.folder
+    folder = printer.folder
     if pieces := [batch.duplex for batch in batches if batch.duplex]:
         write_whole(folder / PRINT, join(pieces))
     if exam.setup.layout.logo:

@@ -1,4 +1,4 @@
-"""What there is to choose from, as JSON-ready data: families, banks and their questions."""
+"""The data that `kalmark list` shows, ready for JSON: families, banks and their questions."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,6 +11,7 @@ from generator.exam.schema import parse
 
 
 def everything() -> dict[str, Any]:
+    """A description of every family and every built-in bank."""
     files = {name: parse(path) for name, path in banks.built_in().items()}
     return {
         "families": [family(name) for name in families.names()],
@@ -22,6 +23,7 @@ def everything() -> dict[str, Any]:
 
 
 def family(name: str) -> dict[str, Any]:
+    """A description of one family: its topic, givens, parts, orders and levels."""
     found = families.get(name)
     return {
         "name": name,
@@ -42,7 +44,7 @@ def family(name: str) -> dict[str, Any]:
 
 
 def questions(names: Sequence[str], tags: Sequence[str]) -> list[dict[str, Any]]:
-    """Those in the named banks that have all of these tags."""
+    """A description of each question in the named banks that has all of `tags`."""
     for name in names:
         if name in families.names():
             raise InputError("only banks can be filtered; leave the filters out, or use --family")

@@ -1,6 +1,7 @@
-"""Loading an exam or bank file, with the templates and other files that it names.
+"""Loading an exam or bank file, with the logo and templates that it names.
 
-They go into the lock file, so a slip in a sentence of feedback must not wait until marking.
+Templates are checked as they are loaded. They go into the lock file, and an error in a feedback
+sentence would otherwise appear only at marking.
 """
 
 from collections.abc import Mapping
@@ -17,7 +18,7 @@ from generator.exam import banks
 from generator.exam.lock import digest
 from generator.exam.schema import ExamFile, MarkingTable, Question, parse, validated
 from generator.exam.settings import DEFAULT_MARKING, Marking
-from generator.exam.validation import checked, require_printable
+from generator.exam.validation import checked_slot, require_printable
 from generator.exam.variants import Setup
 from generator.sheets.environment import environment as wording_environment
 from generator.sheets.paper import Layout
@@ -29,6 +30,8 @@ _LARGEST_LOGO = 2_000_000
 
 @dataclass(frozen=True)
 class Exam:
+    """A loaded and checked exam or bank file, before any variant is dealt."""
+
     path: Path
     setup: Setup
     entries: tuple[banks.QuestionSlot, ...]
@@ -38,16 +41,16 @@ class Exam:
 
 
 def load(name: str | Path) -> Exam:
-    """`name` is a file, or a built-in bank."""
+    """Load and check an exam file, or the built-in bank of this name."""
     path = banks.find(name)
     file = parse(path)
     with located(path):
         if not file.question:
             raise InputError('there are no questions; add [[question]] with family = "routh"')
         entries = []
-        for number, entry in enumerate(banks.entries(file.question, path.parent), 1):
+        for number, slot in enumerate(banks.entries(file.question, path.parent), 1):
             with located(f"question {number}"):
-                entries.append(checked(entry))
+                entries.append(checked_slot(slot))
         setup = _setup(file, path)
     return Exam(
         path, setup, tuple(entries), file.seed, file.minutes, _fingerprint(file, entries, setup)
@@ -55,13 +58,13 @@ def load(name: str | Path) -> Exam:
 
 
 def of_questions(title: str, *questions: Question) -> Exam:
-    """An exam that has no file."""
+    """An exam made from these questions, with default settings and no file."""
     entries = banks.entries(questions, Path())
-    return Exam(Path(title), Setup(title), tuple(map(checked, entries)))
+    return Exam(Path(title), Setup(title), tuple(map(checked_slot, entries)))
 
 
 def marking_from(written: Mapping[str, Any], base: Marking = DEFAULT_MARKING) -> Marking:
-    """`base`, with the settings that are written and not None."""
+    """The marking settings `base`, overridden by each value in `written` that is not None."""
     table = validated(MarkingTable, written)
     return replace(base, **{key: value for key, value in table if value is not None})
 
@@ -99,11 +102,14 @@ def _logo(path: Path) -> bytes:
 
 
 def _fingerprint(file: ExamFile, entries: list[banks.QuestionSlot], setup: Setup) -> str:
-    """Of what shapes the sheets. Defaults are left out, so that a new key changes no exam's."""
+    """A digest of everything in an exam file that affects the sheets.
+
+    Defaults are left out, so that a key added in a later release changes no exam's fingerprint.
+    """
     printed = file.model_dump(mode="json", exclude_defaults=True, exclude={"question", "marking"})
     questions = [
-        [entry.count, [q.model_dump(mode="json", exclude_defaults=True) for q in entry.candidates]]
-        for entry in entries
+        [slot.count, [q.model_dump(mode="json", exclude_defaults=True) for q in slot.candidates]]
+        for slot in entries
     ]
     # The digest sorts a table's keys, but a table of parts is in the order in which they print.
     orders = [list(q.parts) for e in entries for q in e.candidates if isinstance(q.parts, dict)]
@@ -113,7 +119,7 @@ def _fingerprint(file: ExamFile, entries: list[banks.QuestionSlot], setup: Setup
 
 
 def read_templates(exam_folder: Path, name: str) -> Templates:
-    """Those in the folder `name` that differ from ours."""
+    """Read and check the templates in the folder `name`, keeping those that differ from ours."""
     folder = banks.inside(exam_folder, name)
     if not folder.is_dir():
         raise InputError(f"there is no folder `{name}`; `kalmark templates {name}` makes one")
@@ -133,12 +139,16 @@ def read_templates(exam_folder: Path, name: str) -> Templates:
         original = read_text(BUILT_IN / relative) if relative in ours else None
         if text != original:
             with reporting(relative):
-                _check(relative, text, original)
+                _check_template(relative, text, original)
             found[relative] = text
     return Templates.of(found)
 
 
-def _check(name: str, text: str, original: str | None) -> None:
+def _check_template(name: str, text: str, original: str | None) -> None:
+    """Refuse a template with bad syntax, an unknown value, or a wrong or missing block or macro.
+
+    `original` is the built-in template of the same name, if there is one.
+    """
     folder, _, file = name.partition("/")
     is_wording = folder in ("families", "shared")
     environment = (
@@ -154,17 +164,19 @@ def _check(name: str, text: str, original: str | None) -> None:
     if folder == "families" and (stem := file.removesuffix(".md.j2")) in families.names():
         family = families.get(stem)
         offered |= {*family.givens, *family.rules, *family.parts, "asked"}
-    strays = _free_names(tree) - offered
+    undefined = _free_names(tree) - offered
     for use in tree.find_all(nodes.Name):
-        if use.name in strays:
+        if use.name in undefined:
             cause = unknown("value", use.name, sorted(offered))
             raise InputError(f"{name}, line {use.lineno}: {cause}")
-    if folder == "sentences":  # one that is left out stays ours
-        if new := sorted(_pieces(tree) - _pieces(ours)):
-            raise InputError(f"{name}: {unknown('block', new[0], sorted(_pieces(ours)))}")
+    if folder == "sentences":  # a block that is left out falls back to the built-in one
+        if new := sorted(_blocks_and_macros(tree) - _blocks_and_macros(ours)):
+            raise InputError(
+                f"{name}: {unknown('block', new[0], sorted(_blocks_and_macros(ours)))}"
+            )
         return
-    needed = {x for x in _pieces(ours) if folder == "shared" or x.startswith("mistake_")}
-    if lost := sorted(needed - _pieces(tree)):
+    needed = {x for x in _blocks_and_macros(ours) if folder == "shared" or x.startswith("mistake_")}
+    if lost := sorted(needed - _blocks_and_macros(tree)):
         raise InputError(
             f"{name}: `{lost[0]}` is missing or renamed; copy it from our file, which "
             "`kalmark templates DIR` writes"
@@ -172,10 +184,11 @@ def _check(name: str, text: str, original: str | None) -> None:
 
 
 def _free_names(tree: nodes.Template) -> set[str]:
+    """The names that a template uses but does not define."""
     bound = {name.name for name in tree.find_all(nodes.Name) if name.ctx != "load"}
-    return meta.find_undeclared_variables(tree) - bound - _pieces(tree)
+    return meta.find_undeclared_variables(tree) - bound - _blocks_and_macros(tree)
 
 
-def _pieces(tree: nodes.Template) -> set[str]:
-    """The names of its blocks and macros."""
+def _blocks_and_macros(tree: nodes.Template) -> set[str]:
+    """The names of a template's top-level blocks and macros."""
     return {x.name for x in tree.body if isinstance(x, nodes.Block | nodes.Macro)}

@@ -51,7 +51,7 @@ def corrected_variants(
             place = f"question {number} of variant {variant.code}"
             with located(f"{exam.path}: {place}"):
                 items.append(_with_printed_numbers(old, new, keep_values))
-                difference = _difference(old, printed.exam, items[-1], exam.setup)
+                difference = _first_difference(old, printed.exam, items[-1], exam.setup)
             if difference:
                 raise DifferentPapers(f"in {place}, {difference}")
         variants.append(replace(variant, questions=tuple(items)))
@@ -59,7 +59,7 @@ def corrected_variants(
 
 
 def dealing_digest(exam: Exam) -> str:
-    """A digest of the keys that choose each variant's varied values."""
+    """A digest of the seed and the exam file's keys that choose each variant's varied values."""
     questions = [
         [entry.count, [q.model_dump(mode="json", include=_CHOOSING_KEYS) for q in entry.candidates]]
         for entry in exam.entries
@@ -70,9 +70,10 @@ def dealing_digest(exam: Exam) -> str:
 def wordings_to_compare(
     old: Item, old_setup: Setup, new: Item, new_setup: Setup
 ) -> tuple[Wording, Wording] | None:
-    """Both versions' wordings, in one style of numbers; None if they are certain to be the same.
+    """The old and new wordings of a question, or None if they are certain to be the same.
 
-    A decimal in a mended answer would otherwise turn a statement's 1/2 into 0.5.
+    Both print numbers in the old style. Otherwise a decimal in a corrected answer would turn a
+    statement's 1/2 into 0.5, and the papers would seem to differ.
     """
     if (
         replace(old, parts=()) == replace(new, parts=())
@@ -118,10 +119,10 @@ def _same_values(printed: Lock, sheets: Sequence[Sheet]) -> bool:
 
 
 def _dealt_alike(exam: Exam, printed: Lock, stream: StreamPath, workers: Workers) -> bool:
-    """Whether the varied values would differ only because an answer was mended.
+    """Whether the varied values would differ only because an answer was corrected.
 
-    Dealing passes over values for which an answer is undefined, such as a = b in 1/(a - b). So a
-    mended answer can shift the whole deal, though `vary` and the seed are as they were.
+    Dealing skips values for which an answer is undefined, such as a = b in 1/(a - b). So a
+    corrected answer can shift the whole deal, though `vary` and the seed have not changed.
     """
     if printed.corrections and printed.corrections[-1].dealing == dealing_digest(exam):
         return True
@@ -136,12 +137,12 @@ def _dealt_alike(exam: Exam, printed: Lock, stream: StreamPath, workers: Workers
         return _same_values(
             printed, deal(as_before, stream, len(printed.variants), workers=workers).sheets
         )
-    except InputError:  # the printed answers do not fit the new question, so more than they changed
+    except InputError:  # the old answers do not fit the new question, so more has changed
         return False
 
 
 def _with_printed_answers(question: Question, printed: Sequence[Item]) -> Question:
-    """A free-form question with the answers in the lock file; any other as it is."""
+    """`question` with the lock file's answers if it is free-form, and otherwise unchanged."""
     for item in printed:
         is_same = item.family == free_form.NAME and item.name == question.name
         if is_same and len(item.givens["parts"]) == len(question.part):
@@ -154,7 +155,7 @@ def _with_printed_answers(question: Question, printed: Sequence[Item]) -> Questi
 
 
 def _with_printed_numbers(old: Item, new: Item, keep_values: bool) -> Item:
-    """`new`, with each number that has kept its value spelt as printed: -37/100 or -0.37."""
+    """`new`, with each unchanged number written as it was printed, such as -37/100 or -0.37."""
     if old.family != new.family:
         return new
     is_free_form = new.family == free_form.NAME
@@ -167,7 +168,7 @@ def _with_printed_numbers(old: Item, new: Item, keep_values: bool) -> Item:
     return replace(new, givens=new.givens | kept)
 
 
-def _difference(old: Item, old_setup: Setup, new: Item, new_setup: Setup) -> str | None:
+def _first_difference(old: Item, old_setup: Setup, new: Item, new_setup: Setup) -> str | None:
     """The first thing that a student would read differently, in words."""
     wordings = wordings_to_compare(old, old_setup, new, new_setup)
     if not wordings:
@@ -180,7 +181,7 @@ def _difference(old: Item, old_setup: Setup, new: Item, new_setup: Setup) -> str
 
 
 def _sheet_texts(item: Item, wording: Wording) -> Iterator[tuple[str, str]]:
-    """All that a sheet says of a question but its points, each piece with its description."""
+    """A description and the text of each piece that a sheet prints of a question, except points."""
     yield "the title", wording.title()
     yield "the statement", wording.statement()
     for part in item.parts:
@@ -190,7 +191,7 @@ def _sheet_texts(item: Item, wording: Wording) -> Iterator[tuple[str, str]]:
 
 
 def _contrast(before: str, after: str) -> str:
-    """Both texts, from a little before the place where they part."""
+    """A phrase that quotes both texts, starting a little before their first difference."""
     texts = [" ".join(text.split()) for text in (before, after)]
     first = next((n for n, (a, b) in enumerate(zip_longest(*texts)) if a != b), 0)
     start = max(0, first - 30)
@@ -212,7 +213,7 @@ class PartChange:
 
     label: str
     aspect: Aspect
-    count: int  # of variants
+    count: int  # how many variants it changed in
     example: str  # the change in the first of them
 
 
@@ -243,12 +244,14 @@ def describe(before: Lock, after: Lock, changes: list[PartChange]) -> Iterator[s
     for setting in fields(after.exam.marking):
         was, now = (getattr(x.exam.marking, setting.name) for x in (before, after))
         if was != now:
-            yield f"[marking]: `{setting.name}` changed from {_setting(was)} to {_setting(now)}"
+            change = f"from {_setting_text(was)} to {_setting_text(now)}"
+            yield f"[marking]: `{setting.name}` changed {change}"
 
 
 def _item_changes(
     old: Item, old_setup: Setup, new: Item, new_setup: Setup
 ) -> Iterator[tuple[str, Aspect, str]]:
+    """The label, aspect and description of each change to one question of one variant."""
     pairs = list(zip(old.parts, new.parts, strict=True))
     for was, now in pairs:
         if was.points != now.points:
@@ -258,12 +261,12 @@ def _item_changes(
         return
     before, after = wordings
     for was, now in pairs:
-        # By value, since a key's text depends on the release and on how the givens were typed.
+        # Compare values: a key's text depends on the release and on how the givens were typed.
         if was.key != now.key and before.problem.key(was.name) != after.problem.key(now.name):
             yield now.label, Aspect.KEY, f"from {quoted(was.key)} to {quoted(now.key)}"
         if before.solution(was.name) != after.solution(now.name):
             yield now.label, Aspect.SOLUTION, ""
 
 
-def _setting(value: object) -> str:
+def _setting_text(value: object) -> str:
     return decimal(value, 8) if isinstance(value, Fraction) else str(value).lower()

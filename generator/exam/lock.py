@@ -1,4 +1,4 @@
-"""The lock file: everything that was printed, and so all that marking needs."""
+"""The lock file, which records what was printed and is all that marking needs."""
 
 import json
 from dataclasses import dataclass
@@ -27,15 +27,17 @@ class Correction:
     replaced: str  # the fingerprint that the exam had until then
     dealing: str  # a digest of the keys that chose the varied values
     keys: tuple[str, ...] = ()  # the labels of the parts whose key changed in any variant
-    points: tuple[str, ...] = ()  # and of those whose points did
+    points: tuple[str, ...] = ()  # the labels of the parts whose points changed
 
 
 @dataclass(frozen=True)
 class Lock:
+    """The content of a lock file: the exam's settings, its variants and its corrections."""
+
     __pydantic_config__ = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
 
     exam: Setup
-    fingerprint: str  # of all in the exam file that shapes a sheet
+    fingerprint: str  # a digest of everything in the exam file that affects a sheet
     variants: tuple[Variant, ...]
     corrections: tuple[Correction, ...] = ()  # from the first to the last
 
@@ -46,20 +48,25 @@ class Lock:
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
-        """The same in every variant. A label's points can differ where a pool is drawn from."""
+        """The labels of the parts, such as "1a", which are the same in every variant.
+
+        A label's points can differ between variants if its question comes from a pool.
+        """
         return tuple(part.label for part in self.variants[0].parts)
 
     @cached_property
     def by_code(self) -> dict[str, Variant]:
+        """The variants by their code."""
         return {variant.code: variant for variant in self.variants}
 
     @cached_property
     def roster(self) -> dict[str, Variant]:
-        """By student; empty if the exam was made without a roster."""
+        """The variants by student ID. Empty if the exam was made without a roster."""
         return {variant.student: variant for variant in self.variants if variant.student}
 
 
 def write_lock(folder: Path, lock: Lock) -> None:
+    """Write the lock file into `folder`, with its format number and checksum."""
     body = {"format": FORMAT, "kalmark": VERSION, **_adapter().dump_python(lock, mode="json")}
     if not lock.corrections:
         del body["corrections"]
@@ -68,7 +75,10 @@ def write_lock(folder: Path, lock: Lock) -> None:
 
 
 def read_lock(place: Path, *, accept_edited: bool = False) -> Lock:
-    """`place` is the lock file, or its folder."""
+    """Read and check the lock file at `place`, which is the file or its folder.
+
+    A wrong checksum is an error, unless `accept_edited` is set.
+    """
     path = place / LOCK_NAME if place.is_dir() else place
     if not path.exists():
         raise InputError(f"{place}: no {LOCK_NAME} here; give the folder that `generate` wrote")
@@ -99,7 +109,7 @@ def read_lock(place: Path, *, accept_edited: bool = False) -> Lock:
 
 
 def digest(data: Any) -> str:
-    """Of JSON data, however it is laid out in a file."""
+    """The SHA-256 of JSON data, independent of key order and layout."""
     return sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
 
 

@@ -1,10 +1,9 @@
-"""The files that `generate` writes: variants typeset by workers, then put in the exam's folder.
+"""The files that `generate` writes: typesetting variants, and moving them into the exam's folder.
 
-All is made in a hidden folder first. The lock file moves into place before the rest, so no sheet
-is ever there that cannot be marked.
+Everything is first written to a hidden folder. The lock file moves into place before the rest, so
+the folder never holds a sheet that cannot be marked.
 """
 
-import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -19,31 +18,42 @@ from generator.exam.validation import proofread
 from generator.exam.variants import Item, Setup, Variant
 from generator.sheets.typeset import Engine, Typeset, typeset
 from generator.sheets.wording import Wording
-from generator.utils.atomic_files import exclusive, move, read_bytes, write_whole
+from generator.utils.atomic_files import exclusive, move, read_bytes, staging_folder, write_whole
 
 # Raises Failure unless the printed keys earn full marks. The grader, a layer above, supplies it.
 KeyCheck = Callable[[Item, Wording, Setup], None]
 
 SHEETS, SOLUTIONS = "sheets", "solutions"
+PRINT, KEY, ANSWERS, WORKBOOK = "print.pdf", "key.csv", "answers.csv", "answers.xlsx"
+FORCE_ADVICE = "choose another folder, or pass --force to move what is there into a subfolder"
+
+# These are set aside in order. If that is interrupted, the remaining files keep their lock file.
+_OUTPUTS = (SHEETS, SOLUTIONS, PRINT, KEY, ANSWERS, WORKBOOK, LOCK_NAME)
+_STAGING = ".kalmark-unfinished"
+_WRITTEN = ".kalmark-written"  # digests, to tell our files from those that someone filled in
 
 
 @dataclass(frozen=True)
-class Printed:
+class PrintedBatch:
+    """The result of solving and typesetting one batch of variants."""
+
     variants: tuple[Variant, ...]  # with their keys
-    kinds: tuple[str, ...]  # of each, for the answer files
-    duplex: bytes | None
+    kinds: tuple[str, ...]  # each variant's `kinds` cell, for the answer files
+    duplex: bytes | None  # all the sheets as one PDF, padded for two-sided printing
     warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Press:
+class BatchPrinter:
+    """A callable that solves and typesets a batch of variants into `folder`, in any process."""
+
     setup: Setup
     engine: Engine
     folder: Path
     check_key: KeyCheck
 
-    def __call__(self, batch: Sequence[tuple[str, Variant]]) -> Printed:
-        """`batch` has each variant with the stem of its files' names."""
+    def __call__(self, batch: Sequence[tuple[str, Variant]]) -> PrintedBatch:
+        """Write the sheet, solutions and answer file for each (file stem, variant) in `batch`."""
         stems = [stem for stem, _ in batch]
         solved = [solve(variant, self.setup, self.check_key) for _, variant in batch]
         kinds = tuple(kinds_cell(variant, wordings) for variant, wordings in solved)
@@ -52,7 +62,7 @@ class Press:
         sheets = self._typeset(SHEETS, stems, solved)
         solutions = self._typeset(SOLUTIONS, stems, solved)
         variants = tuple(variant for variant, _ in solved)
-        return Printed(variants, kinds, sheets.duplex, (*sheets.warnings, *solutions.warnings))
+        return PrintedBatch(variants, kinds, sheets.duplex, (*sheets.warnings, *solutions.warnings))
 
     def _typeset(
         self, kind: str, stems: Sequence[str], solved: Sequence[tuple[Variant, list[Wording]]]
@@ -80,6 +90,7 @@ def solve(variant: Variant, setup: Setup, check_key: KeyCheck) -> tuple[Variant,
 
 
 def keyed(item: Item, wording: Wording) -> Item:
+    """`item`, with each part's key and the order of its options filled in."""
     problem = wording.problem
     parts = (
         replace(
@@ -92,28 +103,18 @@ def keyed(item: Item, wording: Wording) -> Item:
     return replace(item, parts=tuple(parts))
 
 
-PRINT, KEY, ANSWERS, WORKBOOK = "print.pdf", "key.csv", "answers.csv", "answers.xlsx"
-FORCE_CURE = "choose another folder, or pass --force to move what is there into a subfolder"
-
-# The lock file is last, so that it guards what is left if setting these aside is interrupted.
-_OUTPUTS = (SHEETS, SOLUTIONS, PRINT, KEY, ANSWERS, WORKBOOK, LOCK_NAME)
-_STAGING = ".kalmark-unfinished"
-_WRITTEN = ".kalmark-written"  # digests, to tell our files from those that someone filled in
-
-
 @contextmanager
 def staging_for(out: Path) -> Iterator[Path]:
-    folder = out / _STAGING
-    with exclusive(out):
-        shutil.rmtree(folder, ignore_errors=True)
-        try:
-            yield folder
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
+    """Lock `out` against other runs, and provide a hidden folder in it for the new files."""
+    with exclusive(out), staging_folder(out / _STAGING) as folder:
+        yield folder
 
 
 def earlier_lock(out: Path, force: bool) -> Lock | None:
-    """The lock file in `out`. Outputs without a readable one are refused, unless `force` is set."""
+    """The lock file of an earlier run in `out`, or None.
+
+    Outputs without a readable lock file are an error, unless `force` is set.
+    """
     try:
         if (out / LOCK_NAME).exists():
             return read_lock(out)
@@ -121,11 +122,11 @@ def earlier_lock(out: Path, force: bool) -> Lock | None:
             raise InputError(f"{out} already has `{found[0]}`, but no lock file")
     except InputError as error:
         if not force:
-            raise InputError(f"{error}; {FORCE_CURE}") from None
+            raise InputError(f"{error}; {FORCE_ADVICE}") from None
     return None
 
 
-def keep_lock(out: Path) -> Path:
+def back_up_lock(out: Path) -> Path:
     """Copy the lock file in `out` into a new subfolder, and return the copy's path."""
     copy = _unused_folder(out) / LOCK_NAME
     write_whole(copy, read_bytes(out / LOCK_NAME), durable=True)
@@ -133,9 +134,10 @@ def keep_lock(out: Path) -> Path:
 
 
 def publish(staging: Path, out: Path, *, same_exam: bool, keep_answers: bool = False) -> list[str]:
-    """Move the new files into `out`, and return any warnings.
+    """Move the new files from `staging` into `out`, and return any warnings.
 
-    With `keep_answers`, an answer file that someone has filled in stays where it is.
+    Another exam's files, and files that someone has edited, are first moved to a subfolder. With
+    `keep_answers`, an answer file that someone has filled in stays where it is.
     """
     names = sorted(path.relative_to(staging) for path in staging.rglob("*") if path.is_file())
     editable = [n for n in names if n.suffix in (".csv", ".xlsx", ".tex")]
@@ -158,6 +160,7 @@ def publish(staging: Path, out: Path, *, same_exam: bool, keep_answers: bool = F
 
 
 def _set_aside(out: Path, names: Sequence[Path]) -> list[str]:
+    """Move those of `names` that exist into a new subfolder, and return a warning that says so."""
     found = [name for name in names if (out / name).exists()]
     folder = _unused_folder(out)
     for name in found:

@@ -32,10 +32,12 @@ _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGN
 
 @dataclass(frozen=True)
 class Student:
+    """A student on the roster."""
+
     id: str
     name: str = ""
     email: str = ""
-    # What the roster's other columns call the student, such as a user name.
+    # The student's IDs in the roster's other columns, such as a user name.
     other_ids: tuple[str, ...] = field(default=(), compare=False)
 
 
@@ -50,8 +52,8 @@ def as_printed(
     A spreadsheet may since have made 007 into 7, or the sheets may show another of its columns.
     """
     listed, known = {x.id for x in roster}, {v.student for v in printed}
-    gone = _alone(v.student for v in printed if v.student and v.student not in listed)
-    new = _alone(x.id for x in roster if x.id not in known)
+    gone = _by_unique_key(v.student for v in printed if v.student and v.student not in listed)
+    new = _by_unique_key(x.id for x in roster if x.id not in known)
     same = {new[key]: gone[key] for key in new if key in gone}
     claims = [
         (x.id, gone[key])
@@ -67,18 +69,21 @@ def as_printed(
     return [replace(x, id=same.get(x.id, x.id)) for x in roster], warnings
 
 
-def _alone(ids: Iterable[str]) -> dict[str, str]:
-    """By their keys, those that share theirs with no other."""
+def _by_unique_key(ids: Iterable[str]) -> dict[str, str]:
+    """The IDs by their `id_key`, leaving out any that share a key."""
     groups = defaultdict(list)
     for student in ids:
         groups[id_key(student)].append(student)
     return {key: group[0] for key, group in groups.items() if len(group) == 1}
 
 
-def owners(printed: Sequence[Variant], roster: Sequence[Student], unnamed: int) -> list[Student]:
-    """The owner of each variant, with at least `unnamed` that have none.
+def variant_owners(
+    printed: Sequence[Variant], roster: Sequence[Student], unnamed: int
+) -> list[Student]:
+    """The owner of each variant, with at least `unnamed` spares, whose owner is NOBODY.
 
-    What was printed stays as it is: a spare may have been used, and so may a leaver's sheet.
+    Printed variants keep their owners, even those who have left the roster, and printed spares stay
+    spare. Any of those sheets may have been used.
     """
     listed = {student.id: student for student in roster}
     kept = [listed.pop(v.student, Student(v.student, v.name, v.email)) for v in printed]
@@ -89,7 +94,10 @@ def owners(printed: Sequence[Variant], roster: Sequence[Student], unnamed: int) 
 
 
 def file_stems(variants: Sequence[Variant]) -> list[str]:
-    """Names that are safe and distinct on every system. Later variants change no earlier name."""
+    """A file name without suffix for each variant, valid and distinct on every system.
+
+    Adding variants at the end changes no earlier name.
+    """
     stems: list[str] = []
     taken: set[str] = set()
     for variant in variants:
@@ -109,12 +117,17 @@ def read_roster(
     encoding: str | None = None,
     warn: Callable[[str], object] = lambda _: None,
 ) -> tuple[Student, ...]:
-    """A student is known by ID number, else by email. `columns` are those of `--column`."""
+    """Read the students from a roster file. A student with no ID is identified by email.
+
+    `columns` holds the `--column` options, and `warn` is called with each warning.
+    """
     hints = Hints(columns or {}, encoding)
     found = read_tables(
         InputFile.at(path), lambda cells: known_count(cells, headers.KNOWN, hints.columns), hints
     )
-    tables = [table if table.header else _bare_list(table, hints, warn) for table in found]
+    tables = [
+        table if table.header else _with_default_header(table, hints, warn) for table in found
+    ]
     with located(path):
         require_wishes(hints.columns, headers.ROLES, (table.header for table in tables))
     places: dict[str, str] = {}
@@ -134,12 +147,12 @@ def read_roster(
     return tuple(students)
 
 
-def _bare_list(table: Table, hints: Hints, warn: Callable[[str], object]) -> Table:
-    """With no header that we know: IDs alone, or columns given by number."""
+def _with_default_header(table: Table, hints: Hints, warn: Callable[[str], object]) -> Table:
+    """A header for a table with no known one: a single column of IDs, or numbered columns."""
     first, *rest = table.rows
     looks_like_id = re.compile(r"[\d@]").search
     if not hints.columns and any(any(row.cells[1:]) for row in table.rows):
-        raise _no_ids(table.name, first.cells)
+        raise _no_id_column_error(table.name, first.cells)
     numbered = tuple(f"column {n}" for n in range(1, len(first.cells) + 1))
     header = numbered if hints.columns else ("student",)
     plain = [not any(map(looks_like_id, row.cells)) for row in table.rows]
@@ -152,45 +165,50 @@ def _bare_list(table: Table, hints: Hints, warn: Callable[[str], object]) -> Tab
 def _students(
     table: Table, hints: Hints, warn: Callable[[str], object]
 ) -> Iterator[tuple[str, Student]]:
+    """Each student in a table, with the file and line of their row."""
     with located(table.name):
-        who = PersonColumns.of(table, chosen_columns(table.header, hints.columns))
-    if not {"student", "email"} & set(who.columns):
-        raise _no_ids(table.name, table.header)
-    if "student" not in who.columns:
+        person_columns = PersonColumns.of(table, chosen_columns(table.header, hints.columns))
+    if not {"student", "email"} & set(person_columns.columns):
+        raise _no_id_column_error(table.name, table.header)
+    if "student" not in person_columns.columns:
         warn(f"{table.name}: emails stand for IDs; if there are IDs, pass --column student=HEADER")
-    for warning in _column_warnings(table, who, "student" in hints.columns):
+    for warning in _column_warnings(table, person_columns, "student" in hints.columns):
         warn(f"{table.name}: {warning}")
     for row in table.rows:
         place = table.place(row)
-        if who.is_nobody(row):
+        if person_columns.is_nobody(row):
             warn(f"{place}: left out {quoted(next(filter(None, row.cells)))}: not a student")
             continue
         with located(place):
-            student = _student(row, who)
-        if "student" in who.columns and not who.person(row).id:
+            student = _student(row, person_columns)
+        if "student" in person_columns.columns and not person_columns.person(row).id:
             warn(f"{place}: there is no ID, so {quoted(student.id)} stands for one")
         yield place, student
 
 
-def _column_warnings(table: Table, who: PersonColumns, is_id_named: bool) -> Iterator[str]:
-    used = who.columns.get("student")
+def _column_warnings(
+    table: Table, person_columns: PersonColumns, is_id_named: bool
+) -> Iterator[str]:
+    used = person_columns.columns.get("student")
     if used is not None and not is_id_named:
-        for column in _other_id_columns(table, who):
+        for column in _other_id_columns(table, person_columns):
             yield (
                 f"two columns could be the student's ID: {quoted(table.header[used])} was taken, "
                 f"and not {quoted(table.header[column])}; to say which one students will write, "
                 f"pass --column student={used + 1} or --column student={column + 1}"
             )
-    if not {"name", "first-name", "last-name"} & set(who.columns):
+    if not {"name", "first-name", "last-name"} & set(person_columns.columns):
         yield (
             "no column of names was found, so the sheets will show none; "
             "if there is one, pass --column name=HEADER"
         )
 
 
-def _other_id_columns(table: Table, who: PersonColumns) -> Iterator[int]:
+def _other_id_columns(table: Table, person_columns: PersonColumns) -> Iterator[int]:
     """Unused columns that are headed like an ID, and have a different value in each row."""
-    if who.canvas_id is not None:  # Canvas has several IDs, and which is the campus's is known
+    if (
+        person_columns.canvas_id is not None
+    ):  # Canvas has several IDs, and which is the campus's is known
         return
     for column, name in enumerate(table.header):
         words = {folded(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name)}
@@ -199,34 +217,38 @@ def _other_id_columns(table: Table, who: PersonColumns) -> Iterator[int]:
         )
         cells = [cell for row in table.rows if (cell := row.get(column))]
         is_distinct = len(set(cells)) == len(cells) > len(table.rows) / 2
-        if is_headed_so and is_distinct and column not in who.columns.values():
+        if is_headed_so and is_distinct and column not in person_columns.columns.values():
             yield column
 
 
-def _student(row: Row, who: PersonColumns) -> Student:
+def _student(row: Row, person_columns: PersonColumns) -> Student:
     if row.flaw:
         cause = "a quote is not closed" if row.flaw is Flaw.OPEN_QUOTE else "it has too many cells"
         raise InputError(f'{cause}; write a name that has a comma in quotes, as "Invented, Ida"')
-    person = who.person(row)
+    person = person_columns.person(row)
     if not (student := person.id or person.email):
         raise InputError("this row has no ID and no email; fill one in, or remove the row")
-    cell = row.get(who.columns.get("student"))
+    cell = row.get(person_columns.columns.get("student"))
     if is_mangled(student) or isinstance(cell, Date):
         raise InputError(
             f"a spreadsheet has turned this ID into {quoted(student)}; format the column as "
             "text, and fill it in again"
         )
-    return Student(student, person.name, person.email, _other_ids(row, who))
+    return Student(student, person.name, person.email, _other_ids(row, person_columns))
 
 
-def _other_ids(row: Row, who: PersonColumns) -> tuple[str, ...]:
+def _other_ids(row: Row, person_columns: PersonColumns) -> tuple[str, ...]:
     """The cells from which an earlier run may have taken the ID that it printed."""
     tiers = (*headers.ROLES["student"], *headers.ROLES["email"])
-    headed = [n for n, name in enumerate(who.header) if any(folded(name) in x for x in tiers)]
-    return tuple(filter(None, (tidy_id(row.get(n)) for n in (*headed, who.columns.get("email")))))
+    headed = [
+        n for n, name in enumerate(person_columns.header) if any(folded(name) in x for x in tiers)
+    ]
+    return tuple(
+        filter(None, (tidy_id(row.get(n)) for n in (*headed, person_columns.columns.get("email"))))
+    )
 
 
-def _no_ids(name: str, header: Sequence[str]) -> InputError:
+def _no_id_column_error(name: str, header: Sequence[str]) -> InputError:
     seen = ", ".join(quoted(cell) for cell in header[:8] if cell)
     return InputError(
         f"{name}: no column is headed as a student's ID or email, among {seen}; head one "

@@ -1,4 +1,4 @@
-"""A question of an exam file as a supply of items, different for as long as it can be."""
+"""Samplers, which make each student's version of a question and avoid repeats where they can."""
 
 import json
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -22,21 +22,24 @@ from generator.sheets.wording import Rewording
 
 StreamPath = tuple[str | int, ...]
 
-_ATTEMPTS = 150  # at a new question of one case, before that case counts as used up
-_MOST_UNSOLVED = 150  # in a row
-_SAMPLE = 12  # variants looked at to find the parts that an own system always has
+_MOST_ATTEMPTS = 150  # draws of one case without a new question, before the case is used up
+_MOST_UNSOLVED = 150  # unsolvable combinations of `vary` in a row, before the search ends
+_SAMPLE_SIZE = 12  # variants solved to find the parts that an instructor's givens always have
 
 
 class QuestionSampler(Protocol):
-    """Items come without their parts, which `weights` names."""
+    """A supply of versions of one question.
+
+    Its items have no parts yet. `weights` names the parts to ask, with the weight of each.
+    """
 
     weights: dict[str, Fraction]
 
     def take(self, beside: Collection[str]) -> Item:
-        """The next item, if possible none of the identities that are `beside` it on the sheet."""
+        """The next item, avoiding if possible the identities in `beside`, which share its sheet."""
 
     def skip(self, item: Item) -> None:
-        """The next item was printed earlier, and is this one."""
+        """Record `item`, which was printed earlier, as the next item taken."""
 
     def shortage(self) -> str | None:
         """A warning, if some items had to be repeated."""
@@ -53,11 +56,12 @@ class Draw:
     path: StreamPath
 
     def givens(self) -> dict[str, Any]:
+        """Draw the givens. The same Draw always gives the same ones."""
         return families.get(self.family).draw(Stream(*self.path), self.level, self.case, self.order)
 
 
 def identity(item: Item) -> str:
-    """Equal for two items that a student would call the same question.
+    """A string that is equal for two items that a student would call the same question.
 
     0.5 and 1/2 are the same, since older lock files hold decimals as fractions.
     """
@@ -70,14 +74,17 @@ def identity(item: Item) -> str:
 
 
 def sampler_for(question: Question, setup: Setup, path: StreamPath) -> QuestionSampler:
+    """The sampler for this kind of question, using the random stream at `path`."""
     if question.options:
-        return OwnChoice(question, setup, path)
+        return OwnChoiceSampler(question, setup, path)
     if question.part or question.givens is not None:
-        return OwnSystem(question, setup, path)
-    return Drawn(question, path)
+        return OwnSystemSampler(question, setup, path)
+    return DrawnSampler(question, path)
 
 
-class Drawn:
+class DrawnSampler:
+    """The sampler of a question whose family draws its givens, with the cases dealt evenly."""
+
     def __init__(self, question: Question, path: StreamPath) -> None:
         self._family = families.get(str(question.family))
         self._question, self._path = question, path
@@ -95,18 +102,22 @@ class Drawn:
             self._require_parts(case)
 
     def first_attempt(self, index: int) -> Draw:
+        """The first draw that will be tried for the item at `index`."""
         return self._draw(index, self._case(index), 0)
 
     def take(self, beside: Collection[str]) -> Item:
-        item = self._new(beside) or self._repeated(beside)
+        """Draw an unused item, or failing that a repeat whose identity is not in `beside`."""
+        item = self._unused_item(beside) or self._repeated_item(beside)
         self.skip(item)
         return item
 
     def skip(self, item: Item) -> None:
+        """Record `item` as taken, so that later draws avoid it."""
         self._seen.add(identity(item))
         self._taken += 1
 
     def shortage(self) -> str | None:
+        """A warning if the family ran out of new questions, unless it has a fixed stock."""
         if len(self._seen) == self._taken or self._family.stock_identity:
             return None
         return (
@@ -119,15 +130,15 @@ class Drawn:
         problem = pose(self._family, self._draw(0, case, 0).givens())
         for name in (name for name in self.weights if not problem.offers(name)):
             levels = [x for x, level in self._family.levels.items() if name in level.parts]
-            cure = f'set level = "{levels[0]}"' if levels else "ask for another `case`"
-            raise InputError(f"the case `{case}` has no part `{name}`; leave it out, or {cure}")
+            remedy = f'set level = "{levels[0]}"' if levels else "ask for another `case`"
+            raise InputError(f"the case `{case}` has no part `{name}`; leave it out, or {remedy}")
 
     def _case(self, index: int) -> str:
-        """Each run of as many variants as there are cases has them all, in a secret order."""
+        """The case of the item at `index`. Each block of items has every case, shuffled."""
         run, place = divmod(index, len(self._cases))
         return Stream(*self._path, "cases", run).shuffled(self._cases)[place]
 
-    def _new(self, beside: Collection[str]) -> Item | None:
+    def _unused_item(self, beside: Collection[str]) -> Item | None:
         for case in dict.fromkeys((self._case(self._taken), *self._cases)):
             if case not in self._used_up:
                 for item in self._attempts(case):
@@ -136,7 +147,7 @@ class Drawn:
                 self._used_up.add(case)
         return None
 
-    def _repeated(self, beside: Collection[str]) -> Item:
+    def _repeated_item(self, beside: Collection[str]) -> Item:
         for case in dict.fromkeys((self._case(self._taken), *self._cases)):
             for item in self._attempts(case):
                 if identity(item) not in beside:
@@ -144,7 +155,7 @@ class Drawn:
         raise InputError(f"`{self._family.name}` has too few questions to ask this many on a sheet")
 
     def _attempts(self, case: str) -> Iterator[Item]:
-        for attempt in range(_ATTEMPTS):
+        for attempt in range(_MOST_ATTEMPTS):
             draw = self._draw(self._taken, case, attempt)
             givens = self.drawn_ahead.pop(draw, None) or draw.givens()
             yield replace(_item(self._question, draw.family, givens), level=self._level, case=case)
@@ -154,18 +165,18 @@ class Drawn:
         return Draw(self._family.name, self._level, case, self._question.order, path)
 
 
-class OwnSystem:
-    """The instructor's givens or free-form parts, fixed or varied."""
+class OwnSystemSampler:
+    """The sampler of a question with the instructor's givens or free-form parts, fixed or varied."""
 
     def __init__(self, question: Question, setup: Setup, path: StreamPath) -> None:
         self._question, self._setup = question, setup
         self._combinations = Combinations(question.vary, question.require, Stream(*path))
-        self._unsolved, self._first_fault = 0, ""
-        self._given: dict[str, Item] = {}
+        self._unsolved, self._first_error = 0, ""
+        self._dealt: dict[str, Item] = {}
         self._taken = 0
         self._needed = [] if isinstance(question.parts, int | None) else list(question.parts)
         solved = self._solved()
-        sample = list(islice(solved, _SAMPLE))
+        sample = list(islice(solved, _SAMPLE_SIZE))
         if not sample:
             raise InputError(f"no variant can be made: {self._counts()}")
         usual = _usual_parts([problem for _, problem in sample], question.level)
@@ -174,38 +185,42 @@ class OwnSystem:
         self._supply = (item for item, _ in chain(sample, solved))
 
     def take(self, beside: Collection[str]) -> Item:
-        item = next((x for x in self._supply if identity(x) not in self._given), None)
-        item = item or list(self._given.values())[self._taken % len(self._given)]
+        """The item for the next unused combination of `vary`, or a repeat once they run out."""
+        item = next((x for x in self._supply if identity(x) not in self._dealt), None)
+        item = item or list(self._dealt.values())[self._taken % len(self._dealt)]
         self.skip(item)
         return item
 
     def skip(self, item: Item) -> None:
-        self._given.setdefault(identity(item), item)
+        """Record `item` as taken, so that its combination is not dealt as new."""
+        self._dealt.setdefault(identity(item), item)
         self._taken += 1
 
     def shortage(self) -> str | None:
-        if len(self._given) == self._taken or not self._question.vary:
+        """A warning if `vary` gave fewer different variants than there are sheets."""
+        if len(self._dealt) == self._taken or not self._question.vary:
             return None
         return (
-            f"there are {len(self._given)} different variants for {self._taken} sheets, so some "
+            f"there are {len(self._dealt)} different variants for {self._taken} sheets, so some "
             f"students share one: {self._counts()}; widen `vary`"
         )
 
     def _counts(self) -> str:
-        unsolved = f", {self._unsolved} could not be solved ({self._first_fault})"
+        unsolved = f", {self._unsolved} could not be solved ({self._first_error})"
         return self._combinations.counts() + (unsolved if self._unsolved else "")
 
     def _solved(self) -> Iterator[tuple[Item, Problem]]:
+        """The item and problem for each combination of `vary` that can be solved."""
         in_a_row = 0
         for names in self._combinations:
             varied = self._combinations.as_typed(names)
             try:
-                family, problem = self._posed(names, varied.values())
+                family, problem = self._pose(names, varied.values())
             except InputError as error:
                 if not names:
                     raise
                 values = ", ".join(f"{name} = {text}" for name, text in varied.items())
-                self._first_fault = self._first_fault or f"with {values}: {error}"
+                self._first_error = self._first_error or f"with {values}: {error}"
                 self._unsolved, in_a_row = self._unsolved + 1, in_a_row + 1
                 if in_a_row == _MOST_UNSOLVED:
                     return
@@ -213,12 +228,12 @@ class OwnSystem:
             in_a_row = 0
             yield replace(_item(self._question, family, problem.givens), varied=varied), problem
 
-    def _posed(self, names: Mapping[str, Any], as_typed: Collection[str]) -> tuple[str, Problem]:
+    def _pose(self, names: Mapping[str, Any], as_typed: Collection[str]) -> tuple[str, Problem]:
         question, conventions = self._question, self._setup.conventions
         if question.part:
             fields = {"name", "kind", "answer", "variables", "options"}
             parts = [part.model_dump(mode="json", include=fields) for part in question.part]
-            problem = free_form.pose_own({"parts": parts}, conventions, names, as_typed)
+            problem = free_form.pose_free_form({"parts": parts}, conventions, names, as_typed)
             for part in question.part:
                 problem.definition.parts[str(part.name)].points = part.points
         else:
@@ -229,7 +244,9 @@ class OwnSystem:
         return problem.family, problem
 
 
-class OwnChoice:
+class OwnChoiceSampler:
+    """The sampler of an instructor's choice question, whose versions differ in option order."""
+
     def __init__(self, question: Question, setup: Setup, path: StreamPath) -> None:
         self._question, self._path, self._taken = question, path, 0
         written = {
@@ -242,6 +259,7 @@ class OwnChoice:
         self.weights = _weights(question, concepts.family, list(concepts.family.parts))
 
     def take(self, beside: Collection[str]) -> Item:
+        """The question with its options in the next seeded order, or as written if not shuffled."""
         rng = Stream(*self._path, self._taken)
         givens = concepts.shuffled(self._givens, rng) if self._question.shuffle else self._givens
         item = _item(self._question.model_copy(update={"text": None}), "concepts", dict(givens))
@@ -249,27 +267,32 @@ class OwnChoice:
         return item
 
     def skip(self, item: Item) -> None:
+        """Count `item` as taken, so that the next one gets the next order."""
         self._taken += 1
 
     def shortage(self) -> None:
-        return None
+        """Give no warning, because every student is meant to get this question."""
 
 
 def _item(question: Question, family: str, givens: dict[str, Any]) -> Item:
-    own = {str(part.name): part for part in question.part}
+    parts = {str(part.name): part for part in question.part}
     rewording = Rewording(
         question.title,
         question.text,
         question.before,
         question.after,
-        {name: part.ask for name, part in own.items()} | question.ask,
-        {name: part.solution for name, part in own.items() if part.solution} | question.solution,
+        {name: part.ask for name, part in parts.items()} | question.ask,
+        {name: part.solution for name, part in parts.items() if part.solution} | question.solution,
     )
     return Item(family, givens, name=question.name, rewording=rewording)
 
 
 def _usual_parts(problems: Sequence[Problem], level: str | None) -> list[str]:
-    """The level's; else those of a level that fits, and any that an optional given brings."""
+    """The parts to ask of an instructor's givens when the question names none.
+
+    They are the parts of `level`, if it is given. Otherwise they are those of the first level that
+    the givens allow in full, and any that need an optional given which is present.
+    """
     first, family = problems[0], problems[0].definition
     offered = [name for name in first.answers if all(p.offers(name) for p in problems)]
     if not family.levels:
@@ -283,6 +306,7 @@ def _usual_parts(problems: Sequence[Problem], level: str | None) -> list[str]:
 
 
 def _weights(question: Question, family: Family, usual: Sequence[str]) -> dict[str, Fraction]:
+    """The weight of each part to ask, from the question's `parts` or else the `usual` ones."""
     chosen = question.parts
     if isinstance(chosen, dict):
         return dict(chosen)

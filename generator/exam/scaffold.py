@@ -1,4 +1,4 @@
-"""Files for an instructor to start from. None is ever written over."""
+"""Writing starter files for an instructor. No existing file is overwritten."""
 
 import re
 import secrets
@@ -13,7 +13,10 @@ _STARTER = BUILT_IN / "starter"
 
 
 def start(folder: Path, bank: str | None = None) -> tuple[Path, Path]:
-    """An exam file with a fresh seed, and a sample roster unless there is a roster already."""
+    """Write an exam file with a fresh seed and a sample roster, and return both paths.
+
+    The exam is a copy of `bank`, if one is given. An existing roster is kept.
+    """
     exam, roster = folder / "exam.toml", folder / "roster.csv"
     if exam.exists():
         raise InputError(f"{exam} exists, and its seed may be in use; choose another folder")
@@ -27,7 +30,7 @@ def start(folder: Path, bank: str | None = None) -> tuple[Path, Path]:
 
 
 def copy_templates(folder: Path) -> tuple[int, int]:
-    """How many were copied, and how many were there already."""
+    """Copy the built-in templates into `folder`. Return the numbers copied and already there."""
     names = [path.relative_to(BUILT_IN) for path in BUILT_IN.rglob("*.j2")]
     missing = [name for name in names if not (folder / name).exists()]
     for name in missing:

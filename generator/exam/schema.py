@@ -1,4 +1,4 @@
-"""The keys of exam and bank files, and parsing them with messages that lead to the fault."""
+"""The keys of exam and bank files, and parsing them with errors that name the place and remedy."""
 
 import re
 import tomllib
@@ -18,7 +18,7 @@ from generator.utils.atomic_files import read_text
 
 
 def _number(raw: Any) -> Fraction:
-    """From 2, 0.5, "1/2" or "50%"."""
+    """The fraction written as 2, 0.5, "1/2" or "50%"."""
     text = str(raw).strip()
     if not re.fullmatch(r"-?(\d{1,9}(\.\d{1,12})?(e-\d\d?)?|\d{1,9}/[1-9]\d{0,8}) ?%?", text):
         raise ValueError(f'{raw!r} is not a number; write one as 2, 0.5 or "1/2"')
@@ -31,14 +31,14 @@ def _hundredths(x: Fraction) -> Fraction:
     return x
 
 
-def _tolerable(x: Fraction) -> Fraction:
+def _valid_tolerance(x: Fraction) -> Fraction:
     if not 0 <= x <= Fraction(1, 5):
         raise ValueError('this must be from 0 to 20%; write one per cent as "1%" or 0.01')
     return x
 
 
-def _intact(text: str) -> str:
-    """In double quotes, TOML reads the start of \\frac, \\beta or \\tau as a control code."""
+def _without_control_codes(text: str) -> str:
+    """Refuse text in which TOML's double quotes turned a LaTeX command into a control code."""
     if re.search(r"[\x00-\x08\x0b-\x1f]|\$[^$\n]*(\t[a-z]|\n(e|u|eq|abla)\b)[^$\n]*\$", text):
         raise ValueError(
             "a backslash here was read as a control code; put text with LaTeX in 'single quotes'"
@@ -46,7 +46,7 @@ def _intact(text: str) -> str:
     return text
 
 
-def _filled(text: str) -> str:
+def _not_blank(text: str) -> str:
     if not text.strip():
         raise ValueError("this cannot be empty")
     return text
@@ -63,18 +63,22 @@ def _as_list(raw: Any) -> Any:
 Number = Annotated[Fraction, BeforeValidator(_number)]
 Weight = Annotated[Number, Field(gt=0)]
 Points = Annotated[Weight, AfterValidator(_hundredths)]
-Text = Annotated[str, BeforeValidator(_as_text), AfterValidator(_intact)]
-Filled = Annotated[Text, AfterValidator(_filled)]
-Texts = Annotated[list[Filled], BeforeValidator(_as_list)]
+Text = Annotated[str, BeforeValidator(_as_text), AfterValidator(_without_control_codes)]
+NonBlank = Annotated[Text, AfterValidator(_not_blank)]
+Texts = Annotated[list[NonBlank], BeforeValidator(_as_list)]
 Count = Annotated[int, Field(strict=True, ge=1, le=50)]
 
 
 class TomlTable(BaseModel):
+    """The base of the exam file's tables: immutable, and with unknown keys refused."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
 class OwnPart(TomlTable):
-    ask: Filled
+    """A `[[question.part]]` table: one part of a free-form question."""
+
+    ask: NonBlank
     answer: Any
     kind: Kind | None = None  # a choice if it has options, else a number
     name: str | None = None
@@ -85,30 +89,32 @@ class OwnPart(TomlTable):
 
 
 class Question(TomlTable):
-    name: Filled | None = None
+    """A `[[question]]` table of any kind. `validation` checks which keys go together."""
+
+    name: NonBlank | None = None
     tags: Texts = []
     points: Points | None = None
     count: Count = 1
     # From a bank
-    use: Filled | None = None
+    use: NonBlank | None = None
     pool: Texts = []
-    # Of a family
-    family: Filled | None = None
-    level: Filled | None = None
+    # From a family
+    family: NonBlank | None = None
+    level: NonBlank | None = None
     case: Texts = []
     order: Count | None = None
     parts: Count | Texts | dict[str, Weight] | None = None
     givens: dict[str, Any] | None = None
     vary: dict[str, Any] = {}
     require: Texts = []
-    # Its words
+    # Wording that replaces or adds to the family's
     title: Text | None = None
     text: Text | None = None
     before: Text | None = None
     after: Text | None = None
-    ask: dict[str, Filled] = {}
-    solution: dict[str, Filled] = {}
-    # Of the instructor's own making
+    ask: dict[str, NonBlank] = {}
+    solution: dict[str, NonBlank] = {}
+    # Free-form and choice questions
     part: list[OwnPart] = []
     options: Texts = []
     answer: Any = None
@@ -117,7 +123,9 @@ class Question(TomlTable):
 
 
 class MarkingTable(TomlTable):
-    tolerance: Annotated[Number, AfterValidator(_tolerable)] | None = None
+    """The `[marking]` table as written. A key that is left out is None."""
+
+    tolerance: Annotated[Number, AfterValidator(_valid_tolerance)] | None = None
     follow_through: Annotated[Number, Field(ge=0, le=1)] | None = None
     partial_credit: bool | None = None
     round_to: Weight | None = None
@@ -126,16 +134,20 @@ class MarkingTable(TomlTable):
 
 
 class LayoutTable(TomlTable):
+    """The `[layout]` table as written."""
+
     paper: Annotated[Literal["a4", "letter"], BeforeValidator(lambda x: str(x).lower())] = "a4"
     spacing: Literal["working", "compact"] = "compact"
-    logo: Filled | None = None
-    templates: Filled | None = None
+    logo: NonBlank | None = None
+    templates: NonBlank | None = None
 
 
 class ExamFile(TomlTable):
+    """A whole exam or bank file as written, before its banks and templates are read."""
+
     format: Literal[1] = 1
-    title: Filled | None = None
-    seed: Filled | None = None
+    title: NonBlank | None = None
+    seed: NonBlank | None = None
     course: Text = ""
     date: Text = ""
     minutes: Annotated[int, Field(strict=True, ge=1)] | None = None
@@ -154,7 +166,7 @@ _TABLES: dict[str, type[TomlTable]] = {
     "marking": MarkingTable,
     "layout": LayoutTable,
 }
-_HOMES: dict[str, Mapping[str, object]] = {
+_KEYS_BY_PLACE: dict[str, Mapping[str, object]] = {
     "under [marking]": MarkingTable.model_fields,
     "under [layout]": LayoutTable.model_fields,
     "under [conventions]": CHOICES,
@@ -171,53 +183,62 @@ _EXPECTED = {
 
 
 def parse(path: Path) -> ExamFile:
+    """Read an exam or bank file, and check its TOML syntax and the type of each key."""
     text = read_text(path)
     with located(path):
         try:
             return validated(ExamFile, tomllib.loads(text))
         except tomllib.TOMLDecodeError as error:
-            raise InputError(_syntax_fault(str(error), text)) from None
+            raise InputError(_syntax_message(str(error), text)) from None
         except RecursionError:
             raise InputError("its lists are nested too deeply") from None
 
 
 def validated(table: type[T], data: Mapping[str, Any]) -> T:
+    """`data` as an instance of `table`. Raises InputError for the most telling error."""
     try:
         return table.model_validate(data)
     except ValidationError as error:
         # A misspelt key also leaves a needed one missing, and is the better clue.
-        faults = sorted(error.errors(), key=lambda e: (e["type"] != "extra_forbidden", _vague(e)))
-        raise InputError(_described(table, faults[0])) from None
+        details = sorted(
+            error.errors(), key=lambda e: (e["type"] != "extra_forbidden", _is_type_error(e))
+        )
+        raise InputError(_error_message(table, details[0])) from None
 
 
-def _vague(fault: Any) -> bool:
-    """Of a key that takes several types, the complaints about the types that were not meant."""
-    return bool(fault["type"].endswith("_type"))
+def _is_type_error(detail: Any) -> bool:
+    """Whether a pydantic error is about a value's type.
+
+    Such errors are reported last: a key that takes several types gets one for each type not meant.
+    """
+    return bool(detail["type"].endswith("_type"))
 
 
-def _syntax_fault(message: str, text: str) -> str:
+def _syntax_message(message: str, text: str) -> str:
+    """The message for a TOML syntax error, with its line and the likeliest remedy."""
     found = re.search(r"at line (\d+)", message)
     line = text.split("\n")[int(found[1]) - 1].strip(" \t") if found else ""
-    cure = "text needs quotes, and each [[question]] has each key once"
+    remedy = "text needs quotes, and each [[question]] has each key once"
     if re.search("[“”‘’]", line):
-        cure = 'replace the curly quotes with straight ones (")'
+        remedy = 'replace the curly quotes with straight ones (")'
     elif re.match(r"[^\"']*[\xa0\u200b\u202f]", line):
-        cure = "retype this line's spaces, as one of them is a no-break or hidden space"
+        remedy = "retype this line's spaces, as one of them is a no-break or hidden space"
     elif "\\" in line:
-        cure = "put text with backslashes in 'single quotes'"
+        remedy = "put text with backslashes in 'single quotes'"
     elif re.search(r"= *-?[\d.]+\.\.", line):
-        cure = 'put a run in quotes, as in a = "1..6"'
+        remedy = 'put a run in quotes, as in a = "1..6"'
     elif re.search(r"= *-?\d+(,\d|/\d| *%)", line):
-        cure = 'write a decimal with a point, as 2.5, and put "1/2" or "1%" in quotes'
+        remedy = 'write a decimal with a point, as 2.5, and put "1/2" or "1%" in quotes'
     elif line in ("[question]", "[question.part]"):
-        cure = f"write [{line}], in double brackets"
-    return f"this is not valid TOML: {message}; {cure}" + (f"\n    {line}" if line else "")
+        remedy = f"write [{line}], in double brackets"
+    return f"this is not valid TOML: {message}; {remedy}" + (f"\n    {line}" if line else "")
 
 
-def _described(table: type[TomlTable], fault: Any) -> str:
+def _error_message(table: type[TomlTable], detail: Any) -> str:
+    """The message for a pydantic error, starting with the table in which it lies."""
     places: list[str] = []
     key = ""
-    for step in fault["loc"]:
+    for step in detail["loc"]:
         if isinstance(step, int):
             if key in _TABLES:
                 places.append(f"{key} {step + 1}")
@@ -227,11 +248,11 @@ def _described(table: type[TomlTable], fault: Any) -> str:
             table, key = _TABLES[key], step
         elif not key:
             key = step
-    return ": ".join([*places, _cause(table, key, fault)])
+    return ": ".join([*places, _cause(table, key, detail)])
 
 
-def _cause(table: type[TomlTable], key: str, fault: Any) -> str:
-    match fault["type"]:
+def _cause(table: type[TomlTable], key: str, detail: Any) -> str:
+    match detail["type"]:
         case "extra_forbidden":
             return _unknown_key(table, key)
         case "missing":
@@ -242,16 +263,16 @@ def _cause(table: type[TomlTable], key: str, fault: Any) -> str:
         case "model_type" | "dict_type" if key in ("marking", "layout", "conventions"):
             return f"write [{key}] on a line of its own, with its keys below it"
         case "literal_error" if (
-            key == "format" and type(fault["input"]) is int and fault["input"] > 1
+            key == "format" and type(detail["input"]) is int and detail["input"] > 1
         ):
             return "this file's `format` is newer than this Kalmark reads; upgrade Kalmark"
         case "literal_error" if key == "format":
             return "key `format`: this must be 1, or left out"
         case "literal_error" | "enum":
-            choices = re.findall(r"'([^']*)'", fault["ctx"]["expected"])
-            return f"key `{key}`: {unknown('choice', str(fault['input']), choices)}"
-    said = fault["msg"].removeprefix("Value error, ").replace("Input should", "this must")
-    return f"key `{key}`: {_EXPECTED.get(fault['type'], said)}"
+            choices = re.findall(r"'([^']*)'", detail["ctx"]["expected"])
+            return f"key `{key}`: {unknown('choice', str(detail['input']), choices)}"
+    message = detail["msg"].removeprefix("Value error, ").replace("Input should", "this must")
+    return f"key `{key}`: {_EXPECTED.get(detail['type'], message)}"
 
 
 def _unknown_key(table: type[TomlTable], key: str) -> str:
@@ -259,7 +280,7 @@ def _unknown_key(table: type[TomlTable], key: str) -> str:
         return f"the key `{key}` belongs at the top of the file, above the first [table]"
     if key == "part":
         return "start each part with [[question.part]]"
-    if home := next((home for home, keys in _HOMES.items() if key in keys), None):
+    if home := next((home for home, keys in _KEYS_BY_PLACE.items() if key in keys), None):
         return f"the key `{key}` belongs {home}"
     if table is Question and any(key in families.get(x).givens for x in families.names()):
         return f'`{key}` is a given; write givens = {{ {key} = "..." }}'

@@ -7,6 +7,8 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Marking:
+    """An exam's marking settings, with their defaults."""
+
     tolerance: Fraction = Fraction(1, 200)  # relative, for decimals
     follow_through: Fraction = Fraction(1)  # the credit of an answer carried from a slip
     partial_credit: bool = True

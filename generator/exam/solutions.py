@@ -24,19 +24,22 @@ from generator.sheets.wording import Wording, part_label
 from generator.utils.atomic_files import write_whole
 
 # Checks a question's keys: gives the parts to withhold, and warnings by part.
-Screen = Callable[[Wording, Marking], tuple[Sequence[str], Mapping[str, str]]]
+KeyScreen = Callable[[Wording, Marking], tuple[Sequence[str], Mapping[str, str]]]
 
 
 @dataclass(frozen=True)
-class Worked:
+class WorkedExam:
+    """One variant of each question in a file, with its keys and worked solutions."""
+
     setup: Setup
     items: tuple[Item, ...]
     wordings: tuple[Wording, ...]
     paper: Paper
-    withheld: tuple[Sequence[str], ...]  # of each question, the parts whose keys are wrong
+    withheld: tuple[Sequence[str], ...]  # for each question, the parts whose keys failed a check
     warnings: tuple[str, ...] = ()
 
     def data(self) -> list[dict[str, Any]]:
+        """Each question's givens, answers and solutions, ready for JSON."""
         return [
             {
                 "name": item.name,
@@ -51,6 +54,7 @@ class Worked:
         ]
 
     def text(self) -> str:
+        """The questions with their working and answers, as plain text for the terminal."""
         blocks = []
         for item, wording, text in zip(
             self.items, self.wordings, self.paper.questions, strict=True
@@ -63,7 +67,7 @@ class Worked:
         return "\n\n".join(blocks)
 
     def write_pdf(self, path: Path, engine: str) -> list[str]:
-        """Returns any warnings."""
+        """Typeset the worked solutions as a PDF at `path`, and return any warnings."""
         if engine == "none":
             raise InputError("--pdf needs an engine; leave --engine out")
         done = typeset([self.paper], choose_engine(engine), self.setup.layout, self.setup.templates)
@@ -71,9 +75,13 @@ class Worked:
         return list(done.warnings)
 
 
-def work_out(exam: Exam, screen: Screen | None = None) -> Worked:
-    """A pool's questions are all shown. The stream is not the exam's, so no sheet is given away."""
-    questions = [question for entry in exam.entries for question in entry.candidates]
+def work_out(exam: Exam, screen: KeyScreen | None = None) -> WorkedExam:
+    """Solve one variant of every question in `exam`, including every question of a pool.
+
+    The random stream is not the exam's, so no student's sheet is revealed. Parts whose keys
+    `screen` rejects are left out.
+    """
+    questions = [question for slot in exam.entries for question in slot.candidates]
     each = replace(exam, entries=tuple(QuestionSlot((question,)) for question in questions))
     items, wordings, withheld = [], [], []
     warnings: list[str] = []
@@ -95,7 +103,7 @@ def work_out(exam: Exam, screen: Screen | None = None) -> Worked:
             proofread(wordings[-1])
     with located(exam.path):
         paper = Variant("", tuple(items)).paper(exam.setup, wordings, solutions=True)
-    return Worked(
+    return WorkedExam(
         exam.setup, tuple(items), tuple(wordings), paper, tuple(withheld), tuple(warnings)
     )
 

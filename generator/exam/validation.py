@@ -14,12 +14,25 @@ from generator.notation.values import Kind
 from generator.sheets.markup import to_text
 from generator.sheets.wording import Rewording, Wording
 
+DEFAULT_LEVEL = "medium"
+MOST_PARTS = 26  # a to z
+
 _MATHS_OR_CODE = re.compile(
     r"\\\$|```.*?```|`.*?`|\$\$.*?\$\$|\$.*?\$|\\\(.*?\\\)|\\\[.*?\\\]", re.DOTALL
 )
+_RESERVED = {"s", "t", "j", "pi", "asked", *FUNCTIONS}
+_COMMON_KEYS = {"name", "tags", "points", "count", "title", "text", "before", "after"}
+_FAMILY_KEYS = _COMMON_KEYS | {"family", "level", "parts", "ask", "solution"}
+_KEYS_BY_TYPE = {
+    "a drawn question (one with no `givens`)": _FAMILY_KEYS | {"case", "order"},
+    "a question with its own `givens`": _FAMILY_KEYS | {"givens", "vary", "require"},
+    "a free-form question": _COMMON_KEYS | {"part", "parts", "vary", "require"},
+    "a choice question": _COMMON_KEYS | {"options", "answer", "explanations", "shuffle", "parts"},
+}
 
 
 def proofread(wording: Wording) -> None:
+    """Raise InputError if the instructor's own wording, or an option, cannot be printed."""
     own = wording.own
     texts = {"`text`": own.text, "`before`": own.before, "`after`": own.after}
     for key, table in (("ask", own.ask), ("solution", own.solution)):
@@ -29,10 +42,11 @@ def proofread(wording: Wording) -> None:
             with located(f"key {key}"):
                 require_printable(replace(wording, own=Rewording(text=source)).statement())
     for part in wording.parts:
-        wording.options(part)  # else a fault in these would show as a key that cannot be marked
+        wording.options(part)  # raises now, with a clearer error than the key check would give
 
 
 def require_printable(markdown: str) -> None:
+    """Raise InputError for Markdown with bad maths, LaTeX outside maths, or a `{{ name }}`."""
     words = _MATHS_OR_CODE.sub(" ", markdown)
     if command := re.search(r"\\[A-Za-z]+", words):
         raise InputError(
@@ -44,37 +58,23 @@ def require_printable(markdown: str) -> None:
     to_text(markdown)
 
 
-DEFAULT_LEVEL = "medium"
-MOST_PARTS = 26  # a to z
-
-_RESERVED = {"s", "t", "j", "pi", "asked", *FUNCTIONS}
-_ANY = {"name", "tags", "points", "count", "title", "text", "before", "after"}
-_OF_FAMILY = _ANY | {"family", "level", "parts", "ask", "solution"}
-_KEYS = {
-    "a drawn question (one with no `givens`)": _OF_FAMILY | {"case", "order"},
-    "a question with its own `givens`": _OF_FAMILY | {"givens", "vary", "require"},
-    "a free-form question": _ANY | {"part", "parts", "vary", "require"},
-    "a choice question": _ANY | {"options", "answer", "explanations", "shuffle", "parts"},
-}
-
-
-def checked(entry: QuestionSlot) -> QuestionSlot:
-    """With every free-form part given its name and kind."""
+def checked_slot(slot: QuestionSlot) -> QuestionSlot:
+    """`slot` with its questions checked, and each free-form part given its name and kind."""
     candidates = []
-    for question in entry.candidates:
+    for question in slot.candidates:
         try:
-            candidates.append(_checked(question))
+            candidates.append(_checked_question(question))
         except InputError as error:
             raise InputError(f"`{question.name}`: {error}") if question.name else error from None
-    return replace(entry, candidates=tuple(candidates))
+    return replace(slot, candidates=tuple(candidates))
 
 
-def _checked(question: Question) -> Question:
-    shape = _shape(question)
+def _checked_question(question: Question) -> Question:
+    question_type = _question_type(question)
     if question.vary and question.family and question.givens is None:
         raise InputError("`vary` needs `givens` that use its letters; add them, or remove it")
-    if strays := sorted(question.model_fields_set - _KEYS[shape]):
-        raise InputError(f"the key `{strays[0]}` does not go with {shape}; remove it")
+    if strays := sorted(question.model_fields_set - _KEYS_BY_TYPE[question_type]):
+        raise InputError(f"the key `{strays[0]}` does not go with {question_type}; remove it")
     if question.require and not question.vary:
         raise InputError("`require` sets conditions on the values of `vary`, which is missing")
     if question.family:
@@ -84,16 +84,17 @@ def _checked(question: Question) -> Question:
         _require_parts(question, family.parts)
         _require_distinct_letters(question, family)
     elif question.part:
-        question = question.model_copy(update={"part": _completed(question)})
+        question = question.model_copy(update={"part": _completed_parts(question)})
         _require_parts(question, [str(part.name) for part in question.part])
     elif not question.text or question.answer is None:
         raise InputError("a choice question needs `text`, `options` and `answer`")
-    _require_used(question)
+    _require_varied_letters_used(question)
     _require_fixed_words(question)
     return question
 
 
 def _require_fixed_words(question: Question) -> None:
+    """Refuse `<< name >>` in texts that are the same for every student, such as options."""
     fixed = {
         "title": [question.title or ""],
         "text": [question.text or ""] if question.options else [],
@@ -109,8 +110,11 @@ def _require_fixed_words(question: Question) -> None:
                     require_printable(text)
 
 
-def _require_used(question: Question) -> None:
-    """A letter may stand in a product, as in 2as, so any text that holds it counts."""
+def _require_varied_letters_used(question: Question) -> None:
+    """Refuse a letter in `vary` that the question never uses.
+
+    A letter may be part of a product such as 2as, so any text that contains it counts as a use.
+    """
     answers = [(part.answer, part.ask, part.solution or "") for part in question.part]
     givens = list((question.givens or {}).values())
     written = str([givens, answers, question.require, _own_words(question)])
@@ -121,7 +125,10 @@ def _require_used(question: Question) -> None:
 
 
 def _require_distinct_letters(question: Question, family: Family) -> None:
-    """In wording the family's names come first, so << T >> would print the key's T."""
+    """Refuse a varied letter that is the parameter, or is printed but named like a family's value.
+
+    In wording the family's names win, so << T >> would print the key's T and not the varied one.
+    """
     printed = " ".join(re.findall("<<(.*?)>>", _own_words(question), re.DOTALL))
     givens = question.givens or {}
     declared = [givens.get(name) for name, given in family.givens.items() if given.declares]
@@ -141,8 +148,9 @@ def _own_words(question: Question) -> str:
     return " ".join(filter(None, (*texts, *question.ask.values(), *question.solution.values())))
 
 
-def _shape(question: Question) -> str:
-    drawn, own, free, choice = _KEYS
+def _question_type(question: Question) -> str:
+    """The description of a question's type, which is its key in `_KEYS_BY_TYPE`."""
+    drawn, own, free, choice = _KEYS_BY_TYPE
     if question.family:
         return drawn if question.givens is None else own
     if question.part or question.options:
@@ -162,7 +170,8 @@ def _require_parts(question: Question, known: Iterable[str]) -> None:
                 raise InputError(f"key `{key}`: {unknown('part', name, known)}")
 
 
-def _completed(question: Question) -> list[OwnPart]:
+def _completed_parts(question: Question) -> list[OwnPart]:
+    """A free-form question's parts, checked, with default names and kinds filled in."""
     if len(question.part) > MOST_PARTS:
         raise InputError(f"a question can have {MOST_PARTS} parts at most; split it")
     parts: list[OwnPart] = []

@@ -18,7 +18,7 @@ MOST_VARIANTS = 20_000  # of 33,856 codes
 
 
 def codes(rng: Stream, taken: Collection[str] = ()) -> Iterator[str]:
-    """Distinct codes, none of them `taken`."""
+    """An endless supply of distinct random codes, none of which is in `taken`."""
     seen = set(taken)
     while True:
         body = "".join(rng.choice(alphabet) for alphabet in _PATTERN)
@@ -28,7 +28,7 @@ def codes(rng: Stream, taken: Collection[str] = ()) -> Iterator[str]:
 
 
 def normalized(typed: str) -> str:
-    """In capitals, without spaces or punctuation."""
+    """A typed code in capitals, without spaces or punctuation."""
     return re.sub(r"[\W_]", "", typed).upper()
 
 

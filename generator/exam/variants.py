@@ -1,4 +1,4 @@
-"""An exam as it is printed: what the lock file holds. Field names here are its format."""
+"""The types that record a printed exam. Their field names are the lock file's format."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ Points = Annotated[
 
 @dataclass(frozen=True)
 class Setup:
-    """All that an exam file says beside its seed and its questions."""
+    """An exam's settings: everything in its file except the seed, the minutes and the questions."""
 
     title: str
     course: str = ""
@@ -42,6 +42,8 @@ class Setup:
 
 @dataclass(frozen=True)
 class AskedPart:
+    """One part of a question as it appears on a sheet, with its label, points and key."""
+
     label: str  # "1a"
     name: str
     points: Points
@@ -56,21 +58,25 @@ class Item:
     family: str
     givens: dict[str, Any]
     parts: tuple[AskedPart, ...] = ()
-    level: str | None = None  # these two, of a drawn question
+    level: str | None = None  # only a drawn question has a level and a case
     case: str | None = None
-    name: str | None = None  # in its bank
+    name: str | None = None  # the question's name in its bank
     varied: dict[str, str] = field(default_factory=dict)
     rewording: Rewording = field(default_factory=Rewording)
 
     @property
     def labels(self) -> dict[str, str]:
+        """The label of each asked part, such as "1a", by the part's name."""
         return {part.name: part.label for part in self.parts}
 
     def wording(self, setup: Setup) -> Wording:
-        """Posed afresh from the givens; its `problem` solves each part when asked."""
+        """Pose the question from its stored givens, and return its wording.
+
+        The wording's `problem` solves each part on demand.
+        """
         varied, as_typed = numbers(self.varied), self.varied.values()
         if self.family == free_form.NAME:
-            problem = free_form.pose_own(self.givens, setup.conventions, varied, as_typed)
+            problem = free_form.pose_free_form(self.givens, setup.conventions, varied, as_typed)
         else:
             problem = pose(
                 families.get(self.family), self.givens, setup.conventions, None, as_typed
@@ -81,6 +87,8 @@ class Item:
 
 @dataclass(frozen=True)
 class Variant:
+    """One paper of an exam: its code, its questions, and the student who gets it."""
+
     code: str
     questions: tuple[Item, ...]
     student: str = ""  # empty on a spare, and without a roster
@@ -89,10 +97,14 @@ class Variant:
 
     @property
     def parts(self) -> tuple[AskedPart, ...]:
+        """The parts of all its questions, in printed order."""
         return tuple(part for item in self.questions for part in item.parts)
 
     def paper(self, setup: Setup, wordings: Sequence[Wording], *, solutions: bool) -> Paper:
-        """`wordings` are those of its questions, passed in so that each is solved once."""
+        """The text of this variant's sheet, or of its solutions, ready to typeset.
+
+        `wordings` are those of its questions, passed in so that each is solved only once.
+        """
         texts = (
             wording.question(number, [part.points for part in item.parts], solutions=solutions)
             for number, (item, wording) in enumerate(zip(self.questions, wordings, strict=True), 1)
@@ -112,4 +124,5 @@ class Variant:
 
 
 def numbers(varied: Mapping[str, str]) -> dict[str, Any]:
+    """The exact value of each varied letter, from its stored text."""
     return {name: read_given(Kind.NUMBER, text) for name, text in varied.items()}

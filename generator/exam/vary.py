@@ -16,11 +16,11 @@ from generator.notation.reader import holds, read_given
 from generator.notation.values import Kind, Vocabulary
 
 _MOST_VALUES = 10_000
-_MOST_MISSES = 5_000  # in a row: conditions that are met so rarely are reported as not met
+_MOST_UNMET = 5_000  # combinations in a row that fail `require`, before the search ends
 
 
 class Combinations:
-    """An iterable that tries each combination once, and counts what it tried."""
+    """The combinations of `vary` that meet `require`, each once, with counts of those tried."""
 
     def __init__(self, vary: Mapping[str, Any], require: Sequence[str], rng: Stream) -> None:
         self._typed = {name: _values(name, vary[name]) for name in sorted(vary)}
@@ -32,17 +32,17 @@ class Combinations:
         self.failed: Counter[str] = Counter()
 
     def __iter__(self) -> Iterator[dict[str, Expr]]:
-        misses = 0
+        unmet_in_a_row = 0
         for index in _permutation(self.size, self._rng):
             self.tried += 1
             names = self._combination(index)
             if unmet := next((c for c in self._require if not _meets(c, names)), None):
                 self.failed[unmet] += 1
-                misses += 1
-                if misses == _MOST_MISSES:
+                unmet_in_a_row += 1
+                if unmet_in_a_row == _MOST_UNMET:
                     return
             else:
-                misses = 0
+                unmet_in_a_row = 0
                 yield names
 
     def as_typed(self, names: Mapping[str, Expr]) -> dict[str, str]:
@@ -52,6 +52,7 @@ class Combinations:
         }
 
     def counts(self) -> str:
+        """A phrase with the number of combinations tried, and of failures of each condition."""
         failures = "".join(f", {n} failed `{condition}`" for condition, n in self.failed.items())
         return f"{self.tried} of the {self.size} combinations in `vary` were tried{failures}"
 
@@ -83,13 +84,14 @@ def _values(name: str, written: Any) -> dict[Expr, str]:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,11}", name) or name in ("s", "t", "j", "pi"):
             raise InputError("this cannot be varied; use a name such as `a` or `k1`")
         items = written if isinstance(written, list) else [written]
-        values = {x: str(item).replace("..", " ") for item in items for x in _run(item)}
+        values = {x: str(item).replace("..", " ") for item in items for x in _expand(item)}
         if not values:
             raise InputError('it has no values; write "1..6", lowest first, or a list')
         return values
 
 
-def _run(item: Any) -> list[Expr]:
+def _expand(item: Any) -> list[Expr]:
+    """The values of one item of `vary`: a number, or a run such as "1..6"."""
     # "1-6" and "1...6" would be read, but as -5 and as 1..0.6.
     if isinstance(item, str) and re.search(r"\.\.\.|[…:,]|\d *([-–]|to) *-?\d", item):
         raise InputError(f'`{item}` is not a run or a number; write "1..6", [1, 2, 5] or 0.5')

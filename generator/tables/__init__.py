@@ -1,1 +1,1 @@
-"""Spreadsheets and CSV files, in and out."""
+"""Reading and writing spreadsheets and CSV files."""

@@ -1,4 +1,4 @@
-"""The files behind a path: itself, or all that a folder or a zip holds."""
+"""Listing and reading input files, whether given alone, in a folder or in a zip."""
 
 import io
 import logging
@@ -21,7 +21,7 @@ _ZIP_ERRORS = (BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeErr
 
 @dataclass(frozen=True)
 class InputFile:
-    """Loaded when it is read, so that one bad file of many fails alone."""
+    """A file to read, on disk or in a zip. It loads lazily, so one bad file fails alone."""
 
     name: str
     load: Callable[[], bytes]
@@ -31,10 +31,13 @@ class InputFile:
 
     @classmethod
     def of(cls, data: bytes, name: str) -> "InputFile":
+        """An input file whose content is already in memory."""
         return cls(name, lambda: data)
 
     @classmethod
     def at(cls, path: Path, member: str = "") -> "InputFile":
+        """The input file at `path` on disk."""
+
         def load() -> bytes:
             require_at_most(path.stat().st_size, MOST_BYTES, "bytes")
             return path.read_bytes()
@@ -42,6 +45,7 @@ class InputFile:
         return cls(str(path), load, path, member)
 
     def read(self) -> bytes:
+        """The file's bytes. Raises InputError if it is unreadable or too large."""
         try:
             data = self.load()
         except OSError as error:
@@ -51,7 +55,10 @@ class InputFile:
 
 
 def sources_in(path: Path) -> list[InputFile]:
-    """In the order of their names, without the files that systems and editors leave behind."""
+    """The files in a folder or zip, sorted by name, or else the one file at `path`.
+
+    Files that systems and editors leave behind, such as Thumbs.db, are left out.
+    """
     if path.is_dir():
         found = []
         for file in path.rglob("*"):
@@ -62,10 +69,14 @@ def sources_in(path: Path) -> list[InputFile]:
                     require_at_most(len(found), MOST_FILES, "files")
     elif path.suffix.lower() == ".zip":
         with located(path):
-            archive = opened(InputFile.at(path).read(), MOST_UNPACKED)
+            archive = open_zip(InputFile.at(path).read(), MOST_UNPACKED)
         found = [
             InputFile(
-                f"{path}/{x.filename}", partial(unpacked, archive, x), path, x.filename, _saved(x)
+                f"{path}/{x.filename}",
+                partial(read_member, archive, x),
+                path,
+                x.filename,
+                _saved_time(x),
             )
             for x in archive.infolist()
             if not x.is_dir() and not _is_clutter(x.filename)
@@ -77,7 +88,7 @@ def sources_in(path: Path) -> list[InputFile]:
     return sorted(found, key=lambda source: source.member)
 
 
-def _saved(member: ZipInfo) -> datetime | None:
+def _saved_time(member: ZipInfo) -> datetime | None:
     try:
         saved = datetime(*member.date_time)
     except ValueError:  # some programs write zeros
@@ -85,9 +96,12 @@ def _saved(member: ZipInfo) -> datetime | None:
     return saved if saved.year > 1980 else None  # the format's first year stands for "unknown"
 
 
-def opened(data: bytes, most_unpacked: int) -> ZipFile:
-    """Nothing is ever unpacked to disk, so a member's name can do no harm."""
-    with _unzipping():
+def open_zip(data: bytes, most_unpacked: int) -> ZipFile:
+    """Open a zip in memory, and refuse one with too many files or too many unpacked bytes.
+
+    Nothing is ever unpacked to disk, so a member's name can do no harm.
+    """
+    with _reporting_zip_errors():
         archive = ZipFile(io.BytesIO(data))
     members = archive.infolist()
     require_at_most(len(members), MOST_FILES, "files")
@@ -95,14 +109,14 @@ def opened(data: bytes, most_unpacked: int) -> ZipFile:
     return archive
 
 
-def unpacked(archive: ZipFile, member: ZipInfo) -> bytes:
-    """No more is read than the size that `opened` has checked."""
-    with _unzipping(), archive.open(member) as file:
+def read_member(archive: ZipFile, member: ZipInfo) -> bytes:
+    """The bytes of a zip's member, up to the declared size that `open_zip` has checked."""
+    with _reporting_zip_errors(), archive.open(member) as file:
         return file.read(member.file_size + 1)
 
 
 @contextmanager
-def _unzipping() -> Iterator[None]:
+def _reporting_zip_errors() -> Iterator[None]:
     try:
         yield
     except _ZIP_ERRORS:

@@ -1,4 +1,9 @@
-"""Which column holds what, who a row is about, and which platform wrote the table."""
+"""Recognising a table's columns, the person in each row, and the platform that wrote it.
+
+A role is what a column holds, such as `student` or `email`. Headers are compared after folding away
+letter case, accents and punctuation. `wishes` are the user's `--column ROLE=HEADER`
+options, as headers by role.
+"""
 
 import re
 import unicodedata
@@ -17,39 +22,42 @@ Roles = Mapping[str, Sequence[Collection[str]]]
 
 
 def words(*tiers: str) -> tuple[frozenset[str], ...]:
-    """Each tier is written as headers with commas between."""
+    """A role's tiers of folded headers, from one comma-separated string for each tier."""
     return tuple(frozenset(map(folded, tier.split(","))) for tier in tiers)
 
 
 @cache
 def translated(*lists: str) -> frozenset[str]:
-    """The folded words of every language, from lists such as "moodle.grade" under `platforms`."""
+    """The folded words, in every language, of lists under `platforms` such as "moodle.grade"."""
     places = (f"platforms.{name}".rsplit(".", 1) for name in lists)
     return frozenset(folded(word) for table, key in places for word in languages.words(table, key))
 
 
 @lru_cache(maxsize=4096)
 def folded(header: str) -> str:
-    """Letters and digits alone, in lower case and without accents."""
+    """A header reduced to its letters and digits, in lower case and without accents."""
     bare = unicodedata.normalize("NFKD", header.replace("#", " number ")).casefold()
     return re.sub(r"[\W_]", "", bare)
 
 
 def known_to(roles: Roles) -> frozenset[str]:
+    """All the folded headers that any of these roles accepts."""
     return frozenset(word for tiers in roles.values() for tier in tiers for word in tier)
 
 
 def known_count(cells: Sequence[str], known: Collection[str], wishes: Mapping[str, str]) -> int:
     """How many different headers among `cells` are known, or named by a `--column`."""
     wished = {folded(wish) for wish in wishes.values() if not wish.isdigit()}
-    keys = ({key for key in _keys(cell[:200]) if key in known or key in wished} for cell in cells)
+    keys = (
+        {key for key in _header_keys(cell[:200]) if key in known or key in wished} for cell in cells
+    )
     return len({min(found) for found in keys if found})
 
 
 def matched(header: Sequence[str], roles: Roles, chosen: Mapping[str, int]) -> dict[str, int]:
-    """The column of each role that has one. `chosen` columns are settled already."""
+    """The index of the column for each role that has one. `chosen` columns are kept as given."""
     found = {role: column for role, column in chosen.items() if role in roles}
-    keys = [_keys(name) for name in header]
+    keys = [_header_keys(name) for name in header]
     for role, tiers in roles.items():
         free = [n for n in range(len(header)) if n not in (*chosen.values(), *found.values())]
         # A whole header beats one that only starts rightly, as in "Student ID (8 digits)".
@@ -60,6 +68,7 @@ def matched(header: Sequence[str], roles: Roles, chosen: Mapping[str, int]) -> d
 
 
 def only(role: str, columns: Sequence[int], header: Sequence[str]) -> int:
+    """The one column in `columns`. Raises InputError if several could have this role."""
     if len(columns) > 1:
         first, second = (f"{n + 1} ({quoted(header[n])})" for n in columns[:2])
         raise InputError(
@@ -70,7 +79,11 @@ def only(role: str, columns: Sequence[int], header: Sequence[str]) -> int:
 
 
 def chosen_columns(header: Sequence[str], wishes: Mapping[str, str]) -> dict[str, int]:
-    """`--column ROLE=HEADER`, or its number from 1. Another file may have what this one lacks."""
+    """The index of the column that each `--column ROLE=HEADER` names, by role.
+
+    HEADER may be a column's number from 1. One that this table lacks is left out, because another
+    file may have it.
+    """
     chosen = {}
     for role, wish in wishes.items():
         columns = [n for n, name in enumerate(header) if name and name == wish.strip()]
@@ -85,7 +98,7 @@ def chosen_columns(header: Sequence[str], wishes: Mapping[str, str]) -> dict[str
 def require_wishes(
     wishes: Mapping[str, str], roles: Collection[str], headers: Iterable[Sequence[str]]
 ) -> None:
-    """Every `--column` must name a role, and a column of at least one table."""
+    """Raise InputError unless each `--column` names a known role and a column of some table."""
     headers = set(map(tuple, headers))
     for role, wish in wishes.items():
         if role not in roles:
@@ -95,7 +108,8 @@ def require_wishes(
             raise InputError(f"--column {role}={wish}: {unknown('column', wish, names)}")
 
 
-def _keys(header: str) -> tuple[str, str]:
+def _header_keys(header: str) -> tuple[str, str]:
+    """A header folded whole, and folded without wording such as "Enter your" or "(8 digits)"."""
     asked = re.sub(r"(?i)^(\d+: )?(please |what is |enter |type |write )*(your |the )?", "", header)
     return folded(header), folded(re.split(r"[(\n:?]", asked, maxsplit=1)[0])
 
@@ -107,7 +121,7 @@ _NUMBERED = re.compile(r"(\D+?)\s(\d{1,3}\w?)")
 
 
 def is_microsoft_form(table: Table) -> bool:
-    """Microsoft Forms starts with a counter headed `ID`, a start time and a completion time."""
+    """Whether a table is from Microsoft Forms, which starts with a counter `ID` and two times."""
     names = list(map(folded, table.header))
     if not translated("forms.start_time").isdisjoint(names):
         return True
@@ -116,7 +130,10 @@ def is_microsoft_form(table: Table) -> bool:
 
 
 def is_canvas_quiz(header: Sequence[str]) -> bool:
-    """Canvas's Student Analysis heads each question `ID: text`, and the next column its points."""
+    """Whether a header is that of Canvas's Student Analysis report.
+
+    That report heads each question `ID: text`, and the next column with the question's points.
+    """
     names = set(map(folded, header))
     if {"sectionid", "submitted"} <= names or {"ncorrect", "nincorrect"} <= names:
         return True
@@ -127,7 +144,7 @@ def is_canvas_quiz(header: Sequence[str]) -> bool:
 
 
 def canvas_id_column(header: Sequence[str]) -> int | None:
-    """Where a Canvas export has Canvas's own ID for each student. None for any other table."""
+    """The index of the column with Canvas's own student IDs, or None if there is none."""
     names = list(map(folded, header))
     has_section = not translated("canvas.section").isdisjoint(names)
     is_gradebook = has_section and (
@@ -149,12 +166,16 @@ def mentions_sis(name: str) -> bool:
 
 
 def is_moodle_report(header: Sequence[str]) -> bool:
-    """Moodle's quiz reports have numbered columns after a state, a name or `Grade/10.00`."""
+    """Whether a header is that of a Moodle quiz report.
+
+    Those have numbered columns after a state, a name or `Grade/10.00`.
+    """
     has_grade = any(re.fullmatch(r"[^\d/]+/\d+([.,]\d+)?", name) for name in header)
     usual = translated("submissions.state", "people.first_name")
     if any(number_after(name, "moodle.response") for name in header):
         return has_grade or not usual.isdisjoint(map(folded, header))
-    # With a word that we know before its numbers, it is a table that someone made.
+    # A column like `Question 1` marks a hand-made table. An unknown word before the number may
+    # be Moodle's `Response` in a language that we lack.
     known = translated(
         *(f"submissions.{x}" for x in ("question", "answer", "part", "before_label"))
     )
@@ -188,6 +209,8 @@ _SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Person:
+    """The ID, name and email in a row. Any of them may be empty."""
+
     id: str = ""
     name: str = ""
     email: str = ""
@@ -195,6 +218,8 @@ class Person:
 
 @dataclass(frozen=True)
 class PersonColumns:
+    """The columns of a table that identify a person, as indices by role."""
+
     columns: Mapping[str, int]
     header: tuple[str, ...]
     canvas_id: int | None = None  # stands in for a missing SIS ID
@@ -202,6 +227,7 @@ class PersonColumns:
 
     @classmethod
     def of(cls, table: Table, chosen: Mapping[str, int]) -> "PersonColumns":
+        """Find the ID, name and email columns of `table`. `chosen` columns are kept as given."""
         header, chosen = table.header, dict(chosen)
         canvas_id = canvas_id_column(header)
         if canvas_id == 1 and 0 not in chosen.values():
@@ -209,11 +235,13 @@ class PersonColumns:
         if canvas_id is not None and (sis := _sis_column(header, canvas_id)) is not None:
             chosen.setdefault("student", sis)
         is_form = is_microsoft_form(table)
-        offered = ["" if _is_no_id(table, n, is_form) else x for n, x in enumerate(header)]
+        offered = [
+            "" if _is_false_id_column(table, n, is_form) else x for n, x in enumerate(header)
+        ]
         names = list(map(folded, offered))
         ids = translated("people.student_number", "people.campus_number", "people.id")
         student = next((n for n, x in enumerate(names) if x in translated("people.student")), None)
-        # Beside an ID, `Student` is the name, unless it holds numbers too.
+        # Beside an ID column, a `Student` column holds names, unless its cells are numbers.
         if (
             student is not None
             and student not in chosen.values()
@@ -225,6 +253,7 @@ class PersonColumns:
         return cls(matched(offered, ROLES, chosen), tuple(header), canvas_id, is_form)
 
     def person(self, row: Row) -> Person:
+        """The person in `row`, without placeholders such as "-" or "anonymous"."""
         cell = {role: printable(row.get(n)) for role, n in self.columns.items()}
         first, name, last = (
             "" if cell.get(role) in ("_", "-", ".") else cell.get(role, "")  # stands for no name
@@ -243,7 +272,7 @@ class PersonColumns:
         )
 
     def is_nobody(self, row: Row) -> bool:
-        """A header again, a row of units, a total, or one of Canvas's own rows."""
+        """Whether a row is no student's: a repeated header, units, a total, or Canvas's own row."""
         cells = [cell for cell in row.cells if cell]
         if row.cells[: len(self.header)] == self.header:
             return True
@@ -258,14 +287,17 @@ class PersonColumns:
 
 
 def _sis_column(header: Sequence[str], canvas_id: int) -> int | None:
-    """Canvas puts the campus's ID after its own. A gradebook that lacks it has the login there."""
+    """The index of the column with the campus's IDs in a Canvas export, or None.
+
+    It follows Canvas's own ID. A gradebook without campus IDs has the login in that place.
+    """
     sis = [mentions_sis(name) for name in header[canvas_id + 1 : canvas_id + 3]]
     found = sis[:1] == [True] if is_canvas_quiz(header) else sis == [True, True]
     is_login = found and folded(header[canvas_id + 1]) in translated("people.login")
     return canvas_id + 1 if found and not is_login else None
 
 
-def _is_no_id(table: Table, column: int, is_microsoft_form: bool) -> bool:
+def _is_false_id_column(table: Table, column: int, is_microsoft_form: bool) -> bool:
     """Whether a column is only headed like an ID: a form's counter, or a date of registration."""
     name = folded(table.header[column])
     if name in translated("people.campus_number"):
@@ -274,13 +306,14 @@ def _is_no_id(table: Table, column: int, is_microsoft_form: bool) -> bool:
 
 
 def _holds_numbers(table: Table, column: int) -> bool:
+    """Whether most of a column's first cells have a digit and are not dates."""
     cells = [cell for row in table.rows[:50] if (cell := row.get(column))]
     numbers = (x for x in cells if not isinstance(x, Date) and not _DATE.match(x))
     return 2 * sum(any(map(str.isdigit, cell)) for cell in numbers) > len(cells)
 
 
 def tidy_id(text: str) -> str:
-    """Without what programs add to keep, or to show, a number: '007, #007, ="007", 7.0."""
+    """An ID without what programs add to a number, as in '007, #007, ="007" and 7.0."""
     text = unicodedata.normalize("NFKC", text).strip().removeprefix("'")
     text = text if is_mangled(text) else text.removeprefix("#")
     wrapped = re.fullmatch(r'="(.*)"|(\d+)[.,]0{1,2}', text)
@@ -288,11 +321,11 @@ def tidy_id(text: str) -> str:
 
 
 def id_key(student: str) -> str:
-    """Equal for IDs that differ only in letter case, leading zeros or grouping (10,088)."""
+    """A key that is equal for IDs that differ only in case, leading zeros or grouping (10,088)."""
     bare = re.sub(r"\D", "", student) if _GROUPED.fullmatch(student) else student
     return bare.casefold().removeprefix("#").lstrip("0")
 
 
 def is_mangled(student: str) -> bool:
-    """What a spreadsheet left of an ID, such as 1.23457E+11 or #N/A. Several may share it."""
+    """Whether a spreadsheet has destroyed an ID, leaving something like 1.23457E+11 or #N/A."""
     return bool(_SCIENTIFIC.fullmatch(student) or re.fullmatch(r"#[A-Z/0]+[!?A]", student))

@@ -32,7 +32,7 @@ def tables_of(text: str, most_cells: int) -> dict[str, list[Row]]:
 
 
 class _TableParser(HTMLParser):
-    """Gathers the pieces of text in each cell. A table inside a cell is part of that cell."""
+    """A parser that collects each cell's text. A table inside a cell is part of that cell."""
 
     def __init__(self, most_cells: int) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The one reader of rosters, submissions and overrides, whatever saved them."""
+"""Reading a roster, submissions or overrides from a CSV, xlsx, ods or HTML file."""
 
 import re
 import unicodedata
@@ -17,67 +17,75 @@ Score = Callable[[Sequence[str]], int]
 
 _ROWS_ABOVE_HEADER = 30
 _WIDEST_HEADER = 5_000
-_GUARD = re.compile(r"'(?=\s*[=+\-@]|[\t\n])")  # put before a would-be formula
+_FORMULA_GUARD = re.compile(r"'(?=\s*[=+\-@]|[\t\n])")  # put before a would-be formula
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\xad]")
 
 
 def read_tables(source: InputFile, score: Score, hints: Hints = NO_HINTS) -> list[Table]:
-    """One table, or one for each of a workbook's sheets that has the best header.
+    """Read a file's tables: one for a CSV, or one for each sheet that ties for the best header.
 
-    The header is the row with the best `score`, and a CSV's separator is the one that gives it:
-    the answers themselves are full of commas and semicolons.
+    The header is the row with the best `score`. A CSV's separator is the one that gives the best
+    header. Counting separators would not do, because answers are full of commas and semicolons.
     """
     with located(source.name):
         data = source.read()
         if workbooks.is_workbook(data):
-            tables = _of_sheets(source.name, workbooks.sheets_of(data, hints.most_cells), score)
+            tables = _tables_from_sheets(
+                source.name, workbooks.sheets_of(data, hints.most_cells), score
+            )
         else:
-            tables = _of_text(source.name, data, score, hints)
+            tables = _tables_from_text(source.name, data, score, hints)
         if not any(table.header or table.rows for table in tables):
             raise InputError("the file is empty; save or download it again")
     return tables
 
 
-def _of_text(name: str, data: bytes, score: Score, hints: Hints) -> list[Table]:
+def _tables_from_text(name: str, data: bytes, score: Score, hints: Hints) -> list[Table]:
     text, guesses = decoded(data, hints.encoding)
     warnings = tuple(f"{name}: {guess}" for guess in guesses)
     if html_tables.is_webpage(text):
-        tables = _of_sheets(name, html_tables.tables_of(text, hints.most_cells), score)
+        tables = _tables_from_sheets(name, html_tables.tables_of(text, hints.most_cells), score)
         return [replace(x, warnings=(*warnings, *x.warnings), is_webpage=True) for x in tables]
-    return [replace(_of_delimited(name, text, score, hints), warnings=warnings)]
+    return [replace(_table_from_csv(name, text, score, hints), warnings=warnings)]
 
 
-def _of_delimited(name: str, text: str, score: Score, hints: Hints) -> Table:
-    lines, separators = csv_files.prepared(text, hints.most_cells)
-    found = {x: _header(_filled(csv_files.rows_of(lines, x)), score) for x in separators}
+def _table_from_csv(name: str, text: str, score: Score, hints: Hints) -> Table:
+    lines, separators = csv_files.lines_and_separators(text, hints.most_cells)
+    found = {
+        x: _best_header(_non_empty_rows(csv_files.rows_of(lines, x)), score) for x in separators
+    }
     separator = max(separators, key=lambda x: (found[x][0], len(found[x][1].cells)))
-    points, header = found[separator]
-    if not points:
-        return Table(name, (), tuple(_filled(csv_files.rows_of(lines, separator))))
+    header_score, header = found[separator]
+    if not header_score:
+        return Table(name, (), tuple(_non_empty_rows(csv_files.rows_of(lines, separator))))
     below = csv_files.rows_of(lines, separator, header.line - 1, len(header.cells))
-    rows = list(_filled(islice(below, 1, None)))
-    return Table(name, header.cells, tuple(csv_files.fitted(rows, header.cells, separator)))
+    rows = list(_non_empty_rows(islice(below, 1, None)))
+    return Table(name, header.cells, tuple(csv_files.fit_to_header(rows, header.cells, separator)))
 
 
-def _of_sheets(name: str, every: Mapping[str, Iterable[Row]], score: Score) -> list[Table]:
-    sheets = {sheet: list(_filled(rows)) for sheet, rows in every.items()}
-    found = {sheet: _header(rows, score) for sheet, rows in sheets.items() if rows}
-    best = max((points for points, _ in found.values()), default=0)
+def _tables_from_sheets(
+    name: str, all_sheets: Mapping[str, Iterable[Row]], score: Score
+) -> list[Table]:
+    sheets = {sheet: list(_non_empty_rows(rows)) for sheet, rows in all_sheets.items()}
+    found = {sheet: _best_header(rows, score) for sheet, rows in sheets.items() if rows}
+    best = max((header_score for header_score, _ in found.values()), default=0)
     if not best:
         return [Table(name, (), tuple(sheets[sheet])) for sheet in list(found)[:1]]
-    chosen = {sheet: header for sheet, (points, header) in found.items() if points == best}
+    chosen = {
+        sheet: header for sheet, (header_score, header) in found.items() if header_score == best
+    }
     passed_over = tuple(
         f"{name}: sheet `{sheet}` was not read, as it has fewer of the expected columns than "
         f"`{next(iter(chosen))}`; if it is needed, save it as a file of its own"
-        for sheet, (points, _) in found.items()
-        if 1 < points < best
+        for sheet, (header_score, _) in found.items()
+        if 1 < header_score < best
     )
     return [
         Table(
             f"{name}, sheet {sheet}" if len(chosen) > 1 else name,
             header.cells,
             tuple(
-                csv_files.refitted(row, header.cells)
+                csv_files.fit_workbook_row(row, header.cells)
                 for row in sheets[sheet]
                 if row.line > header.line
             ),
@@ -87,8 +95,8 @@ def _of_sheets(name: str, every: Mapping[str, Iterable[Row]], score: Score) -> l
     ]
 
 
-def _header(rows: Iterable[Row], score: Score) -> tuple[int, Row]:
-    """The first of the best rows, with its score."""
+def _best_header(rows: Iterable[Row], score: Score) -> tuple[int, Row]:
+    """The best score among the top rows, and the first row that has it."""
     scored = (
         (score(row.cells) if len(row.cells) <= _WIDEST_HEADER else 0, row)
         for row in islice(rows, _ROWS_ABOVE_HEADER)
@@ -96,17 +104,19 @@ def _header(rows: Iterable[Row], score: Score) -> tuple[int, Row]:
     return max(scored, key=lambda pair: pair[0], default=(0, Row(0, ())))
 
 
-def _filled(rows: Iterable[Row]) -> Iterable[Row]:
+def _non_empty_rows(rows: Iterable[Row]) -> Iterable[Row]:
+    """The rows that have any content, with their cells cleaned."""
     for row in rows:
-        cells = tuple(map(_clean, row.cells))
+        cells = tuple(map(_clean_cell, row.cells))
         if any(cell or isinstance(cell, Formula) for cell in cells):
             yield replace(row, cells=cells)
 
 
-def _clean(cell: str) -> str:
+def _clean_cell(cell: str) -> str:
+    """A cell without outer spaces, invisible characters or the apostrophe that guards a formula."""
     if isinstance(cell, Date | Formula | Number):
         return cell
     if not cell.isascii():
         cell = _INVISIBLE.sub("", unicodedata.normalize("NFC", cell))
     cell = cell.lstrip()
-    return (cell[1:] if _GUARD.match(cell) else cell).strip()
+    return (cell[1:] if _FORMULA_GUARD.match(cell) else cell).strip()

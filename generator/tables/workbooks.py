@@ -1,5 +1,8 @@
-"""xlsx and ods. Calamine reads the values, but hides errors, formulas and percent signs, and trusts
-a sheet's extent. Each sheet's XML is first scanned for those."""
+"""Reading xlsx and ods workbooks.
+
+Calamine reads the values, but it hides errors, formulas and percent signs, and it trusts the size
+that a sheet claims. So each sheet's XML is first scanned for those.
+"""
 
 import io
 import logging
@@ -14,7 +17,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
 from zipfile import ZipFile
 
 from generator.errors import InputError
-from generator.tables.archives import opened, unpacked
+from generator.tables.archives import open_zip, read_member
 from generator.tables.table import (
     MOST_CELLS,
     MOST_ROWS,
@@ -31,8 +34,8 @@ _SAVE_AS = "open it in a spreadsheet and save it as xlsx, ods or CSV"
 
 
 @dataclass
-class _Scan:
-    """Formulas, errors and percentages by (row, column) from 0, and how far the cells reach."""
+class _SheetScan:
+    """A sheet's size, and its formulas, errors and percentages by (row, column) from 0."""
 
     most_cells: int
     formulas: dict[tuple[int, int], str] = field(default_factory=dict)
@@ -41,23 +44,24 @@ class _Scan:
     height: int = 0
     width: int = 0
 
-    def reach(self, height: int, width: int) -> None:
+    def extend_to(self, height: int, width: int) -> None:
         self.height, self.width = max(self.height, height), max(self.width, width)
         require_at_most(self.height, MOST_ROWS, "rows")
         require_at_most(self.height * self.width, self.most_cells, "cells")
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether `data` starts like an xlsx or ods file. Raises InputError for an old .xls."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"this is an old .xls workbook, or one with a password; {_SAVE_AS}")
     return data.startswith(b"PK\x03\x04")
 
 
 def sheets_of(data: bytes, most_cells: int = MOST_CELLS) -> dict[str, list[Row]]:
-    """Those that are not hidden, by name."""
+    """The rows of each visible sheet of a workbook, by the sheet's name."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
-    archive = opened(data, MOST_UNPACKED * most_cells // MOST_CELLS)
+    archive = open_zip(data, MOST_UNPACKED * most_cells // MOST_CELLS)
     # Damaged XML lacks a member or an attribute, or has text where a number belongs.
     with _reporting_damage(ParseError, LookupError, ValueError):
         is_ods = "content.xml" in archive.namelist()
@@ -76,6 +80,7 @@ def sheets_of(data: bytes, most_cells: int = MOST_CELLS) -> dict[str, list[Row]]
 
 @contextmanager
 def _reporting_damage(*expected: type[Exception]) -> Iterator[None]:
+    """Turn the `expected` exceptions into an InputError that says the workbook is damaged."""
     try:
         yield
     except InputError:
@@ -88,8 +93,8 @@ def _reporting_damage(*expected: type[Exception]) -> Iterator[None]:
         raise InputError(f"this is not a workbook, or it is damaged; {_SAVE_AS}") from None
 
 
-def _rows(values: Iterable[Iterable[object]], scan: _Scan) -> list[Row]:
-    grid = [list(map(_text, row)) for row in values]
+def _rows(values: Iterable[Iterable[object]], scan: _SheetScan) -> list[Row]:
+    grid = [list(map(_cell_text, row)) for row in values]
     grid += [[] for _ in range(scan.height - len(grid))]
     for row in grid:
         row += [""] * (scan.width - len(row))
@@ -103,7 +108,7 @@ def _rows(values: Iterable[Iterable[object]], scan: _Scan) -> list[Row]:
     return [Row(line, tuple(row)) for line, row in enumerate(grid, 1)]
 
 
-def _text(value: object) -> str:
+def _cell_text(value: object) -> str:
     match value:
         case bool():
             return str(value).lower()
@@ -114,9 +119,9 @@ def _text(value: object) -> str:
     return re.sub("\r\n?", "\n", str(value))
 
 
-def _xlsx_scans(archive: ZipFile, most_cells: int) -> Iterator[tuple[str, _Scan]]:
+def _xlsx_scans(archive: ZipFile, most_cells: int) -> Iterator[tuple[str, _SheetScan]]:
     def member(name: str) -> bytes:
-        return unpacked(archive, archive.getinfo(name))
+        return read_member(archive, archive.getinfo(name))
 
     links = {x.get("Id"): x for x in fromstring(member("xl/_rels/workbook.xml.rels"))}
     has_styles = "xl/styles.xml" in archive.namelist()
@@ -127,7 +132,10 @@ def _xlsx_scans(archive: ZipFile, most_cells: int) -> Iterator[tuple[str, _Scan]
         path = posixpath.join("/xl", link.attrib["Target"]).lstrip("/")
         if link.attrib["Type"].endswith("/worksheet") and path not in seen:
             seen.add(path)
-            yield sheet.attrib["name"], _xlsx_scan(member(path), _Scan(most_cells), percent_styles)
+            yield (
+                sheet.attrib["name"],
+                _xlsx_scan(member(path), _SheetScan(most_cells), percent_styles),
+            )
 
 
 def _percent_styles(xml: bytes) -> set[str]:
@@ -142,64 +150,68 @@ def _percent_styles(xml: bytes) -> set[str]:
     return {str(n) for n, x in enumerate(cell_styles) if x.get("numFmtId") in formats}
 
 
-def _xlsx_scan(xml: bytes, scan: _Scan, percent_styles: Collection[str]) -> _Scan:
+def _xlsx_scan(xml: bytes, scan: _SheetScan, percent_styles: Collection[str]) -> _SheetScan:
     i = -1
     for _, row in iterparse(io.BytesIO(xml)):
-        if _local(row.tag) != "row":
+        if _local_name(row.tag) != "row":
             continue
         i, k = int(row.get("r", i + 2)) - 1, -1
         for cell in row:
             place = re.fullmatch(r"([A-Z]{1,3})(\d+)", cell.get("r", "").upper())
-            i, k = (int(place[2]) - 1, _column(place[1])) if place else (i, k + 1)
-            inside = {_local(x.tag): x.text or "" for x in cell}
-            if inside:
-                scan.reach(i + 1, k + 1)
-            if inside and cell.get("s") in percent_styles:
+            i, k = (int(place[2]) - 1, _column_index(place[1])) if place else (i, k + 1)
+            children = {_local_name(x.tag): x.text or "" for x in cell}
+            if children:
+                scan.extend_to(i + 1, k + 1)
+            if children and cell.get("s") in percent_styles:
                 scan.percentages.append((range(i, i + 1), range(k, k + 1)))
-            if inside.get("f"):
-                scan.formulas[i, k] = inside["f"]
-            if inside and cell.get("t") == "e":
-                scan.errors[i, k] = inside.get("v") or "#VALUE!"
+            if children.get("f"):
+                scan.formulas[i, k] = children["f"]
+            if children and cell.get("t") == "e":
+                scan.errors[i, k] = children.get("v") or "#VALUE!"
         row.clear()
     return scan
 
 
-def _ods_scans(archive: ZipFile, most_cells: int) -> Iterator[tuple[str, _Scan]]:
-    scan, i = _Scan(most_cells), 0
-    for _, element in iterparse(io.BytesIO(unpacked(archive, archive.getinfo("content.xml")))):
-        if _local(element.tag) == "table-row":
+def _ods_scans(archive: ZipFile, most_cells: int) -> Iterator[tuple[str, _SheetScan]]:
+    scan, i = _SheetScan(most_cells), 0
+    for _, element in iterparse(io.BytesIO(read_member(archive, archive.getinfo("content.xml")))):
+        if _local_name(element.tag) == "table-row":
             i += _scan_ods_row(element, i, scan)
             element.clear()
-        elif _local(element.tag) == "table":
+        elif _local_name(element.tag) == "table":
             yield _attributes(element)["name"], scan
-            scan, i = _Scan(most_cells), 0
+            scan, i = _SheetScan(most_cells), 0
 
 
-def _scan_ods_row(row: Element, i: int, scan: _Scan) -> int:
-    """Gives the number of times that the row is repeated."""
+def _scan_ods_row(row: Element, i: int, scan: _SheetScan) -> int:
+    """Record row `i` in `scan`, and return the number of times that the row is repeated."""
     height, k = int(_attributes(row).get("number-rows-repeated", 1)), 0
     for cell in row:
-        said = _attributes(cell)
-        width = int(said.get("number-columns-repeated", 1))
-        if len(cell) or "value-type" in said or "formula" in said:
-            scan.reach(i + height, k + width)
-        if "percentage" in (value for key, value in cell.items() if _local(key) == "value-type"):
+        attributes = _attributes(cell)
+        width = int(attributes.get("number-columns-repeated", 1))
+        if len(cell) or "value-type" in attributes or "formula" in attributes:
+            scan.extend_to(i + height, k + width)
+        if "percentage" in (
+            value for key, value in cell.items() if _local_name(key) == "value-type"
+        ):
             scan.percentages.append((range(i, i + height), range(k, k + width)))
-        if "formula" in said:
-            scan.formulas[i, k] = re.sub(r"\[\.(\w+)\]", r"\1", said["formula"].partition("=")[2])
-        if "error" in (value for key, value in cell.items() if _local(key) == "value-type"):
+        if "formula" in attributes:
+            scan.formulas[i, k] = re.sub(
+                r"\[\.(\w+)\]", r"\1", attributes["formula"].partition("=")[2]
+            )
+        if "error" in (value for key, value in cell.items() if _local_name(key) == "value-type"):
             scan.errors[i, k] = "".join(cell.itertext()).strip() or "#VALUE!"
         k += width
     return height
 
 
-def _column(letters: str) -> int:
+def _column_index(letters: str) -> int:
     return sum((ord(x) - 64) * 26**n for n, x in enumerate(reversed(letters))) - 1
 
 
 def _attributes(element: Element) -> dict[str, str]:
-    return {_local(key): value for key, value in element.items()}
+    return {_local_name(key): value for key, value in element.items()}
 
 
-def _local(tag: str) -> str:
+def _local_name(tag: str) -> str:
     return tag.rpartition("}")[2]

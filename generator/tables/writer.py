@@ -1,4 +1,4 @@
-"""CSV files and workbooks in which text stays text, never a formula, and numbers stay numbers."""
+"""Writing CSV files and workbooks in which no text can be run as a formula."""
 
 import csv
 import io
@@ -28,28 +28,35 @@ class Column:
 
 
 def guarded(text: str) -> str:
-    """With the apostrophe that makes a spreadsheet show a would-be formula as text."""
+    """`text`, with an apostrophe in front if a spreadsheet would run it as a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _HARMLESS.fullmatch(text) else text
 
 
 def csv_bytes(rows: Rows) -> bytes:
-    return verbatim_csv(map(_written, row) for row in rows)
+    """A CSV file of these rows, with numbers as decimals and text guarded against formulas."""
+    return verbatim_csv(map(_cell_text, row) for row in rows)
 
 
 def verbatim_csv(rows: Iterable[Iterable[str]], separator: str = ",") -> bytes:
-    """UTF-8, with the byte-order mark that Excel needs if, and only if, it is not all ASCII."""
+    """A CSV file of these cells, unchanged, in UTF-8.
+
+    It has the byte-order mark that Excel needs only if it is not all ASCII.
+    """
     buffer = io.StringIO()
     csv.writer(buffer, delimiter=separator).writerows(rows)
     text = buffer.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 
-def _written(cell: Cell) -> str:
+def _cell_text(cell: Cell) -> str:
     return "" if cell is None else guarded(cell) if isinstance(cell, str) else decimal(cell)
 
 
 def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
-    """Each sheet's first row is its header. Empty cells are text, so that 1/2 is not a date."""
+    """An xlsx file with these sheets, each of which has its header as its first row.
+
+    Empty cells are formatted as text, so that a 1/2 typed there does not become a date.
+    """
     import xlsxwriter  # slow to import
 
     buffer = io.BytesIO()
@@ -74,7 +81,7 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
 
 
 def form_bytes(name: str, columns: Sequence[Column], rows: Rows, frozen_columns: int = 0) -> bytes:
-    """A one-sheet workbook to fill in. Text wraps, and the columns with a prompt are yellow."""
+    """A one-sheet xlsx file to fill in, with wrapped text and the columns to fill in yellow."""
     import xlsxwriter  # slow to import
 
     buffer = io.BytesIO()

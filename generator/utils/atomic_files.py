@@ -1,22 +1,25 @@
-"""Reading files, and writing them so that none is ever seen half written, one run at a time."""
+"""Reading files, writing them atomically, and locking a folder against other runs."""
 
 import logging
 import os
-import re
-from codecs import BOM_UTF16_BE, BOM_UTF16_LE
-from collections.abc import Iterator
+import shutil
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from generator.errors import InputError
+from generator.utils.text_encoding import WESTERN, has_non_ascii_run, wide_encoding
 
 BUSY_MARKER = ".kalmark-busy"
 
 
 def write_whole(path: Path, content: bytes | str, *, durable: bool = False) -> None:
-    """Replace `path` in one step. `durable` also survives a power cut, at some cost in time."""
+    """Write a file atomically, so that it is never seen half written.
+
+    With `durable` it is flushed to disk first, which is slower but survives a power cut.
+    """
     partial = path.with_name(f".{path.name}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -33,7 +36,7 @@ def write_whole(path: Path, content: bytes | str, *, durable: bool = False) -> N
 
 
 def _remove_leftover(partial: Path) -> None:
-    """A failure here is only logged, since raising it would hide why the writing failed."""
+    """Delete a temporary file. A failure is only logged, so as not to hide the write's error."""
     try:
         partial.unlink()
     except OSError as error:
@@ -42,6 +45,7 @@ def _remove_leftover(partial: Path) -> None:
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's bytes. Raises InputError, naming the file, if it cannot be read."""
     try:
         return path.read_bytes()
     except OSError as error:
@@ -49,7 +53,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def move(source: Path, target: Path) -> None:
-    """In one step, within one file system."""
+    """Move a file or folder atomically within one file system, replacing a file at `target`."""
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         source.replace(target)
@@ -58,15 +62,12 @@ def move(source: Path, target: Path) -> None:
 
 
 def read_text(path: Path) -> str:
-    """As any editor saves it: UTF-8 or UTF-16, marked or not, else Windows' Western code page."""
+    """A text file's content with Unix line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     data = read_bytes(path)
-    encodings = ["utf-8-sig", "cp1252"]
-    if data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif 0 in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    elif not _may_be_western(data):
-        encodings.remove("cp1252")
+    if wide := wide_encoding(data):
+        encodings = [wide]
+    else:
+        encodings = ["utf-8-sig", WESTERN] if _may_be_western(data) else ["utf-8-sig"]
     for encoding in encodings:
         with suppress(UnicodeError):
             return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
@@ -76,13 +77,13 @@ def read_text(path: Path) -> str:
 
 
 def _may_be_western(data: bytes) -> bool:
-    """Its accented letters stand among plain ones, and are not UTF-8 in part."""
-    return data.decode(errors="ignore").isascii() and not re.search(rb"[\x80-\xff]{4}", data)
+    """Whether `data` may be Windows-1252: it has no UTF-8 letters and no long non-ASCII run."""
+    return data.decode(errors="ignore").isascii() and not has_non_ascii_run(data)
 
 
 @contextmanager
 def exclusive(folder: Path) -> Iterator[None]:
-    """Hold `folder` against other runs. The system lets go if this process dies."""
+    """Lock `folder` against other runs for the block. The lock ends if this process dies."""
     lock = FileLock(folder / BUSY_MARKER, timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -99,10 +100,52 @@ def exclusive(folder: Path) -> Iterator[None]:
         lock.release()
 
 
+@contextmanager
+def staging_folder(folder: Path) -> Iterator[Path]:
+    """Provide `folder` for preparing new files, and remove it afterwards.
+
+    Whatever an interrupted run left there is removed first. The caller must hold the parent
+    folder with `exclusive`.
+    """
+    shutil.rmtree(folder, ignore_errors=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def replace_all(staged: Mapping[Path, Path], backups: Path, marker: Path, warning: str) -> None:
+    """Move each staged file onto its target, and restore the earlier ones if one move fails.
+
+    `staged` maps each target to its new file, and `backups` is a folder for copies of the old
+    ones. While the targets are partly old and partly new, the file `marker` holds `warning`.
+    """
+    copies = {target: backups / str(n) for n, target in enumerate(staged) if target.is_file()}
+    for target, copy in copies.items():
+        write_whole(copy, read_bytes(target))
+    was_finished = not marker.exists()
+    write_whole(marker, warning)
+    replaced = []
+    try:
+        for target, new in staged.items():
+            move(new, target)
+            replaced.append(target)
+    except InputError:
+        with suppress(InputError, OSError):  # if restoring fails too, the marker stays
+            for target in replaced:
+                move(target, staged[target])
+                if target in copies:
+                    move(copies[target], target)
+            if was_finished:
+                marker.unlink()
+        raise
+    marker.unlink()
+
+
 def _cannot_write(path: Path, error: OSError) -> InputError:
-    cure = (
+    remedy = (
         "close it if another program has it open, or make the folder writable"
         if isinstance(error, PermissionError)
         else "check the path and the free space"
     )
-    return InputError(f"{path}: cannot be written ({error.strerror}); {cure}, then run again")
+    return InputError(f"{path}: cannot be written ({error.strerror}); {remedy}, then run again")

@@ -1,22 +1,23 @@
-"""Points, and a user's text, as messages, tables and pages show them."""
+"""Formatting of points and of users' text for messages, tables and pages."""
 
 import unicodedata
 from fractions import Fraction
 
 
 def decimal(x: Fraction | int, places: int = 4) -> str:
-    """Rounded half up, without trailing zeros."""
+    """A number as decimal text, rounded half up to `places`, without trailing zeros."""
     whole, rest = divmod(int(abs(x) * 10**places + Fraction(1, 2)), 10**places)
     text = f"{whole}.{rest:0{places}d}".rstrip("0").rstrip(".")
     return f"-{text}" if x < 0 and text != "0" else text
 
 
 def cut(text: str, longest: int) -> str:
+    """The first `longest` characters of `text`, with an ellipsis if there were more."""
     return text if len(text) <= longest else f"{text[:longest]}…"
 
 
 def printable(text: str, longest: int = 1000) -> str:
-    """A user's text on one line, cut short, and with nothing that would steer a terminal."""
+    """A user's text on one line, at most `longest` long, and without control characters."""
     line = "".join(
         x
         for x in " ".join(text[: 4 * longest].split())
@@ -26,4 +27,5 @@ def printable(text: str, longest: int = 1000) -> str:
 
 
 def quoted(text: str, longest: int = 40) -> str:
+    """A user's text, shortened and in backticks, for use in a message."""
     return f"`{printable(text, longest)}`"

@@ -1,4 +1,4 @@
-"""Long work, shared among processes, with its progress reported."""
+"""Running batches of work in several processes, and reporting their progress."""
 
 import multiprocessing
 import os
@@ -21,11 +21,11 @@ Progress = Callable[[str, int, int], None]
 
 
 def unreported(task: str, done: int, total: int) -> None:
-    """The Progress of callers that show none."""
+    """Ignore a progress report. This is the default `Progress`."""
 
 
 class Workers:
-    """A context manager. This process is one of the jobs."""
+    """A pool of `jobs` processes, counting the calling one. Use it as a context manager."""
 
     def __init__(self, jobs: int = 1, progress: Progress = unreported) -> None:
         if jobs < 1:
@@ -41,21 +41,24 @@ class Workers:
         self.release()
 
     def release(self) -> None:
-        """End the processes. Later work starts new ones."""
+        """Shut down the worker processes. Later work starts new ones."""
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
             self._pool = None
 
     def preload(self, batches: int, *modules: str) -> None:
-        """Start the workers that so many batches need, to import these while this process does."""
+        """Start the workers that this many batches need, and have them import `modules` early."""
         for _ in range(min(self.jobs, batches) - 1):
             # A failed import needs no report here: the worker's first batch raises it again.
-            self._started().submit(_load, modules)
+            self._ensure_pool().submit(_import_modules, modules)
 
     def batches(
         self, task: str, function: Callable[[Sequence[T]], R], items: Sequence[T], size: int
     ) -> Iterator[R]:
-        """`function` of each run of up to `size` items, in order, whatever the number of jobs."""
+        """Split `items` into batches of up to `size`, and yield `function` of each, in order.
+
+        The batches are the same for any number of jobs. `task` names the work in progress reports.
+        """
         count = -(-len(items) // size)
         batches = [
             items[i * len(items) // count : (i + 1) * len(items) // count] for i in range(count)
@@ -63,7 +66,7 @@ class Workers:
         done = 0
         self._progress(task, done, len(items))
         try:
-            run = self._shared if self.jobs > 1 and count > 1 else map
+            run = self._parallel_map if self.jobs > 1 and count > 1 else map
             for batch, result in zip(batches, run(function, batches), strict=True):
                 done += len(batch)
                 self._progress(task, done, len(items))
@@ -73,33 +76,38 @@ class Workers:
                 "a worker process died, perhaps for lack of memory; run again, or with --jobs 1"
             ) from None
 
-    def _shared(self, function: Callable[[T], R], batches: Sequence[T]) -> Iterator[R]:
-        """Like `map`. Each batch goes to the first process that is free, this one included."""
-        pool = self._started()
-        # A thread takes one batch at a time to a worker, where the pool would queue several.
-        couriers = ThreadPoolExecutor(self.jobs - 1)
+    def _parallel_map(self, function: Callable[[T], R], batches: Sequence[T]) -> Iterator[R]:
+        """Yield `function` of each batch in order, run by the first free process, this one too."""
+        pool = self._ensure_pool()
+        # Each thread submits one batch at a time. The pool alone would queue several for a worker,
+        # and this process could no longer take those over.
+        submitters = ThreadPoolExecutor(self.jobs - 1)
         try:
             results = {
-                i: couriers.submit(lambda x: pool.submit(function, x).result(), batch)
+                i: submitters.submit(lambda x: pool.submit(function, x).result(), batch)
                 for i, batch in enumerate(batches)
             }
-            unsent = (i for i in range(len(batches)) if i in results and results[i].cancel())
+            not_started = (i for i in range(len(batches)) if i in results and results[i].cancel())
             for i in range(len(batches)):
-                while not results[i].done() and (own := next(unsent, None)) is not None:
-                    results[own] = _outcome(function, batches[own])
+                while not results[i].done() and (own := next(not_started, None)) is not None:
+                    results[own] = _run_here(function, batches[own])
                 yield results.pop(i).result()
         finally:
-            couriers.shutdown(wait=False, cancel_futures=True)
+            submitters.shutdown(wait=False, cancel_futures=True)
 
-    def _started(self) -> ProcessPoolExecutor:
+    def _ensure_pool(self) -> ProcessPoolExecutor:
         # Always spawn: Windows and macOS must, and a fork would lose Typst's threads and hang.
         spawn = multiprocessing.get_context("spawn")
-        self._pool = self._pool or ProcessPoolExecutor(self.jobs - 1, spawn, _serve_parent)
+        self._pool = self._pool or ProcessPoolExecutor(self.jobs - 1, spawn, _initialize_worker)
         return self._pool
 
 
-def _outcome(function: Callable[[T], R], batch: T) -> Future[R]:
-    """An error waits for its turn, so that the one reported is the same for any number of jobs."""
+def _run_here(function: Callable[[T], R], batch: T) -> Future[R]:
+    """Run a batch in this process, and return its result or exception as a finished future.
+
+    An exception is raised only when its batch's turn comes, so the first error reported is the same
+    for any number of jobs.
+    """
     outcome: Future[R] = Future()
     try:
         outcome.set_result(function(batch))
@@ -108,13 +116,13 @@ def _outcome(function: Callable[[T], R], batch: T) -> Future[R]:
     return outcome
 
 
-def _load(modules: Sequence[str]) -> None:
+def _import_modules(modules: Sequence[str]) -> None:
     for name in modules:
         import_module(name)
 
 
-def _serve_parent() -> None:
-    """Leave Ctrl+C to the parent, and do not outlive it if it is killed."""
+def _initialize_worker() -> None:
+    """Set up a worker process: it ignores Ctrl+C, and exits when its parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tune()
     threading.Thread(target=_exit_with_parent, daemon=True).start()

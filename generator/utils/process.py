@@ -1,4 +1,4 @@
-"""Settings for a process that is ours alone: the command's, or a worker's."""
+"""Speed settings for a process that Kalmark owns: the command line's, or a worker's."""
 
 import atexit
 import gc
@@ -6,7 +6,10 @@ import os
 
 
 def tune() -> None:
-    """To be called before sympy and numpy are imported."""
+    """Set this process's cache size, threads and garbage collection for speed.
+
+    Call it before sympy and numpy are imported, because they read their settings on import.
+    """
     os.environ.setdefault("SYMPY_CACHE_SIZE", "4000")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our arrays are tiny
     # Nearly all that we keep is modules and caches, which the collector would search in vain.

@@ -26,7 +26,9 @@ from sympy.parsing import sympy_parser
 
 from generator.errors import InputError
 
-_SLIPS = (
+BUILT_IN = Path(str(files("generator.templates")))
+
+_TEMPLATE_ERRORS = (
     TemplateError,
     ArithmeticError,
     AttributeError,
@@ -35,23 +37,27 @@ _SLIPS = (
     TypeError,
     ValueError,
 )
-_TEXT_AND_LISTS = (str, list, tuple, dict, LoopContext)
+_TYPES_WITH_SAFE_METHODS = (str, list, tuple, dict, LoopContext)
 
 
 class Sandbox(ImmutableSandboxedEnvironment):
-    """Jinja's own lets a template call any public method, such as a path's `read_text`."""
+    """A Jinja sandbox that limits what a template may call.
+
+    Jinja's own sandbox allows any public method, such as a path's `read_text`.
+    """
 
     def is_safe_callable(self, obj: Any) -> bool:
+        """Whether `obj` is a macro, a block, one of our globals, or a method of plain data."""
         return (
             isinstance(obj, Macro | BlockReference)
-            or isinstance(getattr(obj, "__self__", None), _TEXT_AND_LISTS)
+            or isinstance(getattr(obj, "__self__", None), _TYPES_WITH_SAFE_METHODS)
             or id(obj) in map(id, self.globals.values())
         )
 
 
 @contextmanager
 def reporting(place: str) -> Iterator[None]:
-    """A template's faults as input errors, at its file and line, or else at `place`."""
+    """Turn a template's errors into InputErrors that name its file and line, or else `place`."""
     try:
         yield
     except InputError:
@@ -59,13 +65,13 @@ def reporting(place: str) -> Iterator[None]:
     except TemplateSyntaxError as error:
         raise InputError(f"{error.name or place}, line {error.lineno}: {error.message}") from error
     except TemplateNotFound as error:
-        raise InputError(f"{_line(error) or place}: no template `{error.name}`") from error
-    except _SLIPS as error:
-        raise InputError(f"{_line(error) or place}: {error}") from error
+        raise InputError(f"{_template_line(error) or place}: no template `{error.name}`") from error
+    except _TEMPLATE_ERRORS as error:
+        raise InputError(f"{_template_line(error) or place}: {error}") from error
 
 
-def _line(error: Exception) -> str | None:
-    """The innermost place in a template that has a name."""
+def _template_line(error: Exception) -> str | None:
+    """The file and line of the innermost named template in an error's traceback, if any."""
     for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
         if (template := frame.f_globals.get("__jinja_template__")) and template.name:
             return f"{template.name}, line {template.get_corresponding_lineno(line)}"
@@ -75,8 +81,8 @@ def _line(error: Exception) -> str | None:
     return None
 
 
-def _is_a_template(frame: FrameType) -> bool:
-    """Running, or having its constant expressions worked out."""
+def _is_template_frame(frame: FrameType) -> bool:
+    """Whether a stack frame is running a template, or compiling one's constant expressions."""
     names = frame.f_globals
     running = "__jinja_template__" in names and isinstance(names["environment"], Sandbox)
     return running or names.get("__name__") == "jinja2.compiler"
@@ -87,27 +93,28 @@ _eval_expr = sympy_parser.eval_expr
 
 @wraps(_eval_expr)
 def _eval_outside_templates(*arguments: Any, **keywords: Any) -> Any:
-    if any(_is_a_template(frame) for frame, _ in traceback.walk_stack(None)):
+    if any(_is_template_frame(frame) for frame, _ in traceback.walk_stack(None)):
         raise SecurityError("text cannot be used as mathematics")
     return _eval_expr(*arguments, **keywords)
 
 
 # sympy runs text as Python wherever it converts a tuple or a dict, as in `s < ("text",)` or a
-# `sort`. Jinja has no hook for comparisons, so the one door that they all lead to is shut instead.
+# `sort`. Jinja has no hook for comparisons, so we guard `eval_expr`, which all of these call.
 sympy_parser.eval_expr = _eval_outside_templates
-
-
-BUILT_IN = Path(str(files("generator.templates")))
 
 
 @dataclass(frozen=True)
 class Templates:
-    """Overrides are (name, text) pairs, so that a lock file or a worker can carry them."""
+    """The built-in templates, with any that an instructor has overridden.
+
+    `overrides` holds (name, text) pairs, so that a lock file or a worker can carry them.
+    """
 
     overrides: tuple[tuple[str, str], ...] = ()
 
     @classmethod
     def of(cls, overrides: Mapping[str, str]) -> "Templates":
+        """The templates with these overrides, given as texts by name."""
         return cls(tuple(sorted(overrides.items())))
 
     def environment(
@@ -115,7 +122,10 @@ class Templates:
         finalize: Callable[..., Any] | None = None,
         sandbox: type[Sandbox] = Sandbox,
     ) -> Sandbox:
-        """A new sandbox. The delimiters keep clear of the braces of LaTeX and Typst."""
+        """A new sandbox that loads these templates.
+
+        Its delimiters are `<< >>`, `<% %>` and `<# #>`, because LaTeX and Typst use braces.
+        """
         own = {name: (text, name, None) for name, text in self.overrides}
         return sandbox(
             loader=ChoiceLoader([FunctionLoader(own.get), FileSystemLoader(BUILT_IN)]),
@@ -133,22 +143,22 @@ class Templates:
         )
 
     def sentence(self, topic: str, code: str, /, **values: object) -> str:
-        """Block `code` of sentences/`topic`.txt.j2, as one line of plain text."""
+        """Render block `code` of sentences/`topic`.txt.j2 as one line of plain text."""
         name, block = f"sentences/{topic}.txt.j2", block_name(code)
         with reporting(name):
-            template = _plain(self).get_template(name)
+            template = _plain_text_environment(self).get_template(name)
             if block not in template.blocks:  # a lock file's templates can be older than ours
-                template = _plain(DEFAULT_TEMPLATES).get_template(name)
+                template = _plain_text_environment(DEFAULT_TEMPLATES).get_template(name)
             return " ".join("".join(template.blocks[block](template.new_context(values))).split())
 
 
 def block_name(code: str) -> str:
-    """Codes have hyphens, which Jinja's block names cannot."""
+    """The name of the Jinja block for a code. Block names cannot have hyphens."""
     return code.replace("-", "_")
 
 
 @lru_cache(maxsize=8)
-def _plain(templates: Templates) -> Sandbox:
+def _plain_text_environment(templates: Templates) -> Sandbox:
     return templates.environment()
 
 

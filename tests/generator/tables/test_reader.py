@@ -224,6 +224,6 @@ def test_a_page_that_is_cut_short_is_refused(roster):
 
 
 def test_our_own_bug_is_not_called_a_damaged_workbook(roster, monkeypatch):
-    monkeypatch.delattr("generator.tables.workbooks._column")
+    monkeypatch.delattr("generator.tables.workbooks._column_index")
     with pytest.raises(NameError):
         roster(workbook_bytes({"a": [["id"], ["1"]]}))
