@@ -166,7 +166,7 @@ class DrawnSampler:
 
 
 class OwnSystemSampler:
-    """The sampler of a question with the instructor's givens or free-form parts, fixed or varied."""
+    """The sampler of a free-form question, or of one with its own givens, fixed or varied."""
 
     def __init__(self, question: Question, setup: Setup, path: StreamPath) -> None:
         self._question, self._setup = question, setup
