@@ -76,7 +76,7 @@ def _degrees(x: Expr) -> tuple[int, int]:
 
 
 def _terms(x: Expr) -> int:
-    """An upper bound on the number of terms once multiplied out. Slow unless the degree is small."""
+    """A bound on the number of terms once multiplied out. Slow unless the degree is small."""
     if x.is_Add:
         return sum(map(_terms, x.args))
     if x.is_Mul:
