@@ -90,7 +90,7 @@ def flat(value: Value) -> list[Expr]:
 
 
 def typed_entries(reading: Reading) -> tuple[TypedEntry, ...]:
-    """The scalars of a reading, each with its syntax tree, in the order of `flat`."""
+    """The scalars of a reading, in order, each with its syntax tree."""
     values = flat(reading.value)
     trees = reading.typed or map(tree_of, values)
     if reading.approximate and not reading.typed:
