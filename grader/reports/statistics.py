@@ -1,59 +1,56 @@
-"""Classical test theory, on plain arrays. A figure that the data do not define is None."""
+"""Statistics of classical test theory, on plain arrays. A figure that is undefined is None."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import exp, lgamma, log, log1p, sqrt
+from math import sqrt
+from sys import float_info
 from typing import TypeAlias
 
 import numpy as np
+from flint import arb, ctx
 from numpy.typing import NDArray
-
-_MOST_TERMS = 10_000
-_HALVINGS = 60
-_TINY = 1e-300
-
-
-def t_tails(t: float, freedom: int) -> float:
-    """The chance of a t at least this far from 0."""
-    return incomplete_beta(freedom / 2, 1 / 2, freedom / (freedom + t * t))
-
-
-def f_quantile(share: float, top: int, bottom: int) -> float:
-    """`top` and `bottom` are the degrees of freedom."""
-    low, high = 0.0, 1.0
-    for _ in range(_HALVINGS):
-        x = (low + high) / 2
-        low, high = (x, high) if incomplete_beta(top / 2, bottom / 2, x) < share else (low, x)
-    return bottom * low / (top * (1 - low))
-
-
-def incomplete_beta(a: float, b: float, x: float) -> float:
-    """Regularized, by its continued fraction, which stays quick for thousands of students."""
-    if not 0 < x < 1:
-        return float(x >= 1)
-    if x > (a + 1) / (a + b + 2):
-        return 1 - incomplete_beta(b, a, 1 - x)
-    value, c, d = 1.0, 1.0, 0.0
-    for n in range(1, _MOST_TERMS):
-        m = n // 2
-        top = -(a + m) * (a + b + m) if n % 2 else m * (b - m)
-        term = top * x / ((a + n - 1) * (a + n))
-        c, d = (1 + term / c) or _TINY, 1 / ((1 + term * d) or _TINY)
-        value *= c * d
-        if abs(c * d - 1) < 1e-14:
-            break
-    return exp(lgamma(a + b) - lgamma(a) - lgamma(b) + a * log(x) + b * log1p(-x)) / (a * value)
-
 
 Numbers: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 
+_HALVINGS = 60  # steps of bisection
+_PRECISIONS = tuple(128 << n for n in range(10))  # in bits, tried in turn
 _ROUNDING = 1e-9  # a smaller spread is floating-point noise
 _FEWEST = 3  # two points always lie on a line
 
 
+def t_tails(t: float, freedom: int) -> float:
+    """The two-sided p-value of Student's t with `freedom` degrees of freedom."""
+    return _incomplete_beta(freedom / 2, 1 / 2, freedom / (freedom + t * t))
+
+
+def f_quantile(share: float, top: int, bottom: int) -> float:
+    """The `share` quantile of the F distribution with `top` and `bottom` degrees of freedom."""
+    low, high = 0.0, 1.0
+    for _ in range(_HALVINGS):
+        x = (low + high) / 2
+        low, high = (x, high) if _incomplete_beta(top / 2, bottom / 2, x) < share else (low, x)
+    return bottom * low / (top * (1 - low))
+
+
+def _incomplete_beta(a: float, b: float, x: float) -> float:
+    """The regularized incomplete beta function I_x(a, b), to the precision of a float."""
+    if not 0 < x < 1:
+        return float(x >= 1)
+    if x > (a + 1) / (a + b + 2):  # flint's series converges badly far above the mean
+        return 1 - _incomplete_beta(b, a, 1 - x)
+    for bits in _PRECISIONS:
+        with ctx.workprec(bits):
+            value = arb(x).beta_lower(a, b, regularized=True)
+        if value.rel_accuracy_bits() >= float_info.mant_dig:
+            return float(value)
+    raise ArithmeticError(f"the incomplete beta function of {a}, {b} at {x} did not converge")
+
+
 @dataclass(frozen=True)
 class Reliability:
+    """Cronbach's alpha for an exam, with its interval and the standard error of a total."""
+
     alpha: float
     low: float  # of the 95% interval
     high: float
@@ -63,17 +60,20 @@ class Reliability:
 
 @dataclass(frozen=True)
 class GroupDifference:
+    """How far one group's scores lie above the others', with its margin and p-value."""
+
     size: float
     margin: float  # half of the 95% interval
     p: float
 
 
 def varies(x: Numbers) -> bool:
+    """Whether the values differ by more than floating-point noise."""
     return len(x) > 1 and bool(np.ptp(x) > _ROUNDING)
 
 
 def correlation(x: Numbers, y: Numbers) -> float | None:
-    """Pearson's, over the pairs that have no NaN."""
+    """Pearson's correlation of x and y, over the pairs that have no NaN."""
     known = ~(np.isnan(x) | np.isnan(y))
     x, y = x[known], y[known]
     if len(x) < _FEWEST or not (varies(x) and varies(y)):
@@ -116,9 +116,9 @@ def difference(scores: Numbers, inside: Flags, ability: Numbers) -> GroupDiffere
     return GroupDifference(size, margin, t_tails(size / error, freedom))
 
 
-def holm(chances: Sequence[float]) -> list[float]:
-    """P-values, raised so that a level holds for all the comparisons together."""
-    adjusted, highest = list(chances), 0.0
-    for rank, n in enumerate(sorted(range(len(chances)), key=chances.__getitem__)):
-        adjusted[n] = highest = max(highest, min(1.0, (len(chances) - rank) * chances[n]))
+def holm(p_values: Sequence[float]) -> list[float]:
+    """The p-values adjusted by Holm's method, so that one level holds for all of them together."""
+    adjusted, highest = list(p_values), 0.0
+    for rank, n in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        adjusted[n] = highest = max(highest, min(1.0, (len(p_values) - rank) * p_values[n]))
     return adjusted
