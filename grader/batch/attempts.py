@@ -1,4 +1,4 @@
-"""Which of a student's submissions count. Their order in the input never decides."""
+"""Choosing which of a student's submissions count. Their order in the input never decides."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -17,33 +17,36 @@ Draft = Sequence[Submission]
 
 @dataclass(frozen=True)
 class Rival:
-    """One of several different submissions that might each be the one that counts."""
+    """One of several differing submissions between which the instructor must choose."""
 
     submission: Submission
     labels: tuple[str, ...]  # the parts in which it differs from another of them
-    check: str  # ties a person's choice to these very submissions
+    check: str  # ties the instructor's choice to this exact set of submissions
 
 
 @dataclass(frozen=True)
 class CountedAttempts:
-    """What counts of all that a student handed in."""
+    """The submissions of one student that count, and why."""
 
     drafts: Sequence[Draft]  # one; or one for each rival; or every attempt, if the best counts
     count: int  # of attempts
     reason: str = ""  # why this one counts, as in "the latest by time"
-    rivals: Sequence[Rival] = ()  # between which a person has yet to choose
+    rivals: Sequence[Rival] = ()  # between which the instructor has yet to choose
 
 
-def choose(
+def choose_attempts(
     student: str, submissions: Sequence[Submission], rule: str, chosen: Collection[str]
 ) -> CountedAttempts:
-    """Apply the rule `latest`, `first` or `best`. `chosen` has the checks that a person marked."""
+    """Select the submissions that count under the rule `latest`, `first` or `best`.
+
+    `chosen` has the checks of the review rows on which the instructor wrote `ok`.
+    """
     if len(submissions) == 1:
         return CountedAttempts([submissions], 1)
     eligible = _eligible(submissions)
     count = max(map(len, eligible.values()))
     if rule == "best" and all(_same_state(xs[0], x) for xs in eligible.values() for x in xs):
-        return CountedAttempts(_attempts(_distinct(eligible)), count, "the best")
+        return CountedAttempts(_attempt_drafts(_distinct(eligible)), count, "the best")
     leading = {
         label: [x for x in xs if not any(_replaces(other, x, rule) for other in xs)]
         for label, xs in eligible.items()
@@ -53,12 +56,12 @@ def choose(
     _require_one_choice(student, picked)
     for rival in picked:
         leading |= {label: [rival.submission] for label in rival.labels}
-    still_open = {_content(x.submission) for x in _rivals(student, leading)}
-    rivals = [x for x in every_rival if _content(x.submission) in still_open]
+    still_open = {_content_digest(x.submission) for x in _rivals(student, leading)}
+    rivals = [x for x in every_rival if _content_digest(x.submission) in still_open]
     first = [x.submission for x in picked]
-    draft = _in_precedence([*first, *_distinct(leading), *submissions], leading)
+    draft = _draft_of([*first, *_distinct(leading), *submissions], leading)
     if rivals:
-        drafts = [_in_precedence([*first, x.submission, *draft], leading) for x in rivals]
+        drafts = [_draft_of([*first, x.submission, *draft], leading) for x in rivals]
         return CountedAttempts(drafts, count, rivals=rivals)
     if picked:
         return CountedAttempts([draft], count, "the one that you chose")
@@ -69,7 +72,10 @@ def choose(
 
 
 def _eligible(submissions: Sequence[Submission]) -> dict[str, list[Submission]]:
-    """For each part, the submissions that have it. An empty or unfinished one is a last resort."""
+    """For each part, the submissions that may count for it.
+
+    An empty or unfinished submission is eligible only if there is no better one.
+    """
     # With a row for each answer, a blank row is part of a submission that is not empty.
     filled_long = {(x.table, x.time) for x in submissions if x.is_long and not x.is_empty}
     holders = defaultdict(list)
@@ -85,19 +91,23 @@ def _eligible(submissions: Sequence[Submission]) -> dict[str, list[Submission]]:
 
 
 def _same_state(one: Submission, other: Submission) -> bool:
-    """A state that we cannot read may mean "in progress", so it is like no other."""
+    """Whether two submissions are equally finished.
+
+    An unrecognized state may mean "in progress", so it equals only the same text.
+    """
     is_known = one.progress is not Progress.UNKNOWN
     return one.progress is other.progress and (is_known or one.state == other.state)
 
 
 def _replaces(one: Submission, other: Submission, rule: str) -> bool:
+    """Whether `one` certainly takes the place of `other` under the rule, going by their times."""
     if not (one.when and other.when and _same_state(one, other)) or rule == "best":
         return False
     return one.when.is_before(other.when) if rule == "first" else other.when.is_before(one.when)
 
 
 def _rivals(student: str, holders: Mapping[str, Sequence[Submission]]) -> list[Rival]:
-    """Those that disagree with another on some part. Of equal ones, the first stands for all."""
+    """The submissions that disagree with another on some part, with one entry for equal ones."""
     disputed = [
         label
         for label, xs in holders.items()
@@ -105,7 +115,7 @@ def _rivals(student: str, holders: Mapping[str, Sequence[Submission]]) -> list[R
     ]
     by_content: dict[str, Submission] = {}
     for x in _distinct({label: holders[label] for label in disputed}):
-        by_content.setdefault(_content(x), x)
+        by_content.setdefault(_content_digest(x), x)
     return [
         Rival(
             x,
@@ -116,8 +126,8 @@ def _rivals(student: str, holders: Mapping[str, Sequence[Submission]]) -> list[R
     ]
 
 
-def _content(submission: Submission) -> str:
-    """A digest that is the same for the same answers, wherever they are in the input."""
+def _content_digest(submission: Submission) -> str:
+    """A digest of the code and answers, which does not depend on their place in the input."""
     texts = (f"{label}={_text(submission, label)}" for label in sorted(submission.answers))
     return check_of(_code(submission), *texts)
 
@@ -132,6 +142,7 @@ def _code(submission: Submission) -> str:
 
 
 def _require_one_choice(student: str, picked: Sequence[Rival]) -> None:
+    """Refuse the instructor's choices if two chosen submissions contradict each other."""
     for one, other in combinations(picked, 2):
         shared = set(one.labels) & set(other.labels)
         if any(_text(one.submission, x) != _text(other.submission, x) for x in shared) or (
@@ -144,13 +155,17 @@ def _require_one_choice(student: str, picked: Sequence[Rival]) -> None:
 
 
 def _distinct(holders: Mapping[str, Sequence[Submission]]) -> list[Submission]:
+    """Each submission in `holders` once, in order of first appearance."""
     return list({id(x): x for xs in holders.values() for x in xs}.values())
 
 
-def _in_precedence(
+def _draft_of(
     submissions: Sequence[Submission], leading: Mapping[str, Sequence[Submission]]
 ) -> Draft:
-    """The submissions, each with only the answers for which it may count, and those first."""
+    """A draft in which each submission keeps only the answers for which it is in `leading`.
+
+    Submissions that are left with no answer come last.
+    """
     sources = {label: {x.source for x in xs} for label, xs in leading.items()}
     trimmed = [
         replace(x, answers={k: a for k, a in x.answers.items() if x.source in sources[k]})
@@ -159,8 +174,11 @@ def _in_precedence(
     return sorted(trimmed, key=lambda x: not x.answers)
 
 
-def _attempts(submissions: Sequence[Submission]) -> list[Draft]:
-    """Rows that answer different parts are one attempt. What it lacks comes from the nearest."""
+def _attempt_drafts(submissions: Sequence[Submission]) -> list[Draft]:
+    """A draft for each attempt, where rows that answer different parts form one attempt.
+
+    A part that an attempt lacks comes from the nearest earlier attempt, else from a later one.
+    """
     numbered: dict[int, list[Submission]] = defaultdict(list)
     times_answered: Counter[str] = Counter()
     for submission in submissions:

@@ -1,4 +1,4 @@
-"""A cell as an answer: what the student typed, or the reason why that is not certain."""
+"""Reading answers from cells, and detecting damage done by spreadsheets and exports."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
+from generator.languages import sections
 from generator.notation.reader import is_blank
 from generator.notation.values import Kind
 from generator.tables.table import Date, Flaw, Formula, Number, Percentage, Row, Table
@@ -13,7 +14,10 @@ from grader.batch.columns import Platform
 
 
 class Damage(StrEnum):
-    """Each has a block in templates/sentences/damage.txt.j2."""
+    """A reason why a cell may not hold what the student typed.
+
+    Each has a block in templates/sentences/damage.txt.j2.
+    """
 
     # The cell cannot be trusted, whatever it holds.
     MISSING_COLUMN = "missing-column"
@@ -32,10 +36,12 @@ class Damage(StrEnum):
 
     @property
     def is_certain(self) -> bool:
+        """Whether the cell goes to review even if its text is a right answer."""
         order = list(Damage)
         return order.index(self) < order.index(Damage.MENDED)
 
     def concerns(self, kind: Kind) -> bool:
+        """Whether this damage can change the meaning of an answer of this kind."""
         if self is Damage.NUMBER:  # the lists 1,5 and -4,0 become the numbers 1.5 and -4
             return kind in (Kind.MULTISET, Kind.POINTS, Kind.MATRIX, Kind.RANGE)
         return self is not Damage.MAYBE_CUT or kind is Kind.RANGE
@@ -43,16 +49,21 @@ class Damage(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Answer:
+    """The text of one answer, where it came from, and any damage to it."""
+
     text: str
     source: str = ""
     damage: Damage | None = None
 
     @property
     def is_empty(self) -> bool:
+        """Whether the text is blank, with no damage that could hide an answer."""
         return is_blank(self.text) and self.damage in (None, Damage.MISSING_CELL)
 
 
-_MONTH = "(jan|feb|mar|apr|ma[yig]|ju[nl]|aug|sep|o[ckt]t|nov|de[cz]|gen|giu|lug|ago|set|dic)"
+# Spreadsheets shorten a month's name in many ways, but all keep its first three letters.
+_MONTH_STARTS = {name[:3] for names in sections("platforms.months").values() for name in names}
+_MONTH = f"({'|'.join(map(re.escape, sorted(_MONTH_STARTS)))})"
 _LIKE_A_DATE = re.compile(
     rf"""(\d{{4}}([-/.])\d\d?\2\d\d? | \d\d?([-/.])\d\d?\3(\d\d|\d{{4}}))([ T][\d:]+)?
     | \d\d?[-/. ]+{_MONTH}[a-z.]*([-/ ]\d+)? | {_MONTH}[a-z.]*[-/ ]\d+
@@ -69,7 +80,7 @@ _NO_RELATION = re.compile(r"[^<>≤≥()\[\]]*\d[^<>≤≥()\[\]]*")
 def answers_in(
     table: Table, row: Row, column: int, count: int, platform: Platform | None
 ) -> Iterator[Answer]:
-    """The `count` answers of one cell."""
+    """The `count` answers in one cell of a row. A platform may join several in a cell."""
     cell, width, source = row.get(column), len(table.header), table.place(row)
     may_be_cut = platform is not None and not table.is_webpage
     if row.flaw is Flaw.CROWDED or (row.flaw is Flaw.OPEN_QUOTE and len(row.cells) != width):
@@ -79,11 +90,11 @@ def answers_in(
     elif is_blank(cell) and not isinstance(cell, Formula):
         pieces = [("", None)] * count
     elif platform is Platform.CANVAS and count > 1:
-        pieces = _blanks(cell, count)
+        pieces = _split_canvas_blanks(cell, count)
     elif count > 1 or (platform is Platform.MOODLE and _CLOZE_START.match(cell)):
-        pieces = _cloze(cell, count)
+        pieces = _split_cloze(cell, count)
     else:
-        pieces = [recovered(cell)]
+        pieces = [typed_text(cell)]
     for text, damage in pieces:
         if may_be_cut and not damage and _looks_cut(text):
             damage = Damage.MAYBE_CUT
@@ -93,12 +104,18 @@ def answers_in(
 
 
 def _looks_cut(text: str) -> bool:
-    """For a range: `0 < k<8` comes out as `0 < k`, and `-3<k<-1 or k>0` as `-30`."""
+    """Whether the text may be what a platform left of a range after dropping HTML tags.
+
+    `0 < k<8` comes out as `0 < k`, and `-3<k<-1 or k>0` as `-30`.
+    """
     return bool(_ENDS_IN_A_VARIABLE.search(text) or _NO_RELATION.fullmatch(text[:200]))
 
 
-def recovered(cell: str) -> tuple[str, Damage | None]:
-    """A workbook keeps what was typed into a cell that it took for a formula."""
+def typed_text(cell: str) -> tuple[str, Damage | None]:
+    """What was probably typed into a cell, and any damage that a spreadsheet may have done.
+
+    A workbook keeps the text of a cell that it took for a formula, so that text is recovered.
+    """
     if isinstance(cell, Formula):
         if _REFERENCE.search(cell.formula):  # -x1+x2, or a student's own sum of other cells
             return cell.formula, Damage.FORMULA
@@ -113,8 +130,8 @@ def recovered(cell: str) -> tuple[str, Damage | None]:
     return str(cell), Damage.NUMBER if isinstance(cell, Number) else None
 
 
-def _cloze(cell: str, count: int) -> list[tuple[str, Damage | None]]:
-    """Moodle's `part 1: [1 2; 3 4]; part 2: 5`, split at its labels and never at a bare `;`."""
+def _split_cloze(cell: str, count: int) -> list[tuple[str, Damage | None]]:
+    """The answers in Moodle's `part 1: [1 2; 3 4]; part 2: 5`, split only at its labels."""
     start = _CLOZE_START.match(cell)
     pieces = re.split(rf"(?:^|; ){start[1]} (\d{{1,3}})\s?:", cell) if start else []
     numbers = [int(number) for number in pieces[1::2]]
@@ -126,8 +143,8 @@ def _cloze(cell: str, count: int) -> list[tuple[str, Damage | None]]:
     return [(texts.get(n, ""), None if n in whole else Damage.CUT_OFF) for n in range(1, count + 1)]
 
 
-def _blanks(cell: str, count: int) -> list[tuple[str, Damage | None]]:
-    """Canvas joins blanks with commas, and writes a typed comma as `\\,`."""
+def _split_canvas_blanks(cell: str, count: int) -> list[tuple[str, Damage | None]]:
+    """The answers in a Canvas cell, which joins them with commas and escapes typed commas."""
     texts = [text.replace("\\,", ",").strip() for text in re.split(r"(?<!\\),", cell)]
     if len(texts) == count:
         return [(text, None) for text in texts]

@@ -1,4 +1,4 @@
-"""Which column of a table of submissions holds which answer."""
+"""Working out which column of a table of submissions holds which answer."""
 
 import re
 from collections import defaultdict
@@ -26,6 +26,7 @@ from generator.utils.formatting import quoted
 
 
 def _tiers(*names: str) -> tuple[frozenset[str], ...]:
+    """The named lists of header words from the language files, the most telling first."""
     return tuple(translated(f"submissions.{name}") for name in names)
 
 
@@ -62,7 +63,7 @@ _CODE = re.compile(r"(?<![A-Za-z0-9])[A-Z]\d[A-Z]\d[A-Z](?![A-Za-z0-9])")
 
 
 class Platform(Enum):
-    """Those whose exports join several answers in a cell, and may cut an answer at `<`."""
+    """A site whose exports join several answers in a cell, and may cut an answer at `<`."""
 
     MOODLE = "Moodle"
     CANVAS = "Canvas"
@@ -70,6 +71,8 @@ class Platform(Enum):
 
 @dataclass(frozen=True)
 class Columns:
+    """What each column of a table of submissions holds. Columns are numbered from 0."""
+
     who: PersonColumns
     roles: Mapping[str, int]
     parts: Mapping[int, tuple[str, ...]]  # a column's labels: several if it has a whole question
@@ -79,9 +82,11 @@ class Columns:
 
     @property
     def is_long(self) -> bool:
+        """Whether the table has a row for each answer, instead of a row for each student."""
         return "answer" in self.roles
 
-    def described(self) -> str:
+    def description(self) -> str:
+        """One line that tells the instructor how the columns were matched."""
         header = self.who.header
         named = {
             **self.who.columns,
@@ -105,6 +110,10 @@ class Columns:
 
 
 def header_score(cells: Sequence[str], wishes: Mapping[str, str]) -> int:
+    """How much a row looks like the header of a table of submissions; 0 if not at all.
+
+    `wishes` are the columns that the instructor named with --column.
+    """
     found = ((cell, label_in(cell[:200])) for cell in cells)
     labels = {x for cell, x in found if x and (x[-1].isalpha() or not cell[0].isdigit())}
     known = known_count(cells, _KNOWN, wishes) + headers.is_canvas_quiz(cells)
@@ -114,7 +123,7 @@ def header_score(cells: Sequence[str], wishes: Mapping[str, str]) -> int:
 
 @lru_cache(maxsize=4096)
 def label_in(text: str) -> str | None:
-    """ "1a" for `Q1a`, `1.a` or `1a) Your answer`; "1" for a whole question."""
+    """The label that the text starts with: "1a" for `Q1a` or `1.a`, "1" for a whole question."""
     found = _LABEL.match(text)
     if not found or _NOT_AN_ANSWER.search(text):
         return None
@@ -122,11 +131,12 @@ def label_in(text: str) -> str | None:
 
 
 def labels_of(label: str | None, labels: Collection[str]) -> tuple[str, ...]:
-    """The part itself, or all the parts of a question."""
+    """Those of `labels` that `label` stands for: one part, or all the parts of a question."""
     return tuple(x for x in labels if label in (x, x[:-1]))
 
 
 def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -> Columns:
+    """Match the table's columns to roles and parts, starting from the instructor's `wishes`."""
     header = table.header
     _refuse_marks(header)
     chosen = chosen_columns(header, wishes)
@@ -136,32 +146,35 @@ def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -
     platform = _platform(header)
     if "time" not in roles and (time := _time_by_layout(table, platform, who)) is not None:
         roles["time"] = time
-    offered = _offered(header, platform, {*taken.values(), *roles.values()})
+    header_labels = _header_labels(header, platform, {*taken.values(), *roles.values()})
     if "variant" not in roles:
         free = set(range(len(header))) - {*taken.values(), *roles.values()}
         if coded := [n for n in sorted(free) if _holds_codes(table, n)]:
             roles["variant"] = only("variant", coded, header)
-            offered.pop(coded[0], None)
+            header_labels.pop(coded[0], None)
     if not (
-        {"part", "answer"} <= set(roles) and not any(x[-1].isalpha() for x in offered.values())
+        {"part", "answer"} <= set(roles)
+        and not any(x[-1].isalpha() for x in header_labels.values())
     ):
         roles = {role: n for role, n in roles.items() if role not in ("part", "answer")}
     wished = {n: labels_of(x, labels) for x, n in chosen.items() if labels_of(x, labels)}
     if "answer" in roles:
         return Columns(who, roles, {}, platform, ())
-    drawn = _drawn(table, "variant" in roles) if platform is Platform.MOODLE else ()
-    if platform is Platform.MOODLE and offered and not wished:
-        if _holds_whole_paper(table, offered, labels):
-            return Columns(who, roles, dict.fromkeys(offered, tuple(labels)), platform, (), drawn)
-        offered = _renumbered(offered, labels, table)
-    parts = _parts(header, offered, wished, labels, platform)
+    drawn = _drawn_code_columns(table, "variant" in roles) if platform is Platform.MOODLE else ()
+    if platform is Platform.MOODLE and header_labels and not wished:
+        if _holds_whole_paper(table, header_labels, labels):
+            return Columns(
+                who, roles, dict.fromkeys(header_labels, tuple(labels)), platform, (), drawn
+            )
+        header_labels = _renumbered(header_labels, labels, table)
+    parts = _part_columns(header, header_labels, wished, labels, platform)
     if not parts:
         seen = ", ".join(quoted(x, 24) for x in header[:12] if x)
         raise InputError(
             f"no column is headed as a part of this exam ({labels[0]} to {labels[-1]}), among "
             f"{seen}; head them so, or name each, as in --column {labels[0]}=HEADER"
         )
-    strays = (header[n] for n, x in offered.items() if not labels_of(x, labels))
+    strays = (header[n] for n, x in header_labels.items() if not labels_of(x, labels))
     return Columns(who, roles, parts, platform, tuple(strays), drawn)
 
 
@@ -171,7 +184,7 @@ def codes_in(row: Row, columns: Sequence[int]) -> list[str]:
     return list(filter(is_valid, dict.fromkeys(found)))
 
 
-def _drawn(table: Table, is_code_typed: bool) -> tuple[int, ...]:
+def _drawn_code_columns(table: Table, is_code_typed: bool) -> tuple[int, ...]:
     """The columns of Moodle's question texts that have a variant code."""
     found = []
     for n, name in enumerate(table.header):
@@ -183,14 +196,18 @@ def _drawn(table: Table, is_code_typed: bool) -> tuple[int, ...]:
     return tuple(found)
 
 
-def _holds_whole_paper(table: Table, offered: Mapping[int, str], labels: Sequence[str]) -> bool:
+def _holds_whole_paper(
+    table: Table, header_labels: Mapping[int, str], labels: Sequence[str]
+) -> bool:
     """Whether the only response is a cloze with a gap for each part of the exam."""
     last_gap = re.compile(rf"; \w+ {len(labels)}\s?:")
-    return len(offered) == 1 and any(last_gap.search(x.get(min(offered))) for x in table.rows)
+    return len(header_labels) == 1 and any(
+        last_gap.search(x.get(min(header_labels))) for x in table.rows
+    )
 
 
 def _time_by_layout(table: Table, platform: Platform | None, who: PersonColumns) -> int | None:
-    """The column of submission times, where its place or its form tells it in any language."""
+    """The column of submission times, if its place or format identifies it in any language."""
     if who.is_microsoft_form and folded(table.header[0]) == "id":
         return 2 if table.rows and re.search(r"\d:\d\d", table.rows[0].get(2)) else None
     if platform is Platform.CANVAS and table.rows:
@@ -199,6 +216,7 @@ def _time_by_layout(table: Table, platform: Platform | None, who: PersonColumns)
 
 
 def _refuse_marks(header: Sequence[str]) -> None:
+    """Raise an error if the header is that of a table of marks instead of answers."""
     if {"total", "max", "status"} <= set(header) or "read_as" in header:
         raise InputError("this is a table of marks, not of answers; give the students' answers")
     if any(re.fullmatch(r"[QDFP]\.?\s\d\w*\s?/[\d.,]+", name) for name in header):
@@ -213,8 +231,10 @@ def _platform(header: Sequence[str]) -> Platform | None:
     return Platform.MOODLE if headers.is_moodle_report(header) else None
 
 
-def _offered(header: Sequence[str], platform: Platform | None, taken: set[int]) -> dict[int, str]:
-    """The label that each free column seems to have."""
+def _header_labels(
+    header: Sequence[str], platform: Platform | None, taken: set[int]
+) -> dict[int, str]:
+    """The label in the header of each column that is not `taken`, by column."""
     found = {}
     for n, name in enumerate(header):
         if platform is Platform.MOODLE:
@@ -229,42 +249,46 @@ def _offered(header: Sequence[str], platform: Platform | None, taken: set[int]) 
 
 
 def _holds_codes(table: Table, column: int) -> bool:
+    """Whether most of the column's first filled cells are well-formed variant codes."""
     cells = [cell for row in table.rows[:50] if (cell := row.get(column)) not in ("", "-")]
     return 2 * sum(is_valid(normalized(cell[:20])) for cell in cells) > len(cells)
 
 
-def _renumbered(offered: Mapping[int, str], labels: Sequence[str], table: Table) -> dict[int, str]:
-    """Moodle numbers its own questions, which may be our questions or our parts, in order."""
-    if not all(label.isdigit() for label in offered.values()):
-        return dict(offered)
+def _renumbered(
+    header_labels: Mapping[int, str], labels: Sequence[str], table: Table
+) -> dict[int, str]:
+    """The columns' labels, with Moodle's question numbers mapped to our questions or parts."""
+    if not all(label.isdigit() for label in header_labels.values()):
+        return dict(header_labels)
     questions = list(dict.fromkeys(label[:-1] for label in labels))
     for ours in (questions, labels):
-        if len(ours) == len(offered):
-            return dict(zip(offered, ours, strict=True))
+        if len(ours) == len(header_labels):
+            return dict(zip(header_labels, ours, strict=True))
     raise InputError(
-        f"there are {len(offered)} responses for an exam of {len(questions)} questions in "
+        f"there are {len(header_labels)} responses for an exam of {len(questions)} questions in "
         f"{len(labels)} parts; name each, as in "
-        f'--column "{labels[0]}={table.header[next(iter(offered))]}"'
+        f'--column "{labels[0]}={table.header[next(iter(header_labels))]}"'
         + (f". If some are cut short, {USE_HTML}" if not table.is_webpage else "")
     )
 
 
-def _parts(
+def _part_columns(
     header: Sequence[str],
-    offered: Mapping[int, str],
+    header_labels: Mapping[int, str],
     wished: Mapping[int, tuple[str, ...]],
     labels: Sequence[str],
     platform: Platform | None,
 ) -> dict[int, tuple[str, ...]]:
-    rivals = defaultdict(list)
-    for n, label in offered.items():
-        rivals[label].append(n)
+    """The labels that each column answers. Columns that the instructor named come first."""
+    candidates = defaultdict(list)
+    for n, label in header_labels.items():
+        candidates[label].append(n)
     parts = dict(wished)
-    for label in sorted(rivals, key=str.isdigit):  # a part's own column before its question's
+    for label in sorted(candidates, key=str.isdigit):  # a part's own column before its question's
         held = labels_of(label, labels)
         if not held or any(x in others for x in held for others in parts.values()):
             continue
         if platform or len(held) == 1:
-            bare = [n for n in rivals[label] if not _LABEL.sub("", header[n], 1).strip(" ).:")]
-            parts[only(label, bare or rivals[label], header)] = held
+            bare = [n for n in candidates[label] if not _LABEL.sub("", header[n], 1).strip(" ).:")]
+            parts[only(label, bare or candidates[label], header)] = held
     return dict(sorted(parts.items()))

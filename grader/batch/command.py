@@ -1,4 +1,4 @@
-"""`grade`: from a lock file and submissions to a folder of marks."""
+"""The `grade` command: from a lock file and submissions to a folder of marks."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ from generator.tables.headers import id_key
 from generator.tables.table import NO_HINTS, Hints
 from generator.utils.atomic_files import exclusive
 from generator.utils.parallel import Workers
-from grader.batch.corrections import correction_notices, explained, screen
+from grader.batch.corrections import correction_notices, screen_overrides, with_correction_reasons
 from grader.batch.model import GradedClass, Notices
 from grader.batch.output import publish, tables
 from grader.batch.overrides import Override, read_overrides
@@ -27,7 +27,7 @@ from grader.batch.review_files import (
 from grader.batch.submissions import read_submissions
 
 # More files for the output folder, by their paths in it: their bytes, or where they now are.
-More = Callable[[GradedClass], Mapping[str, bytes | Path]]
+ExtraFiles = Callable[[GradedClass], Mapping[str, bytes | Path]]
 
 
 def grade(
@@ -39,41 +39,47 @@ def grade(
     workers: Workers,
     overrides: Sequence[Path] = (),
     hints: Hints = NO_HINTS,
-    more: More = lambda _: {},
+    more: ExtraFiles = lambda _: {},
     other_inputs: Sequence[Path] = (),
 ) -> GradedClass:
-    """Review files in `out` that a person has edited count as overrides, and stay as they are."""
+    """Mark the submissions, write the results to `out`, and return the marked class.
+
+    Review files in `out` that the instructor has edited count as overrides, and are left as they
+    are. `more` makes further files to write. `other_inputs` are protected from being overwritten.
+    """
     if not submissions:
         raise InputError("give one or more files, folders or zips of submissions")
-    ledger = Notices()
-    sources = _sources(submissions, out)
-    found, unread = read_submissions(sources, lock, hints, ledger)
+    run_log = Notices()
+    input_files = _submission_files(submissions, out)
+    found, unread = read_submissions(input_files, lock, hints, run_log)
     with exclusive(out):
         history, reviews = History.of(out), review_files(out)
         edited = [path for path in reviews if history.is_edited(path)]
         here = {path.resolve() for path in reviews}
         paths = [*edited, *(path for path in overrides if path.resolve() not in here)]
-        screened = screen(read_overrides(paths, lock, hints.encoding, ledger), lock, history)
-        decided = screened.overrides
-        ledger.alarms += screened.alarms
-        ledger.notices += correction_notices(lock, history)
+        screened = screen_overrides(
+            read_overrides(paths, lock, hints.encoding, run_log), lock, history
+        )
+        all_overrides = screened.overrides
+        run_log.alarms += screened.alarms
+        run_log.notices += correction_notices(lock, history)
 
-        graded = grade_class(lock, settings, found, unread, decided, ledger, workers)
-        graded = explained(graded, decided)
+        graded = grade_class(lock, settings, found, unread, all_overrides, run_log, workers)
+        graded = with_correction_reasons(graded, all_overrides)
         stem = next_review_stem(edited)
         review = review_tables(graded, stem)
         now = history.after(graded, review.values(), screened.ages)
         graded = replace(
             graded,
-            alarms=(*graded.alarms, *_outlived(history, now, decided)),
+            alarms=(*graded.alarms, *_stale_override_alarms(history, now, all_overrides)),
             changes=history.changes(now, lock),
             review_file=out / f"{stem}.csv",
         )
         files = {**more(graded), **tables(graded), **review}
-        files[HISTORY] = now.having_written(files).encoded()
+        files[HISTORY] = now.with_files(files).encoded()
         if any(history.is_edited(x) for x in review_files(out) if x not in edited):
             raise InputError(f"{out}: a review file was saved during marking; run again")
-        publish(out, files, {*(x.path for x in sources if x.path), *paths, *other_inputs})
+        publish(out, files, {*(x.path for x in input_files if x.path), *paths, *other_inputs})
         left = _remove([x for x in reviews if x not in edited and x.name not in review])
     return replace(graded, notices=(*graded.notices, *left))
 
@@ -89,8 +95,8 @@ def _remove(outdated: Sequence[Path]) -> list[str]:
     return notices
 
 
-def _sources(submissions: Sequence[Path], out: Path) -> list[InputFile]:
-    """`out` may lie inside a folder of submissions, but what we wrote there is none."""
+def _submission_files(submissions: Sequence[Path], out: Path) -> list[InputFile]:
+    """The files to read as submissions, without Kalmark's own if `out` lies among them."""
     ours = {(out / name).resolve() for name in History.of(out).files}
     found = [source for path in submissions for source in sources_in(path)]
     if lock := next((x for x in found if x.member.split("/")[-1] == LOCK_NAME), None):
@@ -101,10 +107,15 @@ def _sources(submissions: Sequence[Path], out: Path) -> list[InputFile]:
     return [x for x in found if not (x.member and x.path and x.path.resolve() in ours)]
 
 
-def _outlived(history: History, now: History, overrides: Sequence[Override]) -> Iterator[str]:
-    """An override that does not name its answer cannot know that the answer has changed."""
+def _stale_override_alarms(
+    history: History, now: History, overrides: Sequence[Override]
+) -> Iterator[str]:
+    """An alarm for each override that still applies although its answer has changed.
+
+    This happens when an override has neither a check nor an answer to tie it to one.
+    """
     latest = {(id_key(x.student), x.part): x for x in overrides if x.decides}
-    for student, label in history.outlived(now):
+    for student, label in history.stale_overrides(now):
         override = latest.get((id_key(student), label))
         if override and not (override.check or override.answer):
             yield (

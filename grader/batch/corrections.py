@@ -1,8 +1,8 @@
-"""A person's decisions on parts whose key or points were corrected afterwards.
+"""Handling overrides on parts whose key or points were corrected afterwards.
 
 Points that were given against the old key or the old maximum no longer hold, so those answers go
-back to review. A review row's `check` ends in the number of corrections made before it was
-written. For a row without a check, only the marks folder's history can tell.
+back to review. An override's age is the number of corrections made before it. A review row's
+`check` ends in that number. For a row without a check, only the marks folder's history can tell.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,36 +19,45 @@ from grader.batch.totals import CHANGED
 
 
 @dataclass(frozen=True)
-class Screened:
-    """Overrides after they were held against an exam's corrections."""
+class ScreenedOverrides:
+    """The overrides after comparison with the exam's corrections, with their ages and alarms."""
 
     overrides: list[Override]  # those that no longer hold are `superseded`
     ages: dict[str, int | None]  # as `History.ages`
     alarms: list[str]
 
 
-def screen(overrides: Sequence[Override], lock: Lock, history: History) -> Screened:
-    """Mark each override that a correction has overtaken, and warn where that cannot be told."""
+def screen_overrides(
+    overrides: Sequence[Override], lock: Lock, history: History
+) -> ScreenedOverrides:
+    """Flag each override that a later correction supersedes, and warn where that is uncertain."""
     ages, screened, unsure = _remembered_ages(lock, history), [], []
     for x in overrides:
         if x.points is None:  # a retyped answer is simply marked again
             screened.append(x)
             continue
         age = (
-            x.corrections if x.check else ages.setdefault(_identity(x), _age_of_new(lock, history))
+            x.corrections
+            if x.check
+            else ages.setdefault(_history_key(x), _age_of_new(lock, history))
         )
-        overtaken = any(_overtakes(correction, x) for correction in lock.corrections[age or 0 :])
+        invalidated = any(
+            _invalidates(correction, x) for correction in lock.corrections[age or 0 :]
+        )
         # A whole class in review would help nobody, and a void part costs nobody points.
         is_sure = age is not None and x.student != EVERYONE and x.points != "void"
         is_of_later_lock = x.corrections > len(lock.corrections)
-        screened.append(replace(x, superseded=(overtaken and is_sure) or is_of_later_lock))
-        if overtaken and not is_sure:
+        screened.append(replace(x, superseded=(invalidated and is_sure) or is_of_later_lock))
+        if invalidated and not is_sure:
             unsure.append(x)
-    return Screened(_with_earlier_ones(screened), ages, list(_alarms(unsure)))
+    return ScreenedOverrides(_with_earlier_ones(screened), ages, list(_alarms(unsure)))
 
 
-def explained(graded: GradedClass, overrides: Sequence[Override]) -> GradedClass:
-    """`graded` with the reason for each reopened answer, and with its doubts' checks dated."""
+def with_correction_reasons(graded: GradedClass, overrides: Sequence[Override]) -> GradedClass:
+    """`graded` with a reason for each answer that a correction sent back to review.
+
+    The checks of its doubts on parts also gain the number of corrections made so far.
+    """
     lock = graded.lock
     if not lock.corrections:
         return graded
@@ -70,7 +79,7 @@ def explained(graded: GradedClass, overrides: Sequence[Override]) -> GradedClass
 
 
 def correction_notices(lock: Lock, history: History) -> Iterator[str]:
-    """What was corrected since the last run into this folder."""
+    """Notices that name the parts corrected since the last run into this folder."""
     known = history.corrections_known(lock)
     since = () if known is None else lock.corrections[known:]
     for what, changed in (
@@ -81,15 +90,17 @@ def correction_notices(lock: Lock, history: History) -> Iterator[str]:
             yield f"the exam was corrected since the last run: the {what} of {', '.join(labels)}"
 
 
-def _overtakes(correction: Correction, override: Override) -> bool:
-    """Whether the override's points may be wrong after the correction. `full` and 0 suit any
-    maximum."""
+def _invalidates(correction: Correction, override: Override) -> bool:
+    """Whether the override's points may be wrong after the correction.
+
+    `full` and 0 suit any maximum, so only a corrected key affects them.
+    """
     is_amount = isinstance(override.points, Fraction) and override.points > 0
     return override.part in correction.keys or (is_amount and override.part in correction.points)
 
 
 def _remembered_ages(lock: Lock, history: History) -> dict[str, int | None]:
-    """The ages in the history. A folder that records none still shows the points that were set."""
+    """The ages of overrides in the history, inferred from its points if it records none."""
     known = history.corrections_known(lock)
     if known is None:
         return {}
@@ -111,7 +122,8 @@ def _age_of_new(lock: Lock, history: History) -> int | None:
     return made if not made or history.corrections_known(lock) == made else None
 
 
-def _identity(override: Override) -> str:
+def _history_key(override: Override) -> str:
+    """The key of an override in `History.ages`."""
     return f"{id_key(override.student)} {override.part} {_points(override)}"
 
 
@@ -121,7 +133,10 @@ def _points(override: Override) -> str:
 
 
 def _with_earlier_ones(overrides: Sequence[Override]) -> list[Override]:
-    """Supersede also the review rows that a superseded one had replaced, lest they apply again."""
+    """The overrides, with those that a superseded one had replaced also superseded.
+
+    Otherwise the earlier review rows would apply again.
+    """
     result, latest = [], dict[tuple[str, str, str], int]()
     for x in reversed(overrides):
         target = id_key(x.student), x.part, x.check
@@ -144,7 +159,10 @@ def _alarms(overrides: Sequence[Override]) -> Iterator[str]:
 def _reopened(
     part: PartResult, student: StudentResult, given: Mapping[tuple[str, str], str], lock: Lock
 ) -> PartResult:
-    """The scorer takes a superseded decision for one on another answer, and words it so."""
+    """The part with feedback that names the correction, if that is why it is back in review.
+
+    `Totaller` treats a superseded override as one made on another answer, and gives that reason.
+    """
     if part.mark.code != CHANGED or (id_key(student.id), part.label) not in given:
         return part
     say = lock.exam.templates.sentence
@@ -153,6 +171,7 @@ def _reopened(
 
 
 def _dated(doubt: Doubt, reason: str, given: Mapping[tuple[str, str], str], lock: Lock) -> Doubt:
+    """The doubt with a dated check, and a reason that recalls any points given before."""
     if points := given.get((id_key(doubt.student), doubt.part)):
         reason = f"{reason} Before the correction you gave: {points}."
     return replace(doubt, reason=reason, check=dated_check(doubt.check, len(lock.corrections)))

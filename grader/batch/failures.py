@@ -40,7 +40,7 @@ class FailureLog(logging.Handler):
             self.entries[self.format(record)] += 1
 
     def alarm(self) -> str:
-        """The line that tells the instructor."""
+        """The alarm that tells the instructor how many steps failed, and which file to send."""
         return (
             f"Kalmark itself failed at {self.entries.total()} step(s); any answer that it could "
             f"not mark is in review. Please send {FAILURES}, in the marks folder, to its "
@@ -77,7 +77,7 @@ class ReportingWorkers(Workers):
     def batches(
         self, task: str, function: Callable[[Sequence[T]], R], items: Sequence[T], size: int
     ) -> Iterator[R]:
-        """Like `Workers.batches`."""
+        """Yield the function's result for each batch, logging here what its worker logged."""
         recorded = partial(_with_failures, function, os.getpid())
         for result, failures in super().batches(task, recorded, items, size):
             for failure in failures:
@@ -88,7 +88,8 @@ class ReportingWorkers(Workers):
 def _with_failures(
     function: Callable[[Sequence[T]], R], parent: int, batch: Sequence[T]
 ) -> tuple[R, list[str]]:
-    if os.getpid() == parent:  # which hears its own log already
+    """The function's result for the batch, and the warnings logged if this is a worker."""
+    if os.getpid() == parent:  # the parent process already records its own warnings
         return function(batch), []
     with recording_failures() as log:
         return function(batch), list(log.entries.elements())

@@ -1,4 +1,4 @@
-"""The result of marking a class, from which every file and report is written."""
+"""The data that describe a marked class, from which every table and report is written."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -15,6 +15,8 @@ from grader.marking import Mark, Verdict
 
 
 class Status(StrEnum):
+    """How complete a student's total is, as marks.csv shows it."""
+
     FINAL = "final"
     PROVISIONAL = "provisional"  # something awaits review; the total is what is sure so far
     BLANK = "blank"  # a row without one answer: an empty paper, or an absentee's unused row
@@ -23,35 +25,45 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class PartResult:
+    """A student's answer to one part, with its mark and its points after any override."""
+
     label: str  # "1a"
-    name: str  # in its family
+    name: str  # the part's name in its family
     question: int  # its place in `Variant.questions`, from 0
     text: str  # as typed
-    mark: Mark  # the marker's own, even if overridden; without `value`, as `read_as` has it
+    mark: Mark  # the marker's own, even if overridden; its `value` is dropped to save memory
     points: Fraction  # earned, after any override
     max: Fraction  # 0 if voided
     overridden: bool = False
     voided: bool = False
     comment: str = ""  # the instructor's
-    retyped: str = ""  # what the instructor had marked in place of `text`
+    retyped: str = ""  # the instructor's version of the answer, marked in place of `text`
 
     @property
     def verdict(self) -> str:
+        """The marker's verdict, or "void" or "overridden" if the instructor set the points."""
         return "void" if self.voided else "overridden" if self.overridden else self.mark.verdict
 
     @property
     def in_review(self) -> bool:
+        """Whether the answer awaits the instructor's decision."""
         return self.verdict == Verdict.REVIEW
 
     @property
     def feedback(self) -> str:
-        """Once a person has set the points, the marker's words may no longer be true."""
+        """The marker's feedback, followed by the instructor's comment.
+
+        The marker's is left out once the instructor has set the points, as it may no longer be
+        true.
+        """
         ours = "" if self.overridden or self.voided else self.mark.feedback
         return f"{ours} {self.comment}".strip()
 
 
 @dataclass(frozen=True)
 class StudentResult:
+    """One student's total, status and results for each part."""
+
     id: str
     name: str
     email: str
@@ -66,7 +78,7 @@ class StudentResult:
 
 @dataclass(frozen=True)
 class Doubt:
-    """A row of review.csv."""
+    """Something that the instructor must decide: one row of the review file."""
 
     student: str
     part: str  # a label, or "student", "variant" or "file" for what concerns a whole paper
@@ -82,6 +94,8 @@ class Doubt:
 
 
 class Fate(StrEnum):
+    """What became of an input row, as rows.csv shows it."""
+
     MARKED = "marked"
     REPEAT = "replaced by another submission"
     RIVAL = "awaiting a choice between submissions"
@@ -93,6 +107,8 @@ class Fate(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class InputRow:
+    """Where a row of the submissions came from, whose it is, and what became of it."""
+
     source: str
     fate: Fate
     student: str = ""
@@ -100,7 +116,10 @@ class InputRow:
 
 @dataclass(frozen=True)
 class TotalChange:
-    """Since the last run into the same folder. Each side is a total with its status."""
+    """How a student's marks changed since the last run into the same folder.
+
+    `before` and `after` each give a total with its status.
+    """
 
     student: str
     before: str
@@ -110,25 +129,29 @@ class TotalChange:
 
 @dataclass(frozen=True)
 class GradedClass:
+    """The result of marking a class: every student's marks, and what the instructor is told."""
+
     lock: Lock
     settings: Marking  # those in force: the lock's, changed by any flags
     students: tuple[StudentResult, ...]  # the roster in its order, then the others as they came
     unmarked: tuple[str, ...] = ()  # handed in, but with no known variant to mark against
     doubts: tuple[Doubt, ...] = ()
     rows: tuple[InputRow, ...] = ()  # every input row that is not empty
-    columns: tuple[str, ...] = ()  # how they were matched, a line for each layout
+    columns: tuple[str, ...] = ()  # how the input's columns were matched, a line for each layout
     notices: tuple[str, ...] = ()
     alarms: tuple[str, ...] = ()  # notices that put the marks themselves in question
     changes: tuple[TotalChange, ...] | None = None  # none on a first run
     review_file: Path | None = None  # where `doubts` are written
 
 
-# What a row of review.csv may be about, beside a part.
+# What a row of review.csv may be about, other than a part.
 STUDENT, VARIANT, FILE = "student", "variant", "file"
 
 
 @dataclass
 class Notices:
+    """What the steps of a run collect for the instructor. The fields end up in `GradedClass`."""
+
     rows: list[InputRow] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
@@ -137,10 +160,11 @@ class Notices:
 
 
 def check_of(*texts: str) -> str:
-    """A short digest that no spreadsheet takes for a number."""
+    """A short digest of the texts. It starts with x, so that no spreadsheet reads a number."""
     return "x" + sha256(repr(texts).encode()).hexdigest()[:10]
 
 
 def some(items: Collection[str], most: int = 8) -> str:
+    """The first `most` items joined by commas, then "and N more" if there are others."""
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(islice(items, most)) + more

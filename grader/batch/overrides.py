@@ -1,4 +1,4 @@
-"""A person's decisions: reading them from a file, and matching them to students and answers."""
+"""The instructor's overrides: reading them from files, and matching them to students' answers."""
 
 import re
 import unicodedata
@@ -22,7 +22,7 @@ from generator.utils.formatting import quoted
 from grader.batch.columns import label_in, labels_of
 from grader.batch.model import FILE, STUDENT, VARIANT, Notices
 from grader.batch.review_files import repaired, review_number
-from grader.batch.roster_matching import Directory
+from grader.batch.roster_matching import IdIndex
 
 EVERYONE = "*"
 OK, IGNORE, ABSENT = "ok", "ignore", "absent"
@@ -44,24 +44,27 @@ _NUMBER = re.compile(
 
 @dataclass(frozen=True)
 class Override:
+    """One decision or comment by the instructor, from a review file or an overrides file."""
+
     place: str
     student: str  # as typed, or EVERYONE
     part: str  # a label, STUDENT, VARIANT, FILE, or empty for a comment on the whole paper
     points: Fraction | Literal["full", "void"] | None = None
     decision: str = ""  # on a part, the answer as it was meant
     comment: str = ""
-    check: str = ""  # these two say which answer it was made on
+    check: str = ""  # this or `answer` identifies the answer that it was made on
     answer: str | None = None
     corrections: int = 0  # how many the exam had had when its review row was written
     superseded: bool = False  # by a later correction of the part's key or points
 
     @property
     def decides(self) -> bool:
+        """Whether it sets points or gives a decision, and is not just a comment."""
         return self.points is not None or bool(self.decision)
 
 
 def read_overrides(
-    paths: Sequence[Path], lock: Lock, encoding: str | None, ledger: Notices
+    paths: Sequence[Path], lock: Lock, encoding: str | None, run_log: Notices
 ) -> list[Override]:
     """The overrides in these files. Those of a later file come later, and so prevail.
 
@@ -71,14 +74,14 @@ def read_overrides(
     overrides = []
     by_review: dict[tuple[Path, int], list[Override]] = defaultdict(list)
     for path in paths:
-        source, notices = repaired(InputFile.at(path), encoding)
-        ledger.notices += notices
+        file, notices = repaired(InputFile.at(path), encoding)
+        run_log.notices += notices
         in_file = []
-        for table in read_tables(source, score, Hints(encoding=encoding)):
-            ledger.notices += table.warnings
-            found = list(_overrides(table, lock))
+        for table in read_tables(file, score, Hints(encoding=encoding)):
+            run_log.notices += table.warnings
+            found = list(_table_overrides(table, lock))
             _require_agreement(found)
-            ledger.notices.append(f"{table.name}: {len(found)} override(s) read")
+            run_log.notices.append(f"{table.name}: {len(found)} override(s) read")
             in_file += found
         if number := review_number(path):
             _require_same_as(by_review[path.parent, number], in_file)
@@ -92,7 +95,8 @@ def dated_check(check: str, corrections: int) -> str:
     return f"{check}-{corrections}" if corrections else check
 
 
-def _overrides(table: Table, lock: Lock) -> Iterator[Override]:
+def _table_overrides(table: Table, lock: Lock) -> Iterator[Override]:
+    """The overrides in a table. A table that is not an overrides file is an error."""
     with located(table.name):
         # Edits to marks.csv would go unnoticed, and details.csv would settle every doubt as a zero.
         is_marks = any(x <= set(table.header) for x in ({"total", "status"}, {"verdict", "max"}))
@@ -110,10 +114,11 @@ def _overrides(table: Table, lock: Lock) -> Iterator[Override]:
     for row in table.rows:
         if row.cells != table.header:
             with located(table.place(row)):
-                yield from _of_row(row, table.place(row), columns, lock)
+                yield from _row_overrides(row, table.place(row), columns, lock)
 
 
-def _of_row(row: Row, place: str, columns: dict[str, int], lock: Lock) -> Iterator[Override]:
+def _row_overrides(row: Row, place: str, columns: dict[str, int], lock: Lock) -> Iterator[Override]:
+    """The overrides in one row: none if it is not filled in, several for a whole question."""
     if row.flaw:
         raise InputError(
             'its cells do not line up with the header; put "quotes" around a cell that has a '
@@ -132,26 +137,20 @@ def _of_row(row: Row, place: str, columns: dict[str, int], lock: Lock) -> Iterat
     made = partial(Override, place, student, comment=comment, check=check, corrections=corrections)
     if cell["variant"]:
         yield Override(
-            place, student, VARIANT, None, _decision(VARIANT, cell["variant"], student, lock)
+            place, student, VARIANT, None, _parse_decision(VARIANT, cell["variant"], student, lock)
         )
     if topic in (STUDENT, VARIANT, FILE):
         if points and _NUMBER.fullmatch(points):
             raise InputError(f"a `{topic}` row takes no points; fill in `decision` instead")
-        yield made(topic, decision=_decision(topic, decision or points, student, lock))
+        yield made(topic, decision=_parse_decision(topic, decision or points, student, lock))
     elif topic:
         labels = labels_of(label_in(topic[:200]), lock.labels)
-        worth = _points(points)
+        worth = _parse_points(points)
         if not labels:
             raise unknown("part", cell["part"][:40], [*lock.labels, STUDENT, VARIANT])
         if len(labels) > 1 and (decision or isinstance(worth, Fraction)):
             raise InputError(f"question {topic} has several parts; name one, such as {labels[0]}")
-        if decision.casefold() in (OK, "full", "void"):
-            raise InputError(
-                "on a part, `decision` is the answer as it was meant; to settle its mark, fill in "
-                "`points` with a number, full or void"
-            )
-        if decision and student == EVERYONE:
-            raise InputError("for the whole class, fill in `points`: a number, full or void")
+        _require_retyped_answer(decision, student)
         answer = str(cell["answer"]) if "answer" in columns else None
         yield from (made(label, worth, decision, answer=answer) for label in labels)
     elif points or decision:
@@ -160,7 +159,19 @@ def _of_row(row: Row, place: str, columns: dict[str, int], lock: Lock) -> Iterat
         yield made("")
 
 
-def _points(text: str) -> Fraction | Literal["full", "void"] | None:
+def _require_retyped_answer(decision: str, student: str) -> None:
+    """Refuse a `decision` on a part unless it is empty or one student's retyped answer."""
+    if decision.casefold() in (OK, "full", "void"):
+        raise InputError(
+            "on a part, `decision` is the answer as it was meant; to settle its mark, fill in "
+            "`points` with a number, full or void"
+        )
+    if decision and student == EVERYONE:
+        raise InputError("for the whole class, fill in `points`: a number, full or void")
+
+
+def _parse_points(text: str) -> Fraction | Literal["full", "void"] | None:
+    """The value of a `points` cell, or None if it is empty."""
     if not (text := unicodedata.normalize("NFKC", text)):
         return None
     if text.casefold() in ("full", "void"):
@@ -170,7 +181,8 @@ def _points(text: str) -> Fraction | Literal["full", "void"] | None:
     return Fraction(text.replace(",", "."))
 
 
-def _decision(topic: str, text: str, student: str, lock: Lock) -> str:
+def _parse_decision(topic: str, text: str, student: str, lock: Lock) -> str:
+    """The checked and normalized decision of a `student`, `variant` or `file` row."""
     word = text.casefold()
     if student == EVERYONE:
         raise InputError(f"a `{topic}` row is about one student; give an ID")
@@ -184,6 +196,7 @@ def _decision(topic: str, text: str, student: str, lock: Lock) -> str:
 
 
 def _require_agreement(overrides: Sequence[Override]) -> None:
+    """Refuse a table that decides the same thing in two different ways."""
     seen: dict[tuple[str, str, str], Override] = {}
     for x in overrides:
         first = seen.setdefault((x.student, x.part, x.check), x) if x.decides else x
@@ -213,29 +226,35 @@ def _require_same_as(first: Sequence[Override], second: Sequence[Override]) -> N
 
 @dataclass(frozen=True)
 class Decisions:
+    """The overrides matched to students, for looking up by student and part."""
+
     by_target: Mapping[tuple[str, str], Sequence[Override]]  # by (student, part), the last first
-    moved: Mapping[str, str]  # an ID as it came -> whose it is, OK, IGNORE or ABSENT
-    dismissed: Collection[str]  # the checks of `file` rows
+    moved: Mapping[str, str]  # an ID as submitted -> the real student's ID, OK, IGNORE or ABSENT
+    dismissed: Collection[str]  # the checks of the `file` rows that were decided `ok`
 
     def on(self, student: str, part: str) -> Sequence[Override]:
+        """All the overrides on this student and part, the latest first."""
         return self.by_target.get((student, part), ())
 
     def current(self, student: str, part: str, check: str, text: str = "") -> Override | None:
-        """The last decision that was made on this very answer, or on none in particular."""
-        return next((x for x in self.on(student, part) if x.decides and fits(x, check, text)), None)
+        """The latest decision that applies to the answer with this check and text, if any."""
+        return next(
+            (x for x in self.on(student, part) if x.decides and applies_to(x, check, text)), None
+        )
 
     def comment(self, student: str, part: str, check: str = "", text: str = "") -> str:
-        own = [x for x in self.on(student, part) if not check or fits(x, check, text)]
+        """The latest comment for this student on the part, then the latest for the whole class."""
+        own = [x for x in self.on(student, part) if not check or applies_to(x, check, text)]
         latest = (
             next((x.comment for x in xs if x.comment), "") for xs in (own, self.on(EVERYONE, part))
         )
         return " ".join(filter(None, latest))
 
 
-def fits(override: Override, check: str, text: str) -> bool:
-    """Whether the override was made on this answer, and still holds.
+def applies_to(override: Override, check: str, text: str) -> bool:
+    """Whether the override was made on this answer, or on none in particular, and still holds.
 
-    The check outranks the answer, which a spreadsheet may have changed in review.csv.
+    The check outranks the answer's text, which a spreadsheet may have changed in review.csv.
     """
     if override.superseded:
         return False
@@ -245,27 +264,30 @@ def fits(override: Override, check: str, text: str) -> bool:
 
 
 def decisions_from(
-    overrides: Sequence[Override], lock: Lock, came: Iterable[str], ledger: Notices
+    overrides: Sequence[Override], lock: Lock, submitted: Iterable[str], run_log: Notices
 ) -> Decisions:
-    """`came` has the ID under which each submission is known so far."""
-    roster, came = Directory(lock.roster), set(came)
-    known = Directory({*lock.roster, *came})
+    """Match each override to its student, following papers that were given to someone else.
+
+    `submitted` has the ID under which each submission is known so far.
+    """
+    roster, submitted = IdIndex(lock.roster), set(submitted)
+    known = IdIndex({*lock.roster, *submitted})
     moved = {}
     for x in overrides:
         if x.part == STUDENT and x.decision and (student := known.find(x.student)):
             moved[student] = _destination(x, roster if lock.roster else None)
-    known = Directory({*lock.roster, *came, *moved.values()} - {OK, IGNORE, ABSENT})
+    known = IdIndex({*lock.roster, *submitted, *moved.values()} - {OK, IGNORE, ABSENT})
     by_target: dict[tuple[str, str], list[Override]] = defaultdict(list)
     for x in overrides:
         student = EVERYONE if x.student == EVERYONE else known.find(x.student)
         if x.part == FILE:
             continue
         if student:
-            goal = moved.get(student, OK)
-            student = student if goal in (OK, IGNORE, ABSENT) else goal
+            destination = moved.get(student, OK)
+            student = student if destination in (OK, IGNORE, ABSENT) else destination
             by_target[student, x.part].insert(0, replace(x, student=student))
         elif x.check:  # from an earlier review file, and the submissions have since been mended
-            ledger.notices.append(f"{x.place}: not applied, as {quoted(x.student)} is gone")
+            run_log.notices.append(f"{x.place}: not applied, as {quoted(x.student)} is gone")
         else:
             raise InputError(
                 f"{x.place}: {quoted(x.student)} is neither on the roster nor among the "
@@ -275,7 +297,8 @@ def decisions_from(
     return Decisions(dict(by_target), moved, dismissed)
 
 
-def _destination(override: Override, roster: Directory | None) -> str:
+def _destination(override: Override, roster: IdIndex | None) -> str:
+    """What a `student` row decides: a student's ID, OK, IGNORE or ABSENT."""
     if override.decision in (OK, IGNORE, ABSENT) or not roster:
         return override.decision
     if student := roster.find(override.decision):

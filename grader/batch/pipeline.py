@@ -1,4 +1,4 @@
-"""A whole class marked: from submissions and overrides to the result, with no file written."""
+"""The steps of marking a class, from submissions and overrides to a result. No file is written."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,82 +16,87 @@ from grader.batch.attempts import CountedAttempts
 from grader.batch.cells import Answer
 from grader.batch.model import VARIANT, GradedClass, Notices, Status
 from grader.batch.overrides import ABSENT, IGNORE, Decisions, Override, decisions_from
-from grader.batch.papers import StudentPaper, StudentSubmissions, entries_of, with_variant
+from grader.batch.papers import StudentPaper, StudentSubmissions, papers_by_student, with_variant
 from grader.batch.review import (
-    account,
-    cut_answers,
-    doubts_of,
+    cut_answer_alarms,
     key_alarms,
-    missing_columns,
+    missing_column_alarms,
+    part_doubts,
+    record_rows,
     rival_doubt,
-    unapplied,
+    unapplied_override_notices,
 )
-from grader.batch.roster_matching import Identity, Register
-from grader.batch.submissions import Submission, Unread
+from grader.batch.roster_matching import Identity, RosterMatcher
+from grader.batch.submissions import Submission, UnreadFile
 from grader.batch.totals import Totaller
 from grader.batch.worker import ClassMarker, PaperMarks, PaperToMark, SolvedVariant
-from grader.batch.wrong_variant import KeyIndex, drawn_unseen, is_suspect, variant_doubt
+from grader.batch.wrong_variant import KeyIndex, is_suspect, random_draw_doubts, variant_doubt
 
 
 def grade_class(
     lock: Lock,
     settings: Marking,
     submissions: Sequence[Submission],
-    unread: Sequence[Unread],
+    unread: Sequence[UnreadFile],
     overrides: Sequence[Override],
-    ledger: Notices,
+    run_log: Notices,
     workers: Workers,
 ) -> GradedClass:
-    register = Register(lock)
-    identities = list(register.identities(submissions))
+    """Match submissions to students, mark their papers, apply overrides and collect doubts."""
+    matcher = RosterMatcher(lock)
+    identities = list(matcher.identities(submissions))
     _require_this_class(submissions, identities, lock)
-    decisions = decisions_from(overrides, lock, (x.student for x in identities), ledger)
+    decisions = decisions_from(overrides, lock, (x.student for x in identities), run_log)
     known = list(zip(submissions, identities, strict=True))
-    entries = entries_of(known, lock, settings.repeats, decisions, ledger)
+    entries = papers_by_student(known, lock, settings.repeats, decisions, run_log)
     entries |= _by_overrides_alone(entries, lock, decisions)
-    ledger.doubts += [x.doubt(register.in_path(x.source.member) or "") for x in unread]
-    ledger.doubts = [x for x in ledger.doubts if x.check not in decisions.dismissed]
+    run_log.doubts += [x.doubt(matcher.student_in_path(x.source.member) or "") for x in unread]
+    run_log.doubts = [x for x in run_log.doubts if x.check not in decisions.dismissed]
 
-    judge, scorer = ClassMarker(lock.exam, settings), Totaller(lock, settings, decisions)
-    papers, solved = _marked(entries, judge, scorer, workers)
-    papers |= _mixed_up(papers, solved, judge, scorer, workers)
+    marker, totaller = ClassMarker(lock.exam, settings), Totaller(lock, settings, decisions)
+    papers, solved = _mark_counted_papers(entries, marker, totaller, workers)
+    papers |= _with_variant_doubts(papers, solved, marker, totaller, workers)
     workers.release()  # their memory, before the results take theirs
-    ledger.alarms += key_alarms(solved)
+    run_log.alarms += key_alarms(solved)
 
-    troubled = {doubt.student for doubt in ledger.doubts}
+    in_doubt = {doubt.student for doubt in run_log.doubts}
     results, unmarked = {}, []
-    for student, (paper, judged) in papers.items():
-        account(entries[student], paper, ledger)
+    for student, (paper, marked) in papers.items():
+        record_rows(entries[student], paper, run_log)
         if not paper.variant:
             unmarked.append(student)
-            ledger.doubts += paper.doubts
+            run_log.doubts += paper.doubts
             continue
-        result = scorer.result(paper, judged.marks, entries[student].papers)
+        result = totaller.result(paper, marked.marks, entries[student].papers)
         results[student] = (
-            replace(result, status=Status.PROVISIONAL) if student in troubled else result
+            replace(result, status=Status.PROVISIONAL) if student in in_doubt else result
         )
-        ledger.doubts += (*paper.doubts, *doubts_of(result, paper, solved[paper.variant.code]))
-    listed = [results.pop(x) if x in results else scorer.absent(v) for x, v in lock.roster.items()]
+        run_log.doubts += (*paper.doubts, *part_doubts(result, paper, solved[paper.variant.code]))
+    listed = [
+        results.pop(x) if x in results else totaller.absent_result(v)
+        for x, v in lock.roster.items()
+    ]
     students = (*listed, *results.values())
-    ledger.alarms += missing_columns(students)
-    ledger.alarms += cut_answers((paper for paper, _ in papers.values()), students)
-    ledger.notices += unapplied(decisions, students)
+    run_log.alarms += missing_column_alarms(students)
+    run_log.alarms += cut_answer_alarms((paper for paper, _ in papers.values()), students)
+    run_log.notices += unapplied_override_notices(decisions, students)
     return GradedClass(
         lock,
         settings,
         students,
         tuple(unmarked),
-        tuple(ledger.doubts),
-        tuple(ledger.rows),
-        tuple(ledger.columns),
-        tuple(dict.fromkeys(ledger.notices)),
-        tuple(ledger.alarms),
+        tuple(run_log.doubts),
+        tuple(run_log.rows),
+        tuple(run_log.columns),
+        tuple(dict.fromkeys(run_log.notices)),
+        tuple(run_log.alarms),
     )
 
 
 def _require_this_class(
     submissions: Sequence[Submission], identities: Sequence[Identity], lock: Lock
 ) -> None:
+    """Refuse submissions from three or more students if no ID or code belongs to this exam."""
     strangers = {x.student for x in identities if x.doubt}
     has_code = any(normalized(x.code) in lock.by_code for x in submissions)
     if len(strangers) > 2 and all(x.doubt for x in identities) and not has_code:
@@ -105,7 +110,7 @@ def _require_this_class(
 def _by_overrides_alone(
     entries: Mapping[str, StudentSubmissions], lock: Lock, decisions: Decisions
 ) -> dict[str, StudentSubmissions]:
-    """Students who handed in no file, but whom the instructor gives points or answers."""
+    """Blank papers for students who handed in nothing, but whose parts have overrides."""
     found = {}
     for student, variant in lock.roster.items():
         if student in entries or decisions.moved.get(student) in (ABSENT, IGNORE):
@@ -120,86 +125,91 @@ def _by_overrides_alone(
     return found
 
 
-def _marked(
+def _mark_counted_papers(
     entries: Mapping[str, StudentSubmissions],
-    judge: ClassMarker,
-    scorer: Totaller,
+    marker: ClassMarker,
+    totaller: Totaller,
     workers: Workers,
 ) -> tuple[dict[str, tuple[StudentPaper, PaperMarks]], dict[str, SolvedVariant]]:
-    """The paper that counts for each student, with its marks."""
+    """Mark every candidate paper. Returns each student's that counts, and the solved variants."""
     every = [paper for entry in entries.values() for paper in entry.papers]
-    scripts = [
-        PaperToMark(paper.variant, scorer.to_mark(paper)) for paper in every if paper.variant
+    to_mark = [
+        PaperToMark(paper.variant, totaller.answers_to_mark(paper))
+        for paper in every
+        if paper.variant
     ]
-    judged, solved = judge.papers(scripts, scorer.lock.variants, workers)
-    in_turn = iter(judged)
+    marked, solved = marker.mark_papers(to_mark, totaller.lock.variants, workers)
+    in_turn = iter(marked)
     counted = {}
     for student, entry in entries.items():
         pairs = [(x, next(in_turn) if x.variant else PaperMarks()) for x in entry.papers]
         if entry.choice.rivals:
-            pairs = [_awaiting_choice(entry, pairs, scorer)]
+            pairs = [_awaiting_choice(entry, pairs, totaller)]
         elif len(pairs) > 1:
-            pairs.sort(key=lambda pair: _promise(pair[0], pair[1], scorer, entry.papers))
+            pairs.sort(key=lambda pair: _best_attempt_key(pair[0], pair[1], totaller, entry.papers))
         counted[student] = pairs[-1]
     return counted, solved
 
 
 def _awaiting_choice(
-    entry: StudentSubmissions, pairs: Sequence[tuple[StudentPaper, PaperMarks]], scorer: Totaller
+    entry: StudentSubmissions, pairs: Sequence[tuple[StudentPaper, PaperMarks]], totaller: Totaller
 ) -> tuple[StudentPaper, PaperMarks]:
-    """The lowest of rival papers, as only that much is sure, with a doubt for each of them."""
+    """The rival paper with the lowest total, as only that much is sure, and a doubt for each."""
     results = [
-        scorer.result(paper, judged.marks, entry.papers) if paper.variant else None
-        for paper, judged in pairs
+        totaller.result(paper, marked.marks, entry.papers) if paper.variant else None
+        for paper, marked in pairs
     ]
     doubts = map(rival_doubt, entry.choice.rivals, entry.papers, results)
     totals = [(x.total or 0) if x else inf for x in results]
-    paper, judged = pairs[totals.index(min(totals))]
-    return replace(paper, doubts=(*paper.doubts, *doubts)), judged
+    paper, marked = pairs[totals.index(min(totals))]
+    return replace(paper, doubts=(*paper.doubts, *doubts)), marked
 
 
-def _promise(
-    paper: StudentPaper, judged: PaperMarks, scorer: Totaller, rivals: Sequence[StudentPaper]
+def _best_attempt_key(
+    paper: StudentPaper, marked: PaperMarks, totaller: Totaller, rivals: Sequence[StudentPaper]
 ) -> tuple[Fraction, ...]:
-    """The best paper is the one that could earn most, so that its doubts reach a person."""
+    """The sort key for `--repeats best`: the points still possible, then those already sure.
+
+    Preferring the paper that could earn most makes sure that its doubts reach the instructor.
+    """
     if not paper.variant:
         return ()
-    parts = scorer.result(paper, judged.marks, rivals).parts
+    parts = totaller.result(paper, marked.marks, rivals).parts
     possible = sum((x.max if x.in_review else x.points for x in parts), Fraction(0))
     return possible, sum((x.points for x in parts), Fraction(0))
 
 
-def _mixed_up(
+def _with_variant_doubts(
     papers: Mapping[str, tuple[StudentPaper, PaperMarks]],
     solved: Mapping[str, SolvedVariant],
-    judge: ClassMarker,
-    scorer: Totaller,
+    marker: ClassMarker,
+    totaller: Totaller,
     workers: Workers,
 ) -> dict[str, tuple[StudentPaper, PaperMarks]]:
-    """The papers whose variant is in doubt, with that doubt."""
-    lock = scorer.lock
+    """The papers that have no variant or seem to answer another, each with that doubt added."""
+    lock = totaller.lock
     sought = {
-        student: (paper, judged)
-        for student, (paper, judged) in papers.items()
+        student: (paper, marked)
+        for student, (paper, marked) in papers.items()
         if not paper.variant
         or (
-            is_suspect(judged)
-            and not scorer.decisions.current(student, VARIANT, paper.variant_check)
+            is_suspect(marked)
+            and not totaller.decisions.current(student, VARIANT, paper.variant_check)
         )
     }
     if not sought:
         return {}
     unused = [variant for variant in lock.variants if variant.code not in solved]
-    index = KeyIndex({**solved, **judge.variants(unused, workers)})
+    index = KeyIndex({**solved, **marker.solve_variants(unused, workers)})
     reasons = {student: variant_doubt(*pair, index, lock) for student, pair in sought.items()}
     undecided = {
         student: pair
         for student, pair in papers.items()
-        if not scorer.decisions.current(student, VARIANT, pair[0].variant_check)
+        if not totaller.decisions.current(student, VARIANT, pair[0].variant_check)
     }
-    reasons |= drawn_unseen(undecided, {x for x, reason in reasons.items() if reason})
+    reasons |= random_draw_doubts(undecided, {x for x, reason in reasons.items() if reason})
     return {
-        student: (paper.doubting(VARIANT, reasons[student]), judged)
-        for student, (paper, judged) in papers.items()
+        student: (paper.with_doubt(VARIANT, reasons[student]), marked)
+        for student, (paper, marked) in papers.items()
         if reasons.get(student)
     }

@@ -1,4 +1,4 @@
-"""What the instructor is told about each paper: the fate of its rows, its doubts, any alarm."""
+"""Building the doubts, notices and alarms that tell the instructor about the marked papers."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,28 +15,29 @@ from grader.batch.worker import SolvedVariant
 _ALARMS_IN_FULL = 5
 
 
-def account(entry: StudentSubmissions, paper: StudentPaper, ledger: Notices) -> None:
+def record_rows(entry: StudentSubmissions, paper: StudentPaper, run_log: Notices) -> None:
+    """Record what became of each of a student's rows, and any notices about their paper."""
     student = paper.person.id
     used = {answer.source for answer in paper.answers.values()}
     fate = Fate.MARKED if paper.variant else Fate.UNMARKED
     rivals = {x.submission.source for x in entry.choice.rivals}
     for source in entry.rows:  # a file that was given twice has its rows twice
         own = Fate.RIVAL if source in rivals else fate if source in used else Fate.REPEAT
-        ledger.rows.append(InputRow(source, own, student))
+        run_log.rows.append(InputRow(source, own, student))
         used.discard(source)
     if paper.notice:
-        ledger.notices.append(f"{paper.source}: {student}: {paper.notice}")
+        run_log.notices.append(f"{paper.source}: {student}: {paper.notice}")
     if paper.is_unfinished:
-        ledger.notices.append(f"{paper.source}: {student}: an unfinished attempt was marked")
+        run_log.notices.append(f"{paper.source}: {student}: an unfinished attempt was marked")
     if entry.choice.count > 1 and not rivals:
-        ledger.notices.append(
+        run_log.notices.append(
             f"{student} handed in {entry.choice.count} times; "
             f"{entry.choice.reason} counts: {paper.source}"
         )
 
 
 def rival_doubt(rival: Rival, paper: StudentPaper, result: StudentResult | None) -> Doubt:
-    """The row of review.csv on which a person can choose this submission."""
+    """The row of the review file on which the instructor can choose this submission."""
     submission = rival.submission
     facts = {"time": submission.time, "state": submission.state, "variant": submission.code}
     known = ", ".join(f"{name} {quoted(text)}" for name, text in facts.items() if text)
@@ -55,8 +56,10 @@ def rival_doubt(rival: Rival, paper: StudentPaper, result: StudentResult | None)
     )
 
 
-def cut_answers(papers: Iterable[StudentPaper], students: Sequence[StudentResult]) -> list[str]:
-    """The advice to download Moodle's report again, if answers are in review for a cut."""
+def cut_answer_alarms(
+    papers: Iterable[StudentPaper], students: Sequence[StudentResult]
+) -> list[str]:
+    """An alarm that asks for Moodle's HTML report, if answers are in review as cut short."""
     from_moodle = {x.person.id for x in papers if x.platform is Platform.MOODLE}
     cuts = (Damage.CUT_OFF, Damage.MAYBE_CUT)
     cut = [
@@ -68,7 +71,10 @@ def cut_answers(papers: Iterable[StudentPaper], students: Sequence[StudentResult
     return [f"answers of {some(cut)} seem to be cut at a < sign; {USE_HTML}"] if cut else []
 
 
-def doubts_of(result: StudentResult, paper: StudentPaper, solved: SolvedVariant) -> Iterator[Doubt]:
+def part_doubts(
+    result: StudentResult, paper: StudentPaper, solved: SolvedVariant
+) -> Iterator[Doubt]:
+    """A row of the review file for each of the student's parts that awaits review."""
     for part in result.parts:
         if part.in_review:
             yield Doubt(
@@ -87,20 +93,25 @@ def doubts_of(result: StudentResult, paper: StudentPaper, solved: SolvedVariant)
 
 
 def key_alarms(solved: Mapping[str, SolvedVariant]) -> list[str]:
+    """The first few alarms from solving the variants again, and a count of the rest."""
     alarms = [f"variant {code}: {x}" for code, variant in solved.items() for x in variant.alarms]
     rest = [code for code, variant in solved.items() for _ in variant.alarms][_ALARMS_IN_FULL:]
     more = f"{len(rest)} more differences from what was printed, in {some(dict.fromkeys(rest))}"
     return alarms[:_ALARMS_IN_FULL] + [more] * bool(rest)
 
 
-def unapplied(decisions: Decisions, students: Sequence[StudentResult]) -> Iterator[str]:
+def unapplied_override_notices(
+    decisions: Decisions, students: Sequence[StudentResult]
+) -> Iterator[str]:
+    """A notice for each override that concerns a student who has no marked paper."""
     marked = {EVERYONE, *(x.id for x in students if x.parts)}
     for (student, part), overrides in decisions.by_target.items():
         if student not in marked and part != STUDENT and overrides[0].decides:
             yield f"{overrides[0].place}: not applied, as {student} has no marked paper"
 
 
-def missing_columns(students: Sequence[StudentResult]) -> list[str]:
+def missing_column_alarms(students: Sequence[StudentResult]) -> list[str]:
+    """Alarms that name the parts for which the input has no column."""
     counts = Counter(
         part.label
         for student in students

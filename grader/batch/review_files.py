@@ -1,4 +1,4 @@
-"""The review files in a marks folder, and what the folder remembers between runs."""
+"""The review files in a marks folder, and the history that the folder keeps between runs."""
 
 import csv
 import io
@@ -77,9 +77,9 @@ def review_tables(graded: GradedClass, stem: str) -> dict[str, bytes]:
 
 
 def repaired(source: InputFile, encoding: str | None) -> tuple[InputFile, list[str]]:
-    """The source, put together again if it is a review file that was opened as one column.
+    """The file, repaired if it is a review file that was saved as one column, and any notices.
 
-    Also any notices. Such a spreadsheet splits each line at the semicolons in its text. Joining
+    A spreadsheet that expects semicolons splits each line at the semicolons in its text. Joining
     the pieces undoes that, unless something was typed beside them, which belongs to no column.
     """
     with located(source.name):
@@ -121,6 +121,7 @@ def _split_lines(data: bytes, encoding: str | None) -> tuple[list[Sequence[str]]
 
 
 def _whole_rows(text: str) -> list[list[str]]:
+    """The rows of a repaired review file. A row that does not fit its columns is an error."""
     reader = csv.reader(io.StringIO(text), strict=True)
     rows: list[list[str]] = []
     try:
@@ -142,7 +143,9 @@ HISTORY = ".kalmark-marked.json"
 
 
 @dataclass(frozen=True)
-class Noted:
+class RecordedMarks:
+    """One student's marks as the history file records them."""
+
     total: str  # with the status
     points: str  # of each part, with spaces between
     overridden: dict[str, str]  # label -> the check of its answer
@@ -150,16 +153,19 @@ class Noted:
 
 @dataclass(frozen=True)
 class History:
-    exam: str = ""
-    students: dict[str, Noted] = field(default_factory=dict)
-    reviews: tuple[str, ...] = ()  # digests
+    """What a marks folder remembers of earlier runs, stored in its `HISTORY` file."""
+
+    exam: str = ""  # the lock's fingerprint
+    students: dict[str, RecordedMarks] = field(default_factory=dict)
+    reviews: tuple[str, ...] = ()  # the digests of the review files as they were written
     files: tuple[str, ...] = ()  # all that any run has written
     corrections: int = 0  # how many the exam had had by the last run
-    # For each override without a check, how many came before it; None if that is not known.
+    # For each override without a check, how many corrections preceded it; None if unknown.
     ages: dict[str, int | None] = field(default_factory=dict)
 
     @classmethod
     def of(cls, folder: Path) -> "History":
+        """Read the folder's history. It is empty if the file is missing or unreadable."""
         try:
             return TypeAdapter(cls).validate_json((folder / HISTORY).read_bytes())
         except (FileNotFoundError, NotADirectoryError):
@@ -175,30 +181,33 @@ class History:
         )
 
     def encoded(self) -> bytes:
+        """The contents of the history file, as JSON."""
         return TypeAdapter(History).dump_json(self)
 
     def after(
         self, graded: GradedClass, reviews: Iterable[bytes], ages: dict[str, int | None]
     ) -> "History":
         """The history once `graded` and these review files are written."""
-        students = {student.id: _noted(student) for student in graded.students}
+        students = {student.id: _recorded_marks(student) for student in graded.students}
         digests = dict.fromkeys((*self.reviews, *(sha256(x).hexdigest() for x in reviews)))
         lock = graded.lock
         return History(
             lock.fingerprint, students, tuple(digests), self.files, len(lock.corrections), ages
         )
 
-    def having_written(self, names: Iterable[str]) -> "History":
+    def with_files(self, names: Iterable[str]) -> "History":
+        """A copy that also lists these files as written by Kalmark."""
         return replace(self, files=tuple(dict.fromkeys((*self.files, *names))))
 
     def is_edited(self, review: Path) -> bool:
+        """Whether the review file differs from every one that Kalmark wrote in this folder."""
         return sha256(read_bytes(review)).hexdigest() not in self.reviews
 
     def changes(self, now: "History", lock: Lock) -> tuple[TotalChange, ...] | None:
         """Whose marks differ in `now`; None if the last run did not mark these papers."""
         if self.corrections_known(lock) is None:
             return None
-        nobody, found = Noted("not listed", "", {}), []
+        nobody, found = RecordedMarks("not listed", "", {}), []
         for student in {**now.students, **self.students}:
             old, new = self.students.get(student, nobody), now.students.get(student, nobody)
             pairs = zip(lock.labels, old.points.split(), new.points.split(), strict=False)
@@ -207,16 +216,16 @@ class History:
                 found.append(TotalChange(student, old.total, new.total, parts))
         return tuple(found)
 
-    def outlived(self, now: "History") -> Iterator[tuple[str, str]]:
-        """The (student, part) that are overridden as before, though their answers have changed."""
+    def stale_overrides(self, now: "History") -> Iterator[tuple[str, str]]:
+        """Each (student, part) that is overridden in both runs, though its answer has changed."""
         for student, old in self.students.items():
             new = now.students[student].overridden if student in now.students else {}
             yield from ((student, x) for x, was in old.overridden.items() if new.get(x, was) != was)
 
 
-def _noted(student: StudentResult) -> Noted:
+def _recorded_marks(student: StudentResult) -> RecordedMarks:
     total = "" if student.total is None else f"{decimal(student.total)}/{decimal(student.max)} "
-    return Noted(
+    return RecordedMarks(
         f"{total}{student.status}",
         " ".join(decimal(part.points) for part in student.parts),
         {x.label: check_of(student.variant.code, x.text) for x in student.parts if x.overridden},

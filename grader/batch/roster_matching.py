@@ -1,4 +1,7 @@
-"""Whose each submission is. A guess that could give one student another's marks is a doubt."""
+"""Matching each submission to a student on the roster.
+
+A guess that could give one student another's marks becomes a doubt for the instructor.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -13,35 +16,39 @@ from generator.utils.formatting import quoted
 from grader.batch.submissions import Submission
 
 
-class Directory:
-    """Finds a student by ID: exactly, else by a match that no other student shares."""
+class IdIndex:
+    """A set of student IDs, searchable despite changes of case, leading zeros and grouping."""
 
     def __init__(self, students: Iterable[str]) -> None:
         self._students = set(students)
         self._by_key = _unique((id_key(x), x) for x in self._students)
 
     def find(self, typed: str) -> str | None:
+        """The ID that equals `typed`, else the only one that matches it loosely, else None."""
         return typed if typed in self._students else self._by_key.get(id_key(typed))
 
 
 @dataclass(frozen=True, slots=True)
 class Identity:
-    student: str  # a roster's ID, the ID as typed, or a handle
+    """The student whom a submission is taken to be from, and any doubt about that."""
+
+    student: str  # a roster's ID, the ID as typed, or `Submission.handle`
     doubt: str = ""
-    how: str = ""  # if not simply by its ID
+    how: str = ""  # how it was matched, if not by its exact ID
 
 
-class Register:
-    """The roster, searched by all that a row or a file's name may say."""
+class RosterMatcher:
+    """Finds students on the roster by ID, email, name, variant code or file name."""
 
     def __init__(self, lock: Lock) -> None:
         self._lock = lock
-        self.ids = Directory(lock.roster)
+        self.ids = IdIndex(lock.roster)
         roster = lock.roster.values()
         self._emails = _unique((v.email.casefold(), v.student) for v in roster)
         self._names = _unique((_name_key(v.name), v.student) for v in roster)
 
     def identities(self, submissions: Sequence[Submission]) -> Iterator[Identity]:
+        """The identity of each submission, in order."""
         if not self._lock.roster:
             nameless = Counter(normalized(x.code) for x in submissions if not x.is_long)
             yield from (_without_roster(x, nameless) for x in submissions)
@@ -60,8 +67,8 @@ class Register:
                 identity = Identity(submission.handle, doubt + self._hint(submission))
             yield identity
 
-    def in_path(self, member: str) -> str | None:
-        """The one student whom a file or its folder is named after."""
+    def student_in_path(self, member: str) -> str | None:
+        """The one student whom a file or its folder is named after, or None."""
         steps = PurePosixPath(member).with_suffix("").parts if member else ()
         pieces = {x for step in steps for x in (step, *re.split(r"[_\s]", step))}
         if moodle := re.search(r"([^/_]+)_\d+_assignsubmission", member):  # that number is no ID
@@ -91,7 +98,7 @@ class Register:
             return Identity(owner or code)
         if not (person.id or person.email):
             for student, how in (
-                (self.in_path(submission.member), "by the file's name"),
+                (self.student_in_path(submission.member), "by the file's name"),
                 (self._names.get(_name_key(person.name)), "by name"),
                 (None if person.name else owner, "by variant code"),
             ):
@@ -106,19 +113,22 @@ class Register:
         return self.ids.find(typed) or self._emails.get(typed.casefold())
 
     def _owner(self, submission: Submission) -> str:
+        """The student who was dealt the submission's variant; empty if that tells nothing."""
         variant = self._lock.by_code.get(normalized(submission.code))
         return variant.student if variant and not submission.is_drawn else ""
 
     def _hint(self, submission: Submission) -> str:
+        """Sentences that tell the instructor whom the submission's other clues point to."""
         clues = (
             ("Its variant code is that of", self._owner(submission)),
             ("Its name is that of", self._names.get(_name_key(submission.person.name))),
-            ("Its file is named after", self.in_path(submission.member)),
+            ("Its file is named after", self.student_in_path(submission.member)),
         )
         return "".join(f" {clue} {student}." for clue, student in clues if student)
 
 
 def _without_roster(submission: Submission, uses_of_code: Counter[str]) -> Identity:
+    """The identity in an exam with no roster: the first usable ID, email, name, file or code."""
     person, code = submission.person, normalized(submission.code)
     if is_mangled(person.id):
         return Identity(submission.handle, f"A spreadsheet turned this ID into {person.id}.")
@@ -132,17 +142,19 @@ def _without_roster(submission: Submission, uses_of_code: Counter[str]) -> Ident
 
 
 def _rounds_to(student: str, mangled: str) -> bool:
+    """Whether a spreadsheet would show this ID as `mangled`, such as 1.23E+11."""
     digits = max(0, mangled.upper().find("E") - 2)
     is_number = re.fullmatch("[0-9]{1,30}", student)
     return bool(is_number) and f"{int(student):.{digits}E}" == mangled.upper().replace(",", ".")
 
 
 def _name_key(name: str) -> str:
-    """The same for "Ida Invented" and "INVENTED, Ida"."""
+    """A key that is the same for "Ida Invented" and "INVENTED, Ida"."""
     return " ".join(sorted(filter(None, map(folded, re.split(r"[\s,]+", name[:200])))))
 
 
 def _unique(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """The student for each key, leaving out keys that are empty or that students share."""
     groups = defaultdict(set)
     for key, student in pairs:
         groups[key].add(student)

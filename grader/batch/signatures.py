@@ -1,6 +1,7 @@
-"""A value as a few rounded numbers, equal however it was written, so that keys can be indexed.
+"""Signatures: values reduced to a few rounded numbers, so that keys can be indexed.
 
-Signatures find answers that are another variant's key. They never decide that an answer is right.
+Equal values have the same signature however they are written. Signatures find answers that are
+another variant's key. They never decide that an answer is right.
 """
 
 import cmath
@@ -9,7 +10,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, TypeAlias
 
-from sympy import Expr
+from sympy import Expr, Integer
 
 from generator.notation.reader import Unreadable, read
 from generator.notation.values import OPEN_VOCABULARY, Kind, Multiset, Points, Value
@@ -20,7 +21,7 @@ Signature: TypeAlias = tuple[str, ...]
 
 
 def signature(value: Value) -> Signature | None:
-    """None for a value that anyone might write."""
+    """The value's signature, or None if anyone might guess it or floats cannot hold it."""
     if is_guess(value) or is_count(value):
         return None
     try:
@@ -33,6 +34,7 @@ def signature(value: Value) -> Signature | None:
 
 
 def signatures_of_text(text: str, kinds: Iterable[Kind] = Kind) -> tuple[Signature, ...]:
+    """The signatures of every reading of the text as one of these kinds of answer."""
     found = []
     for kind in kinds:
         with suppress(Unreadable):
@@ -41,15 +43,19 @@ def signatures_of_text(text: str, kinds: Iterable[Kind] = Kind) -> tuple[Signatu
 
 
 def _rounded(x: Expr) -> str:
-    if x.is_Integer and abs(x.p) < 1000:
+    """The expression's value as text, to three significant figures."""
+    if isinstance(x, Integer) and abs(x.p) < 1000:
         return str(x.p)
-    z = _number(x)
+    z = _complex_value(x)
     real, imaginary = (round(part, 9) + 0.0 for part in (z.real, z.imag))
     return f"{real:.3g}" + (f"{imaginary:+.3g}j" if imaginary else "")
 
 
-def _number(x: Any) -> complex:
-    """In floats, which overflow at once where `evalf` would labour."""
+def _complex_value(x: Any) -> complex:
+    """The expression's value in floats, with a fixed arbitrary number for each symbol.
+
+    Floats overflow at once on a huge expression, where `evalf` would take a long time.
+    """
     if x.is_Symbol:
         return complex(1.1 + sum(map(ord, x.name)) % 17 / 23)
     if x.is_Rational:
@@ -58,7 +64,7 @@ def _number(x: Any) -> complex:
         if not (isinstance(x, Expr) and x.is_number):
             raise ValueError("not a number")
         return complex(x)
-    values = [_number(argument) for argument in x.args]
+    values = [_complex_value(argument) for argument in x.args]
     if x.is_Function:
         if len(values) != 1 or not (function := getattr(cmath, type(x).__name__, None)):
             raise ValueError("no such function of floats")

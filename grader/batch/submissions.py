@@ -1,4 +1,4 @@
-"""From the files that were handed in to one Submission a row."""
+"""Reading the files that were handed in, into one `Submission` for each row."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -31,7 +31,7 @@ from grader.batch.timestamps import Time, time_in_zip, times_in
 
 
 class Progress(Enum):
-    """Whether an attempt was handed in."""
+    """Whether the student finished an attempt and handed it in."""
 
     FINISHED = auto()
     UNFINISHED = auto()
@@ -40,12 +40,14 @@ class Progress(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Submission:
+    """One input row: who it says it is from, its variant code, its answers and its time."""
+
     table: str
     source: str
     person: Person
     code: str  # as typed
     answers: Mapping[str, Answer]  # by label, for the columns that its table has
-    handle: str  # stands for an ID that is missing or cannot be trusted
+    handle: str  # "row-" and a digest, used for an ID that is missing or cannot be trusted
     time: str = ""  # as written
     when: Time | None = None
     state: str = ""  # as written
@@ -63,22 +65,27 @@ class Submission:
 
 
 @dataclass(frozen=True)
-class Unread:
-    """One file of a folder or a zip."""
+class UnreadFile:
+    """A file in a folder or a zip that could not be read, and why."""
 
     source: InputFile
     reason: str
 
     def doubt(self, student: str) -> Doubt:
+        """The row of the review file that reports this file, under `student` if one is known."""
         name = self.source.name
         reason = f"Not read: {self.reason.removeprefix(f'{name}: ')}. To do without it, decide ok."
         return Doubt(student, FILE, reason, name, check=check_of(self.source.member, reason))
 
 
 def read_submissions(
-    sources: Sequence[InputFile], lock: Lock, hints: Hints, ledger: Notices
-) -> tuple[list[Submission], list[Unread]]:
-    """A file that was named must be readable. One among many in a folder or a zip need not be."""
+    sources: Sequence[InputFile], lock: Lock, hints: Hints, run_log: Notices
+) -> tuple[list[Submission], list[UnreadFile]]:
+    """Read the files into submissions, and also return the files that could not be read.
+
+    An unreadable file is an error if the instructor named it, but not if it is in a folder or a
+    zip.
+    """
     submissions: list[Submission] = []
     unread = []
     headers: set[tuple[str, ...]] = set()
@@ -87,19 +94,19 @@ def read_submissions(
         try:
             tables = read_tables(source, partial(header_score, wishes=hints.columns), hints)
             headers.update(table.header for table in tables)
-            matches = [_matched(table, lock, hints, source) for table in tables]
+            matches = [_checked_columns(table, lock, hints, source) for table in tables]
         except InputError as error:
             if not source.member:
                 _require_wishes(hints, lock, headers if len(sources) == 1 else ())
                 raise
-            unread.append(Unread(source, str(error)))
+            unread.append(UnreadFile(source, str(error)))
             continue
         for table, match in zip(tables, matches, strict=True):
-            ledger.notices += table.warnings
+            run_log.notices += table.warnings
             if not table.rows:
-                ledger.notices.append(f"{table.name}: there is no row below the header")
-            layouts[match.described(), match.strays].append(table.name)
-            found = submissions_in(table, match, lock.labels, source.member, ledger)
+                run_log.notices.append(f"{table.name}: there is no row below the header")
+            layouts[match.description(), match.strays].append(table.name)
+            found = submissions_in(table, match, lock.labels, source.member, run_log)
             submissions += (_with_time_in_zip(x, source) for x in found)
     _require_wishes(hints, lock, headers)
     if not layouts:
@@ -107,9 +114,9 @@ def read_submissions(
         raise InputError(f"no file of submissions could be read{first}")
     _require_this_exam((x.code for x in submissions), lock, enough=3)
     for (described, strays), names in layouts.items():
-        ledger.columns.append(f"{some(names, 1)}: {described}")
+        run_log.columns.append(f"{some(names, 1)}: {described}")
         if strays:
-            ledger.alarms.append(
+            run_log.alarms.append(
                 f"{some(names, 1)}: this exam has no part for {some([*map(quoted, strays)])}; "
                 "check that these answers are for this exam"
             )
@@ -117,8 +124,12 @@ def read_submissions(
 
 
 def submissions_in(
-    table: Table, match: Columns, labels: Collection[str], member: str, ledger: Notices
+    table: Table, match: Columns, labels: Collection[str], member: str, run_log: Notices
 ) -> Iterator[Submission]:
+    """A submission for each of the table's rows, except those that are not a student's.
+
+    `member` is the file's path in its folder or zip, if it came in one.
+    """
     names = list(map(folded, table.header))
     state, question = (
         next((n for n, x in enumerate(names) if x in translated(f"submissions.{role}")), None)
@@ -128,7 +139,7 @@ def submissions_in(
     for row in table.rows:
         source = table.place(row)
         if match.who.is_nobody(row):
-            ledger.rows.append(InputRow(source, Fate.NOT_A_SUBMISSION))
+            run_log.rows.append(InputRow(source, Fate.NOT_A_SUBMISSION))
             continue
         parts, stray = _long_part(row, match, question, labels) if match.is_long else (None, "")
         answers: dict[str, Answer] = {}
@@ -174,7 +185,7 @@ def _progress(state: str | None, time: str, platform: Platform | None) -> Progre
 
 
 def _with_time_in_zip(submission: Submission, source: InputFile) -> Submission:
-    """A student's own file, if it has no time inside, takes the one that its zip gives it."""
+    """The submission with the zip's time, if it is a student's own file with no time inside."""
     if submission.time or not (submission.member and source.saved):
         return submission
     when = time_in_zip(source.saved, str(source.path))
@@ -184,7 +195,11 @@ def _with_time_in_zip(submission: Submission, source: InputFile) -> Submission:
 def _long_part(
     row: Row, match: Columns, question: int | None, labels: Collection[str]
 ) -> tuple[dict[int, tuple[str, ...]], str]:
-    """The part may be written whole, or as a question's number beside a letter."""
+    """The answer's column and label, in a table with a row for each answer.
+
+    The part may be written whole, or as a question's number beside a letter. If the exam has no
+    such part, the mapping is empty and the second result describes the row.
+    """
     written = row.get(match.roles["part"])
     label = label_in(written[:200]) or label_in(f"{row.get(question)}{written}"[:200])
     held = labels_of(label, labels)
@@ -193,7 +208,8 @@ def _long_part(
     return {}, f"{quoted(written)}, answered {quoted(row.get(match.roles['answer']))}"
 
 
-def _matched(table: Table, lock: Lock, hints: Hints, source: InputFile) -> Columns:
+def _checked_columns(table: Table, lock: Lock, hints: Hints, source: InputFile) -> Columns:
+    """Match the table's columns, and refuse it if its variant codes cannot be marked here."""
     with located(table.name):
         if not table.header:
             raise InputError(
@@ -209,7 +225,7 @@ def _matched(table: Table, lock: Lock, hints: Hints, source: InputFile) -> Colum
                     f"({some(drawn, 3)}), but a paper is marked against one; in Moodle, put each "
                     "variant's whole paper in one cloze question"
                 )
-        # One student's own file is like one row of a table: its code is a doubt for a person.
+        # A foreign code in one student's own file goes to review, as in one row of a table.
         if not (source.member and len(table.rows) == 1):
             _require_this_exam((_code(row, match) for row in table.rows), lock, enough=1)
     return match
@@ -227,6 +243,7 @@ def _require_this_exam(codes: Iterable[str], lock: Lock, enough: int) -> None:
 
 
 def _require_wishes(hints: Hints, lock: Lock, headers: Collection[tuple[str, ...]]) -> None:
+    """Refuse a --column option whose role or header does not exist."""
     questions = dict.fromkeys(label[:-1] for label in lock.labels)
     roles = [*PERSON_ROLES, *columns.ROLES, *lock.labels, *questions]
     require_wishes(hints.columns, roles, filter(None, headers))

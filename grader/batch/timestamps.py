@@ -1,6 +1,7 @@
-"""When something was handed in, from times as forms and platforms write them.
+"""Reading and comparing submission times, as forms and platforms write them.
 
-A time keeps every reading that its text allows. One is before another only if it is so in all.
+A time keeps every reading that its text allows. One time is before another only if that is true of
+all their readings.
 """
 
 import re
@@ -26,7 +27,7 @@ _SERIAL_NUMBER = re.compile(r"[45]\d{4}[.,]\d+")  # a spreadsheet's count of day
 
 @dataclass(frozen=True)
 class Span:
-    """The stretch that a written time may stand for: `9:05` is a whole minute."""
+    """The interval that a written time may stand for: `9:05` is a whole minute."""
 
     start: datetime
     length: timedelta
@@ -34,10 +35,10 @@ class Span:
 
 @dataclass(frozen=True)
 class Time:
-    """A time of handing in."""
+    """A submission time, with every reading that its text allows."""
 
     spans: Mapping[str, Span]  # for each order of day, month and year that is possible
-    zone: str  # UTC, or else what times must share to be on the same clock
+    zone: str  # UTC, a zone's name, a zip's path or empty; equal zones mean the same clock
     column: str = ""  # the times of one column have their days and months in the same order
 
     def is_before(self, other: "Time") -> bool:
@@ -54,7 +55,7 @@ def times_in(cells: Iterable[str], table: str) -> dict[str, Time]:
 
     One date such as 28/2/2026 settles the order of day and month for the whole column.
     """
-    times = {cell: time for cell in dict.fromkeys(cells) if (time := _time(cell))}
+    times = {cell: time for cell in dict.fromkeys(cells) if (time := _parse_time(cell))}
     if any(not isinstance(cell, Date) for cell in times):
         # A spreadsheet that took only some of the cells for dates may have swapped day and month.
         swapped = {cell: _or_swapped(x) for cell, x in times.items() if isinstance(cell, Date)}
@@ -70,14 +71,15 @@ def times_in(cells: Iterable[str], table: str) -> dict[str, Time]:
 
 
 def time_in_zip(saved: datetime, archive: str) -> Time:
-    """The time that a zip gives one of its files.
+    """The submission time of a file that a zip records as saved at `saved`.
 
-    Some programs stamp each file as they pack it, so less than a minute between two shows nothing.
+    Some programs stamp each file as they pack it, so a gap of under a minute proves no order.
     """
     return Time({_YEAR_FIRST: Span(saved, timedelta(minutes=1))}, archive)
 
 
 def _or_swapped(time: Time) -> Time:
+    """The time with a second reading that swaps day and month, if that is a valid date."""
     span = time.spans[_YEAR_FIRST]
     if span.start.day > 12:
         return time
@@ -85,7 +87,8 @@ def _or_swapped(time: Time) -> Time:
     return replace(time, spans={_DAY_FIRST: span, _MONTH_FIRST: replace(span, start=start)})
 
 
-def _time(text: str) -> Time | None:
+def _parse_time(text: str) -> Time | None:
+    """The time that the text stands for, or None if it cannot be read."""
     text = " ".join(text[:80].split())
     if _SERIAL_NUMBER.fullmatch(text):
         start = datetime(1899, 12, 30) + timedelta(days=float(text.replace(",", ".")))

@@ -1,5 +1,8 @@
-"""A worker's share of `grade`: variants solved again, held against what was printed, and their
-papers marked."""
+"""Marking papers in worker processes.
+
+Each variant is solved again and compared with the key that was printed, and then its papers are
+marked.
+"""
 
 import logging
 from collections import defaultdict
@@ -16,10 +19,10 @@ from grader.marking import Mark, Marker, Verdict
 _log = logging.getLogger(__name__)
 
 _NOT_MARKED = "not-marked"
-# Unreadable, so that the marker holds back what may follow from a damaged answer.
-_LOST = "#VALUE!"
+# Stands in for a damaged answer, so that the marker also holds back what may follow from it.
+_UNREADABLE = "#VALUE!"
 _RIGHT = (Verdict.CORRECT, Verdict.FOLLOW_THROUGH)
-_DOUBTS = ("slip-in-doubt", "little-left")
+_FOLLOW_THROUGH_DOUBTS = ("slip-in-doubt", "little-left")
 _PAPERS_A_JOB = 100
 _PAPERS_A_BATCH = 150
 
@@ -35,78 +38,92 @@ class PaperToMark:
 
 @dataclass(frozen=True)
 class VariantPapers:
+    """One job for a worker: a variant, and papers to mark against it."""
+
     variant: Variant
     papers: Sequence[PaperToMark]
 
 
 @dataclass
 class PaperMarks:
-    """One paper."""
+    """One paper's marks by label, and the signatures of its answers that are not correct."""
 
     marks: dict[str, Mark] = field(default_factory=dict)
-    wrong: dict[str, tuple[Signature, ...]] = field(default_factory=dict)  # to seek in other keys
+    wrong: dict[str, tuple[Signature, ...]] = field(default_factory=dict)  # sought in other keys
 
 
 @dataclass
 class SolvedVariant:
-    """One variant."""
+    """One variant's keys by label, their signatures, and any alarms from solving it again."""
 
     keys: dict[str, str] = field(default_factory=dict)
-    signatures: dict[str, Signature] = field(default_factory=dict)  # of keys that are no guess
+    signatures: dict[str, Signature] = field(default_factory=dict)  # except guessable keys
     alarms: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class ClassMarker:
+    """Marks the papers of one exam, sharing the work between processes."""
+
     setup: Setup
     settings: Marking
 
-    def papers(
+    def mark_papers(
         self, listed: Sequence[PaperToMark], variants: Sequence[Variant], workers: Workers
     ) -> tuple[list[PaperMarks], dict[str, SolvedVariant]]:
-        """Each paper's marks, in order, and each variant that was solved, by its code.
+        """Mark the papers. Returns their marks in order, and each solved variant by its code.
 
         Follow-through is not given on another variant's key. The keys are known only once the
         variants are solved, so the few papers that this concerns are marked a second time.
         """
-        judged, solved = self._marked("Marking", listed, workers)
-        unproven = [
-            _unproven(x, solved[y.variant.code]) for x, y in zip(judged, listed, strict=True)
+        paper_marks, solved = self._mark_once("Marking", listed, workers)
+        suspects = [
+            _possibly_copied(x, solved[y.variant.code])
+            for x, y in zip(paper_marks, listed, strict=True)
         ]
-        if not any(unproven):
-            return judged, solved
-        solved |= self.variants([x for x in variants if x.code not in solved], workers)
+        if not any(suspects):
+            return paper_marks, solved
+        solved |= self.solve_variants([x for x in variants if x.code not in solved], workers)
         keys = {pair for variant in solved.values() for pair in variant.signatures.items()}
         again = {}
-        for n, labels in enumerate(unproven):
-            copied = (x for x in labels if any((x, y) in keys for y in judged[n].wrong[x]))
+        for n, labels in enumerate(suspects):
+            copied = (x for x in labels if any((x, y) in keys for y in paper_marks[n].wrong[x]))
             if other_keys := frozenset(copied):
                 again[n] = replace(listed[n], other_keys=other_keys)
-        marks, _ = self._marked("Checking follow-through", list(again.values()), workers)
+        marks, _ = self._mark_once("Checking follow-through", list(again.values()), workers)
         for n, paper in zip(again, marks, strict=True):
-            judged[n] = paper
-        return judged, solved
+            paper_marks[n] = paper
+        return paper_marks, solved
 
-    def _marked(
+    def _mark_once(
         self, task: str, listed: Sequence[PaperToMark], workers: Workers
     ) -> tuple[list[PaperMarks], dict[str, SolvedVariant]]:
-        places = defaultdict(list)
-        for n, script in enumerate(listed):
-            places[script.variant.code].append(n)
-        shares = [
-            ns[k : k + _PAPERS_A_JOB]
-            for ns in places.values()
-            for k in range(0, len(ns), _PAPERS_A_JOB)
+        """Mark the papers in jobs that each share a variant, so that it is solved once a job."""
+        by_variant = defaultdict(list)
+        for n, to_mark in enumerate(listed):
+            by_variant[to_mark.variant.code].append(n)
+        job_indices = [
+            indices[k : k + _PAPERS_A_JOB]
+            for indices in by_variant.values()
+            for k in range(0, len(indices), _PAPERS_A_JOB)
         ]
-        jobs = [VariantPapers(listed[ns[0]].variant, [listed[n] for n in ns]) for ns in shares]
-        judged: dict[int, PaperMarks] = {}
+        jobs = [
+            VariantPapers(listed[indices[0]].variant, [listed[n] for n in indices])
+            for indices in job_indices
+        ]
+        paper_marks: dict[int, PaperMarks] = {}
         solved = {}
-        for ns, job, done in zip(shares, jobs, self._run(task, jobs, workers), strict=True):
+        for indices, job, done in zip(
+            job_indices, jobs, self._run(task, jobs, workers), strict=True
+        ):
             solved[job.variant.code] = done[0]
-            judged.update(zip(ns, done[1], strict=True))
-        return [judged[n] for n in range(len(listed))], solved
+            paper_marks.update(zip(indices, done[1], strict=True))
+        return [paper_marks[n] for n in range(len(listed))], solved
 
-    def variants(self, variants: Sequence[Variant], workers: Workers) -> dict[str, SolvedVariant]:
+    def solve_variants(
+        self, variants: Sequence[Variant], workers: Workers
+    ) -> dict[str, SolvedVariant]:
+        """Solve variants that have no papers, and return them by code."""
         done = self._run(
             "Solving the unused variants", [VariantPapers(v, ()) for v in variants], workers
         )
@@ -122,26 +139,27 @@ class ClassMarker:
             yield from batch
 
     def _batch(self, jobs: Sequence[VariantPapers]) -> list[tuple[SolvedVariant, list[PaperMarks]]]:
-        return [self._job(job) for job in jobs]
+        return [self._run_job(job) for job in jobs]
 
-    def _job(self, job: VariantPapers) -> tuple[SolvedVariant, list[PaperMarks]]:
-        solved, judged = SolvedVariant(), [PaperMarks() for _ in job.papers]
+    def _run_job(self, job: VariantPapers) -> tuple[SolvedVariant, list[PaperMarks]]:
+        """Solve one variant and mark its papers. Whatever fails is logged, and goes to review."""
+        solved, paper_marks = SolvedVariant(), [PaperMarks() for _ in job.papers]
         for number, item in enumerate(job.variant.questions, 1):
             try:
-                question = _Question(item, self.setup, self.settings, solved)
+                question = _QuestionMarker(item, self.setup, self.settings, solved)
             except Exception as error:  # a family that is gone, or our bug: no student's fault
                 _log.warning("a `%s` question could not be solved", item.family, exc_info=True)
                 solved.alarms.append(f"question {number} cannot be solved again ({error})")
-                for paper in judged:
+                for paper in paper_marks:
                     paper.marks |= self._unmarked(item)
                 continue
-            for script, paper in zip(job.papers, judged, strict=True):
+            for to_mark, paper in zip(job.papers, paper_marks, strict=True):
                 try:
-                    question.mark(script, paper)
+                    question.mark(to_mark, paper)
                 except Exception:  # one paper must not cost the class its marks
                     _log.warning("a `%s` question could not be marked", item.family, exc_info=True)
                     paper.marks |= self._unmarked(item)
-        return solved, judged
+        return solved, paper_marks
 
     def _unmarked(self, item: Item) -> dict[str, Mark]:
         """A mark for each of the question's parts that sends it to review as our failure."""
@@ -150,15 +168,24 @@ class ClassMarker:
         return dict.fromkeys(item.labels.values(), mark)
 
 
-def _unproven(paper: PaperMarks, variant: SolvedVariant) -> list[str]:
-    """The wrong answers of each question that has follow-through, but no work that is right."""
-    follows = {x[:-1] for x, mark in paper.marks.items() if mark.carried or mark.code in _DOUBTS}
+def _possibly_copied(paper: PaperMarks, variant: SolvedVariant) -> list[str]:
+    """The labels of wrong answers in questions with follow-through but no sign of own work.
+
+    A correct answer that could not be guessed counts as such a sign.
+    """
+    follows = {
+        x[:-1]
+        for x, mark in paper.marks.items()
+        if mark.carried or mark.code in _FOLLOW_THROUGH_DOUBTS
+    }
     right = (x for x, mark in paper.marks.items() if mark.verdict is Verdict.CORRECT)
     proven = {label[:-1] for label in right if label in variant.signatures}
     return [x for x, found in paper.wrong.items() if found and x[:-1] in follows - proven]
 
 
-class _Question:
+class _QuestionMarker:
+    """Marks one question of one variant. Making one adds its keys and alarms to `solved`."""
+
     def __init__(self, item: Item, setup: Setup, settings: Marking, solved: SolvedVariant) -> None:
         wording = item.wording(setup)
         problem = wording.problem
@@ -166,7 +193,7 @@ class _Question:
         self._marker = Marker(wording, settings, self._labels)
         self._kinds = {name: problem.part(name).kind for name in self._labels}
         self._reordered = set()
-        self._shared: dict[Mark, Mark] = {}  # equal marks are one object, also once pickled
+        self._shared: dict[Mark, Mark] = {}  # sharing equal marks keeps the pickled result small
         for part in item.parts:
             solved.keys[part.label] = key = problem.answer(part.name)
             if found := signature(problem.key(part.name)):
@@ -184,19 +211,20 @@ class _Question:
                     "which the marks follow; the printed solutions and key.csv differ from them"
                 )
 
-    def mark(self, script: PaperToMark, paper: PaperMarks) -> None:
-        answers = script.answers
-        other_keys = [name for name, label in self._labels.items() if label in script.other_keys]
+    def mark(self, to_mark: PaperToMark, paper: PaperMarks) -> None:
+        """Add the question's marks to `paper`, sending damaged answers to review."""
+        answers = to_mark.answers
+        other_keys = [name for name, label in self._labels.items() if label in to_mark.other_keys]
         texts = {name: answers[label].text for name, label in self._labels.items()}
         damaged = {name: x for name in texts if (x := self._damage(name, answers))}
-        lost = {name: _LOST for name, damage in damaged.items() if damage.is_certain}
+        lost = {name: _UNREADABLE for name, damage in damaged.items() if damage.is_certain}
         first = marks = self._marker.mark(texts | lost, other_keys)
         if unsure := [x for x in damaged if x not in lost and first[x].verdict not in _RIGHT]:
-            lost |= dict.fromkeys(unsure, _LOST)
+            lost |= dict.fromkeys(unsure, _UNREADABLE)
             again = self._marker.mark(texts | lost, other_keys)
             marks = {x: first[x] if first[x].verdict in _RIGHT else again[x] for x in texts}
         for name, label in self._labels.items():
-            mark = self._held(first[name], damaged[name]) if name in lost else marks[name]
+            mark = self._in_review(first[name], damaged[name]) if name in lost else marks[name]
             bare = replace(mark, value=None)
             paper.marks[label] = self._shared.setdefault(bare, bare)
             if mark.verdict not in (Verdict.CORRECT, Verdict.BLANK):
@@ -208,7 +236,8 @@ class _Question:
             return answer.damage
         return Damage.OPTIONS_CHANGED if name in self._reordered and not answer.is_empty else None
 
-    def _held(self, mark: Mark, damage: Damage) -> Mark:
+    def _in_review(self, mark: Mark, damage: Damage) -> Mark:
+        """The mark changed to a review, with the damage as its reason."""
         words = self._templates.sentence("damage", damage)
         return replace(mark, verdict=Verdict.REVIEW, feedback=words, code=str(damage))
 

@@ -1,4 +1,4 @@
-"""The files that `grade` writes beside its tables."""
+"""Making the report, feedback papers and upload files that `grade` writes beside its tables."""
 
 import re
 import shutil
@@ -21,8 +21,14 @@ from grader.batch.review_files import History
 from grader.reports.feedback import write_feedback
 from grader.reports.html_report import report_page
 from grader.reports.platforms import moodle
-from grader.reports.platforms.gradebooks import CANVAS, MOODLE, Gradebook, fill, read_gradebook
-from grader.reports.platforms.release import release
+from grader.reports.platforms.gradebooks import (
+    CANVAS,
+    MOODLE,
+    Gradebook,
+    fill_gradebook,
+    read_gradebook,
+)
+from grader.reports.platforms.release import select_for_upload
 
 REPORT, FEEDBACK, OUTDATED = "report.html", "feedback", "outdated"
 
@@ -33,7 +39,9 @@ Files = dict[str, bytes | Path]
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ReportOptions:
+    """Which of the optional result files the instructor asked for, and their settings."""
+
     engine: Engine | None = None  # of the feedback, if that is wanted
     moodle: bool = False
     gradebook: Gradebook | None = None
@@ -51,8 +59,8 @@ def wanted(
     assignment: str | None,
     include_provisional: bool,
     encoding: str | None,
-) -> Wanted:
-    """The options, checked before any time is spent on marking."""
+) -> ReportOptions:
+    """Check the options for result files, before any time is spent on marking."""
     if assignment and not gradebook:
         raise InputError("--assignment names a column of a Canvas export; give --gradebook FILE")
     if include_provisional and not (moodle or gradebook):
@@ -60,7 +68,7 @@ def wanted(
     book = read_gradebook(gradebook, assignment, lock.exam.title, encoding) if gradebook else None
     maximum = _grade_maximum(moodle) if moodle and moodle is not True else None
     chosen = choose_engine(engine) if feedback else None
-    return Wanted(chosen, bool(moodle), book, include_provisional, maximum)
+    return ReportOptions(chosen, bool(moodle), book, include_provisional, maximum)
 
 
 def _grade_maximum(written: float | Fraction | str) -> Fraction:
@@ -73,10 +81,13 @@ def _grade_maximum(written: float | Fraction | str) -> Fraction:
 
 
 @dataclass
-class Results:
-    """Called by `grade` while it holds the folder, which then publishes the files with its own."""
+class ReportBuilder:
+    """Makes the result files of one run.
 
-    wanted: Wanted
+    `grade` calls it while holding the marks folder, and publishes its files along with the tables.
+    """
+
+    wanted: ReportOptions
     out: Path
     workers: Workers
     failures: FailureLog
@@ -84,6 +95,7 @@ class Results:
     staging: Path | None = None
 
     def __call__(self, graded: GradedClass) -> Files:
+        """The result files by their paths in the marks folder, as bytes or as files to move."""
         files, participants = self._uploads(graded)
         if self.wanted.engine:
             files |= self._feedback(graded, self.wanted.engine, participants)
@@ -96,7 +108,10 @@ class Results:
         return {**outdated, **files}
 
     def _report(self, graded: GradedClass) -> bytes:
-        """An own template is in the lock file, past mending, and must not hold up the marks."""
+        """The class report, from the built-in templates if the instructor's own fail.
+
+        Those are stored in the lock file and cannot be edited, so they must not hold up the marks.
+        """
         try:
             return report_page(self.noted(graded))
         except InputError as error:
@@ -111,12 +126,15 @@ class Results:
         return replace(graded, notices=notices, alarms=(*graded.alarms, *failed))
 
     def _uploads(self, graded: GradedClass) -> tuple[Files, Mapping[str, tuple[str, str]] | None]:
-        """Also each released student's name and number in a Moodle worksheet, if there is one."""
+        """The upload files, and each released student's name and number in a Moodle worksheet.
+
+        The second result is None unless a Moodle worksheet was given.
+        """
         files: Files = {}
         book = self.wanted.gradebook
         if not (book or self.wanted.moodle):
             return files, None
-        released = release(graded, self.wanted.include_provisional)
+        released = select_for_upload(graded, self.wanted.include_provisional)
         self.notices += released.notices
         if self.wanted.moodle:
             files[moodle.GRADES], notices = moodle.grade_import(
@@ -125,7 +143,7 @@ class Results:
             self.notices += notices
         if not book:
             return files, None
-        filled = fill(book, graded, released.students)
+        filled = fill_gradebook(book, graded, released.students)
         files[book.output] = filled.content
         self.notices += filled.notices
         numbered = {
@@ -139,6 +157,7 @@ class Results:
         engine: Engine,
         participants: Mapping[str, tuple[str, str]] | None,
     ) -> Files:
+        """Write the feedback papers, and any zip for Moodle, into a staging folder."""
         for abandoned in self.out.glob(f"{_STAGING}*"):
             shutil.rmtree(abandoned, ignore_errors=True)
         self.staging = Path(mkdtemp(prefix=_STAGING, dir=self.out))
@@ -157,7 +176,7 @@ class Results:
         return files
 
     def _outdated(self, files: Files) -> Files:
-        """What an earlier run wrote and this one does not, moved so as not to pass for current."""
+        """The moves into `OUTDATED` of files that an earlier run wrote and this one does not."""
         book = self.wanted.gradebook
         stale = [
             name
@@ -176,10 +195,10 @@ class Results:
 
 @contextmanager
 def results_for(
-    wanted: Wanted, out: Path, workers: Workers, failures: FailureLog
-) -> Iterator[Results]:
-    """The maker of a run's results, whose unfinished files are removed afterwards."""
-    results = Results(wanted, out, workers, failures)
+    wanted: ReportOptions, out: Path, workers: Workers, failures: FailureLog
+) -> Iterator[ReportBuilder]:
+    """Yield the builder of a run's result files, and remove its unfinished files afterwards."""
+    results = ReportBuilder(wanted, out, workers, failures)
     try:
         yield results
     finally:
@@ -191,10 +210,11 @@ def results_for(
 
 
 def written_names(out: Path) -> list[str]:
-    """The results in `out`, as the last run left them."""
+    """The names of the result files and folders that earlier runs left in `out`."""
     tops = {name.split("/")[0] for name in History.of(out).files if (out / name).is_file()}
     return [f"{x}/" if x == FEEDBACK else x for x in (REPORT, *_ON_REQUEST, FAILURES) if x in tops]
 
 
 def _is_on_request(steps: Sequence[str]) -> bool:
+    """Whether a path, given as its components, is that of an optional result file."""
     return steps[0] in _ON_REQUEST and len(steps) <= 2 and ".." not in steps

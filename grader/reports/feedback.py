@@ -1,4 +1,4 @@
-"""A worker's share of the feedback: each student's answers and marks, in their own solutions."""
+"""Feedback papers: each student's worked solutions, with their own answers and marks added."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ from generator.utils.atomic_files import write_whole
 from generator.utils.formatting import cut
 from generator.utils.parallel import Workers
 from grader.batch.model import GradedClass, PartResult, Status, StudentResult
-from grader.reports.platforms.release import by_question
+from grader.reports.platforms.release import points_by_question
 
 _PAPERS_A_BATCH = 25
 # In characters. An answer's panel cannot break across pages.
@@ -31,50 +31,63 @@ _MOST_ROWS = 8  # of a matrix that is typeset
 
 
 @dataclass(frozen=True)
-class Written:
+class FeedbackFiles:
+    """The feedback files that were written, and any warnings from typesetting them."""
+
     files: dict[str, Path]  # by student
     warnings: list[str]
 
 
-def write_feedback(graded: GradedClass, folder: Path, engine: Engine, workers: Workers) -> Written:
-    """Only a batch of PDFs is ever in memory."""
+def write_feedback(
+    graded: GradedClass, folder: Path, engine: Engine, workers: Workers
+) -> FeedbackFiles:
+    """Write a feedback paper into `folder` for each student who has a marked paper.
+
+    The papers are typeset in batches, so that only one batch of PDFs is in a process's memory.
+    """
     stems = file_stems([replace(x.variant, student=x.id) for x in graded.students])
     named = [(stem, x) for stem, x in zip(stems, graded.students, strict=True) if x.parts]
     named.sort(key=lambda pair: pair[1].variant.code)  # so that a shared variant is solved once
-    press = _Press(graded.lock.exam, engine, folder)
+    press = _FeedbackWriter(graded.lock.exam, engine, folder)
     batches = list(workers.batches("Typesetting feedback", press, named, _PAPERS_A_BATCH))
-    return Written(
+    return FeedbackFiles(
         {student: path for batch in batches for student, path in batch.files.items()},
         [warning for batch in batches for warning in batch.warnings],
     )
 
 
 @dataclass(frozen=True)
-class _Press:
+class _FeedbackWriter:
+    """Typesets batches of feedback papers in a worker, and writes them into `folder`."""
+
     setup: Setup
     engine: Engine
     folder: Path
 
-    def __call__(self, batch: Sequence[tuple[str, StudentResult]]) -> Written:
-        """One paper that cannot be set costs no other student theirs, nor the class its marks."""
+    def __call__(self, batch: Sequence[tuple[str, StudentResult]]) -> FeedbackFiles:
+        """Write a batch of (file stem, student) papers.
+
+        If the batch fails, each paper is tried alone, and then with its answers as plain text. So
+        one paper that cannot be typeset costs no other student theirs.
+        """
         written = self._attempt(batch, maths=True)
-        if isinstance(written, Written):
+        if isinstance(written, FeedbackFiles):
             return written
         if len(batch) == 1:
             written = self._attempt(batch, maths=False)
-            if isinstance(written, Written):
+            if isinstance(written, FeedbackFiles):
                 return written
-            return Written({}, [f"there is no feedback for {batch[0][1].id}: {written}"])
+            return FeedbackFiles({}, [f"there is no feedback for {batch[0][1].id}: {written}"])
         alone = [self([named]) for named in batch]
         files = {student: path for x in alone for student, path in x.files.items()}
-        return Written(files, [warning for x in alone for warning in x.warnings])
+        return FeedbackFiles(files, [warning for x in alone for warning in x.warnings])
 
     def _attempt(
         self, batch: Sequence[tuple[str, StudentResult]], maths: bool
-    ) -> Written | Exception:
+    ) -> FeedbackFiles | Exception:
         """The papers written, or the error that stopped them, which is logged."""
         try:
-            return self._written(batch, maths)
+            return self._write(batch, maths)
         except _Unwritable:
             raise
         except Exception as error:
@@ -82,7 +95,8 @@ class _Press:
             logging.getLogger(__name__).warning("%s could not be typeset", what, exc_info=True)
             return error
 
-    def _written(self, batch: Sequence[tuple[str, StudentResult]], maths: bool) -> Written:
+    def _write(self, batch: Sequence[tuple[str, StudentResult]], maths: bool) -> FeedbackFiles:
+        """Typeset and write the papers. With `maths`, answers as read are set as formulas."""
         setup = self.setup
         variants = {student.variant.code: student.variant for _, student in batch}
         solved = {code: _solved(variant, setup) for code, variant in variants.items()}
@@ -95,11 +109,11 @@ class _Press:
                 write_whole(path, done.pdfs[n] if done.pdfs else done.sources[n])
             except InputError as error:
                 raise _Unwritable(str(error)) from None
-        return Written(files, done.warnings)
+        return FeedbackFiles(files, done.warnings)
 
 
 class _Unwritable(InputError):
-    """A full disk is the run's trouble, not one paper's."""
+    """A file could not be written, as on a full disk. This stops the run instead of one paper."""
 
 
 def _solved(variant: Variant, setup: Setup) -> tuple[Paper, list[Wording]]:
@@ -132,7 +146,7 @@ def _paper(
 def _remarks(student: StudentResult, setup: Setup) -> Iterator[str]:
     say = partial(setup.templates.sentence, "results")
     if len(student.variant.questions) > 1:
-        yield by_question(student, setup.templates)
+        yield points_by_question(student, setup.templates)
     if student.total != sum(part.points for part in student.parts):
         yield say("rounded")
     if student.comment:
@@ -140,6 +154,7 @@ def _remarks(student: StudentResult, setup: Setup) -> Iterator[str]:
 
 
 def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> PartText:
+    """The part's text with the student's answer, mark and feedback added."""
     say = partial(wording.templates.sentence, "results")
     remarks = (
         part.retyped and say("retyped", answer=_typed(part.retyped)),
@@ -147,14 +162,14 @@ def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> 
         replace(part, comment="").feedback,
         part.comment and say("comment", comment=cut(part.comment, _LONGEST_COMMENT)),
     )
-    read_as = (maths and _typeset(part, wording)) or _verbatim(part.mark.read_as)
+    read_as = (maths and _typeset_reading(part, wording)) or _verbatim(part.mark.read_as)
     feedback = " ".join(filter(None, remarks))
     marked = MarkedAnswer(_typed(part.text), read_as, str(part.verdict), part.points, feedback)
     return replace(text, points=part.max, marked=marked)
 
 
-def _typeset(part: PartResult, wording: Wording) -> Markdown:
-    """The reading that counted, as maths; nothing unless that is surely the same value."""
+def _typeset_reading(part: PartResult, wording: Wording) -> Markdown:
+    """The answer as it was read, as maths; empty unless that is certainly the same value."""
     text, problem = part.mark.read_as, wording.problem
     if not 0 < len(text) <= _LONGEST_TYPESET:
         return ""
@@ -192,5 +207,5 @@ def _verbatim(text: str) -> Markdown:
 
 
 def _typed(text: str) -> str:
-    """Line ends are shown, since they can end a matrix's rows."""
+    """The typed answer on one line, with ¶ for each line end, since those can end matrix rows."""
     return cut(" ¶ ".join(text.splitlines()), _LONGEST_ANSWER)

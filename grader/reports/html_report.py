@@ -1,4 +1,4 @@
-"""report.html: one page, with the distribution of totals and the class's commonest mistakes."""
+"""The class report, report.html: totals, item analysis and the commonest mistakes on one page."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -17,14 +17,21 @@ from generator.utils.templating import reporting
 from grader.batch.model import GradedClass, PartResult, Status, StudentResult
 from grader.marking import Verdict
 from grader.reports import item_analysis
-from grader.reports.item_analysis import Asked, Scores, exam_reliability, item_figures
+from grader.reports.item_analysis import AskedQuestion, Scores, exam_reliability, item_figures
 
+WRONG = (Verdict.PARTIAL, Verdict.INCORRECT)
+
+_EARLIER_SLIP = "not-carried"  # such a slip is counted on the part where it was made
 _MOST_BARS = 16
+_TEMPLATE = "report/report.html.j2"
 
 
 @dataclass(frozen=True)
 class Bar:
-    """From `low` up to but without `high`; the last bar has full marks too."""
+    """A bar of the histogram: totals from `low` up to but excluding `high`.
+
+    The last bar also includes full marks.
+    """
 
     low: Fraction
     high: Fraction
@@ -33,11 +40,14 @@ class Bar:
 
     @property
     def students(self) -> int:
+        """The number of students in the bar, whether final or provisional."""
         return self.final + self.provisional
 
 
 @dataclass(frozen=True)
 class Totals:
+    """The distribution of the class's totals: summary statistics and a histogram."""
+
     most: Fraction
     mean: float
     deviation: float | None
@@ -46,15 +56,17 @@ class Totals:
 
     @property
     def tallest(self) -> int:
+        """The number of students in the tallest bar."""
         return max(bar.students for bar in self.bars)
 
 
 def totals_of(students: Sequence[StudentResult]) -> Totals | None:
+    """The distribution of these students' totals, or None if no points could be earned."""
     most = max((x.max for x in students), default=Fraction(0))
     if not most:
         return None
     exact = [x.total or Fraction(0) for x in students]
-    step = _step(most)
+    step = _bar_width(most)
     last = ceil(most / step) - 1
     counts = Counter(
         (min(total // step, last), student.status is Status.FINAL)
@@ -73,18 +85,16 @@ def totals_of(students: Sequence[StudentResult]) -> Totals | None:
     )
 
 
-def _step(most: Fraction) -> Fraction:
+def _bar_width(most: Fraction) -> Fraction:
+    """The smallest round width that covers 0 to `most` in at most `_MOST_BARS` bars."""
     steps = (digit * Fraction(10) ** power for power in count(-1) for digit in (1, 2, 5))
     return next(step for step in steps if most / step <= _MOST_BARS)
 
 
-WRONG = (Verdict.PARTIAL, Verdict.INCORRECT)
-
-_EARLIER_SLIP = "not-carried"  # is counted where it was made
-
-
 @dataclass(frozen=True)
 class CommonMistake:
+    """A named mistake or a wrong option on one part, and how many students made it."""
+
     label: str
     title: str  # of its question
     code: str  # empty for a wrong option that has no code
@@ -95,12 +105,14 @@ class CommonMistake:
 
 
 def common_mistakes(scores: Scores) -> list[CommonMistake]:
-    """The commonest first."""
-    found = (x for asked in scores.asked for n in asked.columns for x in _of_part(scores, asked, n))
+    """The mistakes that the class made on every part, the commonest first."""
+    found = (
+        x for asked in scores.asked for n in asked.columns for x in _part_mistakes(scores, asked, n)
+    )
     return sorted(found, key=lambda x: -x.students)
 
 
-def _of_part(scores: Scores, asked: Asked, column: int) -> Iterator[CommonMistake]:
+def _part_mistakes(scores: Scores, asked: AskedQuestion, column: int) -> Iterator[CommonMistake]:
     made: dict[tuple[str, str, str], list[PartResult]] = defaultdict(list)
     had: Counter[str] = Counter()
     for row in asked.rows:
@@ -110,7 +122,7 @@ def _of_part(scores: Scores, asked: Asked, column: int) -> Iterator[CommonMistak
         text = str(item.givens.get("text", "")) if item.level else ""
         had[text] += 1
         if part.verdict in WRONG and (code := part.mark.code) != _EARLIER_SLIP:
-            option = "" if code else _option(item, part)
+            option = "" if code else _chosen_option(item, part)
             if code or option:
                 made[code, option, text].append(part)
     for (code, option, text), parts in sorted(made.items()):
@@ -120,8 +132,11 @@ def _of_part(scores: Scores, asked: Asked, column: int) -> Iterator[CommonMistak
         yield CommonMistake(parts[0].label, title, code, option, sentence, len(parts), had[text])
 
 
-def _option(item: Item, part: PartResult) -> str:
-    """The one that was chosen, if the part is a choice. A letter means nothing once shuffled."""
+def _chosen_option(item: Item, part: PartResult) -> str:
+    """The option that the student chose, or "" if the part is not a choice.
+
+    It is given by its words or its ID, because its letter differs between shuffled papers.
+    """
     ids = next(x.options for x in item.parts if x.label == part.label)
     chosen, words = part.mark.read_as, item.givens.get("options")
     if chosen in ids and isinstance(words, list) and len(words) == len(ids):
@@ -129,11 +144,11 @@ def _option(item: Item, part: PartResult) -> str:
     return chosen if ids else ""
 
 
-_TEMPLATE = "report/report.html.j2"
-
-
 def report_page(graded: GradedClass) -> bytes:
-    """The template may be a colleague's, so it sees plain figures and text, and no path."""
+    """Render the class report as HTML.
+
+    The template may be a colleague's, so it is given only plain figures and text, and no path.
+    """
     exam, scores = graded.lock.exam, Scores.of(graded)
     items = list(item_figures(scores))
     review = graded.review_file or Path("review.csv")
@@ -170,5 +185,5 @@ def _number(x: float | Fraction, places: int = 2) -> str:
 
 
 def _fixed(x: float | None, places: int = 2, sign: str = "") -> str:
-    """For columns of figures, with a true minus sign. `sign` is "+" to show that too."""
+    """The number to fixed decimal places with a true minus sign. `sign="+"` also shows a plus."""
     return "–" if x is None else f"{x:{sign}z.{places}f}".replace("-", "−")

@@ -1,4 +1,4 @@
-"""How each question and part did, and whether some variants were harder than others."""
+"""Item analysis: how the class did on each question and part, and whether any case was harder."""
 
 import logging
 from collections import Counter, defaultdict
@@ -20,32 +20,42 @@ from grader.reports.statistics import (
     reliability,
 )
 
+FEWEST = 5  # students on each side of a comparison
+LEVEL = 0.05  # of significance
+
+_FEW_VARIANTS = 20
 _TITLES_SAMPLED = 6
+
+Groups = dict[str, list[int]]  # rows of `Scores`, by the name of their case
 
 
 @dataclass(frozen=True)
-class Asked:
-    """A question of the exam file. Where a pool is drawn from, several share one number."""
+class AskedQuestion:
+    """A question of the exam file, with its rows and columns in `Scores`.
+
+    The questions of a pool share one `index`.
+    """
 
     index: int  # in `Variant.questions`
     title: str
-    item: Item  # one student's
+    item: Item  # as one of its students had it
     rows: list[int]  # the students who had it
     columns: list[int]
 
 
 @dataclass(frozen=True)
 class Scores:
-    """A row for each student who answered anything, and a column for each label."""
+    """The class's points, with a row for each student who answered and a column for each part."""
 
     students: Sequence[StudentResult]
-    points: Numbers  # both of these are 0 where a part is void or awaits review
+    points: Numbers  # this and `most` are 0 where a part is void or awaits review
     most: Numbers
-    waiting: Flags
-    asked: Sequence[Asked]
+    waiting: Flags  # true where a part awaits review
+    asked: Sequence[AskedQuestion]
 
     @classmethod
     def of(cls, graded: GradedClass) -> "Scores":
+        """The scores of a marked class, without absent students and blank papers."""
         students = [x for x in graded.students if x.parts and x.status is not Status.BLANK]
         parts = [part for student in students for part in student.parts]
         shape = len(students), len(graded.lock.labels)
@@ -56,16 +66,16 @@ class Scores:
 
     @property
     def questions(self) -> dict[int, list[int]]:
-        """The columns of each."""
+        """The columns of each question, by the question's index."""
         return {x.index: x.columns for x in self.asked}
 
     def share(self, columns: Sequence[int]) -> Numbers:
-        """Of these columns' points, for each student; NaN if they are void, or any is in review."""
+        """Each student's share of these columns' points; NaN if all are void or any in review."""
         share = _ratio(self.points[:, columns].sum(axis=1), self.most[:, columns].sum(axis=1))
         return np.where(self.waiting[:, columns].any(axis=1), np.nan, share)
 
     def share_elsewhere(self, columns: Sequence[int]) -> Numbers:
-        """Of the settled points in all the other columns; NaN if there are none."""
+        """Each student's share of the settled points in the other columns; NaN if none."""
         points, most = (np.delete(x, columns, axis=1).sum(axis=1) for x in (self.points, self.most))
         return _ratio(points, most)
 
@@ -74,28 +84,28 @@ def _ratio(top: Numbers, bottom: Numbers) -> Numbers:
     return top / np.where(bottom > 0, bottom, np.nan)
 
 
-def _asked(students: Sequence[StudentResult], setup: Setup) -> Iterator[Asked]:
+def _asked(students: Sequence[StudentResult], setup: Setup) -> Iterator[AskedQuestion]:
     for index in range(len(students[0].variant.questions) if students else 0):
         columns = [n for n, part in enumerate(students[0].parts) if part.question == index]
         sources = defaultdict(list)
         for row, student in enumerate(students):
-            sources[_source(student.variant.questions[index])].append(row)
+            sources[_question_key(student.variant.questions[index])].append(row)
         for _, rows in sorted(sources.items(), key=lambda pair: str(pair[0])):
             items = [students[row].variant.questions[index] for row in rows[:_TITLES_SAMPLED]]
             title = _title(items, setup)
             if len(sources) > 1:
                 title += f" ({items[0].name or items[0].level or items[0].family})"
-            yield Asked(index, title, items[0], rows, columns)
+            yield AskedQuestion(index, title, items[0], rows, columns)
 
 
-def _source(item: Item) -> Hashable:
-    """Equal for the variants of one question."""
+def _question_key(item: Item) -> Hashable:
+    """A key that is equal for the variants of one question, and differs within a pool."""
     parts = tuple((part.name, part.points) for part in item.parts)
     return item.name, item.family, item.level, item.rewording.title, item.rewording.text, parts
 
 
 def _title(items: Sequence[Item], setup: Setup) -> str:
-    """The family's name, where the title depends on the variant."""
+    """The title that the items share, or else their family's name."""
     try:
         titles = {item.wording(setup).title() for item in items}
     except Exception:  # the marks must still be written, with that question in review
@@ -105,8 +115,8 @@ def _title(items: Sequence[Item], setup: Setup) -> str:
 
 
 @dataclass(frozen=True)
-class Figures:
-    """Of a part, or of a whole question."""
+class ItemFigures:
+    """The statistics of one part, or of one whole question."""
 
     label: str
     name: str
@@ -117,8 +127,8 @@ class Figures:
     verdicts: Counter[str]
 
 
-def item_figures(scores: Scores) -> Iterator[tuple[Figures, list[Figures]]]:
-    """Each question, with its parts."""
+def item_figures(scores: Scores) -> Iterator[tuple[ItemFigures, list[ItemFigures]]]:
+    """The statistics of each question, paired with those of its parts."""
     for asked in scores.asked:
         parts = [
             _figures(scores, asked, [column], part.label, part.name)
@@ -128,8 +138,11 @@ def item_figures(scores: Scores) -> Iterator[tuple[Figures, list[Figures]]]:
 
 
 def exam_reliability(scores: Scores) -> Reliability | None:
-    """The items are whole questions: one slip runs through a question's parts, so taking those
-    for independent evidence would flatter the exam."""
+    """Cronbach's alpha over the papers that have no answer in review.
+
+    The items are whole questions. One slip runs through a question's parts, so treating the parts
+    as independent would overstate the reliability.
+    """
     counted = [x for x in scores.questions.values() if scores.most[:, x].any()]
     settled = scores.points[~scores.waiting.any(axis=1)]
     if not counted:
@@ -138,12 +151,12 @@ def exam_reliability(scores: Scores) -> Reliability | None:
 
 
 def _figures(
-    scores: Scores, asked: Asked, columns: Sequence[int], label: str, name: str
-) -> Figures:
+    scores: Scores, asked: AskedQuestion, columns: Sequence[int], label: str, name: str
+) -> ItemFigures:
     shares = scores.share(columns)[asked.rows]
     known = shares[~np.isnan(shares)]
     papers = [scores.students[row].parts for row in asked.rows]
-    return Figures(
+    return ItemFigures(
         label,
         name,
         sum(max(float(parts[n].max) for parts in papers) for n in columns),
@@ -154,31 +167,24 @@ def _figures(
     )
 
 
-FEWEST = 5  # students on each side of a comparison
-LEVEL = 0.05
-
-_FEW_VARIANTS = 20
-
-Groups = dict[str, list[int]]  # rows of `Scores`, by the name of their case
-
-
 @dataclass(frozen=True)
-class Case:
+class CaseFigures:
+    """How the students who had one case of a question did, compared with the others."""
+
     question: int  # from 1
     name: str
     students: int
     facility: float
-    difference: (
-        GroupDifference | None
-    )  # from the question's other cases; none if it cannot be tested
+    difference: GroupDifference | None  # from the question's other cases; None if not testable
 
     @property
     def stands_out(self) -> bool:
+        """Whether the case is significantly harder or easier than the question's other cases."""
         return self.difference is not None and self.difference.p < LEVEL
 
 
-def compare_cases(scores: Scores) -> list[Case]:
-    """Each p-value allows for all the comparisons in the exam."""
+def compare_cases(scores: Scores) -> list[CaseFigures]:
+    """Compare the cases of every question, with p-values adjusted for all the comparisons."""
     tests = [test for index in scores.questions for test in _tests(scores, index)]
     made = [test for test in tests if test[0].difference]
     adjusted = iter(holm([test[0].difference.p for test in made if test[0].difference]))
@@ -189,8 +195,11 @@ def compare_cases(scores: Scores) -> list[Case]:
     return cases
 
 
-def _tests(scores: Scores, index: int) -> Iterator[list[Case]]:
-    """The cases that each comparison is about: of just two, each mirrors the other."""
+def _tests(scores: Scores, index: int) -> Iterator[list[CaseFigures]]:
+    """For each statistical test on a question, the cases that it concerns.
+
+    Two cases share one test, since each mirrors the other. Of three or more, each has its own.
+    """
     for n, groups in enumerate(_groupings(scores, index)):
         cases = list(_cases(scores, index, groups))
         # Inside a pool's questions, cases that are all too rare would only fill the page.
@@ -198,7 +207,8 @@ def _tests(scores: Scores, index: int) -> Iterator[list[Case]]:
             yield from [cases] if len(cases) == 2 else ([x] for x in cases)
 
 
-def _cases(scores: Scores, index: int, groups: Groups) -> Iterator[Case]:
+def _cases(scores: Scores, index: int, groups: Groups) -> Iterator[CaseFigures]:
+    """The figures of each group, compared with the other groups at equal ability."""
     columns = scores.questions[index]
     shares, ability = scores.share(columns), scores.share_elsewhere(columns)
     # With nothing else to go by, a student counts as average.
@@ -211,11 +221,11 @@ def _cases(scores: Scores, index: int, groups: Groups) -> Iterator[Case]:
         if count := int(inside.sum()):
             testable = min(count, len(known) - count) >= FEWEST
             found = difference(shares, inside, ability) if testable else None
-            yield Case(index + 1, name, count, float(shares[inside].mean()), found)
+            yield CaseFigures(index + 1, name, count, float(shares[inside].mean()), found)
 
 
 def _groupings(scores: Scores, index: int) -> Iterator[Groups]:
-    """A pool's questions, and then the cases of each."""
+    """The groupings of students to compare: by a pool's question, then by the cases of each."""
     pool = [asked for asked in scores.asked if asked.index == index]
     if len(pool) > 1:
         titles: Groups = defaultdict(list)
@@ -228,8 +238,11 @@ def _groupings(scores: Scores, index: int) -> Iterator[Groups]:
         yield _by_case(scores, asked, f"{asked.title}: " * (len(pool) > 1), shared)
 
 
-def _by_case(scores: Scores, asked: Asked, lead: str, shared: bool) -> Groups:
-    """Where a class has `shared` a few variants, each different problem is a case."""
+def _by_case(scores: Scores, asked: AskedQuestion, prefix: str, shared: bool) -> Groups:
+    """The students' rows by case, with `prefix` before each name.
+
+    If the class has `shared` a few variants, each different problem counts as a case.
+    """
     found = defaultdict(list)
     for row in asked.rows:
         item = scores.students[row].variant.questions[asked.index]
@@ -237,5 +250,5 @@ def _by_case(scores: Scores, asked: Asked, lead: str, shared: bool) -> Groups:
     groups: Groups = defaultdict(list)
     for (case, _), rows in found.items():
         codes = some(sorted({scores.students[n].variant.code for n in rows}), 3) if shared else ""
-        groups[lead + " · ".join(filter(None, (codes, case)))] += rows
+        groups[prefix + " · ".join(filter(None, (codes, case)))] += rows
     return groups

@@ -12,7 +12,12 @@ from generator.tables.writer import Cell, csv_bytes, guarded
 from generator.utils.atomic_files import read_bytes
 from generator.utils.formatting import decimal
 from grader.batch.model import GradedClass, StudentResult
-from grader.reports.platforms.release import highest_maximum, listed, scaled, with_comment
+from grader.reports.platforms.release import (
+    gradebook_comment,
+    grouped_notices,
+    highest_maximum,
+    scaled_total,
+)
 
 GRADES = "moodle-grades.csv"
 FEEDBACK = "moodle-feedback.zip"
@@ -21,10 +26,10 @@ FEEDBACK = "moodle-feedback.zip"
 def grade_import(
     students: Sequence[StudentResult], graded: GradedClass, maximum: Fraction | None = None
 ) -> tuple[bytes, list[str]]:
-    """The file with totals out of `maximum`, by default the exam's own, and any notices.
+    """Moodle's grade import file, and any notices. Totals are out of `maximum` if it is given.
 
-    One row that Moodle cannot place stops a whole import, so each column that names students
-    names all of them.
+    One row that Moodle cannot match stops a whole import, so an identifying column is included only
+    if it has a value in every row.
     """
     known = {
         "ID number": _usable({x.id: x.id for x in students if _is_id_number(x)}),
@@ -39,8 +44,8 @@ def grade_import(
     rows += [
         [
             *(column[student.id] for column in columns.values()),
-            scaled(student, most),
-            with_comment(student, setup.templates),
+            scaled_total(student, most),
+            gradebook_comment(student, setup.templates),
         ]
         for student in students
         if student.id in fullest
@@ -53,11 +58,14 @@ def grade_import(
             x.id for x in students if x.max != highest
         ],
     }
-    return csv_bytes(rows), list(listed(GRADES, left))
+    return csv_bytes(rows), list(grouped_notices(GRADES, left))
 
 
 def write_feedback_zip(path: Path, files: Iterable[tuple[str, str, Path]]) -> None:
-    """`files` has each participant's name, their number in the worksheet, and their PDF."""
+    """Write the zip of feedback PDFs, named as Moodle's upload expects.
+
+    `files` has each participant's name, their number in the worksheet, and their PDF.
+    """
     try:
         with ZipFile(path, "w") as archive:
             for name, number, pdf in files:
@@ -81,7 +89,7 @@ def _email(student: StudentResult) -> str:
 
 
 def _usable(names: dict[str, str]) -> dict[str, str]:
-    """Without those that two students share, or that could only be written changed."""
+    """The identifiers by student, without those that are shared or that would need escaping."""
     counts = Counter(name.casefold() for name in names.values())
     return {
         student: name

@@ -1,4 +1,4 @@
-"""Whose marks may go to a learning platform, and the words that go with them."""
+"""Deciding whose marks may be uploaded to a learning platform, and wording their comments."""
 
 import html
 import re
@@ -24,12 +24,14 @@ _VOID = "every part is void"
 
 @dataclass(frozen=True)
 class Release:
+    """The students whose marks may be uploaded, and notices about those held back."""
+
     students: tuple[StudentResult, ...]
     notices: tuple[str, ...]  # on those held back
 
 
-def release(graded: GradedClass, include_provisional: bool) -> Release:
-    """Absent students are in neither list."""
+def select_for_upload(graded: GradedClass, include_provisional: bool) -> Release:
+    """Sort the students into those to upload and those to hold back. Absentees are neither."""
     unknown = {doubt.student for doubt in graded.doubts if doubt.part == STUDENT}
     students, held = [], defaultdict(list)
     for student in (x for x in graded.students if x.status is not Status.ABSENT):
@@ -44,27 +46,28 @@ def release(graded: GradedClass, include_provisional: bool) -> Release:
         else:
             students.append(student)
     held[_UNMARKED] += graded.unmarked
-    return Release(tuple(students), listed("held back from upload", held))
+    return Release(tuple(students), grouped_notices("held back from upload", held))
 
 
-def listed(lead: str, groups: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
-    """A notice for each reason. It names everyone, as each needs the instructor's attention."""
+def grouped_notices(lead: str, groups: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """A notice for each reason in `groups`, naming all its students, as each needs attention."""
     return tuple(f"{lead}: {why}: {', '.join(who)}" for why, who in groups.items() if who)
 
 
 def highest_maximum(graded: GradedClass) -> Fraction:
-    """Voiding a part of a pool can leave students with different ones."""
+    """The highest maximum of any student. Maxima can differ once a part of a pool is void."""
     return max((student.max for student in graded.students), default=Fraction(0))
 
 
-def scaled(student: StudentResult, most: Fraction) -> str:
-    """The total out of `most`, to the two decimals that platforms show, and never above it."""
+def scaled_total(student: StudentResult, most: Fraction) -> str:
+    """The student's total scaled to `most`, to two decimals as platforms show, never above it."""
     assert student.total is not None
     mark = Fraction(decimal(student.total * most / student.max, 2))
     return decimal(min(mark, most), 5)
 
 
-def by_question(student: StudentResult, templates: Templates) -> str:
+def points_by_question(student: StudentResult, templates: Templates) -> str:
+    """A sentence that gives the student's points on each question."""
     questions = []
     for index, group in groupby(student.parts, lambda part: part.question):
         parts = list(group)
@@ -73,8 +76,11 @@ def by_question(student: StudentResult, templates: Templates) -> str:
     return templates.sentence("results", "questions", questions=questions)
 
 
-def with_comment(student: StudentResult, templates: Templates, existing: str = "") -> str:
-    """As HTML. What `existing` says is kept, but for the marks that an earlier run put there."""
+def gradebook_comment(student: StudentResult, templates: Templates, existing: str = "") -> str:
+    """The HTML for a comment cell: its `existing` text, the marks and the instructor's comment.
+
+    The marks that an earlier run put there are replaced.
+    """
     total = templates.sentence(
         "results",
         "total",
@@ -82,7 +88,7 @@ def with_comment(student: StudentResult, templates: Templates, existing: str = "
         most=decimal(student.max, 2),
         provisional=student.status is Status.PROVISIONAL,
     )
-    words = f"{total} {by_question(student, templates)}"
+    words = f"{total} {points_by_question(student, templates)}"
     line = f"[Kalmark: {_escaped(words).replace(']', ')')}]"
     text, replaced = _OUR_LINE.subn(lambda _: line, existing)
     comment = _escaped(student.comment)
@@ -91,5 +97,5 @@ def with_comment(student: StudentResult, templates: Templates, existing: str = "
 
 
 def _escaped(text: str) -> str:
-    """Moodle's CSV reader takes a backslash for an escape."""
+    """The text as one line of HTML, without backslashes, which Moodle's CSV reader misreads."""
     return html.escape(" ".join(text.split()), quote=False).replace("\\", "&#92;")

@@ -101,7 +101,7 @@ def test_one_paper_that_cannot_be_set_stops_no_other(tmp_path):
 
 
 def test_a_reading_that_cannot_be_set_as_maths_is_shown_as_text(tmp_path, monkeypatch):
-    monkeypatch.setattr(feedback, "_typeset", lambda *_: r"$\nosuchcommand$")
+    monkeypatch.setattr(feedback, "_typeset_reading", lambda *_: r"$\nosuchcommand$")
     result = graded(tmp_path, IDA, feedback=True, engine="none")
     assert re.search(r"\\entry\{Read as\}\{\\texttt\{-1/5", source_of(tmp_path, "00362"))
     assert result.notices == ()

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from grader.reports.platforms.gradebooks import number, read_gradebook
+from grader.reports.platforms.gradebooks import cell_number, read_gradebook
 from grader.reports.platforms.moodle import grade_import
-from grader.reports.platforms.release import scaled
+from grader.reports.platforms.release import scaled_total
 from kalmark import InputError
 from kalmark.cli import main
 from tests.support.classes import VOID, marked, student
@@ -94,8 +94,8 @@ def test_marks_are_scaled_and_never_pass_the_maximum():
     content, (notice,) = grade_import([full, lower], marked([full, lower]))
     assert [row[1] for row in csv.reader(content.decode().splitlines()[1:])] == [str(full.max)] * 2
     assert "s1" in notice
-    assert scaled(student(0, [Fraction(2, 3)] * 6), Fraction(10)) == "6.67"
-    assert scaled(full, Fraction("9.999")) == "9.999"
+    assert scaled_total(student(0, [Fraction(2, 3)] * 6), Fraction(10)) == "6.67"
+    assert scaled_total(full, Fraction("9.999")) == "9.999"
 
 
 def test_a_moodle_worksheet_is_filled_in_and_otherwise_kept(tmp_path):
@@ -212,7 +212,7 @@ def test_the_download_is_never_overwritten(tmp_path):
 
 def test_numbers_as_platforms_write_them():
     texts = "10", "7.50", "7,5", "1,000.00", "1.000,00", "'-1.00", "EX", "-", "", "B+", "80%"
-    assert list(map(number, texts)) == [10, 7.5, 7.5, 1000, 1000, -1, *[None] * 5]
+    assert list(map(cell_number, texts)) == [10, 7.5, 7.5, 1000, 1000, -1, *[None] * 5]
 
 
 def test_the_command(tmp_path):
