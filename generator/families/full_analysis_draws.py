@@ -9,8 +9,14 @@ from typing import Any
 from sympy import Symbol
 
 from generator.families.framework import Matrix, Redraw, Stream, ensure
-from generator.families.random_systems.integer_algebra import Rows, characteristic, multiply
-from generator.families.random_systems.state_space import System, has_tidy_roots, transposed
+from generator.families.random_systems.integer_algebra import (
+    Rows,
+    characteristic,
+    controllability_rows,
+    hurwitz_conditions,
+    transposed,
+)
+from generator.families.random_systems.state_space import System, has_tidy_roots
 
 k = Symbol("k")
 
@@ -58,17 +64,14 @@ def _with_parameter_at(rng: Stream, fixed: System, row: int, column: int) -> dic
 
 
 def _hurwitz_at(A: Callable[[int], Rows], i: int, x: int) -> int:
-    """One of the numbers that are all positive exactly when A(x) is asymptotically stable."""
-    _, *a = characteristic(A(x))
-    return a[0] * a[1] - a[2] if len(a) == 3 and i == 1 else a[i]
+    """Hurwitz condition i of A(x), which is asymptotically stable exactly if all are positive."""
+    p = characteristic(A(x))
+    return hurwitz_conditions(p)[0] if i == 1 else p[i + 1]
 
 
 def _krylov_determinant(A: Rows, B: Rows) -> int:
     """The determinant of [B, AB, ...] for a single input, up to its sign."""
-    columns = [B]
-    for _ in A[1:]:
-        columns.append(multiply(A, columns[-1]))
-    return characteristic([[x for (x,) in column] for column in columns])[-1]
+    return characteristic(controllability_rows(A, B))[-1]
 
 
 def _quadratic_coefficients(f: Callable[[int], int]) -> list[int]:

@@ -9,9 +9,11 @@ from generator.core import kalman
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems.integer_algebra import (
     Rows,
+    controllability_rows,
     largest,
     multiply,
     sparse,
+    transposed,
     unimodular,
 )
 
@@ -40,10 +42,10 @@ def system(rng: Stream, n: int, present: Sequence[bool]) -> tuple[Matrix, Matrix
     fewest, most = _NONZERO[n]
     ensure(fewest <= sum(x != 0 for line in rows for x in line) <= most)
     # Most attempts end here, so this is done in plain integers.
-    Kc_T = _powers([[x for (x,) in column]], [list(line) for line in zip(*rows, strict=True)])
-    Ko_T = _powers(row, rows)
-    ensure(largest(Kc_T, Ko_T) <= 30)
-    Kc, Ko = fmpz_mat(Kc_T).transpose(), fmpz_mat(Ko_T)
+    Kc_rows = controllability_rows(rows, column)
+    Ko_columns = controllability_rows(transposed(rows), transposed(row))
+    ensure(largest(Kc_rows, Ko_columns) <= 30)
+    Kc, Ko = fmpz_mat(Kc_rows), fmpz_mat(Ko_columns).transpose()
     found = kalman.dimensions(n, Kc.rank(), Ko.rank(), (Ko * Kc).rank())
     ensure(found == [state_parts.count(part) for part in range(4)])
     A, B, C = Matrix(rows), Matrix(column), Matrix(row)
@@ -54,14 +56,6 @@ def system(rng: Stream, n: int, present: Sequence[bool]) -> tuple[Matrix, Matrix
         matrices = (parts.change.forward, parts.change.backward, parts.A, parts.B, parts.C)
         ensure(largest(*matrices) <= 9 and all(x.is_Integer for M in matrices for x in M))
     return A, B, C
-
-
-def _powers(row: Rows, A: Rows) -> Rows:
-    """The row, the row times A, and so on."""
-    rows = list(row)
-    while len(rows) < len(A):
-        rows += multiply(rows[-1:], A)
-    return rows
 
 
 def _in_kalman_form(rng: Stream, state_parts: list[int]) -> tuple[Rows, Rows, Rows]:

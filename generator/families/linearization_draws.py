@@ -9,7 +9,13 @@ from sympy import Add, Expr, S, Symbol, cos, exp, log, sin, sqrt
 from generator.core import stability
 from generator.core.symbols import states, u
 from generator.families.framework import Redraw, Stream, ensure
-from generator.families.random_systems.integer_algebra import Rows, largest, multiply, unimodular
+from generator.families.random_systems.integer_algebra import (
+    Rows,
+    largest,
+    multiply,
+    transposed,
+    unimodular,
+)
 
 Values = dict[Symbol, int]
 
@@ -60,7 +66,7 @@ def _jacobian(rng: Stream, n: int, verdict: str) -> Rows:
     if n == 3:
         A = [[*A[0], 0], [*A[1], 0], [rng.nonzero(-2, 2), rng.integer(-1, 1), rates[2]]]
         if rng.chance(1, 2):
-            A = [list(column) for column in zip(*A, strict=True)]
+            A = transposed(A)
         if rng.chance(1, 2):
             A = [row[::-1] for row in A[::-1]]
     ensure(largest(A) <= 6 and all(map(any, A)) and sum(x != 0 for r in A for x in r) <= 6)
