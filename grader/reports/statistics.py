@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 Numbers: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 
-_HALVINGS = 60  # steps of bisection
-_PRECISIONS = tuple(128 << n for n in range(10))  # in bits, tried in turn
+_HALVINGS = 60  # the most steps of bisection
+_QUANTILE_TOLERANCE = 1e-9  # relative
+_PRECISIONS = (80, 160, 320, 640)  # in bits, tried in turn, as flint's time grows steeply with them
 _ROUNDING = 1e-9  # a smaller spread is floating-point noise
 _FEWEST = 3  # two points always lie on a line
 
@@ -30,6 +31,8 @@ def f_quantile(share: float, top: int, bottom: int) -> float:
     for _ in range(_HALVINGS):
         x = (low + high) / 2
         low, high = (x, high) if _incomplete_beta(top / 2, bottom / 2, x) < share else (low, x)
+        if high - low < _QUANTILE_TOLERANCE * low * (1 - high):
+            break
     return bottom * low / (top * (1 - low))
 
 
