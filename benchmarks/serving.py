@@ -26,8 +26,8 @@ from benchmarks.measuring import KALMARK
 from generator.families.framework import Stream
 from generator.notation.limits import CHARACTERS
 from generator.notation.values import Kind
-from grader.practice.course import Address, Library, course_of
-from grader.simulation import realistic
+from grader.practice.course import Address, Library, load_course
+from grader.simulation import realistic_answers
 from kalmark.site.forms import stamp
 
 STUDENTS = 100
@@ -65,7 +65,7 @@ def student(library: Library, rng: Stream) -> Iterator[Visit]:
         [exercise] = library.sheet(Address("practice", family, number, level))
         path, form = f"/practice/{family}/{level}/{number}", {"only": "1a"}
         yield Visit(path)
-        answers = realistic(exercise.wording, 0.6, rng)
+        answers = realistic_answers(exercise.wording, 0.6, rng)
         for part in exercise.item.parts:
             form |= {part.label: answers[part.name], "do": f"check {part.label}"}
             yield Visit(path, dict(form))
@@ -188,7 +188,7 @@ def main() -> None:
     """Run the lessons, with and without a student who sends extreme answers."""
     with served() as (port, server):
         # The server warms up meanwhile, as it would before a class arrives.
-        library = Library(course_of())
+        library = Library(load_course())
         rounds = {
             f"{STUDENTS} students": (lesson(library, "first"), []),
             "and one at the limits": (lesson(library, "second"), at_the_limits(library)),

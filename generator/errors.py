@@ -38,7 +38,7 @@ def tolerating(what: str) -> Iterator[None]:
         logging.getLogger(__name__).warning(what, exc_info=True)
 
 
-def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+def unknown_name_error(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for an unknown name, which suggests the nearest known name or lists them all."""
     names = {k: k.casefold() for k in known}
     nearest = get_close_matches(name.casefold(), names.values(), n=1)

@@ -14,8 +14,8 @@ from sympy import MatrixBase
 from generator import families
 from generator.errors import Failure, InputError
 from generator.exam.allocation import deal
-from generator.exam.config import Exam, of_questions
-from generator.exam.output import keyed
+from generator.exam.config import Exam, exam_from_questions
+from generator.exam.output import with_keys
 from generator.exam.sampling import identity
 from generator.exam.schema import Question
 from generator.exam.validation import proofread
@@ -78,7 +78,7 @@ def audit_family(name: str, level: str, draws: int, workers: Workers) -> AuditRe
     subject = f"{name} {level}"
     families.get(name).level(level)
     try:
-        exam = of_questions(subject, Question(family=name, level=level))
+        exam = exam_from_questions(subject, Question(family=name, level=level))
         items = [item for (item,) in deal(exam, ("audit", subject), draws, workers=workers).sheets]
     except InputError as error:
         return AuditResult(subject, draws, failures=1, faults=(str(error),))
@@ -126,7 +126,7 @@ def _trial(setup: Setup, item: Item) -> _Trial:
     start = process_time()
     try:
         wording = item.wording(setup)
-        item = keyed(item, wording)
+        item = with_keys(item, wording)
         proofread(wording)
         require_full_marks(item, wording, setup)
         paper = Variant("", (item,)).paper(setup, [wording], solutions=True)

@@ -9,7 +9,7 @@ from generator.exam import banks
 from generator.exam.lock import Lock
 from generator.families.framework import Stream
 from generator.tables.writer import csv_bytes
-from generator.utils.atomic_files import read_bytes, write_whole
+from generator.utils.atomic_files import read_bytes, write_atomically
 from grader.simulation import answer_row
 
 _FIRST = ("Ada", "Bruno", "Chloé", "Dario", "Elif", "Femi")
@@ -29,14 +29,14 @@ def write_inputs(folder: Path) -> tuple[Path, Path]:
         if path.exists() and read_bytes(path) != content:
             raise InputError(f"{path} is not the demo's own; choose another folder with --out")
     for path, content in files.items():
-        write_whole(path, content)
+        write_atomically(path, content)
     return exam, folder / "roster.csv"
 
 
 def write_answers(folder: Path, lock: Lock) -> Path:
     """Write the simulated class's answers as CSV, and return the file's path."""
     path = folder / "simulated-answers.csv"
-    write_whole(path, csv_bytes([["student", "variant", *lock.labels], *_rows(lock)]))
+    write_atomically(path, csv_bytes([["student", "variant", *lock.labels], *_rows(lock)]))
     return path
 
 

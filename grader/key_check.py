@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from generator.errors import Failure
-from generator.exam.settings import DEFAULT_MARKING, Marking
+from generator.exam.settings import DEFAULT_MARKING, MarkingSettings
 from generator.exam.variants import Item, Setup
 from generator.sheets.wording import Wording
 from grader.marking import Mark, Marker, Verdict
@@ -31,7 +31,7 @@ class FailedKey:
 
 
 def failed_keys(
-    wording: Wording, keys: Mapping[str, str], marking: Marking = DEFAULT_MARKING
+    wording: Wording, keys: Mapping[str, str], marking: MarkingSettings = DEFAULT_MARKING
 ) -> dict[str, FailedKey]:
     """Those of the keys that do not earn full marks, by the name of their part."""
     marks = Marker(wording, marking).mark(keys)
@@ -53,8 +53,8 @@ def require_full_marks(item: Item, wording: Wording, setup: Setup) -> None:
             )
 
 
-def screen(
-    wording: Wording, marking: Marking = DEFAULT_MARKING
+def withheld_keys_and_warnings(
+    wording: Wording, marking: MarkingSettings = DEFAULT_MARKING
 ) -> tuple[list[str], dict[str, str]]:
     """Check a solved problem's keys; return the parts to withhold, and warnings by part."""
     keys = {name: wording.problem.answer(name) for name in wording.parts}

@@ -21,9 +21,9 @@ from generator.tables.workbooks import is_workbook, sheets_of
 from generator.utils.templating import DEFAULT_TEMPLATES, Templates
 from grader.batch.cells import Answer, Damage
 from grader.batch.columns import columns_of, header_score, label_in
-from grader.batch.model import Notices
+from grader.batch.model import RunLog
 from grader.batch.submissions import Submission, submissions_in
-from grader.compare.entries import flat
+from grader.compare.entries import scalars_of
 
 # Work is bounded by these, whatever the file holds.
 MOST_CELLS = 300
@@ -49,7 +49,7 @@ class CellReading:
 
 
 @dataclass(frozen=True)
-class Cell:
+class CellPreview:
     """One answer as typed, with its readings or why it has none. A blank one has neither."""
 
     label: str
@@ -61,13 +61,13 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class StudentPreview:
     """One student's answers, with notes on a missing ID or a faulty variant code."""
 
     source: str
     student: str
     code: str
-    cells: tuple[Cell, ...]
+    cells: tuple[CellPreview, ...]
     notes: tuple[str, ...] = ()
 
 
@@ -75,7 +75,7 @@ class Sheet:
 class Preview:
     """How a whole answer file will be read, with notes on the file itself."""
 
-    sheets: tuple[Sheet, ...]  # one for each row that has answers
+    sheets: tuple[StudentPreview, ...]  # one for each row that has answers
     notes: tuple[str, ...] = ()
 
     @property
@@ -96,7 +96,7 @@ def preview(
     say = partial(templates.sentence, "preview")
     tables = read_tables(source, partial(header_score, wishes={}), _HINTS)
     notes = [warning for table in tables for warning in table.warnings]
-    sheets: list[Sheet] = []
+    sheets: list[StudentPreview] = []
     cells, characters = 0, 0
     for submission, kinds in _answered(tables, _kinds_sheet(source)):
         cells += len(submission.answers)
@@ -124,7 +124,7 @@ def _answered(
         for row in table.rows:
             # The `kinds` text is sought in every cell, since an unquoted comma shifts the columns.
             own = next((x for x in row.cells[::-1] if x.startswith(f"{labels[0]}=")), "")
-            for x in submissions_in(replace(table, rows=(row,)), match, labels, "", Notices()):
+            for x in submissions_in(replace(table, rows=(row,)), match, labels, "", RunLog()):
                 if match.is_long:
                     first = by_student.get((x.person, x.code), x)
                     answers = {**first.answers, **x.answers}
@@ -150,7 +150,7 @@ def _kinds_sheet(source: InputFile) -> dict[str, str]:
     return {row.get(0): row.get(1) for row in rows}
 
 
-def _sheet(submission: Submission, kinds: str, templates: Templates) -> Sheet:
+def _sheet(submission: Submission, kinds: str, templates: Templates) -> StudentPreview:
     person, code = submission.person, submission.code
     faults = {
         "no-id": not (person.id or person.email),
@@ -162,14 +162,16 @@ def _sheet(submission: Submission, kinds: str, templates: Templates) -> Sheet:
         for label, answer in submission.answers.items()
     )
     notes = (templates.sentence("preview", name) for name, found in faults.items() if found)
-    return Sheet(submission.source, person.id or person.email, code, tuple(cells), tuple(notes))
+    return StudentPreview(
+        submission.source, person.id or person.email, code, tuple(cells), tuple(notes)
+    )
 
 
 def _cell(
     label: str, answer: Answer, known: tuple[Kind, Vocabulary] | None, templates: Templates
-) -> Cell:
+) -> CellPreview:
     """Read one answer as its `known` kind, or as every kind if the file does not say."""
-    cell = Cell(label, answer.text, known[0] if known else None)
+    cell = CellPreview(label, answer.text, known[0] if known else None)
     if answer.damage and answer.damage not in _NOT_YET_KNOWN:
         return replace(cell, message=templates.sentence("damage", answer.damage))
     if answer.is_empty:
@@ -183,7 +185,7 @@ def _cell(
             errors.append(error)
             continue
         # For a guessed kind, show only its likeliest reading, and no lone number a second time.
-        lone = readings and kind is not Kind.RANGE and len(flat(values[0])) <= 1
+        lone = readings and kind is not Kind.RANGE and len(scalars_of(values[0])) <= 1
         for value in values if known else [] if lone else values[:1]:
             readings.setdefault(plain(value), CellReading(kind, value, plain(value)))
         if kind is Kind.CHOICE:  # `no` is an option, and not n times o

@@ -45,10 +45,12 @@ _WRONG_TYPES = (
 def answer_row(wordings: Sequence[Wording], rng: Stream) -> list[str]:
     """One student's answers to a whole paper, at an ability from 0.2 to 0.95."""
     ability = rng.integer(20, 95) / 100
-    return [text for wording in wordings for text in realistic(wording, ability, rng).values()]
+    return [
+        text for wording in wordings for text in realistic_answers(wording, ability, rng).values()
+    ]
 
 
-def realistic(wording: Wording, ability: float, rng: Stream) -> dict[str, str]:
+def realistic_answers(wording: Wording, ability: float, rng: Stream) -> dict[str, str]:
     """The answers of a student who gets the whole question right with probability `ability`."""
     right = rng.chance(round(ability * 1000), 1000)
     return answers(wording, StudentType.RIGHT if right else rng.choice(_WRONG_TYPES), rng)
@@ -100,7 +102,7 @@ def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | 
         value = replace(value, variable=key.variable)
     if compare_exactly(wording.problem.part(part).kind, key, value) is Equality.SAME:
         return None
-    sheet = wording.problem.values.carrying({part: value})
+    sheet = wording.problem.values.with_answers({part: value})
     try:
         return {name: sheet[name] for name in wording.parts}
     except NO_VALUE:  # such as a singular matrix, at which a student would look again

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from generator.errors import InputError, located
-from generator.utils.parallel import Progress, Workers, unreported
+from generator.utils.parallel import Progress, Workers, ignore_progress
 
 if TYPE_CHECKING:
     from generator.exam.build import Generated
@@ -33,7 +33,7 @@ def generate(
     engine: str = "auto",
     jobs: int = 1,
     force: bool = False,
-    progress: Progress = unreported,
+    progress: Progress = ignore_progress,
 ) -> "Generated":
     """Write an exam's sheets, solutions, key and lock file, as `kalmark generate` does.
 
@@ -88,7 +88,7 @@ def grade(
     assignment: str | None = None,
     include_provisional: bool = False,
     jobs: int = 1,
-    progress: Progress = unreported,
+    progress: Progress = ignore_progress,
 ) -> "GradedClass":
     """Mark the submissions and write the marks folder, as `kalmark grade` does.
 
@@ -100,12 +100,12 @@ def grade(
     from generator.tables.table import Hints
     from grader.batch import command
     from grader.batch.failures import ReportingWorkers, recording_failures
-    from grader.reports.build import results_for, wanted
+    from grader.reports.build import report_builder, report_options
 
     lock = read_lock(Path(exam), accept_edited=accept_edited_lock)
     with located("marking settings"):
         settings = marking_from(marking or {}, lock.exam.marking)
-    asked = wanted(
+    asked = report_options(
         lock,
         feedback=feedback,
         engine=engine,
@@ -118,7 +118,7 @@ def grade(
     with (
         recording_failures() as failures,
         ReportingWorkers(jobs, progress) as workers,
-        results_for(asked, Path(out), workers, failures) as results,
+        report_builder(asked, Path(out), workers, failures) as results,
     ):
         graded = command.grade(
             lock,

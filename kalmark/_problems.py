@@ -11,7 +11,7 @@ from generator.families import framework
 from generator.families.framework import Problem, Stream
 from generator.sheets.wording import Wording
 from grader import marking
-from grader.key_check import screen
+from grader.key_check import withheld_keys_and_warnings
 from grader.marking import Mark, Marker
 
 
@@ -42,7 +42,7 @@ def solve(family: str, *, conventions: Mapping[str, str] | None = None, **givens
     One that is marked wrong is also left out of `answers`, where asking for it raises Failure.
     """
     problem = _solved(family, givens, conventions)
-    wrong, reasons = screen(Wording(problem))
+    wrong, reasons = withheld_keys_and_warnings(Wording(problem))
     for reason in reasons.values():
         warnings.warn(reason, RuntimeWarning, stacklevel=2)
     if wrong:  # `answers` is a cached property of a frozen class

@@ -28,7 +28,7 @@ def observability_matrix(A: Matrix, C: Matrix) -> Matrix:
     return controllability_matrix(A.T, C.T)
 
 
-def laid_out(Ko: Matrix, layout: str) -> Matrix:
+def in_layout(Ko: Matrix, layout: str) -> Matrix:
     """The observability matrix converted from side by side to `layout`, or back."""
     return Ko.T if layout == "stacked" else Ko
 
@@ -51,19 +51,19 @@ def rank_lost_for(K: Matrix, parameter: Symbol, entries: Iterable[Expr] = ()) ->
 
 
 @dataclass(frozen=True)
-class Suspect:
+class RankLossCandidate:
     """A parameter value at which the first full-size minor of K that is not always zero is 0."""
 
     value: Expr
     matrix: Matrix | None  # K there, if the value is rational
 
 
-def suspects(K: Matrix, parameter: Symbol) -> list[Suspect]:
+def rank_loss_candidates(K: Matrix, parameter: Symbol) -> list[RankLossCandidate]:
     """The parameter values at which a wide K, otherwise of full rank, might lose rank."""
     minor = linalg.determinant(K[:, linalg.pivots(K)])
     values = _where_defined(real_roots(_fraction_side(minor, 0, parameter)), K, parameter)
     return [
-        Suspect(x, linalg.tidy(K.xreplace({parameter: x})) if x.is_Rational else None)
+        RankLossCandidate(x, linalg.tidy(K.xreplace({parameter: x})) if x.is_Rational else None)
         for x in values
     ]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args, get_type_hints
 
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def conventions_from(written: Mapping[str, str]) -> Conventions:
     chosen: dict[str, Any] = {}
     for name, value in written.items():
         if name not in CHOICES:
-            raise unknown("convention", name, CHOICES)
+            raise unknown_name_error("convention", name, CHOICES)
         matches = [
             choice for choice in CHOICES[name] if _normalized(choice) == _normalized(str(value))
         ]

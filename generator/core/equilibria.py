@@ -9,7 +9,7 @@ from sympy import Expr, Poly, Pow, Rational, S, Symbol, cos, cot, csc, sec, sin
 from sympy.polys.polyerrors import BasePolynomialError
 
 from generator.core.linalg import expanded
-from generator.core.linearization import At, value_at, without_hidden_zeros
+from generator.core.linearization import Substitution, value_at, without_hidden_zeros
 from generator.core.nonlinear_solve import MOST_SOLUTIONS, PERIODIC, Intervals, Move, next_move
 from generator.core.numbers import Undecided, compare, sign, vanishes
 from generator.errors import InputError
@@ -91,7 +91,7 @@ class _Search:
     intervals: Intervals
     moves: Iterator[int]
 
-    def follow(self, given: Sequence[Expr], known: At) -> Branch:
+    def follow(self, given: Sequence[Expr], known: Substitution) -> Branch:
         """The branch that solves `given`. `known` has the unknowns that are already solved for."""
         tidied = (without_hidden_zeros(expanded(_in_sines(e))) for e in given)
         equations = tuple(dict.fromkeys(e for e in tidied if e != 0))
@@ -112,7 +112,9 @@ class _Search:
             branches = [self._assume(case, move, rest, known) for case in move.cases]
         return Branch(equations, None, move, tuple(branches))
 
-    def _assume(self, case: tuple[Expr, Expr], move: Move, rest: list[Expr], known: At) -> Branch:
+    def _assume(
+        self, case: tuple[Expr, Expr], move: Move, rest: list[Expr], known: Substitution
+    ) -> Branch:
         left, right = case
         if move.kind == "corner" and move.equation is not None:
             branch = self.follow([e.xreplace({left: right}) for e in (move.equation, *rest)], known)
@@ -139,7 +141,7 @@ class _Search:
         inside = all(at[x] in allowed for x, allowed in self.intervals.items())
         return "found" if inside else "outside"
 
-    def _error(self, equations: tuple[Expr, ...], known: At) -> InputError:
+    def _error(self, equations: tuple[Expr, ...], known: Substitution) -> InputError:
         """The error that explains why the search cannot go on from these equations."""
         free = [x for x in self.x if x not in known]
         if self._is_continuum(equations, known, free):
@@ -157,7 +159,9 @@ class _Search:
                 )
         return _unsolved(equations or self.f)
 
-    def _is_continuum(self, equations: tuple[Expr, ...], known: At, free: list[Symbol]) -> bool:
+    def _is_continuum(
+        self, equations: tuple[Expr, ...], known: Substitution, free: list[Symbol]
+    ) -> bool:
         """Whether the solutions seem to form a continuum.
 
         This only chooses the wording of an error, so sampling is enough.
@@ -171,7 +175,7 @@ class _Search:
         return not equations and len(list(islice(found, 2))) == 2
 
 
-def _values_at(expressions: Iterable[Expr], at: At) -> tuple[Expr, ...] | None:
+def _values_at(expressions: Iterable[Expr], at: Substitution) -> tuple[Expr, ...] | None:
     """The value of each expression, or None if any is undefined."""
     values = [value_at(e, at) for e in expressions]
     defined = tuple(value for value in values if value is not None)

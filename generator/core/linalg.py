@@ -31,7 +31,7 @@ from sympy.core.mul import _keep_coeff
 from sympy.polys.matrices import DomainMatrix
 
 from generator.core import rationals
-from generator.core.number_fields import degree_bound, is_small_field, require_workable
+from generator.core.number_fields import degree_bound, is_small_field, require_tractable
 from generator.core.numbers import polynomial
 from generator.core.rationals import Placeholders
 from generator.core.symbols import s
@@ -177,7 +177,7 @@ def inverse(M: Matrix) -> Matrix:
     _require_square(M)
     if (flint_form := to_flint(M)) is not None and flint_form.det():
         return from_flint(flint_form.inv())
-    require_workable(M)
+    require_tractable(M)
     return tidy(over_field(M).inv().to_Matrix())
 
 
@@ -270,7 +270,7 @@ def over_field(M: Matrix) -> DomainMatrix:
     if _is_rational(M):
         return M.to_DM().to_field().to_dense()
     if min(M.shape) > 2 or degree_bound(M):  # two rows are quick without a number field
-        require_workable(M)
+        require_tractable(M)
     return M.to_DM(extension=True).to_field().to_dense()
 
 

@@ -34,7 +34,7 @@ from generator.core.polynomial_roots import reduced
 from generator.core.rationals import to_flint, to_sympy
 from generator.core.symbols import s, states
 
-At = Mapping[Symbol, Expr]  # the values to substitute for symbols
+Substitution = Mapping[Symbol, Expr]  # the values to substitute for symbols
 
 _BOUNDED_ARGUMENTS = ("asin", "acos")
 
@@ -56,7 +56,7 @@ def is_undefined(x: Expr) -> bool:
     return sign(inside) <= 0 if name == "log" else name == "acosh" and sign(inside - 1) < 0
 
 
-def value_at(x: Expr, at: At) -> Expr | None:
+def value_at(x: Expr, at: Substitution) -> Expr | None:
     """x with the values of `at` substituted, or None if it has no real value there.
 
     Symbols that `at` leaves out remain.
@@ -75,11 +75,11 @@ def value_at(x: Expr, at: At) -> Expr | None:
     )
 
 
-def _lookup(x: Expr, at: At) -> Expr:
+def _lookup(x: Expr, at: Substitution) -> Expr:
     return at.get(x, x) if isinstance(x, Symbol) else x
 
 
-def _rational_value(x: Expr, at: At) -> fmpq | None:
+def _rational_value(x: Expr, at: Substitution) -> fmpq | None:
     """The value of x, or None unless x is a rational polynomial at a rational point."""
     if x.is_Atom:
         value = _lookup(x, at)
@@ -94,7 +94,7 @@ def _rational_value(x: Expr, at: At) -> fmpq | None:
     )
 
 
-def _substituted(x: Expr, at: At) -> Expr | None:
+def _substituted(x: Expr, at: Substitution) -> Expr | None:
     """x with the values of `at`, or None if any part of it is undefined there.
 
     It works from the inside out, since a zero factor would hide a square root of -1 beside it.
@@ -162,14 +162,14 @@ def _term_derivative(term: Expr, x: Symbol) -> Expr:
     return number * rest.diff(x) if rest.is_polynomial() else term.diff(x)
 
 
-def jacobian_at(J: Matrix, at: At) -> Matrix | None:
+def jacobian_at(J: Matrix, at: Substitution) -> Matrix | None:
     """The Jacobian J at a point, or None if a derivative is missing, as for √x or abs(x) at 0."""
     slopes = [_derivative_at(entry, at) for entry in entries(J)]
     defined = [x for x in slopes if x is not None]
     return from_entries(J.rows, J.cols, defined) if len(defined) == len(slopes) else None
 
 
-def _derivative_at(slope: Expr, at: At) -> Expr | None:
+def _derivative_at(slope: Expr, at: Substitution) -> Expr | None:
     """A derivative's value at a point. At a kink of abs, all one-sided values must agree."""
     if (value := value_at(slope, at)) is not None:
         return value

@@ -11,7 +11,7 @@ from sympy.polys.matrices import DomainMatrix
 from generator.core import laplace
 from generator.core.linalg import Matrix
 from generator.core.modes import Mode, approximately
-from generator.core.number_fields import require_workable
+from generator.core.number_fields import require_tractable
 from generator.core.numbers import Undecided, roots
 from generator.core.polynomial_roots import value_at_root
 from generator.core.symbols import s
@@ -49,7 +49,7 @@ def exponential(A: Matrix) -> Matrix:
 
 def _characteristic(A: Matrix) -> Poly:
     """The characteristic polynomial of A, over a field that holds the entries of A."""
-    require_workable(A)
+    require_tractable(A)
     exact = A.to_DM(extension=True).to_field()
     if exact.domain.is_EX or exact.domain.is_EXRAW:
         raise Undecided(

@@ -10,7 +10,7 @@ from generator.errors import InputError
 LARGEST_DEGREE = 8  # of a number field; sympy needs seconds for twice that, and then minutes
 _MOST_TRANSCENDENTALS = 4
 _HIGHEST_POWER = 256
-CURE = "write the irrational numbers among the givens as decimals"
+USE_DECIMALS_ADVICE = "write the irrational numbers among the givens as decimals"
 
 
 def irrationals(values: Iterable[Expr]) -> set[Expr]:
@@ -72,7 +72,7 @@ def is_small_field(values: Iterable[Expr]) -> bool:
     return degree <= LARGEST_DEGREE
 
 
-def require_workable(values: Iterable[Expr]) -> None:
+def require_tractable(values: Iterable[Expr]) -> None:
     """Raise InputError if dividing and cancelling with these values could take minutes."""
     found = irrationals(values)
     degree = degree_bound(found)
@@ -84,7 +84,9 @@ def require_workable(values: Iterable[Expr]) -> None:
         workable = degree <= 2 * LARGEST_DEGREE
     if not workable:
         some = ", ".join(sorted(map(str, found), key=lambda text: (len(text), text))[:4])
-        raise InputError(f"exact work with numbers such as {some} would take too long; {CURE}")
+        raise InputError(
+            f"exact work with numbers such as {some} would take too long; {USE_DECIMALS_ADVICE}"
+        )
 
 
 def rationalized(x: Expr) -> Expr:

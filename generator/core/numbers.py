@@ -24,8 +24,8 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from generator.core import rationals
 from generator.core.number_fields import (
-    CURE,
     LARGEST_DEGREE,
+    USE_DECIMALS_ADVICE,
     degree_bound,
     is_small_field,
     rationalized,
@@ -195,7 +195,9 @@ def _irreducible_roots(p: Poly, real: bool = False) -> list[Expr]:
     if real and len(p.terms()) == 2 and p.TC() != 0:
         return _real_nth_roots(-p.TC() / p.LC(), p.degree())
     if not p.domain.is_AlgebraicField:
-        raise Undecided(f"the roots of {p.as_expr().evalf(4)} cannot be found exactly; {CURE}")
+        raise Undecided(
+            f"the roots of {p.as_expr().evalf(4)} cannot be found exactly; {USE_DECIMALS_ADVICE}"
+        )
     # They are among the roots of the product of p's conjugates, which is rational.
     candidates = (x for q, _ in p.lift().factor_list()[1] for x in _irreducible_roots(q, real))
     return [x for x in candidates if _is_root(p, x)]

@@ -10,7 +10,7 @@ from generator.core import stability
 from generator.core.equilibria import Point
 from generator.core.intervals import Interval, RealSet
 from generator.core.linalg import Matrix
-from generator.core.linearization import At
+from generator.core.linearization import Substitution
 from generator.core.numbers import sign
 from generator.core.symbols import states, u
 
@@ -150,7 +150,7 @@ PLANTS = {
 }
 
 
-def rest(name: str, known: At, held: Expr) -> tuple[Point, ...]:
+def plant_equilibria(name: str, known: Substitution, held: Expr) -> tuple[Point, ...]:
     """The equilibria of a named plant under the constant input `held`.
 
     `known` has the values of constants. A constant or input that is still a symbol is taken to be
@@ -186,7 +186,7 @@ def is_positive(x: Expr) -> bool:
     return sign(x) > 0 if x.is_number else bool(x.xreplace(_positive_symbols(x)).is_positive)
 
 
-def if_positive(x: Expr) -> Expr:
+def simplified_for_positive(x: Expr) -> Expr:
     """x simplified on the assumption that every symbol is positive, so that √(u²) is u."""
     if not (positive := _positive_symbols(x)):
         return x

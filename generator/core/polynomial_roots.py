@@ -23,7 +23,7 @@ from sympy import (
 )
 from sympy.core.evalf import pure_complex
 
-from generator.core.number_fields import CURE
+from generator.core.number_fields import USE_DECIMALS_ADVICE
 from generator.core.precision import precision
 from generator.core.rationals import expression, poly_of, polynomial, to_flint, to_sympy
 from generator.errors import InputError
@@ -141,7 +141,7 @@ def _balls(rising: list[Expr], digits: int) -> list[acb]:
             return list(p.roots(tol=arb(10) ** -digits, maxprec=40 * digits))
     except ValueError:
         raise InputError(
-            f"some roots of a polynomial with irrational coefficients cannot be told apart; {CURE}"
+            f"some roots of a polynomial with irrational coefficients cannot be told apart; {USE_DECIMALS_ADVICE}"
         ) from None
 
 

@@ -17,7 +17,7 @@ from generator.core.symbols import s
 from generator.errors import InputError
 
 
-def rising(p: Expr, n: int) -> list[Expr]:
+def rising_coefficients(p: Expr, n: int) -> list[Expr]:
     """The coefficients of 1, s, ..., sⁿ⁻¹ in p: the course's a₁, ..., aₙ."""
     return [*reversed(linalg.coefficients(p)), *[S.Zero] * n][:n]
 
@@ -82,12 +82,12 @@ class Division:
     @property
     def a(self) -> list[Expr]:
         """The coefficients of the monic denominator, lowest power first, without the leading 1."""
-        return rising(self.monic, self.order)
+        return rising_coefficients(self.monic, self.order)
 
     @property
     def b(self) -> list[Expr]:
         """The coefficients of the remainder, lowest power first."""
-        return rising(self.remainder, self.order)
+        return rising_coefficients(self.remainder, self.order)
 
     def controllable_form(self, companion: str) -> Matrix:
         """The controllable canonical form, as [A B; C D]."""
@@ -125,11 +125,11 @@ def by_columns(G: Matrix) -> tuple[Matrix, Matrix, Matrix, Matrix]:
         bottom = reduce(Poly.lcm, (below for _, below in ratios)).monic()
         divisions = [(above * bottom.quo(below)).div(bottom) for above, below in ratios]
         n = int(bottom.degree())
-        last_row = [-x for x in rising(bottom.as_expr(), n)]
+        last_row = [-x for x in rising_coefficients(bottom.as_expr(), n)]
         system = companion_system(last_row, last_row, S.Zero, "last-row")
         As.append(system[:n, :n])
         Bs.append(system[:n, n:])
-        entries = [x for _, rest in divisions for x in rising(rest.as_expr(), n)]
+        entries = [x for _, rest in divisions for x in rising_coefficients(rest.as_expr(), n)]
         Cs.append(Matrix(G.rows, n, entries))
         Ds.append(Matrix([whole.as_expr() for whole, _ in divisions]))
     return Matrix.diag(*As), Matrix.diag(*Bs), Matrix.hstack(*Cs), Matrix.hstack(*Ds)
@@ -173,7 +173,9 @@ def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
         size = n + Poly(below, s).degree() + 1
         unit = _frequency_scale(below)
         weights = Matrix.diag(*(unit**k for k in range(size)))
-        sides = (weights * Matrix(rising(p, size)) for p in (above * bottom, top * below))
+        sides = (
+            weights * Matrix(rising_coefficients(p, size)) for p in (above * bottom, top * below)
+        )
         if not equal(*map(linalg.tidy, sides)):
             return False
     return True

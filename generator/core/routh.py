@@ -97,7 +97,7 @@ def sign_changes(column: Sequence[Expr]) -> int:
     return sum(sign(a) != sign(b) for a, b in pairwise(column))
 
 
-def one_sign(numbers: Sequence[Expr]) -> bool:
+def has_one_sign(numbers: Sequence[Expr]) -> bool:
     """Whether the numbers are all positive or all negative, as Routh's criterion asks."""
     return {sign(x) for x in numbers} in ({1}, {-1})
 
@@ -136,11 +136,11 @@ def _sign_cases(column: tuple[Expr, ...], parameter: Symbol) -> list[SignCase]:
     ]
 
 
-def one_sign_for(column: Sequence[Expr], parameter: Symbol) -> RealSet:
+def one_sign_range(column: Sequence[Expr], parameter: Symbol) -> RealSet:
     """The parameter values for which the column is all positive or all negative."""
     return reduce(or_, (case.holds for case in sign_cases(column, parameter)), EMPTY)
 
 
 def stable_range(p: Expr, parameter: Symbol) -> RealSet:
     """The parameter values at which p keeps its degree and has all roots in the left half-plane."""
-    return one_sign_for(first_column(p), parameter)
+    return one_sign_range(first_column(p), parameter)

@@ -8,7 +8,7 @@ from sympy import CRootOf, Expr, Poly, S, expand
 
 from generator.core import linalg, routh
 from generator.core.linalg import Matrix
-from generator.core.number_fields import CURE
+from generator.core.number_fields import USE_DECIMALS_ADVICE
 from generator.core.numbers import (
     Undecided,
     approximate_root,
@@ -87,7 +87,7 @@ def eigenvalues(A: Matrix) -> list[Expr]:
     """The eigenvalues of A with multiplicity, in the order of `spectrum`."""
     found = [e.value for e in spectrum(A) for _ in range(e.algebraic)]
     if any(isinstance(x, CRootOf) and not x.poly.domain.is_ZZ for x in found):
-        raise Undecided(f"the eigenvalues of A cannot be found exactly; {CURE}")
+        raise Undecided(f"the eigenvalues of A cannot be found exactly; {USE_DECIMALS_ADVICE}")
     return found
 
 

@@ -28,7 +28,7 @@ from generator.core import linalg, rationals
 from generator.core.controllability import controllability_matrix, observability_matrix
 from generator.core.linalg import Matrix
 from generator.core.modes import upper_half
-from generator.core.number_fields import is_small_field, rationalized, require_workable
+from generator.core.number_fields import is_small_field, rationalized, require_tractable
 from generator.core.numbers import roots
 from generator.core.rationals import Placeholders
 from generator.core.symbols import s
@@ -113,7 +113,7 @@ def _polynomials(top: Expr, bottom: Expr) -> tuple[Poly, Poly]:
     above, below = (rationals.polynomial(x, s) for x in (top, bottom))
     if above is not None and below:
         return rationals.poly_of(above, s, QQ), rationals.poly_of(below, s, QQ)
-    require_workable((top, bottom))
+    require_tractable((top, bottom))
     try:
         (N, D), _ = parallel_poly_from_expr((top, bottom), s, extension=True)
     except BasePolynomialError:

@@ -27,7 +27,7 @@ _DRAWS_PER_BATCH = 100
 Sheet = tuple[Item, ...]
 
 
-def shared(total: Fraction, weights: Sequence[Fraction], *, tidy: bool) -> list[Fraction]:
+def split_points(total: Fraction, weights: Sequence[Fraction], *, tidy: bool) -> list[Fraction]:
     """Each part's share of `total` points, in proportion to `weights`.
 
     Shares are whole hundredths. With `tidy` they are multiples of the largest of 1/2, 1/4, 1/10 and
@@ -101,7 +101,7 @@ class _Dealer:
                 weights = list(sampler.weights.values())
                 has_own_weights = isinstance(question.parts, dict) or bool(question.part)
                 total = question.points or sum(weights, Fraction(0))
-                self._points.append(shared(total, weights, tidy=not has_own_weights))
+                self._points.append(split_points(total, weights, tidy=not has_own_weights))
                 self._samplers.append(sampler)
         with located(f"question {number}"):
             self._require_same_points_and_parts()

@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from generator import families
-from generator.errors import InputError, located, unknown
+from generator.errors import InputError, located, unknown_name_error
 from generator.exam.schema import Question, parse
 
 BUILT_IN = Path(str(files("generator.question_banks")))
@@ -92,7 +92,7 @@ def _referenced_slots(reference: str, folder: Path, depth: int) -> dict[int, Que
     with located(path.name):
         named = {question.name: i for i, question in enumerate(questions) if question.name}
         if name and name not in named:
-            raise unknown("question", name, named)
+            raise unknown_name_error("question", name, named)
         found = entries(questions, path.parent, depth + 1)
     return {i: slot for i, slot in enumerate(found) if not name or i == named[name]}
 
@@ -102,7 +102,7 @@ def tagged(questions: list[Question], tags: Sequence[str]) -> list[Question]:
     known = sorted({tag for question in questions for tag in tags_of(question)})
     for tag in tags:
         if tag not in known:
-            raise unknown("tag", tag, known)
+            raise unknown_name_error("tag", tag, known)
     return [question for question in questions if set(tags) <= tags_of(question)]
 
 
@@ -118,6 +118,6 @@ def _built_in_path(name: str) -> Path:
         )
     if name not in built_in():
         raise InputError(
-            f"{unknown('built-in bank', name, built_in())} (a file's name ends in .toml)"
+            f"{unknown_name_error('built-in bank', name, built_in())} (a file's name ends in .toml)"
         )
     return built_in()[name]

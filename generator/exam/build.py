@@ -40,7 +40,7 @@ from generator.exam.variants import Variant
 from generator.families.framework import Stream
 from generator.sheets.typeset import choose_engine, join, logo_name
 from generator.tables.writer import csv_bytes
-from generator.utils.atomic_files import write_whole
+from generator.utils.atomic_files import write_atomically
 from generator.utils.parallel import Workers
 
 _VARIANTS_PER_BATCH = 25
@@ -149,7 +149,7 @@ def _deal_variants(
     workers: Workers,
 ) -> tuple[list[Variant], list[str]]:
     """Every variant with its code and owner, the `printed` ones first, and any warnings."""
-    roster, respelt = as_printed(roster, printed)
+    roster, normalized = as_printed(roster, printed)
     students = variant_owners(printed, roster, unnamed)
     stream = _stream(exam)
     dealt = deal(exam, stream, len(students), [v.questions for v in printed], workers)
@@ -159,7 +159,7 @@ def _deal_variants(
         Variant(printed[i].code if i < len(printed) else next(fresh), sheet, s.id, s.name, s.email)
         for i, (s, sheet) in enumerate(zip(students, dealt.sheets, strict=True))
     ]
-    warnings = [*dealt.warnings, *respelt]
+    warnings = [*dealt.warnings, *normalized]
     if left := sorted({v.student for v in printed if v.student} - {s.id for s in roster}):
         warnings.append(f"these students are off the roster, but keep a variant: {', '.join(left)}")
     if exam.path.is_relative_to(banks.BUILT_IN) or exam.seed == _PUBLIC_SEED:
@@ -178,12 +178,14 @@ def _write_outputs(
     solved = tuple(variant for batch in batches for variant in batch.variants)
     folder = printer.folder
     if pieces := [batch.duplex for batch in batches if batch.duplex]:
-        write_whole(folder / PRINT, join(pieces))
+        write_atomically(folder / PRINT, join(pieces))
     if exam.setup.layout.logo:
         for kind in (SHEETS, SOLUTIONS):
-            write_whole(folder / kind / str(logo_name(exam.setup.layout)), exam.setup.layout.logo)
+            write_atomically(
+                folder / kind / str(logo_name(exam.setup.layout)), exam.setup.layout.logo
+            )
     kinds = [cell for batch in batches for cell in batch.kinds]
-    write_whole(folder / KEY, csv_bytes(answer_rows(solved, keys=True)))
-    write_whole(folder / ANSWERS, csv_bytes(answer_rows(solved, keys=False)))
-    write_whole(folder / WORKBOOK, answer_workbook(solved, kinds))
+    write_atomically(folder / KEY, csv_bytes(answer_rows(solved, keys=True)))
+    write_atomically(folder / ANSWERS, csv_bytes(answer_rows(solved, keys=False)))
+    write_atomically(folder / WORKBOOK, answer_workbook(solved, kinds))
     return solved, [warning for batch in batches for warning in batch.warnings]

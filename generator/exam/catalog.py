@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from generator import families
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 from generator.exam import banks
 from generator.exam.config import load
 from generator.exam.schema import parse
@@ -49,7 +49,7 @@ def questions(names: Sequence[str], tags: Sequence[str]) -> list[dict[str, Any]]
         if name in families.names():
             raise InputError("only banks can be filtered; leave the filters out, or use --family")
         if name not in banks.built_in() and not name.lower().endswith(".toml"):
-            raise unknown("family or bank", name, [*families.names(), *banks.built_in()])
+            raise unknown_name_error("family or bank", name, [*families.names(), *banks.built_in()])
     found = [(name, q) for name in names for e in load(name).entries for q in e.candidates]
     chosen = banks.tagged([question for _, question in found], tags)
     return [

@@ -13,17 +13,22 @@ from jinja2 import meta, nodes
 
 from generator import families
 from generator.core.conventions import DEFAULT_CONVENTIONS, conventions_from
-from generator.errors import InputError, located, unknown
+from generator.errors import InputError, located, unknown_name_error
 from generator.exam import banks
 from generator.exam.lock import digest
 from generator.exam.schema import ExamFile, MarkingTable, Question, parse, validated
-from generator.exam.settings import DEFAULT_MARKING, Marking
+from generator.exam.settings import DEFAULT_MARKING, MarkingSettings
 from generator.exam.validation import checked_slot, require_printable
 from generator.exam.variants import Setup
 from generator.sheets.environment import environment as wording_environment
 from generator.sheets.paper import Layout
 from generator.utils.atomic_files import read_bytes, read_text
-from generator.utils.templating import BUILT_IN, DEFAULT_TEMPLATES, Templates, reporting
+from generator.utils.templating import (
+    BUILT_IN,
+    DEFAULT_TEMPLATES,
+    Templates,
+    reporting_template_errors,
+)
 
 _LARGEST_LOGO = 2_000_000
 
@@ -57,13 +62,15 @@ def load(name: str | Path) -> Exam:
     )
 
 
-def of_questions(title: str, *questions: Question) -> Exam:
+def exam_from_questions(title: str, *questions: Question) -> Exam:
     """An exam made from these questions, with default settings and no file."""
     entries = banks.entries(questions, Path())
     return Exam(Path(title), Setup(title), tuple(map(checked_slot, entries)))
 
 
-def marking_from(written: Mapping[str, Any], base: Marking = DEFAULT_MARKING) -> Marking:
+def marking_from(
+    written: Mapping[str, Any], base: MarkingSettings = DEFAULT_MARKING
+) -> MarkingSettings:
     """The marking settings `base`, overridden by each value in `written` that is not None."""
     table = validated(MarkingTable, written)
     return replace(base, **{key: value for key, value in table if value is not None})
@@ -134,11 +141,11 @@ def read_templates(exam_folder: Path, name: str) -> Templates:
             continue
         # A new file in shared/ holds macros for the others.
         if relative not in known and not relative.startswith("shared/"):
-            raise unknown("template", relative, known)
+            raise unknown_name_error("template", relative, known)
         text = read_text(banks.inside(folder, relative))
         original = read_text(BUILT_IN / relative) if relative in ours else None
         if text != original:
-            with reporting(relative):
+            with reporting_template_errors(relative):
                 _check_template(relative, text, original)
             found[relative] = text
     return Templates.of(found)
@@ -167,12 +174,12 @@ def _check_template(name: str, text: str, original: str | None) -> None:
     undefined = _free_names(tree) - offered
     for use in tree.find_all(nodes.Name):
         if use.name in undefined:
-            cause = unknown("value", use.name, sorted(offered))
+            cause = unknown_name_error("value", use.name, sorted(offered))
             raise InputError(f"{name}, line {use.lineno}: {cause}")
     if folder == "sentences":  # a block that is left out falls back to the built-in one
         if new := sorted(_blocks_and_macros(tree) - _blocks_and_macros(ours)):
             raise InputError(
-                f"{name}: {unknown('block', new[0], sorted(_blocks_and_macros(ours)))}"
+                f"{name}: {unknown_name_error('block', new[0], sorted(_blocks_and_macros(ours)))}"
             )
         return
     needed = {x for x in _blocks_and_macros(ours) if folder == "shared" or x.startswith("mistake_")}

@@ -63,8 +63,8 @@ def _part(written: Mapping[str, Any], varied: Names, earlier: Mapping[str, Value
     kind, answer = Kind(written["kind"]), written["answer"]
     if kind is Kind.CHOICE:
         options = tuple(Option(text) for text in written["options"])
-        concepts.fits(written["options"], answer, None)
-        chosen = Choice(written["options"][concepts.place_of(written["options"], answer)])
+        concepts.check_options(written["options"], answer, None)
+        chosen = Choice(written["options"][concepts.option_index(written["options"], answer)])
         rule = Rule.of(lambda: chosen)
         return Part(written["name"], kind, rule, Fraction(1), options=Rule.of(lambda: options))
     declared = {name: Symbol(name) for name in written.get("variables", ())}

@@ -11,7 +11,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from generator.errors import InputError
 from generator.exam.variants import Setup, Variant
-from generator.utils.atomic_files import read_text, write_whole
+from generator.utils.atomic_files import read_text, write_atomically
 from generator.version import VERSION
 
 LOCK_NAME = "exam.lock.json"
@@ -71,7 +71,7 @@ def write_lock(folder: Path, lock: Lock) -> None:
     if not lock.corrections:
         del body["corrections"]
     text = json.dumps({**body, "checksum": digest(body)}, indent=1, ensure_ascii=False)
-    write_whole(folder / LOCK_NAME, text + "\n", durable=True)
+    write_atomically(folder / LOCK_NAME, text + "\n", durable=True)
 
 
 def read_lock(place: Path, *, accept_edited: bool = False) -> Lock:

@@ -16,9 +16,15 @@ from generator.exam.answer_files import kinds_cell, own_answer_file
 from generator.exam.lock import LOCK_NAME, Lock, read_lock
 from generator.exam.validation import proofread
 from generator.exam.variants import Item, Setup, Variant
-from generator.sheets.typeset import Engine, Typeset, typeset
+from generator.sheets.typeset import Engine, TypesetBatch, typeset
 from generator.sheets.wording import Wording
-from generator.utils.atomic_files import exclusive, move, read_bytes, staging_folder, write_whole
+from generator.utils.atomic_files import (
+    exclusive,
+    move,
+    read_bytes,
+    staging_folder,
+    write_atomically,
+)
 
 # Raises Failure unless the printed keys earn full marks. The grader, a layer above, supplies it.
 KeyCheck = Callable[[Item, Wording, Setup], None]
@@ -58,7 +64,7 @@ class BatchPrinter:
         solved = [solve(variant, self.setup, self.check_key) for _, variant in batch]
         kinds = tuple(kinds_cell(variant, wordings) for variant, wordings in solved)
         for (stem, variant), cell in zip(batch, kinds, strict=True):
-            write_whole(self.folder / SHEETS / f"{stem}.csv", own_answer_file(variant, cell))
+            write_atomically(self.folder / SHEETS / f"{stem}.csv", own_answer_file(variant, cell))
         sheets = self._typeset(SHEETS, stems, solved)
         solutions = self._typeset(SOLUTIONS, stems, solved)
         variants = tuple(variant for variant, _ in solved)
@@ -66,14 +72,14 @@ class BatchPrinter:
 
     def _typeset(
         self, kind: str, stems: Sequence[str], solved: Sequence[tuple[Variant, list[Wording]]]
-    ) -> Typeset:
+    ) -> TypesetBatch:
         setup = self.setup
         papers = [v.paper(setup, wordings, solutions=kind == SOLUTIONS) for v, wordings in solved]
         done = typeset(papers, self.engine, setup.layout, setup.templates, duplex=kind == SHEETS)
         for i, stem in enumerate(stems):
-            write_whole(self.folder / kind / f"{stem}.tex", done.sources[i])
+            write_atomically(self.folder / kind / f"{stem}.tex", done.sources[i])
             if done.pdfs:
-                write_whole(self.folder / kind / f"{stem}.pdf", done.pdfs[i])
+                write_atomically(self.folder / kind / f"{stem}.pdf", done.pdfs[i])
         return done
 
 
@@ -83,13 +89,13 @@ def solve(variant: Variant, setup: Setup, check_key: KeyCheck) -> tuple[Variant,
     for number, item in enumerate(variant.questions, 1):
         with located(f"question {number}"):
             wordings.append(item.wording(setup))
-            items.append(keyed(item, wordings[-1]))
+            items.append(with_keys(item, wordings[-1]))
             proofread(wordings[-1])
             check_key(items[-1], wordings[-1], setup)
     return replace(variant, questions=tuple(items)), wordings
 
 
-def keyed(item: Item, wording: Wording) -> Item:
+def with_keys(item: Item, wording: Wording) -> Item:
     """`item`, with each part's key and the order of its options filled in."""
     problem = wording.problem
     parts = (
@@ -129,7 +135,7 @@ def earlier_lock(out: Path, force: bool) -> Lock | None:
 def back_up_lock(out: Path) -> Path:
     """Copy the lock file in `out` into a new subfolder, and return the copy's path."""
     copy = _unused_folder(out) / LOCK_NAME
-    write_whole(copy, read_bytes(out / LOCK_NAME), durable=True)
+    write_atomically(copy, read_bytes(out / LOCK_NAME), durable=True)
     return copy
 
 
@@ -152,7 +158,7 @@ def publish(staging: Path, out: Path, *, same_exam: bool, keep_answers: bool = F
         warnings = _set_aside(out, [n for n in edited if n not in kept] + stale)
     else:
         warnings = _set_aside(out, [Path(name) for name in _OUTPUTS])
-    write_whole(out / _WRITTEN, b"\n".join(sorted(ours)))
+    write_atomically(out / _WRITTEN, b"\n".join(sorted(ours)))
     for name in sorted(names, key=lambda name: name != Path(LOCK_NAME)):
         if name not in kept:
             move(staging / name, out / name)

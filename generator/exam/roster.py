@@ -19,7 +19,7 @@ from generator.tables.headers import (
     id_key,
     is_mangled,
     known_count,
-    require_wishes,
+    require_requested_columns,
     tidy_id,
     translated,
 )
@@ -129,7 +129,7 @@ def read_roster(
         table if table.header else _with_default_header(table, hints, warn) for table in found
     ]
     with located(path):
-        require_wishes(hints.columns, headers.ROLES, (table.header for table in tables))
+        require_requested_columns(hints.columns, headers.ROLES, (table.header for table in tables))
     places: dict[str, str] = {}
     students = []
     for table in tables:

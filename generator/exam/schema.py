@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from generator import families
 from generator.core.conventions import CHOICES
-from generator.errors import InputError, located, unknown
+from generator.errors import InputError, located, unknown_name_error
 from generator.notation.values import Kind
 from generator.utils.atomic_files import read_text
 
@@ -270,7 +270,7 @@ def _cause(table: type[TomlTable], key: str, detail: Any) -> str:
             return "key `format`: this must be 1, or left out"
         case "literal_error" | "enum":
             choices = re.findall(r"'([^']*)'", detail["ctx"]["expected"])
-            return f"key `{key}`: {unknown('choice', str(detail['input']), choices)}"
+            return f"key `{key}`: {unknown_name_error('choice', str(detail['input']), choices)}"
     message = detail["msg"].removeprefix("Value error, ").replace("Input should", "this must")
     return f"key `{key}`: {_EXPECTED.get(detail['type'], message)}"
 
@@ -284,4 +284,4 @@ def _unknown_key(table: type[TomlTable], key: str) -> str:
         return f"the key `{key}` belongs {home}"
     if table is Question and any(key in families.get(x).givens for x in families.names()):
         return f'`{key}` is a given; write givens = {{ {key} = "..." }}'
-    return str(unknown("key", key, table.model_fields))
+    return str(unknown_name_error("key", key, table.model_fields))

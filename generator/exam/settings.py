@@ -6,7 +6,7 @@ from typing import Literal
 
 
 @dataclass(frozen=True)
-class Marking:
+class MarkingSettings:
     """An exam's marking settings, with their defaults."""
 
     tolerance: Fraction = Fraction(1, 200)  # relative, for decimals
@@ -17,4 +17,4 @@ class Marking:
     repeats: Literal["latest", "first", "best"] = "latest"  # which submission of several counts
 
 
-DEFAULT_MARKING = Marking()
+DEFAULT_MARKING = MarkingSettings()

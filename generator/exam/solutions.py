@@ -10,7 +10,7 @@ from generator.errors import Failure, InputError, located
 from generator.exam.allocation import deal
 from generator.exam.banks import QuestionSlot
 from generator.exam.config import Exam
-from generator.exam.settings import Marking
+from generator.exam.settings import MarkingSettings
 from generator.exam.validation import proofread
 from generator.exam.variants import AskedPart, Item, Setup, Variant
 from generator.families.framework import Problem
@@ -21,10 +21,10 @@ from generator.sheets.number_style import for_working
 from generator.sheets.paper import Paper
 from generator.sheets.typeset import choose_engine, typeset
 from generator.sheets.wording import Wording, part_label
-from generator.utils.atomic_files import write_whole
+from generator.utils.atomic_files import write_atomically
 
 # Checks a question's keys: gives the parts to withhold, and warnings by part.
-KeyScreen = Callable[[Wording, Marking], tuple[Sequence[str], Mapping[str, str]]]
+KeyScreen = Callable[[Wording, MarkingSettings], tuple[Sequence[str], Mapping[str, str]]]
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class WorkedExam:
         if engine == "none":
             raise InputError("--pdf needs an engine; leave --engine out")
         done = typeset([self.paper], choose_engine(engine), self.setup.layout, self.setup.templates)
-        write_whole(path, done.pdfs[0])
+        write_atomically(path, done.pdfs[0])
         return list(done.warnings)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from generator import families
-from generator.errors import InputError, located, unknown
+from generator.errors import InputError, located, unknown_name_error
 from generator.exam.banks import QuestionSlot
 from generator.exam.schema import OwnPart, Question
 from generator.families.framework import Family
@@ -167,7 +167,7 @@ def _require_parts(question: Question, known: Iterable[str]) -> None:
     for key, names in (("parts", chosen), ("ask", question.ask), ("solution", question.solution)):
         for name in names:
             if name not in known:
-                raise InputError(f"key `{key}`: {unknown('part', name, known)}")
+                raise InputError(f"key `{key}`: {unknown_name_error('part', name, known)}")
 
 
 def _completed_parts(question: Question) -> list[OwnPart]:

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, PlainSerializer
 from generator import families
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.exam import free_form
-from generator.exam.settings import DEFAULT_MARKING, Marking
+from generator.exam.settings import DEFAULT_MARKING, MarkingSettings
 from generator.families.framework import pose
 from generator.notation.reader import read_given
 from generator.notation.values import Kind
@@ -35,7 +35,7 @@ class Setup:
     date: str = ""
     instructions: str = ""
     conventions: Conventions = DEFAULT_CONVENTIONS
-    marking: Marking = DEFAULT_MARKING
+    marking: MarkingSettings = DEFAULT_MARKING
     layout: Layout = field(default_factory=Layout)
     templates: Templates = DEFAULT_TEMPLATES
 

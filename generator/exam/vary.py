@@ -12,7 +12,7 @@ from generator.errors import InputError, located
 from generator.families.framework import Stream
 from generator.families.framework.decimals import style_of
 from generator.notation.printer import plain
-from generator.notation.reader import holds, read_given
+from generator.notation.reader import condition_holds, read_given
 from generator.notation.values import Kind, Vocabulary
 
 _MOST_VALUES = 10_000
@@ -66,7 +66,7 @@ class Combinations:
 
 def _meets(condition: str, names: Mapping[str, Expr]) -> bool:
     with located(f"key `require`: `{condition}`"):
-        return holds(condition, Vocabulary(names))
+        return condition_holds(condition, Vocabulary(names))
 
 
 def _permutation(size: int, rng: Stream) -> Iterator[int]:

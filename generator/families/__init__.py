@@ -6,7 +6,7 @@ from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from inspect import getdoc
 
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 from generator.families.framework import Family
 
 ENTRY_POINT_GROUP = "kalmark.families"
@@ -28,7 +28,7 @@ def get(name: str) -> Family:
     elif name in _installed():
         family = _installed()[name].load()
     else:
-        raise unknown("family", name, names())
+        raise unknown_name_error("family", name, names())
     if not isinstance(family, Family) or family.name != name:
         raise InputError(f"the entry point `{name}` must be a Family of that name")
     return family

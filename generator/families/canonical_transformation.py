@@ -82,7 +82,7 @@ def a(A: Matrix, characteristic_polynomial: Expr) -> list[Expr]:
 
     If a student found det(A - sI), its signs are reversed first to make it monic.
     """
-    *lower, leading = realization.rising(characteristic_polynomial, A.rows + 1)
+    *lower, leading = realization.rising_coefficients(characteristic_polynomial, A.rows + 1)
     return [-x for x in lower] if leading == -1 else lower
 
 
@@ -164,13 +164,13 @@ def Kc_hat(blocks_hat: list[Matrix], dual: bool) -> Matrix:
 @family.part(Kind.MATRIX, points=2)
 def Ko(blocks: list[Matrix], form: str | None, observability_matrix: str) -> Matrix:
     """The observability matrix of the given system."""
-    return controllability.laid_out(_joined(blocks, dual(form)), observability_matrix)
+    return controllability.in_layout(_joined(blocks, dual(form)), observability_matrix)
 
 
 @family.part(Kind.MATRIX)
 def Ko_hat(blocks_hat: list[Matrix], form: str | None, observability_matrix: str) -> Matrix:
     """The observability matrix of the canonical form."""
-    return controllability.laid_out(_joined(blocks_hat, dual(form)), observability_matrix)
+    return controllability.in_layout(_joined(blocks_hat, dual(form)), observability_matrix)
 
 
 rank_tests.add_Kc_mistakes(Kc)
@@ -197,7 +197,7 @@ def stacked(observability_matrix: str, Ko: Any = None, Ko_hat: Any = None) -> li
     """Both observability matrices, Ko and K̂o, laid out with the rows C, CA, CA², ..."""
     if Ko is None:
         raise NotApplicable
-    return [controllability.laid_out(K, observability_matrix).T for K in (Ko, Ko_hat)]
+    return [controllability.in_layout(K, observability_matrix).T for K in (Ko, Ko_hat)]
 
 
 @family.step

@@ -102,7 +102,9 @@ family = Family(
 
 
 @family.check
-def fits(options: Sequence[str], answer: str | int, explanations: Sequence[str] | None) -> None:
+def check_options(
+    options: Sequence[str], answer: str | int, explanations: Sequence[str] | None
+) -> None:
     """Raise InputError unless the options are distinct and the answer and explanations fit."""
     n = len(options)
     if not 2 <= n <= MOST_OPTIONS:
@@ -116,10 +118,10 @@ def fits(options: Sequence[str], answer: str | int, explanations: Sequence[str] 
             )
     if explanations is not None and len(explanations) != n:
         raise InputError(f"there are {n} options but {len(explanations)} `explanations`; give {n}")
-    place_of(options, answer)
+    option_index(options, answer)
 
 
-def place_of(options: Sequence[str], answer: str | int) -> int:
+def option_index(options: Sequence[str], answer: str | int) -> int:
     """The index, from 0, of the option that `answer` names by its text or its number."""
     named = [i for i, option in enumerate(options) if option == str(answer)] or [
         i for i, option in enumerate(options) if option.casefold() == str(answer).casefold()
@@ -156,7 +158,7 @@ def ids(options: Sequence[str], true_or_false: bool) -> list[str]:
 @family.part(Kind.CHOICE, options=lambda ids: [_TRUTH_OPTIONS.get(x, Option(x)) for x in ids])
 def choice(ids: list[str], options: Sequence[str], answer: str | int) -> str:
     """The id of the right option."""
-    return ids[place_of(options, answer)]
+    return ids[option_index(options, answer)]
 
 
 def shuffled(givens: Mapping[str, Any], rng: Stream) -> dict[str, Any]:
@@ -166,7 +168,7 @@ def shuffled(givens: Mapping[str, Any], rng: Stream) -> dict[str, Any]:
     order = places if true_or_false(options) else rng.shuffled(places)
     lists = {"options": options, "explanations": givens.get("explanations")}
     moved = {name: [items[i] for i in order] for name, items in lists.items() if items}
-    return {**givens, **moved, "answer": options[place_of(options, givens["answer"])]}
+    return {**givens, **moved, "answer": options[option_index(options, givens["answer"])]}
 
 
 _LEVEL = Level(SUBJECTS, ("choice",))

@@ -13,7 +13,7 @@ from sympy import Expr, I, S, Symbol
 from generator.core import equilibria as solver
 from generator.core import linearization, stability
 from generator.core.equilibria import Branch, Point
-from generator.core.linearization import At
+from generator.core.linearization import Substitution
 from generator.core.number_fields import is_small_field
 from generator.core.symbols import states
 from generator.errors import InputError
@@ -68,15 +68,15 @@ def x(f: Functions) -> States:
 
 
 @family.step
-def held(f: Functions, g: Functions | None, u: Functions | None) -> At:
+def held(f: Functions, g: Functions | None, u: Functions | None) -> Substitution:
     """The constant value of each input."""
     return state_equations.input_values(f, g, u)
 
 
 @family.step
-def rates(f: Functions, held: At) -> Functions:
+def rates(f: Functions, held: Substitution) -> Functions:
     """f at the constant input."""
-    return state_equations.evaluated(f, held)
+    return state_equations.values_at(f, held)
 
 
 @family.step
@@ -140,7 +140,7 @@ def with_complex_points(
 
 
 @equilibria.mistake("input-ignored", credit=QUARTER)
-def with_zero_input(f: Functions, held: At, interval: Range | None) -> PointTuple | None:
+def with_zero_input(f: Functions, held: Substitution, interval: Range | None) -> PointTuple | None:
     """The equilibria for u = 0, in place of the given input."""
     try:
         found = derivation(rates(f, dict.fromkeys(held, S.Zero)), interval).points
@@ -150,7 +150,7 @@ def with_zero_input(f: Functions, held: At, interval: Range | None) -> PointTupl
     return found if any(map(any, found)) else None
 
 
-def _state_values(x: States, point: Point) -> At:
+def _state_values(x: States, point: Point) -> Substitution:
     """Each state's value at the point. Raises NotApplicable if the point has the wrong size."""
     if len(point) != len(x):  # a student's point
         raise NotApplicable
@@ -158,12 +158,14 @@ def _state_values(x: States, point: Point) -> At:
 
 
 @family.step
-def output_at_each(equilibria: Points, g: Functions | None, x: States, held: At) -> list[Point]:
+def output_at_each(
+    equilibria: Points, g: Functions | None, x: States, held: Substitution
+) -> list[Point]:
     """The output at each equilibrium, in the order of the equilibria."""
     if g is None:
         raise NotApplicable
     at = ({**held, **_state_values(x, point)} for point in equilibria)
-    return [state_equations.evaluated(g, point) for point in at]
+    return [state_equations.values_at(g, point) for point in at]
 
 
 @family.part(Kind.POINTS, dimension=lambda g: len(g))
@@ -172,7 +174,7 @@ def outputs(output_at_each: list[Point]) -> PointTuple:
     return solver.in_order(output_at_each)
 
 
-def _jacobian_aliases(held: At, x: States) -> dict[str, Any]:
+def _jacobian_aliases(held: Substitution, x: States) -> dict[str, Any]:
     """The names that a typed Jacobian may use: the states, and the inputs for their values."""
     return {name.name: value for name, value in held.items()} | state_equations.names_of(x)
 

@@ -131,7 +131,7 @@ def seen(A: Matrix, C: Matrix) -> list[Matrix]:
 @family.part(Kind.MATRIX)
 def Ko(seen: list[Matrix], observability_matrix: str) -> Matrix:
     """The observability matrix, in the exam's layout."""
-    return controllability.laid_out(Matrix.hstack(*seen), observability_matrix)
+    return controllability.in_layout(Matrix.hstack(*seen), observability_matrix)
 
 
 rank_tests.add_Ko_mistakes(Ko)
@@ -176,7 +176,7 @@ def stability(system: Matrices) -> str:
     return eigen.stability(system[0])
 
 
-stability.mistake("judged-from-poles")(transfer_functions.judged_from_poles)
+stability.mistake("judged-from-poles")(transfer_functions.stability_from_poles)
 
 
 @family.step
@@ -215,7 +215,7 @@ transfer_functions.add_G_mistakes(G)
 @family.part(Kind.MULTISET)
 def hidden_eigenvalues(system: Matrices, G: Expr | Matrix) -> list[Expr]:
     """The eigenvalues of A that are not poles of G."""
-    return transfer_functions.hidden_by(system, G)
+    return transfer_functions.hidden_eigenvalues_of(system, G)
 
 
 @family.step
@@ -236,7 +236,7 @@ def y(expansion: PartialFractions) -> Expr:
 def final_value(y: Expr, expansion: PartialFractions) -> Expr | Special:
     """The limit of the step response, or `none` if it does not settle."""
     return transfer_functions.or_none(
-        step_response.final_value(transfer_functions.behind(y, expansion))
+        step_response.final_value(transfer_functions.with_step_response(y, expansion))
     )
 
 
@@ -264,7 +264,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     elif rng.chance(1, 4):
         rates[0] = rng.integer(0, 1) if level == "easy" else 1
     drawn = state_space.system(rng, rates, hidden=hidden, direct=rng.chance(1, 4))
-    ensure(state_space.cancelled(drawn, rates) == rates[-1:] * hidden)
+    ensure(state_space.cancelled_eigenvalues(drawn, rates) == rates[-1:] * hidden)
     ensure(largest(state_space.numerator(drawn)) <= 24)
     residues = state_space.step_residues(drawn, rates)
     ensure(largest(residues) <= 15 and all(c.denominator <= 6 for c in residues))

@@ -11,7 +11,7 @@ from sympy import Symbol
 from generator.families.framework import Matrix, Redraw, Stream, ensure
 from generator.families.random_systems.integer_algebra import (
     Rows,
-    characteristic,
+    characteristic_coefficients,
     controllability_rows,
     hurwitz_conditions,
     transposed,
@@ -65,13 +65,13 @@ def _with_parameter_at(rng: Stream, fixed: System, row: int, column: int) -> dic
 
 def _hurwitz_at(A: Callable[[int], Rows], i: int, x: int) -> int:
     """Hurwitz condition i of A(x), which is asymptotically stable exactly if all are positive."""
-    p = characteristic(A(x))
+    p = characteristic_coefficients(A(x))
     return hurwitz_conditions(p)[0] if i == 1 else p[i + 1]
 
 
 def _krylov_determinant(A: Rows, B: Rows) -> int:
     """The determinant of [B, AB, ...] for a single input, up to its sign."""
-    return characteristic(controllability_rows(A, B))[-1]
+    return characteristic_coefficients(controllability_rows(A, B))[-1]
 
 
 def _quadratic_coefficients(f: Callable[[int], int]) -> list[int]:

@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Expr, S
 
 from generator.core import linearization, stability, transfer
-from generator.core.linearization import At
+from generator.core.linearization import Substitution
 from generator.core.number_fields import irrationals
 from generator.core.numbers import sign
 from generator.core.symbols import s, states
@@ -48,19 +48,19 @@ family = Family(
 
 
 @family.step
-def held(f: Functions, g: Functions | None, u: Functions) -> At:
+def held(f: Functions, g: Functions | None, u: Functions) -> Substitution:
     """The constant value of each input."""
     return state_equations.input_values(f, g, u)
 
 
 @family.step
-def point(x: Functions, held: At) -> At:
+def point(x: Functions, held: Substitution) -> Substitution:
     """The value of each state and input at the equilibrium."""
     return {**dict(zip(states(len(x)), x, strict=True)), **held}
 
 
 @family.step
-def slopes(f: Functions, g: Functions | None, held: At) -> dict[str, Matrix]:
+def slopes(f: Functions, g: Functions | None, held: Substitution) -> dict[str, Matrix]:
     """The Jacobians at a general point, by the names A, B and, if there is a g, C and D."""
     return linearization.jacobians(f, g or (), list(held))
 
@@ -75,11 +75,11 @@ def check_states(f: Functions, g: Functions | None, x: Functions) -> None:
 
 @family.check
 def check_smooth_equilibrium(
-    f: Functions, g: Functions | None, point: At, slopes: dict[str, Matrix]
+    f: Functions, g: Functions | None, point: Substitution, slopes: dict[str, Matrix]
 ) -> None:
     """Raise InputError unless the point is an equilibrium at which f and g have derivatives."""
-    state_equations.evaluated(g or (), point)
-    for i, rate in enumerate(state_equations.evaluated(f, point), 1):
+    state_equations.values_at(g or (), point)
+    for i, rate in enumerate(state_equations.values_at(f, point), 1):
         if sign(rate):
             raise InputError(
                 f"`x` and `u` are not an equilibrium: there x{i}' = {plain(rate)}, not 0; "
@@ -92,23 +92,23 @@ def check_smooth_equilibrium(
 def _add_matrix_part(name: str, points: int) -> Part:
     """Add the part for one matrix of the linear model, A, B, C or D, with its mistakes."""
 
-    def at_the_equilibrium(slopes: dict[str, Matrix], point: At) -> Matrix | None:
+    def at_the_equilibrium(slopes: dict[str, Matrix], point: Substitution) -> Matrix | None:
         if name not in slopes:
             raise NotApplicable
         return linearization.jacobian_at(slopes[name], point)
 
-    def aliases(point: At, x: Functions) -> dict[str, Expr]:
+    def aliases(point: Substitution, x: Functions) -> dict[str, Expr]:
         absent = {"none": S.Zero} if name == "D" else {}  # no feedthrough
         return {v.name: v for v in point} | state_equations.names_of(states(len(x))) | absent
 
     part = family.part(Kind.MATRIX, points, name=name, aliases=aliases)(at_the_equilibrium)
 
     @part.mistake("not-evaluated", credit=HALF)
-    def left_in_symbols(slopes: dict[str, Matrix], held: At) -> list[Matrix]:
+    def left_in_symbols(slopes: dict[str, Matrix], held: Substitution) -> list[Matrix]:
         return [slopes[name], slopes[name].xreplace(held)]
 
     @part.mistake("evaluated-at-zero", credit=QUARTER)
-    def at_the_origin(slopes: dict[str, Matrix], point: At) -> Matrix | None:
+    def at_the_origin(slopes: dict[str, Matrix], point: Substitution) -> Matrix | None:
         entries = [linearization.value_at(e, dict.fromkeys(point, S.Zero)) for e in slopes[name]]
         defined = [x for x in entries if x is not None]
         if len(defined) < len(entries) or not any(defined):

@@ -14,11 +14,11 @@ from sympy import Expr, S, expand, sin, sqrt
 
 from generator.core import equilibria, linearization, plants, stability
 from generator.core.equilibria import Branch, Point
-from generator.core.linearization import At
+from generator.core.linearization import Substitution
 from generator.core.plants import PLANTS, Plant, x1, x2
 from generator.core.symbols import states
 from generator.core.symbols import u as input_symbol
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 from generator.families import modelling_draws
 from generator.families.common_parts import state_equations, verdicts
 from generator.families.common_parts.state_equations import Functions
@@ -66,7 +66,7 @@ def check_plant(
     names = [x.name for x in model.constants]
     for name, value in (values or {}).items():
         if name not in names:
-            raise unknown(f"constant of `{plant}` called", name, names)
+            raise unknown_name_error(f"constant of `{plant}` called", name, names)
         # Friction alone may be absent.
         if not (plants.is_positive(value) or (value == 0 and name == "D")):
             raise InputError(f"`{name}` is {value}, but a physical constant must be positive")
@@ -84,7 +84,7 @@ def check_input(u: Expr | None) -> None:
 
 
 @family.step
-def known(plant: str, values: dict[str, Expr] | None) -> At:
+def known(plant: str, values: dict[str, Expr] | None) -> Substitution:
     """The value of each constant that is not left as a symbol."""
     chosen = {modelling_draws.SYMBOLS[name]: x for name, x in (values or {}).items()}
     chosen = {plants.D: S.Zero, **chosen} if plant == "pendulum" else chosen
@@ -92,13 +92,13 @@ def known(plant: str, values: dict[str, Expr] | None) -> At:
 
 
 @family.step
-def absent(known: At) -> At:
+def absent(known: Substitution) -> Substitution:
     """The constants whose value is zero, which only friction can be."""
     return {x: value for x, value in known.items() if value == 0}
 
 
 @family.step
-def laws(model: Plant, absent: At) -> Functions:
+def laws(model: Plant, absent: Substitution) -> Functions:
     """The right-hand sides of the plant's balance laws, without the terms that are zero."""
     return tuple(side.xreplace(absent) for side in model.balances)
 
@@ -137,7 +137,7 @@ def _add_equation_part(name: str, points: int, law: Callable[[Plant, str], Expr 
     symbols, or None if the plant has no such equation.
     """
 
-    def with_values(model: Plant, measured: str, known: At) -> Expr:
+    def with_values(model: Plant, measured: str, known: Substitution) -> Expr:
         if (side := law(model, measured)) is None:
             raise NotApplicable
         return expand(side.xreplace(known))
@@ -162,17 +162,17 @@ def _add_balance_mistakes(part: Part, i: int) -> None:
     """Add the usual modelling mistakes to the part that asks for state equation i, from 0."""
 
     @part.mistake("storage-forgotten", credit=QUARTER)
-    def without_dividing(model: Plant, known: At) -> Expr:
+    def without_dividing(model: Plant, known: Substitution) -> Expr:
         return model.balances[i].xreplace(known)
 
     @part.mistake("opposing-sign", credit=QUARTER)
-    def with_a_loss_as_a_gain(model: Plant, known: At) -> list[Expr]:
+    def with_a_loss_as_a_gain(model: Plant, known: Substitution) -> list[Expr]:
         side = model.f[i].xreplace(known)
         losses = [x for x in side.as_ordered_terms() if x.could_extract_minus_sign()]
         return [expand(side - 2 * x) for x in (*losses, sum(losses))]
 
     @part.mistake("made-linear", credit=QUARTER)
-    def without_the_nonlinearity(model: Plant, known: At) -> Expr:
+    def without_the_nonlinearity(model: Plant, known: Substitution) -> Expr:
         return model.f[i].xreplace({sin(x1): x1, sqrt(x1): x1, sqrt(x2): x2}).xreplace(known)
 
 
@@ -203,12 +203,12 @@ def derivation(plant: str, rates: Functions) -> Branch:
 
 @family.part(Kind.POINTS, points=2, aliases=_names_with_physical_ones, dimension=lambda f: len(f))
 def equilibrium(
-    plant: str, known: At, held: Expr, rates: Functions, derivation: Branch | None = None
+    plant: str, known: Substitution, held: Expr, rates: Functions, derivation: Branch | None = None
 ) -> tuple[Point, ...] | Special:
     """The equilibrium states at the constant input."""
     if not any(rates):
         return Special.INFINITELY_MANY
-    return plants.rest(plant, known, held) if derivation is None else derivation.points
+    return plants.plant_equilibria(plant, known, held) if derivation is None else derivation.points
 
 
 @equilibrium.mistake("upright-lost", credit=HALF)
@@ -220,7 +220,9 @@ def hanging_only(equilibrium: Points | Special) -> tuple[Point, ...] | None:
 
 
 @family.step
-def operating_point(model: Plant, equilibrium: Points, about: str | None, held: Expr) -> At | None:
+def operating_point(
+    model: Plant, equilibrium: Points, about: str | None, held: Expr
+) -> Substitution | None:
     """The state and input about which to linearize.
 
     It is None if there is no equilibrium, and empty for a linear plant, which needs none.
@@ -246,14 +248,14 @@ def output_slopes(model: Plant, y: Expr) -> dict[str, Matrix]:
     return {name: linearization.jacobian([y], x) for name, x in by.items()}
 
 
-def _evaluated(J: Matrix, point: At | None) -> Matrix | Special:
+def _evaluated(J: Matrix, point: Substitution | None) -> Matrix | Special:
     """The Jacobian J at the operating point, or `none` if it has no value there."""
     M = None if point is None else linearization.jacobian_at(J, point)
-    return Special.NONE if M is None else Matrix(M.applyfunc(plants.if_positive))
+    return Special.NONE if M is None else Matrix(M.applyfunc(plants.simplified_for_positive))
 
 
 @family.part(Kind.MATRIX, points=2, aliases=_names)
-def A(state_slopes: dict[str, Matrix], operating_point: At | None) -> Matrix | Special:
+def A(state_slopes: dict[str, Matrix], operating_point: Substitution | None) -> Matrix | Special:
     """The state matrix of the linear model."""
     return _evaluated(state_slopes["A"], operating_point)
 
@@ -271,19 +273,19 @@ def at_a_generic_state(state_slopes: dict[str, Matrix]) -> Matrix:
 
 
 @family.part(Kind.MATRIX, aliases=_names)
-def B(state_slopes: dict[str, Matrix], operating_point: At | None) -> Matrix | Special:
+def B(state_slopes: dict[str, Matrix], operating_point: Substitution | None) -> Matrix | Special:
     """The input matrix of the linear model."""
     return _evaluated(state_slopes["B"], operating_point)
 
 
 @family.part(Kind.MATRIX, aliases=_names)
-def C(output_slopes: dict[str, Matrix], operating_point: At | None) -> Matrix | Special:
+def C(output_slopes: dict[str, Matrix], operating_point: Substitution | None) -> Matrix | Special:
     """The output matrix of the linear model."""
     return _evaluated(output_slopes["C"], operating_point)
 
 
 @family.part(Kind.MATRIX, aliases=_names)
-def D(output_slopes: dict[str, Matrix], operating_point: At | None) -> Matrix | Special:
+def D(output_slopes: dict[str, Matrix], operating_point: Substitution | None) -> Matrix | Special:
     """The feedthrough matrix of the linear model."""
     return _evaluated(output_slopes["D"], operating_point)
 

@@ -30,7 +30,7 @@ def blocks(A: Matrix, C: Matrix) -> list[Matrix]:
 @family.part(Kind.MATRIX, points=3)
 def Ko(blocks: list[Matrix], observability_matrix: str) -> Matrix:
     """The observability matrix, laid out by the course's convention."""
-    return controllability.laid_out(linalg.side_by_side(blocks), observability_matrix)
+    return controllability.in_layout(linalg.side_by_side(blocks), observability_matrix)
 
 
 @family.step

@@ -91,7 +91,7 @@ observable_form.fixed(
 def _wrong_forms(division: Division, companion: str) -> dict[str, list[Matrix]]:
     """The wrong controllable forms that each mistake gives, by the mistake's code."""
     row, b, D, n = [-x for x in division.a], division.b, division.D, division.order
-    top, bottom = (realization.rising(p, n) for p in (division.top, division.bottom))
+    top, bottom = (realization.rising_coefficients(p, n) for p in (division.top, division.bottom))
     undivided = [x / division.leading for x in top]
     wrong: dict[str, list[tuple[list[Expr], list[Expr], Expr]]] = {
         "coefficients-reversed": [(row[::-1], b, D), (row, b[::-1], D), (row[::-1], b[::-1], D)],
@@ -276,7 +276,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     scale = rng.choice((2, 3)) if level == "hard" else 1
     D = rng.nonzero(-2, 3) if feedthrough else 0
     top, bottom = expand(scale * (remainder + D * bottom)), expand(scale * bottom)
-    a, b = (realization.rising(p, order) for p in (bottom, top))
+    a, b = (realization.rising_coefficients(p, order) for p in (bottom, top))
     ensure(largest(a, b) <= 20 * scale and a != a[::-1] and a.count(S.Zero) <= order // 2)
     # sympy would cancel a lone power of s, which is too easily seen in any case.
     ensure(top.is_Add and bottom.is_Add and (a[0] or b[0]))

@@ -24,10 +24,10 @@ from generator.families.framework import (
     given,
 )
 from generator.families.random_systems.integer_algebra import (
-    Falling,
+    Coefficients,
     in_s,
     largest,
-    times,
+    polynomial_product,
     with_roots,
 )
 
@@ -66,13 +66,13 @@ _NO = Option("no", (verdicts.NOT_ASYMPTOTICALLY_STABLE.id, verdicts.UNSTABLE.id)
 @family.part(Kind.CHOICE, options=(_YES, _NO))
 def asymptotically_stable(first_column: Matrix) -> bool:
     """Whether the entries of the first column are nonzero and all of one sign."""
-    return routh.one_sign(list(first_column))
+    return routh.has_one_sign(list(first_column))
 
 
 @asymptotically_stable.mistake("coefficient-signs")
 def from_the_coefficients(characteristic_polynomial: Expr) -> bool:
     """The verdict from the signs of the coefficients, without the table."""
-    return routh.one_sign(linalg.coefficients(characteristic_polynomial))
+    return routh.has_one_sign(linalg.coefficients(characteristic_polynomial))
 
 
 @asymptotically_stable.mistake("negative-column")
@@ -181,15 +181,17 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     entries = [x for row in routh.table(p) for x in row.entries]
     max_entry, max_denominator = (300, 30) if order > 4 and case not in _SPECIAL_ROWS else (60, 9)
     ensure(largest(entries) <= max_entry and all(denom(x) <= max_denominator for x in entries))
-    ensure(routh.one_sign(routh.first_column(p)) == stable)
+    ensure(routh.has_one_sign(routh.first_column(p)) == stable)
     return {"polynomial": p}
 
 
-def _regular(rng: Stream, n: int, case: str, stable: bool) -> Falling:
+def _regular(rng: Stream, n: int, case: str, stable: bool) -> Coefficients:
     """A polynomial built from chosen roots, then perturbed so that factoring does not find them."""
     right = 0 if stable else rng.choice((2, 2, 2, 1, 3))
     lead = [rng.choice((1, 1, 2, 3)), rng.integer(1, 4)] if right < n else [1, -1]
-    p = times(lead, with_roots(rng, max(n - 1 - right, 0), min(right, n - 1), size=3 - n // 6))
+    p = polynomial_product(
+        lead, with_roots(rng, max(n - 1 - right, 0), min(right, n - 1), size=3 - n // 6)
+    )
     for place in rng.sample(range(1, n + 1), 2 if n < 6 else 1):
         p[place] += rng.integer(-2, 3)
     if right == 2:
@@ -200,7 +202,7 @@ def _regular(rng: Stream, n: int, case: str, stable: bool) -> Falling:
     return [-c for c in p] if case == "negative-leading" else p
 
 
-def _singular(rng: Stream, n: int, case: str, allow_real: bool) -> Falling:
+def _singular(rng: Stream, n: int, case: str, allow_real: bool) -> Coefficients:
     """A polynomial whose table has a zero pivot or a row of zeros, as the case says.
 
     Roots symmetric about the origin give a row of zeros. They lie on the imaginary axis, unless
@@ -211,18 +213,18 @@ def _singular(rng: Stream, n: int, case: str, allow_real: bool) -> Falling:
         return _with_zero_pivot(rng, n)
     if case == "hidden-on-axis":
         on_axis = pair if n > 5 or (n == 5 and rng.chance(1, 2)) else [1, 0]
-        return times(on_axis, _with_zero_pivot(rng, n + 1 - len(on_axis)))
+        return polynomial_product(on_axis, _with_zero_pivot(rng, n + 1 - len(on_axis)))
     if case == "repeated-on-axis":
-        symmetric = times(pair, pair) if n > 4 and rng.chance(3, 4) else [1, 0, 0]
+        symmetric = polynomial_product(pair, pair) if n > 4 and rng.chance(3, 4) else [1, 0, 0]
     elif allow_real and n > 4 and rng.chance(1, 2):
-        symmetric = times(pair, [1, 0, rng.nonzero(-4, 4)])
+        symmetric = polynomial_product(pair, [1, 0, rng.nonzero(-4, 4)])
     else:
         symmetric = [1, 0, -pair[2]] if allow_real and rng.chance(1, 4) else pair
     rest = [rng.nonzero(-2, 6) for _ in range(n + 1 - len(symmetric))]
-    return times(symmetric, [rng.choice((1, 1, 2)), *rest])
+    return polynomial_product(symmetric, [rng.choice((1, 1, 2)), *rest])
 
 
-def _with_zero_pivot(rng: Stream, n: int) -> Falling:
+def _with_zero_pivot(rng: Stream, n: int) -> Coefficients:
     """A polynomial of degree n whose table has a zero pivot."""
     if n > 4 and rng.chance(1, 2):
         # Add a row above the table of a lower degree, which moves its zero one row down.

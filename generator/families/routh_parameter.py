@@ -83,13 +83,13 @@ def defined(A: Matrix | None, parameter: Symbol) -> RealSet:
 @family.part(Kind.RANGE, points=3)
 def stable_range(first_column: Matrix, parameter: Symbol, defined: RealSet) -> Range:
     """The values of the parameter for which the system is asymptotically stable."""
-    return Range(parameter, routh.one_sign_for(list(first_column), parameter) & defined)
+    return Range(parameter, routh.one_sign_range(list(first_column), parameter) & defined)
 
 
 @stable_range.mistake("coefficient-signs")
 def from_the_coefficients(characteristic_polynomial: Expr, parameter: Symbol) -> RealSet:
     """The range in which the coefficients have one sign, without the table."""
-    return routh.one_sign_for(linalg.coefficients(characteristic_polynomial), parameter)
+    return routh.one_sign_range(linalg.coefficients(characteristic_polynomial), parameter)
 
 
 @stable_range.mistake("interval-lost", credit=HALF)
@@ -109,7 +109,7 @@ def positive_only(stable_range: Range, parameter: Symbol) -> RealSet | None:
 def with_one_row_ignored(first_column: Matrix, parameter: Symbol) -> list[RealSet | None]:
     """The range when one entry of the first column is ignored, for each in turn."""
     return [
-        _unless_a_guess(routh.one_sign_for(rest, parameter), parameter)
+        _unless_a_guess(routh.one_sign_range(rest, parameter), parameter)
         for rest in _all_but_one(tuple(first_column))
     ]
 

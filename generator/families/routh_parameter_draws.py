@@ -15,12 +15,12 @@ from generator.core.intervals import RealSet
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems.controllable_pairs import k
 from generator.families.random_systems.integer_algebra import (
-    Falling,
+    Coefficients,
     Rows,
-    characteristic,
+    characteristic_coefficients,
     hurwitz_conditions,
     largest,
-    times,
+    polynomial_product,
     with_roots,
 )
 
@@ -83,7 +83,9 @@ def matrix(rng: Stream, n: int, case: str) -> Matrix:
     ensure(n == 2 or sum(x == 0 for line in at(99) for x in line) >= 2)
     coefficients = [
         (b, (c - a) // 2, (a + c) // 2 - b)
-        for a, b, c in zip(*(characteristic(at(value)) for value in (-1, 0, 1)), strict=True)
+        for a, b, c in zip(
+            *(characteristic_coefficients(at(value)) for value in (-1, 0, 1)), strict=True
+        )
     ]
     ensure(max(abs(c) for terms in coefficients for c in terms) <= (20 if n < 4 else 40))
     _checked_polynomial(coefficients, case)
@@ -91,9 +93,11 @@ def matrix(rng: Stream, n: int, case: str) -> Matrix:
     return Matrix([[constant[i][m] + slopes.get((i, m), 0) * k for m in order] for i in order])
 
 
-def _boundary_polynomial(rng: Stream, n: int, case: str, lead: int = 1) -> Falling:
+def _boundary_polynomial(rng: Stream, n: int, case: str, lead: int = 1) -> Coefficients:
     """A polynomial on the boundary of stability, moved off it for the cases `surd` and `empty`."""
-    p = times([lead, 0, rng.integer(1, 5 if n < 5 else 3)], with_roots(rng, n - 2, size=5 - n // 2))
+    p = polynomial_product(
+        [lead, 0, rng.integer(1, 5 if n < 5 else 3)], with_roots(rng, n - 2, size=5 - n // 2)
+    )
     if n == 2 and rng.chance(1, 2):
         p = [lead, rng.integer(1, 5), 0]
     if case in ("surd", "empty"):
@@ -148,12 +152,12 @@ def _ensure_tidy(stable: RealSet, case: str) -> None:
     ensure(not (ends == [0] and pieces[0].high == oo))  # k > 0 is too easy to guess
 
 
-def _at(coefficients: CoefficientsInK, top: int, bottom: int = 1) -> Falling:
+def _at(coefficients: CoefficientsInK, top: int, bottom: int = 1) -> Coefficients:
     """A positive multiple of the polynomial at k = top/bottom, in integers."""
     return [a * bottom * bottom + b * top * bottom + c * top * top for a, b, c in coefficients]
 
 
-def _matrix_with_polynomial(rng: Stream, p: Falling, oscillating: bool) -> Rows:
+def _matrix_with_polynomial(rng: Stream, p: Coefficients, oscillating: bool) -> Rows:
     """A random matrix whose characteristic polynomial is p.
 
     The states form a chain with some feedback, and the last row sets the coefficients. With
@@ -174,6 +178,6 @@ def _matrix_with_polynomial(rng: Stream, p: Falling, oscillating: bool) -> Rows:
     # From the right, each entry of the last row sets one more coefficient.
     link = 1
     for m in reversed(range(n)):
-        A[-1][m] = link * (characteristic(A)[n - m] - p[n - m])
+        A[-1][m] = link * (characteristic_coefficients(A)[n - m] - p[n - m])
         link *= A[m - 1][m] if m else 1
     return A

@@ -4,7 +4,12 @@ from itertools import accumulate, pairwise
 
 from generator.core.stability import diagonal_blocks
 from generator.families.framework import Matrix, Stream, ensure
-from generator.families.random_systems.integer_algebra import Rows, characteristic, largest, times
+from generator.families.random_systems.integer_algebra import (
+    Rows,
+    characteristic_coefficients,
+    largest,
+    polynomial_product,
+)
 
 Mode = tuple[int, int]  # (a, 0) is the eigenvalue a, and (a, b) the pair a ± jb
 
@@ -30,7 +35,7 @@ def matrix(rng: Stream, n: int, case: str, repeats: bool) -> Matrix:
     _change_basis(rng, A, _blocks(rng, modes) if n > 3 else [0] * n)
     zeros = sum(row.count(0) for row in A)
     ensure(largest(A) <= (9 if n == 2 else 6) and (n == 2 or 1 <= zeros <= n * (n + 1) // 2 + 1))
-    ensure(characteristic(A) != times(*([1, -A[i][i]] for i in range(n))))
+    ensure(characteristic_coefficients(A) != polynomial_product(*([1, -A[i][i]] for i in range(n))))
     M = Matrix(A).T if rng.chance(1, 2) else Matrix(A)
     ensure(n <= 3 or max(block.rows for block in diagonal_blocks(M)) == 2)
     return M

@@ -189,7 +189,7 @@ def only_those_written(characteristic_polynomial: Expr, failing_powers: Any) -> 
 def by_coefficients(characteristic_polynomial: Expr) -> str:
     """What the signs of the coefficients prove. Equal signs suffice only up to degree 2."""
     coefficients = linalg.coefficients(characteristic_polynomial)
-    if not routh.one_sign(coefficients):
+    if not routh.has_one_sign(coefficients):
         return NOT_ASYMPTOTICALLY_STABLE.id
     return ASYMPTOTICALLY_STABLE.id if len(coefficients) <= 3 else INCONCLUSIVE.id
 
@@ -211,7 +211,7 @@ def zeros_overlooked(characteristic_polynomial: Expr) -> str | None:
     """Inconclusive, because a missing power went unnoticed."""
     present = [c for c in linalg.coefficients(characteristic_polynomial) if c != 0]
     overlooked = len(present) < len(linalg.coefficients(characteristic_polynomial))
-    return INCONCLUSIVE.id if overlooked and routh.one_sign(present) else None
+    return INCONCLUSIVE.id if overlooked and routh.has_one_sign(present) else None
 
 
 _SIGNS = ("mixed-signs", "missing-power", "inconclusive")

@@ -4,9 +4,9 @@ from sympy import Expr
 
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems.integer_algebra import (
-    Falling,
+    Coefficients,
     Rows,
-    characteristic,
+    characteristic_coefficients,
     in_s,
     largest,
     multiply,
@@ -32,7 +32,7 @@ def full_matrix(rng: Stream, n: int, case: str) -> Matrix:
         A = sparse(rng, n, n, size=4 if n == 3 else 2)
         trace = rng.integer(1, 7) if case == "positive-trace" else rng.integer(-8, -1)
         A[-1][-1] += trace - sum(A[i][i] for i in range(n))
-    constant = characteristic(A)[-1]
+    constant = characteristic_coefficients(A)[-1]
     # A determinant of the wrong sign proves something too, but that is not one of the tests.
     ensure(largest(A) <= 6 and 0 <= constant <= 40)
     ensure(case == "zero-trace" or (constant == 0) == (case == "zero-determinant"))
@@ -63,11 +63,11 @@ def nearly_triangular(rng: Stream, n: int, case: str) -> Matrix:
     if case != "triangular":
         i = rng.integer(0, n - 2)
         A[i][i + 1], A[i + 1][i] = rng.nonzero(-4, 4), rng.nonzero(-4, 4)
-        ensure(_case_of(characteristic(A)) == case)
-    ensure(largest([characteristic(A)]) <= 60)
+        ensure(_case_of(characteristic_coefficients(A)) == case)
+    ensure(largest([characteristic_coefficients(A)]) <= 60)
     return Matrix(A).T if rng.chance(1, 2) else Matrix(A)
 
 
-def _case_of(p: Falling) -> str:
+def _case_of(p: Coefficients) -> str:
     """The case that the signs of a monic polynomial's coefficients belong to."""
     return "mixed-signs" if min(p) < 0 else "missing-power" if 0 in p else "inconclusive"

@@ -125,7 +125,7 @@ def y(expansion: PartialFractions) -> Expr:
 @family.step
 def model(y: Expr, expansion: PartialFractions) -> Expr:
     """The transfer function whose step response is y, so that later parts follow through from y."""
-    return transfer_functions.behind(y, expansion)
+    return transfer_functions.with_step_response(y, expansion)
 
 
 def _not_plotted(shown: str | None) -> bool:

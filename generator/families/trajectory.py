@@ -246,7 +246,10 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     x0 = sparse(rng, order, 1)
     # Every mode shows in both responses.
     free = drawn._replace(B=x0, D=[[0]])
-    ensure(not state_space.cancelled(drawn, spectrum) and not state_space.cancelled(free, spectrum))
+    ensure(
+        not state_space.cancelled_eigenvalues(drawn, spectrum)
+        and not state_space.cancelled_eigenvalues(free, spectrum)
+    )
     A, B, C, D = drawn.givens().values()
     (forced,) = _expansions(transfer.transfer_function(A, B, C, D), laplace.transform(shape))
     size = transfer_functions.clearing_gain((c for _, c in forced.terms), most=10)

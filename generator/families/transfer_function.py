@@ -97,7 +97,7 @@ def before_cancelling(system: Matrices) -> tuple[Expr, ...]:
 @family.part(Kind.MULTISET)
 def hidden_eigenvalues(system: Matrices, G: Expr | Matrix) -> list[Expr]:
     """The eigenvalues of A that are not poles of G."""
-    return transfer_functions.hidden_by(system, G)
+    return transfer_functions.hidden_eigenvalues_of(system, G)
 
 
 @family.part(Kind.NUMBER)
@@ -116,7 +116,7 @@ def stability(A: Matrix) -> str:
     return eigen.stability(A)
 
 
-stability.mistake("judged-from-poles")(transfer_functions.judged_from_poles)
+stability.mistake("judged-from-poles")(transfer_functions.stability_from_poles)
 
 
 _SISO_PARTS = ("G", "poles", "zeros", "hidden_eigenvalues")
@@ -155,7 +155,7 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
         if order == 3 and rng.chance(1, 3):
             spectrum[:2] = [state_space.complex_pair(rng, -2, 0)]
         drawn = state_space.system(rng, spectrum, hidden=hidden)
-    ensure(state_space.cancelled(drawn, spectrum) == spectrum[-1:] * hidden)
+    ensure(state_space.cancelled_eigenvalues(drawn, spectrum) == spectrum[-1:] * hidden)
     top = state_space.numerator(drawn)
     ensure(largest(top) <= 30 and state_space.has_tidy_roots(top))
     return drawn.givens()
@@ -170,7 +170,11 @@ def _two_by_two(rng: Stream, rates: list[int], hidden: bool) -> state_space.Syst
     channels = [drawn.channel(i, k) for i in (0, 1) for k in (0, 1)]
     tops = [state_space.numerator(channel) for channel in channels]
     ensure(largest(tops) <= 24 and len({tuple(top) for top in tops if any(top)}) >= 3)
-    lost = [state_space.cancelled(c, rates) for c, N in zip(channels, tops, strict=True) if any(N)]
+    lost = [
+        state_space.cancelled_eigenvalues(c, rates)
+        for c, N in zip(channels, tops, strict=True)
+        if any(N)
+    ]
     ensure([p for p in rates if all(p in each for each in lost)] == rates[-1:] * hidden)
     ensure(linalg.rank(Matrix(drawn.B)) + linalg.rank(Matrix(drawn.C)) > len(rates))
     return drawn

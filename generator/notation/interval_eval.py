@@ -42,13 +42,13 @@ _CONSTANTS: dict[Expr, Callable[[], acb]] = {
 }
 
 
-def generic(symbol: Symbol, seed: int = 0) -> fmpq:
+def generic_value(symbol: Symbol, seed: int = 0) -> fmpq:
     """A number from 1/2 to 3/2 that depends only on the symbol's name and the seed."""
     scrambled = zlib.crc32(f"{seed} {symbol.name}".encode()) ** 3 % 1_000_003
     return fmpq(500_001 + scrambled, 1_000_003)
 
 
-class Evaluation:
+class BallEvaluator:
     """A callable that gives a tree's value as a ball. Use it inside one `precision` block.
 
     `point` gives each symbol's value. `decimals` replaces typed decimals, by the `id` of their
@@ -57,7 +57,7 @@ class Evaluation:
 
     def __init__(
         self,
-        point: Callable[[Symbol], fmpq | acb] = generic,
+        point: Callable[[Symbol], fmpq | acb] = generic_value,
         decimals: Mapping[int, acb] | None = None,
     ) -> None:
         self._point = point

@@ -9,7 +9,7 @@ from sympy import Expr, Rational, nan, oo, zoo
 
 from generator.core.precision import precision
 from generator.notation.errors import Unreadable
-from generator.notation.interval_eval import Evaluation, log2, midpoint
+from generator.notation.interval_eval import BallEvaluator, log2, midpoint
 from generator.notation.trees import INFINITY, Node, decimals, expression, infinite_sign, rewritten
 
 CHARACTERS = 2000
@@ -71,7 +71,7 @@ class Limits:
 
     def __init__(self) -> None:
         self._sizes: dict[int, tuple[Node, FormulaSize]] = {}
-        self._ball = Evaluation()
+        self._ball = BallEvaluator()
         self._radicand_bits = 0.0
         self._root_index = 1
         self._rounded: dict[int | None, Node] = {}

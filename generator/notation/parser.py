@@ -18,7 +18,7 @@ from itertools import pairwise
 from generator.core.precision import precision
 from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
-from generator.notation.interval_eval import Evaluation
+from generator.notation.interval_eval import BallEvaluator
 from generator.notation.lexer import OPERANDS, Token, Tokens, literal, unexpected
 from generator.notation.limits import BRACKETS, Limits
 from generator.notation.names import INVERSES
@@ -288,7 +288,7 @@ def _has_real_root(base: Node, exponent: Node) -> bool:
         return False
     Limits().size(base)
     with precision():
-        value = Evaluation()(base)
+        value = BallEvaluator()(base)
     return bool(value.imag.is_zero() and value.real < 0)
 
 

@@ -14,7 +14,7 @@ from generator.core.precision import precision
 from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
 from generator.notation.inequalities import RELATIONS, UNNAMED, parse_condition
-from generator.notation.interval_eval import Evaluation, midpoint
+from generator.notation.interval_eval import BallEvaluator, midpoint
 from generator.notation.limits import Limits, Ratio
 from generator.notation.normalize import NormalizedText
 from generator.notation.trees import (
@@ -167,7 +167,7 @@ class _ConditionSolver:
     def _stand_in(self, value: Expr, tree: Node) -> Expr:
         """The rational that stands in for an endpoint. Equal endpoints share one."""
         with precision(_BITS):
-            ball = Evaluation()(tree)
+            ball = BallEvaluator()(tree)
             if not ball.imag.contains(0):
                 raise Unreadable("not-real", tree.at)
             for stand_in, end in self.ends.items():
@@ -250,7 +250,7 @@ def _holds(left: Node, relation: str, right: Node, values: dict[Expr, Node]) -> 
     if unbounded := infinite_sign(left) or -infinite_sign(right):
         return unbounded in SIGNS[_relation(relation)]
     with precision():
-        ball = Evaluation(lambda symbol: Evaluation()(values[symbol]))
+        ball = BallEvaluator(lambda symbol: BallEvaluator()(values[symbol]))
         difference = ball(left) - ball(right)
         if not difference.is_finite():
             return False  # as a > 1/b is where b = 0

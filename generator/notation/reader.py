@@ -42,7 +42,15 @@ _NESTED_ROWS = re.compile(r"\], ?\[")
 _POWER = re.compile(r"([a-z][0-9]?)(?:\^([1-9][0-9]?))?")
 _MOST_FACTORS = 4  # so that no degree passes the grammar's limit
 
-__all__ = ["Reading", "Unreadable", "holds", "is_blank", "options_for", "read", "read_given"]
+__all__ = [
+    "Reading",
+    "Unreadable",
+    "condition_holds",
+    "is_blank",
+    "options_for",
+    "read",
+    "read_given",
+]
 
 MOST_READINGS = 24
 
@@ -107,7 +115,7 @@ def _vocabulary(symbols: tuple[tuple[str, Expr], ...] | None, *rest: Any) -> Voc
     return Vocabulary(None if symbols is None else dict(symbols), *rest)
 
 
-def holds(condition: str, vocabulary: Vocabulary) -> bool:
+def condition_holds(condition: str, vocabulary: Vocabulary) -> bool:
     """Whether a condition such as `a != b` is true of the numbers that the names stand for."""
     values = vocabulary.symbols or {}
     try:

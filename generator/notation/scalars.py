@@ -8,7 +8,7 @@ from flint import acb, arb
 from generator.core.precision import precision
 from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
-from generator.notation.interval_eval import Evaluation
+from generator.notation.interval_eval import BallEvaluator
 from generator.notation.lexer import Dialect, Token, Tokens, has, nest, scan, split, unexpected
 from generator.notation.limits import Limits
 from generator.notation.normalize import NormalizedText
@@ -161,7 +161,7 @@ def agree(a: Node, b: Node) -> bool:
     Limits().size(b)
     with precision():
         rough = {id(x): _rounding_ball(x) for tree in (a, b) for x in decimals(tree)}
-        ball = Evaluation(decimals=rough)
+        ball = BallEvaluator(decimals=rough)
         return bool(ball(a).overlaps(ball(b)))
 
 

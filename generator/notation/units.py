@@ -67,7 +67,7 @@ _MOST_DECIBELS = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Converted(Reading):
+class ConvertedReading(Reading):
     """A reading typed in another unit than the one asked for, with `value` converted.
 
     Decimals are judged by the digits that were typed, so a key is converted to meet `original`.
@@ -79,7 +79,7 @@ class Converted(Reading):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Labelled(Reading):
+class ReadingWithUnit(Reading):
     """A reading typed with the unit that is due, so it cannot be meant in another."""
 
 
@@ -163,8 +163,8 @@ def _is_modest_gain(value: Value) -> bool:
 
 def _converted(reading: Reading, unit: Unit, due: Unit) -> Reading:
     if unit == due:
-        return Labelled(**vars(reading))
-    return Converted(
+        return ReadingWithUnit(**vars(reading))
+    return ConvertedReading(
         converted(reading.value, unit, due),
         reading.approximate,
         far_fetched=reading.far_fetched,

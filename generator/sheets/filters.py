@@ -125,7 +125,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "spectrum": stability.spectrum,
     "stability": stability.stability,
     "stable_range": routh.stable_range,
-    "suspects": controllability.suspects,
+    "suspects": controllability.rank_loss_candidates,
     "top_and_bottom": _numerator_and_denominator,
     "values_of": _values_of,
 }

@@ -15,7 +15,7 @@ from generator.sheets.markup.writer import Writer, convert
 from generator.sheets.paper import Layout, Paper, PartText, QuestionText
 from generator.sheets.text import latex, typst
 from generator.utils.formatting import decimal
-from generator.utils.templating import Sandbox, Templates, reporting
+from generator.utils.templating import Sandbox, Templates, reporting_template_errors
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def logo_name(layout: Layout) -> str | None:
 
 def _render(language: Language, name: str, templates: Templates, **values: object) -> str:
     file = f"{language.folder}/{name}.{language.suffix}.j2"
-    with reporting(file):
+    with reporting_template_errors(file):
         return _environment(language, templates).get_template(file).render(values).strip() + "\n"
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 from generator.sheets import pages
 from generator.sheets.engines import latex, pdf, typst
 from generator.sheets.engines.pdf import join
@@ -14,7 +14,15 @@ from generator.sheets.text import cleaned
 from generator.sheets.text.latex import declarations
 from generator.utils.templating import DEFAULT_TEMPLATES, Templates
 
-__all__ = ["Engine", "Typeset", "choose_engine", "join", "latex_source", "logo_name", "typeset"]
+__all__ = [
+    "Engine",
+    "TypesetBatch",
+    "choose_engine",
+    "join",
+    "latex_source",
+    "logo_name",
+    "typeset",
+]
 
 Engine: TypeAlias = Literal["latex", "typst", "none"]
 
@@ -22,7 +30,7 @@ _DEFAULT_LAYOUT = Layout()
 
 
 @dataclass(frozen=True)
-class Typeset:
+class TypesetBatch:
     """A typeset batch of papers. `sources` and `pdfs` are in the order of the papers."""
 
     sources: list[str]  # each paper's .tex, whichever the engine
@@ -46,7 +54,7 @@ def choose_engine(asked: str) -> Engine:
                     return "typst"
                 raise InputError(f"there is no working LaTeX here: {error}") from None
             return "latex"
-    raise unknown("engine", asked, ("auto", "latex", "typst", "none"))
+    raise unknown_name_error("engine", asked, ("auto", "latex", "typst", "none"))
 
 
 def latex_source(
@@ -63,7 +71,7 @@ def typeset(
     templates: Templates = DEFAULT_TEMPLATES,
     *,
     duplex: bool = False,
-) -> Typeset:
+) -> TypesetBatch:
     """Typeset the papers in one run of the engine, giving a PDF for each.
 
     With `duplex`, also make one PDF of them all for two-sided printing. The papers share their
@@ -77,7 +85,7 @@ def typeset(
         for body, (lines, _) in zip(bodies, declared, strict=True)
     ]
     if engine == "none" or not papers:
-        return Typeset(sources)
+        return TypesetBatch(sources)
 
     logo = logo_name(layout)
     files = {logo: layout.logo} if logo and layout.logo else {}
@@ -98,7 +106,7 @@ def typeset(
     warnings = dict.fromkeys(
         f"{_paper_name(papers[i])}: {warning}" for i, warning in layout_warnings
     )
-    return Typeset(sources, pdfs, together, list(warnings))
+    return TypesetBatch(sources, pdfs, together, list(warnings))
 
 
 def _missing_font_warning(characters: set[str], engine: Engine) -> str:

@@ -28,7 +28,12 @@ from generator.notation.values import Kind, Multiset, Points, Range, Value, Voca
 from generator.sheets import number_style
 from generator.sheets.environment import environment, shared_macros
 from generator.sheets.paper import Markdown, PartText, QuestionText
-from generator.utils.templating import DEFAULT_TEMPLATES, Templates, block_name, reporting
+from generator.utils.templating import (
+    DEFAULT_TEMPLATES,
+    Templates,
+    block_name,
+    reporting_template_errors,
+)
 
 _BOX_LINES = {Kind.MATRIX: 3, Kind.EXPRESSION: 2}
 
@@ -233,7 +238,7 @@ class Wording:
             return str(template.make_module(self._scope, shared=True)).strip()
 
     def _reporting(self) -> AbstractContextManager[None]:
-        return reporting(f"in the wording of `{self.problem.family}`")
+        return reporting_template_errors(f"in the wording of `{self.problem.family}`")
 
 
 class _LazyLookup(dict[str, Any]):

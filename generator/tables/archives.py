@@ -54,7 +54,7 @@ class InputFile:
         return data
 
 
-def sources_in(path: Path) -> list[InputFile]:
+def input_files_in(path: Path) -> list[InputFile]:
     """The files in a folder or zip, sorted by name, or else the one file at `path`.
 
     Files that systems and editors leave behind, such as Thumbs.db, are left out.

@@ -13,7 +13,7 @@ from functools import cache, lru_cache
 from itertools import pairwise
 
 from generator import languages
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 from generator.tables.table import Date, Row, Table
 from generator.utils.formatting import printable, quoted
 
@@ -21,7 +21,7 @@ from generator.utils.formatting import printable, quoted
 Roles = Mapping[str, Sequence[Collection[str]]]
 
 
-def words(*tiers: str) -> tuple[frozenset[str], ...]:
+def header_tiers(*tiers: str) -> tuple[frozenset[str], ...]:
     """A role's tiers of folded headers, from one comma-separated string for each tier."""
     return tuple(frozenset(map(folded, tier.split(","))) for tier in tiers)
 
@@ -40,7 +40,7 @@ def folded(header: str) -> str:
     return re.sub(r"[\W_]", "", bare)
 
 
-def known_to(roles: Roles) -> frozenset[str]:
+def known_headers(roles: Roles) -> frozenset[str]:
     """All the folded headers that any of these roles accepts."""
     return frozenset(word for tiers in roles.values() for tier in tiers for word in tier)
 
@@ -54,7 +54,7 @@ def known_count(cells: Sequence[str], known: Collection[str], wishes: Mapping[st
     return len({min(found) for found in keys if found})
 
 
-def matched(header: Sequence[str], roles: Roles, chosen: Mapping[str, int]) -> dict[str, int]:
+def match_columns(header: Sequence[str], roles: Roles, chosen: Mapping[str, int]) -> dict[str, int]:
     """The index of the column for each role that has one. `chosen` columns are kept as given."""
     found = {role: column for role, column in chosen.items() if role in roles}
     keys = [_header_keys(name) for name in header]
@@ -63,11 +63,11 @@ def matched(header: Sequence[str], roles: Roles, chosen: Mapping[str, int]) -> d
         # A whole header beats one that only starts rightly, as in "Student ID (8 digits)".
         fitting = ([n for n in free if keys[n][k] in tier] for tier in tiers for k in (0, 1))
         if role not in found and (columns := next(filter(None, fitting), None)):
-            found[role] = only(role, columns, header)
+            found[role] = single_column(role, columns, header)
     return found
 
 
-def only(role: str, columns: Sequence[int], header: Sequence[str]) -> int:
+def single_column(role: str, columns: Sequence[int], header: Sequence[str]) -> int:
     """The one column in `columns`. Raises InputError if several could have this role."""
     if len(columns) > 1:
         first, second = (f"{n + 1} ({quoted(header[n])})" for n in columns[:2])
@@ -91,21 +91,23 @@ def chosen_columns(header: Sequence[str], wishes: Mapping[str, str]) -> dict[str
         if not columns and re.fullmatch(r"\d{1,5}", wish) and 0 < int(wish) <= len(header):
             columns = [int(wish) - 1]
         if columns:
-            chosen[role] = only(role, columns, header)
+            chosen[role] = single_column(role, columns, header)
     return chosen
 
 
-def require_wishes(
+def require_requested_columns(
     wishes: Mapping[str, str], roles: Collection[str], headers: Iterable[Sequence[str]]
 ) -> None:
     """Raise InputError unless each `--column` names a known role and a column of some table."""
     headers = set(map(tuple, headers))
     for role, wish in wishes.items():
         if role not in roles:
-            raise InputError(f"--column {role}={wish}: {unknown('role or part', role, roles)}")
+            raise InputError(
+                f"--column {role}={wish}: {unknown_name_error('role or part', role, roles)}"
+            )
         if headers and not any(chosen_columns(header, {role: wish}) for header in headers):
             names = sorted({name for header in headers for name in header if name})
-            raise InputError(f"--column {role}={wish}: {unknown('column', wish, names)}")
+            raise InputError(f"--column {role}={wish}: {unknown_name_error('column', wish, names)}")
 
 
 def _header_keys(header: str) -> tuple[str, str]:
@@ -200,7 +202,7 @@ ROLES = {
     "first-name": _tiers("first_name"),
     "last-name": _tiers("last_name"),
 }
-KNOWN = known_to(ROLES)
+KNOWN = known_headers(ROLES)
 
 _GROUPED = re.compile(r"\d{1,3}([.,' ]\d{3})+")
 _DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}\b|\d{4}-\d\d-\d\d\b")
@@ -250,7 +252,7 @@ class PersonColumns:
         ):
             chosen.setdefault("name", student)
             offered[student] = ""
-        return cls(matched(offered, ROLES, chosen), tuple(header), canvas_id, is_form)
+        return cls(match_columns(offered, ROLES, chosen), tuple(header), canvas_id, is_form)
 
     def person(self, row: Row) -> Person:
         """The person in `row`, without placeholders such as "-" or "anonymous"."""

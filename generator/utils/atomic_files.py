@@ -15,7 +15,7 @@ from generator.utils.text_encoding import WESTERN, has_non_ascii_run, wide_encod
 BUSY_MARKER = ".kalmark-busy"
 
 
-def write_whole(path: Path, content: bytes | str, *, durable: bool = False) -> None:
+def write_atomically(path: Path, content: bytes | str, *, durable: bool = False) -> None:
     """Write a file atomically, so that it is never seen half written.
 
     With `durable` it is flushed to disk first, which is slower but survives a power cut.
@@ -122,9 +122,9 @@ def replace_all(staged: Mapping[Path, Path], backups: Path, marker: Path, warnin
     """
     copies = {target: backups / str(n) for n, target in enumerate(staged) if target.is_file()}
     for target, copy in copies.items():
-        write_whole(copy, read_bytes(target))
+        write_atomically(copy, read_bytes(target))
     was_finished = not marker.exists()
-    write_whole(marker, warning)
+    write_atomically(marker, warning)
     replaced = []
     try:
         for target, new in staged.items():

@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Self, TypeVar
 
 from generator.errors import Failure, InputError
-from generator.utils.process import tune
+from generator.utils.process import tune_process
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -20,14 +20,14 @@ R = TypeVar("R")
 Progress = Callable[[str, int, int], None]
 
 
-def unreported(task: str, done: int, total: int) -> None:
+def ignore_progress(task: str, done: int, total: int) -> None:
     """Ignore a progress report. This is the default `Progress`."""
 
 
 class Workers:
     """A pool of `jobs` processes, counting the calling one. Use it as a context manager."""
 
-    def __init__(self, jobs: int = 1, progress: Progress = unreported) -> None:
+    def __init__(self, jobs: int = 1, progress: Progress = ignore_progress) -> None:
         if jobs < 1:
             raise InputError(f"jobs must be 1 or more, not {jobs}")
         self.jobs = jobs
@@ -124,7 +124,7 @@ def _import_modules(modules: Sequence[str]) -> None:
 def _initialize_worker() -> None:
     """Set up a worker process: it ignores Ctrl+C, and exits when its parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    tune()
+    tune_process()
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

@@ -5,7 +5,7 @@ import gc
 import os
 
 
-def tune() -> None:
+def tune_process() -> None:
     """Set this process's cache size, threads and garbage collection for speed.
 
     Call it before sympy and numpy are imported, because they read their settings on import.

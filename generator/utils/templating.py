@@ -56,7 +56,7 @@ class Sandbox(ImmutableSandboxedEnvironment):
 
 
 @contextmanager
-def reporting(place: str) -> Iterator[None]:
+def reporting_template_errors(place: str) -> Iterator[None]:
     """Turn a template's errors into InputErrors that name its file and line, or else `place`."""
     try:
         yield
@@ -145,7 +145,7 @@ class Templates:
     def sentence(self, topic: str, code: str, /, **values: object) -> str:
         """Render block `code` of sentences/`topic`.txt.j2 as one line of plain text."""
         name, block = f"sentences/{topic}.txt.j2", block_name(code)
-        with reporting(name):
+        with reporting_template_errors(name):
             template = _plain_text_environment(self).get_template(name)
             if block not in template.blocks:  # a lock file's templates can be older than ours
                 template = _plain_text_environment(DEFAULT_TEMPLATES).get_template(name)

@@ -7,7 +7,7 @@ from itertools import combinations
 
 from generator.errors import InputError
 from generator.exam.variant_codes import normalized
-from grader.batch.model import check_of
+from grader.batch.model import check_digest
 from grader.batch.overrides import OK
 from grader.batch.submissions import Progress, Submission
 
@@ -120,7 +120,7 @@ def _rivals(student: str, holders: Mapping[str, Sequence[Submission]]) -> list[R
         Rival(
             x,
             tuple(label for label in disputed if any(x is y for y in holders[label])),
-            check_of(student, content, *sorted(by_content)),
+            check_digest(student, content, *sorted(by_content)),
         )
         for content, x in by_content.items()
     ]
@@ -129,7 +129,7 @@ def _rivals(student: str, holders: Mapping[str, Sequence[Submission]]) -> list[R
 def _content_digest(submission: Submission) -> str:
     """A digest of the code and answers, which does not depend on their place in the input."""
     texts = (f"{label}={_text(submission, label)}" for label in sorted(submission.answers))
-    return check_of(_code(submission), *texts)
+    return check_digest(_code(submission), *texts)
 
 
 def _text(submission: Submission, label: str) -> str:

@@ -16,9 +16,9 @@ from generator.tables.headers import (
     chosen_columns,
     folded,
     known_count,
-    known_to,
-    matched,
-    only,
+    known_headers,
+    match_columns,
+    single_column,
     translated,
 )
 from generator.tables.table import Row, Table
@@ -45,7 +45,7 @@ ROLES = {
     "answer": _tiers("answer", "loose_answer"),
 }
 USE_HTML = "download Moodle's Responses report as an HTML table, which keeps every answer whole"
-_KNOWN = headers.KNOWN | known_to(ROLES)
+_KNOWN = headers.KNOWN | known_headers(ROLES)
 
 _LABEL = re.compile(
     r"""(?:\d+:\s+)?  # Canvas's question ID
@@ -142,7 +142,7 @@ def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -
     chosen = chosen_columns(header, wishes)
     who = PersonColumns.of(table, chosen)
     taken = {**chosen, **who.columns}
-    roles = matched(header, ROLES, taken)
+    roles = match_columns(header, ROLES, taken)
     platform = _platform(header)
     if "time" not in roles and (time := _time_by_layout(table, platform, who)) is not None:
         roles["time"] = time
@@ -150,7 +150,7 @@ def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -
     if "variant" not in roles:
         free = set(range(len(header))) - {*taken.values(), *roles.values()}
         if coded := [n for n in sorted(free) if _holds_codes(table, n)]:
-            roles["variant"] = only("variant", coded, header)
+            roles["variant"] = single_column("variant", coded, header)
             header_labels.pop(coded[0], None)
     if not (
         {"part", "answer"} <= set(roles)
@@ -290,5 +290,5 @@ def _part_columns(
             continue
         if platform or len(held) == 1:
             bare = [n for n in candidates[label] if not _LABEL.sub("", header[n], 1).strip(" ).:")]
-            parts[only(label, bare or candidates[label], header)] = held
+            parts[single_column(label, bare or candidates[label], header)] = held
     return dict(sorted(parts.items()))

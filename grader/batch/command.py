@@ -6,14 +6,14 @@ from pathlib import Path
 
 from generator.errors import InputError
 from generator.exam.lock import LOCK_NAME, Lock
-from generator.exam.settings import Marking
-from generator.tables.archives import InputFile, sources_in
+from generator.exam.settings import MarkingSettings
+from generator.tables.archives import InputFile, input_files_in
 from generator.tables.headers import id_key
 from generator.tables.table import NO_HINTS, Hints
 from generator.utils.atomic_files import exclusive
 from generator.utils.parallel import Workers
 from grader.batch.corrections import correction_notices, screen_overrides, with_correction_reasons
-from grader.batch.model import GradedClass, Notices
+from grader.batch.model import GradedClass, RunLog
 from grader.batch.output import publish, tables
 from grader.batch.overrides import Override, read_overrides
 from grader.batch.pipeline import grade_class
@@ -32,7 +32,7 @@ ExtraFiles = Callable[[GradedClass], Mapping[str, bytes | Path]]
 
 def grade(
     lock: Lock,
-    settings: Marking,
+    settings: MarkingSettings,
     submissions: Sequence[Path],
     out: Path,
     *,
@@ -49,7 +49,7 @@ def grade(
     """
     if not submissions:
         raise InputError("give one or more files, folders or zips of submissions")
-    run_log = Notices()
+    run_log = RunLog()
     input_files = _submission_files(submissions, out)
     found, unread = read_submissions(input_files, lock, hints, run_log)
     with exclusive(out):
@@ -98,7 +98,7 @@ def _remove(outdated: Sequence[Path]) -> list[str]:
 def _submission_files(submissions: Sequence[Path], out: Path) -> list[InputFile]:
     """The files to read as submissions, without Kalmark's own if `out` lies among them."""
     ours = {(out / name).resolve() for name in History.of(out).files}
-    found = [source for path in submissions for source in sources_in(path)]
+    found = [source for path in submissions for source in input_files_in(path)]
     if lock := next((x for x in found if x.member.split("/")[-1] == LOCK_NAME), None):
         raise InputError(
             f"{lock.name} is among the submissions, so the key beside it would be marked as the "

@@ -12,7 +12,7 @@ from fractions import Fraction
 from generator.exam.lock import Correction, Lock
 from generator.tables.headers import id_key
 from generator.utils.formatting import decimal
-from grader.batch.model import Doubt, GradedClass, PartResult, StudentResult, some
+from grader.batch.model import Doubt, GradedClass, PartResult, StudentResult, abridged_list
 from grader.batch.overrides import EVERYONE, Override, dated_check
 from grader.batch.review_files import History
 from grader.batch.totals import CHANGED
@@ -149,7 +149,7 @@ def _with_earlier_ones(overrides: Sequence[Override]) -> list[Override]:
 
 def _alarms(overrides: Sequence[Override]) -> Iterator[str]:
     for label in dict.fromkeys(x.part for x in overrides):
-        places = some([x.place for x in overrides if x.part == label])
+        places = abridged_list([x.place for x in overrides if x.part == label])
         yield (
             f"the key or points of {label} were corrected, and overrides that may be older still "
             f"apply to it; check them: {places}"

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from generator.exam.lock import Lock
-from generator.exam.settings import Marking
+from generator.exam.settings import MarkingSettings
 from generator.exam.variants import Variant
 from grader.marking import Mark, Verdict
 
@@ -132,7 +132,7 @@ class GradedClass:
     """The result of marking a class: every student's marks, and what the instructor is told."""
 
     lock: Lock
-    settings: Marking  # those in force: the lock's, changed by any flags
+    settings: MarkingSettings  # those in force: the lock's, changed by any flags
     students: tuple[StudentResult, ...]  # the roster in its order, then the others as they came
     unmarked: tuple[str, ...] = ()  # handed in, but with no known variant to mark against
     doubts: tuple[Doubt, ...] = ()
@@ -149,7 +149,7 @@ STUDENT, VARIANT, FILE = "student", "variant", "file"
 
 
 @dataclass
-class Notices:
+class RunLog:
     """What the steps of a run collect for the instructor. The fields end up in `GradedClass`."""
 
     rows: list[InputRow] = field(default_factory=list)
@@ -159,12 +159,12 @@ class Notices:
     alarms: list[str] = field(default_factory=list)
 
 
-def check_of(*texts: str) -> str:
+def check_digest(*texts: str) -> str:
     """A short digest of the texts. It starts with x, so that no spreadsheet reads a number."""
     return "x" + sha256(repr(texts).encode()).hexdigest()[:10]
 
 
-def some(items: Collection[str], most: int = 8) -> str:
+def abridged_list(items: Collection[str], most: int = 8) -> str:
     """The first `most` items joined by commas, then "and N more" if there are others."""
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(islice(items, most)) + more

@@ -8,10 +8,10 @@ from statistics import mean, median
 
 from generator.errors import InputError
 from generator.tables.writer import Cell, csv_bytes, workbook_bytes
-from generator.utils.atomic_files import replace_all, staging_folder, write_whole
+from generator.utils.atomic_files import replace_all, staging_folder, write_atomically
 from generator.utils.formatting import cut, decimal, printable
 from grader.batch.failures import FAILURES
-from grader.batch.model import Fate, GradedClass, Status, some
+from grader.batch.model import Fate, GradedClass, Status, abridged_list
 from grader.batch.review_files import LONGEST_CELL
 
 MARKS = "marks.csv"
@@ -78,7 +78,7 @@ def publish(folder: Path, files: Mapping[str, bytes | Path], inputs: Collection[
         for name, content in files.items():
             path = content if isinstance(content, Path) else staging / "new" / name
             if isinstance(content, bytes):
-                write_whole(path, content)
+                write_atomically(path, content)
             staged[folder / name] = path
         replace_all(staged, staging / "old", folder / UNFINISHED, _WARNING)
 
@@ -133,7 +133,7 @@ def _student_summary(graded: GradedClass) -> Iterator[str]:
         ("not marked, for want of a variant", graded.unmarked),
     ):
         if students:
-            yield f"  {heading}: {printable(some(students, _MOST_LISTED))}"
+            yield f"  {heading}: {printable(abridged_list(students, _MOST_LISTED))}"
     sat = [x for x in graded.students if x.parts and x.status is not Status.BLANK]
     if totals := [x.total for x in sat if x.total is not None]:
         figures = (("mean", mean), ("median", median), ("lowest", min), ("highest", max))

@@ -10,17 +10,24 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from generator.errors import InputError, located, unknown
+from generator.errors import InputError, located, unknown_name_error
 from generator.exam.lock import Lock
 from generator.exam.variant_codes import normalized
 from generator.tables import headers
 from generator.tables.archives import InputFile
-from generator.tables.headers import id_key, known_count, known_to, matched, tidy_id, words
+from generator.tables.headers import (
+    header_tiers,
+    id_key,
+    known_count,
+    known_headers,
+    match_columns,
+    tidy_id,
+)
 from generator.tables.reader import read_tables
 from generator.tables.table import Hints, Row, Table
 from generator.utils.formatting import quoted
 from grader.batch.columns import label_in, labels_of
-from grader.batch.model import FILE, STUDENT, VARIANT, Notices
+from grader.batch.model import FILE, STUDENT, VARIANT, RunLog
 from grader.batch.review_files import repaired, review_number
 from grader.batch.roster_matching import IdIndex
 
@@ -29,13 +36,13 @@ OK, IGNORE, ABSENT = "ok", "ignore", "absent"
 
 _ROLES = {
     "student": headers.ROLES["student"],
-    "part": words("part, label", "question"),
-    "points": words("points, punti", "mark, marks, score"),
-    "decision": words("decision"),
-    "comment": words("comment, comments, commento", "note, notes"),
-    "variant": words("variant"),
-    "answer": words("answer"),
-    "check": words("check"),
+    "part": header_tiers("part, label", "question"),
+    "points": header_tiers("points, punti", "mark, marks, score"),
+    "decision": header_tiers("decision"),
+    "comment": header_tiers("comment, comments, commento", "note, notes"),
+    "variant": header_tiers("variant"),
+    "answer": header_tiers("answer"),
+    "check": header_tiers("check"),
 }
 _NUMBER = re.compile(
     r"[+-]?(\d{1,6}([.,]\d{0,20})?|[.,]\d{1,20})([eE][+-]?\d\d?)?|\d{1,6}/[1-9]\d?"
@@ -64,13 +71,13 @@ class Override:
 
 
 def read_overrides(
-    paths: Sequence[Path], lock: Lock, encoding: str | None, run_log: Notices
+    paths: Sequence[Path], lock: Lock, encoding: str | None, run_log: RunLog
 ) -> list[Override]:
     """The overrides in these files. Those of a later file come later, and so prevail.
 
     One review saved in two formats, such as review.csv and review.xlsx, must not disagree.
     """
-    score = partial(known_count, known=known_to(_ROLES), wishes={})
+    score = partial(known_count, known=known_headers(_ROLES), wishes={})
     overrides = []
     by_review: dict[tuple[Path, int], list[Override]] = defaultdict(list)
     for path in paths:
@@ -100,7 +107,7 @@ def _table_overrides(table: Table, lock: Lock) -> Iterator[Override]:
     with located(table.name):
         # Edits to marks.csv would go unnoticed, and details.csv would settle every doubt as a zero.
         is_marks = any(x <= set(table.header) for x in ({"total", "status"}, {"verdict", "max"}))
-        columns = {} if is_marks else matched(table.header, _ROLES, {})
+        columns = {} if is_marks else match_columns(table.header, _ROLES, {})
         if "student" not in columns or not columns.keys() & {
             "points",
             "decision",
@@ -147,7 +154,7 @@ def _row_overrides(row: Row, place: str, columns: dict[str, int], lock: Lock) ->
         labels = labels_of(label_in(topic[:200]), lock.labels)
         worth = _parse_points(points)
         if not labels:
-            raise unknown("part", cell["part"][:40], [*lock.labels, STUDENT, VARIANT])
+            raise unknown_name_error("part", cell["part"][:40], [*lock.labels, STUDENT, VARIANT])
         if len(labels) > 1 and (decision or isinstance(worth, Fraction)):
             raise InputError(f"question {topic} has several parts; name one, such as {labels[0]}")
         _require_retyped_answer(decision, student)
@@ -264,7 +271,7 @@ def applies_to(override: Override, check: str, text: str) -> bool:
 
 
 def decisions_from(
-    overrides: Sequence[Override], lock: Lock, submitted: Iterable[str], run_log: Notices
+    overrides: Sequence[Override], lock: Lock, submitted: Iterable[str], run_log: RunLog
 ) -> Decisions:
     """Match each override to its student, following papers that were given to someone else.
 

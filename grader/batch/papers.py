@@ -19,9 +19,9 @@ from grader.batch.model import (
     Doubt,
     Fate,
     InputRow,
-    Notices,
-    check_of,
-    some,
+    RunLog,
+    abridged_list,
+    check_digest,
 )
 from grader.batch.overrides import ABSENT, IGNORE, OK, Decisions
 from grader.batch.roster_matching import Identity
@@ -46,15 +46,17 @@ class StudentPaper:
     @property
     def variant_check(self) -> str:
         """The digest that ties a decision on the variant to the code that was typed."""
-        return check_of(VARIANT, normalized(self.code))
+        return check_digest(VARIANT, normalized(self.code))
 
     def check(self, label: str) -> str:
         """The digest that ties a decision on a part to this variant and this answer."""
-        return check_of(self.variant.code if self.variant else "", label, self.answers[label].text)
+        return check_digest(
+            self.variant.code if self.variant else "", label, self.answers[label].text
+        )
 
     def with_doubt(self, topic: str, reason: str) -> "StudentPaper":
         """A copy with one more doubt, whose `topic` is STUDENT, VARIANT or FILE."""
-        check = self.variant_check if topic == VARIANT else check_of(topic)
+        check = self.variant_check if topic == VARIANT else check_digest(topic)
         typed = self.code if topic == VARIANT else ""
         who = self.person
         doubt = Doubt(who.id, topic, reason, self.source, who.name, typed, check=check)
@@ -75,7 +77,7 @@ def papers_by_student(
     lock: Lock,
     repeats: str,
     decisions: Decisions,
-    run_log: Notices,
+    run_log: RunLog,
 ) -> dict[str, StudentSubmissions]:
     """Group the submissions by student, and build each student's candidate papers."""
     groups = _grouped(identified, decisions, run_log)
@@ -127,7 +129,7 @@ def with_variant(paper: StudentPaper, lock: Lock, decisions: Decisions) -> Stude
 
 
 def _grouped(
-    identified: Sequence[tuple[Submission, Identity]], decisions: Decisions, run_log: Notices
+    identified: Sequence[tuple[Submission, Identity]], decisions: Decisions, run_log: RunLog
 ) -> dict[str, list[tuple[Submission, Identity]]]:
     """The submissions by student, after the instructor's decisions on whose they are.
 
@@ -147,7 +149,7 @@ def _grouped(
         elif submission.stray:
             run_log.rows.append(InputRow(source, Fate.NOT_A_SUBMISSION, identity.student))
             reason = f"This exam has no part {submission.stray}. Mend the file, or decide {OK}."
-            check = check_of(identity.student, reason)
+            check = check_digest(identity.student, reason)
             run_log.doubts.append(Doubt(identity.student, FILE, reason, source, check=check))
         elif submission.is_empty and (no_attempt or (unused and not submission.member)):
             run_log.rows.append(InputRow(source, Fate.EMPTY))
@@ -155,7 +157,7 @@ def _grouped(
             groups[identity.student].append((submission, identity))
             matched_how[identity.how].append(identity.student)
     run_log.notices += [
-        f"matched to the roster {how}: {some(dict.fromkeys(students))}"
+        f"matched to the roster {how}: {abridged_list(dict.fromkeys(students))}"
         for how, students in matched_how.items()
         if how
     ]

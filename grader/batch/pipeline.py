@@ -7,14 +7,14 @@ from math import inf
 
 from generator.errors import InputError
 from generator.exam.lock import Lock
-from generator.exam.settings import Marking
+from generator.exam.settings import MarkingSettings
 from generator.exam.variant_codes import normalized
 from generator.tables.headers import Person
 from generator.utils.formatting import quoted
 from generator.utils.parallel import Workers
 from grader.batch.attempts import CountedAttempts
 from grader.batch.cells import Answer
-from grader.batch.model import VARIANT, GradedClass, Notices, Status
+from grader.batch.model import VARIANT, GradedClass, RunLog, Status
 from grader.batch.overrides import ABSENT, IGNORE, Decisions, Override, decisions_from
 from grader.batch.papers import StudentPaper, StudentSubmissions, papers_by_student, with_variant
 from grader.batch.review import (
@@ -35,11 +35,11 @@ from grader.batch.wrong_variant import KeyIndex, is_suspect, random_draw_doubts,
 
 def grade_class(
     lock: Lock,
-    settings: Marking,
+    settings: MarkingSettings,
     submissions: Sequence[Submission],
     unread: Sequence[UnreadFile],
     overrides: Sequence[Override],
-    run_log: Notices,
+    run_log: RunLog,
     workers: Workers,
 ) -> GradedClass:
     """Match submissions to students, mark their papers, apply overrides and collect doubts."""

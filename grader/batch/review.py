@@ -7,7 +7,16 @@ from generator.utils.formatting import quoted
 from grader.batch.attempts import Rival
 from grader.batch.cells import Damage
 from grader.batch.columns import USE_HTML, Platform
-from grader.batch.model import FILE, STUDENT, Doubt, Fate, InputRow, Notices, StudentResult, some
+from grader.batch.model import (
+    FILE,
+    STUDENT,
+    Doubt,
+    Fate,
+    InputRow,
+    RunLog,
+    StudentResult,
+    abridged_list,
+)
 from grader.batch.overrides import EVERYONE, OK, Decisions
 from grader.batch.papers import StudentPaper, StudentSubmissions
 from grader.batch.worker import SolvedVariant
@@ -15,7 +24,7 @@ from grader.batch.worker import SolvedVariant
 _ALARMS_IN_FULL = 5
 
 
-def record_rows(entry: StudentSubmissions, paper: StudentPaper, run_log: Notices) -> None:
+def record_rows(entry: StudentSubmissions, paper: StudentPaper, run_log: RunLog) -> None:
     """Record what became of each of a student's rows, and any notices about their paper."""
     student = paper.person.id
     used = {answer.source for answer in paper.answers.values()}
@@ -68,7 +77,9 @@ def cut_answer_alarms(
         if student.id in from_moodle
         and any(x.in_review and x.mark.code in cuts for x in student.parts)
     ]
-    return [f"answers of {some(cut)} seem to be cut at a < sign; {USE_HTML}"] if cut else []
+    return (
+        [f"answers of {abridged_list(cut)} seem to be cut at a < sign; {USE_HTML}"] if cut else []
+    )
 
 
 def part_doubts(
@@ -96,7 +107,7 @@ def key_alarms(solved: Mapping[str, SolvedVariant]) -> list[str]:
     """The first few alarms from solving the variants again, and a count of the rest."""
     alarms = [f"variant {code}: {x}" for code, variant in solved.items() for x in variant.alarms]
     rest = [code for code, variant in solved.items() for _ in variant.alarms][_ALARMS_IN_FULL:]
-    more = f"{len(rest)} more differences from what was printed, in {some(dict.fromkeys(rest))}"
+    more = f"{len(rest)} more differences from what was printed, in {abridged_list(dict.fromkeys(rest))}"
     return alarms[:_ALARMS_IN_FULL] + [more] * bool(rest)
 
 

@@ -19,7 +19,7 @@ from generator.tables.csv_files import decoded
 from generator.tables.writer import Cell, Column, csv_bytes, form_bytes, verbatim_csv
 from generator.utils.atomic_files import read_bytes
 from generator.utils.formatting import cut, decimal
-from grader.batch.model import GradedClass, StudentResult, TotalChange, check_of
+from grader.batch.model import GradedClass, StudentResult, TotalChange, check_digest
 
 LONGEST_CELL = 4_000  # twice the longest answer that is read, and well within a spreadsheet's
 
@@ -228,5 +228,9 @@ def _recorded_marks(student: StudentResult) -> RecordedMarks:
     return RecordedMarks(
         f"{total}{student.status}",
         " ".join(decimal(part.points) for part in student.parts),
-        {x.label: check_of(student.variant.code, x.text) for x in student.parts if x.overridden},
+        {
+            x.label: check_digest(student.variant.code, x.text)
+            for x in student.parts
+            if x.overridden
+        },
     )

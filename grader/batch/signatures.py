@@ -14,7 +14,7 @@ from sympy import Expr, Integer
 
 from generator.notation.reader import Unreadable, read
 from generator.notation.values import OPEN_VOCABULARY, Kind, Multiset, Points, Value
-from grader.compare.entries import flat
+from grader.compare.entries import scalars_of
 from grader.marking.partial_credit import is_count, is_guess
 
 Signature: TypeAlias = tuple[str, ...]
@@ -27,7 +27,7 @@ def signature(value: Value) -> Signature | None:
     try:
         if isinstance(value, Points):
             return tuple(sorted(" ".join(map(_rounded, point)) for point in value))
-        numbers = tuple(map(_rounded, flat(value)))
+        numbers = tuple(map(_rounded, scalars_of(value)))
     except (ArithmeticError, ValueError):  # it has no value in floats
         return None
     return tuple(sorted(numbers)) if isinstance(value, Multiset) else numbers

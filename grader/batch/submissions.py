@@ -11,7 +11,7 @@ from generator.exam.lock import Lock
 from generator.exam.variant_codes import is_valid, normalized
 from generator.tables.archives import InputFile
 from generator.tables.headers import ROLES as PERSON_ROLES
-from generator.tables.headers import Person, folded, require_wishes, translated
+from generator.tables.headers import Person, folded, require_requested_columns, translated
 from generator.tables.reader import read_tables
 from generator.tables.table import Hints, Row, Table
 from generator.utils.formatting import quoted
@@ -26,7 +26,7 @@ from grader.batch.columns import (
     label_in,
     labels_of,
 )
-from grader.batch.model import FILE, Doubt, Fate, InputRow, Notices, check_of, some
+from grader.batch.model import FILE, Doubt, Fate, InputRow, RunLog, abridged_list, check_digest
 from grader.batch.timestamps import Time, time_in_zip, times_in
 
 
@@ -75,11 +75,11 @@ class UnreadFile:
         """The row of the review file that reports this file, under `student` if one is known."""
         name = self.source.name
         reason = f"Not read: {self.reason.removeprefix(f'{name}: ')}. To do without it, decide ok."
-        return Doubt(student, FILE, reason, name, check=check_of(self.source.member, reason))
+        return Doubt(student, FILE, reason, name, check=check_digest(self.source.member, reason))
 
 
 def read_submissions(
-    sources: Sequence[InputFile], lock: Lock, hints: Hints, run_log: Notices
+    sources: Sequence[InputFile], lock: Lock, hints: Hints, run_log: RunLog
 ) -> tuple[list[Submission], list[UnreadFile]]:
     """Read the files into submissions, and also return the files that could not be read.
 
@@ -114,17 +114,17 @@ def read_submissions(
         raise InputError(f"no file of submissions could be read{first}")
     _require_this_exam((x.code for x in submissions), lock, enough=3)
     for (described, strays), names in layouts.items():
-        run_log.columns.append(f"{some(names, 1)}: {described}")
+        run_log.columns.append(f"{abridged_list(names, 1)}: {described}")
         if strays:
             run_log.alarms.append(
-                f"{some(names, 1)}: this exam has no part for {some([*map(quoted, strays)])}; "
+                f"{abridged_list(names, 1)}: this exam has no part for {abridged_list([*map(quoted, strays)])}; "
                 "check that these answers are for this exam"
             )
     return submissions, unread
 
 
 def submissions_in(
-    table: Table, match: Columns, labels: Collection[str], member: str, run_log: Notices
+    table: Table, match: Columns, labels: Collection[str], member: str, run_log: RunLog
 ) -> Iterator[Submission]:
     """A submission for each of the table's rows, except those that are not a student's.
 
@@ -155,7 +155,7 @@ def submissions_in(
             person,
             "" if code == "-" else code,
             answers,
-            f"row-{check_of(person.id, person.name, person.email, code, *content)[1:9]}",
+            f"row-{check_digest(person.id, person.name, person.email, code, *content)[1:9]}",
             time,
             times.get(time),
             str(row.get(state)),
@@ -222,7 +222,7 @@ def _checked_columns(table: Table, lock: Lock, hints: Hints, source: InputFile) 
             if len(drawn := codes_in(row, match.drawn)) > 1:
                 raise InputError(
                     f"the questions at {table.place(row)} are from different variants "
-                    f"({some(drawn, 3)}), but a paper is marked against one; in Moodle, put each "
+                    f"({abridged_list(drawn, 3)}), but a paper is marked against one; in Moodle, put each "
                     "variant's whole paper in one cloze question"
                 )
         # A foreign code in one student's own file goes to review, as in one row of a table.
@@ -236,7 +236,7 @@ def _require_this_exam(codes: Iterable[str], lock: Lock, enough: int) -> None:
     valid = sorted(filter(is_valid, {normalized(code[:20]) for code in codes}))
     if len(valid) >= enough and lock.by_code.keys().isdisjoint(valid):
         raise InputError(
-            f"these answers are for another exam: their variant codes ({some(valid, 3)}) are "
+            f"these answers are for another exam: their variant codes ({abridged_list(valid, 3)}) are "
             f"not among those of {quoted(lock.exam.title)}; give the folder that `generate` "
             "wrote for them"
         )
@@ -246,4 +246,4 @@ def _require_wishes(hints: Hints, lock: Lock, headers: Collection[tuple[str, ...
     """Refuse a --column option whose role or header does not exist."""
     questions = dict.fromkeys(label[:-1] for label in lock.labels)
     roles = [*PERSON_ROLES, *columns.ROLES, *lock.labels, *questions]
-    require_wishes(hints.columns, roles, filter(None, headers))
+    require_requested_columns(hints.columns, roles, filter(None, headers))

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from generator.errors import InputError
 from generator.exam.lock import Lock
-from generator.exam.settings import Marking
+from generator.exam.settings import MarkingSettings
 from generator.exam.variants import AskedPart, Variant
 from generator.utils.formatting import decimal
 from grader.batch.cells import Answer, typed_text
@@ -26,7 +26,7 @@ class Totaller:
     """Turns a paper's marks into a student's result, applying overrides and rounding."""
 
     lock: Lock
-    settings: Marking
+    settings: MarkingSettings
     decisions: Decisions
 
     def answers_to_mark(self, paper: StudentPaper) -> Mapping[str, Answer]:
@@ -48,7 +48,7 @@ class Totaller:
         assert paper.variant
         parts = tuple(self._parts(paper, paper.variant, marks, rivals))
         most = sum((part.max for part in parts), _NOTHING)
-        total = rounded(sum((part.points for part in parts), _NOTHING), most, self.settings)
+        total = rounded_total(sum((part.points for part in parts), _NOTHING), most, self.settings)
         who = paper.person
         if paper.doubts or any(part.in_review for part in parts):
             status = Status.PROVISIONAL
@@ -141,7 +141,7 @@ class Totaller:
         return any(x.decides for topic in topics for x in self.decisions.on(student, topic))
 
 
-def rounded(total: Fraction, most: Fraction, settings: Marking) -> Fraction:
+def rounded_total(total: Fraction, most: Fraction, settings: MarkingSettings) -> Fraction:
     """The total rounded as the settings ask. It never exceeds `most`, and full marks stay full."""
     if not settings.round_to or total == most:
         return total

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from generator.exam.settings import Marking
+from generator.exam.settings import MarkingSettings
 from generator.exam.variants import Item, Setup, Variant
 from generator.utils.parallel import Workers
 from grader.batch.cells import Answer, Damage
@@ -66,7 +66,7 @@ class ClassMarker:
     """Marks the papers of one exam, sharing the work between processes."""
 
     setup: Setup
-    settings: Marking
+    settings: MarkingSettings
 
     def mark_papers(
         self, listed: Sequence[PaperToMark], variants: Sequence[Variant], workers: Workers
@@ -186,7 +186,9 @@ def _possibly_copied(paper: PaperMarks, variant: SolvedVariant) -> list[str]:
 class _QuestionMarker:
     """Marks one question of one variant. Making one adds its keys and alarms to `solved`."""
 
-    def __init__(self, item: Item, setup: Setup, settings: Marking, solved: SolvedVariant) -> None:
+    def __init__(
+        self, item: Item, setup: Setup, settings: MarkingSettings, solved: SolvedVariant
+    ) -> None:
         wording = item.wording(setup)
         problem = wording.problem
         self._labels, self._templates = item.labels, setup.templates

@@ -14,7 +14,7 @@ from grader.compare.entries import (
     AnswerContext,
     TypedEntry,
     compare_typed_entry,
-    flat,
+    scalars_of,
     typed_entries,
     with_key_symbols,
 )
@@ -107,7 +107,9 @@ def _compare_special(key: Value, value: Value) -> Equality:
     if a == b:
         return Equality.SAME
     # Whether "infinite" says that a limit does not exist is for a person to judge.
-    scalars = (flat(x) for x in (key, value) if isinstance(x, Expr))  # perhaps in a 1x1 matrix
+    scalars = (
+        scalars_of(x) for x in (key, value) if isinstance(x, Expr)
+    )  # perhaps in a 1x1 matrix
     unbounded = any(len(x) == 1 and infinite_sign(tree_of(x[0])) for x in scalars)
     if unbounded and a is Special.INFINITELY_MANY:
         return Equality.SAME
@@ -148,7 +150,7 @@ class _ComparisonTable:
     """The key's items (rows) against the answer's (columns), each pair compared at most once."""
 
     def __init__(self, key: Value, reading: Reading, tolerance: Tolerance) -> None:
-        keys, given = flat(key), typed_entries(reading)
+        keys, given = scalars_of(key), typed_entries(reading)
         self._keys = _grouped(key, keys)
         self._given = _grouped(
             reading.value, with_key_symbols(given, keys) if reading.free_names else given
@@ -199,7 +201,7 @@ def _context_of(key: Value, reading: Reading, given: Sequence[TypedEntry]) -> An
     context = AnswerContext(reading.measured)
     if not reading.approximate or isinstance(key, Range):
         return context
-    keys = [tree_of(x) for x in flat(key)]
+    keys = [tree_of(x) for x in scalars_of(key)]
     magnitudes = Magnitudes.of(keys, [x.typed for x in given])
     return replace(
         context,

@@ -16,7 +16,7 @@ from flint import acb, arb, arb_mat, fmpq
 from sympy import Symbol
 
 from generator.core.precision import precision
-from generator.notation.interval_eval import Evaluation, generic, log2
+from generator.notation.interval_eval import BallEvaluator, generic_value, log2
 from generator.notation.trees import Node, decimals, symbols, walk
 from grader.compare.normal_forms import Equality
 from grader.compare.symbolic import MOST_PIECES, point_with, sample_value, values_between_kinks
@@ -98,18 +98,18 @@ def _cancellation_error(key: Node, unknowns: list[list[Node]]) -> float:
 
 def _point(n: int, symbol: Symbol) -> fmpq:
     """The symbol's value at point n: positive, away from most poles, and over several octaves."""
-    return generic(symbol, n) * fmpq(2) ** (0, -2, 1, -4, -1, 2, -3)[n % 7]
+    return generic_value(symbol, n) * fmpq(2) ** (0, -2, 1, -4, -1, 2, -3)[n % 7]
 
 
 def _early_point(octave: int, n: int, symbol: Symbol) -> fmpq:
     """The symbol's value at point n, small enough that a mode of rate 2^octave still shows."""
-    return generic(symbol, n) * fmpq(2) ** (n - 1 - octave)
+    return generic_value(symbol, n) * fmpq(2) ** (n - 1 - octave)
 
 
 def _fast_octaves(*trees: Node) -> list[int]:
     """The rates of the fast exponentials, each as the nearest power of two."""
     exponents = [x.args[0] for tree in trees for x in walk(tree) if x.op == "exp" and symbols(x)]
-    at_one, at_zero = Evaluation(lambda _: fmpq(1)), Evaluation(lambda _: fmpq(0))
+    at_one, at_zero = BallEvaluator(lambda _: fmpq(1)), BallEvaluator(lambda _: fmpq(0))
     sizes = {log2(at_one(x) - at_zero(x)) for x in exponents}
     return sorted(int(n) for n in sizes if _FAST_OCTAVE <= n < math.inf)[:_MOST_FAST_MODES]
 
@@ -156,7 +156,7 @@ class _Fit:
         On one side of both kinks, |x - 7| + |x - 8| shows only the sum of its numbers.
         """
         for point in map(point_with, islice(values_between_kinks(self._key), MOST_PIECES)):
-            evaluate = Evaluation(point)
+            evaluate = BallEvaluator(point)
             if (
                 evaluate(self._key) / evaluate(self._typed)
             ).is_finite() and not evaluate.left_the_reals():
@@ -172,7 +172,7 @@ class _Fit:
                 self._targets.append(self._target(partial(_early_point, octave, n)))
 
     def _target(self, point: Callable[[Symbol], fmpq]) -> _Target:
-        evaluate, key = Evaluation(point), self._key
+        evaluate, key = BallEvaluator(point), self._key
         size = sum(
             abs(evaluate(x)) for x in (key.args if key.op == "+" and symbols(key) else (key,))
         )
@@ -184,7 +184,7 @@ class _Fit:
 
     def _residuals(self, ratios: list[arb], targets: list[_Target]) -> list[arb]:
         values = self._values(ratios)
-        errors = [(Evaluation(x.point, values)(self._typed) - x.value) / x.size for x in targets]
+        errors = [(BallEvaluator(x.point, values)(self._typed) - x.value) / x.size for x in targets]
         return [part for x in errors for part in (x.real, x.imag)]
 
     def _holds_elsewhere(self, ratios: list[arb]) -> bool:
@@ -194,7 +194,7 @@ class _Fit:
         ]
         points += (partial(sample_value, n) for n in range(6))
         for point in points:
-            evaluate = Evaluation(point, self._values(ratios))
+            evaluate = BallEvaluator(point, self._values(ratios))
             true, found = evaluate(self._key), evaluate(self._typed)
             if abs(true - found) > abs(true) * 1e-20 and not evaluate.left_the_reals():
                 return False

@@ -9,7 +9,7 @@ from sympy import Expr, MatrixBase, Symbol
 
 from generator.core import linalg
 from generator.core.precision import precision
-from generator.notation.interval_eval import Evaluation
+from generator.notation.interval_eval import BallEvaluator
 from generator.notation.trees import (
     J,
     Node,
@@ -76,7 +76,7 @@ class AnswerContext:
 _NO_CONTEXT = AnswerContext()
 
 
-def flat(value: Value) -> list[Expr]:
+def scalars_of(value: Value) -> list[Expr]:
     """The scalars of a value: a matrix by rows, items, coordinates, or finite endpoints."""
     if isinstance(value, MatrixBase):
         return list(linalg.entries(value))
@@ -91,7 +91,7 @@ def flat(value: Value) -> list[Expr]:
 
 def typed_entries(reading: Reading) -> tuple[TypedEntry, ...]:
     """The scalars of a reading, in order, each with its syntax tree."""
-    values = flat(reading.value)
+    values = scalars_of(reading.value)
     trees = reading.typed or map(tree_of, values)
     if reading.approximate and not reading.typed:
         trees = map(_as_approximate, trees)
@@ -237,7 +237,7 @@ def in_form(form: Form, reading: Reading) -> bool:
 def _is_real(tree: Node) -> bool:
     """Whether the formula is written with no complex constant."""
     with precision():
-        evaluate = Evaluation()
+        evaluate = BallEvaluator()
         constants = (
             node for node in walk(tree) if node is J or (node.op == "^" and not symbols(node))
         )

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from generator.core.precision import precision
-from generator.notation.interval_eval import Evaluation
+from generator.notation.interval_eval import BallEvaluator
 from generator.notation.trees import (
     ONE,
     ZERO,
@@ -70,7 +70,7 @@ def without_noise(typed: Node, size: float) -> Node:
 def without_small_parts(key: Node, typed: Node, size: float, limit: float) -> Node:
     """A constant key, less a real or imaginary part that is typed as 0 and under both bounds."""
     with precision():
-        true, given = (complex(Evaluation()(x)) for x in (key, typed))
+        true, given = (complex(BallEvaluator()(x)) for x in (key, typed))
     real, imaginary = (
         not (b == 0 and 0 < abs(a) < min(limit, size))
         for a, b in ((true.real, given.real), (true.imag, given.imag))
@@ -93,7 +93,7 @@ def without_small_terms(key: Node, limit: float, share: Fraction, *, inner: bool
     if key.op != "+" or not symbols(key):
         return key
     with precision():
-        expansion = ExponentialForm((key,), Evaluation())
+        expansion = ExponentialForm((key,), BallEvaluator())
         try:
             quotients = [expansion.quotient(x) for x in key.args]
         except NoNormalForm:
@@ -143,5 +143,5 @@ def _size(tree: Node) -> float:
     if symbols(tree):
         return max([1.0, *(_size(x) for x in walk(tree) if x.op == "number")])
     with precision():
-        value = Evaluation()(tree)
+        value = BallEvaluator()(tree)
         return float(abs(value)) if value.is_finite() else 0

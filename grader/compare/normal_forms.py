@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from generator.notation.interval_eval import Evaluation
+from generator.notation.interval_eval import BallEvaluator
 from generator.notation.trees import Node, number, plus, power, symbols, times, walk
 
 DEFAULT_TOLERANCE = Fraction(1, 200)
@@ -195,7 +195,7 @@ class ExponentialForm:
     Use it inside one `precision` block. `evaluate` gives the values of the constant parts.
     """
 
-    def __init__(self, trees: Sequence[Node], evaluate: Evaluation) -> None:
+    def __init__(self, trees: Sequence[Node], evaluate: BallEvaluator) -> None:
         self._symbols = sorted(symbols(*trees), key=lambda x: x.name)
         self._evaluate = evaluate
         self._unit_term = Term(acb(1), (0,) * len(self._symbols), (acb(0),) * len(self._symbols))
@@ -282,8 +282,8 @@ class ExponentialForm:
     def _raised(self, base: Node, exponent: Node) -> tuple[Sum, Sum]:
         if not symbols(base):
             return [self._exponential(exponent, self._evaluate(base).log(), acb(1))], self._one
-        n = None if symbols(exponent) else Evaluation()(exponent).unique_fmpz()
-        if n is None or not Evaluation()(exponent).is_exact() or abs(n) > _LARGEST_POWER:
+        n = None if symbols(exponent) else BallEvaluator()(exponent).unique_fmpz()
+        if n is None or not BallEvaluator()(exponent).is_exact() or abs(n) > _LARGEST_POWER:
             raise NoNormalForm
         factor = self.quotient(base)
         raised = reduce(self._product, [factor] * abs(int(n)), (self._one, self._one))

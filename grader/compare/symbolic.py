@@ -9,7 +9,7 @@ from flint import acb, fmpq, fmpq_poly
 from sympy import Symbol
 
 from generator.core.precision import BITS, precision
-from generator.notation.interval_eval import Evaluation, generic, midpoint
+from generator.notation.interval_eval import BallEvaluator, generic_value, midpoint
 from generator.notation.trees import Node, symbols, walk
 from grader.compare.normal_forms import Equality, ExponentialForm, NoNormalForm, RationalForm
 
@@ -37,7 +37,7 @@ def values_between_kinks(*trees: Node) -> Iterator[tuple[Symbol, fmpq]]:
         ends = sorted({-reach, fmpq(0), reach, *zeros})
         for low, high in pairwise(ends):
             if low >= 0 or symbol.name != "t":
-                yield symbol, low + (high - low) * generic(symbol) / 2
+                yield symbol, low + (high - low) * generic_value(symbol) / 2
 
 
 def _is_whole_power(node: Node) -> bool:
@@ -48,7 +48,7 @@ def _zeros(tree: Node) -> list[fmpq]:
     """The real zeros and poles of a rational function of one symbol, roughly."""
     with precision(64):
         try:
-            sides = ExponentialForm((tree,), Evaluation()).quotient(tree)
+            sides = ExponentialForm((tree,), BallEvaluator()).quotient(tree)
         except NoNormalForm:
             return []
         found = []
@@ -95,7 +95,7 @@ def compare_formulas(a: Node, b: Node) -> Equality:
 
 def sample_value(n: int, symbol: Symbol) -> fmpq:
     """The symbol's value at seeded point n. It is positive if n is even, or the symbol is t."""
-    value = generic(symbol, n) * _SCALES[n % len(_SCALES)]
+    value = generic_value(symbol, n) * _SCALES[n % len(_SCALES)]
     # The first odd point has every symbol negative; at the others, signs follow the names' bits.
     flipped = n == 1 or n > 9 or ord(symbol.name[-1]) >> max(0, n // 2 - 1) & 1
     negative = n % 2 and flipped
@@ -107,7 +107,7 @@ def _compare_at(a: Node, b: Node, point: Callable[[Symbol], fmpq]) -> tuple[Equa
     bits = BITS
     while True:
         with precision(bits):
-            evaluate = Evaluation(point)
+            evaluate = BallEvaluator(point)
             difference = evaluate(a) - evaluate(b)
             in_domain = not evaluate.left_the_reals()
             if not difference.contains(0) and difference.is_finite():
@@ -128,13 +128,13 @@ def _is_zero(x: acb, spread: float) -> bool:
 def _compare_by_terms(a: Node, b: Node) -> Equality:
     """Compare the formulas' exponential forms, cross-multiplied, term by term."""
     with precision():
-        evaluate = Evaluation(lambda _: fmpq(1, 10**6))  # so that only the numbers' sizes count
+        evaluate = BallEvaluator(lambda _: fmpq(1, 10**6))  # so that only the numbers' sizes count
         evaluate(a), evaluate(b)
         spread = evaluate.spread()
     if 4 * spread > _MOST_BITS:
         raise NoNormalForm
     with precision(BITS + 4 * int(spread)):
-        expansion = ExponentialForm((a, b), Evaluation())
+        expansion = ExponentialForm((a, b), BallEvaluator())
         (p, q), (r, s) = expansion.quotient(a), expansion.quotient(b)
         taken = [x._replace(coefficient=-x.coefficient) for x in expansion.times(r, q)]
         left = [x.coefficient for x in expansion.collected(expansion.times(p, s) + taken)]

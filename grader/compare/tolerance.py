@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flint import acb, arb, fmpq
 
 from generator.core.precision import precision
-from generator.notation.interval_eval import Evaluation, midpoint
+from generator.notation.interval_eval import BallEvaluator, midpoint
 from generator.notation.trees import ONE, Node, decimals, over, plus, symbols, times, walk
 from grader.compare.digits import rounding_ratios
 from grader.compare.normal_forms import ExponentialForm, NoNormalForm, RationalForm, Sum, Term
@@ -63,7 +63,10 @@ def coefficients_pass(key: Node, typed: Node, tolerance: Tolerance) -> bool:
                     _without_zeros(side)
                     for side in ExponentialForm((key, typed), evaluate).quotient(tree)
                 ]
-                for tree, evaluate in ((key, Evaluation()), (typed, Evaluation(decimals=marked)))
+                for tree, evaluate in (
+                    (key, BallEvaluator()),
+                    (typed, BallEvaluator(decimals=marked)),
+                )
             )
         except NoNormalForm:
             return False
@@ -221,7 +224,7 @@ def _is_real_constant(node: Node) -> bool:
     if symbols(node):
         return False
     with precision():
-        value = Evaluation()(node)
+        value = BallEvaluator()(node)
         return bool(value.is_finite() and value.imag.is_zero())
 
 
@@ -253,7 +256,7 @@ def _collected(group: list[SplitTerm]) -> Node:
 def _as_decimal(constant: Node) -> Node:
     """The constant as one decimal node, with the digits of its value if they end."""
     with precision(BITS):
-        value = Evaluation()(constant).real
+        value = BallEvaluator()(constant).real
         if value.contains(0):
             return Node("decimal", (), fmpq(0))
         whole = (value * 10**_PLACES).unique_fmpz()

@@ -23,10 +23,16 @@ from generator.families.framework import (
     Worksheet,
 )
 from generator.families.framework.parts import Rule
-from generator.notation.interval_eval import Evaluation
+from generator.notation.interval_eval import BallEvaluator
 from generator.notation.reader import Reading
 from generator.notation.trees import tree_of
-from generator.notation.units import Converted, Labelled, converted, in_confused_unit, unit_named
+from generator.notation.units import (
+    ConvertedReading,
+    ReadingWithUnit,
+    converted,
+    in_confused_unit,
+    unit_named,
+)
 from generator.notation.values import Kind, Multiset, Range, Special, Value
 from grader.compare import Equality, compare, in_form, matching, rounds_a_fraction, too_few_digits
 from grader.marking.marks import FULL_CREDIT, NO_CREDIT, Finding, Standing, best_finding
@@ -76,7 +82,7 @@ def _shortened(key: Multiset) -> Iterator[tuple[str, Value]]:
     yield "missing-repeat", Multiset(tuple(dict.fromkeys(key)))
     if not any(x.free_symbols for x in key):
         with precision():
-            heights = [Evaluation()(tree_of(x)).imag for x in key]
+            heights = [BallEvaluator()(tree_of(x)).imag for x in key]
         for lost in (1, -1):
             kept = (x for x, height in zip(key, heights, strict=True) if not lost * height > 0)
             yield "missing-conjugate", Multiset(tuple(kept))
@@ -298,7 +304,7 @@ class PartKeyTest(KeyTest):
 
     def _general_mistakes(self, reading: Reading) -> Iterator[Finding]:
         yield from super()._general_mistakes(reading)
-        if not isinstance(reading, Converted | Labelled):
+        if not isinstance(reading, ConvertedReading | ReadingWithUnit):
             other = in_confused_unit(self.key, unit_named(self.part.unit))
             if other is not None and self._compare(other, reading) is Equality.SAME:
                 yield replace(_slip(reading, "other-unit"), exact=other)
@@ -313,7 +319,7 @@ class PartKeyTest(KeyTest):
         if mistake.rule:
             return self._holds(mistake.rule, value, self.tolerance if reading.approximate else None)
         assert mistake.convention
-        sheet = self.sheet.under_other(mistake.convention)
+        sheet = self.sheet.with_other_convention(mistake.convention)
         found = replace(self, key=sheet[self.part.name], sheet=sheet).accepted(reading)
         return bool(found and found.is_right)
 
@@ -352,7 +358,7 @@ class PartKeyTest(KeyTest):
 
 def _in_typed_unit(key: Value, reading: Reading) -> tuple[Value, Reading]:
     """The key and the answer, both in the unit that the student used."""
-    if isinstance(reading, Converted):
+    if isinstance(reading, ConvertedReading):
         return converted(key, reading.due_unit, reading.typed_unit), reading.original
     return key, reading
 

@@ -11,7 +11,7 @@ from sympy import Expr, Poly
 
 from generator.core.symbols import s
 from generator.notation.values import Multiset, Points, Value
-from grader.compare.entries import flat
+from grader.compare.entries import scalars_of
 from grader.marking.marks import Finding, Standing, Verdict
 from grader.marking.part_marker import MarkedPart
 from grader.marking.partial_credit import is_count, is_guess, is_trivial
@@ -70,7 +70,7 @@ def leaves_little(result: Value, key: Value, slips: list[tuple[Value, Value]]) -
         return False
     if isinstance(result, Multiset | Points):
         # Sorting as many items as there should be is the same work, even if a class stays empty.
-        return any(len(flat(slip)) < len(flat(due)) for slip, due in slips)
+        return any(len(scalars_of(slip)) < len(scalars_of(due)) for slip, due in slips)
     return not is_count(result)  # 0 is a count like any other
 
 
@@ -84,7 +84,7 @@ def _is_plain_guess(value: Value) -> bool:
 
     All ones do not count, since they may be a slip, as [1 1] is for [1 -1].
     """
-    return is_guess(value) and (is_trivial(value) or set(flat(value)) != {1})
+    return is_guess(value) and (is_trivial(value) or set(scalars_of(value)) != {1})
 
 
 def _is_much_simpler(slip: Value, key: Value) -> bool:
@@ -102,4 +102,4 @@ def _degree(value: Value) -> int:
 
 
 def _symbols(value: Value) -> set[Expr]:
-    return {symbol for x in flat(value) for symbol in x.free_symbols}
+    return {symbol for x in scalars_of(value) for symbol in x.free_symbols}

@@ -5,8 +5,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from generator.errors import InputError, located, tolerating, unknown
-from generator.exam.settings import DEFAULT_MARKING, Marking
+from generator.errors import InputError, located, tolerating, unknown_name_error
+from generator.exam.settings import DEFAULT_MARKING, MarkingSettings
 from generator.notation.reader import Unreadable, is_blank, options_for, read_given
 from generator.notation.units import read_answer, without_units
 from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
@@ -29,7 +29,7 @@ class Marker:
     def __init__(
         self,
         wording: Wording,
-        settings: Marking = DEFAULT_MARKING,
+        settings: MarkingSettings = DEFAULT_MARKING,
         labels: Mapping[str, str] | None = None,
     ) -> None:
         self._wording = wording
@@ -79,7 +79,7 @@ def check(
     No particular form is required, and any single letter is a variable.
     """
     if kind not in set(Kind):
-        raise unknown("kind", str(kind), map(str, Kind))
+        raise unknown_name_error("kind", str(kind), map(str, Kind))
     if not 0 <= tolerance < 1:
         raise InputError(f"the tolerance is {tolerance}, but must be from 0 to 1; 0.005 is 0.5%")
     kind = Kind(kind)

@@ -14,7 +14,7 @@ from itertools import combinations
 from typing import Any, TypeVar
 
 from generator.exam import free_form
-from generator.exam.settings import Marking
+from generator.exam.settings import MarkingSettings
 from generator.notation.reader import Reading, Unreadable, is_blank
 from generator.notation.remarks import earlier_steps
 from generator.notation.units import read_answer, without_units
@@ -86,7 +86,7 @@ class PartMarker:
     """Marks answers to one part of one variant, and caches the results for other students."""
 
     def __init__(
-        self, wording: Wording, name: str, settings: Marking, labels: Mapping[str, str]
+        self, wording: Wording, name: str, settings: MarkingSettings, labels: Mapping[str, str]
     ) -> None:
         self.name = name
         self.part = wording.problem.part(name)
@@ -213,7 +213,7 @@ class PartMarker:
         self, start: tuple[tuple[tuple[str, Value], ...], Fraction]
     ) -> PartKeyTest | None:
         values, tolerance = start
-        sheet = self.key_test.sheet.carrying(dict(values))
+        sheet = self.key_test.sheet.with_answers(dict(values))
         try:
             key = sheet[self.name]
         except NO_VALUE:  # a slip may make a matrix singular, or leave the part no meaning

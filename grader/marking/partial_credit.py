@@ -13,7 +13,7 @@ from generator.core.symbols import s
 from generator.notation.reader import Reading
 from generator.notation.values import Kind, Multiset, Points, Range, Special, Value
 from grader.compare import Equality, compare, matching
-from grader.compare.entries import flat
+from grader.compare.entries import scalars_of
 from grader.marking.marks import NO_CREDIT
 from grader.marking.rounding import TOLERANCE_GROWTH
 from grader.marking.size_limits import is_small_enough
@@ -40,7 +40,7 @@ def is_trivial(value: Value) -> bool:
 
 def is_guess(value: Value) -> bool:
     """Whether the value could be guessed: trivial, an option, or all zeros or ones, as `k > 0`."""
-    return isinstance(value, str) or is_trivial(value) or set(flat(value)) in ({0}, {1})
+    return isinstance(value, str) or is_trivial(value) or set(scalars_of(value)) in ({0}, {1})
 
 
 def is_count(value: Value) -> bool:

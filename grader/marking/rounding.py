@@ -16,7 +16,7 @@ from generator.notation.trees import decimals
 from generator.notation.values import Kind, Multiset, Points, Value
 from grader.compare import Equality, compare, compare_exactly
 from grader.compare.digits import decimal_places, half_unit
-from grader.compare.entries import flat
+from grader.compare.entries import scalars_of
 
 # Rounding grows as it is worked with: 1/0.33 is 1% from 3. This many tolerances allow for it.
 TOLERANCE_GROWTH = 4
@@ -58,7 +58,7 @@ def accepted_error(value: Value, tolerance: Fraction) -> Fraction:
 
     It is the tolerance, or up to four times that if rounding to the typed places needs it.
     """
-    numbers = [x for x in flat(value) if isinstance(x, Rational)]
+    numbers = [x for x in scalars_of(value) if isinstance(x, Rational)]
     places = max(map(decimal_places, numbers), default=0)
     if places < 2:
         return tolerance
@@ -106,4 +106,4 @@ def _mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
 
 def _largest(value: Value) -> float:
     """The largest modulus among the value's numbers."""
-    return max((abs(complex(x)) for x in flat(value) if x.is_number), default=0.0)
+    return max((abs(complex(x)) for x in scalars_of(value) if x.is_number), default=0.0)

@@ -10,7 +10,7 @@ from typing import TypeGuard
 from sympy import Expr, I, Pow, Rational, S
 
 from generator.notation.values import Value
-from grader.compare.entries import flat
+from grader.compare.entries import scalars_of
 
 SURDS_IN_A_CHOICE = 4  # a matrix of unit eigenvectors has one for each
 
@@ -26,7 +26,7 @@ def is_small_enough(value: Value, key: Value, new_surds: int = 1) -> bool:
 
     It may hold up to `new_surds` irrational constants that the key does not.
     """
-    given, wanted = flat(value), flat(key)
+    given, wanted = scalars_of(value), scalars_of(key)
     if len(given) > 2 * len(wanted) + 8:
         return False
     known = set(wanted)

@@ -10,7 +10,7 @@ from generator import families
 from generator.errors import InputError
 from generator.exam import banks
 from generator.exam.allocation import deal
-from generator.exam.config import Exam, load, of_questions
+from generator.exam.config import Exam, exam_from_questions, load
 from generator.exam.schema import Question
 from generator.exam.variants import Item, Setup, Variant
 from generator.sheets.markup import steps
@@ -18,7 +18,7 @@ from generator.sheets.paper import Markdown, QuestionText
 from generator.sheets.wording import Wording
 from grader.marking import Marker
 
-OWN = "course"  # the name shown for the instructor's bank, in place of its file's name
+OWN_BANK = "course"  # the name shown for the instructor's bank, in place of its file's name
 
 _WRITTEN_BY_HAND = {"givens", "part", "options", "text", "before", "after", "ask", "solution"}
 
@@ -35,7 +35,7 @@ class Course:
     warnings: tuple[str, ...] = ()
 
 
-def course_of(bank: str | Path | None = None) -> Course:
+def load_course(bank: str | Path | None = None) -> Course:
     """Load the built-in practice sets, and the instructor's `bank` if there is one.
 
     The conventions, marking, layout and templates of `bank` then apply to all practice.
@@ -51,7 +51,7 @@ def course_of(bank: str | Path | None = None) -> Course:
         ours = {
             name: replace(x, setup=_with_title(setup, x.setup.title)) for name, x in sets.items()
         }
-        sets = {OWN: own, **ours}
+        sets = {OWN_BANK: own, **ours}
     seedless = {name: replace(exam, seed=None, fingerprint="") for name, exam in sets.items()}
     return Course(setup, seedless, tuple(warnings))
 
@@ -180,5 +180,5 @@ class Library:
     def _exam(self, address: Address) -> Exam:
         if address.kind != "practice":
             return self.course.sets[address.name]
-        exam = of_questions(address.name, Question(family=address.name, level=address.level))
+        exam = exam_from_questions(address.name, Question(family=address.name, level=address.level))
         return replace(exam, setup=self.course.setup)

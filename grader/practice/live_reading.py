@@ -20,7 +20,7 @@ _FRACTION = re.compile(r"\\frac\{(\d+)\}\{(\d+)\}(?! ?\d)")
 
 
 @dataclass(frozen=True)
-class Shown:
+class ShownReading:
     """One reading of an answer, as plain text and as LaTeX."""
 
     text: str
@@ -31,7 +31,7 @@ class Shown:
 class Echo:
     """How a typed answer was read, or why it could not be. A blank answer has neither."""
 
-    readings: tuple[Shown, ...] = ()  # marking uses the most favourable one
+    readings: tuple[ShownReading, ...] = ()  # marking uses the most favourable one
     more: bool = False  # there are more readings than are listed
     fault: str = ""
     place: tuple[str, str, str] | None = None  # the text before the fault, at it, and after it
@@ -57,16 +57,16 @@ def echo_of(typed: str, values: Iterable[Value], unit: str) -> Echo:
     return Echo(shown, more=len(distinct) > len(shown))
 
 
-def _shown(value: Value, unit: str, decimals: bool) -> Shown:
+def _shown(value: Value, unit: str, decimals: bool) -> ShownReading:
     text = plain(value, unit)
     if len(text) > _LONGEST:
-        return Shown(text[:_LONGEST] + "…")
+        return ShownReading(text[:_LONGEST] + "…")
     if isinstance(value, Multiset | Points) and not value:
-        return Shown(Special.NONE.value)
+        return ShownReading(Special.NONE.value)
     if isinstance(value, Special | str) or (isinstance(value, Range) and not value.where):
-        return Shown(text)
+        return ShownReading(text)
     written = latex(value, unit)
-    return Shown(text, _FRACTION.sub(_as_decimal, written) if decimals else written)
+    return ShownReading(text, _FRACTION.sub(_as_decimal, written) if decimals else written)
 
 
 def _as_decimal(fraction: re.Match[str]) -> str:

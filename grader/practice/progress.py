@@ -7,17 +7,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from generator.exam.settings import Marking
+from generator.exam.settings import MarkingSettings
 from generator.notation.values import Kind
 from generator.sheets.paper import Markdown, PartText, QuestionText
-from grader.batch.totals import rounded
+from grader.batch.totals import rounded_total
 from grader.marking import Mark
 from grader.practice.course import Exercise
 from grader.practice.live_reading import Echo, echo, echo_of
 
 
 @dataclass(frozen=True)
-class Work:
+class PartWork:
     """What a student has typed and asked for on one part."""
 
     typed: str = ""
@@ -32,7 +32,7 @@ class PartView:
 
     text: PartText
     options: tuple[str, ...]  # the ids of `text.options`
-    work: Work
+    work: PartWork
     echo: Echo
     verdict: str  # verdict, credit and feedback are empty until the part is checked
     credit: Fraction
@@ -64,13 +64,13 @@ class QuestionView:
         return sum((part.earned for part in self.parts), Fraction(0))
 
 
-def view(exercise: Exercise, work: Mapping[str, Work]) -> QuestionView:
+def question_view(exercise: Exercise, work: Mapping[str, PartWork]) -> QuestionView:
     """Mark the student's work, given by part label, and return what they may see.
 
     As in an exam, a part may follow from any earlier answer, whether or not that was checked.
     """
     item = exercise.item
-    on = {part.name: work.get(part.label, Work()) for part in item.parts}
+    on = {part.name: work.get(part.label, PartWork()) for part in item.parts}
     wanted = any(x.checked for x in on.values())
     marks = exercise.marker.mark({name: x.typed for name, x in on.items()}) if wanted else {}
     parts = (
@@ -80,14 +80,16 @@ def view(exercise: Exercise, work: Mapping[str, Work]) -> QuestionView:
     return QuestionView(exercise.text, item.family, item.level or "", tuple(parts))
 
 
-def total(questions: Sequence[QuestionView], settings: Marking) -> Fraction:
+def total(questions: Sequence[QuestionView], settings: MarkingSettings) -> Fraction:
     """The points earned on all the questions, rounded as an exam's total is."""
     earned = sum((question.earned for question in questions), Fraction(0))
     most = sum((question.text.points for question in questions), Fraction(0))
-    return rounded(earned, most, settings)
+    return rounded_total(earned, most, settings)
 
 
-def _part(exercise: Exercise, name: str, text: PartText, work: Work, mark: Mark | None) -> PartView:
+def _part(
+    exercise: Exercise, name: str, text: PartText, work: PartWork, mark: Mark | None
+) -> PartView:
     wording = exercise.wording
     if text.kind is Kind.CHOICE:
         read = Echo()

@@ -49,7 +49,7 @@ class ReportOptions:
     moodle_maximum: Fraction | None = None  # of the grade item, if it is not the exam's
 
 
-def wanted(
+def report_options(
     lock: Lock,
     *,
     feedback: bool,
@@ -194,7 +194,7 @@ class ReportBuilder:
 
 
 @contextmanager
-def results_for(
+def report_builder(
     wanted: ReportOptions, out: Path, workers: Workers, failures: FailureLog
 ) -> Iterator[ReportBuilder]:
     """Yield the builder of a run's result files, and remove its unfinished files afterwards."""

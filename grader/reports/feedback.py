@@ -16,7 +16,7 @@ from generator.sheets.markup import to_latex, to_typst
 from generator.sheets.paper import Markdown, MarkedAnswer, Paper, PartText
 from generator.sheets.typeset import Engine, typeset
 from generator.sheets.wording import Wording
-from generator.utils.atomic_files import write_whole
+from generator.utils.atomic_files import write_atomically
 from generator.utils.formatting import cut
 from generator.utils.parallel import Workers
 from grader.batch.model import GradedClass, PartResult, Status, StudentResult
@@ -106,7 +106,7 @@ class _FeedbackWriter:
         files = {student.id: self.folder / f"{stem}.{suffix}" for stem, student in batch}
         for n, path in enumerate(files.values()):
             try:
-                write_whole(path, done.pdfs[n] if done.pdfs else done.sources[n])
+                write_atomically(path, done.pdfs[n] if done.pdfs else done.sources[n])
             except InputError as error:
                 raise _Unwritable(str(error)) from None
         return FeedbackFiles(files, done.warnings)

@@ -13,7 +13,7 @@ import numpy as np
 from generator.exam.variants import Item
 from generator.sheets.markup import to_text
 from generator.utils.formatting import decimal, printable
-from generator.utils.templating import reporting
+from generator.utils.templating import reporting_template_errors
 from grader.batch.model import GradedClass, PartResult, Status, StudentResult
 from grader.marking import Verdict
 from grader.reports import item_analysis
@@ -176,7 +176,7 @@ def report_page(graded: GradedClass) -> bytes:
         "fewest": item_analysis.FEWEST,
         "waiting": Counter(x.part for x in graded.doubts).most_common(),
     }
-    with reporting(_TEMPLATE):
+    with reporting_template_errors(_TEMPLATE):
         return environment.get_template(_TEMPLATE).render(values).encode(errors="replace")
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from generator.exam.variants import Item, Setup
-from grader.batch.model import GradedClass, Status, StudentResult, some
+from grader.batch.model import GradedClass, Status, StudentResult, abridged_list
 from grader.reports.statistics import (
     Flags,
     GroupDifference,
@@ -249,6 +249,10 @@ def _by_case(scores: Scores, asked: AskedQuestion, prefix: str, shared: bool) ->
         found[item.case, str((item.givens, item.varied)) if shared else ""].append(row)
     groups: Groups = defaultdict(list)
     for (case, _), rows in found.items():
-        codes = some(sorted({scores.students[n].variant.code for n in rows}), 3) if shared else ""
+        codes = (
+            abridged_list(sorted({scores.students[n].variant.code for n in rows}), 3)
+            if shared
+            else ""
+        )
         groups[prefix + " · ".join(filter(None, (codes, case)))] += rows
     return groups

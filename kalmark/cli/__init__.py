@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from generator.errors import Failure, InputError
-from generator.utils.process import tune
+from generator.utils.process import tune_process
 from generator.version import VERSION
 from kalmark.cli.demo import demo
 from kalmark.cli.exams import audit, generate, list_, new, templates
@@ -55,7 +55,7 @@ def main() -> None:
 
     Start with `kalmark demo`, or with `kalmark new DIR` for an exam of your own.
     """
-    tune()
+    tune_process()
 
 
 for command in (audit, check, demo, generate, grade, list_, new, preview, serve, solve, templates):

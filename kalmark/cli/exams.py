@@ -26,9 +26,9 @@ from kalmark.cli.common import (
 @click.option("--from", "bank", metavar="BANK", help="Start from a bank, such as midterm or final.")
 def new(folder: Path, bank: str | None) -> None:
     """Start an exam: an exam.toml to edit, with its own random seed, and a sample roster."""
-    from generator.exam.scaffold import start
+    from generator.exam.scaffold import write_starter_exam
 
-    exam, roster = start(folder, bank)
+    exam, roster = write_starter_exam(folder, bank)
     click.echo(f"Wrote {exam} and {roster}. Edit them, then run:")
     click.echo(f'  kalmark generate "{exam}" --roster "{roster}" --out "{folder / "out"}"')
 

@@ -39,10 +39,10 @@ def serve(bank: str | None, host: str, port: int | None, no_browser: bool, jobs:
     import threading
     import webbrowser
 
-    from grader.practice.course import course_of
+    from grader.practice.course import load_course
     from kalmark.site.server import server
 
-    course = course_of(bank)
+    course = load_course(bank)
     for warning in course.warnings:
         click.secho(f"WARNING: {warning}", err=True, fg="red", bold=True)
     with server(course, host, port, jobs) as site:

@@ -21,9 +21,9 @@ def solve(file: Path, pdf: Path | None, as_json: bool, engine: str) -> None:
     """
     from generator.exam.config import load
     from generator.exam.solutions import work_out
-    from grader.key_check import screen
+    from grader.key_check import withheld_keys_and_warnings
 
-    worked = work_out(load(file), screen)
+    worked = work_out(load(file), withheld_keys_and_warnings)
     warn(worked.warnings)
     if pdf:
         warn(worked.write_pdf(pdf, engine))

@@ -8,9 +8,9 @@ from flask import Flask, Response, abort, request
 from werkzeug.exceptions import HTTPException
 
 from generator.errors import InputError
-from grader.practice.course import OWN, Course, Library
+from grader.practice.course import OWN_BANK, Course, Library
 from grader.practice.live_reading import echo_of
-from grader.preview import Sheet, preview
+from grader.preview import StudentPreview, preview
 from kalmark.site.pages import Pages
 from kalmark.site.problems import add_problems
 
@@ -99,7 +99,11 @@ def _add_pages(app: Flask, library: Library, pages: Pages) -> None:
     setup = library.course.setup
     sets = [
         SetCard(
-            name, x.setup.title, sum(entry.count for entry in x.entries), x.minutes, name == OWN
+            name,
+            x.setup.title,
+            sum(entry.count for entry in x.entries),
+            x.minutes,
+            name == OWN_BANK,
         )
         for name, x in library.course.sets.items()
     ]
@@ -137,7 +141,7 @@ def _add_pages(app: Flask, library: Library, pages: Pages) -> None:
         return page(found={"sheets": sheets, "notes": found.notes, "faults": found.faults})
 
 
-def _without_values(sheet: Sheet, unit: str) -> dict[str, object]:
+def _without_values(sheet: StudentPreview, unit: str) -> dict[str, object]:
     """A previewed answer file with its values as text, since templates may not hold sympy's."""
     cells = [
         vars(cell) | {"readings": echo_of(cell.text, (x.value for x in cell.readings), unit)}

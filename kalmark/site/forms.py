@@ -9,13 +9,13 @@ from dataclasses import replace
 from zlib import crc32
 
 from generator.notation.limits import CHARACTERS
-from grader.practice.progress import Work
+from grader.practice.progress import PartWork
 
 _KEPT = 2 * CHARACTERS  # the reader refuses more than CHARACTERS, and says so
 _EVERY_STEP = 999
 
 
-def work_in(form: Mapping[str, str], labels: Iterable[str]) -> dict[str, Work]:
+def work_in(form: Mapping[str, str], labels: Iterable[str]) -> dict[str, PartWork]:
     """The student's work on each part, once the button that they pressed is applied."""
     verb, target = action(form)
     work = {label: _sent(form, label) for label in labels}
@@ -38,9 +38,9 @@ def whole_number(text: str | None) -> int | None:
     return int(text) if text and text.isascii() and text.isdigit() and len(text) < 12 else None
 
 
-def _sent(form: Mapping[str, str], label: str) -> Work:
+def _sent(form: Mapping[str, str], label: str) -> PartWork:
     typed = form.get(label, "")[:_KEPT].replace("\r\n", "\n")
-    return Work(
+    return PartWork(
         typed,
         checked=form.get(f"checked-{label}") == stamp(typed),
         hinted=bool(form.get(f"hint-{label}")),
@@ -48,7 +48,7 @@ def _sent(form: Mapping[str, str], label: str) -> Work:
     )
 
 
-def _after(verb: str, work: Work) -> Work:
+def _after(verb: str, work: PartWork) -> PartWork:
     match verb:
         case "check":
             return replace(work, checked=True)

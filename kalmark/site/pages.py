@@ -15,8 +15,8 @@ from generator.exam.variants import Setup
 from generator.sheets import markup
 from generator.sheets.paper import Markdown
 from generator.utils.formatting import decimal
-from generator.utils.templating import BUILT_IN, reporting
-from grader.practice.live_reading import Shown
+from generator.utils.templating import BUILT_IN, reporting_template_errors
+from grader.practice.live_reading import ShownReading
 from kalmark.site.forms import stamp
 
 _DISPLAY = re.compile(r'<div class="display">(<math display="block">.*?</math>)</div>')
@@ -102,7 +102,7 @@ class Pages:
     def compile_all(self) -> None:
         """Compile every template, so that a slip in one is found before a student meets it."""
         for path in sorted(_FOLDER.glob("*.j2")):
-            with reporting(name := f"site/{path.name}"):
+            with reporting_template_errors(name := f"site/{path.name}"):
                 self._environment.get_template(name)
 
     def _css(self) -> str:
@@ -110,7 +110,7 @@ class Pages:
         return "".join(self._render(f"site/{name}.css.j2", {}) for name in ("site", "problem"))
 
     def _render(self, file: str, values: dict[str, object]) -> str:
-        with reporting(file):
+        with reporting_template_errors(file):
             return self._environment.get_template(file).render(values)
 
 
@@ -138,7 +138,7 @@ def _worded(markdown: Markdown, inline: bool) -> Markup:
     return Markup(wrappable(markup.to_html(str(markdown), inline)))
 
 
-def _reading(shown: Shown) -> Markup:
+def _reading(shown: ShownReading) -> Markup:
     """A student's answer as typeset maths. It is private, so it is never cached."""
     try:
         if shown.latex:

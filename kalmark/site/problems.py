@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from grader.practice.course import NUMBERS, Address, Exercise, Library
 from grader.practice.live_reading import echo
-from grader.practice.progress import QuestionView, Work, total, view
+from grader.practice.progress import PartWork, QuestionView, question_view, total
 from kalmark.site.forms import action, whole_number, work_in
 from kalmark.site.pages import Pages
 
@@ -57,7 +57,7 @@ class _Routes:
 
     def contents(self, **where: object) -> str:
         address = self._address(**where)
-        questions = [view(exercise, {}) for exercise in self._library.sheet(address)]
+        questions = [question_view(exercise, {}) for exercise in self._library.sheet(address)]
         return self._page("set", address, questions=questions)
 
     def mock(self, **where: object) -> ResponseReturnValue:
@@ -131,10 +131,10 @@ class _Routes:
 def _views(sheet: Sequence[Exercise], mode: str) -> list[QuestionView]:
     work = work_in(request.form, (part.label for x in sheet for part in x.item.parts))
     if mode == "exam":  # whatever the form asks for
-        work = {label: Work(x.typed) for label, x in work.items()}
+        work = {label: PartWork(x.typed) for label, x in work.items()}
     elif mode == "marked":
-        work = {label: Work(x.typed, checked=True, steps=x.steps) for label, x in work.items()}
-    return [view(exercise, work) for exercise in sheet]
+        work = {label: PartWork(x.typed, checked=True, steps=x.steps) for label, x in work.items()}
+    return [question_view(exercise, work) for exercise in sheet]
 
 
 def _path(address: Address) -> str:

@@ -14,7 +14,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 import waitress
 
 from generator.errors import InputError, located
-from grader.practice.course import OWN, Address, Course, Library, topics
+from grader.practice.course import OWN_BANK, Address, Course, Library, topics
 from kalmark.site.app import LARGEST_REQUEST, REFUSAL, create_app, is_loopback
 from kalmark.site.forms import stamp
 from kalmark.site.workers import Busy, Job, Overran, Pool, Request
@@ -55,7 +55,7 @@ def server(course: Course, host: str, port: int | None, jobs: int) -> Iterator[S
         loopback = is_loopback(bound)
         app = partial(create_app, course, loopback=loopback)
         front = app()
-        if OWN in course.sets:  # so that a fault in it stops the start, and not a student
+        if OWN_BANK in course.sets:  # so that a fault in it stops the start, and not a student
             _try_out(course)
         quick = Pool(Job(app, _rehearsals()), jobs, _MOST_WAITING)
         stack.enter_context(closing(quick))
@@ -140,8 +140,8 @@ class _Dispatcher:
 
 
 def _try_out(course: Course) -> None:
-    for exercise in Library(course).sheet(Address("set", OWN, 1)):
-        with located(f"{course.sets[OWN].path}: question {exercise.number}"):
+    for exercise in Library(course).sheet(Address("set", OWN_BANK, 1)):
+        with located(f"{course.sets[OWN_BANK].path}: question {exercise.number}"):
             exercise.wording.question(exercise.number, solutions=True)
 
 

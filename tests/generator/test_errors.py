@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from generator.errors import InputError, tolerating
-from generator.utils.atomic_files import write_whole
+from generator.utils.atomic_files import write_atomically
 
 
 @pytest.mark.parametrize(("error", "traceback"), [(InputError, False), (NameError, True)])
@@ -16,7 +16,7 @@ def test_a_tolerated_failure_is_a_warning(error, traceback, caplog):
 
 
 def test_a_leftover_file_is_logged_and_hides_no_error(tmp_path, monkeypatch, caplog):
-    write_whole(tmp_path / "good.csv", "text")
+    write_atomically(tmp_path / "good.csv", "text")
     assert not caplog.records
 
     def refuse(*_):
@@ -25,5 +25,5 @@ def test_a_leftover_file_is_logged_and_hides_no_error(tmp_path, monkeypatch, cap
     monkeypatch.setattr(Path, "replace", refuse)
     monkeypatch.setattr(Path, "unlink", refuse)
     with pytest.raises(InputError, match="cannot be written"):
-        write_whole(tmp_path / "marks.csv", "text")
+        write_atomically(tmp_path / "marks.csv", "text")
     assert ".marks.csv.partial was left behind" in caplog.text

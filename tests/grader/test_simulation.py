@@ -96,7 +96,9 @@ def test_abler_students_score_more_and_the_same_stream_gives_the_same_paper():
     wording, marker = variants("controllability")[0]
 
     def papers(ability):
-        return [simulation.realistic(wording, ability, Stream("able", i)) for i in range(30)]
+        return [
+            simulation.realistic_answers(wording, ability, Stream("able", i)) for i in range(30)
+        ]
 
     weak, fair, perfect = (
         sum(mark.credit for paper in papers(x) for mark in marker.mark(paper).values())

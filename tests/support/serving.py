@@ -25,9 +25,9 @@ SLIPPED = {"1a": "[1 2; 2 -7]", "1b": "-11", "1c": "yes"}
 
 @cache
 def plain_course():
-    from grader.practice.course import course_of
+    from grader.practice.course import load_course
 
-    return course_of()
+    return load_course()
 
 
 def bank_file(folder, text=BANK):

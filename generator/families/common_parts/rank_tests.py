@@ -71,7 +71,7 @@ def add_Ko_mistakes(Ko: Part) -> None:
 
     @Ko.fixed
     def copied(C: Matrix, observability_matrix: str) -> Cells:
-        rows, columns = controllability.laid_out(C.T, observability_matrix).shape
+        rows, columns = controllability.in_layout(C.T, observability_matrix).shape
         return [(i, k) for i in range(rows) for k in range(columns)]
 
 
@@ -80,7 +80,7 @@ def _dual(mistake: WrongMatrix) -> Callable[..., Matrix | None]:
 
     def dual(A: Matrix, C: Matrix, observability_matrix: str) -> Matrix | None:
         K = mistake(A.T, C.T)
-        return None if K is None else controllability.laid_out(K, observability_matrix)
+        return None if K is None else controllability.in_layout(K, observability_matrix)
 
     return dual
 
@@ -131,7 +131,9 @@ def add_verdicts(family: Family, *adjectives: str) -> None:
         """The values at which one minor vanishes, without checking the other minors."""
         if K.is_square or linalg.rank(K) < K.rows:
             return None
-        return tuple(suspect.value for suspect in controllability.suspects(K, parameter))
+        return tuple(
+            suspect.value for suspect in controllability.rank_loss_candidates(K, parameter)
+        )
 
     @family.part(Kind.CHOICE, name=adjectives[0], options=yes_no(*adjectives))
     def verdict(A: Matrix, rank: Expr, lost_for: Any = ()) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sympy import Expr, Symbol
 
-from generator.core.linearization import At, value_at
+from generator.core.linearization import Substitution, value_at
 from generator.core.symbols import inputs, states, u
 from generator.errors import InputError
 from generator.families.framework import given
@@ -47,7 +47,7 @@ def require_states(f: Functions, g: Functions | None) -> None:
             raise InputError(f"{x} appears, but f has {n} entries; give one entry for each state")
 
 
-def input_values(f: Functions, g: Functions | None, values: Functions | None) -> At:
+def input_values(f: Functions, g: Functions | None, values: Functions | None) -> Substitution:
     """A map from each input to its constant value, empty if none appears and none is given."""
     functions = (*f, *(g or ()))
     names = inputs_of(functions)
@@ -61,7 +61,7 @@ def input_values(f: Functions, g: Functions | None, values: Functions | None) ->
     return dict(zip(names, values, strict=True))
 
 
-def evaluated(functions: Functions, at: At) -> Functions:
+def values_at(functions: Functions, at: Substitution) -> Functions:
     """The functions' values at a point. Raises InputError if one has no real value there."""
     values = []
     for fi in functions:

@@ -55,7 +55,7 @@ def add_G_mistakes(G: Part) -> None:
         return transfer.transfer_function(system[0].T, *system[1:])
 
 
-def hidden_by(system: Matrices, G: Expr | Matrix) -> list[Expr]:
+def hidden_eigenvalues_of(system: Matrices, G: Expr | Matrix) -> list[Expr]:
     """The eigenvalues of A that are not poles of G.
 
     For one input and one output they are computed from G, which may be a student's answer.
@@ -66,7 +66,7 @@ def hidden_by(system: Matrices, G: Expr | Matrix) -> list[Expr]:
     return transfer.zeros(linalg.characteristic_polynomial(system[0]) / poles)
 
 
-def judged_from_poles(system: Matrices) -> str | None:
+def stability_from_poles(system: Matrices) -> str | None:
     """The stability verdict from the poles of G alone, or None if no eigenvalue is hidden."""
     poles = transfer.pole_polynomial(*system[:3])
     if poles == linalg.characteristic_polynomial(system[0]):
@@ -132,7 +132,7 @@ def without_t(expansion: laplace.PartialFractions) -> Expr:
     return Add(*(c * replace(mode, power=0).signal for mode, c in expansion.terms))
 
 
-def behind(y: Expr, expansion: laplace.PartialFractions) -> Expr:
+def with_step_response(y: Expr, expansion: laplace.PartialFractions) -> Expr:
     """The transfer function whose step response is y, which may be a student's answer."""
     return s * (expansion.F if y == expansion.signal else laplace.transform(y))
 

@@ -60,12 +60,12 @@ def style_of(written: Any, values: Any) -> Decimals | None:
     return Decimals(typed=frozenset(typed), divisors=frozenset(divisors))
 
 
-def with_points(written: Any) -> Any:
+def with_decimal_points(written: Any) -> Any:
     """A copy of `written` in which each comma between two digits is a decimal point."""
     if isinstance(written, Mapping):
-        return {key: with_points(x) for key, x in written.items()}
+        return {key: with_decimal_points(x) for key, x in written.items()}
     if isinstance(written, list | tuple):
-        return [with_points(x) for x in written]
+        return [with_decimal_points(x) for x in written]
     return _COMMA.sub(".", written) if isinstance(written, str) else written
 
 

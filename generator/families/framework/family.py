@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import Symbol
 
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 from generator.families.framework.given import Given, written
 from generator.families.framework.parts import HALF, F, Mistake, Part, Rule
 from generator.families.framework.random_stream import Stream
@@ -182,7 +182,7 @@ class Family:
     def level(self, name: str) -> Level:
         """The level of this name. Raises InputError if there is none."""
         if name not in self.levels:
-            raise unknown("level", name, self.levels)
+            raise unknown_name_error("level", name, self.levels)
         return self.levels[name]
 
     def draw(
@@ -210,7 +210,7 @@ class Family:
         if case is not None and case not in chosen.all_cases:
             if others := [name for name, x in self.levels.items() if case in x.all_cases]:
                 raise InputError(f'the case `{case}` needs level = "{others[0]}"')
-            raise unknown("case", case, chosen.all_cases)
+            raise unknown_name_error("case", case, chosen.all_cases)
         if order is not None and order != chosen.order and order not in self.orders:
             choices = f"choose from {list(self.orders)}" if self.orders else "leave `order` out"
             raise InputError(f"`{self.name}` is not drawn with order {order}; {choices}")

@@ -9,7 +9,7 @@ from sympy import Expr, I, MatrixBase, Symbol, nan, oo, zoo
 
 from generator.core.linalg import Matrix, entries, from_coefficients
 from generator.core.symbols import s, states, t, u
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 from generator.notation.decimal_printer import Decimals
 from generator.notation.printer import plain
 from generator.notation.reader import read_fraction, read_given
@@ -150,7 +150,7 @@ def word(*choices: str, optional: bool = False) -> Given:
 
     def read(raw: Any, _: Names) -> str:
         if raw not in choices:
-            raise unknown("choice", str(raw), choices)
+            raise unknown_name_error("choice", str(raw), choices)
         return str(raw)
 
     return Given(read, str, optional)

@@ -9,8 +9,13 @@ from sympy import Basic, Symbol
 
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.core.symbols import s
-from generator.errors import InputError, located, unknown
-from generator.families.framework.decimals import decimals_in, digits_for, style_of, with_points
+from generator.errors import InputError, located, unknown_name_error
+from generator.families.framework.decimals import (
+    decimals_in,
+    digits_for,
+    style_of,
+    with_decimal_points,
+)
 from generator.families.framework.family import CONVENTIONS, Family
 from generator.families.framework.given import Given, Names, written
 from generator.families.framework.parts import Mistake, NotApplicable, Part
@@ -67,11 +72,11 @@ class Worksheet(Mapping[str, Any]):
         needs = self._family.rules[name].needs
         return name in self and any(self.rests_on(need, convention) for need in needs)
 
-    def carrying(self, answers: Mapping[str, Value]) -> "Worksheet":
+    def with_answers(self, answers: Mapping[str, Value]) -> "Worksheet":
         """A copy in which `answers` replace those parts' keys, as follow-through needs."""
         return self._copy_with(self._conventions, answers, set(answers))
 
-    def under_other(self, convention: str) -> "Worksheet":
+    def with_other_convention(self, convention: str) -> "Worksheet":
         """A copy that is solved with the other choice of this convention."""
         return self._copy_with(self._conventions.other(convention), {}, {convention})
 
@@ -80,7 +85,7 @@ class Worksheet(Mapping[str, Any]):
         try:
             if mistake.rule is None:
                 assert mistake.convention is not None
-                return [self.under_other(mistake.convention)[part.name]]
+                return [self.with_other_convention(mistake.convention)[part.name]]
             results = None if mistake.inspects_answer else mistake.rule(self)
         except NotApplicable:
             return []
@@ -145,7 +150,7 @@ class Problem:
     def part(self, name: str) -> Part:
         """The part of this name. Raises InputError if it is not offered for these givens."""
         if name not in self.definition.parts:
-            raise unknown("part", name, self.answers)
+            raise unknown_name_error("part", name, self.answers)
         if not self.offers(name):
             offered = ", ".join(f"`{part}`" for part in self.answers)
             raise InputError(f"these givens have no part `{name}`; they have {offered}")
@@ -210,7 +215,7 @@ def pose(
     """
     for name in givens:
         if name not in family.givens:
-            raise unknown(f"given of `{family.name}` called", name, family.givens)
+            raise unknown_name_error(f"given of `{family.name}` called", name, family.givens)
     names = dict(varied or {})
     values: dict[str, Any] = {}
     stored: dict[str, Any] = {}
@@ -282,7 +287,7 @@ def _value_and_stored_form(given: Given, raw: Any, names: Names) -> tuple[Any, A
 
 def _without_decimal_commas(given: Given, raw: Any, names: Names) -> Any:
     """The input with its commas turned into points, if it reads as the same value either way."""
-    converted = with_points(raw)
+    converted = with_decimal_points(raw)
     if decimals_in(converted) == decimals_in(raw):
         return raw
     try:

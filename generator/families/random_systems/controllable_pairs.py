@@ -11,7 +11,7 @@ from generator.core.linalg import from_rows
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems.integer_algebra import (
     Rows,
-    characteristic,
+    characteristic_coefficients,
     controllability_rows,
     largest,
     multiply,
@@ -108,7 +108,7 @@ def system_near_companion(rng: Stream, n: int) -> tuple[Matrix, Matrix, Matrix]:
     ensure(largest(rows) <= (9 if n == 2 else 6) and sum(map(bool, output[0])) >= 2)
     # At order 2, a zero in B would make different students' Kc differ by only one entry.
     ensure(largest(column) <= 4 and (n > 2 or all(x for (x,) in column)))
-    a = characteristic(rows)[:0:-1]
+    a = characteristic_coefficients(rows)[:0:-1]
     # With zeros or a symmetry among the coefficients, the usual mistakes would give the key.
     ensure(largest(a) <= 9 and a.count(0) <= n // 3 and a != a[::-1])
     A_hat = [[int(m == i + 1) for m in range(n)] for i in range(n - 1)] + [[-x for x in a]]

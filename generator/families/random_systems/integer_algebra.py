@@ -11,7 +11,7 @@ from generator.core import linalg
 from generator.families.framework import Stream
 
 Rows = list[list[int]]  # a matrix
-Falling = list[int]  # the coefficients of a polynomial, highest power first
+Coefficients = list[int]  # the coefficients of a polynomial, highest power first
 
 
 def multiply(first: Sequence[Sequence[int]], *others: Sequence[Sequence[int]]) -> Rows:
@@ -63,7 +63,7 @@ def largest(*matrices: Iterable[Any]) -> int:
     return max((max(abs(x.numerator), x.denominator) for x in entries), default=0)
 
 
-def times(first: Falling, *others: Falling) -> Falling:
+def polynomial_product(first: Coefficients, *others: Coefficients) -> Coefficients:
     """The product of integer polynomials."""
     for other in others:
         result = [0] * (len(first) + len(other) - 1)
@@ -74,23 +74,23 @@ def times(first: Falling, *others: Falling) -> Falling:
     return first
 
 
-def with_roots(rng: Stream, left: int, right: int = 0, size: int = 3) -> Falling:
+def with_roots(rng: Stream, left: int, right: int = 0, size: int = 3) -> Coefficients:
     """A random monic polynomial with so many roots left and right of the imaginary axis."""
     p = [1]
     for count, sign in ((left, 1), (right, -1)):
         for _ in range(count // 2):
-            p = times(p, [1, sign * rng.integer(1, size), rng.integer(1, size + 1)])
+            p = polynomial_product(p, [1, sign * rng.integer(1, size), rng.integer(1, size + 1)])
         if count % 2:
-            p = times(p, [1, sign * rng.integer(1, size)])
+            p = polynomial_product(p, [1, sign * rng.integer(1, size)])
     return p
 
 
-def characteristic(A: Rows) -> Falling:
+def characteristic_coefficients(A: Rows) -> Coefficients:
     """The coefficients of det(sI - A)."""
     return [int(c) for c in reversed(fmpz_mat(A).charpoly().coeffs())]
 
 
-def hurwitz_conditions(p: Falling) -> list[int]:
+def hurwitz_conditions(p: Coefficients) -> list[int]:
     """The Hurwitz conditions that decide stability once all coefficients are positive.
 
     A polynomial of degree 2 to 5 with positive coefficients has all its roots in the left half-
@@ -106,6 +106,6 @@ def hurwitz_conditions(p: Falling) -> list[int]:
     }[len(p) - 1]
 
 
-def in_s(p: Falling) -> Expr:
+def in_s(p: Coefficients) -> Expr:
     """The polynomial in s with these coefficients."""
     return linalg.from_coefficients([Integer(c) for c in p])

@@ -11,13 +11,13 @@ from typing import NamedTuple
 from generator.core.linalg import from_rows
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems.integer_algebra import (
-    Falling,
+    Coefficients,
     Rows,
-    characteristic,
+    characteristic_coefficients,
     largest,
     multiply,
+    polynomial_product,
     sparse,
-    times,
     transposed,
     unimodular,
 )
@@ -92,7 +92,7 @@ def with_zeros(rng: Stream, poles: Sequence[int], zeros: Sequence[int], gain: in
     """
     n = len(poles)
     A = [[p * (i == k) + (i + 1 == k) for k in range(n)] for i, p in enumerate(poles)]
-    top, output_row = times([gain], *([1, -z] for z in zeros)), []
+    top, output_row = polynomial_product([gain], *([1, -z] for z in zeros)), []
     for p in poles:
         *top, rest = _integers(_synthetic_division(top, p))
         output_row.append(rest)
@@ -113,18 +113,18 @@ def _in_random_basis(rng: Stream, plain: System) -> System:
     return System(A, B, C, D)
 
 
-def numerator(siso: System) -> Falling:
+def numerator(siso: System) -> Coefficients:
     """The numerator of G before anything cancels.
 
     It uses C adj(sI - A) B = det(sI - A + BC) - det(sI - A).
     """
     A, B, (C,), ((d,),) = siso
     closed = [[x - B[i][0] * c for x, c in zip(row, C, strict=True)] for i, row in enumerate(A)]
-    pairs = zip(characteristic(closed), characteristic(A), strict=True)
+    pairs = zip(characteristic_coefficients(closed), characteristic_coefficients(A), strict=True)
     return [with_loop + (d - 1) * a for with_loop, a in pairs]
 
 
-def cancelled(siso: System, spectrum: Spectrum) -> list[complex]:
+def cancelled_eigenvalues(siso: System, spectrum: Spectrum) -> list[complex]:
     """The eigenvalues that cancel against zeros of G. Rejects the draw if G is zero."""
     top, lost = numerator(siso), []
     ensure(any(top))
@@ -148,7 +148,7 @@ def step_residues(siso: System, rates: Sequence[int]) -> list[Fraction]:
     ]
 
 
-def has_tidy_roots(falling: Falling) -> bool:
+def has_tidy_roots(falling: Coefficients) -> bool:
     """Whether each root is rational, or complex with integer real and imaginary parts.
 
     All but two of the roots must be integers from -7 to 7.
@@ -177,6 +177,6 @@ def _synthetic_division(falling: Sequence[complex], x: complex) -> list[complex]
     return row
 
 
-def _integers(numbers: Sequence[complex]) -> Falling:
+def _integers(numbers: Sequence[complex]) -> Coefficients:
     """The real parts of these numbers, as integers."""
     return [int(x.real) for x in numbers]

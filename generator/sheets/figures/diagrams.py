@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 from generator.sheets.figures.drawing import (
     Anchor,
     Circle,
@@ -90,7 +90,7 @@ def kalman_blocks(sizes: Renames = None, labels: Renames = None) -> Drawing:
 def loop_diagram(kind: Any, labels: Renames = None) -> Drawing:
     """Draw a controller and a plant in series, with negative feedback if `kind` is "closed"."""
     if str(kind) not in ("open", "closed"):
-        raise unknown("kind of loop", str(kind), ("open", "closed"))
+        raise unknown_name_error("kind of loop", str(kind), ("open", "closed"))
     names = renamed(_LOOP, labels)
     items: list[Item] = []
 
@@ -122,7 +122,7 @@ def loop_diagram(kind: Any, labels: Renames = None) -> Drawing:
 def lyapunov_picture(kind: Any, labels: Renames = None) -> Drawing:
     """Draw a motion that starts within δ and stays within ε, converges, or leaves, by `kind`."""
     if str(kind) not in _MOTIONS:
-        raise unknown("kind of stability", str(kind), _MOTIONS)
+        raise unknown_name_error("kind of stability", str(kind), _MOTIONS)
     names = renamed(_LYAPUNOV, labels)
     distance, turns = _MOTIONS[str(kind)]
     times = [k / 150 for k in range(151)]

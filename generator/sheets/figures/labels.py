@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, TypeAlias, cast
 
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 
 FONT_SIZE = 9.0
 
@@ -59,7 +59,7 @@ def keyed(pairs: Renames, keys: Iterable[str], what: str) -> dict[str, Any]:
         raise InputError(f"`{pairs}` is not a table; write {{key: value, ...}}") from None
     for key in given:
         if key not in keys:
-            raise unknown(what, str(key), keys)
+            raise unknown_name_error(what, str(key), keys)
     return given
 
 

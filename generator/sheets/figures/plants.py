@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from generator.errors import unknown
+from generator.errors import unknown_name_error
 from generator.sheets.figures.drawing import (
     Anchor,
     Circle,
@@ -322,7 +322,7 @@ _LABELS = {"v_R": "", "v_L": "", "q_out": "q_o", "theta": r"\theta", "tau": r"\t
 def plant(name: Any, labels: Renames = None) -> Drawing:
     """Draw the plant of this name. `labels` renames its symbols, and an empty label hides one."""
     if str(name) not in PLANTS:
-        raise unknown("plant", str(name), PLANTS)
+        raise unknown_name_error("plant", str(name), PLANTS)
     draw, symbols = PLANTS[str(name)]
     defaults = {symbol: _LABELS.get(symbol, symbol) for symbol in symbols.split()}
     return Drawing.around(draw(renamed(defaults, labels)))

@@ -1,6 +1,6 @@
 """Renders the text of a `figure` fence as a block of LaTeX, Typst or HTML."""
 
-from generator.errors import unknown
+from generator.errors import unknown_name_error
 from generator.sheets.figures import to_html, to_latex, to_typst
 from generator.sheets.figures.labels import Maths
 from generator.sheets.figures.serialization import load
@@ -15,5 +15,5 @@ def render(source: str, target: str, maths: Maths) -> str:
     label reaches the output, so it must vet what it is given.
     """
     if target not in WRITERS:
-        raise unknown("target", target, WRITERS)
+        raise unknown_name_error("target", target, WRITERS)
     return WRITERS[target](load(source), maths)

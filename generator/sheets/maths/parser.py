@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import replace
 from functools import lru_cache
 
-from generator.errors import InputError, unknown
+from generator.errors import InputError, unknown_name_error
 from generator.sheets.maths import tree as known
 from generator.sheets.maths.tree import (
     Atom,
@@ -225,7 +225,7 @@ class _Parser:
 
     def _environment(self, name: str) -> Node:
         if name not in known.ENVIRONMENTS:
-            raise unknown("environment", name, known.ENVIRONMENTS)
+            raise unknown_name_error("environment", name, known.ENVIRONMENTS)
         left, right, columns, kind = known.ENVIRONMENTS[name]
         layout = self._verbatim("{", "}").replace(" ", "") if name == "array" else columns
         if not re.fullmatch(r"\|*(?:[lcr]\|*)+", layout):

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
-from generator.errors import InputError, located, unknown
+from generator.errors import InputError, located, unknown_name_error
 from generator.tables.archives import InputFile
 from generator.tables.csv_files import decoded
 from generator.tables.headers import (
@@ -268,7 +268,7 @@ def _assignment(
         return fitting[0]
     headers = [offered[n][0] for n in fitting or offered]
     if asked and not fitting:
-        raise unknown("assignment", asked, headers)
+        raise unknown_name_error("assignment", asked, headers)
     raise InputError(
         f"say which column is this exam's with --assignment: {', '.join(map(quoted, headers))}"
     )

@@ -213,7 +213,7 @@ def test_a_decimal_T_needs_a_vector_for_each_eigenvalue():
     ],
 )
 def test_an_unusable_earlier_answer_leads_to_no_value_and_no_error(earlier, part):
-    sheet = solved(NAME, A=A).values.carrying(earlier)
+    sheet = solved(NAME, A=A).values.with_answers(earlier)
     assert part not in sheet
     assert sheet.wrong_values(family.parts["exp_At"], SWAPPED) == []
 

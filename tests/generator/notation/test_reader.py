@@ -18,7 +18,7 @@ from generator.notation.printer import plain
 from generator.notation.reader import (
     MOST_READINGS,
     Unreadable,
-    holds,
+    condition_holds,
     is_blank,
     read,
     read_given,
@@ -270,13 +270,13 @@ def test_conditions_agree_with_python(condition):
     for _ in range(60):
         values = {"a": draw.randint(0, 3), "b": draw.randint(0, 3), "c": draw.randint(-2, 1)}
         exact = {name: Fraction(x) for name, x in values.items()}
-        assert holds(condition, having(**values)) is eval(condition, exact)  # noqa: S307
+        assert condition_holds(condition, having(**values)) is eval(condition, exact)  # noqa: S307
 
 
 @pytest.mark.parametrize("condition", ["a", "a > z", "a >", "a % 2 == 0", "> 0"])
 def test_unreadable_conditions(condition):
     with pytest.raises(InputError, match="cannot read"):
-        holds(condition, having(a=1))
+        condition_holds(condition, having(a=1))
 
 
 def test_no_text_raises():

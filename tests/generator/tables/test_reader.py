@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from generator.errors import InputError
 from generator.exam.roster import Student, as_printed, read_roster
-from generator.tables.archives import InputFile, sources_in
+from generator.tables.archives import InputFile, input_files_in
 from generator.tables.reader import read_tables
 from generator.tables.writer import csv_bytes, workbook_bytes
 
@@ -150,7 +150,7 @@ def test_limits(roster, tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", "0" * 1001)
     with pytest.raises(InputError, match="over 1,000 bytes when unpacked"):
-        sources_in(tmp_path / "a.zip")
+        input_files_in(tmp_path / "a.zip")
     monkeypatch.setattr("generator.tables.archives.MOST_BYTES", 10)
     with pytest.raises(InputError, match="over 10 bytes"):
         roster(TEXT)

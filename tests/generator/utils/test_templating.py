@@ -5,11 +5,11 @@ from sympy import Symbol, sympify
 from sympy.parsing import sympy_parser
 
 from generator.errors import InputError
-from generator.utils.templating import DEFAULT_TEMPLATES, Templates, reporting
+from generator.utils.templating import DEFAULT_TEMPLATES, Templates, reporting_template_errors
 
 
 def rendered(source, **values):
-    with reporting("somewhere"):
+    with reporting_template_errors("somewhere"):
         return Templates.of({"own.j2": source}).environment().get_template("own.j2").render(values)
 
 

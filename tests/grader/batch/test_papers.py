@@ -9,7 +9,7 @@ from generator.exam import banks
 from generator.exam.lock import read_lock
 from generator.families.framework import Stream
 from generator.tables.writer import csv_bytes
-from grader.simulation import realistic
+from grader.simulation import realistic_answers
 from tests.support.exams import contents, rows
 from tests.support.marking_a_class import (
     HEADER,
@@ -187,7 +187,7 @@ def test_a_simulated_class(tmp_path, monkeypatch):
         wordings = [item.wording(lock.exam) for item in variant.questions]
         for k, ability in enumerate((0.1, 0.4, 0.8)):
             rng = Stream("test", n, k)
-            texts = [x for w in wordings for x in realistic(w, ability, rng).values()]
+            texts = [x for w in wordings for x in realistic_answers(w, ability, rng).values()]
             lines.append([f"{n}-{k}", lock.variants[n - (k == 2)].code, *texts])
     (tmp_path / "a.csv").write_bytes(csv_bytes([["student", "variant", *lock.labels], *lines]))
     for jobs in (1, 2):

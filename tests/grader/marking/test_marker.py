@@ -9,7 +9,7 @@ import kalmark
 from generator.core import linalg
 from generator.core.intervals import where
 from generator.core.symbols import s
-from generator.exam.settings import Marking
+from generator.exam.settings import MarkingSettings
 from generator.families.framework import HALF, Family, Form, Kind, Range, given, pose, yes_no
 from generator.notation.printer import plain
 from generator.sheets.wording import Wording
@@ -126,7 +126,7 @@ FOREIGN = "[1 2 3; 4 5 6; 7 8 8]"
 
 
 def marker(asked=None, labels=None, givens=GIVENS, **settings):
-    return Marker(Wording(pose(family, givens), asked), Marking(**settings), labels)
+    return Marker(Wording(pose(family, givens), asked), MarkingSettings(**settings), labels)
 
 
 def marks(settings=None, **answers):
@@ -240,7 +240,7 @@ def test_an_answer_that_has_lost_the_parameter_leaves_too_little():
 def test_a_polynomial_that_has_lost_a_power_leaves_too_little():
     problem = kalmark.solve("stability-tests", A="[-1 2 0; 1 -3 1; 4 0 -2]")
     typed = {"trace": "-6", "characteristic_polynomial": "s^2 + 6s + 9"}
-    lower = problem.values.carrying({"characteristic_polynomial": s**2 + 6 * s + 9})
+    lower = problem.values.with_answers({"characteristic_polynomial": s**2 + 6 * s + 9})
     mark = kalmark.mark(problem, typed | {"failing_powers": plain(lower["failing_powers"])})
     assert mark["failing_powers"].code == "little-left"
 

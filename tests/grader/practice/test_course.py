@@ -6,7 +6,7 @@ import grader.practice.course
 from generator.errors import InputError
 from generator.exam.allocation import deal
 from generator.exam.config import load
-from grader.practice.course import OWN, Address, Library, course_of
+from grader.practice.course import OWN_BANK, Address, Library, load_course
 from tests.support.serving import BANK, bank_file, plain_course
 
 SEED = 'seed = "hush-hush"\ninstructions = "Room 5"\n'
@@ -20,32 +20,32 @@ def givens(shelf, *address):
 def test_a_real_exam_loses_its_seed_and_its_own_questions(tmp_path):
     reworded = DRAWN + 'before = "The hovercraft of the last lecture."\n'
     file = bank_file(tmp_path, SEED + BANK + DRAWN + reworded)
-    course = course_of(file)
+    course = load_course(file)
 
     [warning] = course.warnings
     assert "REAL EXAM" in warning and "2 of 3" in warning and "hush" not in warning
     for secret in (b"hush-hush", b"-2 -3", b"hovercraft", b"Room 5"):
         assert secret not in pickle.dumps(course)
     printed = deal(load(file), ("exam", "hush-hush"), 1).sheets[0][1]
-    [practised] = givens(Library(course), "set", OWN, 1)
+    [practised] = givens(Library(course), "set", OWN_BANK, 1)
     assert practised != printed.givens
 
 
 def test_a_real_exam_of_own_questions_alone_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"ours\.toml has a secret `seed`.*delete its `seed` line"):
-        course_of(bank_file(tmp_path, SEED + BANK))
+        load_course(bank_file(tmp_path, SEED + BANK))
 
 
 def test_a_public_seed_is_no_secret(tmp_path):
-    course = course_of(bank_file(tmp_path, 'seed = "sample"\n' + BANK))
+    course = load_course(bank_file(tmp_path, 'seed = "sample"\n' + BANK))
     assert not course.warnings
-    assert len(course.sets[OWN].entries) == 1
+    assert len(course.sets[OWN_BANK].entries) == 1
     assert {exam.seed for exam in course.sets.values()} == {None}
 
 
 def test_a_banks_conventions_hold_for_all_practice(tmp_path):
-    shelf = Library(course_of(bank_file(tmp_path, BANK + '[conventions]\nimaginary_unit = "i"')))
-    for address in (("practice", "routh", 1, "easy"), ("set", "sample", 1), ("set", OWN, 1)):
+    shelf = Library(load_course(bank_file(tmp_path, BANK + '[conventions]\nimaginary_unit = "i"')))
+    for address in (("practice", "routh", 1, "easy"), ("set", "sample", 1), ("set", OWN_BANK, 1)):
         assert shelf.sheet(Address(*address))[0].wording.problem.conventions.imaginary_unit == "i"
 
 

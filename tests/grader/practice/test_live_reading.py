@@ -2,7 +2,7 @@ import pytest
 
 import kalmark
 from generator.sheets.wording import Wording
-from grader.practice.live_reading import Echo, Shown, echo
+from grader.practice.live_reading import Echo, ShownReading, echo
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,7 @@ def test_every_honest_reading_is_shown(wording):
 
 def test_blank_and_empty_differ(wording):
     assert echo(wording, "zeros", "  ") == Echo()
-    assert echo(wording, "zeros", "{}").readings == (Shown("none"),)
+    assert echo(wording, "zeros", "{}").readings == (ShownReading("none"),)
 
 
 def test_a_fault_is_pointed_at(wording):
@@ -41,4 +41,4 @@ def test_a_fault_is_pointed_at(wording):
 
 def test_a_huge_value_is_cut_short(wording):
     [shown] = echo(wording, "static_gain", "10^9000").readings
-    assert shown == Shown("1" + "0" * 599 + "…")
+    assert shown == ShownReading("1" + "0" * 599 + "…")

@@ -8,7 +8,7 @@ from pypdf import PdfReader
 
 from generator.errors import InputError
 from generator.notation.values import Kind
-from grader.practice.course import Address, Library, course_of, topics
+from grader.practice.course import Address, Library, load_course, topics
 from kalmark.site import problems
 from kalmark.site.app import LARGEST_REQUEST, create_app
 from tests.support.serving import BANK, RIGHT, SLIPPED, Page, bank_file, plain_course
@@ -25,7 +25,7 @@ FAMILIES = [
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
-    return create_app(course_of(bank_file(tmp_path_factory.mktemp("bank")))).test_client()
+    return create_app(load_course(bank_file(tmp_path_factory.mktemp("bank")))).test_client()
 
 
 def press(client, button, fields=None, path=OURS):
@@ -228,8 +228,9 @@ def test_an_instructor_may_reword_a_page_and_is_told_of_a_slip(tmp_path):
     bank = bank_file(tmp_path, 'course = "A & B"' + BANK + '[layout]\ntemplates = "words"')
     own.write_text("<p>Aiuto per << course >></p>")
     assert (
-        create_app(course_of(bank)).test_client().get("/help").text == "<p>Aiuto per A &amp; B</p>"
+        create_app(load_course(bank)).test_client().get("/help").text
+        == "<p>Aiuto per A &amp; B</p>"
     )
     own.write_text("\n<% if %>")
     with pytest.raises(InputError, match=r"site/help\.html\.j2, line 2"):
-        create_app(course_of(bank))
+        create_app(load_course(bank))
