@@ -12,7 +12,7 @@ from generator.families.framework import yes_no
 from generator.notation.printer import plain
 from generator.notation.reader import Unreadable, options_for
 from generator.notation.units import read_answer
-from generator.notation.values import OPEN_VOCABULARY, Kind, Value, Vocabulary
+from generator.notation.values import OPEN_VOCABULARY, READABLE_KINDS, Kind, Value, Vocabulary
 from generator.tables.archives import InputFile
 from generator.tables.headers import Person
 from generator.tables.reader import read_tables
@@ -33,7 +33,7 @@ _HINTS = Hints(most_cells=250_000)  # enough for answers.xlsx with a row for eac
 _EVERY_KIND = [
     (Kind.CHOICE, Vocabulary(options=yes_no("controllable", "observable", "diagonalizable"))),
     (Kind.CHOICE, Vocabulary(options=options_for("unstable"))),
-    *((kind, OPEN_VOCABULARY) for kind in Kind if kind is not Kind.CHOICE),
+    *((kind, OPEN_VOCABULARY) for kind in READABLE_KINDS if kind is not Kind.CHOICE),
 ]
 # Whether these matter depends on the key, or on the platform that the file has yet to go through.
 _NOT_YET_KNOWN = (Damage.NUMBER, Damage.MAYBE_CUT)

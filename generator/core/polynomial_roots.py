@@ -141,7 +141,8 @@ def _balls(rising: list[Expr], digits: int) -> list[acb]:
             return list(p.roots(tol=arb(10) ** -digits, maxprec=40 * digits))
     except ValueError:
         raise InputError(
-            f"some roots of a polynomial with irrational coefficients cannot be told apart; {USE_DECIMALS_ADVICE}"
+            "some roots of a polynomial with irrational coefficients cannot be told apart; "
+            f"{USE_DECIMALS_ADVICE}"
         ) from None
 
 

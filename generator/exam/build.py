@@ -179,6 +179,9 @@ def _write_outputs(
     folder = printer.folder
     if pieces := [batch.duplex for batch in batches if batch.duplex]:
         write_atomically(folder / PRINT, join(pieces))
+    for name, picture in exam.setup.layout.pictures:
+        for kind in (SHEETS, SOLUTIONS):
+            write_atomically(folder / kind / name, picture)
     if exam.setup.layout.logo:
         for kind in (SHEETS, SOLUTIONS):
             write_atomically(

@@ -94,7 +94,9 @@ def _setup(file: ExamFile, path: Path) -> Setup:
         file.instructions,
         conventions,
         marking_from(dict(file.marking)),
-        Layout(file.layout.paper, file.layout.spacing, logo),
+        Layout(
+            file.layout.paper, file.layout.spacing, logo, (), file.layout.scan, file.layout.boxes
+        ),
         templates,
     )
 

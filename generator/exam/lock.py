@@ -15,7 +15,7 @@ from generator.utils.atomic_files import read_text, write_atomically
 from generator.version import VERSION
 
 LOCK_NAME = "exam.lock.json"
-FORMAT = 1
+FORMAT = 2  # only adds keys to format 1, so their defaults are the whole migration
 
 _RESTORE = "restore it from a backup, or generate the same exam file and roster into a new folder"
 

@@ -138,6 +138,8 @@ class LayoutTable(TomlTable):
 
     paper: Annotated[Literal["a4", "letter"], BeforeValidator(lambda x: str(x).lower())] = "a4"
     spacing: Literal["working", "compact"] = "compact"
+    scan: bool = True
+    boxes: bool = True
     logo: NonBlank | None = None
     templates: NonBlank | None = None
 

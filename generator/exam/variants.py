@@ -14,6 +14,7 @@ from generator.exam.settings import DEFAULT_MARKING, MarkingSettings
 from generator.families.framework import pose
 from generator.notation.reader import read_given
 from generator.notation.values import Kind
+from generator.sheets.geometry import Geometry
 from generator.sheets.paper import Layout, Paper
 from generator.sheets.wording import Rewording, Wording
 from generator.utils.templating import DEFAULT_TEMPLATES, Templates
@@ -94,6 +95,7 @@ class Variant:
     student: str = ""  # empty on a spare, and without a roster
     name: str = ""
     email: str = ""
+    geometry: Geometry | None = None  # of its printed sheet, if that is known
 
     @property
     def parts(self) -> tuple[AskedPart, ...]:

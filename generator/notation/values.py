@@ -20,6 +20,10 @@ class Kind(StrEnum):
     RANGE = "range"  # Range
     POINTS = "points"  # Points
     CHOICE = "choice"  # Choice
+    MANUAL = "manual"  # a sketch or an argument, which a person marks; its key is Choice("")
+
+
+READABLE_KINDS = tuple(kind for kind in Kind if kind is not Kind.MANUAL)
 
 
 class Special(Enum):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
+from generator.families.framework import Manual
 from generator.notation.values import Kind
 
 Markdown: TypeAlias = str
@@ -36,6 +37,7 @@ class PartText:
     solution: Markdown = ""  # these two are empty on a student's sheet
     answer: Markdown = ""
     marked: MarkedAnswer | None = None
+    manual: Manual | None = None  # of a part that a person marks
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,9 @@ class Layout:
     paper: Literal["a4", "letter"] = "a4"
     spacing: Literal["working", "compact"] = "compact"  # `working` leaves room to work in
     logo: bytes | None = None  # a PNG or JPEG
+    pictures: tuple[tuple[str, bytes], ...] = ()  # the files that wording shows, by name
+    scan: bool = True  # whether the sheets have page codes
+    boxes: bool = True  # whether the sheets have answer boxes
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ def typeset(
         return TypesetBatch(sources)
 
     logo = logo_name(layout)
-    files = {logo: layout.logo} if logo and layout.logo else {}
+    files = dict(layout.pictures) | ({logo: layout.logo} if logo and layout.logo else {})
     trusted = not any(name.startswith(f"{engine}/") for name, _ in templates.overrides)
     if engine == "latex":
         preamble += declarations("".join((preamble, *bodies)))[0]

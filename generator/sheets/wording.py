@@ -170,7 +170,8 @@ class Wording:
                 options,
                 _BOX_LINES.get(kind, 1),
                 self.solution(name) if solutions else "",
-                self.answer(name) if solutions else "",
+                self.answer(name) if solutions and kind is not Kind.MANUAL else "",
+                manual=self.problem.part(name).manual,
             )
             for i, (name, kind, ask, options) in enumerate(prompts)
         )

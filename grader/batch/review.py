@@ -107,7 +107,8 @@ def key_alarms(solved: Mapping[str, SolvedVariant]) -> list[str]:
     """The first few alarms from solving the variants again, and a count of the rest."""
     alarms = [f"variant {code}: {x}" for code, variant in solved.items() for x in variant.alarms]
     rest = [code for code, variant in solved.items() for _ in variant.alarms][_ALARMS_IN_FULL:]
-    more = f"{len(rest)} more differences from what was printed, in {abridged_list(dict.fromkeys(rest))}"
+    places = abridged_list(dict.fromkeys(rest))
+    more = f"{len(rest)} more differences from what was printed, in {places}"
     return alarms[:_ALARMS_IN_FULL] + [more] * bool(rest)
 
 

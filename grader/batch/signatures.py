@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 from sympy import Expr, Integer
 
 from generator.notation.reader import Unreadable, read
-from generator.notation.values import OPEN_VOCABULARY, Kind, Multiset, Points, Value
+from generator.notation.values import OPEN_VOCABULARY, READABLE_KINDS, Kind, Multiset, Points, Value
 from grader.compare.entries import scalars_of
 from grader.marking.partial_credit import is_count, is_guess
 
@@ -33,7 +33,7 @@ def signature(value: Value) -> Signature | None:
     return tuple(sorted(numbers)) if isinstance(value, Multiset) else numbers
 
 
-def signatures_of_text(text: str, kinds: Iterable[Kind] = Kind) -> tuple[Signature, ...]:
+def signatures_of_text(text: str, kinds: Iterable[Kind] = READABLE_KINDS) -> tuple[Signature, ...]:
     """The signatures of every reading of the text as one of these kinds of answer."""
     found = []
     for kind in kinds:

@@ -117,7 +117,8 @@ def read_submissions(
         run_log.columns.append(f"{abridged_list(names, 1)}: {described}")
         if strays:
             run_log.alarms.append(
-                f"{abridged_list(names, 1)}: this exam has no part for {abridged_list([*map(quoted, strays)])}; "
+                f"{abridged_list(names, 1)}: this exam has no part for "
+                f"{abridged_list([*map(quoted, strays)])}; "
                 "check that these answers are for this exam"
             )
     return submissions, unread
@@ -222,7 +223,8 @@ def _checked_columns(table: Table, lock: Lock, hints: Hints, source: InputFile) 
             if len(drawn := codes_in(row, match.drawn)) > 1:
                 raise InputError(
                     f"the questions at {table.place(row)} are from different variants "
-                    f"({abridged_list(drawn, 3)}), but a paper is marked against one; in Moodle, put each "
+                    f"({abridged_list(drawn, 3)}), but a paper is marked against one; "
+                    "in Moodle, put each "
                     "variant's whole paper in one cloze question"
                 )
         # A foreign code in one student's own file goes to review, as in one row of a table.
@@ -236,7 +238,8 @@ def _require_this_exam(codes: Iterable[str], lock: Lock, enough: int) -> None:
     valid = sorted(filter(is_valid, {normalized(code[:20]) for code in codes}))
     if len(valid) >= enough and lock.by_code.keys().isdisjoint(valid):
         raise InputError(
-            f"these answers are for another exam: their variant codes ({abridged_list(valid, 3)}) are "
+            f"these answers are for another exam: their variant codes "
+            f"({abridged_list(valid, 3)}) are "
             f"not among those of {quoted(lock.exam.title)}; give the folder that `generate` "
             "wrote for them"
         )

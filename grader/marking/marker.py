@@ -9,7 +9,7 @@ from generator.errors import InputError, located, tolerating, unknown_name_error
 from generator.exam.settings import DEFAULT_MARKING, MarkingSettings
 from generator.notation.reader import Unreadable, is_blank, options_for, read_given
 from generator.notation.units import read_answer, without_units
-from generator.notation.values import OPEN_VOCABULARY, Kind, Vocabulary
+from generator.notation.values import OPEN_VOCABULARY, READABLE_KINDS, Kind, Vocabulary
 from generator.sheets.wording import Wording
 from generator.utils.templating import DEFAULT_TEMPLATES
 from grader.marking import marks
@@ -78,8 +78,8 @@ def check(
 
     No particular form is required, and any single letter is a variable.
     """
-    if kind not in set(Kind):
-        raise unknown_name_error("kind", str(kind), map(str, Kind))
+    if kind not in READABLE_KINDS:
+        raise unknown_name_error("kind", str(kind), map(str, READABLE_KINDS))
     if not 0 <= tolerance < 1:
         raise InputError(f"the tolerance is {tolerance}, but must be from 0 to 1; 0.005 is 0.5%")
     kind = Kind(kind)

@@ -125,6 +125,10 @@ class PartMarker:
 
     def mark_alone(self, text: str) -> MarkedPart:
         """Mark the text against the true key, with no follow-through. A failure goes to review."""
+        if self.part.kind is Kind.MANUAL:
+            return MarkedPart(
+                Mark(Verdict.REVIEW, feedback=self.sentence("manual", ()), code="manual")
+            )
         try:
             return _cached(self._marked, _ANSWERS_KEPT, self._mark_uncached, text)
         except Exception:

@@ -6,6 +6,7 @@ from generator.families.framework.family import LEVELS, Family, Level, Redraw, e
 from generator.families.framework.parts import (
     HALF,
     QUARTER,
+    Manual,
     Mistake,
     NotApplicable,
     Part,
@@ -24,6 +25,7 @@ __all__ = [
     "Form",
     "Kind",
     "Level",
+    "Manual",
     "Matrix",
     "Mistake",
     "Multiset",

@@ -10,7 +10,7 @@ from sympy import Symbol
 
 from generator.errors import InputError, unknown_name_error
 from generator.families.framework.given import Given, written
-from generator.families.framework.parts import HALF, F, Mistake, Part, Rule
+from generator.families.framework.parts import HALF, F, Manual, Mistake, Part, Rule
 from generator.families.framework.random_stream import Stream
 from generator.notation.values import Form, Kind, Option
 
@@ -98,6 +98,7 @@ class Family:
         aliases: Callable[..., Any] | None = None,
         dimension: Callable[..., int] | None = None,
         unit: str | None = None,
+        manual: Manual | None = None,
     ) -> Callable[[Callable[..., Any]], Part]:
         """A decorator that registers a function as a part, and replaces it with the `Part`.
 
@@ -122,6 +123,7 @@ class Family:
                 aliases=_optional_rule(aliases),
                 dimension=_optional_rule(dimension),
                 unit=unit,
+                manual=manual,
                 known=self._names,
             )
             self.add(part.name, part.rule, part)

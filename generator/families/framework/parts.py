@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from inspect import Parameter, signature
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from sympy import Expr, Integer, Rational, Symbol
 
@@ -86,6 +86,15 @@ class Mistake:
         return self.rule is not None and "answer" in self.rule.needs
 
 
+@dataclass(frozen=True)
+class Manual:
+    """How a part that a person marks is printed and marked."""
+
+    rubric: tuple[tuple[str, Fraction], ...] = ()  # each item, with its weight within the part
+    grid: Literal["blank", "lines", "axes", "bode"] = "blank"  # printed in the answer box
+    height: float = 40  # of the answer box, in millimetres
+
+
 @dataclass(eq=False)
 class Part:
     """One thing that a question can ask, with the rule that computes its key.
@@ -105,6 +114,7 @@ class Part:
     aliases: Rule | None = None  # gives further names that an answer may use, with their values
     dimension: Rule | None = None  # gives the number of coordinates of each point
     unit: str | None = None  # of the key, such as "s" or "%"; an answer may use another
+    manual: Manual | None = None  # of a part of the kind `manual`
     mistakes: list[Mistake] = field(default_factory=list)
     test: Rule | None = None  # set by `accepts`
     fixed_entries: Rule | None = None  # set by `fixed`
@@ -152,6 +162,8 @@ class Part:
         if isinstance(result, Special):
             return result
         match self.kind:
+            case Kind.MANUAL:
+                return Choice("")
             case Kind.CHOICE:
                 return Choice({True: "yes", False: "no"}.get(result, result))
             case Kind.MULTISET:

@@ -167,7 +167,7 @@ class TestLock:
             (lambda text: text[: len(text) // 2], "is damaged"),
             (lambda text: "", "is damaged"),
             (lambda text: "[]", "not a lock file"),
-            (lambda text: text.replace('"format": 1', '"format": 2'), "from a newer Kalmark"),
+            (lambda text: text.replace('"format": 2', '"format": 3'), "from a newer Kalmark"),
             (lambda text: text.replace('"givens"', '"gibens"'), r"damaged \(variants.0.questions"),
         ],
     )
