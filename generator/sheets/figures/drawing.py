@@ -12,6 +12,7 @@ from generator.sheets.figures.labels import FONT_SIZE, extent
 
 MAX_WIDTH = 420.0  # fits the text of A4 and letter paper, also inside a part's indent
 MAX_HEIGHT = 600.0
+PAGE_WIDTH, PAGE_HEIGHT = 500.0, 710.0  # the largest text area, which a printed grid may fill
 
 
 class NothingToDraw(Exception):
@@ -22,6 +23,7 @@ class Pen(Enum):
     """A line style: width, ink (1 is black), and the length of dashes and gaps (0 is solid)."""
 
     GRID = (0.3, 0.2, 0.0)
+    RULE = (0.4, 0.45, 0.0)
     FAINT = (0.6, 0.4, 2.0)
     GUIDE = (0.5, 1.0, 2.0)
     THIN = (0.5, 1.0, 0.0)

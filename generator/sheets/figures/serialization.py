@@ -9,8 +9,8 @@ from typing import Any
 
 from generator.errors import InputError
 from generator.sheets.figures.drawing import (
-    MAX_HEIGHT,
-    MAX_WIDTH,
+    PAGE_HEIGHT,
+    PAGE_WIDTH,
     Anchor,
     Circle,
     Drawing,
@@ -73,7 +73,7 @@ def _flat(*points: complex) -> list[float]:
 def _drawing(line: str) -> Drawing:
     fields = json.loads(line)
     width, height, font_size = fields["size"]
-    size = complex(_number(width, 1, MAX_WIDTH), _number(height, 1, MAX_HEIGHT))
+    size = complex(_number(width, 1, PAGE_WIDTH), _number(height, 1, PAGE_HEIGHT))
     _require(len(fields["labels"]) <= MAX_LABELS, "it has too many labels")
     return Drawing(
         size.real,
