@@ -147,7 +147,7 @@ def _with_printed_answers(question: Question, printed: Sequence[Item]) -> Questi
         is_same = item.family == free_form.NAME and item.name == question.name
         if is_same and len(item.givens["parts"]) == len(question.part):
             parts = [
-                part.model_validate(dict(part) | stored)
+                part.model_copy(update={"answer": stored.get("answer")})
                 for part, stored in zip(question.part, item.givens["parts"], strict=True)
             ]
             return question.model_copy(update={"part": parts})

@@ -18,6 +18,7 @@ from generator.families import concepts
 from generator.families.framework import Family, Part, Problem, pose
 from generator.families.framework.decimals import style_of
 from generator.families.framework.given import IN_S, IN_T, Names
+from generator.families.framework.part_settings import with_settings
 from generator.families.framework.parts import Rule
 from generator.notation.reader import read_given
 from generator.notation.values import Choice, Kind, Option, Points, Range, Value, Vocabulary
@@ -39,7 +40,7 @@ def pose_free_form(
     keys: dict[str, Value] = {}
     for written in givens["parts"]:
         with located(f"part `{written['name']}`"):
-            part = _part(written, varied, keys)
+            part = with_settings(_part(written, varied, keys), written)
             keys[part.name] = key = _key(part, keys)
         family.add(part.name, part.rule, _with_vocabulary(part, key))
     answers = [
@@ -61,6 +62,8 @@ def _key(part: Part, earlier: Mapping[str, Value]) -> Value:
 def _part(written: Mapping[str, Any], varied: Names, earlier: Mapping[str, Value]) -> Part:
     """The part that the instructor wrote, with a rule that evaluates its answer."""
     kind, answer = Kind(written["kind"]), written["answer"]
+    if kind is Kind.MANUAL:
+        return Part(written["name"], kind, Rule.of(lambda: Choice("")), Fraction(1))
     if kind is Kind.CHOICE:
         options = tuple(Option(text) for text in written["options"])
         concepts.check_options(written["options"], answer, None)

@@ -231,8 +231,7 @@ class OwnSystemSampler:
     def _pose(self, names: Mapping[str, Any], as_typed: Collection[str]) -> tuple[str, Problem]:
         question, conventions = self._question, self._setup.conventions
         if question.part:
-            fields = {"name", "kind", "answer", "variables", "options"}
-            parts = [part.model_dump(mode="json", include=fields) for part in question.part]
+            parts = [part.stored() for part in question.part]
             problem = free_form.pose_free_form({"parts": parts}, conventions, names, as_typed)
             for part in question.part:
                 problem.definition.parts[str(part.name)].points = part.points
@@ -281,7 +280,7 @@ def _item(question: Question, family: str, givens: dict[str, Any]) -> Item:
         question.text,
         question.before,
         question.after,
-        {name: part.ask for name, part in parts.items()} | question.ask,
+        {name: part.ask for name, part in parts.items() if part.ask} | question.ask,
         {name: part.solution for name, part in parts.items() if part.solution} | question.solution,
     )
     return Item(family, givens, name=question.name, rewording=rewording)

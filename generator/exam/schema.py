@@ -52,6 +52,23 @@ def _not_blank(text: str) -> str:
     return text
 
 
+def _millimetres(raw: Any) -> float:
+    """The height written as "7cm", "70 mm" or "2.5in", in millimetres."""
+    found = re.fullmatch(r"(\d{1,4}(?:\.\d{1,4})?) ?(mm|cm|in)", str(raw).strip())
+    if not found:
+        raise ValueError(f'{raw!r} is not a height; write one as "7cm", "70mm" or "3in"')
+    height = round(float(found[1]) * {"mm": 1, "cm": 10, "in": 25.4}[found[2]], 2)
+    if not 10 <= height <= 200:
+        raise ValueError("this must be from 1cm to 20cm, so that the box fits on a page")
+    return height
+
+
+def _plain_unit(text: str) -> str:
+    if not re.fullmatch(r"[%°]|[^\W\d_][\w/^ ·°-]{0,23}", text.strip()):
+        raise ValueError('write a unit in plain text, such as "deg", "rad/s" or "m/s^2"')
+    return text.strip()
+
+
 def _as_text(raw: Any) -> Any:
     return str(raw) if isinstance(raw, int | float | Date) and not isinstance(raw, bool) else raw
 
@@ -76,16 +93,32 @@ class TomlTable(BaseModel):
 
 
 class OwnPart(TomlTable):
-    """A `[[question.part]]` table: one part of a free-form question."""
+    """A `[[question.part]]` table: one part that the instructor writes."""
 
-    ask: NonBlank
-    answer: Any
+    ask: NonBlank | None = None
+    answer: Any = None
     kind: Kind | None = None  # a choice if it has options, else a number
     name: str | None = None
     points: Weight = Fraction(1)
     solution: Text | None = None
     variables: Texts = []
     options: Texts = []
+    unit: Annotated[str, AfterValidator(_plain_unit)] | None = None
+    tolerance: str | float | None = None
+    wrap: bool = False
+    # A part that a person marks
+    grid: Literal["blank", "lines", "axes", "bode"] | None = None
+    height: Annotated[float, BeforeValidator(_millimetres)] | None = None
+    rubric: dict[NonBlank, Weight] = {}
+
+    def stored(self) -> dict[str, Any]:
+        """The keys that the lock file keeps among the givens: all but the wording and points."""
+        always = self.model_dump(
+            mode="json", include={"name", "kind", "answer", "variables", "options"}
+        )
+        return always | self.model_dump(
+            mode="json", exclude={"ask", "solution", "points"}, exclude_defaults=True
+        )
 
 
 class Question(TomlTable):

@@ -21,6 +21,8 @@ _MATHS_OR_CODE = re.compile(
     r"\\\$|```.*?```|`.*?`|\$\$.*?\$\$|\$.*?\$|\\\(.*?\\\)|\\\[.*?\\\]", re.DOTALL
 )
 _RESERVED = {"s", "t", "j", "pi", "asked", *FUNCTIONS}
+_MANUAL_KEYS = {"grid", "height", "rubric"}
+_KEYED_KEYS = {"kind", "answer", "variables", "options", "unit", "tolerance", "wrap"}
 _COMMON_KEYS = {"name", "tags", "points", "count", "title", "text", "before", "after"}
 _FAMILY_KEYS = _COMMON_KEYS | {"family", "level", "parts", "ask", "solution"}
 _KEYS_BY_TYPE = {
@@ -181,15 +183,42 @@ def _completed_parts(question: Question) -> list[OwnPart]:
             taken = {*question.vary, *part.variables, *(other.name for other in parts), *_RESERVED}
             if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,23}", name) or name in taken:
                 raise InputError(f"the name `{name}` is taken or not a plain word; choose another")
-            # As a number, [1 a] would be read as a product.
-            several = re.search(r"^\s*[\[{]|[<>;]", str(part.answer))
-            if several and not (part.kind or part.options):
-                raise InputError(
-                    'this `answer` is not a number; set its `kind`, such as "matrix", "multiset" '
-                    'or "range"'
-                )
-            kind = part.kind or (Kind.CHOICE if part.options else Kind.NUMBER)
-            if (kind is Kind.CHOICE) != (len(set(part.options)) == len(part.options) > 1):
-                raise InputError("a choice needs two or more different `options`; others have none")
-            parts.append(part.model_copy(update={"name": name, "kind": kind}))
+            completed = _manual_part(part) if part.kind is Kind.MANUAL else _keyed_part(part)
+            parts.append(completed.model_copy(update={"name": name}))
     return parts
+
+
+def _manual_part(part: OwnPart) -> OwnPart:
+    """A part that a person marks, checked, and worth its rubric's sum unless it has `points`."""
+    _require_keys(part, "a part that a person marks", ("ask",), {"kind", *_MANUAL_KEYS})
+    for item in part.rubric:
+        with located("key `rubric`"):
+            require_printable(item)
+    if part.rubric and "points" not in part.model_fields_set:
+        return part.model_copy(update={"points": sum(part.rubric.values())})
+    return part
+
+
+def _keyed_part(part: OwnPart) -> OwnPart:
+    """A part with an answer of its own, checked, and with its kind filled in."""
+    if manual := sorted(part.model_fields_set & _MANUAL_KEYS):
+        raise InputError(f'`{manual[0]}` is for a part that a person marks; set kind = "manual"')
+    _require_keys(part, "a part with its own answer", ("ask", "answer"), _KEYED_KEYS)
+    # As a number, [1 a] would be read as a product.
+    several = re.search(r"^\s*[\[{]|[<>;]", str(part.answer))
+    if several and not (part.kind or part.options):
+        raise InputError(
+            'this `answer` is not a number; set its `kind`, such as "matrix", "multiset" or "range"'
+        )
+    kind = part.kind or (Kind.CHOICE if part.options else Kind.NUMBER)
+    if (kind is Kind.CHOICE) != (len(set(part.options)) == len(part.options) > 1):
+        raise InputError("a choice needs two or more different `options`; others have none")
+    return part.model_copy(update={"kind": kind})
+
+
+def _require_keys(part: OwnPart, what: str, needed: Iterable[str], allowed: set[str]) -> None:
+    for key in needed:
+        if key not in part.model_fields_set:
+            raise InputError(f"the key `{key}` is missing")
+    if strays := sorted(part.model_fields_set - allowed - {"name", "ask", "points", "solution"}):
+        raise InputError(f"the key `{strays[0]}` does not go with {what}; remove it")

@@ -28,6 +28,7 @@ from generator.notation.values import Kind, Multiset, Points, Range, Value, Voca
 from generator.sheets import number_style
 from generator.sheets.environment import environment, shared_macros
 from generator.sheets.paper import Markdown, PartText, QuestionText
+from generator.utils.formatting import decimal
 from generator.utils.templating import (
     DEFAULT_TEMPLATES,
     Templates,
@@ -88,8 +89,24 @@ class Wording:
         return tuple(line.strip() for line in (*notes, *stated) if line.strip())
 
     def ask(self, part: str) -> Markdown:
-        """The prompt of a part: the instructor's if given, else the family's."""
+        """The prompt of a part, followed by any unit and tolerance of its own."""
+        return _continued(self.prompt(part), self._settings(part))
+
+    def prompt(self, part: str) -> Markdown:
+        """What a part asks: in the instructor's words if given, else in the family's."""
         return self._render(self.own.ask.get(part)) or self._call_macro(f"ask_{part}")
+
+    def _settings(self, name: str) -> Markdown:
+        """The sentences that state a part's own unit and tolerance."""
+        part, sentences = self.problem.definition.parts[name], []
+        if part.states_unit:
+            sentences.append(self._call_shared("parts", "unit", part.unit))
+        if own := part.tolerance:
+            amount, unit = decimal(own.amount, 12), own.unit or part.unit
+            sentences.append(self._call_shared("parts", "tolerance", amount, unit, own.is_relative))
+        if part.wraps:
+            sentences.append(self._call_shared("parts", "wraps"))
+        return " ".join(sentences)
 
     def hint(self, part: str) -> Markdown:
         """The hint for a part, or "" if it has none."""
@@ -255,6 +272,12 @@ class _LazyLookup(dict[str, Any]):
         if name not in self._mapping:
             raise KeyError(name)
         return self._mapping[name]
+
+
+def _continued(text: Markdown, sentences: Markdown) -> Markdown:
+    """The text and the sentences, in one paragraph unless the text has several lines."""
+    gap = "\n\n" if "\n" in text else " "
+    return f"{text}{gap}{sentences}" if sentences else text
 
 
 def part_label(number: int, index: int) -> str:

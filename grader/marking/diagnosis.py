@@ -34,8 +34,17 @@ from generator.notation.units import (
     unit_named,
 )
 from generator.notation.values import Kind, Multiset, Range, Special, Value
-from grader.compare import Equality, compare, in_form, matching, rounds_a_fraction, too_few_digits
+from grader.compare import (
+    Equality,
+    compare,
+    compare_exactly,
+    in_form,
+    matching,
+    rounds_a_fraction,
+    too_few_digits,
+)
 from grader.marking.marks import FULL_CREDIT, NO_CREDIT, Finding, Standing, best_finding
+from grader.marking.own_tolerance import in_nearest_turn, is_numeric, snapped
 from grader.marking.partial_credit import EntryCount, count_entries, is_guess, is_trivial
 from grader.marking.rounding import accepted_error, doubtful_error, same_within, unrounded
 from grader.marking.size_limits import SURDS_IN_A_CHOICE, is_small_enough
@@ -338,7 +347,14 @@ class PartKeyTest(KeyTest):
         """How many entries are right and wrong, setting apart those that the part fixes."""
         if self.part.distinct and (once := self.shaped(reading.value)) != reading.value:
             reading = Reading(once, reading.approximate, measured=reading.measured)
+        if self._has_own_tolerance(self.key, reading):
+            near = Reading(snapped(self.shaped(reading.value), self.key, self.part))
+            return count_entries(self.key, near, Fraction(0), self._fixed)
         return count_entries(self.key, reading, self.tolerance, self._fixed)
+
+    def _has_own_tolerance(self, key: Value, reading: Reading) -> bool:
+        """Whether the part's own tolerance decides. In a formula, it widens the usual one."""
+        return self.part.tolerance is not None and is_numeric(key) and is_numeric(reading.value)
 
     @cached_property
     def _fixed(self) -> Collection[tuple[int, int]]:
@@ -347,6 +363,13 @@ class PartKeyTest(KeyTest):
 
     def _compare(self, value: Value, reading: Reading) -> Equality:
         given = reading.value
+        if self.part.wraps:
+            value = in_nearest_turn(value, given, self.part.unit)
+        if self._has_own_tolerance(value, reading):
+            near = snapped(self.shaped(given), self.shaped(value), self.part)
+            outcome = compare_exactly(self.kind, self.shaped(value), near)
+            doubtful = reading.far_fetched and outcome is Equality.DIFFERENT
+            return Equality.UNDECIDED if doubtful else outcome
         if self.part.distinct and isinstance(value, Multiset) and isinstance(given, Multiset):
             # Repeats mean nothing here, so each item is due as often as it was typed.
             once = Multiset(tuple(dict.fromkeys(value)))

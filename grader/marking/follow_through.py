@@ -34,7 +34,11 @@ class Departure(Enum):
 
     OWN_CHOICE = auto()  # valid, where several answers are
     ROUNDED = auto()  # right, in decimals
+    ESTIMATED = auto()  # right within the part's own tolerance, or by whole turns
     WRONG = auto()
+
+
+_NEARLY_THE_KEY = (Departure.ROUNDED, Departure.ESTIMATED)
 
 
 @dataclass(frozen=True)
@@ -119,6 +123,10 @@ def _earlier_answer(
         evidence = evidence_for_carrying(marker.name, key, question, is_another_key)
     elif mark.carried or found.standing is Standing.OWN_CHOICE:
         departure = Departure.OWN_CHOICE
+    elif typed != key and (marker.part.tolerance or marker.part.wraps):
+        if not is_small_enough(typed, key, SURDS_IN_A_CHOICE):
+            return Unusable.UNKNOWN
+        return EarlierAnswer(Departure.ESTIMATED, key, typed, typed, approximate)
     elif typed != key and approximate and is_small_enough(typed, key):
         return EarlierAnswer(Departure.ROUNDED, key, typed, typed, approximate)
     else:
@@ -176,6 +184,7 @@ def _mark_worked_from(marker: PartMarker, alone: MarkedPart, used_answers: Carri
 def _key_tests(marker: PartMarker, used_answers: Carried) -> Iterator[PartKeyTest]:
     """The tests for the keys that these answers lead to, with decimals unrounded and as typed."""
     tolerance = marker.settings.tolerance
+    wider = tolerance if marker.part.tolerance else tolerance * TOLERANCE_GROWTH
     meant = {name: x.value for name, x in used_answers.items()}
     typed = {name: x.typed for name, x in used_answers.items()}
     exact = {
@@ -183,12 +192,10 @@ def _key_tests(marker: PartMarker, used_answers: Carried) -> Iterator[PartKeyTes
     }
     approximate = any(used_answers[name].approximate for name in exact)
     for values in [meant] if meant == typed else [meant, typed]:
-        key_test = marker.key_test_from(
-            values, tolerance * TOLERANCE_GROWTH if approximate else tolerance
-        )
+        key_test = marker.key_test_from(values, wider if approximate else tolerance)
         if key_test and len(exact) < len(used_answers):
             # Right decimals may nudge a later answer, but not change it, as they would a rank.
-            unchanged = marker.key_test_from(exact, tolerance * TOLERANCE_GROWTH)
+            unchanged = marker.key_test_from(exact, wider)
             key_test = key_test if unchanged and unchanged.is_near(key_test.key) else None
         if key_test:
             yield key_test
@@ -215,7 +222,7 @@ def _mark_against(
         mark = replace(mark, credit=mark.credit * marker.settings.follow_through)
         if mark.verdict is Verdict.PARTIAL and not mark.credit:
             mark = replace(mark, verdict=Verdict.INCORRECT)
-    rounded = any(x.departure is Departure.ROUNDED for x in used_answers.values())
+    rounded = any(x.departure in _NEARLY_THE_KEY for x in used_answers.values())
     code = "carried" if wrong else "rounded" if rounded else "own-choice"
     if found.is_right and code != "own-choice":
         mark = replace(mark, verdict=Verdict.FOLLOW_THROUGH)

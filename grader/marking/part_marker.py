@@ -91,6 +91,9 @@ class PartMarker:
         self.name = name
         self.part = wording.problem.part(name)
         self.family = wording.problem.definition
+        own = self.part.tolerance
+        if own and own.is_relative:
+            settings = replace(settings, tolerance=own.amount / 100)
         self.settings = settings
         self._wording = wording
         self._labels = labels
@@ -199,7 +202,7 @@ class PartMarker:
 
     def _read(self, text: str) -> tuple[Reading, ...]:
         readings = read_answer(self.part.kind, text, self._vocabulary)
-        if self.part.unit or self._wording.problem.in_decimals:
+        if self.part.unit or self.part.tolerance or self._wording.problem.in_decimals:
             return tuple(replace(reading, measured=True) for reading in readings)
         return readings
 

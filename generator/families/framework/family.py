@@ -10,6 +10,7 @@ from sympy import Symbol
 
 from generator.errors import InputError, unknown_name_error
 from generator.families.framework.given import Given, written
+from generator.families.framework.part_tolerance import PartTolerance
 from generator.families.framework.parts import HALF, F, Manual, Mistake, Part, Rule
 from generator.families.framework.random_stream import Stream
 from generator.notation.values import Form, Kind, Option
@@ -98,12 +99,14 @@ class Family:
         aliases: Callable[..., Any] | None = None,
         dimension: Callable[..., int] | None = None,
         unit: str | None = None,
+        tolerance: str | None = None,
+        wraps: bool = False,
         manual: Manual | None = None,
     ) -> Callable[[Callable[..., Any]], Part]:
         """A decorator that registers a function as a part, and replaces it with the `Part`.
 
         `Part` describes the arguments. Those that are functions name what they need, as the part's
-        own function does.
+        own function does. `tolerance` is written as in an exam file: "5%" or "2 deg".
         """
         if options is not None and not callable(options):
             listed = tuple(options)
@@ -123,6 +126,8 @@ class Family:
                 aliases=_optional_rule(aliases),
                 dimension=_optional_rule(dimension),
                 unit=unit,
+                tolerance=PartTolerance.read(tolerance, unit) if tolerance else None,
+                wraps=wraps,
                 manual=manual,
                 known=self._names,
             )
@@ -151,7 +156,8 @@ class Family:
     def add(self, name: str, rule: Rule, part: Part | None = None) -> None:
         """Add a step or a part. Raises TypeError if its name is taken or a need is unknown."""
         known = self._names()
-        if name in known:
+        # A part may share its name with a given, and is then worked out if that is left out.
+        if name in known and not (part and name in self.givens and name not in self.rules):
             raise TypeError(f"{self.name}: `{name}` is defined twice")
         if missing := [need for need in rule.needs if need not in known]:
             raise TypeError(f"{self.name}: `{name}` needs {missing}, which must come before it")

@@ -13,6 +13,7 @@ from sympy import Expr, Integer, Rational, Symbol
 
 from generator.core.intervals import RealSet
 from generator.core.linalg import Matrix
+from generator.families.framework.part_tolerance import PartTolerance
 from generator.notation.values import (
     Choice,
     Form,
@@ -114,6 +115,9 @@ class Part:
     aliases: Rule | None = None  # gives further names that an answer may use, with their values
     dimension: Rule | None = None  # gives the number of coordinates of each point
     unit: str | None = None  # of the key, such as "s" or "%"; an answer may use another
+    states_unit: bool = False  # whether the sheet adds the unit to the prompt
+    tolerance: PartTolerance | None = None  # replaces the exam's, and is printed
+    wraps: bool = False  # whether angles that differ by whole turns are equal
     manual: Manual | None = None  # of a part of the kind `manual`
     mistakes: list[Mistake] = field(default_factory=list)
     test: Rule | None = None  # set by `accepts`

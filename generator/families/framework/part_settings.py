@@ -1,0 +1,39 @@
+"""What an instructor may set on any part: its unit, tolerance, and how a person marks it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from generator.errors import InputError, located
+from generator.families.framework.part_tolerance import PartTolerance
+from generator.families.framework.parts import Manual, Part
+from generator.notation.units import unit_named
+from generator.notation.values import Kind
+
+_HEIGHT_BY_GRID = {"blank": 40, "lines": 40, "axes": 60, "bode": 90}  # in millimetres
+
+
+def with_settings(part: Part, written: Mapping[str, Any]) -> Part:
+    """`part` with the settings of a stored `[[question.part]]`. Raises InputError for a misfit."""
+    if part.kind is Kind.MANUAL:
+        return replace(part, manual=_manual(written, part.manual))
+    if part.kind is Kind.CHOICE and (key := {"unit", "tolerance"} & written.keys()):
+        raise InputError(f"a choice has no `{min(key)}`; remove it")
+    if "unit" in written:
+        part = replace(part, unit=written["unit"], states_unit=True)
+    if "tolerance" in written:
+        with located("key `tolerance`"):
+            part = replace(part, tolerance=PartTolerance.read(written["tolerance"], part.unit))
+    if written.get("wrap"):
+        if part.kind is not Kind.NUMBER or unit_named(part.unit).quantity != "angle":
+            raise InputError('`wrap` is for one angle; set unit = "deg" or "rad", or remove it')
+        part = replace(part, wraps=True)
+    return part
+
+
+def _manual(written: Mapping[str, Any], usual: Manual | None) -> Manual:
+    grid = written.get("grid", usual.grid if usual else "blank")
+    usual = usual or Manual(height=_HEIGHT_BY_GRID[grid])
+    rubric = tuple((item, Fraction(x)) for item, x in written.get("rubric", {}).items())
+    return Manual(rubric or usual.rubric, grid, written.get("height", usual.height))
