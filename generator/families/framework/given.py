@@ -5,24 +5,31 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Expr, I, MatrixBase, Symbol, nan, oo, zoo
+from sympy import Add, Expr, I, MatrixBase, Symbol, nan, oo, zoo
 
+from generator.core import symbols
+from generator.core.assumptions import Assumptions, allowed, possible_signs
+from generator.core.intervals import SIGNS
 from generator.core.linalg import Matrix, entries, from_coefficients
-from generator.core.symbols import s, states, t, u
+from generator.core.symbols import s, t, u
 from generator.errors import InputError, unknown_name_error
+from generator.notation.conditions import assumption_text, read_assumptions
 from generator.notation.decimal_printer import Decimals
 from generator.notation.printer import plain
-from generator.notation.reader import read_fraction, read_given
+from generator.notation.reader import read, read_fraction, read_given
+from generator.notation.trees import uncancelled
 from generator.notation.values import Kind, Range, Special, Vocabulary
 
 Names = Mapping[str, Expr]
 
 IN_S: Names = {"s": s, "lambda": s}
 IN_T: Names = {"t": t}
-IN_STATES: Names = {**{x.name: x for x in states(9)}, "x": states(1)[0], "u": u}
+IN_STATES: Names = {**{x.name: x for x in symbols.states(9)}, "x": symbols.states(1)[0], "u": u}
 
 LARGEST_ORDER = 12  # larger than any exam needs, and still quick to solve
 
+_MOST_ASSUMPTIONS = 24
+_RESERVED = frozenset(("s", "t", "e", "i", "j", "pi", "lambda"))
 _MATRIX_SYNTAX = re.compile(r";|,.*\]|^\s*\[[^\]]*\]\s*$|\\begin")
 
 
@@ -36,8 +43,9 @@ class Given:
 
     read: Callable[[Any, Names], Any]
     store: Callable[[Any], Any] = plain
-    optional: bool = False  # if it is left out, parts receive None
-    declares: bool = False  # whether it names a symbol that other givens may use
+    optional: bool = False  # if it is left out, parts receive `default`
+    declares: bool = False  # whether it names a symbol, or a tuple of them, for other givens to use
+    default: Any = None
 
 
 def matrix(
@@ -64,17 +72,29 @@ def expression(variables: Names | None = None, *, optional: bool = False) -> Giv
 
 
 def polynomial(*, optional: bool = False) -> Given:
-    """A polynomial, written in s or as its coefficients from the highest power down."""
+    """A polynomial, written in s or as its coefficients from the highest power down.
+
+    A sum of fractions such as 1 + K L(s) is read too, with nothing cancelled in L.
+    """
 
     def read(raw: Any, names: Names) -> Any:
         if not _is_list_or_matrix(raw):
-            return expression(IN_S).read(raw, names)
+            return _with_terms_uncancelled(expression(IN_S).read(raw, names), raw, names)
         M = matrix(IN_S).read(raw, names)
         if len(M) > 1 and (M.has(s) or 1 not in M.shape):
             raise InputError("write a polynomial in s, or one row of its coefficients")
         return from_coefficients(list(M))
 
     return Given(read, optional=optional)
+
+
+def _with_terms_uncancelled(value: Expr, raw: Any, names: Names) -> Any:
+    """`value`, or if it is a sum with s in a denominator, that sum as it was typed."""
+    if not value.is_Add or not value.as_numer_denom()[1].has(s):
+        return value
+    text = raw if isinstance(raw, str) else plain(raw)
+    tree = read(Kind.EXPRESSION, text, Vocabulary({**IN_S, **names}))[0].typed[0]
+    return Add(*map(uncancelled, tree.args)) if tree.op == "+" else value
 
 
 def _is_list_or_matrix(raw: Any) -> bool:
@@ -132,17 +152,89 @@ def interval(variable: Symbol, *, optional: bool = False) -> Given:
 
 def name(*, optional: bool = False) -> Given:
     """The name of a parameter that the other givens may use; parts receive its Symbol."""
+    return Given(lambda raw, _: _symbol(raw), optional=optional, declares=True)
 
-    def read(raw: Any, _: Names) -> Symbol:
-        if not isinstance(raw, str) or not re.fullmatch(r"[^\W\d_]\w{0,11}", raw.strip()):
-            raise InputError(f"{raw!r} is not a name; write a letter, such as `k`")
-        text = raw.strip()
-        symbol = Symbol(text) if text.isascii() else read_given(Kind.EXPRESSION, text)
-        if not symbol.is_Symbol or symbol.name in ("s", "t", "e", "i", "j", "pi", "lambda"):
-            raise InputError(f"`{text}` already has a meaning; use another letter, such as `k`")
-        return symbol
 
-    return Given(read, optional=optional, declares=True)
+def parameters(*, optional: bool = False) -> Given:
+    """One parameter's name, or a list of two; parts receive a Symbol, or a tuple of two."""
+
+    def read(raw: Any, _: Names) -> Symbol | tuple[Symbol, ...]:
+        found = _symbols(raw)
+        if len(found) > 2:
+            raise InputError("name one parameter or two; other letters go in `constants`")
+        return found if len(found) == 2 else found[0]
+
+    return Given(read, written, optional, declares=True)
+
+
+def constants() -> Given:
+    """The names of real letters that stay in the answers; parts receive a tuple of Symbols."""
+    return Given(lambda raw, _: _symbols(raw), written, optional=True, declares=True, default=())
+
+
+def states() -> Given:
+    """The names of the states; parts receive a tuple of Symbols, or None for x1, x2 and so on."""
+    return Given(
+        lambda raw, _: _symbols(raw, _RESERVED - {"i"}), written, optional=True, declares=True
+    )
+
+
+def assumptions() -> Given:
+    """A condition on the declared letters, or a list; parts receive a tuple of `Assumption`s.
+
+    A family calls this given `assume`, which is where `Problem.assumptions` looks.
+    """
+
+    def read(raw: Any, names: Names) -> Assumptions:
+        texts = raw if isinstance(raw, list | tuple) else [raw]
+        if not all(isinstance(x, str) for x in texts):
+            raise InputError('write a condition such as "k > 0", or a list of them')
+        found = tuple(dict.fromkeys(x for text in texts for x in read_assumptions(text, names)))
+        if len(found) > _MOST_ASSUMPTIONS:
+            raise InputError(f"there can be at most {_MOST_ASSUMPTIONS} conditions")
+        _require_consistent(found)
+        return tuple(x for x in found if x.expression.free_symbols)
+
+    return Given(read, lambda found: list(map(assumption_text, found)), optional=True, default=())
+
+
+def _require_consistent(found: Assumptions) -> None:
+    """Raise InputError if one assumption is seen to contradict the others."""
+    for x in found:
+        others = tuple(y for y in found if y != x)
+        never = possible_signs(x.expression, others).isdisjoint(SIGNS[x.relation])
+        if never or not all(allowed(letter, found) for letter in x.expression.free_symbols):
+            company = " together with the other conditions" if others else ""
+            raise InputError(f"`{assumption_text(x)}` cannot hold{company}")
+
+
+def declared(value: Symbol | tuple[Symbol, ...] | None) -> tuple[Symbol, ...]:
+    """The symbols in the value of a declaring given, as a tuple of any length."""
+    return (value,) if isinstance(value, Symbol) else value or ()
+
+
+def _symbols(raw: Any, reserved: frozenset[str] = _RESERVED) -> tuple[Symbol, ...]:
+    """The symbols named by a list, or by one text with commas between the names."""
+    items = raw.split(",") if isinstance(raw, str) else raw
+    found = tuple(
+        _symbol(x, reserved) for x in (items if isinstance(items, list | tuple) else [raw])
+    )
+    if not 0 < len(found) <= LARGEST_ORDER:
+        raise InputError(f"the list needs from 1 to {LARGEST_ORDER} names")
+    if len(set(found)) < len(found):
+        raise InputError("a name is listed twice")
+    return found
+
+
+def _symbol(raw: Any, reserved: frozenset[str] = _RESERVED) -> Symbol:
+    raw = raw.name if isinstance(raw, Symbol) else raw
+    if not isinstance(raw, str) or not re.fullmatch(r"[^\W\d_]\w{0,11}", raw.strip()):
+        raise InputError(f"{raw!r} is not a name; write a letter, such as `k`")
+    text = raw.strip()
+    symbol = Symbol(text) if text.isascii() else read_given(Kind.EXPRESSION, text)
+    if not symbol.is_Symbol or symbol.name in reserved:
+        raise InputError(f"`{text}` already has a meaning; use another letter, such as `k`")
+    return symbol
 
 
 def word(*choices: str, optional: bool = False) -> Given:

@@ -1,12 +1,14 @@
 """Problems: reading a family's givens, and solving its steps and parts on demand."""
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from sympy import Basic, Symbol
 
+from generator.core.assumptions import Assumptions
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.core.symbols import s
 from generator.errors import InputError, located, unknown_name_error
@@ -17,13 +19,19 @@ from generator.families.framework.decimals import (
     with_decimal_points,
 )
 from generator.families.framework.family import CONVENTIONS, Family
-from generator.families.framework.given import Given, Names, written
+from generator.families.framework.given import Given, Names, declared, written
 from generator.families.framework.parts import Mistake, NotApplicable, Part
 from generator.notation.decimal_printer import Decimals
+from generator.notation.errors import Unreadable
 from generator.notation.printer import plain
 from generator.notation.values import Kind, Option, Range, Value, Vocabulary
 
 _KEY_DIGITS = 6  # the fewest significant digits of a key in plain text, which programs read
+_WAYS_TO_DECLARE = {
+    "parameter": "name it as the `parameter`",
+    "constants": "list it in `constants`",
+    "states": "list it in `states`",
+}
 
 
 class Worksheet(Mapping[str, Any]):
@@ -125,6 +133,11 @@ class Problem:
         """Whether the givens or the varied values hold a decimal that is not whole."""
         return self.decimals is not None
 
+    @property
+    def assumptions(self) -> Assumptions:
+        """What the given `assume` says of the letters; empty if there is none."""
+        return self.values["assume"] if "assume" in self.definition.givens else ()
+
     def key_style(self, name: str, at_least: int) -> Decimals | None:
         """How to round a key so that it is still right when typed back; None to keep it exact."""
         if self.decimals is None:
@@ -223,12 +236,12 @@ def pose(
         if givens.get(name) is None:
             if not given.optional:
                 raise InputError(f"`{family.name}` needs the given `{name}`")
-            values[name] = None
+            values[name] = given.default
             continue
-        with located(f"given `{name}`"):
+        with located(f"given `{name}`"), _advising_on_letters(family):
             values[name], stored[name] = _value_and_stored_form(given, givens[name], names)
-        if given.declares:
-            names[values[name].name] = values[name]
+            if given.declares:
+                _declare(declared(values[name]), names)
     numeric = {name: values[name] for name in stored if _is_mathematical(values[name])}
     typed = [
         *varied_as_typed,
@@ -248,14 +261,36 @@ def pose(
     return Problem(family.name, in_order, conventions, family, sheet, decimals)
 
 
+def _declare(symbols: tuple[Symbol, ...], names: dict[str, Any]) -> None:
+    """Add symbols to the names that givens may use. Raises InputError for one declared before."""
+    for symbol in symbols:
+        if names.get(symbol.name) == symbol:
+            raise InputError(f"`{symbol}` is declared twice; give each letter one meaning")
+        names[symbol.name] = symbol
+
+
+@contextmanager
+def _advising_on_letters(family: Family) -> Iterator[None]:
+    """Add to the error for an unknown letter the ways in which this family can declare one."""
+    try:
+        yield
+    except InputError as error:
+        cause = error.__context__
+        if not isinstance(cause, Unreadable) or cause.code != "unknown-symbol":
+            raise
+        ways = [way for name, way in _WAYS_TO_DECLARE.items() if name in family.givens]
+        ways.append("give it a number for each student with `vary` in an exam file")
+        raise InputError(f"{error} To use another letter, {', or '.join(ways)}.") from None
+
+
 def in_fractions(family: Family, stored: Mapping[str, Any]) -> Mapping[str, Any]:
     """Stored givens as they would be stored had their decimals been typed as fractions."""
     if not decimals_in(stored):
         return stored
-    declared = [
+    declaring = [
         x.read(stored[n], {}) for n, x in family.givens.items() if x.declares and n in stored
     ]
-    names = {symbol.name: symbol for symbol in declared}
+    names = {symbol.name: symbol for value in declaring for symbol in declared(value)}
     return {
         name: _value_and_stored_form(family.givens[name], raw, names)[1]
         for name, raw in stored.items()
