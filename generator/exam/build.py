@@ -38,6 +38,7 @@ from generator.exam.sampling import StreamPath
 from generator.exam.variant_codes import codes
 from generator.exam.variants import Variant
 from generator.families.framework import Stream
+from generator.sheets.geometry import exam_id
 from generator.sheets.typeset import choose_engine, join, logo_name
 from generator.tables.writer import csv_bytes
 from generator.utils.atomic_files import write_atomically
@@ -94,7 +95,8 @@ def generate(
                 ) from None
             earlier, printed = None, ()
         variants, warnings = _deal_variants(exam, printed, roster, unnamed, workers)
-        printer = BatchPrinter(exam.setup, chosen_engine, staging, check_key)
+        first = earlier.fingerprints[0] if earlier else exam.fingerprint
+        printer = BatchPrinter(exam.setup, chosen_engine, staging, check_key, exam_id(first))
         with located(exam.path):
             solved, print_warnings = _write_outputs(exam, variants, printer, workers)
         lock, changes = _new_lock(exam, solved, earlier)

@@ -57,6 +57,7 @@ class BatchPrinter:
     engine: Engine
     folder: Path
     check_key: KeyCheck
+    exam: str  # from `exam_id`
 
     def __call__(self, batch: Sequence[tuple[str, Variant]]) -> PrintedBatch:
         """Write the sheet, solutions and answer file for each (file stem, variant) in `batch`."""
@@ -68,6 +69,9 @@ class BatchPrinter:
         sheets = self._typeset(SHEETS, stems, solved)
         solutions = self._typeset(SOLUTIONS, stems, solved)
         variants = tuple(variant for variant, _ in solved)
+        if sheets.geometries:
+            measured = zip(variants, sheets.geometries, strict=True)
+            variants = tuple(replace(variant, geometry=geometry) for variant, geometry in measured)
         return PrintedBatch(variants, kinds, sheets.duplex, (*sheets.warnings, *solutions.warnings))
 
     def _typeset(
@@ -75,6 +79,8 @@ class BatchPrinter:
     ) -> TypesetBatch:
         setup = self.setup
         papers = [v.paper(setup, wordings, solutions=kind == SOLUTIONS) for v, wordings in solved]
+        if kind == SHEETS:
+            papers = [replace(paper, exam=self.exam) for paper in papers]
         done = typeset(papers, self.engine, setup.layout, setup.templates, duplex=kind == SHEETS)
         for i, stem in enumerate(stems):
             write_atomically(self.folder / kind / f"{stem}.tex", done.sources[i])

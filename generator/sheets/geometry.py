@@ -10,6 +10,9 @@ from dataclasses import dataclass
 CODE_SIZE = 11.0  # the side of a QR code, without the white margin around it
 CODE_INSET = 7.0  # from the page's edges, past what office printers leave blank
 
+NAME = "name"  # the label of the box around the lines for a name and an ID, on a spare sheet
+STUDENT = "student"  # the name of the form field on the line for the ID
+
 _CODE_TEXT = re.compile(r"K1-([0-9A-F]{6})-([0-9A-Z]{5})-([1-9]\d?)-([0-3])")
 
 

@@ -1,7 +1,7 @@
 """Renders a paper through the page templates, giving LaTeX or Typst source."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import lru_cache
@@ -26,10 +26,11 @@ class Language:
     suffix: str
     escaped: Callable[[str], str]
     writer: Writer
+    answer_box: str  # how a preamble starts to define the answer box that `boxes` wraps
 
 
-LATEX = Language("latex", "tex", latex.escaped, markup.LATEX)
-TYPST = Language("typst", "typ", typst.escaped, markup.TYPST)
+LATEX = Language("latex", "tex", latex.escaped, markup.LATEX, r"\newcommand{\answerbox}[2]{")
+TYPST = Language("typst", "typ", typst.escaped, markup.TYPST, "#let answerbox(label, height)")
 
 _LOGOS = {b"\x89PNG\r\n\x1a\n": "logo.png", b"\xff\xd8\xff": "logo.jpg"}
 _FIELDS = {kind: {x.name for x in fields(kind)} for kind in (Paper, QuestionText, PartText)}
@@ -50,7 +51,10 @@ class _Sandbox(Sandbox):
 
 def preamble(language: Language, layout: Layout, templates: Templates) -> str:
     """The source that comes before the papers: page settings and macro definitions."""
-    return _render(language, "preamble", templates, layout=layout, logo=logo_name(layout))
+    settings = _render(language, "preamble", templates, layout=layout, logo=logo_name(layout))
+    # The boxes have a template of their own, so that they also work with an instructor's preamble.
+    known = language.answer_box in settings
+    return settings + _render(language, "boxes", templates, layout=layout, has_answer_box=known)
 
 
 def body(language: Language, paper: Paper, layout: Layout, templates: Templates) -> str:
@@ -101,10 +105,12 @@ def _environment(language: Language, templates: Templates) -> Environment:
         source=_Source,
         letter=lambda index: chr(ord("a") + index),
     )
-    env.tests.update(
-        short=lambda options: (
-            sum(len(x) + 6 for x in options) < _LINE_LENGTH and not any("$$" in x for x in options)
-        )
-    )
+    env.tests.update(short=_fit_on_a_line)
     env.globals.update(say=say, spliced=spliced)
     return env
+
+
+def _fit_on_a_line(options: Sequence[str], gap: int = 6) -> bool:
+    """Whether a choice's options fit on one line, with `gap` characters for each one's letter."""
+    length = sum(len(option) + gap for option in options)
+    return length < _LINE_LENGTH and not any("$$" in option for option in options)

@@ -85,6 +85,7 @@ class Paper:
     total: Fraction | None = None  # the points earned, which make this a feedback paper
     provisional: bool = False  # some answer awaits review
     comment: str = ""  # the examiner's, on the whole paper
+    exam: str = ""  # from `exam_id`, on a sheet that is to get page codes and form fields
 
     @property
     def points(self) -> Fraction:

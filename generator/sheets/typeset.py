@@ -8,6 +8,8 @@ from generator.errors import InputError, unknown_name_error
 from generator.sheets import pages
 from generator.sheets.engines import latex, pdf, typst
 from generator.sheets.engines.pdf import join
+from generator.sheets.finishing import finish
+from generator.sheets.geometry import Geometry
 from generator.sheets.pages import LATEX, TYPST, logo_name
 from generator.sheets.paper import Layout, Paper
 from generator.sheets.text import cleaned
@@ -37,6 +39,7 @@ class TypesetBatch:
     pdfs: list[bytes] = field(default_factory=list)
     duplex: bytes | None = None
     warnings: list[str] = field(default_factory=list)
+    geometries: list[Geometry] = field(default_factory=list)  # of sheets; solutions have none
 
 
 def choose_engine(asked: str) -> Engine:
@@ -102,11 +105,14 @@ def typeset(
     layout_warnings += [
         (i, _missing_font_warning(missing, engine)) for i, missing in enumerate(lacking) if missing
     ]
-    pdfs, together = pdf.split(run, [cleaned(paper.title) for paper in papers], duplex)
+    has_sheets = not all(paper.solutions for paper in papers)
+    done = pdf.split(run, [cleaned(paper.title) for paper in papers], duplex, measure=has_sheets)
+    if any(paper.exam for paper in papers):
+        done = finish(done, papers, layout)
     warnings = dict.fromkeys(
         f"{_paper_name(papers[i])}: {warning}" for i, warning in layout_warnings
     )
-    return TypesetBatch(sources, pdfs, together, list(warnings))
+    return TypesetBatch(sources, done.pdfs, done.duplex, list(warnings), done.geometries)
 
 
 def _missing_font_warning(characters: set[str], engine: Engine) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from hashlib import sha256
 from io import BytesIO
 from threading import Lock
@@ -10,16 +11,27 @@ from threading import Lock
 from pypdfium2 import PdfDocument
 
 from generator.errors import Failure, InputError
+from generator.sheets.engines.places import take_geometry
+from generator.sheets.geometry import Geometry
 
 DIVIDER = 10  # points: the side of the tiny page that follows each paper of a run
 
 _PDFIUM = Lock()  # the library may be used by only one thread at a time
 
 
-def split(run: bytes, titles: Sequence[str], duplex: bool) -> tuple[list[bytes], bytes | None]:
+@dataclass(frozen=True)
+class SplitRun:
+    """The papers of one run of an engine, in order."""
+
+    pdfs: list[bytes]
+    duplex: bytes | None  # all of them, each starting on an odd page
+    geometries: list[Geometry]  # if they were asked for
+
+
+def split(run: bytes, titles: Sequence[str], duplex: bool, measure: bool = False) -> SplitRun:
     """Split a run's PDF at its divider pages into a PDF for each paper.
 
-    The second result is None, or with `duplex` one PDF in which each paper starts on an odd page.
+    With `duplex`, also make one PDF for two-sided printing. With `measure`, find the answer boxes.
     """
     with _PDFIUM, closing(PdfDocument(run)) as source:
         papers: list[list[int]] = [[]]
@@ -31,8 +43,10 @@ def split(run: bytes, titles: Sequence[str], duplex: bool) -> tuple[list[bytes],
                 papers[-1].append(page)
         if papers.pop() or len(papers) != len(titles) or not all(papers):
             raise InputError("the page templates lost a paper; compare them with the built-in ones")
+        geometries = [take_geometry(source, pages) for pages in papers] if measure else []
         alone = [_extract(source, [x], title) for x, title in zip(papers, titles, strict=True)]
-        return alone, _extract(source, papers, titles[0], even=True) if duplex else None
+        together = _extract(source, papers, titles[0], even=True) if duplex else None
+        return SplitRun(alone, together, geometries)
 
 
 def join(pdfs: Iterable[bytes]) -> bytes:

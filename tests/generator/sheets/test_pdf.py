@@ -30,7 +30,8 @@ def contents(pdf):
 
 
 def test_each_paper_gets_its_pages_and_its_title(caplog):
-    alone, together = split(RUN, TITLES, duplex=True)
+    done = split(RUN, TITLES, duplex=True)
+    alone, together = done.pdfs, done.duplex
     assert list(map(contents, alone)) == [
         ({"/Title": TITLES[0]}, [101]),
         ({"/Title": TITLES[1]}, [201, 202]),
@@ -42,7 +43,7 @@ def test_each_paper_gets_its_pages_and_its_title(caplog):
 
 
 def test_equal_input_gives_equal_bytes_with_no_date():
-    first, second = (join(split(RUN, TITLES, duplex=False)[0]) for _ in range(2))
+    first, second = (join(split(RUN, TITLES, duplex=False).pdfs) for _ in range(2))
     assert first == second and b"Date" not in first
 
 

@@ -1,0 +1,66 @@
+"""Finds the places to answer in on typeset pages.
+
+The page templates mark each place with links to `kalmark:LABEL`, or `kalmark:LABEL:LETTER` for a
+tick box. Links are the one way in which both engines report a position in the PDF itself.
+"""
+
+import ctypes
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from pypdfium2 import PdfDocument, raw
+
+from generator.sheets.engines.stamps import POINTS_PER_MM
+from generator.sheets.geometry import Box, Geometry
+
+_ADDRESS = re.compile(r"kalmark:(\w*)(?::(\w+))?", re.ASCII)
+
+
+def take_geometry(pdf: PdfDocument, pages: Sequence[int]) -> Geometry:
+    """The geometry of the paper on the pages with these indices. Its links are removed."""
+    marks: dict[tuple[str, str, int], list[Box]] = {}
+    for number, index in enumerate(pages, 1):
+        with closing(pdf[index]) as page:
+            for mark in _take_marks(pdf, page, number):
+                marks.setdefault((mark.label, mark.option, number), []).append(mark)
+    width, height = (round(side / POINTS_PER_MM, 2) for side in pdf.get_page_size(pages[0]))
+    boxes = (around(group) for (label, _, _), group in marks.items() if label)
+    return Geometry(width, height, len(pages), tuple(x for x in boxes if x.height > 1))
+
+
+def around(boxes: Iterable[Box]) -> Box:
+    """The smallest box around these, with the first one's label and page."""
+    boxes = list(boxes)
+    left, top = min(x.left for x in boxes), min(x.top for x in boxes)
+    right, bottom = max(x.left + x.width for x in boxes), max(x.top + x.height for x in boxes)
+    sides = {"left": left, "top": top, "width": right - left, "height": bottom - top}
+    rounded: dict[str, Any] = {name: round(length, 2) for name, length in sides.items()}
+    return replace(boxes[0], **rounded)
+
+
+def _take_marks(pdf: PdfDocument, page: Any, number: int) -> Iterator[Box]:
+    index = 0
+    for _ in range(raw.FPDFPage_GetAnnotCount(page)):
+        annotation, rect = raw.FPDFPage_GetAnnot(page, index), raw.FS_RECTF()
+        found = _ADDRESS.fullmatch(_address(pdf, annotation))
+        raw.FPDFAnnot_GetRect(annotation, rect)
+        raw.FPDFPage_CloseAnnot(annotation)
+        if not found:
+            index += 1
+            continue
+        raw.FPDFPage_RemoveAnnot(page, index)
+        top = page.get_height() - max(rect.top, rect.bottom)
+        sides = (rect.left, top, rect.right - rect.left, abs(rect.top - rect.bottom))
+        left, top, width, height = (side / POINTS_PER_MM for side in sides)
+        yield Box(found[1], number, left, top, width, height, found[2] or "")
+
+
+def _address(pdf: PdfDocument, annotation: Any) -> str:
+    """Where a link leads. Empty for another annotation, and for an address too long to be ours."""
+    action = raw.FPDFLink_GetAction(raw.FPDFAnnot_GetLink(annotation))
+    buffer = ctypes.create_string_buffer(64)
+    raw.FPDFAction_GetURIPath(pdf, action, buffer, len(buffer))
+    return buffer.value.decode("latin-1")
