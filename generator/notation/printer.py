@@ -1,6 +1,7 @@
 """Printing values as plain text, which the reader reads back, and as LaTeX."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, cast
 
 from sympy import CRootOf, Expr, Float, MatrixBase, Rational, Symbol, oo
@@ -9,7 +10,8 @@ from generator.core.intervals import EMPTY, REALS, Interval
 from generator.core.linalg import rows
 from generator.notation.decimal_printer import Decimals
 from generator.notation.formula_printer import formula, latex_style, plain_style
-from generator.notation.values import Multiset, Points, Range, Special, Value
+from generator.notation.region_printer import LATEX_SIGNS, PLAIN_SIGNS, region_text
+from generator.notation.values import Multiset, Points, Range, Region, Special, Value
 
 _UNNAMED = Symbol("k")
 
@@ -23,6 +25,8 @@ def plain(value: Value, unit: str = "j", *, decimals: Decimals | None = None) ->
 
     `unit` is the letter for the imaginary unit. Without `decimals`, fractions are written.
     """
+    if isinstance(value, Region):
+        return _plain_region(value, decimals)
     style = plain_style(unit, False, decimals)
 
     def show(x: Expr) -> str:
@@ -50,6 +54,8 @@ def latex(
     value: Value, unit: str = "j", *, ascending: bool = False, decimals: Decimals | None = None
 ) -> str:
     """A value as LaTeX maths, with no dollar signs. `ascending` writes 1 + 2s for 2s + 1."""
+    if isinstance(value, Region):
+        return _latex_region(value, decimals)
     style = latex_style(unit, ascending, decimals)
 
     def show(x: Expr) -> str:
@@ -75,6 +81,26 @@ def latex(
         case tuple():
             return _point(value, show, r"\left({}\right)")
     return show(cast(Expr, value))  # choices and special answers are worded by the templates
+
+
+def _plain_region(region: Region, decimals: Decimals | None) -> str:
+    if not region.curves:
+        return "all" if region else "none"
+    style = plain_style("j", False, _unrounded(decimals))
+    return region_text(region, lambda x: formula(x, style), PLAIN_SIGNS)
+
+
+def _latex_region(region: Region, decimals: Decimals | None) -> str:
+    style = latex_style("j", False, _unrounded(decimals))
+    if not region.curves:
+        letters = _listed(region.letters, lambda x: formula(x, style))
+        return rf"{letters} \in \mathbb{{R}}" if region else r"\emptyset"
+    return region_text(region, lambda x: formula(x, style), LATEX_SIGNS)
+
+
+def _unrounded(decimals: Decimals | None) -> Decimals | None:
+    """The style with no rounding, since regions are compared exactly."""
+    return decimals and replace(decimals, digits=None)
 
 
 def _listed(items: Iterable[Any], show: Callable[[Any], str], between: str = ", ") -> str:

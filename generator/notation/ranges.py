@@ -17,6 +17,7 @@ from generator.notation.inequalities import RELATIONS, UNNAMED, parse_condition
 from generator.notation.interval_eval import BallEvaluator, midpoint
 from generator.notation.limits import Limits, Ratio
 from generator.notation.normalize import NormalizedText
+from generator.notation.region_reader import read_region
 from generator.notation.trees import (
     HALF,
     PI,
@@ -49,11 +50,14 @@ _ROUGHLY = Node("decimal", (), fmpq(1), 1)  # a factor that marks an endpoint as
 def read_range(
     normalized: NormalizedText, vocabulary: Vocabulary, ambiguities: Ambiguities
 ) -> Reading:
-    """Read a condition on one variable as the set of reals where it holds."""
+    """Read a condition on one variable as a set of reals, or on two as a region."""
     tree = parse_condition(normalized, vocabulary, ambiguities)
     if sum(node.op in RELATIONS or node.op == "interval" for node in walk(tree)) > _MOST_RELATIONS:
         raise Unreadable("too-complex")
     found = symbols(tree)
+    if len(found) == 2 and vocabulary.variable is None:
+        first, second = sorted(found, key=str)
+        return read_region(tree, (first, second), ambiguities)
     if len(found) > 1 or (vocabulary.variable and found - {vocabulary.variable}):
         raise Unreadable("several-variables", names=sorted(x.name for x in found))
     variable = vocabulary.variable or next(iter(found), None)

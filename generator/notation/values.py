@@ -1,13 +1,14 @@
 """The kinds of answer, and the exact value that each kind holds."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, StrEnum
 from typing import TypeAlias
 
 from sympy import Expr, ImmutableMatrix, Symbol
 
-from generator.core.intervals import RealSet
+from generator.core.intervals import REALS, RealSet
+from generator.core.regions import Region as Region
 
 
 class Kind(StrEnum):
@@ -17,7 +18,7 @@ class Kind(StrEnum):
     EXPRESSION = "expression"  # Expr
     MATRIX = "matrix"  # ImmutableMatrix
     MULTISET = "multiset"  # Multiset
-    RANGE = "range"  # Range
+    RANGE = "range"  # Range, or Region for two letters
     POINTS = "points"  # Points
     CHOICE = "choice"  # Choice
     MANUAL = "manual"  # a sketch or an argument, which a person marks; its key is Choice("")
@@ -72,6 +73,8 @@ class Range:
 
     variable: Symbol | None
     where: RealSet
+    # What the question assumes of the variable. Answers are compared inside it.
+    within: RealSet = field(default=REALS, repr=False)
 
 
 class Choice(str):
@@ -89,7 +92,7 @@ class Option:
     also: tuple[str, ...] = ()
 
 
-Value: TypeAlias = Expr | ImmutableMatrix | Multiset | Points | Range | Choice | Special
+Value: TypeAlias = Expr | ImmutableMatrix | Multiset | Points | Range | Region | Choice | Special
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,8 @@ from typing import TypeVar
 
 from sympy import Expr, MatrixBase
 
-from generator.core.intervals import REALS
 from generator.notation.trees import Reading, infinite_sign, symbols, tree_of
-from generator.notation.values import Kind, Multiset, Points, Range, Special, Value
+from generator.notation.values import Kind, Multiset, Points, Range, Region, Special, Value
 from grader.compare.entries import (
     AnswerContext,
     TypedEntry,
@@ -20,6 +19,7 @@ from grader.compare.entries import (
 )
 from grader.compare.negligible import Magnitudes
 from grader.compare.normal_forms import DEFAULT_TOLERANCE, Equality, all_same
+from grader.compare.parameter_sets import compare_regions, within_assumptions
 from grader.compare.tolerance import EXACTLY, Tolerance
 
 T = TypeVar("T")
@@ -79,6 +79,9 @@ def matching(
 
 
 def _compare(kind: Kind, key: Value, reading: Reading, tolerance: Tolerance) -> Equality:
+    if isinstance(key, Region) or isinstance(reading.value, Region):
+        return compare_regions(key, reading)
+    key, reading = within_assumptions(key, reading)
     value = reading.value
     if kind is Kind.CHOICE:
         return Equality.of(str(key) == str(value))
@@ -119,7 +122,7 @@ def _compare_special(key: Value, value: Value) -> Equality:
 def _as_special(value: Value) -> Special | None:
     """The word that says the same as the value, as `none` does for an empty list, if any."""
     if isinstance(value, Range):
-        whole = Special.INFINITELY_MANY if value.where == REALS else None
+        whole = Special.INFINITELY_MANY if value.where == value.within else None
         return whole if value.where else Special.NONE
     if isinstance(value, Multiset | Points):
         return None if len(value) else Special.NONE

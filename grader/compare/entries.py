@@ -21,7 +21,7 @@ from generator.notation.trees import (
     tree_of,
     walk,
 )
-from generator.notation.values import Form, Multiset, Points, Range, Value
+from generator.notation.values import Form, Multiset, Points, Range, Region, Value
 from grader.compare.decimal_fit import compare_by_fit
 from grader.compare.negligible import (
     Magnitudes,
@@ -77,13 +77,15 @@ _NO_CONTEXT = AnswerContext()
 
 
 def scalars_of(value: Value) -> list[Expr]:
-    """The scalars of a value: a matrix by rows, items, coordinates, or finite endpoints."""
+    """The scalars of a value: a matrix by rows, items, coordinates, endpoints or boundaries."""
     if isinstance(value, MatrixBase):
         return list(linalg.entries(value))
     if isinstance(value, Points):
         return [x for point in value for x in point]
     if isinstance(value, Range):
         return value.where.endpoints
+    if isinstance(value, Region):
+        return [x.polynomial(value.letters) for clause in value.clauses for x in clause]
     if isinstance(value, Multiset):
         return list(value)
     return [value] if isinstance(value, Expr) else []

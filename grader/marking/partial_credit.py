@@ -8,12 +8,13 @@ from typing import TypeGuard
 from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Poly, S, expand
 
 from generator.core import transfer
-from generator.core.intervals import REALS
+from generator.core.numbers import Undecided
 from generator.core.symbols import s
 from generator.notation.reader import Reading
-from generator.notation.values import Kind, Multiset, Points, Range, Special, Value
+from generator.notation.values import Kind, Multiset, Points, Range, Region, Special, Value
 from grader.compare import Equality, compare, matching
 from grader.compare.entries import scalars_of
+from grader.compare.parameter_sets import as_regions, within_assumptions
 from grader.marking.marks import NO_CREDIT
 from grader.marking.rounding import TOLERANCE_GROWTH
 from grader.marking.size_limits import is_small_enough
@@ -34,12 +35,16 @@ def is_trivial(value: Value) -> bool:
         case Multiset() | Points():
             return not value
         case Range():
-            return not value.where or value.where == REALS
+            return not value.where or value.where == value.within
+        case Region():
+            return not value or value.is_everything
     return value is S.Zero
 
 
 def is_guess(value: Value) -> bool:
     """Whether the value could be guessed: trivial, an option, or all zeros or ones, as `k > 0`."""
+    if isinstance(value, Region):  # as `h > 0 and k > 0`
+        return is_trivial(value) or all(x.is_Symbol for x in scalars_of(value))
     return isinstance(value, str) or is_trivial(value) or set(scalars_of(value)) in ({0}, {1})
 
 
@@ -95,7 +100,10 @@ def count_entries(
     All counts are zero if the entries cannot be paired with the key's. `fixed` holds the positions
     in a matrix that take no work, as in a canonical form.
     """
+    key, reading = within_assumptions(key, reading)
     given = reading.value
+    if isinstance(key, Region):
+        return _count_conditions(key, given)
     if isinstance(key, MatrixBase) and isinstance(given, MatrixBase):
         return _count_matrix(key, given, reading, tolerance, fixed)
     if isinstance(key, Multiset | Points) and isinstance(given, Multiset | Points):
@@ -195,8 +203,27 @@ def _count_bounds(key: Range, given: Range, equal: _EqualNumbers) -> EntryCount:
         for x in (key, given)
     )
     found = [a for side, a in due if any(side == other and equal(a, b) for other, b in listed)]
-    right = sum(end != 0 for end in found)
+    right = sum(end != 0 and end not in key.within.endpoints for end in found)
     return EntryCount(right, max(len(due), len(listed)) - len(found), len(found) - right)
+
+
+def _count_conditions(key: Region, value: Value) -> EntryCount:
+    """Count a region's conditions, as `_count_bounds` does the bounds of a range."""
+    try:
+        regions = as_regions(key, value)
+    except Undecided:  # the comparison has sent such an answer to review
+        return EntryCount()
+    # A list of curves has a clause for each. Other unions have no one way to be written.
+    if any(len(x.clauses) > 1 and max(map(len, x.clauses)) > 1 for x in regions):
+        return EntryCount()
+    due, listed = ({c for clause in x.clauses for c in clause} for x in regions)
+    if len({len(x.clauses) > 1 for x in regions}) > 1 and min(len(due), len(listed)) > 1:
+        return EntryCount()  # `and` for `or`
+    sides = {(x.curve, x.signs - {0}) for x in listed}
+    found = [x for x in due if (x.curve, x.signs - {0}) in sides]
+    assumed = key.within.curves if key.within else frozenset()
+    easy = sum(x.curve in assumed or len(x.curve) == 1 for x in found)
+    return EntryCount(len(found) - easy, max(len(due), len(listed)) - len(found), easy)
 
 
 def _count_function(key: Expr, given: Expr, equal: _EqualNumbers) -> EntryCount:
