@@ -22,6 +22,22 @@ _POSITIVE: Signs = frozenset((1,))
 _MIRRORED: dict[Relation, Relation] = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
+class CaseUndecided(Undecided):
+    """Raised when an answer differs between values that the assumptions allow.
+
+    A part that raises it is not offered, and asking for that part gives this message.
+    """
+
+
+def to_assume(x: Expr, relation: Relation) -> CaseUndecided:
+    """The error that asks for an assumption on x, and shows `x relation 0` as an example."""
+    shown = str(x).replace("**", "^")
+    what = f"whether {shown} is zero" if relation == "!=" else f"the sign of {shown}"
+    return CaseUndecided(
+        f'the answer depends on {what}; add a condition such as "{shown} {relation} 0" to `assume`'
+    )
+
+
 @dataclass(frozen=True)
 class Assumption:
     """The condition `left relation right`, with its sides as they were written."""
@@ -56,15 +72,11 @@ def allowed(x: Symbol, assumptions: Iterable[Assumption]) -> RealSet:
 def sign(x: Expr, assumptions: Iterable[Assumption]) -> int:
     """The sign that x has wherever it is defined and the assumptions hold.
 
-    Raises Undecided, with advice on what to assume, unless one sign is proved.
+    Raises CaseUndecided, with advice on what to assume, unless one sign is proved.
     """
     found = possible_signs(x, assumptions)
     if len(found) != 1:
-        shown = str(x).replace("**", "^")
-        raise Undecided(
-            f"the answer depends on the sign of {shown}; "
-            f'state it, as in assume = "{shown} {"<" if 1 not in found else ">"} 0"'
-        )
+        raise to_assume(x, ">" if 1 in found else "<")
     return min(found)
 
 

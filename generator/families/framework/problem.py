@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import Basic, Symbol
 
-from generator.core.assumptions import Assumptions
+from generator.core.assumptions import Assumptions, CaseUndecided
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.core.symbols import s
 from generator.errors import InputError, located, unknown_name_error
@@ -34,6 +34,10 @@ _WAYS_TO_DECLARE = {
 }
 
 
+class _Refused(NotApplicable):
+    """Raised for a value that the assumptions leave open. Its message says what to assume."""
+
+
 class Worksheet(Mapping[str, Any]):
     """The givens, conventions, steps and parts by name, each worked out when first needed.
 
@@ -41,6 +45,8 @@ class Worksheet(Mapping[str, Any]):
     """
 
     def __init__(self, family: Family, conventions: Conventions, start: Mapping[str, Any]) -> None:
+        # A given that is also a part, as G is in `trajectory`, is worked out when it is left out.
+        start = {name: x for name, x in start.items() if x is not None or name not in family.rules}
         self._family = family
         self._conventions = conventions
         self._start = dict(start)
@@ -52,8 +58,12 @@ class Worksheet(Mapping[str, Any]):
                 result = self._family.rules[name](self)
                 part = self._family.parts.get(name)
                 self._known[name] = part.value(result) if part else result
+            except (CaseUndecided, _Refused) as error:
+                self._known[name] = _Refused(str(error))
             except NotApplicable:
                 self._known[name] = NotApplicable
+        if isinstance(self._known[name], _Refused):
+            raise _Refused(str(self._known[name]))
         if self._known[name] is NotApplicable:
             raise NotApplicable(name)
         return self._known[name]
@@ -68,10 +78,16 @@ class Worksheet(Mapping[str, Any]):
         return False
 
     def __iter__(self) -> Iterator[str]:
-        return (name for name in (*self._family.givens, *self._family.rules) if name in self)
+        names = dict.fromkeys((*self._family.givens, *self._family.rules))
+        return (name for name in names if name in self)
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
+
+    def refusal(self, name: str) -> str | None:
+        """What must be assumed for `name` to have a value, if that is why it has none."""
+        found = None if name in self else self._known.get(name)
+        return str(found) if isinstance(found, _Refused) else None
 
     def rests_on(self, name: str, convention: str) -> bool:
         """Whether `name` depends on the convention through steps that apply to these givens."""
@@ -95,7 +111,7 @@ class Worksheet(Mapping[str, Any]):
                 assert mistake.convention is not None
                 return [self.with_other_convention(mistake.convention)[part.name]]
             results = None if mistake.inspects_answer else mistake.rule(self)
-        except NotApplicable:
+        except (NotApplicable, CaseUndecided):
             return []
         several = results if isinstance(results, list) else [results]
         return [part.value(result) for result in several if result is not None]
@@ -165,13 +181,18 @@ class Problem:
         if name not in self.definition.parts:
             raise unknown_name_error("part", name, self.answers)
         if not self.offers(name):
+            if reason := self.values.refusal(name):
+                raise InputError(f"part `{name}`: {reason}")
             offered = ", ".join(f"`{part}`" for part in self.answers)
             raise InputError(f"these givens have no part `{name}`; they have {offered}")
         part = self.definition.parts[name]
         # With several inputs or outputs, what was one expression is a matrix of them.
         scalar = part.kind in (Kind.NUMBER, Kind.EXPRESSION)
         several = scalar and getattr(self.key(name), "is_Matrix", False)
-        return replace(part, kind=Kind.MATRIX) if several else part
+        if several:
+            return replace(part, kind=Kind.MATRIX)
+        has_letters = part.kind is Kind.NUMBER and _symbols_in(self.key(name))
+        return replace(part, kind=Kind.EXPRESSION) if has_letters else part
 
     def conventions_of(self, name: str) -> list[str]:
         """The conventions that affect a part for these particular givens."""
@@ -210,7 +231,7 @@ class Problem:
     @cached_property
     def _symbols(self) -> list[Symbol]:
         """The symbols that appear in the givens, sorted by name."""
-        found = {x for name in self.definition.givens for x in _symbols_in(self.values[name])}
+        found = {x for name in self.givens for x in _symbols_in(self.values[name])}
         return sorted(found, key=lambda x: x.name)
 
 
@@ -255,8 +276,11 @@ def pose(
         # Taken from the stored form, so that a problem reloaded from it prints the same.
         decimals = style_of([*(stored[name] for name in numeric), *varied_as_typed], numeric)
     sheet = Worksheet(family, conventions, values | numeric)
-    for check in family.checks:
-        check(sheet)
+    try:
+        for check in family.checks:
+            check(sheet)
+    except _Refused as error:
+        raise InputError(str(error)) from None
     in_order = {name: stored[name] for name in family.givens if name in stored}
     return Problem(family.name, in_order, conventions, family, sheet, decimals)
 

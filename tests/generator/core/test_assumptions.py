@@ -65,7 +65,7 @@ def test_no_sign_that_occurs_is_ruled_out():
 
 
 def test_an_undecided_sign_says_what_to_assume():
-    with pytest.raises(InputError, match='assume = "a - b > 0"'):
+    with pytest.raises(InputError, match='"a - b > 0" to `assume`'):
         sign(formula("a - b"), assumed("a > 0"))
 
 
