@@ -37,16 +37,18 @@ def target() -> Callable[[bytes], None]:
 
     from generator.notation.printer import plain
     from generator.notation.reader import Unreadable, options_for, read, read_given
-    from generator.notation.values import OPEN_VOCABULARY, Form, Kind, Vocabulary
+    from generator.notation.values import OPEN_VOCABULARY, READABLE_KINDS, Form, Vocabulary
     from grader.compare import Equality, compare, in_form, matching, too_few_digits
 
     names = {name: Symbol(name) for name in ("s", "t", "k", "x1", "x2", "Kp")} | {"u": Integer(2)}
     problem = Vocabulary(names, names["k"], 2, options_for("stable"))
     samples = ("1/3", "exp(-t)/(s+1)", "[1 2; 3 k]", "{-1, 2j}", "0<k<8", "{(0, 1)}", "stable")
-    keys = {kind: read_given(kind, text) for kind, text in zip(Kind, samples, strict=True)}
+    keys = {
+        kind: read_given(kind, text) for kind, text in zip(READABLE_KINDS, samples, strict=True)
+    }
 
     def judge(data: bytes) -> None:
-        kind = list(Kind)[data[0] % len(Kind)]
+        kind = READABLE_KINDS[data[0] % len(READABLE_KINDS)]
         try:
             readings = read(kind, text_of(data[1:]), problem if data[0] & 64 else OPEN_VOCABULARY)
         except Unreadable as error:

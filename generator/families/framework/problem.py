@@ -231,7 +231,8 @@ class Problem:
     @cached_property
     def _symbols(self) -> list[Symbol]:
         """The symbols that appear in the givens, sorted by name."""
-        found = {x for name in self.givens for x in _symbols_in(self.values[name])}
+        names = [name for name in self.definition.givens if name in self.givens]
+        found = {x for name in names for x in _symbols_in(self.values[name])}
         return sorted(found, key=lambda x: x.name)
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import pytest
 
 from generator.notation.reader import Unreadable, read
-from generator.notation.values import Kind
+from generator.notation.values import READABLE_KINDS
 from tests.support.answers import outcome
 
 PAGE = Path(__file__).parents[3] / "docs" / "typing.md"
 LINES = [line.strip("| ").split(" | ") for line in PAGE.read_text("utf-8").splitlines()]
-ROWS = [cells for cells in LINES if cells[0] in set(Kind)]
+ROWS = [cells for cells in LINES if cells[0] in set(READABLE_KINDS)]
 
 
 def quoted(cell):
@@ -19,7 +19,7 @@ def quoted(cell):
 
 
 def test_the_page_shows_every_kind():
-    assert {kind for kind, *_ in ROWS} == set(Kind)
+    assert {kind for kind, *_ in ROWS} == set(READABLE_KINDS)
 
 
 @pytest.mark.parametrize(("kind", "key", "right", "wrong"), [x for x in ROWS if len(x) == 4])

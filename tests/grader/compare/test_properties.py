@@ -10,7 +10,7 @@ from sympy import I, ImmutableMatrix, Rational, Symbol, cos, exp, oo, sin, sqrt
 from generator.core.intervals import Interval, RealSet
 from generator.core.symbols import s, t
 from generator.notation.printer import latex, plain
-from generator.notation.values import Kind, Multiset, Points, Range
+from generator.notation.values import READABLE_KINDS, Kind, Multiset, Points, Range
 from tests.support.answers import outcome
 
 
@@ -77,7 +77,7 @@ def spellings(key):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("shape", range(2))
-@pytest.mark.parametrize("kind", [kind for kind in Kind if kind is not Kind.CHOICE])
+@pytest.mark.parametrize("kind", [kind for kind in READABLE_KINDS if kind is not Kind.CHOICE])
 def test_every_spelling_of_a_key_passes_and_none_of_a_changed_key(kind, shape, seed):
     draw = random.Random(f"{kind} {shape} {seed}")
     numbers = [Rational(n, 1 + seed) for n in draw.sample([*range(-9, 0), *range(1, 10)], 4)]

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from generator.errors import InputError
 from generator.families.framework import Stream
-from generator.notation.values import Kind
+from generator.notation.values import READABLE_KINDS, Kind
 from grader.marking import Verdict, check
 from grader.marking.diagnosis import CREDITS
 
@@ -132,6 +132,6 @@ EXPECTED = {
 }
 
 
-@given(st.sampled_from(Kind), st.text("0123 s,;+-/^()[]{}<=.kj", max_size=8))
+@given(st.sampled_from(READABLE_KINDS), st.text("0123 s,;+-/^()[]{}<=.kj", max_size=8))
 def test_no_text_makes_marking_fail(kind, text):
     assert check(kind, EXPECTED[kind], text).code != "not-marked"
