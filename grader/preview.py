@@ -13,6 +13,7 @@ from generator.notation.printer import plain
 from generator.notation.reader import Unreadable, options_for
 from generator.notation.units import read_answer
 from generator.notation.values import OPEN_VOCABULARY, READABLE_KINDS, Kind, Value, Vocabulary
+from generator.sheets.forms import FilledForm, is_pdf, read_form
 from generator.tables.archives import InputFile
 from generator.tables.headers import Person
 from generator.tables.reader import read_tables
@@ -89,11 +90,14 @@ def preview(
 ) -> Preview:
     """Read an answer file as `grade` would, without marking it.
 
-    `name` is what messages call a file given as bytes. Raises InputError if the file is not a table
-    of answers.
+    `name` is what messages call a file given as bytes. Raises InputError if the file is neither a
+    table of answers nor a sheet with its form.
     """
     source = InputFile.of(file, name) if isinstance(file, bytes) else InputFile.at(file)
     say = partial(templates.sentence, "preview")
+    if is_pdf(data := source.read()):
+        with located(source.name):
+            return _form_preview(read_form(data), source.name, templates)
     tables = read_tables(source, partial(header_score, wishes={}), _HINTS)
     notes = [warning for table in tables for warning in table.warnings]
     sheets: list[StudentPreview] = []
@@ -110,6 +114,27 @@ def preview(
     if any(cell.kind is None for sheet in sheets for cell in sheet.cells):
         notes.append(say("no-kinds"))
     return Preview(tuple(sheets), tuple(notes))
+
+
+def _form_preview(form: FilledForm | None, name: str, templates: Templates) -> Preview:
+    """How the answers typed into a sheet will be read."""
+    say = partial(templates.sentence, "preview")
+    if form is None:
+        raise InputError(say("no-form"))
+    notes = [say("other-marks")] if form.has_other_marks else []
+    answers = {label: Answer(text.strip()) for label, text in form.answers.items()}
+    if all(answer.is_empty for answer in answers.values()):
+        return Preview((), (*notes, say("no-answers")))
+    characters = sum(min(len(answer.text), 2000) for answer in answers.values())
+    if len(answers) > MOST_CELLS or characters > MOST_CHARACTERS:
+        return Preview((), (*notes, say("too-much", source=name)))
+    cells = tuple(
+        _cell(label, answer, read_kinds(form.kinds[:MOST_CHARACTERS], label), templates)
+        for label, answer in answers.items()
+    )
+    unnamed = (say("no-id"),) if form.is_spare and not form.student else ()
+    sheet = StudentPreview(name, form.student, form.variant, cells, unnamed)
+    return Preview((sheet,), tuple(notes))
 
 
 def _answered(

@@ -16,6 +16,7 @@ from generator.exam.answer_files import kinds_cell, own_answer_file
 from generator.exam.lock import LOCK_NAME, Lock, read_lock
 from generator.exam.validation import proofread
 from generator.exam.variants import Item, Setup, Variant
+from generator.sheets.paper import Paper
 from generator.sheets.typeset import Engine, TypesetBatch, typeset
 from generator.sheets.wording import Wording
 from generator.utils.atomic_files import (
@@ -66,21 +67,23 @@ class BatchPrinter:
         kinds = tuple(kinds_cell(variant, wordings) for variant, wordings in solved)
         for (stem, variant), cell in zip(batch, kinds, strict=True):
             write_atomically(self.folder / SHEETS / f"{stem}.csv", own_answer_file(variant, cell))
-        sheets = self._typeset(SHEETS, stems, solved)
-        solutions = self._typeset(SOLUTIONS, stems, solved)
+        papers = [
+            replace(
+                variant.paper(self.setup, wordings, solutions=False), exam=self.exam, kinds=cell
+            )
+            for (variant, wordings), cell in zip(solved, kinds, strict=True)
+        ]
+        sheets = self._typeset(SHEETS, stems, papers)
+        papers = [v.paper(self.setup, wordings, solutions=True) for v, wordings in solved]
+        solutions = self._typeset(SOLUTIONS, stems, papers)
         variants = tuple(variant for variant, _ in solved)
         if sheets.geometries:
             measured = zip(variants, sheets.geometries, strict=True)
             variants = tuple(replace(variant, geometry=geometry) for variant, geometry in measured)
         return PrintedBatch(variants, kinds, sheets.duplex, (*sheets.warnings, *solutions.warnings))
 
-    def _typeset(
-        self, kind: str, stems: Sequence[str], solved: Sequence[tuple[Variant, list[Wording]]]
-    ) -> TypesetBatch:
+    def _typeset(self, kind: str, stems: Sequence[str], papers: Sequence[Paper]) -> TypesetBatch:
         setup = self.setup
-        papers = [v.paper(setup, wordings, solutions=kind == SOLUTIONS) for v, wordings in solved]
-        if kind == SHEETS:
-            papers = [replace(paper, exam=self.exam) for paper in papers]
         done = typeset(papers, self.engine, setup.layout, setup.templates, duplex=kind == SHEETS)
         for i, stem in enumerate(stems):
             write_atomically(self.folder / kind / f"{stem}.tex", done.sources[i])

@@ -1,16 +1,30 @@
 """Draws the QR codes in the corners of a sheet's pages."""
 
 import re
+from collections.abc import Iterable
 
 import segno
 
 from generator.sheets.engines.stamps import POINTS_PER_MM
-from generator.sheets.geometry import CODE_SIZE, Geometry, PageCode, code_position
+from generator.sheets.geometry import CODE_SIZE, Box, Geometry, PageCode, code_position
+
+_MARGIN = 1.0  # millimetres of white that a code needs around it, at the least
 
 
-def drawing(exam: str, variant: str, page: int, geometry: Geometry) -> str:
-    """The PDF operators that draw the four codes of a page, which counts from 1."""
-    return "\n".join(_code(PageCode(exam, variant, page, corner), geometry) for corner in range(4))
+def areas(geometry: Geometry) -> list[Box]:
+    """The room that each code of each page needs. A box's `option` is the number of its corner."""
+    side = CODE_SIZE + 2 * _MARGIN
+    places = [code_position(corner, geometry.width, geometry.height) for corner in range(4)]
+    return [
+        Box("", page, left - _MARGIN, top - _MARGIN, side, side, str(corner))
+        for page in range(1, geometry.pages + 1)
+        for corner, (left, top) in enumerate(places)
+    ]
+
+
+def drawing(exam: str, variant: str, page: int, corners: Iterable[int], geometry: Geometry) -> str:
+    """The PDF operators that draw the codes in these corners of a page, which counts from 1."""
+    return "\n".join(_code(PageCode(exam, variant, page, corner), geometry) for corner in corners)
 
 
 def _code(code: PageCode, geometry: Geometry) -> str:

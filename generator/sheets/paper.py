@@ -86,6 +86,7 @@ class Paper:
     provisional: bool = False  # some answer awaits review
     comment: str = ""  # the examiner's, on the whole paper
     exam: str = ""  # from `exam_id`, on a sheet that is to get page codes and form fields
+    kinds: str = ""  # its cell of an answer file, which the form carries for `preview`
 
     @property
     def points(self) -> Fraction:

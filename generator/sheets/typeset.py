@@ -107,10 +107,12 @@ def typeset(
     ]
     has_sheets = not all(paper.solutions for paper in papers)
     done = pdf.split(run, [cleaned(paper.title) for paper in papers], duplex, measure=has_sheets)
+    template_warnings: list[str] = []
     if any(paper.exam for paper in papers):
-        done = finish(done, papers, layout)
+        done, template_warnings = finish(done, papers, layout, built_in=trusted)
     warnings = dict.fromkeys(
-        f"{_paper_name(papers[i])}: {warning}" for i, warning in layout_warnings
+        [f"{_paper_name(papers[i])}: {warning}" for i, warning in layout_warnings]
+        + template_warnings
     )
     return TypesetBatch(sources, done.pdfs, done.duplex, list(warnings), done.geometries)
 

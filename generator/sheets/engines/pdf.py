@@ -16,7 +16,7 @@ from generator.sheets.geometry import Geometry
 
 DIVIDER = 10  # points: the side of the tiny page that follows each paper of a run
 
-_PDFIUM = Lock()  # the library may be used by only one thread at a time
+PDFIUM = Lock()  # the library may be used by only one thread at a time
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def split(run: bytes, titles: Sequence[str], duplex: bool, measure: bool = False
 
     With `duplex`, also make one PDF for two-sided printing. With `measure`, find the answer boxes.
     """
-    with _PDFIUM, closing(PdfDocument(run)) as source:
+    with PDFIUM, closing(PdfDocument(run)) as source:
         papers: list[list[int]] = [[]]
         for page in range(len(source)):
             width, _ = source.get_page_size(page)
@@ -52,7 +52,7 @@ def split(run: bytes, titles: Sequence[str], duplex: bool, measure: bool = False
 def join(pdfs: Iterable[bytes]) -> bytes:
     """One PDF with the pages of all of these in order, under the title of the first."""
     pdfs, titles = list(pdfs), []  # whatever makes them may need the lock too
-    with _PDFIUM, closing(PdfDocument.new()) as joined:
+    with PDFIUM, closing(PdfDocument.new()) as joined:
         for pdf in pdfs:
             with closing(PdfDocument(pdf)) as source:
                 titles.append(source.get_metadata_value("Title"))

@@ -41,21 +41,29 @@ def around(boxes: Iterable[Box]) -> Box:
     return replace(boxes[0], **rounded)
 
 
+def annotation_box(annotation: Any, page: Any, label: str, number: int) -> Box:
+    """The rectangle of a PDFium annotation, on the page with this number."""
+    rect = raw.FS_RECTF()
+    raw.FPDFAnnot_GetRect(annotation, rect)
+    page_left, _, _, page_top = page.get_bbox()
+    left, top = min(rect.left, rect.right) - page_left, page_top - max(rect.top, rect.bottom)
+    sides = (left, top, abs(rect.right - rect.left), abs(rect.top - rect.bottom))
+    left, top, width, height = (side / POINTS_PER_MM for side in sides)
+    return Box(label, number, left, top, width, height)
+
+
 def _take_marks(pdf: PdfDocument, page: Any, number: int) -> Iterator[Box]:
     index = 0
     for _ in range(raw.FPDFPage_GetAnnotCount(page)):
-        annotation, rect = raw.FPDFPage_GetAnnot(page, index), raw.FS_RECTF()
+        annotation = raw.FPDFPage_GetAnnot(page, index)
         found = _ADDRESS.fullmatch(_address(pdf, annotation))
-        raw.FPDFAnnot_GetRect(annotation, rect)
+        box = annotation_box(annotation, page, "", number)
         raw.FPDFPage_CloseAnnot(annotation)
-        if not found:
+        if found:
+            raw.FPDFPage_RemoveAnnot(page, index)
+            yield replace(box, label=found[1], option=found[2] or "")
+        else:
             index += 1
-            continue
-        raw.FPDFPage_RemoveAnnot(page, index)
-        top = page.get_height() - max(rect.top, rect.bottom)
-        sides = (rect.left, top, rect.right - rect.left, abs(rect.top - rect.bottom))
-        left, top, width, height = (side / POINTS_PER_MM for side in sides)
-        yield Box(found[1], number, left, top, width, height, found[2] or "")
 
 
 def _address(pdf: PdfDocument, annotation: Any) -> str:
