@@ -10,7 +10,7 @@ from generator.errors import Failure, InputError
 from generator.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from kalmark._exams import generate, grade
+    from kalmark._exams import generate, grade, scan
     from kalmark._problems import check, draw, families, mark, solve
 
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "generate",
     "grade",
     "mark",
+    "scan",
     "solve",
 ]
 
@@ -33,7 +34,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'kalmark' has no attribute {name!r}")
     from kalmark._arguments import checked
 
-    module = "_exams" if name in ("generate", "grade") else "_problems"
+    module = "_exams" if name in ("generate", "grade", "scan") else "_problems"
     globals()[name] = checked(getattr(import_module(f"kalmark.{module}"), name))
     return globals()[name]
 

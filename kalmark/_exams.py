@@ -14,6 +14,7 @@ from generator.utils.parallel import Progress, Workers, ignore_progress
 if TYPE_CHECKING:
     from generator.exam.build import Generated
     from grader.batch.model import GradedClass
+    from grader.scan.index import ScanIndex
 
 # Only to guess how many workers to start, before the roster is read.
 _A_CLASS, _A_BATCH = 50, 25
@@ -69,6 +70,27 @@ def generate(
             check_key=require_full_marks,
         )
     return replace(made, warnings=(*warnings, *made.warnings))
+
+
+def scan(
+    exam: Place,
+    files: Place | Iterable[Place],
+    out: Place,
+    *,
+    accept_edited_lock: bool = False,
+    jobs: int = 1,
+    progress: Progress = unreported,
+) -> "ScanIndex":
+    """Sort, straighten and crop scanned pages into a scans folder, as `kalmark scan` does.
+
+    Returns the folder's index, which also has the pages of earlier runs.
+    """
+    from generator.exam.lock import read_lock
+    from grader.scan import command
+
+    lock = read_lock(Path(exam), accept_edited=accept_edited_lock)
+    with Workers(jobs, progress) as workers:
+        return command.scan(lock, _exam_folder(exam), _paths(files), Path(out), workers)
 
 
 def grade(
@@ -132,6 +154,11 @@ def grade(
             other_inputs=_paths(gradebook or ()),
         )
     return results.noted(graded)
+
+
+def _exam_folder(exam: Place) -> Path:
+    """The folder that `generate` wrote, given it or its lock file."""
+    return Path(exam) if Path(exam).is_dir() else Path(exam).parent
 
 
 def _paths(places: Place | Iterable[Place]) -> list[Path]:

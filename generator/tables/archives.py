@@ -15,6 +15,9 @@ from generator.errors import InputError, located
 from generator.tables.table import MOST_BYTES, MOST_FILES, MOST_UNPACKED, require_at_most
 
 _CLUTTER = (".", "~$", "__MACOSX", "Thumbs.db", "desktop.ini")
+# A class's scans far outweigh any table, so in a zip they have a limit of their own.
+_SCAN_SUFFIXES = (".pdf", ".tif", ".tiff", ".jpg", ".jpeg", ".png", ".webp")
+_MOST_SCAN_BYTES = 10_000_000_000
 # What zipfile raises for damage. RuntimeError is for a password or an unknown compression.
 _ZIP_ERRORS = (BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeError)
 
@@ -53,6 +56,11 @@ class InputFile:
         require_at_most(len(data), MOST_BYTES, "bytes")
         return data
 
+    @property
+    def own_path(self) -> Path | None:
+        """Where the file itself is on disk, or None if it is in a zip or in memory."""
+        return self.path if self.name == str(self.path) else None
+
 
 def input_files_in(path: Path) -> list[InputFile]:
     """The files in a folder or zip, sorted by name, or else the one file at `path`.
@@ -69,11 +77,11 @@ def input_files_in(path: Path) -> list[InputFile]:
                     require_at_most(len(found), MOST_FILES, "files")
     elif path.suffix.lower() == ".zip":
         with located(path):
-            archive = open_zip(InputFile.at(path).read(), MOST_UNPACKED)
+            archive = _open_zip_on_disk(path)
         found = [
             InputFile(
                 f"{path}/{x.filename}",
-                partial(read_member, archive, x),
+                partial(_read_small_member, archive, x),
                 path,
                 x.filename,
                 _saved_time(x),
@@ -88,6 +96,27 @@ def input_files_in(path: Path) -> list[InputFile]:
     return sorted(found, key=lambda source: source.member)
 
 
+def _open_zip_on_disk(path: Path) -> ZipFile:
+    """Open a zip without loading it, and refuse one with too many files or unpacked bytes."""
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); check the path") from None
+    with _reporting_zip_errors():
+        archive = ZipFile(path)
+    members = archive.infolist()
+    scans = sum(x.file_size for x in members if x.filename.lower().endswith(_SCAN_SUFFIXES))
+    require_at_most(len(members), MOST_FILES, "files")
+    require_at_most(scans, _MOST_SCAN_BYTES, "bytes when unpacked")
+    require_at_most(sum(x.file_size for x in members) - scans, MOST_UNPACKED, "bytes when unpacked")
+    return archive
+
+
+def _read_small_member(archive: ZipFile, member: ZipInfo) -> bytes:
+    require_at_most(member.file_size, MOST_BYTES, "bytes")
+    return read_member(archive, member)
+
+
 def _saved_time(member: ZipInfo) -> datetime | None:
     try:
         saved = datetime(*member.date_time)
@@ -99,7 +128,7 @@ def _saved_time(member: ZipInfo) -> datetime | None:
 def open_zip(data: bytes, most_unpacked: int) -> ZipFile:
     """Open a zip in memory, and refuse one with too many files or too many unpacked bytes.
 
-    Nothing is ever unpacked to disk, so a member's name can do no harm.
+    Nothing is ever unpacked under its own name, so a member's name can do no harm.
     """
     with _reporting_zip_errors():
         archive = ZipFile(io.BytesIO(data))

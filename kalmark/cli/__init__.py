@@ -13,6 +13,7 @@ from generator.version import VERSION
 from kalmark.cli.demo import demo
 from kalmark.cli.exams import audit, generate, list_, new, templates
 from kalmark.cli.grade import grade, preview
+from kalmark.cli.scan import scan
 from kalmark.cli.serve import serve
 from kalmark.cli.solve import check, solve
 
@@ -58,5 +59,5 @@ def main() -> None:
     tune_process()
 
 
-for command in (audit, check, demo, generate, grade, list_, new, preview, serve, solve, templates):
+for command in (audit, check, demo, generate, grade, list_, new, preview, scan, serve, solve, templates):
     main.add_command(command)
