@@ -6,6 +6,7 @@ pixels in the scanned image.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import zxingcpp
@@ -14,11 +15,13 @@ from PIL import Image, ImageFilter
 
 from generator.sheets.geometry import CODE_SIZE, Geometry, PageCode, code_position
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 PIXELS_PER_MM = 6  # of a straightened page: about 150 dpi
 
 _SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], float)  # clockwise from the top left
+_QR = zxingcpp.BarcodeFormats(zxingcpp.BarcodeFormat.QRCode)
+_MODULES = 21  # along a code's side: its text always fits the smallest QR code
 _LEAST_CONTRAST = 0.25  # a fainter code shows through from the other side of the paper
 _WORST_FIT = 2.0  # mm between a code and where the transform puts it
 
@@ -37,9 +40,7 @@ def read_codes(image: Image.Image) -> list[FoundCode]:
     found: dict[PageCode, FoundCode] = {}
     pixels = np.asarray(image)
     for attempt, scale in _attempts(image):
-        for symbol in zxingcpp.read_barcodes(
-            attempt, formats=zxingcpp.BarcodeFormat.QRCode, try_downscale=False
-        ):
+        for symbol in zxingcpp.read_barcodes(attempt, formats=_QR, try_downscale=False):
             code = PageCode.parse(symbol.text)
             if code and code not in found and (new := _measured(code, symbol, scale, pixels)):
                 found[code] = new
@@ -52,7 +53,9 @@ def _attempts(image: Image.Image) -> Iterator[tuple[Image.Image, float]]:
     """Versions of the image in which to seek codes, each with its size relative to the image."""
     yield image, 1
     if max(image.size) < 3_000:  # small or blurred modules
-        larger = image.resize((image.width * 3 // 2, image.height * 3 // 2), Image.Resampling.BICUBIC)
+        larger = image.resize(
+            (image.width * 3 // 2, image.height * 3 // 2), Image.Resampling.BICUBIC
+        )
         yield larger.filter(ImageFilter.SHARPEN), 1.5
     yield image.filter(ImageFilter.SMOOTH), 1  # grain
 
@@ -73,14 +76,14 @@ def _measured(
     dark, light = np.percentile(patch, (10, 90))
     if light - dark < _LEAST_CONTRAST * light:
         return None
-    modules = np.asarray(symbol.to_image(scale=1, add_quiet_zones=False)).shape[0]
-    finders = np.array([(3.5, 3.5), (modules - 3.5, 3.5), (3.5, modules - 3.5)])
-    to_patch = perspective(_SQUARE * modules, corners - (left, top))
+    finders = np.array([(3.5, 3.5), (_MODULES - 3.5, 3.5), (3.5, _MODULES - 3.5)])
+    to_patch = perspective(_SQUARE * _MODULES, corners - (left, top))
     rows, columns = np.indices(patch.shape)
     places = mapped(np.linalg.inv(to_patch), np.stack([columns.ravel(), rows.ravel()], 1) + 0.5)
     darkness = np.clip(light - patch.ravel(), 0, None) ** 2
     centres = np.array([_centre_of_square(x, places, darkness) for x in finders])
-    return FoundCode(code, finders * CODE_SIZE / modules, mapped(to_patch, centres) + (left, top))
+    in_image = mapped(to_patch, centres) + np.array([left, top])
+    return FoundCode(code, finders * CODE_SIZE / _MODULES, in_image)
 
 
 def _centre_of_square(guess: Array, places: Array, darkness: Array) -> Array:

@@ -15,6 +15,7 @@ from grader.scan.ink import FAINT, INK, Mask, grown, has_writing
 
 # In millimetres.
 _MARGIN = 5  # kept around a box, for writing that strays over its edge
+_OVERFLOW_STEPS, _OVERFLOW_STEP = 5, 4  # by which a picture grows while writing runs out of it
 _WIDE_MARGIN = 15  # kept instead if the box's outline was not found
 _SEARCH = 3  # how far from its expected place an outline is sought
 _LINE = 0.7  # how far a printed line may seem to reach
@@ -49,6 +50,7 @@ class _Area(NamedTuple):
 
     @property
     def sides(self) -> tuple["_Area", ...]:
+        """Its top, bottom, left and right edges, each one pixel thick."""
         left, top, right, bottom = self
         rows = (_Area(left, y, right, y + 1) for y in (top, bottom))
         return (*rows, *(_Area(x, top, x + 1, bottom) for x in (left, right)))
@@ -81,6 +83,11 @@ def crops(page: Image.Image, boxes: Sequence[Box], blank: Image.Image | None) ->
     return {label: _crop(pixels, lines, own, printed) for label, own in by_label.items()}
 
 
+def plain_crop(page: Image.Image, box: Box) -> Image.Image:
+    """The picture of a place that has no printed outline, such as the lines for a name."""
+    return Image.fromarray(np.asarray(page)[_Area.of(box).widened(_MARGIN).slices])
+
+
 def _crop(
     pixels: NDArray[np.uint8], lines: Mask, boxes: Sequence[Box], printed: Mask | None
 ) -> Crop:
@@ -93,9 +100,9 @@ def _crop(
     if shift is None:
         return Crop(Image.fromarray(pixels[whole.widened(_WIDE_MARGIN).slices]), False)
     pixels = np.roll(pixels, (-shift[1], -shift[0]), axis=(0, 1))
-    image = Image.fromarray(pixels[whole.widened(_MARGIN).slices])
-
     written = (pixels < INK) & (_insides(boxes, pixels.shape) if printed is None else ~printed)
+    image = Image.fromarray(pixels[_with_overflow(whole.widened(_MARGIN), written).slices])
+
     around = whole.widened(_MARGIN / 2).slices
     options = {box.option: area for box, area in zip(boxes, areas, strict=True) if box.option}
     marked = [x for x, area in options.items() if _inked(pixels, area, FAINT) > _STRAY_SPECK]
@@ -107,6 +114,17 @@ def _crop(
     written[ticked.widened(_TICK_REACH).slices] = False
     is_clear = _is_tick(pixels, ticked) and not (by_others or has_writing(written[around]))
     return Crop(image, True, tick=marked[0] if is_clear else "")
+
+
+def _with_overflow(area: _Area, written: Mask) -> _Area:
+    """The area, with each side moved out for as long as there is writing along it."""
+    for _ in range(_OVERFLOW_STEPS):
+        top, bottom, left, right = (
+            _OVERFLOW_STEP * PIXELS_PER_MM * has_writing(written[side.widened(1).slices])
+            for side in area.sides
+        )
+        area = _Area(area.left - left, area.top - top, area.right + right, area.bottom + bottom)
+    return area
 
 
 def _insides(boxes: Sequence[Box], shape: tuple[int, ...]) -> Mask:
@@ -157,7 +175,7 @@ def _coverage(lines: Mask, side: _Area, reach: int, slack: int) -> NDArray[np.fl
     rows = np.arange(window.top, window.bottom).clip(0, lines.shape[0] - 1)
     columns = np.arange(window.left, window.right).clip(0, lines.shape[1] - 1)
     sums = np.pad(grown(lines[np.ix_(rows, columns)], slack).cumsum(0).cumsum(1), (1, 0))
-    covered = (
-        sums[height:, width:] - sums[:-height, width:] - sums[height:, :-width]
-    ) + sums[:-height, :-width]
+    covered = (sums[height:, width:] - sums[:-height, width:] - sums[height:, :-width]) + sums[
+        :-height, :-width
+    ]
     return np.asarray(covered / (height * width))

@@ -10,28 +10,30 @@ from generator.errors import InputError
 from generator.exam.lock import Lock
 from generator.exam.roster import file_stems
 from generator.sheets.geometry import exam_id
-from generator.tables.archives import InputFile, sources_in
-from generator.utils.atomic_files import exclusive, staging_folder, write_whole
+from generator.tables.archives import InputFile, input_files_in
+from generator.utils.atomic_files import exclusive, staging_folder, write_atomically
 from generator.utils.parallel import Workers
 from grader.scan.index import (
     INDEX_NAME,
+    PAGES_NAME,
     PageKind,
     ScanIndex,
     ScannedBox,
     ScannedPage,
+    is_scans_file,
     read_index,
     write_index,
 )
 from grader.scan.page_images import page_count
-from grader.scan.report import PAGES_NAME, pages_table
+from grader.scan.report import pages_table
 from grader.scan.worker import PageReader, PageResult, PrintedSheet
 
 NO_CODES = (
     "this exam's sheets have no page codes, so scans cannot be sorted: they were made with "
-    "`scan = false`, `boxes = false`, no PDF engine or an older Kalmark; give the answers in a table"
+    "`scan = false`, `boxes = false`, no PDF engine or an older Kalmark; give the answers as a "
+    "table"
 )
 
-_OWN_NAMES = (INDEX_NAME, PAGES_NAME, "boxes", "pages", "names", "duplicates", "unknown")
 _UNPACKED = ".kalmark-unpacked"
 _PAGES_A_BATCH = 8
 
@@ -56,11 +58,10 @@ def scan(
         raise InputError(f"{exam_folder}: {NO_CODES}")
     if absent := next((path for path in files if not path.exists()), None):
         raise InputError(f"{absent}: there is no such file or folder; check the path")
-    ours = [out.resolve() / name for name in _OWN_NAMES]
     sources = [
         source
         for source in chain.from_iterable(map(_sources_or_self, files))
-        if not (source.path and any(map(source.path.resolve().is_relative_to, ours)))
+        if not (source.path and is_scans_file(source.path, out))
     ]
     if not sources:
         raise InputError("give one or more PDFs, TIFFs or photographs, or folders or zips of them")
@@ -103,7 +104,7 @@ def add_files(
             write_index(out, folder.index())
         index = folder.index()
         write_index(out, index)
-        write_whole(out / PAGES_NAME, pages_table(index))
+        write_atomically(out / PAGES_NAME, pages_table(index))
     by_key: dict[str, list[ScannedPage]] = {file.key: [] for file in files}
     for page in index.pages:
         by_key.get(page.file_key, []).append(page)
@@ -122,7 +123,7 @@ def require_same_exam(index: ScanIndex, lock: Lock, folder: Path) -> None:
 def _sources_or_self(path: Path) -> list[InputFile]:
     """The files in a folder or zip. One that cannot be listed fails later, and alone."""
     try:
-        return sources_in(path)
+        return input_files_in(path)
     except InputError as error:
         reason = str(error).removeprefix(f"{path}: ")
 
@@ -137,9 +138,7 @@ def _page_reader(lock: Lock, exam_folder: Path) -> PageReader:
     for stem, variant in zip(file_stems(lock.variants), lock.variants, strict=True):
         if variant.geometry:
             pdf = exam_folder / "sheets" / f"{stem}.pdf"
-            sheets[variant.code] = PrintedSheet(
-                variant.geometry, bool(variant.student), pdf if pdf.is_file() else None
-            )
+            sheets[variant.code] = PrintedSheet(variant.geometry, pdf if pdf.is_file() else None)
     return PageReader(exam_id(lock.fingerprints[0]), sheets)
 
 
@@ -148,7 +147,7 @@ def _opened(source: InputFile, spare_path: Path) -> _IncomingFile:
     path, contents, pages, fault = source.own_path or spare_path, "", 0, ""
     try:
         if not source.own_path:
-            write_whole(path, source.read())
+            write_atomically(path, source.read())
         with path.open("rb") as file:
             contents = file_digest(file, "sha256").hexdigest()
         pages = page_count(path)
@@ -223,5 +222,5 @@ class _ScansFolder:
     def _stored(self, name: str, picture: bytes) -> str:
         """Write the picture and return its name, or return "" if there is no picture."""
         if picture:
-            write_whole(self._path / name, picture)
+            write_atomically(self._path / name, picture)
         return name if picture else ""

@@ -16,10 +16,13 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from generator.errors import InputError
-from generator.utils.atomic_files import read_bytes, write_whole
+from generator.utils.atomic_files import read_bytes, write_atomically
 
 INDEX_NAME = "scans.json"
+PAGES_NAME = "pages.csv"
 FORMAT = 1
+
+_OWN_NAMES = (INDEX_NAME, PAGES_NAME, "boxes", "pages", "names", "duplicates", "unknown")
 
 
 class PageKind(StrEnum):
@@ -58,7 +61,7 @@ class ScannedPage:
     sheet_page: int = 0
     note: str = ""  # why it was not placed
     boxes: dict[str, ScannedBox] = field(default_factory=dict)  # by label
-    name_picture: str = ""  # the head of the first page, if no student's name is printed there
+    name_picture: str = ""  # the lines for a name and an ID, on a sheet where none is printed
 
     @property
     def is_placed(self) -> bool:
@@ -98,10 +101,17 @@ class ScanIndex:
     def missing(self) -> Iterator[tuple[str, int]]:
         """The variant and page number of each page that a scanned paper lacks."""
         for variant, count in self.sheet_pages.items():
-            yield from ((variant, n) for n in range(1, count + 1) if (variant, n) not in self.copies)
+            yield from (
+                (variant, n) for n in range(1, count + 1) if (variant, n) not in self.copies
+            )
 
 
 _ADAPTER = TypeAdapter(ScanIndex)
+
+
+def is_scans_file(path: Path, folder: Path) -> bool:
+    """Whether `path` is among what `scan` writes into `folder`, and so is no input."""
+    return any(path.resolve().is_relative_to(folder.resolve() / name) for name in _OWN_NAMES)
 
 
 def read_index(folder: Path) -> ScanIndex:
@@ -121,4 +131,4 @@ def read_index(folder: Path) -> ScanIndex:
 
 def write_index(folder: Path, index: ScanIndex) -> None:
     """Replace the folder's index in one step."""
-    write_whole(folder / INDEX_NAME, _ADAPTER.dump_json(index), durable=True)
+    write_atomically(folder / INDEX_NAME, _ADAPTER.dump_json(index), durable=True)

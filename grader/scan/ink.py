@@ -27,6 +27,8 @@ def evenly_lit(page: Image.Image) -> Image.Image:
 
 def has_writing(ink: Mask) -> bool:
     """Whether the mask has as much ink in one spot as a short stroke leaves, and not just dust."""
+    if not ink.any():
+        return False
     padded = np.pad(ink, [(0, 2 * _CELL - length % _CELL) for length in ink.shape])
     cells = padded.reshape(-1, _CELL, padded.shape[1] // _CELL, _CELL).sum(axis=(1, 3))
     squares = cells[1:, 1:] + cells[1:, :-1] + cells[:-1, 1:] + cells[:-1, :-1]

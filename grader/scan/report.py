@@ -7,14 +7,14 @@ from generator.tables.writer import Cell, csv_bytes
 from generator.utils.formatting import printable
 from grader.scan.index import PageKind, ScanIndex
 
-PAGES_NAME = "pages.csv"
-
 _LISTED = 20
 
 
 def pages_table(index: ScanIndex) -> bytes:
     """The contents of pages.csv: a row for each page that came in, and for each that is missing."""
-    rows: list[list[Cell]] = [["file", "page", "variant", "sheet_page", "status", "note", "picture"]]
+    rows: list[list[Cell]] = [
+        ["file", "page", "variant", "sheet_page", "status", "note", "picture"]
+    ]
     for x in index.pages:
         placed: list[Cell] = [x.variant, x.sheet_page, str(x.kind)]
         found = placed if x.is_placed else ["", None, "unknown"]
@@ -42,7 +42,9 @@ def summary(index: ScanIndex) -> Iterator[str]:
     )
     yield from _listed("Missing", [f"page {n} of {variant}" for variant, n in missing])
     copies = (x for x in index.pages if x.kind is PageKind.DUPLICATE)
-    yield from _listed("Doubled", [f"{x.place}: page {x.sheet_page} of {x.variant}" for x in copies])
+    yield from _listed(
+        "Doubled", [f"{x.place}: page {x.sheet_page} of {x.variant}" for x in copies]
+    )
     yield from _listed("Not placed", [f"{x.place}: {x.note}" for x in unknown])
     noted = (x for x in index.pages if x.is_placed and x.note)
     yield from _listed("Placed roughly", [f"{x.place}: {x.note}" for x in noted])

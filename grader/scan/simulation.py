@@ -155,7 +155,9 @@ def scanned(page: Image.Image, geometry: Geometry, faults: Faults, rng: Random) 
     image = image.filter(ImageFilter.GaussianBlur(faults.blur * page.width / geometry.width))
     image = _displaced(image, geometry, faults, rng)
     if faults.perspective:  # one side of a photograph is darker
-        light = Image.fromarray(np.array([[rng.randint(150, 245) for _ in "ab"] for _ in "ab"], "B"))
+        light = Image.fromarray(
+            np.array([[rng.randint(150, 245) for _ in "ab"] for _ in "ab"], "B")
+        )
         light = light.resize(image.size, Image.Resampling.BILINEAR)
         image = ImageChops.multiply(image, light.convert(image.mode))
     if faults.noise:

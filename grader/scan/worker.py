@@ -10,20 +10,17 @@ from pathlib import Path
 from PIL import Image
 
 from generator.errors import InputError, tolerating
-from generator.sheets.geometry import Geometry
+from generator.sheets.geometry import NAME, Geometry
 from grader.scan.alignment import (
-    PIXELS_PER_MM,
     FoundCode,
     page_transform,
     read_codes,
     straightened,
 )
-from grader.scan.boxes import crops
+from grader.scan.boxes import crops, plain_crop
 from grader.scan.index import PageKind
 from grader.scan.ink import evenly_lit, is_blank_page
 from grader.scan.page_images import page_image
-
-_HEAD = 75  # mm of a first page that hold its title and the student's name
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,6 @@ class PrintedSheet:
     """What was printed for one variant."""
 
     geometry: Geometry
-    is_named: bool  # it has a student's name on it, unlike a spare
     pdf: Path | None = None  # the blank sheet, if it is at hand
 
 
@@ -114,12 +110,12 @@ def _cut_up(
     if transform is None:
         return None
     page = evenly_lit(straightened(image, transform, geometry))
-    boxes = [box for box in geometry.boxes if box.page == code.page]
+    boxes = [box for box in geometry.boxes if box.page == code.page and box.label != NAME]
+    names = [box for box in geometry.boxes if box.page == code.page and box.label == NAME]
     found = crops(page, boxes, _blank_page(sheet, code.page, max(page.size)) if boxes else None)
     lost = [label for label, crop in found.items() if not crop.is_located]
     if len(codes) == 2 and (lost or not found):  # nothing else shows that two codes were enough
         return None
-    needs_name = code.page == 1 and not sheet.is_named
     return PageResult(
         PageKind.OK,
         _jpeg(page),
@@ -127,7 +123,7 @@ def _cut_up(
         code.variant,
         code.page,
         {label: CutBox(_png(x.image), x.looks_empty, x.tick) for label, x in found.items()},
-        _png(page.crop((0, 0, page.width, _HEAD * PIXELS_PER_MM))) if needs_name else b"",
+        _png(plain_crop(page, names[0])) if names else b"",
     )
 
 

@@ -59,5 +59,18 @@ def main() -> None:
     tune_process()
 
 
-for command in (audit, check, demo, generate, grade, list_, new, preview, scan, serve, solve, templates):
+for command in (
+    audit,
+    check,
+    demo,
+    generate,
+    grade,
+    list_,
+    new,
+    preview,
+    scan,
+    serve,
+    solve,
+    templates,
+):
     main.add_command(command)

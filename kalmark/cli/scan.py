@@ -22,7 +22,8 @@ def scan(
     as more arrive.
     """
     import kalmark
-    from grader.scan.report import PAGES_NAME, summary
+    from grader.scan.index import PAGES_NAME
+    from grader.scan.report import summary
 
     with progress_bars() as progress:
         index = kalmark.scan(

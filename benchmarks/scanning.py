@@ -1,0 +1,127 @@
+"""`scan` as a whole command: its speed, its memory, and its accuracy on 500 spoilt pages."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+
+from PIL import Image
+
+import kalmark
+from benchmarks.measuring import KALMARK, measured
+from generator.exam import banks
+from generator.exam.lock import Lock, read_lock
+from generator.exam.variants import AskedPart
+from generator.sheets.geometry import Geometry
+from grader.scan.index import PageKind, ScannedPage, read_index
+from grader.scan.simulation import SCRIBBLED, Faults, loose_page, scanned, write_pdf, written_pages
+
+TRIAL_PAGES, SMALL_PILE = 500, 40
+
+
+@dataclass(frozen=True)
+class WrittenPage:
+    """A page as a simulated student left it, with the truth about it."""
+
+    image: Image.Image
+    geometry: Geometry
+    variant: str
+    number: int
+    answers: dict[str, str]
+
+
+def written(part: AskedPart, rng: Random) -> str:
+    """The key, or nothing. A choice gets a tick, or two, or one that is taken back."""
+    if not part.options:
+        return part.key if rng.random() < 0.85 else ""
+    one, other = rng.sample([chr(ord("a") + n) for n in range(len(part.options))], 2)
+    doubtful = ["", f"{one} {other}", one + SCRIBBLED, f"{one} {other}{SCRIBBLED}"]
+    return one if rng.random() < 0.7 else rng.choice(doubtful)
+
+
+def class_pages(exam: Path, lock: Lock, rng: Random) -> Iterator[WrittenPage]:
+    """Every page of every variant, filled in."""
+    for variant in lock.variants:
+        assert variant.geometry
+        answers = {part.label: written(part, rng) for part in variant.parts}
+        sheet = exam / "sheets" / f"{variant.code}.pdf"
+        pages = written_pages(sheet, variant.geometry, answers, rng, dpi=250)
+        for number, image in enumerate(pages, 1):
+            yield WrittenPage(image, variant.geometry, variant.code, number, answers)
+
+
+def speed(folder: Path, lock: Lock) -> None:
+    """Print the pages a second and the memory, for a PDF at 200 dpi and one ten times as long."""
+    rng, jpegs = Random("speed"), []
+    for page, _ in zip(class_pages(folder, lock, rng), range(SMALL_PILE), strict=False):
+        faults = Faults(skew=rng.uniform(-2, 2), noise=3, blur=0.05)
+        jpegs.append(scanned(page.image, page.geometry, faults, rng))
+    for times in (1, 10):
+        pile, count = folder / f"pile-{times}.pdf", SMALL_PILE * times
+        write_pdf(pile, jpegs * times)
+        out = f"--out={folder / f'scans-{times}'}"
+        run = measured([*KALMARK, "scan", str(folder), str(pile), out, "--jobs=2"])
+        print(f"{count} pages: {run}; {count / run.seconds:.1f} pages a second (target 5)")
+
+
+def trial(folder: Path, lock: Lock, count: int) -> None:
+    """Print what became of `count` pages with random faults, and of some blank backs."""
+    rng, truth, pile = Random("trial"), {}, folder / "trial"
+    pile.mkdir()
+    for page, n in zip(class_pages(folder, lock, rng), range(count), strict=False):
+        path = pile / f"{rng.getrandbits(48):x}.jpg"
+        path.write_bytes(scanned(page.image, page.geometry, Faults.random(rng), rng))
+        truth[str(path)] = replace(page, image=Image.new("L", (0, 0)))
+        if n % 25 == 0:
+            back, faults = loose_page(page.geometry, "", rng), Faults(noise=5, skew=1)
+            (pile / f"back-{n}.jpg").write_bytes(scanned(back, page.geometry, faults, rng))
+    run = measured([*KALMARK, "scan", str(folder), str(pile), f"--out={folder / 'scans'}"])
+    counts: Counter[str] = Counter()
+    for found in read_index(folder / "scans").pages:
+        counts.update(outcomes(found, truth.get(found.file)))
+    print(f"{len(truth)} spoilt pages: {run} (targets: 99% placed, and nothing in capitals)")
+    for outcome, number in sorted(counts.items()):
+        print(f"  {outcome}: {number}")
+
+
+def outcomes(found: ScannedPage, truth: WrittenPage | None) -> Iterator[str]:
+    """What `scan` made of one page and of each answer on it. `truth` is None for a blank back."""
+    if not truth:
+        yield "backs, seen as blank" if found.kind is PageKind.BLANK else "backs, not seen as blank"
+        return
+    if not found.is_placed:
+        yield "pages, not placed"
+        return
+    is_right = (found.variant, found.sheet_page) == (truth.variant, truth.number)
+    yield "pages, placed" if is_right else "PAGES, MISPLACED"
+    if found.note:
+        yield "pages, placed with an outline not found"
+    choices = {box.label for box in truth.geometry.boxes if box.option}
+    for label, box in found.boxes.items():
+        text = truth.answers[label]
+        if box.tick:
+            yield "ticks, read" if box.tick == text else "TICKS, MISREAD"
+        elif label in choices and text:
+            yield "ticks, clear but left to a person" if len(text) == 1 else "ticks, doubtful"
+        elif text:
+            yield "BOXES, WRITTEN IN BUT LOOK EMPTY" if box.looks_empty else "boxes, written in"
+        else:
+            yield "boxes, empty" if box.looks_empty else "boxes, empty but do not look it"
+
+
+def main() -> None:
+    """Run both measurements. An argument sets the trial's number of pages."""
+    count = int(sys.argv[1]) if sys.argv[1:] else TRIAL_PAGES
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        kalmark.generate(banks.find("sample"), folder, variants=max(count, SMALL_PILE) // 3)
+        lock = read_lock(folder)
+        speed(folder, lock)
+        trial(folder, lock, count)
+
+
+if __name__ == "__main__":
+    main()
