@@ -79,7 +79,7 @@ def scan(
     *,
     accept_edited_lock: bool = False,
     jobs: int = 1,
-    progress: Progress = unreported,
+    progress: Progress = ignore_progress,
 ) -> "ScanIndex":
     """Sort, straighten and crop scanned pages into a scans folder, as `kalmark scan` does.
 
@@ -148,6 +148,7 @@ def grade(
             _paths(submissions),
             Path(out),
             workers=workers,
+            exam_folder=_exam_folder(exam),
             overrides=_paths(overrides or ()),
             hints=Hints(columns or {}, encoding),
             more=results,

@@ -134,7 +134,7 @@ def _content_digest(submission: Submission) -> str:
 
 def _text(submission: Submission, label: str) -> str:
     answer = submission.answers[label]
-    return "" if answer.is_empty else " ".join(answer.text.split())
+    return "" if answer.is_empty else " ".join(" ".join(answer.content).split())
 
 
 def _code(submission: Submission) -> str:

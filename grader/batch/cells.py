@@ -14,7 +14,7 @@ from grader.batch.columns import Platform
 
 
 class Damage(StrEnum):
-    """A reason why a cell may not hold what the student typed.
+    """A reason why an answer's text may not be what the student typed or wrote.
 
     Each has a block in templates/sentences/damage.txt.j2.
     """
@@ -27,6 +27,10 @@ class Damage(StrEnum):
     CUT_OFF = "cut-off"
     DATE = "date"
     OPTIONS_CHANGED = "options-changed"
+    NO_FIELD = "no-field"
+    HANDWRITTEN = "handwritten"
+    LOOKS_EMPTY = "looks-empty"
+    MISSING_PAGE = "missing-page"
     # A right answer stands, but a wrong one may not be what was typed.
     MENDED = "mended"
     LIKE_A_DATE = "like-a-date"
@@ -54,6 +58,13 @@ class Answer:
     text: str
     source: str = ""
     damage: Damage | None = None
+    picture: str = ""  # the path of its crop, if it was scanned
+    digest: str = ""  # of that crop
+
+    @property
+    def content(self) -> tuple[str, ...]:
+        """All that a decision on this answer rests on: its text, and its picture if it has one."""
+        return (self.text, self.digest) if self.digest else (self.text,)
 
     @property
     def is_empty(self) -> bool:

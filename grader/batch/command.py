@@ -15,8 +15,9 @@ from generator.utils.parallel import Workers
 from grader.batch.corrections import correction_notices, screen_overrides, with_correction_reasons
 from grader.batch.model import GradedClass, RunLog
 from grader.batch.output import publish, tables
-from grader.batch.overrides import Override, read_overrides
+from grader.batch.overrides import Override, chosen_checks, read_overrides
 from grader.batch.pipeline import grade_class
+from grader.batch.returned_sheets import read_sheets
 from grader.batch.review_files import (
     HISTORY,
     History,
@@ -24,7 +25,11 @@ from grader.batch.review_files import (
     review_files,
     review_tables,
 )
-from grader.batch.submissions import read_submissions
+from grader.batch.scanned_papers import scanned_submissions
+from grader.batch.submissions import Submission, read_submissions
+from grader.scan.index import INDEX_NAME, is_scans_file
+
+_UPLOADS = "uploads"  # in the marks folder: the scans folder of pages given straight to `grade`
 
 # More files for the output folder, by their paths in it: their bytes, or where they now are.
 ExtraFiles = Callable[[GradedClass], Mapping[str, bytes | Path]]
@@ -37,6 +42,7 @@ def grade(
     out: Path,
     *,
     workers: Workers,
+    exam_folder: Path,
     overrides: Sequence[Path] = (),
     hints: Hints = NO_HINTS,
     more: ExtraFiles = lambda _: {},
@@ -46,12 +52,18 @@ def grade(
 
     Review files in `out` that the instructor has edited count as overrides, and are left as they
     are. `more` makes further files to write. `other_inputs` are protected from being overwritten.
+    `exam_folder` has the blank sheets, with which scanned ones are compared.
     """
     if not submissions:
         raise InputError("give one or more files, folders or zips of submissions")
     run_log = RunLog()
-    input_files = _submission_files(submissions, out)
-    found, unread = read_submissions(input_files, lock, hints, run_log)
+    input_files, scans_folders = _submission_files(submissions, out)
+    sheets = read_sheets(input_files, scans_folders, lock, exam_folder, out / _UPLOADS, workers)
+    has_sheets = bool(sheets.filled or sheets.scanned)
+    if sheets.unread and not (has_sheets or sheets.other_files):
+        raise InputError(sheets.unread[0].reason)
+    found, unread = read_submissions(sheets.other_files, lock, hints, run_log, alone=not has_sheets)
+    unread = sorted([*unread, *sheets.unread], key=lambda x: x.source.name)
     with exclusive(out):
         history, reviews = History.of(out), review_files(out)
         edited = [path for path in reviews if history.is_edited(path)]
@@ -64,8 +76,10 @@ def grade(
         run_log.alarms += screened.alarms
         run_log.notices += correction_notices(lock, history)
 
+        chosen = chosen_checks(all_overrides)
+        found += [*sheets.filled, *scanned_submissions(sheets.scanned, lock, chosen, run_log)]
         graded = grade_class(lock, settings, found, unread, all_overrides, run_log, workers)
-        graded = with_correction_reasons(graded, all_overrides)
+        graded = _with_picture_paths(with_correction_reasons(graded, all_overrides), found)
         stem = next_review_stem(edited)
         review = review_tables(graded, stem)
         now = history.after(graded, review.values(), screened.ages)
@@ -95,16 +109,38 @@ def _remove(outdated: Sequence[Path]) -> list[str]:
     return notices
 
 
-def _submission_files(submissions: Sequence[Path], out: Path) -> list[InputFile]:
-    """The files to read as submissions, without Kalmark's own if `out` lies among them."""
+def _with_picture_paths(graded: GradedClass, submissions: Sequence[Submission]) -> GradedClass:
+    """The class with each scanned answer's picture named in the reason for its review.
+
+    The path is kept out of the mark's feedback, which the student reads.
+    """
+    pictures = {answer.picture for x in submissions for answer in x.answers.values()} - {""}
+    advice = "As the decision, type what is written, or - for nothing; or give points."
+    doubts = (
+        replace(x, reason=f"{x.reason} See {x.source}. {advice}") if x.source in pictures else x
+        for x in graded.doubts
+    )
+    return replace(graded, doubts=tuple(doubts))
+
+
+def _submission_files(submissions: Sequence[Path], out: Path) -> tuple[list[InputFile], list[Path]]:
+    """The files and the scans folders to read, without Kalmark's own if `out` lies among them."""
     ours = {(out / name).resolve() for name in History.of(out).files}
-    found = [source for path in submissions for source in input_files_in(path)]
+    scans = [path for path in submissions if (path / INDEX_NAME).is_file()]
+    found = [source for path in submissions if path not in scans for source in input_files_in(path)]
+    for index in [x for x in found if Path(x.name).name == INDEX_NAME]:
+        if not (index.own_path and index.member):
+            raise InputError(f"{index.name}: give the whole folder that `scan` wrote, unpacked")
+        folder = index.own_path.parent
+        found = [x for x in found if not (x.member and x.path and is_scans_file(x.path, folder))]
+        if folder.resolve() != (out / _UPLOADS).resolve():
+            scans.append(folder)
     if lock := next((x for x in found if x.member.split("/")[-1] == LOCK_NAME), None):
         raise InputError(
             f"{lock.name} is among the submissions, so the key beside it would be marked as the "
             "students' answers; give a folder that holds the answers alone"
         )
-    return [x for x in found if not (x.member and x.path and x.path.resolve() in ours)]
+    return [x for x in found if not (x.member and x.path and x.path.resolve() in ours)], scans
 
 
 def _stale_override_alarms(

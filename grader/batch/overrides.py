@@ -300,8 +300,12 @@ def decisions_from(
                 f"{x.place}: {quoted(x.student)} is neither on the roster nor among the "
                 "submissions; write the ID as marks.csv has it"
             )
-    dismissed = {x.check.casefold() for x in overrides if x.part == FILE and x.decision}
-    return Decisions(dict(by_target), moved, dismissed)
+    return Decisions(dict(by_target), moved, chosen_checks(overrides))
+
+
+def chosen_checks(overrides: Sequence[Override]) -> set[str]:
+    """The checks of the `file` rows that were decided `ok`."""
+    return {x.check.casefold() for x in overrides if x.part == FILE and x.decision}
 
 
 def _destination(override: Override, roster: IdIndex | None) -> str:

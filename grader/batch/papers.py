@@ -51,7 +51,7 @@ class StudentPaper:
     def check(self, label: str) -> str:
         """The digest that ties a decision on a part to this variant and this answer."""
         return check_digest(
-            self.variant.code if self.variant else "", label, self.answers[label].text
+            self.variant.code if self.variant else "", label, *self.answers[label].content
         )
 
     def with_doubt(self, topic: str, reason: str) -> "StudentPaper":
@@ -142,8 +142,10 @@ def _grouped(
         destination = decisions.moved.get(identity.student)
         if destination and destination not in (IGNORE, ABSENT):
             identity = Identity(identity.student if destination == OK else destination)
+        run_log.doubts += [replace(x, student=identity.student) for x in submission.doubts]
         no_attempt = submission.time == "-"  # Moodle's row for a student who never started
         unused = not (person.id or person.email) or (person.id and person.id == submission.code)
+        is_own_file = submission.member or submission.is_sheet
         if destination in (IGNORE, ABSENT):
             run_log.rows.append(InputRow(source, Fate.IGNORED, identity.student))
         elif submission.stray:
@@ -151,7 +153,7 @@ def _grouped(
             reason = f"This exam has no part {submission.stray}. Mend the file, or decide {OK}."
             check = check_digest(identity.student, reason)
             run_log.doubts.append(Doubt(identity.student, FILE, reason, source, check=check))
-        elif submission.is_empty and (no_attempt or (unused and not submission.member)):
+        elif submission.is_empty and (no_attempt or (unused and not is_own_file)):
             run_log.rows.append(InputRow(source, Fate.EMPTY))
         else:
             groups[identity.student].append((submission, identity))

@@ -17,6 +17,7 @@ from grader.batch.cells import Answer
 from grader.batch.model import VARIANT, GradedClass, RunLog, Status
 from grader.batch.overrides import ABSENT, IGNORE, Decisions, Override, decisions_from
 from grader.batch.papers import StudentPaper, StudentSubmissions, papers_by_student, with_variant
+from grader.batch.returned_sheets import sheet_identity
 from grader.batch.review import (
     cut_answer_alarms,
     key_alarms,
@@ -44,7 +45,12 @@ def grade_class(
 ) -> GradedClass:
     """Match submissions to students, mark their papers, apply overrides and collect doubts."""
     matcher = RosterMatcher(lock)
-    identities = list(matcher.identities(submissions))
+    identities = [
+        sheet_identity(x, lock, matcher)
+        if x.is_sheet and lock.roster and not x.person.id
+        else identity
+        for x, identity in zip(submissions, matcher.identities(submissions), strict=True)
+    ]
     _require_this_class(submissions, identities, lock)
     decisions = decisions_from(overrides, lock, (x.student for x in identities), run_log)
     known = list(zip(submissions, identities, strict=True))
@@ -71,7 +77,11 @@ def grade_class(
         results[student] = (
             replace(result, status=Status.PROVISIONAL) if student in in_doubt else result
         )
-        run_log.doubts += (*paper.doubts, *part_doubts(result, paper, solved[paper.variant.code]))
+        run_log.doubts += paper.doubts
+        run_log.doubts += (
+            replace(x, source=paper.answers[x.part].picture or x.source)
+            for x in part_doubts(result, paper, solved[paper.variant.code])
+        )
     listed = [
         results.pop(x) if x in results else totaller.absent_result(v)
         for x, v in lock.roster.items()

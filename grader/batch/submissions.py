@@ -9,9 +9,10 @@ from functools import partial
 from generator.errors import InputError, located
 from generator.exam.lock import Lock
 from generator.exam.variant_codes import is_valid, normalized
+from generator.sheets.forms import FilledForm
 from generator.tables.archives import InputFile
 from generator.tables.headers import ROLES as PERSON_ROLES
-from generator.tables.headers import Person, folded, require_requested_columns, translated
+from generator.tables.headers import Person, folded, require_requested_columns, tidy_id, translated
 from generator.tables.reader import read_tables
 from generator.tables.table import Hints, Row, Table
 from generator.utils.formatting import quoted
@@ -57,6 +58,9 @@ class Submission:
     is_long: bool = False
     platform: Platform | None = None
     is_drawn: bool = False  # the platform chose the variant, with no regard to the roster
+    is_sheet: bool = False  # it is the sheet itself, filled in or scanned, so its code is certain
+    name_picture: str = ""  # the path of a crop of the name, if that was written by hand
+    doubts: tuple[Doubt, ...] = ()  # about its pages; their student is filled in later
 
     @property
     def is_empty(self) -> bool:
@@ -79,12 +83,12 @@ class UnreadFile:
 
 
 def read_submissions(
-    sources: Sequence[InputFile], lock: Lock, hints: Hints, run_log: RunLog
+    sources: Sequence[InputFile], lock: Lock, hints: Hints, run_log: RunLog, *, alone: bool = True
 ) -> tuple[list[Submission], list[UnreadFile]]:
-    """Read the files into submissions, and also return the files that could not be read.
+    """Read the tables into submissions, and also return the files that could not be read.
 
     An unreadable file is an error if the instructor named it, but not if it is in a folder or a
-    zip.
+    zip. If the tables came `alone`, with no sheets beside them, one at least must be readable.
     """
     submissions: list[Submission] = []
     unread = []
@@ -109,7 +113,7 @@ def read_submissions(
             found = submissions_in(table, match, lock.labels, source.member, run_log)
             submissions += (_with_time_in_zip(x, source) for x in found)
     _require_wishes(hints, lock, headers)
-    if not layouts:
+    if alone and not layouts:
         first = f"; the first is {unread[0].reason}" if unread else ""
         raise InputError(f"no file of submissions could be read{first}")
     _require_this_exam((x.code for x in submissions), lock, enough=3)
@@ -167,6 +171,21 @@ def submissions_in(
             match.platform,
             bool(match.drawn),
         )
+
+
+def sheet_submission(
+    source: str,
+    code: str,
+    answers: Mapping[str, Answer],
+    file: InputFile | None,
+    form: FilledForm | None,
+) -> Submission:
+    """The submission of a sheet that was filled in or scanned. `file` is its own, if it has one."""
+    handle = f"sheet-{check_digest(code, (file.member or file.name) if file else '')[1:9]}"
+    person = Person(tidy_id(form.student), form.name, "") if form else Person("", "", "")
+    member = file.member if file else ""
+    made = Submission(source, source, person, code, answers, handle, member=member, is_sheet=True)
+    return _with_time_in_zip(made, file) if file else made
 
 
 def _code(row: Row, match: Columns) -> str:
