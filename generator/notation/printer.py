@@ -4,7 +4,19 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, cast
 
-from sympy import CRootOf, Expr, Float, MatrixBase, Rational, Symbol, oo
+from sympy import (
+    Basic,
+    CRootOf,
+    Expr,
+    Float,
+    MatrixBase,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    oo,
+    preorder_traversal,
+)
 
 from generator.core.intervals import EMPTY, REALS, Interval
 from generator.core.linalg import rows
@@ -134,6 +146,21 @@ def is_awkward(value: Value) -> bool:
     if any(x.has(CRootOf, Float) for x in found):  # those are printed in decimals already
         return False
     return any(map(_has_awkward_number, found))
+
+
+def needs_calculator(value: Value) -> bool:
+    """Whether a value says little until it is worked out, as does log(3) or √(1 + √5).
+
+    False for whole numbers, short fractions, and short multiples of a square root or of π.
+    """
+    numbers = (y for x in entries(value) for y in preorder_traversal(x) if y.is_number)
+    return is_awkward(value) or any(map(_is_hard_to_estimate, numbers))
+
+
+def _is_hard_to_estimate(x: Basic) -> bool:
+    if isinstance(x, Pow):
+        return not (x.base.is_Integer and x.exp is S.Half)
+    return bool(x.is_Function or isinstance(x, CRootOf))
 
 
 def entries(value: Value) -> list[Expr]:

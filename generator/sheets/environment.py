@@ -1,6 +1,6 @@
 """The Jinja environment for wording: how values print, and what templates may call."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, cast
@@ -67,64 +67,86 @@ def shared_macros(environment: Environment, name: str) -> Any:
     return environment.get_template(f"shared/{name}.md.j2").module
 
 
-@lru_cache(maxsize=16)
-def environment(templates: Templates, conventions: Conventions) -> Environment:
-    """The Jinja environment for wording, with its filters, tests and global names."""
-    unit = conventions.imaginary_unit
+@dataclass(frozen=True)
+class _ValuePrinter:
+    """The filters and tests that print a value as LaTeX, in the number style in force."""
 
-    def tex(value: Any, ascending: bool = False) -> str:
+    imaginary_unit: str
+
+    def tex(self, value: Any, ascending: bool = False) -> str:
         """What `<< value >>` prints: LaTeX for mathematics, and text as it is."""
         if type(value) is str:
             return value
         if isinstance(value, _MATHEMATICS):
             decimals = number_style.current()
-            return latex(cast(Value, value), unit, ascending=ascending, decimals=decimals)
+            return latex(
+                cast(Value, value), self.imaginary_unit, ascending=ascending, decimals=decimals
+            )
         if isinstance(value, Fraction):
-            return tex(Rational(value.numerator, value.denominator))
+            return self.tex(Rational(value.numerator, value.denominator))
         return value.value if isinstance(value, Special) else str(value)
 
-    @pass_context  # or Jinja would also run it over the template's own text
-    def finalize(_: Context, value: Any) -> str:
-        return tex(value)
-
-    def paren(value: Any) -> str:
+    def paren(self, value: Any) -> str:
         """LaTeX for a value used as a factor: in brackets if it is a sum or negative."""
-        text = tex(value)
+        text = self.tex(value)
         shown = number_style.as_printed(value)
         needed = text.startswith("-") or getattr(shown, "is_Add", False)
         return rf"\left({text}\right)" if needed else text
 
-    def signed(value: Any) -> str:
+    def signed(self, value: Any) -> str:
         """LaTeX for a value used as a later term of a sum: "+ 3" or "- 3"."""
-        text = tex(value)
+        text = self.tex(value)
         return f"- {text[1:]}" if text.startswith("-") else f"+ {text}"
 
-    def is_rounded(value: Any) -> bool:
+    def is_rounded(self, value: Any) -> bool:
         """Whether the value is printed with fewer digits than it has."""
         decimals = number_style.current()
         if decimals is None or decimals.digits is None:
-            return "." in tex(value)
+            return "." in self.tex(value)
         with number_style.using(replace(decimals, digits=decimals.digits + 5)):
-            longer = tex(value)
-        return longer != tex(value)
+            longer = self.tex(value)
+        return longer != self.tex(value)
 
-    def is_better_listed(value: Any) -> bool:
+    def rough(self, value: Any) -> str:
+        """LaTeX for a value, which is rounded if it would need a calculator."""
+        with number_style.using(number_style.for_value(value)):
+            return self.tex(value)
+
+    def equals(self, value: Any) -> str:
+        """LaTeX for "= value", or for "≈ value" if `rough` rounds it."""
+        with number_style.using(number_style.for_value(value)):
+            return (r"\approx " if self.is_rounded(value) else "= ") + self.tex(value)
+
+    def is_better_listed(self, value: Any) -> bool:
         """Whether the value is a matrix in decimals so wide that its entries should be listed."""
         if number_style.current() is None or not isinstance(value, MatrixBase):
             return False
         return (
             value.cols > 1
             and len(value) <= _MAX_LISTED_ENTRIES
-            and size(tex(value)).longest > _MAX_MATRIX_WIDTH
+            and size(self.tex(value)).longest > _MAX_MATRIX_WIDTH
         )
+
+
+@lru_cache(maxsize=16)
+def environment(templates: Templates, conventions: Conventions) -> Environment:
+    """The Jinja environment for wording, with its filters, tests and global names."""
+    unit = conventions.imaginary_unit
+    printer = _ValuePrinter(unit)
+
+    @pass_context  # or Jinja would also run it over the template's own text
+    def finalize(_: Context, value: Any) -> str:
+        return printer.tex(value)
 
     env = templates.environment(finalize, WordingSandbox)
     env.filters.update(
         FILTERS,
-        tex=tex,
-        paren=paren,
-        signed=signed,
-        ascending=lambda value: tex(value, ascending=True),
+        tex=printer.tex,
+        paren=printer.paren,
+        signed=printer.signed,
+        rough=printer.rough,
+        equals=printer.equals,
+        ascending=lambda value: printer.tex(value, ascending=True),
         plain=lambda value: plain(value, unit, decimals=number_style.current()),
         zip=zip,
         as_text=_as_text,
@@ -132,8 +154,8 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
     env.tests.update(
         special=lambda value: isinstance(value, Special),
         nonexistent=lambda value: value is Special.NONE,
-        better_listed=is_better_listed,
-        rounded=is_rounded,
+        better_listed=printer.is_better_listed,
+        rounded=printer.is_rounded,
     )
     env.globals.update(
         FIGURES,

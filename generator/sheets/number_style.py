@@ -12,6 +12,7 @@ from typing import Any
 from sympy import Expr
 
 from generator.notation.decimal_printer import Decimals, worked_out
+from generator.notation.printer import needs_calculator
 
 WORKING_DIGITS = 4
 _STATEMENT_DIGITS = 8  # more, because students go on to calculate with these numbers
@@ -42,6 +43,13 @@ def for_statement(givens: Decimals | None) -> Decimals | None:
 def for_working(givens: Decimals | None) -> Decimals | None:
     """The number style for a worked solution, given the style in which the givens were typed."""
     return givens and givens.rounded(WORKING_DIGITS)
+
+
+def for_value(value: Any) -> Decimals | None:
+    """The style in force or, if that is exact and the value needs a calculator, rounding."""
+    if current() is None and needs_calculator(value):
+        return for_working(Decimals())
+    return current()
 
 
 def as_printed(value: Any) -> Any:

@@ -23,7 +23,7 @@ from jinja2 import Environment, Template
 from generator.errors import InputError
 from generator.families.framework import Problem
 from generator.notation.decimal_printer import Decimals
-from generator.notation.printer import is_awkward
+from generator.notation.printer import entries, is_awkward
 from generator.notation.values import Kind, Multiset, Points, Range, Value, Vocabulary
 from generator.sheets import number_style
 from generator.sheets.environment import environment, shared_macros
@@ -131,13 +131,15 @@ class Wording:
         key = self.problem.key(part)
         if isinstance(key, str):
             return self._option(part, key)
-        if self.problem.in_decimals:
-            return self._value(key, self.problem.key_style(part, number_style.WORKING_DIGITS))
-        exact = self.value(key)
-        if not is_awkward(key):
-            return exact
-        rough = self._value(key, number_style.for_working(Decimals()))
-        return self._call_shared("answers", "with_value", exact, rough)
+        style = self.problem.key_style(part, number_style.WORKING_DIGITS)
+        text = self._value(key, style)
+        if style is None and is_awkward(key):
+            rough = self._value(key, number_style.for_working(Decimals()))
+            text = self._call_shared("answers", "with_value", text, rough)
+        definition = self.problem.definition.parts[part]
+        if definition.numerical and definition.unit and any(x.is_finite for x in entries(key)):
+            return self._call_shared("answers", "with_unit", text, definition.unit)
+        return text
 
     def value(self, value: Value) -> Markdown:
         """A value as Markdown, not rounded, with words where a symbol would be obscure."""

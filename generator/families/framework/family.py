@@ -101,6 +101,7 @@ class Family:
         unit: str | None = None,
         tolerance: str | None = None,
         wraps: bool = False,
+        numerical: bool = False,
         manual: Manual | None = None,
     ) -> Callable[[Callable[..., Any]], Part]:
         """A decorator that registers a function as a part, and replaces it with the `Part`.
@@ -128,6 +129,7 @@ class Family:
                 unit=unit,
                 tolerance=PartTolerance.read(tolerance, unit) if tolerance else None,
                 wraps=wraps,
+                numerical=numerical,
                 manual=manual,
                 known=self._names,
             )

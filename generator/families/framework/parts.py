@@ -118,6 +118,7 @@ class Part:
     states_unit: bool = False  # whether the sheet adds the unit to the prompt
     tolerance: PartTolerance | None = None  # replaces the exam's, and is printed
     wraps: bool = False  # whether angles that differ by whole turns are equal
+    numerical: bool = False  # whether a key that needs a calculator is printed in decimals
     manual: Manual | None = None  # of a part of the kind `manual`
     mistakes: list[Mistake] = field(default_factory=list)
     test: Rule | None = None  # set by `accepts`

@@ -23,7 +23,7 @@ from generator.families.framework.given import Given, Names, declared, written
 from generator.families.framework.parts import Mistake, NotApplicable, Part
 from generator.notation.decimal_printer import Decimals
 from generator.notation.errors import Unreadable
-from generator.notation.printer import plain
+from generator.notation.printer import needs_calculator, plain
 from generator.notation.values import Kind, Option, Range, Value, Vocabulary
 
 _KEY_DIGITS = 6  # the fewest significant digits of a key in plain text, which programs read
@@ -156,11 +156,11 @@ class Problem:
 
     def key_style(self, name: str, at_least: int) -> Decimals | None:
         """How to round a key so that it is still right when typed back; None to keep it exact."""
-        if self.decimals is None:
+        part = self.definition.parts[name]
+        if self.decimals is None and not (part.numerical and needs_calculator(self.key(name))):
             return None
-        by_property = self.definition.parts[name].test is not None
-        needed = digits_for(self.key(name), by_property=by_property)
-        return self.decimals.rounded(max(needed, at_least))
+        needed = digits_for(self.key(name), by_property=part.test is not None)
+        return (self.decimals or Decimals()).rounded(max(needed, at_least))
 
     def answer(self, name: str) -> str:
         """A part's key as plain text."""

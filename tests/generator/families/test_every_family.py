@@ -67,7 +67,8 @@ def test_every_key_earns_full_marks(name, conventions):
         marks = Marker(Wording(problem)).mark(problem.answers)
         wrong = {part: (problem.answers[part], m) for part, m in marks.items() if m.credit != 1}
         assert not wrong, problem.givens
-        assert not any(re.search(r"\d\.\d", problem.answers[p]) for p in marks if p != "choice")
+        exact = [p for p in marks if p != "choice" and not problem.part(p).numerical]
+        assert not any(re.search(r"\d\.\d", problem.answers[p]) for p in exact)
 
 
 @every_family
