@@ -57,8 +57,19 @@ def realistic_answers(wording: Wording, ability: float, rng: Stream) -> dict[str
 
 
 def answers(wording: Wording, student_type: StudentType | str, rng: Stream) -> dict[str, str]:
-    """What this kind of student types for each part that is asked."""
-    student, problem, parts = StudentType(student_type), wording.problem, wording.parts
+    """What this kind of student types for each part that is asked.
+
+    A part that a person marks is left empty, since that work is on paper.
+    """
+    keyed = [name for name in wording.parts if not wording.problem.part(name).manual]
+    if len(keyed) == len(wording.parts):
+        return _keyed_answers(wording, StudentType(student_type), rng)
+    texts = answers(replace(wording, asked=keyed), student_type, rng) if keyed else {}
+    return dict.fromkeys(wording.parts, "") | texts
+
+
+def _keyed_answers(wording: Wording, student: StudentType, rng: Stream) -> dict[str, str]:
+    problem, parts = wording.problem, wording.parts
     values = {name: problem.key(name) for name in parts}
     if student in (StudentType.SLIP, StudentType.MISTAKE):
         ways = (mistaken, slipped) if student is StudentType.MISTAKE else (slipped,)

@@ -61,8 +61,8 @@ class WorkedExam:
         ):
             blocks += [f"{text.number}. {text.title}", indent(to_text(text.statement), "   ")]
             for asked, part in zip(item.parts, text.parts, strict=True):
-                answer = f"{asked.name}: {_key_text(wording.problem, asked.name)}"
-                working = f"{to_text(part.solution)}\n\n=> {answer}".strip()
+                answer = f"=> {asked.name}: {_key_text(wording.problem, asked.name)}"
+                working = f"{to_text(part.solution)}\n\n{'' if part.manual else answer}".strip()
                 blocks += [f"{part.label}) {to_text(part.prompt)}", indent(working, "    ")]
         return "\n\n".join(blocks)
 

@@ -11,6 +11,11 @@ from generator.tables.writer import Cell, csv_bytes, workbook_bytes
 from generator.utils.atomic_files import replace_all, staging_folder, write_atomically
 from generator.utils.formatting import cut, decimal, printable
 from grader.batch.failures import FAILURES
+from grader.batch.manual_parts import (
+    manual_parts_waiting,
+    other_doubts,
+    students_with_no_typed_answer,
+)
 from grader.batch.model import Fate, GradedClass, Status, abridged_list
 from grader.batch.review_files import LONGEST_CELL
 
@@ -106,8 +111,11 @@ def summary(graded: GradedClass) -> Iterator[str]:
     counts = ", ".join(f"{fates[fate]} {fate}" for fate in Fate if fates[fate])
     yield f"Input rows: {len(graded.rows)}" + (f" ({counts})" if counts else "")
     yield from _student_summary(graded)
-    pending = [f"{x.source}: {x.student} {x.part}: {x.reason}" for x in graded.doubts]
-    yield from _headed_list(f"Awaiting review: {len(pending)}", pending, most=10)
+    pending = [f"{x.source}: {x.student} {x.part}: {x.reason}" for x in other_doubts(graded)]
+    if waiting := manual_parts_waiting(graded):
+        counts = ", ".join(f"{count} on {label}" for label, count in waiting.items())
+        pending.insert(0, f"parts that a person marks: {counts}")
+    yield from _headed_list(f"Awaiting review: {len(graded.doubts)}", pending, most=10)
     parts = (part for student in graded.students for part in student.parts)
     if failed := sum(part.in_review and part.mark.code == "not-marked" for part in parts):
         yield f"Not marked, because Kalmark itself failed: {failed} answer(s); see {FAILURES}"
@@ -129,6 +137,7 @@ def _student_summary(graded: GradedClass) -> Iterator[str]:
     for heading, students in (
         ("absent", by_status[Status.ABSENT]),
         ("blank, so given 0 (an override can make them absent)", by_status[Status.BLANK]),
+        ("nothing typed (an override can make them absent)", students_with_no_typed_answer(graded)),
         ("not on the roster", [x for x in submitted if roster and x not in roster]),
         ("not marked, for want of a variant", graded.unmarked),
     ):

@@ -11,6 +11,7 @@ from generator.exam.settings import MarkingSettings
 from generator.exam.variants import AskedPart, Variant
 from generator.utils.formatting import decimal
 from grader.batch.cells import Answer, typed_text
+from grader.batch.manual_parts import is_manual
 from grader.batch.model import PartResult, Status, StudentResult
 from grader.batch.overrides import EVERYONE, Decisions, Override
 from grader.batch.papers import StudentPaper
@@ -120,6 +121,11 @@ class Totaller:
             return replace(result, points=_NOTHING, max=_NOTHING, voided=True)
         if overrides:
             return replace(result, points=_override_points(overrides[0], part), overridden=True)
+        if own and is_manual(result):
+            raise InputError(
+                f"{own.place}: a person marks {label}, so no retyped answer can settle it; "
+                "clear `decision`, and fill in `points`"
+            )
         decided = any(x.decides for x in self.decisions.on(student, label))
         if decided and not own and not any(self._override(x, label) for x in rivals):
             words = self.lock.exam.templates.sentence("damage", CHANGED)

@@ -10,9 +10,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from generator.exam.settings import MarkingSettings
-from generator.exam.variants import Item, Setup, Variant
+from generator.exam.variants import AskedPart, Item, Setup, Variant
+from generator.families.framework import Manual
+from generator.notation.values import Kind
+from generator.sheets.rubric import rubric_items
 from generator.utils.parallel import Workers
 from grader.batch.cells import Answer, Damage
+from grader.batch.manual_parts import with_damage_noted
 from grader.batch.signatures import Signature, signature, signatures_of_text
 from grader.marking import Mark, Marker, Verdict
 
@@ -197,6 +201,9 @@ class _QuestionMarker:
         self._reordered = set()
         self._shared: dict[Mark, Mark] = {}  # sharing equal marks keeps the pickled result small
         for part in item.parts:
+            if manual := problem.part(part.name).manual:
+                solved.keys[part.label] = self._rubric_line(manual, part)
+                continue
             solved.keys[part.label] = key = problem.answer(part.name)
             if found := signature(problem.key(part.name)):
                 solved.signatures[part.label] = found
@@ -227,12 +234,24 @@ class _QuestionMarker:
             marks = {x: first[x] if first[x].verdict in _RIGHT else again[x] for x in texts}
         for name, label in self._labels.items():
             mark = self._in_review(first[name], damaged[name]) if name in lost else marks[name]
+            is_manual = self._kinds[name] is Kind.MANUAL
+            if is_manual:
+                mark = with_damage_noted(mark, answers[label].damage, self._templates)
             bare = replace(mark, value=None)
             paper.marks[label] = self._shared.setdefault(bare, bare)
-            if mark.verdict not in (Verdict.CORRECT, Verdict.BLANK):
+            if not is_manual and mark.verdict not in (Verdict.CORRECT, Verdict.BLANK):
                 paper.wrong[label] = self._signatures(name, texts[name], mark)
 
+    def _rubric_line(self, manual: Manual, part: AskedPart) -> str:
+        """The rubric on one line, which stands in the review file where a key would."""
+        from generator.sheets.markup import to_text  # slow to load, and most exams need none
+
+        items = rubric_items(manual, part.points, self._templates)
+        return "; ".join(to_text(item, inline=True) for item in items)
+
     def _damage(self, name: str, answers: Mapping[str, Answer]) -> Damage | None:
+        if self._kinds[name] is Kind.MANUAL:  # it is in review anyway, and nothing follows from it
+            return None
         answer = answers[self._labels[name]]
         if answer.damage and answer.damage.concerns(self._kinds[name]):
             return answer.damage

@@ -15,6 +15,7 @@ from generator.exam.schema import Question
 from generator.exam.variants import Item, Setup, Variant
 from generator.sheets.markup import steps
 from generator.sheets.paper import Markdown, QuestionText
+from generator.sheets.rubric import rubric_text
 from generator.sheets.wording import Wording
 from grader.marking import Marker
 
@@ -120,9 +121,11 @@ class Exercise:
         return {name: self.wording.hint(name) for name in self.wording.parts}
 
     def steps(self, part: str) -> tuple[Markdown, ...]:
-        """The steps of a part's worked solution."""
+        """The steps of a part's worked solution. Any rubric is the last."""
         if part not in self._steps:
-            self._steps[part] = tuple(steps(self.wording.solution(part)))
+            text = self.text.parts[self.wording.parts.index(part)]
+            rubric = rubric_text(text.manual, text.points, self.setup.templates)
+            self._steps[part] = tuple(filter(None, (*steps(self.wording.solution(part)), rubric)))
         return self._steps[part]
 
 

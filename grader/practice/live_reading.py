@@ -39,7 +39,7 @@ class Echo:
 
 def echo(wording: Wording, part: str, text: str) -> Echo:
     """Read the text as an answer to `part`, and return its readings or its fault."""
-    if is_blank(text):
+    if is_blank(text) or wording.problem.part(part).manual:
         return Echo()
     try:
         readings = read_answer(wording.problem.part(part).kind, text, wording.vocabulary(part))

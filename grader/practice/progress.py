@@ -41,7 +41,12 @@ class PartView:
     hint: Markdown  # the hint and the steps are empty until they are asked for
     steps: tuple[Markdown, ...]
     steps_in_all: int
-    answer: Markdown  # comes with the last step
+    answer: Markdown  # comes with the last step; a part that a person marks has none
+
+    @property
+    def is_solution_complete(self) -> bool:
+        """Whether every step of the solution has been asked for."""
+        return self.work.steps >= max(1, self.steps_in_all)
 
     @property
     def earned(self) -> Fraction:
@@ -91,7 +96,7 @@ def _part(
     exercise: Exercise, name: str, text: PartText, work: PartWork, mark: Mark | None
 ) -> PartView:
     wording = exercise.wording
-    if text.kind is Kind.CHOICE:
+    if text.kind in (Kind.CHOICE, Kind.MANUAL):
         read = Echo()
     elif mark and mark.value is not None:
         read = echo_of(work.typed, [mark.value], exercise.setup.conventions.imaginary_unit)
@@ -110,5 +115,5 @@ def _part(
         hint=exercise.hints[name] if work.hinted else "",
         steps=steps[: work.steps],
         steps_in_all=len(steps),
-        answer=wording.answer(name) if work.steps >= max(1, len(steps)) else "",
+        answer=wording.answer(name) if work.steps >= max(1, len(steps)) and not text.manual else "",
     )

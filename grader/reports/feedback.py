@@ -19,6 +19,7 @@ from generator.sheets.wording import Wording
 from generator.utils.atomic_files import write_atomically
 from generator.utils.formatting import cut
 from generator.utils.parallel import Workers
+from grader.batch.manual_parts import is_manual
 from grader.batch.model import GradedClass, PartResult, Status, StudentResult
 from grader.reports.platforms.release import points_by_question
 
@@ -158,7 +159,7 @@ def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> 
     say = partial(wording.templates.sentence, "results")
     remarks = (
         part.retyped and say("retyped", answer=_typed(part.retyped)),
-        say("so-far") if part.in_review else "",
+        say("so-far") if part.in_review and not is_manual(part) else "",
         replace(part, comment="").feedback,
         part.comment and say("comment", comment=cut(part.comment, _LONGEST_COMMENT)),
     )

@@ -14,6 +14,7 @@ from generator.exam.variants import Item
 from generator.sheets.markup import to_text
 from generator.utils.formatting import decimal, printable
 from generator.utils.templating import reporting_template_errors
+from grader.batch.manual_parts import manual_parts_waiting, other_doubts
 from grader.batch.model import GradedClass, PartResult, Status, StudentResult
 from grader.marking import Verdict
 from grader.reports import item_analysis
@@ -162,6 +163,8 @@ def report_page(graded: GradedClass) -> bytes:
         "alarms": graded.alarms,
         "notices": graded.notices,
         "doubts": graded.doubts,
+        "other_doubts": other_doubts(graded),
+        "manual": list(manual_parts_waiting(graded)),
         "review_file": review.name,
         "review_workbook": review.with_suffix(".xlsx").name,
         "statuses": Counter(str(x.status) for x in graded.students),

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from generator.exam.variants import Item, Setup
+from grader.batch.manual_parts import is_manual
 from grader.batch.model import GradedClass, Status, StudentResult, abridged_list
 from grader.reports.statistics import (
     Flags,
@@ -125,6 +126,7 @@ class ItemFigures:
     facility: float | None  # the mean share of its points
     discrimination: float | None
     verdicts: Counter[str]
+    is_manual: bool = False  # a person marks all of it
 
 
 def item_figures(scores: Scores) -> Iterator[tuple[ItemFigures, list[ItemFigures]]]:
@@ -164,6 +166,7 @@ def _figures(
         float(known.mean()) if len(known) else None,
         correlation(shares, scores.share_elsewhere(columns)[asked.rows]),
         Counter(str(parts[n].verdict) for parts in papers for n in columns),
+        all(is_manual(parts[n]) for parts in papers for n in columns),
     )
 
 

@@ -13,7 +13,7 @@ export function record(question) {
   const { credits = {}, score } = results.get(id) ?? {};
   if (score !== undefined) return;
   const handedIn = question.closest("form").dataset.mode === "marked";
-  const parts = all(".part", question);
+  const parts = all(".part:not(.manual)", question); // the site cannot mark the others
   for (const part of parts) {
     const { verdict, credit } = part.querySelector(".verdict")?.dataset ?? {};
     const counts = verdict && (handedIn || !["blank", "review"].includes(verdict));

@@ -29,7 +29,7 @@ function edited(form, field) {
   all(".follow-through", part.closest(".question")).forEach((verdict) => verdict.remove());
   congratulate(form);
   save(form);
-  if (field.type === "radio") return;
+  if (field.type === "radio" || part.matches(".manual")) return;
   clearTimeout(timers.get(field));
   timers.set(field, setTimeout(read, PAUSE, field));
 }
@@ -58,7 +58,7 @@ function submitted(form, event) {
   const button = event.submitter;
   if (button.value === "hand-in") {
     const fields = new FormData(form);
-    const labels = all(".part", form).map((part) => part.dataset.label);
+    const labels = all(".part:not(.manual)", form).map((part) => part.dataset.label);
     const blank = labels.filter((label) => !fields.get(label)?.trim()).join(", ");
     if (blank && !confirm(filled(button.dataset.confirm, { labels: blank }))) {
       event.preventDefault();
@@ -83,7 +83,7 @@ async function act(form, question, part, action) {
     verdicts.forEach((verdict) => verdict.classList.add("fresh"));
     const spoken = (x) => `${x.closest(".part").dataset.label}: ${x.lastElementChild.textContent}`;
     announce(verdicts.map(spoken).join(" "));
-    if (focused && !within.contains(document.activeElement)) within.querySelector(".check").focus();
+    if (focused && !within.contains(document.activeElement)) within.querySelector(".check")?.focus();
     if (!part) within.querySelector(".verdict:not(.correct)")?.scrollIntoView({ block: "center" });
   } else {
     // The focus goes to what is new, so it is read out, and Tab leads on to the next step.
@@ -128,7 +128,8 @@ async function post(fields) {
 
 function congratulate(form) {
   const solved = form.querySelector("#solved");
-  if (solved) solved.hidden = all(".verdict.correct", form).length < all(".part", form).length;
+  const checkable = all(".part:not(.manual)", form).length;
+  if (solved) solved.hidden = all(".verdict.correct", form).length < Math.max(1, checkable);
 }
 
 function save(form) {
