@@ -98,7 +98,8 @@ def _audit_items(
     columns = list(zip(*(t.item.parts for t in trials if not t.failure), strict=True))
     choices = [[p for p in parts if p.key in p.options] for parts in columns]
     worth = [sum(part.points for part in parts) for parts in columns]
-    guessed = [_top_share(part.key for part in parts) for parts in columns]
+    # A part that a person marks has no key, and cannot be guessed.
+    guessed = [_top_share(part.key for part in parts) if parts[0].key else 0 for parts in columns]
     return AuditResult(
         subject,
         len(items),

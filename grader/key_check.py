@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from generator.errors import Failure
 from generator.exam.settings import DEFAULT_MARKING, MarkingSettings
 from generator.exam.variants import Item, Setup
+from generator.notation.values import Kind
 from generator.sheets.wording import Wording
 from grader.marking import Mark, Marker, Verdict
 
@@ -33,12 +34,13 @@ class FailedKey:
 def failed_keys(
     wording: Wording, keys: Mapping[str, str], marking: MarkingSettings = DEFAULT_MARKING
 ) -> dict[str, FailedKey]:
-    """Those of the keys that do not earn full marks, by the name of their part."""
+    """Those of the keys that do not earn full marks, by part name. A manual part has no key."""
     marks = Marker(wording, marking).mark(keys)
     return {
         name: FailedKey(key, marks[name])
         for name, key in keys.items()
         if marks[name].verdict is not Verdict.CORRECT
+        and wording.problem.definition.parts[name].kind is not Kind.MANUAL
     }
 
 

@@ -24,7 +24,7 @@ from generator.errors import InputError
 from generator.families.framework import Problem
 from generator.notation.decimal_printer import Decimals
 from generator.notation.printer import entries, is_awkward
-from generator.notation.values import Kind, Multiset, Points, Range, Value, Vocabulary
+from generator.notation.values import Kind, Multiset, Points, Range, Region, Value, Vocabulary
 from generator.sheets import number_style
 from generator.sheets.environment import environment, shared_macros
 from generator.sheets.paper import Markdown, PartText, QuestionText
@@ -146,7 +146,7 @@ class Wording:
         return self._value(value, self.problem.decimals and Decimals())
 
     def _value(self, value: Value, style: Decimals | None) -> Markdown:
-        empty = isinstance(value, Multiset | Points) and not value
+        empty = isinstance(value, Multiset | Points | Region) and not value
         if empty or (isinstance(value, Range) and not value.where):
             return self._call_shared("answers", "nothing")
         with number_style.using(style):

@@ -22,6 +22,7 @@ from generator.notation.values import (
     Option,
     Points,
     Range,
+    Region,
     Special,
     Value,
 )
@@ -164,7 +165,7 @@ class Part:
 
     def value(self, result: Any) -> Value:
         """Convert a rule's result, which may be a bool, int or tuple, to a value of this kind."""
-        if isinstance(result, Special):
+        if isinstance(result, Special | Region):
             return result
         match self.kind:
             case Kind.MANUAL:
