@@ -34,16 +34,22 @@ def generate(
     engine: str = "auto",
     jobs: int = 1,
     force: bool = False,
+    gradebook: Place | None = None,
     progress: Progress = ignore_progress,
 ) -> "Generated":
     """Write an exam's sheets, solutions, key and lock file, as `kalmark generate` does.
 
-    Give either `variants` or `roster`.
+    Give either `variants` or `roster`. With `gradebook`, a Moodle grading worksheet, also write
+    the zip that sends each student their own sheet.
     """
     if (variants is None) == (roster is None):
         raise InputError("give either --variants N or --roster FILE")
     if (variants is not None and variants < 1) or spares < 0:
         raise InputError("--variants must be 1 or more, and --spares 0 or more")
+    if gradebook is not None and (roster is None or engine == "none"):
+        raise InputError(
+            "--gradebook sends students their PDFs, so it needs --roster and an engine"
+        )
     with Workers(jobs, progress) as workers:
         batches = ceil((variants or _A_CLASS) / _A_BATCH)
         workers.preload(batches, "generator.exam.build", "grader.key_check")
@@ -59,6 +65,10 @@ def generate(
             if roster is None
             else read_roster(Path(roster), columns, encoding=encoding, warn=warnings.append)
         )
+        if gradebook is not None:
+            from grader.reports.platforms import moodle_sheets
+
+            worksheet = moodle_sheets.read_worksheet(Path(gradebook), students, encoding)
         made = build.generate(
             loaded,
             Path(out),
@@ -69,6 +79,8 @@ def generate(
             workers=workers,
             check_key=require_full_marks,
         )
+    if gradebook is not None:
+        warnings += moodle_sheets.write_sheets_zip(Path(out), worksheet)
     return replace(made, warnings=(*warnings, *made.warnings))
 
 

@@ -32,10 +32,11 @@ KeyCheck = Callable[[Item, Wording, Setup], None]
 
 SHEETS, SOLUTIONS = "sheets", "solutions"
 PRINT, KEY, ANSWERS, WORKBOOK = "print.pdf", "key.csv", "answers.csv", "answers.xlsx"
+MOODLE_SHEETS = "moodle-sheets.zip"
 FORCE_ADVICE = "choose another folder, or pass --force to move what is there into a subfolder"
 
 # These are set aside in order. If that is interrupted, the remaining files keep their lock file.
-_OUTPUTS = (SHEETS, SOLUTIONS, PRINT, KEY, ANSWERS, WORKBOOK, LOCK_NAME)
+_OUTPUTS = (SHEETS, SOLUTIONS, PRINT, KEY, ANSWERS, WORKBOOK, MOODLE_SHEETS, LOCK_NAME)
 _STAGING = ".kalmark-unfinished"
 _WRITTEN = ".kalmark-written"  # digests, to tell our files from those that someone filled in
 
@@ -163,7 +164,7 @@ def publish(staging: Path, out: Path, *, same_exam: bool, keep_answers: bool = F
     if same_exam:
         edited = [n for n in editable if (out / n).exists() and _digest(out / n) not in ours]
         kept = {n for n in edited if keep_answers and n.suffix != ".tex" and n != Path(KEY)}
-        stale = [] if Path(PRINT) in names else [Path(PRINT)]
+        stale = [Path(name) for name in (PRINT, MOODLE_SHEETS) if Path(name) not in names]
         warnings = _set_aside(out, [n for n in edited if n not in kept] + stale)
     else:
         warnings = _set_aside(out, [Path(name) for name in _OUTPUTS])

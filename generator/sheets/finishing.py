@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from pypdfium2 import PdfDocument
 
+from generator.errors import InputError
 from generator.sheets import page_codes
-from generator.sheets.engines.ink import inked, inside
+from generator.sheets.engines.ink import Graphics, inked, inside
 from generator.sheets.engines.pdf import PDFIUM, SplitRun
 from generator.sheets.engines.places import around
 from generator.sheets.engines.stamps import Update
 from generator.sheets.form_fields import SheetRecord, add_fields, field_area
-from generator.sheets.geometry import NAME, STUDENT, Box, Geometry
+from generator.sheets.geometry import MOST_CODED_PAGES, NAME, STUDENT, Box, Geometry
 from generator.sheets.paper import Layout, Paper
 
 
@@ -26,19 +27,26 @@ def finish(
     """
     duplex = Update(run.duplex) if run.duplex else None
     pdfs, warnings, start = [], [], 0
-    for paper, pdf, geometry in zip(papers, run.pdfs, run.geometries, strict=True):
+    measured = zip(papers, run.pdfs, run.geometries, run.graphics, strict=True)
+    for paper, pdf, geometry, drawn in measured:
+        if layout.scan and geometry.pages > MOST_CODED_PAGES:
+            raise InputError(
+                f"page codes count up to {MOST_CODED_PAGES} pages, and a sheet has "
+                f"{geometry.pages}; set scan = false in [layout]"
+            )
         sheet = Update(pdf)
         corners = page_codes.areas(geometry) if layout.scan else []
         fields = [inside(field_area(box)) for box in geometry.boxes]
         occupied = [] if built_in else _inked(pdf, [*corners, *fields])
         for page in range(1, geometry.pages + 1):
             free = [int(x.option) for x in corners if x.page == page and x not in occupied]
+            drawn += Graphics(paths=len(free))
             if codes := page_codes.drawing(paper.exam, paper.code, page, free, geometry):
                 sheet.draw(page - 1, codes)
                 if duplex:
                     duplex.draw(start + page - 1, codes)
         if layout.boxes:
-            record = _record(paper, geometry, {box.label for box in occupied})
+            record = _record(paper, geometry, drawn, {box.label for box in occupied})
             if record.fields:
                 add_fields(sheet, geometry, record)
             warnings += _missing_boxes(paper, geometry)
@@ -50,7 +58,7 @@ def finish(
         pdfs.append(sheet.saved())
         start += geometry.pages + geometry.pages % 2
     geometries = [_with_one_name_box(geometry) for geometry in run.geometries]
-    return SplitRun(pdfs, duplex.saved() if duplex else None, geometries), warnings
+    return SplitRun(pdfs, duplex.saved() if duplex else None, geometries, run.graphics), warnings
 
 
 def _inked(pdf: bytes, boxes: Sequence[Box]) -> list[Box]:
@@ -62,13 +70,15 @@ def _inked(pdf: bytes, boxes: Sequence[Box]) -> list[Box]:
     return found
 
 
-def _record(paper: Paper, geometry: Geometry, occupied: Collection[str]) -> SheetRecord:
+def _record(
+    paper: Paper, geometry: Geometry, drawn: Graphics, occupied: Collection[str]
+) -> SheetRecord:
     """The sheet's record. A grid is for drawing in, so it gets no field."""
     grids = {x.label: x.manual.grid for q in paper.questions for x in q.parts if x.manual}
     labels = dict.fromkeys(box.label for box in geometry.boxes)
     fields = tuple(x for x in labels if grids.get(x, "blank") in ("blank", "lines"))
     ruled = tuple(x for x in fields if x in occupied or grids.get(x) == "lines")
-    return SheetRecord(paper.exam, paper.code, geometry.pages, fields, ruled, paper.kinds)
+    return SheetRecord(paper.exam, paper.code, geometry.pages, drawn, fields, ruled, paper.kinds)
 
 
 def _missing_boxes(paper: Paper, geometry: Geometry) -> list[str]:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
+from generator.sheets.engines.ink import Graphics
 from generator.sheets.engines.stamps import POINTS_PER_MM, Update
 from generator.sheets.geometry import NAME, STUDENT, Box, Geometry
 
@@ -28,6 +29,7 @@ class SheetRecord:
     exam: str  # from `exam_id`
     variant: str
     pages: int
+    graphics: Graphics  # of all its pages, to tell whether strokes were added
     fields: tuple[str, ...]  # the names of all its other fields
     ruled: tuple[str, ...] = ()  # those with something printed under them
     kinds: str = ""  # as in an answer file, for `preview`

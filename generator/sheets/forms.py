@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from pypdfium2 import PdfDocument, PdfiumError, raw
 
 from generator.errors import InputError
-from generator.sheets.engines.ink import inked, inside
+from generator.sheets.engines.ink import Graphics, graphics, inked, inside
 from generator.sheets.engines.pdf import PDFIUM
 from generator.sheets.engines.places import annotation_box
 from generator.sheets.form_fields import RECORD, SheetRecord
@@ -79,10 +79,11 @@ def read_form(pdf: bytes) -> FilledForm | None:
 
 def _read(document: PdfDocument) -> FilledForm | None:
     fields: dict[str, list[_Widget]] = defaultdict(list)
-    annotated = False
+    annotated, drawn = False, Graphics()
     for index in range(len(document)):
         with closing(document[index]) as page:
             widgets, has_marks = _annotations(document, page, index + 1)
+            drawn += graphics(page)
         annotated |= has_marks
         for widget in widgets:
             fields[widget.box.label].append(widget)
@@ -100,6 +101,7 @@ def _read(document: PdfDocument) -> FilledForm | None:
     has_other_marks = (
         annotated
         or len(document) != record.pages
+        or drawn.exceeds(record.graphics)
         or len(own) != len(record.fields)
         or any(_value(widgets) for widgets in fields.values())
         or any(_shows_another_choice(widgets) for widgets in own.values())
@@ -152,7 +154,7 @@ def _shows_another_choice(widgets: Sequence[_Widget]) -> bool:
 
 
 def _is_drawn_on(document: PdfDocument, boxes: Sequence[Box]) -> bool:
-    """Whether any box has ink in the page itself, where some note-taking apps put their strokes."""
+    """Whether any box has ink in the page itself, where some editors put what is added."""
     for number in sorted({box.page for box in boxes}):
         with closing(document[number - 1]) as page:
             on_page = [inside(box) for box in boxes if box.page == number]

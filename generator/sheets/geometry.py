@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 CODE_SIZE = 11.0  # the side of a QR code, without the white margin around it
 CODE_INSET = 7.0  # from the page's edges, past what office printers leave blank
+MOST_CODED_PAGES = 99  # a code has room for two digits
 
 NAME = "name"  # the label of the box around the lines for a name and an ID, on a spare sheet
 STUDENT = "student"  # the name of the form field on the line for the ID

@@ -11,6 +11,7 @@ from jinja2 import Environment, pass_context
 
 from generator.errors import InputError
 from generator.sheets import markup
+from generator.sheets.figures.grids import grid
 from generator.sheets.markup.writer import Writer, convert
 from generator.sheets.paper import Layout, Paper, PartText, QuestionText
 from generator.sheets.text import latex, typst
@@ -103,10 +104,11 @@ def _environment(language: Language, templates: Templates) -> Environment:
         markdown=lambda text, leads=False: _Source(convert(text, language.writer, False, leads)),
         phrase=lambda text: _Source(convert(text, language.writer, True)),
         source=_Source,
+        number=lambda value: _Source(f"{round(float(value), 2):g}"),
         letter=lambda index: chr(ord("a") + index),
     )
     env.tests.update(short=_fit_on_a_line)
-    env.globals.update(say=say, spliced=spliced)
+    env.globals.update(say=say, spliced=spliced, grid=grid)
     return env
 
 

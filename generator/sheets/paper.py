@@ -33,7 +33,7 @@ class PartText:
     kind: Kind
     prompt: Markdown
     options: tuple[Markdown, ...] = ()  # of a choice, lettered a, b, ...
-    lines: int = 1  # the height of the answer box; the same in every variant
+    lines: int | Fraction = 1  # the height of the answer box, which must not hint at the answer
     solution: Markdown = ""  # these two are empty on a student's sheet
     answer: Markdown = ""
     marked: MarkedAnswer | None = None

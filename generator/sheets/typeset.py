@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal, TypeAlias
 
 from generator.errors import InputError, unknown_name_error
@@ -10,6 +11,7 @@ from generator.sheets.engines import latex, pdf, typst
 from generator.sheets.engines.pdf import join
 from generator.sheets.finishing import finish
 from generator.sheets.geometry import Geometry
+from generator.sheets.lone_parts import squeezed
 from generator.sheets.pages import LATEX, TYPST, logo_name
 from generator.sheets.paper import Layout, Paper
 from generator.sheets.text import cleaned
@@ -75,11 +77,38 @@ def typeset(
     *,
     duplex: bool = False,
 ) -> TypesetBatch:
-    """Typeset the papers in one run of the engine, giving a PDF for each.
+    """Typeset the papers together, giving a PDF for each.
 
     With `duplex`, also make one PDF of them all for two-sided printing. The papers share their
     fonts, so a PDF's bytes depend on the rest of its batch.
     """
+    run = partial(_run, engine=engine, layout=layout, templates=templates, duplex=duplex)
+    sources, done, warnings = run(papers)
+    if done.pdfs and any(paper.exam for paper in papers):
+        built_in = _is_built_in(engine, templates)
+        tighter = [squeezed(*pair) for pair in zip(papers, done.geometries, strict=True)]
+        if built_in and tighter != list(papers):
+            sources, done, warnings = run(tighter)
+        done, template_warnings = finish(done, papers, layout, built_in)
+        warnings += template_warnings
+    return TypesetBatch(
+        sources, done.pdfs, done.duplex, list(dict.fromkeys(warnings)), done.geometries
+    )
+
+
+def _is_built_in(engine: Engine, templates: Templates) -> bool:
+    """Whether the instructor has replaced none of the engine's page templates."""
+    return not any(name.startswith(f"{engine}/") for name, _ in templates.overrides)
+
+
+def _run(
+    papers: Sequence[Paper],
+    engine: Engine,
+    layout: Layout,
+    templates: Templates,
+    duplex: bool,
+) -> tuple[list[str], pdf.SplitRun, list[str]]:
+    """The sources, the PDFs with no page codes or fields yet, and the warnings of one run."""
     preamble = pages.preamble(LATEX, layout, templates)
     bodies = [pages.body(LATEX, paper, layout, templates) for paper in papers]
     declared = [declarations(preamble + body) for body in bodies]
@@ -88,11 +117,11 @@ def typeset(
         for body, (lines, _) in zip(bodies, declared, strict=True)
     ]
     if engine == "none" or not papers:
-        return TypesetBatch(sources)
+        return sources, pdf.SplitRun([], None, [], []), []
 
     logo = logo_name(layout)
     files = dict(layout.pictures) | ({logo: layout.logo} if logo and layout.logo else {})
-    trusted = not any(name.startswith(f"{engine}/") for name, _ in templates.overrides)
+    trusted = _is_built_in(engine, templates)
     if engine == "latex":
         preamble += declarations("".join((preamble, *bodies)))[0]
         run, layout_warnings = latex.compile_run(preamble, bodies, files, trusted)
@@ -107,14 +136,7 @@ def typeset(
     ]
     has_sheets = not all(paper.solutions for paper in papers)
     done = pdf.split(run, [cleaned(paper.title) for paper in papers], duplex, measure=has_sheets)
-    template_warnings: list[str] = []
-    if any(paper.exam for paper in papers):
-        done, template_warnings = finish(done, papers, layout, built_in=trusted)
-    warnings = dict.fromkeys(
-        [f"{_paper_name(papers[i])}: {warning}" for i, warning in layout_warnings]
-        + template_warnings
-    )
-    return TypesetBatch(sources, done.pdfs, done.duplex, list(warnings), done.geometries)
+    return sources, done, [f"{_paper_name(papers[i])}: {text}" for i, text in layout_warnings]
 
 
 def _missing_font_warning(characters: set[str], engine: Engine) -> str:

@@ -55,6 +55,12 @@ def templates(folder: Path) -> None:
 @engine_option
 @jobs_option
 @click.option("--force", is_flag=True, help="Move a different exam in DIR into a subfolder.")
+@click.option(
+    "--gradebook",
+    type=PATH,
+    metavar="FILE",
+    help="A Moodle grading worksheet: also write the zip that sends each student their sheet.",
+)
 def generate(
     exam: Path,
     variants: int | None,
@@ -66,6 +72,7 @@ def generate(
     engine: str,
     jobs: int,
     force: bool,
+    gradebook: Path | None,
 ) -> None:
     """Make a different paper for each student, with solutions, key and lock file.
 
@@ -85,6 +92,7 @@ def generate(
             engine=engine,
             jobs=jobs,
             force=force,
+            gradebook=gradebook,
             progress=progress,
         )
     warn(made.warnings)
@@ -92,6 +100,8 @@ def generate(
     click.echo(f"Wrote {made.variants} variant{'s' * (made.variants != 1)} to {out}, {how}.")
     printed = "" if made.engine == "none" else "print.pdf, "
     click.echo(f"  For students: {printed}sheets/, answers.csv, answers.xlsx")
+    if gradebook:
+        click.echo("  For Moodle:   moodle-sheets.zip, to upload as feedback files")
     click.echo("  Secret:       solutions/, key.csv, exam.lock.json (keep it: marking needs it)")
     if made.changes:
         click.echo("Corrected the exam. Every variant keeps its questions and its code.")

@@ -135,7 +135,7 @@ def grade(
 @click.command()
 @click.argument("file", metavar="FILE", type=PATH)
 def preview(file: Path) -> None:
-    """Show how each cell of an answer file will be read. No key is involved."""
+    """Show how an answer file or a filled-in PDF will be read. No key is involved."""
     from generator.utils.formatting import printable
     from generator.utils.templating import DEFAULT_TEMPLATES
     from grader.preview import preview as previewed

@@ -1,20 +1,23 @@
 """The Flask application: what it refuses, and the pages that hold no problem."""
 
 from dataclasses import dataclass
+from io import BytesIO
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
-from flask import Flask, Response, abort, request
+from flask import Flask, Request, Response, abort, request
 from werkzeug.exceptions import HTTPException
 
 from generator.errors import InputError
+from generator.sheets.forms import is_pdf
 from grader.practice.course import OWN_BANK, Course, Library
 from grader.practice.live_reading import echo_of
 from grader.preview import StudentPreview, preview
 from kalmark.site.pages import Pages
 from kalmark.site.problems import add_problems
 
-LARGEST_REQUEST = 400_000  # bytes; under the size at which an upload would be spooled to disk
+LARGEST_REQUEST = 400_000  # bytes
+LARGEST_PDF = 3_000_000  # for the file check; a sheet carries its fonts and pictures
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -61,10 +64,23 @@ class SetCard:
     own: bool
 
 
+class _InMemoryRequest(Request):
+    """A request whose uploaded files are never written to disk."""
+
+    def _get_file_stream(self, *_: object, **__: object) -> BytesIO:
+        return BytesIO()
+
+
+def largest_request(path: str) -> int:
+    """The most bytes that may be sent to this path."""
+    return LARGEST_PDF if path == "/preview" else LARGEST_REQUEST
+
+
 def create_app(course: Course, *, loopback: bool = True) -> Flask:
     """The practice site. With `loopback`, it answers only requests addressed to this machine."""
     app = Flask(__name__, static_folder=None, template_folder=None)
-    app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
+    app.request_class = _InMemoryRequest
+    app.config["MAX_CONTENT_LENGTH"] = LARGEST_PDF
     library, pages = Library(course), Pages(course.setup)
     _add_guards(app, pages, loopback)
     _add_pages(app, library, pages)
@@ -77,7 +93,7 @@ def _add_guards(app: Flask, pages: Pages, loopback: bool) -> None:
     def refuse() -> Response | None:
         if loopback and not names_loopback(request.headers.get("Host", "")):
             return Response(pages.render("elsewhere"), 421)
-        if (request.content_length or 0) > LARGEST_REQUEST:
+        if (request.content_length or 0) > largest_request(request.path):
             abort(413)
         if REFUSAL in request.environ:
             abort(request.environ[REFUSAL])
@@ -91,7 +107,7 @@ def _add_guards(app: Flask, pages: Pages, loopback: bool) -> None:
 
     @app.errorhandler(HTTPException)
     def explain(error: HTTPException) -> Response:
-        page = pages.render("error", status=error.code, largest=LARGEST_REQUEST)
+        page = pages.render("error", status=error.code, largest=LARGEST_REQUEST, pdf=LARGEST_PDF)
         return Response(page, error.code, error.get_headers())
 
 
@@ -126,15 +142,18 @@ def _add_pages(app: Flask, library: Library, pages: Pages) -> None:
     def answer_file() -> tuple[str, int]:
         def page(status: int = 200, **values: object) -> tuple[str, int]:
             shown = {"found": None, "fault": "", "largest": LARGEST_REQUEST} | values
-            return pages.render("preview", status=status, **shown), status
+            return pages.render("preview", status=status, pdf=LARGEST_PDF, **shown), status
 
         if request.method != "POST":
             return page()
         file = request.files.get("file")
         if not (file and file.filename):
             return page(400)
+        data = file.read()
+        if len(data) > LARGEST_REQUEST and not is_pdf(data):
+            abort(413)
         try:
-            found = preview(file.read(), file.filename[-80:], setup.templates)
+            found = preview(data, file.filename[-80:], setup.templates)
         except InputError as error:
             return page(422, fault=str(error))
         sheets = [_without_values(x, setup.conventions.imaginary_unit) for x in found.sheets]

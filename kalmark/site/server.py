@@ -15,7 +15,7 @@ import waitress
 
 from generator.errors import InputError, located
 from grader.practice.course import OWN_BANK, Address, Course, Library, topics
-from kalmark.site.app import LARGEST_REQUEST, REFUSAL, create_app, is_loopback
+from kalmark.site.app import REFUSAL, create_app, is_loopback, largest_request
 from kalmark.site.forms import stamp
 from kalmark.site.workers import Busy, Job, Overran, Pool, Request
 
@@ -118,7 +118,7 @@ class _Dispatcher:
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         size = int(environ.get("CONTENT_LENGTH") or 0)
-        if size <= LARGEST_REQUEST and (pool := self._pool(environ)):
+        if size <= largest_request(environ["PATH_INFO"]) and (pool := self._pool(environ)):
             plain = {key: value for key, value in environ.items() if isinstance(value, str)}
             try:
                 reply = pool.answer(Request(plain, environ["wsgi.input"].read(size)))

@@ -2,13 +2,47 @@
 
 from collections.abc import Iterable
 from contextlib import closing
+from dataclasses import dataclass
 from typing import Any
+
+from pypdfium2 import raw
 
 from generator.sheets.engines.stamps import POINTS_PER_MM
 from generator.sheets.geometry import Box
 
 _PIXELS_PER_MM = 3
 _DARK = 215  # of 255: a hairline is darker than this, and a shaded panel lighter
+
+
+@dataclass(frozen=True)
+class Graphics:
+    """How many paths and images some pages draw. Text is left out, as editors regroup it."""
+
+    paths: int = 0
+    images: int = 0
+
+    def __add__(self, other: "Graphics") -> "Graphics":
+        return Graphics(self.paths + other.paths, self.images + other.images)
+
+    def exceeds(self, other: "Graphics") -> bool:
+        """Whether these have more paths or more images than the others."""
+        return self.paths > other.paths or self.images > other.images
+
+
+def graphics(page: Any) -> Graphics:
+    """The paths and images of a PDFium page, with those inside its groups."""
+    handle, paths, images = page.raw, 0, 0
+    waiting = [raw.FPDFPage_GetObject(handle, n) for n in range(raw.FPDFPage_CountObjects(handle))]
+    while waiting:
+        kind = raw.FPDFPageObj_GetType(item := waiting.pop())
+        if kind == raw.FPDF_PAGEOBJ_PATH:
+            paths += 1
+        elif kind == raw.FPDF_PAGEOBJ_IMAGE:
+            images += 1
+        elif kind == raw.FPDF_PAGEOBJ_FORM:
+            count = raw.FPDFFormObj_CountObjects(item)
+            waiting += (raw.FPDFFormObj_GetObject(item, n) for n in range(count))
+    return Graphics(paths, images)
 
 
 def inked(page: Any, boxes: Iterable[Box]) -> list[Box]:

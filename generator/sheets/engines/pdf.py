@@ -11,7 +11,8 @@ from threading import Lock
 from pypdfium2 import PdfDocument
 
 from generator.errors import Failure, InputError
-from generator.sheets.engines.places import take_geometry
+from generator.sheets.engines.ink import Graphics
+from generator.sheets.engines.places import take_measurements
 from generator.sheets.geometry import Geometry
 
 DIVIDER = 10  # points: the side of the tiny page that follows each paper of a run
@@ -25,7 +26,8 @@ class SplitRun:
 
     pdfs: list[bytes]
     duplex: bytes | None  # all of them, each starting on an odd page
-    geometries: list[Geometry]  # if they were asked for
+    geometries: list[Geometry]  # these two are empty unless the papers were measured
+    graphics: list[Graphics]
 
 
 def split(run: bytes, titles: Sequence[str], duplex: bool, measure: bool = False) -> SplitRun:
@@ -43,10 +45,10 @@ def split(run: bytes, titles: Sequence[str], duplex: bool, measure: bool = False
                 papers[-1].append(page)
         if papers.pop() or len(papers) != len(titles) or not all(papers):
             raise InputError("the page templates lost a paper; compare them with the built-in ones")
-        geometries = [take_geometry(source, pages) for pages in papers] if measure else []
+        measured = [take_measurements(source, pages) for pages in papers] if measure else []
         alone = [_extract(source, [x], title) for x, title in zip(papers, titles, strict=True)]
         together = _extract(source, papers, titles[0], even=True) if duplex else None
-        return SplitRun(alone, together, geometries)
+        return SplitRun(alone, together, [x for x, _ in measured], [x for _, x in measured])
 
 
 def join(pdfs: Iterable[bytes]) -> bytes:

@@ -13,22 +13,25 @@ from typing import Any
 
 from pypdfium2 import PdfDocument, raw
 
+from generator.sheets.engines.ink import Graphics, graphics
 from generator.sheets.engines.stamps import POINTS_PER_MM
 from generator.sheets.geometry import Box, Geometry
 
 _ADDRESS = re.compile(r"kalmark:(\w*)(?::(\w+))?", re.ASCII)
 
 
-def take_geometry(pdf: PdfDocument, pages: Sequence[int]) -> Geometry:
-    """The geometry of the paper on the pages with these indices. Its links are removed."""
+def take_measurements(pdf: PdfDocument, pages: Sequence[int]) -> tuple[Geometry, Graphics]:
+    """The geometry and graphics of the paper on these pages, by index. Its links are removed."""
+    drawn = Graphics()
     marks: dict[tuple[str, str, int], list[Box]] = {}
     for number, index in enumerate(pages, 1):
         with closing(pdf[index]) as page:
+            drawn += graphics(page)
             for mark in _take_marks(pdf, page, number):
                 marks.setdefault((mark.label, mark.option, number), []).append(mark)
     width, height = (round(side / POINTS_PER_MM, 2) for side in pdf.get_page_size(pages[0]))
     boxes = (around(group) for (label, _, _), group in marks.items() if label)
-    return Geometry(width, height, len(pages), tuple(x for x in boxes if x.height > 1))
+    return Geometry(width, height, len(pages), tuple(x for x in boxes if x.height > 1)), drawn
 
 
 def around(boxes: Iterable[Box]) -> Box:

@@ -4,12 +4,9 @@ The additions are appended as an incremental update, so that only the pages' dic
 parsed. Equal input gives equal bytes.
 """
 
-import re
 import zlib
-from io import BytesIO
 
-from pypdf import PdfReader
-from pypdf.generic import ArrayObject, DictionaryObject, IndirectObject, PdfObject
+from generator.sheets.engines.pdf_objects import SavedPdf, entries, items
 
 POINTS_PER_MM = 72 / 25.4
 
@@ -19,10 +16,11 @@ class Update:
 
     def __init__(self, pdf: bytes) -> None:
         self._pdf = pdf
-        self._reader = PdfReader(BytesIO(pdf))
-        self._size = int(str(self._reader.trailer["/Size"]))
+        self._old = SavedPdf(pdf)
+        self._pages = self._old.pages()
+        self._size = int(self._old.trailer["/Size"])
         self._objects: dict[int, str | bytes] = {}
-        self._entries: dict[int, dict[str, str]] = {}  # of the old dictionaries that change
+        self._changed: dict[str, dict[str, str]] = {}  # the old dictionaries, by reference
 
     def reserve(self) -> str:
         """A reference to a new object, which `define` must fill."""
@@ -38,38 +36,38 @@ class Update:
         """Add an object, and return a reference to it."""
         return self.define(self.reserve(), source)
 
-    def add_stream(self, content: str, entries: str = "") -> str:
+    def add_stream(self, content: str, further: str = "") -> str:
         """Add a stream with these further entries in its dictionary, and return a reference."""
         data = content.encode()
         if len(data) > 200:
-            data, entries = zlib.compress(data), f"{entries}/Filter/FlateDecode"
-        head = f"<<{entries}/Length {len(data)}>>\nstream\n"
+            data, further = zlib.compress(data, 1), f"{further}/Filter/FlateDecode"
+        head = f"<<{further}/Length {len(data)}>>\nstream\n"
         return self.add(head.encode() + data + b"\nendstream")
 
     def page(self, index: int) -> str:
         """A reference to the page with this index."""
-        return _source(self._page(index))
+        return self._pages[index]
 
     def draw(self, index: int, content: str) -> None:
         """Draw over a page, in its default coordinates whatever state its own drawing leaves."""
         old = self._listed(index, "/Contents")
         streams = (self.add_stream("q"), *old, self.add_stream(f"Q\n{content}"))
-        self._change(self._page(index), "/Contents", f"[{' '.join(streams)}]")
+        self._entries(self.page(index))["/Contents"] = f"[{' '.join(streams)}]"
 
     def annotate(self, index: int, annotations: list[str]) -> None:
         """Add annotations to a page. The Tab key visits them in this order."""
         listed = (*self._listed(index, "/Annots"), *annotations)
-        self._change(self._page(index), "/Annots", f"[{' '.join(listed)}]")
+        self._entries(self.page(index))["/Annots"] = f"[{' '.join(listed)}]"
 
     def set_in_catalog(self, key: str, source: str) -> None:
         """Set an entry of the document's catalog."""
-        self._change(self._reader.trailer.raw_get("/Root"), key, source)
+        self._entries(self._old.trailer["/Root"])[key] = source
 
     def saved(self) -> bytes:
         """The PDF with the changes."""
         if not self._objects:
             return self._pdf
-        changed = {n: _dictionary(entries) for n, entries in self._entries.items()}
+        changed = {int(x.split()[0]): _dictionary(new) for x, new in self._changed.items()}
         file, table = bytearray(self._pdf + b"\n"), "xref\n0 1\n0000000000 65535 f \n"
         previous = None
         offsets: list[list[tuple[int, int]]] = []  # runs of consecutive objects
@@ -83,45 +81,25 @@ class Update:
         for run in offsets:
             table += f"{run[0][0]} {len(run)}\n"
             table += "".join(f"{offset:010} 00000 n \n" for _, offset in run)
-        trailer = _entries(self._reader.trailer) | {
+        trailer = self._old.trailer | {
             "/Size": str(self._size),
-            "/Prev": re.findall(rb"startxref\s+(\d+)", self._pdf[-64:])[-1].decode(),
+            "/Prev": str(self._old.table_start),
         }
         end = f"{table}trailer\n{_dictionary(trailer)}\nstartxref\n{len(file)}\n%%EOF\n"
         return bytes(file) + end.encode("latin-1")
 
-    def _page(self, index: int) -> IndirectObject:
-        reference = self._reader.pages[index].indirect_reference
-        assert reference is not None
-        return reference
-
     def _listed(self, index: int, key: str) -> list[str]:
         """The items of a page's entry that may be absent, one item, or an array."""
-        page = self._reader.pages[index]
-        if key not in page:
-            return []
-        value = page[key]
-        return [
-            _source(x) for x in (value if isinstance(value, ArrayObject) else [page.raw_get(key)])
-        ]
+        value = self._entries(self.page(index)).get(key, "[]")
+        resolved = self._old.resolved(value)
+        return items(resolved) if resolved.startswith("[") else [value]
 
-    def _change(self, reference: IndirectObject, key: str, source: str) -> None:
-        if reference.idnum not in self._entries:
-            old = reference.get_object()
-            assert isinstance(old, DictionaryObject)
-            self._entries[reference.idnum] = _entries(old)
-        self._entries[reference.idnum][key] = source
+    def _entries(self, reference: str) -> dict[str, str]:
+        """The entries of an old dictionary, which is saved with any changes to them."""
+        if reference not in self._changed:
+            self._changed[reference] = entries(self._old.resolved(reference))
+        return self._changed[reference]
 
 
-def _entries(dictionary: DictionaryObject) -> dict[str, str]:
-    return {key: _source(dictionary.raw_get(key)) for key in dictionary}
-
-
-def _dictionary(entries: dict[str, str]) -> str:
-    return "<<" + "".join(f"{key} {value}" for key, value in entries.items()) + ">>"
-
-
-def _source(value: PdfObject) -> str:
-    file = BytesIO()
-    value.write_to_stream(file)
-    return file.getvalue().decode("latin-1")
+def _dictionary(values: dict[str, str]) -> str:
+    return "<<" + "".join(f"{key} {value}" for key, value in values.items()) + ">>"

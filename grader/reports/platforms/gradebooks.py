@@ -13,6 +13,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from generator.errors import InputError, located, unknown_name_error
+from generator.exam.roster import Student
 from generator.tables.archives import InputFile
 from generator.tables.csv_files import decoded
 from generator.tables.headers import (
@@ -87,11 +88,12 @@ class Gradebook:
 
 
 def read_gradebook(
-    path: Path, assignment: str | None, title: str, encoding: str | None = None
+    path: Path, assignment: str | None, title: str | None, encoding: str | None = None
 ) -> Gradebook:
     """Read a Moodle grading worksheet or a Canvas gradebook export.
 
     `title` is the exam's. It chooses the Canvas assignment if `assignment` is not given.
+    Without a title, only a Moodle worksheet is accepted.
     """
     with located(path):
         data = InputFile.at(path).read()
@@ -103,6 +105,8 @@ def read_gradebook(
         separator = max(",;\t", key=text.partition("\n")[0].count)
         rows = _rows(text, separator)
         if rows and canvas_id_column(rows[0]) in (1, 2) and _column(rows[0], "canvas.section"):
+            if title is None:
+                raise InputError("Canvas imports no files; this needs a Moodle grading worksheet")
             return _read_canvas(path, rows, separator, warnings, assignment, title)
         if rows[1:] and all(_PARTICIPANT.fullmatch(row[0].strip()) for row in rows[1:]):
             if assignment:
@@ -287,7 +291,7 @@ def fill_gradebook(
     book: Gradebook, graded: GradedClass, released: Sequence[StudentResult]
 ) -> FilledGradebook:
     """A copy of the gradebook with the released students' totals and comments filled in."""
-    entries, by_reason = _match_rows(book, graded.students)
+    entries, by_reason = match_rows(book, graded.students)
     rows = [[guarded(x) if n in book.unread else x for n, x in enumerate(r)] for r in book.rows]
     most = cell_number(book.maximum) or highest_maximum(graded)
     written, scales = 0, set()
@@ -325,8 +329,8 @@ def fill_gradebook(
     return FilledGradebook(verbatim_csv(rows, book.separator), placed, notices)
 
 
-def _match_rows(
-    book: Gradebook, students: Sequence[StudentResult]
+def match_rows(
+    book: Gradebook, students: Sequence[Student | StudentResult]
 ) -> tuple[dict[str, GradebookRow], dict[str, list[str]]]:
     """Each student's row, and the names in the unmatched rows, grouped by the reason.
 

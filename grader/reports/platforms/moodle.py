@@ -61,17 +61,20 @@ def grade_import(
     return csv_bytes(rows), list(grouped_notices(GRADES, left))
 
 
-def write_feedback_zip(path: Path, files: Iterable[tuple[str, str, Path]]) -> None:
+def write_feedback_zip(
+    path: Path, files: Iterable[tuple[str, str, Path]], name_end: str = "feedback.pdf"
+) -> None:
     """Write the zip of feedback PDFs, named as Moodle's upload expects.
 
     `files` has each participant's name, their number in the worksheet, and their PDF.
+    `name_end` is the name under which a student sees their file.
     """
     try:
         with ZipFile(path, "w") as archive:
             for name, number, pdf in files:
                 # Moodle splits at underscores, and passes over what starts with a dot or a tilde.
                 safe = " ".join(re.sub(r"[\W_]", " ", name).split())[:60] or "Participant"
-                member = ZipInfo(f"{safe}_{number}_assignsubmission_file_feedback.pdf")
+                member = ZipInfo(f"{safe}_{number}_assignsubmission_file_{name_end}")
                 member.external_attr = 0o644 << 16
                 archive.writestr(member, read_bytes(pdf), ZIP_DEFLATED)
     except OSError as error:
