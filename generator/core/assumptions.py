@@ -9,7 +9,22 @@ from dataclasses import dataclass
 from functools import lru_cache, reduce
 from operator import and_
 
-from sympy import Abs, Add, Dummy, Expr, Mul, Pow, S, Symbol, cancel, exp, expand, factor, together
+from sympy import (
+    Abs,
+    Add,
+    Dummy,
+    Expr,
+    Mul,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    cancel,
+    exp,
+    expand,
+    factor,
+    together,
+)
 
 from generator.core import numbers
 from generator.core.intervals import REALS, SIGNS, RealSet, Relation, where
@@ -31,6 +46,12 @@ class CaseUndecided(Undecided):
 
 def to_assume(x: Expr, relation: Relation) -> CaseUndecided:
     """The error that asks for an assumption on x, and shows `x relation 0` as an example."""
+    number, product = factor(x).as_coeff_Mul()
+    # Numbers and squares have no bearing on a sign, and would only lengthen the advice.
+    powers = (f.as_base_exp() for f in Mul.make_args(product))
+    odd = Mul(*(base**n for base, n in powers if not (n.is_Integer and int(n) % 2 == 0)))
+    x = odd if odd.free_symbols else product
+    relation = _MIRRORED.get(relation, relation) if number < 0 else relation
     shown = str(x).replace("**", "^")
     what = f"whether {shown} is zero" if relation == "!=" else f"the sign of {shown}"
     return CaseUndecided(
@@ -137,7 +158,7 @@ def _by_structure(x: Expr, assumptions: Assumptions) -> Signs:
         return _ANY
     base = _signs(x.base, assumptions) - ({0} if x.exp.is_negative else set())
     # A root is real only where its base is not negative.
-    return base if x.exp.is_odd else frozenset(map(abs, base))
+    return base if x.exp.is_Integer and int(x.exp) % 2 else frozenset(map(abs, base))
 
 
 def _product(left: Signs, right: Signs) -> Signs:
@@ -178,7 +199,7 @@ def _by_squaring(x: Expr, assumptions: Assumptions) -> Signs:
     b = Add(*(term for term in terms if _square_roots(term)))
     a = expand(x - b)
     difference = expand(a**2 - b**2)
-    if a == 0 or any(p.exp.q == 2 for p in difference.atoms(Pow) if p.exp.is_Rational):
+    if a == 0 or any(map(is_square_root, difference.atoms(Pow))):
         return _ANY
     larger = _signs(difference, assumptions)
     return frozenset(
@@ -191,8 +212,12 @@ def _by_squaring(x: Expr, assumptions: Assumptions) -> Signs:
 
 def _square_roots(term: Expr) -> list[Expr]:
     """What stands under the square roots among a product's factors."""
-    powers = (x for x in Mul.make_args(term) if isinstance(x, Pow) and x.exp.is_Rational)
-    return [x.base for x in powers if x.exp.q == 2 and x.base.free_symbols]
+    return [x.args[0] for x in Mul.make_args(term) if is_square_root(x) and x.free_symbols]
+
+
+def is_square_root(x: Expr) -> bool:
+    """Whether x is a square root, or an odd power of one."""
+    return isinstance(x, Pow) and isinstance(x.exp, Rational) and x.exp.q == 2
 
 
 def _by_slack(x: Expr, assumptions: Assumptions) -> Iterator[Signs]:

@@ -74,7 +74,10 @@ def solve(f: Sequence[Expr], x: Sequence[Symbol], intervals: Intervals | None = 
 
 def in_order(points: Iterable[Point]) -> tuple[Point, ...]:
     """The distinct points, sorted by their first coordinate, then their second, and so on."""
-    ordered = sorted(dict.fromkeys(points), key=cmp_to_key(_compare))
+    distinct = dict.fromkeys(points)
+    if any(x.free_symbols for point in distinct for x in point):
+        return tuple(distinct)  # formulas have no order, so they stay as they were found
+    ordered = sorted(distinct, key=cmp_to_key(_compare))
     return tuple(p for i, p in enumerate(ordered) if i == 0 or _compare(p, ordered[i - 1]))
 
 

@@ -52,12 +52,29 @@ class Subspaces:
         magnify the rounding in typed decimals: the rows of a forward T span the complements.
         """
         n = self.controllable.rows
-        if T.shape != (n, n) or T.free_symbols or linalg.rank(T) < n:
+        if T.shape != (n, n) or linalg.rank(T) < n:
             return False
         spaces = (self.controllable, self.unobservable)
         if forward:
             return all(_spanned_by(_complement(space), T.T, equal) for space in spaces)
         return all(_spanned_by(space, T, equal) for space in spaces)
+
+    def axes_by_part(self, V: Matrix) -> list[list[int]]:
+        """For each of the four parts, the indices of the columns of V that are its axes.
+
+        If V does not separate the parts, its columns are taken to come in the parts' order.
+        """
+        sizes = [basis.cols for basis in self.bases()]
+        found: list[list[int]] = [[], [], [], []]
+        for k in range(V.cols):
+            is_controllable, is_unobservable = (
+                linalg.rank(Matrix.hstack(space, V[:, k])) == space.cols
+                for space in (self.controllable, self.unobservable)
+            )
+            found[2 * (not is_controllable) + is_unobservable].append(k)
+        if list(map(len, found)) == sizes:
+            return found
+        return [list(range(*ends)) for ends in pairwise(accumulate(sizes, initial=0))]
 
 
 @dataclass(frozen=True)

@@ -141,9 +141,11 @@ def jacobian(f: Sequence[Expr], variables: Sequence[Symbol]) -> Matrix:
     return from_entries(len(f), len(variables), [_derivative(fi, x) for fi in f for x in variables])
 
 
-def jacobians(f: Sequence[Expr], g: Sequence[Expr], u: Sequence[Symbol]) -> dict[str, Matrix]:
+def jacobians(
+    f: Sequence[Expr], g: Sequence[Expr], u: Sequence[Symbol], x: Sequence[Symbol] = ()
+) -> dict[str, Matrix]:
     """The Jacobians A, B and, if there are outputs, C and D, as functions of x and u."""
-    x = states(len(f))
+    x = x or states(len(f))
     pairs = {"A": (f, x), "B": (f, u), "C": (g, x), "D": (g, u)}
     return {name: jacobian(*pair) for name, pair in pairs.items() if pair[0]}
 

@@ -9,6 +9,7 @@ from sympy.polys.agca.extensions import FiniteExtension
 from sympy.polys.matrices import DomainMatrix
 
 from generator.core import laplace
+from generator.core.constants import at_sample
 from generator.core.linalg import Matrix
 from generator.core.modes import Mode, approximately
 from generator.core.number_fields import require_tractable
@@ -162,7 +163,9 @@ def in_order_of(M: Matrix, eigenvalues: list[Expr]) -> list[Expr]:
     if diagonal == eigenvalues:
         return eigenvalues
     distances = sorted(
-        (abs(approximately(diagonal[i] - eigenvalues[k], 15)), i, k) for i in places for k in places
+        (abs(approximately(at_sample(diagonal[i] - eigenvalues[k]), 15)), i, k)
+        for i in places
+        for k in places
     )
     chosen: dict[int, int] = {}
     for _, i, k in distances:

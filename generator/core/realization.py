@@ -163,7 +163,7 @@ def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
     """
     wanted = G if isinstance(G, MatrixBase) else Matrix([G])
     n = S.rows - wanted.rows
-    if n < 0 or S.cols != n + wanted.cols or S.free_symbols:
+    if n < 0 or S.cols != n + wanted.cols or S.has(s):
         return False
     A, B, C, D = split(S, n)
     bottom = linalg.characteristic_polynomial(A) if n else 1

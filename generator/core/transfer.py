@@ -11,6 +11,7 @@ from sympy import (
     Add,
     CRootOf,
     Expr,
+    I,
     Mul,
     Poly,
     S,
@@ -24,10 +25,9 @@ from sympy import (
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polytools import parallel_poly_from_expr
 
-from generator.core import linalg, rationals
+from generator.core import linalg, modes, rationals
 from generator.core.controllability import controllability_matrix, observability_matrix
 from generator.core.linalg import Matrix
-from generator.core.modes import upper_half
 from generator.core.number_fields import is_small_field, rationalized, require_tractable
 from generator.core.numbers import roots
 from generator.core.rationals import Placeholders
@@ -259,6 +259,14 @@ def _lowest_term(p: Poly) -> tuple[int, Expr]:
     return int(power), coefficient
 
 
+def upper_half(roots: list[Expr]) -> list[tuple[Expr, Expr]]:
+    """The (σ, ω) of each real root and of each pair σ ± jω. Letters count as real."""
+    if not any(x.free_symbols for x in roots):
+        return modes.upper_half(roots)
+    parts = ((x.xreplace({I: S.Zero}), factor(expand(x).coeff(I))) for x in roots)
+    return [(a, b) for a, b in parts if not b.could_extract_minus_sign()]
+
+
 def time_constants(roots: list[Expr]) -> list[Expr]:
     """The time constant T of 1 + sT, for each nonzero real root."""
     return [_tidy(-1 / x) for x, imaginary in upper_half(roots) if x != 0 and imaginary == 0]
@@ -304,4 +312,6 @@ def factors(roots: list[Expr]) -> list[Factor]:
 
 
 def _tidy(x: Expr) -> Expr:
+    if x.free_symbols:
+        return factor(x)
     return x if x.is_Rational or x.has(CRootOf) else expand(rationalized(x))

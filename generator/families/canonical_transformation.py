@@ -3,16 +3,20 @@
 Givens: `A`; `form`, which is "controllable" (the default) or "observable"; `B` and `C`. The
 controllable form needs a `B` of one column that makes the system controllable, and the observable
 form a `C` of one row that makes it observable. The other matrix is optional, of any width.
+`constants` lists letters that stay in the answers, and `assume` restricts them.
 """
 
 from typing import Any
 
 from sympy import Expr
 
+from generator.core import constants as with_constants
 from generator.core import controllability, linalg, realization
+from generator.core.assumptions import Assumptions
 from generator.core.coordinates import ChangeOfVariables, is_forward
 from generator.core.symbols import s
 from generator.errors import InputError
+from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import polynomials, rank_tests
 from generator.families.framework import (
     HALF,
@@ -35,8 +39,10 @@ family = Family(
         "B": given.matrix(column=True, optional=True),
         "C": given.matrix(optional=True),
         "form": given.word("controllable", "reachable", "observable", optional=True),
+        **constant_givens.GIVENS,
     },
 )
+constant_givens.add_known(family, "A", "B", "C")
 
 
 @family.check
@@ -134,6 +140,13 @@ def unit(A_hat: Matrix, companion: str, dual: bool) -> Matrix:
 def blocks(A: Matrix, B: Matrix, C: Matrix, dual: bool) -> list[Matrix]:
     """B, AB, A²B, ..., or for the observable form Cᵀ, AᵀCᵀ, ..."""
     return controllability.krylov_blocks(A.T, C.T) if dual else controllability.krylov_blocks(A, B)
+
+
+@family.step
+def invertible(blocks: list[Matrix], known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which the system has the canonical form."""
+    K = linalg.side_by_side(blocks)
+    return with_constants.provisos([linalg.determinant(K)], known) if K.free_symbols else ()
 
 
 @family.step

@@ -4,17 +4,20 @@ Givens: `A`, `B`, `C` and optionally `D` (zero if left out), with any number of 
 an invertible `T`, whose direction the exam's convention sets; optionally `quantity`, of which the
 part `invariant` asks whether it stays the same: "trace", "determinant", "stability", "static-gain",
 "controllability", "observability", "eigenvectors", "Kc", "Ko", "equilibrium-state", "exponential"
-or "diagonal".
+or "diagonal". `constants` lists letters that stay in the answers, and `assume` restricts them.
 """
 
 from typing import Any
 
 from sympy import Expr
 
-from generator.core import linalg, stability, transfer
+from generator.core import constants as with_constants
+from generator.core import linalg, transfer
+from generator.core.assumptions import Assumptions
 from generator.core.coordinates import ChangeOfVariables
 from generator.core.symbols import s
 from generator.errors import InputError
+from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import transfer_functions, transformed_matrices
 from generator.families.framework import (
     HALF,
@@ -45,8 +48,10 @@ family = Family(
         "D": given.matrix(optional=True),
         "T": given.matrix(),
         "quantity": given.word(*KEPT, *CHANGED, optional=True),
+        **constant_givens.GIVENS,
     },
 )
+constant_givens.add_known(family, "A", "B", "C", "D", "T")
 
 
 family.check(transfer_functions.system)
@@ -60,6 +65,12 @@ def check_T(A: Matrix, T: Matrix) -> None:
         raise InputError(f"T is {T.rows} by {T.cols}, but must be {A.rows} by {A.rows}, as A is")
     if linalg.rank(T) < T.rows:
         raise InputError("T is singular, so it is no change of variables; make det T nonzero")
+
+
+@family.step
+def invertible(T: Matrix, known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which T is a change of variables."""
+    return with_constants.provisos([linalg.determinant(T)], known) if T.free_symbols else ()
 
 
 @family.part(Kind.MATRIX, points=2)
@@ -102,9 +113,9 @@ def D_hat(system: transfer_functions.Matrices) -> Matrix:
 
 
 @family.part(Kind.MULTISET)
-def eigenvalues(A_hat: Matrix) -> list[Expr]:
+def eigenvalues(A_hat: Matrix, known: Assumptions) -> list[Expr]:
     """The eigenvalues of Â, which are those of A."""
-    return stability.eigenvalues(A_hat)
+    return with_constants.eigenvalues(A_hat, known)
 
 
 @eigenvalues.mistake("diagonal-read")
@@ -120,6 +131,7 @@ def G(A_hat: Matrix, B_hat: Matrix, C_hat: Matrix, D_hat: Matrix) -> Expr | Matr
 
 
 transfer_functions.add_G_mistakes(G)
+family.step(constant_givens.G_provisos)
 
 
 @family.part(Kind.CHOICE, options=yes_no("invariant"))

@@ -1,19 +1,24 @@
 """The class of a system: its order, and whether it is SISO, strictly proper, linear, invariant.
 
 Givens: `f` and `g` list the right-hand sides of x' = f(x, u, t) and y = g(x, u, t), in x1, x2, ...,
-t, and u (or u1, u2, ... for several inputs).
+t, and u (or u1, u2, ... for several inputs). `states` gives the states names of their own,
+`constants` lists letters that the equations may hold, and `assume` restricts them.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Add, Expr, Symbol, expand
+from sympy import Add, Expr, Pow, S, Symbol, expand
 
 from generator.core import classification
-from generator.core.symbols import states, t
+from generator.core import constants as with_constants
+from generator.core.assumptions import Assumptions, CaseUndecided
+from generator.core.symbols import t
 from generator.families import classification_draws
+from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import state_equations
-from generator.families.common_parts.state_equations import NAMES, Functions
+from generator.families.common_parts.state_equations import NAMES, Functions, States
 from generator.families.framework import Family, Kind, Level, Multiset, Option, Stream, given
 
 family = Family(
@@ -22,8 +27,12 @@ family = Family(
     givens={
         "f": given.expressions({**NAMES, "t": t}),
         "g": given.expressions({**NAMES, "t": t}),
+        "states": given.states(),
+        **constant_givens.GIVENS,
     },
 )
+constant_givens.add_known(family, "f", "g")
+family.step(state_equations.output_letter)
 
 
 def _yes_no(yes: tuple[str, ...], no: tuple[str, ...]) -> tuple[Option, Option]:
@@ -32,9 +41,9 @@ def _yes_no(yes: tuple[str, ...], no: tuple[str, ...]) -> tuple[Option, Option]:
 
 
 @family.check
-def check_variables(f: Functions, g: Functions) -> None:
+def check_variables(f: Functions, g: Functions, states: States | None, constants: States) -> None:
     """Raise InputError if the equations use a state that has no equation, or both u and u1."""
-    state_equations.require_states(f, g)
+    state_equations.require_names(f, g, states, constants)
     state_equations.inputs_of((*f, *g))
 
 
@@ -57,9 +66,11 @@ class Equation:
 
 
 @family.step
-def equations(f: Functions, g: Functions, inputs: tuple[Symbol, ...]) -> list[Equation]:
+def equations(
+    f: Functions, g: Functions, inputs: tuple[Symbol, ...], states: States | None
+) -> list[Equation]:
     """The state equations and then the output equations, each with its terms classified."""
-    variables = (*states(len(f)), *inputs)
+    variables = (*state_equations.state_symbols(f, states), *inputs)
 
     def classified(number: int, side: Expr) -> Equation:
         terms = Add.make_args(expand(side, power_exp=False, log=False))
@@ -75,6 +86,25 @@ def equations(f: Functions, g: Functions, inputs: tuple[Symbol, ...]) -> list[Eq
         )
 
     return [classified(number, side) for number, side in enumerate((*f, *g), 1)]
+
+
+def _require_present(terms: Sequence[Expr], constants: States, known: Assumptions) -> None:
+    """Refuse unless, for all allowed values of the constants, one of the terms keeps its form."""
+    coefficients: dict[Expr, Expr] = {}
+    for term in terms if constants else ():
+        factor, rest = term.as_independent(*term.free_symbols - set(constants), as_Add=False)
+        if term.free_symbols <= set(constants):
+            factor, rest = term, S.One
+        coefficients[rest] = coefficients.get(rest, S.Zero) + factor
+    needed = [
+        [factor, *(x for x in constants if rest.has(x))]
+        for rest, factor in coefficients.items()
+        if not any(power.exp.has(*constants) for power in rest.atoms(Pow))
+    ]
+    if coefficients and not needed:
+        raise CaseUndecided("the answer depends on a constant in an exponent; give it a number")
+    fewest = min(needed, key=lambda x: len(with_constants.provisos(x, known)), default=[])
+    with_constants.require_nonzero(fewest, known)
 
 
 @family.part(Kind.NUMBER)
@@ -103,14 +133,23 @@ def siso(g: Functions, inputs: tuple[Symbol, ...]) -> str:
 
 
 @family.part(Kind.CHOICE, options=_yes_no(("strictly proper",), ("proper", "only proper")))
-def strictly_proper(f: Functions, equations: list[Equation]) -> bool:
+def strictly_proper(
+    f: Functions, equations: list[Equation], constants: States, known: Assumptions
+) -> bool:
     """Whether no output depends directly on an input."""
+    direct = [e for e in equations[len(f) :] if e.inputs and constants]
+    terms = [x for e in direct for x in Add.make_args(expand(e.side)) if x.has(*e.inputs)]
+    _require_present(terms, constants, known)
     return not any(e.inputs for e in equations[len(f) :])
 
 
 @family.part(Kind.MULTISET, points=3, distinct=True)
-def nonlinear_equations(equations: list[Equation]) -> list[int]:
+def nonlinear_equations(
+    equations: list[Equation], constants: States, known: Assumptions
+) -> list[int]:
     """The numbers of the equations that are not linear in the states and inputs."""
+    for e in equations:
+        _require_present(e.nonlinear, constants, known)
     return [e.number for e in equations if e.nonlinear]
 
 
@@ -145,8 +184,12 @@ def linear_and_invariant(equations: list[Equation]) -> bool:
 
 
 @family.part(Kind.MULTISET, points=3, distinct=True)
-def varying_equations(equations: list[Equation]) -> list[int]:
+def varying_equations(
+    equations: list[Equation], constants: States, known: Assumptions
+) -> list[int]:
     """The numbers of the equations that depend explicitly on t."""
+    for e in equations:
+        _require_present(e.varying, constants, known)
     return [e.number for e in equations if e.varying]
 
 

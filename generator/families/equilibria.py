@@ -2,7 +2,8 @@
 
 Givens: `f` lists the right-hand sides of x' = f(x, u), in x1, x2, ... and u (or u1, u2, ...).
 `u` is the constant input. `g` lists the outputs. `interval`, such as "0 <= x1 < 2pi", confines one
-state (x1 unless it is named), as a trigonometric equation requires.
+state (x1 unless it is named), as a trigonometric equation requires. `states` gives the states
+names of their own, `constants` lists letters that stay in the answers, and `assume` restricts them.
 """
 
 from dataclasses import dataclass
@@ -10,14 +11,17 @@ from typing import Any, cast
 
 from sympy import Expr, I, S, Symbol
 
+from generator.core import constants as with_constants
 from generator.core import equilibria as solver
-from generator.core import linearization, stability
+from generator.core import equilibria_with_constants, linearization, stability, symbols
+from generator.core.assumptions import Assumptions
+from generator.core.constants import PlacedFactor
 from generator.core.equilibria import Branch, Point
 from generator.core.linearization import Substitution
 from generator.core.number_fields import is_small_field
-from generator.core.symbols import states
 from generator.errors import InputError
 from generator.families import equilibria_draws
+from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import state_equations
 from generator.families.common_parts.state_equations import NAMES, Functions
 from generator.families.framework import (
@@ -42,9 +46,13 @@ family = Family(
         "f": given.expressions(NAMES),
         "u": state_equations.numbers(optional=True),
         "g": given.expressions(NAMES, optional=True),
-        "interval": given.interval(states(1)[0], optional=True),
+        "interval": given.interval(symbols.states(1)[0], optional=True),
+        "states": given.states(),
+        **constant_givens.GIVENS,
     },
 )
+constant_givens.add_known(family, "f", "g", "u")
+family.step(state_equations.output_letter)
 
 PointTuple = tuple[Point, ...]
 States = tuple[Symbol, ...]
@@ -52,19 +60,32 @@ States = tuple[Symbol, ...]
 
 @family.check
 def check_variables(
-    f: Functions, g: Functions | None, u: Functions | None, interval: Range | None
+    f: Functions, g: Functions | None, u: Functions | None, states: States | None, constants: States
 ) -> None:
-    """Raise InputError unless the states, the input values and the interval match f and g."""
-    state_equations.require_states(f, g)
+    """Raise InputError unless the states and the input values match f and g."""
+    state_equations.require_names(f, g, states, constants)
     state_equations.input_values(f, g, u)
-    if interval and interval.variable not in states(len(f)):
-        raise InputError(f"the interval confines {interval.variable}, which is not a state")
+    if states and any(value.has(*states) for value in u or ()):
+        raise InputError("`u` is a constant input, so it cannot depend on a state")
 
 
 @family.step
-def x(f: Functions) -> States:
+def x(f: Functions, states: States | None) -> States:
     """The symbols of the states."""
-    return states(len(f))
+    return state_equations.state_symbols(f, states)
+
+
+@family.step
+def confined(interval: Range | None, x: States) -> Range | None:
+    """The interval, which is of the first state unless it names another."""
+    if interval is None or interval.variable in x:
+        return interval
+    if interval.variable != symbols.states(1)[0]:
+        raise InputError(f"the interval confines {interval.variable}, which is not a state")
+    return Range(x[0], interval.where)
+
+
+family.check(lambda confined: None)  # so that a wrong interval is refused with the other givens
 
 
 @family.step
@@ -80,10 +101,34 @@ def rates(f: Functions, held: Substitution) -> Functions:
 
 
 @family.step
-def derivation(rates: Functions, interval: Range | None) -> Branch:
+def search(
+    rates: Functions, x: States, confined: Range | None, known: Assumptions
+) -> tuple[Branch, Assumptions]:
+    """The solution of f = 0, and the special values of the constants that it leaves out."""
+    intervals = {confined.variable: confined.where} if confined and confined.variable else {}
+    if any(rate.free_symbols - set(x) for rate in rates):
+        return equilibria_with_constants.solve(rates, x, intervals, known)
+    return solver.solve(rates, x, intervals), ()
+
+
+@family.step
+def derivation(search: tuple[Branch, Assumptions]) -> Branch:
     """The solution of f = 0, as a tree of the steps and cases that lead to each point."""
-    intervals = {interval.variable: interval.where} if interval and interval.variable else {}
-    return solver.solve(rates, states(len(rates)), intervals)
+    return search[0]
+
+
+@family.step
+def portrait_rates(rates: Functions, x: States) -> Functions | None:
+    """The right-hand sides in x1 and x2 for a phase portrait, or None if none can be drawn."""
+    if len(x) > 2 or any(rate.free_symbols - set(x) for rate in rates):
+        return None
+    numbered = dict(zip(x, symbols.states(len(x)), strict=True))
+    return tuple(rate.xreplace(numbered) for rate in rates)
+
+
+def _positions(states: States | None) -> dict[str, Expr]:
+    """The names with which a typed point may label its coordinates."""
+    return state_equations.positions_of(states)
 
 
 def _order(f: Functions) -> int:
@@ -91,7 +136,7 @@ def _order(f: Functions) -> int:
     return len(f)
 
 
-@family.part(Kind.POINTS, points=3, dimension=_order)
+@family.part(Kind.POINTS, points=3, dimension=_order, aliases=_positions)
 def equilibria(derivation: Branch) -> PointTuple:
     """Every real equilibrium state."""
     return derivation.points
@@ -140,10 +185,12 @@ def with_complex_points(
 
 
 @equilibria.mistake("input-ignored", credit=QUARTER)
-def with_zero_input(f: Functions, held: Substitution, interval: Range | None) -> PointTuple | None:
+def with_zero_input(
+    f: Functions, held: Substitution, x: States, confined: Range | None, known: Assumptions
+) -> PointTuple | None:
     """The equilibria for u = 0, in place of the given input."""
     try:
-        found = derivation(rates(f, dict.fromkeys(held, S.Zero)), interval).points
+        found = search(rates(f, dict.fromkeys(held, S.Zero)), x, confined, known)[0].points
     except InputError:
         return None
     # The origin alone is what a student writes who has done nothing.
@@ -159,13 +206,14 @@ def _state_values(x: States, point: Point) -> Substitution:
 
 @family.step
 def output_at_each(
-    equilibria: Points, g: Functions | None, x: States, held: Substitution
+    equilibria: Points, g: Functions | None, x: States, held: Substitution, known: Assumptions
 ) -> list[Point]:
     """The output at each equilibrium, in the order of the equilibria."""
     if g is None:
         raise NotApplicable
     at = ({**held, **_state_values(x, point)} for point in equilibria)
-    return [state_equations.values_at(g, point) for point in at]
+    values = (Matrix(state_equations.values_at(g, point)) for point in at)
+    return [tuple(with_constants.simplified_matrix(y, known)) for y in values]
 
 
 @family.part(Kind.POINTS, dimension=lambda g: len(g))
@@ -208,26 +256,35 @@ class Linearized:
     point: Point
     A: Matrix | None  # None where f has no derivative
     verdict: str
+    placed: tuple[PlacedFactor, ...] = ()  # what proves the verdict, if A holds constants
 
     @property
     def decimals(self) -> list[Expr]:
         """The eigenvalues as decimals if they are too awkward to print exactly, else empty."""
         return (
             linearization.decimal_eigenvalues(self.A)
-            if self.A and not is_small_field(self.A)
+            if self.A and not self.placed and not is_small_field(self.A)
             else []
         )
 
 
 @family.step
-def linearized(equilibria: Points, jacobian: Expr | Matrix, x: States) -> list[Linearized]:
+def linearized(
+    equilibria: Points, jacobian: Expr | Matrix, x: States, known: Assumptions
+) -> list[Linearized]:
     """The linearization at each equilibrium."""
     J = cast(Matrix, jacobian) if jacobian.is_Matrix else Matrix([cast(Expr, jacobian)])
 
     def at(point: Point) -> Linearized:
         A = linearization.jacobian_at(J, _state_values(x, point))
-        verdict = stability.INCONCLUSIVE if A is None else linearization.verdict(A)
-        return Linearized(point, A, verdict)
+        if A is None:
+            return Linearized(point, A, stability.INCONCLUSIVE)
+        A = with_constants.simplified_matrix(A, known)
+        if not with_constants.has_letters(A):
+            return Linearized(point, A, linearization.verdict(A))
+        with_constants.require_nonzero(with_constants.denominators(A), known)
+        placed = constant_givens.A_placed(A, known)
+        return Linearized(point, A, with_constants.by_linearization(placed), tuple(placed))
 
     return [at(point) for point in equilibria]
 
@@ -237,7 +294,7 @@ def _with_verdict(linearized: list[Linearized], *verdicts: str) -> PointTuple:
     return tuple(e.point for e in linearized if e.verdict in verdicts)
 
 
-@family.part(Kind.POINTS, dimension=_order)
+@family.part(Kind.POINTS, dimension=_order, aliases=_positions)
 def asymptotically_stable(linearized: list[Linearized]) -> PointTuple:
     """The equilibria that linearization shows to be asymptotically stable."""
     return _with_verdict(linearized, stability.ASYMPTOTICALLY_STABLE)
@@ -255,7 +312,7 @@ def by_the_trace(linearized: list[Linearized]) -> PointTuple | None:
     return tuple(e.point for e in linearized if e.A and e.A.trace().is_negative) or None
 
 
-@family.part(Kind.POINTS, dimension=_order)
+@family.part(Kind.POINTS, dimension=_order, aliases=_positions)
 def unstable(linearized: list[Linearized]) -> PointTuple:
     """The equilibria that linearization shows to be unstable."""
     return _with_verdict(linearized, stability.UNSTABLE)
@@ -267,7 +324,7 @@ def unstable_on_the_axis(linearized: list[Linearized]) -> PointTuple:
     return _with_verdict(linearized, stability.UNSTABLE, stability.INCONCLUSIVE)
 
 
-@family.part(Kind.POINTS, dimension=_order)
+@family.part(Kind.POINTS, dimension=_order, aliases=_positions)
 def inconclusive(linearized: list[Linearized]) -> PointTuple:
     """The equilibria whose stability linearization does not decide."""
     return _with_verdict(linearized, stability.INCONCLUSIVE)
@@ -278,7 +335,8 @@ def whenever_on_the_axis(linearized: list[Linearized]) -> PointTuple:
     """The equilibria with an eigenvalue on the imaginary axis, even if one is to its right."""
 
     def on_axis(A: Matrix) -> bool:
-        return is_small_field(A) and any(e.side == 0 for e in stability.spectrum(A))
+        is_numeric = is_small_field(A) and not with_constants.has_letters(A)
+        return is_numeric and any(e.side == 0 for e in stability.spectrum(A))
 
     return tuple(e.point for e in linearized if e.A is None or on_axis(e.A))
 

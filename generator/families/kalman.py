@@ -1,18 +1,23 @@
 """Kalman's decomposition: the four parts of a system, their eigenvalues, and what G keeps.
 
 Givens: `A`, `B` and `C` of x' = Ax + Bu, y = Cx, with any number of inputs and outputs.
+`constants` lists letters that stay in the answers, and `assume` restricts them.
 """
 
+from collections import Counter
 from itertools import combinations
 from typing import Any
 
 from sympy import Expr
 
-from generator.core import controllability, kalman, linalg, stability, transfer
+from generator.core import constants as with_constants
+from generator.core import controllability, kalman, linalg, transfer
+from generator.core.assumptions import Assumptions
 from generator.core.coordinates import ChangeOfVariables, is_forward
 from generator.core.kalman import Decomposition, Subspaces
 from generator.core.symbols import s
 from generator.families import kalman_draws
+from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import transformed_matrices
 from generator.families.framework import (
     HALF,
@@ -22,18 +27,27 @@ from generator.families.framework import (
     Kind,
     Level,
     Matrix,
+    Multiset,
+    NotApplicable,
     Same,
     Stream,
     given,
 )
+from generator.families.framework.problem import independent_of
 
 Spectrum = tuple[Expr, ...]
 
 family = Family(
     "kalman",
     topic="structure",
-    givens={"A": given.matrix(), "B": given.matrix(column=True), "C": given.matrix()},
+    givens={
+        "A": given.matrix(),
+        "B": given.matrix(column=True),
+        "C": given.matrix(),
+        **constant_givens.GIVENS,
+    },
 )
+constant_givens.add_known(family, "A", "B", "C")
 
 
 @family.check
@@ -67,20 +81,25 @@ def Ko_stacked(blocks_o: list[Matrix]) -> Matrix:
 
 
 @family.part(Kind.NUMBER)
-def rank_Kc(Kc: Matrix) -> int:
+def rank_Kc(Kc: Matrix, known: Assumptions) -> int:
     """The rank of the controllability matrix."""
-    return linalg.rank(Kc)
+    return with_constants.rank(Kc, known)
 
 
 @family.part(Kind.NUMBER)
-def rank_Ko(Ko_stacked: Matrix) -> int:
+def rank_Ko(Ko_stacked: Matrix, known: Assumptions) -> int:
     """The rank of the observability matrix."""
-    return linalg.rank(Ko_stacked)
+    return with_constants.rank(Ko_stacked, known)
 
 
 @family.step
-def subspaces(A: Matrix, B: Matrix, C: Matrix) -> Subspaces:
-    """The system's controllable and unobservable subspaces."""
+def subspaces(
+    A: Matrix, B: Matrix, C: Matrix, Kc: Matrix, Ko_stacked: Matrix, known: Assumptions
+) -> Subspaces:
+    """The controllable and unobservable subspaces. Refuses if a constant can resize a part."""
+    if with_constants.has_letters(A, B, C):
+        for K in (Kc, Ko_stacked, linalg.product(Ko_stacked, Kc)):
+            with_constants.rank(K, known)
     return Subspaces.of(A, B, C)
 
 
@@ -113,9 +132,15 @@ def as_the_two_ranks_allow(A: Matrix, rank_Kc: int, rank_Ko: int) -> list[Matrix
 
 
 @family.step
-def parts(A: Matrix, B: Matrix, C: Matrix) -> Decomposition:
+def parts(A: Matrix, B: Matrix, C: Matrix, subspaces: Subspaces) -> Decomposition:
     """The system's Kalman decomposition."""
     return Decomposition.of(A, B, C)
+
+
+@family.step
+def axes_provisos(parts: Decomposition, known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which the chosen axes are a basis."""
+    return constant_givens.dividing((parts.change.forward, parts.change.backward), known)
 
 
 @family.part(Kind.MATRIX, points=4)
@@ -140,9 +165,37 @@ transformed_matrices.add_new_matrices(family)
 
 
 @family.step
-def spectra(parts: Decomposition) -> list[Spectrum]:
-    """The eigenvalues of each of the four parts, in the order of `kalman.PARTS`."""
-    return [tuple(stability.eigenvalues(block)) if block.rows else () for block in parts.blocks]
+@independent_of("change_of_variables")
+def spectra(
+    A_hat: Matrix,
+    change: ChangeOfVariables,
+    parts: Decomposition,
+    subspaces: Subspaces,
+    known: Assumptions,
+) -> list[Spectrum]:
+    """The eigenvalues of each of the four parts, in the order of `kalman.PARTS`.
+
+    They are read from the diagonal blocks of Â, which in follow-through is the student's.
+    """
+    if A_hat.shape != parts.A.shape:
+        raise NotApplicable
+    if A_hat == parts.A and change == parts.change:
+        blocks = parts.blocks
+    else:
+        blocks = [A_hat[axes, axes] for axes in subspaces.axes_by_part(change.backward)]
+    return [tuple(with_constants.eigenvalues(x, known)) if x.rows else () for x in blocks]
+
+
+def _remaining(spectra: list[Spectrum], among: list[int], *listed: Multiset) -> Spectrum:
+    """The eigenvalues of the parts `among`, less those that are `listed` for all but the last.
+
+    If a student has listed one that those parts lack, it is just the last part's eigenvalues.
+    """
+    left = Counter(x for i in among for x in spectra[i])
+    taken = Counter(x for values in listed if isinstance(values, Multiset) for x in values)
+    own = spectra[among[-1]]
+    is_usual = not taken <= left or left - taken == Counter(own)
+    return own if is_usual else tuple((left - taken).elements())
 
 
 @family.part(Kind.MULTISET)
@@ -152,21 +205,27 @@ def eigenvalues_both(spectra: list[Spectrum]) -> Spectrum:
 
 
 @family.part(Kind.MULTISET)
-def eigenvalues_controllable_only(spectra: list[Spectrum]) -> Spectrum:
+def eigenvalues_controllable_only(spectra: list[Spectrum], eigenvalues_both: Multiset) -> Spectrum:
     """The eigenvalues of the part that is controllable but not observable."""
-    return spectra[1]
+    return _remaining(spectra, [0, 1], eigenvalues_both)
 
 
 @family.part(Kind.MULTISET)
-def eigenvalues_observable_only(spectra: list[Spectrum]) -> Spectrum:
+def eigenvalues_observable_only(spectra: list[Spectrum], eigenvalues_both: Multiset) -> Spectrum:
     """The eigenvalues of the part that is observable but not controllable."""
-    return spectra[2]
+    return _remaining(spectra, [0, 2], eigenvalues_both)
 
 
 @family.part(Kind.MULTISET)
-def eigenvalues_neither(spectra: list[Spectrum]) -> Spectrum:
+def eigenvalues_neither(
+    spectra: list[Spectrum],
+    eigenvalues_both: Multiset,
+    eigenvalues_controllable_only: Multiset,
+    eigenvalues_observable_only: Multiset,
+) -> Spectrum:
     """The eigenvalues of the part that is neither controllable nor observable."""
-    return spectra[3]
+    listed = eigenvalues_both, eigenvalues_controllable_only, eigenvalues_observable_only
+    return _remaining(spectra, [0, 1, 2, 3], *listed)
 
 
 # An empty list is what a guess looks like, so it never counts as the swap.
@@ -193,6 +252,9 @@ def with_hidden_ones(spectra: list[Spectrum]) -> list[Spectrum]:
 def G(A: Matrix, B: Matrix, C: Matrix) -> Expr | Matrix:
     """The transfer function in lowest terms."""
     return transfer.transfer_function(A, B, C)
+
+
+family.step(constant_givens.G_provisos)
 
 
 # A case names the parts that the system has, besides the controllable and observable one.

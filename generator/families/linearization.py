@@ -2,22 +2,26 @@
 
 Givens: `f` and `g` list the right-hand sides of x' = f(x, u) and y = g(x, u), in x1, x2, ... and
 u (or u1, u2, ...). `x` and `u` are the equilibrium's state and input. Without `g`, only A, B and
-the verdict are asked.
+the verdict are asked. `states` gives the states names of their own, `constants` lists letters that
+stay in the answers, and `assume` restricts them.
 """
 
 from typing import Any
 
-from sympy import Expr, S
+from sympy import Abs, Expr, S
 
+from generator.core import constants as with_constants
 from generator.core import linearization, stability, transfer
+from generator.core.assumptions import Assumptions
 from generator.core.linearization import Substitution
 from generator.core.number_fields import irrationals
 from generator.core.numbers import sign
-from generator.core.symbols import s, states
+from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families import linearization_draws
+from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import state_equations, transfer_functions, verdicts
-from generator.families.common_parts.state_equations import NAMES, Functions
+from generator.families.common_parts.state_equations import NAMES, Functions, States
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -43,8 +47,18 @@ family = Family(
         "g": given.expressions(NAMES, optional=True),
         "x": given.expressions(),
         "u": state_equations.numbers(),
+        "states": given.states(),
+        **constant_givens.GIVENS,
     },
 )
+constant_givens.add_known(family, "f", "g", "x", "u")
+family.step(state_equations.output_letter)
+
+
+@family.step
+def variables(f: Functions, states: States | None) -> States:
+    """The symbols of the states."""
+    return state_equations.state_symbols(f, states)
 
 
 @family.step
@@ -54,36 +68,53 @@ def held(f: Functions, g: Functions | None, u: Functions) -> Substitution:
 
 
 @family.step
-def point(x: Functions, held: Substitution) -> Substitution:
+def point(x: Functions, variables: States, held: Substitution) -> Substitution:
     """The value of each state and input at the equilibrium."""
-    return {**dict(zip(states(len(x)), x, strict=True)), **held}
+    return {**dict(zip(variables, x, strict=True)), **held}
 
 
 @family.step
-def slopes(f: Functions, g: Functions | None, held: Substitution) -> dict[str, Matrix]:
+def slopes(
+    f: Functions, g: Functions | None, held: Substitution, variables: States
+) -> dict[str, Matrix]:
     """The Jacobians at a general point, by the names A, B and, if there is a g, C and D."""
-    return linearization.jacobians(f, g or (), list(held))
+    return linearization.jacobians(f, g or (), list(held), variables)
 
 
 @family.check
-def check_states(f: Functions, g: Functions | None, x: Functions) -> None:
+def check_states(
+    f: Functions,
+    g: Functions | None,
+    x: Functions,
+    u: Functions,
+    states: States | None,
+    constants: States,
+) -> None:
     """Raise InputError unless f, g and `x` agree on the number of states."""
-    state_equations.require_states(f, g)
+    state_equations.require_names(f, g, states, constants)
+    if states and any(value.has(*states) for value in (*x, *u)):
+        raise InputError("`x` and `u` are constant values, so they cannot name a state")
     if len(x) != len(f):
         raise InputError(f"`x` has {len(x)} values, but f has {len(f)} states; give one for each")
 
 
 @family.check
 def check_smooth_equilibrium(
-    f: Functions, g: Functions | None, point: Substitution, slopes: dict[str, Matrix]
+    f: Functions,
+    g: Functions | None,
+    point: Substitution,
+    slopes: dict[str, Matrix],
+    known: Assumptions,
 ) -> None:
     """Raise InputError unless the point is an equilibrium at which f and g have derivatives."""
     state_equations.values_at(g or (), point)
-    for i, rate in enumerate(state_equations.values_at(f, point), 1):
-        if sign(rate):
+    rates = with_constants.simplified_matrix(Matrix(state_equations.values_at(f, point)), known)
+    for name, rate in zip(point, rates, strict=False):
+        if rate.free_symbols or sign(rate):
+            advice = "if a constant's sign makes it 0, add that to `assume`; " * rate.has(Abs)
             raise InputError(
-                f"`x` and `u` are not an equilibrium: there x{i}' = {plain(rate)}, not 0; "
-                "the family `equilibria` finds those that the system has"
+                f"`x` and `u` are not an equilibrium: there {name}' = {plain(rate)}, not 0; "
+                f"{advice}the family `equilibria` finds those that the system has"
             )
     if any(linearization.jacobian_at(J, point) is None for J in slopes.values()):
         raise InputError("f or g has no derivative at this equilibrium; choose another")
@@ -92,14 +123,17 @@ def check_smooth_equilibrium(
 def _add_matrix_part(name: str, points: int) -> Part:
     """Add the part for one matrix of the linear model, A, B, C or D, with its mistakes."""
 
-    def at_the_equilibrium(slopes: dict[str, Matrix], point: Substitution) -> Matrix | None:
+    def at_the_equilibrium(
+        slopes: dict[str, Matrix], point: Substitution, known: Assumptions
+    ) -> Matrix | None:
         if name not in slopes:
             raise NotApplicable
-        return linearization.jacobian_at(slopes[name], point)
+        M = linearization.jacobian_at(slopes[name], point)
+        return None if M is None else with_constants.simplified_matrix(M, known)
 
-    def aliases(point: Substitution, x: Functions) -> dict[str, Expr]:
+    def aliases(point: Substitution, variables: States) -> dict[str, Expr]:
         absent = {"none": S.Zero} if name == "D" else {}  # no feedthrough
-        return {v.name: v for v in point} | state_equations.names_of(states(len(x))) | absent
+        return {v.name: v for v in point} | state_equations.names_of(variables) | absent
 
     part = family.part(Kind.MATRIX, points, name=name, aliases=aliases)(at_the_equilibrium)
 
@@ -132,16 +166,33 @@ def transposed(A: Matrix) -> Matrix:
     return A.T
 
 
+@family.step
+def smooth(slopes: dict[str, Matrix], point: Substitution, known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which the derivatives exist at the equilibrium."""
+    below = with_constants.denominators(x for J in slopes.values() for x in J)
+    values = (linearization.value_at(x, point) for x in below)
+    lettered = (x for x in values if x is not None and x.free_symbols)
+    return with_constants.provisos((with_constants.simplified(x, known) for x in lettered), known)
+
+
+@family.step
+def placed(A: Matrix, known: Assumptions, smooth: Assumptions) -> list[with_constants.PlacedFactor]:
+    """What proves the verdict if A holds constants, and otherwise nothing."""
+    return constant_givens.A_placed(A, known + smooth) if with_constants.has_letters(A) else []
+
+
 @family.part(Kind.CHOICE, options=verdicts.BY_LINEARIZATION)
-def verdict(A: Matrix) -> str:
+def verdict(A: Matrix, placed: list[with_constants.PlacedFactor]) -> str:
     """The stability of the equilibrium, as far as linearization decides it."""
+    if placed:
+        return with_constants.by_linearization(placed)
     return stability.by_linearization(A)
 
 
 @verdict.mistake("verdict-from-axis")
-def of_the_linear_system(A: Matrix) -> str:
+def of_the_linear_system(A: Matrix, known: Assumptions) -> str:
     """The stability of x' = Ax, taken for that of the nonlinear system."""
-    return stability.stability(A)
+    return with_constants.linear_stability(A, known)
 
 
 @family.step
@@ -159,6 +210,7 @@ def G(system: transfer_functions.Matrices) -> Expr | Matrix:
 
 
 transfer_functions.add_G_mistakes(G)
+family.step(constant_givens.G_provisos)
 
 _CASES = ("asymptotically-stable", "unstable") * 2 + ("inconclusive",)
 _PARTS = ("A", "B", "C", "D", "verdict")

@@ -2,15 +2,20 @@
 
 Givens: `A`, `B`, `C` and `D` are the system, of which `C` and `D` may be left out. `u` is the
 constant input: a number, or a list with one for each column of B.
+`constants` lists letters that stay in the answers, and `assume` restricts them.
 """
 
 from typing import Any
 
 from sympy import Expr
 
+from generator.core import constants as with_constants
 from generator.core import linalg
+from generator.core.assumptions import Assumptions
 from generator.core.linalg import Solutions
+from generator.core.row_operations import row_reduction
 from generator.errors import InputError
+from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import state_equations, transfer_functions
 from generator.families.framework import (
     HALF,
@@ -37,8 +42,10 @@ family = Family(
         "C": given.matrix(optional=True),
         "D": given.matrix(optional=True),
         "u": state_equations.numbers(),
+        **constant_givens.GIVENS,
     },
 )
+constant_givens.add_known(family, "A", "B", "C", "D", "u")
 
 HOW_MANY = (
     Option("none", ("0", "zero", "no equilibrium", "no equilibria", "no solution")),
@@ -91,9 +98,33 @@ def augmented(A: Matrix, forcing: Matrix) -> Matrix:
 
 
 @family.step
-def solutions(A: Matrix, forcing: Matrix) -> Solutions | None:
-    """The solutions of Ax = -Bu, or None if there are none."""
-    return linalg.solve(A, -forcing)
+def solutions(
+    A: Matrix, forcing: Matrix, augmented: Matrix, known: Assumptions
+) -> Solutions | None:
+    """The solutions of Ax = -Bu, or None if there are none.
+
+    With constants, "none" and "infinitely many" must hold for all their allowed values.
+    """
+    found = linalg.solve(A, -forcing)
+    if found is None or found.directions.cols:
+        with_constants.rank(augmented if found is None else A, known)
+    return found
+
+
+@family.step
+def invertible(A: Matrix, known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which A, unless always singular, has an inverse."""
+    return with_constants.provisos([linalg.determinant(A)], known) if A.free_symbols else ()
+
+
+@family.step
+def reducible(augmented: Matrix, solutions: Solutions | None, known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which the solution's row operations are defined."""
+    if not augmented.free_symbols:
+        return ()
+    factors = [x.times for stage in row_reduction(augmented) for x in stage.operations]
+    found = [solutions.particular, solutions.directions] if solutions else []
+    return constant_givens.dividing([factors, *found], known)
 
 
 @family.part(Kind.NUMBER, points=2)
@@ -103,9 +134,10 @@ def determinant(A: Matrix) -> Expr:
 
 
 @family.part(Kind.CHOICE, options=HOW_MANY)
-def how_many(solutions: Solutions | None, determinant: Expr) -> str:
+def how_many(solutions: Solutions | None, determinant: Expr, known: Assumptions) -> str:
     """Whether there is no equilibrium, exactly one, or infinitely many."""
     if determinant != 0:  # in follow-through, this is the student's determinant
+        with_constants.require_nonzero([determinant], known)
         return HOW_MANY[1].id
     return HOW_MANY[0 if solutions is None else 2 if solutions.directions.cols else 1].id
 
@@ -153,10 +185,15 @@ def output(
     C: Matrix,
     feedthrough: Matrix,
     held: Matrix,
+    A: Matrix,
+    known: Assumptions,
 ) -> Matrix | Special:
     """The output at equilibrium, which can be unique even with infinitely many states."""
     if isinstance(state, Special):
-        if solutions is None or any(linalg.product(C, solutions.directions)):
+        if solutions is None:
+            return state
+        if any(linalg.product(C, solutions.directions)):
+            with_constants.rank(Matrix.vstack(A, C), known)  # refuses if that may not always be so
             return state
         state = solutions.particular
     return linalg.tidy(C * state + feedthrough * held)

@@ -1,19 +1,23 @@
 """Eigenvalues, a diagonalizing T, the modes, and exp(At) in real form.
 
 Givens: `A`, a square matrix. If it cannot be diagonalized, the key of `T` and `A_hat` is `none`.
+`constants` lists letters that stay in the answers, and `assume` restricts them.
 """
 
 from collections import Counter
 from math import hypot
 from typing import Any, TypeGuard
 
-from sympy import Expr, I, Rational, S, exp
+from sympy import Expr, I, Rational, S, exp, expand, powsimp
 
-from generator.core import linalg, matrix_exponential, stability
+from generator.core import constants as with_constants
+from generator.core import exponential_with_constants, linalg, matrix_exponential, transfer
+from generator.core.assumptions import Assumptions
 from generator.core.coordinates import ChangeOfVariables, is_forward
 from generator.core.matrix_exponential import Eigenspace
 from generator.core.modes import Mode, approximately, terms_of
 from generator.core.symbols import t
+from generator.families.common_parts import constants as constant_givens
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -34,7 +38,10 @@ from generator.families.framework import (
 from generator.families.random_systems import state_space
 from generator.families.random_systems.integer_algebra import largest, multiply, unimodular
 
-family = Family("matrix-exponential", topic="responses", givens={"A": given.matrix()})
+family = Family(
+    "matrix-exponential", topic="responses", givens={"A": given.matrix(), **constant_givens.GIVENS}
+)
+constant_givens.add_known(family, "A")
 
 
 @family.check
@@ -44,9 +51,9 @@ def check_square(A: Matrix) -> None:
 
 
 @family.part(Kind.MULTISET, points=2)
-def eigenvalues(A: Matrix) -> list[Expr]:
+def eigenvalues(A: Matrix, known: Assumptions) -> list[Expr]:
     """The eigenvalues of A, repeated by their multiplicity."""
-    return stability.eigenvalues(A)
+    return with_constants.eigenvalues(A, known)
 
 
 @eigenvalues.mistake("diagonal-read")
@@ -56,8 +63,10 @@ def the_diagonal(A: Matrix) -> tuple[Expr, ...]:
 
 
 @family.step
-def spaces(A: Matrix) -> list[Eigenspace]:
+def spaces(A: Matrix, known: Assumptions) -> list[Eigenspace]:
     """The eigenspace of each distinct eigenvalue."""
+    if A.free_symbols:
+        return exponential_with_constants.eigenspaces(A, known)
     return matrix_exponential.eigenspaces(A)
 
 
@@ -70,14 +79,38 @@ def basis(spaces: list[Eigenspace]) -> ChangeOfVariables | None:
     return ChangeOfVariables(Matrix.vstack(*duals), Matrix.hstack(*vectors))
 
 
+@family.step
+def keeping_ranks(A: Matrix, spaces: list[Eigenspace], known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which no defective eigenvalue gains an eigenvector."""
+    defective = (x.value for x in spaces if x.duals is None and A.free_symbols)
+    shifted = (linalg.tidy(A - x * Matrix.eye(A.rows)) for x in defective)
+    return with_constants.provisos((with_constants.rank_minor(M, known) for M in shifted), known)
+
+
+@family.step
+def basis_provisos(
+    basis: ChangeOfVariables | None, keeping_ranks: Assumptions, known: Assumptions
+) -> Assumptions:
+    """The conditions on the constants under which the basis of eigenvectors is one."""
+    if basis is None:  # `none` is a verdict, so it must hold for all allowed values
+        with_constants.require_nonzero((x.expression for x in keeping_ranks), known)
+        return ()
+    return constant_givens.dividing((basis.forward, basis.backward), known)
+
+
 @family.part(Kind.CHOICE, options=yes_no("diagonalizable"))
-def diagonalizable(basis: ChangeOfVariables | None) -> bool:
+def diagonalizable(
+    basis: ChangeOfVariables | None, basis_provisos: Assumptions, known: Assumptions
+) -> bool:
     """Whether A has a basis of eigenvectors."""
+    with_constants.require_nonzero((x.expression for x in basis_provisos), known)
     return basis is not None
 
 
 @family.part(Kind.MATRIX, points=3)
-def T(basis: ChangeOfVariables | None, change_of_variables: str) -> Matrix | Special:
+def T(
+    basis: ChangeOfVariables | None, basis_provisos: Assumptions, change_of_variables: str
+) -> Matrix | Special:
     """One matrix that diagonalizes A under the exam's convention, or `none`."""
     if basis is None:
         return Special.NONE
@@ -86,12 +119,20 @@ def T(basis: ChangeOfVariables | None, change_of_variables: str) -> Matrix | Spe
 
 @T.accepts
 def diagonalizes(
-    answer: Matrix, A: Matrix, spaces: list[Eigenspace], change_of_variables: str, same: Same
+    answer: Matrix,
+    A: Matrix,
+    spaces: list[Eigenspace],
+    change_of_variables: str,
+    same: Same,
+    known: Assumptions,
 ) -> bool:
     """Whether the answer diagonalizes A exactly, or each of its vectors is near an eigenvector.
 
     Testing how nearly diagonal Â is would not do: with close eigenvalues, any T makes it nearly so.
     """
+    if A.free_symbols and _has_shape(answer, A):
+        forward = is_forward(change_of_variables)
+        return exponential_with_constants.diagonalizes(answer, A, forward, known)
     if not _is_invertible(answer, A):
         return False
     if ChangeOfVariables.by(answer, change_of_variables).A_hat(A).is_diagonal():
@@ -185,8 +226,9 @@ def A_hat(
     if change == basis:
         changed = Matrix.diag(*(space.value for space in spaces for _ in range(space.algebraic)))
     else:  # a student who swaps T and its inverse still has the eigenvalues in order
-        swapped = ChangeOfVariables(change.backward, change.forward).A_hat(A)
-        changed = change.A_hat(A)
+        forward, backward, A = map(with_constants.at_sample, (change.forward, change.backward, A))
+        swapped = ChangeOfVariables(backward, forward).A_hat(A)
+        changed = ChangeOfVariables(forward, backward).A_hat(A)
         if swapped.is_diagonal() and not changed.is_diagonal():
             changed = swapped
     return Matrix.diag(*matrix_exponential.in_order_of(changed, list(eigenvalues)))
@@ -211,29 +253,55 @@ def decoupled(A_hat: Matrix | Special) -> Matrix:
 
 
 @family.step
-def components(A: Matrix) -> dict[Mode, Matrix]:
+def components(A: Matrix, known: Assumptions) -> dict[Mode, Matrix]:
     """The constant matrix that multiplies each mode in exp(At)."""
+    if A.free_symbols:
+        return exponential_with_constants.components(A, known)
     return matrix_exponential.components(A)
 
 
 @family.step
-def due_modes(A: Matrix, eigenvalues: Multiset, components: dict[Mode, Matrix]) -> list[Mode]:
+def exponential_provisos(components: dict[Mode, Matrix], known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which the formula for exp(At) is defined."""
+    return constant_givens.dividing(components.values(), known)
+
+
+@family.step
+def mode_provisos(A: Matrix, keeping_ranks: Assumptions, known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which the modes stay distinct, and all appear."""
+    factors = with_constants.characteristic_factors(A) if A.free_symbols else []
+    gaps = with_constants.separations(q for q, _ in factors)
+    return keeping_ranks + with_constants.provisos(gaps, known + keeping_ranks)
+
+
+@family.step
+def due_modes(
+    A: Matrix, eigenvalues: Multiset, components: dict[Mode, Matrix], known: Assumptions
+) -> list[Mode]:
     """The modes of A, or in follow-through those of the student's eigenvalues.
 
     A repeated wrong eigenvalue is taken to be defective exactly if A is defective.
     """
-    if Counter(eigenvalues) == Counter(stability.eigenvalues(A)):
+    if Counter(eigenvalues) == Counter(with_constants.eigenvalues(A, known)):
         return list(components)
-    if not all(x.is_number and x.is_finite for x in eigenvalues):
+    if not all(not x.has(t) and with_constants.at_sample(x).is_finite for x in eigenvalues):
         raise NotApplicable
     defective = any(mode.power for mode in components)
     found = []
     for value, count in Counter(eigenvalues).items():
-        rate, frequency = value.as_real_imag()
+        rate, frequency = _rate_and_frequency(value)
         for power in range(count if defective else 1):
-            found.append(Mode(rate, abs(frequency), power))
-            found += [Mode(rate, abs(frequency), power, sine=True)] * (frequency != 0)
+            found.append(Mode(rate, frequency, power))
+            found += [Mode(rate, frequency, power, sine=True)] * (frequency != 0)
     return list(dict.fromkeys(found))
+
+
+def _rate_and_frequency(eigenvalue: Expr) -> tuple[Expr, Expr]:
+    """The σ and ω of an eigenvalue σ ± jω. Constants count as real."""
+    if eigenvalue.free_symbols:
+        return transfer.upper_half([eigenvalue, eigenvalue.xreplace({I: -I})])[0]
+    rate, frequency = eigenvalue.as_real_imag()
+    return rate, abs(frequency)
 
 
 @family.part(Kind.MULTISET, variables=[t], distinct=True, form=Form.REAL)
@@ -245,6 +313,10 @@ def modes(due_modes: list[Mode]) -> list[Expr]:
 @modes.accepts
 def are_multiples(answer: Multiset, due_modes: list[Mode]) -> bool:
     """Whether the answer lists the modes up to constant factors, such as t²/2 for t²."""
+    if with_constants.has_letters(*answer, *(mode.signal for mode in due_modes)):
+        ratios = ({m: powsimp(expand(y / m.signal)) for m in due_modes} for y in answer)
+        matches = [{m for m, c in each.items() if c != 0 and not c.has(t)} for each in ratios]
+        return all(matches) and set().union(*matches) == set(due_modes)
     found = [terms_of(y) for y in answer]
     return all(len(x) == 1 for x in found) and {m for x in found for m in x} == set(due_modes)
 
@@ -256,7 +328,9 @@ def modes_without_t(due_modes: list[Mode]) -> tuple[Expr, ...]:
 
 
 @family.part(Kind.MATRIX, points=4, variables=[t], form=Form.REAL)
-def exp_At(A: Matrix, change: ChangeOfVariables | None, A_hat: Matrix | Special) -> Matrix:
+def exp_At(
+    A: Matrix, change: ChangeOfVariables | None, A_hat: Matrix | Special, known: Assumptions
+) -> Matrix:
     """exp(At) in real form.
 
     A is rebuilt from T and Â where that is cheap, so that an error in them is followed through.
@@ -266,12 +340,14 @@ def exp_At(A: Matrix, change: ChangeOfVariables | None, A_hat: Matrix | Special)
             raise NotApplicable
         if _has_rational_parts(change.forward, A_hat):
             A = linalg.product(change.backward, A_hat, change.forward)
-    return matrix_exponential.exponential(A)
+    return matrix_exponential.combined(components(A, known))
 
 
 def _has_rational_parts(*matrices: Matrix) -> bool:
     """Whether the entries are fractions, real or complex, and so cheap to work with."""
-    return all(x.xreplace({I: S.One}).is_Rational for M in matrices for x in M)
+    return all(
+        with_constants.at_sample(x).xreplace({I: S.One}).is_Rational for M in matrices for x in M
+    )
 
 
 @exp_At.mistake("entry-by-entry")

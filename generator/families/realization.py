@@ -2,6 +2,7 @@
 
 Givens: a proper `G` in s. The canonical forms keep any factor that its numerator and denominator
 share. A matrix of transfer functions has a minimal realization, but no canonical forms.
+`constants` lists letters that stay in the answers, and `assume` restricts them.
 """
 
 from collections.abc import Callable
@@ -10,9 +11,13 @@ from typing import Any
 
 from sympy import Expr, S, expand, prod
 
+from generator.core import constants as with_constants
 from generator.core import realization, transfer
+from generator.core.assumptions import Assumptions
+from generator.core.controllability import observability_matrix
 from generator.core.realization import Division, companion_system
 from generator.core.symbols import s
+from generator.families.common_parts import constants as constant_givens
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -30,7 +35,12 @@ from generator.families.framework import (
 )
 from generator.families.random_systems.integer_algebra import largest
 
-family = Family("realization", "canonical-forms", {"G": given.transfer_function(or_matrix=True)})
+family = Family(
+    "realization",
+    "canonical-forms",
+    {"G": given.transfer_function(or_matrix=True), **constant_givens.GIVENS},
+)
+constant_givens.add_known(family, "G")
 
 
 @family.step
@@ -158,14 +168,34 @@ def G_reduced(G: Expr | Matrix) -> Expr | Matrix:
     return G.applyfunc(transfer.lowest_terms) if isinstance(G, Matrix) else transfer.lowest_terms(G)
 
 
+family.step(constant_givens.G_provisos)
+
+
 @family.step
-def smallest(G_reduced: Expr | Matrix, companion: str) -> Matrix:
+def keeping_degrees(entries: Matrix, known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which no denominator of G loses its highest power."""
+    return with_constants.provisos((Division.of(x).leading for x in entries), known)
+
+
+@family.step
+def order_is_fixed(entries: Matrix, keeping_degrees: Assumptions, known: Assumptions) -> bool:
+    """True, or else a refusal if the least order differs between allowed values of constants."""
+    if with_constants.has_letters(entries):
+        with_constants.require_nonzero((x.expression for x in keeping_degrees), known)
+        A, _, C, _ = realization.by_columns(entries)
+        if A.rows:  # this realization is controllable, so its observable part is a minimal one
+            with_constants.rank(observability_matrix(A, C), known)
+    return True
+
+
+@family.step
+def smallest(G_reduced: Expr | Matrix, companion: str, order_is_fixed: bool) -> Matrix:
     """One minimal realization of G, as the block matrix [A B; C D]."""
     return realization.minimal(G_reduced, companion)
 
 
 @family.part(Kind.NUMBER)
-def minimal_order(entries: Matrix, G_reduced: Expr | Matrix) -> int:
+def minimal_order(entries: Matrix, G_reduced: Expr | Matrix, order_is_fixed: bool) -> int:
     """The number of states in a minimal realization."""
     return int(realization.minimal(G_reduced, "last-row").rows - entries.rows)
 
@@ -183,7 +213,7 @@ def reduced_division(division: Division, G_reduced: Expr) -> Division:
 
 
 @family.part(Kind.CHOICE, options=yes_no("observable"))
-def observable(division: Division, reduced_division: Division) -> bool:
+def observable(division: Division, reduced_division: Division, order_is_fixed: bool) -> bool:
     """Whether the controllable form is observable, which it is if nothing in G cancels.
 
     It is not computed from `minimal_order`, so that a guess there earns no follow-through here.

@@ -2,15 +2,20 @@
 
 Givens: `A`, `B`, `C` and, unless it is zero, `D` of x' = Ax + Bu, y = Cx + Du. With several inputs
 or outputs G is a matrix, and there are no parts `poles` and `zeros`.
+`constants` lists letters that stay in the answers, and `assume` restricts them.
 """
 
 from typing import Any
 
 from sympy import Expr
 
+from generator.core import constants as with_constants
 from generator.core import linalg, transfer
-from generator.core import stability as eigen
+from generator.core.assumptions import Assumptions
+from generator.core.constants import PlacedFactor
+from generator.core.controllability import controllability_matrix, observability_matrix
 from generator.core.symbols import s
+from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import transfer_functions, verdicts
 from generator.families.common_parts.transfer_functions import Matrices
 from generator.families.framework import (
@@ -22,6 +27,7 @@ from generator.families.framework import (
     Level,
     Matrix,
     NotApplicable,
+    Option,
     Special,
     Stream,
     ensure,
@@ -38,8 +44,10 @@ family = Family(
         "B": given.matrix(column=True),
         "C": given.matrix(),
         "D": given.matrix(optional=True),
+        **constant_givens.GIVENS,
     },
 )
+constant_givens.add_known(family, "A", "B", "C", "D")
 
 family.check(transfer_functions.system)
 family.step(transfer_functions.system)
@@ -52,14 +60,15 @@ def G(system: Matrices) -> Expr | Matrix:
 
 
 transfer_functions.add_G_mistakes(G)
+family.step(constant_givens.G_provisos)
 
 
 @family.part(Kind.MULTISET)
-def poles(G: Expr | Matrix) -> list[Expr]:
+def poles(G: Expr | Matrix, known: Assumptions) -> list[Expr]:
     """The poles of a scalar G, with repeats."""
     if isinstance(G, Matrix):
         raise NotApplicable
-    return transfer.poles(G)
+    return with_constants.poles(G, known)
 
 
 @poles.mistake("pole-sign", credit=QUARTER)
@@ -69,17 +78,17 @@ def as_in_the_factors(poles: list[Expr]) -> tuple[Expr, ...]:
 
 
 @poles.mistake("not-cancelled", credit=HALF)
-def every_eigenvalue(A: Matrix) -> tuple[Expr, ...]:
+def every_eigenvalue(A: Matrix, known: Assumptions) -> tuple[Expr, ...]:
     """All the eigenvalues of A, including those that cancel."""
-    return tuple(eigen.eigenvalues(A))
+    return tuple(with_constants.eigenvalues(A, known))
 
 
 @family.part(Kind.MULTISET)
-def zeros(G: Expr | Matrix) -> list[Expr]:
+def zeros(G: Expr | Matrix, known: Assumptions) -> list[Expr]:
     """The zeros of a scalar G that is not identically zero, with repeats."""
     if isinstance(G, Matrix) or G == 0:
         raise NotApplicable
-    return transfer.zeros(G)
+    return with_constants.zeros(G, known)
 
 
 @zeros.mistake("pole-sign", credit=QUARTER)
@@ -89,15 +98,23 @@ def zeros_as_in_the_factors(zeros: list[Expr]) -> tuple[Expr, ...]:
 
 
 @zeros.mistake("not-cancelled", credit=HALF)
-def before_cancelling(system: Matrices) -> tuple[Expr, ...]:
+def before_cancelling(system: Matrices, known: Assumptions) -> tuple[Expr, ...]:
     """The roots of the numerator before common factors are cancelled."""
-    return tuple(transfer.zeros(transfer.numerators(*system)[0]))
+    return tuple(with_constants.zeros(transfer.numerators(*system)[0], known))
 
 
 @family.part(Kind.MULTISET)
-def hidden_eigenvalues(system: Matrices, G: Expr | Matrix) -> list[Expr]:
+def hidden_eigenvalues(system: Matrices, G: Expr | Matrix, known: Assumptions) -> list[Expr]:
     """The eigenvalues of A that are not poles of G."""
-    return transfer_functions.hidden_eigenvalues_of(system, G)
+    A, B, C, _ = system
+    if not with_constants.has_letters(A, B, C, Matrix([G])):
+        return transfer_functions.hidden_eigenvalues_of(system, G)
+    # The number of poles is the rank of this Hankel matrix, which no allowed value may lower.
+    hankel = linalg.product(observability_matrix(A, C).T, controllability_matrix(A, B))
+    with_constants.rank(hankel, known)
+    is_matrix = isinstance(G, Matrix)
+    poles = transfer.pole_polynomial(A, B, C) if is_matrix else transfer.ratio(G)[1].as_expr()
+    return with_constants.zeros(linalg.characteristic_polynomial(A) / poles, known)
 
 
 @family.part(Kind.NUMBER)
@@ -110,13 +127,57 @@ def static_gain(G: Expr | Matrix) -> Expr | Matrix | Special:
     return transfer.unwrapped(Matrix(*entries.shape, gains))
 
 
+@family.step
+def gain_provisos(G: Expr | Matrix, known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which G has no pole at the origin."""
+    gains = map(transfer.static_gain, Matrix([G]))
+    return constant_givens.dividing(gains, known)
+
+
 @family.part(Kind.CHOICE, options=verdicts.OF_A_LINEAR_SYSTEM)
-def stability(A: Matrix) -> str:
+def stability(A: Matrix, known: Assumptions) -> str:
     """The stability verdict from A, which includes the hidden eigenvalues."""
-    return eigen.stability(A)
+    return with_constants.linear_stability(A, known)
 
 
-stability.mistake("judged-from-poles")(transfer_functions.stability_from_poles)
+@stability.mistake("judged-from-poles")
+def from_the_poles(system: Matrices) -> str | None:
+    """The verdict from the poles of G alone."""
+    has_letters = with_constants.has_letters(*system)
+    return None if has_letters else transfer_functions.stability_from_poles(system)
+
+
+family.step(constant_givens.A_placed)
+
+
+@family.step
+def placed_poles(G: Expr | Matrix, known: Assumptions) -> list[PlacedFactor]:
+    """The factors of G's denominators that settle BIBO stability, each with its roots' side."""
+    return with_constants.placed_poles(Matrix([G]), known)
+
+
+_BIBO = (
+    Option("yes", ("BIBO stable", "BIBO", "stable", "externally stable")),
+    Option("no", ("not BIBO stable", "not BIBO", "BIBO unstable", "unstable", "not stable")),
+)
+
+
+@family.part(Kind.CHOICE, options=_BIBO)
+def bibo(placed_poles: list[PlacedFactor]) -> bool:
+    """Whether every bounded input gives a bounded output from rest: all poles are on the left."""
+    return all(x.side < 0 for x in placed_poles)
+
+
+@bibo.mistake("judged-from-eigenvalues")
+def from_the_eigenvalues(stability: str) -> bool:
+    """Whether the state is asymptotically stable, which hidden eigenvalues can prevent."""
+    return stability == verdicts.ASYMPTOTICALLY_STABLE.id
+
+
+@bibo.mistake("axis-taken-as-bounded")
+def with_poles_on_the_axis(placed_poles: list[PlacedFactor], stability: str) -> bool:
+    """Whether no pole is on the right, though one may be on the imaginary axis."""
+    return all(x.side < 0 for x in placed_poles) or stability == verdicts.STABLE.id
 
 
 _SISO_PARTS = ("G", "poles", "zeros", "hidden_eigenvalues")

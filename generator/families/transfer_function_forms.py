@@ -1,17 +1,22 @@
 """The zero-pole and time constant forms of G(s): ρ, type, μ, time constants, ξ and ωₙ.
 
 Givens: `G`, a ratio of polynomials in s that is not zero. Common factors are cancelled first.
+`constants` lists letters that stay in the answers, and `assume` restricts them.
 """
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from sympy import CRootOf, Expr, Mul, Rational, S, denom, expand
+from sympy import CRootOf, Expr, Mul, Poly, Rational, S, denom, expand
 
+from generator.core import constants as with_constants
 from generator.core import transfer
-from generator.core.modes import upper_half
+from generator.core.assumptions import Assumptions, sign
 from generator.core.number_fields import rationalized
 from generator.core.symbols import s
 from generator.errors import InputError
+from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import transfer_functions
 from generator.families.framework import (
     HALF,
@@ -30,8 +35,9 @@ from generator.families.random_systems.integer_algebra import largest
 family = Family(
     "transfer-function-forms",
     topic="transfer-functions",
-    givens={"G": given.transfer_function()},
+    givens={"G": given.transfer_function(), **constant_givens.GIVENS},
 )
+constant_givens.add_known(family, "G")
 
 
 @family.check
@@ -44,16 +50,57 @@ def require_nonzero(G: Expr) -> None:
 family.step(transfer_functions.common)
 
 
+@family.step
+def letters(constants: tuple[Expr, ...]) -> tuple[Expr, ...]:
+    """The constants, for the wording, in which `constants` is the name of a macro."""
+    return constants
+
+
+@family.step
+def monic_sides(G: Expr) -> list[list[tuple[Expr, int]]]:
+    """The monic factors of the numerator and denominator, if G holds constants."""
+    sides = transfer.ratio(G) if with_constants.has_letters(G) else ()
+    return [with_constants.monic_factors(side.as_expr()) for side in sides]
+
+
+@family.step
+def at_the_origin(monic_sides: list[list[tuple[Expr, int]]]) -> list[Expr]:
+    """Expressions in the constants that are zero where one more root lies at the origin."""
+    return [q.xreplace({s: S.Zero}) for side in monic_sides for q, _ in side]
+
+
+@family.step
+def provisos(G: Expr, at_the_origin: list[Expr], known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which G keeps its degrees, its roots and its type."""
+    general = constant_givens.G_provisos(G, known)
+    return general + with_constants.provisos(at_the_origin, known + general)
+
+
+@family.step
+def settled(G: Expr, known: Assumptions, provisos: Assumptions) -> Assumptions:
+    """All that is taken for granted. Refuses G unless each of its roots is real or is not."""
+    for side in transfer.ratio(G) if with_constants.has_letters(G) else ():
+        for q, _ in with_constants.monic_factors(side.as_expr()):
+            if Poly(q, s).degree() == 2:
+                sign(with_constants.discriminant(q), known + provisos)
+    return known + provisos
+
+
+def _simplified(values: Iterable[Expr], settled: Assumptions) -> list[Expr]:
+    """The values, with those that hold constants simplified under the assumptions."""
+    return [with_constants.simplified(x, settled) if x.free_symbols else x for x in values]
+
+
 @family.part(Kind.MULTISET)
-def zeros(G: Expr) -> list[Expr]:
+def zeros(G: Expr, known: Assumptions) -> list[Expr]:
     """The zeros of G, with repeats."""
-    return transfer.zeros(G)
+    return with_constants.zeros(G, known)
 
 
 @family.part(Kind.MULTISET)
-def poles(G: Expr) -> list[Expr]:
+def poles(G: Expr, known: Assumptions) -> list[Expr]:
     """The poles of G, with repeats."""
-    return transfer.poles(G)
+    return with_constants.poles(G, known)
 
 
 @zeros.mistake("pole-sign", credit=QUARTER)
@@ -70,10 +117,24 @@ def poles_as_in_the_factors(poles: Multiset) -> tuple[Expr, ...]:
 
 @family.step
 def factors(
-    zeros: Multiset, poles: Multiset
+    zeros: Multiset, poles: Multiset, settled: Assumptions
 ) -> tuple[list[transfer.Factor], list[transfer.Factor]]:
     """The real factors of the numerator and of the denominator."""
-    return transfer.factors(list(zeros)), transfer.factors(list(poles))
+
+    def tidied(factor: transfer.Factor) -> transfer.Factor:
+        if factor.pair is None:
+            return factor
+        damping, frequency = _simplified(factor.pair, settled)
+        return replace(factor, pair=(damping, frequency))
+
+    top, bottom = ([tidied(x) for x in transfer.factors(list(side))] for side in (zeros, poles))
+    return top, bottom
+
+
+@family.step
+def integrators(G: Expr) -> int:
+    """The type of G for general values of its constants."""
+    return transfer.system_type(G)
 
 
 @family.part(Kind.NUMBER)
@@ -89,8 +150,11 @@ def the_gain(G: Expr) -> Expr:
 
 
 @family.part(Kind.NUMBER, name="type")
-def system_type(zeros: Multiset, poles: Multiset) -> int:
+def system_type(
+    zeros: Multiset, poles: Multiset, at_the_origin: list[Expr], known: Assumptions
+) -> int:
     """The type of G: its poles at the origin less its zeros there."""
+    with_constants.require_nonzero((x.as_numer_denom()[0] for x in at_the_origin), known)
     return poles.items.count(S.Zero) - zeros.items.count(S.Zero)
 
 
@@ -104,6 +168,8 @@ def zeros_less_poles(G: Expr) -> int:
 def mu(G: Expr, rho: Expr, zeros: Multiset, poles: Multiset) -> Expr:
     """The gain μ, which multiplies the factors of the time constant form."""
     top, bottom = (Mul(*(-x for x in roots if x != 0)) for roots in (zeros, poles))
+    if (rho * top / bottom).free_symbols:
+        return with_constants.simplified(rho * expand(top) / expand(bottom), ())
     # sympy cannot simplify a product of CRootOf, so then μ comes from G's coefficients.
     return (
         transfer.gain(G)
@@ -119,15 +185,15 @@ def the_transfer_constant(rho: Expr) -> Expr:
 
 
 @family.part(Kind.MULTISET, unit="s")
-def zero_time_constants(zeros: Multiset) -> list[Expr]:
+def zero_time_constants(zeros: Multiset, settled: Assumptions) -> list[Expr]:
     """The time constants of the real zeros away from the origin."""
-    return transfer.time_constants(list(zeros))
+    return _simplified(transfer.time_constants(list(zeros)), settled)
 
 
 @family.part(Kind.MULTISET, points=2, unit="s")
-def pole_time_constants(poles: Multiset) -> list[Expr]:
+def pole_time_constants(poles: Multiset, settled: Assumptions) -> list[Expr]:
     """The time constants of the real poles away from the origin."""
-    return transfer.time_constants(list(poles))
+    return _simplified(transfer.time_constants(list(poles)), settled)
 
 
 @zero_time_constants.mistake("not-inverted", credit=QUARTER)
@@ -143,9 +209,9 @@ def pole_reciprocals(pole_time_constants: Multiset) -> tuple[Expr, ...]:
 
 
 @family.part(Kind.MULTISET, unit="rad/s")
-def natural_frequency(poles: Multiset) -> list[Expr]:
+def natural_frequency(poles: Multiset, settled: Assumptions) -> list[Expr]:
     """The natural frequency ωₙ of each complex pair of poles."""
-    return [frequency for _, frequency in transfer.complex_pairs(list(poles))]
+    return _simplified((x for _, x in transfer.complex_pairs(list(poles))), settled)
 
 
 @natural_frequency.mistake("not-rooted", credit=QUARTER)
@@ -157,17 +223,17 @@ def squared(natural_frequency: Multiset) -> tuple[Expr, ...]:
 @natural_frequency.mistake("damped-frequency", credit=QUARTER)
 def imaginary_parts(poles: Multiset) -> tuple[Expr, ...]:
     """The damped frequencies, which are the poles' imaginary parts, in place of ωₙ."""
-    return tuple(b for _, b in upper_half(list(poles)) if b != 0)
+    return tuple(b for _, b in transfer.upper_half(list(poles)) if b != 0)
 
 
 @family.part(Kind.MULTISET)
-def damping(poles: Multiset, natural_frequency: Multiset) -> list[Expr]:
+def damping(poles: Multiset, natural_frequency: Multiset, settled: Assumptions) -> list[Expr]:
     """The damping ratio ξ of each complex pair of poles, following through from ωₙ."""
     found = transfer.complex_pairs(list(poles))
     if len(found) != len(natural_frequency):  # a student's list can have the wrong length
         raise NotApplicable
     pairs = zip(found, natural_frequency, strict=True)
-    return [xi * (actual / answered) for (xi, actual), answered in pairs]
+    return _simplified((xi * (actual / answered) for (xi, actual), answered in pairs), settled)
 
 
 @damping.mistake("two-forgotten", credit=HALF)
@@ -177,15 +243,15 @@ def doubled(damping: Multiset) -> tuple[Expr, ...]:
 
 
 @family.part(Kind.MULTISET, unit="rad/s", when=lambda zeros: transfer.complex_pairs(list(zeros)))
-def zero_natural_frequency(zeros: Multiset) -> list[Expr]:
+def zero_natural_frequency(zeros: Multiset, settled: Assumptions) -> list[Expr]:
     """The natural frequency of each complex pair of zeros."""
-    return [frequency for _, frequency in transfer.complex_pairs(list(zeros))]
+    return _simplified((x for _, x in transfer.complex_pairs(list(zeros))), settled)
 
 
 @family.part(Kind.MULTISET, when=lambda zero_natural_frequency: len(zero_natural_frequency))
-def zero_damping(zeros: Multiset) -> list[Expr]:
+def zero_damping(zeros: Multiset, settled: Assumptions) -> list[Expr]:
     """The damping ratio of each complex pair of zeros."""
-    return [xi for xi, _ in transfer.complex_pairs(list(zeros))]
+    return _simplified((xi for xi, _ in transfer.complex_pairs(list(zeros))), settled)
 
 
 _TYPES = {"differentiator": -1, "type-zero": 0, "integrator": 1, "double-integrator": 2}

@@ -40,7 +40,7 @@ _DIALECT = Dialect(
 )
 
 _ZERO_STATE = re.compile(r"^x(?:_?eq?|\*)? ?= ?0$")
-_ORDER = re.compile(r"[(\[](x_?\d(?:[,;] ?x_?\d)+)[)\]] ?=")  # (x2, x1) = (0, 1)
+_ORDER = re.compile(r"[(\[]([^\W\d]\w*(?:[,;] ?[^\W\d]\w*)+)[)\]] ?=")  # (x2, x1) = (0, 1)
 
 
 def read_points(
@@ -58,7 +58,7 @@ def read_points(
         size = vocabulary.dimension or max(map(len, written))
         size = size or 1 + sum(n * ambiguities.choose(f"order+{n}", n == 1) for n in (1, 2))
         written = [point or (ZERO,) * size for point in written]
-    written = _in_order(written, normalized)
+    written = _in_order(written, normalized, names)
     points = [point for signed in written for point in sign_combinations(signed, ambiguities)]
     if len({len(point) for point in points}) > 1:
         raise Unreadable("uneven-points")
@@ -82,17 +82,29 @@ def _is_rounded_copy(point: Point, points: Collection[Point]) -> bool:
 
 def _as_state(token: Token, names: Names) -> Token:
     """The token, with a label such as ω renamed x2 if that is the problem's second state."""
-    found = names.split(token.text, 0) if token.kind == "label" else []
-    meaning = found[0].meaning if len(found) == 1 else None
-    if not isinstance(meaning, Node) or meaning.op != "symbol" or label_indices(token):
+    if token.kind != "label" or len(label_indices(token)) > 1:
         return token
-    state = re.fullmatch(r"x\d", meaning.value.name) and token.text[0] != "x"
-    return token._replace(text=meaning.value.name) if state else token
+    state = _state_named(token.text, names)
+    # In θ_e or θ1 the stem names the state, but x1 and x2 keep their usual meaning.
+    if not state and not (label_indices(token) and _state_named("x", names)):
+        state = _state_named(re.split(r"[\W\d_]", token.text)[0], names)
+    return token._replace(text=state) if state else token
 
 
-def _in_order(points: list[Point], normalized: NormalizedText) -> list[Point]:
+def _state_named(text: str, names: Names) -> str | None:
+    """The state, such as x2, for which the name at the start of the text stands, if any."""
+    found = names.split(text, 0)
+    meaning = found[0].meaning if len(found) == 1 else None
+    if not isinstance(meaning, Node) or meaning.op != "symbol":
+        return None
+    return meaning.value.name if re.fullmatch(r"x\d", meaning.value.name) else None
+
+
+def _in_order(points: list[Point], normalized: NormalizedText, names: Names) -> list[Point]:
     """The points with their coordinates sorted, if a label such as `(x2, x1) =` reorders them."""
-    orders = {tuple(re.findall(r"\d", label)) for label in _ORDER.findall(normalized.text)}
+    labels = (re.findall(r"\w+", label) for label in _ORDER.findall(normalized.text))
+    named = ([_state_named(x, names) or x.replace("_", "") for x in label] for label in labels)
+    orders = {tuple(order) for order in named if all(re.fullmatch(r"x\d", x) for x in order)}
     if all(list(order) == sorted(order) for order in orders):
         return points
     order = orders.pop()

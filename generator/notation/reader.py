@@ -76,7 +76,10 @@ def read(kind: Kind, text: str, vocabulary: Vocabulary = OPEN_VOCABULARY) -> tup
 
     Raises `Unreadable`, and nothing else.
     """
-    return _read(Kind(kind), text, _hashable(vocabulary))
+    readings = _read(Kind(kind), text, _hashable(vocabulary))
+    if vocabulary.assume:
+        return tuple(replace(reading, assume=vocabulary.assume) for reading in readings)
+    return readings
 
 
 @lru_cache(maxsize=512)  # short lists, ranges and choices recur from one variant to the next

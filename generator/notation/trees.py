@@ -9,6 +9,7 @@ import sympy
 from flint import fmpq
 from sympy import Expr, Symbol
 
+from generator.core.assumptions import Assumptions
 from generator.notation.values import Value
 
 
@@ -197,6 +198,7 @@ class Reading:
     far_fetched: bool = False  # the text may mean something else, so if wrong it goes to review
     # The part has a unit, or its givens are decimals, so a whole number may be a rounded one.
     measured: bool = False
+    assume: Assumptions = ()  # it need equal the key only where these hold
 
 
 def as_typed(value: Value, trees: tuple[Node, ...], *, solved: bool = True) -> Reading:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from sympy import Expr, ImmutableMatrix, Symbol
 
+from generator.core.assumptions import Assumptions
 from generator.core.intervals import REALS, RealSet
 from generator.core.regions import Region as Region
 
@@ -106,6 +107,7 @@ class Vocabulary:
     dimension: int | None = None  # of points
     options: tuple[Option, ...] = ()  # of a choice, lettered a, b, ... in this order
     unit: str | None = None  # in which the value is due, such as "s" or "%"
+    assume: Assumptions = ()  # what the question assumes of its letters
 
 
 OPEN_VOCABULARY = Vocabulary()

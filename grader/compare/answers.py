@@ -9,6 +9,7 @@ from sympy import Expr, MatrixBase
 
 from generator.notation.trees import Reading, infinite_sign, symbols, tree_of
 from generator.notation.values import Kind, Multiset, Points, Range, Region, Special, Value
+from grader.compare.assumed import compare_where_allowed
 from grader.compare.entries import (
     AnswerContext,
     TypedEntry,
@@ -18,7 +19,7 @@ from grader.compare.entries import (
     with_key_symbols,
 )
 from grader.compare.negligible import Magnitudes
-from grader.compare.normal_forms import DEFAULT_TOLERANCE, Equality, all_same
+from grader.compare.normal_forms import DEFAULT_TOLERANCE, Equality, all_same, any_same
 from grader.compare.parameter_sets import compare_regions, within_assumptions
 from grader.compare.tolerance import EXACTLY, Tolerance
 
@@ -96,7 +97,8 @@ def _compare(kind: Kind, key: Value, reading: Reading, tolerance: Tolerance) -> 
         if None not in table.matching(Equality.SAME):
             return Equality.SAME
         possible = None not in table.matching(Equality.SAME, Equality.UNDECIDED)
-        return Equality.UNDECIDED if possible else Equality.DIFFERENT
+        item_by_item = Equality.UNDECIDED if possible else Equality.DIFFERENT
+        return any_same(item_by_item, table.where_allowed(range(table.rows), range(table.rows)))
     outcome = all_same(table.outcome(n, n) for n in range(table.rows))
     if isinstance(key, Range) and isinstance(value, Range) and outcome is Equality.SAME:
         names = {x.name.lower() for x in (key.variable, value.variable) if x is not None}
@@ -159,6 +161,7 @@ class _ComparisonTable:
             reading.value, with_key_symbols(given, keys) if reading.free_names else given
         )
         self._tolerance = tolerance
+        self._assume = reading.assume
         self._context = _context_of(key, reading, given)
         self.rows, self.columns = len(self._keys), len(self._given)
         self._known: dict[tuple[int, int], Equality] = {}
@@ -171,8 +174,17 @@ class _ComparisonTable:
                 for a, b in zip(keys, given, strict=True)
             )
             fits = len(keys) == len(given)
-            self._known[row, column] = all_same(outcomes) if fits else Equality.DIFFERENT
+            found = all_same(outcomes) if fits else Equality.DIFFERENT
+            if self._assume and found is not Equality.SAME:
+                found = any_same(found, self.where_allowed([row], [column]))
+            self._known[row, column] = found
         return self._known[row, column]
+
+    def where_allowed(self, rows: Sequence[int], columns: Sequence[int]) -> Equality:
+        """Whether these items of the key and of the answer agree at the letters' allowed values."""
+        keys = [[tree_of(x) for x in self._keys[row]] for row in rows]
+        given = [[x.typed for x in self._given[column]] for column in columns]
+        return compare_where_allowed(keys, given, self._assume)
 
     def matching(self, *accepted: Equality) -> tuple[int | None, ...]:
         """For each row, its column in a maximum matching of pairs with an `accepted` outcome.

@@ -12,6 +12,7 @@ from generator.families.framework import given
 from generator.notation.printer import plain
 
 Functions = tuple[Expr, ...]
+States = tuple[Symbol, ...]
 
 NAMES: given.Names = {**given.IN_STATES, **{x.name: x for x in inputs(9)}}
 
@@ -26,7 +27,7 @@ def numbers(*, optional: bool = False) -> given.Given:
 
 def names_of(x: Functions) -> dict[str, Expr]:
     """The names that an answer may use for the states x. A single state may also be `x`."""
-    return {str(xi): xi for xi in x} | ({"x": x[0]} if len(x) == 1 else {})
+    return {str(xi): xi for xi in x} | ({"x": x[0]} if tuple(x) == states(1) else {})
 
 
 def inputs_of(functions: Sequence[Expr]) -> tuple[Symbol, ...]:
@@ -35,6 +36,43 @@ def inputs_of(functions: Sequence[Expr]) -> tuple[Symbol, ...]:
     if used and any(fi.has(u) for fi in functions):
         raise InputError("write u for a single input, or u1, u2, ... for several, but not both")
     return inputs(9)[: used[-1]] if used else (u,)
+
+
+def state_symbols(f: Functions, named: States | None) -> States:
+    """The states: those that the given `states` names, or else x1, x2 and so on."""
+    return named or states(len(f))
+
+
+def positions_of(named: States | None) -> dict[str, Expr]:
+    """For each of the states' own names, the x1, x2, ... whose place it has in a point."""
+    return dict(zip(map(str, named), states(len(named)), strict=True)) if named else {}
+
+
+def require_names(
+    f: Functions, g: Functions | None, named: States | None, constants: States
+) -> None:
+    """Raise InputError unless the states match f, and no letter has two meanings."""
+    for x in constants:
+        if x.name in NAMES and x not in inputs(1) and (not named or x in inputs(9)):
+            raise InputError(f"`{x}` is a state or an input; give the constant another name")
+    if named is None:
+        require_states(f, g)
+        return
+    if len(named) != len(f):
+        raise InputError(f"`states` has {len(named)} names, but f has {len(f)} entries")
+    if taken := [x for x in named if x in (u, *inputs(9))]:
+        raise InputError(f"`{taken[0]}` is an input; give the state another name")
+    if any(
+        fi.has(x) for fi in (*f, *(g or ())) for x in states(9) if x not in (*named, *constants)
+    ):
+        listed = ", ".join(map(str, named))
+        raise InputError(f"the equations use a state that is not among `states`: {listed}")
+
+
+def output_letter(states: States | None, constants: States) -> str:
+    """The output's name: y, unless that is the name of a state or a constant."""
+    taken = {x.name.rstrip("_0123456789") for x in (*(states or ()), *constants)}
+    return next((x for x in "yzwv" if x not in taken), "Y")
 
 
 def require_states(f: Functions, g: Functions | None) -> None:

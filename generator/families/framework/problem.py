@@ -1,6 +1,6 @@
 """Problems: reading a family's givens, and solving its steps and parts on demand."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,22 +20,35 @@ from generator.families.framework.decimals import (
 )
 from generator.families.framework.family import CONVENTIONS, Family
 from generator.families.framework.given import Given, Names, declared, written
-from generator.families.framework.parts import Mistake, NotApplicable, Part
+from generator.families.framework.parts import F, Mistake, NotApplicable, Part
 from generator.notation.decimal_printer import Decimals
 from generator.notation.errors import Unreadable
 from generator.notation.printer import needs_calculator, plain
-from generator.notation.values import Kind, Option, Range, Value, Vocabulary
+from generator.notation.values import Kind, Option, Range, Region, Value, Vocabulary
 
 _KEY_DIGITS = 6  # the fewest significant digits of a key in plain text, which programs read
 _WAYS_TO_DECLARE = {
     "parameter": "name it as the `parameter`",
-    "constants": "list it in `constants`",
+    "constants": 'list it in `constants`, as in constants = ["a", "b"]',
     "states": "list it in `states`",
 }
 
 
 class _Refused(NotApplicable):
     """Raised for a value that the assumptions leave open. Its message says what to assume."""
+
+
+def independent_of(convention: str) -> Callable[[F], F]:
+    """Mark a step whose right value is the same under either choice of a convention that it uses.
+
+    The sheet then does not state the convention on that step's account.
+    """
+
+    def mark(function: F) -> F:
+        vars(function)["independent_of"] = convention
+        return function
+
+    return mark
 
 
 class Worksheet(Mapping[str, Any]):
@@ -93,7 +106,10 @@ class Worksheet(Mapping[str, Any]):
         """Whether `name` depends on the convention through steps that apply to these givens."""
         if convention not in self._family.upstream(name):
             return name == convention
-        needs = self._family.rules[name].needs
+        rule = self._family.rules[name]
+        if getattr(rule.function, "independent_of", None) == convention:
+            return False
+        needs = rule.needs
         return name in self and any(self.rests_on(need, convention) for need in needs)
 
     def with_answers(self, answers: Mapping[str, Value]) -> "Worksheet":
@@ -186,6 +202,9 @@ class Problem:
             offered = ", ".join(f"`{part}`" for part in self.answers)
             raise InputError(f"these givens have no part `{name}`; they have {offered}")
         part = self.definition.parts[name]
+        # With two parameters, what was a list of values is a region.
+        if isinstance(self.key(name), Region):
+            return replace(part, kind=Kind.RANGE)
         # With several inputs or outputs, what was one expression is a matrix of them.
         scalar = part.kind in (Kind.NUMBER, Kind.EXPRESSION)
         several = scalar and getattr(self.key(name), "is_Matrix", False)
@@ -226,6 +245,7 @@ class Problem:
             dimension=part.dimension(self.values) if part.dimension else None,
             options=self.options(name),
             unit=part.unit,
+            assume=self.assumptions,
         )
 
     @cached_property
@@ -305,7 +325,7 @@ def _advising_on_letters(family: Family) -> Iterator[None]:
             raise
         ways = [way for name, way in _WAYS_TO_DECLARE.items() if name in family.givens]
         ways.append("give it a number for each student with `vary` in an exam file")
-        raise InputError(f"{error} To use another letter, {', or '.join(ways)}.") from None
+        raise InputError(f"{error}\nTo use another letter, {'; or '.join(ways)}.") from None
 
 
 def in_fractions(family: Family, stored: Mapping[str, Any]) -> Mapping[str, Any]:

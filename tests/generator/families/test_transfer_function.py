@@ -46,7 +46,7 @@ def test_draws_agree_with_python_control_and_are_of_their_case():
 def test_several_inputs_make_G_a_matrix_with_no_poles_or_zeros_to_list():
     problem = solved(NAME, A="[0 1; 0 -2]", B="[1 0; 0 1]", C="[1 0]", D=0)
     assert problem.part("G").kind == "matrix"
-    assert set(problem.answers) == {"G", "hidden_eigenvalues", "static_gain", "stability"}
+    assert set(problem.answers) == {"G", "hidden_eigenvalues", "static_gain", "stability", "bibo"}
     assert problem.answers["static_gain"] == "none"
     assert marked(problem, G="[1/s, 1/(s^2+2s)]") == {"G": "correct"}
 

@@ -1,0 +1,58 @@
+"""The givens `constants` and `assume`, and the steps that families with constants share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import Expr
+
+from generator.core import constants, transfer
+from generator.core.assumptions import Assumptions
+from generator.core.constants import PlacedFactor
+from generator.families.framework import Family, Matrix, given
+from generator.families.framework.parts import Rule
+
+GIVENS = {"constants": given.constants(), "assume": given.assumptions()}
+
+
+def add_known(family: Family, *names: str) -> None:
+    """Add the steps `defined` and `known` to a family whose givens `names` may hold constants.
+
+    `defined` says that no denominator of those givens is zero, where `assume` does not say so.
+    `known` is both together, and is what proofs start from.
+    """
+
+    def defined(assume: Assumptions, constants: tuple[Expr, ...], **values: Any) -> Assumptions:
+        found = dividing(values.values(), assume) if constants else ()
+        return tuple(x for x in found if x.expression.free_symbols <= set(constants))
+
+    family.add("defined", Rule(defined, ("assume", "constants", *names)))
+    family.add("known", Rule.of(lambda assume, defined: (*assume, *defined)))
+
+
+def dividing(values: Iterable[Any], assume: Assumptions) -> Assumptions:
+    """The conditions under which these expressions, matrices or lists of them are defined."""
+    lists = ([x] if isinstance(x, Expr) and not x.is_Matrix else x or () for x in values)
+    entries = (x for listed in lists for x in listed if constants.has_letters(x))
+    return constants.provisos(constants.denominators(entries), assume)
+
+
+def A_eigenvalues(A: Matrix, known: Assumptions) -> list[Expr]:
+    """The eigenvalues of A, with repeats."""
+    return constants.eigenvalues(A, known)
+
+
+def A_placed(A: Matrix, known: Assumptions) -> list[PlacedFactor]:
+    """The factors of det(sI - A) that settle stability, each with the side of its roots."""
+    return constants.placed_factors(constants.characteristic_factors(A), known)
+
+
+def G_provisos(G: Expr | Matrix, known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which G keeps its degrees and nothing more cancels."""
+    entries = (x for x in Matrix([G]) if constants.has_letters(x))
+    return constants.provisos((y for x in entries for y in keeping_lowest_terms(x)), known)
+
+
+def keeping_lowest_terms(G: Expr) -> list[Expr]:
+    """Expressions that are nonzero where a fraction in lowest terms stays so, with its degrees."""
+    top, bottom = transfer.polynomials(transfer.lowest_terms(G))
+    return [bottom.LC(), top.LC(), constants.separation(top.as_expr(), bottom.as_expr())]
