@@ -10,7 +10,24 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from sympy import CRootOf, E, Expr, I, Integer, Mul, Pow, Rational, S, Symbol, exp, oo, pi
+from sympy import (
+    CRootOf,
+    DiracDelta,
+    E,
+    Expr,
+    Function,
+    Heaviside,
+    I,
+    Integer,
+    Mul,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    exp,
+    oo,
+    pi,
+)
 
 from generator.core.numbers import approximate_root
 from generator.core.symbols import s, t, u
@@ -23,13 +40,14 @@ _GREEK = frozenset(
         "chi psi omega Gamma Delta Theta Lambda Sigma Phi Psi Omega",
     )
 )
-_RENAMED = {"log": "ln", "Abs": "abs"}
+_RENAMED = {"log": "ln", "Abs": "abs", "Heaviside": "step", "DiracDelta": "delta"}
 _LATEX_FUNCTIONS = {
     **{
         f: f"\\{f}"
         for f in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "ln")
     },
     **{f"a{f}": f"\\arc{f}" for f in ("sin", "cos", "tan")},
+    "delta": r"\delta",
 }
 
 
@@ -182,8 +200,12 @@ def _has_roots(x: Expr) -> bool:
 
 @lru_cache(maxsize=4096)  # the formulas of a class differ, but their terms repeat
 def _write(x: Expr, style: Style) -> str:
+    if isinstance(x, _Elapsed):  # t - 1, where a signal would be written -1 + t
+        return f"t - {_factor(t - x.args[0], style)}"
+    if x.is_Mul and not x.has(_Elapsed):
+        x = _in_elapsed_time(x)
     if x.is_Add:
-        first, *rest = (_write(term, style) for term in _ordered_terms(x, style.ascending))
+        first, *rest = (_term(term, style) for term in _ordered_terms(x, style.ascending))
         return first + "".join(f" - {w[1:]}" if w[0] == "-" else f" + {w}" for w in rest)
     if x.is_Number and _has_minus_sign(x):
         return "-" + style.atom(-x)
@@ -193,8 +215,40 @@ def _write(x: Expr, style: Style) -> str:
         return style.power(x.base, x.exp)
     if x.is_Function:
         name = type(x).__name__
-        return style.call(_RENAMED.get(name, name), x.args[0])
+        argument = x.args[0]
+        if isinstance(x, Heaviside | DiracDelta) and _is_delayed_time(argument):
+            argument = _Elapsed(argument)
+        return style.call(_RENAMED.get(name, name), argument)
     return style.atom(x)
+
+
+class _Elapsed(Function):
+    """The time t - T since a step, kept whole so that exp(-2(t - 1)) is not multiplied out."""
+
+
+def _is_delayed_time(x: Expr) -> bool:
+    """Whether x is t - T, with a constant T that is written without a minus sign."""
+    delay = t - x
+    return delay != 0 and not delay.has(t) and not _has_minus_sign(delay)
+
+
+def _in_elapsed_time(x: Expr) -> Expr:
+    """A product with step(t - T), written in terms of t - T if that is no longer."""
+    steps = [f for f in x.args if isinstance(f, Heaviside)]
+    if len(steps) != 1 or not _is_delayed_time(steps[0].args[0]):
+        return x
+    delay = t - steps[0].args[0]
+    others = [f for f in factors_of(x) if f != steps[0]]
+    shifted = [_tidy_sums(f.xreplace({t: t + delay})) for f in others]
+    if sum(f.count_ops() for f in shifted) > sum(f.count_ops() for f in others):
+        return x
+    elapsed = {t: _Elapsed(steps[0].args[0])}
+    return Mul(*(f.xreplace(elapsed) for f in shifted), steps[0], evaluate=False)
+
+
+def _tidy_sums(x: Expr) -> Expr:
+    """x with the argument of each function multiplied out."""
+    return x.xreplace({f: f.func(f.args[0].expand()) for f in x.atoms(Function) if f.has(t)})
 
 
 def _product(x: Expr, style: Style) -> str:
@@ -221,8 +275,13 @@ def _quotient(size: Expr, product: Expr, decimals: Decimals | None) -> tuple[Exp
     return (Integer(size.p), Integer(size.q)) if isinstance(size, Rational) else (size, S.One)
 
 
+def _term(x: Expr, style: Style) -> str:
+    return _factor(x, style) if isinstance(x, _Elapsed) else _write(x, style)
+
+
 def _factor(x: Expr, style: Style) -> str:
-    return style.brackets(_write(x, style)) if x.is_Add else _write(x, style)
+    is_sum = x.is_Add or isinstance(x, _Elapsed)
+    return style.brackets(_write(x, style)) if is_sum else _write(x, style)
 
 
 def _base(x: Expr, style: Style) -> str:
@@ -251,6 +310,9 @@ def _factor_order(x: Expr) -> tuple[Any, ...]:
     if not symbols:
         return (0, x is I, base.is_Add, x.sort_key())
     shape = 0 if base.is_Symbol else 1 if base.is_Add else 2 if isinstance(x, exp) else 3
+    shape = (
+        4 if isinstance(x, Heaviside | DiracDelta) else 0 if isinstance(base, _Elapsed) else shape
+    )
     return (2 if any(map(_is_variable, symbols)) else 1, shape, base == u, base.sort_key())
 
 
@@ -288,11 +350,21 @@ def _term_order(term: Expr, symbols: frozenset[Symbol], ascending: bool) -> tupl
     if s in symbols:
         return (_degree(term, {s}) * (1 if ascending else -1), -_degree(term, own), tie)
     if t in symbols and all(not _is_variable(x) or x == t for x in symbols):
+        term = term.xreplace(dict.fromkeys(term.atoms(_Elapsed), t))
         rates = [a.args[0].coeff(t) for a in Mul.make_args(term) if isinstance(a, exp)]
         rate = rates[0] if rates and rates[0].is_comparable else 0
-        return (bool(rates), -float(rate), term.has(t), _degree(term, {t}), tie)
+        return (_onset(term), bool(rates), -float(rate), term.has(t), _degree(term, {t}), tie)
     names = sorted(x.name for x in own if _is_variable(x) and not x.name.startswith("u"))
     return (not own, not names, names[:1], -_degree(term, own), names, tie)
+
+
+def _onset(term: Expr) -> tuple[float, bool]:
+    """A sort key for when a term's step or impulse comes; an impulse goes before a step."""
+    for factor in Mul.make_args(term):
+        if isinstance(factor, Heaviside | DiracDelta):
+            delay = (t - factor.args[0]).xreplace(dict.fromkeys(factor.free_symbols, S.One))
+            return float(delay) if delay.is_comparable else 0.0, isinstance(factor, Heaviside)
+    return 0.0, True
 
 
 def _degree(term: Expr, symbols: Collection[Expr]) -> float:

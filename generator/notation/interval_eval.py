@@ -17,7 +17,7 @@ from sympy import CRootOf, Expr, Symbol
 
 from generator.core.numbers import approximate_root
 from generator.core.precision import precision
-from generator.notation.trees import Node
+from generator.notation.trees import IMPULSE, STEP, Node
 
 _UNDEFINED = acb(arb("nan"))
 _METHODS = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch"
@@ -33,6 +33,8 @@ _FUNCTIONS: dict[str, Callable[..., acb]] = {
     "im": lambda x: acb(x.imag),
     "arg": lambda x: acb(x.arg()),
     "sign": lambda x: x.sgn(),
+    STEP: lambda x: acb((1 + x.real.sgn()) / 2),
+    IMPULSE: lambda x: _UNDEFINED if x.contains(0) else acb(0),
     "atan2": lambda y, x: acb(arb.atan2(y.real, x.real)),
 }
 _CONSTANTS: dict[Expr, Callable[[], acb]] = {

@@ -93,9 +93,9 @@ def scan(
             continue
         if latex and kind != "number":
             gap = 0
-        if word == "1" and (step := names.step(text, start)):
+        if word == "1" and (step := names.signal(text, start)):
             end = step.end
-            tokens.append(Token("name", text[start:end], at, gap))
+            tokens.append(_named(step, normalized, gap))
         elif kind == "number":
             word, end = _number(found, dialect.kind, vocabulary, ambiguities)
             tokens.append(Token(kind, word, at, gap, literal(word, at)))

@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 
 from generator.notation.ambiguity import Ambiguities
 from generator.notation.normalize import GREEK
-from generator.notation.trees import INFINITY, ONE, PI, E, J, Node, tree_of
+from generator.notation.trees import IMPULSE, INFINITY, ONE, PI, STEP, E, J, Node, tree_of
 
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 _INVERTIBLE = (*_CIRCULAR, "sinh", "cosh", "tanh", "coth", "sech", "csch")
@@ -32,9 +32,23 @@ _GREEK_NAME = "|".join(sorted(set(GREEK) - {"pi"}, key=len, reverse=True))
 _ANY_NAME = re.compile(
     rf"(?P<stem>{_GREEK_NAME}|lamda|[A-Za-zα-ορ-ωΑ-Ω])(?P<index>_?[0-9]+|_[A-Za-z][A-Za-z0-9]*)?"
 )
-_STEP = re.compile(
-    r"(?:(?P<letter>[1uUhHθεσ])|(?i:step|heaviside|sca)|u_s|(?:δ|delta)_?-1|(?P<ramp>ramp?))\(t\)"
+RAMP = "ramp"
+# The names of signals: words, which mean nothing else, and letters, which may be a problem's own.
+_SIGNAL = re.compile(
+    rf"(?:(?P<{STEP}>(?i:(?:unit_?|u)?step|heaviside(?:theta)?|sca(?:l|lino)?|gradino|escalon"
+    r"|echelon|sprung)|u_s|(?:δ|delta|u)_?-1|1_\+)"
+    rf"|(?P<{IMPULSE}>(?i:dirac(?:_?delta)?|imp(?:uls[eo]?)?)|(?:δ|delta)_?0)"
+    rf"|(?P<{RAMP}>(?i:ram(?:p[ae]?)?)|(?:δ|delta|u)_?-2)"
+    r"|(?P<letter>[1uUhHθΘεσΓδr]|[Tt]heta|epsilon|sigma|Gamma|[Dd]elta))"
+    r"(?=(?:(?<!^1)(?<!\W1) )?\((?P<argument>(?:[^()]|\([^()]*\)){1,60})\))"
 )
+_SIGNAL_LETTERS = {
+    "δ": IMPULSE,
+    "delta": IMPULSE,
+    "Delta": IMPULSE,
+    "r": RAMP,
+}  # the rest are steps
+_SHIFTED_TIME = re.compile(r" *(?:t *(?:[-+].*)?|.*- *t *)")
 # Functions that we do not evaluate, and whose letters could pass for a product.
 _OTHER_FUNCTION = re.compile(
     r"(?:sinc|sgn|sign|erfc?|max|min|mod|arg|re|im|lg|ld|sh|ch|det|tr|cis|ceil|rect|tri|exp2"
@@ -67,7 +81,7 @@ class Names:
         if self._is_other_function(text, start):
             return []
         while text[start : start + 1].isalpha():
-            name = self.step(text, start) or self._name_at(text, start)
+            name = self.signal(text, start) or self._name_at(text, start)
             if name is None:
                 return []
             if self._timeless and isinstance(name.meaning, Node):
@@ -89,19 +103,34 @@ class Names:
         found = _OTHER_FUNCTION.match(text, start)
         return found is not None and found[0][:-1].lower() not in self._folded
 
-    def step(self, text: str, start: int) -> Name | None:
-        """The unit step or ramp at `start`, if any. They mean 1 and t, as time is not negative."""
-        found = _STEP.match(text, start)
-        if found is None or self._timeless:
+    def signal(self, text: str, start: int) -> Name | None:
+        """The unit step, impulse or ramp at `start`, if any.
+
+        As time is not negative, step(t) is 1 and ramp(t) is t. Others are functions.
+        """
+        found = None if self._timeless else _SIGNAL.match(text, start)
+        if found is None or "t" not in found["argument"]:
             return None
-        if found["ramp"]:
-            time = Symbol("t") if self._symbols is None else self._symbols["t"]
-            return Name(start, found.end(), tree_of(time))
-        letter = found["letter"]
-        own = self._symbols is not None and letter in self._symbols
-        if letter and (own or self._symbols is None) and not self._doubts.choose("step", not own):
+        letter, unshifted = found["letter"], found["argument"].strip() == "t"
+        if letter and not self._is_signal_letter(letter, found["argument"], start):
             return None
-        return Name(start, found.end(), ONE)
+        by_word = (name for name in (STEP, IMPULSE, RAMP) if found[name])
+        function = next(by_word, _SIGNAL_LETTERS.get(letter, STEP))
+        if function == IMPULSE or not unshifted:
+            return Name(start, found.end(), function)
+        time = Symbol("t") if self._symbols is None else self._symbols["t"]
+        return Name(start, found.end("argument") + 1, ONE if function == STEP else tree_of(time))
+
+    def _is_signal_letter(self, letter: str, argument: str, start: int) -> bool:
+        """Whether a letter before a bracket names a signal, as in H(t - 1), and is no factor."""
+        if not _SHIFTED_TIME.fullmatch(argument):
+            return False
+        if letter == "1" and argument != "t":
+            return self._doubts.choose("step-or-one", True, start)
+        if self._symbols is None:
+            return self._doubts.choose("step", letter != "r")
+        own = letter in self._symbols or _GREEK_NAMES.get(letter) in self._symbols
+        return not own or self._doubts.choose("step", False, start)
 
     def _name_at(self, text: str, start: int) -> Name | None:
         known = self._pattern.match(text, start)

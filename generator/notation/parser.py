@@ -21,11 +21,12 @@ from generator.notation.errors import Unreadable
 from generator.notation.interval_eval import BallEvaluator
 from generator.notation.lexer import OPERANDS, Token, Tokens, literal, unexpected
 from generator.notation.limits import BRACKETS, Limits
-from generator.notation.names import INVERSES
+from generator.notation.names import INVERSES, RAMP
 from generator.notation.trees import (
     HALF,
     ONE,
     PI,
+    STEP,
     E,
     J,
     Node,
@@ -272,6 +273,8 @@ def _applied(name: str, argument: Node, index: Node, at: int) -> Node:
         if _has_real_root(argument, index):
             return minus(_applied(name, minus(argument), index, at))
         return Node("^", (argument, index), at=at)
+    if name == RAMP:
+        return times(argument, call(STEP, argument, at))
     if name in ("log10", "log2"):
         return times(call("log", argument, at), over(call("log", number(int(name[3:])))))
     return call(name, argument, at)

@@ -27,6 +27,7 @@ from generator.notation.phrases import (
     without_prose,
     without_roundings,
 )
+from generator.notation.piecewise import joined_pieces
 from generator.notation.points import read_points
 from generator.notation.printer import plain
 from generator.notation.ranges import is_true, read_range
@@ -190,6 +191,12 @@ def _readings(
             return
         read_bare = partial(_bare_readings, kind, vocabulary, given)
         normalized = normalized_text(text)
+        in_time = vocabulary.symbols is None or "t" in vocabulary.symbols
+        if kind is Kind.EXPRESSION and in_time and (joined := joined_pieces(normalized)):
+            # The condition of a lone piece may be only a remark, so a wrong one is reviewed.
+            for reading in read_bare(joined.text):
+                yield replace(reading, far_fetched=reading.far_fetched or joined.pieces == 1)
+            return
         yield from (
             read_bare(normalized)
             if given

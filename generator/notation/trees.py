@@ -33,6 +33,7 @@ def number(p: int, q: int = 1) -> Node:
 
 
 ZERO, ONE, MINUS_ONE, HALF = number(0), number(1), number(-1), number(1, 2)
+STEP, IMPULSE = "Heaviside", "DiracDelta"  # the `op` of a unit step and of a unit impulse
 E, J, PI, INFINITY = (Node("constant", (), x) for x in (sympy.E, sympy.I, sympy.pi, sympy.oo))
 
 
@@ -177,6 +178,8 @@ def tree_of(x: Expr | int) -> Node:
     if x.is_Add or x.is_Mul or x.is_Pow:
         return Node("+" if x.is_Add else "*" if x.is_Mul else "^", args)
     name = type(x).__name__
+    if name == STEP:  # its second argument is its value at 0, which does not matter
+        return Node(STEP, args[:1])
     return call(name, args[0]) if len(args) == 1 else Node(name, args)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 
 from sympy import Expr, MatrixBase, Symbol
 
@@ -36,6 +37,7 @@ from grader.compare.normal_forms import (
     RationalForm,
     any_same,
 )
+from grader.compare.pieces import compare_piecewise, has_switches
 from grader.compare.symbolic import compare_formulas
 from grader.compare.tolerance import (
     EXACTLY,
@@ -133,6 +135,16 @@ def compare_typed_entry(
     true, typed = tree_of(key), entry.typed
     if infinite_sign(true) or infinite_sign(typed):
         return Equality.DIFFERENT
+    compare = partial(_compare_formula, tolerance=tolerance, context=context)
+    if has_switches(true, typed):
+        return compare_piecewise(true, typed, compare)
+    return compare(true, typed)
+
+
+def _compare_formula(
+    true: Node, typed: Node, tolerance: Tolerance, context: AnswerContext
+) -> Equality:
+    """Compare two finite formulas that have no step or impulse."""
     outcome = _compare_as_typed(true, typed, tolerance, context)
     if outcome is Equality.SAME or not context.magnitudes.size:
         return outcome
