@@ -28,6 +28,7 @@ from generator.notation.values import Kind, Multiset, Points, Range, Region, Val
 from generator.sheets import number_style
 from generator.sheets.environment import environment, shared_macros
 from generator.sheets.paper import Markdown, PartText, QuestionText
+from generator.sheets.rubric import with_rubric
 from generator.utils.formatting import decimal
 from generator.utils.templating import (
     DEFAULT_TEMPLATES,
@@ -188,13 +189,17 @@ class Wording:
                 ask,
                 options,
                 _BOX_LINES.get(kind, 1),
-                self.solution(name) if solutions else "",
+                self._solution_with_rubric(name, worth[i]) if solutions else "",
                 self.answer(name) if solutions and kind is not Kind.MANUAL else "",
                 manual=self.problem.part(name).manual,
             )
             for i, (name, kind, ask, options) in enumerate(prompts)
         )
         return QuestionText(number, title, statement, texts, conventions)
+
+    def _solution_with_rubric(self, name: str, points: Fraction) -> Markdown:
+        manual = self.problem.part(name).manual
+        return with_rubric(self.solution(name), manual, points, self.templates)
 
     @cached_property
     def _common_text(self) -> tuple[str, Markdown, tuple[Markdown, ...], list[_Prompt]]:
