@@ -5,7 +5,16 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("starting", "judging", "limits", "fairness", "grading", "serving", "generating")
+NAMES = (
+    "starting",
+    "judging",
+    "limits",
+    "fairness",
+    "grading",
+    "serving",
+    "generating",
+    "scanning",
+)
 
 # As an installation does. Where Python may write no bytecode, each process would compile it all.
 for package in ("generator", "grader", "kalmark"):

@@ -1,5 +1,6 @@
 """A command's time and memory, its workers and TeX runs included."""
 
+import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -20,6 +21,7 @@ class Run:
 
     seconds: float
     megabytes: float  # the largest sampled sum of the processes' resident memory
+    cpu_seconds: float = 0  # of all its processes, where the system reports that
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
@@ -27,7 +29,7 @@ class Run:
 
 def measured(command: Sequence[str]) -> Run:
     """Run the command, and sample the memory of all its processes."""
-    start, peak = perf_counter(), 0
+    start, cpu_before, peak = perf_counter(), _children_cpu_seconds(), 0
     process = psutil.Popen(command, stdout=DEVNULL, stderr=DEVNULL)
     while process.returncode is None:
         with suppress(psutil.NoSuchProcess):
@@ -37,4 +39,9 @@ def measured(command: Sequence[str]) -> Run:
             process.communicate(timeout=_SAMPLE_SECONDS)
     if process.returncode:
         raise SystemExit(f"this failed: {' '.join(command)}")
-    return Run(perf_counter() - start, peak / 1e6)
+    return Run(perf_counter() - start, peak / 1e6, _children_cpu_seconds() - cpu_before)
+
+
+def _children_cpu_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system

@@ -8,18 +8,31 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from PIL import Image
+from PIL import Image, ImageOps
 
 import kalmark
 from benchmarks.measuring import KALMARK, measured
-from generator.exam import banks
 from generator.exam.lock import Lock, read_lock
 from generator.exam.variants import AskedPart
 from generator.sheets.geometry import Geometry
-from grader.scan.index import PageKind, ScannedPage, read_index
-from grader.scan.simulation import SCRIBBLED, Faults, loose_page, scanned, write_pdf, written_pages
+from grader.scan.index import PageKind, ScannedPage
+from grader.scan.simulation import (
+    Cancellation,
+    Faults,
+    loose_page,
+    scanned,
+    write_pdf,
+    written_pages,
+)
 
-TRIAL_PAGES, SMALL_PILE = 500, 40
+TRIAL_PAGES, SMALL_PILE = 500, 24
+ENGINES = ("latex", "typst")
+
+# Written answers and choices with short options, each followed by a choice with long ones.
+EXAM = 'title = "Trial"\nseed = "scanning"\n' + "".join(
+    f'[[question]]\nfamily = "{family}"\nlevel = "easy"\n[[question]]\nfamily = "concepts"\n'
+    for family in ("controllability", "routh-parameter", "observability", "classification")
+)
 
 
 @dataclass(frozen=True)
@@ -38,8 +51,9 @@ def written(part: AskedPart, rng: Random) -> str:
     if not part.options:
         return part.key if rng.random() < 0.85 else ""
     one, other = rng.sample([chr(ord("a") + n) for n in range(len(part.options))], 2)
-    doubtful = ["", f"{one} {other}", one + SCRIBBLED, f"{one} {other}{SCRIBBLED}"]
-    return one if rng.random() < 0.7 else rng.choice(doubtful)
+    cancelled = one + rng.choice(list(Cancellation))
+    doubtful = ["", f"{one} {other}", cancelled, cancelled, f"{other} {cancelled}"]
+    return one if rng.random() < 0.5 else rng.choice(doubtful)
 
 
 def class_pages(exam: Path, lock: Lock, rng: Random) -> Iterator[WrittenPage]:
@@ -48,7 +62,7 @@ def class_pages(exam: Path, lock: Lock, rng: Random) -> Iterator[WrittenPage]:
         assert variant.geometry
         answers = {part.label: written(part, rng) for part in variant.parts}
         sheet = exam / "sheets" / f"{variant.code}.pdf"
-        pages = written_pages(sheet, variant.geometry, answers, rng, dpi=250)
+        pages = written_pages(sheet, variant.geometry, answers, rng)
         for number, image in enumerate(pages, 1):
             yield WrittenPage(image, variant.geometry, variant.code, number, answers)
 
@@ -64,27 +78,28 @@ def speed(folder: Path, lock: Lock) -> None:
         write_pdf(pile, jpegs * times)
         out = f"--out={folder / f'scans-{times}'}"
         run = measured([*KALMARK, "scan", str(folder), str(pile), out, "--jobs=2"])
-        print(f"{count} pages: {run}; {count / run.seconds:.1f} pages a second (target 5)")
+        print(
+            f"{count} pages at 200 dpi: {run}; {count / run.seconds:.1f} pages a second (target "
+            f"5), and {count / (run.cpu_seconds or run.seconds):.1f} a second of processor time"
+        )
 
 
-def trial(folder: Path, lock: Lock, count: int) -> None:
-    """Print what became of `count` pages with random faults, and of some blank backs."""
-    rng, truth, pile = Random("trial"), {}, folder / "trial"
+def trial(folder: Path, lock: Lock, count: int) -> Counter[str]:
+    """Count what became of `count` pages with random faults, and of some blank backs."""
+    rng, truth, pile = Random(folder.name), {}, folder / "trial"
     pile.mkdir()
-    for page, n in zip(class_pages(folder, lock, rng), range(count), strict=False):
+    for n, page in zip(range(count), class_pages(folder, lock, rng), strict=False):
         path = pile / f"{rng.getrandbits(48):x}.jpg"
         path.write_bytes(scanned(page.image, page.geometry, Faults.random(rng), rng))
         truth[str(path)] = replace(page, image=Image.new("L", (0, 0)))
-        if n % 25 == 0:
-            back, faults = loose_page(page.geometry, "", rng), Faults(noise=5, skew=1)
-            (pile / f"back-{n}.jpg").write_bytes(scanned(back, page.geometry, faults, rng))
-    run = measured([*KALMARK, "scan", str(folder), str(pile), f"--out={folder / 'scans'}"])
+        if n % 25 == 0:  # the front shows through, mirrored
+            back = Image.blend(loose_page(page.geometry, "", rng), ImageOps.mirror(page.image), 0.1)
+            jpeg = scanned(back, page.geometry, Faults(noise=5, skew=1), rng)
+            (pile / f"back-{n}.jpg").write_bytes(jpeg)
     counts: Counter[str] = Counter()
-    for found in read_index(folder / "scans").pages:
+    for found in kalmark.scan(folder, pile, folder / "scans", jobs=2).pages:
         counts.update(outcomes(found, truth.get(found.file)))
-    print(f"{len(truth)} spoilt pages: {run} (targets: 99% placed, and nothing in capitals)")
-    for outcome, number in sorted(counts.items()):
-        print(f"  {outcome}: {number}")
+    return counts
 
 
 def outcomes(found: ScannedPage, truth: WrittenPage | None) -> Iterator[str]:
@@ -105,7 +120,8 @@ def outcomes(found: ScannedPage, truth: WrittenPage | None) -> Iterator[str]:
         if box.tick:
             yield "ticks, read" if box.tick == text else "TICKS, MISREAD"
         elif label in choices and text:
-            yield "ticks, clear but left to a person" if len(text) == 1 else "ticks, doubtful"
+            kind = "clear" if len(text) == 1 else "double" if " " in text else "cancelled"
+            yield f"ticks, {kind}, left to a person"
         elif text:
             yield "BOXES, WRITTEN IN BUT LOOK EMPTY" if box.looks_empty else "boxes, written in"
         else:
@@ -115,12 +131,19 @@ def outcomes(found: ScannedPage, truth: WrittenPage | None) -> Iterator[str]:
 def main() -> None:
     """Run both measurements. An argument sets the trial's number of pages."""
     count = int(sys.argv[1]) if sys.argv[1:] else TRIAL_PAGES
+    counts: Counter[str] = Counter()
     with TemporaryDirectory() as name:
-        folder = Path(name)
-        kalmark.generate(banks.find("sample"), folder, variants=max(count, SMALL_PILE) // 3)
-        lock = read_lock(folder)
-        speed(folder, lock)
-        trial(folder, lock, count)
+        exam = Path(name, "exam.toml")
+        exam.write_text(EXAM, encoding="utf-8")
+        for engine in ENGINES:
+            folder, pages = Path(name, engine), count // len(ENGINES)
+            variants = max(pages, SMALL_PILE) // 3 + 1  # a sheet has three pages or more
+            kalmark.generate(exam, folder, variants=variants, engine=engine)
+            counts += trial(folder, read_lock(folder), pages)
+        speed(folder, read_lock(folder))
+    print(f"{count} spoilt pages (targets: 99% placed, and nothing in capitals)")
+    for outcome, number in sorted(counts.items()):
+        print(f"  {outcome}: {number}")
 
 
 if __name__ == "__main__":

@@ -138,7 +138,9 @@ def _without_roster(submission: Submission, uses_of_code: Counter[str]) -> Ident
         return Identity(str(PurePosixPath(submission.member).with_suffix("")))
     if code and uses_of_code[code] <= 1:
         return Identity(code)
-    return Identity(submission.handle, "This row has no ID.")
+    return Identity(
+        submission.handle, f"This {'sheet' if submission.is_sheet else 'row'} has no ID."
+    )
 
 
 def _rounds_to(student: str, mangled: str) -> bool:

@@ -181,9 +181,11 @@ def sheet_submission(
     form: FilledForm | None,
 ) -> Submission:
     """The submission of a sheet that was filled in or scanned. `file` is its own, if it has one."""
-    handle = f"sheet-{check_digest(code, (file.member or file.name) if file else '')[1:9]}"
-    person = Person(tidy_id(form.student), form.name, "") if form else Person("", "", "")
     member = file.member if file else ""
+    # Decisions name the handle, so it must outlast a moved folder, and further pages of a pile.
+    content = [x for answer in answers.values() for x in answer.content if file and not member]
+    handle = f"sheet-{check_digest(code, member, *content)[1:9]}"
+    person = Person(tidy_id(form.student), form.name, "") if form else Person("", "", "")
     made = Submission(source, source, person, code, answers, handle, member=member, is_sheet=True)
     return _with_time_in_zip(made, file) if file else made
 

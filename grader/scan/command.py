@@ -133,12 +133,18 @@ def _sources_or_self(path: Path) -> list[InputFile]:
     return [InputFile(str(path), fail)]
 
 
+def sheet_paths(lock: Lock, exam_folder: Path) -> dict[str, Path]:
+    """Where `generate` wrote each variant's blank sheet, by variant code."""
+    stems = zip(lock.variants, file_stems(lock.variants), strict=True)
+    return {variant.code: exam_folder / "sheets" / f"{stem}.pdf" for variant, stem in stems}
+
+
 def _page_reader(lock: Lock, exam_folder: Path) -> PageReader:
-    sheets = {}
-    for stem, variant in zip(file_stems(lock.variants), lock.variants, strict=True):
-        if variant.geometry:
-            pdf = exam_folder / "sheets" / f"{stem}.pdf"
-            sheets[variant.code] = PrintedSheet(variant.geometry, pdf if pdf.is_file() else None)
+    sheets = {
+        code: PrintedSheet(geometry, pdf if pdf.is_file() else None)
+        for code, pdf in sheet_paths(lock, exam_folder).items()
+        if (geometry := lock.by_code[code].geometry)
+    }
     return PageReader(exam_id(lock.fingerprints[0]), sheets)
 
 

@@ -10,6 +10,7 @@ Mask = NDArray[np.bool_]
 
 INK = 190  # on an evenly lit page, a darker pixel is ink or pencil
 FAINT = 225  # and one darker than this may be a thin printed line, or a faint stroke
+_LIGHT_PENCIL = 212  # darker than the print that shows through from the back of a page
 
 _CELL = 2 * PIXELS_PER_MM
 _LEAST_STROKE = 0.45 * PIXELS_PER_MM**2  # 0.45 mm² within a square of 4 mm: a short minus sign
@@ -41,7 +42,7 @@ def is_blank_page(image: Image.Image) -> bool:
     size = max(1, round(image.width * scale)), max(1, round(image.height * scale))
     pixels = np.asarray(evenly_lit(image.resize(size, Image.Resampling.BILINEAR)))
     edge = 5 * PIXELS_PER_MM
-    return not has_writing(pixels[edge:-edge, edge:-edge] < INK)
+    return not has_writing(pixels[edge:-edge, edge:-edge] < _LIGHT_PENCIL)
 
 
 def grown(mask: Mask, by: int) -> Mask:

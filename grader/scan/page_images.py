@@ -11,6 +11,7 @@ import pypdfium2 as pdfium
 from PIL import Image, ImageOps
 
 from generator.errors import InputError
+from generator.sheets.engines.pdf import PDFIUM
 from generator.tables.table import require_at_most
 
 MOST_PAGES = 5_000  # of one file
@@ -36,7 +37,7 @@ def page_count(path: Path) -> int:
     """How many pages the file has. Raises InputError if it cannot be opened, or has too many."""
     with _reporting_damage(path):
         if is_pdf(_start(path)):
-            with closing(pdfium.PdfDocument(path)) as document:
+            with PDFIUM, closing(pdfium.PdfDocument(path)) as document:
                 count = len(document)
         else:
             with Image.open(path, formats=_FORMATS) as image:
@@ -65,7 +66,7 @@ def _start(path: Path) -> bytes:
 def _pdf_page(path: Path, number: int, pixels: int) -> Image.Image:
     """The page as a reader shows it, with its annotations and the text in its form fields."""
     # PDFium keeps what it has read until the document is closed, so it is opened for each page.
-    with closing(pdfium.PdfDocument(path)) as document:
+    with PDFIUM, closing(pdfium.PdfDocument(path)) as document:
         document.init_forms()
         if document.formenv:
             pdfium.raw.FPDF_SetFormFieldHighlightAlpha(document.formenv, 0)

@@ -1,31 +1,63 @@
 """Simulated handwriting and scanning, for tests, benchmarks and the demo.
 
 `written_pages` fills in a sheet as a student would, and `scanned` spoils a page as a printer, a
-scanner or a phone would. The same random generator gives the same pictures.
+scanner or a phone would; `handwritten_paper` does both. The same random generator gives the same
+pictures.
 """
 
 import io
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from math import cos, radians, sin
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from math import cos, exp, pi, radians, sin
 from pathlib import Path
 from random import Random
+from string import ascii_lowercase
 
 import numpy as np
 import pypdfium2 as pdfium
 from PIL import ExifTags, Image, ImageChops, ImageDraw, ImageFilter, ImageFont
 
+from generator.exam.lock import Lock
 from generator.sheets.geometry import CODE_SIZE, Box, Geometry, code_position
 from grader.scan.alignment import Array, perspective
+from grader.scan.command import sheet_paths
 from grader.scan.page_images import page_image
 
-SCRIBBLED = "#"  # after an option's letter: its box is scribbled out
+SKETCH = "(a sketch)"  # as an answer: a curve is drawn in the box
 
 _MM_PER_INCH = 25.4
+_TREMOR = 0.24  # mm by which a stroke misses its points
 _PENS = ((20, 30, 120), (15, 15, 20), (30, 60, 170), (110, 110, 115))  # the last is a pencil
-_TICK = ((0.15, 0.5), (0.42, 0.82), (1.05, -0.05))
-_CROSS = (((0.05, 0.05), (0.95, 0.95)), ((0.95, 0.05), (0.05, 0.95)))
-_SCRIBBLE = tuple((n % 2, n / 15) for n in range(16))
+
+# Strokes, through points that are shares of a box's width and height.
+_TICKS = (
+    (((0.15, 0.5), (0.42, 0.82), (1.05, -0.05)),),
+    (((0.12, 0.45), (0.38, 0.85), (0.8, 0.2), (1.4, -0.45)),),  # with a long, curved tail
+    (((0.05, 0.05), (0.95, 0.95)), ((0.95, 0.05), (0.05, 0.95))),
+    (((-0.15, -0.1), (1.15, 1.1)), ((1.1, -0.15), (-0.1, 1.15))),
+)
+_ZIGZAG = tuple((n % 2, n / 15) for n in range(16))
+_RING = tuple((0.5 + cos(n * pi / 8), 0.5 + 0.95 * sin(n * pi / 8)) for n in range(17))
+
+
+class Cancellation(StrEnum):
+    """A way to take a tick back. In an answer, its character follows the option's letter."""
+
+    BLACKED_OUT = "#"
+    SCRIBBLED = "~"
+    STRUCK_THROUGH = "="
+    CROSSED_OUT = "*"
+    CIRCLED = "@"
+
+
+_CANCELLING_STROKES = {
+    Cancellation.BLACKED_OUT: (_ZIGZAG, tuple((y, x) for x, y in _ZIGZAG)),
+    Cancellation.SCRIBBLED: (_ZIGZAG[::3],),
+    Cancellation.STRUCK_THROUGH: (((-0.4, 0.5), (1.4, 0.45)),),
+    Cancellation.CROSSED_OUT: (((-0.3, -0.2), (1.3, 1.2)), ((1.3, 0.1), (-0.3, 0.9))),
+    Cancellation.CIRCLED: (_RING,),
+}
 
 
 class Pen:
@@ -56,22 +88,24 @@ class Pen:
         top = box.height - 4 if strays else self._rng.uniform(0.5, max(1, box.height - 8))
         self.write(text, box.left + self._rng.uniform(10, 20), box.top + top, box.width - 22)
 
-    def tick(self, box: Box) -> None:
-        """Put a tick or a cross in a tick box."""
-        for stroke in self._rng.choice(((_TICK,), _CROSS)):
+    def tick(self, box: Box, cancellation: Cancellation | None = None) -> None:
+        """Put a tick or a cross in a tick box, and perhaps take it back."""
+        further = _CANCELLING_STROKES[cancellation] if cancellation else ()
+        for stroke in (*self._rng.choice(_TICKS), *further):
             self._stroke(box, stroke)
 
-    def scribble(self, box: Box) -> None:
-        """Black out a tick box, as one does to take a tick back."""
-        self._stroke(box, _SCRIBBLE)
-        self._stroke(box, ((y, x) for x, y in _SCRIBBLE))
+    def sketch(self, box: Box) -> None:
+        """Draw a damped oscillation across a box."""
+        decay, times = self._rng.uniform(3, 6), [n / 60 for n in range(61)]
+        curve = ((0.1 + 0.8 * t, 0.45 + 0.4 * exp(-decay * t) * cos(16 * t)) for t in times)
+        self._stroke(box, curve)
 
     def _stroke(self, box: Box, points: Iterable[tuple[float, float]]) -> None:
         """Draw through points that are given as shares of the box's width and height."""
         line = [
             (
-                (box.left + (x + self._rng.gauss(0, 0.06)) * box.width) * self._scale,
-                (box.top + (y + self._rng.gauss(0, 0.06)) * box.height) * self._scale,
+                (box.left + x * box.width + self._rng.gauss(0, _TREMOR)) * self._scale,
+                (box.top + y * box.height + self._rng.gauss(0, _TREMOR)) * self._scale,
             )
             for x, y in points
         ]
@@ -84,22 +118,57 @@ def written_pages(
     """The pages of a sheet's PDF, with the answers written in by label.
 
     The answer to a choice is the letters to tick, with spaces between, each perhaps followed by
-    `SCRIBBLED`.
+    the character of a `Cancellation`; other words are written beside the options. Any other
+    part's answer is text, or `SKETCH`.
     """
     longer_side = round(max(geometry.width, geometry.height) / _MM_PER_INCH * dpi)
     pages = []
     for number in range(1, geometry.pages + 1):
         pages.append(page_image(sheet, number, longer_side).convert("RGB"))
         pen = Pen(pages[-1], geometry.width, rng)
-        for box in geometry.boxes:
-            text = answers.get(box.label, "") if box.page == number else ""
-            if text and not box.option:
-                pen.answer(box, text)
-            elif box.option in text.split():
-                pen.tick(box)
-            elif box.option + SCRIBBLED in text.split():
-                pen.scribble(box)
+        for label, text in answers.items():
+            boxes = {x.option: x for x in geometry.boxes if (x.label, x.page) == (label, number)}
+            if boxes and text:
+                _fill_in(pen, boxes, text)
     return pages
+
+
+def _fill_in(pen: Pen, boxes: Mapping[str, Box], text: str) -> None:
+    """Write one part's answer. `boxes` has its tick boxes by letter, or its one box under ""."""
+    if "" not in boxes:
+        signs = ("", *Cancellation)
+        ticks = [x for x in text.split() if x[0] in boxes and x[1:] in signs]
+        for word in ticks:
+            pen.tick(boxes[word[0]], Cancellation(word[1:]) if word[1:] else None)
+        last = boxes[max(boxes)]
+        pen.write(" ".join(x for x in text.split() if x not in ticks), 150, last.top - 1, 35)
+    elif text == SKETCH:
+        pen.sketch(boxes[""])
+    else:
+        pen.answer(boxes[""], text)
+
+
+def handwritten_paper(
+    exam_folder: Path, lock: Lock, code: str, answers: Mapping[str, str], rng: Random
+) -> list[bytes]:
+    """One variant's sheet, filled in as by `written_pages`, as an office scanner's JPEGs.
+
+    A choice may also be answered with its option's name, so typed answers can be given as they are.
+    """
+    variant = lock.by_code[code]
+    if not variant.geometry:
+        raise ValueError(f"the sheet of {code} has no page codes")
+    ticks = {
+        part.label: letter
+        for part in variant.parts
+        for letter, option in zip(ascii_lowercase, part.options, strict=False)
+        if answers.get(part.label, "").casefold() == option.casefold()
+    }
+    sheet = sheet_paths(lock, exam_folder)[code]
+    return [
+        scanned(page, variant.geometry, Faults(skew=rng.uniform(-1.5, 1.5), noise=2), rng)
+        for page in written_pages(sheet, variant.geometry, {**answers, **ticks}, rng)
+    ]
 
 
 def loose_page(geometry: Geometry, text: str, rng: Random, dpi: int = 200) -> Image.Image:
@@ -123,7 +192,7 @@ class Faults:
     shrink: float = 1  # as by "fit to page"
     perspective: float = 0  # how far a phone moves each corner, as a share of the page's size
     spoilt_code: int | None = None  # the corner whose code is blotted out
-    blur: float = 0  # mm
+    blur: float = 0  # the radius in mm over which each point is spread
     noise: float = 0  # grey levels
     exif_turn: bool = False  # the picture is stored on its side, with a tag that says so
 
@@ -139,7 +208,7 @@ class Faults:
             shrink=rng.choice((1, 1, 0.97, 0.94, 0.9)),
             perspective=rng.uniform(0.02, 0.06) if is_photo else 0,
             spoilt_code=rng.randrange(4) if rng.random() < 0.2 else None,
-            blur=rng.uniform(0.03, 0.1),
+            blur=rng.uniform(0.02, 0.12),
             noise=rng.uniform(1, 6),
             exif_turn=is_photo and rng.random() < 0.5,
         )
@@ -152,14 +221,19 @@ def scanned(page: Image.Image, geometry: Geometry, faults: Faults, rng: Random) 
         left, top = code_position(faults.spoilt_code, geometry.width, geometry.height)
         blot = (left - 1, top + 1, left + CODE_SIZE, top + CODE_SIZE + 2)
         ImageDraw.Draw(image).ellipse([x * page.width / geometry.width for x in blot], "#223")
-    image = image.filter(ImageFilter.GaussianBlur(faults.blur * page.width / geometry.width))
-    image = _displaced(image, geometry, faults, rng)
+    image = image.filter(ImageFilter.BoxBlur(faults.blur * page.width / geometry.width))
+    # The page has no finer detail than this, and resizing is quicker than a perspective map.
+    dpi = min(faults.dpi, round(page.width / geometry.width * _MM_PER_INCH))
+    image = _displaced(image, geometry, replace(faults, dpi=dpi), rng)
     if faults.perspective:  # one side of a photograph is darker
         light = Image.fromarray(
             np.array([[rng.randint(150, 245) for _ in "ab"] for _ in "ab"], "B")
         )
         light = light.resize(image.size, Image.Resampling.BILINEAR)
         image = ImageChops.multiply(image, light.convert(image.mode))
+    if dpi != faults.dpi:
+        size = image.width * faults.dpi // dpi, image.height * faults.dpi // dpi
+        image = image.resize(size, Image.Resampling.BILINEAR)
     if faults.noise:
         tile = np.random.default_rng(rng.getrandbits(32)).normal(118, faults.noise, (509, 509))
         grain = np.tile(tile.astype(np.uint8), (image.height // 509 + 1, image.width // 509 + 1))
