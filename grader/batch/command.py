@@ -13,7 +13,8 @@ from generator.tables.table import NO_HINTS, Hints
 from generator.utils.atomic_files import exclusive
 from generator.utils.parallel import Workers
 from grader.batch.corrections import correction_notices, screen_overrides, with_correction_reasons
-from grader.batch.model import GradedClass, RunLog
+from grader.batch.manual_parts import other_doubts
+from grader.batch.model import Doubt, GradedClass, RunLog
 from grader.batch.output import publish, tables
 from grader.batch.overrides import Override, chosen_checks, read_overrides
 from grader.batch.pipeline import grade_class
@@ -115,11 +116,14 @@ def _with_picture_paths(graded: GradedClass, submissions: Sequence[Submission]) 
     The path is kept out of the mark's feedback, which the student reads.
     """
     pictures = {answer.picture for x in submissions for answer in x.answers.values()} - {""}
-    advice = "As the decision, type what is written, or - for nothing; or give points."
-    doubts = (
-        replace(x, reason=f"{x.reason} See {x.source}. {advice}") if x.source in pictures else x
-        for x in graded.doubts
-    )
+    can_be_retyped = {(x.student, x.part) for x in other_doubts(graded)}
+
+    def with_path(doubt: Doubt) -> Doubt:
+        advice = " As the decision, type what is written, or - for nothing; or give points."
+        advice *= (doubt.student, doubt.part) in can_be_retyped
+        return replace(doubt, reason=f"{doubt.reason} See {doubt.source}.{advice}")
+
+    doubts = (with_path(x) if x.source in pictures else x for x in graded.doubts)
     return replace(graded, doubts=tuple(doubts))
 
 

@@ -20,7 +20,6 @@ Array = NDArray[np.floating[Any]]
 PIXELS_PER_MM = 6  # of a straightened page: about 150 dpi
 
 _SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], float)  # clockwise from the top left
-_QR = zxingcpp.BarcodeFormats(zxingcpp.BarcodeFormat.QRCode)
 _MODULES = 21  # along a code's side: its text always fits the smallest QR code
 _LEAST_CONTRAST = 0.25  # a fainter code shows through from the other side of the paper
 _WORST_FIT = 2.0  # mm between a code and where the transform puts it
@@ -39,8 +38,9 @@ def read_codes(image: Image.Image) -> list[FoundCode]:
     """Our codes in the image. It is searched again in other ways until a page has all four."""
     found: dict[PageCode, FoundCode] = {}
     pixels = np.asarray(image)
+    qr = zxingcpp.BarcodeFormats(zxingcpp.BarcodeFormat.QRCode)  # a global is reported as a leak
     for attempt, scale in _attempts(image):
-        for symbol in zxingcpp.read_barcodes(attempt, formats=_QR, try_downscale=False):
+        for symbol in zxingcpp.read_barcodes(attempt, formats=qr, try_downscale=False):
             code = PageCode.parse(symbol.text)
             if code and code not in found and (new := _measured(code, symbol, scale, pixels)):
                 found[code] = new

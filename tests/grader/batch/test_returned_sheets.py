@@ -63,8 +63,8 @@ def test_a_tick_is_marked_and_the_review_file_settles_the_rest(exam, ida):
 
 def test_empty_boxes_and_missing_pages_are_never_a_silent_zero(exam, ida):
     result = scan_and_grade(exam, {"1.jpg": exam.scanned(exam.pages(IDA, {})[0])})
-    codes = [part(result, "1001", x).mark.code for x in ("1a", "1b", "2a")]
-    assert codes == ["looks-empty", "looks-empty", "missing-page"]
+    assert [part(result, "1001", x).mark.code for x in ("1a", "1b")] == ["looks-empty"] * 2
+    assert "not among the scanned pages" in result.doubts[-1].reason
     decide(result, ("1a", "decision", "-"), ("1b", "decision", "-"), ("2a", "points", "0"))
     assert totals(kalmark.grade(exam.folder, "scans", "marks")) == {"1001": (0, "final")}
     assert doubts(scan_and_grade(exam, {"2.jpg": ida[1]})) == [("1001", "2a")]
