@@ -104,7 +104,8 @@ def _in_one_variable(p: Any, axis: int) -> fmpz_poly:
 def _real_balls(p: fmpz_poly, bits: int) -> list[arb]:
     """Disjoint enclosures of the real roots of a square-free p, smallest first."""
     with precision(bits):
-        found = [z.real for z, _ in p.complex_roots() if z.imag.is_zero()]
+        roots: list[Any] = p.complex_roots()  # flint's stubs omit the multiplicities
+        found = [z.real for z, _ in roots if z.imag.is_zero()]
     return sorted(found, key=_ends)
 
 

@@ -13,6 +13,7 @@ from generator.core.intervals import EMPTY, REALS, RealSet, Relation, where
 from generator.core.linalg import coefficients
 from generator.core.number_fields import is_small_field, rationalized
 from generator.core.numbers import sign
+from generator.core.parameter_space import ParameterSet, ParameterSpace
 from generator.core.rationals import in_a_field
 from generator.core.symbols import s
 
@@ -139,6 +140,12 @@ def _sign_cases(column: tuple[Expr, ...], parameter: Symbol) -> list[SignCase]:
 def one_sign_range(column: Sequence[Expr], parameter: Symbol) -> RealSet:
     """The parameter values for which the column is all positive or all negative."""
     return reduce(or_, (case.holds for case in sign_cases(column, parameter)), EMPTY)
+
+
+def one_sign_set(column: Sequence[Expr], space: ParameterSpace) -> ParameterSet:
+    """The values of one or two letters for which the column is all positive or all negative."""
+    numbers_first = sorted(column, key=lambda x: not x.is_number)
+    return space.union(space.where_all(numbers_first, way) for _, way in _SIGN_RELATIONS)
 
 
 def stable_range(p: Expr, parameter: Symbol) -> RealSet:

@@ -1,11 +1,12 @@
 """The controllability matrix, its rank, and the parameter values that lose it.
 
-Givens: `A` and `B` of x' = Ax + Bu, with any number of inputs; optionally `parameter`, the name of
-one real parameter in which their entries are polynomials or fractions.
+Givens: `A` and `B` of x' = Ax + Bu, with any number of inputs; optionally `parameter`, a letter
+or a list of two, in which their entries are polynomials or fractions. `constants` are further
+letters, and `assume` restricts any of them.
 """
 
 from generator.core import controllability, linalg
-from generator.families.common_parts import rank_tests
+from generator.families.common_parts import parameters, rank_tests
 from generator.families.framework import Family, Kind, Matrix, given
 
 family = Family(
@@ -14,9 +15,10 @@ family = Family(
     givens={
         "A": given.matrix(),
         "B": given.matrix(column=True),
-        "parameter": given.name(optional=True),
+        **parameters.letter_givens(optional=True),
     },
 )
+parameters.add_space(family)
 
 
 @family.check

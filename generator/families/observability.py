@@ -1,18 +1,20 @@
 """The observability matrix, its rank, and the parameter values that lose it.
 
-Givens: `A` and `C` of x' = Ax, y = Cx, with any number of outputs; optionally `parameter`, the name
-of one real parameter in which their entries are polynomials or fractions.
+Givens: `A` and `C` of x' = Ax, y = Cx, with any number of outputs; optionally `parameter`, a letter
+or a list of two, in which their entries are polynomials or fractions. `constants` are further
+letters, and `assume` restricts any of them.
 """
 
 from generator.core import controllability, linalg
-from generator.families.common_parts import rank_tests
+from generator.families.common_parts import parameters, rank_tests
 from generator.families.framework import Family, Kind, Matrix, given
 
 family = Family(
     "observability",
     topic="structure",
-    givens={"A": given.matrix(), "C": given.matrix(), "parameter": given.name(optional=True)},
+    givens={"A": given.matrix(), "C": given.matrix(), **parameters.letter_givens(optional=True)},
 )
+parameters.add_space(family)
 
 
 @family.check

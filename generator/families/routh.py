@@ -1,14 +1,16 @@
 """Routh's criterion, and how many roots lie right of the imaginary axis and on it.
 
-Givens: `polynomial` is in s, with real numbers as its coefficients.
+Givens: `polynomial` is in s, with real numbers as its coefficients. It may be a loop, written as
+1 + L(s).
 """
 
 from typing import Any
 
-from sympy import Expr, Poly, S, denom
+from sympy import Expr, Mul, Poly, S, denom
 
 from generator.core import linalg, routh
-from generator.core.numbers import sign
+from generator.core.numbers import polynomial as polynomial_in
+from generator.core.numbers import roots, sign
 from generator.core.stability import RootCounts, root_counts
 from generator.core.symbols import s
 from generator.families.common_parts import polynomials, verdicts
@@ -44,6 +46,15 @@ def require_polynomial(polynomial: Expr) -> None:
 def characteristic_polynomial(polynomial: Expr) -> Expr:
     """The given polynomial, collected by powers of s."""
     return polynomials.collected(polynomial)
+
+
+@family.step
+def visible_roots(polynomial: Expr) -> list[Expr]:
+    """The roots with repeats, if the polynomial is given in factors of degree 1 or 2; else none."""
+    powers = [x.as_base_exp() for x in Mul.make_args(polynomial) if x.has(s)]
+    if polynomial.is_Add or any(len(linalg.coefficients(x)) > 3 for x, _ in powers):
+        return []
+    return [root for x, times in powers for root in roots(polynomial_in(x, s)) * int(times)]
 
 
 def _zero_pivot_aliases() -> dict[str, Expr]:

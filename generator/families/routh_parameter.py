@@ -1,24 +1,26 @@
 """The values of a parameter for which a system is asymptotically stable, by Routh's criterion.
 
-Givens: `parameter` is a letter, and either `polynomial` (in s) or the square matrix `A` holds
-it, in polynomials or fractions.
+Givens: `parameter` is a letter or a list of two, and either `polynomial` (in s, or a loop written
+as 1 + K L(s)) or the square matrix `A` holds it, in polynomials or fractions. `constants` are
+further letters, and `assume` restricts any of them.
 
 A `union` of intervals is drawn up to degree 4, and from a matrix up to order 3. Past that it would
 need a cubic inequality, so that case has one interval.
 """
 
-from functools import reduce
-from operator import and_
 from typing import Any
 
-from sympy import Expr, Symbol, denom, together
+from sympy import Expr, Symbol, cancel
 
-from generator.core import linalg, routh
-from generator.core.intervals import REALS, RealSet, where
+from generator.core import linalg, loops, routh
+from generator.core.intervals import RealSet
+from generator.core.parameter_space import ParameterSet, ParameterSpace
+from generator.core.regions import Region
 from generator.core.symbols import s
-from generator.errors import InputError
 from generator.families import routh_parameter_draws
+from generator.families.common_parts import parameters as letters
 from generator.families.common_parts import polynomials
+from generator.families.common_parts.parameters import answer_of, set_of, unless_a_guess
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -26,11 +28,13 @@ from generator.families.framework import (
     Kind,
     Level,
     Matrix,
+    NotApplicable,
     Range,
     Stream,
     given,
 )
 from generator.families.random_systems import controllable_pairs
+from generator.notation.values import Value
 
 family = Family(
     "routh-parameter",
@@ -38,27 +42,49 @@ family = Family(
     givens={
         "polynomial": given.polynomial(optional=True),
         "A": given.matrix(optional=True),
-        "parameter": given.name(),
+        **letters.letter_givens(optional=False),
     },
 )
+letters.add_space(family)
 
 
 @family.check
-def require_rational_givens(polynomial: Expr | None, A: Matrix | None, parameter: Symbol) -> None:
-    """Require one of `A` and `polynomial`, with the parameter only in polynomials and fractions."""
+def require_rational_givens(
+    polynomial: Expr | None, A: Matrix | None, parameters: tuple[Symbol, ...]
+) -> None:
+    """Require one of `A` and `polynomial`, with parameters only in polynomials and fractions."""
     polynomials.require_one_of(A, polynomial)
-    entries = (A or ()) if polynomial is None else linalg.coefficients(polynomial)
-    if not all(x.is_rational_function(parameter) for x in entries):
-        raise InputError(f"{parameter} may appear only in polynomials and fractions")
+    letters.require_rational(_entries(A, polynomial), parameters)
 
 
-@family.part(Kind.EXPRESSION, points=2, when=lambda A: A is not None, variables=[s])
+def _entries(A: Matrix | None, polynomial: Expr | None) -> list[Expr]:
+    """The entries of A, or else the coefficients of the polynomial."""
+    if polynomial is None:
+        return list(A or ())
+    return linalg.coefficients(polynomials.collected(polynomial))
+
+
+@family.part(
+    Kind.EXPRESSION,
+    points=2,
+    when=lambda polynomial: polynomial is None or loops.is_loop(polynomial),
+    variables=[s],
+)
 def characteristic_polynomial(polynomial: Expr | None, A: Matrix | None) -> Expr:
-    """det(sI - A), or else the given polynomial. It is asked for only when A is given."""
+    """det(sI - A), a loop's polynomial, or else the given one, which is not asked for."""
     return polynomials.characteristic_polynomial_of(A, polynomial)
 
 
 polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
+
+
+@characteristic_polynomial.mistake("factor-cancelled", credit=HALF)
+def after_cancelling(polynomial: Expr | None) -> Expr:
+    """A loop's polynomial without the factor that its numerator and denominator share."""
+    if polynomial is None or not loops.is_loop(polynomial):
+        raise NotApplicable
+    shared = loops.shared_factor(polynomial)
+    return polynomials.collected(cancel(loops.characteristic_polynomial(polynomial) / shared))
 
 
 @family.part(Kind.MATRIX, points=3)
@@ -71,67 +97,83 @@ polynomials.add_first_column_mistakes(first_column)
 
 
 @family.step
-def defined(A: Matrix | None, parameter: Symbol) -> RealSet:
+def defined(A: Matrix | None, space: ParameterSpace) -> ParameterSet:
     """The values of the parameter for which every entry of A is defined.
 
     An entry's denominator may not appear in the characteristic polynomial.
     """
-    fractions = [x for x in A or () if not x.is_polynomial(parameter)]
-    return reduce(and_, (where(denom(together(x)), "!=", parameter) for x in fractions), REALS)
+    return space.defined(A or ())
+
+
+@family.step
+def one_sign(first_column: Matrix, space: ParameterSpace) -> ParameterSet:
+    """The values for which the first column has one sign, whatever is assumed."""
+    return routh.one_sign_set(list(first_column), space)
 
 
 @family.part(Kind.RANGE, points=3)
-def stable_range(first_column: Matrix, parameter: Symbol, defined: RealSet) -> Range:
+def stable_range(space: ParameterSpace, one_sign: ParameterSet, defined: ParameterSet) -> Value:
     """The values of the parameter for which the system is asymptotically stable."""
-    return Range(parameter, routh.one_sign_range(list(first_column), parameter) & defined)
+    return answer_of(one_sign & defined, space)
 
 
 @stable_range.mistake("coefficient-signs")
-def from_the_coefficients(characteristic_polynomial: Expr, parameter: Symbol) -> RealSet:
+def from_the_coefficients(characteristic_polynomial: Expr, space: ParameterSpace) -> Value:
     """The range in which the coefficients have one sign, without the table."""
-    return routh.one_sign_range(linalg.coefficients(characteristic_polynomial), parameter)
+    coefficients = linalg.coefficients(characteristic_polynomial)
+    return answer_of(routh.one_sign_set(coefficients, space), space)
 
 
 @stable_range.mistake("interval-lost", credit=HALF)
-def with_one_interval_lost(stable_range: Range) -> list[RealSet]:
+def with_one_interval_lost(stable_range: Value, space: ParameterSpace) -> list[Value]:
     """The stable range without one of its intervals, for each in turn."""
-    return [RealSet(rest) for rest in _all_but_one(stable_range.where.intervals) if rest]
+    intervals = stable_range.where.intervals if isinstance(stable_range, Range) else ()
+    return [answer_of(RealSet(rest), space) for rest in _all_but_one(intervals) if rest]
 
 
 @stable_range.mistake("positive-assumed", credit=HALF)
-def positive_only(stable_range: Range, parameter: Symbol) -> RealSet | None:
-    """The positive part of the stable range."""
-    positive = where(parameter, ">", parameter)
-    return _unless_a_guess(stable_range.where & positive, parameter)
+def positive_only(
+    stable_range: Value, parameters: tuple[Symbol, ...], space: ParameterSpace
+) -> Value | None:
+    """The part of the stable range in which every parameter is positive."""
+    return unless_a_guess(space.where_all(parameters, ">", set_of(stable_range, space)), space)
 
 
 @stable_range.mistake("condition-forgotten", credit=QUARTER)
-def with_one_row_ignored(first_column: Matrix, parameter: Symbol) -> list[RealSet | None]:
+def with_one_row_ignored(first_column: Matrix, space: ParameterSpace) -> list[Value | None]:
     """The range when one entry of the first column is ignored, for each in turn."""
     return [
-        _unless_a_guess(routh.one_sign_range(rest, parameter), parameter)
+        unless_a_guess(routh.one_sign_set(rest, space), space)
         for rest in _all_but_one(tuple(first_column))
     ]
 
 
 @stable_range.mistake("complement", credit=QUARTER)
-def the_other_values(stable_range: Range, parameter: Symbol) -> list[RealSet | None]:
+def the_other_values(stable_range: Value, space: ParameterSpace) -> list[Value | None]:
     """The complement of the stable range, with and without its endpoints."""
-    stable = stable_range.where
-    return [_unless_a_guess(~x, parameter) for x in (stable, stable.closure())]
+    stable = set_of(stable_range, space)
+    return [unless_a_guess(~x, space) for x in (stable, letters.with_boundary(stable))]
+
+
+@stable_range.mistake("boundary-included", credit=HALF)
+def with_its_boundary(stable_range: Value, space: ParameterSpace) -> Value | None:
+    """A stable region with ≤ and ≥ for < and >. Every range of one letter has a like mistake."""
+    is_region = isinstance(stable_range, Region)
+    return (
+        answer_of(letters.with_boundary(set_of(stable_range, space)), space) if is_region else None
+    )
+
+
+@stable_range.mistake("factor-cancelled", credit=QUARTER)
+def range_after_cancelling(polynomial: Expr | None, space: ParameterSpace) -> Value | None:
+    """The stable range of a loop whose shared factor has been cancelled."""
+    column = routh.first_column(after_cancelling(polynomial))
+    return unless_a_guess(routh.one_sign_set(column, space), space)
 
 
 def _all_but_one(items: tuple[Any, ...]) -> list[tuple[Any, ...]]:
     """Every tuple that is `items` with one item left out."""
     return [items[:i] + items[i + 1 :] for i in range(len(items))]
-
-
-def _unless_a_guess(values: RealSet, parameter: Symbol) -> RealSet | None:
-    """The set, or None if it is empty, all reals or k > 0.
-
-    Those can be guessed with no work, so they must not earn a mistake's credit.
-    """
-    return values if values.endpoints and values != where(parameter, ">", parameter) else None
 
 
 _PARTS = ("first_column", "stable_range")

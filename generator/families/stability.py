@@ -1,20 +1,25 @@
 """Eigenvalues, their two multiplicities, and the stability of a linear system.
 
 Givens: `A` is a square matrix of real numbers. The multiplicities asked for are those of the
-eigenvalue that occurs most often, and in a tie of the one furthest to the right.
+eigenvalue that occurs most often, and in a tie of the one furthest to the right. With a
+`parameter`, or a list of two, the parts are the values for which the system is asymptotically
+stable, marginally stable and unstable. `constants` are further letters, and `assume` restricts any.
 """
 
 from collections import Counter
 from typing import Any
 
-from sympy import Expr, conjugate, re
+from sympy import Expr, Symbol, conjugate, re
 
-from generator.core import linalg
+from generator.core import linalg, parametric_stability
 from generator.core import stability as theory
+from generator.core.assumptions import CaseUndecided
 from generator.core.numbers import sign
 from generator.core.stability import ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE, Eigenvalue
+from generator.core.symbols import s
 from generator.families import stability_draws
-from generator.families.common_parts import verdicts
+from generator.families.common_parts import parameters as letters
+from generator.families.common_parts import polynomials, stability_ranges, verdicts
 from generator.families.framework import (
     Family,
     Kind,
@@ -26,7 +31,12 @@ from generator.families.framework import (
     given,
 )
 
-family = Family("stability", topic="stability", givens={"A": given.matrix()})
+family = Family(
+    "stability",
+    topic="stability",
+    givens={"A": given.matrix(), **letters.letter_givens(optional=True)},
+)
+letters.add_space(family)
 
 
 @family.check
@@ -35,16 +45,42 @@ def require_square(A: Matrix) -> None:
     linalg.require_shapes(A)
 
 
+@family.check
+def require_rational_entries(A: Matrix, parameters: tuple[Symbol, ...]) -> None:
+    """Refuse entries that are not polynomials or fractions in the parameters."""
+    letters.require_rational(A, parameters)
+
+
+@family.part(Kind.EXPRESSION, points=2, when=lambda A: bool(A.free_symbols), variables=[s])
+def characteristic_polynomial(A: Matrix) -> Expr:
+    """det(sI - A). It is asked for only when A holds a letter."""
+    return linalg.characteristic_polynomial(A)
+
+
+polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
+
+
 @family.step
 def spectrum(A: Matrix) -> dict[Expr, Eigenvalue]:
     """Each distinct eigenvalue of A, with its multiplicities and its side of the imaginary axis."""
+    if A.free_symbols:
+        raise CaseUndecided(
+            "the answer depends on the letters in A; give them numbers, or name them as the "
+            "`parameter` and ask for `stable_range`, `marginal_for` or `unstable_for`"
+        )
     return {e.value: e for e in theory.spectrum(A)}
 
 
 @family.part(Kind.MULTISET, points=4)
-def eigenvalues(A: Matrix) -> list[Expr]:
-    """The eigenvalues of A, with repeats."""
-    return theory.eigenvalues(A)
+def eigenvalues(A: Matrix, characteristic_polynomial: Expr) -> list[Expr]:
+    """The eigenvalues of A, with repeats. With letters, they must have simple formulas."""
+    if not A.free_symbols:
+        return theory.eigenvalues(A)
+    is_polynomial = characteristic_polynomial.is_polynomial(s)  # a student's may not be
+    found = is_polynomial and parametric_stability.root_formulas(characteristic_polynomial)
+    if not found:
+        raise NotApplicable
+    return found
 
 
 @eigenvalues.mistake("diagonal")
@@ -156,6 +192,8 @@ def from_the_diagonal(A: Matrix) -> str:
     """The verdict with the diagonal entries taken for the eigenvalues."""
     return _ignoring_multiplicities({x: sign(x) for x in A.diagonal()})
 
+
+stability_ranges.add_ranges(family)
 
 _PLAIN = ("asymptotically-stable", "stable", "unstable")
 _REPEATED = (*_PLAIN, "asymptotically-stable", "repeated-stable", "defective")

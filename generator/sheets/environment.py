@@ -14,7 +14,7 @@ from generator.core import linalg
 from generator.core.conventions import Conventions
 from generator.core.symbols import s, t
 from generator.notation.printer import latex, plain
-from generator.notation.values import Multiset, Points, Range, Special, Value
+from generator.notation.values import Multiset, Points, Range, Region, Special, Value
 from generator.sheets import number_style
 from generator.sheets.figures import FIGURES
 from generator.sheets.filters import FILTERS
@@ -46,7 +46,7 @@ class WordingSandbox(Sandbox):
         return super().call_binop(context, operator, left, right)
 
 
-_MATHEMATICS = (Basic, Multiset, Points, Range, tuple)
+_MATHEMATICS = (Basic, Multiset, Points, Range, Region, tuple)
 _MAX_MATRIX_WIDTH = 70  # ems; a wider matrix would be shrunk past easy reading
 _MAX_LISTED_ENTRIES = 25  # entries, one to a line, that fit on a page
 

@@ -9,9 +9,11 @@ from sympy import Basic, Expr, Mul, Symbol
 from generator.core import (
     controllability,
     linalg,
+    loops,
     matrix_exponential,
     modes,
     numbers,
+    parametric_stability,
     rationals,
     routh,
     row_operations,
@@ -19,7 +21,8 @@ from generator.core import (
     transfer,
 )
 from generator.core.intervals import RealSet
-from generator.notation.values import Range
+from generator.core.parameter_space import ParameterSpace
+from generator.notation.values import Range, Region
 from generator.sheets import number_style
 
 
@@ -29,15 +32,15 @@ def _refusing_text(function: Callable[..., Any]) -> Callable[..., Any]:
     def checked(*arguments: Any) -> Any:
         for argument in arguments:
             for x in argument if isinstance(argument, list | tuple) else [argument]:
-                if not isinstance(x, Basic | RealSet):
+                if not isinstance(x, Basic | RealSet | Range | Region):
                     raise TypeError(f"a number, expression or matrix is needed, not {x!r}")
         return function(*arguments)
 
     return checked
 
 
-def _values_of(where: RealSet, parameter: Symbol) -> Range:
-    return Range(parameter, where)
+def _values_of(where: RealSet | Region, parameter: Symbol) -> Range | Region:
+    return where if isinstance(where, Region) else Range(parameter, where)
 
 
 def _real_roots(p: Expr, variable: Symbol) -> list[Expr]:
@@ -105,11 +108,17 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "factored": _factored,
     "inverse": linalg.inverse,
     "inversion": row_operations.inversion,
+    "is_empty": lambda x: not (x.where if isinstance(x, Range) else x),
+    "is_loop": loops.is_loop,
+    "loop_denominator": loops.denominator,
+    "loop_shared_factor": loops.shared_factor,
     "lowest_terms": transfer.lowest_terms,
     "monic": _monic,
+    "monic_factors": parametric_stability.factors,
     "pivots": linalg.pivots,
     "pole_polynomial": transfer.pole_polynomial,
     "poles": transfer.poles,
+    "positive_for": lambda x, letters: ParameterSpace(tuple(letters)).where(x, ">"),
     "rank": linalg.rank,
     "real_roots": _real_roots,
     "reduced": _reduced_row_echelon_form,
@@ -125,9 +134,11 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "spectrum": stability.spectrum,
     "stability": stability.stability,
     "stable_range": routh.stable_range,
+    "stable_set": lambda p, x: parametric_stability.stable_set(p, ParameterSpace(tuple(x))),
     "suspects": controllability.rank_loss_candidates,
     "top_and_bottom": _numerator_and_denominator,
     "values_of": _values_of,
+    "without": lambda values, others: values & ~others,
 }
 
 FILTERS = {name: _refusing_text(function) for name, function in _FUNCTIONS.items()}

@@ -4,13 +4,12 @@ from dataclasses import replace
 from functools import reduce
 from operator import or_
 
-from sympy import Symbol
-
-from generator.core.intervals import EMPTY, REALS
+from generator.core.intervals import REALS
 from generator.core.numbers import Undecided
-from generator.core.regions import Letters, Region, strip
+from generator.core.regions import Region
+from generator.notation.parameter_values import as_region
 from generator.notation.trees import Reading, tree_of
-from generator.notation.values import Range, Special, Value
+from generator.notation.values import Range, Value
 from grader.compare.normal_forms import Equality
 
 
@@ -51,24 +50,8 @@ def as_regions(key: Value, value: Value) -> tuple[Region, Region]:
     """
     model = key if isinstance(key, Region) else value
     assert isinstance(model, Region)
-    due, given = (_as_region(x, model.letters) for x in (key, value))
+    due, given = (as_region(x, model.letters) for x in (key, value))
     return (due, given) if due.within is None else (due & due.within, given & due.within)
-
-
-def _as_region(value: Value, letters: Letters) -> Region:
-    if value is Special.NONE or (isinstance(value, Range) and value.where == EMPTY):
-        return Region(letters)
-    if isinstance(value, Range) and value.where == REALS:
-        return Region.plane(letters)
-    if isinstance(value, Region):
-        return value.in_letters(letters)
-    if (
-        isinstance(value, Range)
-        and isinstance(value.variable, Symbol)
-        and value.variable in letters
-    ):
-        return strip(value.where, value.variable, letters)
-    raise Undecided(f"{value} is not a region in {letters}")
 
 
 def _lists_curves(key: Region, given: Region) -> bool:

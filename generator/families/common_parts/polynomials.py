@@ -5,7 +5,7 @@ from math import gcd, lcm
 
 from sympy import Expr, Rational, S, denom, together
 
-from generator.core import linalg, routh
+from generator.core import linalg, loops, routh
 from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families.framework import HALF, QUARTER, Matrix, Part, Same
@@ -16,9 +16,9 @@ def add_characteristic_polynomial_mistakes(characteristic_polynomial: Part) -> N
     """Add the usual mistakes to a part that asks for det(sI - A). The family needs a given `A`."""
 
     @characteristic_polynomial.mistake("plus-A", credit=QUARTER)
-    def of_minus_A(A: Matrix) -> Expr:
+    def of_minus_A(A: Matrix | None) -> Expr | None:
         """det(sI + A) in place of det(sI - A)."""
-        return linalg.characteristic_polynomial(-A)
+        return None if A is None else linalg.characteristic_polynomial(-A)
 
 
 def require_one_of(A: Matrix | None, polynomial: Expr | None) -> None:
@@ -32,16 +32,19 @@ def require_one_of(A: Matrix | None, polynomial: Expr | None) -> None:
 
 
 def require_polynomial(p: Expr) -> None:
-    """Raise InputError unless p is a polynomial in s of a supported degree."""
+    """Raise InputError unless p is a polynomial in s, or a loop, of a supported degree."""
+    p = loops.characteristic_polynomial(p) if loops.is_loop(p) else p
     if not p.is_polynomial(s) or not 1 <= len(linalg.coefficients(p)) - 1 <= LARGEST_ORDER:
         raise InputError(
             f"`polynomial` must be a polynomial in s of degree 1 to {LARGEST_ORDER}, "
-            "such as s^3 + 2s^2 + s + 1"
+            "such as s^3 + 2s^2 + s + 1, or a loop such as 1 + 5/(s(s + 1))"
         )
 
 
 def collected(p: Expr) -> Expr:
-    """The polynomial p with its terms collected by powers of s."""
+    """The polynomial p with its terms collected by powers of s, or that of a loop 1 + L(s)."""
+    if loops.is_loop(p):
+        return loops.characteristic_polynomial(p)
     return linalg.from_coefficients(linalg.coefficients(p))
 
 

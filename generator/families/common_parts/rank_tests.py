@@ -5,8 +5,11 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
-from generator.core import controllability, linalg
+from generator.core import controllability, linalg, rank_loss
+from generator.core.assumptions import Assumptions
+from generator.core.parameter_space import ParameterSpace
 from generator.errors import InputError
+from generator.families.common_parts.parameters import answer_of, unless_a_guess
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -21,7 +24,9 @@ from generator.families.framework import (
     yes_no,
 )
 from generator.families.random_systems import controllable_pairs
+from generator.notation.values import Range, Value
 
+Letters = tuple[Symbol, ...]
 Cells = list[tuple[int, int]]
 WrongMatrix = Callable[[Matrix, Matrix], Matrix | None]
 
@@ -93,10 +98,11 @@ def add_verdicts(family: Family, *adjectives: str) -> None:
     """
 
     @family.check
-    def is_rational_in(A: Matrix, blocks: list[Matrix], parameter: Symbol | None) -> None:
-        """Refuse entries that are not polynomials or fractions in the parameter."""
-        if parameter and not all(x.is_rational_function(parameter) for x in (*A, *blocks[0])):
-            raise InputError(f"the entries must be polynomials or fractions in {parameter}")
+    def is_rational_in(A: Matrix, blocks: list[Matrix], parameters: Letters) -> None:
+        """Refuse entries that are not polynomials or fractions in the parameters."""
+        for letter in parameters:
+            if not all(x.is_rational_function(letter) for x in (*A, *blocks[0])):
+                raise InputError(f"the entries must be polynomials or fractions in {letter}")
 
     @family.part(Kind.EXPRESSION)
     def determinant(K: Matrix) -> Expr:
@@ -106,39 +112,85 @@ def add_verdicts(family: Family, *adjectives: str) -> None:
         return linalg.factored(linalg.determinant(K))
 
     @family.part(Kind.NUMBER)
-    def rank(K: Matrix) -> int:
-        """The rank of the test matrix."""
-        return linalg.rank(K)
+    def rank(K: Matrix, parameters: Letters, assume: Assumptions) -> int:
+        """The rank of the test matrix, special values of any parameter aside."""
+        return linalg.rank(K) if parameters else rank_loss.proved_rank(K, assume)
 
     @rank.mistake("columns-counted")
     def the_longer_side(K: Matrix) -> int | None:
         """The larger dimension of a test matrix that is not square, taken for its rank."""
         return None if K.is_square else max(K.shape)
 
+    _add_lost_for(family)
+
+    @family.part(Kind.CHOICE, name=adjectives[0], options=yes_no(*adjectives))
+    def verdict(A: Matrix, rank: Expr, parameters: Letters, lost_for: Any = None) -> bool:
+        """Whether the test matrix has full rank, for every value of any parameter."""
+        if parameters and lost_for is None:
+            raise NotApplicable
+        is_lost = lost_for.where if isinstance(lost_for, Range) else lost_for
+        return bool(rank == A.rows and not is_lost)
+
+
+def _add_lost_for(family: Family) -> None:
+    """Add the part `lost_for`: a list of values for one parameter, and a region for two."""
+
+    @family.step
+    def plane(
+        parameters: Letters, constants: Letters, assume: Assumptions
+    ) -> ParameterSpace | None:
+        """The plane of two parameters, or None if there are fewer."""
+        return ParameterSpace((*constants, *parameters), assume) if len(parameters) > 1 else None
+
+    @family.step
+    def deciding_minors(K: Matrix, plane: ParameterSpace | None) -> list[rank_loss.Minor]:
+        """Full-size minors that vanish together just where the test matrix loses rank."""
+        return rank_loss.deciding_minors(K, plane) if plane else []
+
     @family.part(Kind.MULTISET, points=2, distinct=True)
     def lost_for(
-        A: Matrix, K: Matrix, parameter: Symbol | None, determinant: Expr | None = None
-    ) -> list[Expr] | Special:
-        """The values of the parameter for which the test matrix loses full rank."""
-        if parameter is None:
+        A: Matrix,
+        K: Matrix,
+        parameters: Letters,
+        assume: Assumptions,
+        plane: ParameterSpace | None,
+        determinant: Expr | None = None,
+    ) -> list[Expr] | Value:
+        """The values of the parameters for which the test matrix loses full rank."""
+        if not parameters:
             raise NotApplicable
-        test = K if determinant is None else Matrix([determinant])
-        values = controllability.rank_lost_for(test, parameter, (*A, *K))
+        test, entries = K if determinant is None else Matrix([determinant]), (*A, *K)
+        if plane:
+            minors = (x.value for x in rank_loss.deciding_minors(test, plane))
+            return answer_of(plane.where_all(minors, "==", plane.defined(entries)), plane)
+        values = rank_loss.lost_values(test, parameters[0], entries, assume)
         return Special.INFINITELY_MANY if values is None else values
 
     @lost_for.mistake("one-minor", credit=QUARTER)
-    def where_the_first_minor_vanishes(K: Matrix, parameter: Symbol) -> tuple[Expr, ...] | None:
+    def where_the_first_minor_vanishes(
+        K: Matrix, parameters: Letters, assume: Assumptions, plane: ParameterSpace | None
+    ) -> tuple[Expr, ...] | Value | None:
         """The values at which one minor vanishes, without checking the other minors."""
         if K.is_square or linalg.rank(K) < K.rows:
             return None
-        return tuple(
-            suspect.value for suspect in controllability.rank_loss_candidates(K, parameter)
-        )
+        minor = linalg.determinant(K[:, linalg.pivots(K)])
+        if plane:
+            return unless_a_guess(plane.where(minor, "=="), plane)
+        return tuple(rank_loss.lost_values(Matrix([minor]), parameters[0], K, assume) or ())
 
-    @family.part(Kind.CHOICE, name=adjectives[0], options=yes_no(*adjectives))
-    def verdict(A: Matrix, rank: Expr, lost_for: Any = ()) -> bool:
-        """Whether the test matrix has full rank, for every value of any parameter."""
-        return bool(rank == A.rows and not lost_for)
+    @lost_for.mistake("assumption-ignored", credit=HALF)
+    def with_excluded_values(
+        A: Matrix, K: Matrix, parameters: Letters, assume: Assumptions
+    ) -> tuple[Expr, ...] | None:
+        """The list with the values that the assumptions rule out. A region may include those."""
+        if len(parameters) > 1 or K.free_symbols != {*parameters} or not assume:
+            return None
+        return tuple(controllability.rank_lost_for(K, parameters[0], (*A, *K)) or ()) or None
+
+    @lost_for.mistake("complement", credit=HALF)
+    def where_it_is_kept(lost_for: Any, plane: ParameterSpace | None) -> Value | None:
+        """The region in which the rank is full."""
+        return unless_a_guess(~lost_for, plane) if plane else None
 
 
 def add_draws(

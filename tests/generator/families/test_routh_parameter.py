@@ -80,7 +80,8 @@ def test_awkward_givens_are_solved_and_explained(givens, key, said):
     problem = solved(NAME, parameter="k", **givens)
     assert problem.answer("stable_range") == key
     assert_range_agrees_with_numpy(problem)
-    solution = Wording(problem, ["stable_range"]).solution("stable_range")
+    wording = Wording(problem, ["first_column", "stable_range"])
+    solution = "".join(map(wording.solution, wording.parts))
     assert said in solution
     assert to_latex(solution)
 

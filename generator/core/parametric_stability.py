@@ -1,0 +1,218 @@
+"""The parameter values for which x' = Ax is asymptotically stable, marginally stable or unstable.
+
+The characteristic polynomial is taken one factor at a time. Only `_stable_if_positive` and
+`_boundary_cases` know that the stability region is the left half-plane. The rest speaks of roots
+inside that region and on its boundary.
+
+No eigenvalue is computed, and no value is sampled: every set is cut out by exact inequalities.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import zip_longest
+
+from sympy import Add, Expr, Mul, Poly, S, cancel, expand, factor, sqrt
+
+from generator.core import linalg, routh
+from generator.core.linalg import Matrix
+from generator.core.numbers import roots
+from generator.core.parameter_space import ParameterSet, ParameterSpace
+from generator.core.symbols import s
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A monic factor of a characteristic polynomial."""
+
+    polynomial: Expr
+    times: int
+
+    @property
+    def degree(self) -> int:
+        """Its degree in s."""
+        return len(linalg.coefficients(self.polynomial)) - 1
+
+    @property
+    def root(self) -> Expr:
+        """The root of a factor of degree 1."""
+        value = -linalg.coefficients(self.polynomial)[1]
+        return linalg.expanded(value) if value.is_polynomial() else value
+
+    @property
+    def conditions(self) -> list[Expr]:
+        """The expressions that are all positive exactly when its roots are all stable."""
+        return _stable_if_positive(self.polynomial)
+
+
+@lru_cache(maxsize=256)
+def factors(p: Expr) -> tuple[Factor, ...]:
+    """The irreducible factors of p that hold s, lowest degree first."""
+    powers = (x.as_base_exp() for x in Mul.make_args(linalg.factored(p)) if x.has(s))
+    found = [Factor(monic(base), int(times)) for base, times in powers]
+    return tuple(sorted(found, key=lambda x: (x.degree, bool(x.polynomial.free_symbols - {s}))))
+
+
+def monic(p: Expr) -> Expr:
+    """The polynomial in s divided by its leading coefficient."""
+    falling = linalg.coefficients(p)
+    return linalg.from_coefficients([c / falling[0] for c in falling])
+
+
+def root_formulas(p: Expr) -> list[Expr] | None:
+    """The roots of p with repeats, or None if one needs a root of a letter or solves a cubic."""
+    found: list[Expr] = []
+    for x in factors(p):
+        formulas = [x.root] if x.degree == 1 else _quadratic_formulas(x.polynomial)
+        if formulas is None:
+            return None
+        found += formulas * x.times
+    return found
+
+
+def _quadratic_formulas(p: Expr) -> list[Expr] | None:
+    _, *rest = linalg.coefficients(p)
+    if len(rest) > 2:
+        return None
+    if p.free_symbols == {s}:
+        return roots(Poly(p, s, extension=True))
+    number, formula = factor(rest[0] ** 2 / 4 - rest[1]).as_independent(
+        *p.free_symbols, as_Add=False
+    )
+    powers = [x.as_base_exp() for x in Mul.make_args(formula) if x != 1]
+    if any(times % 2 for _, times in powers):
+        return None
+    offset = sqrt(number) * Mul(*(base ** (times // 2) for base, times in powers))
+    return [expand(-rest[0] / 2 + way * offset) for way in (1, -1)]
+
+
+def stable_set(p: Expr, space: ParameterSpace, among: ParameterSet | None = None) -> ParameterSet:
+    """The values, of those in `among`, for which every root of p is inside the stability region."""
+    return space.where_all((c for x in factors(p) for c in x.conditions), ">", among)
+
+
+def boundary_set(p: Expr, space: ParameterSpace, among: ParameterSet) -> ParameterSet:
+    """The values in `among` for which p has a root on the boundary, and none outside."""
+    closed = among
+    for x in factors(p):
+        on_boundary = space.union(v for v, _ in _boundary_cases(x.polynomial, space, closed))
+        closed = stable_set(x.polynomial, space, closed) | on_boundary
+    return closed & ~stable_set(p, space, closed)
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """The values for which an eigenvalue is on the boundary and none is outside, in three sets."""
+
+    simple: ParameterSet  # no eigenvalue on the boundary repeats
+    semisimple: ParameterSet  # some repeat, and each has as many eigenvectors as repeats
+    defective: ParameterSet  # one lacks eigenvectors, so the system is unstable
+
+    @property
+    def marginal(self) -> ParameterSet:
+        """The values for which the system is stable, but not asymptotically."""
+        return self.simple | self.semisimple
+
+    @property
+    def repeated(self) -> ParameterSet:
+        """The values for which an eigenvalue on the boundary repeats."""
+        return self.semisimple | self.defective
+
+    @property
+    def whole(self) -> ParameterSet:
+        """All three sets together."""
+        return self.simple | self.repeated
+
+
+def boundary(A: Matrix, p: Expr, space: ParameterSpace, among: ParameterSet) -> Boundary:
+    """The `boundary_set` of A's characteristic polynomial p, split by A's Jordan blocks.
+
+    Take each root on the boundary out of p until it is simple. Its Jordan blocks all have size 1
+    exactly when A still satisfies the polynomial that is left.
+    """
+    simple = semisimple = defective = space.nothing
+    for values, critical in _by_critical_factors(p, space, boundary_set(p, space, among)):
+        for case, repeats in _boundary_cases(critical, space, values):
+            if not repeats.has(s):
+                simple |= case
+                continue
+            bounded = space.where_all(_value_at(_quotient(p, repeats), A), "==", case)
+            semisimple, defective = semisimple | bounded, defective | (case & ~bounded)
+    return Boundary(simple, semisimple, defective)
+
+
+def _by_critical_factors(
+    p: Expr, space: ParameterSpace, values: ParameterSet
+) -> list[tuple[ParameterSet, Expr]]:
+    """The set in pieces, each with the product of the factors that reach the boundary there.
+
+    The stable factors are left out because they would only make the conditions larger.
+    """
+    pieces: list[tuple[ParameterSet, Expr]] = [(values, S.One)]
+    for x in factors(p):
+        split = []
+        for piece, product in pieces:
+            stable = stable_set(x.polynomial, space, piece)
+            split += [(stable, product), (piece & ~stable, product * x.polynomial**x.times)]
+        pieces = [pair for pair in split if pair[0]]
+    return pieces
+
+
+def _quotient(p: Expr, divisor: Expr) -> list[Expr]:
+    """The coefficients of the quotient of two polynomials in s, whatever the remainder is."""
+    rest, (lead, *others) = linalg.coefficients(p), linalg.coefficients(divisor)
+    found = []
+    while len(rest) > len(others):
+        found.append(cancel(rest[0] / lead))
+        rest = [a - found[-1] * b for a, b in zip_longest(rest[1:], others, fillvalue=S.Zero)]
+    return found
+
+
+def _value_at(falling: Sequence[Expr], A: Matrix) -> Matrix:
+    """The polynomial with these coefficients, at the matrix A."""
+    value = Matrix.zeros(A.rows)
+    for c in falling:
+        value = linalg.tidy(value * A + c * Matrix.eye(A.rows))
+    return value
+
+
+def _stable_if_positive(p: Expr) -> list[Expr]:
+    """The first column of a monic p's Routh table, without its leading 1."""
+    return routh.first_column(p)[1:]
+
+
+def _boundary_cases(
+    p: Expr, space: ParameterSpace, among: ParameterSet
+) -> Iterator[tuple[ParameterSet, Expr]]:
+    """The values for which the monic p has roots on the imaginary axis and none to its right.
+
+    Each set comes with the factor of p that holds those roots' repeats, which is 1 if they are
+    simple. The Routh table is then positive but for rows of zeros. The first such row is under the
+    polynomial of the roots on the axis, and any second one is under that of their repeats.
+    """
+    falling = linalg.coefficients(p)
+    n = len(falling) - 1
+    for values, power, row in _rows_above_zeros(n, falling[::2], falling[1::2], space, among):
+        if power:
+            derivative = [x * (power - 2 * i) for i, x in enumerate(row) if power > 2 * i]
+            for case, degree, repeats in _rows_above_zeros(power, row, derivative, space, values):
+                yield case, Add(*(x * s ** (degree - 2 * i) for i, x in enumerate(repeats)))
+
+
+def _rows_above_zeros(
+    power: int, upper: list[Expr], lower: list[Expr], space: ParameterSpace, among: ParameterSet
+) -> Iterator[tuple[ParameterSet, int, list[Expr]]]:
+    """Where a Routh table that starts with these rows is positive down to a row of zeros.
+
+    Each set comes with the power and entries of the row above the zeros. The values for which the
+    table is positive to its end come last, with the power 0.
+    """
+    while power and among:
+        if zeros := space.where_all(lower, "==", among):
+            yield zeros, power, upper
+        if among := among & space.where(lower[0], ">"):
+            pairs = zip_longest(upper[1:], lower[1:], fillvalue=S.Zero)
+            upper, lower = lower, [cancel(a - upper[0] * b / lower[0]) for a, b in pairs]
+        power -= 1
+    if among:
+        yield among, 0, [S.One]

@@ -1,0 +1,94 @@
+"""Givens, steps and values for families whose answers are sets of parameter values."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from sympy import Expr, Symbol
+
+from generator.core.assumptions import Assumptions
+from generator.core.intervals import RealSet
+from generator.core.parameter_space import ParameterSet, ParameterSpace
+from generator.core.regions import Region
+from generator.errors import InputError
+from generator.families.framework import Family, NotApplicable, Range, given
+from generator.notation.parameter_values import as_region
+from generator.notation.values import Value
+
+Parameter = Symbol | tuple[Symbol, ...] | None  # the value of the given `parameter`
+Constants = tuple[Symbol, ...]
+
+
+def letter_givens(*, optional: bool) -> dict[str, given.Given]:
+    """The givens `parameter`, `constants` and `assume`. `optional` is about the first."""
+    return {
+        "parameter": given.parameters(optional=optional),
+        "constants": given.constants(),
+        "assume": given.assumptions(),
+    }
+
+
+def add_space(family: Family) -> None:
+    """Add the steps `parameters` and `space` to a family that has the `letter_givens`."""
+
+    @family.step
+    def parameters(parameter: Parameter) -> tuple[Symbol, ...]:
+        """The parameters as a tuple, which may be empty."""
+        return given.declared(parameter)
+
+    @family.step
+    def space(parameters: Constants, constants: Constants, assume: Assumptions) -> ParameterSpace:
+        """The line or plane of the letters. A constant comes first, to bound the parameter."""
+        if not parameters:
+            raise NotApplicable
+        found = ParameterSpace((*constants, *parameters), assume)
+        if not found.assumed:
+            raise InputError("the conditions in `assume` cannot hold together")
+        return found
+
+
+def require_rational(entries: Iterable[Expr], parameters: tuple[Symbol, ...]) -> None:
+    """Raise InputError unless the parameters appear only in polynomials and fractions."""
+    for x in entries:
+        for letter in parameters:
+            if not x.is_rational_function(letter):
+                raise InputError(f"{letter} may appear only in polynomials and fractions")
+
+
+def answer_of(values: ParameterSet, space: ParameterSpace) -> Range | Region:
+    """A set as a part's value: cut down to what is assumed, and to be compared within that."""
+    assumed = space.assumed
+    if isinstance(values, Region):
+        assert isinstance(assumed, Region)
+        return values.assuming(assumed) if space.assumptions else values
+    assert isinstance(values, RealSet)
+    assert isinstance(assumed, RealSet)
+    return Range(space.letters[0], values & assumed, assumed)
+
+
+def set_of(answer: Value, space: ParameterSpace) -> ParameterSet:
+    """The set that a key or a student's answer names. Raises Undecided if it is not of a plane."""
+    if space.is_plane:
+        return replace(as_region(answer, space.axes), within=None)
+    if not isinstance(answer, Range):
+        raise NotApplicable
+    return answer.where
+
+
+def with_boundary(values: ParameterSet) -> ParameterSet:
+    """The set with each < and > weakened to ≤ and ≥."""
+    if isinstance(values, Region):
+        return values.with_equality()
+    assert isinstance(values, RealSet)
+    return values.closure()
+
+
+def unless_a_guess(values: ParameterSet, space: ParameterSpace) -> Range | Region | None:
+    """The set as an answer, or None if it is empty, everything, or all the positive values.
+
+    Those can be guessed with no work, so they must not earn a mistake's credit.
+    """
+    inside = values & space.assumed
+    for guess in (space.nothing, space.everything, space.where_all(space.letters, ">")):
+        if not inside & ~guess and not guess & space.assumed & ~inside:
+            return None
+    return answer_of(values, space)

@@ -1,0 +1,162 @@
+"""The parts of the family `stability` that ask for the values of a parameter."""
+
+from dataclasses import dataclass
+
+from sympy import Expr, I, Mul, expand
+
+from generator.core import linalg, parametric_stability
+from generator.core.parameter_space import ParameterSet, ParameterSpace, Point
+from generator.core.parametric_stability import Boundary
+from generator.core.symbols import s
+from generator.families.common_parts.parameters import answer_of, set_of, unless_a_guess
+from generator.families.framework import (
+    HALF,
+    QUARTER,
+    Family,
+    Kind,
+    Matrix,
+    Multiset,
+    NotApplicable,
+    Part,
+)
+from generator.notation.values import Value
+
+
+@dataclass(frozen=True)
+class SystemAtPoint:
+    """The matrix A at one value of its letters."""
+
+    point: Point
+    A: Matrix
+
+
+def add_ranges(family: Family) -> None:
+    """Add the parts `stable_range`, `marginal_for` and `unstable_for`, with their steps."""
+
+    @family.step
+    def defined(A: Matrix, space: ParameterSpace) -> ParameterSet:
+        """The values for which every entry of A is defined."""
+        return space.defined(A)
+
+    @family.step
+    def allowed(defined: ParameterSet, space: ParameterSpace) -> ParameterSet:
+        """The values that meet the assumptions, and for which A is defined."""
+        return space.assumed & defined
+
+    @family.step
+    def working_polynomial(
+        characteristic_polynomial: Expr, eigenvalues: Multiset | None = None
+    ) -> Expr:
+        """The monic polynomial that has the eigenvalues as its roots, for follow-through."""
+        p = characteristic_polynomial
+        if isinstance(eigenvalues, Multiset):
+            p = expand(Mul(*(s - x for x in eigenvalues)))
+        if p.has(I) or not p.has(s) or not p.is_polynomial(s):
+            raise NotApplicable  # a student's wrong answer, which no real matrix has
+        return parametric_stability.monic(p)
+
+    @family.part(Kind.RANGE, points=3)
+    def stable_range(
+        space: ParameterSpace, working_polynomial: Expr, allowed: ParameterSet
+    ) -> Value:
+        """The values for which the system is asymptotically stable."""
+        return answer_of(parametric_stability.stable_set(working_polynomial, space, allowed), space)
+
+    @family.step
+    def boundary(
+        space: ParameterSpace, A: Matrix, working_polynomial: Expr, allowed: ParameterSet
+    ) -> Boundary:
+        """The values for which the multiplicities on the imaginary axis decide."""
+        return parametric_stability.boundary(A, working_polynomial, space, allowed)
+
+    @family.step
+    def repeated_at(A: Matrix, boundary: Boundary, space: ParameterSpace) -> list[SystemAtPoint]:
+        """A wherever an eigenvalue repeats on the axis, if that is at a few rational points."""
+        points = space.rational_points(boundary.repeated)
+        return [SystemAtPoint(x, linalg.tidy(A.xreplace(x))) for x in points]
+
+    @family.part(Kind.RANGE, points=2)
+    def marginal_for(boundary: Boundary, space: ParameterSpace) -> Value:
+        """The values for which the system is stable, but not asymptotically."""
+        return answer_of(boundary.marginal, space)
+
+    @family.part(Kind.RANGE)
+    def unstable_for(
+        stable_range: Value, marginal_for: Value, allowed: ParameterSet, space: ParameterSpace
+    ) -> Value:
+        """The values for which the system is unstable, which are all the others."""
+        stable = set_of(stable_range, space) | set_of(marginal_for, space)
+        return answer_of(allowed & ~stable, space)
+
+    _add_stable_mistakes(stable_range)
+    _add_marginal_mistakes(marginal_for)
+    _add_unstable_mistakes(unstable_for)
+
+
+def _add_stable_mistakes(part: Part) -> None:
+    @part.mistake("axis-as-left", credit=HALF)
+    def with_the_axis(
+        stable_range: Value, boundary: Boundary, space: ParameterSpace
+    ) -> list[Value]:
+        """The range with the values that put an eigenvalue on the axis."""
+        stable = set_of(stable_range, space)
+        extras = (boundary.whole, boundary.marginal) if stable else ()
+        return [answer_of(stable | x, space) for x in extras]
+
+    @part.mistake("diagonal")
+    def from_the_diagonal(A: Matrix, space: ParameterSpace) -> Value | None:
+        """The values for which the diagonal entries are negative."""
+        return unless_a_guess(space.where_all(A.diagonal(), "<"), space)
+
+    @part.mistake("negative-trace")
+    def from_the_trace(A: Matrix, space: ParameterSpace) -> Value | None:
+        """The values for which the trace is negative."""
+        return unless_a_guess(space.where(A.trace(), "<"), space)
+
+
+def _add_marginal_mistakes(part: Part) -> None:
+    @part.mistake("jordan-ignored", credit=HALF)
+    def whole_boundary(boundary: Boundary, space: ParameterSpace) -> Value:
+        """Every value with an eigenvalue on the axis and none to its right."""
+        return answer_of(boundary.whole, space)
+
+    @part.mistake("repeated-on-axis", credit=HALF)
+    def simple_only(boundary: Boundary, space: ParameterSpace) -> Value | None:
+        """The values without those at which an eigenvalue on the axis repeats."""
+        return unless_a_guess(boundary.simple, space)
+
+    @part.mistake("others-ignored", credit=QUARTER)
+    def any_factor_on_the_axis(working_polynomial: Expr, space: ParameterSpace) -> Value | None:
+        """The values that put one factor's roots on the axis, wherever the others lie."""
+        each = (
+            parametric_stability.boundary_set(x.polynomial, space, space.assumed)
+            for x in parametric_stability.factors(working_polynomial)
+        )
+        return unless_a_guess(space.union(each), space)
+
+    @part.mistake("asymptotic-included", credit=HALF)
+    def every_bounded_case(
+        stable_range: Value, boundary: Boundary, space: ParameterSpace
+    ) -> Value | None:
+        """The values with those of asymptotic stability."""
+        both = set_of(stable_range, space) | boundary.marginal
+        return answer_of(both, space) if boundary.marginal else None
+
+
+def _add_unstable_mistakes(part: Part) -> None:
+    @part.mistake("jordan-ignored", credit=HALF)
+    def right_half_plane_only(
+        unstable_for: Value, boundary: Boundary, space: ParameterSpace
+    ) -> Value | None:
+        """The values without those at which an eigenvalue on the axis is defective."""
+        return unless_a_guess(set_of(unstable_for, space) & ~boundary.defective, space)
+
+    @part.mistake("repeated-on-axis", credit=HALF)
+    def with_every_repeat(unstable_for: Value, boundary: Boundary, space: ParameterSpace) -> Value:
+        """The values with all those at which an eigenvalue on the axis repeats."""
+        return answer_of(set_of(unstable_for, space) | boundary.semisimple, space)
+
+    @part.mistake("marginal-included", credit=HALF)
+    def with_the_axis(unstable_for: Value, boundary: Boundary, space: ParameterSpace) -> Value:
+        """All the values for which the system is not asymptotically stable."""
+        return answer_of(set_of(unstable_for, space) | boundary.marginal, space)
