@@ -109,6 +109,21 @@ def decades(ratio: Expr) -> Expr:
     return log(ratio) / log(10)
 
 
+def modulus(z: Expr) -> Expr:
+    """The modulus of a complex number."""
+    real, imaginary = z.as_real_imag()
+    return sqrt(expand(real**2 + imaginary**2))
+
+
+def angle(z: Expr) -> Expr:
+    """The angle of a complex number that is not zero, in degrees above -180 and up to 180."""
+    real, imaginary = z.as_real_imag()
+    if sign(real) == 0:
+        return Integer(90 * sign(imaginary))
+    half_turns = 0 if sign(real) > 0 else sign(imaginary) or 1
+    return 180 * atan(imaginary / real) / pi + 180 * half_turns
+
+
 def approximate(x: Expr) -> complex:
     """An exact number as a Python one, to choose among cases that lie far apart."""
     return complex(quick_to_evaluate(x).evalf(20))

@@ -137,6 +137,9 @@ class LatexStyle:
         if name == "exp":
             return f"e^{{{self._exponent(argument)}}}"
         inside = _write(argument, self)
+        if name in ("sin", "cos") and argument.is_Add and argument.has(t):  # ωt + φ, not φ + ωt
+            terms = _ordered_terms(argument, self.ascending)
+            inside = _sum(sorted(terms, key=lambda term: not term.has(t)), self)
         if name == "abs":
             return rf"\left|{inside}\right|"
         return _LATEX_FUNCTIONS.get(name, rf"\operatorname{{{name}}}") + self.brackets(inside)
@@ -205,8 +208,7 @@ def _write(x: Expr, style: Style) -> str:
     if x.is_Mul and not x.has(_Elapsed):
         x = _in_elapsed_time(x)
     if x.is_Add:
-        first, *rest = (_term(term, style) for term in _ordered_terms(x, style.ascending))
-        return first + "".join(f" - {w[1:]}" if w[0] == "-" else f" + {w}" for w in rest)
+        return _sum(_ordered_terms(x, style.ascending), style)
     if x.is_Number and _has_minus_sign(x):
         return "-" + style.atom(-x)
     if x.is_Mul or _is_reciprocal(x):
@@ -249,6 +251,11 @@ def _in_elapsed_time(x: Expr) -> Expr:
 def _tidy_sums(x: Expr) -> Expr:
     """x with the argument of each function multiplied out."""
     return x.xreplace({f: f.func(f.args[0].expand()) for f in x.atoms(Function) if f.has(t)})
+
+
+def _sum(terms: list[Expr], style: Style) -> str:
+    first, *rest = (_term(term, style) for term in terms)
+    return first + "".join(f" - {w[1:]}" if w[0] == "-" else f" + {w}" for w in rest)
 
 
 def _product(x: Expr, style: Style) -> str:

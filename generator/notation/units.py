@@ -52,6 +52,7 @@ _UNITS = {
         Unit("rad/s", "frequency"),
         Unit("Hz", "frequency", 2 * pi),
         Unit("kHz", "frequency", 2000 * pi),
+        Unit("dB/decade", "slope"),
     )
 }
 # The unit in which a student may have worked by mistake.
@@ -60,6 +61,7 @@ _CONFUSED_WITH = {"deg": "rad", "rad": "deg", "rad/s": "Hz", "Hz": "rad/s", "%":
 _SIGNS = {
     "%": ("\\%", "％"),
     "deg": ("°", "º", "^\\circ", "^{\\circ}", "\\degree"),
+    "dB/decade": ("dB/dec", "dB/dek"),
     "rad/s": ("rad/sec", "rad s^-1", "rad s⁻¹", "rad·s⁻¹", "s^-1", "s⁻¹"),
 }
 # Past this, a number of decibels is no slip, and its ratio would have too many digits.

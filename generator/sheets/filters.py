@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from sympy import Basic, Expr, Mul, Symbol
+from sympy import Basic, Expr, Integer, Mul, Symbol
 
 from generator.core import (
     controllability,
+    frequency,
     linalg,
     loops,
     matrix_exponential,
@@ -96,10 +97,12 @@ def _transfer_derivation(*system: linalg.Matrix | None) -> Any:
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "adjugate": transfer.adjugate,
+    "angle": frequency.angle,
     "by_linearization": stability.by_linearization,
     "charpoly": linalg.characteristic_polynomial,
     "coefficients": linalg.coefficients,
     "cofactors": row_operations.cofactors,
+    "decibels": frequency.decibels,
     "decimal": modes.approximately,
     "det": linalg.determinant,
     "diagonal_blocks": stability.diagonal_blocks,
@@ -113,8 +116,10 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "loop_denominator": loops.denominator,
     "loop_shared_factor": loops.shared_factor,
     "lowest_terms": transfer.lowest_terms,
+    "modulus": frequency.modulus,
     "monic": _monic,
     "monic_factors": parametric_stability.factors,
+    "nearest": lambda x: Integer(round(frequency.approximate(x).real)),
     "pivots": linalg.pivots,
     "pole_polynomial": transfer.pole_polynomial,
     "poles": transfer.poles,

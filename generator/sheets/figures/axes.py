@@ -1,7 +1,7 @@
 """A plot's axes, ticks and frame, and curves clipped to it."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -101,6 +101,11 @@ class Scale:
         return bool(-1e-6 <= self.place(value) <= self.length + 1e-6)
 
     @property
+    def ends(self) -> tuple[float, float]:
+        """The lowest and the highest value."""
+        return self.low, self.high
+
+    @property
     def ticks(self) -> list[float]:
         """The multiples of the step that lie within the range."""
         first, last = self.low / self.step - 1e-9, self.high / self.step + 1e-9
@@ -157,6 +162,10 @@ class Frame:
             *_tick_labels(self.y, y_notes, 1j, Anchor.LEFT),
         ]
 
+    def x_numbers(self, notes: Sequence[Note], written: Callable[[float], str]) -> list[Item]:
+        """The notes and tick labels of the lower edge, with each tick `written` in its own way."""
+        return _tick_labels(self.x, notes, 1, Anchor.BELOW, written)
+
 
 def round_step(least: float) -> float:
     """The first of 1, 2, 5, 10, ... times a power of ten that is not below `least`."""
@@ -171,7 +180,13 @@ def padded(values: Iterable[float], share: float, least: float = 0.0) -> tuple[f
     return ordered[0] - margin, ordered[-1] + margin
 
 
-def _tick_labels(scale: Scale, notes: Sequence[Note], along: complex, anchor: Anchor) -> list[Item]:
+def _tick_labels(
+    scale: Scale,
+    notes: Sequence[Note],
+    along: complex,
+    anchor: Anchor,
+    written: Callable[[float], str] = decimal,
+) -> list[Item]:
     """The notes and tick labels of one axis, which runs in the direction `along` (1 or i)."""
 
     def room(text: str) -> float:
@@ -189,7 +204,7 @@ def _tick_labels(scale: Scale, notes: Sequence[Note], along: complex, anchor: An
         items.append(Label(centre * along + 4.5 * out, text, anchor))
         taken.append((centre, room(text)))
     ticks = [
-        (scale.place(value), decimal(value), round(value / scale.step)) for value in scale.ticks
+        (scale.place(value), written(value), round(value / scale.step)) for value in scale.ticks
     ]
     widest = max((room(text) for _, text, _ in ticks), default=1)
     every = math.ceil(widest / scale.place(scale.low + scale.step))

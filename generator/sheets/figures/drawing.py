@@ -175,6 +175,11 @@ def arrow(*points: complex, pen: Pen = Pen.PLAIN) -> list[Item]:
     return [Line((*points[:-1], end), pen), arrowhead(points[-1], direction)]
 
 
+def shifted(items: Iterable[Item], by: complex) -> list[Item]:
+    """The items, all moved by the same amount."""
+    return [_moved(item, -by, 1.0) for item in items]
+
+
 def _bounding_points(item: Item) -> tuple[complex, ...]:
     """Points whose bounding box is that of the item."""
     if isinstance(item, Circle):

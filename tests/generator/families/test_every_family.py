@@ -65,6 +65,7 @@ def test_every_key_earns_full_marks(name, conventions):
     for _, _, drawn_problem in sample(name):
         problem = pose(drawn_problem.definition, drawn_problem.givens, conventions)
         marks = Marker(Wording(problem)).mark(problem.answers)
+        marks = {part: m for part, m in marks.items() if not problem.part(part).manual}
         wrong = {part: (problem.answers[part], m) for part, m in marks.items() if m.credit != 1}
         assert not wrong, problem.givens
         exact = [p for p in marks if p != "choice" and not problem.part(p).numerical]

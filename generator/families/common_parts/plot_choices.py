@@ -1,0 +1,39 @@
+"""The choice of a transfer function's own plot among those of several `candidates`."""
+
+from sympy import Expr
+
+from generator.core import transfer
+from generator.errors import InputError
+from generator.families.framework import NotApplicable, Option
+
+Candidates = tuple[Expr, ...] | None
+
+_LETTERS = "abcdef"
+
+
+def require_valid_candidates(G: Expr, candidates: Candidates, shown: str | None) -> None:
+    """Raise InputError unless the candidates, if any, are G and a few different functions."""
+    if candidates is None:
+        return
+    if shown == "plot":
+        raise InputError('`candidates` need G on the sheet; leave out them or `shown = "plot"`')
+    distinct = {transfer.lowest_terms(x) for x in candidates}
+    if not 2 <= len(distinct) == len(candidates) <= len(_LETTERS):
+        raise InputError(f"`candidates` must be from 2 to {len(_LETTERS)} different functions")
+    if transfer.lowest_terms(G) not in distinct:
+        raise InputError("G is not among the `candidates`; add it where its plot should come")
+
+
+def options(candidates: Candidates) -> list[Option]:
+    """One option for each plotted candidate: "plot a", "plot b" and so on."""
+    if candidates is None:
+        raise NotApplicable
+    return [Option(f"plot {letter}") for letter in _LETTERS[: len(candidates)]]
+
+
+def option_of(G: Expr, candidates: Candidates) -> str:
+    """The option that shows G. It does not apply if G, as a student found it, is no candidate."""
+    listed = [transfer.lowest_terms(x) for x in candidates or ()]
+    if (own := transfer.lowest_terms(G)) not in listed:
+        raise NotApplicable
+    return options(candidates)[listed.index(own)].id
