@@ -1,0 +1,3 @@
+from sympy import Expr
+
+def TR8(x: Expr) -> Expr: ...
