@@ -6,6 +6,7 @@ The forms here are controllable ones. The transpose of such a matrix is the obse
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import pairwise
 from math import log2
 
 from sympy import Expr, Integer, MatrixBase, Poly, S, together
@@ -143,17 +144,15 @@ def minimal(G: Expr | Matrix, companion: str) -> Matrix:
     return joined(*Decomposition.of(A, B, C).minimal, D) if A.rows else D
 
 
-def _frequency_scale(denominator: Expr) -> Expr:
-    """A power of two near the geometric mean of the nonzero poles' sizes.
+def _frequency_scales(denominator: Expr) -> set[Expr]:
+    """Powers of two near the sizes of the nonzero poles, from neighbouring coefficients.
 
-    In that unit of s, no coefficient is so much smaller than the others that an error in it would
-    pass for their rounding.
+    In one of these units of s each coefficient is large enough that an error in it cannot pass
+    for the rounding of the others.
     """
-    terms = Poly(denominator, s).terms()
-    ((high,), first), ((low,), last) = terms[0], terms[-1]
-    if high == low or not (last / first).is_number:
-        return Integer(1)
-    return Integer(2) ** round(log2(abs(complex(last / first))) / (high - low))
+    pairs = pairwise(Poly(denominator, s).terms())
+    ratios = [(b / a, high - low) for ((high,), a), ((low,), b) in pairs if (b / a).is_number]
+    return {Integer(2) ** round(log2(abs(complex(x))) / n) for x, n in ratios} or {Integer(1)}
 
 
 def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
@@ -171,11 +170,9 @@ def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
     for top, entry in zip(tops, wanted, strict=True):
         above, below = (p.as_expr() for p in transfer.ratio(entry))
         size = n + Poly(below, s).degree() + 1
-        unit = _frequency_scale(below)
-        weights = Matrix.diag(*(unit**k for k in range(size)))
-        sides = (
-            weights * Matrix(rising_coefficients(p, size)) for p in (above * bottom, top * below)
-        )
-        if not equal(*map(linalg.tidy, sides)):
-            return False
+        sides = [Matrix(rising_coefficients(p, size)) for p in (above * bottom, top * below)]
+        for unit in _frequency_scales(below):
+            weights = Matrix.diag(*(unit**k for k in range(size)))
+            if not equal(*(linalg.tidy(weights * side) for side in sides)):
+                return False
     return True

@@ -4,6 +4,7 @@ import pytest
 from scipy.signal import tf2ss
 from sympy import Poly
 
+import kalmark
 from generator.core.conventions import Conventions
 from generator.core.symbols import s
 from generator.errors import InputError
@@ -213,3 +214,11 @@ def test_four_labelled_matrices_are_marked_as_one():
     assert marked(problem, controllable_form="A=-1, B=1, C=3") == {
         "controllable_form": "D-forgotten"
     }
+
+
+@pytest.mark.parametrize(("entry", "is_right"), [("-100.0", True), ("-104.0", False)])
+def test_an_error_in_a_slow_pole_does_not_hide_behind_a_fast_one(entry, is_right):
+    problem = solved("realization", G="1/((s+1)(s+100))")
+    answer = {"minimal_realization": f"[0 1 0; {entry} -101 1; 1 0 0]"}
+    mark = kalmark.mark(problem, answer)["minimal_realization"]
+    assert (mark.verdict == "correct") is is_right
