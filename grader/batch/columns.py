@@ -162,6 +162,9 @@ def columns_of(table: Table, labels: Sequence[str], wishes: Mapping[str, str]) -
         return Columns(who, roles, {}, platform, ())
     drawn = _drawn_code_columns(table, "variant" in roles) if platform is Platform.MOODLE else ()
     if platform is Platform.MOODLE and header_labels and not wished:
+        if (code := _code_beside_whole_paper(table, header_labels, labels)) is not None:
+            roles = {"variant": code, **roles}
+            del header_labels[code]
         if _holds_whole_paper(table, header_labels, labels):
             return Columns(
                 who, roles, dict.fromkeys(header_labels, tuple(labels)), platform, (), drawn
@@ -204,6 +207,17 @@ def _holds_whole_paper(
     return len(header_labels) == 1 and any(
         last_gap.search(x.get(min(header_labels))) for x in table.rows
     )
+
+
+def _code_beside_whole_paper(
+    table: Table, header_labels: Mapping[int, str], labels: Sequence[str]
+) -> int | None:
+    """The column of the typed code, if the only other response is a cloze of the whole paper.
+
+    This finds it where too few students typed a valid code for its content to show it.
+    """
+    others = [n for n, x in header_labels.items() if not _holds_whole_paper(table, {n: x}, labels)]
+    return others[0] if len(header_labels) == 2 and len(others) == 1 else None
 
 
 def _time_by_layout(table: Table, platform: Platform | None, who: PersonColumns) -> int | None:
