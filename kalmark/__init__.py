@@ -11,6 +11,8 @@ from generator.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from kalmark._exams import generate, grade, scan
+    from kalmark._export import export
+    from kalmark._latex import to_latex
     from kalmark._problems import check, draw, families, mark, solve
 
 __all__ = [
@@ -19,13 +21,22 @@ __all__ = [
     "__version__",
     "check",
     "draw",
+    "export",
     "families",
     "generate",
     "grade",
     "mark",
     "scan",
     "solve",
+    "to_latex",
 ]
+
+# The module of each function that is not in `_problems`.
+_MODULES = {
+    **dict.fromkeys(("generate", "grade", "scan"), "_exams"),
+    "export": "_export",
+    "to_latex": "_latex",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -34,7 +45,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'kalmark' has no attribute {name!r}")
     from kalmark._arguments import checked
 
-    module = "_exams" if name in ("generate", "grade", "scan") else "_problems"
+    module = _MODULES.get(name, "_problems")
     globals()[name] = checked(getattr(import_module(f"kalmark.{module}"), name))
     return globals()[name]
 

@@ -6,13 +6,14 @@ from typing import Any
 
 from generator import families as registry
 from generator.core.conventions import conventions_from
-from generator.errors import Failure
 from generator.families import framework
 from generator.families.framework import Problem, Stream
 from generator.sheets.wording import Wording
 from grader import marking
 from grader.key_check import withheld_keys_and_warnings
 from grader.marking import Mark, Marker
+from kalmark._givens import native_givens
+from kalmark._worded import WordedProblem
 
 
 def families() -> list[str]:
@@ -28,43 +29,35 @@ def draw(
     case: str | None = None,
     order: int | None = None,
     conventions: Mapping[str, str] | None = None,
-) -> Problem:
+) -> WordedProblem:
     """A random problem, the same for the same arguments on any machine."""
     rng = Stream("draw", family, level, str(seed))
     givens = registry.get(family).draw(rng, level, case, None if order is None else int(order))
-    return _solved(family, givens, conventions)
+    return WordedProblem.of(_solved(family, givens, conventions))
 
 
-def solve(family: str, *, conventions: Mapping[str, str] | None = None, **givens: Any) -> Problem:
-    """The problem with these givens: text, numbers, or nested lists of those.
+def solve(
+    family: str, *, conventions: Mapping[str, str] | None = None, **givens: Any
+) -> WordedProblem:
+    """The problem with these givens: text, numbers, lists, or numpy and sympy values.
+
+    A model of python-control or scipy.signal may stand for a transfer function, or be passed as
+    `system` in place of the matrices.
 
     Each key is read back and marked. One that does not earn full marks gives a RuntimeWarning.
     One that is marked wrong is also left out of `answers`, where asking for it raises Failure.
     """
-    problem = _solved(family, givens, conventions)
+    problem = _solved(family, native_givens(registry.get(family), givens), conventions)
     wrong, reasons = withheld_keys_and_warnings(Wording(problem))
     for reason in reasons.values():
         warnings.warn(reason, RuntimeWarning, stacklevel=2)
-    if wrong:  # `answers` is a cached property of a frozen class
-        vars(problem)["answers"] = _Answers(problem.answers, {x: reasons[x] for x in wrong})
-    return problem
+    return WordedProblem.of(problem, {name: reasons[name] for name in wrong})
 
 
 def _solved(
     family: str, givens: Mapping[str, Any], conventions: Mapping[str, str] | None
 ) -> Problem:
     return framework.solve(registry.get(family), givens, conventions_from(conventions or {}))
-
-
-class _Answers(dict[str, str]):
-    """A problem's keys, less those that are withheld, each for a reason."""
-
-    def __init__(self, keys: Mapping[str, str], withheld: Mapping[str, str]) -> None:
-        super().__init__({name: key for name, key in keys.items() if name not in withheld})
-        self._withheld = withheld
-
-    def __missing__(self, name: str) -> str:
-        raise Failure(self._withheld[name]) if name in self._withheld else KeyError(name)
 
 
 def mark(problem: Problem, answers: Mapping[str, Any]) -> dict[str, Mark]:

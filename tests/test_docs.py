@@ -58,6 +58,11 @@ def test_the_tutorial():
     ]
 
 
+def test_the_moodle_page():
+    follow("moodle.md")
+    assert Path("quiz.xml").read_text("utf-8").count('<question type="cloze">') == 2
+
+
 def test_the_python_page():
     follow("python.md")
 

@@ -12,6 +12,7 @@ from generator.utils.process import tune_process
 from generator.version import VERSION
 from kalmark.cli.demo import demo
 from kalmark.cli.exams import audit, generate, list_, new, templates
+from kalmark.cli.export import export
 from kalmark.cli.grade import grade, preview
 from kalmark.cli.scan import scan
 from kalmark.cli.serve import serve
@@ -63,6 +64,7 @@ for command in (
     audit,
     check,
     demo,
+    export,
     generate,
     grade,
     list_,

@@ -96,6 +96,22 @@ def declarations(source: str) -> tuple[str, set[str]]:
     return "".join(lines), missing
 
 
+def without_declarations(source: str) -> str:
+    """The source for a document that lacks our preamble, with symbols written as commands.
+
+    Letters that need one of our fonts stay as they are, for that document's own fonts to set.
+    """
+
+    def standard(found: re.Match[str]) -> str:
+        character = found[0]
+        if character in COMMAND_FOR and character not in _NATIVE:
+            return rf"\ensuremath{{{COMMAND_FOR[character]}}}"
+        drawn = _latex_for(character) or character
+        return character if drawn == character or r"\glyph" in drawn else f"{{{drawn}}}"
+
+    return re.sub(r"\\accented\{(\\.)\{\}\}", r"\1", _NOT_ASCII.sub(standard, source))
+
+
 @cache
 def _latex_for(character: str) -> str | None:
     """LaTeX that draws the character, or None if no font has it or its pieces."""
