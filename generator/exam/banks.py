@@ -7,7 +7,9 @@ from pathlib import Path
 
 from generator import families
 from generator.errors import InputError, located, unknown_name_error
+from generator.exam.pictures import PictureStore
 from generator.exam.schema import Question, parse
+from generator.utils.atomic_files import path_inside
 
 BUILT_IN = Path(str(files("generator.question_banks")))
 
@@ -37,30 +39,28 @@ def find(name: str | Path) -> Path:
     return _built_in_path(str(name))
 
 
-def inside(folder: Path, name: str) -> Path:
-    """The path of a file that an exam or bank names, which must lie inside `folder`.
+def entries(
+    questions: Sequence[Question],
+    folder: Path,
+    pictures: PictureStore | None = None,
+    depth: int = 0,
+) -> list[QuestionSlot]:
+    """A slot for each question of a file in `folder`, with every `use` and `pool` resolved.
 
-    The exam may be a colleague's, so it is not allowed to read other files.
+    The pictures that the questions show are added to `pictures`.
     """
-    path = folder / name.replace("\\", "/")
-    if not path.resolve().is_relative_to(folder.resolve()):
-        raise InputError(f"`{name}` is outside this file's folder; copy it in, and name it there")
-    return path
-
-
-def entries(questions: Sequence[Question], folder: Path, depth: int = 0) -> list[QuestionSlot]:
-    """A slot for each question of a file in `folder`, with every `use` and `pool` resolved."""
+    pictures = pictures or PictureStore()
     names = [question.name for question in questions if question.name]
     if repeated := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"two questions are named `{repeated}`; rename one")
     found = []
     for number, question in enumerate(questions, 1):
         with located(f"question {number}"):
-            found.append(_slot(question, folder, depth))
+            found.append(_slot(pictures.with_references(question, folder), folder, pictures, depth))
     return found
 
 
-def _slot(question: Question, folder: Path, depth: int) -> QuestionSlot:
+def _slot(question: Question, folder: Path, pictures: PictureStore, depth: int) -> QuestionSlot:
     if question.use and question.pool:
         raise InputError("give `use` for one question or `pool` for a draw, not both")
     if not question.use and not question.pool:
@@ -72,7 +72,7 @@ def _slot(question: Question, folder: Path, depth: int) -> QuestionSlot:
     found = {
         (reference.partition(":")[0], i, k): candidate
         for reference in question.pool or [question.use or ""]
-        for i, slot in _referenced_slots(reference, folder, depth).items()
+        for i, slot in _referenced_slots(reference, folder, pictures, depth).items()
         for k, candidate in enumerate(slot.candidates)
     }
     candidates = tagged(list(found.values()), question.tags if question.pool else [])
@@ -84,16 +84,18 @@ def _slot(question: Question, folder: Path, depth: int) -> QuestionSlot:
     return QuestionSlot(tuple(c.model_copy(update=overrides) for c in candidates), question.count)
 
 
-def _referenced_slots(reference: str, folder: Path, depth: int) -> dict[int, QuestionSlot]:
+def _referenced_slots(
+    reference: str, folder: Path, pictures: PictureStore, depth: int
+) -> dict[int, QuestionSlot]:
     """The slots that a reference names, by index: all for `BANK`, and one for `BANK:NAME`."""
     bank, _, name = reference.partition(":")
-    path = inside(folder, bank) if bank.lower().endswith(".toml") else _built_in_path(bank)
+    path = path_inside(folder, bank) if bank.lower().endswith(".toml") else _built_in_path(bank)
     questions = parse(path).question
     with located(path.name):
         named = {question.name: i for i, question in enumerate(questions) if question.name}
         if name and name not in named:
             raise unknown_name_error("question", name, named)
-        found = entries(questions, path.parent, depth + 1)
+        found = entries(questions, path.parent, pictures, depth + 1)
     return {i: slot for i, slot in enumerate(found) if not name or i == named[name]}
 
 

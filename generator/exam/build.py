@@ -33,6 +33,7 @@ from generator.exam.output import (
     publish,
     staging_for,
 )
+from generator.exam.pictures import write_pictures_for_sources
 from generator.exam.roster import Student, as_printed, file_stems, variant_owners
 from generator.exam.sampling import StreamPath
 from generator.exam.variant_codes import codes
@@ -181,9 +182,8 @@ def _write_outputs(
     folder = printer.folder
     if pieces := [batch.duplex for batch in batches if batch.duplex]:
         write_atomically(folder / PRINT, join(pieces))
-    for name, picture in exam.setup.layout.pictures:
-        for kind in (SHEETS, SOLUTIONS):
-            write_atomically(folder / kind / name, picture)
+    for kind in (SHEETS, SOLUTIONS):
+        write_pictures_for_sources(folder / kind, exam.setup.layout)
     if exam.setup.layout.logo:
         for kind in (SHEETS, SOLUTIONS):
             write_atomically(

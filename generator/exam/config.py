@@ -16,13 +16,14 @@ from generator.core.conventions import DEFAULT_CONVENTIONS, conventions_from
 from generator.errors import InputError, located, unknown_name_error
 from generator.exam import banks
 from generator.exam.lock import digest
+from generator.exam.pictures import PictureStore
 from generator.exam.schema import ExamFile, MarkingTable, Question, parse, validated
 from generator.exam.settings import DEFAULT_MARKING, MarkingSettings
 from generator.exam.validation import checked_slot, require_printable
 from generator.exam.variants import Setup
 from generator.sheets.environment import environment as wording_environment
 from generator.sheets.paper import Layout
-from generator.utils.atomic_files import read_bytes, read_text
+from generator.utils.atomic_files import path_inside, read_bytes, read_text
 from generator.utils.templating import (
     BUILT_IN,
     DEFAULT_TEMPLATES,
@@ -52,11 +53,11 @@ def load(name: str | Path) -> Exam:
     with located(path):
         if not file.question:
             raise InputError('there are no questions; add [[question]] with family = "routh"')
-        entries = []
-        for number, slot in enumerate(banks.entries(file.question, path.parent), 1):
+        entries, pictures = [], PictureStore()
+        for number, slot in enumerate(banks.entries(file.question, path.parent, pictures), 1):
             with located(f"question {number}"):
                 entries.append(checked_slot(slot))
-        setup = _setup(file, path)
+        setup = _with_pictures(_setup(file, path), entries, pictures, path.parent)
     return Exam(
         path, setup, tuple(entries), file.seed, file.minutes, _fingerprint(file, entries, setup)
     )
@@ -80,7 +81,7 @@ def _setup(file: ExamFile, path: Path) -> Setup:
     with located("[conventions]"):
         conventions = conventions_from(file.conventions)
     with located("[layout]: key `logo`"):
-        logo = _logo(banks.inside(path.parent, file.layout.logo)) if file.layout.logo else None
+        logo = _logo(path_inside(path.parent, file.layout.logo)) if file.layout.logo else None
     with located("[layout]: key `templates`"):
         folder = file.layout.templates
         templates = read_templates(path.parent, folder) if folder else DEFAULT_TEMPLATES
@@ -101,6 +102,21 @@ def _setup(file: ExamFile, path: Path) -> Setup:
     )
 
 
+def _with_pictures(
+    setup: Setup, entries: list[banks.QuestionSlot], pictures: PictureStore, folder: Path
+) -> Setup:
+    """The setup with the pictures that its own wording and the questions show."""
+    with located("key `instructions`"):
+        instructions = pictures.with_references(setup.instructions, folder)
+    texts = dict(setup.templates.overrides)
+    for name in texts:
+        if name.endswith(".md.j2"):
+            with located(name):
+                texts[name] = pictures.with_references(texts[name], folder)
+    layout = replace(setup.layout, pictures=pictures.used_by(entries, instructions, texts))
+    return replace(setup, instructions=instructions, templates=Templates.of(texts), layout=layout)
+
+
 def _logo(path: Path) -> bytes:
     data = read_bytes(path)
     if not data.startswith((b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")):
@@ -115,6 +131,7 @@ def _fingerprint(file: ExamFile, entries: list[banks.QuestionSlot], setup: Setup
 
     Defaults are left out, so that a key added in a later release changes no exam's fingerprint.
     """
+    file = file.model_copy(update={"instructions": setup.instructions})  # which name their pictures
     printed = file.model_dump(mode="json", exclude_defaults=True, exclude={"question", "marking"})
     questions = [
         [slot.count, [q.model_dump(mode="json", exclude_defaults=True) for q in slot.candidates]]
@@ -129,7 +146,7 @@ def _fingerprint(file: ExamFile, entries: list[banks.QuestionSlot], setup: Setup
 
 def read_templates(exam_folder: Path, name: str) -> Templates:
     """Read and check the templates in the folder `name`, keeping those that differ from ours."""
-    folder = banks.inside(exam_folder, name)
+    folder = path_inside(exam_folder, name)
     if not folder.is_dir():
         raise InputError(f"there is no folder `{name}`; `kalmark templates {name}` makes one")
     ours = {path.relative_to(BUILT_IN).as_posix() for path in BUILT_IN.rglob("*.j2")}
@@ -144,7 +161,7 @@ def read_templates(exam_folder: Path, name: str) -> Templates:
         # A new file in shared/ holds macros for the others.
         if relative not in known and not relative.startswith("shared/"):
             raise unknown_name_error("template", relative, known)
-        text = read_text(banks.inside(folder, relative))
+        text = read_text(path_inside(folder, relative))
         original = read_text(BUILT_IN / relative) if relative in ours else None
         if text != original:
             with reporting_template_errors(relative):

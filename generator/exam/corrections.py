@@ -21,6 +21,7 @@ from generator.exam.sampling import StreamPath
 from generator.exam.schema import Question
 from generator.exam.variants import Item, Setup, Variant, numbers
 from generator.families.framework.problem import in_fractions
+from generator.sheets.markup.pictures import names_in
 from generator.sheets.wording import Wording
 from generator.utils.formatting import decimal, quoted
 from generator.utils.parallel import Workers
@@ -90,7 +91,8 @@ def _require_same_pages(old: Setup, new: Setup) -> None:
     for key in ("title", "course", "date", "instructions"):
         if getattr(old, key) != getattr(new, key):
             raise DifferentPapers(f"`{key}` {_contrast(getattr(old, key), getattr(new, key))}")
-    if old.layout != new.layout:
+    # A picture's name is a digest, so a changed one shows in the wording that has it.
+    if replace(old.layout, pictures=()) != replace(new.layout, pictures=()):
         raise DifferentPapers("its [layout] has changed")
     for name, _ in sorted(set(old.templates.overrides) ^ set(new.templates.overrides)):
         if name.startswith(_PAGE_TEMPLATES):
@@ -187,11 +189,15 @@ def _sheet_texts(item: Item, wording: Wording) -> Iterator[tuple[str, str]]:
     for part in item.parts:
         yield f"part {part.label}", wording.ask(part.name)
         yield f"the list of options of {part.label}", " | ".join(wording.options(part.name))
+        manual = wording.problem.part(part.name).manual
+        yield f"the box of {part.label}", f"{manual.grid}, {manual.height:g} mm" if manual else ""
     yield "the note on conventions", " ".join(wording.conventions())
 
 
 def _contrast(before: str, after: str) -> str:
     """A phrase that quotes both texts, starting a little before their first difference."""
+    if names_in(before) != names_in(after):
+        return "would show another picture"
     texts = [" ".join(text.split()) for text in (before, after)]
     first = next((n for n, (a, b) in enumerate(zip_longest(*texts)) if a != b), 0)
     start = max(0, first - 30)
@@ -264,8 +270,13 @@ def _item_changes(
         # Compare values: a key's text depends on the release and on how the givens were typed.
         if was.key != now.key and before.problem.key(was.name) != after.problem.key(now.name):
             yield now.label, Aspect.KEY, f"from {quoted(was.key)} to {quoted(now.key)}"
-        if before.solution(was.name) != after.solution(now.name):
+        if _solution_and_rubric(before, was.name) != _solution_and_rubric(after, now.name):
             yield now.label, Aspect.SOLUTION, ""
+
+
+def _solution_and_rubric(wording: Wording, part: str) -> tuple[object, ...]:
+    manual = wording.problem.part(part).manual
+    return wording.solution(part), manual and manual.rubric
 
 
 def _setting_text(value: object) -> str:

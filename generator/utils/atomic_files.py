@@ -44,6 +44,17 @@ def _remove_leftover(partial: Path) -> None:
             logging.getLogger(__name__).warning("%s was left behind (%s)", partial, error.strerror)
 
 
+def path_inside(folder: Path, name: str) -> Path:
+    """The path of a file that an exam or bank names, which must lie inside `folder`.
+
+    The exam may be a colleague's, so it is not allowed to read other files.
+    """
+    path = folder / name.replace("\\", "/")
+    if not path.resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"`{name}` is outside this file's folder; copy it in, and name it there")
+    return path
+
+
 def read_bytes(path: Path) -> bytes:
     """A file's bytes. Raises InputError, naming the file, if it cannot be read."""
     try:

@@ -11,6 +11,7 @@ from generator.errors import InputError
 from generator.exam import banks
 from generator.exam.allocation import deal
 from generator.exam.config import Exam, exam_from_questions, load
+from generator.exam.pictures import PictureStore
 from generator.exam.schema import Question
 from generator.exam.variants import Item, Setup, Variant
 from generator.sheets.markup import steps
@@ -35,6 +36,11 @@ class Course:
     sets: Mapping[str, Exam]
     warnings: tuple[str, ...] = ()
 
+    @property
+    def pictures(self) -> dict[str, bytes]:
+        """The pictures of all its sets, by stored name."""
+        return dict(x for exam in self.sets.values() for x in exam.setup.layout.pictures)
+
 
 def load_course(bank: str | Path | None = None) -> Course:
     """Load the built-in practice sets, and the instructor's `bank` if there is one.
@@ -49,9 +55,7 @@ def load_course(bank: str | Path | None = None) -> Course:
             own, warning = _without_secrets(own)
             warnings.append(warning)
         setup = replace(own.setup, title="", date="", instructions="")
-        ours = {
-            name: replace(x, setup=_with_title(setup, x.setup.title)) for name, x in sets.items()
-        }
+        ours = {name: _in_setup(x, setup) for name, x in sets.items()}
         sets = {OWN_BANK: own, **ours}
     seedless = {name: replace(exam, seed=None, fingerprint="") for name, exam in sets.items()}
     return Course(setup, seedless, tuple(warnings))
@@ -60,6 +64,12 @@ def load_course(bank: str | Path | None = None) -> Course:
 def _with_title(setup: Setup, title: str) -> Setup:
     """The setup with another title."""
     return replace(setup, title=title)
+
+
+def _in_setup(exam: Exam, setup: Setup) -> Exam:
+    """A built-in set with the instructor's settings, keeping its own title and pictures."""
+    layout = replace(setup.layout, pictures=(*setup.layout.pictures, *exam.setup.layout.pictures))
+    return replace(exam, setup=replace(setup, title=exam.setup.title, layout=layout))
 
 
 def topics() -> dict[str, dict[str, tuple[str, ...]]]:
@@ -82,7 +92,11 @@ def _without_secrets(exam: Exam) -> tuple[Exam, str]:
     if not kept:
         raise InputError(f"{cause}, and serving it would give its questions away; {cure}")
     withheld = len(exam.entries) - len(kept)
-    return replace(exam, entries=kept, setup=replace(exam.setup, instructions="")), (
+    pictures = PictureStore(dict(exam.setup.layout.pictures)).used_by(kept, exam.setup.templates)
+    setup = replace(
+        exam.setup, instructions="", layout=replace(exam.setup.layout, pictures=pictures)
+    )
+    return replace(exam, entries=kept, setup=setup), (
         f"{cause}. Students will see its title, families, levels and points, with other numbers. "
         f"Questions with givens or words of its own are withheld ({withheld} of "
         f"{len(exam.entries)}); {cure}"

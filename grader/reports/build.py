@@ -167,6 +167,8 @@ class ReportBuilder:
         layout = graded.lock.exam.layout
         if engine == "none" and layout.logo:
             files[f"{FEEDBACK}/{logo_name(layout)}"] = layout.logo
+        if engine == "none":
+            files |= {f"{FEEDBACK}/{name}": picture for name, picture in layout.pictures}
         if engine != "none" and participants is not None:
             files[moodle.FEEDBACK] = archive = self.staging / moodle.FEEDBACK
             members = (

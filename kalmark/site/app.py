@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException
 
 from generator.errors import InputError
 from generator.sheets.forms import is_pdf
+from generator.sheets.markup.pictures import URL_PREFIX
 from grader.practice.course import OWN_BANK, Course, Library
 from grader.practice.live_reading import echo_of
 from grader.preview import StudentPreview, preview
@@ -18,6 +19,7 @@ from kalmark.site.problems import add_problems
 
 LARGEST_REQUEST = 400_000  # bytes
 LARGEST_PDF = 3_000_000  # for the file check; a sheet carries its fonts and pictures
+_KEPT_FOR_GOOD = "max-age=31536000, immutable"  # for files whose address has their digest
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -135,8 +137,15 @@ def _add_pages(app: Flask, library: Library, pages: Pages) -> None:
     @app.get("/static/<version>/<name>")
     def static(version: str, name: str) -> Response:
         asset = pages.assets.get(name) or abort(404)
-        kept = "max-age=31536000, immutable" if version == pages.version else "no-cache"
+        kept = _KEPT_FOR_GOOD if version == pages.version else "no-cache"
         return Response(asset.content, mimetype=asset.mimetype, headers={"Cache-Control": kept})
+
+    @app.get(f"{URL_PREFIX}<name>")
+    def picture(name: str) -> Response:
+        from generator.sheets.picture_files import for_browser  # slow to load, and seldom needed
+
+        content, mimetype = for_browser(name, library.course.pictures.get(name) or abort(404))
+        return Response(content, mimetype=mimetype, headers={"Cache-Control": _KEPT_FOR_GOOD})
 
     @app.route("/preview", methods=["GET", "POST"])
     def answer_file() -> tuple[str, int]:

@@ -1,6 +1,8 @@
 """Converts Markdown with $maths$ and $$displays$$ to LaTeX, Typst, HTML and plain text.
 
-Raw HTML, links and images stay text. With `inline`, the result is a phrase with no blocks in it.
+Raw HTML and links stay text, and so do pictures that `exam.pictures` has not stored.
+
+With `inline`, the result is a phrase with no blocks in it.
 """
 
 from importlib.util import find_spec

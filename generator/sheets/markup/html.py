@@ -3,13 +3,19 @@
 from collections.abc import Sequence
 from html import escape
 
-from generator.sheets.markup.writer import MarkdownTable, Writer
+from generator.sheets.figures.to_html import ZOOM
+from generator.sheets.markup.pictures import URL_PREFIX, PictureReference
+from generator.sheets.markup.plain import PLAIN
+from generator.sheets.markup.writer import MarkdownTable, Writer, convert
 from generator.sheets.maths import to_breakable_mathml, to_mathml
 
 _ALIGNMENTS = {"l": ' class="left"', "c": "", "r": ' class="right"'}
+_PIXELS_PER_MM = ZOOM * 72 / 25.4
 
 
-class _Html(Writer):
+class HtmlWriter(Writer):
+    """Writes HTML with MathML, for our style sheet."""
+
     target = "html"
     line_break = "<br>"
 
@@ -53,5 +59,20 @@ class _Html(Writer):
             f'<div class="display"><table class="{kind}">{head}<tbody>{body}</tbody></table></div>'
         )
 
+    def picture(self, picture: PictureReference, caption: str) -> str:
+        width, height = (round(x * _PIXELS_PER_MM) for x in (picture.width, picture.height))
+        alt = escape(convert(picture.caption or picture.markdown, PLAIN, True))
+        source = self.picture_source(picture.name)
+        image = f'<img src="{source}" width="{width}" height="{height}" alt="{alt}">'
+        below = f'<span class="caption" aria-hidden="true">{caption}</span>' if caption else ""
+        return f'<span class="picture">{image}{below}</span>'
 
-HTML = _Html()
+    def picture_source(self, name: str) -> str:
+        """The address from which a browser loads the stored picture of this name."""
+        return URL_PREFIX + name
+
+    def picture_row(self, pictures: Sequence[str]) -> str:
+        return f'<div class="figures">{"".join(pictures)}</div>'
+
+
+HTML = HtmlWriter()

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
+from generator.sheets.markup.pictures import PictureReference
 from generator.sheets.markup.writer import MarkdownTable, Writer
 from generator.sheets.maths import to_latex, to_plain
 from generator.sheets.maths.width import size
 from generator.sheets.text.latex import escaped
 
 
-class _Latex(Writer):
+class LatexWriter(Writer):
+    """Writes LaTeX for the papers' preamble."""
+
     target = "latex"
     line_break = "\\leavevmode\\newline\n"
 
@@ -54,5 +57,20 @@ class _Latex(Writer):
         body = "\n".join("{}" * row.startswith("*") + row for row in rows)
         return f"\\begin{{grid}}{{{columns.upper()}}}\n{body}\n\\end{{grid}}"
 
+    def picture(self, picture: PictureReference, caption: str) -> str:
+        image = rf"\includegraphics[width={_within_line(picture.width)}]{{{picture.name}}}"
+        below = rf"\par\nointerlineskip\vskip4bp\small\strut {caption}\strut" if caption else ""
+        width = _within_line(picture.width_with_caption)
+        return rf"\parbox[t]{{{width}}}{{\centering{image}{below}\par}}"
 
-LATEX = _Latex()
+    def picture_row(self, pictures: Sequence[str]) -> str:
+        cells = "\\hspace{14bp}%\n".join(pictures)
+        return f"\\begin{{center}}\\setlength{{\\lineskip}}{{8bp}}%\n{cells}\n\\end{{center}}"
+
+
+def _within_line(millimetres: float) -> str:
+    """A LaTeX length: this one, or the width of the line if that is less."""
+    return rf"\ifdim{millimetres:g}mm>\linewidth\linewidth\else{millimetres:g}mm\fi"
+
+
+LATEX = LatexWriter()

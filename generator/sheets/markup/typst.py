@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from generator.sheets.markup.pictures import PictureReference
 from generator.sheets.markup.writer import MarkdownTable, Writer
 from generator.sheets.maths import to_plain, to_typst
 from generator.sheets.maths.width import size
@@ -61,6 +62,18 @@ class _Typst(Writer):
         if table.header:
             return f"#ruled(({sides})){cells}"
         return f"#routh({len(table.columns)}){cells}"
+
+    def picture(self, picture: PictureReference, caption: str) -> str:
+        image = f"image({quoted(picture.name)}, width: calc.min({picture.width:g}mm, room.width))"
+        below = f", par(leading: 0.5em, text(0.9em)[{caption}])" if caption else ""
+        width = f"calc.min({picture.width_with_caption:g}mm, room.width)"
+        cell = f"box(width: {width}, align(center, stack(spacing: 5pt, {image}{below})))"
+        return f"#box(layout(room => {cell}));"
+
+    def picture_row(self, pictures: Sequence[str]) -> str:
+        cells = "#h(14pt, weak: true);".join(pictures)
+        row = f"align(center, par(leading: 8pt)[{cells}])"
+        return f"#block(width: 100%, above: 1em, below: 1em, {row})"
 
 
 TYPST = _Typst()

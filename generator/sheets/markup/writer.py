@@ -1,13 +1,13 @@
-"""Parses Markdown that holds maths and figures, and passes its elements to a format's `Writer`.
+"""Parses Markdown that holds maths, figures and pictures, and passes its elements to a `Writer`.
 
-Maths and figures are first replaced by numbered slots. That keeps their `|`, `*` and `_` from being
-read as Markdown. It also leaves the same text for most variants of a question, which is then parsed
-only once.
+Those three are first replaced by numbered slots. That keeps their `|`, `*` and `_` from being read
+as Markdown. It also leaves the same text for most variants of a question, which is then parsed only
+once.
 """
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -15,15 +15,16 @@ from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 
 from generator.sheets import figures
+from generator.sheets.markup.pictures import REFERENCE, PictureReference, references_in
 from generator.sheets.paper import Markdown
 
 # A slot is one of these private characters, its number, and END.
 MATHS, DISPLAY, FIGURE, END = "\ue000", "\ue001", "\ue002", "\ue003"
-SLOT = re.compile(f"([{MATHS}{DISPLAY}{FIGURE}])([0-9]+){END}")
+PICTURES, INLINE_PICTURES = "\ue004", "\ue005"
+SLOT = re.compile(f"([{MATHS}{DISPLAY}{FIGURE}{PICTURES}{INLINE_PICTURES}])([0-9]+){END}")
 
 _FENCE = r"```figure[ \t]*\n[^\n]*(?:\n(?![ \t]*```)[^\n]*)*\n[ \t]*```"
-_MATHS_OR_FIGURE = re.compile(
-    rf"""(?=[\\`$])(?:
+MATHS_OR_CODE = rf"""
       \\\[(?P<square>(?:[^\\]|\\[^\]\[])++)\\\]
     | \\\((?P<round>(?:[^\\]|\\[^()])++)\\\)
     | \\.
@@ -32,11 +33,15 @@ _MATHS_OR_FIGURE = re.compile(
     | \$\$(?P<display>(?:[^\\$]|\\.|\$(?!\$))++)\$\$
     | \$(?P<maths>(?:[^\\$\n]|\\text\{{[^{{}}]*\}}|\\.|\n(?![ \t]*\n))++)\$
       (?!(?<=\s\$)\d)  # not $5 or $6
-    )""",
+"""
+_SLOT_CONTENT = re.compile(
+    rf"""(?=[\\`$!])(?:
+      (?P<pictures>{REFERENCE}(?:[ \t]*\n?[ \t]*{REFERENCE})*)
+    | {MATHS_OR_CODE})""",
     re.DOTALL | re.VERBOSE,
 )
 _FENCE_LINE = re.compile(r"^[ \t]*```.*\n?", re.MULTILINE)
-_RESERVED = re.compile(f"[{MATHS}-{END}\r]")
+_RESERVED = re.compile(f"[{MATHS}-{INLINE_PICTURES}\r]")
 
 PARSER = MarkdownIt("zero", {"typographer": True}).enable(
     [
@@ -70,6 +75,8 @@ def skeleton_of(markdown: Markdown) -> Skeleton:
     def slot(found: re.Match[str]) -> str:
         if found["figure"]:
             kind, content = FIGURE, _FENCE_LINE.sub("", found["figure"])
+        elif content := found["pictures"]:
+            kind = PICTURES
         elif content := found["display"] or found["square"]:
             kind = DISPLAY
         elif content := found["maths"] or found["round"]:
@@ -80,10 +87,10 @@ def skeleton_of(markdown: Markdown) -> Skeleton:
         originals.append(found[0])
         return f"{kind}{len(contents) - 1}{END}"
 
-    return Skeleton(_MATHS_OR_FIGURE.sub(slot, _RESERVED.sub("", markdown)), contents, originals)
+    return Skeleton(_SLOT_CONTENT.sub(slot, _RESERVED.sub("", markdown)), contents, originals)
 
 
-_BLOCK_SLOT = re.compile(f"([{DISPLAY}{FIGURE}][0-9]+{END})")
+_BLOCK_SLOT = re.compile(f"([{DISPLAY}{FIGURE}{PICTURES}][0-9]+{END})")
 
 
 @dataclass(frozen=True)
@@ -144,6 +151,18 @@ class Writer(ABC):
         """The drawings in the text of a `figure` fence, as a block."""
         return figures.render(source, self.target, self.maths)
 
+    def picture(self, picture: PictureReference, caption: str) -> str:
+        """One picture above its caption, within a line. By default, only the caption is shown."""
+        return (
+            self.text("[picture: ") + caption + self.text("]")
+            if caption
+            else self.text("[picture]")
+        )
+
+    def picture_row(self, pictures: Sequence[str]) -> str:
+        """Pictures side by side, as a block of their own."""
+        return self.paragraph(" ".join(pictures), False)
+
 
 @lru_cache(maxsize=2048)
 def convert(markdown: Markdown, writer: Writer, inline: bool, leads: bool = False) -> str:
@@ -152,9 +171,19 @@ def convert(markdown: Markdown, writer: Writer, inline: bool, leads: bool = Fals
     With `leads`, the last block stays on the same page as whatever follows.
     """
     skeleton = skeleton_of(markdown)
-    fill = {MATHS: writer.maths, DISPLAY: writer.display, FIGURE: writer.figure}
+    fill: dict[str, Callable[[str], str]] = {
+        MATHS: writer.maths,
+        DISPLAY: writer.display,
+        FIGURE: writer.figure,
+        PICTURES: lambda source: writer.picture_row(_pictures(source, writer)),
+        INLINE_PICTURES: lambda source: " ".join(_pictures(source, writer)),
+    }
     written = _converted_skeleton(skeleton.text, writer, inline, leads)
     return SLOT.sub(lambda slot: fill[slot[1]](skeleton.contents[int(slot[2])]), written)
+
+
+def _pictures(source: Markdown, writer: Writer) -> list[str]:
+    return [writer.picture(x, convert(x.caption, writer, True)) for x in references_in(source)]
 
 
 @lru_cache(maxsize=2048)
@@ -212,7 +241,8 @@ def _phrase(node: SyntaxTreeNode, writer: Writer) -> str:
         case "text":
             # Within a phrase, a display becomes inline maths and a figure is dropped.
             small = re.sub(f"{FIGURE}[0-9]+{END}", "", node.content).replace(DISPLAY, MATHS)
-            pieces = re.split(f"({MATHS}[0-9]+{END})", small)
+            small = small.replace(PICTURES, INLINE_PICTURES)
+            pieces = re.split(f"([{MATHS}{INLINE_PICTURES}][0-9]+{END})", small)
             return "".join(p if i % 2 else writer.text(p) for i, p in enumerate(pieces))
         case "code_inline":
             return writer.code(SLOT.sub("", node.content))
@@ -253,8 +283,8 @@ def _continues(before: str, block: str) -> bool:
     """Whether `block` belongs to the same step as the block `before` it."""
     before, block = before.rstrip(), block.lstrip()
     set_apart = re.search(
-        rf"[{DISPLAY}{FIGURE}]\d+{END}\Z|\|\Z|^\s*(?:[-*+]|\d+[.)]) .*\Z", before, re.M
+        rf"[{DISPLAY}{FIGURE}{PICTURES}]\d+{END}\Z|\|\Z|^\s*(?:[-*+]|\d+[.)]) .*\Z", before, re.M
     )
-    if block[0].islower() or block[0] == FIGURE:
+    if block[0].islower() or block[0] in (FIGURE, PICTURES):
         return True
     return not set_apart and (block[0] in (DISPLAY, "|") or not _SENTENCE_END.search(before))
