@@ -17,6 +17,7 @@ from generator.notation.printer import latex, plain
 from generator.notation.values import Multiset, Points, Range, Region, Special, Value
 from generator.sheets import number_style
 from generator.sheets.figures import FIGURES
+from generator.sheets.figures.system_plots import plot
 from generator.sheets.filters import FILTERS
 from generator.sheets.maths.width import size
 from generator.utils.templating import Sandbox, Templates
@@ -159,6 +160,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
     )
     env.globals.update(
         FIGURES,
+        plot=plot,
         shared=_SharedMacros(env),
         conventions=conventions,
         j=unit,

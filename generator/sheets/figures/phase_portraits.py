@@ -159,18 +159,19 @@ def phase_portrait(
     window: Any = None,
     marked: Any = (),
     small: bool = False,
+    around: Any = (),
 ) -> Drawing:
     """Draw the phase portrait of x' = f(x) in two states, or the graph of f in one.
 
     Stable equilibria are filled dots, unstable ones open dots, inconclusive ones grey diamonds, and
-    `marked` points crosses.
+    `marked` points crosses. The points `around` are kept in view, but not marked.
     """
     field = [expression(each) for each in (f if several(f) else [f])]
     if len(field) not in (1, 2):
         raise NothingToDraw
     groups = [_points(group, len(field)) for group in (stable, unstable, inconclusive, marked)]
     points = [point for group in groups for point in group]
-    spans = _window(window, points, len(field))
+    spans = _window(window, [*points, *_points(around, len(field))], len(field))
     size = SMALL if small else LARGE
     draw = _phase_line if len(field) == 1 else _phase_plane
     frame, items = draw(field, points, spans, size)

@@ -1,0 +1,186 @@
+"""`plot`, with which an instructor's wording draws the system of its question.
+
+To add a kind of plot, write a function from a `PlottedSystem` to a figure, and list it in `PLOTS`.
+Its text for screen readers goes in templates/shared/plots.md.j2.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from jinja2 import pass_context
+from jinja2.runtime import Context
+from jinja2.utils import missing
+from sympy import Basic, Expr, ImmutableMatrix, MatrixBase, Symbol
+
+from generator.core import stability, transfer
+from generator.core.symbols import s, states, t
+from generator.errors import InputError, located, unknown_name_error
+from generator.notation.own_answers import read_own_answer
+from generator.notation.values import Kind, Points, Special
+from generator.sheets.figures.template_functions import FIGURES
+
+# What a plot can be drawn from: the kind of each value, and the letters that stay in it.
+_VALUES: dict[str, tuple[Kind, tuple[Symbol, ...]]] = {
+    "G": (Kind.EXPRESSION, (s,)),
+    "y": (Kind.EXPRESSION, (t,)),
+    "f": (Kind.MATRIX, tuple(states(2))),
+    **dict.fromkeys("ABCD", (Kind.MATRIX, ())),
+}
+
+
+@dataclass(frozen=True)
+class PlottedSystem:
+    """The values that a plot is drawn from: those passed to it, or else the question's own."""
+
+    passed: Mapping[str, Any]  # values, or formulas as text
+    scope: Context  # of the wording
+    where: Mapping[str, Any]  # a number for each letter that the values still have
+
+    def has(self, name: str) -> bool:
+        """Whether there is a value of this name. Passing any value hides all of the question's."""
+        return name in self.passed if self.passed else self._own(name) is not None
+
+    def value(self, name: str) -> Any:
+        """The value of this name, with numbers for its letters. It is an error if there is none."""
+        if not self.has(name):
+            raise InputError(f'there is no `{name}` to draw; pass one, as in {name}="..."')
+        kind, variables = _VALUES[name]
+        with located(f"`{name}`"):
+            found = self.passed[name] if self.passed else self._own(name)
+            value = self._read(kind, found, variables)
+            numbers = {
+                x: self._number(x) for x in sorted(value.free_symbols - {*variables}, key=str)
+            }
+        return value.subs(numbers)
+
+    def transfer_function(self) -> Expr:
+        """G(s), as it is given or from the matrices A, B, C and any D."""
+        if self.has("G") or not all(map(self.has, "ABC")):
+            G = self.value("G")
+        else:
+            A, B, C = map(self.value, "ABC")
+            D = self.value("D") if self.has("D") else None
+            if not A.rows == A.cols == B.rows == C.cols or (
+                D is not None and D.shape != (C.rows, B.cols)
+            ):
+                raise InputError("the sizes of A, B, C and D do not fit together")
+            G = transfer.transfer_function(A, B, C, D)
+        if isinstance(G, MatrixBase):
+            raise InputError('the system has several inputs or outputs; pass one entry as G="..."')
+        if not G.is_rational_function(s):
+            raise InputError("G must be a ratio of polynomials in s")
+        found: Expr = G
+        return found
+
+    def state_matrix(self) -> Any:
+        """The matrix A, which must be square."""
+        A = self.value("A")
+        if A.rows != A.cols:
+            raise InputError("`A` must be square")
+        return A
+
+    def equilibria(self) -> list[Any]:
+        """The question's equilibria, if it has a list of them in numbers and no f was passed."""
+        found = None if self.passed else self._own("equilibria")
+        points = found if isinstance(found, Points) else ()
+        return [point for point in points if all(x.is_number for x in point)]
+
+    def _own(self, name: str) -> Any:
+        """The question's value of this name, or None.
+
+        A nonlinear family's `rates` are its f with the constant input put in.
+        """
+        for candidate in ("rates", "f") if name == "f" else (name,):
+            value = self.scope.resolve_or_missing(candidate)
+            if value is not missing and value is not None and not isinstance(value, Special):
+                return value
+        return None
+
+    def _read(self, kind: Kind, value: Any, variables: tuple[Symbol, ...]) -> Any:
+        """The value as sympy's. Text is read by our parser, and may use the wording's names."""
+        if isinstance(value, Expr | MatrixBase):
+            return (
+                ImmutableMatrix([value]) if kind is Kind.MATRIX and not value.is_Matrix else value
+            )
+        if isinstance(value, list | tuple) and all(isinstance(x, Basic) for x in value):
+            return ImmutableMatrix(value)
+        letters = {x: Symbol(x) for x in self.where} | {x.name: x for x in variables}
+        return read_own_answer(kind, value, self._values_named_in(str(value)) | letters)
+
+    def _values_named_in(self, text: str) -> dict[str, Any]:
+        """The wording's values whose names occur in the text, also within a product such as 2as."""
+        words = "".join(c if c.isalnum() or c == "_" else " " for c in text).split()
+        pieces = {w[i:k] for w in words for i in range(len(w)) for k in range(i + 1, len(w) + 1)}
+        found = {name: self.scope.resolve_or_missing(name) for name in sorted(pieces)}
+        return {name: x for name, x in found.items() if isinstance(x, Expr | MatrixBase)}
+
+    def _number(self, letter: Basic) -> Any:
+        if str(letter) not in self.where:
+            raise InputError(
+                f'it depends on `{letter}`; give that a number, as in where={{"{letter}": 1}}'
+            )
+        return self._read(Kind.NUMBER, self.where[str(letter)], ())
+
+
+def _step(system: PlottedSystem, **options: Any) -> str:
+    return FIGURES["step_plot"](system.transfer_function(), **options)
+
+
+def _impulse(system: PlottedSystem, **options: Any) -> str:
+    return FIGURES["step_plot"](s * system.transfer_function(), **options)
+
+
+def _signal(system: PlottedSystem, **options: Any) -> str:
+    return FIGURES["time_plot"](system.value("y"), **options)
+
+
+def _poles(system: PlottedSystem, **options: Any) -> str:
+    G = system.transfer_function()
+    return FIGURES["pole_zero_map"](transfer.poles(G), transfer.zeros(G), **options)
+
+
+def _eigenvalues(system: PlottedSystem, **options: Any) -> str:
+    return FIGURES["pole_zero_map"](stability.eigenvalues(system.state_matrix()), **options)
+
+
+def _phase_portrait(system: PlottedSystem, **options: Any) -> str:
+    if system.has("f") or not system.has("A"):
+        rates = system.value("f")
+        options.setdefault("around", system.equilibria())
+    else:
+        A = system.state_matrix()
+        rates = A * ImmutableMatrix(states(A.rows))
+    if len(rates) > 2:
+        raise InputError(f"a phase portrait needs one or two states, and there are {len(rates)}")
+    return FIGURES["phase_portrait"](list(rates), **options)
+
+
+PLOTS: dict[str, Callable[..., str]] = {
+    "step": _step,
+    "impulse": _impulse,
+    "signal": _signal,
+    "poles": _poles,
+    "eigenvalues": _eigenvalues,
+    "phase-portrait": _phase_portrait,
+}
+
+
+@pass_context
+def plot(scope: Context, kind: str, where: Mapping[str, Any] | None = None, **options: Any) -> str:
+    """A figure of this kind, as Markdown.
+
+    The options G, A, B, C, D, f and y say what to draw, and the others go to the figure. A family's
+    own figures vanish if they cannot be drawn, but an instructor's is an error: it was asked for.
+    """
+    if kind not in PLOTS:
+        raise unknown_name_error("plot", str(kind), PLOTS)
+    passed = {name: options.pop(name) for name in _VALUES if name in options}
+    with located(f"plot `{kind}`"):
+        if not isinstance(where, Mapping | None):
+            raise InputError('`where` gives letters their numbers, as in where={"k": 1}')
+        options.setdefault("alt", scope["shared"]["plots"].alt(kind))
+        figure = PLOTS[kind](PlottedSystem(passed, scope, where or {}), **options)
+        if not figure:
+            raise InputError("these values cannot be drawn; they may be too large, or not numbers")
+    return figure
