@@ -80,6 +80,21 @@ def test_each_example_exam_generates_and_its_key_earns_full_marks(text):
     assert [row["total"] == row["max"] for row in rows(Path("marks/marks.csv"))] == [True] * 3
 
 
+def test_the_manual_parts_page():
+    follow("manual-parts.md")
+    [marks] = rows(Path("marks/marks.csv"))
+    assert (marks["1b"], marks["max"], marks["status"]) == ("3.5", "6", "final")
+
+
+def test_the_pictures_page():
+    follow("pictures.md")
+    examples = [text for language, _, _, text in blocks("pictures.md") if language == "toml"]
+    Path("exam.toml").write_text(HEAD + "".join(examples), encoding="utf-8")
+    kalmark.generate("exam.toml", "out", variants=1, engine="none")
+    [source] = (path.read_text("utf-8") for path in Path("out/solutions").glob("*.tex"))
+    assert source.count("{picture-") == 1 and source.count(r"\begin{picture}") >= 4
+
+
 def test_the_new_family(tmp_path, monkeypatch):
     follow("new-family.md", ["files"])
     points = tomllib.loads(Path("pyproject.toml").read_text())["project"]["entry-points"]
