@@ -1,4 +1,4 @@
-"""Dealing an exam's questions to a class, and sharing each question's points among its parts.
+"""Dealing an exam's questions to a class.
 
 A variant depends only on the seed and on the variants before it, so a larger class keeps the
 variants of a smaller one.
@@ -13,6 +13,7 @@ from typing import Any
 from generator.errors import InputError, located
 from generator.exam.banks import QuestionSlot
 from generator.exam.config import Exam
+from generator.exam.points import split_alike, split_points
 from generator.exam.sampling import Draw, DrawnSampler, StreamPath, identity, sampler_for
 from generator.exam.schema import Question
 from generator.exam.variants import AskedPart, Item, Setup
@@ -20,35 +21,9 @@ from generator.families.framework import Stream
 from generator.sheets.wording import part_label
 from generator.utils.parallel import Workers
 
-FINEST = Fraction(1, 100)
-_TIDY_UNITS = (Fraction(1, 2), Fraction(1, 4), Fraction(1, 10), FINEST)
 _DRAWS_PER_BATCH = 100
 
 Sheet = tuple[Item, ...]
-
-
-def split_points(total: Fraction, weights: Sequence[Fraction], *, tidy: bool) -> list[Fraction]:
-    """Each part's share of `total` points, in proportion to `weights`.
-
-    Shares are whole hundredths. With `tidy` they are multiples of the largest of 1/2, 1/4, 1/10 and
-    1/100 that fits.
-    """
-    if total % FINEST:
-        raise InputError(f"its parts add up to {float(total):g} points; use two decimals at most")
-    exact = [total * weight / sum(weights) for weight in weights]
-    for unit in _TIDY_UNITS if tidy else (FINEST,):
-        if total % unit == 0 and min(exact) >= unit:
-            return _by_largest_remainder(exact, unit)
-    raise InputError(f"{float(total):g} points are too few for {len(weights)} parts; give more")
-
-
-def _by_largest_remainder(exact: Sequence[Fraction], unit: Fraction) -> list[Fraction]:
-    shares = [x - x % unit for x in exact]
-    left = int((sum(exact) - sum(shares)) / unit)
-    # Ties go to the later part, which is nearer the question's conclusion.
-    for i in sorted(range(len(exact)), key=lambda i: (exact[i] % unit, i), reverse=True)[:left]:
-        shares[i] += unit
-    return shares
 
 
 @dataclass(frozen=True)
@@ -98,10 +73,7 @@ class _Dealer:
         for k, question in enumerate(slot.candidates):
             with located(self._place(question)):
                 sampler = sampler_for(question, setup, (*path, k))
-                weights = list(sampler.weights.values())
-                has_own_weights = isinstance(question.parts, dict) or bool(question.part)
-                total = question.points or sum(weights, Fraction(0))
-                self._points.append(split_points(total, weights, tidy=not has_own_weights))
+                self._points.append(_points(question, list(sampler.weights.values())))
                 self._samplers.append(sampler)
         with located(f"question {number}"):
             self._require_same_points_and_parts()
@@ -167,6 +139,15 @@ class _Dealer:
 
     def _place(self, question: Question) -> str:
         return f"question {self._number}" + (f" (`{question.name}`)" if question.name else "")
+
+
+def _points(question: Question, weights: Sequence[Fraction]) -> list[Fraction]:
+    """The points of each of a question's parts."""
+    total = question.points or sum(weights, Fraction(0))
+    if question.is_composed:
+        return split_alike(total, weights)
+    has_own_weights = isinstance(question.parts, dict) or bool(question.part)
+    return split_points(total, weights, tidy=not has_own_weights)
 
 
 def _draw_ahead(dealers: Sequence[_Dealer], start: int, count: int, workers: Workers) -> None:

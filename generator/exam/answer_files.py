@@ -19,8 +19,8 @@ from urllib.parse import unquote
 from sympy import Expr, Symbol
 
 from generator.errors import InputError
-from generator.exam import free_form
 from generator.exam.variants import Variant
+from generator.families.composition.own_parts import OWN_TOPIC
 from generator.notation.printer import plain
 from generator.notation.reader import read_given
 from generator.notation.values import OPEN_VOCABULARY, Kind, Option, Vocabulary
@@ -74,9 +74,8 @@ def read_kinds(cell: str, label: str) -> tuple[Kind, Vocabulary] | None:
 def _entry(wording: Wording, name: str) -> str:
     """One part's entry in a `kinds` cell, without its label."""
     kind, vocabulary = wording.problem.part(name).kind, wording.vocabulary(name)
-    if (
-        wording.problem.family == free_form.NAME
-    ):  # its dimension and range's variable reveal the key
+    # An instructor's own part takes its dimension and its range's variable from the key.
+    if wording.problem.definition.topic == OWN_TOPIC and not wording.problem.part(name).origin:
         vocabulary = replace(vocabulary, dimension=None)
         if kind is Kind.RANGE:
             return kind

@@ -7,7 +7,7 @@ from generator import families
 from generator.errors import InputError, unknown_name_error
 from generator.exam import banks
 from generator.exam.config import load
-from generator.exam.schema import parse
+from generator.exam.schema import Question, parse
 
 
 def everything() -> dict[str, Any]:
@@ -55,10 +55,17 @@ def questions(names: Sequence[str], tags: Sequence[str]) -> list[dict[str, Any]]
     return [
         {
             "use": f"{bank}:{q.name}" if q.name else bank,
-            "family": q.family or ("choice" if q.options else "free-form"),
+            "family": q.family or _type_of(q),
             "level": q.level or "",
             "tags": q.tags,
         }
         for bank, q in found
         if any(q is x for x in chosen)
     ]
+
+
+def _type_of(question: Question) -> str:
+    """What a question without a family is listed as."""
+    if question.options:
+        return "choice"
+    return "composed" if question.is_composed else "free-form"

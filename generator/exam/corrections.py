@@ -13,8 +13,8 @@ from itertools import zip_longest
 
 from generator import families
 from generator.errors import InputError, located
-from generator.exam import free_form
 from generator.exam.allocation import Sheet, deal
+from generator.exam.composing import shared_givens
 from generator.exam.config import Exam
 from generator.exam.lock import Lock, digest
 from generator.exam.sampling import StreamPath
@@ -116,7 +116,7 @@ def _same_values(printed: Lock, sheets: Sequence[Sheet]) -> bool:
         numbers(old.varied) == numbers(new.varied)
         for variant, sheet in zip(printed.variants, sheets, strict=True)
         for old, new in zip(variant.questions, sheet, strict=True)
-        if old.family == free_form.NAME
+        if old.has_formulas
     )
 
 
@@ -144,13 +144,17 @@ def _dealt_alike(exam: Exam, printed: Lock, stream: StreamPath, workers: Workers
 
 
 def _with_printed_answers(question: Question, printed: Sequence[Item]) -> Question:
-    """`question` with the lock file's answers if it is free-form, and otherwise unchanged."""
+    """`question`, with the lock file's answer in each part that has an answer of its own."""
     for item in printed:
-        is_same = item.family == free_form.NAME and item.name == question.name
-        if is_same and len(item.givens["parts"]) == len(question.part):
+        # A question's own tables come after any parts that its `family` asks.
+        stored = item.givens["parts"][-len(question.part) :] if item.has_formulas else []
+        if question.part and item.name == question.name and len(stored) == len(question.part):
+            by_name = {x["name"]: x for x in item.givens["parts"]}
             parts = [
-                part.model_copy(update={"answer": stored.get("answer")})
-                for part, stored in zip(question.part, item.givens["parts"], strict=True)
+                part
+                if part.source
+                else part.model_copy(update={"answer": by_name.get(part.name, x).get("answer")})
+                for part, x in zip(question.part, stored, strict=True)
             ]
             return question.model_copy(update={"part": parts})
     return question
@@ -160,10 +164,12 @@ def _with_printed_numbers(old: Item, new: Item, keep_values: bool) -> Item:
     """`new`, with each unchanged number written as it was printed, such as -37/100 or -0.37."""
     if old.family != new.family:
         return new
-    is_free_form = new.family == free_form.NAME
-    if (keep_values and is_free_form) or numbers(old.varied) == numbers(new.varied):
+    has_formulas = new.has_formulas
+    if keep_values and has_formulas:
+        new = replace(new, givens=new.givens | shared_givens(old.givens), varied=old.varied)
+    elif numbers(old.varied) == numbers(new.varied):
         new = replace(new, varied=old.varied)
-    if is_free_form or old.givens == new.givens:
+    if has_formulas or old.givens == new.givens:
         return new
     before, after = (in_fractions(families.get(new.family), x.givens) for x in (old, new))
     kept = {x: old.givens[x] for x in old.givens if x in new.givens and before[x] == after[x]}

@@ -10,11 +10,12 @@ from typing import Any, Protocol
 from generator import families
 from generator.errors import InputError
 from generator.exam import free_form
+from generator.exam.composing import Outline, require_givens_used, shared_givens
 from generator.exam.schema import Question
-from generator.exam.validation import DEFAULT_LEVEL
+from generator.exam.validation import DEFAULT_LEVEL, own_words
 from generator.exam.variants import Item, Setup, numbers
 from generator.exam.vary import Combinations
-from generator.families import concepts
+from generator.families import composition, concepts
 from generator.families.framework import LEVELS, Family, Problem, Stream, pose
 from generator.families.framework.problem import in_fractions
 from generator.notation.printer import plain
@@ -65,7 +66,9 @@ def identity(item: Item) -> str:
 
     0.5 and 1/2 are the same, since older lock files hold decimals as fractions.
     """
-    if item.family == free_form.NAME:  # its givens are formulas in the varied values
+    if item.family == composition.NAME and item.case:  # further parts on a drawn question
+        item = replace(item, family=item.givens["family"], givens=shared_givens(item.givens))
+    if item.has_formulas:
         return json.dumps([item.givens, {n: plain(x) for n, x in numbers(item.varied).items()}])
     family = families.get(item.family)
     if family.stock_identity:
@@ -77,17 +80,17 @@ def sampler_for(question: Question, setup: Setup, path: StreamPath) -> QuestionS
     """The sampler for this kind of question, using the random stream at `path`."""
     if question.options:
         return OwnChoiceSampler(question, setup, path)
-    if question.part or question.givens is not None:
-        return OwnSystemSampler(question, setup, path)
-    return DrawnSampler(question, path)
+    if question.family and question.givens is None:
+        return DrawnSampler(question, setup, path)
+    return OwnSystemSampler(question, setup, path)
 
 
 class DrawnSampler:
     """The sampler of a question whose family draws its givens, with the cases dealt evenly."""
 
-    def __init__(self, question: Question, path: StreamPath) -> None:
+    def __init__(self, question: Question, setup: Setup, path: StreamPath) -> None:
         self._family = families.get(str(question.family))
-        self._question, self._path = question, path
+        self._question, self._setup, self._path = question, setup, path
         self._level = question.level or DEFAULT_LEVEL
         level = self._family.level(self._level)
         self._cases = tuple(question.case) or level.cases
@@ -100,6 +103,9 @@ class DrawnSampler:
         self._taken = 0
         for case in dict.fromkeys(self._cases) if set(self.weights) - set(common) else ():
             self._require_parts(case)
+        self._outline = Outline.of(question, self.weights) if question.part else None
+        if self._outline:
+            self.weights = self._outline.weights
 
     def first_attempt(self, index: int) -> Draw:
         """The first draw that will be tried for the item at `index`."""
@@ -155,10 +161,21 @@ class DrawnSampler:
         raise InputError(f"`{self._family.name}` has too few questions to ask this many on a sheet")
 
     def _attempts(self, case: str) -> Iterator[Item]:
+        """The draws of a case for the next item, less those that a further part does not fit."""
+        misfits = []
         for attempt in range(_MOST_ATTEMPTS):
             draw = self._draw(self._taken, case, attempt)
-            givens = self.drawn_ahead.pop(draw, None) or draw.givens()
-            yield replace(_item(self._question, draw.family, givens), level=self._level, case=case)
+            family, givens = draw.family, self.drawn_ahead.pop(draw, None) or draw.givens()
+            if self._outline:
+                family, givens = composition.NAME, self._outline.stored(givens)
+                try:
+                    composition.pose_composed(givens, self._setup.conventions, {})
+                except InputError as error:
+                    misfits.append(error)
+                    continue
+            yield replace(_item(self._question, family, givens), level=self._level, case=case)
+        if len(misfits) == _MOST_ATTEMPTS:
+            raise InputError(f"no draw of the case `{case}` fits: {misfits[0]}")
 
     def _draw(self, index: int, case: str, attempt: int) -> Draw:
         path = (*self._path, index, attempt)
@@ -166,7 +183,7 @@ class DrawnSampler:
 
 
 class OwnSystemSampler:
-    """The sampler of a free-form question, or of one with its own givens, fixed or varied."""
+    """The sampler of a question that is not drawn: with its own givens, composed or free-form."""
 
     def __init__(self, question: Question, setup: Setup, path: StreamPath) -> None:
         self._question, self._setup = question, setup
@@ -175,12 +192,18 @@ class OwnSystemSampler:
         self._dealt: dict[str, Item] = {}
         self._taken = 0
         self._needed = [] if isinstance(question.parts, int | None) else list(question.parts)
+        self._outline = _outline(question, setup, path) if question.is_composed else None
         solved = self._solved()
         sample = list(islice(solved, _SAMPLE_SIZE))
         if not sample:
             raise InputError(f"no variant can be made: {self._counts()}")
-        usual = _usual_parts([problem for _, problem in sample], question.level)
-        self.weights = _weights(question, sample[0][1].definition, usual)
+        problems = [problem for _, problem in sample]
+        if self._outline and isinstance(problems[0], composition.ComposedProblem):
+            require_givens_used(problems[0], own_words(question))
+            self.weights = self._outline.weights
+        else:
+            usual = _usual_parts(problems, question.level)
+            self.weights = _weights(question, problems[0].definition, usual)
         self._needed = list(self.weights)
         self._supply = (item for item, _ in chain(sample, solved))
 
@@ -230,6 +253,9 @@ class OwnSystemSampler:
 
     def _pose(self, names: Mapping[str, Any], as_typed: Collection[str]) -> tuple[str, Problem]:
         question, conventions = self._question, self._setup.conventions
+        if self._outline:
+            stored = self._outline.stored(question.givens or {})
+            return composition.NAME, composition.pose_composed(stored, conventions, names, as_typed)
         if question.part:
             parts = [part.stored() for part in question.part]
             problem = free_form.pose_free_form({"parts": parts}, conventions, names, as_typed)
@@ -273,6 +299,21 @@ class OwnChoiceSampler:
         """Give no warning, because every student is meant to get this question."""
 
 
+def _outline(question: Question, setup: Setup, path: StreamPath) -> Outline:
+    """The outline of a composed question with its own givens.
+
+    Its `family`, if it has one, asks what it would ask of its share of the givens alone.
+    """
+    if not question.family or question.parts in ([], {}):
+        return Outline.of(question, {})
+    family = families.get(question.family)
+    if isinstance(question.parts, list | dict):
+        return Outline.of(question, _weights(question, family, ()))
+    givens = {name: x for name, x in (question.givens or {}).items() if name in family.givens}
+    alone = question.model_copy(update={"part": [], "parts": None, "givens": givens})
+    return Outline.of(question, OwnSystemSampler(alone, setup, path).weights)
+
+
 def _item(question: Question, family: str, givens: dict[str, Any]) -> Item:
     parts = {str(part.name): part for part in question.part}
     rewording = Rewording(
@@ -307,6 +348,10 @@ def _usual_parts(problems: Sequence[Problem], level: str | None) -> list[str]:
 def _weights(question: Question, family: Family, usual: Sequence[str]) -> dict[str, Fraction]:
     """The weight of each part to ask, from the question's `parts` or else the `usual` ones."""
     chosen = question.parts
+    if question.is_composed and isinstance(chosen, int):
+        chosen = None  # it counts the further parts too, so `Outline` applies it
+    if chosen == []:
+        return {}
     if isinstance(chosen, dict):
         return dict(chosen)
     if isinstance(chosen, int):

@@ -93,8 +93,11 @@ class TomlTable(BaseModel):
 
 
 class OwnPart(TomlTable):
-    """A `[[question.part]]` table: one part that the instructor writes."""
+    """A `[[question.part]]` table: a part that the instructor writes, or takes from a family."""
 
+    source: NonBlank | None = Field(None, alias="from")  # FAMILY.PART
+    where: dict[str, Any] = {}
+    givens: dict[str, Any] = {}
     ask: NonBlank | None = None
     answer: Any = None
     kind: Kind | None = None  # a choice if it has options, else a number
@@ -113,11 +116,9 @@ class OwnPart(TomlTable):
 
     def stored(self) -> dict[str, Any]:
         """The keys that the lock file keeps among the givens: all but the wording and points."""
-        always = self.model_dump(
-            mode="json", include={"name", "kind", "answer", "variables", "options"}
-        )
-        return always | self.model_dump(
-            mode="json", exclude={"ask", "solution", "points"}, exclude_defaults=True
+        always = {"name"} if self.source else {"name", "kind", "answer", "variables", "options"}
+        return self.model_dump(mode="json", include=always) | self.model_dump(
+            mode="json", exclude={"ask", "solution", "points"}, exclude_defaults=True, by_alias=True
         )
 
 
@@ -153,6 +154,12 @@ class Question(TomlTable):
     answer: Any = None
     explanations: Texts = []
     shuffle: bool = True
+
+    @property
+    def is_composed(self) -> bool:
+        """Whether its `[[question.part]]` tables have a system or a family to draw on."""
+        has_system = self.family or self.givens is not None
+        return bool(self.part and (has_system or any(part.source for part in self.part)))
 
 
 class MarkingTable(TomlTable):
@@ -201,12 +208,13 @@ _TABLES: dict[str, type[TomlTable]] = {
     "marking": MarkingTable,
     "layout": LayoutTable,
 }
+_PART_KEYS = {x.alias or name: x for name, x in OwnPart.model_fields.items()}
 _KEYS_BY_PLACE: dict[str, Mapping[str, object]] = {
     "under [marking]": MarkingTable.model_fields,
     "under [layout]": LayoutTable.model_fields,
     "under [conventions]": CHOICES,
     "under [[question]], above its first [[question.part]]": Question.model_fields,
-    "under [[question.part]]": OwnPart.model_fields,
+    "under [[question.part]]": _PART_KEYS,
 }
 _EXPECTED = {
     "string_type": "this must be text in quotes",
@@ -313,10 +321,16 @@ def _cause(table: type[TomlTable], key: str, detail: Any) -> str:
 def _unknown_key(table: type[TomlTable], key: str) -> str:
     if table is not ExamFile and key in ExamFile.model_fields:
         return f"the key `{key}` belongs at the top of the file, above the first [table]"
+    if table is OwnPart and key == "family":
+        return 'a part names its family in `from`, as in from = "transfer-function.G"'
     if key == "part":
         return "start each part with [[question.part]]"
     if home := next((home for home, keys in _KEYS_BY_PLACE.items() if key in keys), None):
         return f"the key `{key}` belongs {home}"
-    if table is Question and any(key in families.get(x).givens for x in families.names()):
+    if table in (Question, OwnPart) and any(
+        key in families.get(x).givens for x in families.names()
+    ):
         return f'`{key}` is a given; write givens = {{ {key} = "..." }}'
-    return str(unknown_name_error("key", key, table.model_fields))
+    return str(
+        unknown_name_error("key", key, _PART_KEYS if table is OwnPart else table.model_fields)
+    )

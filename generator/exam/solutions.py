@@ -88,7 +88,9 @@ def work_out(exam: Exam, screen: KeyScreen | None = None) -> WorkedExam:
     for number, item in enumerate(deal(each, ("solve",), 1).sheets[0], 1):
         with located(f"{exam.path}: question {number}"):
             question = questions[number - 1]
-            whole = question.givens is not None and not (question.parts or question.points)
+            whole = question.givens is not None and not (
+                question.parts or question.points or question.part
+            )
             asked = _with_every_part(item, number, exam.setup) if whole else item
             wording = asked.wording(exam.setup)
             # `Worked.data` has the key of every part, asked or not.

@@ -1,33 +1,30 @@
 """Checks that a question's keys make sense together, and that its words can be printed."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 
 from generator import families
 from generator.errors import InputError, located, unknown_name_error
 from generator.exam.banks import QuestionSlot
-from generator.exam.schema import OwnPart, Question
+from generator.exam.part_validation import completed_parts, declared_letters
+from generator.exam.schema import Question
+from generator.families.composition import STRUCTURE
 from generator.families.framework import Family
-from generator.notation.names import FUNCTIONS
-from generator.notation.values import Kind
 from generator.sheets.markup import to_text
 from generator.sheets.wording import Rewording, Wording
 
 DEFAULT_LEVEL = "medium"
-MOST_PARTS = 26  # a to z
 
 _MATHS_OR_CODE = re.compile(
     r"\\\$|```.*?```|`.*?`|\$\$.*?\$\$|\$.*?\$|\\\(.*?\\\)|\\\[.*?\\\]", re.DOTALL
 )
-_RESERVED = {"s", "t", "j", "pi", "asked", *FUNCTIONS}
-_MANUAL_KEYS = {"grid", "height", "rubric"}
-_KEYED_KEYS = {"kind", "answer", "variables", "options", "unit", "tolerance", "wrap"}
 _COMMON_KEYS = {"name", "tags", "points", "count", "title", "text", "before", "after"}
-_FAMILY_KEYS = _COMMON_KEYS | {"family", "level", "parts", "ask", "solution"}
+_FAMILY_KEYS = _COMMON_KEYS | {"family", "level", "parts", "ask", "solution", "part"}
 _KEYS_BY_TYPE = {
     "a drawn question (one with no `givens`)": _FAMILY_KEYS | {"case", "order"},
     "a question with its own `givens`": _FAMILY_KEYS | {"givens", "vary", "require"},
+    "a composed question (one with no `family`)": _COMMON_KEYS
+    | {"givens", "vary", "require", "part", "parts", "ask", "solution"},
     "a free-form question": _COMMON_KEYS | {"part", "parts", "vary", "require"},
     "a choice question": _COMMON_KEYS | {"options", "answer", "explanations", "shuffle", "parts"},
 }
@@ -83,16 +80,27 @@ def _checked_question(question: Question) -> Question:
         family = families.get(question.family)
         for case in (*question.case, None):
             family.require_drawable(question.level or DEFAULT_LEVEL, case, question.order)
-        _require_parts(question, family.parts)
         _require_distinct_letters(question, family)
-    elif question.part:
-        question = question.model_copy(update={"part": _completed_parts(question)})
-        _require_parts(question, [str(part.name) for part in question.part])
-    elif not question.text or question.answer is None:
+    elif not question.part and (not question.text or question.answer is None):
         raise InputError("a choice question needs `text`, `options` and `answer`")
+    if question.part:
+        _require_composable(question)
+        question = question.model_copy(update={"part": completed_parts(question)})
+    if question.family or question.part:
+        _require_parts(question)
     _require_varied_letters_used(question)
     _require_fixed_words(question)
     return question
+
+
+def _require_composable(question: Question) -> None:
+    """Refuse a given with a reserved name, and a declared letter that is varied too."""
+    if reserved := [name for name in STRUCTURE if name in (question.givens or {})]:
+        raise InputError(f"key `givens`: `{reserved[0]}` is a key of the question, not a given")
+    if both := [name for name in declared_letters(question) if name in question.vary]:
+        raise InputError(
+            f"key `vary`: `{both[0]}` is declared a letter, so it cannot be a number too"
+        )
 
 
 def _require_fixed_words(question: Question) -> None:
@@ -102,6 +110,7 @@ def _require_fixed_words(question: Question) -> None:
         "text": [question.text or ""] if question.options else [],
         "options": [*question.options, *(x for part in question.part for x in part.options)],
         "explanations": question.explanations,
+        "rubric": [item for part in question.part for item in part.rubric],
     }
     for key, texts in fixed.items():
         for text in texts:
@@ -117,9 +126,12 @@ def _require_varied_letters_used(question: Question) -> None:
 
     A letter may be part of a product such as 2as, so any text that contains it counts as a use.
     """
-    answers = [(part.answer, part.ask, part.solution or "") for part in question.part]
+    answers = [
+        (part.answer, part.ask, part.solution or "", *part.where.values(), *part.givens.values())
+        for part in question.part
+    ]
     givens = list((question.givens or {}).values())
-    written = str([givens, answers, question.require, _own_words(question)])
+    written = str([givens, answers, question.require, own_words(question)])
     bare = re.sub(r"[_{}]", "", written)  # k1 may be written k_1, and omega ω
     for name in question.vary:
         if name.replace("_", "") not in bare and bare.isascii():
@@ -131,7 +143,7 @@ def _require_distinct_letters(question: Question, family: Family) -> None:
 
     In wording the family's names win, so << T >> would print the key's T and not the varied one.
     """
-    printed = " ".join(re.findall("<<(.*?)>>", _own_words(question), re.DOTALL))
+    printed = " ".join(re.findall("<<(.*?)>>", own_words(question), re.DOTALL))
     givens = question.givens or {}
     declared = [givens.get(name) for name, given in family.givens.items() if given.declares]
     for name in question.vary:
@@ -145,16 +157,20 @@ def _require_distinct_letters(question: Question, family: Family) -> None:
             )
 
 
-def _own_words(question: Question) -> str:
-    texts = (question.text, question.before, question.after)
+def own_words(question: Question) -> str:
+    """All the wording that the instructor wrote for a question, in one text."""
+    of_parts = (text for part in question.part for text in (part.ask, part.solution))
+    texts = (question.text, question.before, question.after, *of_parts)
     return " ".join(filter(None, (*texts, *question.ask.values(), *question.solution.values())))
 
 
 def _question_type(question: Question) -> str:
     """The description of a question's type, which is its key in `_KEYS_BY_TYPE`."""
-    drawn, own, free, choice = _KEYS_BY_TYPE
+    drawn, own, composed, free, choice = _KEYS_BY_TYPE
     if question.family:
         return drawn if question.givens is None else own
+    if question.is_composed:
+        return composed
     if question.part or question.options:
         return free if question.part else choice
     raise InputError(
@@ -162,63 +178,16 @@ def _question_type(question: Question) -> str:
     )
 
 
-def _require_parts(question: Question, known: Iterable[str]) -> None:
+def _require_parts(question: Question) -> None:
+    """Refuse an unknown part. With a `family`, `parts` chooses only among the family's."""
+    own = [str(part.name) for part in question.part]
+    choices = list(families.get(question.family).parts) if question.family else own
     chosen = [] if isinstance(question.parts, int | None) else list(question.parts)
-    if question.parts in ([], {}) or len(set(chosen)) < len(chosen):
+    is_empty = question.parts in ([], {}) and not (question.family and own)
+    if is_empty or len(set(chosen)) < len(chosen):
         raise InputError("key `parts`: name one or more parts, each once")
     for key, names in (("parts", chosen), ("ask", question.ask), ("solution", question.solution)):
+        known = choices if key == "parts" else list(dict.fromkeys((*choices, *own)))
         for name in names:
             if name not in known:
                 raise InputError(f"key `{key}`: {unknown_name_error('part', name, known)}")
-
-
-def _completed_parts(question: Question) -> list[OwnPart]:
-    """A free-form question's parts, checked, with default names and kinds filled in."""
-    if len(question.part) > MOST_PARTS:
-        raise InputError(f"a question can have {MOST_PARTS} parts at most; split it")
-    parts: list[OwnPart] = []
-    for number, part in enumerate(question.part, 1):
-        with located(f"part {number}"):
-            name = part.name or f"part{number}"
-            taken = {*question.vary, *part.variables, *(other.name for other in parts), *_RESERVED}
-            if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,23}", name) or name in taken:
-                raise InputError(f"the name `{name}` is taken or not a plain word; choose another")
-            completed = _manual_part(part) if part.kind is Kind.MANUAL else _keyed_part(part)
-            parts.append(completed.model_copy(update={"name": name}))
-    return parts
-
-
-def _manual_part(part: OwnPart) -> OwnPart:
-    """A part that a person marks, checked, and worth its rubric's sum unless it has `points`."""
-    _require_keys(part, "a part that a person marks", ("ask",), {"kind", *_MANUAL_KEYS})
-    for item in part.rubric:
-        with located("key `rubric`"):
-            require_printable(item)
-    if part.rubric and "points" not in part.model_fields_set:
-        return part.model_copy(update={"points": sum(part.rubric.values())})
-    return part
-
-
-def _keyed_part(part: OwnPart) -> OwnPart:
-    """A part with an answer of its own, checked, and with its kind filled in."""
-    if manual := sorted(part.model_fields_set & _MANUAL_KEYS):
-        raise InputError(f'`{manual[0]}` is for a part that a person marks; set kind = "manual"')
-    _require_keys(part, "a part with its own answer", ("ask", "answer"), _KEYED_KEYS)
-    # As a number, [1 a] would be read as a product.
-    several = re.search(r"^\s*[\[{]|[<>;]", str(part.answer))
-    if several and not (part.kind or part.options):
-        raise InputError(
-            'this `answer` is not a number; set its `kind`, such as "matrix", "multiset" or "range"'
-        )
-    kind = part.kind or (Kind.CHOICE if part.options else Kind.NUMBER)
-    if (kind is Kind.CHOICE) != (len(set(part.options)) == len(part.options) > 1):
-        raise InputError("a choice needs two or more different `options`; others have none")
-    return part.model_copy(update={"kind": kind})
-
-
-def _require_keys(part: OwnPart, what: str, needed: Iterable[str], allowed: set[str]) -> None:
-    for key in needed:
-        if key not in part.model_fields_set:
-            raise InputError(f"the key `{key}` is missing")
-    if strays := sorted(part.model_fields_set - allowed - {"name", "ask", "points", "solution"}):
-        raise InputError(f"the key `{strays[0]}` does not go with {what}; remove it")

@@ -11,6 +11,7 @@ from generator import families
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.exam import free_form
 from generator.exam.settings import DEFAULT_MARKING, MarkingSettings
+from generator.families import composition
 from generator.families.framework import pose
 from generator.notation.reader import read_given
 from generator.notation.values import Kind
@@ -70,6 +71,11 @@ class Item:
         """The label of each asked part, such as "1a", by the part's name."""
         return {part.name: part.label for part in self.parts}
 
+    @property
+    def has_formulas(self) -> bool:
+        """Whether its stored parts are formulas, which need the varied values to be solved."""
+        return self.family in (free_form.NAME, composition.NAME)
+
     def wording(self, setup: Setup) -> Wording:
         """Pose the question from its stored givens, and return its wording.
 
@@ -78,6 +84,8 @@ class Item:
         varied, as_typed = numbers(self.varied), self.varied.values()
         if self.family == free_form.NAME:
             problem = free_form.pose_free_form(self.givens, setup.conventions, varied, as_typed)
+        elif self.family == composition.NAME:
+            problem = composition.pose_composed(self.givens, setup.conventions, varied, as_typed)
         else:
             problem = pose(
                 families.get(self.family), self.givens, setup.conventions, None, as_typed

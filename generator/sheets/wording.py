@@ -3,6 +3,7 @@
 The template is a set of macros, which see the givens, steps and parts by name:
 
     title(), statement()      `asked` lists the parts that this question asks
+    context(), symbol(given)  optional; for composed questions: see `composed_wording`
     notes()                   optional; a line for each definition that the answers depend on
     ask_PART(), hint_PART(), solution_PART()
     option_PART(id)           optional; the default is shared/answers.md.j2
@@ -20,12 +21,15 @@ from typing import Any
 
 from jinja2 import Environment, Template
 
+from generator import families
 from generator.errors import InputError
+from generator.families.composition import ComposedProblem
 from generator.families.framework import Problem
 from generator.notation.decimal_printer import Decimals
 from generator.notation.printer import entries, is_awkward
 from generator.notation.values import Kind, Multiset, Points, Range, Region, Value, Vocabulary
 from generator.sheets import number_style
+from generator.sheets.composed_wording import ComposedWording
 from generator.sheets.environment import environment, shared_macros
 from generator.sheets.paper import Markdown, PartText, QuestionText
 from generator.sheets.rubric import with_rubric
@@ -74,18 +78,23 @@ class Wording:
 
     def title(self) -> str:
         """The question's title: the instructor's if given, else the family's."""
-        return self.own.title or self._call_macro("title")
+        if self.own.title or not self._composed:
+            return self.own.title or self._call_macro("title")
+        return self._composed.title()
 
     def statement(self) -> Markdown:
         """The text that comes before the parts, with the instructor's `before` and `after`."""
-        middle = self._render(self.own.text) if self.own.text else self._call_macro("statement")
+        if self.own.text:
+            middle = self._render(self.own.text)
+        else:
+            middle = self._composed.statement() if self._composed else self._call_macro("statement")
         pieces = (self._render(self.own.before), middle, self._render(self.own.after))
         return "\n\n".join(filter(None, pieces))
 
     def conventions(self) -> tuple[Markdown, ...]:
         """A sentence for each definition or convention that the asked parts depend on."""
         used = dict.fromkeys(c for name in self.parts for c in self.problem.conventions_of(name))
-        notes = self._call_macro("notes").splitlines() if self._has_macro("notes") else []
+        notes = self._composed.notes() if self._composed else self.optional("notes").splitlines()
         stated = [self._call_shared("conventions", convention) for convention in used]
         return tuple(line.strip() for line in (*notes, *stated) if line.strip())
 
@@ -95,7 +104,10 @@ class Wording:
 
     def prompt(self, part: str) -> Markdown:
         """What a part asks: in the instructor's words if given, else in the family's."""
-        return self._render(self.own.ask.get(part)) or self._call_macro(f"ask_{part}")
+        own = self._render(self.own.ask.get(part))
+        if self._composed:
+            return self._composed.prompt(part, own)
+        return own or self._call_macro(f"ask_{part}")
 
     def _settings(self, name: str) -> Markdown:
         """The sentences that state a part's own unit and tolerance."""
@@ -111,6 +123,8 @@ class Wording:
 
     def hint(self, part: str) -> Markdown:
         """The hint for a part, or "" if it has none."""
+        if home := self._home(part):
+            return home[0].hint(home[1])
         style = number_style.for_working(self.problem.decimals)
         return (
             self._call_macro(f"hint_{part}", style=style) if self._has_macro(f"hint_{part}") else ""
@@ -121,6 +135,8 @@ class Wording:
         has_solution = self._has_macro(f"solution_{part}")
         style = number_style.for_working(self.problem.decimals)
         own = self._render(self.own.solution.get(part), style)
+        if self._composed and not own:
+            return self._composed.solution(part)
         return own or (self._call_macro(f"solution_{part}", style=style) if has_solution else "")
 
     def options(self, part: str) -> tuple[Markdown, ...]:
@@ -155,13 +171,22 @@ class Wording:
 
     def mistake(self, part: str, code: str) -> str:
         """The plain-text feedback on the mistake with this code."""
+        home = self._home(part)
+        if home and code in (x.code for x in home[0].problem.definition.mistakes_of(home[1])):
+            return home[0].mistake(home[1], code)
         for macro in (f"mistake_{part}_{block_name(code)}", f"mistake_{block_name(code)}"):
             if self._has_macro(macro):
                 return " ".join(self._call_macro(macro).split())
+        if (origin := self.problem.definition.parts[part].origin) and not self._composed:
+            # These sentences name no values, so the lending family's template needs none.
+            lender = replace(self.problem, definition=families.get(origin.family))
+            return Wording(lender, (), self.templates).mistake(origin.part, code)
         return " ".join(self._call_shared("mistakes", block_name(code)).split())
 
     def wrong_option(self, part: str, option: str) -> str:
         """The plain-text feedback on choosing this wrong option, or "" if there is none."""
+        if home := self._home(part):
+            return home[0].wrong_option(home[1], option)
         macro = f"feedback_{part}"
         return " ".join(self._call_macro(macro, option).split()) if self._has_macro(macro) else ""
 
@@ -200,6 +225,23 @@ class Wording:
     def _solution_with_rubric(self, name: str, points: Fraction) -> Markdown:
         manual = self.problem.part(name).manual
         return with_rubric(self.solution(name), manual, points, self.templates)
+
+    def optional(self, macro: str, *arguments: object, style: Decimals | None = None) -> str:
+        """The output of one of the family's macros, or "" if its template has no such macro."""
+        return self._call_macro(macro, *arguments, style=style) if self._has_macro(macro) else ""
+
+    def for_problem(self, problem: Problem, asked: Sequence[str]) -> "Wording":
+        """The wording of another problem, from the same templates."""
+        return Wording(problem, asked, self.templates)
+
+    @cached_property
+    def _composed(self) -> ComposedWording | None:
+        problem = self.problem
+        return ComposedWording(self, problem) if isinstance(problem, ComposedProblem) else None
+
+    def _home(self, part: str) -> "tuple[Wording, str] | None":
+        """For a family's part in a composed question, that family's wording and name for it."""
+        return self._composed.home(part) if self._composed else None
 
     @cached_property
     def _common_text(self) -> tuple[str, Markdown, tuple[Markdown, ...], list[_Prompt]]:
@@ -250,6 +292,8 @@ class Wording:
             return str(getattr(module, macro)(*arguments)).strip()
 
     def _option(self, part: str, option: str) -> Markdown:
+        if home := self._home(part):
+            return home[0]._option(home[1], option)
         if self._has_macro(f"option_{part}"):
             return self._call_macro(f"option_{part}", option)
         return self._call_shared("answers", "option", option)

@@ -10,6 +10,7 @@ from enum import Enum, auto
 from itertools import combinations, islice
 
 from generator.families.framework import Family
+from generator.families.framework.parts import Unsolvable
 from generator.notation.values import Value
 from grader.marking.diagnosis import PartKeyTest
 from grader.marking.evidence import Evidence, evidence_for_carrying, leaves_little
@@ -176,6 +177,8 @@ def _mark_worked_from(marker: PartMarker, alone: MarkedPart, used_answers: Carri
             _mark_against(marker, alone, used_answers, key_test)
             for key_test in _key_tests(marker, used_answers)
         ]
+    except Unsolvable:
+        return _in_review(marker, alone, "earlier-in-doubt", tuple(used_answers))
     except Exception:
         return marker.not_marked(alone)  # full credit from another set of answers still beats this
     return max([alone, *marks], key=_rank)

@@ -13,8 +13,9 @@ from functools import cached_property, reduce
 from itertools import combinations
 from typing import Any, TypeVar
 
-from generator.exam import free_form
+from generator import families
 from generator.exam.settings import MarkingSettings
+from generator.families.composition.own_parts import OWN_TOPIC
 from generator.notation.reader import Reading, Unreadable, is_blank
 from generator.notation.remarks import earlier_steps
 from generator.notation.units import read_answer, without_units
@@ -193,7 +194,8 @@ class PartMarker:
         if any(map(self.is_right, repairs(self.part.kind, text))):
             return "loosely-typed"
         # Our own families declare their units. Others may have asked for one in words alone.
-        is_built_in = self.family.wording is None and self.family.name != free_form.NAME
+        home = families.get(self.part.origin.family) if self.part.origin else self.family
+        is_built_in = home.wording is None and home.topic != OWN_TOPIC
         if not is_built_in and not self.part.unit:
             bare = without_units(self.part.kind, text, self._vocabulary)
             if bare != text and self.is_right(bare):

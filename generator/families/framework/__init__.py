@@ -2,6 +2,7 @@
 
 from generator.core.linalg import Matrix
 from generator.families.framework import given
+from generator.families.framework.borrowing import borrow
 from generator.families.framework.family import LEVELS, Family, Level, Redraw, ensure
 from generator.families.framework.parts import (
     HALF,
@@ -40,6 +41,7 @@ __all__ = [
     "Special",
     "Stream",
     "Worksheet",
+    "borrow",
     "ensure",
     "given",
     "pose",

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 from sympy import Symbol
@@ -74,6 +73,7 @@ class Family:
     levels: dict[str, Level] = field(default_factory=dict, init=False)
     orders: tuple[int, ...] = field(default=(), init=False)
     _draw: Rule | None = field(default=None, init=False)
+    _upstream: dict[str, frozenset[str]] = field(default_factory=dict, init=False, repr=False)
 
     def check(self, function: F) -> F:
         """Register a function that raises InputError for givens that the family cannot solve."""
@@ -131,7 +131,7 @@ class Family:
                 wraps=wraps,
                 numerical=numerical,
                 manual=manual,
-                known=self._names,
+                known=self.names,
             )
             self.add(part.name, part.rule, part)
             return part
@@ -157,7 +157,7 @@ class Family:
 
     def add(self, name: str, rule: Rule, part: Part | None = None) -> None:
         """Add a step or a part. Raises TypeError if its name is taken or a need is unknown."""
-        known = self._names()
+        known = self.names()
         # A part may share its name with a given, and is then worked out if that is left out.
         if name in known and not (part and name in self.givens and name not in self.rules):
             raise TypeError(f"{self.name}: `{name}` is defined twice")
@@ -167,13 +167,18 @@ class Family:
         if part:
             self.parts[name] = part
 
-    def _names(self) -> set[str]:
+    def names(self) -> set[str]:
         """The names of the givens, conventions, steps and parts declared so far."""
         return {*self.givens, *self.rules, *CONVENTIONS}
 
     def upstream(self, name: str) -> frozenset[str]:
         """Every given, convention, step and part that the value of `name` depends on."""
-        return _upstream(self, name)
+        if name not in self.rules:
+            return frozenset()
+        if name not in self._upstream:
+            needs = self.rules[name].needs
+            self._upstream[name] = frozenset(needs).union(*map(self.upstream, needs))
+        return self._upstream[name]
 
     def conventions_of(self, name: str) -> list[str]:
         """The conventions that can change a part's key, or which other answers it accepts."""
@@ -228,9 +233,3 @@ class Family:
 
 def _optional_rule(function: Callable[..., Any] | None) -> Rule | None:
     return Rule.of(function) if function else None
-
-
-@cache
-def _upstream(family: Family, name: str) -> frozenset[str]:
-    needs = family.rules[name].needs if name in family.rules else ()
-    return frozenset(needs).union(*(_upstream(family, need) for need in needs))

@@ -78,7 +78,7 @@ def polynomial(*, optional: bool = False) -> Given:
     """
 
     def read(raw: Any, names: Names) -> Any:
-        if not _is_list_or_matrix(raw):
+        if not is_list_or_matrix(raw):
             return _with_terms_uncancelled(expression(IN_S).read(raw, names), raw, names)
         M = matrix(IN_S).read(raw, names)
         if len(M) > 1 and (M.has(s) or 1 not in M.shape):
@@ -97,7 +97,7 @@ def _with_terms_uncancelled(value: Expr, raw: Any, names: Names) -> Any:
     return Add(*map(uncancelled, tree.args)) if tree.op == "+" else value
 
 
-def _is_list_or_matrix(raw: Any) -> bool:
+def is_list_or_matrix(raw: Any) -> bool:
     """Whether the input is a list or a matrix, rather than a single expression."""
     return isinstance(raw, list | tuple) or bool(
         isinstance(raw, str) and _MATRIX_SYNTAX.search(raw)
@@ -108,7 +108,7 @@ def transfer_function(*, or_matrix: bool = False) -> Given:
     """A fraction in s, read without cancelling. With `or_matrix`, a matrix is accepted too."""
 
     def read(raw: Any, names: Names) -> Any:
-        if or_matrix and _is_list_or_matrix(raw):
+        if or_matrix and is_list_or_matrix(raw):
             M = matrix(IN_S).read(raw, names)
             return M if len(M) > 1 else M[0]
         expression(IN_S).read(raw, names)  # only to check that it is real and finite

@@ -13,6 +13,7 @@ from sympy import Expr, Integer, Rational, Symbol
 
 from generator.core.intervals import RealSet
 from generator.core.linalg import Matrix
+from generator.errors import InputError
 from generator.families.framework.part_tolerance import PartTolerance
 from generator.notation.values import (
     Choice,
@@ -41,6 +42,13 @@ class NotApplicable(Exception):
     """Raised by a step or part that has no value for these givens.
 
     The steps and parts that need it then have no value either.
+    """
+
+
+class Unsolvable(InputError):
+    """Raised where an earlier answer is no valid given for a later part, as an improper G is not.
+
+    Unlike NotApplicable, it leaves open whether the student's later answer follows from it.
     """
 
 
@@ -97,6 +105,14 @@ class Manual:
     height: float = 40  # of the answer box, in millimetres
 
 
+@dataclass(frozen=True)
+class Origin:
+    """The family that a borrowed part comes from, and the part's name there."""
+
+    family: str
+    part: str
+
+
 @dataclass(eq=False)
 class Part:
     """One thing that a question can ask, with the rule that computes its key.
@@ -121,6 +137,7 @@ class Part:
     wraps: bool = False  # whether angles that differ by whole turns are equal
     numerical: bool = False  # whether a key that needs a calculator is printed in decimals
     manual: Manual | None = None  # of a part of the kind `manual`
+    origin: Origin | None = None  # of a part that is borrowed from another family
     mistakes: list[Mistake] = field(default_factory=list)
     test: Rule | None = None  # set by `accepts`
     fixed_entries: Rule | None = None  # set by `fixed`

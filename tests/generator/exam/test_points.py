@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from generator.errors import InputError
-from generator.exam.allocation import split_points
+from generator.exam.points import split_points
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,316 @@
+"""Puts a composed question into words: the system once, and each part in its family's words.
+
+A family's `statement` is not used, since it would repeat the system or print an earlier answer.
+Two optional macros of its template take its place:
+
+    context()       what the statement says besides the givens' values; it precedes the prompt
+    symbol(given)   a given's name in LaTeX, or nothing if its value is not to be printed
+
+Our released families have theirs in families/composed.md.j2, with all the joining sentences.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from sympy import Basic, Symbol
+
+from generator.families.composition import STRUCTURE, ComposedProblem
+from generator.families.composition.plan import Binding, Entry, Reference, Section, Supply
+from generator.families.composition.shared_givens import SETTINGS, with_number_style
+from generator.families.framework.given import declared
+from generator.notation.values import Range
+from generator.sheets import number_style
+from generator.sheets.formula_text import formula_as_latex
+from generator.sheets.paper import Markdown
+
+if TYPE_CHECKING:
+    from generator.sheets.wording import Wording
+
+# The givens that the opening statement can put into words by itself.
+_SYSTEM = ("A", "B", "C", "D", "G", "L", "polynomial", "f", "g")
+# Families whose own statement must open the question, with the given that makes it so.
+_STATED_BY_FAMILY = {"classification": "f", "step-response": "shown"}
+_DISPLAY = re.compile(r"\$\$.*?\$\$", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class ComposedWording:
+    """The texts of a composed question that its `Wording`, `whole`, has no one template for."""
+
+    whole: "Wording"
+    problem: ComposedProblem
+
+    def home(self, part: str) -> "tuple[Wording, str] | None":
+        """The wording of a part's family, and its name there; None for an instructor's own."""
+        source = self.problem.entry(part).source
+        return (self._wordings[source.section], source.part) if source.section else None
+
+    def title(self) -> str:
+        """The family's title if there is only one family, and otherwise a general one."""
+        titles = {self._wordings[x.source.section].title() for x in self._asked if x.source.section}
+        has_system = any(name in self.problem.givens for name in ("family", *_SYSTEM))
+        return titles.pop() if len(titles) == 1 else self.whole.optional("title", has_system)
+
+    def statement(self) -> Markdown:
+        """The system, with the letters and any givens that only formulas use."""
+        values, lead = self.problem.values, self._lead
+        by_lead = self.problem.posed[lead].givens if lead else {}
+        stated = {x: values[x] for x in self._stated if x not in by_lead}
+        letters = {x: declared(values[x]) if x not in by_lead else () for x in SETTINGS[:2]}
+        assumed = () if "assume" in by_lead else self.problem.assumptions
+        time, states = values.get("time"), values["states"]
+        if lead is None:
+            return self.whole.optional(
+                "statement", stated, *letters.values(), assumed, time, states
+            )
+        # The lead's statement may leave out a given that none of its asked parts needs.
+        problem = self.problem.posed[lead]
+        wanted = {x for x in by_lead if lead.family.givens[x].optional and x in _SYSTEM}
+        users = [x.name for x in lead.family.parts.values() if wanted & set(x.rule.needs)]
+        asked = [*self._wordings[lead].parts, *filter(problem.offers, users)]
+        rest = self.whole.optional("further", stated, *letters.values(), assumed)
+        return f"{self.whole.for_problem(problem, asked).statement()}\n\n{rest}".strip()
+
+    def notes(self) -> list[Markdown]:
+        """Each family's notes on the parts that are asked of it, without repeats."""
+        sections = dict.fromkeys(x.source.section for x in self._asked if x.source.section)
+        lines = (self._wordings[x].optional("notes").splitlines() for x in sections)
+        return list(dict.fromkeys(line.strip() for some in lines for line in some))
+
+    def prompt(self, part: str, own: Markdown) -> Markdown:
+        """A part's prompt, or the instructor's `own`, after what is fixed or given for it."""
+        home = self.home(part)
+        words = own or (home[0].prompt(home[1]) if home else "")
+        return _joined([*self._preambles.get(part, ()), words])
+
+    def solution(self, part: str) -> Markdown:
+        """A part's worked solution, less the working that earlier parts have shown."""
+        home = self.home(part)
+        return self._solutions.get(part) or (home[0].solution(home[1]) if home else "")
+
+    @cached_property
+    def _asked(self) -> list[Entry]:
+        return [self.problem.entry(name) for name in self.whole.parts]
+
+    @cached_property
+    def _wordings(self) -> dict[Section, "Wording"]:
+        """Each section's wording. A part that another family has worked out counts as asked."""
+        found = {}
+        for section, problem in self.problem.posed.items():
+            asked = [x.source.part for x in self._asked if x.source.section is section]
+            reused = self.problem.reused[section]
+            asked += [x for x, name in reused.items() if name in self.whole.parts]
+            found[section] = self.whole.for_problem(with_number_style(problem, self.problem), asked)
+        return found
+
+    @cached_property
+    def _lead(self) -> Section | None:
+        """The section whose family states the system, if the general statement cannot."""
+        plan, givens = self.problem.plan, self.problem.givens
+        plain = [
+            section
+            for section in plan.sections
+            if not section.where
+            and all(x.supply is Supply.QUESTION for x in section.bindings.values())
+        ]
+        special = (x for x in plain if _STATED_BY_FAMILY.get(x.family.name) in givens)
+        has_system = any(name in givens for name in _SYSTEM)
+        return plan.lead or next(special, None) or (plain[0] if plain and not has_system else None)
+
+    @cached_property
+    def _stated(self) -> list[str]:
+        """The givens that the statement prints. The rest come with the part that needs them."""
+        plan = self.problem.plan
+        taken = {
+            x for s in plan.sections for x, b in s.bindings.items() if b.supply is Supply.QUESTION
+        }
+        operands = [b.operands for s in plan.sections for b in s.bindings.values()]
+        in_formulas = {x for some in (*operands, *(e.operands for e in plan.entries)) for x in some}
+        by_lead = self._lead.bindings if self._lead else {}
+        return [
+            name
+            for name in self.problem.givens
+            if name not in (*SETTINGS, *STRUCTURE)
+            and (name in _SYSTEM or name in by_lead or name in in_formulas - taken)
+        ]
+
+    @cached_property
+    def _preambles(self) -> dict[str, list[Markdown]]:
+        """The sentences before each prompt. A value is given again only after another."""
+        found = {}
+        fixed: set[str] = set()
+        contexts, last = {""}, ""
+        for entry in self._asked:
+            section, said = entry.source.section, []
+            if section and section is not self._lead:
+                context, values = self._context(section), self._given_values(section)
+                said = [
+                    "" if context in contexts else context,
+                    "" if values == last else values,
+                    *self._own_givens(section, entry),
+                ]
+                contexts, last = contexts | {context}, values or last
+            free = [Symbol(x) for x in sorted(fixed - entry.where.keys()) if self._uses(entry, x)]
+            fixed = (fixed - {x.name for x in free}) | entry.where.keys()
+            where = {Symbol(name): x for name, x in entry.where.items()}
+            found[entry.name] = [self.whole.optional("fixing", where, free), *said]
+        return found
+
+    def _uses(self, entry: Entry, letter: str) -> bool:
+        """Whether a part is solved with this letter left free."""
+        section = entry.source.section
+        if section is None:
+            return Symbol(letter) in getattr(self.problem.key(entry.name), "free_symbols", ())
+        values = self.problem.posed[section].values
+        is_its_own = letter in self.problem.plan.fixed_in(entry.source)
+        declares = (declared(values[x]) for x in SETTINGS[:2] if x in section.family.givens)
+        return not is_its_own and any(Symbol(letter) in some for some in declares)
+
+    def _context(self, section: Section) -> Markdown:
+        wording = self._wordings[section]
+        macro = f"context_{section.family.name.replace('-', '_')}"
+        problem = self.problem.posed[section]
+        return wording.optional("context") or self.whole.optional(
+            macro, wording.parts, problem.givens
+        )
+
+    def _symbol(self, section: Section, given: str) -> str:
+        return self._wordings[section].optional("symbol", given) or self.whole.optional(
+            "symbol", given, section.family.name
+        )
+
+    def _given_values(self, section: Section) -> Markdown:
+        """The sentence with the values of a section's givens that are new to the question."""
+        values = self.problem.posed[section].values
+        plain = {
+            self._symbol(section, name): _unwrapped(values[name])
+            for name, binding in section.bindings.items()
+            if binding.supply in (Supply.QUESTION, Supply.LITERAL)
+            and not self._is_known(name, binding)
+            and _is_printable(values[name])
+        }
+        return self.whole.optional("given_values", {x: plain[x] for x in plain if x})
+
+    def _own_givens(self, section: Section, entry: Entry) -> Iterator[Markdown]:
+        """A sentence for each of a part's own `givens` that is a formula, or replaces a value."""
+        values = self.problem.posed[section].values
+        for name, binding in section.bindings.items():
+            symbol, is_known = self._symbol(section, name), self._is_known(name, binding)
+            if binding.supply is Supply.LITERAL:
+                if is_known and _is_printable(values[name]):
+                    yield self.whole.optional("instead", symbol, _unwrapped(values[name]), {})
+            # An instructor who words the prompt says there what the formula means.
+            elif binding.written is not None and entry.name not in self.whole.own.ask:
+                yield self._formula(symbol, binding, is_known)
+
+    def _is_known(self, name: str, binding: Binding) -> bool:
+        """Whether the statement or a part has already given this name a meaning on the sheet."""
+        is_answer = any(x.role == name for x in self._asked)
+        return name in self._stated or (is_answer and binding.supply is not Supply.QUESTION)
+
+    def _formula(self, symbol: str, binding: Binding, replaces: bool) -> Markdown:
+        symbols = {
+            name: self.whole.optional(
+                "symbol", used.part if self._is_named_as(used, name) else name, ""
+            )
+            for name, used in binding.operands.items()
+        }
+        letters = {
+            symbols[n]: x for n, used in binding.operands.items() if (x := self._letter(used))
+        }
+        if binding.supply is Supply.PART and letters:
+            return self.whole.optional("answer_as", symbol, *letters.values())
+        text = formula_as_latex(binding.written, symbols, self.whole.varied)
+        return self.whole.optional("instead" if replaces else "defined", symbol, text, letters)
+
+    def _is_named_as(self, used: Reference | None, name: str) -> bool:
+        """Whether `name` is only a part's name with a number added, as `G_2` is."""
+        return bool(used and re.fullmatch(rf"{re.escape(used.part)}(_\d+)?", name))
+
+    def _letter(self, used: Reference | None) -> str:
+        """The letter under which a part is asked, such as "b"; "" if it is not asked."""
+        places = (i for i, entry in enumerate(self._asked) if entry.source == used)
+        return next((chr(ord("a") + i) for i in places), "")
+
+    @cached_property
+    def _solutions(self) -> dict[str, Markdown]:
+        """The solution of each asked part that is a family's, unless the instructor wrote one."""
+        found = {}
+        shown: dict[Markdown, Entry] = {}
+        started: set[object] = set()
+        for entry in self._asked:
+            section = entry.source.section
+            if section is None or entry.name in self.whole.own.solution:
+                continue
+            pieces = [
+                *self._groundwork(section, started),
+                self._wordings[section].solution(entry.source.part),
+            ]
+            paragraphs = [x.strip() for x in re.split(r"\n\s*\n", "\n\n".join(pieces)) if x.strip()]
+            found[entry.name] = "\n\n".join(self._without_repeats(paragraphs, shown, section))
+            shown = dict.fromkeys(paragraphs, entry) | shown
+        return found
+
+    def _groundwork(self, section: Section, started: set[object]) -> Iterator[Markdown]:
+        """What a section's first solution begins with: its givens, where no part shows them."""
+        if section in started:
+            return
+        started.add(section)
+        problem, changed = self.problem.posed[section], {}
+        for name, binding in section.bindings.items():
+            if name not in problem.givens:
+                continue
+            for used in filter(None, binding.operands.values()):
+                if used.section and not self._letter(used) and used not in started:
+                    started.add(used)
+                    yield from self._groundwork(used.section, started)
+                    yield self._wordings[used.section].solution(used.part)
+            value = _unwrapped(problem.values[name])
+            is_new = self._differs(section, name, binding) and _is_printable(value)
+            if is_new and (name, value) not in started and (symbol := self._symbol(section, name)):
+                started.add((name, value))
+                changed[symbol] = value
+        where = {Symbol(name): x for name, x in section.where.items()}
+        style = number_style.for_working(self.problem.decimals)
+        yield self.whole.optional("worked_givens", where, changed, style=style)
+
+    def _differs(self, section: Section, name: str, binding: Binding) -> bool:
+        """Whether a section's given has a value that neither the sheet nor a key shows."""
+        if binding.supply is Supply.QUESTION:
+            return bool(self.problem.posed[section].givens[name] != self.problem.givens[name])
+        if binding.supply is Supply.PART:
+            fixed = (self.problem.plan.fixed_in(x) for x in binding.operands.values() if x)
+            return next(fixed) != section.where
+        return binding.supply is Supply.FORMULA
+
+    def _without_repeats(
+        self, paragraphs: Sequence[Markdown], shown: Mapping[Markdown, Entry], section: Section
+    ) -> Iterator[Markdown]:
+        """The paragraphs, with each run that another section has shown cut down to its result."""
+        for earlier, group in groupby(paragraphs, key=shown.get):
+            run = "\n\n".join(group)
+            displays = _DISPLAY.findall(run)
+            is_working = len(displays) > 1 and run.endswith("$$")
+            if earlier and earlier.source.section is not section and is_working:
+                yield self.whole.optional("as_before", self._letter(earlier.source), displays[-1])
+            else:
+                yield run
+
+
+def _is_printable(value: Any) -> bool:
+    """Whether a given is mathematics, and not a word or a table."""
+    return isinstance(value, Basic | Range | tuple)
+
+
+def _unwrapped(value: Any) -> Any:
+    """A list of one expression as that expression, and anything else as it is."""
+    return value[0] if isinstance(value, tuple) and len(value) == 1 else value
+
+
+def _joined(texts: Sequence[Markdown]) -> Markdown:
+    """The texts in one paragraph, except that a text of several lines ends its paragraph."""
+    return "".join(x + ("\n\n" if "\n" in x else " ") for x in texts if x).strip()
