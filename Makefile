@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench lowest wheels
+.PHONY: demo test lint bench lowest wheels pdfjs
 
 demo: .venv/.installed
 	$(BIN)/kalmark demo
@@ -17,6 +17,10 @@ lint: .venv/.testable
 
 lowest wheels: .venv/.testable
 	.ci/$@
+
+# The tests that fill in sheets with Firefox's PDF engine are skipped without this.
+pdfjs:
+	cd tests/pdfjs && npm install --silent --no-package-lock --omit=optional --ignore-scripts
 
 bench: .venv/.testable
 	$(BIN)/python -m benchmarks

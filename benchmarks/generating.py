@@ -17,6 +17,25 @@ from kalmark.cli import main
 main()
 """
 
+# The same command, which ends by printing the CPU seconds of those two steps and of the whole.
+_TIMED_FINISHING = """
+import os, time
+from generator.sheets import typeset
+from generator.sheets.engines import pdf
+from kalmark.cli import main
+spent = []
+def timed(function):
+    def call(*arguments):
+        start = time.process_time()
+        result = function(*arguments)
+        spent.append(time.process_time() - start)
+        return result
+    return call
+typeset.finish, pdf.take_measurements = timed(typeset.finish), timed(pdf.take_measurements)
+main(standalone_mode=False)
+print(sum(spent), sum(os.times()[:4]))
+"""
+
 
 def generate(out: Path, bank: str, variants: int, engine: str, *more: str) -> list[str]:
     """The command line that generates these variants."""
@@ -63,11 +82,26 @@ def figures(folder: Path) -> None:
         )
 
 
+def codes_and_fields(folder: Path) -> None:
+    """Print the share of the time that goes to measuring sheets and adding codes and fields."""
+    for engine in ("latex", "typst"):
+        command = generate(folder / f"{engine}-timed", "sample", 100, engine, "--jobs=1")
+        run = subprocess.run(
+            [sys.executable, "-c", _TIMED_FINISHING, *command], check=True, capture_output=True
+        )
+        finishing, whole = map(float, run.stdout.split()[-2:])
+        print(
+            f"page codes and fields, {engine}: {finishing * 10:.1f} ms a variant, "
+            f"{finishing / whole:.1%} of the CPU time"
+        )
+
+
 def main() -> None:
     """Run the benchmarks of `generate`."""
     with TemporaryDirectory() as name:
         speed_and_scale(Path(name))
         figures(Path(name))
+        codes_and_fields(Path(name))
 
 
 if __name__ == "__main__":

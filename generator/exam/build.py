@@ -30,6 +30,7 @@ from generator.exam.output import (
     KeyCheck,
     back_up_lock,
     earlier_lock,
+    keep_printed_sheets,
     publish,
     staging_for,
 )
@@ -100,6 +101,9 @@ def generate(
         printer = BatchPrinter(exam.setup, chosen_engine, staging, check_key, exam_id(first))
         with located(exam.path):
             solved, print_warnings = _write_outputs(exam, variants, printer, workers)
+        if not force or chosen_engine == "none":
+            solved, kept_warnings = keep_printed_sheets(printed, solved, staging)
+            print_warnings += kept_warnings
         lock, changes = _new_lock(exam, solved, earlier)
         write_lock(staging, lock)
         previous = back_up_lock(out) if changes else None

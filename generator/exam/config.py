@@ -24,6 +24,7 @@ from generator.exam.variants import Setup
 from generator.sheets.environment import environment as wording_environment
 from generator.sheets.paper import Layout
 from generator.utils.atomic_files import path_inside, read_bytes, read_text
+from generator.utils.released_templates import is_untouched_copy, released_names
 from generator.utils.templating import (
     BUILT_IN,
     DEFAULT_TEMPLATES,
@@ -163,7 +164,7 @@ def read_templates(exam_folder: Path, name: str) -> Templates:
             raise unknown_name_error("template", relative, known)
         text = read_text(path_inside(folder, relative))
         original = read_text(BUILT_IN / relative) if relative in ours else None
-        if text != original:
+        if text != original and not is_untouched_copy(relative, text):
             with reporting_template_errors(relative):
                 _check_template(relative, text, original)
             found[relative] = text
@@ -195,13 +196,16 @@ def _check_template(name: str, text: str, original: str | None) -> None:
         if use.name in undefined:
             cause = unknown_name_error("value", use.name, sorted(offered))
             raise InputError(f"{name}, line {use.lineno}: {cause}")
+    released = released_names(name)
     if folder == "sentences":  # a block that is left out falls back to the built-in one
-        if new := sorted(_blocks_and_macros(tree) - _blocks_and_macros(ours)):
+        if new := sorted(_blocks_and_macros(tree) - _blocks_and_macros(ours) - (released or set())):
             raise InputError(
                 f"{name}: {unknown_name_error('block', new[0], sorted(_blocks_and_macros(ours)))}"
             )
         return
     needed = {x for x in _blocks_and_macros(ours) if folder == "shared" or x.startswith("mistake_")}
+    if released is not None:  # newer macros are supplied when the template is loaded
+        needed &= released
     if lost := sorted(needed - _blocks_and_macros(tree)):
         raise InputError(
             f"{name}: `{lost[0]}` is missing or renamed; copy it from our file, which "

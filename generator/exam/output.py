@@ -14,6 +14,7 @@ from pathlib import Path
 from generator.errors import InputError, located
 from generator.exam.answer_files import kinds_cell, own_answer_file
 from generator.exam.lock import LOCK_NAME, Lock, read_lock
+from generator.exam.roster import file_stems
 from generator.exam.validation import proofread
 from generator.exam.variants import Item, Setup, Variant
 from generator.sheets.paper import Paper
@@ -117,6 +118,32 @@ def with_keys(item: Item, wording: Wording) -> Item:
         for part in item.parts
     )
     return replace(item, parts=tuple(parts))
+
+
+def keep_printed_sheets(
+    printed: Sequence[Variant], variants: Sequence[Variant], staging: Path
+) -> tuple[tuple[Variant, ...], list[str]]:
+    """The variants with the geometry of any sheet that may be on paper already, and any warnings.
+
+    `printed` are those of an earlier run. Where another engine or release has moved a sheet's
+    boxes, the new PDF is dropped from `staging`, since `scan` can crop by one geometry only.
+    """
+    kept, moved = list(variants), 0
+    for index, (old, stem) in enumerate(zip(printed, file_stems(variants), strict=False)):
+        new = variants[index].geometry
+        if old.geometry is None:
+            continue
+        kept[index] = replace(variants[index], geometry=old.geometry)
+        if new and not old.geometry.matches(new):
+            (staging / SHEETS / f"{stem}.pdf").unlink()
+            (staging / PRINT).unlink(missing_ok=True)
+            moved += 1
+    warning = (
+        f"{moved} sheet(s) would now have their boxes in other places than on any printed copy, so "
+        f"they keep their earlier PDF and {PRINT} is not made; print any new ones from {SHEETS}/. "
+        "If none was printed or sent yet, pass --force"
+    )
+    return tuple(kept), [warning] if moved else []
 
 
 @contextmanager

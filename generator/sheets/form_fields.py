@@ -18,6 +18,7 @@ RECORD = "kalmark"  # the name of the hidden field that holds a `SheetRecord`
 _READ_ONLY, _MULTILINE, _RADIO, _NO_SPELL_CHECK = 1, 1 << 12, 1 << 15, 1 << 22  # of a field
 _HIDDEN, _PRINTED = 2, 4  # of an annotation
 _FONT = "<</Type/Font/Subtype/Type1/BaseFont/Helvetica/Encoding/WinAnsiEncoding>>"
+_TICK_FONT = "<</Type/Font/Subtype/Type1/BaseFont/ZapfDingbats>>"  # for viewers that redraw ticks
 _SHRINKING_TEXT = "/DA(/Helv 0 Tf 0 0 0.4 rg)"  # size 0 lets a viewer fit the text to its box
 _LABEL_WIDTH, _PADDING = 7.0, 0.6  # millimetres of an answer box that its field leaves free
 
@@ -70,7 +71,7 @@ def add_fields(sheet: Update, geometry: Geometry, record: SheetRecord) -> None:
     widgets[0].append(fields[-1])
     for index, on_page in widgets.items():
         sheet.annotate(index, on_page)
-    resources = f"/DR<</Font<</Helv {sheet.add(_FONT)}>>>>"
+    resources = f"/DR<</Font<</Helv {sheet.add(_FONT)}/ZaDb {sheet.add(_TICK_FONT)}>>>>"
     form = sheet.add(f"<</Fields[{' '.join(fields)}]{_SHRINKING_TEXT}{resources}>>")
     sheet.set_in_catalog("/AcroForm", form)
 

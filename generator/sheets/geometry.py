@@ -14,6 +14,7 @@ MOST_CODED_PAGES = 99  # a code has room for two digits
 NAME = "name"  # the label of the box around the lines for a name and an ID, on a spare sheet
 STUDENT = "student"  # the name of the form field on the line for the ID
 
+_UNNOTICED = 0.2  # a shift that is lost in a scan's own error
 _CODE_TEXT = re.compile(r"K1-([0-9A-F]{6})-([0-9A-Z]{5})-([1-9]\d?)-([0-3])")
 
 
@@ -38,6 +39,18 @@ class Geometry:
     height: float
     pages: int
     boxes: tuple[Box, ...] = ()
+
+    def matches(self, other: "Geometry") -> bool:
+        """Whether the two have the same boxes in the same places, as far as a scan could tell."""
+        places = [[(x.label, x.option, x.page) for x in each.boxes] for each in (self, other)]
+        if self.pages != other.pages or places[0] != places[1]:
+            return False
+        shifts = (
+            abs(getattr(mine, side) - getattr(theirs, side))
+            for mine, theirs in zip(self.boxes, other.boxes, strict=True)
+            for side in ("left", "top", "width", "height")
+        )
+        return max(shifts, default=0) <= _UNNOTICED
 
 
 @dataclass(frozen=True)

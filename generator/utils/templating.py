@@ -25,6 +25,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from sympy.parsing import sympy_parser
 
 from generator.errors import InputError
+from generator.utils.released_templates import released_names, with_newer_macros
 
 BUILT_IN = Path(str(files("generator.templates")))
 
@@ -126,7 +127,7 @@ class Templates:
 
         Its delimiters are `<< >>`, `<% %>` and `<# #>`, because LaTeX and Typst use braces.
         """
-        own = {name: (text, name, None) for name, text in self.overrides}
+        own = {name: (_completed(name, text), name, None) for name, text in self.overrides}
         return sandbox(
             loader=ChoiceLoader([FunctionLoader(own.get), FileSystemLoader(BUILT_IN)]),
             undefined=StrictUndefined,
@@ -150,6 +151,13 @@ class Templates:
             if block not in template.blocks:  # a lock file's templates can be older than ours
                 template = _plain_text_environment(DEFAULT_TEMPLATES).get_template(name)
             return " ".join("".join(template.blocks[block](template.new_context(values))).split())
+
+
+def _completed(name: str, text: str) -> str:
+    """An override, with any of our macros that are newer than it."""
+    if released_names(name) is None or not (BUILT_IN / name).exists():
+        return text
+    return with_newer_macros(name, text, (BUILT_IN / name).read_text("utf-8"))
 
 
 def block_name(code: str) -> str:

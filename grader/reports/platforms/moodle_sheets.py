@@ -30,6 +30,7 @@ def write_sheets_zip(folder: Path, worksheet: Gradebook) -> list[str]:
         for student, row in rows.items()
     )
     with staging_for(folder) as staging:
+        staging.mkdir(exist_ok=True)
         write_feedback_zip(staging / MOODLE_SHEETS, files, "sheet.pdf")
         move(staging / MOODLE_SHEETS, folder / MOODLE_SHEETS)
     left_out = {

@@ -9,7 +9,7 @@ from werkzeug.test import Client
 
 from kalmark.cli import main
 from kalmark.site import server
-from kalmark.site.app import LARGEST_REQUEST, create_app
+from kalmark.site.app import LARGEST_PDF, create_app
 from kalmark.site.workers import Busy, Overran
 from tests.support.serving import bank_file, plain_course
 
@@ -54,7 +54,7 @@ def test_when_the_workers_refuse_a_page_says_so_and_the_rest_still_works():
     assert "The server is busy" in client.get("/practice/routh/easy/1").text
     assert client.get("/set/sample/1.pdf").status_code == 504
     assert client.post("/preview").status_code == 504
-    assert client.post("/preview", data=b"1" * (LARGEST_REQUEST + 1)).status_code == 413
+    assert client.post("/preview", data=b"1" * (LARGEST_PDF + 1)).status_code == 413
     assert [client.get(path).status_code for path in ("/", "/help", "/preview")] == [200] * 3
 
 
