@@ -1,5 +1,6 @@
 """Laplace transforms of modes, and exact inverse transforms in real form by partial fractions."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import factorial
@@ -7,6 +8,8 @@ from typing import overload
 
 from sympy import Add, CRootOf, Expr, MatrixBase, Poly, S
 
+from generator.core import constants
+from generator.core.assumptions import Assumptions, possible_signs, to_assume
 from generator.core.linalg import Matrix
 from generator.core.modes import (
     Mode,
@@ -18,8 +21,9 @@ from generator.core.modes import (
     total,
     upper_half,
 )
-from generator.core.numbers import roots
+from generator.core.numbers import polynomial, roots
 from generator.core.polynomial_roots import exact_parts, value_at_root
+from generator.core.symbols import s
 from generator.core.transfer import lowest_terms, polynomials
 from generator.errors import InputError
 
@@ -58,7 +62,7 @@ class PartialFractions:
 
         Its value at the pole is the mode's coefficient.
         """
-        highest = {m.rate: m for m, _ in self.terms if m.frequency == 0 and m.rate.is_Rational}
+        highest = {m.rate: m for m, _ in self.terms if m.frequency == 0 and _is_plain(m.rate)}
         return {m: lowest_terms(self.F / m.transform) for m in highest.values()}
 
     @cached_property
@@ -68,18 +72,32 @@ class PartialFractions:
         return lowest_terms(self.F - Add(*known))
 
 
+def _is_plain(pole: Expr) -> bool:
+    """Whether a pole is a rational number, or a rational function of letters."""
+    return bool(pole.is_Rational or (pole.free_symbols and pole.is_rational_function()))
+
+
 @lru_cache(maxsize=256)
-def expansion(F: Expr) -> PartialFractions:
-    """The partial fraction expansion of a strictly proper F."""
-    return PartialFractions(F, tuple(partial_fractions(*polynomials(F)).items()))
+def expansion(F: Expr, assume: Assumptions = ()) -> PartialFractions:
+    """The partial fraction expansion of a strictly proper F.
+
+    With letters in F, it holds for general values of them: see `provisos`.
+    """
+    return PartialFractions(F, tuple(partial_fractions(*polynomials(F), assume).items()))
 
 
-def partial_fractions(N: Poly, D: Poly) -> Terms:
+def provisos(signals: Iterable[Expr], assume: Assumptions) -> Assumptions:
+    """The conditions on the letters, beyond those assumed, under which the signals are defined."""
+    lettered = (y for y in signals if constants.has_letters(y))
+    return constants.provisos(constants.denominators(lettered), assume)
+
+
+def partial_fractions(N: Poly, D: Poly, assume: Assumptions = ()) -> Terms:
     """The coefficient of each mode of N/D, slowest first. N and D need not be coprime."""
     if N.degree() >= D.degree():
         raise InputError("the signal holds an impulse, since its transform is not strictly proper")
     found: Terms = {}
-    for q, reciprocal, upper_roots in _pole_series(D):
+    for q, reciprocal, upper_roots in _pole_series(D, assume):
         # Near a root of multiplicity m, N/D = (c₀ + c₁h + ...)/hᵐ, with h its distance.
         taylor, m = _taylor(N, q, len(reciprocal)), len(reciprocal)
         for power in range(m):
@@ -93,20 +111,21 @@ def partial_fractions(N: Poly, D: Poly) -> Terms:
 def slowest_first(mode: Mode) -> tuple[bool, Expr, Expr, int, bool]:
     """A sort key for modes: those with σ = 0 first, then by falling σ and rising ω."""
     rate, frequency = (
-        x if x.is_Rational else approximately(x) for x in (mode.rate, mode.frequency)
+        x if x.is_Rational else approximately(constants.at_sample(x)).as_real_imag()[0]
+        for x in (mode.rate, mode.frequency)
     )
     return rate != 0, -rate, frequency, mode.power, mode.sine
 
 
 @lru_cache(maxsize=256)
-def _pole_series(D: Poly) -> list[tuple[Poly, list[Poly], list[Expr]]]:
+def _pole_series(D: Poly, assume: Assumptions) -> list[tuple[Poly, list[Poly], list[Expr]]]:
     """Each irreducible factor q, the series of hᵐ/D at a root of q, and its roots with ω ≥ 0.
 
     Working modulo q serves all its roots at once, with no surd or CRootOf in the arithmetic.
     """
     found = []
     for q, m in _irreducible_factors(D):
-        upper_roots = [x for x in roots(q) if upper_half([x])]  # first, as it may raise Undecided
+        upper_roots = _upper_roots(q, assume)  # first, as it may raise Undecided
         d = _taylor(D, q, 2 * m)[m:]
         series = [d[0].invert(q)]
         for i in range(1, m):
@@ -114,6 +133,17 @@ def _pole_series(D: Poly) -> list[tuple[Poly, list[Poly], list[Expr]]]:
             series.append((-known * series[0]).rem(q))
         found.append((q, series, upper_roots))
     return found
+
+
+def _upper_roots(q: Poly, assume: Assumptions) -> list[Expr]:
+    """The real roots of an irreducible polynomial, and one of each complex pair."""
+    if not constants.has_letters(monic := q.monic().as_expr()):
+        in_numbers = polynomial(monic, s) if q.free_symbols_in_domain else q
+        return [x for x in roots(in_numbers) if upper_half([x])]
+    if q.degree() == 2 and {-1, 1} <= possible_signs(d := constants.discriminant(monic), assume):
+        raise to_assume(-d.as_numer_denom()[0], ">")  # the modes oscillate for some values only
+    found = constants.factor_roots(monic, assume)
+    return found[:1] if found[0].has(S.ImaginaryUnit) else found
 
 
 def _irreducible_factors(p: Poly) -> list[tuple[Poly, int]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import comb, factorial
 
-from sympy import Add, CRootOf, Expr, Mul, S, cos, exp, expand, im, re, sin
+from sympy import Add, CRootOf, Dummy, Expr, Mul, S, cos, exp, expand, factor, im, re, sin
 
 from generator.core.number_fields import rationalized
 from generator.core.numbers import approximate_root, sign
@@ -73,6 +73,8 @@ def tidied(c: Expr, beside: Iterable[Expr]) -> Expr:
     One with a CRootOf has none. It is only ever written in decimals, so it counts as zero if it
     vanishes to forty digits against the numbers `beside` it.
     """
+    if c.free_symbols:
+        return factor(c)
     if not c.has(CRootOf):
         return c if c.is_Rational else expand(rationalized(c))
     scale = max(abs(approximately(x, 60)) for x in beside)
@@ -91,27 +93,43 @@ def terms_of(y: Expr) -> Terms:
     for term in Add.make_args(expand(y.rewrite(exp))):
         c, varying = _split(term)
         power, exponent = _power_and_exponent(varying)
-        (rate, frequency), (a, b) = exponent.as_real_imag(), c.as_real_imag()
-        direction = sign(frequency)
+        (rate, frequency), (a, b) = _real_parts(exponent), _real_parts(c)
+        direction = _direction(frequency)
         found[Mode(rate, direction * frequency, power)] += a
         if direction:
             found[Mode(rate, direction * frequency, power, sine=True)] -= direction * b
     return {mode: tidy for mode, c in found.items() if (tidy := expand(c)) != 0}
 
 
+def _real_parts(x: Expr) -> tuple[Expr, Expr]:
+    """The real and imaginary parts of x, whose letters are all real."""
+    if not x.free_symbols:
+        return x.as_real_imag()
+    imaginary_unit = Dummy()
+    written = expand(x).xreplace({S.ImaginaryUnit: imaginary_unit})
+    return written.coeff(imaginary_unit, 0), written.coeff(imaginary_unit, 1)
+
+
+def _direction(frequency: Expr) -> int:
+    """The sign of a frequency; for one with letters, the sign that it is written with."""
+    if frequency.free_symbols:
+        return -1 if frequency.could_extract_minus_sign() else 1
+    return sign(frequency)
+
+
 def _power_and_exponent(term: Expr) -> tuple[int, Expr]:
     """The k and λ of tᵏ exp(λt)."""
     power, exponent = 0, S.Zero
-    for factor in Mul.make_args(term):
-        base, n = factor.as_base_exp()
+    for part in Mul.make_args(term):
+        base, n = part.as_base_exp()
         if base == t and n.is_Integer and n > 0:
             power += int(n)
-        elif isinstance(factor, exp) and not (n / t).has(t):
+        elif isinstance(part, exp) and not (n / t).has(t):
             exponent += n / t
-        elif factor != 1:
+        elif part != 1:
             raise InputError(
                 "only sums and products of powers of t, exponentials, sines and cosines have a "
-                "rational Laplace transform; write a unit step as 1 and a ramp as t"
+                "rational Laplace transform; switch them with step(t - T), or add delta(t - T)"
             )
     return power, exponent
 
@@ -123,7 +141,7 @@ def real_and_imaginary(x: Expr) -> tuple[Expr, Expr]:
         return x, S.Zero
     if x.has(CRootOf):
         return re(x), im(x, evaluate=False)
-    real, imaginary = x.as_real_imag()
+    real, imaginary = _real_parts(x)
     return expand(real), expand(imaginary)
 
 

@@ -15,7 +15,7 @@ from generator.core.numbers import sign
 from generator.core.symbols import states, u
 
 x1, x2 = states(2)
-R, L, C, M, K, D, m, l, g, k = symbols("R L C M K D m l g k")
+R, L, C, M, K, b, m, l, g, k = symbols("R L C M K b m l g k")
 A_s, A_v, A_1, A_2, R_1, R_2, k_1, k_2 = symbols("A_s A_v A_1 A_2 R_1 R_2 k_1 k_2")
 
 ONE_TURN = RealSet((Interval(-pi, pi, False, True),))
@@ -39,11 +39,11 @@ class Plant:
     @cached_property
     def f(self) -> tuple[Expr, ...]:
         """The right-hand side of x' = f(x, u)."""
-        return tuple(expand(b / a) for a, b in zip(self.storage, self.balances, strict=True))
+        return tuple(expand(y / x) for x, y in zip(self.storage, self.balances, strict=True))
 
 
 _rest_angle = asin(u / (m * g * l))
-_force = u - K * x1 - D * x2
+_force = u - K * x1 - b * x2
 _inductor_voltage = u - R * x1 - x2
 _capacitor_current = u - x1 - x2 / R
 _valve = k * A_v * sqrt(x1)
@@ -121,27 +121,29 @@ PLANTS = {
         names=("q", "h_1", "h_2"),
     ),
     "mass-spring-damper": Plant(
-        (M, K, D),
+        (M, K, b),
         (S.One, M),
         (x2, _force),
         {
             "position": x1,
             "momentum": M * x2,
-            "wall-force": K * x1 + D * x2,
+            "wall-force": K * x1 + b * x2,
             "acceleration": _force / M,
+            "velocity": x2,
         },
         ((u / K, S.Zero),),
         names=("F",),
     ),
     "pendulum": Plant(
-        (m, l, g, D),
+        (m, l, g, b),
         (S.One, m * l**2),
-        (x2, u - m * g * l * sin(x1) - D * x2),
+        (x2, u - m * g * l * sin(x1) - b * x2),
         {
             "angle": x1,
             "sideways": l * sin(x1),
             "height": l * (1 - cos(x1)),
             "angular-momentum": m * l**2 * x2,
+            "velocity": x2,
         },
         ((_rest_angle, S.Zero), (pi - _rest_angle, S.Zero)),
         linear=False,

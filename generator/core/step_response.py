@@ -1,11 +1,13 @@
 """The initial value, final value and peak of the unit step response of a proper G."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cmp_to_key
 
 from sympy import Expr, Poly, S, atan, expand, log, pi
 
-from generator.core import laplace
+from generator.core import constants, laplace
+from generator.core.assumptions import Assumptions
+from generator.core.linalg import Matrix
 from generator.core.modes import Mode, Terms, total
 from generator.core.number_fields import rationalized
 from generator.core.numbers import compare, sign
@@ -14,9 +16,9 @@ from generator.core.symbols import s, t
 from generator.core.transfer import lowest_terms, ratio, static_gain
 
 
-def step_expansion(G: Expr) -> laplace.PartialFractions:
+def step_expansion(G: Expr, assume: Assumptions = ()) -> laplace.PartialFractions:
     """The partial fractions of G/s, the transform of the step response."""
-    return laplace.expansion(lowest_terms(G, s))
+    return laplace.expansion(lowest_terms(G, s), assume)
 
 
 def initial_value(G: Expr) -> Expr:
@@ -34,15 +36,17 @@ def _at_infinity(N: Poly, D: Poly) -> Expr:
     return N.nth(D.degree()) / D.LC()
 
 
-def settles(G: Expr) -> bool:
+def settles(G: Expr, assume: Assumptions = ()) -> bool:
     """Whether the step response has a limit: every pole of G is left of the imaginary axis."""
+    if constants.has_letters(G):
+        return all(x.side < 0 for x in constants.placed_poles(Matrix([G]), assume))
     D = ratio(G)[1]
     return bool(D.degree() == 0 or root_counts(D.as_expr()).left == D.degree())
 
 
-def final_value(G: Expr) -> Expr | None:
+def final_value(G: Expr, assume: Assumptions = ()) -> Expr | None:
     """The limit of the step response, or None if it has none."""
-    return static_gain(G) if settles(G) else None
+    return static_gain(G) if settles(G, assume) else None
 
 
 @dataclass(frozen=True)
@@ -56,13 +60,15 @@ class Peak:
     overshoot: Expr  # in percent of the final value
 
 
-def peak(G: Expr) -> Peak | None:
+def peak(G: Expr, assume: Assumptions = ()) -> Peak | None:
     """The peak of the step response, or None if no formula gives its time.
 
     G must have a final value that is not zero.
     """
-    final = final_value(G)
+    final = final_value(G, assume)
     assert final
+    if constants.has_letters(G):
+        return _peak_with_letters(G, final, assume)
     N, D = ratio(G)
     slope = laplace.partial_fractions(N.rem(D), D) if D.degree() else {}
     # With real poles and no zeros, the step response is monotonic at any order.
@@ -78,6 +84,18 @@ def peak(G: Expr) -> Peak | None:
     if sign(excess[time]) <= 0:
         return Peak(total(slope), times, None, final, S.Zero)
     return Peak(total(slope), times, time, expand(final * (1 + excess[time])), 100 * excess[time])
+
+
+def _peak_with_letters(G: Expr, final: Expr, assume: Assumptions) -> Peak | None:
+    """The peak if the letters only scale the response, or if it is surely monotonic; else None."""
+    if not constants.has_letters(shape := lowest_terms(G / final)):
+        found = peak(shape)
+        return found and replace(found, slope=final * found.slope, value=final * found.value)
+    N, D = ratio(G)
+    slope = laplace.partial_fractions(N, D, assume) if N.degree() == 0 else None
+    if slope is None or any(mode.frequency != 0 for mode in slope):
+        return None
+    return Peak(total(slope), (), None, final, S.Zero)
 
 
 def _first_zeros(terms: Terms) -> tuple[Expr, ...]:

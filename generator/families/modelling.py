@@ -2,9 +2,10 @@
 
 Givens: `plant` is capacitor (C), inductor (L), rlc or rlc-parallel (R, L, C), tank (A_s),
 tank-valve (A_s, A_v, k), two-tanks (A_1, A_2, R_1, R_2), two-tanks-cascade (A_1, A_2, k_1, k_2),
-mass-spring-damper (M, K, D) or pendulum (m, l, g, and the friction D, which is 0 if left out).
-`values` is a table of those constants, and `u` is the constant input; whatever is left out stays a
-symbol. `output` chooses what is measured. `about` is `hanging` or `upright`, for the pendulum.
+mass-spring-damper (M, K, b) or pendulum (m, l, g, and the friction b, which is 0 if left out).
+`values` is a table of those constants, in which b may also be called D, and `u` is the constant
+input; whatever is left out stays a symbol. `output` chooses what is measured, such as `position` or
+`velocity`. `about` is `hanging` or `upright`, for the pendulum.
 """
 
 from collections.abc import Callable
@@ -64,11 +65,13 @@ def check_plant(
 ) -> None:
     """Raise InputError unless the constants, the output and `about` suit the plant."""
     names = [x.name for x in model.constants]
+    if {"b", "D"} <= set(values or ()):
+        raise InputError("`b` and `D` both name the friction; give one of them")
     for name, value in (values or {}).items():
-        if name not in names:
+        if modelling_draws.SYMBOLS.get(name) not in model.constants:
             raise unknown_name_error(f"constant of `{plant}` called", name, names)
         # Friction alone may be absent.
-        if not (plants.is_positive(value) or (value == 0 and name == "D")):
+        if not (plants.is_positive(value) or (value == 0 and name in ("b", "D"))):
             raise InputError(f"`{name}` is {value}, but a physical constant must be positive")
     if output and output not in model.outputs:
         raise InputError(f"`{plant}` has no output `{output}`; it has {', '.join(model.outputs)}")
@@ -87,7 +90,7 @@ def check_input(u: Expr | None) -> None:
 def known(plant: str, values: dict[str, Expr] | None) -> Substitution:
     """The value of each constant that is not left as a symbol."""
     chosen = {modelling_draws.SYMBOLS[name]: x for name, x in (values or {}).items()}
-    chosen = {plants.D: S.Zero, **chosen} if plant == "pendulum" else chosen
+    chosen = {plants.b: S.Zero, **chosen} if plant == "pendulum" else chosen
     return {x: chosen[x] for x in PLANTS[plant].constants if chosen.get(x, x) != x}
 
 
@@ -117,7 +120,8 @@ def measured(model: Plant, output: str | None) -> str:
 
 def _names(model: Plant) -> dict[str, Expr]:
     """The names that an answer may use for the plant's constants, states and input."""
-    named = {x.name: x for x in model.constants} | state_equations.names_of(states(len(model.f)))
+    named = {name: x for name, x in modelling_draws.SYMBOLS.items() if x in model.constants}
+    named |= state_equations.names_of(states(len(model.f)))
     return named | dict.fromkeys(("u", "ū", "ubar", "u_bar"), input_symbol)
 
 
@@ -318,6 +322,6 @@ _SECOND_ORDER = ("f1", "f2", *_FIRST_ORDER[1:])
 def draw(rng: Stream, case: str) -> dict[str, Any]:
     """Draw the constants, input and output of the plant that the case names."""
     values, held = modelling_draws.values_and_input(rng, case)
-    output = rng.choice(list(PLANTS[case].outputs))
+    output = modelling_draws.output(rng, case)
     about = {"about": rng.choice(("hanging", "upright"))} if case == "pendulum" else {}
     return {"plant": case, "values": values, "u": held, "output": output, **about}

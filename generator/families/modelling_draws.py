@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sympy import Expr, Rational
+from sympy import Expr, Rational, Symbol
 
 from generator.core.plants import PLANTS
 from generator.errors import InputError, located
@@ -11,6 +11,8 @@ from generator.families.framework import Stream, ensure, given
 from generator.notation.printer import plain
 
 SYMBOLS = {x.name: x for plant in PLANTS.values() for x in plant.constants}
+# Friction is printed as b, since D is the feedthrough. Stored givens and older sheets call it D.
+SYMBOLS["D"] = SYMBOLS["b"]
 
 
 def constants_table() -> given.Given:
@@ -28,9 +30,18 @@ def constants_table() -> given.Given:
     return given.Given(read, lambda values: {k: plain(x) for k, x in values.items()}, optional=True)
 
 
+def _stored_name(constant: Symbol) -> str:
+    return "D" if constant == SYMBOLS["D"] else constant.name
+
+
+def output(rng: Stream, plant: str) -> str:
+    """Draw what is measured. A velocity is only ever asked for, so that seeds keep their draws."""
+    return rng.choice([name for name in PLANTS[plant].outputs if name != "velocity"])
+
+
 def values_and_input(rng: Stream, plant: str) -> tuple[dict[str, Any], Any]:
     """Draw values for a plant's constants, and a constant input that gives a tidy equilibrium."""
-    values: dict[str, Any] = {x.name: rng.integer(1, 6) for x in PLANTS[plant].constants}
+    values: dict[str, Any] = {_stored_name(x): rng.integer(1, 6) for x in PLANTS[plant].constants}
     held: Any = rng.nonzero(-9, 9)
     match plant:
         case "capacitor" | "inductor" | "tank":

@@ -1,21 +1,30 @@
 """The unit step response: its formula, start, end and overshoot, and reading it from a plot.
 
-Givens: `G`, a proper ratio of polynomials in s. Optionally either `candidates`, from two to six
-transfer functions with G among them, whose step responses are plotted for the part `plot`; or
-`shown` set to "plot", which prints the response in place of G for the part `identified`. There is
-a part `overshoot` where a formula gives the peak: up to order 2, or with real poles and no zero.
+Givens: `G`, a proper ratio of polynomials in s, which may have a delay exp(-Ts). Optionally either
+`candidates`, from two to six transfer functions with G among them, whose step responses are plotted
+for the part `plot`; or `shown` set to "plot", which prints the response in place of G for the part
+`identified`. There are parts `overshoot` and `peak_time` where a formula gives the peak: up to
+order 2, or with real poles and no zero. `rise` is "10-90" (the default), "5-95" or "0-100", in
+percent of the final value, and `band` is that of the settling time, 1% by default. The textbooks'
+estimates of those two times, such as 4.6/(ξωₙ), earn full credit, or half with `estimates` set to
+"half-credit". Optionally `constants` and `assume`.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, S, exp
 
-from generator.core import step_response, transfer
+from generator.core import laplace, signals, step_response, transfer
+from generator.core.assumptions import Assumptions
+from generator.core.constants import PlacedFactor, has_letters, placed_poles
+from generator.core.delays import has_delay, require_causal
 from generator.core.laplace import PartialFractions
 from generator.core.symbols import s, t
 from generator.errors import InputError, located
-from generator.families import step_response_draws
-from generator.families.common_parts import transfer_functions
+from generator.families import step_response_draws, step_timings
+from generator.families.common_parts import constants, delays, response_mistakes, transfer_functions
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -23,31 +32,54 @@ from generator.families.framework import (
     Form,
     Kind,
     Level,
+    Matrix,
     NotApplicable,
     Option,
     Special,
     Stream,
     given,
 )
+from generator.families.framework.parts import Rule
 
 family = Family(
     "step-response",
     topic="responses",
     givens={
-        "G": given.transfer_function(),
+        "G": delays.transfer_function_with_delay(),
         "candidates": given.expressions(given.IN_S, optional=True),
         "shown": given.word("formula", "plot", optional=True),
+        **step_timings.GIVENS,
+        **constants.GIVENS,
     },
 )
 
 Candidates = tuple[Expr, ...] | None
 _LETTERS = "abcdef"
 
+family.step(delays.delay)
+family.step(delays.undelayed)
+constants.add_known(family, "undelayed")
+
 
 @family.check
-def require_proper(G: Expr, candidates: Candidates) -> None:
+def require_causal_delay(delay: Expr, known: Assumptions) -> None:
+    """Refuse a delay that the assumptions do not prove positive."""
+    with located("given `G`"):
+        require_causal(delay, known)
+
+
+@family.check
+def require_numbers_to_plot(G: Expr, candidates: Candidates, shown: str | None) -> None:
+    """Refuse to plot for the student a response with a delay or a letter."""
+    plotted = (G, *(candidates or ())) if candidates or shown == "plot" else ()
+    if any(has_delay(x) or has_letters(x) for x in plotted):
+        raise InputError('`candidates` and `shown = "plot"` need a G with no delay and no letter')
+
+
+@family.check
+def require_proper(undelayed: Expr, candidates: Candidates) -> None:
     """Refuse a G or a candidate that has more zeros than poles."""
-    for name, each in (("G", G), *(("candidates", x) for x in candidates or ())):
+    for name, each in (("G", undelayed), *(("candidates", x) for x in candidates or ())):
         with located(f"given `{name}`"):
             top, bottom = transfer.ratio(each)
             if top.degree() > bottom.degree():
@@ -73,7 +105,10 @@ def require_plottable(G: Expr, candidates: Candidates, shown: str | None) -> Non
         raise InputError("G is not among the `candidates`; add it where its plot should come")
 
 
-family.step(transfer_functions.common)
+@family.step
+def common(undelayed: Expr) -> Expr:
+    """The monic factor that the numerator and denominator of G share, as G is written."""
+    return transfer_functions.common(undelayed)
 
 
 @family.step
@@ -111,21 +146,61 @@ def with_rho_for_mu(G: Expr, readings: step_response_draws.Readings) -> Expr | N
 
 
 @family.step
-def expansion(G: Expr, identified: Expr | None = None) -> PartialFractions:
-    """The partial fractions of G(s)/s, using the identified G if there is one."""
-    return step_response.step_expansion(G if identified is None else identified)
-
-
-@family.part(Kind.EXPRESSION, points=4, variables=[t], form=Form.REAL)
-def y(expansion: PartialFractions) -> Expr:
-    """The unit step response y(t)."""
-    return expansion.signal
+def expansion(
+    undelayed: Expr, known: Assumptions, identified: Expr | None = None
+) -> PartialFractions:
+    """The partial fractions of G(s)/s without the delay, using the identified G if there is one."""
+    return step_response.step_expansion(undelayed if identified is None else identified, known)
 
 
 @family.step
-def model(y: Expr, expansion: PartialFractions) -> Expr:
-    """The transfer function whose step response is y, so that later parts follow through from y."""
-    return transfer_functions.with_step_response(y, expansion)
+def delayed_expansion(
+    expansion: PartialFractions, delay: Expr, known: Assumptions
+) -> signals.Expansion:
+    """The steps of inverting G(s)/s with its delay."""
+    return expansion if delay == 0 else signals.expansion(expansion.F * exp(-delay * s), known)
+
+
+@family.part(Kind.EXPRESSION, points=4, variables=[t], form=Form.REAL)
+def y(expansion: PartialFractions, delay: Expr) -> Expr:
+    """The unit step response y(t)."""
+    return signals.delayed(expansion.signal, delay)
+
+
+@family.step
+def provisos(y: Expr, known: Assumptions) -> Assumptions:
+    """What the formula of the response takes for granted of the constants."""
+    return laplace.provisos([y], known)
+
+
+@family.step
+def model(
+    undelayed: Expr,
+    delay: Expr,
+    known: Assumptions,
+    y: Expr | None = None,
+    expansion: PartialFractions | None = None,
+) -> Expr:
+    """The transfer function, less any delay, whose step response is y.
+
+    Later parts so follow through from y. They need no y where letters leave its form open.
+    """
+    if y is None or expansion is None:
+        return transfer.lowest_terms(undelayed)
+    if y == signals.delayed(expansion.signal, delay):
+        return s * expansion.F
+    started = signals.onsets(y, known)
+    if len(started) > 1 or any(x.impulse != 0 for x in started):
+        raise NotApplicable  # a student's y that is no step response
+    return transfer_functions.with_step_response(started[0].added if started else S.Zero, expansion)
+
+
+@family.step
+def placed(undelayed: Expr, known: Assumptions) -> list[PlacedFactor]:
+    """The factors of the denominator of a G with letters that show whether the response settles."""
+    if not has_letters(undelayed):
+        raise NotApplicable
+    return placed_poles(Matrix([undelayed]), known)
 
 
 def _not_plotted(shown: str | None) -> bool:
@@ -134,9 +209,9 @@ def _not_plotted(shown: str | None) -> bool:
 
 
 @family.part(Kind.NUMBER, when=_not_plotted)
-def initial_value(model: Expr) -> Expr:
+def initial_value(model: Expr, delay: Expr) -> Expr:
     """The value of the response just after t = 0."""
-    return step_response.initial_value(model)
+    return step_response.initial_value(model) if delay == 0 else S.Zero
 
 
 @initial_value.mistake("starts-at-zero")
@@ -146,26 +221,55 @@ def with_no_jump() -> int:
 
 
 @family.part(Kind.NUMBER)
-def initial_slope(model: Expr) -> Expr:
+def initial_slope(model: Expr, delay: Expr) -> Expr:
     """The derivative of the response just after t = 0."""
+    return step_response.initial_slope(model) if delay == 0 else S.Zero
+
+
+@initial_value.mistake("delay-ignored")
+def value_after_the_delay(model: Expr) -> Expr:
+    """The value with which the response starts when the delay is over."""
+    return step_response.initial_value(model)
+
+
+@initial_slope.mistake("delay-ignored")
+def slope_after_the_delay(model: Expr) -> Expr:
+    """The slope with which the response starts when the delay is over."""
     return step_response.initial_slope(model)
 
 
 @family.part(Kind.NUMBER, when=_not_plotted)
-def final_value(model: Expr) -> Expr | Special:
+def final_value(model: Expr, known: Assumptions) -> Expr | Special:
     """The limit of the response, or `none` if it has no finite limit."""
-    return transfer_functions.or_none(step_response.final_value(model))
+    return transfer_functions.or_none(step_response.final_value(model, known))
+
+
+def _after_the_delay(rule: Rule) -> Rule:
+    """The rule for a wrong response without a delay, as one for the delayed response."""
+
+    def delayed(delay: Expr, **needs: Any) -> Expr:
+        return signals.delayed(rule.function(**needs), delay)
+
+    return Rule(delayed, ("delay", *rule.needs))
+
+
+def _inverted_by(wrong: Callable[[signals.Expansion], Expr]) -> Callable[..., Expr]:
+    """The rule for the response with a mistake made in delaying it."""
+    return lambda delayed_expansion: wrong(delayed_expansion)
 
 
 transfer_functions.add_step_response_mistakes(y, final_value)
+y.mistakes = [replace(x, rule=x.rule and _after_the_delay(x.rule)) for x in y.mistakes]
+for _code, _credit, _wrong in response_mistakes.WITH_DELAYS:
+    y.mistake(_code, _credit)(_inverted_by(_wrong))
 
 
 @family.step
-def peak(model: Expr) -> step_response.Peak | None:
+def peak(model: Expr, known: Assumptions) -> step_response.Peak | None:
     """The peak of the response, or None if the final value is zero or does not exist."""
-    if not step_response.final_value(model):
+    if not step_response.final_value(model, known):
         return None
-    if found := step_response.peak(model):
+    if found := step_response.peak(model, known):
         return found
     raise NotApplicable
 
@@ -186,6 +290,9 @@ def as_a_fraction(peak: step_response.Peak | None) -> Expr | None:
 def the_peak_itself(peak: step_response.Peak | None) -> list[Expr]:
     """The peak value, or the peak as a percentage of the final value."""
     return [peak.value, peak.overshoot + 100] if peak and peak.overshoot else []
+
+
+step_timings.add_timings(family)
 
 
 @family.step

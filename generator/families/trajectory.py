@@ -1,20 +1,28 @@
 """The zero-input, zero-state and whole response to an initial state and an input.
 
-Givens: `A`, `B`, `C` and, unless it is zero, `D` of x' = Ax + Bu, y = Cx + Du; the initial state
-`x0`; the input `u` for t ≥ 0, or a list of inputs, made of powers of t, exponentials, sines and
-cosines (a unit step is 1).
+Givens: `A`, `B`, `C` and, unless it is zero, `D` of x' = Ax + Bu, y = Cx + Du, or else the transfer
+function `G`, which may have delays; the initial state `x0`; the input `u` for t ≥ 0, or a list of
+inputs. An input is made of powers of t, exponentials, sines and cosines, `step(t - T)`,
+`ramp(t - T)` and `delta(t - T)`. Without `x0` the system starts at rest, and `y` and `x` are its
+responses. Without `u` there is no input and no need of `B`, and the responses are `x_zero_input`
+and `zero_input`. Without `C` only the state is asked for. Optionally `constants`, `assume` and
+`states`.
 """
 
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from fractions import Fraction
+from functools import reduce
+from typing import Any
 
-from sympy import Expr, S, cos, denom, exp, sin
+from sympy import Expr, S, exp
 
-from generator.core import laplace, transfer
-from generator.core.laplace import PartialFractions
-from generator.core.modes import combination, terms_of
+from generator.core import laplace, signals, transfer
+from generator.core.assumptions import Assumptions
+from generator.core.modes import combination
+from generator.core.signals import Expansion
 from generator.core.symbols import s, t
-from generator.errors import InputError, located
-from generator.families.common_parts import transfer_functions
+from generator.families import trajectory_checks, trajectory_draws
+from generator.families.common_parts import constants, delays, response_mistakes, transfer_functions
 from generator.families.common_parts.transfer_functions import Matrices
 from generator.families.framework import (
     HALF,
@@ -26,70 +34,72 @@ from generator.families.framework import (
     Matrix,
     NotApplicable,
     Stream,
-    ensure,
     given,
 )
-from generator.families.random_systems import state_space
-from generator.families.random_systems.integer_algebra import largest, sparse
+from generator.families.framework.parts import Mistake, Rule
+from generator.families.trajectory_checks import Entries, Signal
 
 family = Family(
     "trajectory",
     topic="responses",
     givens={
-        "A": given.matrix(),
-        "B": given.matrix(column=True),
-        "C": given.matrix(),
+        "A": given.matrix(optional=True),
+        "B": given.matrix(column=True, optional=True),
+        "C": given.matrix(optional=True),
         "D": given.matrix(optional=True),
-        "x0": given.expressions(),
-        "u": given.expressions(given.IN_T),
+        "G": delays.transfer_function_with_delay(several=True, optional=True),
+        "x0": given.expressions(optional=True),
+        "u": given.expressions(given.IN_T, optional=True),
+        "states": given.states(),
+        **constants.GIVENS,
     },
 )
 
-Signal: TypeAlias = Expr | Matrix  # a column, if there are several
 _SIGNAL: dict[str, Any] = {"variables": [t], "form": Form.REAL}
-_LONGEST = 12  # the most terms in an input, and its highest power of t
 
-family.step(transfer_functions.system)
-
-
-@family.check
-def require_matching_sizes(system: Matrices, x0: tuple[Expr, ...], u: tuple[Expr, ...]) -> None:
-    """Refuse an x0 or u of the wrong length, or an input with too many terms or powers of t."""
-    n, m = system[1].shape
-    if len(x0) != n:
-        raise InputError(f"x0 has {len(x0)} entries, but A has order {n}; give one for each state")
-    if len(u) != m:
-        raise InputError(f"u has {len(u)} entries, but B has {m} columns; give one for each input")
-    with located("given `u`"):
-        for terms in map(terms_of, u):
-            if max([len(terms), *(mode.power for mode in terms)]) > _LONGEST:
-                raise InputError(f"an input may have {_LONGEST} terms at most, up to t^{_LONGEST}")
+constants.add_known(family, "A", "B", "C", "D", "x0", "u")
 
 
 @family.step
-def start(x0: tuple[Expr, ...]) -> Matrix:
+def system(A: Matrix | None, B: Matrix | None, C: Matrix | None, D: Matrix | None) -> Matrices:
+    """The checked matrices (A, B, C, D), if the system is given with an input and an output."""
+    if A is None or B is None or C is None:
+        raise NotApplicable
+    return transfer_functions.system(A, B, C, D)
+
+
+for _check in trajectory_checks.CHECKS:
+    family.check(_check)
+
+
+@family.step
+def start(x0: Entries) -> Matrix:
     """The initial state as a column."""
+    if x0 is None:
+        raise NotApplicable
     return Matrix(x0)
 
 
 @family.step
-def inputs(u: tuple[Expr, ...]) -> Signal:
+def inputs(u: Entries) -> Signal:
     """The input u(t), as a column if there are several."""
+    if u is None:
+        raise NotApplicable
     return transfer.unwrapped(Matrix(u))
 
 
 @family.step
-def U(u: tuple[Expr, ...]) -> Signal:
+def U(inputs: Signal, known: Assumptions) -> Signal:
     """The Laplace transform of the input."""
-    return transfer.unwrapped(Matrix([laplace.transform(x) for x in u]))
+    return transfer.unwrapped(Matrix([signals.transform(x, known) for x in Matrix([inputs])]))
 
 
-def _expansions(G: Signal, U: Signal = S.One) -> list[PartialFractions]:
+def _expansions(G: Signal, U: Signal = S.One, known: Assumptions = ()) -> list[Expansion]:
     """The partial fractions of each entry of GU."""
-    return [laplace.expansion(transfer.lowest_terms(F)) for F in Matrix([G]) * Matrix([U])]
+    return [signals.expansion(F, known) for F in Matrix([G]) * Matrix([U])]
 
 
-def _signal(expansions: list[PartialFractions]) -> Signal:
+def _signal(expansions: list[Expansion]) -> Signal:
     """The inverse transform of each expansion, as a column if there are several."""
     return transfer.unwrapped(Matrix([each.signal for each in expansions]))
 
@@ -103,14 +113,27 @@ def _sum(first: Signal, second: Signal) -> Signal:
     return transfer.unwrapped(Matrix([combination((S.One, S.One), pair) for pair in pairs]))
 
 
+def _whole(causes: tuple[bool, bool], free: Signal | None, forced: Signal | None) -> Signal:
+    """The sum of the responses, if each cause that is present has one."""
+    if causes != (free is not None, forced is not None):
+        raise NotApplicable
+    return reduce(_sum, [x for x in (free, forced) if x is not None])
+
+
 @family.step
-def free_states(A: Matrix, start: Matrix) -> list[PartialFractions]:
+def causes(x0: Entries, u: Entries) -> tuple[bool, bool]:
+    """Whether there is an initial state, and whether there is an input."""
+    return x0 is not None, u is not None
+
+
+@family.step
+def free_states(A: Matrix, start: Matrix, known: Assumptions) -> list[Expansion]:
     """The partial fractions of each entry of (sI - A)⁻¹x0."""
-    return _expansions(transfer.transfer_function(A, start, Matrix.eye(A.rows)))
+    return _expansions(transfer.transfer_function(A, start, Matrix.eye(A.rows)), known=known)
 
 
 @family.part(Kind.EXPRESSION, points=3, **_SIGNAL)
-def x_zero_input(free_states: list[PartialFractions]) -> Signal:
+def x_zero_input(free_states: list[Expansion]) -> Signal:
     """The zero-input response of the state, exp(At)x0."""
     return _signal(free_states)
 
@@ -123,21 +146,23 @@ def with_entrywise_exponential(A: Matrix, start: Matrix) -> list[Signal]:
 
 
 @x_zero_input.mistake("adjugate-not-transposed", credit=QUARTER)
-def with_cofactors(A: Matrix, start: Matrix) -> Signal:
+def with_cofactors(A: Matrix, start: Matrix, known: Assumptions) -> Signal:
     """The response computed with the cofactor matrix in place of the adjugate."""
-    return _signal(free_states(A.T, start))
+    return _signal(free_states(A.T, start, known))
 
 
 @family.part(Kind.EXPRESSION, **_SIGNAL)
-def zero_input(C: Matrix, x_zero_input: Signal) -> Signal:
+def zero_input(C: Matrix | None, x_zero_input: Signal) -> Signal:
     """The zero-input response of the output."""
     states = Matrix([x_zero_input]).flat()
-    if len(states) != C.cols:  # a student's answer can have the wrong length
+    if C is None or len(states) != C.cols:  # a student's answer can have the wrong length
         raise NotApplicable
     return transfer.unwrapped(Matrix([combination(row, states) for row in C.tolist()]))
 
 
-@family.part(Kind.EXPRESSION, points=2, variables=[s], form=Form.LOWEST_TERMS)
+@family.part(
+    Kind.EXPRESSION, points=2, when=lambda A: A is not None, variables=[s], form=Form.LOWEST_TERMS
+)
 def G(system: Matrices) -> Signal:
     """The transfer function C(sI - A)⁻¹B + D."""
     return transfer.transfer_function(*system)
@@ -147,45 +172,33 @@ transfer_functions.add_G_mistakes(G)
 
 
 @family.step
-def forced_outputs(G: Signal, U: Signal) -> list[PartialFractions]:
+def traits(u: Entries, G: Signal | None = None) -> signals.Traits:
+    """Whether the input or G has a delay, and whether the input has an impulse."""
+    return signals.Traits.of(*(u or ()), *(() if G is None else Matrix([G])))
+
+
+@family.step
+def forced_outputs(G: Signal, U: Signal, known: Assumptions) -> list[Expansion]:
     """The partial fractions of each entry of G(s)U(s)."""
-    return _expansions(G, U)
+    return _expansions(G, U, known)
 
 
-@family.part(Kind.EXPRESSION, points=3, **_SIGNAL)
-def zero_state(forced_outputs: list[PartialFractions]) -> Signal:
+def _has_both_causes(causes: tuple[bool, bool]) -> bool:
+    return all(causes)
+
+
+@family.part(Kind.EXPRESSION, points=3, when=_has_both_causes, **_SIGNAL)
+def zero_state(forced_outputs: list[Expansion]) -> Signal:
     """The zero-state response of the output."""
     return _signal(forced_outputs)
 
 
-@zero_state.mistake("D-forgotten", credit=HALF)
-def without_D(system: Matrices, U: Signal) -> Signal:
-    """The zero-state response without the term Du."""
-    return _signal(_expansions(transfer.transfer_function(*system[:3]), U))
-
-
-@zero_state.mistake("input-left-out")
-def inverse_of_G(system: Matrices) -> Signal | None:
-    """The impulse response, as if G had not been multiplied by U."""
-    return (
-        _signal(_expansions(transfer.transfer_function(*system[:3])))
-        if system[1].cols == 1
-        else None
-    )
-
-
-@zero_state.mistake("t-dropped", credit=HALF)
-def without_t(forced_outputs: list[PartialFractions]) -> Signal:
-    """The zero-state response with each repeated pole inverted as if it were simple."""
-    return transfer.unwrapped(
-        Matrix([transfer_functions.without_t(each) for each in forced_outputs])
-    )
-
-
-@family.part(Kind.EXPRESSION, **_SIGNAL)
-def y(zero_input: Signal, zero_state: Signal) -> Signal:
+@family.part(Kind.EXPRESSION, when=lambda causes: causes[1], **_SIGNAL)
+def y(
+    causes: tuple[bool, bool], zero_input: Signal | None = None, zero_state: Signal | None = None
+) -> Signal:
     """The whole output: the zero-input response plus the zero-state response."""
-    return _sum(zero_input, zero_state)
+    return _whole(causes, zero_input, zero_state)
 
 
 @y.mistake("one-response")
@@ -195,27 +208,104 @@ def either_alone(zero_input: Signal, zero_state: Signal) -> list[Signal]:
 
 
 @family.step
-def forced_states(A: Matrix, B: Matrix, U: Signal) -> list[PartialFractions]:
+def at_rest(x0: Entries) -> bool:
+    """Whether no initial state is given, so that `y` is the zero-state response."""
+    return x0 is None
+
+
+def without_D(system: Matrices, U: Signal, known: Assumptions) -> Signal:
+    """The zero-state response without the term Du."""
+    return _signal(_expansions(transfer.transfer_function(*system[:3]), U, known))
+
+
+def inverse_of_G(G: Signal, U: Signal, known: Assumptions) -> Signal | None:
+    """The impulse response less any impulse, as if G had not been multiplied by U."""
+    if isinstance(U, Matrix):
+        return None
+    return _each(_expansions(G, known=known), response_mistakes.without_impulses)
+
+
+def impulse_as_step(
+    G: Signal, U: Signal, known: Assumptions, traits: signals.Traits
+) -> Signal | None:
+    """The response to the integral of an input that has an impulse."""
+    return _signal(_expansions(G, U / s, known)) if traits.impulsive else None
+
+
+def _each(expansions: list[Expansion], wrong: Callable[[Expansion], Expr]) -> Signal:
+    return transfer.unwrapped(Matrix([wrong(each) for each in expansions]))
+
+
+def _inverted_by(wrong: Callable[[Expansion], Expr]) -> Callable[..., Signal]:
+    """The rule for the zero-state response with a mistake made in inverting its transform."""
+    return lambda forced_outputs: _each(forced_outputs, wrong)
+
+
+def _add_forced_mistake(code: str, credit: Fraction, wrong: Callable[..., Signal | None]) -> None:
+    """Add a mistake to `zero_state`, and to `y` for when that is the zero-state response."""
+
+    def from_rest(at_rest: bool, **needs: Any) -> Signal | None:
+        return wrong(**needs) if at_rest else None
+
+    zero_state.mistake(code, credit)(wrong)
+    y.mistakes.append(Mistake(code, credit, Rule(from_rest, ("at_rest", *Rule.of(wrong).needs))))
+
+
+_add_forced_mistake("D-forgotten", HALF, without_D)
+_add_forced_mistake("input-left-out", Fraction(0), inverse_of_G)
+_add_forced_mistake("impulse-as-step", Fraction(0), impulse_as_step)
+for _code, _credit, _wrong in response_mistakes.IN_INVERTING:
+    _add_forced_mistake(_code, _credit, _inverted_by(_wrong))
+
+
+@family.step
+def forced_states(
+    A: Matrix | None, B: Matrix | None, U: Signal, known: Assumptions
+) -> list[Expansion]:
     """The partial fractions of each entry of (sI - A)⁻¹BU(s)."""
-    return _expansions(transfer.transfer_function(A, B, Matrix.eye(A.rows)), U)
+    if A is None or B is None:
+        raise NotApplicable
+    return _expansions(transfer.transfer_function(A, B, Matrix.eye(A.rows)), U, known)
 
 
-@family.part(Kind.EXPRESSION, points=3, **_SIGNAL)
-def x_zero_state(forced_states: list[PartialFractions]) -> Signal:
+@family.part(Kind.EXPRESSION, points=3, when=_has_both_causes, **_SIGNAL)
+def x_zero_state(forced_states: list[Expansion]) -> Signal:
     """The zero-state response of the state."""
     return _signal(forced_states)
 
 
 @family.part(Kind.EXPRESSION, **_SIGNAL)
-def x(x_zero_input: Signal, x_zero_state: Signal) -> Signal:
+def x(
+    causes: tuple[bool, bool],
+    x_zero_input: Signal | None = None,
+    x_zero_state: Signal | None = None,
+) -> Signal:
     """The whole state: the zero-input response plus the zero-state response."""
-    return _sum(x_zero_input, x_zero_state)
+    return _whole(causes, x_zero_input, x_zero_state)
 
 
 @x.mistake("one-response")
 def either_motion_alone(x_zero_input: Signal, x_zero_state: Signal) -> list[Signal]:
     """Only one of the state's two responses."""
     return [x_zero_input, x_zero_state]
+
+
+@family.step
+def provisos(
+    known: Assumptions,
+    x_zero_input: Signal = S.Zero,
+    zero_state: Signal = S.Zero,
+    x_zero_state: Signal = S.Zero,
+) -> dict[str, Assumptions]:
+    """What each response's formula takes for granted of the constants, by the part's name."""
+    found = {"x_zero_input": x_zero_input, "zero_state": zero_state, "x_zero_state": x_zero_state}
+    return {name: laplace.provisos(Matrix([y]), known) for name, y in found.items()}
+
+
+@family.step
+def stretches(y: Signal, known: Assumptions) -> list[tuple[Expr, Expr | None, Expr]]:
+    """The formula of a single output between each two of its steps."""
+    return [] if isinstance(y, Matrix) else signals.pieces(y, known)
 
 
 _INPUTS = ("step", "ramp", "exponential")
@@ -229,31 +319,4 @@ _PARTS = ("x_zero_input", "zero_input", "G", "zero_state", "y")
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     """Draw a system, an initial state and an input whose responses have small coefficients."""
-    *rates, rate = rng.sample((-5, -4, -3, -2, -1, 1, 2), order + 1)
-    spectrum: list[complex] = list(rates)
-    if case == "complex":
-        spectrum = [state_space.complex_pair(rng, -2, 0)]
-    elif case == "defective":
-        spectrum[1] = spectrum[0]
-    shape = {
-        "step": S.One,
-        "ramp": t,
-        "exponential": exp(rate * t),
-        "resonant": exp(rates[0] * t),
-        "sinusoid": rng.choice((sin, cos))(rng.integer(1, 2) * t),
-    }.get(case, rng.choice((S.One, exp(rate * t))))
-    drawn = state_space.system(rng, spectrum, direct=rng.chance(2 if level == "hard" else 1, 4))
-    x0 = sparse(rng, order, 1)
-    # Every mode shows in both responses.
-    free = drawn._replace(B=x0, D=[[0]])
-    ensure(
-        not state_space.cancelled_eigenvalues(drawn, spectrum)
-        and not state_space.cancelled_eigenvalues(free, spectrum)
-    )
-    A, B, C, D = drawn.givens().values()
-    (forced,) = _expansions(transfer.transfer_function(A, B, C, D), laplace.transform(shape))
-    size = transfer_functions.clearing_gain((c for _, c in forced.terms), most=10)
-    size *= rng.choice((1, 2, 3) if size == 1 else (1,)) * rng.choice((1, 1, -1))
-    coefficients = [c for each in free_states(A, Matrix(x0)) for _, c in each.terms]
-    ensure(largest(coefficients) <= 12 and all(denom(c) <= 2 for c in coefficients))
-    return {**drawn.givens(), "x0": [x for (x,) in x0], "u": size * shape}
+    return trajectory_draws.system_and_input(rng, level, case, order)

@@ -114,6 +114,8 @@ def _infinite_limit(expansion: laplace.PartialFractions) -> Expr | None:
 
     It has one when a growing mode that does not oscillate outgrows all the others.
     """
+    if any(m.rate.free_symbols or c.free_symbols for m, c in expansion.terms):
+        return None
 
     def compare_growth(a: Mode, b: Mode) -> int:
         return compare(a.rate, b.rate) or a.power - b.power

@@ -26,6 +26,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("sinh", "cosh", "tanh", "conjugate")},
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("sin", "cos", "tan")},
     "Abs": np.abs,
+    "Heaviside": lambda x, _: np.heaviside(np.real(x), 1.0),
+    "DiracDelta": lambda x: 0.0 * x,  # plots draw an arrow for it
     "re": np.real,
     "im": np.imag,
     "Pow": np.power,

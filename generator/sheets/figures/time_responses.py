@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import cycle
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Poly, Pow, cos, cosh, exp, sin, sinh
+from sympy import DiracDelta, Expr, Heaviside, Poly, Pow, cos, cosh, exp, sin, sinh
 
+from generator.core.delays import has_delay, split_delay
+from generator.core.signals import onsets as onsets_of
 from generator.core.symbols import s, t
 from generator.errors import InputError
 from generator.sheets.figures.axes import Frame, Scale, padded, round_step
@@ -42,8 +44,10 @@ from generator.sheets.figures.numeric import (
 class Signal:
     """A function of time that can be sampled, with the exponents of its modes."""
 
-    at: Callable[[Reals], Reals]  # its values at evenly spaced times from 0
+    at: Callable[[Reals], Reals]  # its values at evenly spaced times
     rates: tuple[complex, ...]  # the λ of its modes exp(λt)
+    switches: tuple[float, ...] = ()  # the times of its steps and impulses
+    impulses: tuple[tuple[float, float], ...] = ()  # the time and weight of each
 
     def sample(self, until: float) -> tuple[Reals, Reals]:
         """Times from 0 to `until`, dense enough for every oscillation, and the values there."""
@@ -53,6 +57,9 @@ class Signal:
 
     def duration(self) -> float:
         """The time to plot: until the signal settles, clearly grows, or has a few oscillations."""
+        if (last := max(self.switches, default=0.0)) > 0:
+            tail = Signal(lambda times: self.at(times + last), self.rates)
+            return last + (max(tail.duration(), last / 4) if any(self.rates) else last / 2)
         moving = [rate for rate in self.rates if rate]
         if not moving:
             return 5.0
@@ -84,13 +91,24 @@ class StepResponse:
 
 def signal_of(y: Any) -> Signal:
     """The signal given by an expression in t."""
-    f = evaluator(y, [t])
-    return Signal(lambda times: sampled(f, times), tuple(_rates(expression(y))))
+    f, y = evaluator(y, [t]), expression(y)
+    found = Signal(lambda times: sampled(f, times), tuple(_rates(y)))
+    if not y.has(Heaviside, DiracDelta):
+        return found
+    onsets = onsets_of(y)
+    impulses = tuple((real(x.time), real(x.impulse)) for x in onsets if x.impulse != 0)
+    return replace(found, switches=tuple(real(x.time) for x in onsets), impulses=impulses)
 
 
 @lru_cache(maxsize=64)
 def step_response(G: Expr) -> StepResponse:
-    """The unit step response of G(s). Raises NothingToDraw unless G is rational in s alone."""
+    """The unit step response of G(s). Raises NothingToDraw unless G is rational in s alone.
+
+    G may have a delay.
+    """
+    if G.free_symbols <= {s} and has_delay(G):
+        rational, delay = split_delay(G)
+        return _delayed(step_response(rational.doit()), real(delay))
     if G.free_symbols - {s} or not G.is_rational_function(s):
         raise NothingToDraw
     top, bottom = (Poly(side, s) for side in G.as_numer_denom())
@@ -111,6 +129,19 @@ def step_response(G: Expr) -> StepResponse:
         final=b[-1] / a[-1] if settles else None,
         impulse=impulse,
     )
+
+
+def _delayed(response: StepResponse, delay: float) -> StepResponse:
+    """The response, held at zero until the delay."""
+    prompt = response.signal
+
+    def at(times: Reals) -> Reals:
+        since = times - delay
+        fine = np.linspace(0, max(since[-1], 1e-9), 4096)
+        return np.where(since < 0, 0.0, np.interp(since, fine, prompt.at(fine)))
+
+    impulses = ((delay, response.impulse),) if response.impulse else ()
+    return StepResponse(Signal(at, prompt.rates, (delay,), impulses), 0.0, 0.0, response.final, 0.0)
 
 
 def _coefficients(p: Poly) -> Reals:
@@ -204,7 +235,7 @@ def step_plot(
     if response.impulse:
         up = response.impulse > 0
         items += arrow(frame.size.imag * 0.5j, frame.size.imag * 1j * up, pen=Pen.THICK)
-    return Drawing.around([*items, *_dots(frame, markers)])
+    return Drawing.around([*items, *_impulses(frame, response.signal), *_dots(frame, markers)])
 
 
 def time_plot(
@@ -228,10 +259,12 @@ def time_plot(
     markers = _markers(marks)
     until = _end_time(signals, markers) if until is None else _given_end_time(until)
     samples = [signal.sample(until) for signal in signals]
-    frame = _frame(until, limits or _limits([values for _, values in samples], markers), small)
+    heights = np.array([weight for _, weight in signals[0].impulses])
+    frame = _frame(until, limits or _limits([heights, *(y for _, y in samples)], markers), small)
     items = _background(frame, markers, names[0] if len(names) == 1 else "")
     for (times, values), pen in zip(samples, cycle(PENS)):
         items += frame.curve(times, values, pen)
+    items += _impulses(frame, signals[0])
     legend = _legend(frame, names) if len(names) > 1 else []
     return Drawing.around([*items, *_dots(frame, markers), *legend])
 
@@ -321,6 +354,18 @@ def _background(frame: Frame, marks: Sequence[PlotMarker], name: str) -> list[It
     x_notes = [(m.time, m.time_label) for m in marks if m.time is not None]
     y_notes = [(m.value, m.value_label) for m in marks if m.value is not None]
     return [*items, *guides.values(), *frame.numbers(x_notes, y_notes)]
+
+
+def _impulses(frame: Frame, signal: Signal) -> list[Item]:
+    """An arrow from the time axis for each impulse, labelled with its weight."""
+    items: list[Item] = []
+    for time, weight in signal.impulses:
+        if time in frame.x:
+            foot = frame.place(time, 0.0)
+            tip = complex(foot.real, frame.y.length * (0.9 if weight > 0 else 0.05))
+            label = Label(tip + 4, f"({weight:.3g})", Anchor.RIGHT)
+            items += [*arrow(foot, tip, pen=Pen.THICK), label]
+    return items
 
 
 def _dots(frame: Frame, marks: Sequence[PlotMarker]) -> list[Item]:
