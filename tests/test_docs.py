@@ -67,6 +67,10 @@ def test_the_python_page():
     follow("python.md")
 
 
+def test_the_page_on_givens():
+    follow("givens.md")
+
+
 @pytest.mark.parametrize(
     "text",
     [text for _, action, _, text in blocks("exam-file.md") if not action],

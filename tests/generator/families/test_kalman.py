@@ -6,6 +6,7 @@ import pytest
 from scipy.linalg import null_space, orth
 from sympy import Rational
 
+import kalmark
 from generator.core.conventions import Conventions
 from generator.core.kalman import PARTS
 from generator.core.symbols import s
@@ -161,3 +162,23 @@ def test_named_mistakes():
     two = solved("kalman", A="[-2 0; 1 -1]", B="[0; 1]", C="[2 3]")
     assert marked(two, dimensions="[1 1 0 0]") == {"dimensions": "only-swapped"}
     assert marked(two, dimensions="1, 0, 1, 0") == {"dimensions": "correct"}
+
+
+def test_an_eigenvalue_list_follows_from_a_slip_in_A_hat():
+    problem = kalmark.solve("kalman", A="[-1 0 0; 1 -2 0; 0 0 -3]", B="[1; 0; 0]", C="[1 0 1]")
+    answers = {
+        "T": "[0 0 1; 0 1 0; 1 0 0]",  # valid, with the parts in another order
+        "A_hat": "[-3 0 0; 0 -2 1; 0 0 -5]",
+        "eigenvalues_both": "-5",
+    }
+    assert kalmark.mark(problem, answers)["eigenvalues_both"].verdict == "follow-through"
+    assert problem.conventions_of("eigenvalues_both") == []
+
+
+def test_a_later_list_is_what_the_earlier_lists_leave():
+    A = "[-1 0 0 0; 1 -2 0 0; 0 1 -3 0; 0 0 1 -4]"
+    problem = kalmark.solve("kalman", A=A, B="[1; 0; 0; 0]", C="[0 0 1 0]")
+    answers = {"eigenvalues_both": "-1, -2, -4", "eigenvalues_controllable_only": "-3"}
+    assert (
+        kalmark.mark(problem, answers)["eigenvalues_controllable_only"].verdict == "follow-through"
+    )
