@@ -149,7 +149,7 @@ def rank(M: Matrix, assume: Assumptions) -> int:
 
 def monic_factors(p: Expr) -> list[tuple[Expr, int]]:
     """The monic irreducible factors in s of a polynomial, with their multiplicities."""
-    found = []
+    found: list[tuple[Expr, int]] = []
     for base, times in (f.as_base_exp() for f in Mul.make_args(factor(together(p)))):
         if base.has(s):
             falling = Poly(base, s).all_coeffs()[::-1]
@@ -196,11 +196,8 @@ def factor_roots(q: Expr, assume: Assumptions) -> list[Expr]:
     outside, inside = _square_and_rest(-square if is_complex else square)
     if -1 in possible_signs(outside, assume) and 1 not in possible_signs(outside, assume):
         outside = -outside
-    offset = (
-        outside
-        * sqrt(expand(inside) if inside.is_polynomial() else inside)
-        * (I if is_complex else 1)
-    )
+    above, below = inside.as_numer_denom()
+    offset = outside * sqrt(expand(above) / below) * (I if is_complex else 1)
     return [-b / 2 + offset, -b / 2 - offset]
 
 

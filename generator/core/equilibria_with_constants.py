@@ -208,7 +208,9 @@ class _Search:
     def _factors(self, equation: Expr) -> Move | None:
         product = factor(equation)
         number, rest = product.as_independent(*self.x, as_Add=False)
-        bases = [f.base if f.is_Pow and f.exp.is_Integer else f for f in Mul.make_args(rest)]
+        bases = [
+            f.base if isinstance(f, Pow) and f.exp.is_Integer else f for f in Mul.make_args(rest)
+        ]
         if bases == [rest] and (not number.free_symbols or rest.free_symbols - {*self.x}):
             return None
         self.divisors.append(number)

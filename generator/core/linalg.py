@@ -197,7 +197,9 @@ def characteristic_polynomial(A: Matrix) -> Expr:
         p = characteristic_polynomial(A.applyfunc(placeholders.hide))
         return from_coefficients([placeholders.restore(c) for c in coefficients(p)])
     exact = A.to_DM(extension=True)
-    return from_coefficients([exact.domain.to_sympy(c) for c in exact.charpoly()])
+    # `charpoly` sorts its factors, which fails where they hold both surds and letters.
+    falling = exact.charpoly_berk() if A.free_symbols else exact.charpoly()
+    return from_coefficients([exact.domain.to_sympy(c) for c in falling])
 
 
 def coefficients(p: Expr) -> list[Expr]:

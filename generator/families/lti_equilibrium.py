@@ -207,7 +207,12 @@ def without_Du(output: Matrix | Special, feedthrough: Matrix, held: Matrix) -> M
 
 @family.part(Kind.MATRIX, points=2)
 def static_gain(
-    A: Matrix, B: Matrix, C: Matrix, feedthrough: Matrix, held: Matrix, output: Matrix | Special
+    A: Matrix,
+    B: Matrix,
+    C: Matrix,
+    feedthrough: Matrix,
+    held: Matrix,
+    output: Matrix | Special = Special.NONE,
 ) -> Matrix | Special:
     """The static gain D - CA⁻¹B, or `none` if A is singular."""
     if linalg.rank(A) < A.rows:

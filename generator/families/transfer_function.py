@@ -112,8 +112,10 @@ def hidden_eigenvalues(system: Matrices, G: Expr | Matrix, known: Assumptions) -
     # The number of poles is the rank of this Hankel matrix, which no allowed value may lower.
     hankel = linalg.product(observability_matrix(A, C).T, controllability_matrix(A, B))
     with_constants.rank(hankel, known)
-    is_matrix = isinstance(G, Matrix)
-    poles = transfer.pole_polynomial(A, B, C) if is_matrix else transfer.ratio(G)[1].as_expr()
+    if isinstance(G, Matrix):
+        poles = transfer.pole_polynomial(A, B, C)
+    else:
+        poles = transfer.ratio(G)[1].as_expr()
     return with_constants.zeros(linalg.characteristic_polynomial(A) / poles, known)
 
 

@@ -27,7 +27,9 @@ def read_assumptions(text: str, names: Mapping[str, Expr]) -> list[Assumption]:
             comparison
             for condition in _one_for_each_letter(text)
             for comparison in _comparisons(
-                parse_condition(normalized_text(condition), Vocabulary(names), Ambiguities())
+                parse_condition(
+                    normalized_text(_spaced(condition)), Vocabulary(names), Ambiguities()
+                )
             )
         ]
     except Unreadable as error:
@@ -40,6 +42,11 @@ def read_assumptions(text: str, names: Mapping[str, Expr]) -> list[Assumption]:
 def assumption_text(assumption: Assumption) -> str:
     """An assumption as text that `read_assumptions` reads back."""
     return f"{plain(assumption.left)} {assumption.relation} {plain(assumption.right)}"
+
+
+def _spaced(condition: str) -> str:
+    """The condition with a space in `R>0`, which is of a resistance and not the positive reals."""
+    return condition.replace("R>", "R >")
 
 
 def _one_for_each_letter(text: str) -> list[str]:

@@ -1,6 +1,7 @@
 """The givens `constants` and `assume`, and the steps that families with constants share."""
 
 from collections.abc import Iterable
+from itertools import combinations
 from typing import Any
 
 from sympy import Expr
@@ -8,6 +9,7 @@ from sympy import Expr
 from generator.core import constants, transfer
 from generator.core.assumptions import Assumptions
 from generator.core.constants import PlacedFactor
+from generator.errors import InputError
 from generator.families.framework import Family, Matrix, given
 from generator.families.framework.parts import Rule
 
@@ -25,8 +27,24 @@ def add_known(family: Family, *names: str) -> None:
         found = dividing(values.values(), assume) if constants else ()
         return tuple(x for x in found if x.expression.free_symbols <= set(constants))
 
+    family.checks.append(Rule(_require_independent, names))
     family.add("defined", Rule(defined, ("assume", "constants", *names)))
     family.add("known", Rule.of(lambda assume, defined: (*assume, *defined)))
+
+
+def _require_independent(**givens: Any) -> None:
+    """Raise InputError for matrices with two functions of one constant, such as sin a and cos a.
+
+    The algebra would miss the identities between them, and so might find a wrong rank.
+    """
+    matrices = (M for M in givens.values() if isinstance(M, Matrix) and M.free_symbols)
+    found = {x for M in matrices for x in M.atoms(Expr) if x.is_Function and x.free_symbols}
+    for first, second in combinations(sorted(found, key=str), 2):
+        if first.free_symbols & second.free_symbols:
+            raise InputError(
+                f"{first} and {second} are functions of the same constant, which matrices cannot "
+                "hold together; give it a number, or give each of them a letter of its own"
+            )
 
 
 def dividing(values: Iterable[Any], assume: Assumptions) -> Assumptions:

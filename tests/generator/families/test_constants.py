@@ -232,3 +232,18 @@ def test_bibo_stability_is_of_G_and_stability_of_the_state(A, C, bibo, stability
     problem = kalmark.solve("transfer-function", A=A, B="[1; 1]", C=C)
     assert (problem.answers["bibo"], problem.answers["stability"]) == (bibo, stability)
     assert "BIBO stable**" in Wording(problem, ["bibo"]).solution("bibo")
+
+
+def test_surds_may_stand_beside_letters():
+    problem = kalmark.solve("transfer-function", **{**PAIR, "A": "[-sqrt(2) 1; 0 -a]"})
+    assert verdict(problem, "poles", "-a, -sqrt(2)") == "correct"
+
+
+def test_related_functions_of_a_constant_are_refused_in_matrices():
+    with pytest.raises(InputError, match="functions of the same constant"):
+        kalmark.solve("change-of-variables", **PAIR, T="[cos(a) -sin(a); sin(a) cos(a)]")
+
+
+def test_a_resistance_is_not_the_real_line():
+    problem = kalmark.solve("equilibria", f=["1 - R i"], states="i", constants="R", assume="R>0")
+    assert problem.answers["asymptotically_stable"] == "{1/R}"
