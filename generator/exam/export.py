@@ -4,7 +4,7 @@ Gaps follow the order of the parts, with one for every part, because that order 
 Moodle's Responses report to the exam.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, partial
@@ -26,7 +26,7 @@ from generator.exam.variants import Setup, Variant
 from generator.notation.values import Kind
 from generator.sheets.geometry import exam_id
 from generator.sheets.paper import Paper, PartText
-from generator.sheets.portable.moodle import literal, to_moodle_html
+from generator.sheets.portable.moodle import literal, to_moodle_html, with_pictures
 from generator.utils.atomic_files import write_atomically
 from generator.utils.formatting import decimal
 from generator.utils.parallel import Workers
@@ -35,7 +35,8 @@ from generator.utils.templating import Templates, reporting_template_errors
 FORM, QUIZ = "moodle-form", "moodle-quiz"
 
 _VARIANTS_PER_BATCH = 25
-_NARROW_BOX, _WIDE_BOX = 24, 52  # characters
+_BOX_WIDTH = 50  # characters; the same for every part, so that it hints at no answer
+_LARGE_FILE = 20  # megabytes
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,9 @@ def export(lock: Lock, target: str, out: Path, workers: Workers) -> Exported:
     category = setup.templates.sentence(
         "moodle", f"category-{target}", title=setup.title, exam=exam_id(lock.fingerprints[0])
     )
-    write_atomically(out, question_bank(category, questions))
-    return Exported(out, category, len(questions), _warnings(papers))
+    xml = question_bank(category, questions)
+    write_atomically(out, xml)
+    return Exported(out, category, len(questions), tuple(_warnings(papers, len(xml))))
 
 
 def _papers(setup: Setup, variants: Sequence[Variant]) -> list[Paper]:
@@ -135,19 +137,22 @@ def _blank(parts: Sequence[PartText]) -> _Blank:
     if all(len(part.options) > 1 for part in parts):
         gap = choice_gap(max(len(part.options) for part in parts))
     else:
-        is_short = all(part.kind is Kind.NUMBER for part in parts)
-        gap = text_gap(_NARROW_BOX if is_short else _WIDE_BOX)
+        gap = text_gap(_BOX_WIDTH)
     return _Blank(parts[0].label, _Markup(gap), all(part.kind is Kind.MANUAL for part in parts))
 
 
-def _warnings(papers: Sequence[Paper]) -> tuple[str, ...]:
-    manual = {part.label for paper in papers for part in _parts(paper) if part.kind is Kind.MANUAL}
-    if not manual:
-        return ()
-    return (
-        f"a person marks {', '.join(sorted(manual))}, and Moodle gives each only one line of text; "
-        "tell the students how to hand in sketches and longer answers",
-    )
+def _warnings(papers: Sequence[Paper], size: int) -> Iterator[str]:
+    manual = [part.label for paper in papers for part in _parts(paper) if part.kind is Kind.MANUAL]
+    if manual:
+        yield (
+            f"a person marks {', '.join(dict.fromkeys(manual))}, and Moodle gives each only one "
+            "line of text; tell the students how to hand in sketches and longer answers"
+        )
+    if (megabytes := size // 10**6) > _LARGE_FILE:
+        yield (
+            f"the file has {megabytes} MB, because each variant carries its own images; if that is "
+            "over your Moodle's upload limit, generate fewer variants or use smaller pictures"
+        )
 
 
 def _render(setup: Setup, name: str, papers: Sequence[Paper], **values: object) -> str:
@@ -157,7 +162,8 @@ def _render(setup: Setup, name: str, papers: Sequence[Paper], **values: object) 
     with reporting_template_errors(file):
         template = _environment(setup.templates).get_template(file)
         unit = setup.conventions.imaginary_unit
-        return template.render(values, title=setup.title, kinds=kinds, unit=unit).strip()
+        html = template.render(values, title=setup.title, kinds=kinds, unit=unit).strip()
+    return with_pictures(html, dict(setup.layout.pictures))
 
 
 @lru_cache(maxsize=8)

@@ -1,8 +1,9 @@
-"""Our figures as PNG images. Notebooks and course platforms often strip or refuse SVG."""
+"""Figures and pictures as embedded PNG or JPEG images. Notebooks and Moodle may refuse SVG."""
 
 from base64 import b64encode
 from dataclasses import dataclass
 from functools import lru_cache
+from io import BytesIO
 
 from generator.errors import Failure
 from generator.sheets.figures import to_typst
@@ -12,6 +13,7 @@ from generator.sheets.figures.to_html import ZOOM
 from generator.sheets.maths import to_typst as maths_to_typst
 
 _MARGIN = 4  # points; a label's size is only estimated
+_LONGEST_SIDE = 1600  # pixels; sharp at the full width of a question
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,28 @@ class FigureImage:
     @property
     def data_uri(self) -> str:
         """The image as an address that holds it."""
-        return f"data:image/png;base64,{b64encode(self.png).decode()}"
+        return _data_uri(self.png, "image/png")
+
+
+@lru_cache(maxsize=32)
+def picture_uri(name: str, content: bytes) -> str:
+    """An address that holds a stored picture, scaled down if it is larger than a screen needs."""
+    from PIL import Image  # these are slow to load, and notebooks need neither
+
+    from generator.sheets.picture_files import for_browser
+
+    data, media_type = for_browser(name, content)
+    with Image.open(BytesIO(data)) as image:
+        if max(image.size) > _LONGEST_SIDE:
+            smaller = image.convert("RGBA" if image.format == "PNG" else "RGB")
+            smaller.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
+            smaller.save(file := BytesIO(), image.format, quality=85)
+            data = min(data, file.getvalue(), key=len)
+    return _data_uri(data, media_type)
+
+
+def _data_uri(data: bytes, media_type: str) -> str:
+    return f"data:{media_type};base64,{b64encode(data).decode()}"
 
 
 @lru_cache(maxsize=64)

@@ -1,7 +1,7 @@
 """Writes wording as LaTeX that needs only `PACKAGES`, and defines no command of its own."""
 
 from generator.sheets.figures.serialization import load
-from generator.sheets.markup.latex import _Latex as LatexWriter
+from generator.sheets.markup.latex import LatexWriter
 from generator.sheets.markup.writer import MarkdownTable, convert
 from generator.sheets.maths import to_latex, to_plain
 from generator.sheets.maths.width import size

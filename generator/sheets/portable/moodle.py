@@ -1,14 +1,17 @@
 r"""Writes wording as the HTML of a Moodle question, with \(maths\) for Moodle's MathJax filter."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 
-from generator.sheets.markup.html import _Html as HtmlWriter
+from generator.sheets.figures.to_html import ZOOM
+from generator.sheets.markup.html import HtmlWriter
+from generator.sheets.markup.pictures import PictureReference, names_in
+from generator.sheets.markup.plain import PLAIN
 from generator.sheets.markup.writer import MarkdownTable, convert
 from generator.sheets.maths import to_latex
 from generator.sheets.paper import Markdown
-from generator.sheets.portable.images import figure_images
+from generator.sheets.portable.images import figure_images, picture_uri
 from generator.sheets.text import cleaned
 
 # In a cloze question, `{2:` can start a gap and `{#2}` stands for one. No other brace is special.
@@ -16,6 +19,7 @@ _GAP_START = re.compile(r"\{(?=\d*:|#)")
 _MATHS_START = re.compile(r"[\\$]")
 _SIDES = {"l": "left", "c": "center", "r": "right"}
 _RULE = "1px solid"
+_PIXELS_PER_MM = ZOOM * 72 / 25.4
 
 
 def _escaped(text: str) -> str:
@@ -58,20 +62,36 @@ class _MoodleHtml(HtmlWriter):
 
     def figure(self, source: str) -> str:
         images = (_image(x.data_uri, x.width, x.alt) for x in figure_images(source, sharpness=2))
-        return f'<p style="text-align: center">{" ".join(images)}</p>'
+        return self.picture_row(list(images))
+
+    def picture(self, picture: PictureReference, caption: str) -> str:
+        alt = convert(picture.caption or picture.markdown, PLAIN, True)
+        image = _image(picture.name, round(picture.width * _PIXELS_PER_MM), alt)
+        below = f"<br><small>{caption}</small>" if caption else ""
+        return f'<span style="display: inline-block; max-width: 100%">{image}{below}</span>'
+
+    def picture_row(self, pictures: Sequence[str]) -> str:
+        return f'<p style="text-align: center">{" ".join(pictures)}</p>'
 
 
-def _image(data_uri: str, width: int, alt: str) -> str:
+def _image(source: str, width: int, alt: str) -> str:
     style = "max-width: 100%; height: auto"
-    return f'<img src="{data_uri}" width="{width}" alt="{_attribute(alt)}" style="{style}">'
+    return f'<img src="{source}" width="{width}" alt="{_attribute(alt)}" style="{style}">'
 
 
 _WRITER = _MoodleHtml()
 
 
 def to_moodle_html(markdown: Markdown, inline: bool = False) -> str:
-    """Our wording as HTML in which Moodle finds no gap. Each image is in a `data:` address."""
+    """Our wording as HTML in which Moodle finds no gap. `with_pictures` completes it."""
     return convert(markdown, _WRITER, inline)
+
+
+def with_pictures(html: str, pictures: Mapping[str, bytes]) -> str:
+    """The HTML with each stored picture that it names in a `data:` address, as its figures are."""
+    for name in names_in(html) & pictures.keys():
+        html = html.replace(f'<img src="{name}"', f'<img src="{picture_uri(name, pictures[name])}"')
+    return html
 
 
 def literal(text: str) -> str:
