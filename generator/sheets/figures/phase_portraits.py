@@ -160,11 +160,13 @@ def phase_portrait(
     marked: Any = (),
     small: bool = False,
     around: Any = (),
+    labels: Any = (),
 ) -> Drawing:
     """Draw the phase portrait of x' = f(x) in two states, or the graph of f in one.
 
     Stable equilibria are filled dots, unstable ones open dots, inconclusive ones grey diamonds, and
-    `marked` points crosses. The points `around` are kept in view, but not marked.
+    `marked` points crosses. The points `around` are kept in view, but not marked. `labels`
+    name the states on the axes.
     """
     field = [expression(each) for each in (f if several(f) else [f])]
     if len(field) not in (1, 2):
@@ -174,7 +176,10 @@ def phase_portrait(
     spans = _window(window, [*points, *_points(around, len(field))], len(field))
     size = SMALL if small else LARGE
     draw = _phase_line if len(field) == 1 else _phase_plane
-    frame, items = draw(field, points, spans, size)
+    names = [as_latex(name) for name in listed(labels)]
+    if len(names) not in (0, len(field)):
+        raise InputError(f"{len(field)} states have {len(names)} labels; give one each")
+    frame, items = draw(field, points, spans, size, names)
     for group, marker in zip(groups, (_filled, _open, _diamond, _crossed), strict=True):
         for x, y, *_ in ((*point, 0.0) for point in group):
             if x in frame.x and y in frame.y:
@@ -205,9 +210,14 @@ def _window(window: Any, points: Sequence[Point], order: int) -> list[Any]:
 
 
 def _phase_plane(
-    f: Sequence[Expr], points: Sequence[Point], spans: Sequence[Any], size: complex
+    f: Sequence[Expr],
+    points: Sequence[Point],
+    spans: Sequence[Any],
+    size: complex,
+    names: Sequence[str],
 ) -> tuple[Frame, list[Item]]:
     """The frame and trajectories of a second-order system."""
+    across_name, up_name = names or ("x_1", "x_2")
     frame = Frame(Scale.exactly(spans[0], size.real, 22), Scale.exactly(spans[1], size.imag, 18))
     f1, f2 = (evaluator(each, states(2)) for each in f)
     left, bottom = frame.x.low, frame.y.low
@@ -224,7 +234,7 @@ def _phase_plane(
         *(Line(piece, Pen.THIN) for piece in thinned(pieces)),
         *(head for path in paths for head in _arrowheads(path)),
         box(0, size, Pen.THIN),
-        *frame.axes("x_1", "x_2", through_origin=False),
+        *frame.axes(across_name, up_name, through_origin=False),
         *frame.numbers(),
     ]
 
@@ -236,7 +246,11 @@ def _arrowheads(path: Path) -> list[Item]:
 
 
 def _phase_line(
-    f: Sequence[Expr], points: Sequence[Point], spans: Sequence[Any], size: complex
+    f: Sequence[Expr],
+    points: Sequence[Point],
+    spans: Sequence[Any],
+    size: complex,
+    names: Sequence[str],
 ) -> tuple[Frame, list[Item]]:
     """The frame and graph of f for a first-order system, with arrows that show the motion."""
     state = Symbol("x") if f[0].has(Symbol("x")) else states(1)[0]
@@ -253,8 +267,10 @@ def _phase_line(
     frame = Frame(across, Scale.exactly((-reach, reach), 0.65 * size.imag, 14))
     signs = np.nan_to_num(np.sign(y))
     turns = x[np.flatnonzero(np.diff(signs))]
-    name = as_latex(state)
-    items = [*frame.grid(), *frame.axes(name, rf"\dot{{{name[0]}}}{name[1:]}"), *frame.numbers()]
+    name = names[0] if names else as_latex(state)
+    letter, mark, subscript = name.partition("_")
+    rate = rf"\dot{{{letter}}}{mark}{subscript}"
+    items = [*frame.grid(), *frame.axes(name, rate), *frame.numbers()]
     y[1:][np.abs(np.diff(y)) > 2 * reach] = np.nan  # no line across a pole
     items += frame.curve(x, y, Pen.PLAIN)
     stops = sorted([across.low, across.high, *turns, *(r for r in equilibria if r in across)])

@@ -46,6 +46,7 @@ class PlottedSystem:
         if not self.has(name):
             raise InputError(f'there is no `{name}` to draw; pass one, as in {name}="..."')
         kind, variables = _VALUES[name]
+        variables = (self.state_names() or variables) if name == "f" else variables
         with located(f"`{name}`"):
             found = self.passed[name] if self.passed else self._own(name)
             value = self._read(kind, found, variables)
@@ -79,6 +80,10 @@ class PlottedSystem:
         if A.rows != A.cols:
             raise InputError("`A` must be square")
         return A
+
+    def state_names(self) -> tuple[Symbol, ...]:
+        """The question's own names for its states; empty if they are x1, x2 and so on."""
+        return tuple(self._own("states") or ())
 
     def equilibria(self) -> list[Any]:
         """The question's equilibria, if it has a list of them in numbers and no f was passed."""
@@ -150,9 +155,13 @@ def _phase_portrait(system: PlottedSystem, **options: Any) -> str:
         options.setdefault("around", system.equilibria())
     else:
         A = system.state_matrix()
-        rates = A * ImmutableMatrix(states(A.rows))
+        names = system.state_names()
+        rates = A * ImmutableMatrix(names if len(names) == A.rows else states(A.rows))
     if len(rates) > 2:
         raise InputError(f"a phase portrait needs one or two states, and there are {len(rates)}")
+    if len(names := system.state_names()) == len(rates):
+        rates = rates.xreplace(dict(zip(names, states(len(names)), strict=True)))
+        options.setdefault("labels", names)
     return FIGURES["phase_portrait"](list(rates), **options)
 
 

@@ -54,6 +54,12 @@ def test_a_phase_portrait_has_the_input_put_in_and_the_equilibria_in_view():
     assert drawn('"phase-portrait", alt="x"', "equilibria", givens) == wanted.strip()
 
 
+def test_a_phase_portrait_uses_the_states_own_names():
+    givens = {"f": ["v", "-p - v"], "states": ["p", "v"]}
+    wanted = FIGURES["phase_portrait"]([x2, -x1 - x2], labels=["p", "v"], alt="x")
+    assert drawn('"phase-portrait", alt="x"', "equilibria", givens) == wanted.strip()
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
