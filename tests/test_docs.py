@@ -99,6 +99,10 @@ def test_the_pictures_page():
     assert source.count("{picture-") == 1 and source.count(r"\begin{picture}") >= 4
 
 
+def test_parameters():
+    follow("parameters.md")
+
+
 def test_the_new_family(tmp_path, monkeypatch):
     follow("new-family.md", ["files"])
     points = tomllib.loads(Path("pyproject.toml").read_text())["project"]["entry-points"]

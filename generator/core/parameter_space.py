@@ -98,6 +98,10 @@ class ParameterSpace:
             found |= x
         return found
 
+    def are_same(self, a: ParameterSet, b: ParameterSet) -> bool:
+        """Whether two sets agree on all the values that meet the assumptions."""
+        return not (self.assumed & a & ~b or self.assumed & b & ~a)
+
     def rational_points(self, values: ParameterSet) -> list[Point]:
         """All the points of a set, if it is plainly a few rational points; otherwise none."""
         if isinstance(values, RealSet):

@@ -12,11 +12,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import zip_longest
 
-from sympy import Add, Expr, Mul, Poly, S, cancel, expand, factor, sqrt
+from sympy import Add, Expr, S, cancel
 
-from generator.core import linalg, routh
+from generator.core import constants, linalg, routh
 from generator.core.linalg import Matrix
-from generator.core.numbers import roots
 from generator.core.parameter_space import ParameterSet, ParameterSpace
 from generator.core.symbols import s
 
@@ -48,8 +47,7 @@ class Factor:
 @lru_cache(maxsize=256)
 def factors(p: Expr) -> tuple[Factor, ...]:
     """The irreducible factors of p that hold s, lowest degree first."""
-    powers = (x.as_base_exp() for x in Mul.make_args(linalg.factored(p)) if x.has(s))
-    found = [Factor(monic(base), int(times)) for base, times in powers]
+    found = [Factor(monic(q), times) for q, times in constants.monic_factors(p)]
     return tuple(sorted(found, key=lambda x: (x.degree, bool(x.polynomial.free_symbols - {s}))))
 
 
@@ -57,33 +55,6 @@ def monic(p: Expr) -> Expr:
     """The polynomial in s divided by its leading coefficient."""
     falling = linalg.coefficients(p)
     return linalg.from_coefficients([c / falling[0] for c in falling])
-
-
-def root_formulas(p: Expr) -> list[Expr] | None:
-    """The roots of p with repeats, or None if one needs a root of a letter or solves a cubic."""
-    found: list[Expr] = []
-    for x in factors(p):
-        formulas = [x.root] if x.degree == 1 else _quadratic_formulas(x.polynomial)
-        if formulas is None:
-            return None
-        found += formulas * x.times
-    return found
-
-
-def _quadratic_formulas(p: Expr) -> list[Expr] | None:
-    _, *rest = linalg.coefficients(p)
-    if len(rest) > 2:
-        return None
-    if p.free_symbols == {s}:
-        return roots(Poly(p, s, extension=True))
-    number, formula = factor(rest[0] ** 2 / 4 - rest[1]).as_independent(
-        *p.free_symbols, as_Add=False
-    )
-    powers = [x.as_base_exp() for x in Mul.make_args(formula) if x != 1]
-    if any(times % 2 for _, times in powers):
-        return None
-    offset = sqrt(number) * Mul(*(base ** (times // 2) for base, times in powers))
-    return [expand(-rest[0] / 2 + way * offset) for way in (1, -1)]
 
 
 def stable_set(p: Expr, space: ParameterSpace, among: ParameterSet | None = None) -> ParameterSet:

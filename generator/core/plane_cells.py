@@ -26,6 +26,7 @@ RING = fmpz_mpoly_ctx.get(("x", "y"), "lex")
 
 _MOST_DEGREE = 8  # of one curve
 _MOST_DEGREES = 30  # of all the curves together
+_MOST_NORM_DEGREE = 80  # of a curve on a vertical line, once the line's x is eliminated
 _MOST_BITS = 256  # of a coefficient
 _PRECISIONS = tuple(64 << n for n in range(9))
 _TOO_INVOLVED = "the conditions on the two letters are too involved to solve exactly"
@@ -53,6 +54,9 @@ def sign_patterns(curves: tuple[Curve, ...]) -> frozenset[Signs]:
         raise Undecided(_TOO_INVOLVED)
     polynomials = [RING.from_dict(dict(curve)) for curve in curves]
     roots, between = _isolated(_in_one_variable(p, 0) for p in _projection(polynomials))
+    height = max((p.degrees()[1] for p in polynomials), default=0)
+    if any(x.polynomial.degree() * height > _MOST_NORM_DEGREE for x in roots):
+        raise Undecided(_TOO_INVOLVED)
     lines = [*roots, *(_Root(fmpz_poly([-x.p, x.q]), 0) for x in between)]
     return frozenset(signs for x in lines for signs in _signs_above(x, polynomials))
 

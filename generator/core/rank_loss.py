@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import combinations
 from math import comb
 
 from sympy import Expr, Mul, Poly, Symbol, cancel, denom, factor, numer, together
 
-from generator.core import linalg
+from generator.core import constants, linalg
 from generator.core.assumptions import (
     Assumptions,
     CaseUndecided,
@@ -33,40 +33,27 @@ class Minor:
     value: Expr
 
 
-def _minors(K: Matrix, size: int) -> Iterator[Minor]:
-    """The minors of this size that are not zero for all values."""
-    choices = product(combinations(range(K.rows), size), combinations(range(K.cols), size))
-    for count, (rows, columns) in enumerate(choices):
+def _minors(K: Matrix) -> Iterator[Minor]:
+    """The full-size minors of a wide matrix."""
+    for count, columns in enumerate(combinations(range(K.cols), K.rows)):
         if count == _MOST_MINORS:
-            total = comb(K.rows, size) * comb(K.cols, size)
+            total = comb(K.cols, K.rows)
             raise Undecided(f"the test matrix has {total} minors, too many to check with letters")
-        if (value := linalg.determinant(K[list(rows), list(columns)])) != 0:
-            yield Minor(list(columns), value)
+        yield Minor(list(columns), linalg.determinant(K[:, list(columns)]))
 
 
 def deciding_minors(K: Matrix, space: ParameterSpace) -> list[Minor]:
     """A few full-size minors that vanish together only where all do. None if all are always 0."""
+    if linalg.rank(K) < K.rows:
+        return []
     found, lost = [], space.assumed
-    for minor in _minors(K, K.rows):
+    for minor in _minors(K):
         if lost & space.where(minor.value, "!="):
             found.append(minor)
             lost &= space.where(minor.value, "==")
         if not lost:
             break
     return found
-
-
-def proved_rank(K: Matrix, assumptions: Assumptions) -> int:
-    """The rank that K has for all allowed values of its letters. Raises CaseUndecided if unsure."""
-    rank = linalg.rank(K)
-    if not K.free_symbols or not rank:
-        return rank
-    values = []
-    for minor in _minors(K, rank):
-        if is_nonzero(factor(minor.value), assumptions):
-            return rank
-        values.append(minor.value)
-    raise to_assume(next(_doubtful_factors(values[0], assumptions), values[0]), "!=")
 
 
 def _doubtful_factors(x: Expr, assumptions: Assumptions) -> Iterator[Expr]:
@@ -140,5 +127,5 @@ def _is_allowed(point: dict[Symbol, Expr], entries: list[Expr], assumptions: Ass
 
 
 def _is_deficient(K: Matrix, assumptions: Assumptions) -> bool:
-    """Whether K lacks full rank, for all allowed values of its letters."""
-    return linalg.rank(K) < K.rows or proved_rank(K, assumptions) < K.rows
+    """Whether K lacks full rank. Raises CaseUndecided if it may, for some allowed values only."""
+    return linalg.rank(K) < K.rows or constants.rank(K, assumptions) < K.rows

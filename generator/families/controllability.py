@@ -23,8 +23,9 @@ parameters.add_space(family)
 
 @family.check
 def check_shapes(A: Matrix, B: Matrix) -> None:
-    """Raise InputError unless the sizes of A and B agree."""
+    """Raise InputError unless the sizes of A and B agree, and suit the letters in them."""
     linalg.require_shapes(A, B)
+    parameters.require_small(A.rows, (*A, *B))
 
 
 @family.step

@@ -19,8 +19,9 @@ parameters.add_space(family)
 
 @family.check
 def require_shapes_fit(A: Matrix, C: Matrix) -> None:
-    """Refuse an A that is not square, or a C that does not match it."""
+    """Refuse an A that is not square or is too large, or a C that does not match it."""
     linalg.require_shapes(A, C=C)
+    parameters.require_small(A.rows, (*A, *C))
 
 
 @family.step

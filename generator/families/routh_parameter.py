@@ -54,7 +54,9 @@ def require_rational_givens(
 ) -> None:
     """Require one of `A` and `polynomial`, with parameters only in polynomials and fractions."""
     polynomials.require_one_of(A, polynomial)
-    letters.require_rational(_entries(A, polynomial), parameters)
+    entries = _entries(A, polynomial)
+    letters.require_rational(entries, parameters)
+    letters.require_small(len(entries) - 1 if A is None else A.rows, entries)
 
 
 def _entries(A: Matrix | None, polynomial: Expr | None) -> list[Expr]:

@@ -9,11 +9,13 @@ stable, marginally stable and unstable. `constants` are further letters, and `as
 from collections import Counter
 from typing import Any
 
-from sympy import Expr, Symbol, conjugate, re
+from sympy import CRootOf, Expr, Symbol, conjugate, re
 
-from generator.core import linalg, parametric_stability
+from generator.core import constants as with_constants
+from generator.core import linalg
 from generator.core import stability as theory
-from generator.core.assumptions import CaseUndecided
+from generator.core.assumptions import Assumptions, CaseUndecided
+from generator.core.constants import PlacedFactor
 from generator.core.numbers import sign
 from generator.core.stability import ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE, Eigenvalue
 from generator.core.symbols import s
@@ -38,6 +40,11 @@ family = Family(
 )
 letters.add_space(family)
 
+_ASK_FOR_RANGES = (
+    "the answer depends on the letters in A; give them numbers, or ask for `stable_range`, "
+    "`marginal_for` or `unstable_for` of a `parameter`"
+)
+
 
 @family.check
 def require_square(A: Matrix) -> None:
@@ -47,8 +54,9 @@ def require_square(A: Matrix) -> None:
 
 @family.check
 def require_rational_entries(A: Matrix, parameters: tuple[Symbol, ...]) -> None:
-    """Refuse entries that are not polynomials or fractions in the parameters."""
+    """Refuse entries that are not polynomials or fractions in the parameters, and a large A."""
     letters.require_rational(A, parameters)
+    letters.require_small(A.rows, A, with_one_letter=8)
 
 
 @family.part(Kind.EXPRESSION, points=2, when=lambda A: bool(A.free_symbols), variables=[s])
@@ -64,21 +72,21 @@ polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 def spectrum(A: Matrix) -> dict[Expr, Eigenvalue]:
     """Each distinct eigenvalue of A, with its multiplicities and its side of the imaginary axis."""
     if A.free_symbols:
-        raise CaseUndecided(
-            "the answer depends on the letters in A; give them numbers, or name them as the "
-            "`parameter` and ask for `stable_range`, `marginal_for` or `unstable_for`"
-        )
+        raise CaseUndecided(_ASK_FOR_RANGES)
     return {e.value: e for e in theory.spectrum(A)}
 
 
 @family.part(Kind.MULTISET, points=4)
-def eigenvalues(A: Matrix, characteristic_polynomial: Expr) -> list[Expr]:
-    """The eigenvalues of A, with repeats. With letters, they must have simple formulas."""
+def eigenvalues(
+    A: Matrix, characteristic_polynomial: Expr, parameters: tuple[Symbol, ...], assume: Assumptions
+) -> list[Expr]:
+    """The eigenvalues of A, with repeats. With a parameter, they must need no root of a letter."""
     if not A.free_symbols:
         return theory.eigenvalues(A)
-    is_polynomial = characteristic_polynomial.is_polynomial(s)  # a student's may not be
-    found = is_polynomial and parametric_stability.root_formulas(characteristic_polynomial)
-    if not found:
+    if not characteristic_polynomial.is_polynomial(s):
+        raise NotApplicable  # a student's wrong answer
+    found = with_constants.roots(characteristic_polynomial, assume)
+    if parameters and not all(x.is_rational_function() and not x.has(CRootOf) for x in found):
         raise NotApplicable
     return found
 
@@ -131,15 +139,21 @@ def sides(eigenvalues: Multiset, spectrum: dict[Expr, Eigenvalue]) -> dict[Expr,
     return {x: spectrum[x].side if x in spectrum else sign(re(x)) for x in eigenvalues}
 
 
-@family.part(Kind.CHOICE, points=2, options=verdicts.OF_A_LINEAR_SYSTEM)
-def stability(
+@family.step
+def placed(A: Matrix, assume: Assumptions) -> list[PlacedFactor]:
+    """The factors of det(sI - A) that settle stability when A holds letters."""
+    return with_constants.placed_factors(with_constants.characteristic_factors(A), assume)
+
+
+@family.step
+def verdict_from_spectrum(
     eigenvalues: Multiset,
     sides: dict[Expr, int],
     spectrum: dict[Expr, Eigenvalue],
     most_repeated: Expr,
     geometric_multiplicity: Expr | None = None,
 ) -> str:
-    """The verdict: asymptotically stable, stable or unstable.
+    """The verdict on a matrix of numbers.
 
     It is computed from the earlier parts, and not from A, to allow follow-through.
     """
@@ -150,6 +164,23 @@ def stability(
         geometric[most_repeated] = geometric[conjugate(most_repeated)] = geometric_multiplicity
     on_axis = Counter(x for x in eigenvalues if sides[x] == 0)
     return UNSTABLE if any(geometric.get(x, 1) < n for x, n in on_axis.items()) else STABLE
+
+
+@family.part(Kind.CHOICE, points=2, options=verdicts.OF_A_LINEAR_SYSTEM)
+def stability(
+    A: Matrix,
+    parameters: tuple[Symbol, ...],
+    assume: Assumptions,
+    verdict_from_spectrum: str | None = None,
+) -> str:
+    """The verdict: asymptotically stable, stable or unstable, for all allowed constants."""
+    if A.free_symbols.intersection(parameters):
+        raise CaseUndecided(_ASK_FOR_RANGES)
+    if A.free_symbols:
+        return with_constants.linear_stability(A, assume)
+    if verdict_from_spectrum is None:
+        raise NotApplicable
+    return verdict_from_spectrum
 
 
 def _ignoring_multiplicities(sides: dict[Expr, int]) -> str:
@@ -184,13 +215,13 @@ def nothing_on_the_right(sides: dict[Expr, int]) -> str | None:
 @stability.mistake("negative-trace")
 def from_the_trace(A: Matrix) -> str | None:
     """Asymptotically stable, because the trace is negative."""
-    return ASYMPTOTICALLY_STABLE if sign(A.trace()) < 0 else None
+    return ASYMPTOTICALLY_STABLE if not A.free_symbols and sign(A.trace()) < 0 else None
 
 
 @stability.mistake("diagonal")
-def from_the_diagonal(A: Matrix) -> str:
+def from_the_diagonal(A: Matrix) -> str | None:
     """The verdict with the diagonal entries taken for the eigenvalues."""
-    return _ignoring_multiplicities({x: sign(x) for x in A.diagonal()})
+    return None if A.free_symbols else _ignoring_multiplicities({x: sign(x) for x in A.diagonal()})
 
 
 stability_ranges.add_ranges(family)

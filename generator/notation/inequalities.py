@@ -93,9 +93,20 @@ def parse_condition(
 ) -> Node:
     """The tree of a condition such as `k > 0 and k != 2` or `(0, 8]`."""
     tokens = with_plus_minus(scan(normalized, _DIALECT, vocabulary, ambiguities), ambiguities)
+    nested = nest(_intervals(list(_with_set_symbols(tokens, vocabulary))))
     return _ConditionParser(ambiguities).parse(
-        nest(_intervals(list(_with_set_symbols(tokens, vocabulary))))
+        _as_list(nested) if vocabulary.lists_values else nested
     )
+
+
+def _as_list(tokens: Tokens) -> Tokens:
+    """`k = 1 and k = 2` or `1 or 2` as a list of values. Any other condition is unchanged."""
+    if not tokens or has(tokens, (_LOGIC | {":"}) - {"and", "or", "="}):
+        return tokens
+    if any(x.kind == "group" and (x.text == "{" or has(x.items, _LOGIC)) for x in tokens):
+        return tokens
+    items = tuple(x._replace(kind=",") if x.kind in ("and", "or") else x for x in tokens)
+    return items if has(items, ("=",)) else (Token("group", "{", tokens[0].at, items=items),)
 
 
 def _with_set_symbols(tokens: list[Token], vocabulary: Vocabulary) -> Iterator[Token]:

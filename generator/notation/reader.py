@@ -112,7 +112,8 @@ def _read_given(kind: Kind, given: Any, vocabulary: Vocabulary) -> Any:
 
 def _hashable(vocabulary: Vocabulary) -> tuple[Any, ...]:
     symbols = None if vocabulary.symbols is None else tuple(vocabulary.symbols.items())
-    return symbols, vocabulary.variable, vocabulary.dimension, vocabulary.options, vocabulary.unit
+    rest = vocabulary.variable, vocabulary.dimension, vocabulary.options, vocabulary.unit
+    return symbols, *rest, (), vocabulary.lists_values  # assumptions do not change a reading
 
 
 def _vocabulary(symbols: tuple[tuple[str, Expr], ...] | None, *rest: Any) -> Vocabulary:

@@ -77,6 +77,11 @@ class Range:
     # What the question assumes of the variable. Answers are compared inside it.
     within: RealSet = field(default=REALS, repr=False)
 
+    @property
+    def is_list(self) -> bool:
+        """Whether it is one or more single values, with no interval among them."""
+        return bool(self.where) and all(x.low == x.high for x in self.where.intervals)
+
 
 class Choice(str):
     """The id of a chosen option. `no` is false, so a later part can ask `if controllable:`."""
@@ -108,6 +113,7 @@ class Vocabulary:
     options: tuple[Option, ...] = ()  # of a choice, lettered a, b, ... in this order
     unit: str | None = None  # in which the value is due, such as "s" or "%"
     assume: Assumptions = ()  # what the question assumes of its letters
+    lists_values: bool = False  # whether a range may be typed as bare values: `-1, 1`
 
 
 OPEN_VOCABULARY = Vocabulary()

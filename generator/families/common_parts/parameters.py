@@ -10,21 +10,21 @@ from generator.core.intervals import RealSet
 from generator.core.parameter_space import ParameterSet, ParameterSpace
 from generator.core.regions import Region
 from generator.errors import InputError
+from generator.families.common_parts.constants import GIVENS as CONSTANT_GIVENS
 from generator.families.framework import Family, NotApplicable, Range, given
+from generator.families.framework.given import LARGEST_ORDER
 from generator.notation.parameter_values import as_region
 from generator.notation.values import Value
 
 Parameter = Symbol | tuple[Symbol, ...] | None  # the value of the given `parameter`
 Constants = tuple[Symbol, ...]
 
+_LARGEST_WITH_LETTERS = 6
+
 
 def letter_givens(*, optional: bool) -> dict[str, given.Given]:
     """The givens `parameter`, `constants` and `assume`. `optional` is about the first."""
-    return {
-        "parameter": given.parameters(optional=optional),
-        "constants": given.constants(),
-        "assume": given.assumptions(),
-    }
+    return {"parameter": given.parameters(optional=optional), **CONSTANT_GIVENS}
 
 
 def add_space(family: Family) -> None:
@@ -52,6 +52,17 @@ def require_rational(entries: Iterable[Expr], parameters: tuple[Symbol, ...]) ->
         for letter in parameters:
             if not x.is_rational_function(letter):
                 raise InputError(f"{letter} may appear only in polynomials and fractions")
+
+
+def require_small(
+    order: int, entries: Iterable[Expr], with_one_letter: int = LARGEST_ORDER
+) -> None:
+    """Raise InputError for a system whose letters would make it take minutes to solve."""
+    count = len({letter for x in entries for letter in x.free_symbols})
+    largest = (LARGEST_ORDER, with_one_letter, _LARGEST_WITH_LETTERS)[min(count, 2)]
+    if order > largest:
+        letters = "a letter" if count == 1 else "several letters"
+        raise InputError(f"with {letters} in it, the system's order can be at most {largest}")
 
 
 def answer_of(values: ParameterSet, space: ParameterSpace) -> Range | Region:
@@ -87,8 +98,5 @@ def unless_a_guess(values: ParameterSet, space: ParameterSpace) -> Range | Regio
 
     Those can be guessed with no work, so they must not earn a mistake's credit.
     """
-    inside = values & space.assumed
-    for guess in (space.nothing, space.everything, space.where_all(space.letters, ">")):
-        if not inside & ~guess and not guess & space.assumed & ~inside:
-            return None
-    return answer_of(values, space)
+    guesses = (space.nothing, space.everything, space.where_all(space.letters, ">"))
+    return None if any(space.are_same(values, x) for x in guesses) else answer_of(values, space)

@@ -1,10 +1,12 @@
 """Parts, mistakes and draws of the rank test, shared by controllability and observability."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, cancel
 
+from generator.core import constants as with_constants
 from generator.core import controllability, linalg, rank_loss
 from generator.core.assumptions import Assumptions
 from generator.core.parameter_space import ParameterSpace
@@ -17,6 +19,7 @@ from generator.families.framework import (
     Kind,
     Level,
     Matrix,
+    Multiset,
     NotApplicable,
     Part,
     Special,
@@ -114,7 +117,7 @@ def add_verdicts(family: Family, *adjectives: str) -> None:
     @family.part(Kind.NUMBER)
     def rank(K: Matrix, parameters: Letters, assume: Assumptions) -> int:
         """The rank of the test matrix, special values of any parameter aside."""
-        return linalg.rank(K) if parameters else rank_loss.proved_rank(K, assume)
+        return linalg.rank(K) if parameters else with_constants.rank(K, assume)
 
     @rank.mistake("columns-counted")
     def the_longer_side(K: Matrix) -> int | None:
@@ -166,6 +169,10 @@ def _add_lost_for(family: Family) -> None:
         values = rank_loss.lost_values(test, parameters[0], entries, assume)
         return Special.INFINITELY_MANY if values is None else values
 
+    _add_lost_for_mistakes(lost_for)
+
+
+def _add_lost_for_mistakes(lost_for: Part) -> None:
     @lost_for.mistake("one-minor", credit=QUARTER)
     def where_the_first_minor_vanishes(
         K: Matrix, parameters: Letters, assume: Assumptions, plane: ParameterSpace | None
@@ -186,6 +193,15 @@ def _add_lost_for(family: Family) -> None:
         if len(parameters) > 1 or K.free_symbols != {*parameters} or not assume:
             return None
         return tuple(controllability.rank_lost_for(K, parameters[0], (*A, *K)) or ()) or None
+
+    @lost_for.mistake("solved-for-constant", credit=Fraction(1))
+    def as_a_value_of_the_constant(answer: Any, lost_for: Any, parameters: Letters) -> bool:
+        """Whether the answer is `a = -k` for `k = -a`, which says the same."""
+        if not all(isinstance(x, Multiset) and len(x) == 1 for x in (answer, lost_for)):
+            return False
+        typed, letter = answer.items[0], parameters[0]
+        constant = cancel(typed.xreplace({letter: lost_for.items[0]}))
+        return bool(typed.has(letter) and constant.is_Symbol and not typed.has(constant))
 
     @lost_for.mistake("complement", credit=HALF)
     def where_it_is_kept(lost_for: Any, plane: ParameterSpace | None) -> Value | None:

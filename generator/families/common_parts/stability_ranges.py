@@ -8,7 +8,12 @@ from generator.core import linalg, parametric_stability
 from generator.core.parameter_space import ParameterSet, ParameterSpace, Point
 from generator.core.parametric_stability import Boundary
 from generator.core.symbols import s
-from generator.families.common_parts.parameters import answer_of, set_of, unless_a_guess
+from generator.families.common_parts.parameters import (
+    answer_of,
+    set_of,
+    unless_a_guess,
+    with_boundary,
+)
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -30,9 +35,7 @@ class SystemAtPoint:
     A: Matrix
 
 
-def add_ranges(family: Family) -> None:
-    """Add the parts `stable_range`, `marginal_for` and `unstable_for`, with their steps."""
-
+def _add_steps(family: Family) -> None:
     @family.step
     def defined(A: Matrix, space: ParameterSpace) -> ParameterSet:
         """The values for which every entry of A is defined."""
@@ -55,12 +58,12 @@ def add_ranges(family: Family) -> None:
             raise NotApplicable  # a student's wrong answer, which no real matrix has
         return parametric_stability.monic(p)
 
-    @family.part(Kind.RANGE, points=3)
-    def stable_range(
+    @family.step
+    def stable_values(
         space: ParameterSpace, working_polynomial: Expr, allowed: ParameterSet
-    ) -> Value:
-        """The values for which the system is asymptotically stable."""
-        return answer_of(parametric_stability.stable_set(working_polynomial, space, allowed), space)
+    ) -> ParameterSet:
+        """The allowed values for which every root of the polynomial is stable."""
+        return parametric_stability.stable_set(working_polynomial, space, allowed)
 
     @family.step
     def boundary(
@@ -75,9 +78,33 @@ def add_ranges(family: Family) -> None:
         points = space.rational_points(boundary.repeated)
         return [SystemAtPoint(x, linalg.tidy(A.xreplace(x))) for x in points]
 
+
+def add_ranges(family: Family) -> None:
+    """Add the parts `stable_range`, `marginal_for` and `unstable_for`, with their steps."""
+    _add_steps(family)
+
+    @family.part(Kind.RANGE, points=3)
+    def stable_range(stable_values: ParameterSet, space: ParameterSpace) -> Value:
+        """The values for which the system is asymptotically stable."""
+        return answer_of(stable_values, space)
+
     @family.part(Kind.RANGE, points=2)
-    def marginal_for(boundary: Boundary, space: ParameterSpace) -> Value:
-        """The values for which the system is stable, but not asymptotically."""
+    def marginal_for(
+        boundary: Boundary,
+        stable_range: Value,
+        stable_values: ParameterSet,
+        allowed: ParameterSet,
+        space: ParameterSpace,
+    ) -> Value:
+        """The values for which the system is stable, but not asymptotically.
+
+        Where those are just the ends of the stable range, they follow a student's own range.
+        """
+        stated = set_of(stable_range, space)
+        if not space.are_same(stated, stable_values):
+            ends, own_ends = (allowed & with_boundary(x) & ~x for x in (stable_values, stated))
+            if ends and space.are_same(ends, boundary.marginal):
+                return answer_of(own_ends, space)
         return answer_of(boundary.marginal, space)
 
     @family.part(Kind.RANGE)

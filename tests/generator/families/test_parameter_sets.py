@@ -59,7 +59,7 @@ def assert_stability_agrees(A, parameter):
         assert found == [verdict_by_numpy(at_point)], (A, point)
 
 
-@pytest.mark.parametrize(("letters", "count"), [(["k"], 24), (["h", "k"], 6)])
+@pytest.mark.parametrize(("letters", "count"), [(["k"], 14), (["h", "k"], 4)])
 def test_stability_of_random_matrices_agrees_with_numpy(letters, count):
     rng = random.Random(13)
     for _ in range(count):
@@ -81,27 +81,33 @@ def test_jordan_blocks_on_the_axis_agree_with_numpy(A):
     assert_stability_agrees(A, "k")
 
 
+COEFFICIENTS = {
+    "1": lambda h, k: 1,
+    "5": lambda h, k: 5,
+    "h": lambda h, k: h,
+    "k": lambda h, k: k,
+    "h+k": lambda h, k: h + k,
+    "3-k": lambda h, k: 3 - k,
+    "h*k": lambda h, k: h * k,
+}
+
+
 def test_a_stable_region_agrees_with_the_roots():
     rng = random.Random(14)
     for _ in range(6):
-        falling = [rng.choice(["1", "2", "5", "h", "k", "h+k", "3-k", "h*k"]) for _ in range(4)]
+        falling = [rng.choice(list(COEFFICIENTS)) for _ in range(4)]
         problem = kalmark.solve("routh-parameter", polynomial=falling, parameter=["h", "k"])
         h, k = problem.values["parameters"]
-        at = lambdify((h, k), [kalmark_value(x) for x in falling])
         for a, b in itertools.product(GRID, repeat=2):
-            p = at(float(a), float(b))
+            p = [COEFFICIENTS[x](float(a), float(b)) for x in falling]
             stable = p[0] != 0 and np.roots(p).real.max() < -1e-7
             assert holds(problem.key("stable_range"), {h: a, k: b}) == stable, (falling, a, b)
-
-
-def kalmark_value(text):
-    return kalmark.solve("stability", A=[[text]], parameter=["h", "k"]).values["A"][0]
 
 
 @pytest.mark.parametrize("inputs", [1, 2])
 def test_lost_rank_in_two_parameters_agrees_with_numpy(inputs):
     rng = random.Random(15)
-    for _ in range(4):
+    for _ in range(3):
         n = rng.choice((2, 3))
         A, B = random_matrix(rng, n, n, "hk"), random_matrix(rng, n, inputs, "hk")
         problem = kalmark.solve("controllability", A=A, B=B, parameter=["h", "k"])

@@ -30,7 +30,9 @@ def test_keys_and_their_solutions(polynomial, column, stable, rhp, axis):
     problem = solved("routh", polynomial=polynomial)
     assert list(problem.answers.values()) == [column, stable, str(rhp), str(axis)]
     for part in problem.answers:
-        assert r"s^{" in to_latex(Wording(problem, [part]).solution(part))
+        solution = to_latex(Wording(problem, [part]).solution(part))
+        roots_are_plain = polynomial in ("2s", "(s^2 + 4)^2 (s - 1)")
+        assert ("Routh table" in solution) == (part == "first_column" or not roots_are_plain)
 
 
 def test_draws_agree_with_numpy_and_their_case():
