@@ -10,6 +10,7 @@ from generator.errors import Failure, InputError
 from generator.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from kalmark._composed import compose
     from kalmark._exams import generate, grade, scan
     from kalmark._export import export
     from kalmark._latex import to_latex
@@ -20,6 +21,7 @@ __all__ = [
     "InputError",
     "__version__",
     "check",
+    "compose",
     "draw",
     "export",
     "families",
@@ -34,6 +36,7 @@ __all__ = [
 # The module of each function that is not in `_problems`.
 _MODULES = {
     **dict.fromkeys(("generate", "grade", "scan"), "_exams"),
+    "compose": "_composed",
     "export": "_export",
     "to_latex": "_latex",
 }

@@ -339,7 +339,12 @@ def _usual_parts(problems: Sequence[Problem], level: str | None) -> list[str]:
         return offered
     fitting = (x for x in (DEFAULT_LEVEL, *LEVELS) if set(family.level(x).parts) <= set(offered))
     usual = set(family.level(level or next(fitting, DEFAULT_LEVEL)).parts)
+    refused = [name for name in family.parts if name in usual and first.values.refusal(name)]
+    if refused and "parameter" not in first.givens:
+        first.part(refused[0])  # raises, saying what to assume of the constants
     optional = {name for name in first.givens if family.givens[name].optional}
+    if "parameter" in optional:
+        optional.add("parameters")  # the step that lists them, be there one or two
     if level is None:
         usual |= {name for name in offered if optional & set(family.parts[name].rule.needs)}
     return [name for name in offered if name in usual] or offered

@@ -5,32 +5,31 @@ Givens: `A`, `B`, `C` and, unless it is zero, `D` of x' = Ax + Bu, y = Cx + Du. 
 `unobservable_for` are then for all its values, and the rest for that one.
 """
 
-from typing import Any, cast
+from typing import Any
 
 from sympy import Expr, Symbol, nan, zoo
 
-from generator.core import controllability, intervals, linalg, routh, step_response, transfer
-from generator.core import stability as eigen
-from generator.core.laplace import PartialFractions
-from generator.core.symbols import s, t
+from generator import families
+from generator.core import linalg
 from generator.errors import InputError
 from generator.families import full_analysis_draws
-from generator.families.common_parts import polynomials, rank_tests, transfer_functions, verdicts
+from generator.families.common_parts import polynomials, transfer_functions
 from generator.families.common_parts.transfer_functions import Matrices
 from generator.families.framework import (
     Family,
-    Form,
     Kind,
     Level,
     Matrix,
+    Multiset,
     NotApplicable,
-    Range,
     Special,
     Stream,
+    borrow,
     ensure,
     given,
-    yes_no,
 )
+from generator.families.framework.borrowing import Borrowing
+from generator.families.framework.parts import Rule
 from generator.families.random_systems import state_space
 from generator.families.random_systems.integer_algebra import largest
 
@@ -70,79 +69,59 @@ def check_parameter(general: Matrices, parameter: Symbol | None, value: Expr | N
         raise InputError(f"{parameter} = {value} divides an entry by zero; choose another `value`")
 
 
-@family.part(Kind.EXPRESSION, variables=[s])
-def characteristic_polynomial(A: Matrix) -> Expr:
-    """det(sI - A)."""
-    return linalg.characteristic_polynomial(A)
-
-
-polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
-
-
-@family.part(Kind.RANGE, points=3)
-def stable_range(A: Matrix, characteristic_polynomial: Expr, parameter: Symbol | None) -> Range:
-    """The parameter values for which the system is asymptotically stable."""
-    if parameter is None:
-        raise NotApplicable
-    where = routh.stable_range(characteristic_polynomial, parameter)
-    for entry in A:  # an entry may be undefined where the polynomial is not
-        where &= intervals.where(entry.as_numer_denom()[1], "!=", parameter)
-    return Range(parameter, where)
+# The parts for every value of the parameter
 
 
 @family.step
-def reached(A: Matrix, B: Matrix) -> list[Matrix]:
-    """The blocks of the controllability matrix: B, AB, A²B, ..."""
-    return controllability.krylov_blocks(A, B)
-
-
-@family.part(Kind.MATRIX)
-def Kc(reached: list[Matrix]) -> Matrix:
-    """The controllability matrix."""
-    return Matrix.hstack(*reached)
-
-
-rank_tests.add_Kc_mistakes(Kc)
-
-
-def _rank_lost_for(K: Matrix, general: Matrices, parameter: Symbol | None) -> list[Expr] | Special:
-    """The parameter values at which K does not have full rank."""
+def named_parameter(parameter: Symbol | None) -> Symbol:
+    """The parameter, for the parts that do not exist without one."""
     if parameter is None:
         raise NotApplicable
-    wide = K.T if K.rows > K.cols else K
-    values = controllability.rank_lost_for(wide, parameter, [x for M in general for x in M])
-    return Special.INFINITELY_MANY if values is None else values
+    return parameter
+
+
+_routh = borrow(family, families.get("routh-parameter"), parameter="named_parameter")
+_routh.part("characteristic_polynomial", points=1)
+_routh.part("stable_range", points=3)
+
+
+def _where_defined(lost: Multiset | Special, general: Matrices, k: Symbol) -> list[Expr] | Special:
+    """The values in `lost` at which all four matrices exist. A rank test sees only two of them."""
+    if isinstance(lost, Special):
+        return lost
+    denominators = [x.as_numer_denom()[1] for M in general for x in M]
+    return [x for x in lost if all(d.xreplace({k: x}).expand() != 0 for d in denominators)]
+
+
+_controllability = borrow(family, families.get("controllability"))
+_controllability.step("blocks", "reached")
+_controllability.part("Kc", points=1)
+_controllability.step("lost_for", "Kc_lost_for")
 
 
 @family.part(Kind.MULTISET, points=2, distinct=True)
 def uncontrollable_for(
-    Kc: Matrix, general: Matrices, parameter: Symbol | None
+    Kc_lost_for: Multiset | Special, general: Matrices, parameter: Symbol
 ) -> list[Expr] | Special:
     """The parameter values for which the system is not controllable."""
-    return _rank_lost_for(Kc, general, parameter)
+    return _where_defined(Kc_lost_for, general, parameter)
 
 
-@family.step
-def seen(A: Matrix, C: Matrix) -> list[Matrix]:
-    """The blocks of the observability matrix: Cᵀ, AᵀCᵀ, ..."""
-    return controllability.krylov_blocks(A.T, C.T)
-
-
-@family.part(Kind.MATRIX)
-def Ko(seen: list[Matrix], observability_matrix: str) -> Matrix:
-    """The observability matrix, in the exam's layout."""
-    return controllability.in_layout(Matrix.hstack(*seen), observability_matrix)
-
-
-rank_tests.add_Ko_mistakes(Ko)
+_observability = borrow(family, families.get("observability"))
+_observability.step("blocks", "seen")
+_observability.part("Ko", points=1)
+_observability.step("lost_for", "Ko_lost_for")
 
 
 @family.part(Kind.MULTISET, points=2, distinct=True)
 def unobservable_for(
-    Ko: Matrix, general: Matrices, parameter: Symbol | None
+    Ko_lost_for: Multiset | Special, general: Matrices, parameter: Symbol
 ) -> list[Expr] | Special:
     """The parameter values for which the system is not observable."""
-    return _rank_lost_for(Ko, general, parameter)
+    return _where_defined(Ko_lost_for, general, parameter)
+
+
+# The parts for one value
 
 
 @family.step
@@ -164,19 +143,29 @@ def system(general: Matrices, setting: Substitution) -> tuple[Matrix, ...]:
     return tuple(linalg.tidy(M.xreplace(setting)) for M in general)
 
 
+def _at_value(family_name: str, **names: str) -> Borrowing:
+    """Another family's parts, for the system at the parameter's value."""
+    fixed = {name: f"fixed_{name}" for name in "ABCD"}
+    return borrow(family, families.get(family_name), parameter=None, **fixed, **names)
+
+
+family.add("fixed_A", Rule.of(lambda system: system[0]))
+family.add("fixed_B", Rule.of(lambda system: system[1]))
+family.add("fixed_C", Rule.of(lambda system: system[2]))
+family.add("fixed_D", Rule.of(lambda system: system[3]))
+
+
 @family.part(Kind.MULTISET)
-def eigenvalues(system: Matrices) -> list[Expr]:
-    """The eigenvalues of A at the parameter's value."""
-    return eigen.eigenvalues(system[0])
+def eigenvalues(
+    fixed_A: Matrix, characteristic_polynomial: Expr, setting: Substitution
+) -> list[Expr]:
+    """The eigenvalues of A at the parameter's value, as the roots of the polynomial there."""
+    return polynomials.eigenvalues_from(fixed_A, characteristic_polynomial.xreplace(setting))
 
 
-@family.part(Kind.CHOICE, options=verdicts.OF_A_LINEAR_SYSTEM)
-def stability(system: Matrices) -> str:
-    """The stability verdict at the parameter's value."""
-    return eigen.stability(system[0])
-
-
-stability.mistake("judged-from-poles")(transfer_functions.stability_from_poles)
+_stability = _at_value("stability", eigenvalues="eigenvalues").part("stability", points=1)
+_stability.mistake("judged-from-poles")(transfer_functions.stability_from_poles)
+_stability.mistakes.insert(0, _stability.mistakes.pop())  # of those that fit, the first is named
 
 
 @family.step
@@ -185,10 +174,7 @@ def fixed_Kc(Kc: Matrix, setting: Substitution) -> Matrix:
     return linalg.tidy(Kc.xreplace(setting))
 
 
-@family.part(Kind.CHOICE, options=yes_no("controllable", "reachable"))
-def controllable(A: Matrix, fixed_Kc: Matrix) -> bool:
-    """Whether the system is controllable at the parameter's value."""
-    return bool(linalg.rank(fixed_Kc) == A.rows)
+_at_value("controllability", Kc="fixed_Kc").part("controllable")
 
 
 @family.step
@@ -197,50 +183,25 @@ def fixed_Ko(Ko: Matrix, setting: Substitution) -> Matrix:
     return linalg.tidy(Ko.xreplace(setting))
 
 
-@family.part(Kind.CHOICE, options=yes_no("observable"))
-def observable(A: Matrix, fixed_Ko: Matrix) -> bool:
-    """Whether the system is observable at the parameter's value."""
-    return bool(linalg.rank(fixed_Ko) == A.rows)
+_at_value("observability", Ko="fixed_Ko").part("observable")
 
-
-@family.part(Kind.EXPRESSION, points=3, variables=[s], form=Form.LOWEST_TERMS)
-def G(system: Matrices) -> Expr | Matrix:
-    """The transfer function at the parameter's value, in lowest terms."""
-    return transfer.transfer_function(*system)
-
-
-transfer_functions.add_G_mistakes(G)
-
-
-@family.part(Kind.MULTISET)
-def hidden_eigenvalues(system: Matrices, G: Expr | Matrix) -> list[Expr]:
-    """The eigenvalues of A that are not poles of G."""
-    return transfer_functions.hidden_eigenvalues_of(system, G)
+_transfer = _at_value("transfer-function")
+_transfer.part("G", points=3)
+_transfer.part("hidden_eigenvalues")
 
 
 @family.step
-def expansion(G: Expr | Matrix) -> PartialFractions:
-    """The partial fractions of G(s)/s, for a SISO system only."""
+def scalar_G(G: Expr | Matrix) -> Expr | Matrix:
+    """G, for the step response, which is asked only with one input and one output."""
     if G.is_Matrix:
         raise NotApplicable
-    return step_response.step_expansion(cast(Expr, G))
+    return G
 
 
-@family.part(Kind.EXPRESSION, points=3, variables=[t], form=Form.REAL)
-def y(expansion: PartialFractions) -> Expr:
-    """The unit step response."""
-    return expansion.signal
-
-
-@family.part(Kind.NUMBER)
-def final_value(y: Expr, expansion: PartialFractions) -> Expr | Special:
-    """The limit of the step response, or `none` if it does not settle."""
-    return transfer_functions.or_none(
-        step_response.final_value(transfer_functions.with_step_response(y, expansion))
-    )
-
-
-transfer_functions.add_step_response_mistakes(y, final_value)
+_response = borrow(family, families.get("step-response"), G="scalar_G")
+_response.step("expansion")
+_response.part("y", points=3)
+_response.part("final_value")
 
 _CASES = ("minimal", "cancellation", "unstable-cancellation")
 # With a parameter, G cancels only if a rank is lost for every value, which is soon guessed.

@@ -5,10 +5,10 @@ from math import gcd, lcm
 
 from sympy import Expr, Rational, S, denom, together
 
-from generator.core import linalg, loops, routh
+from generator.core import linalg, loops, routh, stability, transfer
 from generator.core.symbols import s
 from generator.errors import InputError
-from generator.families.framework import HALF, QUARTER, Matrix, Part, Same
+from generator.families.framework import HALF, QUARTER, Matrix, NotApplicable, Part, Same
 from generator.families.framework.given import LARGEST_ORDER
 
 
@@ -19,6 +19,16 @@ def add_characteristic_polynomial_mistakes(characteristic_polynomial: Part) -> N
     def of_minus_A(A: Matrix | None) -> Expr | None:
         """det(sI + A) in place of det(sI - A)."""
         return None if A is None else linalg.characteristic_polynomial(-A)
+
+
+def eigenvalues_from(A: Matrix, characteristic_polynomial: Expr) -> list[Expr]:
+    """The eigenvalues of a matrix of numbers, or the roots of a student's other polynomial."""
+    p = characteristic_polynomial
+    if (p - linalg.characteristic_polynomial(A)).expand() == 0:
+        return stability.eigenvalues(A)
+    if p.free_symbols != {s} or not p.is_polynomial(s):
+        raise NotApplicable
+    return transfer.zeros(p)
 
 
 def require_one_of(A: Matrix | None, polynomial: Expr | None) -> None:

@@ -50,6 +50,11 @@ class Borrowing:
         part.mistakes = [replace(x, rule=x.rule and self.rule(x.rule)) for x in original.mistakes]
         return part
 
+    def step(self, name: str, called: str | None = None) -> None:
+        """Add a step or part of the source to the target as a step, for its functions to name."""
+        found = self.name_of(name)
+        self.target.add(called or name, Rule(lambda **values: values[found], (found,)))
+
     def name_of(self, name: str) -> str:
         """What the target calls a given, step or part of the source, which is copied if need be."""
         if name not in self.names:
@@ -87,13 +92,15 @@ class Borrowing:
         return self.add_step(name, _as_value_of(part, rule) if part else rule)
 
 
-def borrow(target: Family, source: Family, **names: str) -> Borrowing:
+def borrow(target: Family, source: Family, **names: str | None) -> Borrowing:
     """Prepare to take parts of `source` into `target`, whose givens serve under their own names.
 
-    `names` binds any other given, step or part of `source` to a name in `target`.
+    `names` binds any given, step or part of `source` to another name in `target`. None leaves a
+    given out.
     """
-    shared = {x: x for x in source.givens if x in target.givens}
-    return Borrowing(target, source, shared | names, ".".join([source.name, *names.values()]))
+    bound = {x: x for x in source.givens if x in target.givens} | names
+    prefix = ".".join([source.name, *filter(None, names.values())])
+    return Borrowing(target, source, {old: new for old, new in bound.items() if new}, prefix)
 
 
 def _as_value_of(part: Part, rule: Rule) -> Rule:

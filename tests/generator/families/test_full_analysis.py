@@ -100,3 +100,18 @@ def test_the_printed_value_is_no_answer_to_the_questions_on_the_parameter():
         ends = [x for i in problem.key("stable_range").where.intervals for x in (i.low, i.high)]
         assert all(value not in values for values in (*listed, ends))
         assert len(listed) == (2 if case == "minimal" else 1)
+
+
+def test_eigenvalues_and_stability_follow_a_slip_in_the_polynomial():
+    problem = solved(NAME, **SYSTEM)
+    found = marked(
+        problem, characteristic_polynomial="s^2 - 3s + k", eigenvalues="1, 2", stability="unstable"
+    )
+    assert found["eigenvalues"] == found["stability"] == "follow-through"
+    assert marked(problem, eigenvalues="-1, -2", stability="unstable")["stability"] != "correct"
+
+
+def test_a_value_at_which_C_is_undefined_is_not_listed_as_uncontrollable():
+    given = SYSTEM | {"B": "[0; k]"}
+    assert solved(NAME, **given).answers["uncontrollable_for"] == "{0}"
+    assert solved(NAME, **given | {"C": "[1/k 1]"}).answers["uncontrollable_for"] == "{}"
