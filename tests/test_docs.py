@@ -63,6 +63,10 @@ def test_the_moodle_page():
     assert Path("quiz.xml").read_text("utf-8").count('<question type="cloze">') == 2
 
 
+def test_the_composing_page():
+    follow("composing.md")
+
+
 def test_the_python_page():
     follow("python.md")
 
@@ -73,7 +77,11 @@ def test_the_page_on_givens():
 
 @pytest.mark.parametrize(
     "text",
-    [text for _, action, _, text in blocks("exam-file.md") if not action],
+    [
+        text
+        for language, action, _, text in blocks("exam-file.md") + blocks("composing.md")
+        if language == "toml" and not action
+    ],
     ids=lambda x: len(x),
 )
 def test_each_example_exam_generates_and_its_key_earns_full_marks(text):

@@ -1,6 +1,5 @@
 """Sharing a question's points among its parts."""
 
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
@@ -10,6 +9,7 @@ from generator.errors import InputError
 FINEST = Fraction(1, 100)
 _TIDY_UNITS = (Fraction(1, 2), Fraction(1, 4), Fraction(1, 10), FINEST)
 _MOST_WEIGHTS = 12  # different ones, for which every way of rounding is tried
+_FEW_WEIGHTS = 5
 
 
 def split_points(total: Fraction, weights: Sequence[Fraction], *, tidy: bool) -> list[Fraction]:
@@ -37,21 +37,31 @@ def _by_largest_remainder(exact: Sequence[Fraction], unit: Fraction) -> list[Fra
 
 
 def split_alike(total: Fraction, weights: Sequence[Fraction]) -> list[Fraction]:
-    """Each part's share of `total` points, such that equal weights get equal shares.
+    """Each part's share of `total` points: equal for equal weights, and more for a greater one.
 
     Shares are multiples of the largest tidy unit that allows it. If not even hundredths do, as
     with 10 points for three like parts, they differ by a hundredth.
     """
     to_hundredths = split_points(total, weights, tidy=False)
-    if total == sum(weights) or len(counts := Counter(weights)) > _MOST_WEIGHTS:
+    if total == sum(weights) or len(set(weights)) > _MOST_WEIGHTS:
         return to_hundredths
-    exact = {weight: total * weight / sum(weights) for weight in sorted(counts)}
+    distinct = sorted(set(weights))
+    places = [distinct.index(weight) for weight in weights]
+    exact = [total * weight / sum(weights) for weight in distinct]
     for unit in _TIDY_UNITS:
-        roundings = [{x - x % unit, x + -x % unit} - {0} for x in exact.values()]
-        ways = [dict(zip(exact, x, strict=True)) for x in product(*roundings) if [*x] == sorted(x)]
-        if fitting := [way for way in ways if sum(way[x] for x in weights) == total]:
-            best = min(
-                fitting, key=lambda y: (sum(abs(y[x] - exact[x]) for x in weights), [*y.values()])
-            )
-            return [best[weight] for weight in weights]
+        near = [_multiples_near(x, unit, wide=len(exact) <= _FEW_WEIGHTS) for x in exact]
+        fitting = [
+            (sum(abs(shares[i] - exact[i]) for i in places), shares)
+            for shares in product(*near)
+            if list(shares) == sorted(set(shares)) and sum(shares[i] for i in places) == total
+        ]
+        if fitting:
+            return [min(fitting)[1][i] for i in places]
     return to_hundredths
+
+
+def _multiples_near(x: Fraction, unit: Fraction, *, wide: bool) -> set[Fraction]:
+    """x rounded down and up to the unit. If `wide`, one unit further too, within a fifth of x."""
+    down, up = x - x % unit, x + -x % unit
+    further = {y for y in (down - unit, up + unit) if wide and abs(y - x) <= x / 5}
+    return {down, up, *further} - {Fraction(0)}

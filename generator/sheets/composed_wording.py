@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Symbol
 
+from generator.families.common_parts.state_equations import output_letter
 from generator.families.composition import STRUCTURE, ComposedProblem
 from generator.families.composition.plan import Binding, Entry, Reference, Section, Supply
 from generator.families.composition.shared_givens import SETTINGS, with_number_style
@@ -62,10 +63,11 @@ class ComposedWording:
         stated = {x: values[x] for x in self._stated if x not in by_lead}
         letters = {x: declared(values[x]) if x not in by_lead else () for x in SETTINGS[:2]}
         assumed = () if "assume" in by_lead else self.problem.assumptions
-        time, states = values.get("time"), values["states"]
         if lead is None:
+            time, states = values.get("time"), values["states"]
+            output = output_letter(states, letters["constants"])
             return self.whole.optional(
-                "statement", stated, *letters.values(), assumed, time, states
+                "statement", stated, *letters.values(), assumed, time, states, output
             )
         # The lead's statement may leave out a given that none of its asked parts needs.
         problem = self.problem.posed[lead]

@@ -72,7 +72,9 @@ def pose_composed(
     `stored` has the givens, `parts` with each part's keys, and the question's `family` if any.
     """
     parts, lead = stored["parts"], families.get(stored["family"]) if "family" in stored else None
-    givens = {name: raw for name, raw in stored.items() if name not in STRUCTURE}
+    givens = {
+        name: raw for name, raw in stored.items() if name not in STRUCTURE and raw is not None
+    }
     shared_givens.require_plain_names(givens, varied)
     formulas = [[x.get("where"), x.get("givens"), _formula(x)] for x in parts]
     typed = [*varied_as_typed, *sorted(decimals_in([givens, formulas]))]

@@ -6,8 +6,9 @@ from fractions import Fraction
 from string import ascii_letters
 from typing import Any
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
+from generator.core.symbols import s, t
 from generator.errors import InputError
 from generator.families import concepts
 from generator.families.composition.formulas import as_operand, with_fixed
@@ -104,5 +105,7 @@ def _with_vocabulary(part: Part, key: Value) -> Part:
         return replace(part, variables=(*part.variables, *filter(None, [key.variable])))
     if isinstance(key, Points) and key:
         part = replace(part, dimension=Rule.of(lambda: len(key.items[0])))
-    usual = dict.fromkeys(x for x in _usual_variables(part.kind).values() if isinstance(x, Symbol))
+    # A number that takes s or t from an earlier part is marked as an expression.
+    kind = Kind.EXPRESSION if isinstance(key, Expr) and key.has(s, t) else part.kind
+    usual = dict.fromkeys(x for x in _usual_variables(kind).values() if isinstance(x, Symbol))
     return replace(part, variables=part.variables or tuple(usual))

@@ -95,7 +95,7 @@ def test_the_paper_is_solved_audited_and_practised(tmp_path):
     [result] = audit_exam(load(exam), 3, Workers())
     assert (result.failures, result.distinct) == (0, 1)
 
-    client = create_app(load_course(exam)).test_client()
+    client = create_app(load_course(exam_file(tmp_path, PAPER, head=""))).test_client()
     page = Page(client.get("/set/course/1/1"))
     assert page.count("part") == 5
     for button in ("hint", "solution"):
@@ -184,13 +184,13 @@ OWN = '[[question.part]]\nask = "?"\nanswer = "1"\n'
         (SYSTEM + part("step-response.y"), "`step-response` needs the given `G`"),
         (SYSTEM + G + part("step-response.y", "where = { k = 2 }"), "`G` is for k = -1"),
         (SYSTEM + G + part("step-response.y", 'givens = { g = "G" }'), "did you mean `G`"),
-        (SYSTEM + G + part("step-response.y", 'givens = { G = "2H" }'), "given `G`: .*`H`"),
+        (SYSTEM + G + part("step-response.y", 'givens = { G = "2H" }'), "G`: cannot read `2H`"),
         (SYSTEM + G + part("step-response.y", 'givens = { G = "s^3 G" }'), "more zeros than"),
         (SYSTEM + G + part("step-response.plot"), "have no part `plot`"),
         (SYSTEM + G + 'givens = { parameter = "h" }', "belongs in the question's `givens`"),
         (SYSTEM + G + OWN + "givens = { G = 1 }", "add `from`"),
         ("[[question]]\n" + OWN + "where = { k = 1 }", "`givens`, which are missing"),
-        (SYSTEM + G + OWN.replace('"1"', '"2G"'), 'set kind = "expression"'),
+        (SYSTEM + G + OWN.replace('"1"', '"2s"'), 'set kind = "expression"'),
         (SYSTEM + G + 'grid = "axes"', "only for a part that a person marks"),
         (SYSTEM + G + OWN + 'tolerance = "2 deg"', 'add unit = "deg"'),
         (SYSTEM + G + OWN + 'tolerance = "much"', "is not a tolerance"),

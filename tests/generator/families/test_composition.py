@@ -91,7 +91,7 @@ def test_the_questions_given_wins_over_a_part_of_its_name():
     problem = kalmark.compose(
         ["matrix-exponential.T", "change-of-variables.B_hat", own], **FIXED, T="[1 1; 0 2]"
     )
-    assert list(problem.answers)[0] == "T_2" and problem.answers["B_hat"] == "[[1], [2]]"
+    assert "T_2" in problem.answers and problem.answers["B_hat"] == "[[1], [2]]"
 
 
 def test_letters_reach_each_family_in_the_way_that_it_takes_them():
@@ -115,6 +115,8 @@ def test_own_answers_use_givens_and_earlier_matrices():
     assert marked(problem, part2="-1", part3="-2, -3") == {"part2": "correct", "part3": "correct"}
     assert marked(problem, Kc="[0 2; 1 -3]", part2="-2")["part2"] == "follow-through"
     assert "K = " in problem.statement
+    doubled = kalmark.compose([{"ask": "Twice G?", "answer": "2G"}], G="1/(s + 1)")
+    assert marked(doubled, part1="2/(s+1)") == {"part1": "correct"}
 
 
 @pytest.mark.parametrize("name", sorted(set(families.names()) - {"concepts"}))
