@@ -85,6 +85,15 @@ class Columns:
         """Whether the table has a row for each answer, instead of a row for each student."""
         return "answer" in self.roles
 
+    def may_hide_drawn_variants(self, labels: Sequence[str]) -> bool:
+        """Whether this may be the report of a `moodle-quiz`, downloaded with no question text."""
+        return (
+            self.platform is Platform.MOODLE
+            and "variant" not in self.roles
+            and list(self.parts.values()) == [tuple(labels)]
+            and not any(headers.number_after(x, "submissions.question") for x in self.who.header)
+        )
+
     def description(self) -> str:
         """One line that tells the instructor how the columns were matched."""
         header = self.who.header

@@ -109,6 +109,12 @@ def read_submissions(
             run_log.notices += table.warnings
             if not table.rows:
                 run_log.notices.append(f"{table.name}: there is no row below the header")
+            if len(lock.roster) > 1 and match.may_hide_drawn_variants(lock.labels):
+                run_log.alarms.append(
+                    f"{table.name}: with no variant codes here, each student was marked on the "
+                    "roster's variant. If Moodle drew the variants, these marks are wrong: tick "
+                    "`question text` in the Responses report, and download it again"
+                )
             layouts[match.description(), match.strays].append(table.name)
             found = submissions_in(table, match, lock.labels, source.member, run_log)
             submissions += (_with_time_in_zip(x, source) for x in found)

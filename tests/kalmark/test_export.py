@@ -29,7 +29,7 @@ family = "concepts"
 givens = { text = "Which loop?", options = ["open", "closed", "$x^{2}$"], answer = "closed", figure = "closed-loop" }
 
 [[question]]
-text = "A plant."
+text = "A plant: ![Its {1:SA:=x} $k$](plant.jpg) ![](valve.pdf)"
 [[question.part]]
 ask = "Its gain?"
 answer = "-4321"
@@ -38,7 +38,7 @@ solution = "Secret working."
 kind = "manual"
 ask = "Sketch it."
 rubric = { "Secret rubric" = 1 }
-solution = "Secret sketch."
+solution = "Secret sketch. ![](secret.png)"
 """  # noqa: E501
 EMAILS = [f"s{n}@example.invalid" for n in range(4)]
 
@@ -46,6 +46,8 @@ EMAILS = [f"s{n}@example.invalid" for n in range(4)]
 @pytest.fixture(scope="module")
 def exam(tmp_path_factory):
     folder = tmp_path_factory.mktemp("export")
+    for name, size in (("plant.jpg", (3200, 800)), ("valve.pdf", (40, 40)), ("secret.png", (9, 9))):
+        Image.new("RGB", size, "red").save(folder / name)
     roster = folder / "roster.csv"
     people = (f"10{n},Invented Person{n},{email}" for n, email in enumerate(EMAILS))
     roster.write_text("\n".join(("student,name,email", *people)))
@@ -101,6 +103,14 @@ def test_a_quiz_with_shared_variants_is_marked_as_a_csv_is_with_no_warning(exam,
     assert "warning" not in said.lower() and variants[2].code not in said
 
 
+def test_a_quizs_report_without_the_question_text_raises_an_alarm(exam, tmp_path):
+    variant, question = read_lock(exam / "out").variants[1], imported(exam / "quiz.xml")[1][1]
+    attempts = {EMAILS[0]: [(question, list(answers(variant, 0).values()))]}
+    report = responses_report(tmp_path / "report.html", attempts, question_text=False)
+    (alarm,) = kalmark.grade(exam / "out", report, tmp_path / "marks").alarms
+    assert "tick `question text`" in alarm
+
+
 @pytest.mark.parametrize(
     ("typed_code", "order", "question_text"),
     [(str.lower, 1, True), (str, -1, False), (lambda _: "", 1, False), (lambda x: x[:4], -1, True)],
@@ -130,15 +140,17 @@ def test_each_part_has_one_gap_that_takes_any_answer_and_nothing_is_secret(exam,
         assert "{#" not in question.html
 
 
-def test_a_quiz_shows_text_as_text_and_carries_its_maths_and_figures(exam):
+def test_a_quiz_shows_text_as_text_and_carries_its_maths_figures_and_pictures(exam):
     variant, question = read_lock(exam / "out").variants[0], imported(exam / "quiz.xml")[1][0]
     assert question.summary.startswith(f"Variant {variant.code} · Loops & <poles>")
     assert r"A set {1:SHORTANSWER:=x}, \(\{1:2\}\), " in question.summary
     assert "{#1}, ]]> <b> and $$5." in question.summary and "$$" not in question.html
     assert r"\(x^{2}\)" in question.html
-    (name,) = re.findall(r'src="@@PLUGINFILE@@/([^"]+)"', question.html)
-    image = Image.open(io.BytesIO(b64decode(question.files[name])))
-    assert image.format == "PNG" and image.convert("L").getextrema() == (0, 255)
+    names = re.findall(r'src="@@PLUGINFILE@@/([^"]+)"', question.html)
+    assert names == list(question.files) and question.html.count("<img") == 3  # none is the key's
+    figure, plant, valve = (Image.open(io.BytesIO(b64decode(question.files[x]))) for x in names)
+    assert figure.format == "PNG" and figure.convert("L").getextrema() == (0, 255)
+    assert (plant.format, plant.size, valve.format) == ("JPEG", (1600, 400), "PNG")
 
 
 def test_a_form_has_a_text_gap_where_only_some_variants_have_a_choice(tmp_path):
