@@ -48,7 +48,7 @@ class Transient:
     @property
     def is_exponential(self) -> bool:
         """Whether it is one real exponential, so that formulas give its times."""
-        return [(m.frequency, m.power) for m, _ in self.terms] == [(0, 0)]
+        return len(self.terms) == 1 and self.terms[0][0] == Mode(self.terms[0][0].rate)
 
     @property
     def has_times(self) -> bool:

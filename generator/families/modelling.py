@@ -120,8 +120,8 @@ def measured(model: Plant, output: str | None) -> str:
 
 def _names(model: Plant) -> dict[str, Expr]:
     """The names that an answer may use for the plant's constants, states and input."""
-    named = {name: x for name, x in modelling_draws.SYMBOLS.items() if x in model.constants}
-    named |= state_equations.names_of(states(len(model.f)))
+    own = {name: x for name, x in modelling_draws.SYMBOLS.items() if x in model.constants}
+    named = own | state_equations.names_of(states(len(model.f)))
     return named | dict.fromkeys(("u", "ū", "ubar", "u_bar"), input_symbol)
 
 

@@ -24,7 +24,14 @@ from generator.core.laplace import PartialFractions
 from generator.core.symbols import s, t
 from generator.errors import InputError, located
 from generator.families import step_response_draws, step_timings
-from generator.families.common_parts import constants, delays, response_mistakes, transfer_functions
+from generator.families.common_parts import (
+    constants,
+    delays,
+    plot_choices,
+    response_mistakes,
+    transfer_functions,
+)
+from generator.families.common_parts.plot_choices import Candidates
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -34,7 +41,6 @@ from generator.families.framework import (
     Level,
     Matrix,
     NotApplicable,
-    Option,
     Special,
     Stream,
     given,
@@ -52,9 +58,6 @@ family = Family(
         **constants.GIVENS,
     },
 )
-
-Candidates = tuple[Expr, ...] | None
-_LETTERS = "abcdef"
 
 family.step(delays.delay)
 family.step(delays.undelayed)
@@ -94,15 +97,7 @@ def require_plottable(G: Expr, candidates: Candidates, shown: str | None) -> Non
     """Refuse a plot that does not determine G, or candidates that make no valid choice."""
     if shown == "plot":
         step_response_draws.Readings.of(G)
-    if candidates is None:
-        return
-    if shown == "plot":
-        raise InputError('`candidates` need G on the sheet; leave out them or `shown = "plot"`')
-    distinct = {transfer.lowest_terms(x) for x in candidates}
-    if not 2 <= len(distinct) == len(candidates) <= len(_LETTERS):
-        raise InputError(f"`candidates` must be from 2 to {len(_LETTERS)} different functions")
-    if transfer.lowest_terms(G) not in distinct:
-        raise InputError("G is not among the `candidates`; add it where its plot should come")
+    plot_choices.require_valid_candidates(G, candidates, shown)
 
 
 @family.step
@@ -303,16 +298,12 @@ def features(candidates: Candidates) -> list[step_response_draws.Features]:
     return [step_response_draws.Features.of(x) for x in candidates]
 
 
-def _plots(features: list[step_response_draws.Features]) -> list[Option]:
-    """One option for each plotted candidate: "plot a", "plot b" and so on."""
-    return [Option(f"plot {letter}") for letter in _LETTERS[: len(features)]]
-
-
-@family.part(Kind.CHOICE, points=2, options=_plots)
-def plot(G: Expr, candidates: Candidates, features: list[step_response_draws.Features]) -> str:
+@family.part(Kind.CHOICE, points=2, options=plot_choices.options)
+def plot(G: Expr, candidates: Candidates) -> str:
     """The option whose plot is the step response of G."""
-    listed = [transfer.lowest_terms(x) for x in candidates or ()]
-    return _plots(features)[listed.index(transfer.lowest_terms(G))].id
+    if candidates is None:
+        raise NotApplicable
+    return plot_choices.option_of(G, candidates)
 
 
 _PARTS = ("y", "initial_value", "initial_slope", "final_value")

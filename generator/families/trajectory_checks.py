@@ -74,8 +74,9 @@ def require_one_system(
 
 
 def _is_transfer_function_of(system: Matrices, G: Signal) -> bool:
+    """Whether G is the system's transfer function, however it is written."""
     own = transfer.transfer_function(*system)
-    if isinstance(own, Matrix) or own == G:
+    if isinstance(own, Matrix) or isinstance(G, Matrix) or own == G:
         return bool(own == G)
     return all(transfer.lowest_terms(x) == 0 for x in delayed_terms(G - own).values())
 

@@ -15,7 +15,6 @@ from sympy import (
     DiracDelta,
     E,
     Expr,
-    Function,
     Heaviside,
     I,
     Integer,
@@ -32,6 +31,7 @@ from sympy import (
 from generator.core.numbers import approximate_root
 from generator.core.symbols import s, t, u
 from generator.notation.decimal_printer import Decimals, factors_of, is_angle, worked_out
+from generator.notation.elapsed_time import Elapsed, in_elapsed_time, is_delayed_time, onset
 
 _GREEK = frozenset(
     re.findall(
@@ -203,10 +203,10 @@ def _has_roots(x: Expr) -> bool:
 
 @lru_cache(maxsize=4096)  # the formulas of a class differ, but their terms repeat
 def _write(x: Expr, style: Style) -> str:
-    if isinstance(x, _Elapsed):  # t - 1, where a signal would be written -1 + t
+    if isinstance(x, Elapsed):  # t - 1, where a signal would be written -1 + t
         return f"t - {_factor(t - x.args[0], style)}"
-    if x.is_Mul and not x.has(_Elapsed):
-        x = _in_elapsed_time(x)
+    if x.is_Mul:
+        x = in_elapsed_time(x)
     if x.is_Add:
         return _sum(_ordered_terms(x, style.ascending), style)
     if x.is_Number and _has_minus_sign(x):
@@ -218,39 +218,10 @@ def _write(x: Expr, style: Style) -> str:
     if x.is_Function:
         name = type(x).__name__
         argument = x.args[0]
-        if isinstance(x, Heaviside | DiracDelta) and _is_delayed_time(argument):
-            argument = _Elapsed(argument)
+        if isinstance(x, Heaviside | DiracDelta) and is_delayed_time(argument):
+            argument = Elapsed(argument)
         return style.call(_RENAMED.get(name, name), argument)
     return style.atom(x)
-
-
-class _Elapsed(Function):
-    """The time t - T since a step, kept whole so that exp(-2(t - 1)) is not multiplied out."""
-
-
-def _is_delayed_time(x: Expr) -> bool:
-    """Whether x is t - T, with a constant T that is written without a minus sign."""
-    delay = t - x
-    return delay != 0 and not delay.has(t) and not _has_minus_sign(delay)
-
-
-def _in_elapsed_time(x: Expr) -> Expr:
-    """A product with step(t - T), written in terms of t - T if that is no longer."""
-    steps = [f for f in x.args if isinstance(f, Heaviside)]
-    if len(steps) != 1 or not _is_delayed_time(steps[0].args[0]):
-        return x
-    delay = t - steps[0].args[0]
-    others = [f for f in factors_of(x) if f != steps[0]]
-    shifted = [_tidy_sums(f.xreplace({t: t + delay})) for f in others]
-    if sum(f.count_ops() for f in shifted) > sum(f.count_ops() for f in others):
-        return x
-    elapsed = {t: _Elapsed(steps[0].args[0])}
-    return Mul(*(f.xreplace(elapsed) for f in shifted), steps[0], evaluate=False)
-
-
-def _tidy_sums(x: Expr) -> Expr:
-    """x with the argument of each function multiplied out."""
-    return x.xreplace({f: f.func(f.args[0].expand()) for f in x.atoms(Function) if f.has(t)})
 
 
 def _sum(terms: list[Expr], style: Style) -> str:
@@ -283,11 +254,11 @@ def _quotient(size: Expr, product: Expr, decimals: Decimals | None) -> tuple[Exp
 
 
 def _term(x: Expr, style: Style) -> str:
-    return _factor(x, style) if isinstance(x, _Elapsed) else _write(x, style)
+    return _factor(x, style) if isinstance(x, Elapsed) else _write(x, style)
 
 
 def _factor(x: Expr, style: Style) -> str:
-    is_sum = x.is_Add or isinstance(x, _Elapsed)
+    is_sum = x.is_Add or isinstance(x, Elapsed)
     return style.brackets(_write(x, style)) if is_sum else _write(x, style)
 
 
@@ -318,7 +289,7 @@ def _factor_order(x: Expr) -> tuple[Any, ...]:
         return (0, x is I, base.is_Add, x.sort_key())
     shape = 0 if base.is_Symbol else 1 if base.is_Add else 2 if isinstance(x, exp) else 3
     shape = (
-        4 if isinstance(x, Heaviside | DiracDelta) else 0 if isinstance(base, _Elapsed) else shape
+        4 if isinstance(x, Heaviside | DiracDelta) else 0 if isinstance(base, Elapsed) else shape
     )
     return (2 if any(map(_is_variable, symbols)) else 1, shape, base == u, base.sort_key())
 
@@ -357,21 +328,12 @@ def _term_order(term: Expr, symbols: frozenset[Symbol], ascending: bool) -> tupl
     if s in symbols:
         return (_degree(term, {s}) * (1 if ascending else -1), -_degree(term, own), tie)
     if t in symbols and all(not _is_variable(x) or x == t for x in symbols):
-        term = term.xreplace(dict.fromkeys(term.atoms(_Elapsed), t))
+        term = term.xreplace(dict.fromkeys(term.atoms(Elapsed), t))
         rates = [a.args[0].coeff(t) for a in Mul.make_args(term) if isinstance(a, exp)]
         rate = rates[0] if rates and rates[0].is_comparable else 0
-        return (_onset(term), bool(rates), -float(rate), term.has(t), _degree(term, {t}), tie)
+        return (onset(term), bool(rates), -float(rate), term.has(t), _degree(term, {t}), tie)
     names = sorted(x.name for x in own if _is_variable(x) and not x.name.startswith("u"))
     return (not own, not names, names[:1], -_degree(term, own), names, tie)
-
-
-def _onset(term: Expr) -> tuple[float, bool]:
-    """A sort key for when a term's step or impulse comes; an impulse goes before a step."""
-    for factor in Mul.make_args(term):
-        if isinstance(factor, Heaviside | DiracDelta):
-            delay = (t - factor.args[0]).xreplace(dict.fromkeys(factor.free_symbols, S.One))
-            return float(delay) if delay.is_comparable else 0.0, isinstance(factor, Heaviside)
-    return 0.0, True
 
 
 def _degree(term: Expr, symbols: Collection[Expr]) -> float:

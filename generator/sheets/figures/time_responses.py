@@ -108,7 +108,7 @@ def step_response(G: Expr) -> StepResponse:
     """
     if G.free_symbols <= {s} and has_delay(G):
         rational, delay = split_delay(G)
-        return _delayed(step_response(rational.doit()), real(delay))
+        return _delayed(step_response(rational), real(delay))
     if G.free_symbols - {s} or not G.is_rational_function(s):
         raise NothingToDraw
     top, bottom = (Poly(side, s) for side in G.as_numer_denom())

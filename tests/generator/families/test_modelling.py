@@ -163,3 +163,17 @@ def test_named_mistakes(givens, part, answer, code):
 def test_a_wrong_state_equation_is_carried():
     typed = {"f2": "(u + 8x1 - 6x2)/2", "equilibrium": "(-1/2, 0)", "A": "[0 1; 4 -3]"}
     assert verdicts(solved("modelling", **SPRING), typed) == ["partial", *["follow-through"] * 2]
+
+
+@pytest.mark.parametrize("plant", ["mass-spring-damper", "pendulum"])
+def test_the_output_can_be_the_velocity(plant):
+    assert solved("modelling", plant=plant, output="velocity").answers["C"] == "[[0, 1]]"
+
+
+@pytest.mark.parametrize("name", ["b", "D"])
+def test_friction_is_printed_as_b_under_either_name(name):
+    problem = solved("modelling", plant="mass-spring-damper", values={name: 3})
+    assert "$b = 3$" in Wording(problem).statement()
+    general = solved("modelling", plant="mass-spring-damper")
+    typed = {"f2": f"(u - K x1 - {name} x2)/M"}
+    assert kalmark.mark(general, typed)["f2"].verdict == "correct"
