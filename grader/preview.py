@@ -59,6 +59,7 @@ class CellPreview:
     readings: tuple[CellReading, ...] = ()  # marking uses the most favourable one
     message: str = ""  # why a person would have to look at it
     position: int | None = None  # of the fault in `text`, from 0
+    note: str = ""  # in place of readings, for a part that a person marks
 
 
 @dataclass(frozen=True)
@@ -197,6 +198,10 @@ def _cell(
 ) -> CellPreview:
     """Read one answer as its `known` kind, or as every kind if the file does not say."""
     cell = CellPreview(label, answer.text, known[0] if known else None)
+    if cell.kind is Kind.MANUAL:
+        return (
+            cell if answer.is_empty else replace(cell, note=templates.sentence("preview", "manual"))
+        )
     if answer.damage and answer.damage not in _NOT_YET_KNOWN:
         return replace(cell, message=templates.sentence("damage", answer.damage))
     if answer.is_empty:

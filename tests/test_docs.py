@@ -67,6 +67,11 @@ def test_the_composing_page():
     follow("composing.md")
 
 
+def test_the_forms_page():
+    follow("pdf-forms.md")
+    assert rows(Path("quiz/marks/marks.csv"))[0]["status"] == "blank"
+
+
 def test_the_python_page():
     follow("python.md")
 

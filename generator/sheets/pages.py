@@ -12,6 +12,7 @@ from jinja2 import Environment, pass_context
 from generator.errors import InputError
 from generator.sheets import markup
 from generator.sheets.figures.grids import grid
+from generator.sheets.markup.pictures import REFERENCE, references_in
 from generator.sheets.markup.writer import Writer, convert
 from generator.sheets.paper import Layout, Paper, PartText, QuestionText
 from generator.sheets.text import latex, typst
@@ -36,6 +37,7 @@ TYPST = Language("typst", "typ", typst.escaped, markup.TYPST, "#let answerbox(la
 _LOGOS = {b"\x89PNG\r\n\x1a\n": "logo.png", b"\xff\xd8\xff": "logo.jpg"}
 _FIELDS = {kind: {x.name for x in fields(kind)} for kind in (Paper, QuestionText, PartText)}
 _LINE_LENGTH = 85  # characters; options that together are shorter are set on one line
+_NARROW_PICTURE = 65  # millimetres; two options that are such pictures fit side by side
 
 
 class _Source(str):
@@ -114,5 +116,7 @@ def _environment(language: Language, templates: Templates) -> Environment:
 
 def _fit_on_a_line(options: Sequence[str], gap: int = 6) -> bool:
     """Whether a choice's options fit on one line, with `gap` characters for each one's letter."""
+    if all(re.fullmatch(REFERENCE, option) for option in options):  # these wrap as they must
+        return all(x.width <= _NARROW_PICTURE for x in references_in(" ".join(options)))
     length = sum(len(option) + gap for option in options)
     return length < _LINE_LENGTH and not any("$$" in option for option in options)

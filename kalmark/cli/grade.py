@@ -151,6 +151,8 @@ def preview(file: Path) -> None:
             for n, reading in enumerate(cell.readings):
                 kind = "" if cell.kind else f"  ({reading.kind})"
                 click.echo(f"   {say('either') if n else '->'} {reading.text}{kind}")
+            if cell.note:
+                click.echo(f"   -> {cell.note}")
             if cell.message:
                 click.echo(f"    ! {printable(cell.message)}")
     for note in found.notes:

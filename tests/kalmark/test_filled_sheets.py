@@ -137,6 +137,23 @@ def test_a_later_run_keeps_the_geometry_of_sheets_that_may_be_printed(exam, tmp_
     assert geometry() != before and (later.folder / "print.pdf").exists()
 
 
+def test_text_in_a_manual_part_is_left_to_a_person(tmp_path):
+    body = '[[question]]\ntext = "A lag."\n[[question.part]]\nkind = "manual"\nask = "Why?"\n'
+    made = generate(tmp_path, "s1", body=body)
+    [filled] = fill_with_pdfium([(sheet(made, "s1"), {"1a": "Because (see above"})])
+    [cell] = preview(filled).sheets[0].cells
+    assert "A person will read" in cell.note and not cell.message
+    (tmp_path / "mine.pdf").write_bytes(filled)
+    graded = kalmark.grade(made.folder, tmp_path / "mine.pdf", tmp_path / "marks")
+    assert marks(graded) == {"s1": [("review", 0)]}
+
+
+def test_an_exam_file_can_leave_the_boxes_off(tmp_path):
+    made = generate(tmp_path, "s1", body=SHORT + "[layout]\nscan = false\nboxes = false\n")
+    layout = read_lock(made.folder).exam.layout
+    assert not (layout.scan or layout.boxes or read_form(sheet(made, "s1")))
+
+
 def test_a_folder_from_the_first_release_gains_a_late_student(tmp_path):
     old = EXAM
     shutil.copy(old / LOCK_NAME, tmp_path)

@@ -77,6 +77,12 @@ def test_the_first_question_tightens_to_fit_and_else_still_starts_on_page_one(en
     assert "Askl" in second
 
 
+def test_a_tall_first_part_leaves_its_statement_on_page_one(engine):
+    opening = question(statement="Given.\n\n" * 12, parts=[part("1a", "Ask.", lines=40)])
+    first, second = page_texts(typeset([paper(opening, code="K7A")], engine).pdfs[0])
+    assert first.count("Given") == 12 and "Ask" in second
+
+
 def test_a_question_too_tall_for_any_page_starts_where_it_is(engine):
     tall = question(3, parts=[part(f"3{letter}", lines=3) for letter in "abcdefghij"])
     first, second = page_texts(typeset([paper(question(1), question(2), tall)], engine).pdfs[0])
