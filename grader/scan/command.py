@@ -121,11 +121,15 @@ def require_same_exam(index: ScanIndex, lock: Lock, folder: Path) -> None:
 
 
 def _sources_or_self(path: Path) -> list[InputFile]:
-    """The files in a folder or zip. One that cannot be listed fails later, and alone."""
+    """The files in a zip, or in a folder and its zips. One that cannot be listed fails later."""
     try:
-        return input_files_in(path)
+        found = input_files_in(path)
     except InputError as error:
         reason = str(error).removeprefix(f"{path}: ")
+    else:
+        zips = [x.own_path for x in found if x.own_path and x.own_path.suffix.lower() == ".zip"]
+        unpacked = chain.from_iterable(map(_sources_or_self, zips))
+        return [*(x for x in found if x.own_path not in zips), *unpacked]
 
     def fail() -> bytes:
         raise InputError(reason)

@@ -21,6 +21,7 @@ _OUTLINE_CENTRE = 0.5  # and how far its centre line may
 _REACH = 5  # how far a tick may run out of its box
 _BESIDE = 1.5  # writing this near to a box is about that box
 _WAVER = 0.25  # how far a stroke may stray from a straight line, in the middle of the box
+_HALF_STROKE = 0.5  # how far the ink of a broad pen may lie from the line of its stroke
 _LEFT_OVER = 0.2  # the length of line that two strokes may leave unexplained
 
 _BEND = 0.12  # further waver for each millimetre outside the box, since a tick's tail curves
@@ -29,7 +30,7 @@ _ANGLES = np.radians(np.arange(_LEVEL, 181 - _LEVEL, 3))
 _FIRST_STROKES = 60  # how many of the best lines are tried as the first of the two
 
 # The share of a tick box's inside that is inked.
-_STRAY_SPECK, _LEAST_TICK, _MOST_TICK = 0.03, 0.1, 0.66
+_STRAY_SPECK, _LEAST_TICK, _MOST_TICK = 0.03, 0.1, 0.55
 
 
 def has_mark(page: Pixels, box: Area) -> bool:
@@ -64,6 +65,8 @@ def _is_tick(page: Pixels, bare: Mask, box: Area) -> bool:
     contrast = 255 - int(page[box.widened(-_OUTLINE).slices].min())
     if _inked(page, box, INK) < _LEAST_TICK or _inked(page, box, 255 - contrast / 2) > _MOST_TICK:
         return False
+    if _has_ink_between_strokes(page[box.widened(-_OUTLINE).slices], contrast):
+        return False
     bare = bare.copy()
     bare[box.widened(-_OUTLINE_CENTRE).slices] = True
     rows, columns = window = box.widened(_REACH).slices
@@ -77,10 +80,17 @@ def _is_tick(page: Pixels, bare: Mask, box: Area) -> bool:
     return _off_two_lines(points, waver) <= _LEFT_OVER * PIXELS_PER_MM
 
 
+def _has_ink_between_strokes(inside: Pixels, contrast: int) -> bool:
+    """Whether a box has ink away from two strokes, as from a scribble too fine to show as lines."""
+    points = np.argwhere(inside < 255 - contrast / 4) - np.array(inside.shape) / 2
+    waver = np.full(len(points), _HALF_STROKE)
+    return _off_two_lines(points[:, ::-1] / PIXELS_PER_MM, waver) > _LEFT_OVER * PIXELS_PER_MM
+
+
 def _crosses_box_out(points: Array, half_side: float) -> bool:
-    """Whether a mark leaves the box at three or four corners, and so may cancel it."""
+    """Whether a mark leaves the box at more than one corner, and so may cancel it."""
     beyond = points[np.abs(points).max(axis=1) > half_side + _OUTLINE]
-    return len(np.unique(beyond > 0, axis=0)) > 2
+    return len(np.unique(beyond > 0, axis=0)) > 1
 
 
 def _centre_lines(image: Pixels, contrast: int) -> Mask:

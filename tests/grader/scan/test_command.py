@@ -54,7 +54,7 @@ def test_a_pile_is_sorted_and_can_be_added_to(exam, pages, tmp_path):
     second.save(late, "PNG")
     with zipfile.ZipFile(pile / "late.zip", "w") as archive:
         archive.writestr("photo", late.getvalue())
-    index = kalmark.scan(exam.folder, [pile / "a.pdf", pile / "late.zip"], out)
+    index = kalmark.scan(exam.folder, pile, out)
     assert (len(index.pages), list(index.missing())) == (7, [])
     assert before.items() < contents(out / "boxes").items()
     assert read_index(out) == index
