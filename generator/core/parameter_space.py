@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
-from sympy import Expr, Poly, Symbol, denom, expand, together
+from sympy import Expr, Poly, S, Symbol, denom, expand, together
 
 from generator.core.assumptions import Assumptions, CaseUndecided
 from generator.core.intervals import EMPTY, REALS, RealSet, Relation, where
@@ -119,6 +119,8 @@ def _solution(clause: Clause, letters: Letters) -> Point:
     lines = [Poly(x.polynomial(letters), *letters) for x in clause if x.signs == {0}]
     if len(lines) != 2 or any(line.total_degree() != 1 for line in lines):
         return {}
-    (a, b, e), (c, d, f) = ([p.coeff_monomial(x) for x in (*letters, 1)] for p in lines)
+    (a, b, e), (c, d, f) = (
+        [dict(p.terms()).get(x, S.Zero) for x in ((1, 0), (0, 1), (0, 0))] for p in lines
+    )
     values = ((b * f - d * e), (c * e - a * f))
     return {x: expand(v / (a * d - b * c)) for x, v in zip(letters, values, strict=True)}

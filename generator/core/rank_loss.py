@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from math import comb
 
-from sympy import Expr, Mul, Poly, Symbol, cancel, denom, factor, numer, together
+from sympy import Expr, Mul, Poly, Symbol, cancel, denom, factor, together
 
 from generator.core import constants, linalg
 from generator.core.assumptions import (
@@ -58,7 +58,7 @@ def deciding_minors(K: Matrix, space: ParameterSpace) -> list[Minor]:
 
 def _doubtful_factors(x: Expr, assumptions: Assumptions) -> Iterator[Expr]:
     """The factors of x's numerator that may be zero."""
-    bases = (y.as_base_exp()[0] for y in Mul.make_args(factor(numer(together(x)))))
+    bases = (y.as_base_exp()[0] for y in Mul.make_args(factor(together(x).as_numer_denom()[0])))
     return (y for y in bases if not is_nonzero(y, assumptions))
 
 

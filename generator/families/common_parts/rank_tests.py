@@ -194,7 +194,7 @@ def _add_lost_for_mistakes(lost_for: Part) -> None:
             return None
         return tuple(controllability.rank_lost_for(K, parameters[0], (*A, *K)) or ()) or None
 
-    @lost_for.mistake("solved-for-constant", credit=Fraction(1))
+    @lost_for.mistake("solved-for-constant", credit=Fraction(3, 4))
     def as_a_value_of_the_constant(answer: Any, lost_for: Any, parameters: Letters) -> bool:
         """Whether the answer is `a = -k` for `k = -a`, which says the same."""
         if not all(isinstance(x, Multiset) and len(x) == 1 for x in (answer, lost_for)):

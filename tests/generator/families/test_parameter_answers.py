@@ -84,7 +84,7 @@ def posed(name):
         ("positive", "lost_for", "2", 1, ""),
         ("positive", "lost_for", "±2", "1/2", "assumption-ignored"),
         ("formula", "lost_for", "k = -2a", 1, ""),
-        ("formula", "lost_for", "a = -k/2", 1, "solved-for-constant"),
+        ("formula", "lost_for", "a = -k/2", "3/4", "solved-for-constant"),
     ],
 )
 def test_marks(name, part, typed, credit, code):
