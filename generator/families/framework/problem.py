@@ -246,6 +246,7 @@ class Problem:
             options=self.options(name),
             unit=part.unit,
             assume=self.assumptions,
+            lists_values=isinstance(key, Range) and key.is_list,
         )
 
     @cached_property
