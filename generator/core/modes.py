@@ -6,7 +6,25 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import comb, factorial
 
-from sympy import Add, CRootOf, Dummy, Expr, Mul, S, cos, exp, expand, factor, im, re, sin
+from sympy import (
+    Add,
+    CRootOf,
+    Dummy,
+    Expr,
+    Mul,
+    Pow,
+    S,
+    cos,
+    count_ops,
+    denom,
+    exp,
+    expand,
+    factor,
+    im,
+    re,
+    sin,
+    sqrt,
+)
 
 from generator.core.number_fields import rationalized
 from generator.core.numbers import approximate_root, sign
@@ -74,11 +92,21 @@ def tidied(c: Expr, beside: Iterable[Expr]) -> Expr:
     vanishes to forty digits against the numbers `beside` it.
     """
     if c.free_symbols:
-        return factor(c)
+        return _factored(c)
     if not c.has(CRootOf):
         return c if c.is_Rational else expand(rationalized(c))
     scale = max(abs(approximately(x, 60)) for x in beside)
     return c if abs(approximately(c, 60)) > scale / 10**40 else S.Zero
+
+
+def _factored(c: Expr) -> Expr:
+    """A coefficient with letters in factors, with a square root on the simpler side of the line."""
+    roots = {sqrt(x.base) for x in c.atoms(Pow) if x.exp.is_Rational and denom(x.exp) == 2}
+    if len(roots) != 1:
+        return factor(c)
+    (root,) = roots
+    forms = (factor(expand(c / side)) * side for side in (root, 1 / root))
+    return min(forms, key=count_ops)
 
 
 def _split(term: Expr) -> tuple[Expr, Expr]:

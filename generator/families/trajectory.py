@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from sympy import Expr, S, exp
+from sympy import Expr, S, Symbol, exp
 
 from generator.core import laplace, signals, transfer
 from generator.core.assumptions import Assumptions
@@ -33,6 +33,7 @@ from generator.families.framework import (
     Level,
     Matrix,
     NotApplicable,
+    Part,
     Stream,
     given,
 )
@@ -241,21 +242,26 @@ def _inverted_by(wrong: Callable[[Expansion], Expr]) -> Callable[..., Signal]:
     return lambda forced_outputs: _each(forced_outputs, wrong)
 
 
-def _add_forced_mistake(code: str, credit: Fraction, wrong: Callable[..., Signal | None]) -> None:
-    """Add a mistake to `zero_state`, and to `y` for when that is the zero-state response."""
+def _add_forced_mistake(
+    parts: tuple[Part, Part], code: str, credit: Fraction, wrong: Callable[..., Signal | None]
+) -> None:
+    """Add a mistake to a zero-state response, and to the whole response of a system at rest."""
+    forced, whole = parts
 
     def from_rest(at_rest: bool, **needs: Any) -> Signal | None:
         return wrong(**needs) if at_rest else None
 
-    zero_state.mistake(code, credit)(wrong)
-    y.mistakes.append(Mistake(code, credit, Rule(from_rest, ("at_rest", *Rule.of(wrong).needs))))
+    forced.mistake(code, credit)(wrong)
+    whole.mistakes.append(
+        Mistake(code, credit, Rule(from_rest, ("at_rest", *Rule.of(wrong).needs)))
+    )
 
 
-_add_forced_mistake("D-forgotten", HALF, without_D)
-_add_forced_mistake("input-left-out", Fraction(0), inverse_of_G)
-_add_forced_mistake("impulse-as-step", Fraction(0), impulse_as_step)
+_add_forced_mistake((zero_state, y), "D-forgotten", HALF, without_D)
+_add_forced_mistake((zero_state, y), "input-left-out", Fraction(0), inverse_of_G)
+_add_forced_mistake((zero_state, y), "impulse-as-step", Fraction(0), impulse_as_step)
 for _code, _credit, _wrong in response_mistakes.IN_INVERTING:
-    _add_forced_mistake(_code, _credit, _inverted_by(_wrong))
+    _add_forced_mistake((zero_state, y), _code, _credit, _inverted_by(_wrong))
 
 
 @family.step
@@ -274,6 +280,11 @@ def x_zero_state(forced_states: list[Expansion]) -> Signal:
     return _signal(forced_states)
 
 
+def _state_inverted_by(wrong: Callable[[Expansion], Expr]) -> Callable[..., Signal]:
+    """The rule for the state's zero-state response with a mistake made in inverting it."""
+    return lambda forced_states: _each(forced_states, wrong)
+
+
 @family.part(Kind.EXPRESSION, **_SIGNAL)
 def x(
     causes: tuple[bool, bool],
@@ -288,6 +299,26 @@ def x(
 def either_motion_alone(x_zero_input: Signal, x_zero_state: Signal) -> list[Signal]:
     """Only one of the state's two responses."""
     return [x_zero_input, x_zero_state]
+
+
+for _code, _credit, _wrong in response_mistakes.WITH_DELAYS:
+    _add_forced_mistake((x_zero_state, x), _code, _credit, _state_inverted_by(_wrong))
+
+
+@family.check
+def require_a_response(
+    A: Matrix | None,
+    constants: tuple[Symbol, ...],
+    known: Assumptions,
+    start: Matrix | None = None,
+    G: Signal | None = None,
+    U: Signal | None = None,
+) -> None:
+    """Say what to assume, if the constants leave open the only response that can be asked for."""
+    if constants and A is None and G is not None and U is not None:
+        forced_outputs(G, U, known)
+    if constants and A is not None and start is not None and U is None:
+        free_states(A, start, known)
 
 
 @family.step

@@ -273,6 +273,11 @@ def _tf(*sides: str) -> str | None:
     return "(({})/({}))".format(*polynomials)
 
 
+def _step(time: str, at_zero: str) -> str | None:
+    """numpy's and sympy's step, less its value at 0. In `heaviside(t-1,5)` the comma is decimal."""
+    return f"step({time})" if at_zero in ("0", "1", "0.5", "1/2") else None
+
+
 def _zpk(zeros: str, poles: str, gain: str) -> str | None:
     above, below = _row_entries(zeros), _row_entries(poles)
     if above is None or below is None:
@@ -311,6 +316,8 @@ _RULES: dict[tuple[str, int], Callable[..., str | None]] = {
     ("pow", 2): "(({})^({}))".format,
     ("power", 2): "(({})^({}))".format,
     ("nthroot", 2): lambda x, n: f"(sqrt[{n}]{{{x}}})",
+    ("heaviside", 2): _step,
+    ("Heaviside", 2): _step,
     ("tf", 2): _tf,
     ("zpk", 3): _zpk,
     ("Matrix", 3): _matrix_from_flat_list,

@@ -1,8 +1,8 @@
 """Rewriting a function of time that is typed piece by piece as one formula with steps.
 
 `f for 0 <= t < 1, g for t >= 1` is read with the conditions before or after the formulas, as
-LaTeX's `cases`, and as sympy's `Piecewise`. The first condition that holds applies, and the
-function is zero where none does.
+LaTeX's `cases`, as sympy's `Piecewise`, and with factors such as `*(t >= 1)`. The first condition
+that holds applies, and the function is zero where none does.
 """
 
 import re
@@ -13,7 +13,8 @@ from generator.notation.normalize import NormalizedText
 from generator.notation.words import word
 
 _MOST_PIECES = 8
-_NUMBER = r"\d+(?:\.\d+)?"
+# A comma is a decimal sign only where no formula can start after it.
+_NUMBER = r"(?:\d+,\d+(?= *(?:[;<\n]|, |$))|\d*\.\d+|\d+)"
 _LETTER = r"(?:pi|tau|(?!t\b)[^\W\d_](?:_?\d)?)(?![^\W_])"
 _BOUND = rf"(?:\+?(?:∞|inf|oo)|(?:(?:{_NUMBER}\*?)?{_LETTER}|{_NUMBER})(?:/\d+)?)"
 _WRAPPED = re.compile(
@@ -21,6 +22,7 @@ _WRAPPED = re.compile(
     re.DOTALL,
 )
 _PAIRS = re.compile(r"^ *\(|\) *$|(?<=[\w)]) *\) *, *\((?=.*[<>T])")  # the brackets of Piecewise
+_INDICATOR = re.compile(rf"(?<=\*) *\( *t *(?P<side>[<>])=? *(?P<bound>{_BOUND}) *\)")  # f*(t>1)
 _LABEL = re.compile(r"^[^=<>]{1,20}=")
 _SEPARATORS = " \t\r\n,;:&⇒→"
 
@@ -42,7 +44,7 @@ def _condition() -> re.Pattern[str]:
 
 
 class JoinedPieces(NamedTuple):
-    """The formula that a text written in pieces stands for, and how many pieces it had."""
+    """The formula that a text written in pieces stands for, and its number of pieces."""
 
     text: NormalizedText
     pieces: int
@@ -53,22 +55,33 @@ def joined_pieces(normalized: NormalizedText) -> JoinedPieces | None:
     text = normalized.text
     if "t" not in text or not re.search(r"[<>∈]|\bin\b", text):
         return None
+    text = _INDICATOR.sub(_as_step, text)
+    if text != normalized.text and not _condition().search(text):
+        return JoinedPieces(_placed(text, normalized), 0)
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[1] or wrapped[3] or _PAIRS.sub(";", wrapped[2] or "")
     conditions = list(_condition().finditer(text))
     spans = [_Span.of(found) for found in conditions]
-    if not 0 < len(spans) <= _MOST_PIECES or all(x.window == "1" for x in spans):
+    if not 0 < len(spans) <= _MOST_PIECES or all(x == ("0", None) for x in spans):
         return None  # `for t > 0` is only a remark
     formulas = _formulas(text, conditions)
-    if formulas is None:
+    if formulas is None or [x.window for x in spans] == ["1"]:
         return None
     terms = []
     for n, (formula, span) in enumerate(zip(formulas, spans, strict=True)):
         unless = "".join(f"*(1-({x.window}))" for x in spans[:n] if span.yields_to(x))
         terms.append(f"({formula})*({span.window}){unless}")
-    joined = "+".join(terms)
-    origins = [normalized.origins[0]] * (len(joined) + 1)
-    return JoinedPieces(NormalizedText(joined, origins), len(terms))
+    return JoinedPieces(_placed("+".join(terms), normalized), len(terms))
+
+
+def _placed(text: str, typed: NormalizedText) -> NormalizedText:
+    """Rewritten text, any error in which points at the start of what was typed."""
+    return NormalizedText(text, [typed.origins[0]] * (len(text) + 1))
+
+
+def _as_step(indicator: re.Match[str]) -> str:
+    bound = indicator["bound"]
+    return f"step(t-({bound}))" if indicator["side"] == ">" else f"step(({bound})-t)"
 
 
 def _formulas(text: str, conditions: list[re.Match[str]]) -> list[str] | None:
@@ -76,6 +89,13 @@ def _formulas(text: str, conditions: list[re.Match[str]]) -> list[str] | None:
     starts = [0, *(found.end() for found in conditions)]
     ends = [*(found.start() for found in conditions), len(text)]
     between = [_bare(text[start:end]) for start, end in zip(starts, ends, strict=True)]
+    if (
+        between[0]
+        and len(conditions) > 1
+        and not between[-2]
+        and _Span.of(conditions[-1]) == (None, None)
+    ):
+        between[-2:] = between[-1], ""  # `else 0`, after pieces whose conditions follow them
     if between[0] and between[-1]:
         return None
     formulas = between[:-1] if between[0] else between[1:]

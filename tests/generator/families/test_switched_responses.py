@@ -136,6 +136,11 @@ def test_named_mistakes(family, givens, typed, code):
     assert mark.feedback and mark.credit < 1
 
 
+def test_a_state_without_its_step_is_a_named_mistake():
+    problem = solved("trajectory", A="[0 1; 0 0]", B="[0; 1]", u="step(t-1)")
+    assert kalmark.mark(problem, {"x": "[(t-1)^2/2; t-1]"})["x"].code == "step-left-out"
+
+
 def test_a_final_value_follows_from_a_wrong_delayed_response():
     problem = solved("step-response", G="4 e^(-2s)/((s+1)(s+2))")
     answers = {"y": "(3 - 4e^(2-t) + 2e^(4-2t)) H(t-2)", "final_value": "3"}
@@ -154,6 +159,7 @@ def test_a_final_value_follows_from_a_wrong_delayed_response():
         ({"G": "1/s", "u": "step(t^2 - 1)"}, "shifted time"),
         ({"G": "1/s", "u": "delta(t)^2"}, "ordinary signal"),
         ({"G": "1/s", "u": "step(t - T)", "constants": "T"}, "to `assume`"),
+        ({"G": "1/(s^2+s+k)", "u": 1, "constants": "k"}, "4\\*k - 1 > 0"),
         ({"G": "exp(-T s)/s", "u": 1, "constants": "T"}, '"T > 0"'),
         ({"A": "[0 1; 0 0]", "x0": [1, 2], "states": "p"}, "one for each state"),
     ],
