@@ -23,12 +23,13 @@ from generator.core.delays import has_delay, require_causal
 from generator.core.laplace import PartialFractions
 from generator.core.symbols import s, t
 from generator.errors import InputError, located
-from generator.families import step_response_draws, step_timings
+from generator.families import step_response_draws
 from generator.families.common_parts import (
     constants,
     delays,
     plot_choices,
     response_mistakes,
+    step_timings,
     transfer_functions,
 )
 from generator.families.common_parts.plot_choices import Candidates

@@ -21,8 +21,15 @@ from generator.core.assumptions import Assumptions
 from generator.core.modes import combination
 from generator.core.signals import Expansion
 from generator.core.symbols import s, t
-from generator.families import trajectory_checks, trajectory_draws
-from generator.families.common_parts import constants, delays, response_mistakes, transfer_functions
+from generator.families import trajectory_draws
+from generator.families.common_parts import (
+    constants,
+    delays,
+    response_mistakes,
+    trajectory_checks,
+    transfer_functions,
+)
+from generator.families.common_parts.trajectory_checks import Entries, Signal
 from generator.families.common_parts.transfer_functions import Matrices
 from generator.families.framework import (
     HALF,
@@ -38,7 +45,6 @@ from generator.families.framework import (
     given,
 )
 from generator.families.framework.parts import Mistake, Rule
-from generator.families.trajectory_checks import Entries, Signal
 
 family = Family(
     "trajectory",
