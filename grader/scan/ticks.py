@@ -100,7 +100,8 @@ def _centre_lines(image: Pixels, contrast: int) -> Mask:
         darkness = (np.roll(darkness, 1, axis) + 2 * darkness + np.roll(darkness, -1, axis)) / 4
 
     def darker_neighbour(distance: int, axis: int) -> Array:
-        return np.maximum(np.roll(darkness, distance, axis), np.roll(darkness, -distance, axis))
+        before, after = np.roll(darkness, distance, axis), np.roll(darkness, -distance, axis)
+        return np.asarray(np.maximum(before, after))
 
     down, across = (
         (darkness >= darker_neighbour(1, axis))
