@@ -28,7 +28,7 @@ def characteristic_polynomial(loop: Expr) -> Expr:
 def denominator(loop: Expr) -> Expr:
     """The least common denominator in s of the terms, as it was written if there is just one."""
     bottoms = (_fraction(x)[1] for x in Add.make_args(loop))
-    found: Expr = reduce(lambda a, b: linalg.factored(lcm(a, b)), (x for x in bottoms if x != 1))
+    found: Expr = reduce(lambda a, b: linalg.factored(lcm([a, b])), (x for x in bottoms if x != 1))
     return found
 
 
