@@ -17,6 +17,7 @@ from generator.families.composition.own_parts import OWN_TOPIC, add_own_part
 from generator.families.framework import Family, Matrix, Problem, pose
 from generator.families.framework.decimals import style_of
 from generator.families.framework.given import Names
+from generator.families.framework.part_settings import require_fitting_tolerance
 from generator.notation.values import Kind, Multiset
 
 NAME = "free-form"
@@ -37,6 +38,8 @@ def pose_free_form(
         with located(f"part `{written['name']}`"):
             used = _earlier_parts(problem, written, varied)
             add_own_part(problem.definition, problem.values, written, used, varied, {})
+            part = problem.definition.parts[written["name"]]
+            require_fitting_tolerance(part, problem.key(part.name))
     answers = [
         written["answer"] for written in givens["parts"] if Kind(written["kind"]) is not Kind.CHOICE
     ]

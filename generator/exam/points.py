@@ -7,7 +7,8 @@ from itertools import product
 from generator.errors import InputError
 
 FINEST = Fraction(1, 100)
-_TIDY_UNITS = (Fraction(1, 2), Fraction(1, 4), Fraction(1, 10), FINEST)
+_QUARTER = Fraction(1, 4)
+_TIDY_UNITS = (Fraction(1, 2), _QUARTER, Fraction(1, 10), FINEST)
 _MOST_WEIGHTS = 12  # different ones, for which every way of rounding is tried
 _FEW_WEIGHTS = 5
 
@@ -43,7 +44,10 @@ def split_alike(total: Fraction, weights: Sequence[Fraction]) -> list[Fraction]:
     with 10 points for three like parts, they differ by a hundredth.
     """
     to_hundredths = split_points(total, weights, tidy=False)
-    if total == sum(weights) or len(set(weights)) > _MOST_WEIGHTS:
+    is_exact = total == sum(weights) or not any(
+        total * x / sum(weights) % _QUARTER for x in weights
+    )
+    if is_exact or len(set(weights)) > _MOST_WEIGHTS:
         return to_hundredths
     distinct = sorted(set(weights))
     places = [distinct.index(weight) for weight in weights]

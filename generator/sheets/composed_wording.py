@@ -33,8 +33,6 @@ if TYPE_CHECKING:
 
 # The givens that the opening statement can put into words by itself.
 _SYSTEM = ("A", "B", "C", "D", "G", "L", "polynomial", "f", "g")
-# Families whose own statement must open the question, with the given that makes it so.
-_STATED_BY_FAMILY = {"classification": "f", "step-response": "shown"}
 _DISPLAY = re.compile(r"\$\$.*?\$\$", re.DOTALL)
 
 
@@ -113,13 +111,9 @@ class ComposedWording:
     def _lead(self) -> Section | None:
         """The section whose family states the system, if the general statement cannot."""
         plan, givens = self.problem.plan, self.problem.givens
-        plain = [
-            section
-            for section in plan.sections
-            if not section.where
-            and all(x.supply is Supply.QUESTION for x in section.bindings.values())
-        ]
-        special = (x for x in plain if _STATED_BY_FAMILY.get(x.family.name) in givens)
+        plain = [section for section in plan.sections if section.is_plain]
+        # These print the system as a plot, or as equations that the parts refer to by number.
+        special = (x for x in plain if "shown" in x.bindings or x.family.name == "classification")
         has_system = any(name in givens for name in _SYSTEM)
         return plan.lead or next(special, None) or (plain[0] if plain and not has_system else None)
 
@@ -149,7 +143,8 @@ class ComposedWording:
         for entry in self._asked:
             section, said = entry.source.section, []
             if section and section is not self._lead:
-                context, values = self._context(section), self._given_values(section)
+                context = self._context(section) or self._functions_used(section)
+                values = self._given_values(section)
                 said = [
                     "" if context in contexts else context,
                     "" if values == last else values,
@@ -185,6 +180,17 @@ class ComposedWording:
             "symbol", given, section.family.name
         )
 
+    def _functions_used(self, section: Section) -> Markdown:
+        """A sentence on each transfer function that a section takes from a part, unannounced."""
+        taken = [
+            self.whole.optional(
+                "taken", self._symbol(section, name), self._letter(x.operands[name])
+            )
+            for name, x in section.bindings.items()
+            if name in ("G", "L") and x.supply is Supply.PART and x.written is None
+        ]
+        return " ".join(taken)
+
     def _given_values(self, section: Section) -> Markdown:
         """The sentence with the values of a section's givens that are new to the question."""
         values = self.problem.posed[section].values
@@ -215,12 +221,10 @@ class ComposedWording:
         return name in self._stated or (is_answer and binding.supply is not Supply.QUESTION)
 
     def _formula(self, symbol: str, binding: Binding, replaces: bool) -> Markdown:
-        symbols = {
-            name: self.whole.optional(
-                "symbol", used.part if self._is_named_as(used, name) else name, ""
-            )
-            for name, used in binding.operands.items()
-        }
+        roles = {x.name: x.role for x in self.problem.plan.entries}
+        symbols = {x: self.whole.optional("symbol", roles.get(x, x), "") for x in binding.operands}
+        if len(set(symbols.values())) < len(symbols):  # G and G_2 cannot both be G(s)
+            symbols = {x: self.whole.optional("symbol", x, "") for x in binding.operands}
         letters = {
             symbols[n]: x for n, used in binding.operands.items() if (x := self._letter(used))
         }
@@ -228,10 +232,6 @@ class ComposedWording:
             return self.whole.optional("answer_as", symbol, *letters.values())
         text = formula_as_latex(binding.written, symbols, self.whole.varied)
         return self.whole.optional("instead" if replaces else "defined", symbol, text, letters)
-
-    def _is_named_as(self, used: Reference | None, name: str) -> bool:
-        """Whether `name` is only a part's name with a number added, as `G_2` is."""
-        return bool(used and re.fullmatch(rf"{re.escape(used.part)}(_\d+)?", name))
 
     def _letter(self, used: Reference | None) -> str:
         """The letter under which a part is asked, such as "b"; "" if it is not asked."""

@@ -13,12 +13,13 @@ from generator.notation.printer import latex
 _TOKEN = re.compile(r"\*\*|\d*\.?\d+|[A-Za-z]\w*|\S")
 _SIGNS = {"*": r"\,", "**": "^", "'": "^T", "pi": r"\pi"}
 _PLAIN_SIGNS = "+-/^(),;[]|"
-_CALLED = {*ELEMENTARY, "arg", "re", "im", "det", "inv", "rank", "eig", "subs", "diff", "eye"}
+_CALLED = {*ELEMENTARY, "arg", "re", "im", "det", "inv", "rank", "eig", "subs", "diff"}
 
 
 def formula_as_latex(formula: Any, symbols: Mapping[str, str], varied: Mapping[str, Any]) -> str:
     """The formula with each name in `symbols` as its LaTeX, and each varied letter as its value."""
     text = str(formula).replace("'", "") if isinstance(formula, list) else str(formula)
+    text = re.sub(r"eye ?\(\d+\)", "I", text)
     names = sorted({*symbols, *varied, *_CALLED, "pi"}, key=len, reverse=True)
     factor = re.compile("|".join([*map(re.escape, names), r"[A-Za-z]|\d+"]))
     tokens = [

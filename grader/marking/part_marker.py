@@ -24,6 +24,7 @@ from generator.sheets.wording import Wording
 from grader.marking import marks
 from grader.marking.diagnosis import NO_VALUE, PartKeyTest
 from grader.marking.marks import Finding, Mark, Standing, Verdict
+from grader.marking.own_tolerance import is_numeric
 
 _RATE = r"[-+−]? ?[\d.,/]* ?\*? ?t\b"
 _REPAIRS = (
@@ -204,6 +205,9 @@ class PartMarker:
 
     def _read(self, text: str) -> tuple[Reading, ...]:
         readings = read_answer(self.part.kind, text, self._vocabulary)
+        if self.part.tolerance and not is_numeric(self.key_test.key):
+            # The sheet allows an error in any coefficient, and not only in one with a point.
+            readings = tuple(replace(reading, approximate=True) for reading in readings)
         if self.part.unit or self.part.tolerance or self._wording.problem.in_decimals:
             return tuple(replace(reading, measured=True) for reading in readings)
         return readings

@@ -5,7 +5,7 @@ part becomes a step that needs the part, which is all that follow-through requir
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -24,7 +24,7 @@ from generator.families.framework import Family, Kind, Matrix, NotApplicable, Pr
 from generator.families.framework.borrowing import Borrowing
 from generator.families.framework.decimals import decimals_in
 from generator.families.framework.given import IN_S, IN_T, Names, is_list_or_matrix, written
-from generator.families.framework.part_settings import with_settings
+from generator.families.framework.part_settings import require_fitting_tolerance, with_settings
 from generator.families.framework.parts import Rule, Unsolvable
 from generator.notation.values import Multiset, Points, Special, Vocabulary
 
@@ -82,9 +82,13 @@ def pose_composed(
     question = pose(family, givens, conventions, varied, typed)
     composer = _Composer(question, Plan(question, parts, varied, lead), varied, typed)
     structure = {key: stored[key] for key in STRUCTURE if key in stored}
-    shared = {x.name: getattr(question, x.name) for x in fields(Problem)}
     return ComposedProblem(
-        **shared | {"givens": question.givens | structure},
+        NAME,
+        question.givens | structure,
+        conventions,
+        family,
+        question.values,
+        question.decimals,
         plan=composer.plan,
         posed=composer.posed,
         reused=composer.reused,
@@ -112,6 +116,7 @@ class _Composer:
         for entry in plan.entries:
             with located(f"part `{entry.name}`"):
                 self._add(entry)
+                require_fitting_tolerance(self._family.parts[entry.name], question.key(entry.name))
             self._done.append(entry)
 
     def _add(self, entry: Entry) -> None:
@@ -164,7 +169,8 @@ class _Composer:
         operands = self._names(binding.operands)
         if binding.supply is Supply.PART:
             (name,) = operands.values()
-            return Rule(lambda **x: _as_written(with_fixed(x[name], section.where)), (name,))
+            fixing = _fixing_rule(name, section.where)
+            return replace(fixing, function=lambda **x: _as_written(fixing.function(**x)))
         letters = {**IN_S, **IN_T, **self._letters, **section.where}
         formula, values = binding.written, self._question.values
         has_matrix = any(_is_several(values[x]) for x in operands.values() if x in values)
@@ -246,8 +252,8 @@ class _Composer:
                 if entry.where == section.where:
                     self.reused[section][name] = entry.name
                     return entry.name
-                fix = lambda x=entry.name, **values: with_fixed(values[x], section.where)  # noqa: E731
-                return self._borrowings[section].add_step(name, Rule(fix, (entry.name,)))
+                rule = _fixing_rule(entry.name, section.where)
+                return self._borrowings[section].add_step(name, rule)
         return None
 
     def _is_same_quantity(self, earlier: Entry, section: Section, name: str) -> bool:
@@ -270,6 +276,11 @@ class _Composer:
         return (earlier.where == section.where or fixed != key) and _are_equal(fixed, values[name])
 
 
+def _fixing_rule(name: str, where: Names) -> Rule:
+    """The rule for the value of `name` with the letters in `where` fixed."""
+    return Rule(lambda **values: with_fixed(values[name], where), (name,))
+
+
 def _as_written(value: Any) -> Any:
     """An answer in the form in which an instructor would write it as a given."""
     if isinstance(value, Special):
@@ -285,8 +296,9 @@ def _is_several(value: Any) -> bool:
 
 def _as_one_fraction(value: Expr | Matrix) -> Expr | Matrix:
     """A formula's value, in lowest terms if it is a fraction."""
-    is_fraction = not value.is_Matrix and value.is_rational_function() and not value.is_polynomial()
-    return transfer.lowest_terms(value) if is_fraction else value
+    if isinstance(value, MatrixBase) or value.is_polynomial() or not value.is_rational_function():
+        return value
+    return transfer.lowest_terms(value)
 
 
 def _are_equal(a: Any, b: Any) -> bool:

@@ -12,7 +12,6 @@ from generator.core.symbols import s
 from generator.families.framework.given import Names
 from generator.families.framework.parts import NotApplicable
 from generator.notation import algebra, names
-from generator.notation.printer import entries
 from generator.notation.values import Multiset, Points
 
 _WORD = re.compile(r"[^\W\d]\w*")
@@ -64,7 +63,7 @@ def with_fixed(value: Any, where: Names) -> Any:
     if not isinstance(value, Expr | MatrixBase) or not value.free_symbols & numbers.keys():
         return value
     fixed = value.xreplace(numbers)
-    if any(x.has(nan, zoo) for x in entries(fixed)):
+    if fixed.has(nan, zoo):
         raise NotApplicable
     if isinstance(fixed, MatrixBase):
         return linalg.tidy(Matrix(fixed))

@@ -62,6 +62,11 @@ class Section:
     where: Where  # the letters that are fixed, by the parts or by those that they use
     bindings: Mapping[str, Binding]
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it takes the question's givens just as they are."""
+        return not self.where and all(x.supply is Supply.QUESTION for x in self.bindings.values())
+
     def roots(self, name: str) -> frozenset[str]:
         """What a step or part is worked out from, traced back through earlier parts."""
         found: set[str] = set()
@@ -180,8 +185,19 @@ class Plan:
         for old in self.sections:
             if (old.family, old.where, old.bindings) == (family, new.where, bindings):
                 return old
+        self._require_showable(new)
         self.sections.append(new)
         return new
+
+    def _require_showable(self, new: Section) -> None:
+        """Refuse a plot in place of a given, unless the question's statement can hold it."""
+        if "shown" not in new.bindings or self._question.givens.get("shown") == "formula":
+            return
+        if not new.is_plain or any("shown" in old.bindings for old in self.sections):
+            raise InputError(
+                "`shown` puts a plot in the statement, so it must be in the question's `givens` "
+                "and serve one family, whose parts have no `where` or `givens`"
+            )
 
     def _bindings(self, family: Family, where: Where, own: Mapping[str, Any]) -> dict[str, Binding]:
         takes = [name for name in family.givens if name not in SETTINGS]

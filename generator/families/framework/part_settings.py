@@ -8,8 +8,9 @@ from typing import Any
 from generator.errors import InputError, located
 from generator.families.framework.part_tolerance import PartTolerance
 from generator.families.framework.parts import Manual, Part
+from generator.notation.printer import entries
 from generator.notation.units import unit_named
-from generator.notation.values import Kind
+from generator.notation.values import Kind, Value
 
 _HEIGHT_BY_GRID = {"blank": 40, "lines": 40, "axes": 60, "bode": 90}  # in millimetres
 
@@ -41,6 +42,13 @@ def with_settings(part: Part, written: Mapping[str, Any]) -> Part:
             raise InputError('`wrap` is for one angle; set unit = "deg" or "rad", or remove it')
         part = replace(part, wraps=True)
     return part
+
+
+def require_fitting_tolerance(part: Part, key: Value) -> None:
+    """Refuse an absolute tolerance on a key with letters: the sheet would promise it in vain."""
+    own = part.tolerance
+    if own and not own.is_relative and any(x.free_symbols for x in entries(key)):
+        raise InputError('key `tolerance`: this answer has letters in it; write one such as "5%"')
 
 
 def _manual(written: Mapping[str, Any], usual: Manual | None) -> Manual:

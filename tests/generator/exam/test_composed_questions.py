@@ -194,6 +194,7 @@ OWN = '[[question.part]]\nask = "?"\nanswer = "1"\n'
         (SYSTEM + G + 'grid = "axes"', "only for a part that a person marks"),
         (SYSTEM + G + OWN + 'tolerance = "2 deg"', 'add unit = "deg"'),
         (SYSTEM + G + OWN + 'tolerance = "much"', "is not a tolerance"),
+        (SYSTEM + G + "tolerance = 0.1", "has letters in it"),
         (SYSTEM + G + OWN + "wrap = true", "`wrap` is for one angle"),
         (SYSTEM + G + part("step-response.overshoot", 'unit = "dB"'), "key is in %"),
         (SYSTEM + G + part("observability.observable", "tolerance = 1"), "a choice has no"),

@@ -159,6 +159,21 @@ def test_a_familys_part_takes_a_tolerance_and_later_parts_follow_the_estimate():
     assert marked(problem, mu="4.3")["mu"] != "correct"
 
 
+def test_a_relative_tolerance_holds_for_the_whole_numbers_of_an_expression():
+    own = {"ask": "G?", "answer": "20/(s + 1)", "kind": "expression", "tolerance": "10%"}
+    problem = kalmark.compose([own])
+    marks = [kalmark.mark(problem, {"part1": f"{x}/(s+1)"})["part1"] for x in (20, 21, 25)]
+    assert [mark.verdict == "correct" for mark in marks] == [True, True, False]
+
+
+def test_a_plot_that_stands_for_G_opens_the_question_and_G_is_not_printed():
+    parts = ["step-response.identified", "transfer-function-forms.mu"]
+    problem = kalmark.compose(parts, G="6/(s + 2)", shown="plot")
+    assert "The plot shows" in problem.statement and "G(s) =" not in problem.statement
+    with pytest.raises(InputError, match="`shown`"):
+        kalmark.compose([{"from": parts[0], "givens": {"shown": "plot"}}], G="6/(s + 2)")
+
+
 def test_a_letter_that_a_family_cannot_keep_must_be_fixed():
     with pytest.raises(InputError, match=r"needs a number for `k`; .* where = \{ k = 1 \}"):
         kalmark.compose(["stability-tests.trace"], A=SYSTEM["A"], parameter="k")
