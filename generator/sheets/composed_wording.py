@@ -139,18 +139,20 @@ class ComposedWording:
         """The sentences before each prompt. A value is given again only after another."""
         found = {}
         fixed: set[str] = set()
+        begun: set[Section] = set()
         contexts, last = {""}, ""
         for entry in self._asked:
             section, said = entry.source.section, []
             if section and section is not self._lead:
-                context = self._context(section) or self._functions_used(section)
-                values = self._given_values(section)
+                context, values = self._context(section), self._given_values(section)
                 said = [
+                    "" if section in begun else self._system_taken(section, context),
                     "" if context in contexts else context,
                     "" if values == last else values,
                     *self._own_givens(section, entry),
                 ]
                 contexts, last = contexts | {context}, values or last
+                begun.add(section)
             free = [Symbol(x) for x in sorted(fixed - entry.where.keys()) if self._uses(entry, x)]
             fixed = (fixed - {x.name for x in free}) | entry.where.keys()
             where = {Symbol(name): x for name, x in entry.where.items()}
@@ -168,26 +170,26 @@ class ComposedWording:
         return not is_its_own and any(Symbol(letter) in some for some in declares)
 
     def _context(self, section: Section) -> Markdown:
-        wording = self._wordings[section]
-        macro = f"context_{section.family.name.replace('-', '_')}"
         problem = self.problem.posed[section]
-        return wording.optional("context") or self.whole.optional(
-            macro, wording.parts, problem.givens
-        )
+        asked = [x.source.part for x in self._asked if x.source.section is section]
+        macro = f"context_{section.family.name.replace('-', '_')}"
+        own = self.whole.for_problem(self._wordings[section].problem, asked).optional("context")
+        return own or self.whole.optional(macro, asked, problem.givens)
 
     def _symbol(self, section: Section, given: str) -> str:
         return self._wordings[section].optional("symbol", given) or self.whole.optional(
             "symbol", given, section.family.name
         )
 
-    def _functions_used(self, section: Section) -> Markdown:
-        """A sentence on each transfer function that a section takes from a part, unannounced."""
+    def _system_taken(self, section: Section, context: Markdown) -> Markdown:
+        """The sentence that names the part whose answer is a section's system, if one is."""
+        announced = ("A",) if context else ("A", "G", "L")  # a context names its G itself
         taken = [
             self.whole.optional(
                 "taken", self._symbol(section, name), self._letter(x.operands[name])
             )
             for name, x in section.bindings.items()
-            if name in ("G", "L") and x.supply is Supply.PART and x.written is None
+            if name in announced and x.supply is Supply.PART and x.written is None
         ]
         return " ".join(taken)
 

@@ -20,6 +20,8 @@ def formula_as_latex(formula: Any, symbols: Mapping[str, str], varied: Mapping[s
     """The formula with each name in `symbols` as its LaTeX, and each varied letter as its value."""
     text = str(formula).replace("'", "") if isinstance(formula, list) else str(formula)
     text = re.sub(r"eye ?\(\d+\)", "I", text)
+    text = re.sub(r"\binv ?\((\w+)\)", r"\1^(-1)", text)
+    text = re.sub(r"\binv ?(\([^()]*\))", r"\1^(-1)", text)
     names = sorted({*symbols, *varied, *_CALLED, "pi"}, key=len, reverse=True)
     factor = re.compile("|".join([*map(re.escape, names), r"[A-Za-z]|\d+"]))
     tokens = [

@@ -41,6 +41,7 @@ _REPAIRS_BY_KIND = {
 # A space before a letter or a bracket, or before a signed term with a letter in it.
 _INNER_SPACE = re.compile(r"(?<=[\w)]) (?=[^\W\d]|\(|[-+−][\d./]* ?\*?[^\W\d])")
 _MOST_SPACES = 4
+_WHOLE_COEFFICIENT = re.compile(r"(?<![\w.,^])(?<!\*\*)\d+(?![\d.,])")
 
 
 def repairs(kind: Kind, text: str) -> list[str]:
@@ -207,7 +208,9 @@ class PartMarker:
         readings = read_answer(self.part.kind, text, self._vocabulary)
         if self.part.tolerance and not is_numeric(self.key_test.key):
             # The sheet allows an error in any coefficient, and not only in one with a point.
-            readings = tuple(replace(reading, approximate=True) for reading in readings)
+            with suppress(Unreadable):
+                in_decimals = _WHOLE_COEFFICIENT.sub(r"\g<0>.0", text)
+                readings += read_answer(self.part.kind, in_decimals, self._vocabulary)
         if self.part.unit or self.part.tolerance or self._wording.problem.in_decimals:
             return tuple(replace(reading, measured=True) for reading in readings)
         return readings

@@ -26,6 +26,10 @@ from generator.families.framework.given import Names
 
 Where = Mapping[str, Expr]
 
+# The ways to give a system, of which a family takes one; and what goes with the first.
+_FORMS = ("A", "G", "L", "polynomial")
+_WITH_A = ("B", "C", "D")
+
 
 @dataclass(frozen=True)
 class Reference:
@@ -206,9 +210,16 @@ class Plan:
                 raise InputError(f"key `givens`: `{name}` belongs in the question's `givens`")
             error = unknown_name_error(f"given of `{family.name}` called", name, takes)
             raise InputError(f"key `givens`: {error}")
-        bindings = {x: Binding(Supply.QUESTION) for x in takes if x in self._question.givens}
+        shared = [name for name in takes if name in self._question.givens]
+        if own.keys() & _FORMS:  # the part's own system replaces the question's, in any form
+            others = (*_FORMS, *(() if "A" in own else _WITH_A))
+            shared = [x for x in shared if x not in others or not family.givens[x].optional]
+        bindings = {name: Binding(Supply.QUESTION) for name in shared}
         bindings |= {name: self._own_binding(raw) for name, raw in own.items()}
-        for name in sorted(takes, key=lambda x: family.givens[x].optional):
+        asked = {x.role for x in self.entries}
+        for name in sorted(
+            takes, key=lambda x: (family.givens[x].optional, x not in _FORMS, x not in asked)
+        ):
             if name not in bindings and (used := self._supplier(family, name, where, bindings)):
                 bindings[name] = Binding(Supply.PART, None, {name: used})
         return bindings
@@ -229,18 +240,7 @@ class Plan:
             x for x in candidates if all(where.get(n, v) == v for n, v in self.fixed_in(x).items())
         ]
         if family.givens[name].optional:
-            # A name alone is too little to add to a system that is complete without it: the part
-            # must come with the other givens, or be named for the purpose.
-            sections = {x.section for b in bindings.values() for x in b.operands.values() if x}
-            named = [x.source for x in self.entries if x.name == name != x.source.part]
-            return next(
-                (
-                    x
-                    for x in fitting
-                    if not bindings or x.section in {None, *sections} or x in named
-                ),
-                None,
-            )
+            return next((x for x in fitting if self._may_add(name, x, bindings)), None)
         if fitting:
             return fitting[0]
         if candidates:
@@ -253,6 +253,19 @@ class Plan:
             f"`{family.name}` needs the given `{name}`; add it to the question's `givens`, ask an "
             f'earlier part of that name, or give this part givens = {{ {name} = "..." }}'
         )
+
+    def _may_add(self, name: str, part: Reference, bindings: Mapping[str, Binding]) -> bool:
+        """Whether a part serves as an optional given, beside the givens that are already bound.
+
+        A name alone is too little to change a system that is complete without it. The part must
+        come from the same section as another given, or have been named by the instructor.
+        """
+        if name in _FORMS:
+            return bindings.keys().isdisjoint(_FORMS)
+        if name in _WITH_A and "A" not in bindings:
+            return False
+        sections = {x.section for b in bindings.values() for x in b.operands.values() if x}
+        return part.section in {None, *sections} or part.part != name
 
     def _candidates(self, family: Family, name: str) -> Iterator[Reference]:
         """The earlier parts of this name, latest first, and those asked before the others."""

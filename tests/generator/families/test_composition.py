@@ -86,6 +86,16 @@ def test_parts_that_are_not_asked_still_serve_as_givens():
     assert r"\partial g" in problem.solutions["G"]
 
 
+def test_a_family_that_takes_a_system_in_several_forms_gets_just_one():
+    plant = {"f": ["-x1 + u"], "g": ["2x1"], "x": [0], "u": [0]}
+    stepped = {"from": "trajectory.y", "givens": {"u": 1}}
+    problem = kalmark.compose(["linearization.A", stepped], **plant)
+    assert problem.answers["y"] == "2 - 2*exp(-t)" and "linear model" in problem.prompts["y"]
+    other = {"from": "trajectory.y", "givens": {"G": "1/(s + 1)"}}
+    problem = kalmark.compose(["transfer-function.G", other], **FIXED, u=1)
+    assert problem.answers["y"] == "1 - exp(-t)"
+
+
 def test_the_questions_given_wins_over_a_part_of_its_name():
     own = {"ask": "The trace?", "answer": "-3"}
     problem = kalmark.compose(
@@ -169,7 +179,7 @@ def test_a_relative_tolerance_holds_for_the_whole_numbers_of_an_expression():
 def test_a_plot_that_stands_for_G_opens_the_question_and_G_is_not_printed():
     parts = ["step-response.identified", "transfer-function-forms.mu"]
     problem = kalmark.compose(parts, G="6/(s + 2)", shown="plot")
-    assert "The plot shows" in problem.statement and "G(s) =" not in problem.statement
+    assert "The plot shows" in problem.statement and "6" not in problem.statement
     with pytest.raises(InputError, match="`shown`"):
         kalmark.compose([{"from": parts[0], "givens": {"shown": "plot"}}], G="6/(s + 2)")
 
