@@ -82,7 +82,7 @@ def eigenvalues(
 ) -> list[Expr]:
     """The eigenvalues of A, with repeats. With a parameter, they must need no root of a letter."""
     if not A.free_symbols:
-        return theory.eigenvalues(A)
+        return polynomials.eigenvalues_from(A, characteristic_polynomial)
     if not characteristic_polynomial.is_polynomial(s):
         raise NotApplicable  # a student's wrong answer
     found = with_constants.roots(characteristic_polynomial, assume)

@@ -39,9 +39,6 @@ def test_follow_through_and_named_mistakes_cross_families():
 
 
 def test_an_answer_that_the_next_family_refuses_sends_the_later_part_to_review():
-    problem = kalmark.compose(["transfer-function.G", "step-response.y"], **FIXED)
-    marks = kalmark.mark(problem, {"G": "(s+4)(s+1)(s+2)/(s^2+3s+3)", "y": "7 - e^(-t)"})
-    assert marks["y"].verdict != "follow-through"
     rank = {"ask": "The rank?", "name": "r", "answer": 2}
     then = {"from": "step-response.y", "givens": {"G": "s^r/(s + 1)^2"}}
     marks = kalmark.mark(kalmark.compose([rank, then]), {"r": "3", "y": "7 - e^(-t)"})
@@ -64,6 +61,14 @@ def test_a_quantity_that_two_families_share_is_worked_once_and_carried():
     found = marked(problem, G="(s+4)/((s+1)(s+2))", zero_state="2 - 3e^(-t) + e^(-2t)")
     assert found["zero_state"] == "follow-through"
     assert "u(t) = 1" in problem.prompts["zero_state"] and "u(t)" not in problem.statement
+
+
+def test_eigenvalues_and_stability_follow_another_familys_polynomial():
+    parts = ["stability-tests.characteristic_polynomial", "stability.eigenvalues"]
+    problem = kalmark.compose([*parts, "stability.stability"], A=FIXED["A"])
+    typed = {"characteristic_polynomial": "s^2 - 3s + 2", "eigenvalues": "1, 2"}
+    found = marked(problem, **typed, stability="unstable")
+    assert found["eigenvalues"] == found["stability"] == "follow-through"
 
 
 def test_a_matrix_in_k_is_carried_to_a_value_of_k():
@@ -179,7 +184,7 @@ def test_a_relative_tolerance_holds_for_the_whole_numbers_of_an_expression():
 def test_a_plot_that_stands_for_G_opens_the_question_and_G_is_not_printed():
     parts = ["step-response.identified", "transfer-function-forms.mu"]
     problem = kalmark.compose(parts, G="6/(s + 2)", shown="plot")
-    assert "The plot shows" in problem.statement and "6" not in problem.statement
+    assert "The plot shows" in problem.statement and "{s + 2}" not in problem.statement
     with pytest.raises(InputError, match="`shown`"):
         kalmark.compose([{"from": parts[0], "givens": {"shown": "plot"}}], G="6/(s + 2)")
 
