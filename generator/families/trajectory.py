@@ -16,7 +16,7 @@ from typing import Any
 
 from sympy import Expr, S, Symbol, exp
 
-from generator.core import laplace, signals, transfer
+from generator.core import laplace, signals, symbols, transfer
 from generator.core.assumptions import Assumptions
 from generator.core.modes import combination
 from generator.core.signals import Expansion
@@ -63,6 +63,14 @@ family = Family(
 )
 
 _SIGNAL: dict[str, Any] = {"variables": [t], "form": Form.REAL}
+
+
+def _state_names(states: tuple[Symbol, ...] | None) -> dict[str, Expr]:
+    """The states' own names, by which an answer may label its entries."""
+    return {x.name: numbered for x, numbered in zip(states or (), symbols.states(9), strict=False)}
+
+
+_STATE: dict[str, Any] = {**_SIGNAL, "aliases": _state_names}
 
 constants.add_known(family, "A", "B", "C", "D", "x0", "u")
 
@@ -139,7 +147,7 @@ def free_states(A: Matrix, start: Matrix, known: Assumptions) -> list[Expansion]
     return _expansions(transfer.transfer_function(A, start, Matrix.eye(A.rows)), known=known)
 
 
-@family.part(Kind.EXPRESSION, points=3, **_SIGNAL)
+@family.part(Kind.EXPRESSION, points=3, **_STATE)
 def x_zero_input(free_states: list[Expansion]) -> Signal:
     """The zero-input response of the state, exp(At)x0."""
     return _signal(free_states)
@@ -280,7 +288,7 @@ def forced_states(
     return _expansions(transfer.transfer_function(A, B, Matrix.eye(A.rows)), U, known)
 
 
-@family.part(Kind.EXPRESSION, points=3, when=_has_both_causes, **_SIGNAL)
+@family.part(Kind.EXPRESSION, points=3, when=_has_both_causes, **_STATE)
 def x_zero_state(forced_states: list[Expansion]) -> Signal:
     """The zero-state response of the state."""
     return _signal(forced_states)
@@ -291,7 +299,7 @@ def _state_inverted_by(wrong: Callable[[Expansion], Expr]) -> Callable[..., Sign
     return lambda forced_states: _each(forced_states, wrong)
 
 
-@family.part(Kind.EXPRESSION, **_SIGNAL)
+@family.part(Kind.EXPRESSION, **_STATE)
 def x(
     causes: tuple[bool, bool],
     x_zero_input: Signal | None = None,

@@ -6,13 +6,14 @@ from dataclasses import replace
 from itertools import pairwise, product
 
 from generator.core.linalg import from_entries
+from generator.core.symbols import states
 from generator.notation import matrix_trees
 from generator.notation.ambiguity import Ambiguities
 from generator.notation.errors import Unreadable
 from generator.notation.lexer import Dialect, Token, Tokens, has, is_group, nest, scan, split
 from generator.notation.limits import Limits
 from generator.notation.matrix_trees import Grid
-from generator.notation.normalize import NormalizedText
+from generator.notation.normalize import GREEK, NormalizedText
 from generator.notation.parser import ALL_GAPS, CLEAR_GAPS, Gap, Parser, gaps, split_at_gaps
 from generator.notation.scalars import unlabelled
 from generator.notation.trees import (
@@ -36,6 +37,7 @@ _POWER = lazy_pattern(
 )  # a row of a Routh table
 _NAMED = lazy_pattern(rf"{_LABEL_START}([^\W\d_]\w{{0,7}})(?:\([st]\))? ?[=:]\s*")
 _NUMBERED = lazy_pattern(rf"{_LABEL_START}\(([1-9])\)(?: ?[=:]\s*|\s+)")
+_OWN_LABEL = re.compile(r"(?<!\w)[^\W\d_]\w*(?=(?:\(t\))? ?=)")
 _ENCLOSED = re.compile(r"[(\[{] ?\w+(?:\([st]\))? ?=.*[)\]}]", re.DOTALL)
 _BLOCK = re.compile(r"([A-D])([a-z_]*)")
 # s3, s2, ... are the rows of a Routh table, whose numbers fall.
@@ -71,6 +73,8 @@ def read_matrix(
     normalized = normalized.sub(_QUOTED, lambda found: f"({found[1]})")
     normalized = normalized.sub(_BARRED, lambda found: f"[{found[1]}]")
     normalized = normalized.sub(_EMPTY_LINE, lambda _: "")
+    if "=" in normalized.text:
+        normalized = normalized.sub(_OWN_LABEL, lambda found: _numbered(found[0], vocabulary))
 
     def tokens(text: NormalizedText) -> Tokens:
         found = scan(text, _DIALECT, vocabulary, ambiguities)
@@ -83,6 +87,13 @@ def read_matrix(
     answer = tokens(normalized)
     reading = _reading(MatrixParser(ambiguities).matrix(answer))
     return replace(reading, sizeless=[token.text for token in answer] == ["0"])
+
+
+def _numbered(label: str, vocabulary: Vocabulary) -> str:
+    """A label as x1, x2 and so on, if the problem makes it another name of that state."""
+    name = next((x for x, letter in GREEK.items() if letter == label), label)
+    meaning = (vocabulary.symbols or {}).get(name)
+    return str(meaning) if meaning in states(9) else label
 
 
 def _reading(grid: Grid) -> Reading:

@@ -141,6 +141,17 @@ def test_a_state_without_its_step_is_a_named_mistake():
     assert kalmark.mark(problem, {"x": "[(t-1)^2/2; t-1]"})["x"].code == "step-left-out"
 
 
+@pytest.mark.parametrize(
+    ("typed", "credit"),
+    [("p = 1+2t, omega = 2", 1), ("ω(t) = 2; p(t) = 1+2t", 1), ("p = 2, omega = 1+2t", 0)],
+)
+def test_entries_may_be_labelled_with_the_states_own_names(typed, credit):
+    problem = solved("trajectory", A="[0 1; 0 0]", x0=[1, 2], states=["p", "omega"])
+    mark = kalmark.mark(problem, {"x": typed})["x"]
+    assert mark.verdict != "review"
+    assert int(mark.credit) == credit
+
+
 def test_a_final_value_follows_from_a_wrong_delayed_response():
     problem = solved("step-response", G="4 e^(-2s)/((s+1)(s+2))")
     answers = {"y": "(3 - 4e^(2-t) + 2e^(4-2t)) H(t-2)", "final_value": "3"}
