@@ -1,0 +1,377 @@
+"""Stability margins: both crossovers, the phase, gain and delay margins, and the verdict.
+
+Givens: `L`, the proper open-loop transfer function of a loop with negative unity feedback, which
+may have a factor exp(-Ts). Optionally `method`: "exact" (the default); "straight-line-magnitude",
+which keeps the exact phase; or "straight-line", in which the phase too is straight, and ramps from
+a decade below each corner to a decade above. The part `stable` is the true verdict by any method.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from sympy import Expr, S, pi
+
+from generator.core import frequency, transfer
+from generator.core.delays import split_delay
+from generator.core.margins import (
+    Crossover,
+    MarginMethod,
+    Margins,
+    delay_to_instability,
+    nearest_in_gain,
+    nearest_in_phase,
+    ramp_ends,
+)
+from generator.core.numbers import ascending, compare, sign
+from generator.errors import InputError
+from generator.families import margins_draws
+from generator.families.common_parts import delays
+from generator.families.framework import (
+    HALF,
+    QUARTER,
+    Family,
+    Kind,
+    Level,
+    NotApplicable,
+    Special,
+    given,
+    yes_no,
+)
+
+family = Family(
+    "margins",
+    topic="feedback",
+    givens={
+        "L": delays.transfer_function_with_delay(),
+        "method": given.word(*(x.value for x in MarginMethod), optional=True),
+    },
+)
+
+Crossovers = tuple[Crossover, ...]
+
+
+@family.step
+def open_loop(L: Expr, method: str | None) -> Margins:
+    """The loop, as the sheet's method sees it."""
+    return Margins(*split_delay(L), MarginMethod(method or MarginMethod.EXACT))
+
+
+@family.check
+def require_valid(open_loop: Margins) -> None:
+    """Refuse an L that is zero, constant or improper, and a delay in a straight-line phase."""
+    top, bottom = transfer.ratio(open_loop.L)
+    if top.degree() > bottom.degree():
+        raise InputError("L is improper; give one with at least as many poles as zeros")
+    if top.is_zero or (bottom.degree() == 0 and open_loop.delay == 0):
+        raise InputError("a constant L has no crossovers; give one with a pole or a delay")
+    if open_loop.delay != 0 and open_loop.method is MarginMethod.STRAIGHT:
+        raise InputError(
+            'the phase of a delay has no straight lines; use method = "straight-line-magnitude"'
+        )
+
+
+@family.step
+def other_methods(open_loop: Margins) -> list[Margins]:
+    """The loop as each other method sees it."""
+    usable = (x for x in MarginMethod if open_loop.delay == 0 or x is not MarginMethod.STRAIGHT)
+    return [replace(open_loop, method=x) for x in usable if x is not open_loop.method]
+
+
+@family.step
+def factors(open_loop: Margins) -> list[tuple[transfer.Factor, int]]:
+    """The real factors of L but s, each with 1 if it is in the numerator and otherwise -1."""
+    sides = ((transfer.zeros(open_loop.L), 1), (transfer.poles(open_loop.L), -1))
+    return [(factor, side) for roots, side in sides for factor in transfer.factors(roots)]
+
+
+@family.step
+def gain_crossovers(open_loop: Margins) -> Crossovers:
+    """Every gain crossover, with its phase margin."""
+    if open_loop.gain_crossovers is None:
+        raise NotApplicable
+    return open_loop.gain_crossovers
+
+
+@family.step
+def phase_crossovers(open_loop: Margins) -> Crossovers:
+    """Every phase crossover that may matter, with its gain margin."""
+    if open_loop.phase_crossovers is None:
+        raise NotApplicable
+    return open_loop.phase_crossovers
+
+
+@family.step
+def equations(open_loop: Margins) -> dict[str, Expr]:
+    """The polynomials in ω that a solution prints: those of |L|², and where L is real."""
+    form = frequency.axis_form(open_loop.L)
+    sides = {"top": form.top, "bottom": form.bottom, "unit": form.bottom - form.top}
+    sides |= {"real": form.real, "imaginary": form.imaginary}
+    return {name: frequency.in_omega(p) for name, p in sides.items()}
+
+
+@family.step
+def lines_in_omega(open_loop: Margins) -> list[Expr]:
+    """Each piece of the straight-line magnitude, as a constant times a power of ω."""
+    lines = open_loop.lines
+    powers = (frequency.omega ** (slope // 20) for slope in lines.slopes)
+    return [lines.coefficient(piece) * power for piece, power in enumerate(powers)]
+
+
+@family.step
+def ramp_points(open_loop: Margins) -> list[tuple[Expr, Expr]]:
+    """The frequency and phase of each bend in the straight-line phase."""
+    return [(x, open_loop.lines.phase(x)) for x in ramp_ends(open_loop.lines)]
+
+
+def _not_negative(value: Any) -> Expr:
+    """A student's crossover or ratio, which leads nowhere if it is negative or no real number."""
+    if not isinstance(value, Expr) or not value.is_comparable or sign(value) < 0:
+        raise NotApplicable
+    return value
+
+
+def _by_each(methods: list[Margins], *, gain: bool) -> Iterator[Crossover]:
+    """The gain crossover, or else the phase crossover, that each of the methods gives."""
+    for other in methods:
+        if found := other.gain_crossovers if gain else other.phase_crossovers:
+            yield nearest_in_phase(found) if gain else nearest_in_gain(found)
+
+
+@family.part(Kind.NUMBER, points=2, unit="rad/s", numerical=True, tolerance="1%")
+def gain_crossover(gain_crossovers: Crossovers) -> Expr | Special:
+    """The frequency at which the magnitude is 1; of several, the one with the least margin."""
+    return nearest_in_phase(gain_crossovers).frequency if gain_crossovers else Special.NONE
+
+
+@gain_crossover.mistake("other-method", credit=HALF)
+def gain_crossover_by_another_method(other_methods: list[Margins]) -> list[Expr]:
+    """The crossover by a method that the sheet does not ask for."""
+    return [x.frequency for x in _by_each(other_methods, gain=True)]
+
+
+@gain_crossover.mistake("other-crossover", credit=HALF)
+def another_gain_crossover(gain_crossovers: Crossovers) -> list[Expr]:
+    """A crossover with a larger margin."""
+    return [x.frequency for x in gain_crossovers]
+
+
+@gain_crossover.mistake("crossovers-swapped")
+def phase_crossover_for_it(phase_crossovers: Crossovers) -> list[Expr]:
+    """A phase crossover in its place."""
+    return [x.frequency for x in phase_crossovers]
+
+
+@gain_crossover.mistake("not-rooted", credit=HALF)
+def gain_crossover_squared(gain_crossover: Any) -> Expr:
+    """ω² in place of ω."""
+    return _not_negative(gain_crossover) ** 2
+
+
+@family.step
+def crossover_phase(open_loop: Margins, gain_crossover: Any) -> Expr | None:
+    """The continuous phase at the gain crossover."""
+    return open_loop.phase(_not_negative(gain_crossover))
+
+
+@family.step
+def ramp_shares(open_loop: Margins, gain_crossover: Any) -> list[Expr]:
+    """What each corner adds to the straight-line phase at the gain crossover."""
+    alone = (
+        replace(open_loop.lines, initial_phase=S.Zero, corners=(x,))
+        for x in open_loop.lines.corners
+    )
+    return [x.phase(_not_negative(gain_crossover)) for x in alone]
+
+
+@family.part(Kind.NUMBER, points=2, unit="deg", numerical=True, wraps=True, tolerance="1 deg")
+def phase_margin(open_loop: Margins, gain_crossover: Any) -> Expr:
+    """180° plus the phase at the gain crossover."""
+    if gain_crossover is Special.NONE:
+        return S.Infinity
+    at = _not_negative(gain_crossover)
+    if at == 0 or at is S.Infinity or (margin := open_loop.phase_margin(at)) is None:
+        raise NotApplicable
+    return margin
+
+
+@phase_margin.mistake("phase-for-margin", credit=HALF)
+def the_phase_itself(phase_margin: Expr) -> list[Expr]:
+    """The phase at the crossover, or its size."""
+    return [phase_margin - 180, 180 - phase_margin] if phase_margin.is_finite else []
+
+
+@phase_margin.mistake("other-method", credit=HALF)
+def phase_margin_by_another_method(other_methods: list[Margins]) -> list[Expr]:
+    """The margin by a method that the sheet does not ask for."""
+    return [x.margin for x in _by_each(other_methods, gain=True)]
+
+
+@phase_margin.mistake("delay-ignored", credit=QUARTER)
+def without_the_delay(open_loop: Margins, gain_crossover: Any) -> Expr | None:
+    """The margin of the rational part alone."""
+    if open_loop.delay == 0 or _not_negative(gain_crossover) in (0, S.Infinity):
+        return None
+    return replace(open_loop, delay=S.Zero).phase_margin(gain_crossover)
+
+
+@phase_margin.mistake("none-for-infinite", credit=HALF)
+def no_phase_margin(phase_margin: Expr) -> Special | None:
+    """`none` for a margin that is infinite."""
+    return Special.NONE if phase_margin is S.Infinity else None
+
+
+@family.part(Kind.NUMBER, points=2, unit="rad/s", numerical=True, tolerance="1%")
+def phase_crossover(phase_crossovers: Crossovers) -> Expr | Special:
+    """The frequency at which the phase is -180°; of several, the one with the least margin."""
+    return nearest_in_gain(phase_crossovers).frequency if phase_crossovers else Special.NONE
+
+
+@phase_crossover.diverges
+def reached_in_the_limit(open_loop: Margins) -> Expr | None:
+    """Infinity, if the phase tends to -180°: many books put the crossover there."""
+    return S.Infinity if int(frequency.final_phase(open_loop.L)) % 360 == 180 else None
+
+
+@phase_crossover.mistake("other-method", credit=HALF)
+def phase_crossover_by_another_method(other_methods: list[Margins]) -> list[Expr]:
+    """The crossover by a method that the sheet does not ask for."""
+    return [x.frequency for x in _by_each(other_methods, gain=False)]
+
+
+@phase_crossover.mistake("other-crossover", credit=HALF)
+def another_phase_crossover(phase_crossovers: Crossovers) -> list[Expr]:
+    """A crossover with a larger margin."""
+    return [x.frequency for x in phase_crossovers]
+
+
+@phase_crossover.mistake("crossovers-swapped")
+def gain_crossover_for_it(gain_crossovers: Crossovers) -> list[Expr]:
+    """A gain crossover in its place."""
+    return [x.frequency for x in gain_crossovers]
+
+
+@phase_crossover.mistake("not-rooted", credit=HALF)
+def phase_crossover_squared(phase_crossover: Any) -> Expr:
+    """ω² in place of ω."""
+    return _not_negative(phase_crossover) ** 2
+
+
+@family.part(Kind.NUMBER, points=2, numerical=True, tolerance="2%")
+def gain_margin(open_loop: Margins, phase_crossover: Any) -> Expr:
+    """The reciprocal of the magnitude at the phase crossover."""
+    if phase_crossover is Special.NONE:
+        return S.Infinity
+    return open_loop.gain_margin(_not_negative(phase_crossover))
+
+
+@gain_margin.mistake("magnitude-for-margin", credit=HALF)
+def the_magnitude_itself(gain_margin: Expr) -> Expr | None:
+    """The magnitude at the crossover."""
+    return 1 / gain_margin if gain_margin not in (0, S.Infinity) else None
+
+
+@gain_margin.mistake("decibels-without-unit", credit=HALF)
+def in_bare_decibels(gain_margin: Expr) -> Expr:
+    """The margin in dB, with nothing to say so."""
+    return frequency.decibels(gain_margin)
+
+
+@gain_margin.mistake("other-method", credit=HALF)
+def gain_margin_by_another_method(other_methods: list[Margins]) -> list[Expr]:
+    """The margin by a method that the sheet does not ask for."""
+    return [x.margin for x in _by_each(other_methods, gain=False)]
+
+
+@gain_margin.mistake("none-for-infinite", credit=HALF)
+def no_gain_margin(gain_margin: Expr) -> Special | None:
+    """`none` for a margin that is infinite."""
+    return Special.NONE if gain_margin is S.Infinity else None
+
+
+@family.part(Kind.NUMBER, unit="dB", numerical=True, tolerance="0.2 dB")
+def gain_margin_dB(gain_margin: Any) -> Expr:
+    """The gain margin in decibels."""
+    return frequency.decibels(_not_negative(gain_margin))
+
+
+@gain_margin_dB.mistake("ten-log", credit=HALF)
+def halved(gain_margin_dB: Expr) -> Expr:
+    """10 log in place of 20 log."""
+    return gain_margin_dB / 2
+
+
+@family.step
+def is_stable(open_loop: Margins) -> bool:
+    """Whether the closed loop is asymptotically stable."""
+    return open_loop.is_stable
+
+
+@family.step
+def bode_applies(open_loop: Margins, is_stable: bool, gain_crossovers: Crossovers = ()) -> bool:
+    """Whether Bode's criterion holds, so that the sign of the phase margin gives the verdict."""
+    L, poles = open_loop.L, open_loop.open_loop_poles
+    if len(gain_crossovers) != 1 or poles.right or poles.axis != transfer.system_type(L):
+        return False
+    is_plain = sign(transfer.gain(L)) > 0 and compare(frequency.final_magnitude(L), S.One) < 0
+    return is_plain and (sign(gain_crossovers[0].margin) > 0) == is_stable
+
+
+@family.part(Kind.CHOICE, options=yes_no("stable", "asymptotically stable"))
+def stable(is_stable: bool, bode_applies: bool, phase_margin: Any = None) -> bool:
+    """The verdict, which follows from the phase margin only where Bode's criterion holds."""
+    if bode_applies and isinstance(phase_margin, Expr) and phase_margin.is_comparable:
+        return sign(phase_margin) > 0
+    return is_stable
+
+
+@family.step
+def delay_limits(gain_crossovers: Crossovers) -> list[Expr]:
+    """The delay that uses up the margin at each gain crossover."""
+    return [delay_to_instability(x) for x in gain_crossovers]
+
+
+@family.part(Kind.NUMBER, points=2, unit="s", numerical=True, tolerance="3%")
+def delay_margin(
+    open_loop: Margins,
+    is_stable: bool,
+    delay_limits: list[Expr],
+    gain_crossover: Any,
+    phase_margin: Any,
+) -> Expr:
+    """The least further delay that leaves the closed loop not asymptotically stable."""
+    if not is_stable or compare(frequency.final_magnitude(open_loop.L), S.One) >= 0:
+        return S.Zero
+    if len(delay_limits) != 1:
+        return ascending(delay_limits)[0] if delay_limits else S.Infinity
+    at = _not_negative(gain_crossover)
+    if at == 0 or not (isinstance(phase_margin, Expr) and phase_margin.is_finite):
+        raise NotApplicable
+    return delay_to_instability(Crossover(at, phase_margin))
+
+
+@delay_margin.mistake("degrees-for-radians", credit=HALF)
+def with_the_margin_in_degrees(delay_margin: Expr) -> Expr:
+    """The phase margin in degrees, divided by the crossover."""
+    return delay_margin * 180 / pi
+
+
+@delay_margin.mistake("other-crossover", credit=HALF)
+def at_another_crossover(delay_limits: list[Expr], is_stable: bool) -> list[Expr]:
+    """The delay that uses up the margin of a crossover that is not the first to go."""
+    return delay_limits if is_stable else []
+
+
+@delay_margin.mistake("total-delay", credit=HALF)
+def with_the_present_delay(delay_margin: Expr, open_loop: Margins, is_stable: bool) -> Expr | None:
+    """The whole delay, and not what may be added."""
+    return delay_margin + open_loop.delay if is_stable else None
+
+
+_PARTS = ("gain_crossover", "phase_margin", "phase_crossover", "gain_margin", "stable")
+
+family.draws(
+    easy=Level(("two-poles", "straight-line-magnitude", "straight-line"), _PARTS),
+    medium=Level(("integrator", "three-poles", "right-zero"), _PARTS),
+    hard=Level(("delay", "right-pole", "resonance", "conditional"), (*_PARTS, "delay_margin")),
+)(margins_draws.draw)
