@@ -14,12 +14,13 @@ from itertools import zip_longest
 from generator import families
 from generator.errors import InputError, located
 from generator.exam.allocation import Sheet, deal
-from generator.exam.composing import shared_givens
+from generator.exam.banks import QuestionSlot
 from generator.exam.config import Exam
 from generator.exam.lock import Lock, digest
 from generator.exam.sampling import StreamPath
 from generator.exam.schema import Question
 from generator.exam.variants import Item, Setup, Variant, numbers
+from generator.families import composition
 from generator.families.framework.problem import in_fractions
 from generator.sheets.markup.pictures import names_in
 from generator.sheets.wording import Wording
@@ -45,13 +46,17 @@ def corrected_variants(
     sheets = deal(exam, stream, len(printed.variants), workers=workers).sheets
     _require_same_parts(printed.variants[0].questions, sheets[0])
     keep_values = not _same_values(printed, sheets) and _dealt_alike(exam, printed, stream, workers)
+    slots = [slot for slot in exam.entries for _ in range(slot.count)]
     variants = []
     for variant, sheet in zip(printed.variants, sheets, strict=True):
         items = []
         for number, (old, new) in enumerate(zip(variant.questions, sheet, strict=True), 1):
             place = f"question {number} of variant {variant.code}"
             with located(f"{exam.path}: {place}"):
-                items.append(_with_printed_numbers(old, new, keep_values))
+                item = _with_printed_numbers(old, new, keep_values)
+                if item.varied != new.varied:
+                    item = _with_givens_varied_again(item, slots[number - 1], exam.setup)
+                items.append(item)
                 difference = _first_difference(old, printed.exam, items[-1], exam.setup)
             if difference:
                 raise DifferentPapers(f"in {place}, {difference}")
@@ -165,15 +170,22 @@ def _with_printed_numbers(old: Item, new: Item, keep_values: bool) -> Item:
     if old.family != new.family:
         return new
     has_formulas = new.has_formulas
-    if keep_values and has_formulas:
-        new = replace(new, givens=new.givens | shared_givens(old.givens), varied=old.varied)
-    elif numbers(old.varied) == numbers(new.varied):
+    if (keep_values and has_formulas) or numbers(old.varied) == numbers(new.varied):
         new = replace(new, varied=old.varied)
     if has_formulas or old.givens == new.givens:
         return new
     before, after = (in_fractions(families.get(new.family), x.givens) for x in (old, new))
     kept = {x: old.givens[x] for x in old.givens if x in new.givens and before[x] == after[x]}
     return replace(new, givens=new.givens | kept)
+
+
+def _with_givens_varied_again(item: Item, slot: QuestionSlot, setup: Setup) -> Item:
+    """A composed item whose givens are the exam file's at the item's own varied values."""
+    if item.family != composition.NAME:
+        return item
+    question = next(x for x in slot.candidates if x.name == item.name)
+    as_written = replace(item, givens=item.givens | (question.givens or {}))
+    return replace(item, givens=as_written.wording(setup).problem.givens)
 
 
 def _first_difference(old: Item, old_setup: Setup, new: Item, new_setup: Setup) -> str | None:

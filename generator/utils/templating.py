@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache, wraps
 from importlib.resources import files
+from itertools import takewhile
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -89,12 +90,23 @@ def _is_template_frame(frame: FrameType) -> bool:
     return running or names.get("__name__") == "jinja2.compiler"
 
 
+def as_own_work(work: Callable[[Any], Any], values: Any) -> Any:
+    """`work(values)`, during which sympy may evaluate text even though a template is waiting.
+
+    It is for a step that is solved when a template first names it. No template's text reaches a
+    step, but sympy parses text of its own in `nsimplify`.
+    """
+    return work(values)
+
+
 _eval_expr = sympy_parser.eval_expr
 
 
 @wraps(_eval_expr)
 def _eval_outside_templates(*arguments: Any, **keywords: Any) -> Any:
-    if any(_is_template_frame(frame) for frame, _ in traceback.walk_stack(None)):
+    callers = (frame for frame, _ in traceback.walk_stack(None))
+    inner = takewhile(lambda frame: frame.f_code is not as_own_work.__code__, callers)
+    if any(map(_is_template_frame, inner)):
         raise SecurityError("text cannot be used as mathematics")
     return _eval_expr(*arguments, **keywords)
 

@@ -25,6 +25,7 @@ from generator.notation.decimal_printer import Decimals
 from generator.notation.errors import Unreadable
 from generator.notation.printer import needs_calculator, plain
 from generator.notation.values import Kind, Option, Range, Region, Value, Vocabulary
+from generator.utils.templating import as_own_work
 
 _KEY_DIGITS = 6  # the fewest significant digits of a key in plain text, which programs read
 _WAYS_TO_DECLARE = {
@@ -68,7 +69,7 @@ class Worksheet(Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         if name not in self._known:
             try:
-                result = self._family.rules[name](self)
+                result = as_own_work(self._family.rules[name], self)
                 part = self._family.parts.get(name)
                 self._known[name] = part.value(result) if part else result
             except (CaseUndecided, _Refused) as error:

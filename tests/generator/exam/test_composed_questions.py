@@ -103,6 +103,20 @@ def test_the_paper_is_solved_audited_and_practised(tmp_path):
     assert page.count("hint") == 3 and "Corner frequencies" in page.text
 
 
+def test_a_corrected_answer_that_shifts_the_deal_keeps_the_printed_systems(tmp_path):
+    def generate(answer, system=SYSTEM):
+        body = system.replace("2..7", "2..5") + G + OWN.replace('"1"', f'"{answer}"')
+        kalmark.generate(exam_file(tmp_path, body), tmp_path / "out", variants=3, engine="none")
+        return [v.questions[0] for v in read_lock(tmp_path / "out").variants]
+
+    skipped = dealt(tmp_path, SYSTEM.replace("2..7", "2..5") + G)[1].sheets[0][0].varied["a"]
+    before, after = generate(f"1/(a - {skipped})"), generate("1/a")
+    assert [x.givens["A"] for x in after] == [x.givens["A"] for x in before]
+    assert [x.parts[1].key for x in after] == [f"1/{x.varied['a']}" for x in before]
+    with pytest.raises(InputError, match="the statement was"):
+        generate("1/a", SYSTEM.replace("[1 0]", "[2 0]"))
+
+
 def test_further_parts_leave_a_familys_draws_alone(tmp_path):
     _, alone = dealt(tmp_path, DRAWN, 3)
     more = part("step-response.y") + part("transfer-function.poles", 'tolerance = "5%"')

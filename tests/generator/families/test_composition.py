@@ -189,6 +189,11 @@ def test_a_plot_that_stands_for_G_opens_the_question_and_G_is_not_printed():
         kalmark.compose([{"from": parts[0], "givens": {"shown": "plot"}}], G="6/(s + 2)")
 
 
+def test_a_step_with_surds_may_be_solved_first_by_a_template():
+    problem = kalmark.compose(["transfer-function-forms.poles"], G="(s^2 - s - 1)/(s^2 + s - 2)")
+    assert r"\sqrt{5}" in problem.solutions["poles"]
+
+
 def test_a_letter_that_a_family_cannot_keep_must_be_fixed():
     with pytest.raises(InputError, match=r"needs a number for `k`; .* where = \{ k = 1 \}"):
         kalmark.compose(["stability-tests.trace"], A=SYSTEM["A"], parameter="k")
