@@ -189,7 +189,8 @@ def _trivial(problem: Problem, part: str, rng: Stream) -> Value:
 
 def typed(wording: Wording, part: str, value: Value, rng: Stream) -> str:
     """The value as text, in one of the notations that students use."""
-    text = plain(value, rng.choice("jji"))
+    time = wording.problem.time
+    text = plain(value, rng.choice("jji"), time=time)
     forms = [text]
     match value:
         case str():
@@ -199,7 +200,7 @@ def typed(wording: Wording, part: str, value: Value, rng: Stream) -> str:
                 *(chr(ord("a") + n) for n, x in enumerate(ids) if x == value),
             ]
         case MatrixBase():
-            rows = [[plain(x).replace(" ", "") for x in row] for row in value.tolist()]
+            rows = [[plain(x, time=time).replace(" ", "") for x in row] for row in value.tolist()]
             forms += [f"[{'; '.join(gap.join(row) for row in rows)}]" for gap in (" ", " ", ", ")]
         case Multiset(items=()) | Points(items=()):
             forms += ["none", "∅"]
@@ -214,7 +215,7 @@ def typed(wording: Wording, part: str, value: Value, rng: Stream) -> str:
         case Expr():
             forms += [text.replace("^", "**"), re.sub(r"(?<=\d)\*(?=[a-z(])", " ", text)]
     if isinstance(value, Expr | MatrixBase) and rng.chance(1, 12):
-        return f"${latex(value)}$"
+        return f"${latex(value, time=time)}$"
     form = rng.choice(forms)
     return form.replace("-", "−") if rng.chance(1, 10) and not isinstance(value, str) else form
 

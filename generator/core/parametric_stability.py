@@ -1,8 +1,8 @@
-"""The parameter values for which x' = Ax is asymptotically stable, marginally stable or unstable.
+"""The parameter values for which a system is asymptotically stable, marginally stable or unstable.
 
 The characteristic polynomial is taken one factor at a time. Only `_stable_if_positive` and
-`_boundary_cases` know that the stability region is the left half-plane. The rest speaks of roots
-inside that region and on its boundary.
+`_boundary_cases` know the stability region: the left half-plane, or the unit disc, which they map
+to it. The rest speaks of roots inside that region and on its boundary.
 
 No eigenvalue is computed, and no value is sampled: every set is cut out by exact inequalities.
 """
@@ -18,6 +18,7 @@ from generator.core import constants, linalg, routh
 from generator.core.linalg import Matrix
 from generator.core.parameter_space import ParameterSet, ParameterSpace
 from generator.core.symbols import s
+from generator.core.time_domain import CONTINUOUS, TimeDomain, from_half_plane, to_half_plane
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Factor:
 
     polynomial: Expr
     times: int
+    time: TimeDomain = CONTINUOUS
 
     @property
     def degree(self) -> int:
@@ -41,13 +43,18 @@ class Factor:
     @property
     def conditions(self) -> list[Expr]:
         """The expressions that are all positive exactly when its roots are all stable."""
-        return _stable_if_positive(self.polynomial)
+        return _stable_if_positive(self.polynomial, self.time)
+
+    @property
+    def mapped(self) -> Expr:
+        """The polynomial to which Routh's criterion applies in discrete time."""
+        return linalg.from_coefficients(to_half_plane(linalg.coefficients(self.polynomial)))
 
 
 @lru_cache(maxsize=256)
-def factors(p: Expr) -> tuple[Factor, ...]:
+def factors(p: Expr, time: TimeDomain = CONTINUOUS) -> tuple[Factor, ...]:
     """The irreducible factors of p that hold s, lowest degree first."""
-    found = [Factor(monic(q), times) for q, times in constants.monic_factors(p)]
+    found = [Factor(monic(q), times, time) for q, times in constants.monic_factors(p)]
     return tuple(sorted(found, key=lambda x: (x.degree, bool(x.polynomial.free_symbols - {s}))))
 
 
@@ -57,18 +64,22 @@ def monic(p: Expr) -> Expr:
     return linalg.from_coefficients([c / falling[0] for c in falling])
 
 
-def stable_set(p: Expr, space: ParameterSpace, among: ParameterSet | None = None) -> ParameterSet:
+def stable_set(
+    p: Expr, space: ParameterSpace, among: ParameterSet | None = None, time: TimeDomain = CONTINUOUS
+) -> ParameterSet:
     """The values, of those in `among`, for which every root of p is inside the stability region."""
-    return space.where_all((c for x in factors(p) for c in x.conditions), ">", among)
+    return space.where_all((c for x in factors(p, time) for c in x.conditions), ">", among)
 
 
-def boundary_set(p: Expr, space: ParameterSpace, among: ParameterSet) -> ParameterSet:
+def boundary_set(
+    p: Expr, space: ParameterSpace, among: ParameterSet, time: TimeDomain = CONTINUOUS
+) -> ParameterSet:
     """The values in `among` for which p has a root on the boundary, and none outside."""
     closed = among
-    for x in factors(p):
-        on_boundary = space.union(v for v, _ in _boundary_cases(x.polynomial, space, closed))
-        closed = stable_set(x.polynomial, space, closed) | on_boundary
-    return closed & ~stable_set(p, space, closed)
+    for x in factors(p, time):
+        on_boundary = space.union(v for v, _ in _boundary_cases(x.polynomial, space, closed, time))
+        closed = stable_set(x.polynomial, space, closed, time) | on_boundary
+    return closed & ~stable_set(p, space, closed, time)
 
 
 @dataclass(frozen=True)
@@ -95,15 +106,19 @@ class Boundary:
         return self.simple | self.repeated
 
 
-def boundary(A: Matrix, p: Expr, space: ParameterSpace, among: ParameterSet) -> Boundary:
+def boundary(
+    A: Matrix, p: Expr, space: ParameterSpace, among: ParameterSet, time: TimeDomain = CONTINUOUS
+) -> Boundary:
     """The `boundary_set` of A's characteristic polynomial p, split by A's Jordan blocks.
 
     Take each root on the boundary out of p until it is simple. Its Jordan blocks all have size 1
     exactly when A still satisfies the polynomial that is left.
     """
     simple = semisimple = defective = space.nothing
-    for values, critical in _by_critical_factors(p, space, boundary_set(p, space, among)):
-        for case, repeats in _boundary_cases(critical, space, values):
+    for values, critical in _by_critical_factors(
+        p, space, boundary_set(p, space, among, time), time
+    ):
+        for case, repeats in _boundary_cases(critical, space, values, time):
             if not repeats.has(s):
                 simple |= case
                 continue
@@ -113,17 +128,17 @@ def boundary(A: Matrix, p: Expr, space: ParameterSpace, among: ParameterSet) -> 
 
 
 def _by_critical_factors(
-    p: Expr, space: ParameterSpace, values: ParameterSet
+    p: Expr, space: ParameterSpace, values: ParameterSet, time: TimeDomain
 ) -> list[tuple[ParameterSet, Expr]]:
     """The set in pieces, each with the product of the factors that reach the boundary there.
 
     The stable factors are left out because they would only make the conditions larger.
     """
     pieces: list[tuple[ParameterSet, Expr]] = [(values, S.One)]
-    for x in factors(p):
+    for x in factors(p, time):
         split = []
         for piece, product in pieces:
-            stable = stable_set(x.polynomial, space, piece)
+            stable = stable_set(x.polynomial, space, piece, time)
             split += [(stable, product), (piece & ~stable, product * x.polynomial**x.times)]
         pieces = [pair for pair in split if pair[0]]
     return pieces
@@ -147,24 +162,54 @@ def _value_at(falling: Sequence[Expr], A: Matrix) -> Matrix:
     return value
 
 
-def _stable_if_positive(p: Expr) -> list[Expr]:
-    """The first column of a monic p's Routh table, without its leading 1."""
-    return routh.first_column(p)[1:]
+def _stable_if_positive(p: Expr, time: TimeDomain) -> list[Expr]:
+    """The first column of a monic p's Routh table, without its leading 1.
+
+    In discrete time it is the whole column of the mapped polynomial, which is not monic.
+    """
+    if not time.discrete:
+        return routh.first_column(p)[1:]
+    mapped = to_half_plane(linalg.coefficients(p))
+    return [S.Zero] if mapped[0] == 0 else routh.first_column(linalg.from_coefficients(mapped))
 
 
 def _boundary_cases(
-    p: Expr, space: ParameterSpace, among: ParameterSet
+    p: Expr, space: ParameterSpace, among: ParameterSet, time: TimeDomain
 ) -> Iterator[tuple[ParameterSet, Expr]]:
-    """The values for which the monic p has roots on the imaginary axis and none to its right.
+    """The values for which the monic p has roots on the boundary and none outside.
 
     Each set comes with the factor of p that holds those roots' repeats, which is 1 if they are
-    simple. The Routh table is then positive but for rows of zeros. The first such row is under the
-    polynomial of the roots on the axis, and any second one is under that of their repeats.
+    simple.
     """
     falling = linalg.coefficients(p)
+    if not time.discrete:
+        yield from _axis_cases(falling, space, among)
+        return
+    # Each root at -1 costs the mapped polynomial one degree, and the others go to the axis.
+    mapped = to_half_plane(falling)
+    for lost, lead in enumerate(mapped):
+        values = space.where_all([lead], ">", among)
+        for case, repeats in _axis_cases(mapped[lost:], space, values, or_stable=lost > 0):
+            in_z = linalg.from_coefficients(from_half_plane(linalg.coefficients(repeats)))
+            yield case, in_z * (s + 1) ** max(lost - 1, 0)
+        if not (among := space.where_all([lead], "==", among)):
+            return
+
+
+def _axis_cases(
+    falling: list[Expr], space: ParameterSpace, among: ParameterSet, *, or_stable: bool = False
+) -> Iterator[tuple[ParameterSet, Expr]]:
+    """The `_boundary_cases` of the imaginary axis, for coefficients of which the first is positive.
+
+    The Routh table is then positive but for rows of zeros. The first such row is under the
+    polynomial of the roots on the axis, and any second one is under that of their repeats. With
+    `or_stable`, the values for which every root is on the left are a case too.
+    """
     n = len(falling) - 1
     for values, power, row in _rows_above_zeros(n, falling[::2], falling[1::2], space, among):
-        if power:
+        if or_stable and not power:
+            yield values, S.One
+        elif power:
             derivative = [x * (power - 2 * i) for i, x in enumerate(row) if power > 2 * i]
             for case, degree, repeats in _rows_above_zeros(power, row, derivative, space, values):
                 yield case, Add(*(x * s ** (degree - 2 * i) for i, x in enumerate(repeats)))

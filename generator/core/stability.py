@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import CRootOf, Expr, Poly, S, expand
+from sympy import CRootOf, Expr, Poly, S, expand, floor
 
 from generator.core import linalg, routh
 from generator.core.linalg import Matrix
@@ -15,8 +15,10 @@ from generator.core.numbers import (
     irreducible_factors,
     polynomial,
     roots_to_show,
+    sign,
 )
 from generator.core.symbols import s
+from generator.core.time_domain import CONTINUOUS, TimeDomain, to_half_plane
 
 ASYMPTOTICALLY_STABLE = "asymptotically stable"
 STABLE = "stable"
@@ -26,7 +28,10 @@ INCONCLUSIVE = "inconclusive"
 
 @dataclass(frozen=True)
 class RootCounts:
-    """How many roots lie left of, on and right of the imaginary axis, with multiplicity."""
+    """How many roots lie left of, on and right of the imaginary axis, with multiplicity.
+
+    In discrete time they are those inside, on and outside the unit circle.
+    """
 
     left: int
     axis: int
@@ -34,8 +39,13 @@ class RootCounts:
 
 
 @lru_cache(maxsize=1024)
-def root_counts(p: Expr) -> RootCounts:
-    """The counts of p's roots by half-plane, from the Routh table and without finding a root."""
+def root_counts(p: Expr, time: TimeDomain = CONTINUOUS) -> RootCounts:
+    """The counts of p's roots by region, from a Routh table and without finding a root."""
+    if time.discrete:
+        mapped = to_half_plane(linalg.coefficients(p))
+        at_minus_one = next(i for i, c in enumerate(mapped) if sign(c))
+        rest = root_counts(linalg.from_coefficients(mapped[at_minus_one:]))
+        return RootCounts(rest.left, rest.axis + at_minus_one, rest.right)
     column = [row.entries[0] for row in routh.table(p)]
     right = routh.sign_changes(column)
     axis = 0
@@ -46,14 +56,16 @@ def root_counts(p: Expr) -> RootCounts:
     return RootCounts(len(column) - 1 - axis - right, axis, right)
 
 
-def stability(A: Matrix) -> str:
-    """Whether x' = Ax is ASYMPTOTICALLY_STABLE, STABLE or UNSTABLE."""
+def stability(A: Matrix, time: TimeDomain = CONTINUOUS) -> str:
+    """Whether x' = Ax, or x(k+1) = Ax(k), is ASYMPTOTICALLY_STABLE, STABLE or UNSTABLE."""
     p = linalg.characteristic_polynomial(A)
-    counts = root_counts(p)
+    counts = root_counts(p, time)
     if counts.right:
         return UNSTABLE
     if not counts.axis:
         return ASYMPTOTICALLY_STABLE
+    if time.discrete:
+        return UNSTABLE if any(e.side == 0 and e.defective for e in spectrum(A, time)) else STABLE
     # With no root on the right, the first auxiliary polynomial has just the roots on the axis,
     # and the second has those that repeat, each one time fewer.
     on_axis, *repeated = (Poly(row.polynomial, s, extension=True) for row in routh.auxiliaries(p))
@@ -75,7 +87,7 @@ class Eigenvalue:
     value: Expr
     algebraic: int
     geometric: int
-    side: int  # the sign of its real part
+    side: int  # -1, 0 or 1: inside the stability region, on its boundary, or outside
 
     @property
     def defective(self) -> bool:
@@ -83,22 +95,22 @@ class Eigenvalue:
         return self.geometric < self.algebraic
 
 
-def eigenvalues(A: Matrix) -> list[Expr]:
+def eigenvalues(A: Matrix, time: TimeDomain = CONTINUOUS) -> list[Expr]:
     """The eigenvalues of A with multiplicity, in the order of `spectrum`."""
-    found = [e.value for e in spectrum(A) for _ in range(e.algebraic)]
+    found = [e.value for e in spectrum(A, time) for _ in range(e.algebraic)]
     if any(isinstance(x, CRootOf) and not x.poly.domain.is_ZZ for x in found):
         raise Undecided(f"the eigenvalues of A cannot be found exactly; {USE_DECIMALS_ADVICE}")
     return found
 
 
 @lru_cache(maxsize=256)
-def spectrum(A: Matrix) -> tuple[Eigenvalue, ...]:
-    """The distinct eigenvalues of a matrix of numbers: rightmost first, a + jb before a - jb."""
+def spectrum(A: Matrix, time: TimeDomain = CONTINUOUS) -> tuple[Eigenvalue, ...]:
+    """The distinct eigenvalues of a matrix of numbers: least stable first, a + jb before a - jb."""
     algebraic: Counter[Expr] = Counter()
     found: dict[Expr, tuple[Poly, int]] = {}
     for block in diagonal_blocks(A):
         for value, times, factor, side in _roots_with_sides(
-            linalg.characteristic_polynomial(block)
+            linalg.characteristic_polynomial(block), time
         ):
             algebraic[value] += times
             found[value] = factor, side
@@ -108,19 +120,27 @@ def spectrum(A: Matrix) -> tuple[Eigenvalue, ...]:
         )
         for x, (factor, side) in found.items()
     )
-    return tuple(sorted(distinct, key=lambda e: (-e.side, _rightmost_first(e.value))))
+    return tuple(sorted(distinct, key=lambda e: (-e.side, _least_stable_first(e.value, time))))
 
 
 @lru_cache(maxsize=1024)
-def _roots_with_sides(p: Expr) -> list[tuple[Expr, int, Poly, int]]:
-    """Each root of p with its multiplicity, irreducible factor and the sign of its real part."""
+def _roots_with_sides(p: Expr, time: TimeDomain) -> list[tuple[Expr, int, Poly, int]]:
+    """Each root of p with its multiplicity, irreducible factor and `Eigenvalue.side`."""
     placed = []
     for factor, times in irreducible_factors(polynomial(p, s)):
-        counts = root_counts(factor.as_expr())
+        counts = root_counts(factor.as_expr(), time)
         sides = [1] * counts.right + [0] * counts.axis + [-1] * counts.left
-        ordered = zip(sorted(roots_to_show(factor), key=_rightmost_first), sides, strict=True)
+        values = sorted(roots_to_show(factor), key=lambda x: _least_stable_first(x, time))
+        ordered = zip(values, sides, strict=True)
         placed += [(value, times, factor, side) for value, side in ordered]
     return placed
+
+
+def _least_stable_first(x: Expr, time: TimeDomain) -> tuple[Expr, ...]:
+    """A sort key for roots: rightmost first, but in discrete time the largest first of all."""
+    key = _rightmost_first(x)
+    # Rounded, so that roots of equal modulus tie.
+    return (-floor((key[0] ** 2 + key[1] ** 2) * 10**24 + S.Half), *key) if time.discrete else key
 
 
 @lru_cache(maxsize=1024)

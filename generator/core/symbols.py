@@ -1,12 +1,16 @@
-"""The course's variables. No symbol carries assumptions, so equal names are equal symbols."""
+"""The course's variables.
+
+Only k carries assumptions. For all the others, equal names are equal symbols.
+"""
 
 from functools import cache
 
 from sympy import Symbol
 
-s = Symbol("s")
+s = Symbol("s")  # read and printed as z in discrete time
 t = Symbol("t")
 u = Symbol("u")
+k = Symbol("k", integer=True, nonnegative=True)  # discrete time, which no parameter k equals
 
 
 @cache

@@ -83,7 +83,7 @@ def _entry(wording: Wording, name: str) -> str:
         items = [[option.id, *option.also] for option in vocabulary.options]
     else:
         symbols = (vocabulary.symbols or {}).items()
-        items = [[typed, x.name if isinstance(x, Symbol) else plain(x)] for typed, x in symbols]
+        items = [[typed, plain(x, time=wording.problem.time)] for typed, x in symbols]
     listed = "+".join(":".join(map(_escaped, dict.fromkeys(item))) for item in items)
     dimension = f"/{vocabulary.dimension}" if vocabulary.dimension else ""
     return f"{kind}/{listed}{dimension}" + (f"@{_escaped(x)}" if (x := vocabulary.unit) else "")

@@ -116,7 +116,7 @@ def _key_text(problem: Problem, part: str) -> str:
     if problem.in_decimals or not is_awkward(key):
         return text
     unit = problem.conventions.imaginary_unit
-    return f"{text} ≈ {plain(key, unit, decimals=for_working(Decimals()))}"
+    return f"{text} ≈ {plain(key, unit, decimals=for_working(Decimals()), time=problem.time)}"
 
 
 def _with_every_part(item: Item, number: int, setup: Setup) -> Item:

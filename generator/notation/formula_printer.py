@@ -58,6 +58,7 @@ class PlainStyle:
     unit: str = "j"
     ascending: bool = False
     decimals: Decimals | None = None
+    s_letter: str = "s"  # z in discrete time
 
     def atom(self, x: Expr) -> str:
         """The text of a symbol, a constant or a non-negative number."""
@@ -69,7 +70,7 @@ class PlainStyle:
         if isinstance(x, Rational):
             top, bottom = _integer_text(x.p), _integer_text(x.q)
             return top if x.q == 1 else f"{top}/{bottom}"
-        return {I: self.unit, E: "exp(1)", oo: "inf"}.get(x) or str(x)
+        return {I: self.unit, E: "exp(1)", oo: "inf", s: self.s_letter}.get(x) or str(x)
 
     def brackets(self, text: str) -> str:
         """The text in round brackets."""
@@ -103,6 +104,7 @@ class LatexStyle:
     unit: str = "j"
     ascending: bool = False
     decimals: Decimals | None = None
+    s_letter: str = "s"  # z in discrete time
 
     def atom(self, x: Expr) -> str:
         """The LaTeX for a symbol, a constant or a non-negative number."""
@@ -116,7 +118,8 @@ class LatexStyle:
         if isinstance(x, Rational):
             top, bottom = _integer_text(x.p), _integer_text(x.q)
             return top if x.q == 1 else rf"\frac{{{top}}}{{{bottom}}}"
-        return {I: self.unit, E: "e", oo: r"\infty", pi: r"\pi"}.get(x) or _latex_name(str(x))
+        named = {I: self.unit, E: "e", oo: r"\infty", pi: r"\pi", s: self.s_letter}
+        return named.get(x) or _latex_name(str(x))
 
     def brackets(self, text: str) -> str:
         """The LaTeX in round brackets, which grow around fractions and powers."""

@@ -20,6 +20,7 @@ from sympy import (
 
 from generator.core.intervals import EMPTY, REALS, Interval
 from generator.core.linalg import rows
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.notation.decimal_printer import Decimals
 from generator.notation.formula_printer import formula, latex_style, plain_style
 from generator.notation.region_printer import LATEX_SIGNS, PLAIN_SIGNS, region_text
@@ -32,14 +33,20 @@ _SPACED = r",\ "
 _LONG = 100  # from here on, a whole number in a fraction or a surd is hard to work with by hand
 
 
-def plain(value: Value, unit: str = "j", *, decimals: Decimals | None = None) -> str:
+def plain(
+    value: Value,
+    unit: str = "j",
+    *,
+    decimals: Decimals | None = None,
+    time: TimeDomain = CONTINUOUS,
+) -> str:
     """A value as plain text.
 
     `unit` is the letter for the imaginary unit. Without `decimals`, fractions are written.
     """
     if isinstance(value, Region):
         return _plain_region(value, decimals)
-    style = plain_style(unit, False, decimals)
+    style = plain_style(unit, False, decimals, time.letter)
 
     def show(x: Expr) -> str:
         return formula(x, style)
@@ -63,12 +70,17 @@ def plain(value: Value, unit: str = "j", *, decimals: Decimals | None = None) ->
 
 
 def latex(
-    value: Value, unit: str = "j", *, ascending: bool = False, decimals: Decimals | None = None
+    value: Value,
+    unit: str = "j",
+    *,
+    ascending: bool = False,
+    decimals: Decimals | None = None,
+    time: TimeDomain = CONTINUOUS,
 ) -> str:
     """A value as LaTeX maths, with no dollar signs. `ascending` writes 1 + 2s for 2s + 1."""
     if isinstance(value, Region):
         return _latex_region(value, decimals)
-    style = latex_style(unit, ascending, decimals)
+    style = latex_style(unit, ascending, decimals, time.letter)
 
     def show(x: Expr) -> str:
         return formula(x, style)

@@ -13,12 +13,13 @@ from sympy import Basic, MatrixBase, Rational
 from generator.core import linalg
 from generator.core.conventions import Conventions
 from generator.core.symbols import s, t
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.notation.printer import latex, plain
 from generator.notation.values import Multiset, Points, Range, Region, Special, Value
 from generator.sheets import number_style
 from generator.sheets.figures import FIGURES
 from generator.sheets.figures.system_plots import plot
-from generator.sheets.filters import FILTERS
+from generator.sheets.filters import FILTERS, filters_in
 from generator.sheets.maths.width import size
 from generator.utils.templating import Sandbox, Templates
 
@@ -73,6 +74,7 @@ class _ValuePrinter:
     """The filters and tests that print a value as LaTeX, in the number style in force."""
 
     imaginary_unit: str
+    time: TimeDomain
 
     def tex(self, value: Any, ascending: bool = False) -> str:
         """What `<< value >>` prints: LaTeX for mathematics, and text as it is."""
@@ -81,7 +83,11 @@ class _ValuePrinter:
         if isinstance(value, _MATHEMATICS):
             decimals = number_style.current()
             return latex(
-                cast(Value, value), self.imaginary_unit, ascending=ascending, decimals=decimals
+                cast(Value, value),
+                self.imaginary_unit,
+                ascending=ascending,
+                decimals=decimals,
+                time=self.time,
             )
         if isinstance(value, Fraction):
             return self.tex(Rational(value.numerator, value.denominator))
@@ -130,10 +136,12 @@ class _ValuePrinter:
 
 
 @lru_cache(maxsize=16)
-def environment(templates: Templates, conventions: Conventions) -> Environment:
+def environment(
+    templates: Templates, conventions: Conventions, time: TimeDomain = CONTINUOUS
+) -> Environment:
     """The Jinja environment for wording, with its filters, tests and global names."""
     unit = conventions.imaginary_unit
-    printer = _ValuePrinter(unit)
+    printer = _ValuePrinter(unit, time)
 
     @pass_context  # or Jinja would also run it over the template's own text
     def finalize(_: Context, value: Any) -> str:
@@ -141,14 +149,14 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
 
     env = templates.environment(finalize, WordingSandbox)
     env.filters.update(
-        FILTERS,
+        FILTERS | filters_in(time),
         tex=printer.tex,
         paren=printer.paren,
         signed=printer.signed,
         rough=printer.rough,
         equals=printer.equals,
         ascending=lambda value: printer.tex(value, ascending=True),
-        plain=lambda value: plain(value, unit, decimals=number_style.current()),
+        plain=lambda value: plain(value, unit, decimals=number_style.current(), time=time),
         zip=zip,
         as_text=_as_text,
     )
@@ -166,6 +174,7 @@ def environment(templates: Templates, conventions: Conventions) -> Environment:
         j=unit,
         s=s,
         t=t,
+        time=time,
         in_decimals=lambda: number_style.current() is not None,
         identity=lambda n: _identity(int(n)),
     )

@@ -23,6 +23,7 @@ from generator.core import (
 )
 from generator.core.intervals import RealSet
 from generator.core.parameter_space import ParameterSpace
+from generator.core.time_domain import TimeDomain
 from generator.notation.values import Range, Region
 from generator.sheets import number_style
 
@@ -118,7 +119,6 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "lowest_terms": transfer.lowest_terms,
     "modulus": frequency.modulus,
     "monic": _monic,
-    "monic_factors": parametric_stability.factors,
     "nearest": lambda x: Integer(round(frequency.approximate(x).real)),
     "pivots": linalg.pivots,
     "pole_polynomial": transfer.pole_polynomial,
@@ -136,10 +136,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sign": numbers.sign,
     "sign_cases": routh.sign_cases,
     "sign_changes": routh.sign_changes,
-    "spectrum": stability.spectrum,
-    "stability": stability.stability,
     "stable_range": routh.stable_range,
-    "stable_set": lambda p, x: parametric_stability.stable_set(p, ParameterSpace(tuple(x))),
     "suspects": controllability.rank_loss_candidates,
     "top_and_bottom": _numerator_and_denominator,
     "values_of": _values_of,
@@ -148,3 +145,16 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 FILTERS = {name: _refusing_text(function) for name, function in _FUNCTIONS.items()}
 FILTERS["transfer_derivation"] = _transfer_derivation
+
+
+def filters_in(time: TimeDomain) -> dict[str, Callable[..., Any]]:
+    """The filters whose results depend on the stability region."""
+    functions: dict[str, Callable[..., Any]] = {
+        "monic_factors": lambda p: parametric_stability.factors(p, time),
+        "spectrum": lambda A: stability.spectrum(A, time),
+        "stability": lambda A: stability.stability(A, time),
+        "stable_set": lambda p, x: parametric_stability.stable_set(
+            p, ParameterSpace(tuple(x)), time=time
+        ),
+    }
+    return {name: _refusing_text(function) for name, function in functions.items()}

@@ -255,7 +255,7 @@ class Wording:
 
     @cached_property
     def _environment(self) -> Environment:
-        return environment(self.templates, self.problem.conventions)
+        return environment(self.templates, self.problem.conventions, self.problem.time)
 
     @cached_property
     def _scope(self) -> Any:

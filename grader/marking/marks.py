@@ -7,6 +7,7 @@ from enum import Enum, StrEnum, auto
 from fractions import Fraction
 from functools import lru_cache
 
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.notation.printer import plain
 from generator.notation.reader import Reading, Unreadable
 from generator.notation.values import Kind, Value
@@ -96,7 +97,13 @@ def sentence(templates: Templates, code: str, kind: Kind, parts: Sequence[str] =
     return templates.sentence("marking", code, kind=str(kind), parts=parts)
 
 
-def mark_of(finding: Finding, feedback: str, unit: str = "j", partial_credit: bool = True) -> Mark:
+def mark_of(
+    finding: Finding,
+    feedback: str,
+    unit: str = "j",
+    partial_credit: bool = True,
+    time: TimeDomain = CONTINUOUS,
+) -> Mark:
     """The mark that a finding earns. `unit` is the letter for the imaginary unit."""
     credit = finding.credit if finding.is_right or partial_credit else NO_CREDIT
     if finding.standing is Standing.IN_DOUBT:
@@ -106,7 +113,7 @@ def mark_of(finding: Finding, feedback: str, unit: str = "j", partial_credit: bo
     else:
         verdict = Verdict.PARTIAL if credit else Verdict.INCORRECT
     value = finding.reading.value
-    return Mark(verdict, credit, plain(value, unit), feedback, finding.code, value=value)
+    return Mark(verdict, credit, plain(value, unit, time=time), feedback, finding.code, value=value)
 
 
 def general_feedback(finding: Finding, templates: Templates, kind: Kind) -> str:

@@ -175,7 +175,11 @@ class PartMarker:
         )
         conventions = self._wording.problem.conventions
         mark = marks.mark_of(
-            finding, feedback, conventions.imaginary_unit, self.settings.partial_credit
+            finding,
+            feedback,
+            conventions.imaginary_unit,
+            self.settings.partial_credit,
+            self._wording.problem.time,
         )
         return replace(mark, read_as=conventions.stable) if mark.read_as == "stable" else mark
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.notation.errors import printable
 from generator.notation.printer import latex, plain
 from generator.notation.reader import Unreadable, is_blank
@@ -46,26 +47,31 @@ def echo(wording: Wording, part: str, text: str) -> Echo:
     except Unreadable as error:
         fault = wording.templates.sentence("reading", error.code, **error.details)
         return Echo(fault=fault, place=_place(text, error.position))
-    return echo_of(text, (x.value for x in readings), wording.problem.conventions.imaginary_unit)
+    return echo_of(
+        text,
+        (x.value for x in readings),
+        wording.problem.conventions.imaginary_unit,
+        wording.problem.time,
+    )
 
 
-def echo_of(typed: str, values: Iterable[Value], unit: str) -> Echo:
+def echo_of(typed: str, values: Iterable[Value], unit: str, time: TimeDomain = CONTINUOUS) -> Echo:
     """The display of values already read from `typed`. `unit` is the imaginary unit's letter."""
     distinct = list(dict.fromkeys(values))
     decimals = bool(_DECIMAL.search(typed))
-    shown = tuple(_shown(value, unit, decimals) for value in distinct[:_MOST_READINGS])
+    shown = tuple(_shown(value, unit, decimals, time) for value in distinct[:_MOST_READINGS])
     return Echo(shown, more=len(distinct) > len(shown))
 
 
-def _shown(value: Value, unit: str, decimals: bool) -> ShownReading:
-    text = plain(value, unit)
+def _shown(value: Value, unit: str, decimals: bool, time: TimeDomain) -> ShownReading:
+    text = plain(value, unit, time=time)
     if len(text) > _LONGEST:
         return ShownReading(text[:_LONGEST] + "…")
     if isinstance(value, Multiset | Points) and not value:
         return ShownReading(Special.NONE.value)
     if isinstance(value, Special | str) or (isinstance(value, Range) and not value.where):
         return ShownReading(text)
-    written = latex(value, unit)
+    written = latex(value, unit, time=time)
     return ShownReading(text, _FRACTION.sub(_as_decimal, written) if decimals else written)
 
 

@@ -99,7 +99,12 @@ def _part(
     if text.kind in (Kind.CHOICE, Kind.MANUAL):
         read = Echo()
     elif mark and mark.value is not None:
-        read = echo_of(work.typed, [mark.value], exercise.setup.conventions.imaginary_unit)
+        read = echo_of(
+            work.typed,
+            [mark.value],
+            exercise.setup.conventions.imaginary_unit,
+            wording.problem.time,
+        )
     else:
         read = echo(wording, name, work.typed)
     steps = exercise.steps(name) if work.steps else ()

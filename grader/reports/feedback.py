@@ -187,7 +187,7 @@ def _typeset_reading(part: PartResult, wording: Wording) -> Markdown:
         except Unreadable:
             continue
         for reading in readings:
-            if plain(reading.value, problem.conventions.imaginary_unit) == text:
+            if plain(reading.value, problem.conventions.imaginary_unit, time=problem.time) == text:
                 shown = wording.value(reading.value)
                 return shown if _can_be_typeset(shown) else ""
     return ""

@@ -14,6 +14,7 @@ from sympy import Expr, MatrixBase, cancel
 from generator import families
 from generator.core import transfer
 from generator.core.conventions import Conventions
+from generator.core.time_domain import TimeDomain
 from generator.errors import InputError, located
 from generator.families.composition import shared_givens
 from generator.families.composition.formulas import calls_algebra, with_fixed
@@ -23,7 +24,7 @@ from generator.families.composition.shared_givens import declarations_for
 from generator.families.framework import Family, Kind, Matrix, NotApplicable, Problem, pose
 from generator.families.framework.borrowing import Borrowing
 from generator.families.framework.decimals import decimals_in
-from generator.families.framework.given import IN_S, IN_T, Names, is_list_or_matrix, written
+from generator.families.framework.given import Names, is_list_or_matrix, written
 from generator.families.framework.part_settings import require_fitting_tolerance, with_settings
 from generator.families.framework.parts import Rule, Unsolvable
 from generator.notation.values import Multiset, Points, Special, Vocabulary
@@ -166,12 +167,12 @@ class _Composer:
 
     def _given_rule(self, section: Section, given: str, binding: Binding) -> Rule:
         """The rule that gives a bound given as an instructor would write it."""
-        operands = self._names(binding.operands)
+        operands, time = self._names(binding.operands), self._question.time
         if binding.supply is Supply.PART:
             (name,) = operands.values()
             fixing = _fixing_rule(name, section.where)
-            return replace(fixing, function=lambda **x: _as_written(fixing.function(**x)))
-        letters = {**IN_S, **IN_T, **self._letters, **section.where}
+            return replace(fixing, function=lambda **x: _as_written(fixing.function(**x), time))
+        letters = {**time.letters, **self._letters, **section.where}
         formula, values = binding.written, self._question.values
         has_matrix = any(_is_several(values[x]) for x in operands.values() if x in values)
         is_matrix = has_matrix or is_list_or_matrix(formula) or calls_algebra(formula)
@@ -181,7 +182,7 @@ class _Composer:
         def as_written(**values: Any) -> Any:
             value = transfer.unwrapped(Matrix([rule.function(**values)]))
             # A polynomial may be a sum of fractions, 1 + K L(s), in which nothing may cancel.
-            return written(value if given == "polynomial" else _as_one_fraction(value))
+            return written(value if given == "polynomial" else _as_one_fraction(value), time=time)
 
         return replace(rule, function=as_written)
 
@@ -281,13 +282,13 @@ def _fixing_rule(name: str, where: Names) -> Rule:
     return Rule(lambda **values: with_fixed(values[name], where), (name,))
 
 
-def _as_written(value: Any) -> Any:
+def _as_written(value: Any, time: TimeDomain) -> Any:
     """An answer in the form in which an instructor would write it as a given."""
     if isinstance(value, Special):
         raise NotApplicable
     if isinstance(value, Points) and len(value) == 1:
         value = value.items[0]
-    return written(value.items if isinstance(value, Multiset | Points) else value)
+    return written(value.items if isinstance(value, Multiset | Points) else value, time=time)
 
 
 def _is_several(value: Any) -> bool:

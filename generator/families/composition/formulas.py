@@ -15,7 +15,7 @@ from generator.notation import algebra, names
 from generator.notation.values import Multiset, Points
 
 _WORD = re.compile(r"[^\W\d]\w*")
-_ALWAYS_KNOWN = (*algebra.FUNCTIONS, *names.FUNCTIONS, "pi", "e", "j", "s", "t")
+_ALWAYS_KNOWN = (*algebra.FUNCTIONS, *names.FUNCTIONS, "pi", "e", "j", "s", "t", "z", "k")
 
 
 def names_in(formula: Any, wanted: Collection[str], letters: Collection[str] = ()) -> list[str]:

@@ -8,7 +8,8 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
-from generator.core.symbols import s, t
+from generator.core.symbols import k, s, t
+from generator.core.time_domain import CONTINUOUS
 from generator.errors import InputError
 from generator.families import concepts
 from generator.families.composition.formulas import as_operand, with_fixed
@@ -37,13 +38,15 @@ def add_own_part(
     and declared ones, and `where` fixes some of those.
     """
     kind, name = Kind(written["kind"]), written["name"]
-    declared = {x: Symbol(x) for x in written.get("variables", ())}
+    time = values["time"] if "time" in family.givens else CONTINUOUS
+    own = {time.letter: s, time.variable.name: time.variable}
+    declared = {x: own.get(x, Symbol(x)) for x in written.get("variables", ())}
     if kind is Kind.MANUAL:
         part = Part(name, kind, Rule.of(lambda: Choice("")), Fraction(1))
     elif kind is Kind.CHOICE:
         part = _choice(name, written["options"], written["answer"])
     else:
-        known = {**(declared or _usual_variables(kind)), **letters, **where}
+        known = {**time.renamed(declared or _usual_variables(kind)), **letters, **where}
         rule = formula_rule(kind, written["answer"], operands, known, where)
         part = Part(name, kind, rule, Fraction(1), variables=(*declared.values(),))
     part = with_settings(part, written)
@@ -106,6 +109,6 @@ def _with_vocabulary(part: Part, key: Value) -> Part:
     if isinstance(key, Points) and key:
         part = replace(part, dimension=Rule.of(lambda: len(key.items[0])))
     # A number that takes s or t from an earlier part is marked as an expression.
-    kind = Kind.EXPRESSION if isinstance(key, Expr) and key.has(s, t) else part.kind
+    kind = Kind.EXPRESSION if isinstance(key, Expr) and key.has(s, t, k) else part.kind
     usual = dict.fromkeys(x for x in _usual_variables(kind).values() if isinstance(x, Symbol))
     return replace(part, variables=part.variables or tuple(usual))

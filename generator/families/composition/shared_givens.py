@@ -22,8 +22,9 @@ _DECLARATIONS = {
     "constants": given.constants(),
     "states": given.states(),
     "assume": given.assumptions(),
+    "time": given.time(),
 }
-SETTINGS = (*_DECLARATIONS, "time")
+SETTINGS = tuple(_DECLARATIONS)
 _COLUMNS = ("B", "x0")
 
 
@@ -133,9 +134,10 @@ def declarations_for(
         "states": question.givens.get("states") if "states" in family.givens else None,
         "time": question.givens.get("time"),
     }
-    for name in ("assume", "time"):
-        if found[name] and found[name] != "continuous" and name not in family.givens:
-            raise InputError(f"`{family.name}` cannot take `{name}`, so its key would ignore it")
+    if assumed and "assume" not in family.givens:
+        raise InputError(f"`{family.name}` cannot take `assume`, so its key would ignore it")
+    if question.time.discrete and "time" not in family.givens:
+        raise InputError(f"`{family.name}` cannot take `time`: it has no discrete-time form")
     return {name: x for name, x in found.items() if x and name in family.givens}
 
 

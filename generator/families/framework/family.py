@@ -7,7 +7,8 @@ from typing import Any
 
 from sympy import Symbol
 
-from generator.errors import InputError, unknown_name_error
+from generator.core.time_domain import CONTINUOUS, TimeDomain
+from generator.errors import InputError, located, unknown_name_error
 from generator.families.framework.given import Given, written
 from generator.families.framework.part_tolerance import PartTolerance
 from generator.families.framework.parts import HALF, F, Manual, Mistake, Part, Rule
@@ -211,13 +212,23 @@ class Family:
         choices = {"rng": rng, "level": level, "case": case, "order": order or chosen.order}
         for _ in range(_MAX_ATTEMPTS):
             try:
-                return dict(written(self._draw(choices)))
+                drawn = self._draw(choices)
+                return dict(written(drawn, time=self.time_of(drawn)))
             except Redraw:
                 continue
         raise InputError(
             f"`{self.name}` cannot draw the case `{case}` at level `{level}` and order "
             f"{choices['order']}; ask for another case or order"
         )
+
+    def time_of(self, givens: Mapping[str, Any]) -> TimeDomain:
+        """The time domain of these givens, which are as an instructor writes them."""
+        given = self.givens.get("time")
+        if given is None or given.default is not CONTINUOUS or givens.get("time") is None:
+            return CONTINUOUS
+        with located("given `time`"):
+            found: TimeDomain = given.read(givens["time"], {})
+        return found
 
     def require_drawable(self, level: str, case: str | None, order: int | None) -> None:
         """Raise InputError unless the family draws this level, case and order."""

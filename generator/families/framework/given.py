@@ -12,6 +12,7 @@ from generator.core.assumptions import Assumptions, allowed, possible_signs
 from generator.core.intervals import SIGNS
 from generator.core.linalg import Matrix, entries, from_coefficients
 from generator.core.symbols import s, t, u
+from generator.core.time_domain import CONTINUOUS, TIME_DOMAINS, TimeDomain
 from generator.errors import InputError, unknown_name_error
 from generator.notation.conditions import assumption_text, read_assumptions
 from generator.notation.decimal_printer import Decimals
@@ -31,6 +32,23 @@ LARGEST_ORDER = 12  # larger than any exam needs, and still quick to solve
 _MOST_ASSUMPTIONS = 24
 _RESERVED = frozenset(("s", "t", "e", "i", "j", "pi", "lambda"))
 _MATRIX_SYNTAX = re.compile(r";|,.*\]|^\s*\[[^\]]*\]\s*$|\\begin")
+
+
+class NamesInTime(dict[str, Expr]):
+    """The names that a problem's givens may use, with the time domain that they are read in."""
+
+    def __init__(self, names: Names, time: TimeDomain) -> None:
+        super().__init__(names)
+        self.time = time
+
+
+def _vocabulary(variables: Names | None, names: Names) -> Vocabulary:
+    """A given's own variables, which are z and k in discrete time, and the problem's names."""
+    time = names.time if isinstance(names, NamesInTime) else CONTINUOUS
+    own = time.renamed(variables or {})
+    if time.discrete and (taken := [x for x in ("z", "k") if x in own and x in names]):
+        raise InputError(f"`{taken[0]}` is its variable in discrete time; declare another letter")
+    return Vocabulary({**own, **names})
 
 
 @dataclass(frozen=True)
@@ -93,7 +111,7 @@ def _with_terms_uncancelled(value: Expr, raw: Any, names: Names) -> Any:
     if not value.is_Add or not value.as_numer_denom()[1].has(s):
         return value
     text = raw if isinstance(raw, str) else plain(raw)
-    tree = read(Kind.EXPRESSION, text, Vocabulary({**IN_S, **names}))[0].typed[0]
+    tree = read(Kind.EXPRESSION, text, _vocabulary(IN_S, names))[0].typed[0]
     return Add(*map(uncancelled, tree.args)) if tree.op == "+" else value
 
 
@@ -112,7 +130,7 @@ def transfer_function(*, or_matrix: bool = False) -> Given:
             M = matrix(IN_S).read(raw, names)
             return M if len(M) > 1 else M[0]
         expression(IN_S).read(raw, names)  # only to check that it is real and finite
-        return read_fraction(raw, Vocabulary({**IN_S, **names}))
+        return read_fraction(raw, _vocabulary(IN_S, names))
 
     return Given(read)
 
@@ -237,6 +255,21 @@ def _symbol(raw: Any, reserved: frozenset[str] = _RESERVED) -> Symbol:
     return symbol
 
 
+def time() -> Given:
+    """The word "continuous", which is the default, or "discrete"; parts receive a `TimeDomain`.
+
+    A family calls this given `time`. In discrete time, the other givens and the answers are typed
+    and printed with z for the symbol s, and with k in place of t.
+    """
+    choice = word(*TIME_DOMAINS)
+    return Given(
+        lambda raw, names: TIME_DOMAINS[choice.read(raw, names)],
+        str,
+        optional=True,
+        default=CONTINUOUS,
+    )
+
+
 def word(*choices: str, optional: bool = False) -> Given:
     """One of the words in `choices`."""
 
@@ -248,22 +281,22 @@ def word(*choices: str, optional: bool = False) -> Given:
     return Given(read, str, optional)
 
 
-def written(value: Any, decimals: Decimals | None = None) -> Any:
+def written(value: Any, decimals: Decimals | None = None, time: TimeDomain = CONTINUOUS) -> Any:
     """A value as the text that an instructor would write; lists and tables keep their shape."""
     if isinstance(value, MatrixBase):
-        return plain(Matrix(value), decimals=decimals)
+        return plain(Matrix(value), decimals=decimals, time=time)
     if isinstance(value, Expr | Range):
-        return plain(value, decimals=decimals)
+        return plain(value, decimals=decimals, time=time)
     if isinstance(value, Mapping):
-        return {key: written(x, decimals) for key, x in value.items()}
+        return {key: written(x, decimals, time) for key, x in value.items()}
     if isinstance(value, Sequence) and not isinstance(value, str):
-        return [written(x, decimals) for x in value]
+        return [written(x, decimals, time) for x in value]
     return value
 
 
 def _read_real(kind: Kind, raw: Any, variables: Names | None, names: Names) -> Any:
     """Read a value of this kind. Raises InputError unless it is real and finite."""
-    value = read_given(kind, raw, Vocabulary({**(variables or {}), **names}))
+    value = read_given(kind, raw, _vocabulary(variables, names))
     if isinstance(value, Matrix) and all(x.is_Rational for x in entries(value)):
         return value
     if isinstance(value, Special) or value.has(oo, -oo, zoo, nan):

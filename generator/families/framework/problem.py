@@ -11,6 +11,7 @@ from sympy import Basic, Symbol
 from generator.core.assumptions import Assumptions, CaseUndecided
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.core.symbols import s
+from generator.core.time_domain import TimeDomain
 from generator.errors import InputError, located, unknown_name_error
 from generator.families.framework.decimals import (
     decimals_in,
@@ -19,7 +20,7 @@ from generator.families.framework.decimals import (
     with_decimal_points,
 )
 from generator.families.framework.family import CONVENTIONS, Family
-from generator.families.framework.given import Given, Names, declared, written
+from generator.families.framework.given import Given, Names, NamesInTime, declared, written
 from generator.families.framework.parts import F, Mistake, NotApplicable, Part
 from generator.notation.decimal_printer import Decimals
 from generator.notation.errors import Unreadable
@@ -171,6 +172,11 @@ class Problem:
         """What the given `assume` says of the letters; empty if there is none."""
         return self.values["assume"] if "assume" in self.definition.givens else ()
 
+    @cached_property
+    def time(self) -> TimeDomain:
+        """Continuous or discrete time, as the given `time` says."""
+        return self.definition.time_of(self.givens)
+
     def key_style(self, name: str, at_least: int) -> Decimals | None:
         """How to round a key so that it is still right when typed back; None to keep it exact."""
         part = self.definition.parts[name]
@@ -182,7 +188,9 @@ class Problem:
     def answer(self, name: str) -> str:
         """A part's key as plain text."""
         style = self.key_style(name, _KEY_DIGITS)
-        text = plain(self.key(name), self.conventions.imaginary_unit, decimals=style)
+        text = plain(
+            self.key(name), self.conventions.imaginary_unit, decimals=style, time=self.time
+        )
         return self.conventions.stable if text == "stable" else text
 
     def offers(self, name: str) -> bool:
@@ -234,7 +242,7 @@ class Problem:
     def vocabulary(self, name: str) -> Vocabulary:
         """The symbols, options and unit with which an answer to this part is read."""
         part = self.definition.parts[name]
-        symbols = {x.name: x for x in (*self._symbols, *part.variables)}
+        symbols = self.time.renamed({x.name: x for x in (*self._symbols, *part.variables)})
         if s in symbols.values():
             symbols["lambda"] = s
         if part.aliases:
@@ -271,9 +279,12 @@ def pose(
     `varied_as_typed` is the text of those numbers, which shows whether they are decimals.
     """
     for name in givens:
+        if name == "time" and name not in family.givens:
+            raise InputError(f"`{family.name}` takes no `time`: it has no discrete-time form")
         if name not in family.givens:
             raise unknown_name_error(f"given of `{family.name}` called", name, family.givens)
-    names = dict(varied or {})
+    time = family.time_of(givens)
+    names = NamesInTime(varied or {}, time)
     values: dict[str, Any] = {}
     stored: dict[str, Any] = {}
     for name, given in sorted(family.givens.items(), key=lambda item: not item[1].declares):
@@ -283,7 +294,9 @@ def pose(
             values[name] = given.default
             continue
         with located(f"given `{name}`"), _advising_on_letters(family):
-            values[name], stored[name] = _value_and_stored_form(given, givens[name], names)
+            values[name], stored[name] = _value_and_stored_form(
+                _storing_in(time, given), givens[name], names
+            )
             if given.declares:
                 _declare(declared(values[name]), names)
     numeric = {name: values[name] for name in stored if _is_mathematical(values[name])}
@@ -294,7 +307,7 @@ def pose(
     decimals = None
     if decimals_in(typed):
         for name in numeric:
-            given = _storing_decimals(family.givens[name], typed)
+            given = _storing_in(time, family.givens[name], typed)
             numeric[name], stored[name] = _value_and_stored_form(given, givens[name], names)
         # Taken from the stored form, so that a problem reloaded from it prints the same.
         decimals = style_of([*(stored[name] for name in numeric), *varied_as_typed], numeric)
@@ -337,9 +350,10 @@ def in_fractions(family: Family, stored: Mapping[str, Any]) -> Mapping[str, Any]
     declaring = [
         x.read(stored[n], {}) for n, x in family.givens.items() if x.declares and n in stored
     ]
-    names = {symbol.name: symbol for value in declaring for symbol in declared(value)}
+    time = family.time_of(stored)
+    names = NamesInTime({x.name: x for value in declaring for x in declared(value)}, time)
     return {
-        name: _value_and_stored_form(family.givens[name], raw, names)[1]
+        name: _value_and_stored_form(_storing_in(time, family.givens[name]), raw, names)[1]
         for name, raw in stored.items()
     }
 
@@ -378,12 +392,14 @@ def _without_decimal_commas(given: Given, raw: Any, names: Names) -> Any:
         return raw
 
 
-def _storing_decimals(given: Given, typed: Any) -> Given:
-    """A copy of the given whose `store` writes numbers as they appear in `typed`."""
+def _storing_in(time: TimeDomain, given: Given, typed: Any = None) -> Given:
+    """The given with a `store` that writes this time's variables, and numbers as in `typed`."""
+    if typed is None and not time.discrete:
+        return given
 
     def store(value: Any) -> Any:
         usual, exact = given.store(value), written(value)
-        text = written(value, style_of(typed, value))
+        text = written(value, None if typed is None else style_of(typed, value), time)
         if exact == [usual]:  # a list of one, stored as its entry
             return text[0]
         return text if exact == usual else usual  # a family may have its own way to store

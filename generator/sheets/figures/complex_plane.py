@@ -10,6 +10,7 @@ from generator.sheets.figures.drawing import (
     Circle,
     Drawing,
     Fill,
+    Item,
     Label,
     Pen,
     box,
@@ -21,16 +22,23 @@ LARGE, SMALL = 190 + 120j, 135 + 90j
 
 
 def pole_zero_map(
-    poles: Iterable[Any], zeros: Iterable[Any] = (), hidden: Iterable[Any] = (), small: bool = False
+    poles: Iterable[Any],
+    zeros: Iterable[Any] = (),
+    hidden: Iterable[Any] = (),
+    small: bool = False,
+    circle: bool = False,
 ) -> Drawing:
     """Draw poles as crosses, zeros as circles and hidden eigenvalues as boxed crosses.
 
-    A repeated value has its multiplicity beside it, in brackets.
+    A repeated value has its multiplicity beside it, in brackets. `circle` adds the unit circle,
+    and shades the disc where a discrete-time system's poles are stable.
     """
     groups = [[number(z) for z in listed(group)] for group in (poles, zeros, hidden)]
-    frame = _frame([z for group in groups for z in group], SMALL if small else LARGE)
+    points = [z for group in groups for z in group]
+    frame = _frame(points + ([1, -1, 1j] if circle else []), SMALL if small else LARGE)
     crosses, circles, boxes = (Counter(_position(frame, z) for z in group) for group in groups)
-    items = [*frame.grid(), *frame.axes(r"\mathrm{Re}", r"\mathrm{Im}"), *frame.numbers()]
+    items = _with_unit_circle(frame) if circle else frame.grid()
+    items += [*frame.axes(r"\mathrm{Re}", r"\mathrm{Im}"), *frame.numbers()]
     items += [box(at - 5.5 - 5.5j, at + 5.5 + 5.5j, Pen.THIN, Fill.GREY) for at in boxes]
     items += [
         Circle(at, 4 if at in crosses | boxes else 3.3, Pen.THICK, Fill.WHITE) for at in circles
@@ -48,6 +56,12 @@ def pole_zero_map(
                     Label(at + (6 if at in boxes else 3.5) * anchor.value, f"({times})", anchor)
                 )
     return Drawing.around(items)
+
+
+def _with_unit_circle(frame: Frame) -> list[Item]:
+    """The grid, between the shaded unit disc and its outline."""
+    centre, radius = frame.place(0, 0), abs(frame.place(1, 0) - frame.place(0, 0))
+    return [Circle(centre, radius, None, Fill.GREY), *frame.grid(), Circle(centre, radius)]
 
 
 def _frame(points: list[complex], size: complex) -> Frame:

@@ -20,6 +20,7 @@ OPENING, CLOSING = "\n\n```figure\n", "\n```\n\n"
 MODULES = {
     "step_plot": "time_responses",
     "time_plot": "time_responses",
+    "stem_plot": "stem_plots",
     "bode_plot": "bode_plots",
     "pole_zero_map": "complex_plane",
     "phase_portrait": "phase_portraits",
