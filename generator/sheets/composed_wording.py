@@ -23,6 +23,7 @@ from generator.families.composition import STRUCTURE, ComposedProblem
 from generator.families.composition.plan import Binding, Entry, Reference, Section, Supply
 from generator.families.composition.shared_givens import SETTINGS, with_number_style
 from generator.families.framework.given import declared
+from generator.families.framework.problem import symbols_in
 from generator.notation.values import Range
 from generator.sheets import number_style
 from generator.sheets.formula_text import formula_as_latex
@@ -60,6 +61,10 @@ class ComposedWording:
         by_lead = self.problem.posed[lead].givens if lead else {}
         stated = {x: values[x] for x in self._stated if x not in by_lead}
         letters = {x: declared(values[x]) if x not in by_lead else () for x in SETTINGS[:2]}
+        # A parameter that only one part's own givens hold is introduced by that part.
+        shared = [values[x] for x in self.problem.givens if x in values and x not in SETTINGS]
+        if lead is None:
+            letters["parameter"] = tuple(x for x in letters["parameter"] if x in symbols_in(shared))
         assumed = () if "assume" in by_lead else self.problem.assumptions
         if lead is None:
             time, states = values.get("time"), values["states"]

@@ -219,7 +219,7 @@ class Problem:
         several = scalar and getattr(self.key(name), "is_Matrix", False)
         if several:
             return replace(part, kind=Kind.MATRIX)
-        has_letters = part.kind is Kind.NUMBER and _symbols_in(self.key(name))
+        has_letters = part.kind is Kind.NUMBER and symbols_in(self.key(name))
         return replace(part, kind=Kind.EXPRESSION) if has_letters else part
 
     def conventions_of(self, name: str) -> list[str]:
@@ -262,7 +262,7 @@ class Problem:
     def _symbols(self) -> list[Symbol]:
         """The symbols that appear in the givens, sorted by name."""
         names = [name for name in self.definition.givens if name in self.givens]
-        found = {x for name in names for x in _symbols_in(self.values[name])}
+        found = {x for name in names for x in symbols_in(self.values[name])}
         return sorted(found, key=lambda x: x.name)
 
 
@@ -416,12 +416,12 @@ def _is_mathematical(value: Any) -> bool:
     return isinstance(value, Basic | Range)
 
 
-def _symbols_in(value: Any) -> set[Symbol]:
+def symbols_in(value: Any) -> set[Symbol]:
     """The free symbols of a value, or of a collection of values."""
     if isinstance(value, Basic):
         return set(value.free_symbols)
     if isinstance(value, Mapping):
-        return _symbols_in(list(value.values()))
+        return symbols_in(list(value.values()))
     if isinstance(value, tuple | list):
-        return {x for item in value for x in _symbols_in(item)}
+        return {x for item in value for x in symbols_in(item)}
     return set()
