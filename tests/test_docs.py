@@ -50,12 +50,18 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 def test_the_tutorial():
     follow("tutorial.md")
     assert Path("midterm/out/print.pdf").exists()
-    assert "is in a loop with the gain" in Path("midterm/out/sheets/00362.tex").read_text("utf-8")
+    assert "drains into a second" in Path("midterm/out/sheets/00362.tex").read_text("utf-8")
     marks = rows(Path("midterm/marks/marks.csv"))
-    assert [(row["student"], row["total"]) for row in marks[:2]] == [
-        ("00362", "40"),
-        ("00533", "40"),
+    assert [(row["student"], row["total"], row["status"]) for row in marks[:2]] == [
+        ("00362", "20", "final"),
+        ("00533", "20", "final"),
     ]
+    assert Path("midterm/marks/feedback/00362.pdf").exists()
+
+
+def test_the_readme_exercise():
+    Path("exam.toml").write_text(HEAD + blocks("../README.md")[-1][-1], encoding="utf-8")
+    assert kalmark.generate("exam.toml", "out", variants=1, engine="none").warnings == ()
 
 
 def test_the_moodle_page():

@@ -3,6 +3,7 @@
 import os
 import sys
 from io import TextIOWrapper
+from itertools import chain
 from typing import Any
 
 import click
@@ -17,6 +18,15 @@ from kalmark.cli.grade import grade, preview
 from kalmark.cli.scan import scan
 from kalmark.cli.serve import serve
 from kalmark.cli.solve import check, solve
+
+# The commands in the order of use, as `--help` lists them.
+_STAGES: dict[str, tuple[click.Command, ...]] = {
+    "See it work": (demo,),
+    "Write an exam": (new, list_, solve, audit, templates),
+    "Hand it out": (generate, export),
+    "Mark it": (scan, grade),
+    "For students": (serve, preview, check),
+}
 
 
 def _set_output_encoding() -> None:
@@ -36,6 +46,15 @@ class _Commands(click.Group):
     def main(self, *arguments: Any, **keywords: Any) -> Any:
         _set_output_encoding()  # before the options are read, since --help prints too
         return super().main(*arguments, **keywords)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        room = formatter.width - width - 4
+        for stage, commands in _STAGES.items():
+            with formatter.section(stage):
+                formatter.write_dl(
+                    [(f"{x.name:<{width}}", x.get_short_help_str(room)) for x in commands]
+                )
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -60,19 +79,5 @@ def main() -> None:
     tune_process()
 
 
-for command in (
-    audit,
-    check,
-    demo,
-    export,
-    generate,
-    grade,
-    list_,
-    new,
-    preview,
-    scan,
-    serve,
-    solve,
-    templates,
-):
+for command in chain(*_STAGES.values()):
     main.add_command(command)

@@ -19,7 +19,7 @@ _TOUR = {
 }
 
 
-@click.command()
+@click.command(short_help="Make an exam and mark an invented class.")
 @click.option("--out", type=PATH, default="kalmark-demo", show_default=True, metavar="DIR")
 @engine_option
 @jobs_option

@@ -21,7 +21,7 @@ from kalmark.cli.common import (
 )
 
 
-@click.command()
+@click.command(short_help="Start an exam file and a sample roster.")
 @click.argument("folder", metavar="DIR", type=PATH)
 @click.option("--from", "bank", metavar="BANK", help="Start from a bank, such as midterm or final.")
 def new(folder: Path, bank: str | None) -> None:
@@ -33,7 +33,7 @@ def new(folder: Path, bank: str | None) -> None:
     click.echo(f'  kalmark generate "{exam}" --roster "{roster}" --out "{folder / "out"}"')
 
 
-@click.command()
+@click.command(short_help="Copy the templates, to reword or restyle.")
 @click.argument("folder", metavar="DIR", type=PATH)
 def templates(folder: Path) -> None:
     """Copy our templates into DIR, to reword, translate or restyle."""
@@ -44,7 +44,7 @@ def templates(folder: Path) -> None:
     click.echo(f'In an exam file beside it, set templates = "{folder.name}" under [layout].')
 
 
-@click.command()
+@click.command(short_help="Make a different paper for each student.")
 @click.argument("exam", metavar="EXAM.toml", type=PATH)
 @click.option("--variants", type=int, metavar="N", help="Make N variants, with no names on them.")
 @click.option("--roster", type=PATH, metavar="FILE", help="Make one variant for each student.")
@@ -109,6 +109,10 @@ def generate(
             click.echo(f"  {change}")
         click.echo(f"The previous lock file is kept as {made.previous_lock}.")
         click.echo("If you have marked already, run `kalmark grade` again into the same folder.")
+    else:
+        click.echo("Next, hand out the sheets. With the answers in a table or in the PDFs, run:")
+        click.echo(f'  kalmark grade "{out}" ANSWERS --out marks')
+        click.echo("For paper, run `kalmark scan` first; for Moodle, `kalmark export`.")
 
 
 @click.command("list")
@@ -161,11 +165,13 @@ def _family(data: Any) -> None:
     print_table(("level", "parts asked", "cases dealt", "cases on request"), rows)
     if data["orders"]:
         click.echo(f"`order` may be {', '.join(map(str, data['orders']))}.")
+    click.echo(f'To ask it, write family = "{data["name"]}" under a [[question]] of an exam file.')
 
 
 def _bank(data: Any) -> None:
     rows = ([q["use"], q["family"], q["level"], ", ".join(q["tags"])] for q in data)
     print_table(("question", "family", "level", "tags"), rows)
+    click.echo('To ask one, write use = "BANK:NAME" under a [[question]] of an exam file.')
 
 
 if TYPE_CHECKING:
@@ -178,7 +184,7 @@ one answer: the score from always giving each part's commonest key.
 choice: how often the commonest option is right. ms: to solve, check and word a variant."""
 
 
-@click.command()
+@click.command(short_help="Try many variants for faults and repeats.")
 @click.argument("exam", metavar="[EXAM.toml]", type=PATH, required=False)
 @click.option("--family", "names", multiple=True, metavar="NAME", help="Audit this family.")
 @click.option("--all", "everything", is_flag=True, help="Audit every family.")
@@ -218,6 +224,11 @@ def audit(
     warn(f"{row.subject}: {note}" for row in rows for note in row.notes)
     if faults := [f"\n  {row.subject}: {fault}" for row in rows for fault in row.faults]:
         raise Failure("the audit found faults:" + "".join(faults))
+    if not as_json:
+        following = (
+            "`kalmark generate` makes the papers" if exam else "`kalmark new` starts an exam"
+        )
+        click.echo(f"No faults. Next, {following}.")
 
 
 def _cells(row: "AuditResult") -> list[str]:

@@ -12,7 +12,7 @@ _QUIZ_TO_BUILD = {
 }
 
 
-@click.command()
+@click.command(short_help="Write an exam as Moodle questions.")
 @click.argument("exam", metavar="DIR", type=PATH)
 @click.option(
     "--to",

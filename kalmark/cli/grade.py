@@ -35,7 +35,7 @@ def _is_maximum(argument: str) -> bool:
     return bool(re.fullmatch(r"-?[\d.,]*\d", argument)) and not Path(argument).exists()
 
 
-@click.command(cls=_Grade)
+@click.command(short_help="Mark the answers, and write the results.", cls=_Grade)
 @click.argument("exam", metavar="DIR", type=PATH)
 @click.argument("submissions", nargs=-1, required=True, type=PATH)
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder to write.")
@@ -132,7 +132,7 @@ def grade(
         click.secho(f"WARNING: {alarm}", err=True, fg="red", bold=True)
 
 
-@click.command()
+@click.command(short_help="Show how a file of answers will be read.")
 @click.argument("file", metavar="FILE", type=PATH)
 def preview(file: Path) -> None:
     """Show how an answer file or a filled-in PDF will be read. No key is involved."""

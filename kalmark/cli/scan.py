@@ -7,7 +7,7 @@ import click
 from kalmark.cli.common import PATH, jobs_option, progress_bars
 
 
-@click.command()
+@click.command(short_help="Sort and crop scanned papers.")
 @click.argument("exam", metavar="DIR", type=PATH)
 @click.argument("files", nargs=-1, required=True, type=PATH)
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder to add to.")

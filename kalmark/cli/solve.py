@@ -8,7 +8,7 @@ import click
 from kalmark.cli.common import PATH, engine_option, json_option, warn
 
 
-@click.command()
+@click.command(short_help="Show the worked solutions of an exam file.")
 @click.argument("file", metavar="FILE.toml", type=PATH)
 @click.option("--pdf", type=PATH, metavar="FILE", help="Typeset the worked solutions into FILE.")
 @json_option
@@ -31,10 +31,14 @@ def solve(file: Path, pdf: Path | None, as_json: bool, engine: str) -> None:
         click.echo(json.dumps(worked.data(), indent=2))
     else:
         click.echo(f"Wrote {pdf}." if pdf else worked.text())
+        click.echo("Next, `kalmark audit` tries many variants of this file.", err=True)
 
 
 # An answer such as -1 is not an option.
-@click.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.command(
+    short_help="Show how one answer is read and judged.",
+    context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]},
+)
 @click.argument("kind")
 @click.argument("expected")
 @click.argument("given")

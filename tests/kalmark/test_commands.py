@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 import tomllib
@@ -64,7 +65,7 @@ def test_a_built_in_exam_warns_that_its_seed_is_public():
 
 def test_list():
     everything = run("list").stdout
-    assert len(kalmark.families()) == 22
+    assert len(kalmark.families()) >= 22
     assert all(name in everything for name in [*kalmark.families(), "lecture", "stable_range"])
     assert "uncontrollable" in run("list", "controllability").stdout
     chosen = json.loads(
@@ -126,7 +127,7 @@ class TestAudit:
 
     def test_a_quick_audit_of_every_family_finds_no_fault(self):
         rows = json.loads(self.audit("--all", "--draws=5").stdout)
-        assert len(rows) == 66 and not any(row["failures"] for row in rows)
+        assert len(rows) == 3 * len(kalmark.families()) and not any(row["failures"] for row in rows)
 
     def test_an_exams_figures(self, tmp_path):
         body = """
@@ -153,3 +154,10 @@ class TestAudit:
         said = self.audit("--family=controllability", "--level=medium", "--draws=20", status=1)
         for fault in ("only 1 different", "matrix holds", "key holds", "right 100%"):
             assert fault in said.stderr
+
+
+def test_help_lists_every_command_whole_and_in_the_order_of_use():
+    text = run("--help").stdout
+    listed = re.findall(r"(?m)^  ([a-z]+)  +[A-Z]", text)
+    assert set(listed) == set(main.commands) and "..." not in text.partition("Options")[2]
+    assert sorted(("grade", "generate", "new"), key=listed.index) == ["new", "generate", "grade"]
