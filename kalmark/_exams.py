@@ -134,6 +134,7 @@ def grade(
     from generator.tables.table import Hints
     from grader.batch import command
     from grader.batch.failures import ReportingWorkers, recording_failures
+    from grader.batch.last_inputs import LAST_INPUTS, MarkingInputs, marking_options
     from grader.reports.build import report_builder, report_options
 
     lock = read_lock(Path(exam), accept_edited=accept_edited_lock)
@@ -149,6 +150,13 @@ def grade(
         include_provisional=include_provisional,
         encoding=encoding,
     )
+    inputs = MarkingInputs(
+        tuple(_paths(submissions)),
+        tuple(_paths(overrides or ())),
+        dict(columns or {}),
+        encoding,
+        marking_options(marking or {}),
+    )
     with (
         recording_failures() as failures,
         ReportingWorkers(jobs, progress) as workers,
@@ -157,13 +165,13 @@ def grade(
         graded = command.grade(
             lock,
             settings,
-            _paths(submissions),
+            inputs.submissions,
             Path(out),
             workers=workers,
             exam_folder=_exam_folder(exam),
-            overrides=_paths(overrides or ()),
+            overrides=inputs.overrides,
             hints=Hints(columns or {}, encoding),
-            more=results,
+            more=lambda graded: {**results(graded), LAST_INPUTS: inputs.encoded(Path(out))},
             other_inputs=_paths(gradebook or ()),
         )
     return results.noted(graded)

@@ -1,7 +1,7 @@
 """The data that describe a marked class, from which every table and report is written."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from fractions import Fraction
 from hashlib import sha256
@@ -38,6 +38,7 @@ class PartResult:
     voided: bool = False
     comment: str = ""  # the instructor's
     retyped: str = ""  # the instructor's version of the answer, marked in place of `text`
+    picture: str = ""  # the path of the answer's crop, if it was scanned
 
     @property
     def verdict(self) -> str:
@@ -91,6 +92,14 @@ class Doubt:
     max: Fraction | None = None
     so_far: Fraction | None = None
     check: str = ""  # ties a decision to the answer that it was made on
+    picture: str = ""  # the path of the page that it is about, if any
+    alternatives: tuple[str, ...] = ()  # the checks of the doubts of which one is to be chosen
+
+
+def as_alternatives(doubts: Sequence[Doubt]) -> list[Doubt]:
+    """The doubts, each noting that it is settled by choosing one of them."""
+    checks = tuple(sorted(x.check for x in doubts))
+    return [replace(x, alternatives=checks) for x in doubts]
 
 
 class Fate(StrEnum):

@@ -1,20 +1,19 @@
 """The steps of marking a class, from submissions and overrides to a result. No file is written."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import inf
 
 from generator.errors import InputError
 from generator.exam.lock import Lock
-from generator.exam.settings import MarkingSettings
 from generator.exam.variant_codes import normalized
 from generator.tables.headers import Person
 from generator.utils.formatting import quoted
 from generator.utils.parallel import Workers
 from grader.batch.attempts import CountedAttempts
 from grader.batch.cells import Answer
-from grader.batch.model import VARIANT, GradedClass, RunLog, Status
+from grader.batch.model import VARIANT, GradedClass, RunLog, Status, as_alternatives
 from grader.batch.overrides import ABSENT, IGNORE, Decisions, Override, decisions_from
 from grader.batch.papers import StudentPaper, StudentSubmissions, papers_by_student, with_variant
 from grader.batch.returned_sheets import sheet_identity
@@ -34,16 +33,24 @@ from grader.batch.worker import ClassMarker, PaperMarks, PaperToMark, SolvedVari
 from grader.batch.wrong_variant import KeyIndex, is_suspect, random_draw_doubts, variant_doubt
 
 
-def grade_class(
+@dataclass(frozen=True)
+class SortedPapers:
+    """The submissions gathered into each student's papers, before any is marked."""
+
+    entries: Mapping[str, StudentSubmissions]
+    decisions: Decisions
+    identified: Sequence[tuple[Submission, Identity]]  # before any decision on whose they are
+
+
+def sort_papers(
     lock: Lock,
-    settings: MarkingSettings,
+    repeats: str,
     submissions: Sequence[Submission],
     unread: Sequence[UnreadFile],
     overrides: Sequence[Override],
     run_log: RunLog,
-    workers: Workers,
-) -> GradedClass:
-    """Match submissions to students, mark their papers, apply overrides and collect doubts."""
+) -> SortedPapers:
+    """Match submissions and overrides to students, and log the doubts about files and pages."""
     matcher = RosterMatcher(lock)
     identities = [
         sheet_identity(x, lock, matcher)
@@ -54,13 +61,28 @@ def grade_class(
     _require_this_class(submissions, identities, lock)
     decisions = decisions_from(overrides, lock, (x.student for x in identities), run_log)
     known = list(zip(submissions, identities, strict=True))
-    entries = papers_by_student(known, lock, settings.repeats, decisions, run_log)
+    entries = papers_by_student(known, lock, repeats, decisions, run_log)
     entries |= _by_overrides_alone(entries, lock, decisions)
     run_log.doubts += [x.doubt(matcher.student_in_path(x.source.member) or "") for x in unread]
     run_log.doubts = [x for x in run_log.doubts if x.check not in decisions.dismissed]
+    return SortedPapers(entries, decisions, known)
 
-    marker, totaller = ClassMarker(lock.exam, settings), Totaller(lock, settings, decisions)
-    papers, solved = _mark_counted_papers(entries, marker, totaller, workers)
+
+def grade_class(
+    lock: Lock,
+    marker: ClassMarker,
+    submissions: Sequence[Submission],
+    unread: Sequence[UnreadFile],
+    overrides: Sequence[Override],
+    run_log: RunLog,
+    workers: Workers,
+) -> GradedClass:
+    """Match submissions to students, mark their papers, apply overrides and collect doubts."""
+    settings = marker.settings
+    found = sort_papers(lock, settings.repeats, submissions, unread, overrides, run_log)
+    entries, decisions = found.entries, found.decisions
+    totaller = Totaller(lock, settings, decisions)
+    papers, solved = mark_counted_papers(entries, marker, totaller, workers)
     papers |= _with_variant_doubts(papers, solved, marker, totaller, workers)
     workers.release()  # their memory, before the results take theirs
     run_log.alarms += key_alarms(solved)
@@ -135,7 +157,7 @@ def _by_overrides_alone(
     return found
 
 
-def _mark_counted_papers(
+def mark_counted_papers(
     entries: Mapping[str, StudentSubmissions],
     marker: ClassMarker,
     totaller: Totaller,
@@ -169,7 +191,7 @@ def _awaiting_choice(
         totaller.result(paper, marked.marks, entry.papers) if paper.variant else None
         for paper, marked in pairs
     ]
-    doubts = map(rival_doubt, entry.choice.rivals, entry.papers, results)
+    doubts = as_alternatives(list(map(rival_doubt, entry.choice.rivals, entry.papers, results)))
     totals = [(x.total or 0) if x else inf for x in results]
     paper, marked = pairs[totals.index(min(totals))]
     return replace(paper, doubts=(*paper.doubts, *doubts)), marked

@@ -117,14 +117,18 @@ class RosterMatcher:
         variant = self._lock.by_code.get(normalized(submission.code))
         return variant.student if variant and not submission.is_drawn else ""
 
+    def clues(self, submission: Submission) -> dict[str, str]:
+        """The students whom the submission's code, name and file point to, by the clue's words."""
+        clues = {
+            "Its variant code is that of": self._owner(submission),
+            "Its name is that of": self._names.get(_name_key(submission.person.name)),
+            "Its file is named after": self.student_in_path(submission.member),
+        }
+        return {clue: student for clue, student in clues.items() if student}
+
     def _hint(self, submission: Submission) -> str:
         """Sentences that tell the instructor whom the submission's other clues point to."""
-        clues = (
-            ("Its variant code is that of", self._owner(submission)),
-            ("Its name is that of", self._names.get(_name_key(submission.person.name))),
-            ("Its file is named after", self.student_in_path(submission.member)),
-        )
-        return "".join(f" {clue} {student}." for clue, student in clues if student)
+        return "".join(f" {clue} {student}." for clue, student in self.clues(submission).items())
 
 
 def _without_roster(submission: Submission, uses_of_code: Counter[str]) -> Identity:

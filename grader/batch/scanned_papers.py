@@ -9,7 +9,7 @@ from generator.exam.lock import Lock
 from generator.sheets.forms import FilledForm
 from generator.tables.archives import InputFile
 from grader.batch.cells import Answer, Damage
-from grader.batch.model import FILE, Doubt, RunLog, check_digest
+from grader.batch.model import FILE, Doubt, RunLog, as_alternatives, check_digest
 from grader.batch.overrides import OK
 from grader.batch.roster_matching import RosterMatcher
 from grader.batch.submissions import Submission, sheet_submission
@@ -70,6 +70,11 @@ def scanned_submissions(
     return [_submission(paper, lock, chosen, run_log) for paper in papers.values()]
 
 
+def stray_check(page: ScannedPage) -> str:
+    """The check of the review row about a page that was not placed."""
+    return check_digest("stray", page.digest)
+
+
 def _sender(file: ScannedFile, lock: Lock, matcher: RosterMatcher) -> tuple[str, InputFile | None]:
     """What keeps this file's pages apart from others of their variant, and the upload if so.
 
@@ -104,7 +109,8 @@ def _report_strays(
             f"Not placed: {scan.note}.{see} Enter any answers that it holds, then decide {OK} "
             "to set it aside."
         )
-        doubt = Doubt("", FILE, reason, scan.place, check=check_digest("stray", scan.digest))
+        check, picture = stray_check(scan), page.path(scan.picture)
+        doubt = Doubt("", FILE, reason, scan.place, check=check, picture=picture)
         sender = matcher.student_in_path(page.file.upload.member) if page.file.upload else None
         is_own_file = sender and not any(x.is_placed for x in page.file.pages)
         near = [paper] if paper else [] if is_own_file else _neighbours(pile, n)
@@ -189,10 +195,11 @@ def _counted_copy(
             "leave the others empty.",
             page.scan.place,
             check=check,
+            picture=page.path(page.scan.picture),
         )
         for check, page in checks.items()
     ]
-    return next(iter(copies.values())), doubts
+    return next(iter(copies.values())), as_alternatives(doubts)
 
 
 def _answer(box: ScannedBox, typed: str, source: str, picture: str) -> Answer:

@@ -91,9 +91,18 @@ class Totaller:
     ) -> Iterator[PartResult]:
         for number, item in enumerate(variant.questions):
             for part in item.parts:
-                mark, text = marks[part.label], paper.answers[part.label].text
+                mark, answer = marks[part.label], paper.answers[part.label]
                 points = part.points if mark.credit == 1 else mark.credit * part.points
-                result = PartResult(part.label, part.name, number, text, mark, points, part.points)
+                result = PartResult(
+                    part.label,
+                    part.name,
+                    number,
+                    answer.text,
+                    mark,
+                    points,
+                    part.points,
+                    picture=answer.picture,
+                )
                 yield (
                     self._with_overrides(result, part, paper, rivals)
                     if self.decisions.by_target

@@ -19,6 +19,7 @@ from grader.batch.cells import Answer, Damage
 from grader.batch.manual_parts import with_damage_noted
 from grader.batch.signatures import Signature, signature, signatures_of_text
 from grader.marking import Mark, Marker, Verdict
+from grader.marking.likely_answers import LikelyAnswer
 
 _log = logging.getLogger(__name__)
 
@@ -146,24 +147,40 @@ class ClassMarker:
         return [self._run_job(job) for job in jobs]
 
     def _run_job(self, job: VariantPapers) -> tuple[SolvedVariant, list[PaperMarks]]:
-        """Solve one variant and mark its papers. Whatever fails is logged, and goes to review."""
+        """Solve one variant and mark its papers."""
         solved, paper_marks = SolvedVariant(), [PaperMarks() for _ in job.papers]
         for number, item in enumerate(job.variant.questions, 1):
-            try:
-                question = _QuestionMarker(item, self.setup, self.settings, solved)
-            except Exception as error:  # a family that is gone, or our bug: no student's fault
-                _log.warning("a `%s` question could not be solved", item.family, exc_info=True)
-                solved.alarms.append(f"question {number} cannot be solved again ({error})")
-                for paper in paper_marks:
-                    paper.marks |= self._unmarked(item)
-                continue
-            for to_mark, paper in zip(job.papers, paper_marks, strict=True):
-                try:
-                    question.mark(to_mark, paper)
-                except Exception:  # one paper must not cost the class its marks
-                    _log.warning("a `%s` question could not be marked", item.family, exc_info=True)
-                    paper.marks |= self._unmarked(item)
+            question, marked = self.mark_question(number, item, job.papers)
+            solved.keys |= question.keys
+            solved.signatures |= question.signatures
+            solved.alarms += question.alarms
+            for paper, own in zip(paper_marks, marked, strict=True):
+                paper.marks |= own.marks
+                paper.wrong |= own.wrong
         return solved, paper_marks
+
+    def mark_question(
+        self, number: int, item: Item, papers: Sequence[PaperToMark]
+    ) -> tuple[SolvedVariant, list[PaperMarks]]:
+        """Solve one question, and mark it on each paper. A failure is logged, for review."""
+        try:
+            question = self.question_marker(item)
+        except Exception as error:  # a family that is gone, or our bug: no student's fault
+            _log.warning("a `%s` question could not be solved", item.family, exc_info=True)
+            failed = SolvedVariant(alarms=[f"question {number} cannot be solved again ({error})"])
+            return failed, [PaperMarks(self._unmarked(item)) for _ in papers]
+        paper_marks = [PaperMarks() for _ in papers]
+        for to_mark, paper in zip(papers, paper_marks, strict=True):
+            try:
+                question.mark(to_mark, paper)
+            except Exception:  # one paper must not cost the class its marks
+                _log.warning("a `%s` question could not be marked", item.family, exc_info=True)
+                paper.marks |= self._unmarked(item)
+        return question.solved, paper_marks
+
+    def question_marker(self, item: Item) -> "QuestionMarker":
+        """The marker of one question of one variant, which solves it."""
+        return QuestionMarker(item, self.setup, self.settings)
 
     def _unmarked(self, item: Item) -> dict[str, Mark]:
         """A mark for each of the question's parts that sends it to review as our failure."""
@@ -187,13 +204,12 @@ def _possibly_copied(paper: PaperMarks, variant: SolvedVariant) -> list[str]:
     return [x for x, found in paper.wrong.items() if found and x[:-1] in follows - proven]
 
 
-class _QuestionMarker:
-    """Marks one question of one variant. Making one adds its keys and alarms to `solved`."""
+class QuestionMarker:
+    """Marks one question of one variant. `solved` has its keys and alarms."""
 
-    def __init__(
-        self, item: Item, setup: Setup, settings: MarkingSettings, solved: SolvedVariant
-    ) -> None:
-        wording = item.wording(setup)
+    def __init__(self, item: Item, setup: Setup, settings: MarkingSettings) -> None:
+        self.wording = wording = item.wording(setup)
+        self.solved = solved = SolvedVariant()
         problem = wording.problem
         self._labels, self._templates = item.labels, setup.templates
         self._marker = Marker(wording, settings, self._labels)
@@ -241,6 +257,15 @@ class _QuestionMarker:
             paper.marks[label] = self._shared.setdefault(bare, bare)
             if not is_manual and mark.verdict not in (Verdict.CORRECT, Verdict.BLANK):
                 paper.wrong[label] = self._signatures(name, texts[name], mark)
+
+    def likely_answers(self, label: str, answers: Mapping[str, Answer]) -> list[LikelyAnswer]:
+        """What a student with these other answers is likely to have written for a part."""
+        texts = {
+            name: _UNREADABLE if x.damage and x.damage.is_certain else x.text
+            for name, x in ((name, answers[own]) for name, own in self._labels.items())
+        }
+        name = next(name for name, own in self._labels.items() if own == label)
+        return self._marker.likely_answers(name, texts)
 
     def _rubric_line(self, manual: Manual, part: AskedPart) -> str:
         """The rubric on one line, which stands in the review file where a key would."""

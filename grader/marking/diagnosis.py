@@ -303,7 +303,7 @@ class PartKeyTest(KeyTest):
             return False
 
     def _family_mistakes(self, reading: Reading) -> Iterator[Finding]:
-        for mistake, values in self._mistakes:
+        for mistake, values in self.mistakes:
             found = Finding(Standing.SLIP, reading, mistake.credit, mistake.code, of_family=True)
             for value in values:
                 if self._compare(value, reading) is Equality.SAME:
@@ -333,7 +333,7 @@ class PartKeyTest(KeyTest):
         return bool(found and found.is_right)
 
     @cached_property
-    def _mistakes(self) -> list[tuple[Mistake, list[Value]]]:
+    def mistakes(self) -> list[tuple[Mistake, list[Value]]]:
         """The family's mistakes for this part, each with the answers that it leads to.
 
         Only wrong answers are compared with these, so one that gives the key is never reported.

@@ -15,8 +15,9 @@ from generator.utils.templating import DEFAULT_TEMPLATES
 from grader.marking import marks
 from grader.marking.diagnosis import KeyTest
 from grader.marking.follow_through import may_follow, with_follow_through
+from grader.marking.likely_answers import LikelyAnswer, likely_answers
 from grader.marking.marks import Finding, Mark, Standing, Verdict
-from grader.marking.part_marker import PartMarker
+from grader.marking.part_marker import MarkedPart, PartMarker
 
 
 class Marker:
@@ -41,6 +42,18 @@ class Marker:
 
         `other_keys` names the parts whose answers are the keys of other variants of the exam.
         """
+        marked = self._marked_parts(answers, other_keys)
+        return {name: marked[name].mark for name in self._wording.parts}
+
+    def likely_answers(self, part: str, answers: Mapping[str, str]) -> list[LikelyAnswer]:
+        """The key of a part, what follows from the earlier `answers`, and its known mistakes."""
+        markers = self._part_markers
+        earlier = {name: answers.get(name, "") for name in markers[part].earlier_parts}
+        return likely_answers(self._wording, markers[part], self._marked_parts(earlier), markers)
+
+    def _marked_parts(
+        self, answers: Mapping[str, str], other_keys: Collection[str] = ()
+    ) -> dict[str, MarkedPart]:
         marked = {
             name: x.mark_alone(answers.get(name, "")) for name, x in self._part_markers.items()
         }
@@ -52,7 +65,7 @@ class Marker:
                     )
                 except Exception:
                     marked[name] = marker.not_marked(marked[name])
-        return {name: marked[name].mark for name in self._wording.parts}
+        return marked
 
     def matches_key(self, part: str, text: str) -> bool:
         """Whether the answer is right by itself, with no search for mistakes."""
