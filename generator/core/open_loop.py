@@ -5,6 +5,7 @@ floats. This is quick enough for the hundreds of loops that a design tries, and 
 that a student types; `margins.py` has the exact values that keys need.
 """
 
+import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -93,6 +94,31 @@ class OpenLoop:
     def is_all_pass(self) -> bool:
         """Whether the magnitude is 1 at every frequency."""
         return self._squares[0] == self._squares[1]
+
+    @cached_property
+    def expression(self) -> Expr:
+        """L without its delay, in lowest terms."""
+        top, bottom = (rationals.expression(p, s) for p in self._coprime)
+        return top / bottom
+
+    @property
+    def corners(self) -> list[float]:
+        """The distance from the origin of each zero and pole that is not there."""
+        with precision():
+            return [float(abs(x)) for x, _ in roots_of(self.top * self.bottom) if not x.is_zero()]
+
+    def response(self, frequency: float) -> complex:
+        """L(jω), which is not a number at a pole."""
+        with precision():
+            return complex(self._at(arb(frequency)))
+
+    def phase_margin(self, frequency: float) -> float:
+        """The phase margin that the loop would have with its gain crossover at this frequency."""
+        return math.degrees(cmath.phase(-self.response(frequency)))
+
+    def in_lowest_terms(self) -> "OpenLoop":
+        """The loop with its common factor cancelled."""
+        return OpenLoop(*self._coprime, self.delay)
 
     def _at(self, frequency: arb) -> acb:
         z = acb(0, frequency)
@@ -204,6 +230,8 @@ def _in_fractions(x: Expr) -> Expr:
     if not x.is_number:
         return cast(Expr, x.func(*map(_in_fractions, x.args)))
     value = quick_to_evaluate(x).evalf(_DIGITS)
+    if value.is_Float and not 10**-_DIGITS < abs(value) < 10**_DIGITS:
+        raise Undecided("a coefficient is too large or too small to work with")
     return Rational(value) if value.is_Float else value
 
 

@@ -22,6 +22,7 @@ class MarkedAnswer:
     verdict: str  # its code, such as "follow-through"
     earned: Fraction
     feedback: str = ""
+    figure: Markdown = ""  # of what the answer does
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ The template is a set of macros, which see the givens, steps and parts by name:
     option_PART(id)           optional; the default is shared/answers.md.j2
     mistake_PART_CODE() or mistake_CODE()     one sentence of plain text, for feedback
     feedback_PART(id)         optional; plain text on a wrong option that was chosen
+    score_PART(details), figure_PART(details)     for a part that scores its answers
 """
 
 from collections import ChainMap
@@ -22,9 +23,9 @@ from typing import Any
 from jinja2 import Environment, Template
 
 from generator import families
-from generator.errors import InputError
+from generator.errors import InputError, tolerating
 from generator.families.composition import ComposedProblem
-from generator.families.framework import Problem
+from generator.families.framework import Problem, Score
 from generator.notation.decimal_printer import Decimals
 from generator.notation.printer import entries, is_awkward
 from generator.notation.values import Kind, Multiset, Points, Range, Region, Value, Vocabulary
@@ -189,6 +190,20 @@ class Wording:
             return home[0].wrong_option(home[1], option)
         macro = f"feedback_{part}"
         return " ".join(self._call_macro(macro, option).split()) if self._has_macro(macro) else ""
+
+    def score(self, part: str, score: Score) -> str:
+        """The plain-text feedback on an answer with this score, or "" if there is none."""
+        if home := self._home(part):
+            return home[0].score(home[1], score)
+        return " ".join(self.optional(f"score_{part}", score.details).split())
+
+    def figure(self, part: str, score: Score | None) -> Markdown:
+        """A figure of what the answer with this score does, or "" if none can be drawn."""
+        if home := self._home(part):
+            return home[0].figure(home[1], score)
+        with tolerating("an answer could not be plotted"):
+            return self.optional(f"figure_{part}", score.details) if score else ""
+        return ""
 
     def vocabulary(self, part: str) -> Vocabulary:
         """The vocabulary for reading an answer to a part, with each option's printed text added."""

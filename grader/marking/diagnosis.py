@@ -47,7 +47,7 @@ from grader.marking.marks import FULL_CREDIT, NO_CREDIT, Finding, Standing, best
 from grader.marking.own_tolerance import in_nearest_turn, is_numeric, snapped
 from grader.marking.partial_credit import EntryCount, count_entries, is_guess, is_trivial
 from grader.marking.rounding import accepted_error, doubtful_error, same_within, unrounded
-from grader.marking.size_limits import SURDS_IN_A_CHOICE, is_small_enough
+from grader.marking.size_limits import SURDS_IN_A_CHOICE, can_be_scored, is_small_enough
 
 CREDITS = {
     "sign": QUARTER,
@@ -234,6 +234,8 @@ class PartKeyTest(KeyTest):
 
         A right value in the wrong form is a slip.
         """
+        if self.part.scorer and not isinstance(reading.value, Special):
+            return self._scored(self.part.scorer, reading)
         limit = self.part.limit if self.key is Special.NONE else None
         infinity = _attempt(limit, self.sheet) if limit else None
         if infinity is not None and reading.value == infinity:
@@ -272,6 +274,22 @@ class PartKeyTest(KeyTest):
         if self.part.distinct and isinstance(value, Multiset):
             return Multiset(tuple(dict.fromkeys(value)))
         return super().shaped(value)
+
+    def _scored(self, scorer: Rule, reading: Reading) -> Finding:
+        """The finding for an answer to a part that scores what its answers do."""
+        if not can_be_scored(value := self.shaped(reading.value)):
+            return Finding(Standing.IN_DOUBT, reading, code="too-involved")
+        try:
+            score = scorer(self.sheet, answer=value)
+        except Undecided:
+            return Finding(Standing.IN_DOUBT, reading, code="too-involved")
+        if score.in_doubt:
+            standing = Standing.IN_DOUBT
+        elif score.credit == FULL_CREDIT:
+            standing = Standing.RIGHT if value == self.key else Standing.OWN_CHOICE
+        else:
+            standing = Standing.SLIP if score.credit else Standing.WRONG
+        return Finding(standing, reading, score.credit, score.code, exact=value, score=score)
 
     def _by_property(self, test: Rule, reading: Reading) -> Finding | None:
         """The finding for an answer that passes the part's validity test, or may; else None."""

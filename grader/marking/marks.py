@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
 from fractions import Fraction
 from functools import lru_cache
 
 from generator.core.time_domain import CONTINUOUS, TimeDomain
+from generator.families.framework import Score
 from generator.notation.printer import plain
 from generator.notation.reader import Reading, Unreadable
 from generator.notation.values import Kind, Value
@@ -43,6 +44,7 @@ class Mark:
     code: str = ""  # the named mistake, or the reason for review
     carried: tuple[str, ...] = ()  # the earlier parts from whose answers this one follows
     value: Value | None = None  # as read
+    score: Score | None = field(default=None, repr=False)  # of a part that scores its answers
 
 
 class Standing(Enum):
@@ -71,6 +73,7 @@ class Finding:
     of_family: bool = False  # the code is a family's own, so its template has the feedback
     exact: Value | None = None  # the exact value that the answer stands for, if that is known
     near: bool = False  # the one wrong entry has the wrong sign, or is off by one
+    score: Score | None = None  # of a part that scores its answers, and words its own feedback
 
     @property
     def is_right(self) -> bool:
@@ -113,7 +116,8 @@ def mark_of(
     else:
         verdict = Verdict.PARTIAL if credit else Verdict.INCORRECT
     value = finding.reading.value
-    return Mark(verdict, credit, plain(value, unit, time=time), feedback, finding.code, value=value)
+    read_as = plain(value, unit, time=time)
+    return Mark(verdict, credit, read_as, feedback, finding.code, value=value, score=finding.score)
 
 
 def general_feedback(finding: Finding, templates: Templates, kind: Kind) -> str:

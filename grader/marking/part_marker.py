@@ -106,9 +106,9 @@ class PartMarker:
 
     @cached_property
     def needs(self) -> tuple[str, ...]:
-        """The names of the values that the part's key and validity test are computed from."""
-        tested = self.part.test.needs if self.part.test else ()
-        return tuple(x for x in (*self.part.rule.needs, *tested) if x != self.name)
+        """The names of the values that the part's key and tests are computed from."""
+        rules = (x for x in (self.part.rule, self.part.test, self.part.scorer) if x)
+        return tuple(x for rule in rules for x in rule.needs if x != self.name)
 
     @cached_property
     def earlier_parts(self) -> tuple[str, ...]:
@@ -170,6 +170,8 @@ class PartMarker:
         option = str(value) if isinstance(value, str) and not finding.is_right else None
         about = finding.code if finding.of_family else "", option
         feedback = _cached(self._sentences, _ANSWERS_KEPT, self._family_feedback, about)
+        if finding.score:
+            feedback = self._wording.score(self.name, finding.score)
         feedback = feedback or marks.general_feedback(
             finding, self._wording.templates, self.part.kind
         )
@@ -197,7 +199,9 @@ class PartMarker:
 
     def _doubt_of_meaning(self, text: str) -> str:
         """The reason for review, if a wrong answer may have been meant as the right one."""
-        if any(map(self.is_right, repairs(self.part.kind, text))):
+        # Where answers are scored very many are right, so a repair often finds one by chance.
+        meant = earlier_steps if self.part.scorer else repairs
+        if any(map(self.is_right, meant(self.part.kind, text))):
             return "loosely-typed"
         # Our own families declare their units. Others may have asked for one in words alone.
         home = families.get(self.part.origin.family) if self.part.origin else self.family

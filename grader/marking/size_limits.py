@@ -19,6 +19,8 @@ _TERMS = 200
 _DIGITS = 20  # room for a calculator's decimals
 _DIGITS_IN_A_FUNCTION = 5  # sympy takes exp(n t) for a polynomial of degree n in exp(t)
 _NEW_FUNCTIONS = 4
+_SCORED_DEGREE = 24
+_SCORED_DIGITS = 60
 
 
 def is_small_enough(value: Value, key: Value, new_surds: int = 1) -> bool:
@@ -46,6 +48,12 @@ def is_small_enough(value: Value, key: Value, new_surds: int = 1) -> bool:
         and all(map(_is_plain, new))
         and (not _is_complex_function(given) or _is_complex_function(wanted))
     )
+
+
+def can_be_scored(value: Value) -> bool:
+    """Whether a value has a modest degree and digits, however unlike the key it is."""
+    given = list(scalars_of(value))
+    return _digits(given) <= _SCORED_DIGITS and all(_degree(x) <= _SCORED_DEGREE for x in given)
 
 
 def _is_complex_function(values: list[Expr]) -> bool:

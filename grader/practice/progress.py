@@ -37,6 +37,7 @@ class PartView:
     verdict: str  # verdict, credit and feedback are empty until the part is checked
     credit: Fraction
     feedback: str
+    figure: Markdown  # of what the checked answer does, where the part draws one
     has_hint: bool
     hint: Markdown  # the hint and the steps are empty until they are asked for
     steps: tuple[Markdown, ...]
@@ -116,6 +117,7 @@ def _part(
         verdict=str(mark.verdict) if mark else "",
         credit=mark.credit if mark else Fraction(0),
         feedback=mark.feedback if mark and not read.fault else "",
+        figure=wording.figure(name, mark.score) if mark else "",
         has_hint=bool(exercise.hints[name]),
         hint=exercise.hints[name] if work.hinted else "",
         steps=steps[: work.steps],

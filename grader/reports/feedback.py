@@ -165,7 +165,9 @@ def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> 
     )
     read_as = (maths and _typeset_reading(part, wording)) or _verbatim(part.mark.read_as)
     feedback = " ".join(filter(None, remarks))
-    marked = MarkedAnswer(_typed(part.text), read_as, str(part.verdict), part.points, feedback)
+    figure = wording.figure(part.name, part.mark.score)
+    verdict = str(part.verdict)
+    marked = MarkedAnswer(_typed(part.text), read_as, verdict, part.points, feedback, figure)
     return replace(text, points=part.max, marked=marked)
 
 

@@ -12,10 +12,13 @@ from generator.errors import InputError, located, unknown_name_error
 from generator.families.framework import given
 from generator.notation.decimal_printer import Decimals
 from generator.notation.printer import latex, plain
+from generator.notation.units import unit_named
 
 _MOST_SPECS = 12
 _RELATION = re.compile(r"\s*(<=|>=|==|[<>=≤≥])\s*")
 _SPELLINGS = {"≤": "<=", "≥": ">=", "=": "=="}
+# The unit of each figure that has one. A gain margin is a ratio, and may be typed in dB.
+_UNITS = {"phase_margin": "deg", "gain_crossover": "rad/s", "delay_margin": "s", "gain_margin": ""}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 
 
@@ -51,7 +54,8 @@ class Spec:
 def specs(*figures: str, optional: bool = False) -> given.Given:
     """A bound on one of `figures`, or a list of them; parts receive a tuple of `Spec`s.
 
-    `1 <= x <= 2` is two bounds. A bound on an error, whose name starts with `e_`, may be in %.
+    `1 <= x <= 2` is two bounds. A bound on an error, whose name starts with `e_`, may be in %,
+    and one on a margin or a crossover may have a unit.
     """
 
     def read(raw: Any, names: given.Names) -> tuple[Spec, ...]:
@@ -77,11 +81,22 @@ def _read(text: str, figures: tuple[str, ...], names: given.Names) -> list[Spec]
         if name not in figures:
             raise unknown_name_error("specification", name, figures)
         percent = name.startswith("e_") and bound.endswith("%")
+        bound, typed_unit = _without_unit(bound, name)
         with located(f"`{text}`"):
             value = given.expression().read(bound[:-1] if percent else bound, names)
         if value.free_symbols:
             raise InputError(f"the bound in `{text}` must be a number")
         value = value / 100 if percent else value
-        in_decimals = (percent or "." in bound) and not value.is_Integer
+        value = unit_named(typed_unit).convert(value, unit_named(_UNITS.get(name)))
+        in_decimals = (percent or "." in bound) and value.is_Rational and not value.is_Integer
         found.append(Spec(name, cast(Relation, relation), value, in_decimals))
     return found
+
+
+def _without_unit(bound: str, name: str) -> tuple[str, str | None]:
+    """The bound's number, and the unit that it is in: the figure's own, unless one is typed."""
+    due = _UNITS.get(name)
+    typed = re.fullmatch(r"(-?\d{1,3}(?:\.\d+)?)\s*(\D+)", bound)
+    if due is not None and typed and unit_named(typed[2]).quantity == unit_named(due).quantity:
+        return typed[1], typed[2]
+    return bound, due

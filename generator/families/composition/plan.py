@@ -211,6 +211,8 @@ class Plan:
             error = unknown_name_error(f"given of `{family.name}` called", name, takes)
             raise InputError(f"key `givens`: {error}")
         shared = [name for name in takes if name in self._question.givens]
+        if "A" in self._question.givens and "A" not in takes:  # an output matrix is no controller
+            shared = [x for x in shared if x not in _WITH_A]
         if own.keys() & _FORMS:  # the part's own system replaces the question's, in any form
             others = (*_FORMS, *(() if "A" in own else _WITH_A))
             shared = [x for x in shared if x not in others or not family.givens[x].optional]

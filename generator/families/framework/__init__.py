@@ -12,6 +12,7 @@ from generator.families.framework.parts import (
     NotApplicable,
     Part,
     Same,
+    Score,
     yes_no,
 )
 from generator.families.framework.problem import Problem, Worksheet, pose, solve
@@ -38,6 +39,7 @@ __all__ = [
     "Range",
     "Redraw",
     "Same",
+    "Score",
     "Special",
     "Stream",
     "Worksheet",

@@ -3,7 +3,7 @@
 A part is a pure function, whose arguments name the givens and earlier parts that it needs.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from inspect import Parameter, signature
@@ -97,6 +97,16 @@ class Mistake:
 
 
 @dataclass(frozen=True)
+class Score:
+    """What an answer earns in a part that is marked by what the answer does."""
+
+    credit: Fraction  # the share of the points; if `in_doubt`, the share that is certain
+    details: Hashable  # passed to the macros `score_PART` and `figure_PART`; must survive pickling
+    code: str = ""  # names the fault, or the reason for review, in reports
+    in_doubt: bool = False  # whether a person must decide
+
+
+@dataclass(frozen=True)
 class Manual:
     """How a part that a person marks is printed and marked."""
 
@@ -117,7 +127,7 @@ class Origin:
 class Part:
     """One thing that a question can ask, with the rule that computes its key.
 
-    `Family.part` makes it. The decorators `mistake`, `accepts`, `diverges` and `fixed` add to it.
+    `Family.part` makes it. Its decorators, such as `mistake` and `accepts`, add to it.
     """
 
     name: str
@@ -140,6 +150,7 @@ class Part:
     origin: Origin | None = None  # of a part that is borrowed from another family
     mistakes: list[Mistake] = field(default_factory=list)
     test: Rule | None = None  # set by `accepts`
+    scorer: Rule | None = None  # set by `scores`
     fixed_entries: Rule | None = None  # set by `fixed`
     limit: Rule | None = None  # set by `diverges`
     # The names that the family has declared so far, which the rules added below may use.
@@ -165,6 +176,14 @@ class Part:
         The function may take `same`, to compare values that may have been typed as decimals.
         """
         self.test = self._rule(function, "answer", "same")
+        return function
+
+    def scores(self, function: F) -> F:
+        """Register a function that returns the `Score` of any `answer`, the key included.
+
+        It replaces the comparison with the key, and with the values of known mistakes.
+        """
+        self.scorer = self._rule(function, "answer")
         return function
 
     def diverges(self, function: F) -> F:
