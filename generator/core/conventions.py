@@ -18,6 +18,7 @@ class Conventions:
     imaginary_unit: Literal["j", "i"] = "j"
     controllable: Literal["controllable", "reachable"] = "controllable"
     stable: Literal["stable", "marginally stable"] = "stable"
+    feedback: Literal["u = -Kx", "u = Kx"] = "u = -Kx"
 
     def other(self, name: str) -> "Conventions":
         """These conventions, with the other choice for `name`."""
@@ -49,4 +50,6 @@ def conventions_from(written: Mapping[str, str]) -> Conventions:
 
 
 def _normalized(text: str) -> str:
-    return re.sub(r"[\s_*-]", "", text.replace("\u0302", "hat")).lower()
+    """The text without spaces, hyphens or case. A minus sign after = is kept, and a plus is not."""
+    bare = re.sub(r"[\s_*]", "", text.replace("\u0302", "hat").replace("\u2212", "-")).lower()
+    return re.sub(r"(?<!=)-|(?<==)\+", "", bare)

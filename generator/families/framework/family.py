@@ -18,7 +18,9 @@ from generator.notation.values import Form, Kind, Option
 LEVELS = ("easy", "medium", "hard")
 
 # The conventions that change an answer. A part that depends on one takes it as an argument.
-CONVENTIONS = ("change_of_variables", "observability_matrix", "companion")
+_RESERVED = ("change_of_variables", "observability_matrix", "companion")
+# Older families may have a value of their own called `feedback`, which then hides the convention.
+CONVENTIONS = (*_RESERVED, "feedback")
 
 _MAX_ATTEMPTS = 2000
 
@@ -160,7 +162,8 @@ class Family:
         """Add a step or a part. Raises TypeError if its name is taken or a need is unknown."""
         known = self.names()
         # A part may share its name with a given, and is then worked out if that is left out.
-        if name in known and not (part and name in self.givens and name not in self.rules):
+        is_taken = name in (*self.givens, *self.rules, *_RESERVED)
+        if is_taken and not (part and name in self.givens and name not in self.rules):
             raise TypeError(f"{self.name}: `{name}` is defined twice")
         if missing := [need for need in rule.needs if need not in known]:
             raise TypeError(f"{self.name}: `{name}` needs {missing}, which must come before it")
@@ -171,6 +174,11 @@ class Family:
     def names(self) -> set[str]:
         """The names of the givens, conventions, steps and parts declared so far."""
         return {*self.givens, *self.rules, *CONVENTIONS}
+
+    @property
+    def conventions(self) -> list[str]:
+        """The conventions whose names the family does not use for values of its own."""
+        return [c for c in CONVENTIONS if c not in self.givens and c not in self.rules]
 
     def upstream(self, name: str) -> frozenset[str]:
         """Every given, convention, step and part that the value of `name` depends on."""
@@ -185,7 +193,7 @@ class Family:
         """The conventions that can change a part's key, or which other answers it accepts."""
         test = self.parts[name].test
         starts = (name, *(test.needs if test else ()))
-        return [c for c in CONVENTIONS if any(c == x or c in self.upstream(x) for x in starts)]
+        return [c for c in self.conventions if any(c == x or c in self.upstream(x) for x in starts)]
 
     def mistakes_of(self, name: str) -> list[Mistake]:
         """A part's mistakes: one for each convention that affects it, then its declared ones."""

@@ -19,7 +19,7 @@ from generator.families.framework.decimals import (
     style_of,
     with_decimal_points,
 )
-from generator.families.framework.family import CONVENTIONS, Family
+from generator.families.framework.family import Family
 from generator.families.framework.given import Given, Names, NamesInTime, declared, written
 from generator.families.framework.parts import F, Mistake, NotApplicable, Part
 from generator.notation.decimal_printer import Decimals
@@ -65,7 +65,7 @@ class Worksheet(Mapping[str, Any]):
         self._family = family
         self._conventions = conventions
         self._start = dict(start)
-        self._known = {**start, **{c: getattr(conventions, c) for c in CONVENTIONS}}
+        self._known = {**start, **{c: getattr(conventions, c) for c in family.conventions}}
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._known:
