@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from generator.errors import InputError
+from generator.sheets.engines.latex_fonts import with_smaller_fonts
 from generator.sheets.engines.pdf import DIVIDER
 
 PROGRAM = "pdflatex"
@@ -26,7 +27,11 @@ _ENVIRONMENT = {
     "max_print_line": "1000",
     "SOURCE_DATE_EPOCH": "0",
 }
-_LIGHT_COMPRESSION = r"\pdfcompresslevel=2 \pdfobjcompresslevel=0 "  # most of the size is fonts
+# Stronger compression would cost more than it saves. No reader needs a font's list of glyphs.
+_PDF_SETTINGS = (
+    r"\pdfcompresslevel=2 \pdfobjcompresslevel=0 \ifdefined\pdfomitcharset\pdfomitcharset=1 \fi"
+    "\n"
+)
 _PAPER_ENDS = "End of a paper of this run."
 _DIVIDER = rf"\clearpage{{\pdfpagewidth={DIVIDER}bp \pdfpageheight={DIVIDER}bp \shipout\null}}"
 _OVERFULL = re.compile(r"^Overfull \\[hv]box \(([\d.]+)pt too (\w+)\)", re.M)
@@ -48,7 +53,7 @@ def compile_run(
     pieces = [f"{body}\n{_DIVIDER}\\wlog{{{_PAPER_ENDS}}}\n" for body in bodies]
     with TemporaryDirectory(prefix="kalmark-") as name:
         folder = Path(name)
-        source = document(_LIGHT_COMPRESSION + preamble, "".join(pieces)).encode()
+        source = document(_PDF_SETTINGS + preamble, "".join(pieces)).encode()
         for file, content in {**files, "run.tex": source}.items():
             (folder / file).write_bytes(content)
         succeeded = _run(folder, TIME_LIMIT + len(bodies))
@@ -65,7 +70,7 @@ def compile_run(
             for index, section in enumerate(log.split(_PAPER_ENDS)[: len(bodies)])
             for by, way in _OVERFULL.findall(section)
         ]
-        return (folder / "run.pdf").read_bytes(), warnings
+        return with_smaller_fonts((folder / "run.pdf").read_bytes()), warnings
 
 
 def _run(folder: Path, seconds: float) -> bool:

@@ -6,7 +6,7 @@ parsed. Equal input gives equal bytes.
 
 import zlib
 
-from generator.sheets.engines.pdf_objects import SavedPdf, entries, items
+from generator.sheets.engines.pdf_objects import SavedPdf, dictionary, entries, items
 
 POINTS_PER_MM = 72 / 25.4
 
@@ -67,26 +67,8 @@ class Update:
         """The PDF with the changes."""
         if not self._objects:
             return self._pdf
-        changed = {int(x.split()[0]): _dictionary(new) for x, new in self._changed.items()}
-        file, table = bytearray(self._pdf + b"\n"), "xref\n0 1\n0000000000 65535 f \n"
-        previous = None
-        offsets: list[list[tuple[int, int]]] = []  # runs of consecutive objects
-        for number, source in sorted((self._objects | changed).items()):
-            if number - 1 != previous:
-                offsets.append([])
-            offsets[-1].append((number, len(file)))
-            data = source if isinstance(source, bytes) else source.encode("latin-1")
-            file += b"%d 0 obj\n%b\nendobj\n" % (number, data)
-            previous = number
-        for run in offsets:
-            table += f"{run[0][0]} {len(run)}\n"
-            table += "".join(f"{offset:010} 00000 n \n" for _, offset in run)
-        trailer = self._old.trailer | {
-            "/Size": str(self._size),
-            "/Prev": str(self._old.table_start),
-        }
-        end = f"{table}trailer\n{_dictionary(trailer)}\nstartxref\n{len(file)}\n%%EOF\n"
-        return bytes(file) + end.encode("latin-1")
+        changed = {int(x.split()[0]): dictionary(new) for x, new in self._changed.items()}
+        return self._old.updated(self._objects | changed)
 
     def _listed(self, index: int, key: str) -> list[str]:
         """The items of a page's entry that may be absent, one item, or an array."""
@@ -99,7 +81,3 @@ class Update:
         if reference not in self._changed:
             self._changed[reference] = entries(self._old.resolved(reference))
         return self._changed[reference]
-
-
-def _dictionary(values: dict[str, str]) -> str:
-    return "<<" + "".join(f"{key} {value}" for key, value in values.items()) + ">>"
