@@ -51,8 +51,9 @@ def generate(
             "--gradebook sends students their PDFs, so it needs --roster and an engine"
         )
     with Workers(jobs, progress) as workers:
-        batches = ceil((variants or _A_CLASS) / _A_BATCH)
-        workers.preload(batches, "generator.exam.build", "grader.key_check")
+        if not Path(out, "exam.lock.json").exists():  # else there may be little left to do
+            batches = ceil((variants or _A_CLASS) / _A_BATCH)
+            workers.preload(batches, "generator.exam.build", "grader.key_check")
         from generator.exam import build
         from generator.exam.config import load
         from generator.exam.roster import read_roster

@@ -1,7 +1,8 @@
 """`generate`: from an exam file to sheets, solutions, key and lock file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 
 from generator.errors import InputError, located
@@ -17,7 +18,7 @@ from generator.exam.corrections import (
     describe,
     part_changes,
 )
-from generator.exam.lock import Correction, Lock, write_lock
+from generator.exam.lock import LOCK_NAME, Correction, Lock, write_lock
 from generator.exam.output import (
     ANSWERS,
     FORCE_ADVICE,
@@ -28,22 +29,25 @@ from generator.exam.output import (
     WORKBOOK,
     BatchPrinter,
     KeyCheck,
+    PrintedBatch,
     back_up_lock,
+    duplex_pages,
     earlier_lock,
     keep_printed_sheets,
     publish,
     staging_for,
 )
 from generator.exam.pictures import write_pictures_for_sources
+from generator.exam.reuse import VariantFiles, read_record, unchanged, write_record
 from generator.exam.roster import Student, as_printed, file_stems, variant_owners
 from generator.exam.sampling import StreamPath
 from generator.exam.variant_codes import codes
 from generator.exam.variants import Variant
 from generator.families.framework import Stream
 from generator.sheets.geometry import exam_id
-from generator.sheets.typeset import choose_engine, join, logo_name
+from generator.sheets.typeset import Engine, choose_engine, join, logo_name
 from generator.tables.writer import csv_bytes
-from generator.utils.atomic_files import write_atomically
+from generator.utils.atomic_files import read_bytes, write_atomically
 from generator.utils.parallel import Workers
 
 _VARIANTS_PER_BATCH = 25
@@ -62,6 +66,35 @@ class Generated:
     previous_lock: Path | None = None  # the copy of the lock file from before the corrections
 
 
+@dataclass(frozen=True)
+class _MadeVariant:
+    """A solved and typeset variant, from this run or an earlier one."""
+
+    variant: Variant
+    files: VariantFiles
+    pages: range  # of `duplex`
+    duplex: bytes | None  # a PDF for two-sided printing that has its sheet
+
+
+@dataclass(frozen=True)
+class _Kept:
+    """The variants of an earlier run, and the files that stay for some of them, by index."""
+
+    folder: Path
+    variants: Sequence[Variant]
+    files: Mapping[int, VariantFiles]
+    has_pdfs: bool
+
+    def made(self) -> dict[int, _MadeVariant]:
+        """The variants whose files stay, by index."""
+        duplex = read_bytes(self.folder / PRINT) if self.files and self.has_pdfs else None
+        pages = duplex_pages(self.variants)
+        return {
+            index: _MadeVariant(self.variants[index], files, pages[index], duplex)
+            for index, files in self.files.items()
+        }
+
+
 def generate(
     exam: Exam,
     out: Path,
@@ -75,15 +108,19 @@ def generate(
 ) -> Generated:
     """Write the exam into `out`, with a variant for each student and `unnamed` spare ones.
 
-    If `out` holds an earlier run of the same exam, its variants are kept and corrected. If it holds
-    a different exam, that is an error, or with `force` its files are moved to a subfolder.
+    If `out` holds an earlier run of the same exam, its variants are kept and corrected, and files
+    that would come out the same are not made again. If it holds a different exam, that is an error,
+    or with `force` its files are moved to a subfolder.
     """
     if exam.seed is None:
         raise InputError(
             f'{exam.path}: the key `seed` is missing; add seed = "a secret phrase" at the top, '
             "or start from this file with `kalmark new DIR --from`"
         )
-    chosen_engine = choose_engine(engine)
+    record = None if force else read_record(out)
+    # The trial page is not needed where this very LaTeX has set the exam before.
+    is_proven = record and record.engine == "latex" and engine in ("auto", "latex")
+    chosen_engine: Engine = "latex" if is_proven else choose_engine(engine)
     with staging_for(out) as staging:
         earlier = earlier_lock(out, force)
         try:
@@ -99,13 +136,22 @@ def generate(
         variants, warnings = _deal_variants(exam, printed, roster, unnamed, workers)
         first = earlier.fingerprints[0] if earlier else exam.fingerprint
         printer = BatchPrinter(exam.setup, chosen_engine, staging, check_key, exam_id(first))
+        named = list(zip(file_stems(variants), variants, strict=True))
+        kept = _Kept(out, earlier.variants if earlier else (), {}, chosen_engine != "none")
+        if earlier and record and record.engine == chosen_engine:
+            kept = replace(kept, files=unchanged(out, record, earlier, exam.setup, named))
         with located(exam.path):
-            solved, print_warnings = _write_outputs(exam, variants, printer, workers)
+            solved, files = _write_outputs(named, kept, printer, workers)
+        print_warnings = [warning for own in files for warning in own.warnings]
         if not force or chosen_engine == "none":
             solved, kept_warnings = keep_printed_sheets(printed, solved, staging)
             print_warnings += kept_warnings
         lock, changes = _new_lock(exam, solved, earlier)
         write_lock(staging, lock)
+        if chosen_engine == "none":
+            write_record(staging, chosen_engine, files, [LOCK_NAME])
+        elif (staging / PRINT).exists():  # else some sheets are not the ones that this run set
+            write_record(staging, chosen_engine, files, [LOCK_NAME, PRINT])
         previous = back_up_lock(out) if changes else None
         keep_answers = bool(changes) and len(variants) == len(printed)
         warnings += print_warnings + publish(
@@ -177,24 +223,36 @@ def _deal_variants(
 
 
 def _write_outputs(
-    exam: Exam, variants: Sequence[Variant], printer: BatchPrinter, workers: Workers
-) -> tuple[tuple[Variant, ...], list[str]]:
-    """Write every file but the lock file. Return the variants with their keys, and any warnings."""
-    named = list(zip(file_stems(variants), variants, strict=True))
-    batches = list(workers.batches("Solving and typesetting", printer, named, _VARIANTS_PER_BATCH))
-    solved = tuple(variant for batch in batches for variant in batch.variants)
-    folder = printer.folder
-    if pieces := [batch.duplex for batch in batches if batch.duplex]:
+    named: Sequence[tuple[str, Variant]], kept: _Kept, printer: BatchPrinter, workers: Workers
+) -> tuple[tuple[Variant, ...], list[VariantFiles]]:
+    """Write every file but the lock file and those `kept`, for each (file stem, variant).
+
+    Returns all the variants with their keys, and their files.
+    """
+    folder, layout = printer.folder, printer.setup.layout
+    missing = [pair for index, pair in enumerate(named) if index not in kept.files]
+    batches = workers.batches("Solving and typesetting", printer, missing, _VARIANTS_PER_BATCH)
+    new = iter([made for batch in batches for made in _made_in(batch)])
+    old = kept.made()
+    made = [old.get(index) or next(new) for index in range(len(named))]
+    solved = tuple(x.variant for x in made)
+    if pieces := [
+        (pdf, [page for x in run for page in x.pages])
+        for pdf, run in groupby(made, lambda x: x.duplex)
+        if pdf
+    ]:
         write_atomically(folder / PRINT, join(pieces))
     for kind in (SHEETS, SOLUTIONS):
-        write_pictures_for_sources(folder / kind, exam.setup.layout)
-    if exam.setup.layout.logo:
-        for kind in (SHEETS, SOLUTIONS):
-            write_atomically(
-                folder / kind / str(logo_name(exam.setup.layout)), exam.setup.layout.logo
-            )
-    kinds = [cell for batch in batches for cell in batch.kinds]
+        sources = (kept.folder / kind / f"{x.stem}.tex" for x in kept.files.values())
+        write_pictures_for_sources(folder / kind, layout, sources)
+        if layout.logo:
+            write_atomically(folder / kind / str(logo_name(layout)), layout.logo)
     write_atomically(folder / KEY, csv_bytes(answer_rows(solved, keys=True)))
     write_atomically(folder / ANSWERS, csv_bytes(answer_rows(solved, keys=False)))
-    write_atomically(folder / WORKBOOK, answer_workbook(solved, kinds))
-    return solved, [warning for batch in batches for warning in batch.warnings]
+    write_atomically(folder / WORKBOOK, answer_workbook(solved, [x.files.kinds for x in made]))
+    return solved, [x.files for x in made]
+
+
+def _made_in(batch: PrintedBatch) -> Iterator[_MadeVariant]:
+    for own in zip(batch.variants, batch.files, duplex_pages(batch.variants), strict=True):
+        yield _MadeVariant(*own, batch.duplex)

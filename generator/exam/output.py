@@ -4,16 +4,17 @@ Everything is first written to a hidden folder. The lock file moves into place b
 the folder never holds a sheet that cannot be marked.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from hashlib import sha256
-from itertools import count
+from itertools import accumulate, count, pairwise
 from pathlib import Path
 
 from generator.errors import InputError, located
 from generator.exam.answer_files import kinds_cell, own_answer_file
 from generator.exam.lock import LOCK_NAME, Lock, read_lock
+from generator.exam.reuse import VariantFiles, content_digest
 from generator.exam.roster import file_stems
 from generator.exam.validation import proofread
 from generator.exam.variants import Item, Setup, Variant
@@ -47,9 +48,8 @@ class PrintedBatch:
     """The result of solving and typesetting one batch of variants."""
 
     variants: tuple[Variant, ...]  # with their keys
-    kinds: tuple[str, ...]  # each variant's `kinds` cell, for the answer files
+    files: tuple[VariantFiles, ...]
     duplex: bytes | None  # all the sheets as one PDF, padded for two-sided printing
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -64,34 +64,46 @@ class BatchPrinter:
 
     def __call__(self, batch: Sequence[tuple[str, Variant]]) -> PrintedBatch:
         """Write the sheet, solutions and answer file for each (file stem, variant) in `batch`."""
-        stems = [stem for stem, _ in batch]
         solved = [solve(variant, self.setup, self.check_key) for _, variant in batch]
-        kinds = tuple(kinds_cell(variant, wordings) for variant, wordings in solved)
-        for (stem, variant), cell in zip(batch, kinds, strict=True):
-            write_atomically(self.folder / SHEETS / f"{stem}.csv", own_answer_file(variant, cell))
+        kinds = [kinds_cell(variant, wordings) for variant, wordings in solved]
         papers = [
             replace(
                 variant.paper(self.setup, wordings, solutions=False), exam=self.exam, kinds=cell
             )
             for (variant, wordings), cell in zip(solved, kinds, strict=True)
         ]
-        sheets = self._typeset(SHEETS, stems, papers)
+        sheets = self._typeset(papers, duplex=True)
         papers = [v.paper(self.setup, wordings, solutions=True) for v, wordings in solved]
-        solutions = self._typeset(SOLUTIONS, stems, papers)
+        solutions = self._typeset(papers, duplex=False)
         variants = tuple(variant for variant, _ in solved)
         if sheets.geometries:
             measured = zip(variants, sheets.geometries, strict=True)
             variants = tuple(replace(variant, geometry=geometry) for variant, geometry in measured)
-        return PrintedBatch(variants, kinds, sheets.duplex, (*sheets.warnings, *solutions.warnings))
+        files = []
+        for i, (stem, variant) in enumerate(batch):
+            contents = {f"{SHEETS}/{stem}.csv": own_answer_file(variant, kinds[i])}
+            for kind, done in ((SHEETS, sheets), (SOLUTIONS, solutions)):
+                contents[f"{kind}/{stem}.tex"] = done.sources[i].encode()
+                if done.pdfs:
+                    contents[f"{kind}/{stem}.pdf"] = done.pdfs[i]
+            warnings = sheets.warnings_by_paper[i] + solutions.warnings_by_paper[i]
+            files.append(VariantFiles(stem, self._write(contents), kinds[i], warnings))
+        return PrintedBatch(variants, tuple(files), sheets.duplex)
 
-    def _typeset(self, kind: str, stems: Sequence[str], papers: Sequence[Paper]) -> TypesetBatch:
-        setup = self.setup
-        done = typeset(papers, self.engine, setup.layout, setup.templates, duplex=kind == SHEETS)
-        for i, stem in enumerate(stems):
-            write_atomically(self.folder / kind / f"{stem}.tex", done.sources[i])
-            if done.pdfs:
-                write_atomically(self.folder / kind / f"{stem}.pdf", done.pdfs[i])
-        return done
+    def _typeset(self, papers: Sequence[Paper], duplex: bool) -> TypesetBatch:
+        return typeset(papers, self.engine, self.setup.layout, self.setup.templates, duplex=duplex)
+
+    def _write(self, contents: Mapping[str, bytes]) -> dict[str, str]:
+        """Write these files, by their paths in the folder, and return their digests."""
+        for name, content in contents.items():
+            write_atomically(self.folder / name, content)
+        return {name: content_digest(content) for name, content in contents.items()}
+
+
+def duplex_pages(variants: Sequence[Variant]) -> list[range]:
+    """The indices of each variant's pages in a PDF of them all for two-sided printing."""
+    counts = [v.geometry.pages + v.geometry.pages % 2 if v.geometry else 0 for v in variants]
+    return [range(*ends) for ends in pairwise(accumulate(counts, initial=0))]
 
 
 def solve(variant: Variant, setup: Setup, check_key: KeyCheck) -> tuple[Variant, list[Wording]]:

@@ -1,6 +1,7 @@
 """Collects the pictures that an exam's wording names, and puts references in their place."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -99,13 +100,14 @@ class PictureStore:
         return PictureReference(picture.name, *size, found["caption"]).markdown
 
 
-def write_pictures_for_sources(folder: Path, layout: Layout) -> None:
-    """Put beside the folder's .tex files the pictures that they include, so that they compile.
+def write_pictures_for_sources(folder: Path, layout: Layout, others: Iterable[Path] = ()) -> None:
+    """Put in the folder the pictures that its .tex files and `others` need in order to compile.
 
-    The others are left out, so that a folder of sheets holds no picture of a solution.
+    The rest are left out, so that a folder of sheets holds no picture of a solution.
     """
     if layout.pictures:
-        used = {name for path in folder.glob("*.tex") for name in names_in(read_text(path))}
+        sources = (*folder.glob("*.tex"), *others)
+        used = {name for path in sources for name in names_in(read_text(path))}
         for name, content in layout.pictures:
             if name in used:
                 write_atomically(folder / name, content)

@@ -17,6 +17,11 @@ def names() -> list[str]:
     return sorted({*_built_in(), *_installed()})
 
 
+def installed_names() -> list[str]:
+    """The names of the families that other packages have installed."""
+    return sorted(_installed())
+
+
 @cache
 def get(name: str) -> Family:
     """The family of this name, imported on first use.

@@ -40,8 +40,13 @@ class TypesetBatch:
     sources: list[str]  # each paper's .tex, whichever the engine
     pdfs: list[bytes] = field(default_factory=list)
     duplex: bytes | None = None
-    warnings: list[str] = field(default_factory=list)
+    warnings_by_paper: list[list[str]] = field(default_factory=list)
     geometries: list[Geometry] = field(default_factory=list)  # of sheets; solutions have none
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings of all the papers, each once."""
+        return list(dict.fromkeys(x for own in self.warnings_by_paper for x in own))
 
 
 def choose_engine(asked: str) -> Engine:
@@ -90,10 +95,8 @@ def typeset(
         if built_in and tighter != list(papers):
             sources, done, warnings = run(tighter)
         done, template_warnings = finish(done, papers, layout, built_in)
-        warnings += template_warnings
-    return TypesetBatch(
-        sources, done.pdfs, done.duplex, list(dict.fromkeys(warnings)), done.geometries
-    )
+        warnings = [own + template_warnings for own in warnings]
+    return TypesetBatch(sources, done.pdfs, done.duplex, warnings, done.geometries)
 
 
 def _is_built_in(engine: Engine, templates: Templates) -> bool:
@@ -107,8 +110,8 @@ def _run(
     layout: Layout,
     templates: Templates,
     duplex: bool,
-) -> tuple[list[str], pdf.SplitRun, list[str]]:
-    """The sources, the PDFs with no page codes or fields yet, and the warnings of one run."""
+) -> tuple[list[str], pdf.SplitRun, list[list[str]]]:
+    """The sources, the PDFs with no page codes or fields yet, and each paper's warnings."""
     preamble = pages.preamble(LATEX, layout, templates)
     bodies = [pages.body(LATEX, paper, layout, templates) for paper in papers]
     declared = [declarations(preamble + body) for body in bodies]
@@ -116,8 +119,9 @@ def _run(
         latex.document(preamble + lines, body)
         for body, (lines, _) in zip(bodies, declared, strict=True)
     ]
+    warnings: list[list[str]] = [[] for _ in papers]
     if engine == "none" or not papers:
-        return sources, pdf.SplitRun([], None, [], []), []
+        return sources, pdf.SplitRun([], None, [], []), warnings
 
     logo = logo_name(layout)
     files = dict(layout.pictures) | ({logo: layout.logo} if logo and layout.logo else {})
@@ -136,7 +140,9 @@ def _run(
     ]
     has_sheets = not all(paper.solutions for paper in papers)
     done = pdf.split(run, [cleaned(paper.title) for paper in papers], duplex, measure=has_sheets)
-    return sources, done, [f"{_paper_name(papers[i])}: {text}" for i, text in layout_warnings]
+    for index, text in layout_warnings:
+        warnings[index].append(f"{_paper_name(papers[index])}: {text}")
+    return sources, done, warnings
 
 
 def _missing_font_warning(characters: set[str], engine: Engine) -> str:

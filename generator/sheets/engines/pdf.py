@@ -51,14 +51,18 @@ def split(run: bytes, titles: Sequence[str], duplex: bool, measure: bool = False
         return SplitRun(alone, together, [x for x, _ in measured], [x for _, x in measured])
 
 
-def join(pdfs: Iterable[bytes]) -> bytes:
-    """One PDF with the pages of all of these in order, under the title of the first."""
-    pdfs, titles = list(pdfs), []  # whatever makes them may need the lock too
+def join(pdfs: Iterable[bytes | tuple[bytes, list[int]]]) -> bytes:
+    """One PDF with the pages of all of these in order, under the title of the first.
+
+    A PDF that is paired with a list gives only the pages with those indices.
+    """
+    pieces, titles = list(pdfs), []  # whatever makes them may need the lock too
     with PDFIUM, closing(PdfDocument.new()) as joined:
-        for pdf in pdfs:
+        for piece in pieces:
+            pdf, pages = piece if isinstance(piece, tuple) else (piece, None)
             with closing(PdfDocument(pdf)) as source:
                 titles.append(source.get_metadata_value("Title"))
-                joined.import_pages(source)
+                joined.import_pages(source, pages)
         return _save(joined, titles[0] if titles else "")
 
 

@@ -67,7 +67,7 @@ def test_a_fault_at_any_write(tmp_path, monkeypatch, run, fault, raised):
         codes = read_lock(tmp_path / out).by_code
         assert all(sheet.stem in codes for sheet in (tmp_path / out).glob("sheets/*.tex"))
         assert run(2, out) == complete
-    assert moment > 20
+    assert moment > 15
 
 
 @posix
