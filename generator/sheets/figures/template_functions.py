@@ -22,6 +22,8 @@ MODULES = {
     "time_plot": "time_responses",
     "stem_plot": "stem_plots",
     "bode_plot": "bode_plots",
+    "nyquist_plot": "nyquist_plots",
+    "root_locus_plot": "root_locus_plots",
     "pole_zero_map": "complex_plane",
     "phase_portrait": "phase_portraits",
     "number_line": "number_lines",

@@ -1,0 +1,92 @@
+"""Arrowheads along curves, and labels that keep clear of what is already drawn."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from generator.sheets.figures.drawing import Anchor, Circle, Item, Label, Line, Pen, arrowhead
+from generator.sheets.figures.labels import as_latex, decimal
+from generator.sheets.figures.numeric import Complexes, real
+
+_SHORTEST = 16.0  # points; a shorter curve has no room for an arrowhead
+_DIRECTIONS = (
+    Anchor.ABOVE_LEFT,
+    Anchor.ABOVE_RIGHT,
+    Anchor.BELOW_LEFT,
+    Anchor.BELOW_RIGHT,
+    Anchor.ABOVE,
+    Anchor.BELOW,
+    Anchor.RIGHT,
+    Anchor.LEFT,
+)
+_DISTANCES = (2.5, 6.0, 12.0, 20.0)  # from a point to its label
+_NEEDS_LEADER = 10.0
+_LONGEST_EXACT = 22  # characters of LaTeX
+
+
+def arrowheads(curve: Complexes, shares: Iterable[float] = (0.5,)) -> list[Item]:
+    """Arrowheads at these shares of a curve's length. A very short curve gets none."""
+    along = _distances(curve)
+    if along[-1] < _SHORTEST:
+        return []
+    pairs = (np.interp(share * along[-1] + np.array([-3.5, 3.5]), along, curve) for share in shares)
+    return [arrowhead(tip, tip - tail, 7.5) for tail, tip in pairs if abs(tip - tail) > 1]
+
+
+def length(curve: Complexes) -> float:
+    """The length of a polyline."""
+    return float(_distances(curve)[-1])
+
+
+def _distances(curve: Complexes) -> Any:
+    return np.concatenate([[0], np.cumsum(np.abs(np.diff(curve)))])
+
+
+def short_label(value: Any) -> str:
+    """A real number as LaTeX: exact if that is short, and otherwise to four digits."""
+    exact = as_latex(value)
+    is_short = len(exact) <= _LONGEST_EXACT and not value.is_Add and "." not in exact
+    return exact if is_short else decimal(float(f"{real(value):.4g}"))
+
+
+def clear_labels(notes: Iterable[tuple[complex, str]], drawn: Sequence[Item]) -> list[Item]:
+    """A label for each point, wherever it covers least of the drawing and of the labels before it.
+
+    One that has to stand off from its point is joined to it by a thin line.
+    """
+    ink = np.concatenate([_ink(item) for item in drawn])
+    placed: list[Item] = []
+    for at, text in notes:
+        choices = [
+            (distance, Label(at + distance * way.value, text, way))
+            for distance in _DISTANCES
+            for way in _DIRECTIONS
+        ]
+        distance, label = min(choices, key=lambda x: _covered(x[1], ink) + x[0] / 4)
+        leader = [Line((at, label.at), Pen.RULE)] if distance > _NEEDS_LEADER else []
+        placed += [*leader, label]
+        ink = np.concatenate([ink, *map(_ink, [*leader, label])])
+    return placed
+
+
+def _covered(label: Label, ink: Complexes) -> int:
+    """How many of the points lie under the label."""
+    low, high = label.corners
+    off, half = ink - (low + high) / 2, (high - low) / 2
+    return int(np.sum((np.abs(off.real) < half.real + 1) & (np.abs(off.imag) < half.imag + 1)))
+
+
+def _ink(item: Item) -> Complexes:
+    """Points about two apart that cover an item. A grid line has none, as a label may lie on it."""
+    if isinstance(item, Label):
+        low, high = item.corners
+        across, up = np.arange(low.real, high.real + 2, 2), np.arange(low.imag, high.imag + 2, 2)
+        return np.ravel(across[:, None] + 1j * up)
+    if isinstance(item, Circle):
+        return item.centre + item.radius * np.exp(1j * np.arange(7.0))
+    if item.pen is Pen.GRID:
+        return np.array([], dtype=complex)
+    points = np.array(item.points, dtype=complex)
+    along = _distances(points)
+    return np.asarray(np.interp(np.arange(0, along[-1] + 2, 2), along, points), dtype=complex)
