@@ -7,12 +7,13 @@ coefficients differ in sign, the locus follows the rules of a negative gain.
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import Expr, Poly, Rational, S
+from sympy import Expr, Poly, Rational, S, expand
 
 from generator.core import frequency, loop_gains, transfer
 from generator.core.intervals import RealSet, where
 from generator.core.loop_gains import AxisCrossing
 from generator.core.numbers import compare, real_roots, roots, sign
+from generator.core.polynomial_roots import quick_to_evaluate
 from generator.core.symbols import s
 
 
@@ -91,17 +92,21 @@ def real_stationary_points(L: Expr) -> tuple[StationaryPoint, ...]:
 def complex_break_points(L: Expr) -> tuple[StationaryPoint, ...]:
     """The points off the real axis at which branches meet.
 
-    The gain counts as real if it is so to 15 digits. That will do for a figure, or to excuse a
+    The gain counts as real if it is so to 12 digits. That will do for a figure, or to excuse a
     further item in an answer, but not for a key.
     """
     N, D = transfer.ratio(L)
     p = stationary_polynomial(L)
     candidates = dict.fromkeys(roots(p)) if p.degree() > 1 else {}
-    off_axis = (x for x in candidates if frequency.approximate(x).imag)
-    found = (StationaryPoint(x, loop_gains.quotient_at(-D, N, x)) for x in off_axis)
-    return tuple(
-        x for x in found if abs((gain := frequency.approximate(x.gain)).imag) < 1e-15 * gain.real
-    )
+    meetings = (x for x in candidates if _is_complex_with_positive_gain(N, D, x))
+    return tuple(StationaryPoint(x, loop_gains.quotient_at(-D, N, x)) for x in meetings)
+
+
+def _is_complex_with_positive_gain(N: Poly, D: Poly, x: Expr) -> bool:
+    near = quick_to_evaluate(x).evalf(50)
+    top, bottom = (complex(expand(p.as_expr().xreplace({s: near})).evalf(30)) for p in (D, N))
+    gain = -top / bottom
+    return complex(near).imag != 0 and abs(gain.imag) < 1e-12 * gain.real
 
 
 def repeated_real_roots(L: Expr) -> list[Expr]:

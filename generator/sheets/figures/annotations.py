@@ -22,7 +22,6 @@ _DIRECTIONS = (
 )
 _DISTANCES = (2.5, 6.0, 12.0, 20.0)  # from a point to its label
 _NEEDS_LEADER = 10.0
-_LONGEST_EXACT = 22  # characters of LaTeX
 
 
 def arrowheads(curve: Complexes, shares: Iterable[float] = (0.5,)) -> list[Item]:
@@ -44,10 +43,12 @@ def _distances(curve: Complexes) -> Any:
 
 
 def short_label(value: Any) -> str:
-    """A real number as LaTeX: exact if that is short, and otherwise to four digits."""
+    """A real number as LaTeX: exact if it is a short fraction, and otherwise to four digits."""
     exact = as_latex(value)
-    is_short = len(exact) <= _LONGEST_EXACT and not value.is_Add and "." not in exact
-    return exact if is_short else decimal(float(f"{real(value):.4g}"))
+    if value.is_Rational and max(abs(value.p), value.q) < 1000:
+        # A stacked fraction would be set too small.
+        return f"{value.p}/{value.q}" if "frac" in exact else exact
+    return decimal(float(f"{real(value):.4g}"))
 
 
 def clear_labels(notes: Iterable[tuple[complex, str]], drawn: Sequence[Item]) -> list[Item]:
