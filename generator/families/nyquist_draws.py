@@ -12,7 +12,7 @@ CASES = {
     "hard": ("unstable-integrator", "double-integrator", "two-unstable-poles", "conditional"),
 }
 
-# The sizes that one crossing may have. None is so near 1 that a plot would leave its side in doubt.
+# The sizes that one crossing may have.
 _SIZES = [
     *(Rational(1, n) for n in (2, 3, 4, 5, 6, 8, 10)),
     *(Rational(*x) for x in ((2, 3), (3, 4), (2, 5), (3, 5), (4, 3), (3, 2), (5, 2))),
@@ -40,8 +40,13 @@ def _is_tidy(gain: Expr, values: list[Expr]) -> bool:
     """Whether the gain is whole, and makes every crossing a short fraction clear of ±1."""
     sizes = [abs(gain * x) for x in values]
     return bool(gain.is_Integer and abs(gain) <= _LARGEST_GAIN) and all(
-        max(x.as_numer_denom()) <= _LARGEST_TERM and max(x, 1 / x) >= Rational(5, 4) for x in sizes
+        max(x.as_numer_denom()) <= _LARGEST_TERM and _is_clear(x) for x in sizes
     )
+
+
+def _is_clear(x: Expr) -> bool:
+    """Whether a crossing is far enough from ±1 for a plot to show on which side it lies."""
+    return bool(max(abs(x), 1 / abs(x)) >= Rational(5, 4))
 
 
 def _shape(rng: Stream, case: str) -> Expr:
@@ -80,4 +85,5 @@ def candidates(rng: Stream, L: Expr) -> list[Expr]:
         for x in listed
     }
     ensure(len(looks) == len(listed))
+    ensure(all(x == 0 or (x.is_Rational and _is_clear(x)) for look in looks for x in look[1:]))
     return rng.shuffled(listed)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from sympy import Expr, Mul, Rational
 
-from generator.core import root_locus, transfer
+from generator.core import root_locus
 from generator.core.numbers import irreducible_factors
 from generator.core.symbols import s
 from generator.families.framework import Stream, ensure
@@ -27,7 +27,6 @@ _LARGEST_TERM = 999  # of the fraction that a gain is
 def loop(rng: Stream, case: str) -> Expr:
     """A loop of the case's form, with a constant factor that leaves its gains short."""
     shape = _SHAPES[case](rng)
-    ensure(transfer.polynomials(shape)[1].degree() == transfer.ratio(shape)[1].degree())
     factors = irreducible_factors(root_locus.stationary_polynomial(shape))
     ensure(all(p.degree() <= 2 for p, _ in factors))
     breaks = [x for x in root_locus.real_stationary_points(shape) if x.is_on_locus]
@@ -78,6 +77,7 @@ def _zero(rng: Stream) -> Expr:
     poles = [at + rng.integer(1, 4), at - rng.integer(1, 4), at - rng.integer(1, 8)]
     total = sum(Rational(1, at - p) for p in poles)
     ensure(total != 0 and (zero := at - 1 / total).is_Integer and -20 <= zero < 0)
+    ensure(zero not in poles)
     return (s - zero) * _with_poles(*poles)
 
 

@@ -10,6 +10,8 @@ from generator.sheets.figures.labels import as_latex, decimal
 from generator.sheets.figures.numeric import Complexes, real
 
 _SHORTEST = 16.0  # points; a shorter curve has no room for an arrowhead
+_CLEARANCE = 14.0  # between an arrowhead and a marked point
+_SHIFTS = (0.0, -0.1, 0.1, -0.2, 0.2)  # of an arrowhead along its curve, the best first
 _DIRECTIONS = (
     Anchor.ABOVE_LEFT,
     Anchor.ABOVE_RIGHT,
@@ -24,12 +26,23 @@ _DISTANCES = (2.5, 6.0, 12.0, 20.0)  # from a point to its label
 _NEEDS_LEADER = 10.0
 
 
-def arrowheads(curve: Complexes, shares: Iterable[float] = (0.5,)) -> list[Item]:
-    """Arrowheads at these shares of a curve's length. A very short curve gets none."""
+def arrowheads(
+    curve: Complexes, avoided: Sequence[complex], shares: Iterable[float] = (0.5,)
+) -> list[Item]:
+    """Arrowheads near these shares of a curve's length, clear of the `avoided` points if possible.
+
+    A very short curve gets none.
+    """
     along = _distances(curve)
     if along[-1] < _SHORTEST:
         return []
-    pairs = (np.interp(share * along[-1] + np.array([-3.5, 3.5]), along, curve) for share in shares)
+
+    def clearance(distance: float) -> float:
+        at = np.interp(distance, along, curve)
+        return float(min([_CLEARANCE, *(abs(at - point) for point in avoided)]))
+
+    spots = (max((along[-1] * (x + shift) for shift in _SHIFTS), key=clearance) for x in shares)
+    pairs = (np.interp(spot + np.array([-3.5, 3.5]), along, curve) for spot in spots)
     return [arrowhead(tip, tip - tail, 7.5) for tail, tip in pairs if abs(tip - tail) > 1]
 
 

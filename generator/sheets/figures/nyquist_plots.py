@@ -125,10 +125,11 @@ def nyquist_plot(L: Any, values: bool = True, small: bool = False) -> Drawing:
     left, right, top = reach.real.min(), reach.real.max(), reach.imag.max()
     scale = min(size.real / (right - left), size.imag / max(2 * top, 1e-9))
     items = _axes(scale * left - 14, scale * right + 6, max(scale * top, 20.0) + 2)
+    marked = [complex(scale * shown(x)) for x in (-1.0, *map(real, crossings))]
     for points, pen in traces:
         items += [Line(x, pen) for x in thinned([scale * points])]
         is_long = length(scale * points) > size.real
-        items += arrowheads(scale * points, (0.27, 0.7) if is_long else (0.42,))
+        items += arrowheads(scale * points, marked, (0.27, 0.7) if is_long else (0.42,))
     items += _marks(crossings, lambda x: complex(scale * shown(x)), items, values)
     if not to_scale:
         foot = complex(scale * (left + right) / 2, -max(scale * top, 20.0) - 6)

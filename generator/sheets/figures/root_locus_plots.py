@@ -41,7 +41,7 @@ def root_locus_plot(L: Any, marks: bool = True, small: bool = False) -> Drawing:
     if marks and centre is not None:
         items += _asymptotes(frame, centre, root_locus.asymptote_angles(L))
     gains = np.array([frequency.approximate(x.gain).real for x in meetings])
-    items += _branches(frame, loop, gains)
+    items += _branches(frame, loop, gains, [_place(frame, z) for z in (*dots, *hidden)])
     items += [dot(_place(frame, z)) for z in dots if marks]
     symbols, notes = _roots(frame, [*loop.poles, *hidden], [*loop.zeros, *hidden])
     if marks:
@@ -77,7 +77,7 @@ def _asymptotes(frame: Frame, centre: Expr, angles: Sequence[Expr]) -> list[Item
     return [item for ray in rays for item in frame.curve(ray.real, ray.imag, Pen.GUIDE)]
 
 
-def _branches(frame: Frame, loop: FactoredLoop, break_gains: Reals) -> list[Item]:
+def _branches(frame: Frame, loop: FactoredLoop, break_gains: Reals, marked: Sequence[complex]) -> list[Item]:
     """The branches, with an arrowhead on each stretch between break points."""
     gains, roots = traced(frame, loop, break_gains)
     items: list[Item] = []
@@ -88,7 +88,8 @@ def _branches(frame: Frame, loop: FactoredLoop, break_gains: Reals) -> list[Item
         gaps = np.sort(np.abs(_place(frame, roots[rows]) - branch[rows, None]), axis=1)
         corners = np.unique(rows[gaps[:, 1] < _LONGEST_STEP]) if len(rows) else []
         for stretch in np.split(branch, corners):
-            items += [x for piece in clipped(stretch, frame.size) for x in arrowheads(piece)]
+            pieces = clipped(stretch, frame.size)
+            items += [x for piece in pieces for x in arrowheads(piece, marked)]
     return items
 
 
