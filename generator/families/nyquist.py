@@ -151,7 +151,11 @@ def _has_formula(shown: str | None) -> bool:
     return shown != "plot"
 
 
-@family.part(Kind.NUMBER, when=_has_formula)
+def _none_is_zero() -> dict[str, Expr]:
+    return {"none": S.Zero}
+
+
+@family.part(Kind.NUMBER, when=_has_formula, aliases=_none_is_zero)
 def P(open_loop: RootCounts) -> int:
     """The number of poles of L in the open right half-plane."""
     return open_loop.right
@@ -214,11 +218,13 @@ def own_bands(bands: Bands, real_points: Crossings, crossings: Value) -> Bands:
     )
 
 
-@family.part(Kind.NUMBER, points=2)
+@family.part(
+    Kind.NUMBER, points=2, when=lambda L: not loop_gains.meets_minus_one(L), aliases=_none_is_zero
+)
 def encirclements(
     L: Expr, own_bands: Bands, open_loop: RootCounts, closed_loop: RootCounts, clockwise: int
 ) -> int | Special:
-    """The net number N of encirclements of -1. There is none if the plot passes through -1."""
+    """The net number N of encirclements of -1. It is not asked if the plot meets -1."""
     if not own_bands:
         poles = None if loop_gains.meets_minus_one(L) else closed_loop
     else:
@@ -253,7 +259,7 @@ def _whole(count: Any) -> Expr:
     return count
 
 
-@family.part(Kind.NUMBER)
+@family.part(Kind.NUMBER, aliases=_none_is_zero)
 def Z(P: Value, encirclements: Value, closed_loop: RootCounts, clockwise: int) -> Expr | int:
     """The number of closed-loop poles in the open right half-plane."""
     if encirclements is Special.NONE:
@@ -302,6 +308,14 @@ def positive_only(stable_range: Value, space: ParameterSpace) -> list[Value | No
     """The stable gains that are positive, or not negative."""
     stable = set_of(stable_range, space)
     return [unless_a_guess(stable & space.where(K, way), space) for way in (">", ">=")]
+
+
+@stable_range.mistake("unbounded-below", credit=QUARTER)
+def with_every_negative_gain(stable_range: Value, space: ParameterSpace) -> Value | None:
+    """The stable gains and all those up to 0, as K < 6 is for 0 < K < 6."""
+    stable = set_of(stable_range, space)
+    widened = stable | space.where(K, "<=")
+    return unless_a_guess(widened, space) if stable & space.where(K, ">") else None
 
 
 @stable_range.mistake("zero-left-out", credit=Fraction(3, 4))

@@ -6,9 +6,10 @@ root that cancels in L is a closed-loop pole that does not move. A person marks 
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import combinations
 from typing import Any
 
-from sympy import Expr, I, Integer, S, expand, oo, pi
+from sympy import Expr, I, S, expand, oo, pi
 
 from generator.core import frequency, loop_gains, root_locus, transfer
 from generator.core.intervals import Interval, RealSet
@@ -39,6 +40,7 @@ from generator.notation.values import Value
 
 Stationary = tuple[StationaryPoint, ...]
 
+_ROUNDING = 0.5  # degrees; it covers whole degrees, and radians to two decimals
 _POSITIVE = RealSet((Interval(S.Zero, oo),))
 
 family = Family("root-locus", topic="feedback", givens={"L": given.transfer_function()})
@@ -60,13 +62,6 @@ def rho(L: Expr) -> Expr:
 
 
 @family.step
-def sides(L: Expr) -> tuple[Expr, Expr]:
-    """The numerator and the monic denominator of L in lowest terms."""
-    N, D = transfer.ratio(L)
-    return N.as_expr(), D.as_expr()
-
-
-@family.step
 def poles(L: Expr) -> list[Expr]:
     """The poles, at which the branches start."""
     return transfer.poles(L)
@@ -78,7 +73,9 @@ def zeros(L: Expr) -> list[Expr]:
     return transfer.zeros(L)
 
 
-@family.part(Kind.RANGE, points=2, variables=[s], numerical=True)
+@family.part(
+    Kind.RANGE, points=2, variables=[s], aliases=lambda: {"sigma": s, "x": s}, numerical=True
+)
 def segments(L: Expr) -> Range:
     """The segments of the real axis that belong to the locus, with their ends."""
     return Range(s, root_locus.real_segments(L))
@@ -139,37 +136,37 @@ def asymptote_angles(L: Expr) -> list[Expr]:
 
 
 @asymptote_angles.accepts
-def in_any_turn(answer: Value, asymptote_angles: Multiset, same: Same) -> bool:
+def in_any_turn(answer: Value, asymptote_angles: Multiset) -> bool:
     """Whether the answer has these directions, in degrees or radians, and perhaps one twice."""
-    return _has_directions(answer, asymptote_angles.items, same)
+    return _has_directions(answer, asymptote_angles.items)
 
 
 @asymptote_angles.mistake("other-parity", credit=QUARTER)
-def angles_of_the_other_sign(answer: Value, L: Expr, same: Same) -> bool:
+def angles_of_the_other_sign(answer: Value, L: Expr) -> bool:
     """Whether the answer has the angles of K < 0."""
-    return _has_directions(answer, root_locus.asymptote_angles(-L), same)
+    return _has_directions(answer, root_locus.asymptote_angles(-L))
 
 
 @asymptote_angles.mistake("zeros-ignored", credit=QUARTER)
-def one_for_each_pole(answer: Value, rho: Expr, sides: tuple[Expr, Expr], same: Same) -> bool:
+def one_for_each_pole(answer: Value, rho: Expr, poles: list[Expr]) -> bool:
     """Whether the answer has an asymptote for every pole."""
-    return _has_directions(answer, root_locus.asymptote_angles(rho / sides[1]), same)
+    return _has_directions(answer, root_locus.asymptote_angles(rho / s ** len(poles)))
 
 
 @asymptote_angles.mistake("upper-half-only", credit=HALF)
-def without_mirror_images(answer: Value, asymptote_angles: Multiset, same: Same) -> bool:
+def without_mirror_images(answer: Value, asymptote_angles: Multiset) -> bool:
     """Whether the answer has only the angles up to 180°."""
-    return _has_directions(answer, [x for x in asymptote_angles if x <= 180], same)
+    return _has_directions(answer, [x for x in asymptote_angles if x <= 180])
 
 
-def _has_directions(answer: Value, degrees: Sequence[Expr], same: Same) -> bool:
+def _has_directions(answer: Value, degrees: Sequence[Expr]) -> bool:
     """Whether the answer lists these angles but for whole turns. Bare radians are taken too."""
     if not (isinstance(answer, Multiset) and degrees and all(x.is_real for x in answer)):
         return False
 
     def is_at(x: Expr, due: Expr, unit: Expr) -> bool:
-        turns = Integer(((x / unit - due) / 360).evalf().round())
-        return _are_same(x, (due + 360 * turns) * unit, same)
+        off = frequency.approximate(x / unit - due).real
+        return abs((off + 180) % 360 - 180) < _ROUNDING
 
     return any(
         all(any(is_at(x, due, unit) for due in degrees) for x in answer)
@@ -250,6 +247,12 @@ def only_those_off_the_locus(stationary: Stationary) -> Value | None:
     return Multiset(tuple(x.at for x in stationary if not x.is_on_locus)) or None
 
 
+@break_points.mistake("break-point-missed", credit=HALF)
+def all_but_one(break_points: Multiset) -> list[tuple[Expr, ...]]:
+    """Several break points with one left out, for each in turn."""
+    return list(combinations(break_points, len(break_points) - 1)) if len(break_points) > 1 else []
+
+
 @family.part(Kind.MULTISET, points=2, distinct=True, numerical=True)
 def break_gains(L: Expr, break_points: Value, stationary: Stationary) -> list[Expr]:
     """The gain at each real break point. A pole or zero among a student's points adds none."""
@@ -309,7 +312,7 @@ def conditions(closed_loop: Expr) -> tuple[Expr, Expr]:
     return value.xreplace({I: S.Zero}), value.coeff(I)
 
 
-@family.part(Kind.NUMBER, points=2, numerical=True)
+@family.part(Kind.NUMBER, points=2, numerical=True, aliases=lambda: {"none": oo})
 def critical_gain(first: AxisCrossing | None) -> Expr:
     """The least K > 0 at which a branch meets the imaginary axis; infinite if none does."""
     return oo if first is None else loop_gains.negative_reciprocal(first.value)
@@ -340,6 +343,12 @@ def crossing_frequency(
     """The ω ≥ 0 at which the branch meets the axis, for a student's own choice of crossing too."""
     chosen = next((x for x in crossings if x.gain == critical_gain), first)
     return Special.NONE if chosen is None else chosen.frequency
+
+
+@crossing_frequency.accepts
+def as_a_point(answer: Expr, crossing_frequency: Expr, same: Same) -> bool:
+    """Whether the answer is the point ±jω in place of its frequency."""
+    return _are_among([answer], [I * crossing_frequency, -I * crossing_frequency], same)
 
 
 @crossing_frequency.mistake("not-rooted", credit=HALF)

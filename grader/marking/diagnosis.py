@@ -368,7 +368,12 @@ class PartKeyTest(KeyTest):
         if self._has_own_tolerance(self.key, reading):
             near = Reading(snapped(self.shaped(reading.value), self.key, self.part))
             return count_entries(self.key, near, Fraction(0), self._fixed)
-        return count_entries(self.key, reading, self.tolerance, self._fixed)
+        key = (
+            in_nearest_turn(self.key, reading.value, self.part.unit)
+            if self.part.wraps
+            else self.key
+        )
+        return count_entries(key, reading, self.tolerance, self._fixed)
 
     def _has_own_tolerance(self, key: Value, reading: Reading) -> bool:
         """Whether the part's own tolerance decides. In a formula, it widens the usual one."""

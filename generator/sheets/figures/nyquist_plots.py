@@ -49,6 +49,8 @@ class FactoredLoop:
         L = expression(value)
         if L.free_symbols - {s}:
             raise NothingToDraw
+        if not L.is_rational_function(s):
+            raise InputError("L must be a ratio of polynomials in s, with no delay")
         N, D = transfer.ratio(L)
         if D.degree() < max(N.degree(), 1):
             raise InputError("L must have a pole, and no more zeros than poles")

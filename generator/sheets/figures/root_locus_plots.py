@@ -77,7 +77,9 @@ def _asymptotes(frame: Frame, centre: Expr, angles: Sequence[Expr]) -> list[Item
     return [item for ray in rays for item in frame.curve(ray.real, ray.imag, Pen.GUIDE)]
 
 
-def _branches(frame: Frame, loop: FactoredLoop, break_gains: Reals, marked: Sequence[complex]) -> list[Item]:
+def _branches(
+    frame: Frame, loop: FactoredLoop, break_gains: Reals, marked: Sequence[complex]
+) -> list[Item]:
     """The branches, with an arrowhead on each stretch between break points."""
     gains, roots = traced(frame, loop, break_gains)
     items: list[Item] = []
