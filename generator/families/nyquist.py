@@ -381,7 +381,9 @@ _ON_REQUEST = {
 
 
 @family.draws(
-    **{name: Level(x, _PARTS, on_request=_ON_REQUEST) for name, x in nyquist_draws.CASES.items()}
+    easy=Level(nyquist_draws.CASES["easy"], _PARTS, on_request=_ON_REQUEST),
+    medium=Level(nyquist_draws.CASES["medium"], _PARTS, on_request=_ON_REQUEST),
+    hard=Level(nyquist_draws.CASES["hard"], _PARTS, on_request=_ON_REQUEST),
 )
 def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
     """Draw a loop whose crossings are short fractions, and which is stable half the time."""

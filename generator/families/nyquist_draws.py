@@ -81,9 +81,9 @@ def candidates(rng: Stream, L: Expr) -> list[Expr]:
     ]
     ensure(not any(map(loop_gains.is_even, listed)))
     looks = {
-        (transfer.system_type(x), *(point.value for point in loop_gains.axis_crossings(x)))
+        (transfer.system_type(x), tuple(point.value for point in loop_gains.axis_crossings(x)))
         for x in listed
     }
     ensure(len(looks) == len(listed))
-    ensure(all(x == 0 or (x.is_Rational and _is_clear(x)) for look in looks for x in look[1:]))
+    ensure(all(x == 0 or (x.is_Rational and _is_clear(x)) for _, values in looks for x in values))
     return rng.shuffled(listed)

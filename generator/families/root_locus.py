@@ -4,12 +4,11 @@ Givens: `L`, a proper ratio of polynomials in s. The locus is that of 1 + K L(s)
 root that cancels in L is a closed-loop pole that does not move. A person marks the part `sketch`.
 """
 
-from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from sympy import Expr, I, S, expand, oo, pi
+from sympy import Expr, I, S, expand, oo
 
 from generator.core import frequency, loop_gains, root_locus, transfer
 from generator.core.intervals import Interval, RealSet
@@ -20,6 +19,12 @@ from generator.core.root_locus import StationaryPoint
 from generator.core.symbols import s
 from generator.families import root_locus_draws
 from generator.families.common_parts import gain_loops
+from generator.families.common_parts.locus_answers import (
+    are_among,
+    has_directions,
+    has_items,
+    has_segments,
+)
 from generator.families.common_parts.parameters import unless_a_guess
 from generator.families.framework import (
     HALF,
@@ -40,7 +45,6 @@ from generator.notation.values import Value
 
 Stationary = tuple[StationaryPoint, ...]
 
-_ROUNDING = 0.5  # degrees; it covers whole degrees, and radians to two decimals
 _POSITIVE = RealSet((Interval(S.Zero, oo),))
 
 family = Family("root-locus", topic="feedback", givens={"L": given.transfer_function()})
@@ -84,49 +88,14 @@ def segments(L: Expr) -> Range:
 @segments.accepts
 def with_any_ends(answer: Value, segments: Range, L: Expr, same: Same) -> bool:
     """Whether the answer is the key but for poles and zeros, which are only limits of the locus."""
-    return _has_segments(answer, segments.where, L, same)
+    return has_segments(answer, segments.where, L, same)
 
 
 @segments.mistake("other-parity", credit=QUARTER)
 def of_the_other_sign(answer: Value, L: Expr, same: Same) -> bool:
     """Whether the answer has the segments of K < 0."""
     other = root_locus.real_segments(-L)
-    return bool(other.endpoints) and _has_segments(answer, other, L, same)
-
-
-def _has_segments(answer: Value, due: RealSet, L: Expr, same: Same) -> bool:
-    """Whether a range has these segments, open or closed, and no lone point but a root of L."""
-    if not isinstance(answer, Range):
-        return False
-    pieces = answer.where.closure().intervals
-    lone = [x.low for x in pieces if x.low == x.high]
-    typed, wanted = (
-        [end for x in listed if x.low != x.high for end in (x.low, x.high)]
-        for listed in (pieces, due.intervals)
-    )
-    return (
-        len(typed) == len(wanted)
-        and all(_are_same(a, b, same) for a, b in zip(typed, wanted, strict=True))
-        and _are_among(lone, transfer.poles(L) + transfer.zeros(L), same)
-    )
-
-
-def _are_same(a: Expr, b: Expr, same: Same) -> bool:
-    """Whether two numbers, which may be infinite, are equal."""
-    return a == b or bool(a.is_finite and b.is_finite and same(a, b))
-
-
-def _are_among(items: Iterable[Expr], allowed: Sequence[Expr], same: Same) -> bool:
-    """Whether each item equals one of those allowed."""
-    return all(any(_are_same(x, y, same) for y in allowed) for x in items)
-
-
-def _lists(answer: Value, due: Iterable[Expr], extra: Sequence[Expr], same: Same) -> bool:
-    """Whether the answer lists every item that is due, and besides those only `extra` ones."""
-    if not isinstance(answer, Multiset):
-        return False
-    listed = list(due)
-    return _are_among(listed, answer.items, same) and _are_among(answer, [*listed, *extra], same)
+    return bool(other.endpoints) and has_segments(answer, other, L, same)
 
 
 @family.part(Kind.MULTISET, points=2, unit="deg", wraps=True, numerical=True)
@@ -138,41 +107,25 @@ def asymptote_angles(L: Expr) -> list[Expr]:
 @asymptote_angles.accepts
 def in_any_turn(answer: Value, asymptote_angles: Multiset) -> bool:
     """Whether the answer has these directions, in degrees or radians, and perhaps one twice."""
-    return _has_directions(answer, asymptote_angles.items)
+    return has_directions(answer, asymptote_angles.items)
 
 
 @asymptote_angles.mistake("other-parity", credit=QUARTER)
 def angles_of_the_other_sign(answer: Value, L: Expr) -> bool:
     """Whether the answer has the angles of K < 0."""
-    return _has_directions(answer, root_locus.asymptote_angles(-L))
+    return has_directions(answer, root_locus.asymptote_angles(-L))
 
 
 @asymptote_angles.mistake("zeros-ignored", credit=QUARTER)
 def one_for_each_pole(answer: Value, rho: Expr, poles: list[Expr]) -> bool:
     """Whether the answer has an asymptote for every pole."""
-    return _has_directions(answer, root_locus.asymptote_angles(rho / s ** len(poles)))
+    return has_directions(answer, root_locus.asymptote_angles(rho / s ** len(poles)))
 
 
 @asymptote_angles.mistake("upper-half-only", credit=HALF)
 def without_mirror_images(answer: Value, asymptote_angles: Multiset) -> bool:
     """Whether the answer has only the angles up to 180°."""
-    return _has_directions(answer, [x for x in asymptote_angles if x <= 180])
-
-
-def _has_directions(answer: Value, degrees: Sequence[Expr]) -> bool:
-    """Whether the answer lists these angles but for whole turns. Bare radians are taken too."""
-    if not (isinstance(answer, Multiset) and degrees and all(x.is_real for x in answer)):
-        return False
-
-    def is_at(x: Expr, due: Expr, unit: Expr) -> bool:
-        off = frequency.approximate(x / unit - due).real
-        return abs((off + 180) % 360 - 180) < _ROUNDING
-
-    return any(
-        all(any(is_at(x, due, unit) for due in degrees) for x in answer)
-        and all(any(is_at(x, due, unit) for x in answer) for due in degrees)
-        for unit in (S.One, pi / 180)
-    )
+    return has_directions(answer, [x for x in asymptote_angles if x <= 180])
 
 
 @family.step
@@ -232,7 +185,7 @@ def with_other_meetings(
 ) -> bool:
     """Whether the answer adds only repeated roots and complex break points, as some books do."""
     extra = [*repeated, *(x.at for x in root_locus.complex_break_points(L))]
-    return _lists(answer, break_points, extra, same)
+    return has_items(answer, break_points, extra, same)
 
 
 @break_points.mistake("off-the-locus", credit=HALF)
@@ -270,7 +223,7 @@ def with_other_gains(
     """Whether the answer adds only the gains of repeated roots and of complex break points."""
     extra = [root_locus.gain_at(L, x) for x in repeated]
     extra += [x.gain for x in root_locus.complex_break_points(L)]
-    return _lists(answer, break_gains, [oo if x is None else x for x in extra], same)
+    return has_items(answer, break_gains, [oo if x is None else x for x in extra], same)
 
 
 @break_gains.mistake("not-inverted", credit=QUARTER)
@@ -348,7 +301,7 @@ def crossing_frequency(
 @crossing_frequency.accepts
 def as_a_point(answer: Expr, crossing_frequency: Expr, same: Same) -> bool:
     """Whether the answer is the point ±jω in place of its frequency."""
-    return _are_among([answer], [I * crossing_frequency, -I * crossing_frequency], same)
+    return are_among([answer], [I * crossing_frequency, -I * crossing_frequency], same)
 
 
 @crossing_frequency.mistake("not-rooted", credit=HALF)
@@ -362,8 +315,9 @@ def stable_range(
     bands: tuple[GainBand, ...], first: AxisCrossing | None = None, critical_gain: Value = oo
 ) -> Range:
     """The gains K > 0 for which the loop is asymptotically stable, from the critical gain."""
-    is_usable = isinstance(critical_gain, Expr) and critical_gain.is_positive
-    moved = {first.gain: critical_gain} if first and is_usable else {}
+    moved: dict[Expr | None, Expr] = {}
+    if first and isinstance(critical_gain, Expr) and critical_gain.is_positive:
+        moved[first.gain] = critical_gain
     ends = ((moved.get(x.low, x.low), moved.get(x.high, x.high)) for x in bands if x.is_stable)
     return Range(K, RealSet.of(*(Interval(*x) for x in ends)) & _POSITIVE, _POSITIVE)
 
@@ -387,23 +341,21 @@ def sketch() -> None:
     """The root locus, drawn by hand."""
 
 
-_SHAPE = ("segments", "asymptote_angles", "centroid", "break_points")
+_CASES = root_locus_draws.CASES
+_SHAPE = ("segments", "asymptote_angles")
+_BREAKS = ("break_points", "break_gains")
 _CROSSING = ("critical_gain", "crossing_frequency")
-_PARTS = {
-    "easy": (*_SHAPE, "break_gains"),
-    "medium": (*_SHAPE, *_CROSSING),
-    "hard": ("segments", "asymptote_angles", "break_points", "break_gains", *_CROSSING),
-}
-_ON_REQUEST = {"sketch": ("segments", "asymptote_angles", "break_points", "sketch")}
+_ON_REQUEST = {"sketch": (*_SHAPE, "break_points", "sketch")}
 
 
 @family.draws(
-    **{
-        name: Level(cases, _PARTS[name], on_request=_ON_REQUEST)
-        for name, cases in root_locus_draws.CASES.items()
-    }
+    easy=Level(_CASES["easy"], (*_SHAPE, "centroid", *_BREAKS), on_request=_ON_REQUEST),
+    medium=Level(
+        _CASES["medium"], (*_SHAPE, "centroid", "break_points", *_CROSSING), on_request=_ON_REQUEST
+    ),
+    hard=Level(_CASES["hard"], (*_SHAPE, *_BREAKS, *_CROSSING), on_request=_ON_REQUEST),
 )
 def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
     """Draw whole poles and zeros whose break points are short fractions."""
-    shape = rng.choice(root_locus_draws.CASES[level]) if case in _ON_REQUEST else case
+    shape = rng.choice(_CASES[level]) if case in _ON_REQUEST else case
     return {"L": root_locus_draws.loop(rng, shape)}

@@ -78,7 +78,7 @@ def clear_labels(notes: Iterable[tuple[complex, str]], drawn: Sequence[Item]) ->
             for way in _DIRECTIONS
         ]
         distance, label = min(choices, key=lambda x: _covered(x[1], ink) + x[0] / 4)
-        leader = [Line((at, label.at), Pen.RULE)] if distance > _NEEDS_LEADER else []
+        leader: list[Item] = [Line((at, label.at), Pen.RULE)] if distance > _NEEDS_LEADER else []
         placed += [*leader, label]
         ink = np.concatenate([ink, *map(_ink, [*leader, label])])
     return placed
@@ -98,7 +98,7 @@ def _ink(item: Item) -> Complexes:
         across, up = np.arange(low.real, high.real + 2, 2), np.arange(low.imag, high.imag + 2, 2)
         return np.ravel(across[:, None] + 1j * up)
     if isinstance(item, Circle):
-        return item.centre + item.radius * np.exp(1j * np.arange(7.0))
+        return np.asarray(item.centre + item.radius * np.exp(1j * np.arange(7.0)), dtype=complex)
     if item.pen is Pen.GRID:
         return np.array([], dtype=complex)
     points = np.array(item.points, dtype=complex)

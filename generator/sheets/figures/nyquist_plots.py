@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sympy import Expr
 
 from generator.core import frequency, loop_gains, transfer
@@ -62,7 +63,7 @@ class FactoredLoop:
             number(root)  # nothing is drawn for huge values
         return cls(real(N.LC()), zeros, poles)
 
-    def at(self, points: Complexes) -> Complexes:
+    def at(self, points: NDArray[np.complexfloating[Any, Any]]) -> Complexes:
         """The values at these points of the s-plane."""
         values = np.full(len(points), self.rho, dtype=complex)
         for k, pole in enumerate(self.poles):
@@ -120,7 +121,7 @@ def nyquist_plot(L: Any, values: bool = True, small: bool = False) -> Drawing:
     if curve.is_bounded:
         sizes.append(float(np.abs(curve.branches[0]).max()))
     to_scale = curve.is_bounded and max(sizes) <= _LARGEST_SPAN * min(sizes)
-    shown = (lambda z: z) if to_scale else _compression(sizes)
+    shown: Callable[[Any], Any] = (lambda z: z) if to_scale else _compression(sizes)
     traces = _traces(curve, shown)
     reach = np.concatenate([[0, shown(-1.0)], *(points for points, _ in traces)])
     size = SMALL if small else LARGE
@@ -162,7 +163,7 @@ def _arc(start: float, half_turns: int, layer: int) -> Complexes:
     """A clockwise arc from the unit circle back to it, which bulges more for a higher `layer`."""
     share = np.linspace(0, 1, 60 * half_turns)
     radius = 1 + _BULGE * (half_turns - 1 + layer) * np.sin(np.pi * share)
-    return radius * np.exp(1j * (start - np.pi * half_turns * share))
+    return np.asarray(radius * np.exp(1j * (start - np.pi * half_turns * share)), dtype=complex)
 
 
 def _axes(left: float, right: float, top: float) -> list[Item]:

@@ -87,8 +87,8 @@ def _branches(
         items += [Line(x, Pen.THICK) for x in thinned(clipped(branch, frame.size))]
         # A branch turns a corner where it meets another, at that gain's row.
         rows = np.searchsorted(gains, break_gains)
-        gaps = np.sort(np.abs(_place(frame, roots[rows]) - branch[rows, None]), axis=1)
-        corners = np.unique(rows[gaps[:, 1] < _LONGEST_STEP]) if len(rows) else []
+        gaps = np.abs(_place(frame, roots[rows]) - branch[rows, None])
+        corners = np.unique(rows[(gaps < _LONGEST_STEP).sum(axis=1) > 1])
         for stretch in np.split(branch, corners):
             pieces = clipped(stretch, frame.size)
             items += [x for piece in pieces for x in arrowheads(piece, marked)]
