@@ -236,11 +236,11 @@ class PartKeyTest(KeyTest):
         """
         if self.part.scorer and not isinstance(reading.value, Special):
             return self._scored(self.part.scorer, reading)
-        limit = self.part.limit if self.key is Special.NONE else None
+        limit = self.part.limit if self.key is Special.NONE or self.key is oo else None
         infinity = _attempt(limit, self.sheet) if limit else None
         if infinity is not None and reading.value == infinity:
             return Finding(Standing.RIGHT, reading, FULL_CREDIT, exact=self.key)
-        if isinstance(infinity, Expr) and reading.value == -infinity:
+        if self.key is Special.NONE and isinstance(infinity, Expr) and reading.value == -infinity:
             return None
         found = super().accepted(reading)
         if self.part.test and not (found and found.is_right):

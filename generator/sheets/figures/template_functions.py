@@ -29,6 +29,7 @@ MODULES = {
     "number_line": "number_lines",
     "kalman_blocks": "diagrams",
     "loop_diagram": "diagrams",
+    "block_diagram": "block_diagrams",
     "lyapunov_picture": "diagrams",
     "plant": "plants",
 }
