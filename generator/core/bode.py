@@ -11,6 +11,8 @@ from sympy import CRootOf, Expr, Integer, Mul, Rational, S, conjugate, expand, s
 from generator.core import frequency, transfer
 from generator.core.numbers import ascending, compare, sign
 
+_LONGEST_EXACT = 10**18
+
 
 @dataclass(frozen=True)
 class Corner:
@@ -65,7 +67,7 @@ class StraightLines:
         found = []
         for piece, slope in enumerate(self.slopes):
             if slope:
-                at = frequency.tidy_number(level / self.coefficient(piece)) ** Rational(20, slope)
+                at = nth_root(level / self.coefficient(piece), slope // 20)
                 if compare(ends[piece], at) <= 0 <= compare(ends[piece + 1], at):
                     found.append(at)
         return ascending(found)
@@ -84,6 +86,17 @@ def straight_lines(G: Expr) -> StraightLines:
     return StraightLines(
         sign(gain) * gain, transfer.system_type(G), frequency.initial_phase(G), tuple(corners)
     )
+
+
+def nth_root(x: Expr, n: int) -> Expr:
+    """The nth root of a positive number, for a whole n that is not 0.
+
+    That of a very long fraction is rounded to 30 digits, since sympy would try to factor it.
+    """
+    x = frequency.tidy_number(x)
+    if abs(n) > 1 and any(max(r.p, r.q) > _LONGEST_EXACT for r in x.atoms(Rational)):
+        return Rational(str((x.evalf(40) ** Rational(1, n)).evalf(30)))
+    return x ** Rational(1, n)
 
 
 def _size(root: Expr) -> Expr:

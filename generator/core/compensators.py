@@ -62,7 +62,7 @@ class TextbookDesign:
 
     integrators: int
     least_gain: Expr | None  # in size, from the static specification
-    gain: Rational
+    gain: Expr
     crossover: Rational | None = None  # None if the least gain does by itself
     plant_magnitude: float = 0  # these two are at the crossover, with the integrators and the sign
     plant_margin: float = 0
@@ -167,9 +167,8 @@ def _shaped(
     if base.integrators:
         zeros = [Network(_round_corner(w / k), None, base.integrators) for k in (1, 2, 4, 10)]
         zeros = zeros[2:] if leads else zeros
-    spreads = _SPREADS if leads else ()
-    networks = [Network(_round_corner(w / r), _round_corner(w * r), leads) for r in spreads]
-    for pi, lead in product(zeros, networks or [None]):
+    networks = [Network(_round_corner(w / r), _round_corner(w * r), leads) for r in _SPREADS]
+    for pi, lead in product(zeros, networks if leads else (None,)):
         design = replace(base, pi=pi, lead=lead)
         shaped = _with_lag(design) if has_lag else design
         if shaped and shaped.margin >= margin:

@@ -2,12 +2,13 @@
 
 A gain crossover is a frequency above 0 at which the magnitude is 1. A phase crossover is one at
 which L(jω) is a negative number, and may be 0 or infinite. Values are exact, except for the phase
-crossovers of a loop with a delay, which no formula gives and are decimals.
+crossovers of a loop with a delay, which no formula gives and are decimals, and for straight lines
+whose corners or crossovers are not square roots, which are good to 18 digits.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 from itertools import pairwise
@@ -15,11 +16,13 @@ from itertools import pairwise
 from sympy import Expr, Float, Integer, Mul, Rational, S, pi
 
 from generator.core import frequency, transfer
-from generator.core.bode import StraightLines, straight_lines
+from generator.core.bode import StraightLines, nth_root, straight_lines
 from generator.core.numbers import ascending, compare, sign
 from generator.core.open_loop import OpenLoop
+from generator.core.polynomial_roots import quick_to_evaluate
 from generator.core.stability import RootCounts, root_counts
 
+_DIGITS = 20  # of a straight line's numbers, where exact ones would take minutes to compare
 _TIE = 1e-11  # margins that differ by less are equally near to instability
 
 
@@ -50,10 +53,12 @@ class Margins:
     delay: Expr = S.Zero
     method: MarginMethod = MarginMethod.EXACT
 
-    @property
+    @cached_property
     def lines(self) -> StraightLines:
         """The straight-line Bode plot of L."""
-        return straight_lines(self.L)
+        exact = straight_lines(self.L)
+        corners = tuple(replace(x, frequency=_workable(x.frequency)) for x in exact.corners)
+        return replace(exact, gain=_workable(exact.gain), corners=corners)
 
     @cached_property
     def _open_loop(self) -> OpenLoop:
@@ -67,10 +72,12 @@ class Margins:
             return self.magnitude(Rational(at)).evalf(15)
         if self.method is MarginMethod.EXACT or at == 0:
             return frequency.magnitude(self.L, at)
-        return self.lines.magnitude(at)
+        return self.lines.magnitude(_workable(at))
 
     def phase(self, at: Expr) -> Expr | None:
         """The continuous phase at a frequency above 0. None at a zero or a pole."""
+        if self.method is not MarginMethod.EXACT:
+            at = _workable(at)
         if self.method is MarginMethod.STRAIGHT:
             return self.lines.phase(at)
         return frequency.phase(self.L, at, self.delay)
@@ -88,7 +95,10 @@ class Margins:
 
     @cached_property
     def gain_crossovers(self) -> tuple[Crossover, ...] | None:
-        """The gain crossovers with their phase margins, lowest first. None if every ω is one."""
+        """The gain crossovers with their phase margins, lowest first.
+
+        None if every ω is one, or if the straight lines cross where L has no phase.
+        """
         if self.method is MarginMethod.EXACT:
             form = frequency.axis_form(self.L)
             if (form.top - form.bottom).is_zero:
@@ -98,8 +108,8 @@ class Margins:
             return None
         else:
             found = self.lines.frequencies_at_magnitude(S.One)
-        margins = ((x, self.phase_margin(x)) for x in found)
-        return tuple(Crossover(x, margin) for x, margin in margins if margin is not None)
+        crossovers = [Crossover(x, m) for x in found if (m := self.phase_margin(x)) is not None]
+        return tuple(crossovers) if len(crossovers) == len(found) else None
 
     @cached_property
     def phase_crossovers(self) -> tuple[Crossover, ...] | None:
@@ -119,7 +129,8 @@ class Margins:
     def _delayed_phase_crossovers(self) -> list[Expr]:
         bends = []
         if self.method is not MarginMethod.EXACT:
-            bends = [x.frequency for x in (*self.lines.corners, *(self.gain_crossovers or ()))]
+            bends = [x.frequency for x in self.lines.corners]
+            bends += [x.frequency for x in self.gain_crossovers or ()]
         found = self._open_loop.phase_crossings(max(map(_near, bends), default=0))
         ends = {0: S.Zero, math.inf: S.Infinity}
         return [ends.get(x.frequency, Float(x.frequency, 15)) for x in found]
@@ -171,6 +182,13 @@ class Margins:
         return top.gcd(bottom).monic().as_expr()
 
 
+def _workable(x: Expr) -> Expr:
+    """A positive number as it is if its square is rational, and otherwise as a fraction near it."""
+    if (x**2).is_Rational:
+        return x
+    return Rational(str(quick_to_evaluate(x).evalf(2 * _DIGITS).as_real_imag()[0].evalf(_DIGITS)))
+
+
 def _near(x: Expr) -> float:
     return frequency.approximate(x).real
 
@@ -196,7 +214,7 @@ def _ramp_crossovers(lines: StraightLines) -> list[Expr]:
         least, most = sorted((_near(lines.phase(x)) + 180) / 360 for x in (low, high))
         for turns in range(math.ceil(least - _TIE), math.floor(most + _TIE) + 1):
             power = centre * Integer(10) ** ((360 * turns - 180 - base) / 45)
-            found.append(frequency.tidy_number(power) ** Rational(1, rate))
+            found.append(nth_root(power, rate))
     return [x for x in ascending(found) if compare(ends[0], x) < 0 < compare(ends[-1], x)]
 
 

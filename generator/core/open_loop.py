@@ -228,7 +228,7 @@ def _in_fractions(x: Expr) -> Expr:
     if x.is_Rational or x.is_Symbol:
         return x
     if not x.is_number:
-        return cast(Expr, x.func(*map(_in_fractions, x.args)))
+        return x.func(*map(_in_fractions, x.args))
     value = quick_to_evaluate(x).evalf(_DIGITS)
     if value.is_Float and not 10**-_DIGITS < abs(value) < 10**_DIGITS:
         raise Undecided("a coefficient is too large or too small to work with")

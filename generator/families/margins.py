@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from sympy import Expr, S, pi
+from sympy import Expr, I, S, pi
 
 from generator.core import frequency, transfer
 from generator.core.delays import split_delay
@@ -24,6 +24,7 @@ from generator.core.margins import (
     ramp_ends,
 )
 from generator.core.numbers import ascending, compare, sign
+from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families import margins_draws
 from generator.families.common_parts import delays
@@ -103,11 +104,16 @@ def phase_crossovers(open_loop: Margins) -> Crossovers:
 
 @family.step
 def equations(open_loop: Margins) -> dict[str, Expr]:
-    """The polynomials in ω that a solution prints: those of |L|², and where L is real."""
+    """The polynomials in ω that a solution prints: |L|², where it is 1, and where L is real."""
     form = frequency.axis_form(open_loop.L)
-    sides = {"top": form.top, "bottom": form.bottom, "unit": form.bottom - form.top}
-    sides |= {"real": form.real, "imaginary": form.imaginary}
-    return {name: frequency.in_omega(p) for name, p in sides.items()}
+    _, top, bottom = form.top.cofactors(form.bottom)
+    real = form.imaginary if form.imaginary.is_zero else form.imaginary.monic()
+    sides = {"top": top, "bottom": bottom, "unit": bottom - top, "real": real}
+    found = {name: frequency.in_omega(p) for name, p in sides.items()}
+    for name, p in zip(("N", "D"), transfer.ratio(open_loop.L), strict=True):
+        value = p.as_expr().xreplace({s: I * frequency.omega}).expand()
+        found |= {f"{name}_real": value.coeff(I, 0), f"{name}_imaginary": value.coeff(I)}
+    return found
 
 
 @family.step
@@ -215,12 +221,6 @@ def without_the_delay(open_loop: Margins, gain_crossover: Any) -> Expr | None:
     return replace(open_loop, delay=S.Zero).phase_margin(gain_crossover)
 
 
-@phase_margin.mistake("none-for-infinite", credit=HALF)
-def no_phase_margin(phase_margin: Expr) -> Special | None:
-    """`none` for a margin that is infinite."""
-    return Special.NONE if phase_margin is S.Infinity else None
-
-
 @family.part(Kind.NUMBER, points=2, unit="rad/s", numerical=True, tolerance="1%")
 def phase_crossover(phase_crossovers: Crossovers) -> Expr | Special:
     """The frequency at which the phase is -180°; of several, the one with the least margin."""
@@ -283,16 +283,11 @@ def gain_margin_by_another_method(other_methods: list[Margins]) -> list[Expr]:
     return [x.margin for x in _by_each(other_methods, gain=False)]
 
 
-@gain_margin.mistake("none-for-infinite", credit=HALF)
-def no_gain_margin(gain_margin: Expr) -> Special | None:
-    """`none` for a margin that is infinite."""
-    return Special.NONE if gain_margin is S.Infinity else None
-
-
 @family.part(Kind.NUMBER, unit="dB", numerical=True, tolerance="0.2 dB")
 def gain_margin_dB(gain_margin: Any) -> Expr:
     """The gain margin in decibels."""
-    return frequency.decibels(_not_negative(gain_margin))
+    is_infinite = gain_margin is Special.NONE
+    return S.Infinity if is_infinite else frequency.decibels(_not_negative(gain_margin))
 
 
 @gain_margin_dB.mistake("ten-log", credit=HALF)
@@ -314,14 +309,15 @@ def bode_applies(open_loop: Margins, is_stable: bool, gain_crossovers: Crossover
     if len(gain_crossovers) != 1 or poles.right or poles.axis != transfer.system_type(L):
         return False
     is_plain = sign(transfer.gain(L)) > 0 and compare(frequency.final_magnitude(L), S.One) < 0
-    return is_plain and (sign(gain_crossovers[0].margin) > 0) == is_stable
+    way = sign(gain_crossovers[0].margin)
+    return is_plain and way == (1 if is_stable else -1)
 
 
 @family.part(Kind.CHOICE, options=yes_no("stable", "asymptotically stable"))
 def stable(is_stable: bool, bode_applies: bool, phase_margin: Any = None) -> bool:
     """The verdict, which follows from the phase margin only where Bode's criterion holds."""
-    if bode_applies and isinstance(phase_margin, Expr) and phase_margin.is_comparable:
-        return sign(phase_margin) > 0
+    if bode_applies and isinstance(phase_margin, Expr) and phase_margin.is_real:
+        return 0 < frequency.approximate(phase_margin).real % 360 <= 180
     return is_stable
 
 
@@ -331,7 +327,16 @@ def delay_limits(gain_crossovers: Crossovers) -> list[Expr]:
     return [delay_to_instability(x) for x in gain_crossovers]
 
 
-@family.part(Kind.NUMBER, points=2, unit="s", numerical=True, tolerance="3%")
+def _has_delay_margin(open_loop: Margins, is_stable: bool, gain_crossovers: Crossovers) -> bool:
+    """Whether to ask for it: not if straight lines give a stable loop a negative margin."""
+    if open_loop.method is MarginMethod.EXACT or not is_stable:
+        return True
+    return all(sign(x.margin) > 0 for x in gain_crossovers)
+
+
+@family.part(
+    Kind.NUMBER, points=2, unit="s", numerical=True, tolerance="3%", when=_has_delay_margin
+)
 def delay_margin(
     open_loop: Margins,
     is_stable: bool,
@@ -362,10 +367,25 @@ def at_another_crossover(delay_limits: list[Expr], is_stable: bool) -> list[Expr
     return delay_limits if is_stable else []
 
 
+@delay_margin.mistake("none-for-zero")
+def no_delay_margin(delay_margin: Expr) -> Special | None:
+    """`none` for a margin that is 0."""
+    return Special.NONE if delay_margin == 0 else None
+
+
 @delay_margin.mistake("total-delay", credit=HALF)
 def with_the_present_delay(delay_margin: Expr, open_loop: Margins, is_stable: bool) -> Expr | None:
     """The whole delay, and not what may be added."""
     return delay_margin + open_loop.delay if is_stable else None
+
+
+@phase_margin.diverges
+@gain_margin.diverges
+@gain_margin_dB.diverges
+@delay_margin.diverges
+def no_finite_margin() -> Special:
+    """`none`, which many books write for an infinite margin."""
+    return Special.NONE
 
 
 _PARTS = ("gain_crossover", "phase_margin", "phase_crossover", "gain_margin", "stable")

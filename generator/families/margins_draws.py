@@ -32,9 +32,9 @@ def draw(rng: Stream, case: str) -> dict[str, Any]:
     wanted = case == "two-poles" or rng.chance(1, 2)
     for _ in range(_ATTEMPTS):
         if case.startswith("straight-line"):
-            givens = {"L": _draw_for_straight_lines(rng), "method": case}
-            if _suits_straight_lines(givens["L"], MarginMethod(case), wanted):
-                return givens
+            L = _draw_for_straight_lines(rng)
+            if _suits_straight_lines(L, MarginMethod(case), wanted):
+                return {"L": L, "method": case}
             continue
         L = _draw_resonance(rng) if case == "resonance" else _draw_exact(rng, case)
         delay = Rational(1, rng.choice((1, 2, 4, 5, 10))) if case == "delay" else Integer(0)
@@ -119,10 +119,10 @@ def _draw_for_straight_lines(rng: Stream) -> Expr:
     a, b, c = sorted(rng.sample(sizes, 3))
     shape = 1 / ((1 + s / b) * (1 + s / c) * rng.choice((s, 1 + s / a)))
     at = rng.choice((1, 2, 3, 4, 5)) * Integer(10) ** rng.integer(0, 2)
-    L = transfer.lowest_terms(shape / Margins(shape, method=MarginMethod.STRAIGHT).magnitude(at))
-    gain = transfer.gain(L)
-    ensure(gain.is_Integer and 1 < gain <= 1000 and at <= 5 * c)
-    return L
+    gain = 1 / Margins(shape, method=MarginMethod.STRAIGHT).magnitude(at)
+    ensure(gain.is_Integer and 1 < gain <= 500 and at <= 5 * c)
+    L = gain * shape
+    return transfer.lowest_terms(L) if transfer.transfer_constant(L) <= 2000 else L
 
 
 def _suits_straight_lines(L: Expr, method: MarginMethod, wanted: bool) -> bool:

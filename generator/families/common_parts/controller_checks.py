@@ -17,7 +17,7 @@ from generator.core.compensators import (
 )
 from generator.core.delays import split_delay
 from generator.core.numbers import Undecided
-from generator.core.open_loop import OpenLoop, is_hurwitz
+from generator.core.open_loop import GainCrossing, OpenLoop, is_hurwitz
 from generator.core.static_errors import ErrorLoop
 from generator.core.symbols import s
 from generator.errors import InputError
@@ -73,7 +73,7 @@ class ControllerReport:
     G: Expr | None = None  # the plant and the open loop, unless there is nothing to plot
     L: Expr | None = None
     checks: tuple[SpecCheck, ...] = ()
-    crossover: float | None = None  # the one with the least phase margin
+    crossover: GainCrossing | None = None  # the one with the least phase margin
     is_plain_gain: bool = False
 
     @property
@@ -124,17 +124,17 @@ def report_on(C: Expr, G: Expr, specs: Sequence[Spec]) -> ControllerReport:
     controller = typed.in_lowest_terms()
     loop = controller * plant_of(G)
     L = loop.expression * exp(-split_delay(G)[1] * s)
+    least = min(loop.gain_crossings, key=lambda x: abs(x.margin), default=None)
     if not loop.is_stable:
         is_hidden = not is_hurwitz(loop.common)
         fault = ControllerFault.CANCELLATION if is_hidden else ControllerFault.UNSTABLE
-        return ControllerReport(fault, G, L)
-    least = min(loop.gain_crossings, key=lambda x: abs(x.margin), default=None)
+        return ControllerReport(fault, G, L, crossover=least)
     return ControllerReport(
         None,
         G,
         L,
         tuple(_checked(spec, _figure(loop, spec)) for spec in specs),
-        least.frequency if least else None,
+        least,
         is_plain_gain=controller.bottom.degree() == 0,
     )
 

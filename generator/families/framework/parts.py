@@ -187,7 +187,10 @@ class Part:
         return function
 
     def diverges(self, function: F) -> F:
-        """Register a function that returns the infinity, if any, also right for `none` or ∞."""
+        """Register a function that returns the infinity, if any, accepted for a key of `none`.
+
+        For a key of infinity, it may return `Special.NONE` to have that accepted.
+        """
         self.limit = self._rule(function)
         return function
 

@@ -82,6 +82,14 @@ def test_awkward_loops(L, expected):
     assert all(map(wording.solution, problem.answers)) and wording.conventions()
 
 
+@pytest.mark.parametrize("method", ["straight-line-magnitude", "straight-line"])
+def test_straight_lines_of_a_loop_that_does_not_factor(method):
+    bottom = [1, 4.12, 9.3, 15.2, 13.1, 2.9]
+    key = keys(f"31.7/({text_of(bottom)})", method=method)
+    sizes = np.maximum(abs(np.roots(bottom)), number(key["gain_crossover"]))
+    assert sizes.prod() == pytest.approx(31.7, rel=1e-4)
+
+
 def test_the_delay_margin_is_that_of_the_first_crossover_to_go():
     top, bottom = [0.3], [1, 0.2, 1]
     margin = number(keys("0.3/(s^2 + 0.2s + 1)")["delay_margin"])
@@ -124,6 +132,17 @@ def test_a_phase_that_only_tends_to_minus_180_may_cross_at_infinity():
     problem = kalmark.solve("margins", L="4/(s(s + 2))")
     marks = kalmark.mark(problem, {"phase_crossover": "∞", "gain_margin": "inf dB"})
     assert marks["phase_crossover"].credit == marks["gain_margin"].credit == 1
+
+
+def test_an_infinite_margin_may_be_called_none():
+    marks = kalmark.mark(kalmark.solve("margins", L="4/(s(s + 2))"), {"gain_margin": "none"})
+    assert marks["gain_margin"].credit == 1
+
+
+def test_a_margin_that_is_a_whole_turn_out_does_not_excuse_the_verdict():
+    problem = kalmark.solve("margins", L="366/(s(s + 5)^2)")
+    marks = kalmark.mark(problem, {"phase_margin": "349.6", "stable": "yes"})
+    assert (marks["phase_margin"].credit, marks["stable"].credit) == (1, 0)
 
 
 @pytest.mark.parametrize(
