@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import CRootOf, Expr, Integer, Poly, S, Symbol, atan, expand, log, pi, sqrt
+from sympy import CRootOf, Expr, Integer, Poly, Pow, S, Symbol, atan, expand, log, pi, sqrt
 
 from generator.core import transfer
 from generator.core.number_fields import is_small_field, rationalized
@@ -71,6 +71,9 @@ def tidy_number(x: Expr) -> Expr:
     """The number with no surd in its denominator, where that is quick to arrange."""
     if x.is_Rational or x.has(CRootOf) or not is_small_field([x]):
         return x
+    sums = (p.base for p in x.atoms(Pow) if p.exp.is_negative and p.base.is_Add)
+    if any(not (y.base.is_Integer and y.exp is S.Half) for p in sums for y in p.atoms(Pow)):
+        return x  # a nested surd, which conjugates do not clear
     return expand(rationalized(x))
 
 

@@ -97,7 +97,7 @@ def where(f: Expr, relation: Relation, x: Symbol) -> RealSet:
     def holds(low: Expr, high: Expr) -> bool:
         if low is high:
             return 0 in SIGNS[relation] and all(compare(low, pole) for pole in poles)
-        inside = _between(low, high)
+        inside = rational_between(low, high)
         return _sign_at(top, inside) * _sign_at(bottom, inside) in SIGNS[relation]
 
     return _select(zeros + poles, holds)
@@ -120,7 +120,7 @@ def _sign_at(p: Poly, x: Expr) -> int:
     return int(value > 0) - int(value < 0)
 
 
-def _between(low: Expr, high: Expr) -> Expr:
+def rational_between(low: Expr, high: Expr) -> Expr:
     """A rational strictly between the two, so that signs there are cheap."""
     if low.is_Rational and high.is_Rational:
         return (low + high) / 2

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from math import gcd, prod
 
-from sympy import CRootOf, Expr, I, Integer, Pow, Rational, radsimp
+from sympy import Add, CRootOf, Expr, I, Integer, Mul, Pow, Rational, S, expand, radsimp
 
 from generator.errors import InputError
 
@@ -94,8 +94,37 @@ def rationalized(x: Expr) -> Expr:
 
     With other denominators, sympy's `radsimp` starts guessing closed forms from decimals.
     """
-    degree = degree_bound(p.base for p in x.atoms(Pow) if p.exp.is_negative)
-    return radsimp(x) if degree is not None and degree <= 2 * LARGEST_DEGREE else x
+    divisions = [p for p in x.atoms(Pow) if p.exp.is_negative]
+    degree = degree_bound(p.base for p in divisions)
+    if degree is None or degree > 2 * LARGEST_DEGREE:
+        return x
+    # `radsimp` guesses at a sum of surds too, by evaluating text, which fails inside a template.
+    sums = (p for p in divisions if p.base.is_Add and p.exp.is_Integer)
+    return radsimp(x.xreplace({p: _reciprocal(p.base) ** -p.exp for p in sums}))
+
+
+def _reciprocal(x: Expr) -> Expr:
+    """1/x, cleared by conjugates if x is a sum of multiples of square roots of whole numbers."""
+    top, bottom = S.One, expand(x)
+    for _ in range(LARGEST_DEGREE):  # each pass halves the degree
+        terms = Add.make_args(bottom)
+        squares = [term.as_coeff_Mul()[1] ** 2 for term in terms]
+        radicands = [square.p for square in squares if isinstance(square, Integer)]
+        if len(terms) == 1 or len(radicands) < len(terms):
+            break
+        conjugate = Add(*map(Mul, _conjugating_signs(radicands), terms))
+        top, bottom = expand(top * conjugate), expand(bottom * conjugate)
+    return top / bottom if top != 1 else 1 / x
+
+
+def _conjugating_signs(radicands: list[int]) -> list[int]:
+    """The sign that each square root takes in one conjugation: of j first, and else of a surd."""
+    if min(radicands) < 0:
+        return [-1 if n < 0 else 1 for n in radicands]
+    shared = max(radicands)  # cut down until each radicand is a multiple of it, or coprime to it
+    for n in radicands:
+        shared = common if (common := gcd(shared, n)) > 1 else shared
+    return [1 if n % shared else -1 for n in radicands]
 
 
 def _exponent(x: Expr) -> int:

@@ -11,7 +11,7 @@ from math import factorial
 from sympy import Add, Expr, Mul, S, cancel, oo
 
 from generator.core import linalg
-from generator.core.numbers import sign, vanishes
+from generator.core.numbers import sign
 from generator.core.symbols import s, t
 
 
@@ -44,7 +44,7 @@ def rising(p: Expr) -> list[Expr]:
     """The coefficients of a polynomial in s, from the constant term up."""
     whole = linalg.expanded(p)
     found = [] if whole == 0 else linalg.coefficients(whole)[::-1]
-    return [S.Zero if not c.is_Rational and vanishes(c) else c for c in found]
+    return [S.Zero if c.is_number and not sign(c) else c for c in found]
 
 
 @dataclass(frozen=True)

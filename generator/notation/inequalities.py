@@ -60,6 +60,7 @@ _PHRASES = {
     "real": word("ranges.real") + r"(?= *(?:$|[,;]))",
     "all": rf"{word('answers.all')}(?: {any_of('words.the')}(?= ))?(?: {word('ranges.real')})?"
     + rf"(?: {word('nouns.other')}(?: {word('words.of')})?)?|∀",
+    "if": word("words.for"),
     "filler": word("words.only", "ranges.ignored"),
     "R+": r"(?-i:R)[_^]?(?:\+|\{\+\}|>0)(?![\w(])",
     "R-": r"(?-i:R)[_^]?(?:-|\{-\})(?! ?[\w({\[])",
@@ -92,11 +93,31 @@ def parse_condition(
     normalized: NormalizedText, vocabulary: Vocabulary, ambiguities: Ambiguities
 ) -> Node:
     """The tree of a condition such as `k > 0 and k != 2` or `(0, 8]`."""
-    tokens = with_plus_minus(scan(normalized, _DIALECT, vocabulary, ambiguities), ambiguities)
+    scanned = _with_cases(scan(normalized, _DIALECT, vocabulary, ambiguities), ambiguities)
+    tokens = with_plus_minus(scanned, ambiguities)
     nested = nest(_intervals(list(_with_set_symbols(tokens, vocabulary))))
     return _ConditionParser(ambiguities).parse(
         _as_list(nested) if vocabulary.lists_values else nested
     )
+
+
+def _with_cases(tokens: list[Token], ambiguities: Ambiguities) -> list[Token]:
+    """The tokens with `if` or `for` read as `and` between two conditions, and dropped elsewhere.
+
+    So `k < 3 if h < 0, k < h if h > 0` is never taken for the chain k < 3h < 0.
+    """
+    breaks = _SEPARATORS | {"and", "or", "if", ":"}
+    done: list[Token] = []
+    for n, token in enumerate(tokens):
+        if token.kind != "if":
+            done.append(token._replace(gap=1) if n and tokens[n - 1].kind == "if" else token)
+        elif all(
+            has(clause, RELATIONS | {"∈", "sign"})
+            for clause in (split(done, breaks)[-1], split(tokens[n + 1 :], breaks)[0])
+        ):
+            done.append(token._replace(kind="and"))
+            ambiguities.suspect = True  # nothing says how far such a case reaches
+    return done
 
 
 def _as_list(tokens: Tokens) -> Tokens:

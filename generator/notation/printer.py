@@ -21,9 +21,11 @@ from sympy import (
 from generator.core.intervals import EMPTY, REALS, Interval
 from generator.core.linalg import rows
 from generator.core.time_domain import CONTINUOUS, TimeDomain
-from generator.notation.decimal_printer import Decimals
+from generator.notation.decimal_printer import Decimals, decimal_text, finite_decimal
 from generator.notation.formula_printer import formula, latex_style, plain_style
 from generator.notation.region_printer import LATEX_SIGNS, PLAIN_SIGNS, region_text
+from generator.notation.trees import Reading
+from generator.notation.trees import decimals as typed_decimals
 from generator.notation.values import Multiset, Points, Range, Region, Special, Value
 
 _UNNAMED = Symbol("k")
@@ -67,6 +69,15 @@ def plain(
         case Range():
             return " or ".join(_inequalities(value, show, "<=", ">="))
     return show(value)
+
+
+def as_read(reading: Reading, unit: str = "j", time: TimeDomain = CONTINUOUS) -> str:
+    """The value of a reading as plain text, in which the numbers typed as decimals stay so."""
+    leaves = (x.value for tree in reading.typed for x in typed_decimals(tree))
+    sizes = (finite_decimal(abs(Rational(int(x.p), int(x.q)))) for x in leaves if x.q != 1)
+    typed = frozenset(decimal_text(x) for x in sizes if x is not None)
+    style = Decimals(typed=typed) if typed else None
+    return plain(reading.value, unit, decimals=style, time=time)
 
 
 def latex(

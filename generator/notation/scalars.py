@@ -95,6 +95,8 @@ def _answer(tokens: Tokens, ambiguities: Ambiguities) -> Node:
         if unsolved or _is_condition(side):
             raise Unreadable("equation", sign.at)
         return last
+    # In d^2 = 4k the left side may name what is asked for, or still have to be solved for d.
+    ambiguities.suspect |= not sides and is_equation(side) and not symbols(before) & symbols(last)
     if not symbols(before, last) and not _is_a_name(side):
         earlier = (_tree_or_none(x, ambiguities) for x in sides[-_STEPS:] if not _is_a_name(x))
         return _answer_of_chain(

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any, TypeGuard
 
 from sympy import Expr, Integer, Rational, S, log, oo, pi
 
@@ -66,6 +67,8 @@ _SIGNS = {
 }
 # Past this, a number of decibels is no slip, and its ratio would have too many digits.
 _MOST_DECIBELS = 1000
+_RESTATED = re.compile(r"([^()]*[^-+*/^=≈\s()])\s+\((?:[=≈~] ?)?([^()]*[\dπ][^()]*)\)")
+_RESTATED_WITHIN = Rational(1, 20)  # either form may be rounded to two digits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,6 +110,8 @@ def read_answer(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading,
         found = [(x, unit) for x, unit in found if not x[0].endswith(("%", "°", "circ", "circ}"))]
     if not found:
         return read(kind, text, vocabulary)
+    if kind is Kind.NUMBER and (restated := _restated(text, vocabulary)):
+        return restated
     for match, unit in found:
         if unit.quantity != due.quantity:
             raise _fault("wrong-unit", text, match, due)
@@ -139,6 +144,31 @@ def in_confused_unit(key: Value, due: Unit) -> Value | None:
     return converted(key, due, _UNITS[_CONFUSED_WITH[due.symbol]])
 
 
+def _restated(text: str, vocabulary: Vocabulary) -> tuple[Reading, ...]:
+    """The readings of a number that is given again in brackets, as in `-20 dB (0.1)`; else none.
+
+    The one with a unit counts. Raises `Unreadable` if the two differ.
+    """
+    if not (match := _RESTATED.fullmatch(text.strip())):
+        return ()
+    try:
+        both = [read_answer(Kind.NUMBER, x, vocabulary) for x in match.groups()]
+    except Unreadable:  # so the brackets hold a remark, which the reader deals with
+        return ()
+    answer, other = sorted(both, key=lambda x: type(x[0]) is Reading)
+    due, value, again = unit_named(vocabulary.unit), answer[0].value, other[0].value
+    if not (_is_real(value) and _is_real(again)) or (due == DECIBEL and not _is_modest_gain(value)):
+        return ()
+    meant: list[Any] = [value, in_confused_unit(value, due) if type(other[0]) is Reading else None]
+    if due.quantity == _DEGREE.quantity:
+        meant += [value + _DEGREE.convert(Integer(turn), due) for turn in (360, -360)]
+    if not any(abs(x - again) <= abs(x) * _RESTATED_WITHIN for x in meant if x is not None):
+        error = Unreadable("remark", text.rindex("("), found=match[2][:40])
+        error.text = text
+        raise error
+    return answer
+
+
 def _read_in_unit(
     kind: Kind,
     text: str,
@@ -155,6 +185,10 @@ def _read_in_unit(
     if unit == DECIBEL != due and not all(_is_modest_gain(x.value) for x in readings):
         raise _fault("wrong-unit", text, last, due)
     return tuple(_converted(reading, unit, due) for reading in readings)
+
+
+def _is_real(value: Value) -> TypeGuard[Expr]:
+    return isinstance(value, Expr) and bool(value.is_comparable and value.is_finite)
 
 
 def _is_modest_gain(value: Value) -> bool:

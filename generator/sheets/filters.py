@@ -110,6 +110,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "expanded": linalg.expanded,
     "exponential": matrix_exponential.exponential,
     "factored": _factored,
+    "fraction": lambda x: x.as_numer_denom(),
     "inverse": linalg.inverse,
     "inversion": row_operations.inversion,
     "is_empty": lambda x: not (x.where if isinstance(x, Range) else x),

@@ -262,14 +262,16 @@ def _in_lowest_terms(tree: Node) -> bool:
     """Whether nothing cancels between the numerator and the denominator as typed.
 
     Partial fractions pass, unless a pole of one term cancels in the sum. A numerical factor is only
-    a scaling in 2/(2s + 4), but counts in a bare fraction such as 2/4.
+    a scaling in 2/(2s + 4), but counts in a bare fraction such as 2/4. So is a constant's
+    letter beside s: (1/M)/(s + k/M) is in lowest terms.
     """
     if not symbols(tree):
         return all(map(_is_reduced, walk(tree)))
     ring = RationalForm((tree,), spare=_IRRATIONALS)
     try:
         top, bottom = ring.quotient(tree, lcd=True)
-        return not ring.has_symbols(ring.common_factor(top, bottom))
+        variables = {x for x in symbols(tree) if x.name in ("s", "z")} or symbols(tree)
+        return not ring.has_symbols(ring.common_factor(top, bottom), variables)
     except NoNormalForm:
         return False
 

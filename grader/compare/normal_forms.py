@@ -5,13 +5,14 @@ functions are written as exponentials, and a polynomial is the case λ = 0. Dist
 linearly independent, so two sums are equal only term by term.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from enum import Enum
 from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from sympy import Symbol
 
 from generator.notation.interval_eval import BallEvaluator
 from generator.notation.trees import Node, number, plus, power, symbols, times, walk
@@ -112,9 +113,10 @@ class RationalForm:
             raise NoNormalForm
         return a.gcd(b)
 
-    def has_symbols(self, p: fmpq_mpoly) -> bool:
-        """Whether the polynomial depends on a symbol, and not only on the spare variables."""
-        return any(degree > 0 for degree in p.degrees()[: len(self._symbols)])
+    def has_symbols(self, p: fmpq_mpoly, among: Collection[Symbol] | None = None) -> bool:
+        """Whether the polynomial depends on a symbol, or on one of those in `among`."""
+        degrees = zip(self._symbols, p.degrees(), strict=False)
+        return any(n > 0 for x, n in degrees if among is None or x in among)
 
     def tree(self, p: fmpq_mpoly) -> Node:
         """The syntax tree of a polynomial in the symbols."""

@@ -240,7 +240,7 @@ class PartKeyTest(KeyTest):
         infinity = _attempt(limit, self.sheet) if limit else None
         if infinity is not None and reading.value == infinity:
             return Finding(Standing.RIGHT, reading, FULL_CREDIT, exact=self.key)
-        if isinstance(infinity, Expr) and reading.value == -infinity:
+        if self.key is Special.NONE and isinstance(infinity, Expr) and reading.value == -infinity:
             return None
         found = super().accepted(reading)
         if self.part.test and not (found and found.is_right):
@@ -368,7 +368,12 @@ class PartKeyTest(KeyTest):
         if self._has_own_tolerance(self.key, reading):
             near = Reading(snapped(self.shaped(reading.value), self.key, self.part))
             return count_entries(self.key, near, Fraction(0), self._fixed)
-        return count_entries(self.key, reading, self.tolerance, self._fixed)
+        key = (
+            in_nearest_turn(self.key, reading.value, self.part.unit)
+            if self.part.wraps
+            else self.key
+        )
+        return count_entries(key, reading, self.tolerance, self._fixed)
 
     def _has_own_tolerance(self, key: Value, reading: Reading) -> bool:
         """Whether the part's own tolerance decides. In a formula, it widens the usual one."""

@@ -58,13 +58,25 @@ def snapped(value: Value, key: Value, part: Part) -> Value:
 
 
 def in_nearest_turn(key: Value, value: Value, unit: str | None) -> Value:
-    """The angle `key`, moved by whole turns to lie as near to the angle `value` as it can."""
+    """The angle `key`, moved by whole turns to lie as near to the angle `value` as it can.
+
+    In a list of angles, each goes to the listed one that it can come nearest to.
+    """
+    if isinstance(key, Multiset) and isinstance(value, Multiset):
+        return Multiset(tuple(_nearest_to_any(x, value, unit) for x in key))
     if not (isinstance(key, Expr) and isinstance(value, Expr)):
         return key
     if not (key.is_comparable and value.is_comparable and key.is_finite and value.is_finite):
         return key
     turn = unit_named("rad").convert(2 * pi, unit_named(unit))
     return key + turn * Integer(((value - key) / turn).evalf(_DIGITS).round())
+
+
+def _nearest_to_any(key: Expr, listed: Multiset, unit: str | None) -> Expr:
+    angles = (x for x in listed if x.is_comparable and x.is_finite)
+    moved = ((in_nearest_turn(key, x, unit), x) for x in angles)
+    gaps = [(abs(y - x).evalf(_DIGITS), y) for y, x in moved if isinstance(y, Expr)]
+    return min(gaps, key=lambda gap: gap[0])[1] if gaps and key.is_comparable else key
 
 
 def _with_snapped_ends(value: Range, key: Range, snap: Callable[[Expr, Expr], Expr]) -> Range:

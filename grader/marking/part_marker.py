@@ -37,6 +37,8 @@ _REPAIRS = (
 )
 _REPAIRS_BY_KIND = {
     Kind.MULTISET: ((r" / ", ", "),),
+    # Segments of the real axis are often listed with "and", which reads as their intersection.
+    Kind.RANGE: ((r"\band\b(?=.*\b(?:s|sigma|σ)\b)", "or"),),
 }
 # A space before a letter or a bracket, or before a signed term with a letter in it.
 _INNER_SPACE = re.compile(r"(?<=[\w)]) (?=[^\W\d]|\(|[-+−][\d./]* ?\*?[^\W\d])")

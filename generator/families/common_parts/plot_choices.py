@@ -11,17 +11,21 @@ Candidates = tuple[Expr, ...] | None
 _LETTERS = "abcdef"
 
 
-def require_valid_candidates(G: Expr, candidates: Candidates, shown: str | None) -> None:
-    """Raise InputError unless the candidates, if any, are G and a few different functions."""
+def require_valid_candidates(
+    G: Expr, candidates: Candidates, shown: str | None, name: str = "G"
+) -> None:
+    """Raise InputError unless any candidates are G, called `name`, and a few other functions."""
     if candidates is None:
         return
     if shown == "plot":
-        raise InputError('`candidates` need G on the sheet; leave out them or `shown = "plot"`')
+        raise InputError(
+            f'`candidates` need {name} on the sheet; leave out them or `shown = "plot"`'
+        )
     distinct = {transfer.lowest_terms(x) for x in candidates}
     if not 2 <= len(distinct) == len(candidates) <= len(_LETTERS):
         raise InputError(f"`candidates` must be from 2 to {len(_LETTERS)} different functions")
     if transfer.lowest_terms(G) not in distinct:
-        raise InputError("G is not among the `candidates`; add it where its plot should come")
+        raise InputError(f"{name} is not among the `candidates`; add it where its plot should come")
 
 
 def options(candidates: Candidates) -> list[Option]:

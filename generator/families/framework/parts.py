@@ -187,10 +187,7 @@ class Part:
         return function
 
     def diverges(self, function: F) -> F:
-        """Register a function that returns the infinity, if any, accepted for a key of `none`.
-
-        For a key of infinity, it may return `Special.NONE` to have that accepted.
-        """
+        """Register a function that returns the infinity, if any, also right for `none` or ∞."""
         self.limit = self._rule(function)
         return function
 

@@ -23,6 +23,7 @@ from generator.sheets.figures.template_functions import FIGURES
 # What a plot can be drawn from: the kind of each value, and the letters that stay in it.
 _VALUES: dict[str, tuple[Kind, tuple[Symbol, ...]]] = {
     "G": (Kind.EXPRESSION, (s,)),
+    "L": (Kind.EXPRESSION, (s,)),
     "y": (Kind.EXPRESSION, (t,)),
     "f": (Kind.MATRIX, tuple(states(2))),
     **dict.fromkeys("ABCD", (Kind.MATRIX, ())),
@@ -72,6 +73,14 @@ class PlottedSystem:
         if not G.is_rational_function(s):
             raise InputError("G must be a ratio of polynomials in s")
         found: Expr = G
+        return found
+
+    def loop(self) -> Expr:
+        """L(s), or else G(s), either of which may have a delay; or else that of the matrices."""
+        name = next(filter(self.has, "LG"), None)
+        found: Expr = self.value(name) if name else self.transfer_function()
+        if isinstance(found, MatrixBase):
+            raise InputError('the system has several inputs or outputs; pass one entry as L="..."')
         return found
 
     def state_matrix(self) -> Any:
@@ -145,6 +154,18 @@ def _poles(system: PlottedSystem, **options: Any) -> str:
     return FIGURES["pole_zero_map"](transfer.poles(G), transfer.zeros(G), **options)
 
 
+def _bode(system: PlottedSystem, **options: Any) -> str:
+    return FIGURES["bode_plot"](system.loop(), **options)
+
+
+def _nyquist(system: PlottedSystem, **options: Any) -> str:
+    return FIGURES["nyquist_plot"](system.loop(), **options)
+
+
+def _root_locus(system: PlottedSystem, **options: Any) -> str:
+    return FIGURES["root_locus_plot"](system.loop(), **options)
+
+
 def _eigenvalues(system: PlottedSystem, **options: Any) -> str:
     return FIGURES["pole_zero_map"](stability.eigenvalues(system.state_matrix()), **options)
 
@@ -170,6 +191,9 @@ PLOTS: dict[str, Callable[..., str]] = {
     "impulse": _impulse,
     "signal": _signal,
     "poles": _poles,
+    "bode": _bode,
+    "nyquist": _nyquist,
+    "root-locus": _root_locus,
     "eigenvalues": _eigenvalues,
     "phase-portrait": _phase_portrait,
 }
@@ -179,8 +203,9 @@ PLOTS: dict[str, Callable[..., str]] = {
 def plot(scope: Context, kind: str, where: Mapping[str, Any] | None = None, **options: Any) -> str:
     """A figure of this kind, as Markdown.
 
-    The options G, A, B, C, D, f and y say what to draw, and the others go to the figure. A family's
-    own figures vanish if they cannot be drawn, but an instructor's is an error: it was asked for.
+    The options G, L, A, B, C, D, f and y say what to draw, and the others go to the figure. A
+    family's own figures vanish if they cannot be drawn, but an instructor's is an error: it was
+    asked for.
     """
     if kind not in PLOTS:
         raise unknown_name_error("plot", str(kind), PLOTS)

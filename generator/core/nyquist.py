@@ -1,0 +1,40 @@
+"""How a Nyquist plot passes through the real axis, from the closed loop's poles on either side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sympy import Expr, S
+
+from generator.core.loop_gains import GainBand
+from generator.core.numbers import compare, sign
+
+
+@dataclass(frozen=True)
+class AxisPassage:
+    """A point of the real axis, or -∞, that the whole plot passes through `upwards` times net."""
+
+    at: Expr
+    upwards: int
+
+    @property
+    def is_left_of_minus_one(self) -> bool:
+        """Whether it counts towards the encirclements of -1."""
+        return compare(self.at, S.NegativeOne) < 0
+
+
+def along_the_real_axis(bands: Sequence[GainBand]) -> list[GainBand]:
+    """Rising bands of gains, reordered so that their points -1/K run from left to right."""
+    return sorted(bands, key=lambda band: sign(band.high) <= 0)
+
+
+def passages(bands: Sequence[GainBand], unstable_poles: int) -> list[AxisPassage]:
+    """The plot's passages from left to right, for an L with so many poles on the right.
+
+    The clockwise encirclements of a point rise by one as it moves right across an upward passage.
+    """
+    found, before = [], unstable_poles
+    for band in along_the_real_axis(bands):
+        if band.poles.right != before:
+            found.append(AxisPassage(band.critical_points.low, band.poles.right - before))
+        before = band.poles.right
+    return found

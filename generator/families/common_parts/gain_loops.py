@@ -1,0 +1,65 @@
+"""What the families `nyquist` and `root-locus` share: a loop K L(s) with a variable gain."""
+
+from dataclasses import replace
+
+from sympy import Expr, S
+
+from generator.core import loop_gains, transfer
+from generator.core.loop_gains import K
+from generator.core.stability import RootCounts
+from generator.core.symbols import s
+from generator.errors import InputError, located
+from generator.families.common_parts import transfer_functions
+from generator.families.framework import Family, given
+
+_LARGEST_ORDER = 8  # above it, the roots of the polynomials in ω² take many seconds
+
+
+def require_loop(L: Expr, name: str = "L") -> None:
+    """Raise InputError unless L is a proper ratio of polynomials in s with a pole."""
+    with located(f"given `{name}`"):
+        if not L.is_rational_function(s):
+            raise InputError("it must be a ratio of polynomials in s, with no delay")
+        N, D = transfer.ratio(L)
+        if N.degree() > D.degree():
+            raise InputError("it has more zeros than poles; give a proper transfer function")
+        if D.degree() < 1:
+            raise InputError("it is a constant; give a transfer function that has a pole")
+        if transfer.polynomials(L)[1].degree() > _LARGEST_ORDER:
+            raise InputError(f"it can have at most {_LARGEST_ORDER} poles")
+
+
+def assumptions_on_the_gain() -> given.Given:
+    """The given `assume`, which may speak of K although no other given declares it."""
+    general = given.assumptions()
+    return replace(general, read=lambda raw, names: general.read(raw, {**names, "K": K}))
+
+
+def add_steps(family: Family) -> None:
+    """Add the steps that describe the loop L, and its bands of gains."""
+
+    @family.step
+    def common(L: Expr) -> Expr:
+        """The monic factor that the numerator and denominator share, as L is written."""
+        return transfer_functions.common(L)
+
+    @family.step
+    def open_loop(L: Expr) -> RootCounts:
+        """The roots of the denominator by half-plane, with nothing cancelled."""
+        return loop_gains.pole_counts(L, S.Zero)
+
+    @family.step
+    def is_even(L: Expr) -> bool:
+        """Whether L(jω) is real at every frequency."""
+        return loop_gains.is_even(L)
+
+    @family.step
+    def is_biproper(L: Expr) -> bool:
+        """Whether L has as many zeros as poles."""
+        N, D = transfer.ratio(L)
+        return bool(N.degree() == D.degree())
+
+    @family.step
+    def bands(L: Expr) -> tuple[loop_gains.GainBand, ...]:
+        """The bands of gains in which no closed-loop pole crosses the imaginary axis."""
+        return loop_gains.gain_bands(L)
