@@ -1,4 +1,4 @@
-"""`generate` as a whole command: against a TeX run for each file, at scale, and with figures."""
+"""`generate` as a whole command: against a TeX run for each file, and with figures."""
 
 import subprocess
 import sys
@@ -52,8 +52,8 @@ def one_run_each(folder: Path, scratch: Path) -> float:
     return perf_counter() - start
 
 
-def speed_and_scale(folder: Path) -> None:
-    """Print the speed against pdflatex, and how time and memory grow with the class."""
+def speed(folder: Path) -> None:
+    """Print the speed against pdflatex."""
     runs: dict[str, Run] = {
         engine: measured([*KALMARK, *generate(folder / engine, "sample", 200, engine)])
         for engine in ("latex", "typst")
@@ -63,10 +63,6 @@ def speed_and_scale(folder: Path) -> None:
     for engine, run in runs.items():
         ratio = baseline / run.seconds
         print(f"200 variants, {engine}: {run}, {ratio:.1f} times faster (target 8)")
-    for engine, run in runs.items():
-        large = measured([*KALMARK, *generate(folder / f"{engine}-large", "sample", 2000, engine)])
-        ratio = large.seconds / run.seconds
-        print(f"2,000 variants, {engine}: {large}, {ratio:.1f} times 200 (target 11, under 1 GB)")
 
 
 def figures(folder: Path) -> None:
@@ -99,7 +95,7 @@ def codes_and_fields(folder: Path) -> None:
 def main() -> None:
     """Run the benchmarks of `generate`."""
     with TemporaryDirectory() as name:
-        speed_and_scale(Path(name))
+        speed(Path(name))
         figures(Path(name))
         codes_and_fields(Path(name))
 

@@ -42,6 +42,11 @@ def measured(command: Sequence[str]) -> Run:
     return Run(perf_counter() - start, peak / 1e6, _children_cpu_seconds() - cpu_before)
 
 
+def verdict(is_met: bool, target: str) -> str:
+    """The words that follow a figure, to say whether it meets its target."""
+    return f"(target {target}: {'met' if is_met else 'MISSED'})"
+
+
 def _children_cpu_seconds() -> float:
     times = os.times()
     return times.children_user + times.children_system

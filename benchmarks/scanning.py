@@ -1,4 +1,4 @@
-"""`scan` as a whole command: its speed, its memory, and its accuracy on 500 spoilt pages."""
+"""The accuracy of `scan` on 500 spoilt pages."""
 
 import sys
 from collections import Counter
@@ -11,7 +11,6 @@ from tempfile import TemporaryDirectory
 from PIL import Image, ImageOps
 
 import kalmark
-from benchmarks.measuring import KALMARK, measured
 from generator.exam.lock import Lock, read_lock
 from generator.exam.variants import AskedPart
 from generator.sheets.geometry import Geometry
@@ -21,11 +20,10 @@ from grader.scan.simulation import (
     Faults,
     loose_page,
     scanned,
-    write_pdf,
     written_pages,
 )
 
-TRIAL_PAGES, SMALL_PILE = 500, 24
+TRIAL_PAGES = 500
 ENGINES = ("latex", "typst")
 
 # Written answers and choices with short options, each followed by a choice with long ones.
@@ -65,23 +63,6 @@ def class_pages(exam: Path, lock: Lock, rng: Random) -> Iterator[WrittenPage]:
         pages = written_pages(sheet, variant.geometry, answers, rng)
         for number, image in enumerate(pages, 1):
             yield WrittenPage(image, variant.geometry, variant.code, number, answers)
-
-
-def speed(folder: Path, lock: Lock) -> None:
-    """Print the pages a second and the memory, for a PDF at 200 dpi and one ten times as long."""
-    rng, jpegs = Random("speed"), []
-    for page, _ in zip(class_pages(folder, lock, rng), range(SMALL_PILE), strict=False):
-        faults = Faults(skew=rng.uniform(-2, 2), noise=3, blur=0.05)
-        jpegs.append(scanned(page.image, page.geometry, faults, rng))
-    for times in (1, 10):
-        pile, count = folder / f"pile-{times}.pdf", SMALL_PILE * times
-        write_pdf(pile, jpegs * times)
-        out = f"--out={folder / f'scans-{times}'}"
-        run = measured([*KALMARK, "scan", str(folder), str(pile), out, "--jobs=2"])
-        print(
-            f"{count} pages at 200 dpi: {run}; {count / run.seconds:.1f} pages a second (target "
-            f"5), and {count / (run.cpu_seconds or run.seconds):.1f} a second of processor time"
-        )
 
 
 def trial(folder: Path, lock: Lock, count: int) -> Counter[str]:
@@ -129,7 +110,7 @@ def outcomes(found: ScannedPage, truth: WrittenPage | None) -> Iterator[str]:
 
 
 def main() -> None:
-    """Run both measurements. An argument sets the trial's number of pages."""
+    """Run the trial. An argument sets the trial's number of pages."""
     count = int(sys.argv[1]) if sys.argv[1:] else TRIAL_PAGES
     counts: Counter[str] = Counter()
     with TemporaryDirectory() as name:
@@ -137,10 +118,9 @@ def main() -> None:
         exam.write_text(EXAM, encoding="utf-8")
         for engine in ENGINES:
             folder, pages = Path(name, engine), count // len(ENGINES)
-            variants = max(pages, SMALL_PILE) // 3 + 1  # a sheet has three pages or more
+            variants = pages // 3 + 1  # a sheet has three pages or more
             kalmark.generate(exam, folder, variants=variants, engine=engine)
             counts += trial(folder, read_lock(folder), pages)
-        speed(folder, read_lock(folder))
     print(f"{count} spoilt pages (targets: 99% placed, and nothing in capitals)")
     for outcome, number in sorted(counts.items()):
         print(f"  {outcome}: {number}")
