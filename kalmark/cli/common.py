@@ -1,6 +1,5 @@
 """Options and terminal output that the commands share."""
 
-import os
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,6 +11,7 @@ import click
 
 if TYPE_CHECKING:
     from generator.utils.parallel import Progress
+from generator.utils.machine import default_jobs
 
 PATH = click.Path(path_type=Path)
 
@@ -26,9 +26,10 @@ jobs_option = click.option(
     "--jobs",
     "-j",
     type=click.IntRange(1, 60),
-    default=min(os.cpu_count() or 1, 8),
+    default=default_jobs,
     metavar="N",
-    help="Processes to use; by default one a core, up to 8. The results are the same.",
+    help="Processes to use; by default one a core, up to 8 and one a gigabyte of memory. The "
+    "results are the same.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
