@@ -125,6 +125,9 @@ def _polynomials(top: Expr, bottom: Expr) -> tuple[Poly, Poly]:
 
 def ratio(G: Expr) -> tuple[Poly, Poly]:
     """The numerator and monic denominator of G, with no common factor."""
+    if (sides := rationals.fraction(G, s)) and sides[1]:
+        f = rationals.RationalFunction.in_lowest_terms(*sides)
+        return rationals.poly_of(f.top, s, QQ), rationals.poly_of(f.bottom, s, QQ)
     return _coprime(*polynomials(G))
 
 

@@ -239,10 +239,8 @@ def _product(x: Expr, style: Style) -> str:
             coefficient *= factor
         else:
             factors.append(factor)
-    if len(factors) > 1:
-        factors.sort(key=_factor_order)
-    top = [f for f in factors if not _is_reciprocal(f)]
-    inverted = (f.as_base_exp() for f in factors if _is_reciprocal(f))
+    top = _ordered_factors([f for f in factors if not _is_reciprocal(f)])
+    inverted = (f.as_base_exp() for f in _ordered_factors(list(filter(_is_reciprocal, factors))))
     bottom = [base if n == -1 else Pow(base, -n) for base, n in inverted]
     above, below = _quotient(abs(coefficient), x, style.decimals)
     written = style.product([above] * (above != 1) + top, [below] * (below != 1) + bottom) or "1"
@@ -282,6 +280,10 @@ def _are_numbers(factors: list[Expr]) -> bool:
 def _is_variable(symbol: Symbol) -> bool:
     """Whether a symbol is s, t, a state or an input, and not a parameter."""
     return symbol in (s, t, u) or bool(re.fullmatch(r"[xu]\d+", symbol.name))
+
+
+def _ordered_factors(factors: list[Expr]) -> list[Expr]:
+    return sorted(factors, key=_factor_order) if len(factors) > 1 else factors  # the key is slow
 
 
 @lru_cache(maxsize=1024)

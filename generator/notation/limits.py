@@ -2,6 +2,7 @@
 
 import math
 from contextlib import nullcontext
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpq
@@ -66,6 +67,10 @@ class FormulaSize(NamedTuple):
     rational: fmpq | None = None  # the value, if it is plainly rational
 
 
+_VARIABLE = FormulaSize(Ratio(1), Ratio(0), constant=False)
+_CONSTANT = FormulaSize(Ratio(0), Ratio(1))
+
+
 class Limits:
     """Checks that the formulas of one answer are small enough, and builds their values."""
 
@@ -117,10 +122,7 @@ class Limits:
         if node.op in ("±", "∓"):
             raise Unreadable("several-values", node.at)
         if not node.args:
-            variable = node.op == "symbol"
-            return FormulaSize(
-                Ratio(int(variable)), Ratio(0 if variable else 1), constant=not variable
-            )
+            return _VARIABLE if node.op == "symbol" else _CONSTANT
         sizes = [self.size(arg, depth + 1) for arg in node.args]
         if node.op in ("+", "*"):
             return _combined_size(node, sizes)
@@ -204,7 +206,12 @@ class Limits:
 
 
 def _rational_size(x: fmpq) -> FormulaSize:
-    return FormulaSize(bits=Ratio(math.log2(abs(int(x.p)) or 1), math.log2(int(x.q))), rational=x)
+    return _fraction_size(int(x.p), int(x.q))
+
+
+@lru_cache(maxsize=1024)  # most leaves are the same few small numbers
+def _fraction_size(p: int, q: int) -> FormulaSize:
+    return FormulaSize(bits=Ratio(math.log2(abs(p) or 1), math.log2(q)), rational=fmpq(p, q))
 
 
 def _combined_size(node: Node, sizes: list[FormulaSize]) -> FormulaSize:

@@ -127,7 +127,7 @@ class _EqualNumbers:
         if due == given:
             return True
         approximate = self.answer.approximate
-        if given.is_Integer:
+        if given.is_Integer and not due.is_Integer:  # it may be rounded
             whole = Reading(given, measured=self.answer.measured)
             if compare(Kind.EXPRESSION, due, whole, self.tolerance) is Equality.SAME:
                 return True
