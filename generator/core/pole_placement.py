@@ -8,11 +8,13 @@ from dataclasses import dataclass
 
 from sympy import Expr, I, Mul, S, expand
 
-from generator.core import linalg, transfer
+from generator.core import constants, linalg, stability, transfer
+from generator.core.assumptions import Assumptions
 from generator.core.controllability import controllability_matrix
 from generator.core.linalg import Matrix
 from generator.core.numbers import vanishes
 from generator.core.symbols import s
+from generator.core.time_domain import TimeDomain, to_half_plane
 
 
 def polynomial_with_roots(roots: Iterable[Expr]) -> Expr | None:
@@ -25,6 +27,22 @@ def polynomial_with_roots(roots: Iterable[Expr]) -> Expr | None:
                 return None
         falling.append(c)
     return None if any(c.has(I) for c in falling) else linalg.from_coefficients(falling)
+
+
+def has_stable_roots(p: Expr, time: TimeDomain, known: Assumptions) -> bool:
+    """Whether all roots of p lie inside the stability region, for all allowed values of letters."""
+    if not p.has(s):
+        return True
+    if not constants.has_letters(p):
+        counts = stability.root_counts(p, time)
+        return not (counts.axis or counts.right)
+    if time.discrete:
+        falling = to_half_plane(linalg.coefficients(p))
+        if falling[0] == 0:  # a root at -1
+            return False
+        constants.require_nonzero(falling[:1], known)
+        p = linalg.from_coefficients(falling)
+    return all(x.side < 0 for x in constants.placed_factors(constants.monic_factors(p), known))
 
 
 def lower_coefficients(p: Expr) -> Matrix:

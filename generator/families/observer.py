@@ -3,7 +3,8 @@
 Givens: `A` and `C`, with any number of outputs. `poles` lists the wanted eigenvalues, one for each
 state, as in "-2 ± 3j, -5". Any `L` that gives them is right, and the key is `none` if no L does.
 `B` is optional, and is only printed. `constants` names letters that stay in the answers, and
-`assume` says what is known of them.
+`assume` says what is known of them. With `time` = "discrete" the system is x(k+1) = Ax(k) + Bu(k),
+and the observer predicts the next state from the present output.
 """
 
 from typing import Any
@@ -12,7 +13,7 @@ from generator.core import linalg
 from generator.families.common_parts import gain_design
 from generator.families.common_parts.constants import GIVENS, add_known
 from generator.families.common_parts.gain_design import Pair
-from generator.families.framework import Family, Level, Matrix, Stream, given
+from generator.families.framework import Family, Matrix, Stream, given
 from generator.families.random_systems import placement_problems
 
 family = Family(
@@ -23,6 +24,7 @@ family = Family(
         "B": given.matrix(column=True, optional=True),
         "C": given.matrix(),
         "poles": gain_design.POLES,
+        "time": given.time(),
         **GIVENS,
     },
 )
@@ -49,25 +51,22 @@ gain_design.add_gain(family, "L")
 
 _PLACING = ("wanted_polynomial", "L")
 _FIXED = "unobservable_eigenvalues"
-_DUAL_CASES = {
-    "observable": "controllable",
-    "unobservable": "uncontrollable",
-    "two-outputs": "two-inputs",
-}
+_DEADBEAT = {"deadbeat": ("L",)}
 
 
 @family.draws(
-    easy=Level(("canonical",), _PLACING, order=2),
-    medium=Level(("real-poles", "complex-poles"), _PLACING, order=2),
-    hard=Level(
+    easy=placement_problems.level(("canonical",), _PLACING, 2, _DEADBEAT),
+    medium=placement_problems.level(("real-poles", "complex-poles"), _PLACING, 2, _DEADBEAT),
+    hard=placement_problems.level(
         ("observable", "unobservable"),
         (_FIXED, *_PLACING),
-        order=3,
-        on_request={"two-outputs": _PLACING, "fixed-mode": (_FIXED, "detectable", "L")},
+        3,
+        {"two-outputs": _PLACING, "fixed-mode": (_FIXED, "detectable", "L"), **_DEADBEAT},
     ),
     orders=(2, 3),
 )
-def draw(rng: Stream, case: str, order: int) -> dict[str, Any]:
+def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     """Draw a problem of state feedback, and take its dual."""
-    A, B, poles = placement_problems.draw(rng, _DUAL_CASES.get(case, case), order)
-    return {"A": A.T, "C": B.T, "poles": poles}
+    dual_case = case.replace("observable", "controllable").replace("outputs", "inputs")
+    A, B, poles, time = placement_problems.draw(rng, level, dual_case, order)
+    return {"A": A.T, "C": B.T, "poles": poles} | ({"time": time.name} if time.discrete else {})

@@ -4,15 +4,17 @@ Givens: `A` and `B`, with any number of inputs. `poles` lists the wanted eigenva
 state, as in "-2 ± 3j, -5". Any `K` that gives them is right, and the key is `none` if no K does.
 With `C`, and optionally `D`, there is a `reference_gain` if there are as many outputs as inputs.
 `constants` names letters that stay in the answers, and `assume` says what is known of them.
+With `time` = "discrete" the system is x(k+1) = Ax(k) + Bu(k), and poles of 0 ask for deadbeat.
 """
 
 from typing import Any
 
-from sympy import Expr, S
+from sympy import Expr
 
 from generator.core import constants, linalg, pole_placement, transfer
 from generator.core.assumptions import Assumptions
 from generator.core.symbols import s
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.families.common_parts import gain_design
 from generator.families.common_parts.constants import GIVENS, add_known
 from generator.families.common_parts.gain_design import Pair, Poles
@@ -20,7 +22,6 @@ from generator.families.framework import (
     QUARTER,
     Family,
     Kind,
-    Level,
     Matrix,
     NotApplicable,
     Special,
@@ -40,6 +41,7 @@ family = Family(
         "C": given.matrix(optional=True),
         "D": given.matrix(optional=True),
         "poles": gain_design.POLES,
+        "time": given.time(),
         **GIVENS,
     },
 )
@@ -80,17 +82,17 @@ def loop_system(plant: System, pair: Pair, K: Matrix | Special, feedback: str) -
 
 
 @family.step
-def loop_gain(loop_system: System) -> Matrix | None:
+def loop_gain(loop_system: System, time: TimeDomain) -> Matrix | None:
     """The closed loop's static gain; None if it has no single equilibrium."""
-    return pole_placement.static_gain(*loop_system, S.Zero)
+    return pole_placement.static_gain(*loop_system, time.steady)
 
 
 @family.step
-def settles(poles: Poles | None, known: Assumptions) -> bool:
+def settles(poles: Poles | None, time: TimeDomain, known: Assumptions) -> bool:
     """Whether the wanted poles are stable. A slip in K does not change what the task is."""
     if poles is None:
         raise NotApplicable
-    return gain_design.are_stable(poles, known)
+    return gain_design.are_stable(poles, time, known)
 
 
 def _inverse(M: Matrix | None) -> Matrix | None:
@@ -118,9 +120,16 @@ def the_static_gain(loop_gain: Matrix | None) -> Expr | Matrix | None:
 
 
 @reference_gain.mistake("open-loop-gain")
-def for_the_plant(plant: System) -> Expr | Matrix | None:
+def for_the_plant(plant: System, time: TimeDomain) -> Expr | Matrix | None:
     """The inverse of the plant's static gain, with no feedback."""
-    found = _inverse(pole_placement.static_gain(*plant, S.Zero))
+    found = _inverse(pole_placement.static_gain(*plant, time.steady))
+    return None if found is None else transfer.unwrapped(found)
+
+
+@reference_gain.mistake("continuous-static-gain", credit=QUARTER)
+def at_zero(loop_system: System) -> Expr | Matrix | None:
+    """The inverse of the closed loop's gain at z = 0, in place of z = 1."""
+    found = _inverse(pole_placement.static_gain(*loop_system, CONTINUOUS.steady))
     return None if found is None else transfer.unwrapped(found)
 
 
@@ -129,26 +138,31 @@ _FIXED = "uncontrollable_eigenvalues"
 
 
 @family.draws(
-    easy=Level(("canonical",), _PLACING, order=2),
-    medium=Level(("real-poles", "complex-poles"), (*_PLACING, "reference_gain"), order=2),
-    hard=Level(
+    easy=placement_problems.level(("canonical",), _PLACING, 2, {"deadbeat": ("K",)}),
+    medium=placement_problems.level(
+        ("real-poles", "complex-poles"),
+        (*_PLACING, "reference_gain"),
+        2,
+        {"deadbeat": ("K", "reference_gain")},
+    ),
+    hard=placement_problems.level(
         ("controllable", "uncontrollable"),
         (_FIXED, *_PLACING),
-        order=3,
-        on_request={"two-inputs": _PLACING, "fixed-mode": (_FIXED, "stabilizable", "K")},
+        3,
+        {"two-inputs": _PLACING, "fixed-mode": (_FIXED, "stabilizable", "K"), "deadbeat": ("K",)},
     ),
     orders=(2, 3),
 )
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
-    """Draw a pair and poles whose gain is in small integers, and at `medium` an output too."""
-    A, B, poles = placement_problems.draw(rng, case, order)
-    givens = {"A": A, "B": B, "poles": poles}
-    if level != "medium":
-        return givens
-    C = linalg.from_rows(sparse(rng, 1, order))
-    # Feedback keeps the numerator, so the static gain is this over the product of the poles.
-    top = transfer.numerators(A, B, C)[0].xreplace({s: S.Zero})
-    ensure(top != 0)
-    gain = abs(pole_placement.lower_coefficients(gain_design.wanted_polynomial(poles))[-1] / top)
-    ensure(gain != 1 and gain.as_numer_denom()[1] <= 4)
-    return {**givens, "C": C}
+    """Draw a pair and poles whose gain is in small numbers, and at `medium` an output too."""
+    A, B, poles, time = placement_problems.draw(rng, level, case, order)
+    givens: dict[str, Any] = {"A": A, "B": B, "poles": poles}
+    if level == "medium":
+        givens["C"] = C = linalg.from_rows(sparse(rng, 1, order))
+        # Feedback keeps the numerator, and makes the wanted polynomial the denominator.
+        top, bottom = (
+            p.xreplace({s: time.steady})
+            for p in (transfer.numerators(A, B, C)[0], gain_design.wanted_polynomial(poles))
+        )
+        ensure(top != 0 and abs(top) != bottom and (bottom / top).as_numer_denom()[1] <= 4)
+    return givens | ({"time": time.name} if time.discrete else {})

@@ -8,11 +8,12 @@ from typing import Any
 
 from sympy import Expr, S, Symbol, nan, oo, zoo
 
-from generator.core import constants, linalg, numbers, pole_placement, stability
+from generator.core import constants, linalg, pole_placement, stability
 from generator.core.assumptions import Assumptions
 from generator.core.controllability import controllability_matrix
 from generator.core.pole_placement import GainEquations, lower_coefficients
 from generator.core.symbols import s
+from generator.core.time_domain import TimeDomain
 from generator.errors import InputError
 from generator.families.framework import (
     HALF,
@@ -108,15 +109,13 @@ def fixed_eigenvalues(reach: Reach, known: Assumptions) -> list[Expr]:
     return [] if reach.fixed is None else constants.eigenvalues(reach.fixed, known)
 
 
-def are_stable(eigenvalues: Poles | Multiset, known: Assumptions) -> bool:
+def are_stable(eigenvalues: Poles | Multiset, time: TimeDomain, known: Assumptions) -> bool:
     """Whether the mode of each of these eigenvalues dies away."""
-    if not eigenvalues:
-        return True
     if not constants.has_letters(*eigenvalues):
-        return all(numbers.sign(x.as_real_imag()[0]) < 0 for x in eigenvalues)
+        return all(time.side(x) < 0 for x in eigenvalues)
     if (p := pole_placement.polynomial_with_roots(eigenvalues)) is None:
         raise NotApplicable
-    return all(x.side < 0 for x in constants.placed_factors(constants.monic_factors(p), known))
+    return pole_placement.has_stable_roots(p, time, known)
 
 
 def add_fixed_modes(family: Family, eigenvalues_name: str, verdict_name: str) -> None:
@@ -133,12 +132,12 @@ def add_fixed_modes(family: Family, eigenvalues_name: str, verdict_name: str) ->
         fixed = constants.eigenvalues(reach.fixed, known)
         return tuple(x for x in constants.eigenvalues(pair.A, known) if x not in fixed)
 
-    def verdict(known: Assumptions, **parts: Multiset | Special) -> bool:
+    def verdict(time: TimeDomain, known: Assumptions, **parts: Multiset | Special) -> bool:
         if not isinstance(found := parts[eigenvalues_name], Multiset):
             raise NotApplicable
-        return are_stable(found, known)
+        return are_stable(found, time, known)
 
-    family.add("fixed_are_stable", Rule(verdict, ("known", eigenvalues_name)))
+    family.add("fixed_are_stable", Rule(verdict, ("time", "known", eigenvalues_name)))
     family.part(Kind.CHOICE, name=verdict_name, options=yes_no(verdict_name))(
         lambda fixed_are_stable: fixed_are_stable
     )

@@ -36,14 +36,16 @@ def is_uncontrollable(A, B, x):
 
 @pytest.mark.parametrize("family", ["state-feedback", "observer"])
 def test_drawn_keys_agree_with_numpy_and_the_pbh_test(family):
-    for _, case, problem in drawn(family, 3):
+    for _, case, problem in drawn(family, 2):
         fixed, verdict, _, gain, *_ = problem.definition.parts
         A, B = numeric(problem.values["pair"].A), numeric(problem.values["pair"].B)
-        stuck = {round(x.real) for x in np.linalg.eigvals(A) if is_uncontrollable(A, B, x)}
-        assert set(map(int, problem.key(fixed))) == stuck
-        assert (problem.key(verdict) == "yes") == all(x < 0 for x in stuck)
-        assert (problem.key(gain) is Special.NONE) == (case == "fixed-mode")
-        if case != "fixed-mode":
+        stuck = {round(x.real, 2) for x in np.linalg.eigvals(A) if is_uncontrollable(A, B, x)}
+        assert set(map(float, problem.key(fixed))) == stuck
+        assert (problem.key(verdict) == "yes") == all(
+            abs(x) < 1 if problem.time.discrete else x < 0 for x in stuck
+        )
+        assert (problem.key(gain) is Special.NONE) == case.endswith("fixed-mode")
+        if not case.endswith("fixed-mode"):
             wanted = np.poly([complex(x) for x in problem.values["poles"]])
             assert np.poly(closed_loop(problem)) == pytest.approx(wanted)
 
@@ -147,6 +149,15 @@ def test_an_observers_gain_for_the_untransposed_matrix_is_named():
     assert found["L"].code == "A-transposed"
 
 
+def test_a_deadbeat_loop_reaches_the_reference_in_as_many_steps_as_it_has_states():
+    problem = solved("state-feedback", **PLANT | {"poles": "0, 0", "time": "discrete"})
+    assert problem.answers["wanted_polynomial"] == "z^2"
+    F, B, x = closed_loop(problem), numeric(problem.values["B"]), np.array([[3.0], [-7.0]])
+    for _ in range(2):
+        x = F @ x + B * float(problem.key("reference_gain"))
+    assert x[0, 0] == pytest.approx(1)
+
+
 def test_constants_stay_in_the_gain():
     givens = {"A": "[0 1; -k/m 0]", "B": "[0; 1/m]", "C": "[1 0]", "poles": "-a ± j*b"}
     givens |= {"constants": ["m", "k", "a", "b"], "assume": ["m > 0", "a > 0", "b > 0"]}
@@ -160,6 +171,11 @@ def test_a_verdict_that_depends_on_a_constant_is_not_offered():
     assert "detectable" not in solved("observer", **givens).answers
     assert solved("observer", **givens, assume="a < 0").key("detectable") == "yes"
     assert solved("observer", **givens, assume="a > 0").key("detectable") == "no"
+    for assume, verdict in (("-1 < a < 1", "yes"), ("a < -1", "no")):
+        assert (
+            solved("observer", **givens, assume=assume, time="discrete").key("detectable")
+            == verdict
+        )
 
 
 @pytest.mark.parametrize(
