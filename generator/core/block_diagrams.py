@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-from sympy import Add, Expr, Mul, S, Symbol, factor
+from sympy import Add, Expr, Mul, Poly, S, Symbol, factor
 from sympy.polys.fields import sfield
 
 from generator.core import linalg
@@ -184,6 +184,13 @@ def reduction(diagram: BlockDiagram) -> Reduction:
             # A signal that few others use goes first, so that those at take-off points stay.
             _substitute(rows, min(plain, key=lambda i: sum(i in row for row in rows.values())))
             continue
+        if others and not rows[diagram.output].get(diagram.output):
+            # The output closes no loop of its own, so the other signals can do without it.
+            output = rows[diagram.output]
+            _substitute(rows, diagram.output)
+            rows[diagram.output] = output
+            if not all(rows[i].get(i) for i in others):
+                continue
         i = others[0] if others else diagram.output
         if not rows[i].get(i):
             break
@@ -228,7 +235,7 @@ def substituted(formula: Expr, blocks: Mapping[Symbol, Expr]) -> tuple[Expr, Exp
     fractions = {x: sides(value) for x, value in blocks.items() if formula.has(x)}
     if not fractions:
         return formula.as_numer_denom()
-    polynomials = [x.as_poly(*fractions) for x in formula.as_numer_denom()]
+    polynomials = [Poly(x, *fractions) for x in formula.as_numer_denom()]
     highest = [max(0, *(p.degree(x) for p in polynomials)) for x in fractions]
 
     def cleared(powers: tuple[int, ...]) -> Expr:
@@ -253,7 +260,7 @@ def characteristic_polynomial(diagram: BlockDiagram, blocks: Mapping[Symbol, Exp
     It is None if the loop is not well posed, so that its highest terms cancel.
     """
     named, gains = with_formulas_named(diagram)
-    values = {x: blocks.get(gain, gain.xreplace(blocks)) for x, gain in gains.items()}
+    values = {x: gain.xreplace(blocks) for x, gain in gains.items()}
     determinant = reduction(named).determinant
     outside = Mul(*(sides(value)[1] for x, value in values.items() if not determinant.has(x)))
     top, bottom = substituted(determinant, values)

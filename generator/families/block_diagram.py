@@ -13,19 +13,20 @@ verdict `stable`, or with a `parameter` a `stable_range`. `constants` are furthe
 
 import re
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any
 
 from sympy import Expr, Symbol, cancel
 
 from generator.core import block_diagrams, linalg
-from generator.core import transfer as fractions
-from generator.core.block_diagrams import BlockDiagram, Reduction, SingularDiagram, Wire
+from generator.core import transfer as ratios
+from generator.core.block_diagrams import BlockDiagram, Reduction, SingularDiagram
 from generator.core.parameter_space import ParameterSpace
 from generator.core.static_errors import collected
 from generator.core.symbols import s
 from generator.errors import InputError, located
 from generator.families import block_diagram_draws
-from generator.families.common_parts import closed_loops
+from generator.families.common_parts import closed_loops, diagram_mistakes
 from generator.families.common_parts import parameters as letters
 from generator.families.common_parts.parameters import answer_of, unless_a_guess
 from generator.families.framework import (
@@ -71,7 +72,7 @@ def _read_blocks(raw: Any, names: given.Names) -> Blocks:
             if isinstance(names.get(name), Symbol):
                 raise InputError("a block with a formula cannot share its name with a letter")
             found[name] = given.transfer_function().read(formula, names)
-            fractions.polynomials(found[name])  # only to check that it is rational
+            ratios.polynomials(found[name])  # only to check that it is rational
     return dict(sorted(found.items()))
 
 
@@ -165,7 +166,7 @@ def _cleared(formula: Any, formulas: Formulas) -> tuple[Expr, Expr]:
 
 
 def _in_s(formula: Expr, formulas: Formulas) -> Expr:
-    return fractions.lowest_terms(*_cleared(formula, formulas)) if formulas else formula
+    return ratios.lowest_terms(*_cleared(formula, formulas)) if formulas else formula
 
 
 @family.step
@@ -180,69 +181,7 @@ def transfer(formula: Expr, formulas: Formulas) -> Expr:
     return _in_s(formula, formulas)
 
 
-def _rewired(diagram: BlockDiagram, wires: list[Wire], by: int) -> list[BlockDiagram]:
-    """The diagram with each of the wires scaled, and with all of them."""
-    choices = dict.fromkeys([*((wire,) for wire in wires), tuple(wires)])
-    return [diagram.with_wires_scaled(x, by) for x in choices if x]
-
-
-def _transfers(diagrams: list[BlockDiagram]) -> list[Expr]:
-    """The transfer functions of those diagrams that have one, and not zero."""
-    found = []
-    for x in diagrams:
-        try:
-            found.append(block_diagrams.reduction(x).transfer)
-        except SingularDiagram:
-            continue  # no student reaches an answer this way
-    return [x for x in found if x != 0]
-
-
-def _into_sums(diagram: BlockDiagram, *, returning: bool) -> list[Wire]:
-    """The wires into summing points that lie on a loop, or else those that lie on none."""
-    return [
-        (i, k)
-        for i, x in enumerate(diagram.elements)
-        for k, source in enumerate(x.inputs)
-        if len(x.inputs) > 1 and (source in diagram.reached_from(i)) == returning
-    ]
-
-
-def _feedback_reversed(diagram: BlockDiagram) -> list[Expr]:
-    return _transfers(_rewired(diagram, diagram.returning_wires, -1))
-
-
-def _sign_missed(diagram: BlockDiagram) -> list[Expr]:
-    wires = _into_sums(diagram, returning=False)
-    return _transfers(
-        _rewired(diagram, [x for x in wires if diagram.elements[x[0]].signs[x[1]] < 0], -1)
-    )
-
-
-def _one_loop_cut(diagram: BlockDiagram) -> list[Expr]:
-    return _transfers(_rewired(diagram, diagram.returning_wires, 0)[:-1])
-
-
-def _every_loop_cut(diagram: BlockDiagram) -> list[Expr]:
-    return _transfers(_rewired(diagram, diagram.returning_wires, 0)[-1:])
-
-
-def _one_path_cut(diagram: BlockDiagram) -> list[Expr]:
-    wires = _into_sums(diagram, returning=False) + _into_sums(diagram, returning=True)
-    onward = (x for x in wires if x not in diagram.returning_wires)
-    return _transfers([diagram.with_wires_scaled([x], 0) for x in onward])
-
-
-def _loop_gain_above(diagram: BlockDiagram) -> list[Expr]:
-    determinant = block_diagrams.reduction(diagram).determinant
-    return [] if determinant == 1 else [cancel(1 - 1 / determinant)]
-
-
-def _forward_gain_below(diagram: BlockDiagram) -> list[Expr]:
-    forward = _every_loop_cut(diagram)
-    return [cancel(x / (1 + x)) for x in forward if x != -1]
-
-
-def _add_mistake(code: str, credit: Any, wrong: Callable[[BlockDiagram], list[Expr]]) -> None:
+def _add_mistake(code: str, credit: Fraction, wrong: Callable[[BlockDiagram], list[Expr]]) -> None:
     """Name a mistake in reading the diagram, both in the blocks' names and in s."""
 
     @formula.mistake(code, credit)
@@ -252,16 +191,11 @@ def _add_mistake(code: str, credit: Any, wrong: Callable[[BlockDiagram], list[Ex
     @transfer.mistake(code, credit)
     def in_s(diagram: BlockDiagram, formulas: Formulas) -> list[Expr]:
         sides = (block_diagrams.substituted(x, formulas) for x in wrong(diagram))
-        return [fractions.lowest_terms(top, bottom) for top, bottom in sides if collected(bottom)]
+        return [ratios.lowest_terms(top, bottom) for top, bottom in sides if collected(bottom)]
 
 
-_add_mistake("feedback-sign", HALF, _feedback_reversed)
-_add_mistake("sign-missed", HALF, _sign_missed)
-_add_mistake("open-loop", 0 * HALF, _every_loop_cut)
-_add_mistake("loop-left-out", QUARTER, _one_loop_cut)
-_add_mistake("loop-gain-above", QUARTER, _loop_gain_above)
-_add_mistake("forward-gain-below", QUARTER, _forward_gain_below)
-_add_mistake("path-left-out", QUARTER, _one_path_cut)
+for _mistake in diagram_mistakes.MISTAKES:
+    _add_mistake(*_mistake)
 
 
 def _scaled(p: Expr) -> Expr:
@@ -325,14 +259,14 @@ def is_a_multiple(answer: Expr, modes: Expr, same: Same) -> bool:
 @family.step
 def visible(reduction: Reduction, formulas: Formulas, modes: Expr) -> Expr:
     """The polynomial of the transfer function's poles, scaled as the characteristic one is."""
-    below = fractions.ratio(_in_s(reduction.transfer, formulas))[1].as_expr()
+    below = ratios.ratio(_in_s(reduction.transfer, formulas))[1].as_expr()
     return collected(cancel(below * linalg.coefficients(modes)[0]))
 
 
 @family.step
 def hidden(modes: Expr, visible: Expr) -> Expr:
     """The factor of the characteristic polynomial that the transfer function does not show."""
-    found = fractions.ratio(fractions.lowest_terms(modes, visible))[0]
+    found = ratios.ratio(ratios.lowest_terms(modes, visible))[0]
     return found.monic().as_expr()
 
 
@@ -345,7 +279,7 @@ def poles_only(visible: Expr) -> Expr:
 @characteristic_polynomial.mistake("feedback-sign", credit=HALF)
 def with_feedback_reversed(diagram: BlockDiagram, formulas: Formulas) -> list[Expr]:
     """The polynomial with the sign of a feedback path reversed."""
-    solvable = (x for x in _rewired(diagram, diagram.returning_wires, -1) if _transfers([x]))
+    solvable = diagram_mistakes.with_feedback_reversed(diagram)
     found = (block_diagrams.characteristic_polynomial(x, formulas) for x in solvable)
     return [_scaled(p) for p in found if p is not None]
 
@@ -363,8 +297,8 @@ def working_polynomial(
         return characteristic_polynomial
     if not transfer.is_rational_function(s):
         return modes
-    below = fractions.ratio(transfer)[1].as_expr()
-    return modes if not fractions.lowest_terms(below, visible).has(s) else collected(below)
+    below = ratios.ratio(transfer)[1].as_expr()
+    return modes if not ratios.lowest_terms(below, visible).has(s) else collected(below)
 
 
 @family.part(

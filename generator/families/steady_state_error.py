@@ -12,7 +12,6 @@ absolute value. `constants` are further letters, and `assume` restricts any of t
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -21,14 +20,22 @@ from sympy import Expr, S, oo
 from generator.core import static_errors, transfer
 from generator.core.assumptions import Assumptions
 from generator.core.numbers import is_infinite
-from generator.core.parameter_space import ParameterSet, ParameterSpace
+from generator.core.parameter_space import ParameterSpace
 from generator.core.static_errors import ErrorLoop, OriginLimit, rising, tidied
 from generator.core.symbols import s, t
 from generator.errors import InputError, located
 from generator.families import steady_state_error_draws
 from generator.families.common_parts import closed_loops
 from generator.families.common_parts import parameters as letters
-from generator.families.common_parts.parameters import answer_of, set_of, unless_a_guess
+from generator.families.common_parts.error_bounds import (
+    CONSTANTS,
+    ERRORS,
+    FIGURES,
+    add_gain_range,
+    reciprocal,
+    unsigned,
+)
+from generator.families.common_parts.parameters import answer_of
 from generator.families.common_parts.specs import Spec, specs
 from generator.families.framework import (
     HALF,
@@ -45,9 +52,6 @@ from generator.families.framework import (
 from generator.families.framework.parts import Rule
 from generator.notation.values import Value
 
-CONSTANTS = ("Kp", "Kv", "Ka")
-ERRORS = ("e_step", "e_ramp", "e_parabola")
-_FIGURES = (*CONSTANTS, *ERRORS, "e_steady", "e_disturbance")
 _OPTIONAL_BLOCK = given.Given(given.transfer_function().read, optional=True, default=S.One)
 
 family = Family(
@@ -61,7 +65,7 @@ family = Family(
         "d": given.expression(given.IN_T, optional=True),
         "disturbance": given.word("input", "output", optional=True),
         **letters.letter_givens(optional=True),
-        "specs": specs(*_FIGURES, optional=True),
+        "specs": specs(*FIGURES, optional=True),
     },
 )
 letters.add_space(family)
@@ -162,7 +166,7 @@ def settles(closed: ErrorLoop, assume: Assumptions) -> bool:
     return bool(closed_loops.stable_set(p, space, ()) & space.assumed)
 
 
-@family.part(Kind.NUMBER, name="type")
+@family.part(Kind.NUMBER, name="type", aliases=lambda: {"I": S.One, "II": S(2), "III": S(3)})
 def system_type(closed: ErrorLoop) -> int:
     """The number of poles at the origin of the equivalent open loop."""
     if closed.type is None:
@@ -184,11 +188,6 @@ def type_of_the_loop_gain(as_if_unity: ErrorLoop) -> int | None:
     return as_if_unity.type
 
 
-def _unsigned(x: Expr) -> Expr:
-    """The value, with either infinity as ∞: the sheet does not ask for its sign."""
-    return oo if is_infinite(x) else x
-
-
 def _accept_minus_infinity(part: Part) -> None:
     @part.diverges
     def signed(limits: dict[str, OriginLimit], settles: bool) -> Expr | None:
@@ -202,7 +201,7 @@ def _add_constant(order: int) -> None:
     @family.part(Kind.NUMBER, name=CONSTANTS[order])
     def constant(closed: ErrorLoop) -> Expr:
         """The limit of the open loop times s to this order."""
-        return _unsigned(closed.constant(order).value)
+        return unsigned(closed.constant(order).value)
 
     @constant.mistake("loop-gain-constants", credit=HALF)
     def of_the_loop_gain(as_if_unity: ErrorLoop) -> Expr | None:
@@ -231,28 +230,21 @@ def _if_worked(x: Expr) -> Expr | None:
     return None if x == 0 or is_infinite(x) else x
 
 
-def _reciprocal(x: Any, plus: int = 0) -> Expr:
-    """1/(plus + x), for an x that may be zero or infinite."""
-    if not isinstance(x, Expr):
-        raise NotApplicable
-    return S.Zero if is_infinite(x) else oo if x + plus == 0 else tidied(1 / (x + plus))
-
-
 def _add_error(name: str, needs: tuple[str, ...], value: Callable[..., Expr]) -> Part:
     """Add a steady-state error: `value` of the values named in `needs`, if the loop settles."""
 
     def error(settles: bool, **values: Any) -> Expr | Special:
-        found = _unsigned(value(*(values[x] for x in needs)))
+        found = unsigned(value(*(values[x] for x in needs)))
         return found if settles else Special.NONE
 
     rule = Rule(error, ("settles", *needs))
-    part = Part(name, Kind.NUMBER, rule, Fraction(2), known=family.names)
+    part = Part(name, Kind.NUMBER, rule, Fraction(1 if name in ERRORS else 3), known=family.names)
     family.add(name, rule, part)
 
     @part.mistake("stability-not-checked")
     def as_if_stable(limits: dict[str, OriginLimit]) -> Expr:
         """The theorem's value, although the loop is not stable."""
-        return _unsigned(limits[name].value)
+        return unsigned(limits[name].value)
 
     @part.mistake("unbounded-for-unstable", credit=HALF)
     def unbounded(settles: bool) -> Expr | None:
@@ -264,13 +256,13 @@ def _add_error(name: str, needs: tuple[str, ...], value: Callable[..., Expr]) ->
 
 
 def _add_unit_error(order: int) -> None:
-    part = _add_error(ERRORS[order], (CONSTANTS[order],), lambda K: _reciprocal(K, int(not order)))
+    part = _add_error(ERRORS[order], (CONSTANTS[order],), lambda K: reciprocal(K, int(not order)))
 
     @part.mistake("one-added" if order else "one-forgotten", credit=QUARTER)
     def by_the_other_formula(closed: ErrorLoop, settles: bool) -> Expr | None:
         """1/Kp for 1/(1 + Kp), or 1/(1 + Kv) for 1/Kv."""
         K = _if_worked(closed.constant(order).value)
-        return _if_worked(_reciprocal(K, int(order > 0))) if settles and K else None
+        return _if_worked(reciprocal(K, int(order > 0))) if settles and K else None
 
     @part.mistake("actuating-signal", credit=QUARTER)
     def at_the_summing_point(as_if_unity: ErrorLoop, settles: bool) -> Expr | None:
@@ -292,7 +284,7 @@ def _superposed(r: Expr | None, limits: dict[str, OriginLimit], *errors: Any) ->
     used = [(c * max(1, k), errors[k], ERRORS[k]) for k, c in enumerate(terms[:3]) if c != 0]
     if len(terms) > 3 or not all(isinstance(x, Expr) for _, x, _ in used):
         return limits["e_steady"].value
-    if all(x == _unsigned(limits[name].value) for _, x, name in used):
+    if all(x == unsigned(limits[name].value) for _, x, name in used):
         return limits["e_steady"].value
     if any(is_infinite(x) for _, x, _ in used):
         return oo
@@ -338,102 +330,16 @@ def stable_range(
     )
 
 
-@dataclass(frozen=True)
-class SolvedSpec:
-    """A specification, the formula of its figure, and the values of the letters that meet it."""
+add_gain_range(family)
 
-    spec: Spec
-    formula: Expr
-    values: ParameterSet
-
-
-def _meeting(spec: Spec, x: Expr, space: ParameterSpace) -> ParameterSet:
-    """The values for which a figure's formula meets its bound; an error does so in size."""
-    is_error = spec.name not in CONSTANTS
-    if is_infinite(x):
-        return space.everything if spec.is_met_by(oo if is_error else x) else space.nothing
-    as_it_is = space.where(x - spec.bound, spec.relation)
-    if not is_error:
-        return as_it_is
-    negated = space.where(-x - spec.bound, spec.relation)
-    return (space.where(x, ">=") & as_it_is) | (space.where(x, "<") & negated)
-
-
-def _solved_specs(
-    specs: tuple[Spec, ...], limits: dict[str, OriginLimit], space: ParameterSpace, **answers: Any
-) -> list[SolvedSpec]:
-    """Each specification solved for the parameter, from a student's own formula if it differs."""
-    found = []
-    for spec in specs:
-        limit, own = limits[spec.name], answers.get(spec.name)
-        general = _unsigned(limit.value)
-        if isinstance(own, Expr) and own != general:
-            found.append(SolvedSpec(spec, own, _meeting(spec, own, space)))
-            continue
-        each = (
-            space.where_all(nonzero, "!=", space.where_all(zero, "==")) & _meeting(spec, x, space)
-            for zero, nonzero, x in limit.cases()
-        )
-        found.append(SolvedSpec(spec, general, space.union(each)))
-    if not found:
-        raise NotApplicable
-    return found
-
-
-family.add(
-    "solved_specs",
-    Rule(_solved_specs, ("specs", "limits", "space", *_FIGURES), frozenset(_FIGURES)),
-)
-
-
-def _meeting_all(solved: list[SolvedSpec], among: ParameterSet) -> ParameterSet:
-    for x in solved:
-        among &= x.values
-    return among
-
-
-@family.part(Kind.RANGE, points=4)
-def gain_range(solved_specs: list[SolvedSpec], stable_range: Value, space: ParameterSpace) -> Value:
-    """The values of the parameter for which the loop is stable and meets every specification."""
-    return answer_of(_meeting_all(solved_specs, set_of(stable_range, space)), space)
-
-
-@gain_range.mistake("stability-forgotten", credit=HALF)
-def stable_or_not(
-    solved_specs: list[SolvedSpec], space: ParameterSpace, parameters: letters.Constants
-) -> list[Value | None]:
-    """The values that meet the specifications, or the positive ones, whether stable or not."""
-    found = _meeting_all(solved_specs, space.everything)
-    return [unless_a_guess(x, space) for x in (found, space.where_all(parameters, ">", found))]
-
-
-@gain_range.mistake("specs-forgotten", credit=QUARTER)
-def only_stable(stable_range: Value, space: ParameterSpace) -> Value | None:
-    """The whole stable range."""
-    return unless_a_guess(set_of(stable_range, space), space)
-
-
-@gain_range.mistake("one-forgotten", credit=HALF)
-def with_one_over_Kp(
-    solved_specs: list[SolvedSpec], stable_range: Value, Kp: Value, space: ParameterSpace
-) -> Value | None:
-    """The range that the step error 1/Kp gives."""
-    found = set_of(stable_range, space)
-    for x in solved_specs:
-        found &= _meeting(x.spec, _reciprocal(Kp), space) if x.spec.name == "e_step" else x.values
-    return unless_a_guess(found, space)
-
-
-_UNITY = ("type", "Kp", "Kv", "e_step", "e_ramp")
-_ERRORS = ("type", "e_step", "e_ramp", "e_parabola")
+_CONSTANTS_FIRST = ("type", "Kp", "Kv", "e_step", "e_ramp", "e_steady")
 _DISTURBED = ("e_step", "e_ramp", "e_disturbance")
-_REFERENCE = ("type", "e_steady")
 family.draws(
-    easy=Level(("type-0", "type-1"), _UNITY, on_request={"reference": _REFERENCE}),
+    easy=Level(("type-0", "type-1"), _CONSTANTS_FIRST),
     medium=Level(
         ("type-1", "type-2", "unstable", "sensor"),
-        _ERRORS,
-        on_request={"disturbance": _DISTURBED, "reference": _REFERENCE},
+        ("type", *ERRORS, "e_steady"),
+        on_request={"disturbance": _DISTURBED},
     ),
     hard=Level(
         ("step-spec", "ramp-spec", "disturbance-spec"),

@@ -21,7 +21,11 @@ def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
     givens = _with_a_disturbance(rng, level) if case == "disturbance" else _plain(rng, level, case)
     loop = ErrorLoop.of(*(givens.get(name, S.One) for name in ("G", "controller", "H")))
     ensure(is_stable(loop.characteristic) == (case != "unstable"))
-    return givens
+    if case == "disturbance":
+        return givens
+    # The reference has the degree that leaves an error which is finite and not zero.
+    degree = loop.type or 0
+    return givens | {"r": rng.integer(2, 9) * t**degree + rng.integer(0, 9) * bool(degree)}
 
 
 def _open_loop(rng: Stream, integrators: int, poles: int, zeros: int) -> Expr:
@@ -45,8 +49,6 @@ def _plain(rng: Stream, level: str, case: str) -> dict[str, Any]:
     integrators = 0 if case == "type-0" else 1
     zeros = rng.integer(0, 1) if level == "easy" else 0
     G = _open_loop(rng, integrators, 2 - integrators * (level == "easy" and not zeros), zeros)
-    if case == "reference":
-        return {"G": G, "r": rng.integer(1, 9) + rng.integer(2, 9) * t}
     return {"G": G}
 
 
@@ -77,7 +79,7 @@ def _with_a_spec(rng: Stream, case: str) -> dict[str, Any]:
         "disturbance-spec": ("e_disturbance", inverse - static),
     }[case]
     ensure(lowest.is_Integer and highest.is_Integer and static.is_Integer)
-    ensure(0 < lowest < highest <= 1500)
+    ensure(0 < lowest < highest <= 999)
     givens = {
         "G": top / ((s + a) * (s + b) * (s + c)),
         "controller": _K,

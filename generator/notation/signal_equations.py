@@ -180,7 +180,8 @@ class _DiagramBuilder:
         if not term.blocks and term.sign > 0:
             return Element((self._position(terms),), (1,))
         before = self._position((_Term(1, term.source, term.blocks[:-1]),))
-        return Element((before,), (1,), term.sign * Mul(*term.blocks[-1:]))
+        gain = term.blocks[-1] if term.blocks else S.One
+        return Element((before,), (1,), gain if term.sign > 0 else _negated(gain))
 
     def _position(self, terms: tuple[_Term, ...]) -> int:
         """The position of the element whose signal is this sum, which is added if it is new."""
@@ -227,8 +228,16 @@ def _blocks(factors: list[Node]) -> tuple[int, tuple[Expr, ...]]:
     if not rest.is_rational_function(*rest.free_symbols) or rest.has(S.ImaginaryUnit):
         raise InputError("a gain must be a real ratio of polynomials")
     sign = -1 if rest.as_coeff_Mul()[0].is_negative else 1
-    rest = rest if sign > 0 else -rest
+    rest = rest if sign > 0 else _negated(rest)
     return sign, (*named, *([] if rest == 1 else [rest]))
+
+
+def _negated(gain: Expr) -> Expr:
+    """-gain, with a factor that its numerator and denominator share still in both."""
+    if not gain.is_Mul:
+        return -gain
+    number, *rest = gain.args if gain.args[0].is_Number else (S.One, *gain.args)
+    return Mul(*([] if number == -1 else [-number]), *rest, evaluate=False)
 
 
 def _merged(terms: list[_Term]) -> tuple[_Term, ...]:
