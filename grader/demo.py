@@ -1,8 +1,9 @@
 """The demo's invented class, and its simulated answers."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
+from random import Random
 
 from generator.errors import InputError
 from generator.exam import banks
@@ -10,8 +11,10 @@ from generator.exam.lock import Lock
 from generator.families.framework import Stream
 from generator.tables.writer import csv_bytes
 from generator.utils.atomic_files import read_bytes, write_atomically
+from grader.scan.simulation import Faults, handwritten_paper, loose_page, scanned, write_pdf
 from grader.simulation import answer_row
 
+_PAPERS_SCANNED = 3
 _FIRST = ("Ada", "Bruno", "Chloé", "Dario", "Elif", "Femi")
 _LAST = ("Invented", "Madeup", "Pretend", "Sample", "O'Fiction")
 
@@ -38,6 +41,27 @@ def write_answers(folder: Path, lock: Lock) -> Path:
     path = folder / "simulated-answers.csv"
     write_atomically(path, csv_bytes([["student", "variant", *lock.labels], *_rows(lock)]))
     return path
+
+
+def write_scanned_pile(folder: Path, exam_folder: Path, lock: Lock) -> Path:
+    """Write a few students' papers, by simulated hand and scanner, as one PDF. Returns its path.
+
+    They have the same answers as in the table, and a page of extra paper lies among them.
+    """
+    rng, pages = Random(0), list[bytes]()
+    for student, code, *answers in islice(_rows(lock), _PAPERS_SCANNED):
+        written = {x: _as_written(text) for x, text in zip(lock.labels, answers, strict=True)}
+        pages += handwritten_paper(exam_folder, lock, code, written, rng)
+        if student == "demo01" and (geometry := lock.by_code[code].geometry):
+            extra = loose_page(geometry, f"{lock.roster[student].name}\nRough work for 2a", rng)
+            pages.append(scanned(extra, geometry, Faults(), rng))
+    write_pdf(path := folder / "simulated-scans.pdf", pages)
+    return path
+
+
+def _as_written(typed: str) -> str:
+    """A typed answer in the characters that the simulated pen has. LaTeX leaves the box empty."""
+    return "" if typed.startswith(("$", "#")) else typed.replace("−", "-").replace("∅", "none")
 
 
 def _rows(lock: Lock) -> Iterator[list[str]]:

@@ -49,6 +49,7 @@ def _pictures_to_copy(bank: Path, folder: Path) -> dict[Path, bytes]:
 def copy_templates(folder: Path) -> tuple[int, int]:
     """Copy the built-in templates into `folder`. Return the numbers copied and already there."""
     names = [path.relative_to(BUILT_IN) for path in BUILT_IN.rglob("*.j2")]
+    names = [name for name in names if name.parts[0] != "desk"]  # it always uses ours
     missing = [name for name in names if not (folder / name).exists()]
     for name in missing:
         write_atomically(folder / name, read_bytes(BUILT_IN / name))

@@ -23,6 +23,7 @@ class MarkedAnswer:
     earned: Fraction
     feedback: str = ""
     figure: Markdown = ""  # of what the answer does
+    picture: Markdown = ""  # of the handwriting, if the answer was scanned
 
 
 @dataclass(frozen=True)

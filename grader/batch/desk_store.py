@@ -101,7 +101,7 @@ class DeskStore:
         self.path, self._lock = folder / STORE_NAME, lock
         self.steps: dict[int, DeskStep] = {}  # those not undone, from the first to the last
         self._by_subject: dict[Subject, list[DeskStep]] = defaultdict(list)
-        self._last_step = 0
+        self.last_step = 0
         self._changed: set[Subject] = set()
         with self._reporting():
             self._database = sqlite3.connect(
@@ -209,11 +209,11 @@ class DeskStore:
 
     def _read_new_steps(self) -> None:
         query = "SELECT id, exam, marker, time, undoes FROM steps WHERE id > ? ORDER BY id"
-        if not (steps := self._database.execute(query, (self._last_step,)).fetchall()):
+        if not (steps := self._database.execute(query, (self.last_step,)).fetchall()):
             return
         decisions: dict[int, dict[Subject, DeskDecision]] = defaultdict(dict)
         query = "SELECT step, topic, student, digest, content FROM decisions WHERE step > ?"
-        for step, *subject, content in self._database.execute(query, (self._last_step,)).fetchall():
+        for step, *subject, content in self._database.execute(query, (self.last_step,)).fetchall():
             decisions[step][Subject(*subject)] = _CONTENT.validate_json(content)
         for number, exam, marker, time, undoes in steps:
             if exam not in self._lock.fingerprints:
@@ -225,7 +225,7 @@ class DeskStore:
                 self._remove(self.steps.pop(undoes))
             else:
                 self._add(DeskStep(number, marker, time, decisions[number]))
-            self._last_step = number
+            self.last_step = number
 
     def _add(self, step: DeskStep) -> None:
         self.steps[step.id] = step

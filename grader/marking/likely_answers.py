@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from generator.errors import tolerating
 from generator.notation.printer import plain
-from generator.notation.values import Range, Value
+from generator.notation.values import Choice, Range, Value
 from generator.sheets.wording import Wording
 from grader.marking.diagnosis import wrong_values
 from grader.marking.marks import Standing, Verdict
@@ -48,7 +48,7 @@ def likely_answers(
     with tolerating("the value that follows from earlier answers could not be found"):
         found += ((Likelihood.FOLLOWS, 2, x) for x in _following(marker, question, markers))
     if options := problem.options(marker.name):
-        found += ((Likelihood.OPTION, n, option.id) for n, option in enumerate(options, 3))
+        found += ((Likelihood.OPTION, n, Choice(option.id)) for n, option in enumerate(options, 3))
     else:
         with tolerating("the values of a part's mistakes could not be found"):
             found += ((Likelihood.MISTAKE, n, x) for n, x in _mistaken(marker))

@@ -169,6 +169,7 @@ class ReportBuilder:
             files[f"{FEEDBACK}/{logo_name(layout)}"] = layout.logo
         if engine == "none":
             files |= {f"{FEEDBACK}/{name}": picture for name, picture in layout.pictures}
+            files |= {f"{FEEDBACK}/{x.name}": x for x in self.staging.glob("picture-*.jpg")}
         if engine != "none" and participants is not None:
             files[moodle.FEEDBACK] = archive = self.staging / moodle.FEEDBACK
             members = (

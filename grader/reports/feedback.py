@@ -1,7 +1,7 @@
 """Feedback papers: each student's worked solutions, with their own answers and marks added."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -21,6 +21,7 @@ from generator.utils.formatting import cut
 from generator.utils.parallel import Workers
 from grader.batch.manual_parts import is_manual
 from grader.batch.model import GradedClass, PartResult, Status, StudentResult
+from grader.reports.handwriting import Handwriting, handwriting
 from grader.reports.platforms.release import points_by_question
 
 _PAPERS_A_BATCH = 25
@@ -101,16 +102,27 @@ class _FeedbackWriter:
         setup = self.setup
         variants = {student.variant.code: student.variant for _, student in batch}
         solved = {code: _solved(variant, setup) for code, variant in variants.items()}
-        papers = [_paper(x, *solved[x.variant.code], setup, maths) for _, x in batch]
-        done = typeset(papers, self.engine, setup.layout, setup.templates)
+        crops = handwriting(part for _, student in batch for part in student.parts)
+        papers = [_paper(x, *solved[x.variant.code], setup, maths, crops) for _, x in batch]
+        pictures = {x.reference.name: x.content for x in crops.values()}
+        layout = replace(setup.layout, pictures=(*setup.layout.pictures, *pictures.items()))
+        done = typeset(papers, self.engine, layout, setup.templates)
         suffix = "pdf" if done.pdfs else "tex"
         files = {student.id: self.folder / f"{stem}.{suffix}" for stem, student in batch}
-        for n, path in enumerate(files.values()):
-            try:
-                write_atomically(path, done.pdfs[n] if done.pdfs else done.sources[n])
-            except InputError as error:
-                raise _Unwritable(str(error)) from None
-        return FeedbackFiles(files, done.warnings)
+        beside = {} if done.pdfs else {self.folder / name: x for name, x in pictures.items()}
+        contents: Sequence[bytes | str] = done.pdfs or done.sources
+        try:
+            for path, content in (*zip(files.values(), contents, strict=True), *beside.items()):
+                write_atomically(path, content)
+        except InputError as error:
+            raise _Unwritable(str(error)) from None
+        lost = [
+            f"the feedback for {student.id} lacks the picture {part.picture}, which cannot be read"
+            for _, student in batch
+            for part in student.parts
+            if part.picture and part.picture not in crops
+        ]
+        return FeedbackFiles(files, [*done.warnings, *lost])
 
 
 class _Unwritable(InputError):
@@ -123,13 +135,20 @@ def _solved(variant: Variant, setup: Setup) -> tuple[Paper, list[Wording]]:
 
 
 def _paper(
-    student: StudentResult, solutions: Paper, wordings: Sequence[Wording], setup: Setup, maths: bool
+    student: StudentResult,
+    solutions: Paper,
+    wordings: Sequence[Wording],
+    setup: Setup,
+    maths: bool,
+    crops: Mapping[str, Handwriting],
 ) -> Paper:
     results = {part.label: part for part in student.parts}
     questions = (
         replace(
             question,
-            parts=tuple(_marked(x, results[x.label], wording, maths) for x in question.parts),
+            parts=tuple(
+                _marked(x, results[x.label], wording, maths, crops) for x in question.parts
+            ),
         )
         for question, wording in zip(solutions.questions, wordings, strict=True)
     )
@@ -154,11 +173,17 @@ def _remarks(student: StudentResult, setup: Setup) -> Iterator[str]:
         yield say("comment", comment=cut(student.comment, _LONGEST_COMMENT))
 
 
-def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> PartText:
+def _marked(
+    text: PartText,
+    part: PartResult,
+    wording: Wording,
+    maths: bool,
+    crops: Mapping[str, Handwriting],
+) -> PartText:
     """The part's text with the student's answer, mark and feedback added."""
     say = partial(wording.templates.sentence, "results")
     remarks = (
-        part.retyped and say("retyped", answer=_typed(part.retyped)),
+        "" if part.picture else part.retyped and say("retyped", answer=_typed(part.retyped)),
         say("so-far") if part.in_review and not is_manual(part) else "",
         replace(part, comment="").feedback,
         part.comment and say("comment", comment=cut(part.comment, _LONGEST_COMMENT)),
@@ -167,7 +192,9 @@ def _marked(text: PartText, part: PartResult, wording: Wording, maths: bool) -> 
     feedback = " ".join(filter(None, remarks))
     figure = wording.figure(part.name, part.mark.score)
     verdict = str(part.verdict)
-    marked = MarkedAnswer(_typed(part.text), read_as, verdict, part.points, feedback, figure)
+    picture = crops[part.picture].reference.markdown if part.picture in crops else ""
+    typed = "" if picture and wording.problem.options(part.name) else _typed(part.text)  # a tick
+    marked = MarkedAnswer(typed, read_as, verdict, part.points, feedback, figure, picture)
     return replace(text, points=part.max, marked=marked)
 
 

@@ -12,6 +12,7 @@ from generator.errors import Failure, InputError
 from generator.utils.process import tune_process
 from generator.version import VERSION
 from kalmark.cli.demo import demo
+from kalmark.cli.desk import desk
 from kalmark.cli.exams import audit, generate, list_, new, templates
 from kalmark.cli.export import export
 from kalmark.cli.grade import grade, preview
@@ -24,7 +25,7 @@ _STAGES: dict[str, tuple[click.Command, ...]] = {
     "See it work": (demo,),
     "Write an exam": (new, list_, solve, audit, templates),
     "Hand it out": (generate, export),
-    "Mark it": (scan, grade),
+    "Mark it": (scan, grade, desk),
     "For students": (serve, preview, check),
 }
 

@@ -1,6 +1,8 @@
 """Options and terminal output that the commands share."""
 
+import shlex
 import shutil
+import subprocess
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -52,6 +54,12 @@ column_option = click.option(
 encoding_option = click.option(
     "--encoding", metavar="NAME", help="Of CSV files that are not UTF-8 or UTF-16, such as cp1250."
 )
+
+
+def shell_words(*arguments: object) -> str:
+    """The arguments as they are typed into this system's shell, with any quotes that they need."""
+    words = list(map(str, arguments))
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 def warn(warnings: Iterable[str]) -> None:

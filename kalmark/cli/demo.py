@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from kalmark.cli.common import PATH, engine_option, jobs_option, progress_bars
+from kalmark.cli.common import PATH, engine_option, jobs_option, progress_bars, shell_words
 
 _TOUR = {
     "exam.toml": "the exam file",
@@ -16,6 +16,7 @@ _TOUR = {
     "marks/review.csv": "what awaits a person",
     "marks/feedback": "a feedback PDF for each student",
     "marks/report.html": "the class report",
+    "simulated-scans.pdf": "three of the papers, written by a simulated hand",
 }
 
 
@@ -28,14 +29,16 @@ def demo(out: Path, engine: str, jobs: int) -> None:
     import kalmark
     from generator.exam.lock import read_lock
     from grader.batch.output import summary
-    from grader.demo import write_answers, write_inputs
+    from grader.demo import write_answers, write_inputs, write_scanned_pile
+    from grader.scan.command import has_page_codes
 
     exam, roster = write_inputs(out)
     with progress_bars() as progress:
         made = kalmark.generate(
             exam, out / "exam", roster=roster, engine=engine, jobs=jobs, progress=progress
         )
-        answers = write_answers(out, read_lock(made.folder))
+        lock = read_lock(made.folder)
+        answers = to_settle = write_answers(out, lock)
         graded = kalmark.grade(
             made.folder,
             answers,
@@ -45,6 +48,9 @@ def demo(out: Path, engine: str, jobs: int) -> None:
             jobs=jobs,
             progress=progress,
         )
+        if has_page_codes(lock):
+            pile, to_settle = write_scanned_pile(out, made.folder, lock), out / "scans"
+            kalmark.scan(made.folder, pile, to_settle, jobs=jobs, progress=progress)
     click.echo(f"Made {made.variants} different papers (PDF engine: {made.engine}).")
     click.echo("The class is invented and its answers are simulated; the marking is real.\n")
     click.echo("\n".join(summary(graded)))
@@ -56,3 +62,6 @@ def demo(out: Path, engine: str, jobs: int) -> None:
     click.echo(
         "\nNext: `kalmark new DIR` starts your own exam, and `kalmark serve` is for practice."
     )
+    what = "the answers in review" if to_settle == answers else "the handwritten papers"
+    arguments = shell_words(made.folder, to_settle, "--out", out / "desk-marks")
+    click.echo(f"To mark {what} at the desk, one key for each answer:\n  kalmark desk {arguments}")

@@ -1,10 +1,11 @@
 """The commands that take answers: `grade` and `preview`."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -15,11 +16,14 @@ from kalmark.cli.common import (
     engine_option,
     jobs_option,
     progress_bars,
+    shell_words,
     warn,
 )
 
+F = TypeVar("F", bound=Callable[..., Any])
 
-class _Grade(click.Command):
+
+class GradingCommand(click.Command):
     """Lets only a number be the value of `--moodle`, so that a file's name may follow the flag."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -35,50 +39,70 @@ def _is_maximum(argument: str) -> bool:
     return bool(re.fullmatch(r"-?[\d.,]*\d", argument)) and not Path(argument).exists()
 
 
-@click.command(short_help="Mark the answers, and write the results.", cls=_Grade)
+_GRADING_OPTIONS = (
+    click.option(
+        "--overrides",
+        type=PATH,
+        multiple=True,
+        metavar="FILE",
+        help="Your decisions, as in review.csv.",
+    ),
+    column_option,
+    encoding_option,
+    click.option(
+        "--repeats",
+        type=click.Choice(["latest", "first", "best"]),
+        help="Which of a student's submissions counts. This and the next five replace [marking].",
+    ),
+    click.option("--tolerance", metavar="X", help="For answers in decimals, such as 0.5%."),
+    click.option(
+        "--follow-through", metavar="X", help="The credit for work carried on from a slip."
+    ),
+    click.option(
+        "--partial-credit/--no-partial-credit", default=None, help="For answers partly right."
+    ),
+    click.option("--round-to", metavar="X", help="Make each total a multiple of X."),
+    click.option(
+        "--rounding", type=click.Choice(["nearest", "up", "down"]), help="With --round-to."
+    ),
+    click.option(
+        "--accept-edited-lock", is_flag=True, help="Mark even if the lock file was changed."
+    ),
+    click.option("--feedback", is_flag=True, help="Write each student's marked paper as a PDF."),
+    engine_option,
+    click.option(
+        "--moodle",
+        metavar="[MAX]",
+        help="Write a file for Moodle's grade import, scaled to the grade item's MAX if given.",
+    ),
+    click.option(
+        "--gradebook",
+        type=PATH,
+        metavar="FILE",
+        help="Fill in a copy of this Moodle grading worksheet or Canvas gradebook export.",
+    ),
+    click.option(
+        "--assignment", metavar="NAME", help="Which column of a Canvas gradebook to fill in."
+    ),
+    click.option(
+        "--include-provisional", is_flag=True, help="Put provisional totals in those files too."
+    ),
+    jobs_option,
+)
+
+
+def grading_options(command: F) -> F:
+    """Give a command the options that say how to mark, and which files to write."""
+    for option in reversed(_GRADING_OPTIONS):
+        command = option(command)
+    return command
+
+
+@click.command(short_help="Mark the answers, and write the results.", cls=GradingCommand)
 @click.argument("exam", metavar="DIR", type=PATH)
 @click.argument("submissions", nargs=-1, required=True, type=PATH)
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder to write.")
-@click.option(
-    "--overrides",
-    type=PATH,
-    multiple=True,
-    metavar="FILE",
-    help="Your decisions, as in review.csv.",
-)
-@column_option
-@encoding_option
-@click.option(
-    "--repeats",
-    type=click.Choice(["latest", "first", "best"]),
-    help="Which of a student's submissions counts. This and the next five replace [marking].",
-)
-@click.option("--tolerance", metavar="X", help="For answers in decimals, such as 0.5%.")
-@click.option("--follow-through", metavar="X", help="The credit for work carried on from a slip.")
-@click.option(
-    "--partial-credit/--no-partial-credit", default=None, help="For answers partly right."
-)
-@click.option("--round-to", metavar="X", help="Make each total a multiple of X.")
-@click.option("--rounding", type=click.Choice(["nearest", "up", "down"]), help="With --round-to.")
-@click.option("--accept-edited-lock", is_flag=True, help="Mark even if the lock file was changed.")
-@click.option("--feedback", is_flag=True, help="Write each student's marked paper as a PDF.")
-@engine_option
-@click.option(
-    "--moodle",
-    metavar="[MAX]",
-    help="Write a file for Moodle's grade import, scaled to MAX if the grade item is out of MAX.",
-)
-@click.option(
-    "--gradebook",
-    type=PATH,
-    metavar="FILE",
-    help="Fill in a copy of this Moodle grading worksheet or Canvas gradebook export.",
-)
-@click.option("--assignment", metavar="NAME", help="Which column of a Canvas gradebook to fill in.")
-@click.option(
-    "--include-provisional", is_flag=True, help="Put provisional totals in those files too."
-)
-@jobs_option
+@grading_options
 def grade(
     exam: Path,
     submissions: tuple[Path, ...],
@@ -128,6 +152,7 @@ def grade(
     click.echo(f"Wrote marks.csv, marks.xlsx, details.csv, rows.csv, {more} to {out}.")
     if graded.doubts and (review := graded.review_file):
         click.echo(f"Fill in {review.with_suffix('.xlsx')} or {review.name}, then run this again.")
+        click.echo(f"Or settle them in a browser: kalmark desk {shell_words(exam, '--out', out)}")
     for alarm in graded.alarms:
         click.secho(f"WARNING: {alarm}", err=True, fg="red", bold=True)
 

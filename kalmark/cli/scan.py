@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from kalmark.cli.common import PATH, jobs_option, progress_bars
+from kalmark.cli.common import PATH, jobs_option, progress_bars, shell_words
 
 
 @click.command(short_help="Sort and crop scanned papers.")
@@ -31,4 +31,6 @@ def scan(
         )
     for line in summary(index):
         click.echo(line)
-    click.echo(f"Every page is listed in {out / PAGES_NAME}. Give {out} to `kalmark grade`.")
+    click.echo(f"Every page is listed in {out / PAGES_NAME}.")
+    arguments = shell_words(exam, out, "--out", out.parent / "marks")
+    click.echo(f"Next, mark the handwriting: kalmark desk {arguments}")

@@ -68,7 +68,7 @@ def _math(items: list[Element]) -> str:
     return f'<math display="block"><mrow>{inside}</mrow></math>'
 
 
-_FOLDER = BUILT_IN / "site"
+_SITE = "site"
 
 
 @dataclass(frozen=True)
@@ -80,15 +80,19 @@ class Asset:
 
 
 class Pages:
-    """Renders the site's templates, and holds the files that its pages load."""
+    """Renders one folder of templates, and holds the files that its pages load.
 
-    def __init__(self, setup: Setup) -> None:
-        self._environment = _environment(setup)
+    Any folder but the practice site's adds a style sheet of its own name to the site's.
+    """
+
+    def __init__(self, setup: Setup, folder: str = _SITE) -> None:
+        self._environment, self._folder = _environment(setup), folder
+        scripts = (BUILT_IN / folder).glob("*.js")
         self.assets = {
             "maths.ttf": Asset(markup.maths_font().read_bytes(), "font/ttf"),
-            "icon.svg": Asset((_FOLDER / "icon.svg").read_bytes(), "image/svg+xml"),
+            "icon.svg": Asset((BUILT_IN / _SITE / "icon.svg").read_bytes(), "image/svg+xml"),
             "site.css": Asset((markup.stylesheet() + self._css()).encode(), "text/css"),
-            **{x.name: Asset(x.read_bytes(), "text/javascript") for x in _FOLDER.glob("*.js")},
+            **{x.name: Asset(x.read_bytes(), "text/javascript") for x in scripts},
         }
         # In their addresses, so that a browser may keep them for good.
         digest = sha256(b"".join(asset.content for _, asset in sorted(self.assets.items())))
@@ -96,18 +100,19 @@ class Pages:
         self._environment.globals["static"] = f"/static/{self.version}"
 
     def render(self, name: str, /, **values: object) -> str:
-        """The HTML of the template site/`name`.html.j2."""
-        return self._render(f"site/{name}.html.j2", values)
+        """The HTML of the folder's template `name`.html.j2."""
+        return self._render(f"{self._folder}/{name}.html.j2", values)
 
     def compile_all(self) -> None:
         """Compile every template, so that a slip in one is found before a student meets it."""
-        for path in sorted(_FOLDER.glob("*.j2")):
-            with reporting_template_errors(name := f"site/{path.name}"):
+        for path in sorted((BUILT_IN / self._folder).glob("*.j2")):
+            with reporting_template_errors(name := f"{self._folder}/{path.name}"):
                 self._environment.get_template(name)
 
     def _css(self) -> str:
         self.compile_all()
-        return "".join(self._render(f"site/{name}.css.j2", {}) for name in ("site", "problem"))
+        names = dict.fromkeys(("site/site", "site/problem", f"{self._folder}/{self._folder}"))
+        return "".join(self._render(f"{name}.css.j2", {}) for name in names)
 
     def _render(self, file: str, values: dict[str, object]) -> str:
         with reporting_template_errors(file):

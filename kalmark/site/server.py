@@ -34,7 +34,7 @@ _BUFFERED = 4_000_000  # bytes, in memory; past this waitress itself refuses a r
 
 @dataclass(frozen=True)
 class Server:
-    """The practice site, listening and ready to run."""
+    """A site that is listening, and ready to run."""
 
     url: str
     loopback: bool
@@ -50,7 +50,7 @@ def server(course: Course, host: str, port: int | None, jobs: int) -> Iterator[S
     """Start the workers and listen. Without `port`, the first free one from 8000 is used."""
     connections = _connection_limit(jobs + 1)  # first, since the workers' pipes count as files
     with ExitStack() as stack:
-        listener = stack.enter_context(_listener(host, port))
+        listener = stack.enter_context(listen(host, port))
         bound, port = listener.getsockname()[:2]
         loopback = is_loopback(bound)
         app = partial(create_app, course, loopback=loopback)
@@ -76,7 +76,7 @@ def server(course: Course, host: str, port: int | None, jobs: int) -> Iterator[S
             outbuf_overflow=_BUFFERED,
             ident="kalmark",
         )
-        yield Server(f"http://{_name(host, bound)}:{port}/", loopback, made)
+        yield Server(f"http://{browser_name(host, bound)}:{port}/", loopback, made)
 
 
 def _connection_limit(workers: int) -> int:
@@ -160,8 +160,10 @@ def _rehearsals() -> list[Request]:
     ]
 
 
-def _listener(host: str, port: int | None) -> socket.socket:
-    ports = range(DEFAULT_PORT, DEFAULT_PORT + _PORTS_TRIED) if port is None else [port]
+def listen(host: str, port: int | None, first: int | None = None) -> socket.socket:
+    """A listening socket. Without `port`, it has the first free one from `first`, or from 8000."""
+    first = first or DEFAULT_PORT
+    ports = range(first, first + _PORTS_TRIED) if port is None else [port]
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     for each in ports:
         try:
@@ -180,8 +182,8 @@ def _listener(host: str, port: int | None) -> socket.socket:
             raise
     taken = f"port {port} is" if port is not None else f"ports {ports[0]} to {ports[-1]} are"
     raise InputError(
-        f"{taken} in use on {host}, perhaps by another `kalmark serve`; stop that, or choose "
-        "another with --port"
+        f"{taken} in use on {host}, perhaps by another `kalmark serve` or `desk`; stop that, or "
+        "choose another with --port"
     )
 
 
@@ -191,7 +193,7 @@ def _is_bad_address(error: OSError) -> bool:
     return error.errno in address_codes or isinstance(error.__context__, socket.gaierror)
 
 
-def _name(host: str, bound: str) -> str:
+def browser_name(host: str, bound: str) -> str:
     """The host's name as it is typed into a browser."""
     if bound in ("0.0.0.0", "::"):
         return socket.gethostname()

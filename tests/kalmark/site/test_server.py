@@ -28,7 +28,7 @@ def test_a_port_in_use_is_explained(taken):
 
 def test_without_a_port_the_next_free_one_is_taken(taken, monkeypatch):
     monkeypatch.setattr(server, "DEFAULT_PORT", taken)
-    with server._listener("127.0.0.1", None) as listener:
+    with server.listen("127.0.0.1", None) as listener:
         assert listener.getsockname()[1] > taken
 
 
@@ -64,7 +64,7 @@ def test_a_failure_to_listen_is_not_blamed_on_a_good_address(monkeypatch):
 
     monkeypatch.setattr(socket, "create_server", refuse)
     with pytest.raises(OSError, match="Too many"):
-        server._listener("127.0.0.1", 0)
+        server.listen("127.0.0.1", 0)
 
 
 def test_windows_gets_fewer_connections_than_select_can_watch(monkeypatch):

@@ -1,0 +1,1 @@
+"""The marking desk in a browser: its server, routes and screens."""
