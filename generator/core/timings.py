@@ -1,6 +1,7 @@
-"""The rise time and settling time of a step response, and the textbooks' estimates of them."""
+"""The peak time, rise time and settling time of a step response, and their usual estimates."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flint import arb
@@ -13,8 +14,10 @@ from generator.core.laplace import PartialFractions
 from generator.core.modes import Mode, approximately, total
 from generator.core.numbers import Undecided, compare, sign
 from generator.core.precision import precision
+from generator.core.symbols import t
 
 _NEVER = Rational(1, 10**30)  # an overshoot of less than this is not looked for
+_GAP = Rational(1, 10**9)  # relative; the search for a turning point starts this far past the last
 # By band, the multiples of the time constant that books use, beside the logarithm itself.
 _ROUND_MULTIPLES = {1: ("4.6", "5"), 2: ("4",), 5: ("3",)}
 
@@ -79,25 +82,64 @@ class Transient:
             return log((1 - low) / (1 - high)) / -self.terms[0][0].rate
         return end - start
 
+    def peak_time(self) -> Expr | None:
+        """The time at which the response is farthest past its final value; None if it never is."""
+        if (time := self.first_at(S.One)) is None:
+            return None
+        slope, best = self._slope(), None
+        highest: Expr = _NEVER
+        # Each turning point is tried in turn, until no later one can be higher.
+        while time is not None:
+            if (height := approximately(self.signal.xreplace({t: time}))) > highest:
+                best, highest = time, height
+            after = time + (time + 1 / -self.terms[0][0].rate) * _GAP
+            time = slope._root_between(after, self._end(highest))
+        return best
+
+    def _slope(self) -> "Transient":
+        """The derivative, as a sum of modes."""
+        found: defaultdict[Mode, Expr] = defaultdict(lambda: S.Zero)
+        for m, c in self.terms:
+            found[m] += c * m.rate
+            if m.power:
+                found[replace(m, power=m.power - 1)] += c * m.power
+            if m.frequency != 0:
+                found[replace(m, sine=not m.sine)] += c * m.frequency * (1 if m.sine else -1)
+        return Transient(tuple(found.items()))
+
     def _time_of_size(self, size: Expr) -> Expr:
         """The time at which a single exponential has decayed to this size."""
         return log(abs(self.start) / size) / -self.terms[0][0].rate
 
     def _crossing(self, error: Expr, size: Expr, *, last: bool) -> Expr | None:
         """The first or last time at which the error is `error`, before it stays below `size`."""
+        return self._root_between(S.Zero, self._end(size), error, last=last)
+
+    def _ball_modes(self) -> list["_BallMode"]:
+        return [_BallMode(ball(c), ball(m.rate), ball(m.frequency), m) for m, c in self.terms]
+
+    def _end(self, size: Expr) -> arb:
+        """A time after which the error stays below `size`."""
         with precision():
-            modes = [_BallMode(ball(c), ball(m.rate), ball(m.frequency), m) for m, c in self.terms]
-            level, limit = ball(error), ball(size)
+            modes, limit = self._ball_modes(), ball(size)
             # After this time, the envelope of every mode falls.
             end = max((-(x.mode.power + 1) / x.rate).upper() for x in modes)
             while not sum(x.envelope(end) for x in modes) < limit:
                 end *= 2
+            return end
+
+    def _root_between(
+        self, start: Expr, end: arb, error: Expr = S.Zero, *, last: bool = False
+    ) -> Expr | None:
+        """The first or last time from `start` to `end` at which the error is `error`."""
+        with precision():
+            modes, level, low = self._ball_modes(), ball(error), ball(start)
             f = RealFunction(
                 lambda time: sum((x.value(time) for x in modes), -level),
                 lambda time: sum((x.slope(time) for x in modes), arb(0)),
             )
             try:
-                return (f.last_root if last else f.first_root)(arb(0), end)
+                return (f.last_root if last else f.first_root)(low, end) if low < end else None
             except Undecided as reason:
                 raise CaseUndecided(f"this time cannot be found: {reason}") from None
 

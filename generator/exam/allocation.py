@@ -14,7 +14,14 @@ from generator.errors import InputError, located
 from generator.exam.banks import QuestionSlot
 from generator.exam.config import Exam
 from generator.exam.points import split_alike, split_points
-from generator.exam.sampling import Draw, DrawnSampler, StreamPath, identity, sampler_for
+from generator.exam.sampling import (
+    Draw,
+    DrawnSampler,
+    OwnSystemSampler,
+    StreamPath,
+    identity,
+    sampler_for,
+)
 from generator.exam.schema import Question
 from generator.exam.variants import AskedPart, Item, Setup
 from generator.families.framework import Stream
@@ -61,7 +68,7 @@ def deal(
             for dealer in dealers:
                 dealer.add_to(dealt, index)
             sheets.append(tuple(dealt))
-    return Deal(tuple(sheets), tuple(w for dealer in dealers for w in dealer.shortages()))
+    return Deal(tuple(sheets), tuple(w for dealer in dealers for w in dealer.warnings()))
 
 
 class _Dealer:
@@ -110,11 +117,12 @@ class _Dealer:
                     yield sampler, sampler.first_attempt(uses[k])
                 uses[k] += 1
 
-    def shortages(self) -> Iterator[str]:
-        """A warning for each candidate question that ran out of different variants."""
+    def warnings(self) -> Iterator[str]:
+        """A warning for each question that ran out of different variants, or lost a usual part."""
         for question, sampler in zip(self._slot.candidates, self._samplers, strict=True):
-            if shortage := sampler.shortage():
-                yield f"{self._place(question)}: {shortage}"
+            left_out = sampler.left_out if isinstance(sampler, OwnSystemSampler) else []
+            for warning in filter(None, [*left_out, sampler.shortage()]):
+                yield f"{self._place(question)}: {warning}"
 
     def _picks(self, index: int) -> list[int]:
         """The indices of the candidates for the sheet at `index`.

@@ -74,7 +74,7 @@ def _default_name(part: OwnPart, number: int, taken: Collection[str]) -> str:
 
 def _completed(part: OwnPart, question: Question) -> OwnPart:
     if part.source:
-        return _borrowed_part(part, part.source)
+        return _borrowed_part(part, part.source, question)
     if part.givens:
         raise InputError(
             "a part's `givens` are for the family that `from` names; add `from`, or move them "
@@ -85,14 +85,16 @@ def _completed(part: OwnPart, question: Question) -> OwnPart:
     return _manual_part(part) if part.kind is Kind.MANUAL else _keyed_part(part)
 
 
-def _borrowed_part(part: OwnPart, source: str) -> OwnPart:
+def _borrowed_part(part: OwnPart, source: str, question: Question) -> OwnPart:
     """A family's part, checked, and worth the family's points unless it has its own."""
     _require_keys(part, "a family's part (one with `from`)", (), _BORROWED_KEYS)
     with located("key `from`"):
         family, name = _family_and_part(source)
     if "points" in part.model_fields_set:
         return part
-    points = sum(part.rubric.values()) or family.parts[name].points
+    is_drawn = question.family == family.name and question.givens is None
+    givens = family.givens if is_drawn else {*(question.givens or ()), *(part.givens or ())}
+    points = sum(part.rubric.values()) or family.parts[name].points_given(givens)
     return part.model_copy(update={"points": points})
 
 

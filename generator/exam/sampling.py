@@ -192,7 +192,10 @@ class OwnSystemSampler:
         self._dealt: dict[str, Item] = {}
         self._taken = 0
         self._needed = [] if isinstance(question.parts, int | None) else list(question.parts)
-        self._outline = _outline(question, setup, path) if question.is_composed else None
+        self._outline: Outline | None = None
+        self.left_out: list[str] = []  # a warning for each usual part that is not asked
+        if question.is_composed:
+            self._outline, self.left_out = _outline(question, setup, path)
         solved = self._solved()
         sample = list(islice(solved, _SAMPLE_SIZE))
         if not sample:
@@ -203,7 +206,9 @@ class OwnSystemSampler:
             self.weights = self._outline.weights
         else:
             usual = _usual_parts(problems, question.level)
-            self.weights = _weights(question, problems[0].definition, usual)
+            self.weights = _weights(question, problems[0].definition, usual, problems[0].givens)
+            if not isinstance(question.parts, list | dict):
+                self.left_out = _left_open(problems, question.level, usual)
         self._needed = list(self.weights)
         self._supply = (item for item, _ in chain(sample, solved))
 
@@ -299,19 +304,20 @@ class OwnChoiceSampler:
         """Give no warning, because every student is meant to get this question."""
 
 
-def _outline(question: Question, setup: Setup, path: StreamPath) -> Outline:
-    """The outline of a composed question with its own givens.
+def _outline(question: Question, setup: Setup, path: StreamPath) -> tuple[Outline, list[str]]:
+    """The outline of a composed question with its own givens, and warnings of parts left out.
 
     Its `family`, if it has one, asks what it would ask of its share of the givens alone.
     """
     if not question.family or question.parts in ([], {}):
-        return Outline.of(question, {})
+        return Outline.of(question, {}), []
     family = families.get(question.family)
     if isinstance(question.parts, list | dict):
-        return Outline.of(question, _weights(question, family, ()))
+        return Outline.of(question, _weights(question, family, (), question.givens or ())), []
     givens = {name: x for name, x in (question.givens or {}).items() if name in family.givens}
     alone = question.model_copy(update={"part": [], "parts": None, "givens": givens})
-    return Outline.of(question, OwnSystemSampler(alone, setup, path).weights)
+    sampler = OwnSystemSampler(alone, setup, path)
+    return Outline.of(question, sampler.weights), sampler.left_out
 
 
 def _item(question: Question, family: str, givens: dict[str, Any]) -> Item:
@@ -334,7 +340,7 @@ def _usual_parts(problems: Sequence[Problem], level: str | None) -> list[str]:
     the givens allow in full, and any that need an optional given which is present.
     """
     first, family = problems[0], problems[0].definition
-    offered = [name for name in first.answers if all(p.offers(name) for p in problems)]
+    offered = [name for name in first.distinct_parts() if all(p.offers(name) for p in problems)]
     if not family.levels:
         return offered
     fitting = (x for x in (DEFAULT_LEVEL, *LEVELS) if set(family.level(x).parts) <= set(offered))
@@ -350,8 +356,27 @@ def _usual_parts(problems: Sequence[Problem], level: str | None) -> list[str]:
     return [name for name in offered if name in usual] or offered
 
 
-def _weights(question: Question, family: Family, usual: Sequence[str]) -> dict[str, Fraction]:
-    """The weight of each part to ask, from the question's `parts` or else the `usual` ones."""
+def _left_open(problems: Sequence[Problem], level: str | None, asked: Collection[str]) -> list[str]:
+    """A warning for each of the level's parts that is not asked for want of an assumption."""
+    family = problems[0].definition
+    # With a parameter, such verdicts give way to the parts that ask for its values.
+    if not family.levels or "parameter" in problems[0].givens:
+        return []
+    usual = (x for x in family.level(level or DEFAULT_LEVEL).parts if x not in asked)
+    reasons = {x: reason for x in usual for p in problems if (reason := p.values.refusal(x))}
+    return [
+        f"the usual part `{name}` is not asked: {reason}. To do without it, list the `parts`"
+        for name, reason in reasons.items()
+    ]
+
+
+def _weights(
+    question: Question, family: Family, usual: Sequence[str], givens: Collection[str] | None = None
+) -> dict[str, Fraction]:
+    """The weight of each part to ask, from the question's `parts` or else the `usual` ones.
+
+    `givens` names the instructor's givens, if they are not drawn.
+    """
     chosen = question.parts
     if question.is_composed and isinstance(chosen, int):
         chosen = None  # it counts the further parts too, so `Outline` applies it
@@ -365,4 +390,5 @@ def _weights(question: Question, family: Family, usual: Sequence[str]) -> dict[s
         chosen = list(usual[-chosen:])
     if not (chosen or usual):
         raise InputError("its variants have no usual part in common; name some in `parts`")
-    return {name: family.parts[name].points for name in chosen or usual}
+    parts = {name: family.parts[name] for name in chosen or usual}
+    return {n: x.points if givens is None else x.points_given(givens) for n, x in parts.items()}

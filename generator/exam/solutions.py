@@ -123,6 +123,6 @@ def _with_every_part(item: Item, number: int, setup: Setup) -> Item:
     problem = item.wording(setup).problem
     parts = (
         AskedPart(part_label(number, i), name, problem.part(name).points)
-        for i, name in enumerate(problem.answers)
+        for i, name in enumerate(problem.distinct_parts())
     )
     return replace(item, parts=tuple(parts))

@@ -36,6 +36,7 @@ from generator.families.framework import (
     given,
 )
 from generator.notation.printer import plain
+from generator.notation.values import Multiset
 
 _MAX_IRRATIONALS = 12  # in A; with more, the exact G has thousands of terms and is not offered
 
@@ -181,11 +182,25 @@ def placed(A: Matrix, known: Assumptions, smooth: Assumptions) -> list[with_cons
     return constant_givens.A_placed(A, known + smooth) if with_constants.has_letters(A) else []
 
 
+family.may_use("eigenvalues", of="A")
+_BY_RIGHTMOST = {
+    -1: stability.ASYMPTOTICALLY_STABLE,
+    0: stability.INCONCLUSIVE,
+    1: stability.UNSTABLE,
+}
+
+
 @family.part(Kind.CHOICE, options=verdicts.BY_LINEARIZATION)
-def verdict(A: Matrix, placed: list[with_constants.PlacedFactor]) -> str:
+def verdict(
+    A: Matrix, placed: list[with_constants.PlacedFactor], eigenvalues: Multiset | None = None
+) -> str:
     """The stability of the equilibrium, as far as linearization decides it."""
     if placed:
         return with_constants.by_linearization(placed)
+    if isinstance(eigenvalues, Multiset) and set(eigenvalues) != set(stability.eigenvalues(A)):
+        if not eigenvalues or not all(x.is_number for x in eigenvalues):
+            raise NotApplicable  # a student's wrong answer
+        return _BY_RIGHTMOST[max(sign(x.as_real_imag()[0]) for x in eigenvalues)]
     return stability.by_linearization(A)
 
 

@@ -18,6 +18,7 @@ from generator.core.matrix_exponential import Eigenspace
 from generator.core.modes import Mode, approximately, terms_of
 from generator.core.symbols import t
 from generator.families.common_parts import constants as constant_givens
+from generator.families.common_parts import polynomials
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -50,9 +51,16 @@ def check_square(A: Matrix) -> None:
     linalg.require_shapes(A)
 
 
+family.may_use("characteristic_polynomial", of="A")
+
+
 @family.part(Kind.MULTISET, points=2)
-def eigenvalues(A: Matrix, known: Assumptions) -> list[Expr]:
+def eigenvalues(
+    A: Matrix, known: Assumptions, characteristic_polynomial: Expr | None = None
+) -> list[Expr]:
     """The eigenvalues of A, repeated by their multiplicity."""
+    if characteristic_polynomial is not None and not A.free_symbols:
+        return polynomials.eigenvalues_from(A, characteristic_polynomial)
     return with_constants.eigenvalues(A, known)
 
 

@@ -3,7 +3,7 @@
 Givens: `G`, a proper ratio of polynomials in s, which may have a delay exp(-Ts). Optionally either
 `candidates`, from two to six transfer functions with G among them, whose step responses are plotted
 for the part `plot`; or `shown` set to "plot", which prints the response in place of G for the part
-`identified`. There are parts `overshoot` and `peak_time` where a formula gives the peak: up to
+`identified`. There is a part `overshoot` where a formula gives the peak: up to
 order 2, or with real poles and no zero. `rise` is "10-90" (the default), "5-95" or "0-100", in
 percent of the final value, and `band` is that of the settling time, 1% by default. The textbooks'
 estimates of those two times, such as 4.6/(ξωₙ), earn full credit, or half with `estimates` set to
@@ -14,7 +14,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from sympy import Expr, S, exp
+from sympy import Expr, Rational, S, exp
 
 from generator.core import laplace, signals, step_response, transfer
 from generator.core.assumptions import Assumptions
@@ -47,6 +47,7 @@ from generator.families.framework import (
     given,
 )
 from generator.families.framework.parts import Rule
+from generator.notation.values import Multiset
 
 family = Family(
     "step-response",
@@ -260,12 +261,49 @@ for _code, _credit, _wrong in response_mistakes.WITH_DELAYS:
     y.mistake(_code, _credit)(_inverted_by(_wrong))
 
 
+family.may_use("natural_frequency", of="G")
+family.may_use("damping", of="G")
+
+
 @family.step
-def peak(model: Expr, known: Assumptions) -> step_response.Peak | None:
+def dynamics(
+    model: Expr,
+    undelayed: Expr,
+    damping: Multiset | None = None,
+    natural_frequency: Multiset | None = None,
+) -> Expr:
+    """The model, with a student's own ξ and ωₙ if it has order 2 and they were asked for."""
+    if (damping is None and natural_frequency is None) or has_letters(model, undelayed):
+        return model
+    top, bottom = transfer.ratio(model)
+    if bottom.degree() != 2 or bottom.nth(0) == 0:
+        return model
+    if len(pairs := transfer.complex_pairs(transfer.poles(undelayed))) != 1:
+        return model
+    xi, wn = (
+        _only_number(x) if x is not None else true
+        for x, true in zip((damping, natural_frequency), pairs[0], strict=True)
+    )
+    if (xi, wn) == pairs[0]:
+        return model
+    # Eight digits keep the coefficients rational, and are more than any tolerance asks for.
+    a, b = (Rational(f"{float(x):.8g}") for x in (2 * xi * wn, wn**2))
+    return top.as_expr() / bottom.nth(0) * b / (s**2 + a * s + b)
+
+
+def _only_number(answer: Multiset) -> Expr:
+    """The one positive number in a list. Raises NotApplicable for any other answer."""
+    if not isinstance(answer, Multiset) or len(answer) != 1 or not answer.items[0].is_positive:
+        raise NotApplicable
+    return answer.items[0]
+
+
+@family.step
+def peak(dynamics: Expr, known: Assumptions) -> step_response.Peak | None:
     """The peak of the response, or None if the final value is zero or does not exist."""
-    if not step_response.final_value(model, known):
+    if not step_response.final_value(dynamics, known):
         return None
-    if found := step_response.peak(model, known):
+    if found := step_response.peak(dynamics, known):
         return found
     raise NotApplicable
 

@@ -4,7 +4,7 @@ Givens: `A`, `B`, `C` and, unless it is zero, `D` of x' = Ax + Bu, y = Cx + Du, 
 function `G`, which may have delays; the initial state `x0`; the input `u` for t ≥ 0, or a list of
 inputs. An input is made of powers of t, exponentials, sines and cosines, `step(t - T)`,
 `ramp(t - T)` and `delta(t - T)`. Without `x0` the system starts at rest, and `y` and `x` are its
-responses. Without `u` there is no input and no need of `B`, and the responses are `x_zero_input`
+responses. Without `u` there is no input and no need of `B`, and they are also called `x_zero_input`
 and `zero_input`. Without `C` only the state is asked for. Optionally `constants`, `assume` and
 `states`.
 """
@@ -147,10 +147,17 @@ def free_states(A: Matrix, start: Matrix, known: Assumptions) -> list[Expansion]
     return _expansions(transfer.transfer_function(A, start, Matrix.eye(A.rows)), known=known)
 
 
+family.may_use("exp_At", of="A")
+
+
 @family.part(Kind.EXPRESSION, points=3, **_STATE)
-def x_zero_input(free_states: list[Expansion]) -> Signal:
+def x_zero_input(
+    free_states: list[Expansion], start: Matrix, exp_At: Matrix | None = None
+) -> Signal:
     """The zero-input response of the state, exp(At)x0."""
-    return _signal(free_states)
+    if not isinstance(exp_At, Matrix) or exp_At.shape != (start.rows, start.rows):
+        return _signal(free_states)
+    return transfer.unwrapped(Matrix([combination(start, row) for row in exp_At.tolist()]))
 
 
 @x_zero_input.mistake("entry-by-entry")
@@ -198,6 +205,10 @@ def forced_outputs(G: Signal, U: Signal, known: Assumptions) -> list[Expansion]:
     return _expansions(G, U, known)
 
 
+def _has_no_input(causes: tuple[bool, bool]) -> bool:
+    return not causes[1]
+
+
 def _has_both_causes(causes: tuple[bool, bool]) -> bool:
     return all(causes)
 
@@ -208,7 +219,7 @@ def zero_state(forced_outputs: list[Expansion]) -> Signal:
     return _signal(forced_outputs)
 
 
-@family.part(Kind.EXPRESSION, when=lambda causes: causes[1], **_SIGNAL)
+@family.part(Kind.EXPRESSION, repeats=_has_no_input, **_SIGNAL)
 def y(
     causes: tuple[bool, bool], zero_input: Signal | None = None, zero_state: Signal | None = None
 ) -> Signal:
@@ -299,7 +310,7 @@ def _state_inverted_by(wrong: Callable[[Expansion], Expr]) -> Callable[..., Sign
     return lambda forced_states: _each(forced_states, wrong)
 
 
-@family.part(Kind.EXPRESSION, **_STATE)
+@family.part(Kind.EXPRESSION, repeats=_has_no_input, **_STATE)
 def x(
     causes: tuple[bool, bool],
     x_zero_input: Signal | None = None,
@@ -307,6 +318,10 @@ def x(
 ) -> Signal:
     """The whole state: the zero-input response plus the zero-state response."""
     return _whole(causes, x_zero_input, x_zero_state)
+
+
+# With only one cause the whole response is no mere sum, and takes all the work.
+x.weigh = y.weigh = lambda givens: 1 if "x0" in givens and "u" in givens else 3
 
 
 @x.mistake("one-response")

@@ -11,7 +11,7 @@ Our released families have theirs in families/composed.md.j2, with all the joini
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -22,6 +22,7 @@ from generator.families.common_parts.state_equations import output_letter
 from generator.families.composition import STRUCTURE, ComposedProblem
 from generator.families.composition.plan import Binding, Entry, Reference, Section, Supply
 from generator.families.composition.shared_givens import SETTINGS, with_number_style
+from generator.families.framework import Problem
 from generator.families.framework.given import declared
 from generator.families.framework.problem import symbols_in
 from generator.notation.values import Range
@@ -83,8 +84,20 @@ class ComposedWording:
     def notes(self) -> list[Markdown]:
         """Each family's notes on the parts that are asked of it, without repeats."""
         sections = dict.fromkeys(x.source.section for x in self._asked if x.source.section)
-        lines = (self._wordings[x].optional("notes").splitlines() for x in sections)
-        return list(dict.fromkeys(line.strip() for some in lines for line in some))
+        by_lead = self.problem.posed[self._lead].givens if self._lead else {}
+        # The letters are declared once: by the statement if it is the general one, or else here.
+        is_declared = not self.whole.own.text and by_lead.keys().isdisjoint(("constants", "assume"))
+        lines = [] if is_declared else [self._declaration(self.problem)]
+        for section in sections:
+            own = self._declaration(self.problem.posed[section])
+            lines += self._wordings[section].optional("notes").replace(own, "").splitlines()
+        distinct = list(dict.fromkeys(line.strip() for line in lines))
+        return self.whole.optional("merged_notes", distinct).splitlines()
+
+    def _declaration(self, problem: Problem) -> Markdown:
+        """The sentence that names a problem's constants, and what is assumed."""
+        constants = problem.values["constants"] if "constants" in problem.givens else ()
+        return self.whole.optional("letters", (), constants, problem.assumptions)
 
     def prompt(self, part: str, own: Markdown) -> Markdown:
         """A part's prompt, or the instructor's `own`, after what is fixed or given for it."""
@@ -202,13 +215,20 @@ class ComposedWording:
         """The sentence with the values of a section's givens that are new to the question."""
         values = self.problem.posed[section].values
         plain = {
-            self._symbol(section, name): _unwrapped(values[name])
+            self._symbol(section, name): self._in_own_states(_unwrapped(values[name]))
             for name, binding in section.bindings.items()
             if binding.supply in (Supply.QUESTION, Supply.LITERAL)
             and not self._is_known(name, binding)
             and _is_printable(values[name])
         }
         return self.whole.optional("given_values", {x: plain[x] for x in plain if x})
+
+    def _in_own_states(self, value: Any) -> Any:
+        """An interval of x1 as one of the first state, if the states have names of their own."""
+        states = self.problem.values["states"]
+        if isinstance(value, Range) and states and value.variable not in states:
+            return replace(value, variable=states[0]) if value.variable == Symbol("x1") else value
+        return value
 
     def _own_givens(self, section: Section, entry: Entry) -> Iterator[Markdown]:
         """A sentence for each of a part's own `givens` that is a formula, or replaces a value."""

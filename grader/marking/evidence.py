@@ -71,7 +71,7 @@ def leaves_little(result: Value, key: Value, slips: list[tuple[Value, Value]]) -
     if isinstance(result, Multiset | Points):
         # Sorting as many items as there should be is the same work, even if a class stays empty.
         return any(len(scalars_of(slip)) < len(scalars_of(due)) for slip, due in slips)
-    return not is_count(result)  # 0 is a count like any other
+    return not (is_count(result) and is_count(key))  # 0 is a count like any other
 
 
 def _is_slip(found: Finding) -> bool:

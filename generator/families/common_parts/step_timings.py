@@ -8,10 +8,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Expr, Rational, S, cancel, pi
+from sympy import Expr, Float, Rational, S, cancel, pi
 
 from generator.core import step_response
 from generator.core.assumptions import Assumptions
+from generator.core.constants import has_letters
 from generator.core.modes import approximately
 from generator.core.step_response import Peak
 from generator.core.timings import DominantPole, Transient
@@ -63,11 +64,11 @@ class Timing:
     estimates: tuple[Expr, ...] = ()  # the commonest first
 
 
-def transient(model: Expr, known: Assumptions) -> Transient | None:
+def transient(dynamics: Expr, known: Assumptions) -> Transient | None:
     """The relative error of the response, or None if the final value is zero or does not exist."""
-    if not (final := step_response.final_value(model, known)):
+    if not (final := step_response.final_value(dynamics, known)):
         return None
-    found = Transient.of(step_response.step_expansion(model, known), final)
+    found = Transient.of(step_response.step_expansion(dynamics, known), final)
     if not found.has_times:
         raise NotApplicable
     return found
@@ -100,9 +101,24 @@ def settling(transient: Transient | None, band: Expr | None, delay: Expr) -> Tim
     return Timing((band,), delay + time, (time,), estimates)
 
 
-def peak_time(peak: Peak | None, delay: Expr) -> Expr | Special:
+def peaking(
+    dynamics: Expr, known: Assumptions, delay: Expr, peak: Peak | Special | None = Special.NONE
+) -> Timing:
+    """The peak time with its working. Where no formula gives it, it has an estimate too."""
+    if not isinstance(peak, Special):
+        time = peak.time if peak else None
+    elif (found := transient(dynamics, known)) and not has_letters(found.signal):
+        time, pole = found.peak_time(), found.dominant
+        if time is not None and pole and pole.frequency != 0:
+            return Timing((), delay + time, (time,), (delay + pi / pole.frequency,))
+    else:
+        raise NotApplicable
+    return Timing((), None) if time is None else Timing((), delay + time, (time,))
+
+
+def peak_time(peaking: Timing) -> Expr | Special:
     """The time of the peak, or `none` if the response never passes a final value."""
-    return Special.NONE if peak is None or peak.time is None else delay + peak.time
+    return Special.NONE if peaking.value is None else peaking.value
 
 
 # Each takes its given, so that the part is asked by default of an instructor who sets that.
@@ -117,8 +133,8 @@ def settling_time(settling: Timing, band: Expr | None) -> Expr | Special:
 
 
 def add_timings(family: Family) -> None:
-    """Add the three parts to a family that has `model`, `peak`, `delay`, `known` and `GIVENS`."""
-    for step in (transient, rising, settling):
+    """Add the three parts to a family with `dynamics`, `peak`, `delay`, `known` and `GIVENS`."""
+    for step in (transient, peaking, rising, settling):
         family.step(step)
     in_seconds: dict[str, Any] = {"points": 2, "unit": "s", "numerical": True}
     roughly = {**in_seconds, "tolerance": f"{_PER_CENT_OFF}%"}
@@ -129,9 +145,20 @@ def add_timings(family: Family) -> None:
 
 
 def _add_peak_mistakes(part: Part) -> None:
+    @part.accepts
+    def is_near_enough(answer: Expr, peaking: Timing, estimates: str | None) -> bool:
+        if peaking.value is None or not peaking.value.has(Float):  # a formula gives it
+            return False
+        accepted = () if estimates == "half-credit" else peaking.estimates
+        return _is_near(answer, (peaking.value, *accepted))
+
+    @part.mistake("estimate", credit=HALF)
+    def estimated(peaking: Timing) -> list[Expr]:
+        return list(peaking.estimates)
+
     @part.mistake("delay-left-out", credit=HALF)
-    def from_the_end_of_the_delay(peak: Peak | None) -> Expr | None:
-        return peak.time if peak else None
+    def from_the_end_of_the_delay(peaking: Timing) -> Expr | None:
+        return peaking.reached[0] if peaking.reached else None
 
     @part.mistake("zero-ignored", credit=QUARTER)
     def after_half_a_period(transient: Transient | None, delay: Expr) -> Expr:

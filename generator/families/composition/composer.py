@@ -17,7 +17,7 @@ from generator.core.conventions import Conventions
 from generator.core.time_domain import TimeDomain
 from generator.errors import InputError, located
 from generator.families.composition import shared_givens
-from generator.families.composition.formulas import calls_algebra, with_fixed
+from generator.families.composition.formulas import calls_algebra, names_in, with_fixed
 from generator.families.composition.own_parts import OWN_TOPIC, add_own_part, formula_rule
 from generator.families.composition.plan import Binding, Entry, Plan, Reference, Section, Supply
 from generator.families.composition.shared_givens import declarations_for
@@ -128,12 +128,25 @@ class _Composer:
             add_own_part(self._family, values, entry.written, operands, self._letters, entry.where)
             return
         borrowing = self._borrowing(section)
-        self.posed[section].part(part)  # raises if these givens do not allow it
+        self._require_offered(section, part)
         if borrowing.name_of(part) != entry.name:
             raise InputError(f"`{part}` is given, so it cannot be asked")
         self._family.parts[entry.name] = with_settings(
             self._family.parts[entry.name], entry.written
         )
+
+    def _require_offered(self, section: Section, part: str) -> None:
+        """Raise InputError if the section's givens do not allow a part, with any remedy."""
+        problem = self.posed[section]
+        try:
+            problem.part(part)
+        except InputError as error:
+            reason = str(error).removeprefix(f"part `{part}`: ")
+            letters = shared_givens.letters_of(self._question)
+            if free := names_in(list(problem.givens.values()), letters):
+                numbers = ", ".join(f"{x} = 1" for x in free)
+                reason += f". To ask it for numbers, add a `where`, as in where = {{ {numbers} }}"
+            raise InputError(reason) from None
 
     def _names(self, operands: Mapping[str, Reference | None]) -> dict[str, str]:
         """What the composed family calls each of a formula's operands."""
@@ -266,15 +279,20 @@ class _Composer:
         if not other or other.roots(name) != section.roots(name):
             return False
         values = self.posed[section].values
-        if not earlier.where.items() <= section.where.items() or name not in values:
+        if not earlier.where.items() <= section.where.items():
             return False
-        key = self._question.values[earlier.name]
+        # A shortcut has no value of its own to compare, so the given that it is about is compared.
+        about = section.family.shortcuts.get(name, name)
+        theirs = self.posed[other].values
+        if about not in values or about not in theirs:
+            return False
+        key = self._question.values[earlier.name] if about == name else theirs[about]
         try:
             fixed = with_fixed(key, section.where)
         except NotApplicable:
             return False
         # A rank for most k says nothing of the rank for one k.
-        return (earlier.where == section.where or fixed != key) and _are_equal(fixed, values[name])
+        return (earlier.where == section.where or fixed != key) and _are_equal(fixed, values[about])
 
 
 def _fixing_rule(name: str, where: Names) -> Rule:

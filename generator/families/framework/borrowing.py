@@ -39,6 +39,7 @@ class Borrowing:
             rule=self.rule(original.rule),
             points=Fraction(points or original.points),
             origin=original.origin or Origin(self.source.name, name),
+            weigh=None,
             known=self.target.names,
         )
         self.target.add(part.name, part.rule, part)

@@ -11,7 +11,7 @@ from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.errors import InputError, located, unknown_name_error
 from generator.families.framework.given import Given, written
 from generator.families.framework.part_tolerance import PartTolerance
-from generator.families.framework.parts import HALF, F, Manual, Mistake, Part, Rule
+from generator.families.framework.parts import HALF, F, Manual, Mistake, NotApplicable, Part, Rule
 from generator.families.framework.random_stream import Stream
 from generator.notation.values import Form, Kind, Option
 
@@ -73,6 +73,7 @@ class Family:
     checks: list[Rule] = field(default_factory=list, init=False)
     rules: dict[str, Rule] = field(default_factory=dict, init=False)
     parts: dict[str, Part] = field(default_factory=dict, init=False)
+    shortcuts: dict[str, str] = field(default_factory=dict, init=False)  # set by `may_use`
     levels: dict[str, Level] = field(default_factory=dict, init=False)
     orders: tuple[int, ...] = field(default=(), init=False)
     _draw: Rule | None = field(default=None, init=False)
@@ -88,6 +89,15 @@ class Family:
         self.add(function.__name__, Rule.of(function))
         return function
 
+    def may_use(self, name: str, of: str) -> None:
+        """Declare a shortcut: another family's part `name`, when it is about the same given `of`.
+
+        It has a value only in a composed question that asks that part earlier. So a rule takes it
+        as an optional argument, and then follows through from the student's answer.
+        """
+        self.add(name, Rule(_no_value, (of,)))
+        self.shortcuts[name] = of
+
     def part(
         self,
         kind: Kind,
@@ -95,6 +105,7 @@ class Family:
         *,
         name: str | None = None,
         when: Callable[..., Any] | None = None,
+        repeats: Callable[..., Any] | None = None,
         options: Iterable[Option] | Callable[..., Iterable[Option]] | None = None,
         form: Form | None = None,
         distinct: bool = False,
@@ -123,6 +134,7 @@ class Family:
                 Rule.of(function),
                 Fraction(points),
                 when=_optional_rule(when),
+                repeats=_optional_rule(repeats),
                 options=_optional_rule(options),
                 form=form,
                 distinct=distinct,
@@ -248,6 +260,10 @@ class Family:
         if order is not None and order != chosen.order and order not in self.orders:
             choices = f"choose from {list(self.orders)}" if self.orders else "leave `order` out"
             raise InputError(f"`{self.name}` is not drawn with order {order}; {choices}")
+
+
+def _no_value(**_: Any) -> None:
+    raise NotApplicable
 
 
 def _optional_rule(function: Callable[..., Any] | None) -> Rule | None:

@@ -135,6 +135,7 @@ class Part:
     rule: Rule
     points: Fraction  # its weight within a question
     when: Rule | None = None  # if false the part is not offered, though others may use its value
+    repeats: Rule | None = None  # if true it is another part again, and is asked only by name
     options: Rule | None = None  # gives the options of a choice
     form: Form | None = None  # how the answer must be written
     distinct: bool = False  # whether repeated items of a multiset are ignored
@@ -148,6 +149,8 @@ class Part:
     numerical: bool = False  # whether a key that needs a calculator is printed in decimals
     manual: Manual | None = None  # of a part of the kind `manual`
     origin: Origin | None = None  # of a part that is borrowed from another family
+    # Replaces `points`, where the work depends on which of the optional givens there are.
+    weigh: Callable[[Collection[str]], int] | None = None
     mistakes: list[Mistake] = field(default_factory=list)
     test: Rule | None = None  # set by `accepts`
     scorer: Rule | None = None  # set by `scores`
@@ -155,6 +158,10 @@ class Part:
     limit: Rule | None = None  # set by `diverges`
     # The names that the family has declared so far, which the rules added below may use.
     known: Callable[[], Collection[str]] = field(default=tuple, repr=False)
+
+    def points_given(self, givens: Collection[str]) -> Fraction:
+        """The part's weight in a question that has the givens of these names."""
+        return Fraction(self.weigh(givens)) if self.weigh else self.points
 
     def mistake(self, code: str, credit: Fraction = Fraction(0)) -> Callable[[F], F]:
         """A decorator that registers a known mistake, which earns `credit` of the points.

@@ -76,7 +76,7 @@ class Worksheet(Mapping[str, Any]):
             except (CaseUndecided, _Refused) as error:
                 self._known[name] = _Refused(str(error))
             except NotApplicable:
-                self._known[name] = NotApplicable
+                self._known[name] = self._refused_need(name) or NotApplicable
         if isinstance(self._known[name], _Refused):
             raise _Refused(str(self._known[name]))
         if self._known[name] is NotApplicable:
@@ -98,6 +98,12 @@ class Worksheet(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
+
+    def _refused_need(self, name: str) -> _Refused | None:
+        """The refusal of an optional argument, for want of which `name` may have no value."""
+        rule = self._family.rules[name]
+        found = (self._known.get(x) for x in rule.needs if x in rule.optional)
+        return next((x for x in found if isinstance(x, _Refused)), None)
 
     def refusal(self, name: str) -> str | None:
         """What must be assumed for `name` to have a value, if that is why it has none."""
@@ -201,6 +207,11 @@ class Problem:
         except NotApplicable:
             return False
 
+    def distinct_parts(self) -> list[str]:
+        """The names of the parts on offer, less those that only repeat another."""
+        parts = (self.definition.parts[name] for name in self.answers)
+        return [x.name for x in parts if not (x.repeats and x.repeats(self.values))]
+
     def part(self, name: str) -> Part:
         """The part of this name. Raises InputError if it is not offered for these givens."""
         if name not in self.definition.parts:
@@ -211,6 +222,8 @@ class Problem:
             offered = ", ".join(f"`{part}`" for part in self.answers)
             raise InputError(f"these givens have no part `{name}`; they have {offered}")
         part = self.definition.parts[name]
+        if part.weigh:
+            part = replace(part, points=part.points_given(self.givens))
         # With two parameters, what was a list of values is a region.
         if isinstance(self.key(name), Region):
             return replace(part, kind=Kind.RANGE)

@@ -103,7 +103,7 @@ def test_a_solution_states_what_it_assumes_of_a_constant():
     [
         (PULSE, ["y"]),
         ({"A": "[0 1; 0 0]", "x0": [1, 2], "states": ["p", "v"]}, ["x_zero_input", "x"]),
-        ({"A": -1, "C": 2, "x0": 1}, ["x_zero_input", "zero_input", "x"]),
+        ({"A": -1, "C": 2, "x0": 1}, ["x_zero_input", "zero_input", "y", "x"]),
         ({"A": -1, "B": 1, "u": "delta(t-1)"}, ["x"]),
         ({"A": -1, "B": 1, "C": 1, "D": 2, "u": "delta(t) + ramp(t-1)"}, ["G", "y", "x"]),
     ],
