@@ -22,6 +22,7 @@ _PAIRS = ((2, 1), (4, 2), (6, 3), (7, 4))
 # The (a, b, c) with a² + b² = c²: poles at a ± jb from a zero put a break point c from it.
 _TRIPLES = ((3, 4, 5), (4, 3, 5), (6, 8, 10), (8, 6, 10), (5, 12, 13), (12, 5, 13))
 _LARGEST_TERM = 999  # of the fraction that a gain is
+_CONSTANTS = (*range(1, 11), 12, 15, 16, 18, 20, 24, 25, 30, 40, 50)
 
 
 def loop(rng: Stream, case: str) -> Expr:
@@ -35,7 +36,7 @@ def loop(rng: Stream, case: str) -> Expr:
     ensure(case in CASES["easy"] or first)
     gains = [x.gain for x in breaks] + ([-1 / first.value] if first else [])
     ensure(first is None or _is_short(first.frequency**2))
-    fitting = [k for k in range(1, 11) if all(_is_short(gain / k) for gain in gains)]
+    fitting = [k for k in _CONSTANTS if all(_is_short(gain / k) for gain in gains)]
     ensure(fitting)
     return Mul(rng.choice(fitting), *Mul.make_args(shape))
 
@@ -67,13 +68,13 @@ def _three_poles(rng: Stream) -> Expr:
 
 
 def _complex_poles(rng: Stream) -> Expr:
-    real, (a, b) = rng.integer(-5, 1), rng.choice(_PAIRS)
+    real, (a, b) = rng.integer(-6, 2), rng.choice(_PAIRS)
     return _with_poles(real) / _pair(real - a, b)
 
 
 def _zero(rng: Stream) -> Expr:
     """Three real poles, and the zero that makes a chosen whole point a break point."""
-    at = rng.integer(-5, -1)
+    at = rng.integer(-7, -1)
     poles = [at + rng.integer(1, 4), at - rng.integer(1, 4), at - rng.integer(1, 8)]
     total = sum(Rational(1, at - p) for p in poles)
     ensure(total != 0 and (zero := at - 1 / total).is_Integer and -20 <= zero < 0)
