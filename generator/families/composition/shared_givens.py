@@ -122,6 +122,8 @@ def declarations_for(
             )
         constants = []
     known = {*parameters, *constants}
+    if "assume" in family.givens:  # it may have a letter of its own, as `nyquist` has the gain K
+        known |= {x.name for part in family.parts.values() for x in part.variables}
     assumed = [
         assumption_text(x)
         for x in question.assumptions

@@ -22,7 +22,7 @@ _DIRECTIONS = (
     Anchor.RIGHT,
     Anchor.LEFT,
 )
-_DISTANCES = (2.5, 6.0, 12.0, 20.0)  # from a point to its label
+_DISTANCES = (2.5, 6.0, 12.0, 20.0, 28.0)  # from a point to its label
 _NEEDS_LEADER = 10.0
 
 
@@ -77,8 +77,8 @@ def clear_labels(notes: Iterable[tuple[complex, str]], drawn: Sequence[Item]) ->
             for distance in _DISTANCES
             for way in _DIRECTIONS
         ]
-        distance, label = min(choices, key=lambda x: _covered(x[1], ink) + x[0] / 4)
-        leader: list[Item] = [Line((at, label.at), Pen.RULE)] if distance > _NEEDS_LEADER else []
+        distance, label = min(choices, key=lambda x: _covered(x[1], ink) + x[0] / 6)
+        leader: list[Item] = [Line((at, label.at), Pen.THIN)] if distance > _NEEDS_LEADER else []
         placed += [*leader, label]
         ink = np.concatenate([ink, *map(_ink, [*leader, label])])
     return placed

@@ -125,3 +125,8 @@ def test_a_nested_surd_is_printed():
     poles = closed_loop_poles(problem.values["L"], approximate(edge).real)
     assert np.max(poles.real) == pytest.approx(0, abs=1e-9)
     assert "```figure" in Wording(problem, ["stable_range"]).solution("stable_range")
+
+
+def test_a_composed_question_passes_on_what_it_assumes_of_the_gain():
+    problem = kalmark.compose(["nyquist.stable_range"], L=L, parameter="K", assume="K > 0")
+    assert problem.answers["stable_range"] == "0 < K < 1/2"

@@ -81,3 +81,8 @@ def test_a_phase_portrait_uses_the_states_own_names():
 def test_what_cannot_be_drawn_is_an_error(call, message):
     with pytest.raises(InputError, match=message):
         drawn(call)
+
+
+def test_a_plot_may_divide_by_surds_of_its_own():
+    # The crossings of this loop are sums of surds, which sympy would tidy by evaluating text.
+    assert "```figure" in drawn('"root-locus", L="1/(s+1)^8"')
