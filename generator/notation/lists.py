@@ -32,7 +32,8 @@ ORIGIN = rf"(?<![a-z]){leading('words.the')}?{any_of('words.origin')}(?![a-z])"
 _NAME = r"(?<![^\W\d])[^\W\d_]{1,12}"
 _INDEX = r"[*']?(?:_?[a-z]{0,2}\d{1,2}(?:[,/]_?\d){0,7}|_[a-z]{1,3})?[*']?"
 _FILLERS = (
-    word("words.only", "words.at", "words.for", "answers.both")
+    "(?-i:(?!aT))"  # a rate times a period, as in exp(-aT), and not the word "at"
+    + word("words.only", "words.at", "words.for", "answers.both")
     + rf"(?! ?\{{)|(?<![a-z]){any_of('words.equation')}\.?(?= ?\(?\d)"
 )
 PHRASES = {

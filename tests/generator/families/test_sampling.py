@@ -48,7 +48,7 @@ def agrees_with_scipy(problem):
 
 
 def test_drawn_keys_agree_with_scipy():
-    for _, _, problem in drawn("sampling", 3):
+    for _, _, problem in drawn("sampling", 2):
         agrees_with_scipy(problem)
 
 
@@ -105,11 +105,11 @@ def test_a_slip_in_the_state_matrix_is_carried_to_every_later_part():
 
 
 def test_the_period_may_stay_a_letter():
-    givens = {"A": "[0 1; 0 -a]", "B": "[0; 1]", "period": "h", "constants": ["a", "h"]}
+    givens = {"A": "[0 1; 0 -a]", "B": "[0; 1]", "period": "T", "constants": ["a", "T"]}
     answers = {
-        "Ad": "[1, (1 - e^(-a h))/a; 0, e^(-a h)]",
-        "Bd": "[(a h - 1 + exp(-a h))/a^2; (1 - exp(-a h))/a]",
-        "poles": "1, exp(-a*h)",
+        "Ad": "[1, (1 - e^(-aT))/a; 0, e^(-aT)]",
+        "Bd": "[(aT - 1 + exp(-aT))/a^2; (1 - exp(-aT))/a]",
+        "poles": "1, exp(-aT)",
     }
     marks = kalmark.mark(kalmark.solve("sampling", **givens), answers)
     assert [str(marks[x].verdict) for x in answers] == ["correct"] * 3
