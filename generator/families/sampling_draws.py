@@ -1,6 +1,6 @@
 """Random problems of sampling.
 
-Each pole times the period is large enough that the methods differ by more than the tolerance.
+Each pole times the period is large enough that Euler's rule does not pass for another method.
 """
 
 from typing import Any

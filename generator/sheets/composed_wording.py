@@ -236,11 +236,12 @@ class ComposedWording:
         for name, binding in section.bindings.items():
             symbol, is_known = self._symbol(section, name), self._is_known(name, binding)
             if binding.supply is Supply.LITERAL:
-                if is_known and _is_printable(values[name]):
+                if symbol and is_known and _is_printable(values[name]):
                     yield self.whole.optional("instead", symbol, _unwrapped(values[name]), {})
             # An instructor who words the prompt says there what the formula means.
             elif binding.written is not None and entry.name not in self.whole.own.ask:
-                yield self._formula(symbol, binding, is_known)
+                named = symbol or self.whole.optional("symbol", name, "")
+                yield self._formula(named, binding, is_known)
 
     def _is_known(self, name: str, binding: Binding) -> bool:
         """Whether the statement or a part has already given this name a meaning on the sheet."""
