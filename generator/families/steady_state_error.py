@@ -121,8 +121,6 @@ def require_valid_loop(
     if len(rising(closed.characteristic)) < max(1, len(rising(closed.to_output))):
         raise InputError("the closed loop is not proper, so its response to a step has impulses")
     closed_loops.require_solvable(closed.characteristic, parameters)
-    if specs and not parameters:
-        raise InputError("`specs` needs a `parameter`, whose values are to meet them")
     for name in (x.name for x in specs if x.name not in limits):
         raise InputError(
             f"a bound on `{name}` needs the given `{'r' if name == 'e_steady' else 'd'}`"

@@ -5,6 +5,7 @@ from typing import Any
 
 from sympy import Expr, S, oo
 
+from generator.core.assumptions import CaseUndecided
 from generator.core.numbers import is_infinite
 from generator.core.parameter_space import ParameterSet, ParameterSpace
 from generator.core.static_errors import OriginLimit, tidied
@@ -60,11 +61,11 @@ def _meeting(spec: Spec, x: Expr, space: ParameterSpace) -> ParameterSet:
 
 
 def _solved_specs(
-    specs: tuple[Spec, ...], limits: dict[str, OriginLimit], space: ParameterSpace, **answers: Any
+    bounds: tuple[Spec, ...], limits: dict[str, OriginLimit], space: ParameterSpace, **answers: Any
 ) -> list[SolvedSpec]:
     """Each specification solved for the parameter, from a student's own formula if it differs."""
     found = []
-    for spec in specs:
+    for spec in bounds:
         limit, own = limits[spec.name], answers.get(spec.name)
         general = unsigned(limit.value)
         if isinstance(own, Expr) and own != general:
@@ -88,9 +89,17 @@ def _meeting_all(solved: list[SolvedSpec], among: ParameterSet) -> ParameterSet:
 
 def add_gain_range(family: Family) -> None:
     """Add the part to a family that has `specs`, `limits`, `stable_range` and the FIGURES."""
+
+    @family.step
+    def bounds(specs: tuple[Spec, ...], parameters: letters.Constants) -> tuple[Spec, ...]:
+        """The specifications, which need a parameter. Other parts do without one."""
+        if specs and not parameters:
+            raise CaseUndecided("`specs` needs a `parameter`, whose values are to meet them")
+        return specs
+
     family.add(
         "solved_specs",
-        Rule(_solved_specs, ("specs", "limits", "space", *FIGURES), frozenset(FIGURES)),
+        Rule(_solved_specs, ("bounds", "limits", "space", *FIGURES), frozenset(FIGURES)),
     )
 
     @family.part(Kind.RANGE, points=4)

@@ -123,6 +123,13 @@ def test_the_type_may_be_a_roman_numeral(G, answer):
     assert kalmark.mark(kalmark.solve(FAMILY, G=G), {"type": answer})["type"].verdict == "correct"
 
 
+def test_specs_with_no_parameter_leave_the_other_parts():
+    problem = kalmark.solve(FAMILY, G="2/s", specs="e_ramp < 1")
+    assert problem.answers["e_ramp"] == "1/2"
+    with pytest.raises(kalmark.InputError, match="needs a `parameter`"):
+        problem.part("gain_range")
+
+
 def test_an_error_follows_a_wrong_constant():
     marks = kalmark.mark(kalmark.solve(FAMILY, G="12/((s+1)(s+3))"), {"Kp": "12", "e_step": "1/13"})
     assert marks["e_step"].verdict == "follow-through"
@@ -142,7 +149,6 @@ def test_minus_infinity_is_right_only_for_an_error_that_falls(H, falls):
         ({"G": "exp(-s)/s"}, "ratio of polynomials"),
         ({"G": "-s/(s+1)"}, "not proper"),
         ({"G": "1/s", "r": "sin(t)"}, "polynomial in t"),
-        ({"G": "1/s", "specs": "e_step < 1"}, "needs a `parameter`"),
         ({"G": "K/s", "parameter": "K", "specs": "e_rmp < 1"}, "e_ramp"),
         ({"G": "K/s", "parameter": "K", "specs": "e_disturbance < 1"}, "needs the given `d`"),
     ],
