@@ -41,7 +41,8 @@ from generator.core.assumptions import (
     to_assume,
 )
 from generator.core.linalg import Matrix
-from generator.core.symbols import s, t
+from generator.core.symbols import k, s, t
+from generator.core.time_domain import CONTINUOUS, TimeDomain, to_half_plane
 
 T = TypeVar("T", Expr, Matrix)
 
@@ -49,8 +50,8 @@ _MOST_MINORS = 40  # tried in the search for one that is never zero
 
 
 def has_letters(*values: Expr | Matrix) -> bool:
-    """Whether any of the values holds a symbol other than s and t."""
-    return any(x.free_symbols - {s, t} for x in values)
+    """Whether any of the values holds a symbol other than s, t and k."""
+    return any(x.free_symbols - {s, t, k} for x in values)
 
 
 def at_sample(x: T) -> T:
@@ -102,7 +103,7 @@ def provisos(nonzero: Iterable[Expr], assume: Assumptions) -> Assumptions:
     found = []
     for x in nonzero:
         for base, _ in (f.as_base_exp() for f in Mul.make_args(factor(together(x)))):
-            if has_letters(base) and not base.has(s, t, I) and not is_nonzero(base, assume):
+            if has_letters(base) and not base.has(s, t, k, I) and not is_nonzero(base, assume):
                 found.append(_unequal(-base if base.could_extract_minus_sign() else base))
     return tuple(dict.fromkeys(found))
 
@@ -239,20 +240,22 @@ def separation(p: Expr, q: Expr) -> Expr:
 
 @dataclass(frozen=True)
 class PlacedFactor:
-    """A factor of a characteristic polynomial, and where its rightmost root lies."""
+    """A factor of a characteristic polynomial, and where its least stable root lies."""
 
     polynomial: Expr
     times: int
-    side: int  # the sign of that root's real part
+    side: int  # as `Eigenvalue.side`
     signs: tuple[Assumption, ...]  # of the coefficients and Hurwitz determinants that prove it
 
 
-def placed_factors(factors: list[tuple[Expr, int]], assume: Assumptions) -> list[PlacedFactor]:
+def placed_factors(
+    factors: list[tuple[Expr, int]], assume: Assumptions, time: TimeDomain = CONTINUOUS
+) -> list[PlacedFactor]:
     """Every factor with its side, or just one with a root on the right, which settles stability."""
     placed, undecided = [], []
     for q, times in factors:
         try:
-            placed.append(PlacedFactor(q, times, *_side(q, assume)))
+            placed.append(PlacedFactor(q, times, *_side(q, assume, time)))
         except CaseUndecided as error:
             undecided.append(error)
     if right := [x for x in placed if x.side > 0]:
@@ -262,12 +265,13 @@ def placed_factors(factors: list[tuple[Expr, int]], assume: Assumptions) -> list
     return placed
 
 
-def _side(q: Expr, assume: Assumptions) -> tuple[int, tuple[Assumption, ...]]:
-    """The side of a monic polynomial's rightmost root by Hurwitz's test, and the signs used."""
+def _side(q: Expr, assume: Assumptions, time: TimeDomain) -> tuple[int, tuple[Assumption, ...]]:
+    """The side of a monic polynomial's least stable root by Hurwitz's test, and the signs used."""
     if not has_letters(q):
-        counts = stability.root_counts(expand(q))
+        counts = stability.root_counts(expand(q), time)
         return 1 if counts.right else 0 if counts.axis else -1, ()
-    a = _coefficients(q)
+    a = [S.One, *_coefficients(q)]
+    a = to_half_plane(a) if time.discrete else a
     tests = [simplified(x, assume) for x in (*a, *_hurwitz_determinants(a))]
     for x in tests:
         if possible_signs(x, assume) == {-1}:
@@ -276,19 +280,21 @@ def _side(q: Expr, assume: Assumptions) -> tuple[int, tuple[Assumption, ...]]:
     shown = tuple(Assumption(x, ">") for x in dict.fromkeys(tests) if x.free_symbols)
     if all(signs):
         return -1, shown
-    if len(a) <= 2:
+    if len(a) <= 3:
         return 0, shown
     raise CaseUndecided("the Routh table has a zero that letters leave open; give them numbers")
 
 
 def _hurwitz_determinants(a: list[Expr]) -> list[Expr]:
     """The leading minors of the Hurwitz matrix, less the two whose signs the coefficients give."""
-    padded = dict(enumerate([S.One, *a]))
-    H = Matrix(len(a), len(a), lambda i, k: padded.get(int(2 * k - i + 1), S.Zero))
-    return [cancel(H[:n, :n].det(method="berkowitz")) for n in range(2, len(a))]
+    padded, degree = dict(enumerate(a)), len(a) - 1
+    H = Matrix(degree, degree, lambda i, m: padded.get(int(2 * m - i + 1), S.Zero))
+    return [cancel(H[:n, :n].det(method="berkowitz")) for n in range(2, degree)]
 
 
-def placed_poles(G: Matrix, assume: Assumptions) -> list[PlacedFactor]:
+def placed_poles(
+    G: Matrix, assume: Assumptions, time: TimeDomain = CONTINUOUS
+) -> list[PlacedFactor]:
     """The factors of the denominators of G's entries, or just one that rules out BIBO stability.
 
     Raises CaseUndecided unless all lie on the left, or one that does not can never cancel.
@@ -297,7 +303,7 @@ def placed_poles(G: Matrix, assume: Assumptions) -> list[PlacedFactor]:
     for top, bottom in map(transfer.ratio, G):
         for q, times in monic_factors(bottom.as_expr()):
             try:
-                placed[q] = PlacedFactor(q, times, *_side(q, assume))
+                placed[q] = PlacedFactor(q, times, *_side(q, assume, time))
                 if placed[q].side >= 0:
                     require_nonzero([top.LC(), separation(top.as_expr(), q)], assume)
                     return [placed[q]]
@@ -314,11 +320,11 @@ def by_linearization(placed: list[PlacedFactor]) -> str:
     return verdicts.get(max(x.side for x in placed), stability.ASYMPTOTICALLY_STABLE)
 
 
-def linear_stability(A: Matrix, assume: Assumptions) -> str:
-    """The stability of x' = Ax for all allowed values of the letters in A."""
+def linear_stability(A: Matrix, assume: Assumptions, time: TimeDomain = CONTINUOUS) -> str:
+    """The stability of the linear system for all allowed values of the letters in A."""
     if not has_letters(A):
-        return stability.stability(A)
-    placed = placed_factors(characteristic_factors(A), assume)
+        return stability.stability(A, time)
+    placed = placed_factors(characteristic_factors(A), assume, time)
     if (verdict := by_linearization(placed)) != stability.INCONCLUSIVE:
         return verdict
     axis = [x for x in placed if x.side == 0]

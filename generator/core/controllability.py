@@ -28,6 +28,11 @@ def observability_matrix(A: Matrix, C: Matrix) -> Matrix:
     return controllability_matrix(A.T, C.T)
 
 
+def with_last_power(A: Matrix, Kc: Matrix) -> Matrix:
+    """[Kc, Aⁿ]. In discrete time, every state can be steered to zero if it has the rank of Kc."""
+    return linalg.side_by_side([Kc, linalg.product(*[A] * A.rows)])
+
+
 def in_layout(Ko: Matrix, layout: str) -> Matrix:
     """The observability matrix converted from side by side to `layout`, or back."""
     return Ko.T if layout == "stacked" else Ko

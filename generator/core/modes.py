@@ -28,7 +28,7 @@ from sympy import (
 
 from generator.core.number_fields import rationalized
 from generator.core.numbers import approximate_root, sign
-from generator.core.symbols import s, t
+from generator.core.symbols import k, s, t
 from generator.errors import InputError
 
 
@@ -110,9 +110,9 @@ def _factored(c: Expr) -> Expr:
 
 
 def _split(term: Expr) -> tuple[Expr, Expr]:
-    """A term's constant factor, and its factor that depends on t."""
+    """A term's constant factor, and its factor that depends on t or k."""
     factors = Mul.make_args(term)
-    return Mul(*(f for f in factors if not f.has(t))), Mul(*(f for f in factors if f.has(t)))
+    return Mul(*(f for f in factors if not f.has(t, k))), Mul(*(f for f in factors if f.has(t, k)))
 
 
 def terms_of(y: Expr) -> Terms:

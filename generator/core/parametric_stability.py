@@ -46,9 +46,9 @@ class Factor:
         return _stable_if_positive(self.polynomial, self.time)
 
     @property
-    def mapped(self) -> Expr:
-        """The polynomial to which Routh's criterion applies in discrete time."""
-        return linalg.from_coefficients(to_half_plane(linalg.coefficients(self.polynomial)))
+    def mapped(self) -> list[Expr]:
+        """The coefficients to which Routh's criterion applies in discrete time."""
+        return to_half_plane(linalg.coefficients(self.polynomial))
 
 
 @lru_cache(maxsize=256)

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import CRootOf, Expr, Poly, S, expand, floor
+from sympy import CRootOf, Expr, Poly, S, expand, floor, sqrt
 
 from generator.core import linalg, routh
 from generator.core.linalg import Matrix
@@ -93,6 +93,22 @@ class Eigenvalue:
     def defective(self) -> bool:
         """Whether it has fewer independent eigenvectors than its algebraic multiplicity."""
         return self.geometric < self.algebraic
+
+    @property
+    def is_upper(self) -> bool:
+        """Whether it is real, or the one of a complex pair that has a positive imaginary part."""
+        return bool(_rightmost_first(self.value)[2] <= 0)
+
+    @property
+    def modulus(self) -> Expr:
+        """Its distance from the origin, for display: a decimal if it has no form in surds."""
+        has_surds = not self.value.has(CRootOf)
+        real, imaginary = (
+            self.value.as_real_imag() if has_surds else _rightmost_first(self.value)[:2]
+        )
+        if imaginary == 0:
+            return abs(self.value if has_surds else real)
+        return sqrt(expand(real**2 + imaginary**2))
 
 
 def eigenvalues(A: Matrix, time: TimeDomain = CONTINUOUS) -> list[Expr]:

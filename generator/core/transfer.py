@@ -14,6 +14,7 @@ from sympy import (
     I,
     Mul,
     Poly,
+    Pow,
     S,
     cancel,
     expand,
@@ -32,6 +33,7 @@ from generator.core.number_fields import is_small_field, rationalized, require_t
 from generator.core.numbers import roots
 from generator.core.rationals import Placeholders
 from generator.core.symbols import s
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.errors import InputError
 
 
@@ -123,6 +125,25 @@ def _polynomials(top: Expr, bottom: Expr) -> tuple[Poly, Poly]:
     return N.to_field(), D.to_field()
 
 
+def in_positive_powers(G: Expr) -> Expr:
+    """A fraction that is written with sums of powers of 1/s, as a ratio of polynomials in s.
+
+    Only the powers of s that this brings in are cancelled. Any other G is returned as it is.
+    """
+    powers = (x for total in G.atoms(Add) for x in total.atoms(Pow))
+    if not (G.is_rational_function(s) and any(x.base == s and x.exp.is_negative for x in powers)):
+        return G
+    top, bottom = polynomials(G)
+    if top.is_zero:
+        return S.Zero
+    spare = min(_lowest_term(p)[0] for p in (top, bottom))
+    above, below = (
+        linalg.from_coefficients([c / bottom.LC() for c in p.all_coeffs()[: -spare or None]])
+        for p in (top, bottom)
+    )
+    return above / below
+
+
 def ratio(G: Expr) -> tuple[Poly, Poly]:
     """The numerator and monic denominator of G, with no common factor."""
     if (sides := rationals.fraction(G, s)) and sides[1]:
@@ -171,9 +192,9 @@ def zeros(G: Expr) -> list[Expr]:
     return roots(ratio(G)[0])
 
 
-def static_gain(G: Expr) -> Expr | None:
-    """G(0) of a SISO G; None if it has a pole at the origin."""
-    N, D = ratio(G)
+def static_gain(G: Expr, time: TimeDomain = CONTINUOUS) -> Expr | None:
+    """G(0) of a SISO G, or G(1) in discrete time; None if it has a pole there."""
+    N, D = ratio(G.xreplace({s: s + time.steady}) if time.discrete else G)
     return None if D.TC() == 0 else linalg.tidy(Matrix([N.TC() / D.TC()]))[0]
 
 

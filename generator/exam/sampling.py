@@ -12,7 +12,7 @@ from generator.errors import InputError
 from generator.exam import free_form
 from generator.exam.composing import Outline, require_givens_used, shared_givens
 from generator.exam.schema import Question
-from generator.exam.validation import DEFAULT_LEVEL, own_words
+from generator.exam.validation import DEFAULT_LEVEL, named_cases, own_words
 from generator.exam.variants import Item, Setup, numbers
 from generator.exam.vary import Combinations
 from generator.families import composition, concepts
@@ -93,7 +93,7 @@ class DrawnSampler:
         self._question, self._setup, self._path = question, setup, path
         self._level = question.level or DEFAULT_LEVEL
         level = self._family.level(self._level)
-        self._cases = tuple(question.case) or level.cases
+        self._cases = named_cases(question) or level.cases
         each = [level.parts_for(case) for case in self._cases]
         common = [name for name in each[0] if all(name in parts for parts in each)]
         self.weights = _weights(question, self._family, common)

@@ -136,6 +136,7 @@ class Question(TomlTable):
     family: NonBlank | None = None
     level: NonBlank | None = None
     case: Texts = []
+    time: Literal["continuous", "discrete"] = "continuous"
     order: Count | None = None
     parts: Count | Texts | dict[str, Weight] | None = None
     givens: dict[str, Any] | None = None

@@ -21,7 +21,7 @@ _MATHS_OR_CODE = re.compile(
 _COMMON_KEYS = {"name", "tags", "points", "count", "title", "text", "before", "after"}
 _FAMILY_KEYS = _COMMON_KEYS | {"family", "level", "parts", "ask", "solution", "part"}
 _KEYS_BY_TYPE = {
-    "a drawn question (one with no `givens`)": _FAMILY_KEYS | {"case", "order"},
+    "a drawn question (one with no `givens`)": _FAMILY_KEYS | {"case", "order", "time"},
     "a question with its own `givens`": _FAMILY_KEYS | {"givens", "vary", "require"},
     "a composed question (one with no `family`)": _COMMON_KEYS
     | {"givens", "vary", "require", "part", "parts", "ask", "solution"},
@@ -72,13 +72,15 @@ def _checked_question(question: Question) -> Question:
     question_type = _question_type(question)
     if question.vary and question.family and question.givens is None:
         raise InputError("`vary` needs `givens` that use its letters; add them, or remove it")
+    if "time" in question.model_fields_set and question.givens is not None:
+        raise InputError("`time` is one of this question's `givens`; move it there")
     if strays := sorted(question.model_fields_set - _KEYS_BY_TYPE[question_type]):
         raise InputError(f"the key `{strays[0]}` does not go with {question_type}; remove it")
     if question.require and not question.vary:
         raise InputError("`require` sets conditions on the values of `vary`, which is missing")
     if question.family:
         family = families.get(question.family)
-        for case in (*question.case, None):
+        for case in (*named_cases(question), None):
             family.require_drawable(question.level or DEFAULT_LEVEL, case, question.order)
         _require_distinct_letters(question, family)
     elif not question.part and (not question.text or question.answer is None):
@@ -91,6 +93,14 @@ def _checked_question(question: Question) -> Question:
     _require_varied_letters_used(question)
     _require_fixed_words(question)
     return question
+
+
+def named_cases(question: Question) -> tuple[str, ...]:
+    """The cases that a drawn question's `case` and `time` ask for; empty for the level's own."""
+    if question.time == "continuous":
+        return tuple(question.case)
+    family = families.get(str(question.family))
+    return family.discrete_cases(question.level or DEFAULT_LEVEL, question.case)
 
 
 def _require_composable(question: Question) -> None:

@@ -2,12 +2,13 @@
 
 Givens: `A` and `B` of x' = Ax + Bu, with any number of inputs; optionally `parameter`, a letter
 or a list of two, in which their entries are polynomials or fractions. `constants` are further
-letters, and `assume` restricts any of them.
+letters, and `assume` restricts any of them. With `time` "discrete" the test is the same, and
+means reachability; `controllable_to_zero` asks for the weaker property.
 """
 
 from generator.core import controllability, linalg
 from generator.families.common_parts import parameters, rank_tests
-from generator.families.framework import Family, Kind, Matrix, given
+from generator.families.framework import Family, Kind, Matrix, given, yes_no
 
 family = Family(
     "controllability",
@@ -16,6 +17,7 @@ family = Family(
         "A": given.matrix(),
         "B": given.matrix(column=True),
         **parameters.letter_givens(optional=True),
+        "time": given.time(),
     },
 )
 parameters.add_space(family)
@@ -46,6 +48,14 @@ def K(Kc: Matrix) -> Matrix:
     return Kc
 
 
+def _as_givens(A: Matrix, B: Matrix) -> dict[str, Matrix]:
+    return {"A": A, "B": B}
+
+
 rank_tests.add_Kc_mistakes(Kc)
 rank_tests.add_verdicts(family, "controllable", "reachable")
-rank_tests.add_draws(family, "Kc", "controllable", "inputs", lambda A, B: {"A": A, "B": B})
+rank_tests.add_weaker_property(
+    family, "controllable_to_zero", yes_no("controllable to zero", "controllable"), lambda A: A
+)
+rank_tests.add_draws(family, "Kc", "controllable", "inputs", _as_givens)
+rank_tests.add_discrete_draws(family, "controllable", "controllable_to_zero", _as_givens)

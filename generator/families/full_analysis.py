@@ -164,7 +164,9 @@ def eigenvalues(
 
 
 _stability = _at_value("stability", eigenvalues="eigenvalues").part("stability", points=1)
-_stability.mistake("judged-from-poles")(transfer_functions.stability_from_poles)
+_stability.mistake("judged-from-poles")(
+    lambda system: transfer_functions.stability_from_poles(system)
+)
 _stability.mistakes.insert(0, _stability.mistakes.pop())  # of those that fit, the first is named
 
 

@@ -2,7 +2,8 @@
 
 Givens: `A`, `B`, `C` and `D` are the system, of which `C` and `D` may be left out. `u` is the
 constant input: a number, or a list with one for each column of B.
-`constants` lists letters that stay in the answers, and `assume` restricts them.
+`constants` lists letters that stay in the answers, and `assume` restricts them. With `time`
+"discrete", an equilibrium solves x = Ax + Bu, and the determinant asked for is that of I - A.
 """
 
 from typing import Any
@@ -14,6 +15,7 @@ from generator.core import linalg
 from generator.core.assumptions import Assumptions
 from generator.core.linalg import Solutions
 from generator.core.row_operations import row_reduction
+from generator.core.time_domain import TimeDomain
 from generator.errors import InputError
 from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import state_equations, transfer_functions
@@ -43,6 +45,7 @@ family = Family(
         "D": given.matrix(optional=True),
         "u": state_equations.numbers(),
         **constant_givens.GIVENS,
+        "time": given.time(),
     },
 )
 constant_givens.add_known(family, "A", "B", "C", "D", "u")
@@ -92,29 +95,47 @@ def forcing(B: Matrix, held: Matrix) -> Matrix:
 
 
 @family.step
-def augmented(A: Matrix, forcing: Matrix) -> Matrix:
-    """The augmented matrix [A, -Bu] of the equilibrium equation."""
-    return Matrix.hstack(A, -forcing)
+def M(A: Matrix, time: TimeDomain) -> Matrix:
+    """The matrix of the equilibrium equation Mx = Nu: A, or I - A in discrete time."""
+    return -time.rest_matrix(A) if time.discrete else A
+
+
+@family.step
+def N(B: Matrix, time: TimeDomain) -> Matrix:
+    """The other matrix of that equation: -B, or B in discrete time."""
+    return B if time.discrete else -B
+
+
+@family.step
+def right_side(N: Matrix, held: Matrix) -> Matrix:
+    """The right side Nu of the equilibrium equation."""
+    return linalg.product(N, held)
+
+
+@family.step
+def augmented(M: Matrix, right_side: Matrix) -> Matrix:
+    """The augmented matrix [M, Nu] of the equilibrium equation."""
+    return Matrix.hstack(M, right_side)
 
 
 @family.step
 def solutions(
-    A: Matrix, forcing: Matrix, augmented: Matrix, known: Assumptions
+    M: Matrix, right_side: Matrix, augmented: Matrix, known: Assumptions
 ) -> Solutions | None:
-    """The solutions of Ax = -Bu, or None if there are none.
+    """The solutions of Mx = Nu, or None if there are none.
 
     With constants, "none" and "infinitely many" must hold for all their allowed values.
     """
-    found = linalg.solve(A, -forcing)
+    found = linalg.solve(M, right_side)
     if found is None or found.directions.cols:
-        with_constants.rank(augmented if found is None else A, known)
+        with_constants.rank(augmented if found is None else M, known)
     return found
 
 
 @family.step
-def invertible(A: Matrix, known: Assumptions) -> Assumptions:
-    """The conditions on the constants under which A, unless always singular, has an inverse."""
-    return with_constants.provisos([linalg.determinant(A)], known) if A.free_symbols else ()
+def invertible(M: Matrix, known: Assumptions) -> Assumptions:
+    """The conditions on the constants under which M, unless always singular, has an inverse."""
+    return with_constants.provisos([linalg.determinant(M)], known) if M.free_symbols else ()
 
 
 @family.step
@@ -128,8 +149,14 @@ def reducible(augmented: Matrix, solutions: Solutions | None, known: Assumptions
 
 
 @family.part(Kind.NUMBER, points=2)
-def determinant(A: Matrix) -> Expr:
-    """The determinant of A."""
+def determinant(M: Matrix) -> Expr:
+    """The determinant of A, or of I - A in discrete time."""
+    return linalg.determinant(M)
+
+
+@determinant.mistake("continuous-formula")
+def of_A_itself(A: Matrix) -> Expr:
+    """det A, which in discrete time is not the one that decides."""
     return linalg.determinant(A)
 
 
@@ -144,7 +171,7 @@ def how_many(solutions: Solutions | None, determinant: Expr, known: Assumptions)
 
 @how_many.mistake("singular-decides")
 def from_the_determinant_alone(solutions: Solutions | None) -> str | None:
-    """For a singular A, "none" in place of "infinitely many", or the reverse."""
+    """For a singular M, "none" in place of "infinitely many", or the reverse."""
     if solutions is None:
         return "infinitely many"
     return "none" if solutions.directions.cols else None
@@ -158,24 +185,31 @@ def state(solutions: Solutions | None) -> Matrix | Special:
     return Special.INFINITELY_MANY if solutions.directions.cols else solutions.particular
 
 
+@state.mistake("continuous-formula")
+def as_in_continuous_time(A: Matrix, forcing: Matrix, time: TimeDomain) -> Matrix | None:
+    """In discrete time, -A⁻¹Bu in place of (I - A)⁻¹Bu."""
+    applies = time.discrete and linalg.determinant(A) != 0
+    return linalg.product(linalg.inverse(A), -forcing) if applies else None
+
+
 @state.mistake("minus-dropped", credit=HALF)
 def without_the_minus(state: Matrix | Special) -> Matrix | None:
-    """A⁻¹Bu in place of -A⁻¹Bu."""
+    """The equilibrium state with its sign reversed."""
     return None if isinstance(state, Special) else -state
 
 
 @state.mistake("input-ignored", credit=QUARTER)
-def for_a_unit_input(A: Matrix, B: Matrix, determinant: Expr) -> Matrix | None:
+def for_a_unit_input(M: Matrix, N: Matrix, determinant: Expr) -> Matrix | None:
     """The equilibrium state for u = 1, in place of the given input."""
-    return linalg.product(linalg.inverse(A), -B) if determinant and B.cols == 1 else None
+    return linalg.product(linalg.inverse(M), N) if determinant and N.cols == 1 else None
 
 
 @state.mistake("one-of-many", credit=QUARTER)
-def is_just_one_equilibrium(answer: Any, A: Matrix, forcing: Matrix, determinant: Expr) -> bool:
+def is_just_one_equilibrium(answer: Any, M: Matrix, right_side: Matrix, determinant: Expr) -> bool:
     """Whether the answer is one nonzero equilibrium out of infinitely many."""
-    if determinant or len(answer) != A.rows or not any(answer):
+    if determinant or len(answer) != M.rows or not any(answer):
         return False
-    return not any(linalg.tidy(A * answer.reshape(A.rows, 1) + forcing))
+    return not any(linalg.tidy(M * answer.reshape(M.rows, 1) - right_side))
 
 
 @family.part(Kind.MATRIX, points=2)
@@ -185,7 +219,7 @@ def output(
     C: Matrix,
     feedthrough: Matrix,
     held: Matrix,
-    A: Matrix,
+    M: Matrix,
     known: Assumptions,
 ) -> Matrix | Special:
     """The output at equilibrium, which can be unique even with infinitely many states."""
@@ -193,7 +227,7 @@ def output(
         if solutions is None:
             return state
         if any(linalg.product(C, solutions.directions)):
-            with_constants.rank(Matrix.vstack(A, C), known)  # refuses if that may not always be so
+            with_constants.rank(Matrix.vstack(M, C), known)  # refuses if that may not always be so
             return state
         state = solutions.particular
     return linalg.tidy(C * state + feedthrough * held)
@@ -207,18 +241,28 @@ def without_Du(output: Matrix | Special, feedthrough: Matrix, held: Matrix) -> M
 
 @family.part(Kind.MATRIX, points=2)
 def static_gain(
-    A: Matrix,
-    B: Matrix,
+    M: Matrix,
+    N: Matrix,
     C: Matrix,
     feedthrough: Matrix,
     held: Matrix,
     output: Matrix | Special = Special.NONE,
 ) -> Matrix | Special:
-    """The static gain D - CA⁻¹B, or `none` if A is singular."""
-    if linalg.rank(A) < A.rows:
+    """The static gain D + CM⁻¹N, or `none` if M is singular."""
+    if linalg.rank(M) < M.rows:
         return Special.NONE
-    if B.cols == 1 and held[0] != 0 and not isinstance(output, Special):
+    if N.cols == 1 and held[0] != 0 and not isinstance(output, Special):
         return linalg.tidy(output / held[0])  # y/u, so that a wrong output is followed through
+    return linalg.tidy(feedthrough + linalg.product(C, linalg.inverse(M), N))
+
+
+@static_gain.mistake("continuous-formula")
+def gain_in_continuous_time(
+    A: Matrix, B: Matrix, C: Matrix, feedthrough: Matrix, time: TimeDomain
+) -> Matrix | None:
+    """In discrete time, D - CA⁻¹B in place of D + C(I - A)⁻¹B."""
+    if not time.discrete or linalg.determinant(A) == 0:
+        return None
     return linalg.tidy(feedthrough - linalg.product(C, linalg.inverse(A), B))
 
 
@@ -230,7 +274,7 @@ def without_D(static_gain: Matrix | Special, feedthrough: Matrix) -> Matrix | No
 
 @static_gain.mistake("minus-dropped", credit=HALF)
 def with_a_plus(static_gain: Matrix | Special, feedthrough: Matrix) -> Matrix | None:
-    """D + CA⁻¹B in place of D - CA⁻¹B."""
+    """The static gain with the sign of the state's term reversed."""
     return None if isinstance(static_gain, Special) else linalg.tidy(2 * feedthrough - static_gain)
 
 
@@ -276,3 +320,10 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
         ensure(largest(to_state * Matrix(held)) <= 9)
         ensure(any(to_output) and largest(to_output) <= 12)
     return {"A": Matrix(A), "B": Matrix(B), "C": Matrix(C), "D": Matrix(D), "u": held}
+
+
+@family.discrete_draws(**family.levels)
+def draw_in_discrete_time(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    """Draw as in continuous time, and add I to A, which leaves the equilibria as they are."""
+    givens = draw(rng, level, case, order)
+    return givens | {"A": givens["A"] + Matrix.eye(order)}

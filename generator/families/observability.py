@@ -2,17 +2,23 @@
 
 Givens: `A` and `C` of x' = Ax, y = Cx, with any number of outputs; optionally `parameter`, a letter
 or a list of two, in which their entries are polynomials or fractions. `constants` are further
-letters, and `assume` restricts any of them.
+letters, and `assume` restricts any of them. With `time` "discrete" the test is the same, and
+`reconstructible` asks for the weaker property that the outputs tell the last state.
 """
 
 from generator.core import controllability, linalg
 from generator.families.common_parts import parameters, rank_tests
-from generator.families.framework import Family, Kind, Matrix, given
+from generator.families.framework import Family, Kind, Matrix, given, yes_no
 
 family = Family(
     "observability",
     topic="structure",
-    givens={"A": given.matrix(), "C": given.matrix(), **parameters.letter_givens(optional=True)},
+    givens={
+        "A": given.matrix(),
+        "C": given.matrix(),
+        **parameters.letter_givens(optional=True),
+        "time": given.time(),
+    },
 )
 parameters.add_space(family)
 
@@ -45,6 +51,13 @@ def K(Ko: Matrix) -> Matrix:
     return Ko.T if Ko.rows > Ko.cols else Ko
 
 
+def _as_givens(A: Matrix, B: Matrix) -> dict[str, Matrix]:
+    """The dual of a drawn pair."""
+    return {"A": A.T, "C": B.T}
+
+
 rank_tests.add_Ko_mistakes(Ko)
 rank_tests.add_verdicts(family, "observable")
-rank_tests.add_draws(family, "Ko", "observable", "outputs", lambda A, B: {"A": A.T, "C": B.T})
+rank_tests.add_weaker_property(family, "reconstructible", yes_no("reconstructible"), lambda A: A.T)
+rank_tests.add_draws(family, "Ko", "observable", "outputs", _as_givens)
+rank_tests.add_discrete_draws(family, "observable", "reconstructible", _as_givens)

@@ -2,7 +2,8 @@
 
 Givens: a proper `G` in s. The canonical forms keep any factor that its numerator and denominator
 share. A matrix of transfer functions has a minimal realization, but no canonical forms.
-`constants` lists letters that stay in the answers, and `assume` restricts them.
+`constants` lists letters that stay in the answers, and `assume` restricts them. With `time`
+"discrete", G is in z or in powers of 1/z.
 """
 
 from collections.abc import Callable
@@ -38,7 +39,7 @@ from generator.families.random_systems.integer_algebra import largest
 family = Family(
     "realization",
     "canonical-forms",
-    {"G": given.transfer_function(or_matrix=True), **constant_givens.GIVENS},
+    {"G": given.transfer_function(or_matrix=True), **constant_givens.GIVENS, "time": given.time()},
 )
 constant_givens.add_known(family, "G")
 
@@ -311,3 +312,6 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     # sympy would cancel a lone power of s, which is too easily seen in any case.
     ensure(top.is_Add and bottom.is_Add and (a[0] or b[0]))
     return {"G": top / bottom}
+
+
+family.discrete_draws(**family.levels)(draw)  # the algebra is the same in z

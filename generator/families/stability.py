@@ -4,9 +4,11 @@ Givens: `A` is a square matrix of real numbers. The multiplicities asked for are
 eigenvalue that occurs most often, and in a tie of the one furthest to the right. With a
 `parameter`, or a list of two, the parts are the values for which the system is asymptotically
 stable, marginally stable and unstable. `constants` are further letters, and `assume` restricts any.
+With `time` "discrete" the stability region is the unit disc, and a tie goes to the largest modulus.
 """
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from sympy import CRootOf, Expr, Symbol, conjugate, re
@@ -19,6 +21,7 @@ from generator.core.constants import PlacedFactor
 from generator.core.numbers import sign
 from generator.core.stability import ASYMPTOTICALLY_STABLE, STABLE, UNSTABLE, Eigenvalue
 from generator.core.symbols import s
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.families import stability_draws
 from generator.families.common_parts import parameters as letters
 from generator.families.common_parts import polynomials, stability_ranges, verdicts
@@ -30,13 +33,14 @@ from generator.families.framework import (
     Multiset,
     NotApplicable,
     Stream,
+    ensure,
     given,
 )
 
 family = Family(
     "stability",
     topic="stability",
-    givens={"A": given.matrix(), **letters.letter_givens(optional=True)},
+    givens={"A": given.matrix(), **letters.letter_givens(optional=True), "time": given.time()},
 )
 letters.add_space(family)
 
@@ -69,16 +73,19 @@ polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 
 
 @family.step
-def spectrum(A: Matrix) -> dict[Expr, Eigenvalue]:
-    """Each distinct eigenvalue of A, with its multiplicities and its side of the imaginary axis."""
+def spectrum(A: Matrix, time: TimeDomain) -> dict[Expr, Eigenvalue]:
+    """Each distinct eigenvalue of A, with its multiplicities and its side of the boundary."""
     if A.free_symbols:
         raise CaseUndecided(_ASK_FOR_RANGES)
-    return {e.value: e for e in theory.spectrum(A)}
+    return {e.value: e for e in theory.spectrum(A, time)}
 
 
 @family.part(Kind.MULTISET, points=4)
 def eigenvalues(
-    A: Matrix, characteristic_polynomial: Expr, parameters: tuple[Symbol, ...], assume: Assumptions
+    A: Matrix,
+    characteristic_polynomial: Expr,
+    parameters: tuple[Symbol, ...],
+    assume: Assumptions,
 ) -> list[Expr]:
     """The eigenvalues of A, with repeats. With a parameter, they must need no root of a letter."""
     if not A.free_symbols:
@@ -134,15 +141,17 @@ def the_rank(A: Matrix, geometric_multiplicity: Expr) -> Expr:
 
 
 @family.step
-def sides(eigenvalues: Multiset, spectrum: dict[Expr, Eigenvalue]) -> dict[Expr, int]:
-    """The sign of each eigenvalue's real part."""
-    return {x: spectrum[x].side if x in spectrum else sign(re(x)) for x in eigenvalues}
+def sides(
+    eigenvalues: Multiset, spectrum: dict[Expr, Eigenvalue], time: TimeDomain
+) -> dict[Expr, int]:
+    """-1, 0 or 1 for each eigenvalue: inside the stability region, on its boundary or outside."""
+    return {x: spectrum[x].side if x in spectrum else time.side(x) for x in eigenvalues}
 
 
 @family.step
-def placed(A: Matrix, assume: Assumptions) -> list[PlacedFactor]:
+def placed(A: Matrix, assume: Assumptions, time: TimeDomain) -> list[PlacedFactor]:
     """The factors of det(sI - A) that settle stability when A holds letters."""
-    return with_constants.placed_factors(with_constants.characteristic_factors(A), assume)
+    return with_constants.placed_factors(with_constants.characteristic_factors(A), assume, time)
 
 
 @family.step
@@ -171,20 +180,21 @@ def stability(
     A: Matrix,
     parameters: tuple[Symbol, ...],
     assume: Assumptions,
+    time: TimeDomain,
     verdict_from_spectrum: str | None = None,
 ) -> str:
     """The verdict: asymptotically stable, stable or unstable, for all allowed constants."""
     if A.free_symbols.intersection(parameters):
         raise CaseUndecided(_ASK_FOR_RANGES)
     if A.free_symbols:
-        return with_constants.linear_stability(A, assume)
+        return with_constants.linear_stability(A, assume, time)
     if verdict_from_spectrum is None:
         raise NotApplicable
     return verdict_from_spectrum
 
 
 def _ignoring_multiplicities(sides: dict[Expr, int]) -> str:
-    """The verdict from the signs of the real parts alone."""
+    """The verdict from the eigenvalues' sides alone."""
     return {-1: ASYMPTOTICALLY_STABLE, 0: STABLE, 1: UNSTABLE}[max(sides.values())]
 
 
@@ -212,16 +222,34 @@ def nothing_on_the_right(sides: dict[Expr, int]) -> str | None:
     return ASYMPTOTICALLY_STABLE if max(sides.values()) == 0 else None
 
 
+@stability.mistake("half-plane-test")
+def as_in_continuous_time(A: Matrix, time: TimeDomain) -> str | None:
+    """In discrete time, the verdict from the signs of the real parts."""
+    return theory.stability(A, CONTINUOUS) if time.discrete and not A.free_symbols else None
+
+
+@stability.mistake("modulus-ignored")
+def from_real_parts_against_one(spectrum: dict[Expr, Eigenvalue], time: TimeDomain) -> list[str]:
+    """In discrete time, the verdicts from comparing the real part, or its size, with 1."""
+    if not time.discrete or any(x.has(CRootOf) for x in spectrum):
+        return []
+    sizes = ({x: re(x) for x in spectrum}, {x: abs(re(x)) for x in spectrum})
+    return [_ignoring_multiplicities({x: sign(y - 1) for x, y in by.items()}) for by in sizes]
+
+
 @stability.mistake("negative-trace")
-def from_the_trace(A: Matrix) -> str | None:
-    """Asymptotically stable, because the trace is negative."""
-    return ASYMPTOTICALLY_STABLE if not A.free_symbols and sign(A.trace()) < 0 else None
+def from_the_trace(A: Matrix, time: TimeDomain) -> str | None:
+    """In continuous time, asymptotically stable because the trace is negative."""
+    applies = not (time.discrete or A.free_symbols)
+    return ASYMPTOTICALLY_STABLE if applies and sign(A.trace()) < 0 else None
 
 
 @stability.mistake("diagonal")
-def from_the_diagonal(A: Matrix) -> str | None:
+def from_the_diagonal(A: Matrix, time: TimeDomain) -> str | None:
     """The verdict with the diagonal entries taken for the eigenvalues."""
-    return None if A.free_symbols else _ignoring_multiplicities({x: sign(x) for x in A.diagonal()})
+    if A.free_symbols:
+        return None
+    return _ignoring_multiplicities({x: time.side(x) for x in A.diagonal()})
 
 
 stability_ranges.add_ranges(family)
@@ -243,3 +271,21 @@ def draw(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any
     # A repeated pair needs four states, and its complex rank is work enough without a fifth.
     n = max(order or 0, 4) if case in _PAIRS else order or 5
     return {"A": stability_draws.matrix(rng, n, case, repeats=level != "easy")}
+
+
+_RANGES = ("characteristic_polynomial", "stable_range", "marginal_for", "unstable_for")
+
+
+@family.discrete_draws(
+    easy=replace(family.levels["easy"], on_request={"parameter": _RANGES[:2]}),
+    medium=replace(family.levels["medium"], on_request={"parameter": _RANGES[:3]}),
+    hard=replace(family.levels["hard"], on_request={"parameter": _RANGES}),
+)
+def draw_in_discrete_time(rng: Stream, level: str, case: str, order: int | None) -> dict[str, Any]:
+    """Draw a matrix of simple fractions for the case, or one with a parameter."""
+    if case == "parameter":
+        ensure(order in (None, 2, 3))
+        A = stability_draws.discrete_with_parameter(rng, order or 3)
+        return {"A": A, "parameter": stability_draws.PARAMETER}
+    n = 4 if case in _PAIRS else order or 4
+    return {"A": stability_draws.discrete_matrix(rng, n, case, repeats=level != "easy")}

@@ -1,7 +1,11 @@
 """Matrices with chosen eigenvalues and Jordan blocks, for each case of stability."""
 
 from itertools import accumulate, pairwise
+from math import inf
 
+from sympy import Rational, Symbol
+
+from generator.core import linalg
 from generator.core.stability import diagonal_blocks
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems.integer_algebra import (
@@ -9,7 +13,10 @@ from generator.families.random_systems.integer_algebra import (
     characteristic_coefficients,
     largest,
     polynomial_product,
+    unimodular,
 )
+
+PARAMETER = Symbol("a")
 
 Mode = tuple[int, int]  # (a, 0) is the eigenvalue a, and (a, b) the pair a ± jb
 
@@ -20,7 +27,56 @@ def matrix(rng: Stream, n: int, case: str, repeats: bool) -> Matrix:
     From order 4 it is block triangular, with blocks of order 1 and 2.
     """
     repeated, links = _repeated_modes(rng, n, case) if repeats or case == "defective" else ([], 0)
-    modes = rng.shuffled(_all_modes(rng, n, case, repeated))
+    return _disguised(rng, _all_modes(rng, n, case, repeated), repeated, links)
+
+
+def discrete_matrix(rng: Stream, n: int, case: str, repeats: bool) -> Matrix:
+    """The same for discrete time: an integer matrix over a small `radius`, which is its circle."""
+    radius = rng.choice((2, 4, 5)) if n == 2 else 2
+    points = [(a, b) for a in range(-radius - 2, radius + 3) for b in range(radius + 1)]
+    inside, on, outside = (
+        [x for x in points if low < x[0] ** 2 + x[1] ** 2 - radius**2 <= high]
+        for low, high in ((-inf, -1), (-1, 0), (0, 4 * radius + 4))
+    )
+    repeated: list[Mode] = []
+    links = int(case.startswith("defective"))
+    if case.endswith("pair"):
+        repeated = [(0, radius)] * 2
+    elif case in ("defective", "repeated-stable"):
+        repeated = [(rng.choice((radius, -radius)), 0)] * 2
+    elif repeats:
+        repeated, links = [(rng.integer(1 - radius, radius - 1), 0)] * 2, rng.integer(0, 1)
+    modes = list(repeated)
+    deciding = {"stable": [on], "unstable": [outside]}.get(case, [])
+    while room := n - sum(map(_size, modes)):
+        size = 2 if room > 1 and rng.chance(2, 5) else 1
+        fitting = [x for x in (deciding.pop() if deciding else inside) if _size(x) == size]
+        modes.append(rng.choice([x for x in fitting if x not in modes]))
+    ensure(not deciding)
+    return _disguised(rng, modes, repeated, links) / radius
+
+
+def discrete_with_parameter(rng: Stream, n: int) -> Matrix:
+    """A matrix of order 2 or 3 that is stable in discrete time for an interval of `PARAMETER`."""
+    b, c = (Rational(rng.integer(-3, 3), 2) for _ in range(2))
+    varying = rng.choice((1, -1)) * PARAMETER + c
+    if rng.chance(1, 2):
+        core = Matrix([[0, 1], [varying, b]])
+    else:
+        core = Matrix([[0, 1], [Rational(rng.nonzero(-3, 3), 4), varying]])
+    if n == 3:
+        last = Matrix([[rng.integer(-1, 1), rng.nonzero(-2, 2), Rational(rng.nonzero(-2, 2), 3)]])
+        core = Matrix.vstack(Matrix.hstack(core, Matrix.zeros(2, 1)), last)
+    P, P_inverse = map(Matrix, unimodular(rng, n, shears=1))
+    A = linalg.product(P, core, P_inverse)
+    ensure(sum(x.has(PARAMETER) for x in A) <= 2)
+    return A.T if rng.chance(1, 2) else A
+
+
+def _disguised(rng: Stream, listed: list[Mode], repeated: list[Mode], links: int) -> Matrix:
+    """An integer matrix with these modes, and `links` Jordan links among the repeated ones."""
+    modes = rng.shuffled(listed)
+    n = sum(map(_size, modes))
     starts = list(accumulate(map(_size, modes), initial=0))
     A = [[0] * n for _ in range(n)]
     for (a, b), i in zip(modes, starts, strict=False):

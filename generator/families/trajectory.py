@@ -6,7 +6,8 @@ inputs. An input is made of powers of t, exponentials, sines and cosines, `step(
 `ramp(t - T)` and `delta(t - T)`. Without `x0` the system starts at rest, and `y` and `x` are its
 responses. Without `u` there is no input and no need of `B`, and they are also called `x_zero_input`
 and `zero_input`. Without `C` only the state is asked for. Optionally `constants`, `assume` and
-`states`.
+`states`. With `time` "discrete", G is in z, and an input is made of powers of k, powers such as
+`(1/2)^k`, sines and cosines, `step(k - 2)` and `delta(k - 2)`.
 """
 
 from collections.abc import Callable
@@ -14,13 +15,14 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from sympy import Expr, S, Symbol, exp
+from sympy import Expr, S, Symbol
 
-from generator.core import laplace, signals, symbols, transfer
+from generator.core import laplace, responses, signals, symbols, transfer
 from generator.core.assumptions import Assumptions
 from generator.core.modes import combination
-from generator.core.signals import Expansion
-from generator.core.symbols import s, t
+from generator.core.responses import Expansion
+from generator.core.symbols import k, s, t
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.families import trajectory_draws
 from generator.families.common_parts import (
     constants,
@@ -59,6 +61,7 @@ family = Family(
         "u": given.expressions(given.IN_T, optional=True),
         "states": given.states(),
         **constants.GIVENS,
+        "time": given.time(),
     },
 )
 
@@ -104,14 +107,16 @@ def inputs(u: Entries) -> Signal:
 
 
 @family.step
-def U(inputs: Signal, known: Assumptions) -> Signal:
-    """The Laplace transform of the input."""
-    return transfer.unwrapped(Matrix([signals.transform(x, known) for x in Matrix([inputs])]))
+def U(inputs: Signal, known: Assumptions, time: TimeDomain) -> Signal:
+    """The Laplace transform of the input, or its z-transform."""
+    return transfer.unwrapped(
+        Matrix([responses.transform(x, known, time) for x in Matrix([inputs])])
+    )
 
 
-def _expansions(G: Signal, U: Signal = S.One, known: Assumptions = ()) -> list[Expansion]:
+def _expansions(G: Signal, U: Signal, known: Assumptions, time: TimeDomain) -> list[Expansion]:
     """The partial fractions of each entry of GU."""
-    return [signals.expansion(F, known) for F in Matrix([G]) * Matrix([U])]
+    return [responses.expansion(F, known, time) for F in Matrix([G]) * Matrix([U])]
 
 
 def _signal(expansions: list[Expansion]) -> Signal:
@@ -141,10 +146,15 @@ def causes(x0: Entries, u: Entries) -> tuple[bool, bool]:
     return x0 is not None, u is not None
 
 
+def _resolvent_times(A: Matrix, B: Matrix) -> Signal:
+    """(sI - A)⁻¹B."""
+    return transfer.transfer_function(A, B, Matrix.eye(A.rows))
+
+
 @family.step
-def free_states(A: Matrix, start: Matrix, known: Assumptions) -> list[Expansion]:
-    """The partial fractions of each entry of (sI - A)⁻¹x0."""
-    return _expansions(transfer.transfer_function(A, start, Matrix.eye(A.rows)), known=known)
+def free_states(A: Matrix, start: Matrix, known: Assumptions, time: TimeDomain) -> list[Expansion]:
+    """The partial fractions of each entry of (sI - A)⁻¹x0, times z in discrete time."""
+    return _expansions(_resolvent_times(A, start), s if time.discrete else S.One, known, time)
 
 
 family.may_use("exp_At", of="A")
@@ -154,23 +164,45 @@ family.may_use("exp_At", of="A")
 def x_zero_input(
     free_states: list[Expansion], start: Matrix, exp_At: Matrix | None = None
 ) -> Signal:
-    """The zero-input response of the state, exp(At)x0."""
+    """The zero-input response of the state, exp(At)x0 or A^k x0."""
     if not isinstance(exp_At, Matrix) or exp_At.shape != (start.rows, start.rows):
         return _signal(free_states)
     return transfer.unwrapped(Matrix([combination(start, row) for row in exp_At.tolist()]))
 
 
 @x_zero_input.mistake("entry-by-entry")
-def with_entrywise_exponential(A: Matrix, start: Matrix) -> list[Signal]:
-    """The response with exp(At) taken entry by entry, where a zero entry gives 1 or stays 0."""
-    wrong = (Matrix(*A.shape, [exp(a * t) if a else zero for a in A]) for zero in (1, 0))
+def with_entrywise_exponential(A: Matrix, start: Matrix, time: TimeDomain) -> list[Signal]:
+    """The response with exp(At) or A^k taken entry by entry; a zero entry gives 1 or stays 0."""
+    wrong = (Matrix(*A.shape, [time.mode(a) if a else zero for a in A]) for zero in (1, 0))
     return [transfer.unwrapped(M * start) for M in wrong]
 
 
 @x_zero_input.mistake("adjugate-not-transposed", credit=QUARTER)
-def with_cofactors(A: Matrix, start: Matrix, known: Assumptions) -> Signal:
+def with_cofactors(A: Matrix, start: Matrix, known: Assumptions, time: TimeDomain) -> Signal:
     """The response computed with the cofactor matrix in place of the adjugate."""
-    return _signal(free_states(A.T, start, known))
+    return _signal(free_states(A.T, start, known, time))
+
+
+@x_zero_input.mistake("one-step-late", credit=HALF)
+def without_the_factor_z(
+    A: Matrix, start: Matrix, known: Assumptions, time: TimeDomain
+) -> Signal | None:
+    """In discrete time, the inverse transform of (zI - A)⁻¹x0, whose factor z is left out."""
+    if not time.discrete:
+        return None
+    return _signal(_expansions(_resolvent_times(A, start), S.One, known, time))
+
+
+@x_zero_input.mistake("continuous-modes")
+def as_an_exponential(
+    A: Matrix, start: Matrix, known: Assumptions, time: TimeDomain
+) -> Signal | None:
+    """In discrete time, exp(Ak)x0 in place of A^k x0."""
+    return (
+        _signal(free_states(A, start, known, CONTINUOUS)).xreplace({t: k})
+        if time.discrete
+        else None
+    )
 
 
 @family.part(Kind.EXPRESSION, **_SIGNAL)
@@ -200,9 +232,9 @@ def traits(u: Entries, G: Signal | None = None) -> signals.Traits:
 
 
 @family.step
-def forced_outputs(G: Signal, U: Signal, known: Assumptions) -> list[Expansion]:
+def forced_outputs(G: Signal, U: Signal, known: Assumptions, time: TimeDomain) -> list[Expansion]:
     """The partial fractions of each entry of G(s)U(s)."""
-    return _expansions(G, U, known)
+    return _expansions(G, U, known, time)
 
 
 def _has_no_input(causes: tuple[bool, bool]) -> bool:
@@ -239,23 +271,29 @@ def at_rest(x0: Entries) -> bool:
     return x0 is None
 
 
-def without_D(system: Matrices, U: Signal, known: Assumptions) -> Signal:
+def without_D(system: Matrices, U: Signal, known: Assumptions, time: TimeDomain) -> Signal:
     """The zero-state response without the term Du."""
-    return _signal(_expansions(transfer.transfer_function(*system[:3]), U, known))
+    return _signal(_expansions(transfer.transfer_function(*system[:3]), U, known, time))
 
 
-def inverse_of_G(G: Signal, U: Signal, known: Assumptions) -> Signal | None:
+def inverse_of_G(G: Signal, U: Signal, known: Assumptions, time: TimeDomain) -> Signal | None:
     """The impulse response less any impulse, as if G had not been multiplied by U."""
     if isinstance(U, Matrix):
         return None
-    return _each(_expansions(G, known=known), response_mistakes.without_impulses)
+    expansions = _expansions(G, S.One, known, time)
+    return (
+        _signal(expansions)
+        if time.discrete
+        else _each(expansions, response_mistakes.without_impulses)
+    )
 
 
 def impulse_as_step(
-    G: Signal, U: Signal, known: Assumptions, traits: signals.Traits
+    G: Signal, U: Signal, known: Assumptions, time: TimeDomain, traits: signals.Traits
 ) -> Signal | None:
-    """The response to the integral of an input that has an impulse."""
-    return _signal(_expansions(G, U / s, known)) if traits.impulsive else None
+    """The response to the integral, or sum, of an input that has an impulse."""
+    step = responses.transform(S.One, known, time)
+    return _signal(_expansions(G, U * step, known, time)) if traits.impulsive else None
 
 
 def _each(expansions: list[Expansion], wrong: Callable[[Expansion], Expr]) -> Signal:
@@ -285,18 +323,18 @@ def _add_forced_mistake(
 _add_forced_mistake((zero_state, y), "D-forgotten", HALF, without_D)
 _add_forced_mistake((zero_state, y), "input-left-out", Fraction(0), inverse_of_G)
 _add_forced_mistake((zero_state, y), "impulse-as-step", Fraction(0), impulse_as_step)
-for _code, _credit, _wrong in response_mistakes.IN_INVERTING:
+for _code, _credit, _wrong in (*response_mistakes.IN_INVERTING, *response_mistakes.IN_SEQUENCES):
     _add_forced_mistake((zero_state, y), _code, _credit, _inverted_by(_wrong))
 
 
 @family.step
 def forced_states(
-    A: Matrix | None, B: Matrix | None, U: Signal, known: Assumptions
+    A: Matrix | None, B: Matrix | None, U: Signal, known: Assumptions, time: TimeDomain
 ) -> list[Expansion]:
     """The partial fractions of each entry of (sI - A)⁻¹BU(s)."""
     if A is None or B is None:
         raise NotApplicable
-    return _expansions(transfer.transfer_function(A, B, Matrix.eye(A.rows)), U, known)
+    return _expansions(_resolvent_times(A, B), U, known, time)
 
 
 @family.part(Kind.EXPRESSION, points=3, when=_has_both_causes, **_STATE)
@@ -339,15 +377,16 @@ def require_a_response(
     A: Matrix | None,
     constants: tuple[Symbol, ...],
     known: Assumptions,
+    time: TimeDomain,
     start: Matrix | None = None,
     G: Signal | None = None,
     U: Signal | None = None,
 ) -> None:
     """Say what to assume, if the constants leave open the only response that can be asked for."""
     if constants and A is None and G is not None and U is not None:
-        forced_outputs(G, U, known)
+        forced_outputs(G, U, known, time)
     if constants and A is not None and start is not None and U is None:
-        free_states(A, start, known)
+        free_states(A, start, known, time)
 
 
 @family.step
@@ -363,9 +402,11 @@ def provisos(
 
 
 @family.step
-def stretches(y: Signal, known: Assumptions) -> list[tuple[Expr, Expr | None, Expr]]:
+def stretches(
+    y: Signal, known: Assumptions, time: TimeDomain
+) -> list[tuple[Expr, Expr | None, Expr]]:
     """The formula of a single output between each two of its steps."""
-    return [] if isinstance(y, Matrix) else signals.pieces(y, known)
+    return [] if time.discrete or isinstance(y, Matrix) else signals.pieces(y, known)
 
 
 _INPUTS = ("step", "ramp", "exponential")
@@ -380,3 +421,13 @@ _PARTS = ("x_zero_input", "zero_input", "G", "zero_state", "y")
 def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     """Draw a system, an initial state and an input whose responses have small coefficients."""
     return trajectory_draws.system_and_input(rng, level, case, order)
+
+
+@family.discrete_draws(
+    easy=Level(("step", "impulse", "geometric"), ("zero_input", "zero_state", "y")),
+    medium=Level(("step", "impulse", "geometric", "pole-at-zero"), _PARTS),
+    hard=Level(("complex", "defective", "resonant", "ramp"), _PARTS),
+)
+def draw_in_discrete_time(rng: Stream, case: str, order: int) -> dict[str, Any]:
+    """Draw the same in discrete time, with poles that are whole numbers or halves."""
+    return trajectory_draws.discrete_system_and_input(rng, case, order)

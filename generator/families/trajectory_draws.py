@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from sympy import S, cos, denom, exp, sin
+from sympy import Add, DiracDelta, Expr, Rational, S, cos, denom, exp, sin
 
-from generator.core import laplace, transfer
-from generator.core.symbols import t
+from generator.core import laplace, sequences, transfer
+from generator.core.symbols import k, s, t
 from generator.families.common_parts import transfer_functions
 from generator.families.framework import Matrix, Stream, ensure
 from generator.families.random_systems import state_space
@@ -44,3 +44,38 @@ def system_and_input(rng: Stream, level: str, case: str, order: int) -> dict[str
     coefficients = [c for F in free_transforms for _, c in laplace.expansion(F).terms]
     ensure(largest(coefficients) <= 12 and all(denom(c) <= 2 for c in coefficients))
     return {**drawn.givens(), "x0": [x for (x,) in x0], "u": size * shape}
+
+
+def discrete_system_and_input(rng: Stream, case: str, order: int) -> dict[str, Any]:
+    """Draw the givens for a case in discrete time, in whole numbers, with A perhaps halved."""
+    scale = rng.choice((1, 2, 2))
+    *rates, rate = rng.sample([x for x in (-3, -2, -1, 1, 2, 3, 4) if x != scale], order + 1)
+    spectrum: list[complex] = list(rates)
+    if case == "complex":
+        spectrum = [rng.choice((1j, 1 + 1j, -1 + 1j, 2j))]
+    elif case in ("defective", "pole-at-zero"):
+        spectrum[1] = spectrum[0] if case == "defective" else 0
+    shape = {
+        "step": S.One,
+        "impulse": DiracDelta(k),
+        "ramp": k,
+        "geometric": Rational(rate, scale) ** k,
+        "resonant": Rational(rates[0], scale) ** k,
+    }.get(case, rng.choice((S.One, S.One, DiracDelta(k))))
+    drawn = state_space.system(rng, spectrum, direct=rng.chance(1, 4))
+    x0 = sparse(rng, order, 1)
+    for each in (drawn, drawn._replace(B=x0, D=[[0]])):
+        ensure(not state_space.cancelled_eigenvalues(each, spectrum))
+    A, B, C, D = (drawn.givens() | {"A": Matrix(drawn.A) / scale}).values()
+    forced = transfer.transfer_function(A, B, C, D) * sequences.transform(shape)
+    size = transfer_functions.clearing_gain(_coefficients(forced), most=10)
+    size *= rng.choice((1, 2, 3) if size == 1 else (1,)) * rng.choice((1, 1, -1))
+    free = Matrix([transfer.transfer_function(A, Matrix(x0), Matrix.eye(order))])
+    coefficients = [c for F in free for c in _coefficients(s * F)]
+    ensure(largest(coefficients) <= 12 and all(denom(c) <= 2 for c in coefficients))
+    return {"A": A, "B": B, "C": C, "D": D, "x0": [x for (x,) in x0], "u": size * shape}
+
+
+def _coefficients(F: Expr) -> list[Expr]:
+    """The coefficients in the sequence that has this z-transform."""
+    return [y.as_coeff_Mul()[0] for y in Add.make_args(sequences.expansion(F).signal)]

@@ -2,7 +2,8 @@
 
 Givens: `A`, `B`, `C` and, unless it is zero, `D` of x' = Ax + Bu, y = Cx + Du. With several inputs
 or outputs G is a matrix, and there are no parts `poles` and `zeros`.
-`constants` lists letters that stay in the answers, and `assume` restricts them.
+`constants` lists letters that stay in the answers, and `assume` restricts them. With `time`
+"discrete" G is in z, its static gain is G(1), and the stability region is the unit disc.
 """
 
 from typing import Any
@@ -15,6 +16,7 @@ from generator.core.assumptions import Assumptions
 from generator.core.constants import PlacedFactor
 from generator.core.controllability import controllability_matrix, observability_matrix
 from generator.core.symbols import s
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import transfer_functions, verdicts
 from generator.families.common_parts.transfer_functions import Matrices
@@ -45,6 +47,7 @@ family = Family(
         "C": given.matrix(),
         "D": given.matrix(optional=True),
         **constant_givens.GIVENS,
+        "time": given.time(),
     },
 )
 constant_givens.add_known(family, "A", "B", "C", "D")
@@ -120,42 +123,55 @@ def hidden_eigenvalues(system: Matrices, G: Expr | Matrix, known: Assumptions) -
 
 
 @family.part(Kind.NUMBER)
-def static_gain(G: Expr | Matrix) -> Expr | Matrix | Special:
-    """G(0), or `none` if an entry of G has a pole at the origin."""
+def static_gain(G: Expr | Matrix, time: TimeDomain) -> Expr | Matrix | Special:
+    """G(0), or G(1) in discrete time; `none` if an entry of G has a pole there."""
     entries = Matrix([G])
-    gains = [gain for gain in map(transfer.static_gain, entries) if gain is not None]
+    gains = [gain for x in entries if (gain := transfer.static_gain(x, time)) is not None]
     if len(gains) < len(entries):
         return Special.NONE
     return transfer.unwrapped(Matrix(*entries.shape, gains))
 
 
+@static_gain.mistake("gain-at-zero")
+def as_in_continuous_time(G: Expr | Matrix, time: TimeDomain) -> Expr | Matrix | None:
+    """In discrete time, G(0) in place of G(1)."""
+    gain = static_gain.rule.function(G, CONTINUOUS) if time.discrete else Special.NONE
+    return None if isinstance(gain, Special) else gain
+
+
 @family.step
-def gain_provisos(G: Expr | Matrix, known: Assumptions) -> Assumptions:
-    """The conditions on the constants under which G has no pole at the origin."""
-    gains = map(transfer.static_gain, Matrix([G]))
+def gain_provisos(G: Expr | Matrix, known: Assumptions, time: TimeDomain) -> Assumptions:
+    """The conditions on the constants under which G has a static gain."""
+    gains = (transfer.static_gain(x, time) for x in Matrix([G]))
     return constant_givens.dividing(gains, known)
 
 
 @family.part(Kind.CHOICE, options=verdicts.OF_A_LINEAR_SYSTEM)
-def stability(A: Matrix, known: Assumptions) -> str:
+def stability(A: Matrix, known: Assumptions, time: TimeDomain) -> str:
     """The stability verdict from A, which includes the hidden eigenvalues."""
-    return with_constants.linear_stability(A, known)
+    return with_constants.linear_stability(A, known, time)
 
 
 @stability.mistake("judged-from-poles")
-def from_the_poles(system: Matrices) -> str | None:
+def from_the_poles(system: Matrices, time: TimeDomain) -> str | None:
     """The verdict from the poles of G alone."""
     has_letters = with_constants.has_letters(*system)
-    return None if has_letters else transfer_functions.stability_from_poles(system)
+    return None if has_letters else transfer_functions.stability_from_poles(system, time)
+
+
+@stability.mistake("half-plane-test")
+def by_real_parts(A: Matrix, time: TimeDomain) -> str | None:
+    """In discrete time, the verdict from the signs of the real parts."""
+    return with_constants.linear_stability(A, ()) if time.discrete and not A.free_symbols else None
 
 
 family.step(constant_givens.A_placed)
 
 
 @family.step
-def placed_poles(G: Expr | Matrix, known: Assumptions) -> list[PlacedFactor]:
+def placed_poles(G: Expr | Matrix, known: Assumptions, time: TimeDomain) -> list[PlacedFactor]:
     """The factors of G's denominators that settle BIBO stability, each with its roots' side."""
-    return with_constants.placed_poles(Matrix([G]), known)
+    return with_constants.placed_poles(Matrix([G]), known, time)
 
 
 _BIBO = (
@@ -166,7 +182,7 @@ _BIBO = (
 
 @family.part(Kind.CHOICE, options=_BIBO)
 def bibo(placed_poles: list[PlacedFactor]) -> bool:
-    """Whether every bounded input gives a bounded output from rest: all poles are on the left."""
+    """Whether every bounded input gives a bounded output from rest: all poles are stable."""
     return all(x.side < 0 for x in placed_poles)
 
 
@@ -180,6 +196,12 @@ def from_the_eigenvalues(stability: str) -> bool:
 def with_poles_on_the_axis(placed_poles: list[PlacedFactor], stability: str) -> bool:
     """Whether no pole is on the right, though one may be on the imaginary axis."""
     return all(x.side < 0 for x in placed_poles) or stability == verdicts.STABLE.id
+
+
+@bibo.mistake("half-plane-test")
+def with_poles_on_the_left(G: Expr | Matrix, known: Assumptions, time: TimeDomain) -> bool | None:
+    """In discrete time, whether every pole has a negative real part."""
+    return all(x.side < 0 for x in placed_poles(G, known, CONTINUOUS)) if time.discrete else None
 
 
 _SISO_PARTS = ("G", "poles", "zeros", "hidden_eigenvalues")
@@ -210,18 +232,46 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
         return _two_by_two(rng, rates, hidden).givens()
     elif rng.chance(1, 3):
         rates[0] = rng.integer(0, 3)
+    return _one_by_one(rng, level, case, rates, pairs=(-2, 0)).givens()
+
+
+@family.discrete_draws(
+    easy=Level(_SISO_CASES[:3], ("G", "poles", "static_gain")),
+    medium=Level(_SISO_CASES, ("G", "poles", "zeros", "hidden_eigenvalues", "bibo")),
+    hard=Level(_MIMO_CASES, (*_MIMO_PARTS, "bibo")),
+)
+def draw_in_discrete_time(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
+    """Draw a system in whole numbers and halve its A, so that the eigenvalues are halves."""
+    rates = rng.sample((-1, 0, 1), order)
+    if case == "unstable-cancellation":
+        rates[-1] = rng.choice((-4, -3, 3, 4))
+    elif rng.chance(1, 2):
+        rates[rng.integer(0, order - 1)] = rng.choice((-3, -2, 2, 3))
+    if case in _MIMO_CASES:
+        drawn = _two_by_two(rng, rates, case.endswith("cancellation")).givens()
+    else:
+        drawn = _one_by_one(rng, level, case, rates, pairs=(-1, 1)).givens()
+    # Beside a D, halving B too keeps the zeros tidy.
+    return drawn | {"A": drawn["A"] / 2, "B": drawn["B"] / (2 if any(drawn["D"]) else 1)}
+
+
+def _one_by_one(
+    rng: Stream, level: str, case: str, rates: list[int], pairs: tuple[int, int]
+) -> state_space.System:
+    """A random SISO system for the case. `pairs` bounds the real part of any complex poles."""
+    order, hidden = len(rates), case.endswith("cancellation")
     spectrum: list[complex] = list(rates)
     if case == "feedthrough" or (hidden and level != "easy" and rng.chance(1, 4)):
         near = [p + rng.nonzero(-2, 2) for p in rates[: order - hidden]] + rates[-1:] * hidden
         drawn = state_space.with_zeros(rng, rng.shuffled(rates), near, rng.choice((1, 1, -1, 2)))
     else:
         if order == 3 and rng.chance(1, 3):
-            spectrum[:2] = [state_space.complex_pair(rng, -2, 0)]
+            spectrum[:2] = [state_space.complex_pair(rng, *pairs)]
         drawn = state_space.system(rng, spectrum, hidden=hidden)
     ensure(state_space.cancelled_eigenvalues(drawn, spectrum) == spectrum[-1:] * hidden)
     top = state_space.numerator(drawn)
     ensure(largest(top) <= 30 and state_space.has_tidy_roots(top))
-    return drawn.givens()
+    return drawn
 
 
 def _two_by_two(rng: Stream, rates: list[int], hidden: bool) -> state_space.System:

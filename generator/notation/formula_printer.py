@@ -23,13 +23,16 @@ from sympy import (
     Rational,
     S,
     Symbol,
+    cos,
     exp,
     oo,
     pi,
+    sin,
 )
 
+from generator.core.modes import approximately
 from generator.core.numbers import approximate_root
-from generator.core.symbols import s, t, u
+from generator.core.symbols import k, s, t, u
 from generator.notation.decimal_printer import Decimals, factors_of, is_angle, worked_out
 from generator.notation.elapsed_time import Elapsed, in_elapsed_time, is_delayed_time, onset
 
@@ -278,8 +281,8 @@ def _are_numbers(factors: list[Expr]) -> bool:
 
 @lru_cache(maxsize=256)
 def _is_variable(symbol: Symbol) -> bool:
-    """Whether a symbol is s, t, a state or an input, and not a parameter."""
-    return symbol in (s, t, u) or bool(re.fullmatch(r"[xu]\d+", symbol.name))
+    """Whether a symbol is s, t, k, a state or an input, and not a parameter."""
+    return symbol in (s, t, k, u) or bool(re.fullmatch(r"[xu]\d+", symbol.name))
 
 
 def _ordered_factors(factors: list[Expr]) -> list[Expr]:
@@ -293,6 +296,7 @@ def _factor_order(x: Expr) -> tuple[Any, ...]:
     if not symbols:
         return (0, x is I, base.is_Add, x.sort_key())
     shape = 0 if base.is_Symbol else 1 if base.is_Add else 2 if isinstance(x, exp) else 3
+    shape = 2 if _is_geometric(x) else shape
     shape = (
         4 if isinstance(x, Heaviside | DiracDelta) else 0 if isinstance(base, Elapsed) else shape
     )
@@ -332,6 +336,8 @@ def _term_order(term: Expr, symbols: frozenset[Symbol], ascending: bool) -> tupl
     tie = (term.has(I), rest != 1, rest.sort_key())
     if s in symbols:
         return (_degree(term, {s}) * (1 if ascending else -1), -_degree(term, own), tie)
+    if k in symbols:
+        return (*_sequence_order(term), _degree(term, {k}), tie)
     if t in symbols and all(not _is_variable(x) or x == t for x in symbols):
         term = term.xreplace(dict.fromkeys(term.atoms(Elapsed), t))
         rates = [a.args[0].coeff(t) for a in Mul.make_args(term) if isinstance(a, exp)]
@@ -339,6 +345,21 @@ def _term_order(term: Expr, symbols: frozenset[Symbol], ascending: bool) -> tupl
         return (onset(term), bool(rates), -float(rate), term.has(t), _degree(term, {t}), tie)
     names = sorted(x.name for x in own if _is_variable(x) and not x.name.startswith("u"))
     return (not own, not names, names[:1], -_degree(term, own), names, tie)
+
+
+def _is_geometric(x: Expr) -> bool:
+    """Whether x is a power such as 2^k."""
+    return isinstance(x, Pow) and k in _symbols(x.exp)
+
+
+def _sequence_order(term: Expr) -> tuple[float, bool, float]:
+    """A sort key for a sequence's terms: polynomials, falling powers, then switches in order."""
+    factors = factors_of(term)
+    starts = [k - x.args[0] for x in factors if isinstance(x, Heaviside | DiracDelta)]
+    bases = [x.base for x in factors if _is_geometric(x)]
+    size = abs(complex(approximately(bases[0], 15))) if bases and bases[0].is_number else 0
+    start = float(starts[0]) if starts and starts[0].is_Number else -1
+    return start, bool(bases) or term.has(sin, cos), -size
 
 
 def _degree(term: Expr, symbols: Collection[Expr]) -> float:

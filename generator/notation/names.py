@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
+from generator.core.symbols import k
 from generator.notation.ambiguity import Ambiguities
 from generator.notation.normalize import GREEK
 from generator.notation.trees import IMPULSE, INFINITY, ONE, PI, STEP, E, J, Node, tree_of
@@ -48,7 +49,7 @@ _SIGNAL_LETTERS = {
     "Delta": IMPULSE,
     "r": RAMP,
 }  # the rest are steps
-_SHIFTED_TIME = re.compile(r" *(?:t *(?:[-+].*)?|.*- *t *)")
+_SHIFTED_TIME = {x: re.compile(rf" *(?:{x} *(?:[-+].*)?|.*- *{x} *)") for x in "tk"}
 # Functions that we do not evaluate, and whose letters could pass for a product.
 _OTHER_FUNCTION = re.compile(
     r"(?:sinc|sgn|sign|erfc?|max|min|mod|arg|re|im|lg|ld|sh|ch|det|tr|cis|ceil|rect|tri|exp2"
@@ -72,7 +73,8 @@ class Names:
     def __init__(self, symbols: Mapping[str, Expr] | None, ambiguities: Ambiguities) -> None:
         self._symbols = symbols
         self._doubts = ambiguities
-        self._timeless = symbols is not None and "t" not in symbols  # so x1(t) is x1
+        self._time = "k" if symbols and symbols.get("k") == k else "t"
+        self._timeless = symbols is not None and self._time not in symbols  # so x1(t) is x1
         self._pattern, self._exact, self._folded = _spellings(tuple(symbols or ()))
 
     def split(self, text: str, start: int) -> list[Name]:
@@ -109,23 +111,23 @@ class Names:
         As time is not negative, step(t) is 1 and ramp(t) is t. Others are functions.
         """
         found = None if self._timeless else _SIGNAL.match(text, start)
-        if found is None or "t" not in found["argument"]:
+        if found is None or self._time not in found["argument"]:
             return None
-        letter, unshifted = found["letter"], found["argument"].strip() == "t"
+        letter, unshifted = found["letter"], found["argument"].strip() == self._time
         if letter and not self._is_signal_letter(letter, found["argument"], start):
             return None
         by_word = (name for name in (STEP, IMPULSE, RAMP) if found[name])
         function = next(by_word, _SIGNAL_LETTERS.get(letter, STEP))
         if function == IMPULSE or not unshifted:
             return Name(start, found.end(), function)
-        time = Symbol("t") if self._symbols is None else self._symbols["t"]
+        time = Symbol("t") if self._symbols is None else self._symbols[self._time]
         return Name(start, found.end("argument") + 1, ONE if function == STEP else tree_of(time))
 
     def _is_signal_letter(self, letter: str, argument: str, start: int) -> bool:
         """Whether a letter before a bracket names a signal, as in H(t - 1), and is no factor."""
-        if not _SHIFTED_TIME.fullmatch(argument):
+        if not _SHIFTED_TIME[self._time].fullmatch(argument):
             return False
-        if letter == "1" and argument != "t":
+        if letter == "1" and argument != self._time:
             return self._doubts.choose("step-or-one", True, start)
         if self._symbols is None:
             return self._doubts.choose("step", letter != "r")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from generator.notation.normalize import NormalizedText
 from generator.notation.words import word
 
-_MOST_PIECES = 8
+MOST_PIECES = 8
 # A comma is a decimal sign only where no formula can start after it.
 _NUMBER = r"(?:\d+,\d+(?= *(?:[;<\n]|, |$))|\d*\.\d+|\d+)"
 _LETTER = r"(?:pi|tau|(?!t\b)[^\W\d_](?:_?\d)?)(?![^\W_])"
@@ -57,24 +57,29 @@ def joined_pieces(normalized: NormalizedText) -> JoinedPieces | None:
         return None
     text = _INDICATOR.sub(_as_step, text)
     if text != normalized.text and not _condition().search(text):
-        return JoinedPieces(_placed(text, normalized), 0)
-    if wrapped := _WRAPPED.fullmatch(text):
-        text = wrapped[1] or wrapped[3] or _PAIRS.sub(";", wrapped[2] or "")
+        return JoinedPieces(placed(text, normalized), 0)
+    text = unwrapped(text)
     conditions = list(_condition().finditer(text))
     spans = [_Span.of(found) for found in conditions]
-    if not 0 < len(spans) <= _MOST_PIECES or all(x == ("0", None) for x in spans):
+    if not 0 < len(spans) <= MOST_PIECES or all(x == ("0", None) for x in spans):
         return None  # `for t > 0` is only a remark
-    formulas = _formulas(text, conditions)
+    formulas = formulas_of(text, conditions, ends_with_otherwise=spans[-1] == (None, None))
     if formulas is None or [x.window for x in spans] == ["1"]:
         return None
     terms = []
     for n, (formula, span) in enumerate(zip(formulas, spans, strict=True)):
         unless = "".join(f"*(1-({x.window}))" for x in spans[:n] if span.yields_to(x))
         terms.append(f"({formula})*({span.window}){unless}")
-    return JoinedPieces(_placed("+".join(terms), normalized), len(terms))
+    return JoinedPieces(placed("+".join(terms), normalized), len(terms))
 
 
-def _placed(text: str, typed: NormalizedText) -> NormalizedText:
+def unwrapped(text: str) -> str:
+    """The pieces without any `cases`, `Piecewise` or braces around them."""
+    wrapped = _WRAPPED.fullmatch(text)
+    return (wrapped[1] or wrapped[3] or _PAIRS.sub(";", wrapped[2] or "")) if wrapped else text
+
+
+def placed(text: str, typed: NormalizedText) -> NormalizedText:
     """Rewritten text, any error in which points at the start of what was typed."""
     return NormalizedText(text, [typed.origins[0]] * (len(text) + 1))
 
@@ -84,17 +89,14 @@ def _as_step(indicator: re.Match[str]) -> str:
     return f"step(t-({bound}))" if indicator["side"] == ">" else f"step(({bound})-t)"
 
 
-def _formulas(text: str, conditions: list[re.Match[str]]) -> list[str] | None:
+def formulas_of(
+    text: str, conditions: list[re.Match[str]], *, ends_with_otherwise: bool
+) -> list[str] | None:
     """The formula of each condition; None unless all stand before theirs, or all after."""
     starts = [0, *(found.end() for found in conditions)]
     ends = [*(found.start() for found in conditions), len(text)]
     between = [_bare(text[start:end]) for start, end in zip(starts, ends, strict=True)]
-    if (
-        between[0]
-        and len(conditions) > 1
-        and not between[-2]
-        and _Span.of(conditions[-1]) == (None, None)
-    ):
+    if between[0] and len(conditions) > 1 and not between[-2] and ends_with_otherwise:
         between[-2:] = between[-1], ""  # `else 0`, after pieces whose conditions follow them
     if between[0] and between[-1]:
         return None

@@ -11,6 +11,7 @@ from typing import Any
 from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Mul, Rational, Symbol
 
 from generator.core.linalg import from_entries
+from generator.core.symbols import k
 from generator.errors import InputError
 from generator.notation.ambiguity import Ambiguities, disambiguated, interpretations
 from generator.notation.choices import options_for, read_choice
@@ -33,6 +34,7 @@ from generator.notation.printer import plain
 from generator.notation.ranges import is_true, read_range
 from generator.notation.remarks import read_among_remarks
 from generator.notation.scalars import read_expression, read_number
+from generator.notation.sequence_pieces import joined_cases, with_round_brackets
 from generator.notation.trees import Node, Reading, decimals, tree_of, uncancelled, walk
 from generator.notation.values import OPEN_VOCABULARY, Kind, Special, Vocabulary
 
@@ -193,7 +195,10 @@ def _readings(
         read_bare = partial(_bare_readings, kind, vocabulary, given)
         normalized = normalized_text(text)
         in_time = vocabulary.symbols is None or "t" in vocabulary.symbols
-        if kind is Kind.EXPRESSION and in_time and (joined := joined_pieces(normalized)):
+        join = joined_pieces if in_time else None
+        if vocabulary.symbols and vocabulary.symbols.get("k") == k:
+            normalized, join = with_round_brackets(normalized), joined_cases
+        if kind is Kind.EXPRESSION and join and (joined := join(normalized)):
             # The condition of a lone piece may be only a remark, so a wrong one is reviewed.
             for reading in read_bare(joined.text):
                 yield replace(reading, far_fetched=reading.far_fetched or joined.pieces == 1)

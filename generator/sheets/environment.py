@@ -137,9 +137,12 @@ class _ValuePrinter:
 
 @lru_cache(maxsize=16)
 def environment(
-    templates: Templates, conventions: Conventions, time: TimeDomain = CONTINUOUS
+    templates: Templates, conventions: Conventions, time: TimeDomain = CONTINUOUS, index: str = "k"
 ) -> Environment:
-    """The Jinja environment for wording, with its filters, tests and global names."""
+    """The Jinja environment for wording, with its filters, tests and global names.
+
+    `index` is the letter with which state equations count discrete time.
+    """
     unit = conventions.imaginary_unit
     printer = _ValuePrinter(unit, time)
 
@@ -175,6 +178,7 @@ def environment(
         s=s,
         t=t,
         time=time,
+        time_index=index,
         in_decimals=lambda: number_style.current() is not None,
         identity=lambda n: _identity(int(n)),
     )

@@ -270,7 +270,8 @@ class Wording:
 
     @cached_property
     def _environment(self) -> Environment:
-        return environment(self.templates, self.problem.conventions, self.problem.time)
+        problem = self.problem
+        return environment(self.templates, problem.conventions, problem.time, problem.time_index)
 
     @cached_property
     def _scope(self) -> Any:

@@ -11,7 +11,7 @@ from sympy import Rational
 
 from generator.core.allowed_points import Values, allowed_points, meets
 from generator.core.assumptions import Assumptions
-from generator.core.symbols import s, t
+from generator.core.symbols import k, s, t
 from generator.notation.trees import Node, rewritten, symbols, tree_of, walk
 from grader.compare.normal_forms import Equality, all_same
 from grader.compare.symbolic import MOST_PIECES, compare_formulas, values_between_kinks
@@ -34,6 +34,8 @@ def compare_where_allowed(
     trees = [tree for item in (*keys, *given) for tree in item]
     letters = symbols(*trees) - {s, t}
     tied = any(a.relation == "==" for a in assume)
+    if k in letters:  # a sequence, which counts only at whole k
+        return Equality.UNDECIDED if tied else Equality.DIFFERENT
     if not letters or not (tied or any(_has_branches(x) for tree in trees for x in walk(tree))):
         return Equality.DIFFERENT
     points = allowed_points(letters, assume, _POINTS)

@@ -10,12 +10,15 @@ from sympy import Expr, MatrixBase, Symbol
 
 from generator.core import linalg
 from generator.core.precision import precision
+from generator.core.symbols import s
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.notation.interval_eval import BallEvaluator
 from generator.notation.trees import (
     J,
     Node,
     Reading,
     decimals,
+    expression,
     infinite_sign,
     rewritten,
     symbols,
@@ -38,6 +41,7 @@ from grader.compare.normal_forms import (
     any_same,
 )
 from grader.compare.pieces import compare_piecewise, has_switches
+from grader.compare.sequences import compare_sequences, is_sequence
 from grader.compare.symbolic import compare_formulas
 from grader.compare.tolerance import (
     EXACTLY,
@@ -135,6 +139,8 @@ def compare_typed_entry(
     true, typed = tree_of(key), entry.typed
     if infinite_sign(true) or infinite_sign(typed):
         return Equality.DIFFERENT
+    if is_sequence(true, typed):
+        return compare_sequences(true, typed, tolerance, context.magnitudes.finest)
     compare = partial(_compare_formula, tolerance=tolerance, context=context)
     if has_switches(true, typed):
         return compare_piecewise(true, typed, compare)
@@ -242,9 +248,9 @@ def _canonical_name(symbol: Symbol) -> str:
     return "s" if name == "lambda" else name
 
 
-def in_form(form: Form, reading: Reading) -> bool:
+def in_form(form: Form, reading: Reading, time: TimeDomain = CONTINUOUS) -> bool:
     """Whether the answer is typed in the required form: real, or in lowest terms."""
-    test = _is_real if form is Form.REAL else _in_lowest_terms
+    test = _is_real if form is Form.REAL else partial(_in_lowest_terms, time=time)
     return all(test(entry.typed) for entry in typed_entries(reading))
 
 
@@ -258,22 +264,39 @@ def _is_real(tree: Node) -> bool:
         return all(evaluate(node).imag.contains(0) for node in constants)
 
 
-def _in_lowest_terms(tree: Node) -> bool:
+def _in_lowest_terms(tree: Node, time: TimeDomain) -> bool:
     """Whether nothing cancels between the numerator and the denominator as typed.
 
     Partial fractions pass, unless a pole of one term cancels in the sum. A numerical factor is only
     a scaling in 2/(2s + 4), but counts in a bare fraction such as 2/4. So is a constant's
-    letter beside s: (1/M)/(s + k/M) is in lowest terms.
+    letter beside s: (1/M)/(s + k/M) is in lowest terms. A fraction in powers of 1/z is not charged
+    with the power of z that clearing those brings in.
     """
     if not symbols(tree):
         return all(map(_is_reduced, walk(tree)))
     ring = RationalForm((tree,), spare=_IRRATIONALS)
     try:
         top, bottom = ring.quotient(tree, lcd=True)
+        common = ring.common_factor(top, bottom)
+        if len(common) == 1 and _has_negative_powers(tree, s if time.discrete else Symbol("z")):
+            return True
         variables = {x for x in symbols(tree) if x.name in ("s", "z")} or symbols(tree)
-        return not ring.has_symbols(ring.common_factor(top, bottom), variables)
+        return not ring.has_symbols(common, variables)
     except NoNormalForm:
         return False
+
+
+def _has_negative_powers(tree: Node, z: Symbol) -> bool:
+    """Whether a sum in the formula has a negative power of z in it, as 1 - 2/z has."""
+
+    def is_power_of_z(node: Node) -> bool:
+        return symbols(node) == {z} and all(x.op != "+" for x in walk(node))
+
+    inside = (x for total in walk(tree) if total.op == "+" for x in walk(total))
+    return any(
+        is_power_of_z(x) and (x.op == "/" or (x.op == "^" and expression(x.args[1]).is_negative))
+        for x in inside
+    )
 
 
 def _is_reduced(node: Node) -> bool:

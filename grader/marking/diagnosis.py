@@ -263,9 +263,9 @@ class PartKeyTest(KeyTest):
 
     def _form_mistake(self, reading: Reading) -> str:
         """The code of the mistake if the answer is not in the required form, and otherwise ""."""
-        form = self.part.form
+        form, time = self.part.form, self.sheet.time
         # A slip may lead to a key that has no such form.
-        if form and not in_form(form, reading) and in_form(form, Reading(self.key)):
+        if form and not in_form(form, reading, time) and in_form(form, Reading(self.key), time):
             return f"not-{form}"
         return "" if reading.solved else "not-solved"
 

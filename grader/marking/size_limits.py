@@ -9,6 +9,7 @@ from typing import TypeGuard
 
 from sympy import Expr, I, Pow, Rational, S
 
+from generator.core.symbols import k
 from generator.notation.values import Value
 from grader.compare.entries import scalars_of
 
@@ -108,7 +109,7 @@ def _irrationals(values: list[Expr] | tuple[Expr, ...]) -> set[Expr]:
 
 def _is_plain(x: Expr) -> bool:
     """Whether it is a square root or a function of something short, nested at most once."""
-    if isinstance(x, Pow) and abs(x.exp) is not S.Half:
+    if isinstance(x, Pow) and abs(x.exp) is not S.Half and not x.exp.has(k):
         return False
     inside = list(x.args)
     deeper = _irrationals(inside)

@@ -9,6 +9,7 @@ from sympy import Expr
 from generator.core import constants, transfer
 from generator.core.assumptions import Assumptions
 from generator.core.constants import PlacedFactor
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.errors import InputError
 from generator.families.framework import Family, Matrix, given
 from generator.families.framework.parts import Rule
@@ -59,9 +60,9 @@ def A_eigenvalues(A: Matrix, known: Assumptions) -> list[Expr]:
     return constants.eigenvalues(A, known)
 
 
-def A_placed(A: Matrix, known: Assumptions) -> list[PlacedFactor]:
+def A_placed(A: Matrix, known: Assumptions, time: TimeDomain = CONTINUOUS) -> list[PlacedFactor]:
     """The factors of det(sI - A) that settle stability, each with the side of its roots."""
-    return constants.placed_factors(constants.characteristic_factors(A), known)
+    return constants.placed_factors(constants.characteristic_factors(A), known, time)
 
 
 def G_provisos(G: Expr | Matrix, known: Assumptions) -> Assumptions:

@@ -1,6 +1,7 @@
 """Parts, mistakes and draws of the rank test, shared by controllability and observability."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +11,7 @@ from generator.core import constants as with_constants
 from generator.core import controllability, linalg, rank_loss
 from generator.core.assumptions import Assumptions
 from generator.core.parameter_space import ParameterSpace
+from generator.core.time_domain import TimeDomain
 from generator.errors import InputError
 from generator.families.common_parts.parameters import answer_of, unless_a_guess
 from generator.families.framework import (
@@ -21,9 +23,11 @@ from generator.families.framework import (
     Matrix,
     Multiset,
     NotApplicable,
+    Option,
     Part,
     Special,
     Stream,
+    ensure,
     yes_no,
 )
 from generator.families.random_systems import controllable_pairs
@@ -133,6 +137,35 @@ def add_verdicts(family: Family, *adjectives: str) -> None:
             raise NotApplicable
         is_lost = lost_for.where if isinstance(lost_for, Range) else lost_for
         return bool(rank == A.rows and not is_lost)
+
+
+def add_weaker_property(
+    family: Family, name: str, options: tuple[Option, ...], acting: Callable[[Matrix], Matrix]
+) -> None:
+    """Add the discrete-time part that asks for controllability to zero, or for its dual.
+
+    `acting` turns A into the matrix that takes each of the `blocks` to the next.
+    """
+
+    @family.step
+    def with_power(
+        A: Matrix, blocks: list[Matrix], parameters: Letters, time: TimeDomain
+    ) -> Matrix:
+        """The blocks side by side, followed by the nth power of the matrix that makes them."""
+        if parameters or not time.discrete:
+            raise NotApplicable
+        return controllability.with_last_power(acting(A), linalg.side_by_side(blocks))
+
+    @family.part(Kind.CHOICE, name=name, options=options)
+    def weaker(with_power: Matrix, blocks: list[Matrix], assume: Assumptions) -> bool:
+        """Whether the columns of that power add nothing to the rank."""
+        matrices = (with_power, linalg.side_by_side(blocks))
+        return len({with_constants.rank(M, assume) for M in matrices}) == 1
+
+    @weaker.mistake("full-rank-demanded")
+    def by_the_rank_test(K: Matrix) -> bool:
+        """Whether the test matrix has full rank, which is more than is needed."""
+        return linalg.rank(K) == K.rows
 
 
 def _add_lost_for(family: Family) -> None:
@@ -245,3 +278,30 @@ def add_draws(
         return givens(
             *controllable_pairs.pair_of_rank(rng, order, wanted, inputs=2 if case in double else 1)
         )
+
+
+def add_discrete_draws(
+    family: Family, adjective: str, weaker: str, givens: Callable[..., dict[str, Any]]
+) -> None:
+    """Add the draw in discrete time, after `add_draws`. `weaker` names the weaker property's part.
+
+    In the case "nilpotent-rest", the system has only that property.
+    """
+    cases = (adjective, f"un{adjective}", "nilpotent-rest")
+    easy, hard = family.levels["easy"], family.levels["hard"]
+    plain = Level(cases, (*easy.parts, weaker))
+    letter = Symbol("a")  # k counts the time
+
+    @family.discrete_draws(easy=plain, medium=plain, hard=replace(hard, on_request={}))
+    def draw(rng: Stream, case: str, order: int) -> dict[str, Any]:
+        """Draw a pair with a parameter, or one that has both properties, neither or the weaker."""
+        if case in controllable_pairs.LOSSES:
+            losses = controllable_pairs.LOSSES[case]
+            pair = controllable_pairs.pair_with_parameter(rng, order, losses)
+            renamed = (M.xreplace({controllable_pairs.k: letter}) for M in pair)
+            return {**givens(*renamed), "parameter": letter}
+        rank = order - (case != adjective)
+        A, B = controllable_pairs.pair_of_rank(rng, order, rank)
+        extended = controllability.with_last_power(A, controllability.controllability_matrix(A, B))
+        ensure((linalg.rank(extended) > rank) == (case == cases[1]))
+        return givens(A, B)

@@ -6,8 +6,10 @@ from fractions import Fraction
 from sympy import Add, Expr, Heaviside, S
 
 from generator.core import signals
-from generator.core.signals import DelayedFractions, Expansion
-from generator.core.symbols import t
+from generator.core.responses import Expansion
+from generator.core.sequences import SequenceFractions
+from generator.core.signals import DelayedFractions
+from generator.core.symbols import k, t
 from generator.families.common_parts import transfer_functions
 from generator.families.framework import HALF, QUARTER
 
@@ -22,6 +24,8 @@ def _with_each_delay(expansion: Expansion, wrong: Callable[[Expr, Expr], Expr]) 
 
 def without_steps(expansion: Expansion) -> Expr:
     """The signal with its terms shifted in time, but not held at zero until their delays."""
+    if isinstance(expansion, SequenceFractions):
+        return expansion.undelayed.xreplace({k: k - expansion.delay})
     return _with_each_delay(expansion, signals.shifted)
 
 
@@ -38,11 +42,14 @@ def without_delays(expansion: Expansion) -> Expr:
 
 def without_impulses(expansion: Expansion) -> Expr:
     """The signal less its impulses."""
-    return expansion.signal - (expansion.impulses if isinstance(expansion, DelayedFractions) else 0)
+    may_have_some = isinstance(expansion, DelayedFractions | SequenceFractions)
+    return expansion.signal - (expansion.impulses if may_have_some else 0)
 
 
 def without_t(expansion: Expansion) -> Expr:
     """The signal with each repeated pole inverted as if it were simple."""
+    if isinstance(expansion, SequenceFractions):
+        return expansion.with_poles_simple().signal
     if not isinstance(expansion, DelayedFractions):
         return transfer_functions.without_t(expansion)
     terms = (
@@ -51,6 +58,18 @@ def without_t(expansion: Expansion) -> Expr:
         for shift in x.shifts
     )
     return Add(expansion.impulses, *terms)
+
+
+def _moved_by(steps: int) -> Callable[[Expansion], Expr]:
+    """The mistake of giving y(k - steps) for a sequence y(k)."""
+
+    def moved(expansion: Expansion) -> Expr:
+        if not isinstance(expansion, SequenceFractions):
+            return expansion.signal
+        y = expansion.signal.xreplace({k: k - steps})
+        return y * Heaviside(k - steps) if steps > 0 else y
+
+    return moved
 
 
 Inversion = tuple[str, Fraction, Callable[[Expansion], Expr]]  # a code, its credit and its signal
@@ -64,4 +83,8 @@ IN_INVERTING: tuple[Inversion, ...] = (
     ("t-dropped", HALF, without_t),
     ("impulse-left-out", HALF, without_impulses),
     *WITH_DELAYS,
+)
+IN_SEQUENCES: tuple[Inversion, ...] = (
+    ("one-step-early", HALF, _moved_by(-1)),
+    ("one-step-late", HALF, _moved_by(1)),
 )

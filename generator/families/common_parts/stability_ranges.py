@@ -8,6 +8,7 @@ from generator.core import linalg, parametric_stability
 from generator.core.parameter_space import ParameterSet, ParameterSpace, Point
 from generator.core.parametric_stability import Boundary
 from generator.core.symbols import s
+from generator.core.time_domain import TimeDomain
 from generator.families.common_parts.parameters import (
     answer_of,
     set_of,
@@ -60,17 +61,21 @@ def _add_steps(family: Family) -> None:
 
     @family.step
     def stable_values(
-        space: ParameterSpace, working_polynomial: Expr, allowed: ParameterSet
+        space: ParameterSpace, working_polynomial: Expr, allowed: ParameterSet, time: TimeDomain
     ) -> ParameterSet:
         """The allowed values for which every root of the polynomial is stable."""
-        return parametric_stability.stable_set(working_polynomial, space, allowed)
+        return parametric_stability.stable_set(working_polynomial, space, allowed, time)
 
     @family.step
     def boundary(
-        space: ParameterSpace, A: Matrix, working_polynomial: Expr, allowed: ParameterSet
+        space: ParameterSpace,
+        A: Matrix,
+        working_polynomial: Expr,
+        allowed: ParameterSet,
+        time: TimeDomain,
     ) -> Boundary:
-        """The values for which the multiplicities on the imaginary axis decide."""
-        return parametric_stability.boundary(A, working_polynomial, space, allowed)
+        """The values for which the multiplicities on the boundary decide."""
+        return parametric_stability.boundary(A, working_polynomial, space, allowed, time)
 
     @family.step
     def repeated_at(A: Matrix, boundary: Boundary, space: ParameterSpace) -> list[SystemAtPoint]:
@@ -130,15 +135,25 @@ def _add_stable_mistakes(part: Part) -> None:
         extras = (boundary.whole, boundary.marginal) if stable else ()
         return [answer_of(stable | x, space) for x in extras]
 
+    @part.mistake("half-plane-test")
+    def as_in_continuous_time(
+        working_polynomial: Expr, space: ParameterSpace, time: TimeDomain
+    ) -> Value | None:
+        """In discrete time, the values for which every real part is negative."""
+        if not time.discrete:
+            return None
+        return unless_a_guess(parametric_stability.stable_set(working_polynomial, space), space)
+
     @part.mistake("diagonal")
-    def from_the_diagonal(A: Matrix, space: ParameterSpace) -> Value | None:
-        """The values for which the diagonal entries are negative."""
-        return unless_a_guess(space.where_all(A.diagonal(), "<"), space)
+    def from_the_diagonal(A: Matrix, space: ParameterSpace, time: TimeDomain) -> Value | None:
+        """The values for which the diagonal entries are inside the stability region."""
+        growths = [x**2 - 1 if time.discrete else x for x in A.diagonal()]
+        return unless_a_guess(space.where_all(growths, "<"), space)
 
     @part.mistake("negative-trace")
-    def from_the_trace(A: Matrix, space: ParameterSpace) -> Value | None:
-        """The values for which the trace is negative."""
-        return unless_a_guess(space.where(A.trace(), "<"), space)
+    def from_the_trace(A: Matrix, space: ParameterSpace, time: TimeDomain) -> Value | None:
+        """In continuous time, the values for which the trace is negative."""
+        return None if time.discrete else unless_a_guess(space.where(A.trace(), "<"), space)
 
 
 def _add_marginal_mistakes(part: Part) -> None:
@@ -153,10 +168,12 @@ def _add_marginal_mistakes(part: Part) -> None:
         return unless_a_guess(boundary.simple, space)
 
     @part.mistake("others-ignored", credit=QUARTER)
-    def any_factor_on_the_axis(working_polynomial: Expr, space: ParameterSpace) -> Value | None:
+    def any_factor_on_the_axis(
+        working_polynomial: Expr, space: ParameterSpace, time: TimeDomain
+    ) -> Value | None:
         """The values that put one factor's roots on the axis, wherever the others lie."""
         each = (
-            parametric_stability.boundary_set(x.polynomial, space, space.assumed)
+            parametric_stability.boundary_set(x.polynomial, space, space.assumed, time)
             for x in parametric_stability.factors(working_polynomial)
         )
         return unless_a_guess(space.union(each), space)

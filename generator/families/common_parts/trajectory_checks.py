@@ -4,10 +4,11 @@ from typing import TypeAlias
 
 from sympy import Expr, Symbol
 
-from generator.core import signals, transfer
+from generator.core import sequences, signals, transfer
 from generator.core.assumptions import Assumptions
 from generator.core.delays import delayed_terms, require_causal
 from generator.core.modes import terms_of
+from generator.core.time_domain import TimeDomain
 from generator.errors import InputError, located
 from generator.families.common_parts import transfer_functions
 from generator.families.common_parts.transfer_functions import Matrices
@@ -58,12 +59,19 @@ def require_matching_sizes(
 
 
 def require_one_system(
-    A: Matrix | None, known: Assumptions, system: Matrices | None = None, G: Signal | None = None
+    A: Matrix | None,
+    known: Assumptions,
+    time: TimeDomain,
+    system: Matrices | None = None,
+    G: Signal | None = None,
 ) -> None:
     """Refuse no system at all, a G that is not causal, or a G that the matrices contradict."""
     if G is None:
         if A is None:
             raise InputError("`trajectory` needs the given `A`, or the transfer function `G`")
+    elif A is None and time.discrete:
+        with located("given `G`"):
+            sequences.require_causal(Matrix([G])[0])
     elif A is None:
         with located("given `G`"):
             for shift, F in delayed_terms(Matrix([G])[0]).items():
@@ -81,9 +89,13 @@ def _is_transfer_function_of(system: Matrices, G: Signal) -> bool:
     return all(transfer.lowest_terms(x) == 0 for x in delayed_terms(G - own).values())
 
 
-def require_short_inputs(u: Entries, known: Assumptions) -> None:
+def require_short_inputs(u: Entries, known: Assumptions, time: TimeDomain) -> None:
     """Refuse an input with no rational transform, or with too many terms or powers of t."""
     with located("given `u`"):
+        if time.discrete:
+            for y in u or ():
+                sequences.transform(y)
+            return
         for terms in (terms_of(x.added) for y in u or () for x in signals.onsets(y, known)):
             if max([len(terms), *(mode.power for mode in terms)]) > _LONGEST:
                 raise InputError(f"an input may have {_LONGEST} terms at most, up to t^{_LONGEST}")

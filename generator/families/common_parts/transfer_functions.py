@@ -10,6 +10,7 @@ from generator.core import laplace, linalg, stability, step_response, transfer
 from generator.core.modes import Mode, total
 from generator.core.numbers import compare, sign
 from generator.core.symbols import s
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.families.framework import HALF, QUARTER, Matrix, Part, Special, ensure
 from generator.families.random_systems.integer_algebra import largest
 
@@ -66,12 +67,12 @@ def hidden_eigenvalues_of(system: Matrices, G: Expr | Matrix) -> list[Expr]:
     return transfer.zeros(linalg.characteristic_polynomial(system[0]) / poles)
 
 
-def stability_from_poles(system: Matrices) -> str | None:
+def stability_from_poles(system: Matrices, time: TimeDomain = CONTINUOUS) -> str | None:
     """The stability verdict from the poles of G alone, or None if no eigenvalue is hidden."""
     poles = transfer.pole_polynomial(*system[:3])
     if poles == linalg.characteristic_polynomial(system[0]):
         return None
-    counts = stability.root_counts(poles)
+    counts = stability.root_counts(poles, time)
     if counts.right:
         return stability.UNSTABLE
     return stability.STABLE if counts.axis else stability.ASYMPTOTICALLY_STABLE

@@ -1,7 +1,7 @@
 """The `Family` class, which collects a question type's givens, steps, parts and random draw."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -21,6 +21,8 @@ LEVELS = ("easy", "medium", "hard")
 _RESERVED = ("change_of_variables", "observability_matrix", "companion")
 # Older families may have a value of their own called `feedback`, which then hides the convention.
 CONVENTIONS = (*_RESERVED, "feedback")
+
+DISCRETE_PREFIX = "discrete-"  # of the name of each case that is drawn in discrete time
 
 _MAX_ATTEMPTS = 2000
 
@@ -44,6 +46,8 @@ class Level:
     order: int | None = None
     # Cases drawn only when an exam names them, each with its own default parts.
     on_request: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Those of `on_request` that are dealt for `time = "discrete"`; if empty, all that are discrete.
+    discrete: tuple[str, ...] = ()
 
     @property
     def all_cases(self) -> tuple[str, ...]:
@@ -77,6 +81,7 @@ class Family:
     levels: dict[str, Level] = field(default_factory=dict, init=False)
     orders: tuple[int, ...] = field(default=(), init=False)
     _draw: Rule | None = field(default=None, init=False)
+    _discrete_draw: Rule | None = field(default=None, init=False)
     _upstream: dict[str, frozenset[str]] = field(default_factory=dict, init=False, repr=False)
 
     def check(self, function: F) -> F:
@@ -170,6 +175,36 @@ class Family:
 
         return add
 
+    def discrete_draws(self, **levels: Level) -> Callable[[F], F]:
+        """A decorator like `draws`, which it follows, for the draw in discrete time.
+
+        The cases become the on-request cases "discrete-CASE" of `easy`, `medium` and `hard`. The
+        function receives the plain CASE, and need not return `time`.
+        """
+
+        def add(function: F) -> F:
+            for name, level in levels.items():
+                cases = {DISCRETE_PREFIX + x: level.parts_for(x) for x in level.all_cases}
+                self.levels[name] = replace(
+                    self.levels[name],
+                    on_request={**self.levels[name].on_request, **cases},
+                    discrete=tuple(DISCRETE_PREFIX + x for x in level.cases),
+                )
+            self._discrete_draw = Rule.of(function)
+            return function
+
+        return add
+
+    def discrete_cases(self, level: str, named: Iterable[str] = ()) -> tuple[str, ...]:
+        """The cases to deal for `time = "discrete"`: the `named` ones, or else the level's own."""
+        chosen = self.level(level)
+        drawn = tuple(x for x in chosen.all_cases if x.startswith(DISCRETE_PREFIX))
+        if not drawn:
+            at_level = f" at level `{level}`" if "time" in self.givens else ""
+            raise InputError(f"`{self.name}` is not drawn in discrete time{at_level}")
+        own = tuple(DISCRETE_PREFIX + x.removeprefix(DISCRETE_PREFIX) for x in named)
+        return own or chosen.discrete or drawn
+
     def add(self, name: str, rule: Rule, part: Part | None = None) -> None:
         """Add a step or a part. Raises TypeError if its name is taken or a need is unknown."""
         known = self.names()
@@ -227,12 +262,11 @@ class Family:
         """Draw random givens, and return them as an instructor would write them."""
         chosen = self.level(level)
         self.require_drawable(level, case, order)
-        assert self._draw is not None
         case = case or rng.choice(chosen.cases)
         choices = {"rng": rng, "level": level, "case": case, "order": order or chosen.order}
         for _ in range(_MAX_ATTEMPTS):
             try:
-                drawn = self._draw(choices)
+                drawn = self._drawn(case, choices)
                 return dict(written(drawn, time=self.time_of(drawn)))
             except Redraw:
                 continue
@@ -240,6 +274,14 @@ class Family:
             f"`{self.name}` cannot draw the case `{case}` at level `{level}` and order "
             f"{choices['order']}; ask for another case or order"
         )
+
+    def _drawn(self, case: str, choices: Mapping[str, Any]) -> Any:
+        """One attempt at a draw, by the function for the case's time domain."""
+        if self._discrete_draw and case.startswith(DISCRETE_PREFIX):
+            givens = self._discrete_draw(choices, case=case.removeprefix(DISCRETE_PREFIX))
+            return {**givens, "time": "discrete"}
+        assert self._draw is not None
+        return self._draw(choices)
 
     def time_of(self, givens: Mapping[str, Any]) -> TimeDomain:
         """The time domain of these givens, which are as an instructor writes them."""

@@ -13,6 +13,7 @@ from generator.core.intervals import SIGNS
 from generator.core.linalg import Matrix, entries, from_coefficients
 from generator.core.symbols import s, t, u
 from generator.core.time_domain import CONTINUOUS, TIME_DOMAINS, TimeDomain
+from generator.core.transfer import in_positive_powers
 from generator.errors import InputError, unknown_name_error
 from generator.notation.conditions import assumption_text, read_assumptions
 from generator.notation.decimal_printer import Decimals
@@ -42,9 +43,13 @@ class NamesInTime(dict[str, Expr]):
         self.time = time
 
 
+def _time_of(names: Names) -> TimeDomain:
+    return names.time if isinstance(names, NamesInTime) else CONTINUOUS
+
+
 def _vocabulary(variables: Names | None, names: Names) -> Vocabulary:
     """A given's own variables, which are z and k in discrete time, and the problem's names."""
-    time = names.time if isinstance(names, NamesInTime) else CONTINUOUS
+    time = _time_of(names)
     own = time.renamed(variables or {})
     if time.discrete and (taken := [x for x in ("z", "k") if x in own and x in names]):
         raise InputError(f"`{taken[0]}` is its variable in discrete time; declare another letter")
@@ -128,9 +133,11 @@ def transfer_function(*, or_matrix: bool = False) -> Given:
     def read(raw: Any, names: Names) -> Any:
         if or_matrix and is_list_or_matrix(raw):
             M = matrix(IN_S).read(raw, names)
+            M = M.applyfunc(in_positive_powers) if _time_of(names).discrete else M
             return M if len(M) > 1 else M[0]
         expression(IN_S).read(raw, names)  # only to check that it is real and finite
-        return read_fraction(raw, _vocabulary(IN_S, names))
+        G = read_fraction(raw, _vocabulary(IN_S, names))
+        return in_positive_powers(G) if _time_of(names).discrete else G
 
     return Given(read)
 

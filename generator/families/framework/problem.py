@@ -11,7 +11,7 @@ from sympy import Basic, Symbol
 from generator.core.assumptions import Assumptions, CaseUndecided
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.core.symbols import s
-from generator.core.time_domain import TimeDomain
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.errors import InputError, located, unknown_name_error
 from generator.families.framework.decimals import (
     decimals_in,
@@ -105,6 +105,12 @@ class Worksheet(Mapping[str, Any]):
         found = (self._known.get(x) for x in rule.needs if x in rule.optional)
         return next((x for x in found if isinstance(x, _Refused)), None)
 
+    @property
+    def time(self) -> TimeDomain:
+        """Continuous or discrete time, as the given `time` says."""
+        found = self._start.get("time")
+        return found if isinstance(found, TimeDomain) else CONTINUOUS
+
     def refusal(self, name: str) -> str | None:
         """What must be assumed for `name` to have a value, if that is why it has none."""
         found = None if name in self else self._known.get(name)
@@ -178,10 +184,15 @@ class Problem:
         """What the given `assume` says of the letters; empty if there is none."""
         return self.values["assume"] if "assume" in self.definition.givens else ()
 
-    @cached_property
+    @property
     def time(self) -> TimeDomain:
         """Continuous or discrete time, as the given `time` says."""
-        return self.definition.time_of(self.givens)
+        return self.values.time
+
+    @property
+    def time_index(self) -> str:
+        """The letter that counts discrete time on the sheet: k, or t if a parameter is called k."""
+        return "t" if self.time.discrete and Symbol("k") in self._symbols else "k"
 
     def key_style(self, name: str, at_least: int) -> Decimals | None:
         """How to round a key so that it is still right when typed back; None to keep it exact."""

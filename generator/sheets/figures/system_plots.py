@@ -11,10 +11,11 @@ from typing import Any
 from jinja2 import pass_context
 from jinja2.runtime import Context
 from jinja2.utils import missing
-from sympy import Basic, Expr, ImmutableMatrix, MatrixBase, Symbol
+from sympy import Basic, DiracDelta, Expr, ImmutableMatrix, MatrixBase, Symbol
 
-from generator.core import stability, transfer
-from generator.core.symbols import s, states, t
+from generator.core import sequences, stability, transfer
+from generator.core.symbols import k, s, states, t
+from generator.core.time_domain import TimeDomain
 from generator.errors import InputError, located, unknown_name_error
 from generator.notation.own_answers import read_own_answer
 from generator.notation.values import Kind, Points, Special
@@ -38,6 +39,12 @@ class PlottedSystem:
     scope: Context  # of the wording
     where: Mapping[str, Any]  # a number for each letter that the values still have
 
+    @property
+    def time(self) -> TimeDomain:
+        """The question's time domain, in which passed values are read too."""
+        found: TimeDomain = self.scope["time"]
+        return found
+
     def has(self, name: str) -> bool:
         """Whether there is a value of this name. Passing any value hides all of the question's."""
         return name in self.passed if self.passed else self._own(name) is not None
@@ -48,6 +55,7 @@ class PlottedSystem:
             raise InputError(f'there is no `{name}` to draw; pass one, as in {name}="..."')
         kind, variables = _VALUES[name]
         variables = (self.state_names() or variables) if name == "f" else variables
+        variables = tuple(self.time.variable if x == t else x for x in variables)
         with located(f"`{name}`"):
             found = self.passed[name] if self.passed else self._own(name)
             value = self._read(kind, found, variables)
@@ -71,7 +79,7 @@ class PlottedSystem:
         if isinstance(G, MatrixBase):
             raise InputError('the system has several inputs or outputs; pass one entry as G="..."')
         if not G.is_rational_function(s):
-            raise InputError("G must be a ratio of polynomials in s")
+            raise InputError(f"G must be a ratio of polynomials in {self.time.letter}")
         found: Expr = G
         return found
 
@@ -119,13 +127,15 @@ class PlottedSystem:
             )
         if isinstance(value, list | tuple) and all(isinstance(x, Basic) for x in value):
             return ImmutableMatrix(value)
-        letters = {x: Symbol(x) for x in self.where} | {x.name: x for x in variables}
+        letters = {x: Symbol(x) for x in self.where} | self.time.renamed(
+            {x.name: x for x in variables}
+        )
         return read_own_answer(kind, value, self._values_named_in(str(value)) | letters)
 
     def _values_named_in(self, text: str) -> dict[str, Any]:
         """The wording's values whose names occur in the text, also within a product such as 2as."""
         words = "".join(c if c.isalnum() or c == "_" else " " for c in text).split()
-        pieces = {w[i:k] for w in words for i in range(len(w)) for k in range(i + 1, len(w) + 1)}
+        pieces = {w[i:n] for w in words for i in range(len(w)) for n in range(i + 1, len(w) + 1)}
         found = {name: self.scope.resolve_or_missing(name) for name in sorted(pieces)}
         return {name: x for name, x in found.items() if isinstance(x, Expr | MatrixBase)}
 
@@ -137,20 +147,33 @@ class PlottedSystem:
         return self._read(Kind.NUMBER, self.where[str(letter)], ())
 
 
+def _stems(Y: Expr, **options: Any) -> str:
+    """The stem plot of the sequence with this z-transform."""
+    sequences.require_causal(Y)
+    return FIGURES["stem_plot"](Y if Y.has(s) else Y * DiracDelta(k), **options)
+
+
 def _step(system: PlottedSystem, **options: Any) -> str:
+    if system.time.discrete:
+        return _stems(system.transfer_function() * s / (s - 1), **options)
     return FIGURES["step_plot"](system.transfer_function(), **options)
 
 
 def _impulse(system: PlottedSystem, **options: Any) -> str:
+    if system.time.discrete:
+        return _stems(system.transfer_function(), **options)
     return FIGURES["step_plot"](s * system.transfer_function(), **options)
 
 
 def _signal(system: PlottedSystem, **options: Any) -> str:
-    return FIGURES["time_plot"](system.value("y"), **options)
+    return FIGURES["stem_plot" if system.time.discrete else "time_plot"](
+        system.value("y"), **options
+    )
 
 
 def _poles(system: PlottedSystem, **options: Any) -> str:
     G = system.transfer_function()
+    options.setdefault("circle", system.time.discrete)
     return FIGURES["pole_zero_map"](transfer.poles(G), transfer.zeros(G), **options)
 
 
@@ -167,10 +190,13 @@ def _root_locus(system: PlottedSystem, **options: Any) -> str:
 
 
 def _eigenvalues(system: PlottedSystem, **options: Any) -> str:
+    options.setdefault("circle", system.time.discrete)
     return FIGURES["pole_zero_map"](stability.eigenvalues(system.state_matrix()), **options)
 
 
 def _phase_portrait(system: PlottedSystem, **options: Any) -> str:
+    if system.time.discrete:
+        raise InputError("a phase portrait is for continuous time only")
     if system.has("f") or not system.has("A"):
         rates = system.value("f")
         options.setdefault("around", system.equilibria())
