@@ -43,7 +43,7 @@ def test_random_pairs_agree_with_python_control():
 
 
 def test_each_draw_is_of_its_case():
-    for _, case, problem in drawn("controllability", per_case=3):
+    for _, case, problem in drawn("controllability", per_case=3, time="continuous"):
         A, B, k = (problem.values[name] for name in ("A", "B", "parameter"))
         if k is None:
             full = np.linalg.matrix_rank(control.ctrb(numeric(A), numeric(B))) == A.rows

@@ -24,7 +24,10 @@ def random_problems():
 
 def test_against_numpy_and_python_control():
     cases = {"one": "exactly one", "none": "none", "infinitely-many": "infinitely many"}
-    draws = ((case, problem) for _, case, problem in drawn("lti-equilibrium", per_case=3))
+    draws = (
+        (case, problem)
+        for _, case, problem in drawn("lti-equilibrium", per_case=3, time="continuous")
+    )
     for case, problem in (*draws, *random_problems()):
         values, answers = problem.values, problem.answers
         A, B, C, D, u = (numeric(values[name]) for name in (*"ABCD", "held"))

@@ -36,7 +36,7 @@ def test_random_pairs_agree_with_python_control():
 
 
 def test_each_draw_is_of_its_case():
-    for _, case, problem in drawn("observability", conventions=STACKED):
+    for _, case, problem in drawn("observability", conventions=STACKED, time="continuous"):
         A, C, k = (problem.values[name] for name in ("A", "C", "parameter"))
         values = range(-9, 10) if k else [0]
         pairs = {x: [numeric(M.subs(k, x) if k else M) for M in (A, C)] for x in values}

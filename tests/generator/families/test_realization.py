@@ -32,7 +32,7 @@ def assert_realizes_minimally(problem, shape=(1, 1)):
 
 @COMPANIONS
 def test_draws_agree_with_scipy(conventions):
-    for _, case, problem in drawn("realization", conventions=conventions):
+    for _, case, problem in drawn("realization", conventions=conventions, time="continuous"):
         sides = problem.values["G"].as_numer_denom()
         A, B, C, D = tf2ss(*(np.array(Poly(p, s).all_coeffs(), dtype=float) for p in sides))
         if conventions != FIRST_ROW:

@@ -26,7 +26,7 @@ def test_the_double_integrator():
 def test_draws_agree_with_numpy_scipy_and_their_case():
     verdicts = {"asymptotically-stable": "asymptotically stable"}
     verdicts |= dict.fromkeys(("stable", "repeated-stable", "repeated-pair"), "stable")
-    for _, case, problem in drawn("stability", per_case=3):
+    for _, case, problem in drawn("stability", per_case=3, time="continuous"):
         A = numeric(problem.values["A"])
         values = [complex(x) for x in problem.key("eigenvalues")]
         assert np.allclose(np.poly(values), np.poly(A), atol=1e-6)

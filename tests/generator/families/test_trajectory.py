@@ -37,7 +37,7 @@ def simulated(problem, with_start, with_input):
 
 
 def test_every_response_agrees_with_a_simulation():
-    draws = [problem for _, _, problem in drawn(NAME, per_case=1)]
+    draws = [problem for _, _, problem in drawn(NAME, per_case=1, time="continuous")]
     names = {
         (1, 0): ("x_zero_input", "zero_input"),
         (0, 1): ("x_zero_state", "zero_state"),

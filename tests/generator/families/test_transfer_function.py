@@ -24,7 +24,7 @@ def test_the_lectures_values(A, B, C, G, hidden):
 
 
 def test_draws_agree_with_python_control_and_are_of_their_case():
-    for _, case, problem in drawn(NAME):
+    for _, case, problem in drawn(NAME, time="continuous"):
         key = problem.key
         A, B, C, D = map(numeric, key("system"))
         oracle = control.ss(A, B, C, D)
