@@ -81,7 +81,8 @@ def combination(weights: Iterable[Expr], signals: Iterable[Expr]) -> Expr:
     for weight, y in zip(weights, signals, strict=True):
         for term in Add.make_args(y):
             c, varying = _split(term)
-            found[varying].append(weight * c)
+            # Sympy writes a lone (1/2)^k so, but as 2^(-k) within a product.
+            found[Pow(*varying.as_base_exp()) if varying.is_Pow else varying].append(weight * c)
     return Add(*(tidied(Add(*addends), addends) * f for f, addends in found.items()))
 
 

@@ -220,7 +220,9 @@ def _write(x: Expr, style: Style) -> str:
     if x.is_Mul or _is_reciprocal(x):
         return _product(x, style)
     if isinstance(x, Pow):
-        return style.power(x.base, x.exp)
+        base, exponent = _as_power_of_a_pole(x)
+        rounds = base != x.base and style.decimals and not style.decimals.keeps_form
+        return style.power(worked_out(base) if rounds else base, exponent)
     if x.is_Function:
         name = type(x).__name__
         argument = x.args[0]
@@ -252,6 +254,8 @@ def _product(x: Expr, style: Style) -> str:
 
 def _quotient(size: Expr, product: Expr, decimals: Decimals | None) -> tuple[Expr, Expr]:
     """What the coefficient of a product puts above and below the line."""
+    if decimals and product.has(k):  # πk/3 is written as π/3 is
+        product = product.xreplace({k: S.One})
     if decimals and (not is_angle(product) or (decimals.keeps_form and decimals.is_typed(size))):
         return decimals.quotient(size)
     return (Integer(size.p), Integer(size.q)) if isinstance(size, Rational) else (size, S.One)
@@ -337,7 +341,7 @@ def _term_order(term: Expr, symbols: frozenset[Symbol], ascending: bool) -> tupl
     if s in symbols:
         return (_degree(term, {s}) * (1 if ascending else -1), -_degree(term, own), tie)
     if k in symbols:
-        return (*_sequence_order(term), _degree(term, {k}), tie)
+        return (*_sequence_order(term), -_degree(term, {k}), term.has(sin), tie)
     if t in symbols and all(not _is_variable(x) or x == t for x in symbols):
         term = term.xreplace(dict.fromkeys(term.atoms(Elapsed), t))
         rates = [a.args[0].coeff(t) for a in Mul.make_args(term) if isinstance(a, exp)]
@@ -352,11 +356,21 @@ def _is_geometric(x: Expr) -> bool:
     return isinstance(x, Pow) and k in _symbols(x.exp)
 
 
+def _as_power_of_a_pole(x: Pow) -> tuple[Expr, Expr]:
+    """A power's base and exponent: (1/2)^k and (√2)^k for what sympy makes 2^(-k) and 2^(k/2)."""
+    if not (_is_geometric(x) and x.base.is_positive and x.base.is_number):
+        return x.base, x.exp
+    slope = x.exp.coeff(k)
+    if slope.is_Rational and x.exp == slope * k and max(abs(slope.p), slope.q) <= 2:
+        return x.base**slope, k
+    return (1 / x.base, -x.exp) if slope == -1 else (x.base, x.exp)
+
+
 def _sequence_order(term: Expr) -> tuple[float, bool, float]:
     """A sort key for a sequence's terms: polynomials, falling powers, then switches in order."""
     factors = factors_of(term)
     starts = [k - x.args[0] for x in factors if isinstance(x, Heaviside | DiracDelta)]
-    bases = [x.base for x in factors if _is_geometric(x)]
+    bases = [_as_power_of_a_pole(x)[0] for x in factors if isinstance(x, Pow) and _is_geometric(x)]
     size = abs(complex(approximately(bases[0], 15))) if bases and bases[0].is_number else 0
     start = float(starts[0]) if starts and starts[0].is_Number else -1
     return start, bool(bases) or term.has(sin, cos), -size

@@ -35,10 +35,10 @@ _LABEL_START = rf"(?:^|[,;\s]\s*(?:{any_of('words.and')}\s+)?)"
 _POWER = lazy_pattern(
     rf"{_LABEL_START}s(?:\^?\{{?(\d\d?)\}}?)? ?[=:|]\s*"
 )  # a row of a Routh table
-_NAMED = lazy_pattern(rf"{_LABEL_START}([^\W\d_]\w{{0,7}})(?:\([st]\))? ?[=:]\s*")
+_NAMED = lazy_pattern(rf"{_LABEL_START}([^\W\d_]\w{{0,7}})(?:\([stzk]\))? ?[=:]\s*")
 _NUMBERED = lazy_pattern(rf"{_LABEL_START}\(([1-9])\)(?: ?[=:]\s*|\s+)")
-_OWN_LABEL = re.compile(r"(?<!\w)[^\W\d_]\w*(?=(?:\(t\))? ?=)")
-_ENCLOSED = re.compile(r"[(\[{] ?\w+(?:\([st]\))? ?=.*[)\]}]", re.DOTALL)
+_OWN_LABEL = re.compile(r"(?<!\w)[^\W\d_]\w*(?=(?:\([tk]\))? ?=)")
+_ENCLOSED = re.compile(r"[(\[{] ?\w+(?:\([stzk]\))? ?=.*[)\]}]", re.DOTALL)
 _BLOCK = re.compile(r"([A-D])([a-z_]*)")
 # s3, s2, ... are the rows of a Routh table, whose numbers fall.
 _ENTRY = re.compile(r"(?!s_?\d)(\D*)([1-9]{1,2})")

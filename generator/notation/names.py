@@ -49,7 +49,10 @@ _SIGNAL_LETTERS = {
     "Delta": IMPULSE,
     "r": RAMP,
 }  # the rest are steps
-_SHIFTED_TIME = {x: re.compile(rf" *(?:{x} *(?:[-+].*)?|.*- *{x} *)") for x in "tk"}
+_SHIFTED_TIME = {
+    "t": re.compile(r" *(?:t *(?:[-+].*)?|.*- *t *)"),
+    "k": re.compile(r" *(?:k *(?:[-+].*)?|.*[-+] *k *)"),
+}
 # Functions that we do not evaluate, and whose letters could pass for a product.
 _OTHER_FUNCTION = re.compile(
     r"(?:sinc|sgn|sign|erfc?|max|min|mod|arg|re|im|lg|ld|sh|ch|det|tr|cis|ceil|rect|tri|exp2"

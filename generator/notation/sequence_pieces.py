@@ -13,6 +13,7 @@ from generator.notation.words import word
 
 _SQUARE = re.compile(r"(?<=[^\W\d]|[)1])\[( *k *(?:[-+] *\d+ *)?)\]")  # delta[k - 1]
 _FIRST_VALUE = re.compile(r"(?<![\w)])[a-z]\w{0,4}\((\d+)\) *= *([^,;=\n]+?) *(?=[,;\n]| and |$)")
+_EVERY = re.compile(r"(?:\b(?:all|every) +|∀ *)(?=k)")
 _N = r"\d{1,2}"
 
 
@@ -39,16 +40,18 @@ def _condition() -> re.Pattern[str]:
 
 def joined_cases(normalized: NormalizedText) -> JoinedPieces | None:
     """The text as one formula if it is written case by case, and otherwise None."""
-    text = unwrapped(normalized.text)
+    text = _EVERY.sub("", unwrapped(normalized.text))
     if re.search(r"\(k\) *=", text):
         text = _FIRST_VALUE.sub(lambda found: f"{found[2]} for k={found[1]}", text)
     conditions = list(_condition().finditer(text))
     windows = list(map(_window, conditions))
-    if not 0 < len(windows) <= MOST_PIECES or windows == ["1"]:
-        return None  # `for k >= 0` is only a remark
+    if not 0 < len(windows) <= MOST_PIECES:
+        return None
     formulas = formulas_of(text, conditions, ends_with_otherwise=bool(conditions[-1]["otherwise"]))
     if formulas is None:
         return None
+    if windows == ["1"]:  # `for k >= 0` is only a remark
+        return JoinedPieces(placed(formulas[0], normalized), 0)
     # Single values come first, so that they hold wherever they are listed.
     pieces = sorted(zip(formulas, windows, strict=True), key=lambda x: "delta" not in x[1])
     terms = [
