@@ -11,7 +11,7 @@ from generator.notation.normalize import NormalizedText
 from generator.notation.piecewise import MOST_PIECES, JoinedPieces, formulas_of, placed, unwrapped
 from generator.notation.words import word
 
-_SQUARE = re.compile(r"(?<=[^\W\d]|[)1])\[( *k *(?:[-+] *\d+ *)?)\]")  # delta[k - 1]
+_SQUARE = re.compile(r"(?<=[\w)])\[( *k *(?:[-+] *\d+ *)?)\]")  # delta[k - 1]
 _FIRST_VALUE = re.compile(r"(?<![\w)])[a-z]\w{0,4}\((\d+)\) *= *([^,;=\n]+?) *(?=[,;\n]| and |$)")
 _EVERY = re.compile(r"(?:\b(?:all|every) +|∀ *)(?=k)")
 _N = r"\d{1,2}"
