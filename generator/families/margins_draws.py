@@ -130,6 +130,8 @@ def _suits_straight_lines(L: Expr, method: MarginMethod, wanted: bool) -> bool:
     if OpenLoop.of(L).is_stable != wanted:
         return False
     loop, way = Margins(L, method=method), 1 if wanted else -1
-    (gain,), (phase,) = loop.gain_crossovers or (), loop.phase_crossovers or ()
-    angle, ratio = (frequency.approximate(x.margin).real for x in (gain, phase))
+    crossovers = (*(loop.gain_crossovers or ()), *(loop.phase_crossovers or ()))
+    if len(crossovers) != 2:  # the phase runs along -180° between two far corners
+        return False
+    angle, ratio = (frequency.approximate(x.margin).real for x in crossovers)
     return way * angle >= _LEAST_MARGIN and 1.2 < ratio**way < 500
