@@ -109,15 +109,19 @@ def read_submissions(
             run_log.notices += table.warnings
             if not table.rows:
                 run_log.notices.append(f"{table.name}: there is no row below the header")
-            if len(lock.roster) > 1 and match.may_hide_drawn_variants(lock.labels):
+            hides_draw = len(lock.variants) > 1 and match.may_hide_drawn_variants(lock.labels)
+            if hides_draw:
                 run_log.alarms.append(
-                    f"{table.name}: with no variant codes here, each student was marked on the "
-                    "roster's variant. If Moodle drew the variants, these marks are wrong: tick "
+                    f"{table.name}: with no variant codes here, each paper awaits review. If "
+                    "Moodle drew the variants, the roster's are the wrong ones: tick "
                     "`question text` in the Responses report, and download it again"
                 )
             layouts[match.description(), match.strays].append(table.name)
             found = submissions_in(table, match, lock.labels, source.member, run_log)
-            submissions += (_with_time_in_zip(x, source) for x in found)
+            submissions += (
+                _with_time_in_zip(replace(x, is_drawn=x.is_drawn or hides_draw), source)
+                for x in found
+            )
     _require_wishes(hints, lock, headers)
     if alone and not layouts:
         first = f"; the first is {unread[0].reason}" if unread else ""

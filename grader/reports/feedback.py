@@ -9,7 +9,7 @@ from pathlib import Path
 from generator.errors import InputError
 from generator.exam.roster import file_stems
 from generator.exam.variants import Setup, Variant
-from generator.notation.printer import plain
+from generator.notation.printer import as_read
 from generator.notation.reader import Unreadable
 from generator.notation.units import read_answer
 from generator.sheets.markup import to_latex, to_typst
@@ -216,7 +216,7 @@ def _typeset_reading(part: PartResult, wording: Wording) -> Markdown:
         except Unreadable:
             continue
         for reading in readings:
-            if plain(reading.value, problem.conventions.imaginary_unit, time=problem.time) == text:
+            if as_read(reading, problem.conventions.imaginary_unit, problem.time) == text:
                 shown = wording.value(reading.value)
                 return shown if _can_be_typeset(shown) else ""
     return ""

@@ -109,6 +109,7 @@ def test_a_quizs_report_without_the_question_text_raises_an_alarm(exam, tmp_path
     report = responses_report(tmp_path / "report.html", attempts, question_text=False)
     (alarm,) = kalmark.grade(exam / "out", report, tmp_path / "marks").alarms
     assert "tick `question text`" in alarm
+    assert "variant" in [row["part"] for row in rows(tmp_path / "marks" / "review.csv")]
 
 
 @pytest.mark.parametrize(
