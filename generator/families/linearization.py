@@ -1,9 +1,9 @@
 """The linear model of a nonlinear system about a given equilibrium.
 
 Givens: `f` and `g` list the right-hand sides of x' = f(x, u) and y = g(x, u), in x1, x2, ... and
-u (or u1, u2, ...). `x` and `u` are the equilibrium's state and input. Without `g`, only A, B and
-the verdict are asked. `states` gives the states names of their own, `constants` lists letters that
-stay in the answers, and `assume` restricts them.
+u (or u1, u2, ...). `x` and `u` are the equilibrium's state and, if there is one, input. Without
+`g`, only A, B and the verdict are asked. `states` gives the states names of their own, `constants`
+lists letters that stay in the answers, and `assume` restricts them.
 """
 
 from typing import Any
@@ -47,7 +47,7 @@ family = Family(
         "f": given.expressions(NAMES),
         "g": given.expressions(NAMES, optional=True),
         "x": given.expressions(),
-        "u": state_equations.numbers(),
+        "u": state_equations.numbers(optional=True),
         "states": given.states(),
         **constant_givens.GIVENS,
     },
@@ -63,7 +63,7 @@ def variables(f: Functions, states: States | None) -> States:
 
 
 @family.step
-def held(f: Functions, g: Functions | None, u: Functions) -> Substitution:
+def held(f: Functions, g: Functions | None, u: Functions | None) -> Substitution:
     """The constant value of each input."""
     return state_equations.input_values(f, g, u)
 
@@ -78,8 +78,9 @@ def point(x: Functions, variables: States, held: Substitution) -> Substitution:
 def slopes(
     f: Functions, g: Functions | None, held: Substitution, variables: States
 ) -> dict[str, Matrix]:
-    """The Jacobians at a general point, by the names A, B and, if there is a g, C and D."""
-    return linearization.jacobians(f, g or (), list(held), variables)
+    """The Jacobians at a general point, by the names A to D, if there are a g and an input."""
+    found = linearization.jacobians(f, g or (), list(held), variables)
+    return {name: J for name, J in found.items() if held or name in "AC"}
 
 
 @family.check
@@ -87,13 +88,13 @@ def check_states(
     f: Functions,
     g: Functions | None,
     x: Functions,
-    u: Functions,
+    u: Functions | None,
     states: States | None,
     constants: States,
 ) -> None:
     """Raise InputError unless f, g and `x` agree on the number of states."""
     state_equations.require_names(f, g, states, constants)
-    if states and any(value.has(*states) for value in (*x, *u)):
+    if states and any(value.has(*states) for value in (*x, *(u or ()))):
         raise InputError("`x` and `u` are constant values, so they cannot name a state")
     if len(x) != len(f):
         raise InputError(f"`x` has {len(x)} values, but f has {len(f)} states; give one for each")

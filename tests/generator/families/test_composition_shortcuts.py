@@ -92,16 +92,16 @@ def test_a_part_that_letters_leave_open_says_how_to_fix_them():
 def test_constants_are_declared_once_and_an_interval_names_its_state():
     problem = kalmark.compose(
         ["equilibria.equilibria", "linearization.A"],
-        f=["omega", "-a sin(theta) - omega + u"],
+        f=["omega", "-a sin(theta) - omega"],
         states=["theta", "omega"],
         x="[0; 0]",
-        u=0,
         interval="[0, 2pi)",
         constants=["a"],
         assume="a > 0",
     )
     assert problem.statement.count("real constant") == 1
     assert "\\theta <" in problem.prompts["equilibria"]
+    assert problem.answers["A"] == "[[0, 1], [-a, -1]]" and "input" not in problem.prompts["A"]
 
 
 def test_an_equation_is_not_repeated_in_the_sentence_after_it():
