@@ -78,7 +78,8 @@ def pose_composed(
     }
     shared_givens.require_plain_names(givens, varied)
     formulas = [[x.get("where"), x.get("givens"), _formula(x)] for x in parts]
-    typed = [*varied_as_typed, *sorted(decimals_in([givens, formulas]))]
+    data = {name: x for name, x in givens.items() if name != "specs"}  # bounds set no number style
+    typed = [*varied_as_typed, *sorted(decimals_in([data, formulas]))]
     family = Family(NAME, OWN_TOPIC, shared_givens.readers(givens, parts, lead))
     question = pose(family, givens, conventions, varied, typed)
     composer = _Composer(question, Plan(question, parts, varied, lead), varied, typed)
