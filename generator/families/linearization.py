@@ -198,10 +198,10 @@ def verdict(
     """The stability of the equilibrium, as far as linearization decides it."""
     if placed:
         return with_constants.by_linearization(placed)
-    if isinstance(eigenvalues, Multiset) and set(eigenvalues) != set(stability.eigenvalues(A)):
-        if not eigenvalues or not all(x.is_number for x in eigenvalues):
-            raise NotApplicable  # a student's wrong answer
-        return _BY_RIGHTMOST[max(sign(x.as_real_imag()[0]) for x in eigenvalues)]
+    if eigenvalues is not None:
+        side = verdicts.side_of_wrong_roots(eigenvalues, stability.eigenvalues(A))
+        if side is not None:
+            return _BY_RIGHTMOST[side]
     return stability.by_linearization(A)
 
 

@@ -37,6 +37,7 @@ from generator.families.framework import (
 )
 from generator.families.random_systems import state_space
 from generator.families.random_systems.integer_algebra import largest
+from generator.notation.values import Multiset
 
 family = Family(
     "transfer-function",
@@ -146,9 +147,18 @@ def gain_provisos(G: Expr | Matrix, known: Assumptions, time: TimeDomain) -> Ass
     return constant_givens.dividing(gains, known)
 
 
+family.may_use("eigenvalues", of="A")
+
+
 @family.part(Kind.CHOICE, options=verdicts.OF_A_LINEAR_SYSTEM)
-def stability(A: Matrix, known: Assumptions, time: TimeDomain) -> str:
+def stability(
+    A: Matrix, known: Assumptions, time: TimeDomain, eigenvalues: Multiset | None = None
+) -> str:
     """The stability verdict from A, which includes the hidden eigenvalues."""
+    if eigenvalues is not None and not A.free_symbols:
+        true = with_constants.eigenvalues(A, known)
+        if (side := verdicts.side_of_wrong_roots(eigenvalues, true, time)) is not None:
+            return verdicts.OF_A_LINEAR_SYSTEM[side + 1].id
     return with_constants.linear_stability(A, known, time)
 
 
@@ -181,8 +191,17 @@ _BIBO = (
 
 
 @family.part(Kind.CHOICE, options=_BIBO)
-def bibo(placed_poles: list[PlacedFactor]) -> bool:
+def bibo(
+    G: Expr | Matrix,
+    placed_poles: list[PlacedFactor],
+    time: TimeDomain,
+    poles: Multiset | None = None,
+) -> bool:
     """Whether every bounded input gives a bounded output from rest: all poles are stable."""
+    if poles is not None and isinstance(G, Expr) and not with_constants.has_letters(G):
+        side = verdicts.side_of_wrong_roots(poles, with_constants.poles(G, ()), time)
+        if side is not None:
+            return side < 0
     return all(x.side < 0 for x in placed_poles)
 
 

@@ -61,6 +61,17 @@ def test_a_verdict_follows_from_the_students_eigenvalues():
     assert verdicts(problem, **typed | {"eigenvalues": "-1 ± 2.83j"})[-1] == "incorrect"
 
 
+def test_stability_and_bibo_follow_from_the_students_roots():
+    parts = [
+        "stability.eigenvalues",
+        *(f"transfer-function.{x}" for x in ("stability", "poles", "bibo")),
+    ]
+    problem = kalmark.compose(parts, A="[0 1; -2 -3]", B="[0; 1]", C="[1 0]")
+    found = verdicts(problem, eigenvalues="1, 2", stability="unstable", poles="1, 2", bibo="no")
+    assert found == ["partial", "follow-through"] * 2
+    assert verdicts(problem, poles="-1, -2", bibo="no") == ["correct", "incorrect"]
+
+
 @pytest.mark.parametrize(
     ("G", "top", "bottom"),
     [
