@@ -1,5 +1,6 @@
 """A plot's axes, ticks and frame, and curves clipped to it."""
 
+import cmath
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -24,7 +25,9 @@ def inside(points: Complexes, size: complex) -> NDArray[np.bool_]:
 
 def clipped(points: Complexes, size: complex) -> list[Complexes]:
     """The pieces of a curve in the rectangle from 0 to `size`, each extended to the edge."""
-    edges = np.flatnonzero(np.diff(inside(points, size), prepend=False, append=False))
+    is_inside = np.zeros(len(points) + 2, dtype=bool)
+    is_inside[1:-1] = inside(points, size)
+    edges = np.flatnonzero(is_inside[1:] != is_inside[:-1]).tolist()
     pieces = []
     for start, stop in zip(edges[::2], edges[1::2], strict=True):
         before = _crossing(points[start], points[start - 1], size) if start else []
@@ -61,7 +64,8 @@ def thinned(curves: Sequence[Complexes], tolerance: float = TOLERANCE) -> list[t
 
 def _crossing(inner: complex, outer: complex, size: complex) -> list[complex]:
     """The point where the segment leaves the rectangle, as a list; empty if `outer` is NaN."""
-    if not np.isfinite(outer):
+    inner, outer = complex(inner), complex(outer)  # numpy's scalars are slow
+    if not cmath.isfinite(outer):
         return []
     share = 1.0
     for a, b, high in ((inner.real, outer.real, size.real), (inner.imag, outer.imag, size.imag)):

@@ -6,6 +6,7 @@ A position is the complex number x + iy, in printer's points, with y upwards.
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import lru_cache
 from typing import TypeAlias
 
 from generator.sheets.figures.labels import FONT_SIZE, extent
@@ -132,6 +133,12 @@ class Drawing:
         )
 
 
+@lru_cache(maxsize=8192)  # a stored drawing's lengths are tenths of a point, so they recur
+def length_text(length: float) -> str:
+    """A length in its shortest decimal form."""
+    return f"{length:g}"
+
+
 def line(*points: complex, pen: Pen = Pen.PLAIN) -> Line:
     """An unfilled polyline through the points."""
     return Line(points, pen)
@@ -189,7 +196,7 @@ def _bounding_points(item: Item) -> tuple[complex, ...]:
 
 def _moved(item: Item, origin: complex, scale: float) -> Item:
     if isinstance(item, Line):
-        return Line(tuple((p - origin) * scale for p in item.points), item.pen, item.fill)
+        return Line(tuple([(p - origin) * scale for p in item.points]), item.pen, item.fill)
     if isinstance(item, Circle):
         return replace(item, centre=(item.centre - origin) * scale, radius=item.radius * scale)
     return Label((item.at - origin) * scale, item.latex, item.anchor)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache, reduce
-from operator import add, itemgetter, mul
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -98,16 +98,19 @@ def _evaluator(e: Expr, variables: tuple[Symbol, ...]) -> Evaluator:
         return lambda x: constant
     if isinstance(e, Mul) and e.args[0].is_Rational:  # saves a call for each term
         factor, rest = _constant(e.args[0]), _evaluator(e.as_two_terms()[1], variables)
+        if len(e.args) == 2 and e.args[1] in variables:  # and a second call for a linear term
+            index = variables.index(e.args[1])
+            return lambda x: factor * x[index]
         return lambda x: factor * rest(x)
     parts = [_evaluator(arg, variables) for arg in e.args]
     if e.is_Add or e.is_Mul:
-        return reduce(lambda f, g: _joined(add if e.is_Add else mul, f, g), parts)
+        return reduce(_sum if e.is_Add else _product, parts)
     if isinstance(e, Pow) and e.exp in (2, 3):  # common, and quicker than numpy's power
         base = parts[0]
         return (lambda x: (b := base(x)) * b) if e.exp == 2 else lambda x: (b := base(x)) * b * b
     if isinstance(e, Pow) and e.exp in (4, 5, 6):
         lower, base = _evaluator(e.base ** (e.exp - 1), variables), parts[0]
-        return _joined(mul, lower, base)
+        return _product(lower, base)
     function = _FUNCTIONS.get(type(e).__name__)
     if function is None:
         raise NothingToDraw
@@ -116,8 +119,12 @@ def _evaluator(e: Expr, variables: tuple[Symbol, ...]) -> Evaluator:
     return lambda x: function(*[part(x) for part in parts])
 
 
-def _joined(operator: Callable[[Any, Any], Any], f: Evaluator, g: Evaluator) -> Evaluator:
-    return lambda x: operator(f(x), g(x))
+def _sum(f: Evaluator, g: Evaluator) -> Evaluator:
+    return lambda x: f(x) + g(x)
+
+
+def _product(f: Evaluator, g: Evaluator) -> Evaluator:
+    return lambda x: f(x) * g(x)
 
 
 @lru_cache(maxsize=1024)

@@ -36,8 +36,7 @@ MAX_STEPS = 240
 SHORTEST = 9  # in steps
 STOP_CELL, START_CELL = 2.6, 7.0  # cell sizes: near another path, a path stops or may not start
 _STRAIGHT = 0.03  # radians a step
-_ROW = 1000.0  # more cells than any row has
-_AROUND = [i + _ROW * j for i in (-1, 0, 1) for j in (-1, 0, 1)]
+_ROW = 1000  # more cells than any row has
 
 
 class _OccupiedCells:
@@ -45,15 +44,16 @@ class _OccupiedCells:
 
     def __init__(self, cell: float) -> None:
         self._cell = cell
-        self._taken: set[float] = set()
+        self._taken: set[int] = set()
 
     def __contains__(self, p: complex) -> bool:
         return p.real // self._cell + _ROW * (p.imag // self._cell) in self._taken
 
     def add(self, path: Path) -> None:
         side = self._cell
-        cells = {p.real // side + _ROW * (p.imag // side) for p in path}
-        self._taken.update([cell + way for cell in cells for way in _AROUND])
+        cells = {int(p.real // side + _ROW * (p.imag // side)) for p in path}
+        cells.update([x + 1 for x in cells], [x - 1 for x in cells])
+        self._taken.update(cells, [x + _ROW for x in cells], [x - _ROW for x in cells])
 
 
 def trajectories(field: Field, size: complex, equilibria: Iterable[complex]) -> list[Path]:

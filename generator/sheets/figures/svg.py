@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from operator import attrgetter
 
-from generator.sheets.figures.drawing import Drawing, Fill, Line, Pen, Shape
+from generator.sheets.figures.drawing import Drawing, Fill, Line, Pen, Shape, length_text
 
 
 def view_box(drawing: Drawing) -> str:
@@ -28,7 +28,8 @@ def _outlines(alike: Sequence[Shape]) -> Iterator[str]:
     paths = []
     for shape in alike:
         if isinstance(shape, Line):
-            paths.append("M" + " ".join([f"{p.real:g},{p.imag:g}" for p in shape.points]))
+            points = [f"{length_text(p.real)},{length_text(p.imag)}" for p in shape.points]
+            paths.append("M" + " ".join(points))
         else:
             at = shape.centre
             yield f"<circle cx='{at.real:g}' cy='{at.imag:g}' r='{shape.radius:g}'"

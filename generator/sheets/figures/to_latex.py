@@ -1,8 +1,18 @@
 """Drawings in LaTeX with no package: the kernel's `picture`, painted by PDF path operators."""
 
 from collections.abc import Sequence
+from functools import cache
 
-from generator.sheets.figures.drawing import Circle, Drawing, Label, Line, Shape
+from generator.sheets.figures.drawing import (
+    Circle,
+    Drawing,
+    Fill,
+    Label,
+    Line,
+    Pen,
+    Shape,
+    length_text,
+)
 from generator.sheets.figures.labels import Maths
 from generator.sheets.text.latex import escaped
 
@@ -51,19 +61,24 @@ def _label(label: Label, maths: Maths) -> str:
 
 
 def _path(shape: Shape) -> str:
-    pen, fill = shape.pen, shape.fill
+    state, paint = _painting(shape.pen, shape.fill)
+    return f"{state} {_polyline(shape) if isinstance(shape, Line) else _circle(shape)} {paint}"
+
+
+@cache
+def _painting(pen: Pen | None, fill: Fill | None) -> tuple[str, str]:
+    """The operators that come before and after the outline of a shape with this pen and fill."""
     state = []
     if pen:
         dashes = f"{pen.dash:g}" if pen.dash else ""
         state.append(f"{pen.width:g} w {1 - pen.ink:g} G [{dashes}] 0 d")
     if fill:
         state.append(f"{1 - fill.value:g} g")
-    outline = _polyline(shape) if isinstance(shape, Line) else _circle(shape)
-    return " ".join([*state, outline, "b" if pen and fill else "S" if pen else "f"])
+    return " ".join(state), "b" if pen and fill else "S" if pen else "f"
 
 
 def _polyline(shape: Line) -> str:
-    first, *rest = [f"{p.real:g} {p.imag:g}" for p in shape.points]
+    first, *rest = [f"{length_text(p.real)} {length_text(p.imag)}" for p in shape.points]
     return f"{first} m " + " l ".join(rest) + " l"
 
 

@@ -26,6 +26,12 @@ from generator.sheets.maths.tree import (
 MAX_DEPTH = 110  # an answer may have 50 levels, and a fraction counts twice
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|[0-9]+(?:\.[0-9]+)?|.", re.DOTALL)
+# A matrix of small polynomials is one token, because its cells recur and can be parsed once each.
+_PLAIN_CELLS = r"(?:[-+0-9a-z &]|[_^]\{[0-9]\}|\\\\ )++"
+_MATRIX_START, _MATRIX_END = r"\begin{bmatrix} ", r"\end{bmatrix}"
+_MATRIX_OR_TOKEN = re.compile(
+    f"{re.escape(_MATRIX_START)}{_PLAIN_CELLS}{re.escape(_MATRIX_END)}|{_TOKEN.pattern}", re.DOTALL
+)
 _SPACES = re.compile(r"[\t\n][ \t\n]*| [ \t\n]+")
 _LENGTH = re.compile(r" *(-?(?:\d{1,2}(?:\.\d*)?|\.\d+)) *(pt|em|ex|mm|cm) *", re.ASCII)
 _EMS = {"pt": 0.1, "em": 1, "ex": 0.43, "mm": 0.28, "cm": 2.8}
@@ -50,12 +56,28 @@ def parse(latex: str) -> Node:
     return replace(grid, columns="c") if len(grid.rows) > 1 else grid.rows[0][0]
 
 
+@lru_cache(maxsize=1024)
+def _plain_matrix(token: str) -> Node:
+    """The tree of a matrix that is a single token."""
+    inside = token.removeprefix(_MATRIX_START).removesuffix(_MATRIX_END)
+    rows = [tuple(_cell(x.strip()) for x in line.split("&")) for line in inside.split("\\\\")]
+    if len(rows) > 1 and rows[-1] == ((),):
+        rows.pop()
+    left, right, columns, kind = known.ENVIRONMENTS["bmatrix"]
+    return Fenced(left, Grid(tuple(rows), columns, kind), right)
+
+
+@lru_cache(maxsize=4096)
+def _cell(latex: str) -> Row:
+    return _Parser(latex).grid("", "c", "matrix").rows[0][0]
+
+
 class _Parser:
     """A recursive-descent parser over the tokens of one formula."""
 
     def __init__(self, latex: str) -> None:
-        spaced = _SPACES.sub(" ", latex)
-        self._tokens: list[str] = ["", *reversed(_TOKEN.findall(spaced))]  # the next is last
+        spaced = _SPACES.sub(" ", latex) if "  " in latex or not latex.isprintable() else latex
+        self._tokens: list[str] = ["", *reversed(_MATRIX_OR_TOKEN.findall(spaced))]  # next is last
         self._depth = 0
 
     def grid(self, end: str, columns: str, kind: str) -> Grid:
@@ -153,6 +175,8 @@ class _Parser:
             return _COMMON[token]
         if token[0] in "0123456789":
             return Atom(token, Role.NUMBER)
+        if token.startswith(_MATRIX_START):
+            return _plain_matrix(token)
         if token == "{" or (token[0] == "\\" and len(token) > 1):
             self._depth += 1
             if self._depth > MAX_DEPTH:

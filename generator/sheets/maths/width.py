@@ -70,7 +70,7 @@ def width(node: Node | None) -> float:
     if isinstance(node, Atom):  # by far the commonest, and `match` is slow
         return _CHARACTERS.get(node.text) or _atom_width(node)
     if isinstance(node, tuple):
-        return sum(map(width, node))
+        return width(node[0]) if len(node) == 1 else sum(map(width, node))
     match node:
         case Scripts(base, below, above):
             return width(base) + 0.85 * max(width(below), width(above))

@@ -1,3 +1,4 @@
+from random import Random
 from xml.etree import ElementTree
 
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import strategies as st
 
 from generator.errors import InputError
 from generator.sheets.maths import to_breakable_mathml, to_latex, to_mathml, to_plain, to_typst
+from generator.sheets.maths.parser import parse
 from tests.support.papers import CONSTRUCTS
 
 TARGETS = (to_latex, to_typst, to_mathml, to_breakable_mathml, to_plain)
@@ -110,3 +112,21 @@ def test_long_inline_mathml_can_break_and_loses_nothing():
 )
 def test_plain_text_has_the_brackets_that_its_meaning_needs(latex, plain):
     assert to_plain(latex) == plain
+
+
+def test_a_plain_matrix_is_parsed_and_refused_as_any_other_is():
+    def outcome(latex):
+        try:
+            return parse(latex)
+        except InputError as error:
+            return str(error).partition("`: ")[2]
+
+    draw, refused = Random(1), 0
+    pieces = ["1", "-", "12", " ", "s", "x_{1}", "^{2}", " + ", "&", " & ", r" \\ ", r"\\ "]
+    for _ in range(400):
+        rest = "".join(draw.choices(pieces, k=draw.randint(1, 9))) + r"\end{bmatrix}^T"
+        # With a space before its name, the matrix is read token by token.
+        plain = outcome(r"A \begin{bmatrix} " + rest)
+        assert plain == outcome(r"A \begin {bmatrix} " + rest), rest
+        refused += isinstance(plain, str)
+    assert 0 < refused < 100
