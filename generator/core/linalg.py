@@ -31,6 +31,7 @@ from sympy.core.mul import _keep_coeff
 from sympy.polys.matrices import DomainMatrix
 
 from generator.core import rationals
+from generator.core.constructors import matrix_of
 from generator.core.number_fields import degree_bound, is_small_field, require_tractable
 from generator.core.numbers import polynomial
 from generator.core.rationals import Placeholders
@@ -42,7 +43,8 @@ Matrix: TypeAlias = ImmutableMatrix
 
 def entries(M: Matrix) -> Sequence[Expr]:
     """The entries of M, row by row."""
-    return M.flat()
+    # An immutable matrix stores them, and `flat` would convert each one again.
+    return list(M.args[2].args) if type(M) is Matrix else M.flat()
 
 
 def rows(M: Matrix) -> list[Sequence[Expr]]:
@@ -58,7 +60,7 @@ def from_rows(lines: Sequence[Sequence[Expr | int]]) -> Matrix:
 
 def from_entries(height: int, width: int, values: Iterable[Expr | int]) -> Matrix:
     """The matrix of this shape whose entries, row by row, are `values`."""
-    return Matrix(height, width, list(values))
+    return matrix_of(height, width, list(values))
 
 
 def side_by_side(blocks: Sequence[Matrix]) -> Matrix:

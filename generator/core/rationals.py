@@ -31,6 +31,7 @@ from sympy.polys.domains import Domain
 from sympy.polys.polyclasses import DMP
 from sympy.polys.polyutils import dict_from_expr
 
+from generator.core.constructors import sum_of
 from generator.core.number_fields import is_small_field
 
 _Value = TypeVar("_Value", Expr, ImmutableMatrix)
@@ -87,7 +88,7 @@ def fraction(f: Expr, x: Symbol) -> tuple[fmpq_poly, fmpq_poly] | None:
 
 def expression(p: fmpq_poly, x: Expr) -> Expr:
     """A flint polynomial as a sympy expression in x."""
-    return Add(*(_term(int(c.p), int(c.q), x, i) for i, c in enumerate(p.coeffs()) if c))
+    return sum_of([_term(int(c.p), int(c.q), x, i) for i, c in enumerate(p.coeffs()) if c])
 
 
 @lru_cache(maxsize=4096)

@@ -44,6 +44,7 @@ _CONSTANTS: dict[Expr, Callable[[], acb]] = {
 }
 
 
+@lru_cache(maxsize=256)
 def generic_value(symbol: Symbol, seed: int = 0) -> fmpq:
     """A number from 1/2 to 3/2 that depends only on the symbol's name and the seed."""
     scrambled = zlib.crc32(f"{seed} {symbol.name}".encode()) ** 3 % 1_000_003

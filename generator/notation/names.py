@@ -187,6 +187,7 @@ def _may_be_a_function(names: list[Name], text: str) -> bool:
     return len(names) > 2 or not isinstance(names[-1].meaning, str)  # t sin(t) is plain enough
 
 
+@lru_cache(maxsize=256)
 def _variable(stem: str, index: str) -> Node:
     stem = "lambda" if stem == "lamda" else _GREEK_NAMES.get(stem, stem)
     return tree_of(Symbol(stem + (index[1:] if index[1:].isdigit() and index[0] == "_" else index)))

@@ -8,10 +8,11 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from typing import Any
 
-from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Mul, Rational, Symbol
+from sympy import Expr, ImmutableMatrix, Integer, MatrixBase, Mul, Rational, Symbol
 
+from generator.core.constructors import product_of, reciprocal_of, sum_of
 from generator.core.linalg import from_entries
-from generator.core.symbols import k
+from generator.core.symbols import k, s
 from generator.errors import InputError
 from generator.notation.ambiguity import Ambiguities, disambiguated, interpretations
 from generator.notation.choices import options_for, read_choice
@@ -43,6 +44,8 @@ _WHOLE = r"(?:0|[1-9][0-9]{0,17})"
 _INTEGER = re.compile(rf"-?{_WHOLE}")
 _NESTED_ROWS = re.compile(r"\], ?\[")
 _POWER = re.compile(r"([a-z][0-9]?)(?:\^([1-9][0-9]?))?")
+_QUOTIENT = re.compile(rf"({_WHOLE}|\([-+*^ s0-9]+\))/(\([-+*^ s0-9]+\))")
+_SIGN = re.compile(r"(?<=\w) ?([-+]) ?")
 _MOST_FACTORS = 4  # so that no degree passes the grammar's limit
 
 __all__ = [
@@ -147,6 +150,8 @@ def _condition(text: str, names: tuple[str, ...]) -> Node:
 @lru_cache(maxsize=1024)
 def _given(kind: Kind, text: str, vocabulary_key: tuple[Any, ...]) -> Any:
     vocabulary = _vocabulary(*vocabulary_key)
+    if kind is Kind.EXPRESSION and (quotient := _integer_quotient(text, vocabulary)) is not None:
+        return Reading(quotient)
     try:
         # A key is ours or the instructor's, and a matrix of formulas may well be long.
         return next(_readings(kind, text, vocabulary, 10 * CHARACTERS, given=True))
@@ -282,6 +287,23 @@ def _integer_matrix(text: str) -> ImmutableMatrix | None:
     return from_entries(len(rows), len(rows[0]), map(int, flat))
 
 
+def _integer_quotient(text: str, vocabulary: Vocabulary) -> Expr | None:
+    """The value of a plainly typed transfer function, such as 7/(s+7); else None.
+
+    This fast path is not for students' answers, whose form as typed can matter.
+    """
+    names = {"s": s} if vocabulary.symbols is None else vocabulary.symbols
+    if not (len(text) <= CHARACTERS and (found := _QUOTIENT.fullmatch(text))):
+        return None
+    top, bottom = (
+        _integer_polynomial(_SIGN.sub(r" \1 ", side.strip("()").replace("**", "^")), names)
+        for side in found.groups()
+    )
+    if top is None or bottom is None or not bottom.is_Add or top == bottom:
+        return None
+    return product_of([top, reciprocal_of(bottom)])
+
+
 def _integer_polynomial(text: str, names: Mapping[str, Expr]) -> Expr | None:
     terms = []
     for written in text.replace(" - ", " + -").split(" + "):
@@ -292,7 +314,7 @@ def _integer_polynomial(text: str, names: Mapping[str, Expr]) -> Expr | None:
             return None
         size = int(first) if counted else 1
         terms.append(_monomial(-size if written.startswith("-") else size, *powers))
-    return Add(*terms)
+    return sum_of(terms)
 
 
 def _power(text: str, names: Mapping[str, Expr]) -> tuple[Expr, int] | None:

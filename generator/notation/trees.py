@@ -10,6 +10,7 @@ from flint import fmpq
 from sympy import Expr, Symbol
 
 from generator.core.assumptions import Assumptions
+from generator.core.constructors import product_of, reciprocal_of, sum_of
 from generator.notation.values import Value
 
 
@@ -105,12 +106,12 @@ def expression(tree: Node) -> Expr:
         exact = op in ("number", "decimal")
         return _rational(int(tree.value.p), int(tree.value.q)) if exact else tree.value
     if op == "*":
-        return sympy.Mul(*map(expression, _factors(tree)))
+        return product_of([expression(x) for x in _factors(tree)])
     args = [expression(arg) for arg in tree.args]
     if op == "+":
-        return sympy.Add(*args)
+        return sum_of(args)
     if op == "/":
-        return sympy.Pow(args[0], -1)
+        return reciprocal_of(args[0])
     return sympy.Pow(args[0], args[1]) if op == "^" else getattr(sympy, op)(*args)
 
 
@@ -167,7 +168,8 @@ def tree_of(x: Expr | int) -> Node:
     if isinstance(x, int):
         return number(x)
     if x.is_Rational or x.is_Float:
-        return number(*map(int, sympy.Rational(x).as_numer_denom()))
+        exact = x if isinstance(x, sympy.Rational) else sympy.Rational(x)
+        return number(int(exact.p), int(exact.q))
     if x.is_Symbol:
         return Node("symbol", (), x)
     if isinstance(x, sympy.CRootOf):

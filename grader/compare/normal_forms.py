@@ -153,7 +153,7 @@ class RationalForm:
         self._work += len(a) * len(b)
         if self._work > _RATIONAL_WORK:
             raise NoNormalForm
-        return a * b
+        return a if b is self._one else b if a is self._one else a * b
 
     def _power(self, p: fmpq_mpoly, n: int) -> fmpq_mpoly:
         if n < 2:

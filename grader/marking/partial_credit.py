@@ -7,7 +7,7 @@ from typing import TypeGuard
 
 from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Poly, S, expand
 
-from generator.core import transfer
+from generator.core import rationals, transfer
 from generator.core.numbers import Undecided
 from generator.core.symbols import s
 from generator.notation.reader import Reading
@@ -228,7 +228,7 @@ def _count_conditions(key: Region, value: Value) -> EntryCount:
 
 def _count_function(key: Expr, given: Expr, equal: _EqualNumbers) -> EntryCount:
     """Count the coefficients of a rational function of s, or the terms of another formula."""
-    if all(x.has(s) and x.is_rational_function(s) for x in (key, given)):
+    if _is_rational_in_s(key) and _is_rational_in_s(given):
         views = (_count_coefficients(*view, equal) for view in _as_ratios(key, given))
         return max(views, key=lambda count: (count.credit, count.right - count.wrong))
     due, listed = _terms(key), _terms(given)
@@ -239,18 +239,25 @@ def _count_function(key: Expr, given: Expr, equal: _EqualNumbers) -> EntryCount:
     return EntryCount(found, max(len(due), len(listed)) - found, int(alike and not found), near)
 
 
+def _is_rational_in_s(x: Expr) -> bool:
+    """Whether a formula with letters is a rational function of s. The first test is the quicker."""
+    return rationals.fraction(x, s) is not None or (x.has(s) and bool(x.is_rational_function(s)))
+
+
 def _as_ratios(key: Expr, given: Expr) -> Iterable[tuple[list[Poly], list[Poly]]]:
     """The ways to pair the polynomials of two rational functions, for counting coefficients."""
     (top, bottom), (given_top, given_bottom) = transfer.ratio(key), transfer.ratio(given)
     yield [top, bottom], [given_top, given_bottom]
     # A slip in the numerator keeps a factor from cancelling.
-    hidden, rest = given_bottom.div(bottom)
-    if rest.is_zero and hidden.degree() > 0 and bottom.degree() > 0:
-        yield [top * hidden, bottom], [given_top, bottom]
+    if given_bottom.degree() > bottom.degree() > 0:
+        hidden, rest = given_bottom.div(bottom)
+        if rest.is_zero:
+            yield [top * hidden, bottom], [given_top, bottom]
     # A slip above or below the line makes a factor cancel. Only what is left of the other counts.
-    lost, rest = bottom.div(given_bottom)
-    if rest.is_zero and lost.degree() == 1 and (given_top * lost).degree() == top.degree():
-        yield [top, given_bottom], [given_top * lost, given_bottom]
+    if given_bottom.degree() + 1 == bottom.degree():
+        lost, rest = bottom.div(given_bottom)
+        if rest.is_zero and (given_top * lost).degree() == top.degree():
+            yield [top, given_bottom], [given_top * lost, given_bottom]
     if not given_top.is_zero and given_top.degree() + 1 == top.degree():
         lost, rest = top.div(given_top)
         if rest.is_zero and lost.LC() == 1 and given_bottom.degree() + 1 == bottom.degree():

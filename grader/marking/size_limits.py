@@ -58,7 +58,7 @@ def can_be_scored(value: Value) -> bool:
 
 
 def _is_complex_function(values: list[Expr]) -> bool:
-    return any(x.free_symbols and x.has(I) for x in values)
+    return any(x.has(I) and x.free_symbols for x in values)
 
 
 def _digits(values: list[Expr]) -> int:
@@ -79,8 +79,8 @@ def _degrees(x: Expr) -> tuple[int, int]:
         excess = (top - bottom for top, bottom in pairs)
         return below + (max(excess) if x.is_Add else sum(excess)), below
     if _is_whole_power(x):
-        top, bottom = (abs(int(x.exp)) * n for n in _degrees(x.base))
-        return (top, bottom) if x.exp > 0 else (bottom, top)
+        power, (top, bottom) = int(x.exp), _degrees(x.base)
+        return (power * top, power * bottom) if power > 0 else (-power * bottom, -power * top)
     return (0 if x.is_Rational else 1), 0
 
 

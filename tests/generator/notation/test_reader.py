@@ -21,6 +21,7 @@ from generator.notation.reader import (
     condition_holds,
     is_blank,
     read,
+    read_fraction,
     read_given,
     read_simple,
 )
@@ -297,3 +298,24 @@ def test_threads_agree():
 def test_an_odd_root_of_a_matrix_is_refused(text):
     with pytest.raises(Unreadable):
         read(Kind.MATRIX, text)
+
+
+def test_a_plainly_typed_transfer_function_is_read_as_the_full_parser_reads_it():
+    def outcome(text):
+        try:
+            return read_fraction(text, Vocabulary({"s": Symbol("s")}))
+        except InputError:
+            return None
+
+    draw = random.Random(1)
+    terms = ["1", "0", "12", "007", "s", "s", "3*s", "s^2", "2*s**2", "2s", "s*s", "s^-1", ""]
+
+    def side():
+        signs = [draw.choice(["", "", "-"]), *draw.choices(["+", "-", " + ", " -"], k=2)]
+        return "".join(sign + draw.choice(terms) for sign in signs[: draw.randint(1, 3)])
+
+    for _ in range(300):
+        bottom = side()
+        top = draw.choice(["7", "0", f"({side()})", f"({side()})", f"({bottom})"])
+        # Spaces around the slash keep a text from the fast path.
+        assert outcome(f"{top}/({bottom})") == outcome(f"{top} / ({bottom})"), (top, bottom)
