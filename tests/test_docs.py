@@ -90,7 +90,9 @@ def test_the_page_on_givens():
     "text",
     [
         text
-        for language, action, _, text in blocks("exam-file.md") + blocks("composing.md")
+        for language, action, _, text in blocks("exam-file.md")
+        + blocks("composing.md")
+        + blocks("discrete-time.md")
         if language == "toml" and not action
     ],
     ids=lambda x: len(x),
@@ -116,6 +118,10 @@ def test_the_pictures_page():
     kalmark.generate("exam.toml", "out", variants=1, engine="none")
     [source] = (path.read_text("utf-8") for path in Path("out/solutions").glob("*.tex"))
     assert source.count("{picture-") == 1 and source.count(r"\begin{picture}") >= 4
+
+
+def test_discrete_time():
+    follow("discrete-time.md")
 
 
 def test_parameters():

@@ -16,4 +16,4 @@ def transform(y: Expr, assume: Assumptions, time: TimeDomain) -> Expr:
 
 def expansion(F: Expr, assume: Assumptions, time: TimeDomain) -> Expansion:
     """The steps of inverting a proper transform, whose result is `.signal`."""
-    return (sequences if time.discrete else signals).expansion(F, assume)
+    return sequences.expansion(F, assume) if time.discrete else signals.expansion(F, assume)

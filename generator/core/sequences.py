@@ -148,7 +148,7 @@ def polar(real: Expr, imaginary: Expr) -> tuple[Expr, Expr]:
     if real.free_symbols or imaginary.free_symbols:
         raise CaseUndecided("complex poles with letters have no simple angle; give them numbers")
     if real.has(CRootOf):  # sympy would take seconds to simplify these, to no end
-        size = Pow(real**2 + imaginary**2, S.Half, evaluate=False)
+        size: Expr = Pow(real**2 + imaginary**2, S.Half, evaluate=False)
         return size, acos(real / size, evaluate=False)
     size = sqrt(expand(real**2 + imaginary**2))
     if not (angle := acos(real / size)).has(acos):

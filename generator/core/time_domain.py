@@ -2,7 +2,7 @@
 
 Polynomials and transfer functions use the symbol `s` in both, so that their algebra is written
 once. In discrete time that symbol is read and printed as z. Signals do differ: they are functions
-of the real t, or sequences in the whole number k.
+of the real t, or sequences in the whole number k. `responses` has the transform of each.
 """
 
 from collections.abc import Mapping
@@ -40,7 +40,10 @@ class TimeDomain:
 
     def renamed(self, names: Mapping[str, Expr]) -> dict[str, Expr]:
         """Names that may be typed, with this domain's variables in place of s and t."""
-        own = {("s", s): (self.letter, s), ("t", t): (self.variable.name, self.variable)}
+        own: dict[tuple[str, Expr], tuple[str, Expr]] = {
+            ("s", s): (self.letter, s),
+            ("t", t): (self.variable.name, self.variable),
+        }
         return dict(own.get(pair, pair) for pair in names.items())
 
     def growth(self, root: Expr) -> Expr:

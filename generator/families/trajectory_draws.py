@@ -67,7 +67,7 @@ def discrete_system_and_input(rng: Stream, case: str, order: int) -> dict[str, A
     for each in (drawn, drawn._replace(B=x0, D=[[0]])):
         ensure(not state_space.cancelled_eigenvalues(each, spectrum))
     A, B, C, D = (drawn.givens() | {"A": Matrix(drawn.A) / scale}).values()
-    forced = transfer.transfer_function(A, B, C, D) * sequences.transform(shape)
+    forced = Matrix([transfer.transfer_function(A, B, C, D)])[0] * sequences.transform(shape)
     size = transfer_functions.clearing_gain(_coefficients(forced), most=10)
     size *= rng.choice((1, 2, 3) if size == 1 else (1,)) * rng.choice((1, 1, -1))
     free = Matrix([transfer.transfer_function(A, Matrix(x0), Matrix.eye(order))])

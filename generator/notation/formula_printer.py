@@ -361,7 +361,7 @@ def _as_power_of_a_pole(x: Pow) -> tuple[Expr, Expr]:
     if not (_is_geometric(x) and x.base.is_positive and x.base.is_number):
         return x.base, x.exp
     slope = x.exp.coeff(k)
-    if slope.is_Rational and x.exp == slope * k and max(abs(slope.p), slope.q) <= 2:
+    if isinstance(slope, Rational) and x.exp == slope * k and max(abs(slope.p), slope.q) <= 2:
         return x.base**slope, k
     return (1 / x.base, -x.exp) if slope == -1 else (x.base, x.exp)
 

@@ -42,8 +42,9 @@ def without_delays(expansion: Expansion) -> Expr:
 
 def without_impulses(expansion: Expansion) -> Expr:
     """The signal less its impulses."""
-    may_have_some = isinstance(expansion, DelayedFractions | SequenceFractions)
-    return expansion.signal - (expansion.impulses if may_have_some else 0)
+    if isinstance(expansion, DelayedFractions | SequenceFractions):
+        return expansion.signal - expansion.impulses
+    return expansion.signal
 
 
 def without_t(expansion: Expansion) -> Expr:

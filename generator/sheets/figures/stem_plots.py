@@ -91,7 +91,7 @@ def _long_division(Y: Expr, until: int | None) -> Reals:
     b, a = (np.array([real(c) for c in p.all_coeffs()]) for p in (top, bottom))
     poles = np.roots([real(c) for c in bottom.sqf_part().all_coeffs()])
     count = (until or max(_duration(list(poles)), len(a) + 2)) + 1
-    rest = np.pad(b, (len(a) - len(b), count)) / a[0]
+    rest: Reals = np.pad(b, (len(a) - len(b), count)) / a[0]
     for i in range(count):
         rest[i + 1 : i + len(a)] -= rest[i] * a[1:] / a[0]
     return rest[:count]
