@@ -39,12 +39,16 @@ class TimeDomain:
         return self.renamed({"s": s, "lambda": s, "t": t})
 
     def renamed(self, names: Mapping[str, Expr]) -> dict[str, Expr]:
-        """Names that may be typed, with this domain's variables in place of s and t."""
+        """Names that may be typed, with this domain's variables in place of s and t.
+
+        A name that already has another meaning keeps it, as a parameter called k does.
+        """
         own: dict[tuple[str, Expr], tuple[str, Expr]] = {
             ("s", s): (self.letter, s),
             ("t", t): (self.variable.name, self.variable),
         }
-        return dict(own.get(pair, pair) for pair in names.items())
+        found = dict(own.get(pair, pair) for pair in names.items())
+        return found | {name: x for name, x in names.items() if (name, x) not in own}
 
     def growth(self, root: Expr) -> Expr:
         """A real number that is negative, zero or positive as the mode decays, lasts or grows."""

@@ -101,4 +101,16 @@ def require_short_inputs(u: Entries, known: Assumptions, time: TimeDomain) -> No
                 raise InputError(f"an input may have {_LONGEST} terms at most, up to t^{_LONGEST}")
 
 
-CHECKS = (require_a_cause, require_matching_sizes, require_one_system, require_short_inputs)
+def require_k_free(constants: tuple[Symbol, ...], time: TimeDomain) -> None:
+    """Refuse a constant called k in discrete time, where the responses are sequences in k."""
+    if time.discrete and Symbol("k") in constants:
+        raise InputError("`k` counts the time in these responses; declare another letter")
+
+
+CHECKS = (
+    require_k_free,
+    require_a_cause,
+    require_matching_sizes,
+    require_one_system,
+    require_short_inputs,
+)

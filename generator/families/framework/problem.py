@@ -323,6 +323,12 @@ def pose(
             )
             if given.declares:
                 _declare(declared(values[name]), names)
+            if (
+                time.discrete
+                and name in ("parameter", "constants")
+                and Symbol("z") in declared(values[name])
+            ):
+                raise InputError("`z` is a variable in discrete time; declare another letter")
     numeric = {name: values[name] for name in stored if _is_mathematical(values[name])}
     typed = [
         *varied_as_typed,

@@ -202,6 +202,8 @@ def test_responses_of_untidy_systems_agree_with_scipy(top, bottom, u):
         ({"G": "1/z", "u": "step(k - 1/2)"}, "whole k"),
         ({"G": "1/z", "u": "step(k - 500)"}, "at the latest"),
         ({"G": "1/(z - k)", "u": "1", "constants": "k"}, "declare another letter"),
+        ({"A": "[k]", "x0": "1", "constants": "k"}, "declare another letter"),
+        ({"A": "[z]", "x0": "1", "constants": "z"}, "declare another letter"),
     ],
 )
 def test_givens_that_have_no_meaning_in_discrete_time_are_refused(givens, complaint):
@@ -271,6 +273,14 @@ def test_a_composed_question_shares_its_time():
     assert list(problem.answers.values()) == ["2/(2*z - 1)", "1", "2/(z*(2*z - 1))", "(-1)^k"]
     assert "x(k+1)" in Wording(problem).statement()
     assert kalmark.mark(problem, {"mode": "cos(pi k)"})["mode"].credit == 1
+
+
+def test_a_parameter_called_k_keeps_its_meaning_in_an_own_part():
+    problem = composed(
+        {"A": "[k 0; 0 1]", "parameter": "k"},
+        {"name": "p", "kind": "expression", "answer": "z - det(A)"},
+    )
+    assert kalmark.mark(problem, {"p": "z - k"})["p"].credit == 1
 
 
 def test_a_family_with_no_discrete_form_refuses_it():
