@@ -101,9 +101,11 @@ def require_short_inputs(u: Entries, known: Assumptions, time: TimeDomain) -> No
                 raise InputError(f"an input may have {_LONGEST} terms at most, up to t^{_LONGEST}")
 
 
-def require_k_free(constants: tuple[Symbol, ...], time: TimeDomain) -> None:
-    """Refuse a constant called k in discrete time, where the responses are sequences in k."""
-    if time.discrete and Symbol("k") in constants:
+def require_k_free(
+    constants: tuple[Symbol, ...], states: tuple[Symbol, ...] | None, time: TimeDomain
+) -> None:
+    """Refuse a constant or state called k in discrete time, where the responses are sequences in k."""
+    if time.discrete and Symbol("k") in (*constants, *(states or ())):
         raise InputError("`k` counts the time in these responses; declare another letter")
 
 

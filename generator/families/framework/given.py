@@ -51,7 +51,9 @@ def _vocabulary(variables: Names | None, names: Names) -> Vocabulary:
     """A given's own variables, which are z and k in discrete time, and the problem's names."""
     time = _time_of(names)
     own = time.renamed(variables or {})
-    if time.discrete and (taken := [x for x in ("z", "k") if x in own and x in names]):
+    # A parameter may be called k. A family whose givens are sequences refuses that itself.
+    taken = [x for x in ("z", "k") if x in own and x in names and names[x] != Symbol("k")]
+    if time.discrete and taken:
         raise InputError(f"`{taken[0]}` is its variable in discrete time; declare another letter")
     return Vocabulary({**own, **names})
 

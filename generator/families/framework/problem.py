@@ -322,13 +322,7 @@ def pose(
                 _storing_in(time, given), givens[name], names
             )
             if given.declares:
-                _declare(declared(values[name]), names)
-            if (
-                time.discrete
-                and name in ("parameter", "constants")
-                and Symbol("z") in declared(values[name])
-            ):
-                raise InputError("`z` is a variable in discrete time; declare another letter")
+                _declare(name, declared(values[name]), names)
     numeric = {name: values[name] for name in stored if _is_mathematical(values[name])}
     typed = [
         *varied_as_typed,
@@ -351,8 +345,10 @@ def pose(
     return Problem(family.name, in_order, conventions, family, sheet, decimals)
 
 
-def _declare(symbols: tuple[Symbol, ...], names: dict[str, Any]) -> None:
+def _declare(given: str, symbols: tuple[Symbol, ...], names: NamesInTime) -> None:
     """Add symbols to the names that givens may use. Raises InputError for one declared before."""
+    if names.time.discrete and given != "states" and Symbol("z") in symbols:
+        raise InputError("`z` is a variable in discrete time; declare another letter")
     for symbol in symbols:
         if names.get(symbol.name) == symbol:
             raise InputError(f"`{symbol}` is declared twice; give each letter one meaning")
