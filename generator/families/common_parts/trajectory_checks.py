@@ -104,7 +104,7 @@ def require_short_inputs(u: Entries, known: Assumptions, time: TimeDomain) -> No
 def require_k_free(
     constants: tuple[Symbol, ...], states: tuple[Symbol, ...] | None, time: TimeDomain
 ) -> None:
-    """Refuse a constant or state called k in discrete time, where the responses are sequences in k."""
+    """Refuse a constant or state called k in discrete time, where the responses are in k."""
     if time.discrete and Symbol("k") in (*constants, *(states or ())):
         raise InputError("`k` counts the time in these responses; declare another letter")
 
