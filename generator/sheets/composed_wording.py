@@ -320,14 +320,14 @@ class ComposedWording:
     def _without_repeats(
         self, paragraphs: Sequence[Markdown], shown: Mapping[Markdown, Entry], section: Section
     ) -> Iterator[Markdown]:
-        """The paragraphs, with each run that another section has shown cut down to its result."""
+        """The paragraphs, with each run that another section has shown cut to its last result."""
         for earlier, group in groupby(paragraphs, key=shown.get):
             run = "\n\n".join(group)
-            displays = _DISPLAY.findall(run)
-            is_working = len(displays) > 1 and run.endswith("$$")
-            if earlier and earlier.source.section is not section and is_working:
-                yield self.whole.optional("as_before", self._letter(earlier.source), displays[-1])
-            else:
+            results = [x for x in _DISPLAY.finditer(run) if "=" in x[0]]
+            if earlier and earlier.source.section is not section and len(results) > 1:
+                yield self.whole.optional("as_before", self._letter(earlier.source), results[-1][0])
+                run = run[results[-1].end() :].strip()
+            if run:
                 yield run
 
 

@@ -115,6 +115,14 @@ def test_constants_are_declared_once_and_an_interval_names_its_state():
     assert problem.answers["A"] == "[[0, 1], [-a, -1]]" and "input" not in problem.prompts["A"]
 
 
+def test_a_matrix_that_another_family_has_built_is_only_recalled():
+    problem = kalmark.compose(
+        ["controllability.rank", "kalman.rank_Kc"], A="[-1 0; 0 -2]", B="[1; 0]", C="[1 1]"
+    )
+    assert "A B" in problem.solutions["rank"] and "A B" not in problem.solutions["rank_Kc"]
+    assert problem.solutions["rank_Kc"].startswith("As in part (a)")
+
+
 def test_an_equation_is_not_repeated_in_the_sentence_after_it():
     solution = kalmark.solve("equilibria", f=["x2", "2x1 - 4 + x2"]).solutions["equilibria"]
     assert solution.count("2 x_{1} - 4 = 0") == 1 and "$x_{1} = 2$" in solution
