@@ -27,6 +27,9 @@ def test_the_practice_sets_cover_every_family_under_its_topic():
         for entry in load(name).entries
         for question in entry.candidates
     }
+    # The discrete-time set also has the families that take `time`, whatever their topic.
+    in_discrete_time = {f for f in families.names() if "time" in families.get(f).givens}
+    practised -= {("practice-discrete", f) for f in in_discrete_time}
     assert practised == {(f"practice-{families.get(f).topic}", f) for f in families.names()}
 
 
