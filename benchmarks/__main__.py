@@ -11,7 +11,7 @@ from time import perf_counter
 from benchmarks import release, scaling
 
 TARGETS = ("comparing", "checking", "scaling")
-OTHERS = ("starting", "judging", "limits", "fairness", "serving", "generating", "scanning")
+OTHERS = ("starting", "judging", "limits", "fairness", "serving", "generating", "scanning", "desk")
 
 parser = ArgumentParser(prog="python -m benchmarks")
 parser.add_argument(

@@ -69,7 +69,7 @@ def offered_answers(desk: OpenClass, paper: DeskPaper, label: str) -> list[Offer
     original = paper.paper.answers[label]
     if original.text and original.damage:
         mark = trial_mark(desk, paper, label, original.text)
-        if mark.verdict is not Verdict.REVIEW:
+        if mark.read_as or mark.verdict is Verdict.BLANK:
             offered[""] = OfferedAnswer("=", "typed", original.text, "", mark, mark.credit * worth)
     return list(offered.values())
 

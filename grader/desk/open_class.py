@@ -84,6 +84,8 @@ class OpenClass:
         if (times := self._times_of_files()) != self._file_times:
             self._file_times = times
             self._take_in_files()
+        if not self._is_sorted:  # a faulty override stopped it, and must be mended first
+            self._sort(afresh=True)
         if not changed:
             return
         self.is_checked = False
@@ -192,6 +194,7 @@ class OpenClass:
 
     def _sort(self, afresh: bool) -> None:
         """Work out whose each paper is. Unless `afresh`, an unchanged paper keeps its results."""
+        self._is_sorted = False
         subjects = [x for topic in IDENTITY_TOPICS for x in self.by_topic[topic]]
         both, log = combined(self.in_files, self.store, subjects, self.lock), RunLog()
         found = self.handed_in.submissions(self.lock, both.overrides, log)
@@ -213,6 +216,7 @@ class OpenClass:
             else:
                 self._refresh(student)
         self.doubts = [*log.doubts, *(x for p in self.counted.values() for x in self._doubts(p))]
+        self._is_sorted = True
 
     def _counted(self, student: str) -> StudentPaper:
         entry = self.sorted.entries[student]

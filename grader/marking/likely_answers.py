@@ -56,7 +56,7 @@ def likely_answers(
     for why, number, value in found:
         if isinstance(value, Range) and isinstance(key, Range):
             value = replace(value, variable=key.variable)
-        text = plain(value, problem.conventions.imaginary_unit)
+        text = plain(value, problem.conventions.imaginary_unit, time=problem.time)
         answers.setdefault(value, LikelyAnswer(why, number, value, text))
     return list(answers.values())
 

@@ -57,7 +57,9 @@ def create_app(session: DeskSession, secret: str, *, loopback: bool, marker: str
             content = path.read_bytes()
         except OSError:
             abort(404)
-        return Response(content, mimetype="image/png" if path.suffix == ".png" else "image/jpeg")
+        mimetype = "image/png" if path.suffix == ".png" else "image/jpeg"
+        kept = {"Cache-Control": "private, max-age=300"}  # the page loads the next one early
+        return Response(content, mimetype=mimetype, headers=kept)
 
     @app.get(f"/{secret}{URL_PREFIX}<name>")
     def picture_in_wording(name: str) -> Response:

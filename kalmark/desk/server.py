@@ -58,7 +58,9 @@ def open_desk(
         write_atomically(out / LAST_INPUTS, inputs.encoded(out))
         arguments = {"exam": exam, "out": out, **vars(inputs), **options}
         arguments["feedback"] = options.get("feedback") or (out / FEEDBACK).is_dir()
-        yield DeskSession(desk, arguments)
+        session = DeskSession(desk, arguments)
+        session.check_briefly()
+        yield session
 
 
 @contextmanager

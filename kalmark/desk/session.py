@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from threading import Event, Lock, Thread
-from time import monotonic, sleep
+from time import monotonic, sleep, thread_time
 from typing import Any
 
 from generator.errors import InputError
@@ -19,7 +19,7 @@ from kalmark.desk.finish import FinishRun
 from kalmark.desk.screens import Screens, Viewer
 
 _QUIET_SECONDS = 2  # without a marker's request, before the rest of the class is marked
-_SECONDS_FOR_CHECKING = 1  # that a marker waits, when nothing else is known to be left
+_SECONDS_FOR_CHECKING = 1  # of processor time, for which a marker may be kept waiting
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,12 @@ class DeskSession:
             self._wake.set()
             thread.join()
 
+    def check_briefly(self) -> None:
+        """Mark as much of the class as takes a moment, which is all of a small one."""
+        until = thread_time() + _SECONDS_FOR_CHECKING
+        while thread_time() < until and self._check_further():
+            pass
+
     def paper_at(self, place: Place) -> DeskPaper:
         """The paper of an answer's place, with that question marked."""
         paper = self.desk.papers.get(place.token)
@@ -83,9 +89,9 @@ class DeskSession:
 
     def show_next(self, viewer: Viewer, after: Place) -> ShownScreen:
         """The next thing that waits, or else the last screen."""
-        until = monotonic() + _SECONDS_FOR_CHECKING
+        until = thread_time() + _SECONDS_FOR_CHECKING
         while not (place := queue.next_place(self.desk, after, viewer.order, self._taken(viewer))):
-            if monotonic() > until or not self._check_further():
+            if thread_time() > until or not self._check_further():
                 break
         return self.show(viewer, place or Place(Screen.FINISH))
 
@@ -180,7 +186,7 @@ class DeskSession:
             return False
         if self.desk.check_some():
             return True
-        if not self._was_checked:  # it takes long, so it is done again only when all is decided
-            self._was_checked = True
+        if not (self._was_checked or self.desk.is_checked):
             self.desk.check_class()
+        self._was_checked = True  # it takes long, so it is done again only when all is decided
         return False

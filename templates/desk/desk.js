@@ -55,8 +55,8 @@ form.addEventListener("change", ({ target }) => target.matches("[type=checkbox]:
 form.addEventListener("submit", (event) => event.preventDefault());
 
 function submit(field) {
-  if (field.dataset.submit) act({ do: field.dataset.submit });
-  else field.blur();
+  if (field.id === "comment" && field.value === field.defaultValue) field.blur();
+  else act({ do: field.dataset.submit });
 }
 
 function keyInField(event, field) {

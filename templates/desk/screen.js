@@ -23,6 +23,7 @@ export function warn(words) {
   const warning = document.querySelector("#warning");
   warning.textContent = words;
   warning.hidden = !words;
+  if (words) document.querySelector("#said").textContent = "";
 }
 
 // The desk's reply to the screen's form with these further fields; null, with a warning, if it

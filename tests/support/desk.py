@@ -11,6 +11,7 @@ from generator.exam.lock import read_lock
 from generator.tables.writer import csv_bytes
 from grader.batch.last_inputs import MarkingInputs
 from grader.desk.papers import paper_token
+from grader.scan.simulation import SKETCH, write_pdf
 from kalmark.desk.app import OWN_HEADER, create_app
 from kalmark.desk.server import open_desk
 from tests.support.exams import exam_file, roster_file, rows
@@ -40,6 +41,12 @@ solution = "It starts flat, overshoots, and settles at $1/9$."
 LABELS = ("1a", "1b", "1c", "2a")
 RIGHT = {"1a": "[1 2; 2 -8]", "1b": "-12", "1c": "yes"}
 SLIPPED = {"1a": "[1 2; 2 -7]", "1b": "-11", "1c": "yes"}
+WRITTEN = {
+    "1001": RIGHT | {"2a": SKETCH},
+    "1002": SLIPPED | {"2a": SKETCH},
+    "1003": {"1a": "[1 2; 2 -8]", "1b": "12", "1c": "yes"},
+    "1004": {"1a": "[1 2; 2 -8]", "1c": "no", "2a": SKETCH},
+}
 
 
 def desk_exam(tmp_path_factory):
@@ -134,3 +141,19 @@ def served_desk(*arguments):
             yield process, found[0]
         finally:
             process.terminate()
+
+
+def scanned_class(tmp_path_factory):
+    """The scans folder of `WRITTEN`, with a page of extra paper after the second paper."""
+    return _scanned(tmp_path_factory.getbasetemp() / "desk")
+
+
+@cache
+def _scanned(folder):
+    exam, pages = _generated(folder), []
+    for n, answers in enumerate(WRITTEN.values()):
+        pages += exam.paper(n, answers)
+        pages += [exam.loose("Rough work")] if n == 1 else []
+    write_pdf(folder / "pile.pdf", pages)
+    kalmark.scan(exam.folder, folder / "pile.pdf", folder / "scans")
+    return folder / "scans"

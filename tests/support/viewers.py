@@ -88,3 +88,14 @@ def _text(getter, *arguments):
     buffer = (ctypes.c_ushort * 100)()
     getter(*arguments, buffer, ctypes.sizeof(buffer))
     return bytes(buffer).decode("utf-16-le").rstrip("\0")
+
+
+def with_ink(pdf, page=1):
+    """The PDF with one stroke of a stylus on a page, which is counted from 0."""
+    document = PdfDocument(pdf)
+    annotation = raw.FPDFPage_CreateAnnot(drawn_on := document[page], raw.FPDF_ANNOT_INK)
+    stroke = (raw.FS_POINTF * 2)((200, 400), (300, 500))
+    raw.FPDFAnnot_AddInkStroke(annotation, stroke, 2)
+    raw.FPDFPage_CloseAnnot(annotation)
+    drawn_on.close()
+    return saved(document)

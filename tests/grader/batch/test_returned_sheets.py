@@ -6,14 +6,13 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from pypdfium2 import PdfDocument, raw
 
 import kalmark
 from grader.scan.simulation import SKETCH, write_pdf
 from tests.support.exams import rows
 from tests.support.marking_a_class import doubts, part, totals
 from tests.support.scanning import IDA, SPARE, ZOE, folder_of, printed_exam
-from tests.support.viewers import fill_with_pdfium, flattened, saved
+from tests.support.viewers import fill_with_pdfium, flattened, with_ink
 
 
 @pytest.fixture(scope="module")
@@ -125,13 +124,3 @@ def test_a_sheet_that_was_drawn_on_keeps_its_typed_answers_for_a_person(exam):
     Path("ink.pdf").write_bytes(with_ink(typed_into(exam, IDA, {"1b": "3"})))
     result = kalmark.grade(exam.folder, "ink.pdf", "marks")
     assert [(x.part, x.answer) for x in result.doubts] == [("1a", ""), ("1b", "3"), ("2a", "")]
-
-
-def with_ink(pdf):
-    document = PdfDocument(pdf)
-    annotation = raw.FPDFPage_CreateAnnot(page := document[1], raw.FPDF_ANNOT_INK)
-    stroke = (raw.FS_POINTF * 2)((200, 400), (300, 500))
-    raw.FPDFAnnot_AddInkStroke(annotation, stroke, 2)
-    raw.FPDFPage_CloseAnnot(annotation)
-    page.close()
-    return saved(document)
