@@ -90,16 +90,21 @@ def next_place(
 
     is_answer = after.screen is Screen.ANSWER and after.label in numbers
     start = rank(after.token, after.label) if is_answer else ranks.get(after, (-1, 0, "", 0))
-    for paper in desk.papers.values():
-        # No paper's later answers can come before its first one that lies ahead and is free.
-        for label in paper.waiting:
-            place, own = Place(Screen.ANSWER, paper.token, label), rank(paper.token, label)
-            ranks[place] = own
-            if own > start and place not in taken:
-                break
+    for token, label in _waiting_answers(desk, order):
+        ranks[place := Place(Screen.ANSWER, token, label)] = rank(token, label)
+        if ranks[place] > start and place not in taken:
+            break  # no later one can come before this
     if boxes and boxes[0] in taken:
         taken = {*taken, Place(Screen.EMPTY)}
     return min(ranks, key=lambda x: (x in taken, ranks[x] <= start, ranks[x]), default=None)
+
+
+def _waiting_answers(desk: OpenClass, order: MarkingOrder) -> Iterator[tuple[str, str]]:
+    """The paper's token and the label of each answer that waits, in this order."""
+    papers = desk.papers.items()
+    if order is MarkingOrder.PAPER:
+        return ((token, label) for token, paper in papers for label in paper.waiting)
+    return ((token, x) for x in desk.lock.labels for token, paper in papers if x in paper.waiting)
 
 
 def first_of_part(desk: OpenClass, label: str, taken: Collection[Place]) -> Place | None:

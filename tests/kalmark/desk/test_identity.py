@@ -92,8 +92,8 @@ def test_an_unreadable_file_and_a_stranger_can_be_set_aside(exam, tmp_path, out)
 
 
 def test_swapped_sheets_are_found_and_shown_beside_both_keys(tmp_path, out):
-    question = '[[question]]\nfamily = "controllability"\nparts = ["Kc", "determinant"]\n'
-    exam = exam_file(tmp_path, 2 * f'{question}level = "easy"\n')
+    question = '[[question]]\nfamily = "controllability"\nparts = ["Kc"]\n'
+    exam = exam_file(tmp_path, 3 * f'{question}level = "easy"\n')
     kalmark.generate(exam, tmp_path / "out", roster=roster_file(tmp_path, "1", "2"), engine="none")
     lock = read_lock(tmp_path / "out")
     other, table = lock.roster["2"], tmp_path / "a.csv"
