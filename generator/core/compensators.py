@@ -9,10 +9,11 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 from statistics import geometric_mean
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 from sympy import Add, Expr, Mul, Rational
 
 from generator.core import rationals, transfer
@@ -84,6 +85,15 @@ class TextbookDesign:
     def controller(self) -> Expr:
         """The controller as a function of s."""
         return Mul(self.gain, s**-self.integrators, *(x.expression for x in self.networks))
+
+    def open_loop(self, plant: OpenLoop) -> OpenLoop:
+        """The controller times the plant. It is far quicker to build than `controller`."""
+        top = fmpq_poly([rationals.to_flint(self.gain)])
+        bottom = fmpq_poly([1]).left_shift(self.integrators)
+        for x in self.networks:
+            top *= fmpq_poly([1, 1 / rationals.to_flint(x.zero)]) ** x.times
+            bottom *= fmpq_poly([1, 1 / rationals.to_flint(x.pole) if x.pole else 0]) ** x.times
+        return OpenLoop(top, bottom, fmpq(0)) * plant
 
     @property
     def phases(self) -> dict[Network, float]:
@@ -204,6 +214,7 @@ def _rounded_up(x: float, digits: int) -> Rational:
     return Rational(math.ceil(x / float(unit) - 1e-9) * unit)
 
 
+@lru_cache(maxsize=1024)
 def _round_corner(x: float, *, down: bool = False) -> Rational:
     """The round frequency that is nearest to x, or the nearest that is not above it."""
     decade = 10.0 ** math.floor(math.log10(x))

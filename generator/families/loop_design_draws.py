@@ -12,6 +12,7 @@ from generator.families.common_parts.controller_checks import SpecOutcome
 from generator.families.common_parts.specs import Spec, specs
 from generator.families.framework import Stream, ensure
 
+_SIZES = (1, 2, 3, 4, 5, 6, 8, 10, 12, 20)  # of gains and poles
 _CROSSOVERS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 15, 20, 25, 30, 40)
 _CONSTANTS = (2, 4, 5, 10, 20, 25, 40, 50, 100, 200)  # whose reciprocals are short decimals
 _LARGEST_IN_KEY = 999
@@ -38,9 +39,7 @@ def draw(rng: Stream, case: str) -> dict[str, Any]:
     if case in ("pi", "pi-lead", "unstable"):
         texts.append("e_step = 0")
     elif case != "gain":
-        # The velocity constant that a plain gain would give with this crossover.
-        plain = float(transfer.gain(G)) / abs(plant.response(w))
-        low, high = (0.3 * plain, 0.9 * plain) if case == "lead" else (3 * plain, 12 * plain)
+        low, high = _velocity_constants(G, w, case)
         ensure(constants := [k for k in _CONSTANTS if low <= k <= high])
         texts.append(f"e_ramp <= {1 / rng.choice(constants)}")
     wanted: tuple[Spec, ...] = specs(*controller_checks.QUANTITIES).read(texts, {})
@@ -55,13 +54,28 @@ def draw(rng: Stream, case: str) -> dict[str, Any]:
 
 
 def _draw_plant(rng: Stream, case: str) -> Expr:
-    a, b = (Integer(x) for x in sorted(rng.sample((1, 2, 3, 4, 5, 6, 8, 10, 12, 20), 2)))
-    gain = rng.choice((1, 2, 3, 4, 5, 6, 8, 10, 12, 20))
+    if case == "lag":  # with only two poles, a lead would do at a higher crossover
+        pole, ratio = rng.choice((1, 2, 3, 4, 5, 6, 8, 10)), rng.integer(2, 6)
+        return rng.choice(_SIZES) * pole / (s * (s + pole) * (s + ratio * pole))
+    a, b = (Integer(x) for x in sorted(rng.sample(_SIZES, 2)))
+    gain = rng.choice(_SIZES)
     if case == "unstable":
         return gain * b / ((s - a) * (s + 5 * b))
     if case in ("pi", "pi-lead"):
         return gain * b / ((s + a) * (s + b))
     return gain / (s * (s + a)) if rng.chance(1, 2) else gain * b / (s * (s + a) * (s + 4 * b))
+
+
+def _velocity_constants(G: Expr, crossover: float, case: str) -> tuple[float, float]:
+    """The least and the greatest velocity constant that call for the case's networks."""
+    plant, mu = controller_checks.plant_of(G), float(transfer.gain(G))
+    plain = mu / abs(plant.response(crossover))  # what a plain gain gives with this crossover
+    if case == "lead":
+        return 0.3 * plain, 0.9 * plain
+    if case == "lag":  # from the gain that makes the loop unstable, one lead is not enough
+        critical = mu * plant.phase_crossings()[0].margin
+        return max(3 * plain, critical), 20 * plain
+    return 3 * plain, 12 * plain
 
 
 def _obvious_guesses(design: TextbookDesign) -> list[Expr]:

@@ -217,8 +217,18 @@ def _static_demand(spec: Spec) -> tuple[int, Expr] | None:
 @lru_cache(maxsize=256)
 def textbook_design(G: Expr, specs: tuple[Spec, ...]) -> TextbookDesign | None:
     """The simplest textbook design that meets the specifications, or None if none is found."""
-    designs = textbook_designs(plant_of(G), goal_of(specs))
-    return next((x for x in designs if _works(x.controller, G, specs)), None)
+    plant = plant_of(G)
+    # Most candidates fail by being unstable, which is the quickest fault to find.
+    designs = textbook_designs(plant, goal_of(specs))
+    stable = (x for x in designs if _is_certainly_stable(x.open_loop(plant)))
+    return next((x for x in stable if _works(x.controller, G, specs)), None)
+
+
+def _is_certainly_stable(loop: OpenLoop) -> bool:
+    try:
+        return loop.is_proper and loop.is_stable
+    except Undecided:
+        return False
 
 
 def pole_placing_design(G: Expr, specs: tuple[Spec, ...]) -> Expr | None:
