@@ -189,7 +189,9 @@ def _is_hard_to_estimate(x: Basic) -> bool:
 def entries(value: Value) -> list[Expr]:
     """A value's expressions: its entries, items, coordinates or endpoints."""
     match value:
-        case MatrixBase() | Multiset():
+        case MatrixBase():
+            return [x for row in rows(value) for x in row]
+        case Multiset():
             return list(value)
         case Points():
             return [x for point in value for x in point]

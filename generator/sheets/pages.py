@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from jinja2 import Environment, pass_context
+from jinja2.runtime import LoopContext
 
 from generator.errors import InputError
 from generator.sheets import markup
@@ -35,7 +36,15 @@ LATEX = Language("latex", "tex", latex.escaped, markup.LATEX, r"\newcommand{\ans
 TYPST = Language("typst", "typ", typst.escaped, markup.TYPST, "#let answerbox(label, height)")
 
 _LOGOS = {b"\x89PNG\r\n\x1a\n": "logo.png", b"\xff\xd8\xff": "logo.jpg"}
-_FIELDS = {kind: {x.name for x in fields(kind)} for kind in (Paper, QuestionText, PartText)}
+# The attributes that templates read most, which are plain data and need no checks.
+_FIELDS: dict[type, set[str]] = {
+    **{
+        kind: {"points", *(x.name for x in fields(kind))}
+        for kind in (Paper, QuestionText, PartText)
+    },
+    Layout: {"boxes", "paper", "spacing"},
+    LoopContext: {"first", "last", "index0"},
+}
 _LINE_LENGTH = 85  # characters; options that together are shorter are set on one line
 _NARROW_PICTURE = 65  # millimetres; two options that are such pictures fit side by side
 
@@ -46,7 +55,7 @@ class _Source(str):
 
 class _Sandbox(Sandbox):
     def getattr(self, obj: Any, attribute: str) -> Any:
-        """Read an attribute, skipping the sandbox's slow checks for a paper's own fields."""
+        """Read an attribute, skipping the sandbox's slow checks for those in `_FIELDS`."""
         if attribute in _FIELDS.get(type(obj), ()):
             return getattr(obj, attribute)
         return super().getattr(obj, attribute)

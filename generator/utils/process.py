@@ -13,5 +13,5 @@ def tune_process() -> None:
     os.environ.setdefault("SYMPY_CACHE_SIZE", "4000")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our arrays are tiny
     # Nearly all that we keep is modules and caches, which the collector would search in vain.
-    gc.set_threshold(200_000, 50, 20)
+    gc.set_threshold(500_000, 50, 20)
     atexit.register(gc.freeze)

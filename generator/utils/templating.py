@@ -153,6 +153,7 @@ class Templates:
             trim_blocks=True,
             lstrip_blocks=True,
             auto_reload=False,
+            optimized=False,  # folding constants costs more than it saves
         )
 
     def sentence(self, topic: str, code: str, /, **values: object) -> str:

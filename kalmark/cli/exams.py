@@ -54,7 +54,11 @@ def templates(folder: Path) -> None:
 @encoding_option
 @engine_option
 @jobs_option
-@click.option("--force", is_flag=True, help="Move a different exam in DIR into a subfolder.")
+@click.option(
+    "--force",
+    is_flag=True,
+    help="Make every file again, and move a different exam in DIR into a subfolder.",
+)
 @click.option(
     "--gradebook",
     type=PATH,

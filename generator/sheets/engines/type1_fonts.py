@@ -12,7 +12,10 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 
+import numpy as np
+
 _FONT_KEY, _CHARSTRING_KEY = 55665, 4330
+_A, _B = 52845, 22719  # the cipher's multiplier and increment
 _SALT = bytes(4)  # what is encrypted starts with four bytes that mean nothing
 _REPLACE_HINTS = 4  # a subroutine's number; those below it have fixed meanings too
 
@@ -105,7 +108,8 @@ class _Linker:
             self.linked(self._old[n]) if n > _REPLACE_HINTS else self._old[n] for n in self._numbers
         ]
 
-    def _linked(self, tokens: list[bytes]) -> list[bytes]:
+    def _linked(self, original: list[bytes]) -> list[bytes]:
+        tokens = original.copy()
         for index, number, _ in reversed(_calls(tokens)):
             if number in self._numbers:
                 tokens[index] = _token_of(self._numbers[number])
@@ -134,6 +138,7 @@ def _calls(tokens: list[bytes]) -> list[tuple[int, int, bool]]:
     return calls
 
 
+@lru_cache(maxsize=4096)  # a font whose subset differs by one letter has the same other glyphs
 def _tokens(charstring: bytes) -> list[bytes]:
     return _TOKEN.findall(_decrypted(charstring, _CHARSTRING_KEY))
 
@@ -157,16 +162,23 @@ def _token_of(number: int) -> bytes:
 
 
 def _decrypted(data: bytes, key: int) -> bytes:
-    plain = bytearray()
-    for byte in data:
-        plain.append(byte ^ (key >> 8))
-        key = ((byte + key) * 52845 + 22719) & 0xFFFF
-    return bytes(plain[len(_SALT) :])
+    """The inverse of `_encrypted`.
+
+    Each key is a linear function of the one before and a known byte, so all are found at once, in
+    16-bit arithmetic: key[n] = a^n (key[0] + the sum of (a byte[i] + b) / a^(i + 1) for i < n).
+    """
+    cipher = np.frombuffer(data, np.uint8).astype(np.uint16)
+    powers, inverses = (
+        np.full(len(data), x, np.uint16).cumprod(dtype=np.uint16) for x in (_A, pow(_A, -1, 2**16))
+    )
+    later_keys = powers * (key + ((_A * cipher + _B) * inverses).cumsum(dtype=np.uint16))
+    plain = cipher[len(_SALT) :] ^ (later_keys[len(_SALT) - 1 : -1] >> 8)
+    return bytes(plain.astype(np.uint8))
 
 
 def _encrypted(plain: bytes, key: int) -> bytes:
     data = bytearray()
     for byte in _SALT + plain:
         data.append(cipher := byte ^ (key >> 8))
-        key = ((cipher + key) * 52845 + 22719) & 0xFFFF
+        key = ((cipher + key) * _A + _B) & 0xFFFF
     return bytes(data)

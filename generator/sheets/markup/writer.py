@@ -67,6 +67,7 @@ class Skeleton:
     originals: list[str]  # the same, with their dollars or fences
 
 
+@lru_cache(maxsize=512)  # with Typst, each text is also written as LaTeX
 def skeleton_of(markdown: Markdown) -> Skeleton:
     """The Markdown with its formulas and figures taken out, and slots in their place."""
     contents: list[str] = []
