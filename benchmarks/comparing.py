@@ -3,6 +3,8 @@
 The two take turns, and each figure is the best of its runs.
 """
 
+import shutil
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -70,9 +72,17 @@ def grading(folder: Path, old: list[str], exam: Path) -> None:
 
 
 def starting(old: list[str]) -> None:
-    """Print the time of the shortest command, and of one that loads the mathematics."""
+    """Print the time of the shortest command, and of one that loads the mathematics.
+
+    The start of each one's Python is taken off, since an editable installation slows that.
+    """
+    pythons = (str(shutil.which("python", path=Path(old[0]).parent)), sys.executable)
+    bare = [best_of_seven(python, "-c", "") for python in pythons]
     for arguments in (["--help"], ["check", "expression", "1/(s+1)", "2/(2s+2)"]):
-        before, now = (best_of_seven(*program, *arguments) for program in (old, KALMARK))
+        before, now = (
+            best_of_seven(python, "-P", "-m", "kalmark", *arguments) - start
+            for python, start in zip(pythons, bare, strict=True)
+        )
         print(
             f"{arguments[0]}: {now:.3f} s, {now / before:.2f} of the release's time "
             f"{verdict(now / before <= NOISE, 'no slower')}"
