@@ -7,8 +7,9 @@ calls sympy for all but the plainest arguments.
 
 from collections.abc import Sequence
 from functools import cmp_to_key
+from typing import Any
 
-from sympy import ZZ, Add, Basic, Expr, ImmutableMatrix, Integer, Mul, Pow, Rational, S, Symbol
+from sympy import QQ, ZZ, Add, Basic, Expr, ImmutableMatrix, Integer, Mul, Pow, Rational, S, Symbol
 from sympy.polys.matrices import DomainMatrix
 
 _CANONICAL_ORDER = cmp_to_key(Basic.compare)
@@ -43,14 +44,16 @@ def reciprocal_of(x: Expr) -> Expr:
 
 def matrix_of(height: int, width: int, values: Sequence[Expr | int]) -> ImmutableMatrix:
     """`ImmutableMatrix(height, width, values)`."""
-    whole = [x.p if isinstance(x, Integer) else x for x in values]
-    if not whole or len(whole) != height * width or any(type(x) is not int for x in whole):
+    exact: list[Any] = [Integer(x) if type(x) is int else x for x in values]
+    if not exact or len(exact) != height * width or not all(isinstance(x, Rational) for x in exact):
         return ImmutableMatrix(height, width, values)
+    is_whole = all(x.q == 1 for x in exact)
     rows: dict[int, dict[int, object]] = {}
-    for index, x in enumerate(whole):
-        if x:
-            rows.setdefault(index // width, {})[index % width] = ZZ.dtype(x)
-    return ImmutableMatrix._fromrep(DomainMatrix(rows, (height, width), ZZ))
+    for index, x in enumerate(exact):
+        if x.p:
+            entry = ZZ.dtype(x.p) if is_whole else QQ.dtype(x.p, x.q)
+            rows.setdefault(index // width, {})[index % width] = entry
+    return ImmutableMatrix._fromrep(DomainMatrix(rows, (height, width), ZZ if is_whole else QQ))
 
 
 def _numbers_and_others(values: Sequence[Expr]) -> tuple[list[Expr], list[Expr]]:

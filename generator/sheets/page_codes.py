@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
-import segno
-
 from generator.sheets.engines.stamps import POINTS_PER_MM
 from generator.sheets.geometry import CODE_SIZE, Box, Geometry, PageCode, code_position
 
@@ -45,6 +43,8 @@ def modules(code: PageCode) -> str:
 
 @lru_cache(maxsize=512)
 def _encoded(code: PageCode) -> int:
+    import segno  # slow to load, and `grade` needs none
+
     qr = segno.make_qr(code.text, error="m", version=1, mask=_MASK, boost_error=False)
     return int("".join(str(module) for row in qr.matrix for module in row), 2)
 

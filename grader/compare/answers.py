@@ -88,6 +88,8 @@ def _compare(kind: Kind, key: Value, reading: Reading, tolerance: Tolerance) -> 
         return Equality.of(str(key) == str(value))
     if isinstance(key, Special) or isinstance(value, Special):
         return _compare_special(key, value)
+    if isinstance(key, Expr | MatrixBase) and key == value:  # the commonest case
+        return Equality.SAME
     if reading.sizeless and isinstance(key, MatrixBase) and len(key) > 1:
         return Equality.of(all(x == 0 for x in key))
     table = _ComparisonTable(key, reading, tolerance)

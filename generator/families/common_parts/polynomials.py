@@ -1,6 +1,7 @@
 """Mistakes and checks for parts that ask for a characteristic polynomial or a Routh column."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from math import gcd, lcm
 
 from sympy import Expr, Rational, S, denom, together
@@ -135,6 +136,11 @@ def _is_rescaled(column: Sequence[Expr], rows: Sequence[Sequence[Expr]], same: S
     return True
 
 
+@lru_cache(maxsize=1024)  # every wrong column of a variant is tried against the same rows
+def _as_one_fraction(x: Expr) -> Expr:
+    return x if x.is_Rational else together(x)
+
+
 def _row_factors(row: Sequence[Expr], pivot: Expr) -> Iterator[Expr]:
     """The factors by which a student might multiply a row to clear or reduce it.
 
@@ -143,7 +149,7 @@ def _row_factors(row: Sequence[Expr], pivot: Expr) -> Iterator[Expr]:
     yield from (S.One, pivot)
     if pivot.is_number:
         yield abs(pivot)
-    entries = [together(x) for x in row if x != 0] or [S.One]
+    entries = [_as_one_fraction(x) for x in row if x != 0] or [S.One]
     contents = [x.as_content_primitive()[0] for x in entries]
     whole = Rational(lcm(*(c.q for c in contents)))
     yield from (whole, denom(entries[0]))

@@ -48,7 +48,8 @@ def test_reciprocals():
 
 
 @pytest.mark.parametrize(
-    "values", [[1, 0, Integer(-3), 10**30], [0] * 4, [1, Rational(1, 2), s, 0]]
+    "values",
+    [[1, 0, Integer(-3), 10**30], [0] * 4, [Rational(-1, 2), 0, 2, 3], [1, Rational(1, 2), s, 0]],
 )
 @pytest.mark.parametrize("size", [(2, 2), (1, 4), (4, 1)])
 def test_matrices(size, values):
