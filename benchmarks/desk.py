@@ -27,7 +27,7 @@ from generator.sheets.geometry import exam_id
 from grader.batch.desk_store import DeskDecision, DeskStore, Subject
 from grader.batch.model import check_digest
 from grader.scan.index import PageKind, ScanIndex, ScannedBox, ScannedPage, write_index
-from grader.scan.simulation import Pen
+from grader.scan.simulation import Handwriter
 
 STUDENTS, PARTS, PRESSES, PAUSE_MS = 500, 20, 100, 400
 COPIES = 997  # of the picture, so that the browser seldom has one already
@@ -67,7 +67,7 @@ def write_scans(folder: Path, lock: Lock) -> None:
     """Write a scans folder in which every box of every paper has handwriting."""
     folder.mkdir()
     picture = Image.effect_noise((1020, 200), 4).point(lambda grey: grey + 115).convert("RGB")
-    Pen(picture, 170, Random(0)).write("[1 2; 3 4]", 20, 10)
+    Handwriter(picture, 170, Random(0)).write("[1 2; 3 4]", 20, 10)
     picture.convert("L").save(folder / "box.png")
     copies = cycle([shutil.copy(folder / "box.png", folder / f"{n}.png") for n in range(COPIES)])
     pages = []

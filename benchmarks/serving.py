@@ -45,7 +45,7 @@ class Visit:
 
 
 @dataclass(frozen=True)
-class Timing:
+class TimedRequest:
     """How long one request took, and how it ended."""
 
     visit: Visit
@@ -85,7 +85,7 @@ def at_the_limits(library: Library) -> list[Visit]:
     ]
 
 
-def timed(connection: HTTPConnection, visit: Visit, since: float) -> Timing:
+def timed(connection: HTTPConnection, visit: Visit, since: float) -> TimedRequest:
     """Send one request, and time it from `since`."""
     try:
         if visit.form is None:
@@ -99,10 +99,10 @@ def timed(connection: HTTPConnection, visit: Visit, since: float) -> Timing:
     except (OSError, HTTPException):
         connection.close()
         good = False
-    return Timing(visit, perf_counter() - since, good)
+    return TimedRequest(visit, perf_counter() - since, good)
 
 
-def attend(port: int, visits: list[Visit], due: float) -> list[Timing]:
+def attend(port: int, visits: list[Visit], due: float) -> list[TimedRequest]:
     """A check is timed from when it was due, so a slow server cannot hide by slowing its students.
     A page is opened half a pause before its first check."""
     timings = []
@@ -115,7 +115,7 @@ def attend(port: int, visits: list[Visit], due: float) -> list[Timing]:
     return timings
 
 
-def pester(port: int, visits: list[Visit], until: float) -> list[Timing]:
+def pester(port: int, visits: list[Visit], until: float) -> list[TimedRequest]:
     """Send these requests over and over until the time given."""
     with closing(HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
         going = takewhile(lambda _: perf_counter() < until, cycle(visits))
@@ -149,12 +149,12 @@ def run_round(port: int, plans: list[list[Visit]], extremes: list[Visit]) -> boo
     return all(x.good for x in (*timings, *other.result())) and percentile(checks) < GOAL
 
 
-def percentile(timings: list[Timing]) -> float:
+def percentile(timings: list[TimedRequest]) -> float:
     """The 95th percentile of the timings."""
     return quantiles((x.seconds for x in timings), n=20, method="inclusive")[-1]
 
 
-def report(what: str, timings: list[Timing]) -> None:
+def report(what: str, timings: list[TimedRequest]) -> None:
     """Print a line that sums up the timings."""
     seconds = [x.seconds for x in timings]
     print(

@@ -16,7 +16,7 @@ from generator.errors import Failure, InputError
 from generator.exam.allocation import deal
 from generator.exam.config import Exam, exam_from_questions
 from generator.exam.output import with_keys
-from generator.exam.sampling import identity
+from generator.exam.question_sources import identity
 from generator.exam.schema import Question
 from generator.exam.validation import proofread
 from generator.exam.variants import Item, Setup, Variant

@@ -17,7 +17,7 @@ from flint import fmpq, fmpq_poly
 from sympy import Add, Expr, Mul, Rational
 
 from generator.core import rationals, transfer
-from generator.core.open_loop import OpenLoop, is_hurwitz
+from generator.core.numeric_margins import OpenLoop, is_hurwitz
 from generator.core.symbols import s
 
 _ROUND = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)  # the round frequencies in each decade

@@ -52,7 +52,7 @@ def solve(
     f: Sequence[Expr], x: Sequence[Symbol], intervals: Intervals, assume: Assumptions
 ) -> tuple[Branch, Assumptions]:
     """The tree of cases that solves f = 0, and the provisos under which it does."""
-    search = _Search(tuple(f), tuple(x), intervals, assume)
+    search = _SearchWithConstants(tuple(f), tuple(x), intervals, assume)
     tree = search.follow(f, {})
     gaps = (_gap(p, q, assume) for p, q in combinations(tree.points, 2))
     return tree, constants.provisos((*search.divisors, *gaps), assume)
@@ -65,7 +65,7 @@ def _gap(p: Point, q: Point, assume: Assumptions) -> Expr:
 
 
 @dataclass(frozen=True)
-class _Search:
+class _SearchWithConstants:
     """The depth-first search for solutions. `divisors` collects what must not be zero."""
 
     f: tuple[Expr, ...]

@@ -16,11 +16,11 @@ from itertools import pairwise
 from sympy import Expr, Float, Integer, Mul, Rational, S, pi
 
 from generator.core import frequency, transfer
-from generator.core.bode import StraightLines, nth_root, straight_lines
 from generator.core.numbers import ascending, compare, sign
-from generator.core.open_loop import OpenLoop
+from generator.core.numeric_margins import OpenLoop
 from generator.core.polynomial_roots import quick_to_evaluate
 from generator.core.stability import RootCounts, root_counts
+from generator.core.straight_line_bode import StraightLines, nth_root, straight_lines
 
 _DIGITS = 20  # of a straight line's numbers, where exact ones would take minutes to compare
 _TIE = 1e-11  # margins that differ by less are equally near to instability

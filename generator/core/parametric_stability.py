@@ -22,7 +22,7 @@ from generator.core.time_domain import CONTINUOUS, TimeDomain, from_half_plane, 
 
 
 @dataclass(frozen=True)
-class Factor:
+class ParametricFactor:
     """A monic factor of a characteristic polynomial."""
 
     polynomial: Expr
@@ -52,9 +52,9 @@ class Factor:
 
 
 @lru_cache(maxsize=256)
-def factors(p: Expr, time: TimeDomain = CONTINUOUS) -> tuple[Factor, ...]:
+def factors(p: Expr, time: TimeDomain = CONTINUOUS) -> tuple[ParametricFactor, ...]:
     """The irreducible factors of p that hold s, lowest degree first."""
-    found = [Factor(monic(q), times, time) for q, times in constants.monic_factors(p)]
+    found = [ParametricFactor(monic(q), times, time) for q, times in constants.monic_factors(p)]
     return tuple(sorted(found, key=lambda x: (x.degree, bool(x.polynomial.free_symbols - {s}))))
 
 

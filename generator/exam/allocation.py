@@ -14,13 +14,13 @@ from generator.errors import InputError, located
 from generator.exam.banks import QuestionSlot
 from generator.exam.config import Exam
 from generator.exam.points import split_alike, split_points
-from generator.exam.sampling import (
+from generator.exam.question_sources import (
     Draw,
-    DrawnSampler,
-    OwnSystemSampler,
+    DrawnSource,
+    OwnSystemSource,
     StreamPath,
     identity,
-    sampler_for,
+    source_for,
 )
 from generator.exam.schema import Question
 from generator.exam.variants import AskedPart, Item, Setup
@@ -76,12 +76,12 @@ class _Dealer:
 
     def __init__(self, slot: QuestionSlot, number: int, setup: Setup, path: StreamPath) -> None:
         self._slot, self._number, self._path = slot, number, path
-        self._samplers, self._points = [], []
+        self._sources, self._points = [], []
         for k, question in enumerate(slot.candidates):
             with located(self._place(question)):
-                sampler = sampler_for(question, setup, (*path, k))
-                self._points.append(_points(question, list(sampler.weights.values())))
-                self._samplers.append(sampler)
+                source = source_for(question, setup, (*path, k))
+                self._points.append(_points(question, list(source.weights.values())))
+                self._sources.append(source)
         with located(f"question {number}"):
             self._require_same_points_and_parts()
 
@@ -90,14 +90,14 @@ class _Dealer:
         taken: set[tuple[int, str]] = set()
         for k in self._picks(index):
             with located(self._place(self._slot.candidates[k])):
-                item = self._samplers[k].take({identity(other) for other in sheet})
+                item = self._sources[k].take({identity(other) for other in sheet})
                 if (k, identity(item)) in taken:
                     raise InputError(
                         f"`count` is {self._slot.count}, but it has only {len(taken)} different "
                         "variant(s); lower `count`, or give it more with `vary`"
                     )
                 taken.add((k, identity(item)))
-            parts = zip(self._samplers[k].weights, self._points[k], strict=True)
+            parts = zip(self._sources[k].weights, self._points[k], strict=True)
             asked = (
                 AskedPart(part_label(len(sheet) + 1, i), *part) for i, part in enumerate(parts)
             )
@@ -106,22 +106,22 @@ class _Dealer:
     def skip(self, index: int, printed: Iterator[Item]) -> None:
         """Take this slot's questions from a printed sheet, and record them as already dealt."""
         for k, item in zip(self._picks(index), islice(printed, self._slot.count), strict=True):
-            self._samplers[k].skip(item)
+            self._sources[k].skip(item)
 
-    def first_attempts(self, start: int, count: int) -> Iterator[tuple[DrawnSampler, Draw]]:
+    def first_attempts(self, start: int, count: int) -> Iterator[tuple[DrawnSource, Draw]]:
         """The first draw for each drawn question of the sheets from `start` up to `count`."""
-        uses = [0] * len(self._samplers)
+        uses = [0] * len(self._sources)
         for index in range(count):
             for k in self._picks(index):
-                if index >= start and isinstance(sampler := self._samplers[k], DrawnSampler):
-                    yield sampler, sampler.first_attempt(uses[k])
+                if index >= start and isinstance(source := self._sources[k], DrawnSource):
+                    yield source, source.first_attempt(uses[k])
                 uses[k] += 1
 
     def warnings(self) -> Iterator[str]:
         """A warning for each question that ran out of different variants, or lost a usual part."""
-        for question, sampler in zip(self._slot.candidates, self._samplers, strict=True):
-            left_out = sampler.left_out if isinstance(sampler, OwnSystemSampler) else []
-            for warning in filter(None, [*left_out, sampler.shortage()]):
+        for question, source in zip(self._slot.candidates, self._sources, strict=True):
+            left_out = source.left_out if isinstance(source, OwnSystemSource) else []
+            for warning in filter(None, [*left_out, source.shortage()]):
                 yield f"{self._place(question)}: {warning}"
 
     def _picks(self, index: int) -> list[int]:
@@ -129,7 +129,7 @@ class _Dealer:
 
         With n candidates, each block of n sheets uses them all equally often.
         """
-        size = len(self._samplers)
+        size = len(self._sources)
         run, start = divmod(index, size)
         order = Stream(*self._path, "pool", run).shuffled(range(size)) if size > 1 else [0]
         return [order[(start + i) % size] for i in range(self._slot.count)]
@@ -164,8 +164,8 @@ def _draw_ahead(dealers: Sequence[_Dealer], start: int, count: int, workers: Wor
     batches = workers.batches(
         "Drawing", _draw_batch, [draw for _, draw in wanted], _DRAWS_PER_BATCH
     )
-    for (sampler, draw), givens in zip(wanted, (g for b in batches for g in b), strict=True):
-        sampler.drawn_ahead[draw] = givens
+    for (source, draw), givens in zip(wanted, (g for b in batches for g in b), strict=True):
+        source.drawn_ahead[draw] = givens
 
 
 def _draw_batch(draws: Sequence[Draw]) -> list[dict[str, Any]]:

@@ -38,9 +38,9 @@ from generator.exam.output import (
     staging_for,
 )
 from generator.exam.pictures import write_pictures_for_sources
+from generator.exam.question_sources import StreamPath
 from generator.exam.reuse import VariantFiles, read_record, unchanged, write_record
 from generator.exam.roster import Student, as_printed, file_stems, variant_owners
-from generator.exam.sampling import StreamPath
 from generator.exam.variant_codes import codes
 from generator.exam.variants import Variant
 from generator.families.framework import Stream

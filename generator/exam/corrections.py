@@ -17,7 +17,7 @@ from generator.exam.allocation import Sheet, deal
 from generator.exam.banks import QuestionSlot
 from generator.exam.config import Exam
 from generator.exam.lock import Lock, digest
-from generator.exam.sampling import StreamPath
+from generator.exam.question_sources import StreamPath
 from generator.exam.schema import Question
 from generator.exam.variants import Item, Setup, Variant, numbers
 from generator.families import composition

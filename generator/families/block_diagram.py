@@ -26,7 +26,7 @@ from generator.core.static_errors import collected
 from generator.core.symbols import s
 from generator.errors import InputError, located
 from generator.families import block_diagram_draws
-from generator.families.common_parts import closed_loops, diagram_mistakes
+from generator.families.common_parts import closed_loop_stability, diagram_mistakes
 from generator.families.common_parts import parameters as letters
 from generator.families.common_parts.parameters import answer_of, unless_a_guess
 from generator.families.framework import (
@@ -235,7 +235,7 @@ def require_valid(
         if collected(block_diagrams.substituted(x, formulas)[1]) == 0:
             raise SingularDiagram
     if modes is not None:
-        closed_loops.require_solvable(modes, parameters)
+        closed_loop_stability.require_solvable(modes, parameters)
 
 
 @family.part(Kind.EXPRESSION, points=2, variables=[s], when=lambda modes: modes.has(s))
@@ -306,13 +306,13 @@ def working_polynomial(
 )
 def stable(working_polynomial: Expr) -> bool:
     """Whether the system is internally stable: every mode decays, also a hidden one."""
-    return closed_loops.is_stable(working_polynomial)
+    return closed_loop_stability.is_stable(working_polynomial)
 
 
 @stable.mistake("hidden-mode-missed")
 def from_the_poles(visible: Expr) -> bool:
     """The verdict from the poles of the transfer function alone."""
-    return closed_loops.is_stable(visible)
+    return closed_loop_stability.is_stable(visible)
 
 
 @family.part(Kind.RANGE, points=3)
@@ -321,13 +321,13 @@ def stable_range(
 ) -> Value:
     """The values of the parameter for which the system is internally stable."""
     gains = (*diagram.gains, *formulas.values())
-    return answer_of(closed_loops.stable_set(working_polynomial, space, gains), space)
+    return answer_of(closed_loop_stability.stable_set(working_polynomial, space, gains), space)
 
 
 @stable_range.mistake("hidden-mode-missed", credit=QUARTER)
 def range_from_the_poles(visible: Expr, space: ParameterSpace) -> Value | None:
     """The values for which the transfer function's poles are stable."""
-    return unless_a_guess(closed_loops.stable_set(visible, space, ()), space)
+    return unless_a_guess(closed_loop_stability.stable_set(visible, space, ()), space)
 
 
 _TRANSFER = ("formula", "transfer")

@@ -8,7 +8,7 @@ from sympy import Expr, S, Symbol
 from generator.core import block_diagrams, linalg, transfer
 from generator.core.block_diagrams import BlockDiagram
 from generator.core.symbols import s
-from generator.families.common_parts.closed_loops import is_stable
+from generator.families.common_parts.closed_loop_stability import is_stable
 from generator.families.framework import Redraw, Stream, ensure
 from generator.notation.signal_equations import read_diagram
 

@@ -13,8 +13,8 @@ from typing import Any
 from sympy import Expr, Integer, Mul, Rational, S, expand
 
 from generator.core import frequency, transfer
-from generator.core.bode import StraightLines, straight_lines
 from generator.core.numbers import sign
+from generator.core.straight_line_bode import StraightLines, straight_lines
 from generator.core.symbols import s
 from generator.errors import InputError, located
 from generator.families.common_parts import plot_choices, transfer_functions

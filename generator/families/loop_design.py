@@ -15,7 +15,7 @@ from generator.core import transfer
 from generator.core.compensators import DesignGoal, TextbookDesign
 from generator.core.delays import split_delay
 from generator.core.numbers import sign
-from generator.core.open_loop import is_hurwitz
+from generator.core.numeric_margins import is_hurwitz
 from generator.core.static_errors import ErrorLoop
 from generator.core.symbols import s
 from generator.errors import InputError

@@ -11,7 +11,7 @@ from sympy import Expr, Integer, Mul, Rational, exp
 
 from generator.core import frequency, transfer
 from generator.core.margins import MarginMethod, Margins
-from generator.core.open_loop import OpenLoop
+from generator.core.numeric_margins import OpenLoop
 from generator.core.symbols import s
 from generator.families.framework import Redraw, Stream, ensure
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from sympy import Expr, Symbol, cancel
 
-from generator.core import linalg, loops, routh
+from generator.core import linalg, return_difference, routh
 from generator.core.intervals import RealSet
 from generator.core.parameter_space import ParameterSet, ParameterSpace
 from generator.core.regions import Region
@@ -69,7 +69,7 @@ def _entries(A: Matrix | None, polynomial: Expr | None) -> list[Expr]:
 @family.part(
     Kind.EXPRESSION,
     points=2,
-    when=lambda polynomial: polynomial is None or loops.is_loop(polynomial),
+    when=lambda polynomial: polynomial is None or return_difference.is_loop(polynomial),
     variables=[s],
 )
 def characteristic_polynomial(polynomial: Expr | None, A: Matrix | None) -> Expr:
@@ -83,10 +83,12 @@ polynomials.add_characteristic_polynomial_mistakes(characteristic_polynomial)
 @characteristic_polynomial.mistake("factor-cancelled", credit=HALF)
 def after_cancelling(polynomial: Expr | None) -> Expr:
     """A loop's polynomial without the factor that its numerator and denominator share."""
-    if polynomial is None or not loops.is_loop(polynomial):
+    if polynomial is None or not return_difference.is_loop(polynomial):
         raise NotApplicable
-    shared = loops.shared_factor(polynomial)
-    return polynomials.collected(cancel(loops.characteristic_polynomial(polynomial) / shared))
+    shared = return_difference.shared_factor(polynomial)
+    return polynomials.collected(
+        cancel(return_difference.characteristic_polynomial(polynomial) / shared)
+    )
 
 
 @family.part(Kind.MATRIX, points=3)

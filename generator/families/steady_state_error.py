@@ -25,7 +25,7 @@ from generator.core.static_errors import ErrorLoop, OriginLimit, rising, tidied
 from generator.core.symbols import s, t
 from generator.errors import InputError, located
 from generator.families import steady_state_error_draws
-from generator.families.common_parts import closed_loops
+from generator.families.common_parts import closed_loop_stability
 from generator.families.common_parts import parameters as letters
 from generator.families.common_parts.error_bounds import (
     CONSTANTS,
@@ -120,7 +120,7 @@ def require_valid_loop(
     """Refuse a closed loop that is not proper, and specifications with nothing to bound."""
     if len(rising(closed.characteristic)) < max(1, len(rising(closed.to_output))):
         raise InputError("the closed loop is not proper, so its response to a step has impulses")
-    closed_loops.require_solvable(closed.characteristic, parameters)
+    closed_loop_stability.require_solvable(closed.characteristic, parameters)
     for name in (x.name for x in specs if x.name not in limits):
         raise InputError(
             f"a bound on `{name}` needs the given `{'r' if name == 'e_steady' else 'd'}`"
@@ -147,7 +147,7 @@ def equivalent(closed: ErrorLoop) -> Expr:
 @family.part(Kind.CHOICE, options=yes_no("stable", "asymptotically stable", "internally stable"))
 def stable(closed: ErrorLoop) -> bool:
     """Whether the closed loop is asymptotically stable."""
-    return closed_loops.is_stable(closed.characteristic)
+    return closed_loop_stability.is_stable(closed.characteristic)
 
 
 @family.step
@@ -156,12 +156,12 @@ def settles(closed: ErrorLoop, assume: Assumptions) -> bool:
     p = closed.characteristic
     found = tuple(sorted(p.free_symbols - {s}, key=str))
     if not found:
-        return closed_loops.is_stable(p)
+        return closed_loop_stability.is_stable(p)
     if len(found) > 2 or not p.is_rational_function(*found):
         return True
     known = tuple(x for x in assume if x.expression.free_symbols <= set(found))
     space = ParameterSpace(found, known)
-    return bool(closed_loops.stable_set(p, space, ()) & space.assumed)
+    return bool(closed_loop_stability.stable_set(p, space, ()) & space.assumed)
 
 
 @family.part(Kind.NUMBER, name="type", aliases=lambda: {"I": S.One, "II": S(2), "III": S(3)})
@@ -324,7 +324,7 @@ def stable_range(
 ) -> Value:
     """The values of the parameter for which the closed loop is asymptotically stable."""
     return answer_of(
-        closed_loops.stable_set(closed.characteristic, space, (G, controller, H)), space
+        closed_loop_stability.stable_set(closed.characteristic, space, (G, controller, H)), space
     )
 
 

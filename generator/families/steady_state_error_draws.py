@@ -6,7 +6,7 @@ from sympy import Expr, Mul, Rational, S, Symbol
 
 from generator.core.static_errors import ErrorLoop, OriginLimit, sides
 from generator.core.symbols import s, t
-from generator.families.common_parts.closed_loops import is_stable
+from generator.families.common_parts.closed_loop_stability import is_stable
 from generator.families.framework import Stream, ensure
 
 _K = Symbol("K")

@@ -60,7 +60,7 @@ _CANCELLING_STROKES = {
 }
 
 
-class Pen:
+class Handwriter:
     """Writes on one page in an unsteady hand. Places are in millimetres."""
 
     def __init__(self, page: Image.Image, page_width: float, rng: Random) -> None:
@@ -125,7 +125,7 @@ def written_pages(
     pages = []
     for number in range(1, geometry.pages + 1):
         pages.append(page_image(sheet, number, longer_side).convert("RGB"))
-        pen = Pen(pages[-1], geometry.width, rng)
+        pen = Handwriter(pages[-1], geometry.width, rng)
         for label, text in answers.items():
             boxes = {x.option: x for x in geometry.boxes if (x.label, x.page) == (label, number)}
             if boxes and text:
@@ -133,7 +133,7 @@ def written_pages(
     return pages
 
 
-def _fill_in(pen: Pen, boxes: Mapping[str, Box], text: str) -> None:
+def _fill_in(pen: Handwriter, boxes: Mapping[str, Box], text: str) -> None:
     """Write one part's answer. `boxes` has its tick boxes by letter, or its one box under ""."""
     if "" not in boxes:
         signs = ("", *Cancellation)
@@ -175,7 +175,7 @@ def loose_page(geometry: Geometry, text: str, rng: Random, dpi: int = 200) -> Im
     """A sheet of plain paper with lines of text on it: extra paper, or a blank back."""
     size = [round(x / _MM_PER_INCH * dpi) for x in (geometry.width, geometry.height)]
     page = Image.new("RGB", (size[0], size[1]), "white")
-    pen = Pen(page, geometry.width, rng)
+    pen = Handwriter(page, geometry.width, rng)
     for n, line in enumerate(text.splitlines()):
         pen.write(line, 25, 30 + 12 * n)
     return page

@@ -17,7 +17,7 @@ from generator.core.compensators import (
 )
 from generator.core.delays import split_delay
 from generator.core.numbers import Undecided
-from generator.core.open_loop import GainCrossing, OpenLoop, is_hurwitz
+from generator.core.numeric_margins import GainCrossing, OpenLoop, is_hurwitz
 from generator.core.static_errors import ErrorLoop
 from generator.core.symbols import s
 from generator.errors import InputError

@@ -6,7 +6,7 @@ from math import gcd, lcm
 
 from sympy import Expr, Rational, S, denom, together
 
-from generator.core import linalg, loops, routh, stability, transfer
+from generator.core import linalg, return_difference, routh, stability, transfer
 from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families.framework import HALF, QUARTER, Matrix, NotApplicable, Part, Same
@@ -44,7 +44,7 @@ def require_one_of(A: Matrix | None, polynomial: Expr | None) -> None:
 
 def require_polynomial(p: Expr) -> None:
     """Raise InputError unless p is a polynomial in s, or a loop, of a supported degree."""
-    p = loops.characteristic_polynomial(p) if loops.is_loop(p) else p
+    p = return_difference.characteristic_polynomial(p) if return_difference.is_loop(p) else p
     if not p.is_polynomial(s) or not 1 <= len(linalg.coefficients(p)) - 1 <= LARGEST_ORDER:
         raise InputError(
             f"`polynomial` must be a polynomial in s of degree 1 to {LARGEST_ORDER}, "
@@ -54,8 +54,8 @@ def require_polynomial(p: Expr) -> None:
 
 def collected(p: Expr) -> Expr:
     """The polynomial p with its terms collected by powers of s, or that of a loop 1 + L(s)."""
-    if loops.is_loop(p):
-        return loops.characteristic_polynomial(p)
+    if return_difference.is_loop(p):
+        return return_difference.characteristic_polynomial(p)
     return linalg.from_coefficients(linalg.coefficients(p))
 
 

@@ -8,7 +8,7 @@ from sympy import Symbol
 from generator.core.block_diagrams import BlockDiagram
 from generator.errors import InputError
 from generator.notation.signal_equations import read_diagram
-from generator.sheets.figures.block_layout import Layout, layout
+from generator.sheets.figures.block_layout import DiagramLayout, layout
 from generator.sheets.figures.drawing import (
     Anchor,
     Circle,
@@ -63,7 +63,7 @@ def block_diagram(
 class _Picture:
     """A layout measured in points: its columns and rows are as close as their contents allow."""
 
-    def __init__(self, plan: Layout, written: dict[str, Any]) -> None:
+    def __init__(self, plan: DiagramLayout, written: dict[str, Any]) -> None:
         self._plan, self._written = plan, written
         self._at_cell = {cell: i for i, cell in plan.cells.items()}
         # Where something happens along a row: an element, a bend, a take-off or a crossing.

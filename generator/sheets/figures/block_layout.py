@@ -19,7 +19,7 @@ ABOVE, BELOW = 1, -1
 
 
 @dataclass(frozen=True)
-class Layout:
+class DiagramLayout:
     """A diagram's elements, each with its cell and direction, and the cells of each wire."""
 
     elements: list[Element]
@@ -30,7 +30,7 @@ class Layout:
     grid: WireGrid
 
 
-def layout(diagram: BlockDiagram) -> Layout:
+def layout(diagram: BlockDiagram) -> DiagramLayout:
     """Lay a diagram out. Raises NothingToDraw if its wires cannot be routed legibly."""
     elements = list(diagram.elements)
     last = next((i for i, x in enumerate(elements) if x.name in ("y", "Y") and x.inputs), None)
@@ -54,7 +54,7 @@ def layout(diagram: BlockDiagram) -> Layout:
     if not found or min(grid.crossings for grid, _ in found) > _MOST_CROSSINGS:
         raise NothingToDraw
     grid, wires = min(found, key=lambda x: x[0].crossings)
-    return Layout(elements, ends, cells, plan.directions, wires, grid)
+    return DiagramLayout(elements, ends, cells, plan.directions, wires, grid)
 
 
 def _forward_path(diagram: BlockDiagram, last: int) -> list[int]:

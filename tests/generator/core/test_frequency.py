@@ -7,7 +7,7 @@ import pytest
 from sympy import Poly, Rational, S, pi, sqrt
 
 from generator.core import frequency
-from generator.core.bode import straight_lines
+from generator.core.straight_line_bode import straight_lines
 from generator.core.symbols import s
 
 

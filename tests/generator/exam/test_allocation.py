@@ -6,7 +6,7 @@ import pytest
 
 from generator.errors import InputError
 from generator.exam.allocation import deal
-from generator.exam.sampling import identity
+from generator.exam.question_sources import identity
 from grader.marking import Marker
 from tests.support.exams import SHORT, dealt, exam_file
 

@@ -13,7 +13,7 @@ from generator.core.sequences import value_at
 from generator.core.symbols import s
 from generator.errors import InputError
 from generator.exam.config import exam_from_questions
-from generator.exam.sampling import DrawnSampler
+from generator.exam.question_sources import DrawnSource
 from generator.exam.schema import Question
 from generator.families.composition import pose_composed
 from generator.sheets.figures.numeric import number
@@ -295,7 +295,7 @@ def test_a_family_with_no_discrete_form_refuses_it():
 def test_an_exam_file_asks_for_drawn_discrete_time():
     for keys, cases in (({}, 5), ({"case": ["defective"]}, 1)):
         question = Question(family="stability", time="discrete", **keys)
-        sampler = DrawnSampler(question, exam_from_questions("x", question).setup, ("test",))
+        sampler = DrawnSource(question, exam_from_questions("x", question).setup, ("test",))
         items = [sampler.take(()) for _ in range(6)]
         assert {item.givens["time"] for item in items} == {"discrete"}
         assert len({item.case for item in items}) == cases

@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw
 
 from generator.sheets.geometry import Box
 from grader.scan.boxes import crops
-from grader.scan.simulation import Cancellation, Pen
+from grader.scan.simulation import Cancellation, Handwriter
 
 A, B = Box("1a", 1, 10, 8, 4, 4, "a"), Box("1a", 1, 10, 14.5, 4, 4, "b")
 
@@ -19,7 +19,7 @@ def read(draw, seed=0):
         corners = [12 * x for x in (box.left, box.top, box.left + 4, box.top + 4)]
         ImageDraw.Draw(blank).rectangle(corners, outline="black", width=2)
     page = blank.copy()
-    draw(Pen(page, 30, Random(seed)), ImageDraw.Draw(page))
+    draw(Handwriter(page, 30, Random(seed)), ImageDraw.Draw(page))
     return crops(page.convert("L").reduce(2), [A, B], blank.convert("L").reduce(2))["1a"]
 
 

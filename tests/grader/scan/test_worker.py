@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw, ImageOps
 from generator.sheets.geometry import exam_id
 from grader.scan.alignment import PIXELS_PER_MM
 from grader.scan.index import PageKind
-from grader.scan.simulation import Pen, loose_page
+from grader.scan.simulation import Handwriter, loose_page
 from grader.scan.worker import PageReader, PrintedSheet
 from tests.support.scanning import IDA, ZOE, printed_exam
 
@@ -63,7 +63,7 @@ def test_a_tick_is_read_without_the_blank_sheet(exam, reader, page):
 
 def test_writing_that_runs_out_of_a_box_is_in_its_picture(exam, reader, page):
     box, longer = next(x for x in exam.geometry.boxes if x.label == "1b"), page.convert("RGB")
-    pen = Pen(longer, exam.geometry.width, Random(1))
+    pen = Handwriter(longer, exam.geometry.width, Random(1))
     for below in (-1, 4, 9):
         pen.write("1 2 3", box.left + 30, box.top + box.height + below)
     picture = Image.open(io.BytesIO(reader.read(longer.convert("L")).boxes["1b"].png))

@@ -7,7 +7,7 @@ from flint import fmpq, fmpq_poly
 from sympy import Rational, sqrt
 
 from generator.core.numbers import Undecided
-from generator.core.open_loop import OpenLoop, is_hurwitz
+from generator.core.numeric_margins import OpenLoop, is_hurwitz
 from generator.core.symbols import s
 
 

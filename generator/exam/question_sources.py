@@ -1,4 +1,4 @@
-"""Samplers, which make each student's version of a question and avoid repeats where they can."""
+"""The sources of each student's version of a question, which avoid repeats where they can."""
 
 import json
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -28,7 +28,7 @@ _MOST_UNSOLVED = 150  # unsolvable combinations of `vary` in a row, before the s
 _SAMPLE_SIZE = 12  # variants solved to find the parts that an instructor's givens always have
 
 
-class QuestionSampler(Protocol):
+class QuestionSource(Protocol):
     """A supply of versions of one question.
 
     Its items have no parts yet. `weights` names the parts to ask, with the weight of each.
@@ -76,17 +76,17 @@ def identity(item: Item) -> str:
     return json.dumps([item.family, in_fractions(family, item.givens)])
 
 
-def sampler_for(question: Question, setup: Setup, path: StreamPath) -> QuestionSampler:
-    """The sampler for this kind of question, using the random stream at `path`."""
+def source_for(question: Question, setup: Setup, path: StreamPath) -> QuestionSource:
+    """The source for this kind of question, using the random stream at `path`."""
     if question.options:
-        return OwnChoiceSampler(question, setup, path)
+        return OwnChoiceSource(question, setup, path)
     if question.family and question.givens is None:
-        return DrawnSampler(question, setup, path)
-    return OwnSystemSampler(question, setup, path)
+        return DrawnSource(question, setup, path)
+    return OwnSystemSource(question, setup, path)
 
 
-class DrawnSampler:
-    """The sampler of a question whose family draws its givens, with the cases dealt evenly."""
+class DrawnSource:
+    """The source of a question whose family draws its givens, with the cases dealt evenly."""
 
     def __init__(self, question: Question, setup: Setup, path: StreamPath) -> None:
         self._family = families.get(str(question.family))
@@ -182,8 +182,8 @@ class DrawnSampler:
         return Draw(self._family.name, self._level, case, self._question.order, path)
 
 
-class OwnSystemSampler:
-    """The sampler of a question that is not drawn: with its own givens, composed or free-form."""
+class OwnSystemSource:
+    """The source of a question that is not drawn: with its own givens, composed or free-form."""
 
     def __init__(self, question: Question, setup: Setup, path: StreamPath) -> None:
         self._question, self._setup = question, setup
@@ -274,8 +274,8 @@ class OwnSystemSampler:
         return problem.family, problem
 
 
-class OwnChoiceSampler:
-    """The sampler of an instructor's choice question, whose versions differ in option order."""
+class OwnChoiceSource:
+    """The source of an instructor's choice question, whose versions differ in option order."""
 
     def __init__(self, question: Question, setup: Setup, path: StreamPath) -> None:
         self._question, self._path, self._taken = question, path, 0
@@ -316,8 +316,8 @@ def _outline(question: Question, setup: Setup, path: StreamPath) -> tuple[Outlin
         return Outline.of(question, _weights(question, family, (), question.givens or ())), []
     givens = {name: x for name, x in (question.givens or {}).items() if name in family.givens}
     alone = question.model_copy(update={"part": [], "parts": None, "givens": givens})
-    sampler = OwnSystemSampler(alone, setup, path)
-    return Outline.of(question, sampler.weights), sampler.left_out
+    source = OwnSystemSource(alone, setup, path)
+    return Outline.of(question, source.weights), source.left_out
 
 
 def _item(question: Question, family: str, givens: dict[str, Any]) -> Item:
