@@ -33,7 +33,7 @@ from generator.families.framework import (
     Stream,
     given,
 )
-from generator.families.framework.problem import independent_of
+from generator.families.framework.worksheet import independent_of
 
 Spectrum = tuple[Expr, ...]
 

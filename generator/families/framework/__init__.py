@@ -15,8 +15,9 @@ from generator.families.framework.parts import (
     Score,
     yes_no,
 )
-from generator.families.framework.problem import Problem, Worksheet, pose, solve
+from generator.families.framework.problem import Problem, pose, solve
 from generator.families.framework.random_stream import Stream
+from generator.families.framework.worksheet import Worksheet
 from generator.notation.values import Form, Kind, Multiset, Option, Points, Range, Special
 
 __all__ = [

@@ -1,6 +1,6 @@
 """Problems: reading a family's givens, and solving its steps and parts on demand."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,10 +8,10 @@ from typing import Any
 
 from sympy import Basic, Symbol
 
-from generator.core.assumptions import Assumptions, CaseUndecided
+from generator.core.assumptions import Assumptions
 from generator.core.conventions import DEFAULT_CONVENTIONS, Conventions
 from generator.core.symbols import s
-from generator.core.time_domain import CONTINUOUS, TimeDomain
+from generator.core.time_domain import TimeDomain
 from generator.errors import InputError, located, unknown_name_error
 from generator.families.framework.decimals import (
     decimals_in,
@@ -21,12 +21,12 @@ from generator.families.framework.decimals import (
 )
 from generator.families.framework.family import Family
 from generator.families.framework.given import Given, Names, NamesInTime, declared, written
-from generator.families.framework.parts import F, Mistake, NotApplicable, Part
+from generator.families.framework.parts import NotApplicable, Part
+from generator.families.framework.worksheet import NeedsAssumption, Worksheet
 from generator.notation.decimal_printer import Decimals
 from generator.notation.errors import Unreadable
 from generator.notation.printer import needs_calculator, plain
 from generator.notation.values import Kind, Option, Range, Region, Value, Vocabulary
-from generator.utils.templating import as_own_work
 
 _KEY_DIGITS = 6  # the fewest significant digits of a key in plain text, which programs read
 _WAYS_TO_DECLARE = {
@@ -34,127 +34,6 @@ _WAYS_TO_DECLARE = {
     "constants": 'list it in `constants`, as in constants = ["a", "b"]',
     "states": "list it in `states`",
 }
-
-
-class _Refused(NotApplicable):
-    """Raised for a value that the assumptions leave open. Its message says what to assume."""
-
-
-def independent_of(convention: str) -> Callable[[F], F]:
-    """Mark a step whose right value is the same under either choice of a convention that it uses.
-
-    The sheet then does not state the convention on that step's account.
-    """
-
-    def mark(function: F) -> F:
-        vars(function)["independent_of"] = convention
-        return function
-
-    return mark
-
-
-class Worksheet(Mapping[str, Any]):
-    """The givens, conventions, steps and parts by name, each worked out when first needed.
-
-    One that does not apply is not `in` it, and raises NotApplicable if looked up.
-    """
-
-    def __init__(self, family: Family, conventions: Conventions, start: Mapping[str, Any]) -> None:
-        # A given that is also a part, as G is in `trajectory`, is worked out when it is left out.
-        start = {name: x for name, x in start.items() if x is not None or name not in family.rules}
-        self._family = family
-        self._conventions = conventions
-        self._start = dict(start)
-        self._known = {**start, **{c: getattr(conventions, c) for c in family.conventions}}
-
-    def __getitem__(self, name: str) -> Any:
-        if name not in self._known:
-            try:
-                result = as_own_work(self._family.rules[name], self)
-                part = self._family.parts.get(name)
-                self._known[name] = part.value(result) if part else result
-            except (CaseUndecided, _Refused) as error:
-                self._known[name] = _Refused(str(error))
-            except NotApplicable:
-                self._known[name] = self._refused_need(name) or NotApplicable
-        if isinstance(self._known[name], _Refused):
-            raise _Refused(str(self._known[name]))
-        if self._known[name] is NotApplicable:
-            raise NotApplicable(name)
-        return self._known[name]
-
-    def __contains__(self, name: object) -> bool:
-        try:
-            if name in self._known or name in self._family.rules:
-                self[str(name)]
-                return True
-        except NotApplicable:
-            pass
-        return False
-
-    def __iter__(self) -> Iterator[str]:
-        names = dict.fromkeys((*self._family.givens, *self._family.rules))
-        return (name for name in names if name in self)
-
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
-
-    def _refused_need(self, name: str) -> _Refused | None:
-        """The refusal of an optional argument, for want of which `name` may have no value."""
-        rule = self._family.rules[name]
-        found = (self._known.get(x) for x in rule.needs if x in rule.optional)
-        return next((x for x in found if isinstance(x, _Refused)), None)
-
-    @property
-    def time(self) -> TimeDomain:
-        """Continuous or discrete time, as the given `time` says."""
-        found = self._start.get("time")
-        return found if isinstance(found, TimeDomain) else CONTINUOUS
-
-    def refusal(self, name: str) -> str | None:
-        """What must be assumed for `name` to have a value, if that is why it has none."""
-        found = None if name in self else self._known.get(name)
-        return str(found) if isinstance(found, _Refused) else None
-
-    def rests_on(self, name: str, convention: str) -> bool:
-        """Whether `name` depends on the convention through steps that apply to these givens."""
-        if convention not in self._family.upstream(name):
-            return name == convention
-        rule = self._family.rules[name]
-        if getattr(rule.function, "independent_of", None) == convention:
-            return False
-        needs = rule.needs
-        return name in self and any(self.rests_on(need, convention) for need in needs)
-
-    def with_answers(self, answers: Mapping[str, Value]) -> "Worksheet":
-        """A copy in which `answers` replace those parts' keys, as follow-through needs."""
-        return self._copy_with(self._conventions, answers, set(answers))
-
-    def with_other_convention(self, convention: str) -> "Worksheet":
-        """A copy that is solved with the other choice of this convention."""
-        return self._copy_with(self._conventions.other(convention), {}, {convention})
-
-    def wrong_values(self, part: Part, mistake: Mistake) -> list[Value]:
-        """The answers that the mistake leads to. On some variants one of them equals the key."""
-        try:
-            if mistake.rule is None:
-                assert mistake.convention is not None
-                return [self.with_other_convention(mistake.convention)[part.name]]
-            results = None if mistake.inspects_answer else mistake.rule(self)
-        except (NotApplicable, CaseUndecided):
-            return []
-        several = results if isinstance(results, list) else [results]
-        return [part.value(result) for result in several if result is not None]
-
-    def _copy_with(
-        self, conventions: Conventions, answers: Mapping[str, Value], changed: set[str]
-    ) -> "Worksheet":
-        """A new worksheet that reuses each computed value that does not depend on `changed`."""
-        sheet = Worksheet(self._family, conventions, {**self._start, **answers})
-        for name, value in list(self._known.items()):
-            if changed.isdisjoint(self._family.upstream(name)):
-                sheet._known.setdefault(name, value)
-        return sheet
 
 
 @dataclass(frozen=True)
@@ -339,7 +218,7 @@ def pose(
     try:
         for check in family.checks:
             check(sheet)
-    except _Refused as error:
+    except NeedsAssumption as error:
         raise InputError(str(error)) from None
     in_order = {name: stored[name] for name in family.givens if name in stored}
     return Problem(family.name, in_order, conventions, family, sheet, decimals)
