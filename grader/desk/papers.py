@@ -16,6 +16,9 @@ from grader.batch.totals import Totaller
 from grader.desk.marker import RememberingMarker
 from grader.marking import Mark, Verdict
 
+# Doubts about follow-through. Points given for one too early could differ from the typed paper's.
+_SETTLED_BY_OTHERS = ("slip-in-doubt", "earlier-in-doubt")
+
 
 class AnswerState(StrEnum):
     """What an answer awaits."""
@@ -24,6 +27,7 @@ class AnswerState(StrEnum):
     DECIDED = "decided"  # nothing: a person has settled it
     WAITING = "waiting"
     LOOKS_EMPTY = "looks-empty"  # a glance, among a screenful of others
+    HELD = "held"  # the reading of its question's other answers, which may settle it
 
 
 @dataclass(frozen=True)
@@ -79,9 +83,16 @@ class DeskPaper:
         if not part.in_review:
             is_decided = part.overridden or part.retyped
             return AnswerState.DECIDED if is_decided else AnswerState.AUTOMATIC
+        if part.mark.code in _SETTLED_BY_OTHERS and self._has_unread(part.question):
+            return AnswerState.HELD
         is_empty = self.answers[part.label].damage is Damage.LOOKS_EMPTY
         is_plain = is_empty and part.label not in self.to_be_read
         return AnswerState.LOOKS_EMPTY if is_plain else AnswerState.WAITING
+
+    def _has_unread(self, question: int) -> bool:
+        """Whether a person has still to say what some answer to this question is."""
+        waiting = (x for x in self.result.parts if x.question == question and x.in_review)
+        return any(x.mark.code in list(Damage) for x in waiting)
 
 
 def paper_token(student: str) -> str:

@@ -119,7 +119,7 @@ class DeskAction:
             said = self._say("commented" if is_comment else "still-waiting")
             return replace(session.show(self._viewer, place), said=said)
         said = self._say(
-            "decided",
+            "held" if paper.states[place.label] is AnswerState.HELD else "decided",
             label=part.label,
             verdict=str(part.verdict),
             points=decimal(part.points, 2),

@@ -100,6 +100,7 @@ async function showReading(field) {
   const reply = await ask({ do: "read" });
   if (reply && !reply.place && field.isConnected && field.value === text) {
     one("#reading").innerHTML = reply.html;
+    one("#reading").scrollIntoView({ block: "nearest" });
   }
 }
 

@@ -1,8 +1,5 @@
 """What the tests of the marking desk share: an exam, and a desk to drive without a browser."""
 
-import re
-import subprocess
-import sys
 from contextlib import contextmanager
 from functools import cache
 
@@ -16,7 +13,7 @@ from kalmark.desk.app import OWN_HEADER, create_app
 from kalmark.desk.server import open_desk
 from tests.support.exams import exam_file, roster_file, rows
 from tests.support.scanning import PrintedExam
-from tests.support.serving import Page
+from tests.support.serving import Page, served
 
 STUDENTS = ("1001", "1002", "1003", "1004")
 SECRET = "0123abcd"
@@ -128,19 +125,9 @@ class Tab:
         return fields
 
 
-@contextmanager
 def served_desk(*arguments):
     """A real `kalmark desk`, on the loopback: its process and its address."""
-    command = [sys.executable, "-m", "kalmark", "desk", "--port=0", "--no-browser", "-j1"]
-    with subprocess.Popen(
-        [*command, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    ) as process:
-        try:
-            found = re.search(r"http://127\.0\.0\.1:\d+/\w+/", process.stdout.readline())
-            assert found, process.stderr.read()
-            yield process, found[0]
-        finally:
-            process.terminate()
+    return served(*arguments, command="desk")
 
 
 def scanned_class(tmp_path_factory):

@@ -36,14 +36,14 @@ def bank_file(folder, text=BANK):
 
 
 @contextmanager
-def served(*options):
+def served(*options, command="serve"):
     """A real `kalmark serve`: its process and its address."""
-    command = [sys.executable, "-m", "kalmark", "serve", "--port=0", "--no-browser", "-j1"]
+    start = [sys.executable, "-m", "kalmark", command, "--port=0", "--no-browser", "-j1"]
     with subprocess.Popen(
-        [*command, *map(str, options)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        [*start, *map(str, options)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as process:
         try:
-            found = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())
+            found = re.search(r"http://127\.0\.0\.1:\d+(/\w+/)?", process.stdout.readline())
             assert found, process.stderr.read()
             yield process, found[0]
         finally:

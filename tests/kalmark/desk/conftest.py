@@ -1,6 +1,16 @@
+from functools import cache
+
 import pytest
 
+from kalmark.desk import screens
 from tests.support.desk import desk_exam
+
+_PAGES = cache(screens.Pages)
+
+
+@pytest.fixture(autouse=True)
+def templates_compiled_once(monkeypatch):
+    monkeypatch.setattr(screens, "Pages", _PAGES)
 
 
 @pytest.fixture

@@ -193,6 +193,14 @@ def test_paper_by_paper_stays_on_a_paper_and_names_show_only_if_asked(exam, out,
         assert "Invented 1001" in tab.go(tab.place, names="1").page.text
 
 
+def test_a_doubt_that_the_unread_answers_may_settle_is_not_asked_yet(exam, out, tmp_path_factory):
+    with desk_client(exam.folder, [scanned_class(tmp_path_factory)], out) as client:
+        tab = Tab(client).go(place_of("1002", "1b")).do("type", text="-11", order="paper")
+        assert "not read yet" in tab.said and tab.place == place_of("1002", "2a")
+        tab.go(place_of("1002", "1a")).do("type", text=SLIPPED["1a"])
+        assert "Follows through" in tab.go(place_of("1002", "1b")).page.text
+
+
 def test_a_box_that_is_not_empty_after_all_is_read_singly(exam, out, tmp_path_factory):
     scans = scanned_class(tmp_path_factory)
     with desk_client(exam.folder, [scans], out) as client:
