@@ -42,7 +42,7 @@ from generator.families.framework import (
 
 family = Family(
     "margins",
-    topic="feedback",
+    topic="frequency",
     givens={
         "L": delays.transfer_function_with_delay(),
         "method": given.word(*(x.value for x in MarginMethod), optional=True),
