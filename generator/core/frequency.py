@@ -14,7 +14,7 @@ from sympy import CRootOf, Expr, Integer, Poly, Pow, S, Symbol, atan, expand, lo
 
 from generator.core import transfer
 from generator.core.number_fields import is_small_field, rationalized
-from generator.core.numbers import compare, real_roots, sign
+from generator.core.numbers import compare, isolated_roots, sign
 from generator.core.polynomial_roots import quick_to_evaluate, value_at_root
 
 omega = Symbol("omega")
@@ -183,7 +183,7 @@ def _angle_of_factor(root: Expr, frequency: Expr) -> float:
 
 def _frequencies(p: Poly) -> list[Expr]:
     """The frequencies ω > 0 at which a polynomial in ω² vanishes; none if it always does."""
-    return [sqrt(x) for x in real_roots(p) if sign(x) > 0] if p.degree() > 0 else []
+    return [sqrt(x) for x in isolated_roots(p, real=True) if sign(x) > 0] if p.degree() > 0 else []
 
 
 def frequencies_at_magnitude(G: Expr, level: Expr) -> list[Expr]:

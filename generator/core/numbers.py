@@ -27,6 +27,7 @@ from generator.core.number_fields import (
     LARGEST_DEGREE,
     USE_DECIMALS_ADVICE,
     degree_bound,
+    irrationals,
     is_small_field,
     rationalized,
 )
@@ -151,6 +152,20 @@ def real_roots(p: Poly) -> list[Expr]:
     return ascending(
         r for factor, _ in irreducible_factors(p) for r in _irreducible_roots(factor, real=True)
     )
+
+
+def isolated_roots(p: Poly, *, real: bool = False) -> list[Expr]:
+    """The distinct roots of p, also where its coefficients hold π; real ones smallest first.
+
+    Such a root can be evaluated to any precision, but little can be proved of it. So this is for
+    keys that are printed in decimals, such as crossover frequencies.
+    """
+    found = []
+    for factor, _ in irreducible_factors(p):
+        # With a second irrational number, working with the roots takes many seconds.
+        is_in_pi = factor.degree() > 2 and irrationals(factor.coeffs()) == {S.Pi}
+        found += (indexed_roots if is_in_pi else _irreducible_roots)(factor, real=real)
+    return ascending(found) if real else found
 
 
 def irreducible_factors(p: Poly) -> list[tuple[Poly, int]]:

@@ -12,7 +12,7 @@ from sympy import Expr, Poly, Rational, S, expand
 from generator.core import frequency, loop_gains, transfer
 from generator.core.intervals import RealSet, where
 from generator.core.loop_gains import AxisCrossing
-from generator.core.numbers import compare, real_roots, roots, sign
+from generator.core.numbers import compare, isolated_roots, real_roots, sign
 from generator.core.polynomial_roots import quick_to_evaluate
 from generator.core.symbols import s
 
@@ -84,7 +84,7 @@ def real_stationary_points(L: Expr) -> tuple[StationaryPoint, ...]:
     """The real roots of dK/ds = 0 from left to right, on the locus or not."""
     N, D = transfer.ratio(L)
     p = stationary_polynomial(L)
-    found = real_roots(p) if p.degree() > 0 else []
+    found = isolated_roots(p, real=True) if p.degree() > 0 else []
     return tuple(StationaryPoint(x, loop_gains.quotient_at(-D, N, x)) for x in found)
 
 
@@ -97,7 +97,7 @@ def complex_break_points(L: Expr) -> tuple[StationaryPoint, ...]:
     """
     N, D = transfer.ratio(L)
     p = stationary_polynomial(L)
-    candidates = dict.fromkeys(roots(p)) if p.degree() > 1 else {}
+    candidates = isolated_roots(p) if p.degree() > 1 else []
     meetings = (x for x in candidates if _is_complex_with_positive_gain(N, D, x))
     return tuple(StationaryPoint(x, loop_gains.quotient_at(-D, N, x)) for x in meetings)
 

@@ -142,7 +142,7 @@ def halved(gain_dB: Expr) -> Expr:
     return gain_dB / 2
 
 
-@family.part(Kind.NUMBER, name="type")
+@family.part(Kind.NUMBER, name="type", aliases=lambda: {"I": S.One, "II": S(2), "III": S(3)})
 def system_type(lines: StraightLines) -> int:
     """The type of G: its poles at the origin less its zeros there."""
     return lines.type

@@ -281,12 +281,19 @@ def ends(undelayed: Expr) -> tuple[Expr, Expr]:
 
 
 _FILTERS = [
-    Option(f"{name}-{does}", (f"{name} {does}", f"{name}{does}", *also))
+    Option(
+        f"{name}-{does}",
+        (
+            *(f"{name}{gap}{does}{noun}" for gap in (" ", "") for noun in ("", " filter")),
+            *(f"{name[0]}{does[0]}{noun}" for noun in ("", "f")),
+            *also,
+        ),
+    )
     for name, does, *also in (
         ("low", "pass"),
         ("high", "pass"),
         ("band", "pass"),
-        ("band", "stop", "notch"),
+        ("band", "stop", "notch", "notch filter", "band reject"),
         ("all", "pass"),
     )
 ]

@@ -38,6 +38,7 @@ from generator.families.framework import (
     given,
     yes_no,
 )
+from generator.notation.loop_phrases import CLOCKWISE
 from generator.notation.values import Value
 
 Bands = tuple[GainBand, ...]
@@ -219,7 +220,10 @@ def own_bands(bands: Bands, real_points: Crossings, crossings: Value) -> Bands:
 
 
 @family.part(
-    Kind.NUMBER, points=2, when=lambda L: not loop_gains.meets_minus_one(L), aliases=_none_is_zero
+    Kind.NUMBER,
+    points=2,
+    when=lambda L: not loop_gains.meets_minus_one(L),
+    aliases=lambda clockwise: {**_none_is_zero(), CLOCKWISE: Integer(clockwise)},
 )
 def encirclements(
     L: Expr, own_bands: Bands, open_loop: RootCounts, closed_loop: RootCounts, clockwise: int

@@ -1,19 +1,20 @@
 """The root locus: its real-axis segments, asymptotes, break points and imaginary-axis crossing.
 
 Givens: `L`, a proper ratio of polynomials in s. The locus is that of 1 + K L(s) = 0 for K > 0. A
-root that cancels in L is a closed-loop pole that does not move. A person marks the part `sketch`.
+root that cancels in L is a closed-loop pole that does not move. L may be written with its factor K.
+A person marks the part `sketch`.
 """
 
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from sympy import Expr, I, S, expand, oo
+from sympy import Expr, I, Poly, Rational, S, expand, oo, sqrt
 
 from generator.core import frequency, loop_gains, root_locus, transfer
 from generator.core.intervals import Interval, RealSet
 from generator.core.loop_gains import AxisCrossing, GainBand, K
-from generator.core.numbers import ascending
+from generator.core.numbers import ascending, sign
 from generator.core.parameter_space import ParameterSpace
 from generator.core.root_locus import StationaryPoint
 from generator.core.symbols import s
@@ -39,7 +40,6 @@ from generator.families.framework import (
     Same,
     Special,
     Stream,
-    given,
 )
 from generator.notation.values import Value
 
@@ -47,7 +47,7 @@ Stationary = tuple[StationaryPoint, ...]
 
 _POSITIVE = RealSet((Interval(S.Zero, oo),))
 
-family = Family("root-locus", topic="feedback", givens={"L": given.transfer_function()})
+family = Family("root-locus", topic="feedback", givens={"L": gain_loops.loop_with_its_gain()})
 
 
 @family.check
@@ -291,11 +291,22 @@ def of_any_crossing(crossings: list[AxisCrossing]) -> list[Expr | None]:
 
 @family.part(Kind.NUMBER, points=2, unit="rad/s", numerical=True)
 def crossing_frequency(
-    first: AxisCrossing | None, crossings: list[AxisCrossing], critical_gain: Value
+    first: AxisCrossing | None,
+    crossings: list[AxisCrossing],
+    critical_gain: Value,
+    conditions: tuple[Expr, Expr],
 ) -> Expr | Special:
-    """The ω ≥ 0 at which the branch meets the axis, for a student's own choice of crossing too."""
-    chosen = next((x for x in crossings if x.gain == critical_gain), first)
-    return Special.NONE if chosen is None else chosen.frequency
+    """The ω ≥ 0 at which the branch meets the axis, for a student's own critical gain too."""
+    if chosen := next((x for x in crossings if x.gain == critical_gain), None):
+        return chosen.frequency
+    if first is None:
+        return Special.NONE
+    # With a wrong gain, Routh's auxiliary equation of a cubic is the real part set to zero.
+    if isinstance(critical_gain, Rational) and critical_gain > 0:
+        real = Poly(conditions[0].xreplace({K: critical_gain}), frequency.omega)
+        if real.degree() == 2 and sign(square := -real.TC() / real.LC()) > 0:
+            return sqrt(square)
+    return first.frequency
 
 
 @crossing_frequency.accepts

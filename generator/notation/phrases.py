@@ -62,6 +62,7 @@ _WHY_NONE = {
     Kind.NUMBER: lazy_pattern(rf"(?:{_THERE_IS}|y )?{any_of('answers.no_limit')}"),
     Kind.MATRIX: lazy_pattern(rf"(?:{_THERE_IS}|a (?:{_IS} )?)?{any_of('answers.no_matrix')}"),
 }
+_UNBOUNDED = lazy_pattern(rf"(?:{_THERE_IS}|y )?{any_of('answers.no_bound')}")
 _MANY = lazy_pattern(
     rf"{_THERE_IS}?(?:(?:{any_of('answers.infinitely_many')}|∞[- ]many)"
     rf"(?: (?:{leading('words.of')}|d')?{_NOUN})?|(?:{any_of('answers.infinite')}|∞) {_NOUN})"
@@ -138,6 +139,8 @@ def values_in_words(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Valu
     words = _LABEL.sub("", " ".join(text.lower().split())).rstrip("!")
     if words[:1] + words[-1:] in ("{}", "()", "[]") and words[1:-1].strip().isalpha():
         words = words[1:-1].strip()
+    if kind is Kind.NUMBER and _UNBOUNDED().fullmatch(words):
+        return (*_values_of_none(kind, words, vocabulary), oo)
     if says_none(words) or (kind in _WHY_NONE and _WHY_NONE[kind]().fullmatch(words)):
         return _values_of_none(kind, words, vocabulary)
     if _INFINITE().fullmatch(words):

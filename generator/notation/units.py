@@ -5,13 +5,15 @@ A typed unit is taken off the text before the grammar sees it, so `4s` is never 
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeGuard
 
 from sympy import Expr, Integer, Rational, S, log, oo, pi
 
 from generator import languages
+from generator.notation import loop_phrases
 from generator.notation.limits import CHARACTERS
 from generator.notation.reader import Reading, Unreadable, read
 from generator.notation.values import Kind, Multiset, Value, Vocabulary
@@ -68,6 +70,8 @@ _SIGNS = {
 # Past this, a number of decibels is no slip, and its ratio would have too many digits.
 _MOST_DECIBELS = 1000
 _RESTATED = re.compile(r"([^()]*[^-+*/^=≈\s()])\s+\((?:[=≈~] ?)?([^()]*[\dπ][^()]*)\)")
+# An angle such as -π/2 shows its unit without naming it. 180/π is a conversion to degrees.
+_IN_RADIANS = re.compile(r"^(?!.*(?:180|rad)).*(?:π|(?<![a-z])pi\b|a(?:rc)?tan)")
 _RESTATED_WITHIN = Rational(1, 20)  # either form may be rounded to two digits
 
 
@@ -98,9 +102,30 @@ def read_answer(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading,
 
     Raises `Unreadable`, also for a unit of another quantity.
     """
-    due = unit_named(vocabulary.unit)
     if kind is Kind.CHOICE or len(text) > CHARACTERS:
         return read(kind, text, vocabulary)
+    read_one = partial(_read_in_plain_form, kind)
+    if kind is Kind.NUMBER and loop_phrases.CLOCKWISE in (vocabulary.symbols or ()):
+        return loop_phrases.read_encirclements(text, vocabulary, read_one)
+    if kind is not Kind.NUMBER or unit_named(vocabulary.unit) != _DEGREE:
+        return read_one(text, vocabulary)
+    readings = loop_phrases.read_phase(text, vocabulary, read_one)
+    if _IN_RADIANS.search(text) and all(type(x) is Reading for x in readings):
+        readings = (*(_converted(x, _UNITS["rad"], _DEGREE) for x in readings), *readings)
+    return readings
+
+
+def _read_in_plain_form(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading, ...]:
+    """The readings of the text's plain form, or else its own, so that an error points into it."""
+    quantity = unit_named(vocabulary.unit).quantity
+    if (plain := loop_phrases.in_plain_form(kind, text, vocabulary, quantity)) != text:
+        with suppress(Unreadable):
+            return _read_with_units(kind, plain, vocabulary)
+    return _read_with_units(kind, text, vocabulary)
+
+
+def _read_with_units(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading, ...]:
+    due = unit_named(vocabulary.unit)
     if due != RATIO and kind is not Kind.EXPRESSION and vocabulary.symbols:
         # What is left of `4s + 1` must not be read with Laplace's s in it.
         symbols = {name: x for name, x in vocabulary.symbols.items() if name != "s"}

@@ -29,6 +29,7 @@ from generator.notation.values import Form, Multiset, Points, Range, Region, Val
 from grader.compare.decimal_fit import compare_by_fit
 from grader.compare.negligible import (
     Magnitudes,
+    is_printed_to_fixed_places,
     without_noise,
     without_small_parts,
     without_small_terms,
@@ -154,6 +155,10 @@ def _compare_formula(
     outcome = _compare_as_typed(true, typed, tolerance, context)
     if outcome is Equality.SAME or not context.magnitudes.size:
         return outcome
+    if not context.is_root_list and is_printed_to_fixed_places(
+        true, typed, context.magnitudes, tolerance.relative
+    ):
+        return Equality.SAME
     denoised = without_noise(typed, context.magnitudes.size)
     if denoised != typed and _compare_as_typed(true, denoised, tolerance, context) is Equality.SAME:
         return Equality.SAME

@@ -29,6 +29,7 @@ _NOISE = 1e-12  # relative to the largest entry
 _PRINTED_NOISE = 1e-7
 _PRINTED_DIGITS = 3
 _LARGEST_NOISE = 1e-6
+_FIXED_PLACES = 4  # with which MATLAB prints every entry of a matrix
 
 
 class Magnitudes(NamedTuple):
@@ -65,6 +66,18 @@ def without_noise(typed: Node, size: float) -> Node:
         return ZERO if decimals(coefficient) and 0 < _size(coefficient) < limit else node
 
     return rewritten(typed, zero_if_noise)
+
+
+def is_printed_to_fixed_places(key: Node, typed: Node, whole: Magnitudes, share: Fraction) -> bool:
+    """Whether a small entry is rounded to the same four or more places as the larger ones.
+
+    It may then have one digit, as 0.0007 has. Its error must be within `share` of the largest.
+    """
+    if symbols(key, typed) or len(decimals(typed)) != 1 or whole.finest >= 10**-_FIXED_PLACES:
+        return False
+    with precision():
+        error = float(abs(BallEvaluator()(key) - BallEvaluator()(typed)))
+    return error <= whole.finest <= share * whole.size
 
 
 def without_small_parts(key: Node, typed: Node, size: float, limit: float) -> Node:

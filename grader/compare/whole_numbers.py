@@ -10,7 +10,7 @@ from fractions import Fraction
 from flint import arb, fmpq
 
 from generator.notation.interval_eval import midpoint
-from generator.notation.trees import ONE, Node, decimals, plus, rewritten, symbols, times, walk
+from generator.notation.trees import ONE, PI, Node, decimals, plus, rewritten, symbols, times, walk
 from grader.compare.decimal_fit import true_values
 from grader.compare.normal_forms import DEFAULT_TOLERANCE, Equality, all_same
 from grader.compare.tolerance import SplitTerm, Tolerance, has_only_wholes, is_rational, like_terms
@@ -19,6 +19,7 @@ from grader.compare.tolerance import SplitTerm, Tolerance, has_only_wholes, is_r
 _LARGEST_DENOMINATOR = 10**12
 _AGREEMENT = Fraction(1, 10**30)
 _COARSE = 50  # a fraction within 0.5% of another whole number has a numerator of 200 or more
+_DEGREE = [(PI.op, PI.value), ("number", fmpq(1, 180))]  # the factors that the sign ° stands for
 
 
 def compare_rounded_wholes(
@@ -121,16 +122,18 @@ def _loosened_within(factor: Node, loose: list[Node]) -> Node:
 def _loosened_coefficient(term: SplitTerm, loose: list[Node]) -> tuple[Node, ...]:
     """The term's coefficient, as a decimal added to `loose` if it is one whole number.
 
-    Fractions, surds and products stay exact. The unwritten 1 in j or e⁻ᵗ counts as a whole number.
+    So is a whole number of degrees. Fractions, surds and other products stay exact.
+    The unwritten 1 in j or e⁻ᵗ counts as a whole number.
     """
     if _has_unit_coefficient(term) and any(map(_has_free_scale, term.rest)):
         return term.coefficient
     signs = [x for x in term.coefficient if _is_unit(x)]
     whole, *others = [x for x in term.coefficient if not _is_unit(x)] or [ONE]
-    if others or whole.op != "number" or whole.value.q != 1 or not whole.value:
+    is_alone = not others or [(x.op, x.value) for x in others] == _DEGREE
+    if not is_alone or whole.op != "number" or whole.value.q != 1 or not whole.value:
         return term.coefficient
     loose.append(Node("decimal", (), whole.value, _significant_digits(whole.value)))
-    return (*signs, loose[-1])
+    return (*signs, loose[-1], *others)
 
 
 def _is_unit(node: Node) -> bool:

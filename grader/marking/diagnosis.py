@@ -379,6 +379,12 @@ class PartKeyTest(KeyTest):
         """Whether the part's own tolerance decides. In a formula, it widens the usual one."""
         return self.part.tolerance is not None and is_numeric(key) and is_numeric(reading.value)
 
+    def _is_rightly_rounded(self, key: Value, reading: Reading) -> bool:
+        """Whether a decimal outside a family's own tolerance passes by the usual rule."""
+        own = self.part.tolerance
+        allowed = own is not None and own.allows_rounding and reading.approximate
+        return allowed and super()._compare(key, reading) is Equality.SAME
+
     @cached_property
     def _fixed(self) -> Collection[tuple[int, int]]:
         rule = self.part.fixed_entries
@@ -391,6 +397,8 @@ class PartKeyTest(KeyTest):
         if self._has_own_tolerance(value, reading):
             near = snapped(self.shaped(given), self.shaped(value), self.part)
             outcome = compare_exactly(self.kind, self.shaped(value), near)
+            if outcome is Equality.DIFFERENT and self._is_rightly_rounded(value, reading):
+                return Equality.SAME
             doubtful = reading.far_fetched and outcome is Equality.DIFFERENT
             return Equality.UNDECIDED if doubtful else outcome
         if self.part.distinct and isinstance(value, Multiset) and isinstance(given, Multiset):

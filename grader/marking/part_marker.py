@@ -36,7 +36,8 @@ _REPAIRS = (
     (r"(\d[.,]\d+)\((\d{1,3})\)", r"\1\2\2\2\2"),  # 0.1(6), recurring
 )
 _REPAIRS_BY_KIND = {
-    Kind.MULTISET: ((r" / ", ", "),),
+    Kind.NUMBER: ((r"(?<=\d) ?/ ?s$", ""),),  # a velocity constant with its unit
+    Kind.MULTISET: ((r" / ", ", "), (r"\(([^(),]+), ?j?0j?\)", r"\1")),  # a point on the real axis
     # Segments of the real axis are often listed with "and", which reads as their intersection.
     Kind.RANGE: ((r"\band\b(?=.*\b(?:s|sigma|σ)\b)", "or"),),
 }

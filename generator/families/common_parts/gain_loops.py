@@ -1,11 +1,13 @@
 """What the families `nyquist` and `root-locus` share: a loop K L(s) with a variable gain."""
 
 from dataclasses import replace
+from typing import Any
 
 from sympy import Expr, S
 
 from generator.core import loop_gains, transfer
 from generator.core.loop_gains import K
+from generator.core.number_fields import USE_DECIMALS_ADVICE, degree_bound, irrationals
 from generator.core.stability import RootCounts
 from generator.core.symbols import s
 from generator.errors import InputError, located
@@ -13,6 +15,7 @@ from generator.families.common_parts import transfer_functions
 from generator.families.framework import Family, given
 
 _LARGEST_ORDER = 8  # above it, the roots of the polynomials in ω² take many seconds
+_LARGEST_MIXED_ORDER = 3  # the same, for coefficients that hold both π and a surd
 
 
 def require_loop(L: Expr, name: str = "L") -> None:
@@ -27,6 +30,25 @@ def require_loop(L: Expr, name: str = "L") -> None:
             raise InputError("it is a constant; give a transfer function that has a pole")
         if transfer.polynomials(L)[1].degree() > _LARGEST_ORDER:
             raise InputError(f"it can have at most {_LARGEST_ORDER} poles")
+        numbers = N.coeffs() + D.coeffs()
+        is_mixed = degree_bound(numbers) is None and len(irrationals(numbers)) > 1
+        if is_mixed and D.degree() > _LARGEST_MIXED_ORDER:
+            raise InputError(f"exact work with it would take too long; {USE_DECIMALS_ADVICE}")
+
+
+def loop_with_its_gain() -> given.Given:
+    """The given `L`, which may be written with the variable gain K as a factor."""
+    general = given.transfer_function()
+
+    def read(raw: Any, names: given.Names) -> Any:
+        if "K" in names:
+            return general.read(raw, names)
+        L = general.read(raw, {**names, "K": K})
+        if L.has(K) and (L := L / K).has(K):
+            raise InputError("K may only multiply the whole loop; write 1 + K L(s) = 0 and give L")
+        return L
+
+    return replace(general, read=read)
 
 
 def assumptions_on_the_gain() -> given.Given:

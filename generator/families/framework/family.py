@@ -147,7 +147,11 @@ class Family:
                 aliases=_optional_rule(aliases),
                 dimension=_optional_rule(dimension),
                 unit=unit,
-                tolerance=PartTolerance.read(tolerance, unit) if tolerance else None,
+                tolerance=(
+                    replace(PartTolerance.read(tolerance, unit), allows_rounding=True)
+                    if tolerance
+                    else None
+                ),
                 wraps=wraps,
                 numerical=numerical,
                 manual=manual,

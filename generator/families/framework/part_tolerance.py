@@ -1,7 +1,7 @@
 """A part's own tolerance, which replaces the exam's for that part."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from sympy import Expr, Rational
@@ -19,6 +19,8 @@ class PartTolerance:
 
     amount: Fraction
     unit: str = ""  # "%" makes it relative; with none it is in the part's unit
+    # A family's tolerance only adds to the usual rule for decimals. An instructor's replaces it.
+    allows_rounding: bool = field(default=False, compare=False)
 
     @classmethod
     def read(cls, written: object, part_unit: str | None) -> "PartTolerance":
