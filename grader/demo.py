@@ -60,7 +60,7 @@ def write_scanned_pile(folder: Path, exam_folder: Path, lock: Lock) -> Path:
 
 
 def _as_written(typed: str) -> str:
-    """A typed answer in the characters that the simulated pen has. LaTeX leaves the box empty."""
+    """A typed answer in characters that the simulated pen can draw; "" for LaTeX or `#NAME?`."""
     return "" if typed.startswith(("$", "#")) else typed.replace("−", "-").replace("∅", "none")
 
 

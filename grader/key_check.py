@@ -45,7 +45,7 @@ def failed_keys(
 
 
 def require_full_marks(item: Item, wording: Wording, setup: Setup) -> None:
-    """Raise Failure unless every key of a question that is about to be printed passes."""
+    """Raise Failure unless each of the question's keys, marked as an answer, earns full marks."""
     failed = failed_keys(wording, {part.name: part.key for part in item.parts}, setup.marking)
     for part in item.parts:
         if part.name in failed:
@@ -58,7 +58,10 @@ def require_full_marks(item: Item, wording: Wording, setup: Setup) -> None:
 def withheld_keys_and_warnings(
     wording: Wording, marking: MarkingSettings = DEFAULT_MARKING
 ) -> tuple[list[str], dict[str, str]]:
-    """Check a solved problem's keys; return the parts to withhold, and warnings by part."""
+    """Mark a problem's own keys; return the parts whose keys are marked wrong, and warnings.
+
+    The warnings are by part, and also cover keys that only went to review.
+    """
     keys = {name: wording.problem.answer(name) for name in wording.parts}
     failed = failed_keys(wording, keys, marking)
     warnings = {

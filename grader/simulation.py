@@ -44,7 +44,7 @@ _WRONG_TYPES = (
 
 
 def answer_row(wordings: Sequence[Wording], rng: Stream) -> list[str]:
-    """One student's answers to a whole paper, at an ability from 0.2 to 0.95."""
+    """One simulated student's answers to a whole paper, at a random ability from 0.2 to 0.95."""
     ability = rng.integer(20, 95) / 100
     return [
         text for wording in wordings for text in realistic_answers(wording, ability, rng).values()
@@ -92,13 +92,19 @@ def _keyed_answers(wording: Wording, student: StudentType, rng: Stream) -> dict[
 
 
 def slipped(wording: Wording, part: str, rng: Stream) -> dict[str, Value] | None:
-    """Every part's value after one slip in this one, unless that leads nowhere."""
+    """Every part's value after one random slip in `part`, with the later parts worked from it.
+
+    None if the slip changes nothing, or a later part cannot be computed from it.
+    """
     problem = wording.problem
     return _continued(wording, part, _changed(problem, part, problem.key(part), rng))
 
 
 def mistaken(wording: Wording, part: str, rng: Stream) -> dict[str, Value] | None:
-    """Every part's value after a named mistake in this one; None if no mistake changes it."""
+    """Every part's value after a named mistake in `part`, with the later parts worked from it.
+
+    None if no mistake both changes the part and lets the later ones be computed.
+    """
     problem = wording.problem
     for mistake in rng.shuffled(problem.definition.mistakes_of(part)):
         for value in problem.values.wrong_values(problem.part(part), mistake):
@@ -108,7 +114,7 @@ def mistaken(wording: Wording, part: str, rng: Stream) -> dict[str, Value] | Non
 
 
 def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | None:
-    """Every part's value, worked from a wrong `value` for this one; None if that is impossible."""
+    """Every part's value, worked from `value` for `part`; None if it is the key or unworkable."""
     key = wording.problem.key(part)
     if isinstance(value, Range) and isinstance(key, Range):
         value = replace(value, variable=key.variable)
@@ -122,7 +128,10 @@ def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | 
 
 
 def _changed(problem: Problem, part: str, value: Value, rng: Stream) -> Value:
-    """The value with one number in it wrong, or another option."""
+    """The value with one number made wrong, or another option.
+
+    A value with no number to change, such as an empty list, and a region are returned as they are.
+    """
     match value:
         case str():
             return Choice(rng.choice([o.id for o in problem.options(part) if o.id != value]))

@@ -159,7 +159,10 @@ def _points(question: Question, weights: Sequence[Fraction]) -> list[Fraction]:
 
 
 def _draw_ahead(dealers: Sequence[_Dealer], start: int, count: int, workers: Workers) -> None:
-    """Make each question's first draw in parallel. Only a repeat is drawn again later."""
+    """Draw the givens for sheets `start` to `count` in parallel, and store them in their sources.
+
+    This is only the first attempt at each. One that repeats an earlier question is redrawn later.
+    """
     wanted = [pair for dealer in dealers for pair in dealer.first_attempts(start, count)]
     batches = workers.batches(
         "Drawing", _draw_batch, [draw for _, draw in wanted], _DRAWS_PER_BATCH

@@ -78,7 +78,7 @@ class _MadeVariant:
 
 @dataclass(frozen=True)
 class _Kept:
-    """The variants of an earlier run, and the files that stay for some of them, by index."""
+    """An earlier run's variants, and the files of those that need not be made again, by index."""
 
     folder: Path
     variants: Sequence[Variant]

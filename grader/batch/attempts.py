@@ -91,7 +91,7 @@ def _eligible(submissions: Sequence[Submission]) -> dict[str, list[Submission]]:
 
 
 def _same_state(one: Submission, other: Submission) -> bool:
-    """Whether two submissions are equally finished.
+    """Whether two submissions have the same progress, such as finished or unfinished.
 
     An unrecognized state may mean "in progress", so it equals only the same text.
     """

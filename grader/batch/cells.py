@@ -63,7 +63,7 @@ class Answer:
 
     @property
     def content(self) -> tuple[str, ...]:
-        """All that a decision on this answer rests on: its text, and its picture if it has one."""
+        """The answer's text, and its picture's digest if it has one, for tying a decision to it."""
         return (self.text, self.digest) if self.digest else (self.text,)
 
     @property

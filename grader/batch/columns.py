@@ -86,7 +86,7 @@ class Columns:
         return "answer" in self.roles
 
     def may_hide_drawn_variants(self, labels: Sequence[str]) -> bool:
-        """Whether this may be the report of a `moodle-quiz`, downloaded with no question text."""
+        """Whether this may be a `moodle-quiz` report without the question texts that hold codes."""
         return (
             self.platform is Platform.MOODLE
             and "variant" not in self.roles
@@ -302,7 +302,7 @@ def _part_columns(
     labels: Sequence[str],
     platform: Platform | None,
 ) -> dict[int, tuple[str, ...]]:
-    """The labels that each column answers. Columns that the instructor named come first."""
+    """The labels of the parts that each column answers. The `wished` columns take precedence."""
     candidates = defaultdict(list)
     for n, label in header_labels.items():
         candidates[label].append(n)

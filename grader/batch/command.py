@@ -169,7 +169,7 @@ def _with_picture_paths(graded: GradedClass, submissions: Sequence[Submission]) 
 
 
 def _submission_files(submissions: Sequence[Path], out: Path) -> tuple[list[InputFile], list[Path]]:
-    """The files and the scans folders to read, without Kalmark's own if `out` lies among them."""
+    """The submitted files and the scans folders, leaving out files that Kalmark wrote to `out`."""
     ours = {(out / name).resolve() for name in History.of(out).files}
     scans = [path for path in submissions if (path / INDEX_NAME).is_file()]
     found = [source for path in submissions if path not in scans for source in input_files_in(path)]

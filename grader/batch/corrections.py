@@ -171,7 +171,7 @@ def _reopened(
 
 
 def _dated(doubt: Doubt, reason: str, given: Mapping[tuple[str, str], str], lock: Lock) -> Doubt:
-    """The doubt with a dated check, and a reason that recalls any points given before."""
+    """The doubt with the count of corrections in its check, and any old points in its reason."""
     if points := given.get((id_key(doubt.student), doubt.part)):
         reason = f"{reason} Before the correction you gave: {points}."
     return replace(doubt, reason=reason, check=dated_check(doubt.check, len(lock.corrections)))

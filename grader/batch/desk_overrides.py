@@ -54,7 +54,7 @@ class CombinedOverrides:
 def with_desk_decisions(
     in_files: Sequence[Override], out: Path, lock: Lock, run_log: RunLog
 ) -> list[Override]:
-    """The files' overrides, and those of the marks folder's desk. A disagreement is an error."""
+    """The files' overrides combined with the desk's in `out`. A disagreement is an InputError."""
     if not (out / STORE_NAME).exists():
         return list(in_files)
     with closing(DeskStore(out, lock)) as store:
@@ -125,7 +125,7 @@ def rubric_total(decision: DeskDecision, store: DeskStore) -> Fraction:
 
 
 def _concerns(in_file: Override, own: Override, decision: DeskDecision) -> bool:
-    """Whether a file's override on the same student and part decides the same question."""
+    """Whether a file's override decides the same thing as `own`, the desk's for that part."""
     if not in_file.decides:
         return False
     if own.part == FILE:
@@ -136,7 +136,10 @@ def _concerns(in_file: Override, own: Override, decision: DeskDecision) -> bool:
 def _combine(
     own: Override, decision: DeskDecision, in_file: Override, both: CombinedOverrides
 ) -> None:
-    """Add to `both` what follows from two overrides that decide the same question."""
+    """Reconcile the desk's override `own` with a file's, and add the outcome to `both`.
+
+    The outcome is the overrides that apply, with any notice, or else a `Disagreement`.
+    """
     points = decision.most if in_file.points == "full" else in_file.points
     is_same_text = in_file.decision.split() in ([], own.decision.split())
     if own.part != FILE and is_same_text and points == own.points:

@@ -79,7 +79,7 @@ class DeskDecision:
 
 @dataclass(frozen=True)
 class DeskStep:
-    """One act of one marker."""
+    """One action at the desk: the decisions that a marker saved together, and can undo together."""
 
     id: int
     marker: str

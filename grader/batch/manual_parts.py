@@ -22,7 +22,7 @@ _HARMLESS = (
 
 
 def is_manual(part: PartResult) -> bool:
-    """Whether this is a part that a person marks, be it decided yet or not."""
+    """Whether this is a part that a person marks, whether or not it has been marked yet."""
     return part.mark.code == MANUAL
 
 
@@ -40,7 +40,7 @@ def manual_parts_waiting(graded: GradedClass) -> Counter[str]:
 
 
 def other_doubts(graded: GradedClass) -> list[Doubt]:
-    """The doubts that are not about manual parts, which would bury them in a short list."""
+    """The class's doubts, without those about parts that a person marks."""
     manual = {(x.id, part.label) for x in graded.students for part in x.parts if is_manual(part)}
     return [x for x in graded.doubts if (x.student, x.part) not in manual]
 

@@ -98,7 +98,7 @@ def read_overrides(
 
 
 def dated_check(check: str, corrections: int) -> str:
-    """A review row's check, followed by the number of corrections that the exam has had."""
+    """A review row's check, followed by the exam's number of corrections unless that is 0."""
     return f"{check}-{corrections}" if corrections else check
 
 
@@ -167,7 +167,7 @@ def _row_overrides(row: Row, place: str, columns: dict[str, int], lock: Lock) ->
 
 
 def _require_retyped_answer(decision: str, student: str) -> None:
-    """Refuse a `decision` on a part unless it is empty or one student's retyped answer."""
+    """Refuse a part's `decision` that is ok, full or void, or that is for the whole class."""
     if decision.casefold() in (OK, "full", "void"):
         raise InputError(
             "on a part, `decision` is the answer as it was meant; to settle its mark, fill in "

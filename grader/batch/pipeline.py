@@ -186,7 +186,10 @@ def mark_counted_papers(
 def _awaiting_choice(
     entry: StudentSubmissions, pairs: Sequence[tuple[StudentPaper, PaperMarks]], totaller: Totaller
 ) -> tuple[StudentPaper, PaperMarks]:
-    """The rival paper with the lowest total, as only that much is sure, and a doubt for each."""
+    """The rival paper with the lowest total and its marks, with a doubt added for each rival.
+
+    Only that total is certain until the instructor chooses which submission counts.
+    """
     results = [
         totaller.result(paper, marked.marks, entry.papers) if paper.variant else None
         for paper, marked in pairs

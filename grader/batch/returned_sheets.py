@@ -77,7 +77,10 @@ def read_sheets(
 
 
 def sheet_identity(submission: Submission, lock: Lock, matcher: RosterMatcher) -> Identity:
-    """Whose a sheet is: the student's whose name is printed on it, unless its file disagrees."""
+    """The student whose name is printed on a returned sheet.
+
+    A spare sheet, or one in a file named after another student, gets a stand-in ID and a doubt.
+    """
     owner, named = lock.by_code[submission.code].student, matcher.student_in_path(submission.member)
     if owner and named in (None, owner):
         return Identity(owner)

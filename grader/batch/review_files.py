@@ -101,7 +101,7 @@ def _rows(graded: GradedClass) -> Iterator[list[Cell]]:
 
 
 def _split_lines(data: bytes, encoding: str | None) -> tuple[list[Sequence[str]], list[str]]:
-    """The spreadsheet's rows if its first cell holds our whole header, and any warnings."""
+    """The rows of a review file that was saved as one column, and any warnings; else no rows."""
     header = ",".join(_HEADER)
     if workbooks.is_workbook(data):
         rows = next(iter(workbooks.sheets_of(data).values()), [])

@@ -113,12 +113,15 @@ class RosterMatcher:
         return self.ids.find(typed) or self._emails.get(typed.casefold())
 
     def _owner(self, submission: Submission) -> str:
-        """The student who was dealt the submission's variant; empty if that tells nothing."""
+        """The student who was dealt the submission's variant; "" if none, or if Moodle drew it."""
         variant = self._lock.by_code.get(normalized(submission.code))
         return variant.student if variant and not submission.is_drawn else ""
 
     def clues(self, submission: Submission) -> dict[str, str]:
-        """The students whom the submission's code, name and file point to, by the clue's words."""
+        """The students whom the submission's code, name and file name point to.
+
+        Each key is the start of the sentence that reports that clue.
+        """
         clues = {
             "Its variant code is that of": self._owner(submission),
             "Its name is that of": self._names.get(_name_key(submission.person.name)),

@@ -76,10 +76,11 @@ def stray_check(page: ScannedPage) -> str:
 
 
 def _sender(file: ScannedFile, lock: Lock, matcher: RosterMatcher) -> tuple[str, InputFile | None]:
-    """What keeps this file's pages apart from others of their variant, and the upload if so.
+    """A key that groups this file's pages into papers, and the upload that names their sender.
 
-    An upload that is a whole paper is a submission of its own, and so is all that is in one
-    student's folder. Other pages are gathered by their variant alone.
+    The key is the file's name for an upload that is a whole paper, and the student's ID for a file
+    in one student's folder. Otherwise the result is ("", None), and pages are grouped by variant
+    alone.
     """
     if not file.upload:
         return "", None
@@ -98,7 +99,10 @@ def _report_strays(
     chosen: Collection[str],
     run_log: RunLog,
 ) -> None:
-    """Raise a doubt for each page that was not placed, on every paper that it may belong to."""
+    """Add a doubt for each page that was not placed to every paper that it may belong to.
+
+    If there is no such paper, the doubt goes to `run_log`. Blank pages are skipped.
+    """
     ownerless = 0
     for n, (page, paper) in enumerate(pile):
         scan = page.scan
@@ -174,7 +178,10 @@ def _submission(paper: _Paper, lock: Lock, chosen: Collection[str], run_log: Run
 def _counted_copy(
     copies: Mapping[str, _Page], chosen: Collection[str]
 ) -> tuple[_Page, list[Doubt]]:
-    """The copy that counts. Until one is chosen it is the first, and each is a doubt."""
+    """The copy of a page that counts, and the doubts about which one that is.
+
+    If there are several and none is `chosen`, the first counts and each gets a doubt.
+    """
     checks = {
         check_digest("copy", digest, *sorted(copies)): page for digest, page in copies.items()
     }

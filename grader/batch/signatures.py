@@ -21,7 +21,7 @@ Signature: TypeAlias = tuple[str, ...]
 
 
 def signature(value: Value) -> Signature | None:
-    """The value's signature, or None if anyone might guess it or floats cannot hold it."""
+    """The value's numbers as rounded text; None if it is easily guessed, or has no float value."""
     if is_guess(value) or is_count(value):
         return None
     try:

@@ -227,7 +227,7 @@ def _with_time_in_zip(submission: Submission, source: InputFile) -> Submission:
 def _long_part(
     row: Row, match: Columns, question: int | None, labels: Collection[str]
 ) -> tuple[dict[int, tuple[str, ...]], str]:
-    """The answer's column and label, in a table with a row for each answer.
+    """`{answer's column: (label,)}` for a row that holds one answer, and "" if its part exists.
 
     The part may be written whole, or as a question's number beside a letter. If the exam has no
     such part, the mapping is empty and the second result describes the row.

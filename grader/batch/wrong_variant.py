@@ -67,9 +67,10 @@ class KeyIndex:
     def best_fit(
         self, answers: Mapping[str, Collection[Signature]], but: str = ""
     ) -> VariantFit | None:
-        """The variant, other than `but`, whose keys fit most of the answers.
+        """The variant, other than `but`, whose keys fit the most answers; None if none fits.
 
-        Only variants that match an answer which few others share are considered.
+        The candidates are the five variants with the most matches, not counting keys that more than
+        `_MOST_SHARERS` variants share.
         """
         votes: Counter[str] = Counter()
         for label, signatures in answers.items():

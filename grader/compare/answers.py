@@ -109,7 +109,7 @@ def _compare(kind: Kind, key: Value, reading: Reading, tolerance: Tolerance) -> 
 
 
 def _compare_special(key: Value, value: Value) -> Equality:
-    """Compare two values of which at least one is a word, such as `none`."""
+    """Compare two values of which at least one is a `Special` word, such as `none`."""
     a, b = _as_special(key), _as_special(value)
     if a == b:
         return Equality.SAME

@@ -26,10 +26,11 @@ _BRANCHED = frozenset(("Abs", "log", "asin", "acos", "atan", "acosh", "atanh"))
 def compare_where_allowed(
     keys: Sequence[Item], given: Sequence[Item], assume: Assumptions
 ) -> Equality:
-    """Whether two lists hold the same items, in any order, at every allowed point that is tried.
+    """Whether two lists hold the same items, in any order, at sample points that meet `assume`.
 
-    It is for lists that differ as formulas, which they then do on any open set unless one of them
-    has a root, a modulus or the like.
+    The caller has already found that they differ as formulas. So they are DIFFERENT without a
+    trial, unless they have a root, a modulus or the like, or an assumption is an equation.
+    Sequences in k are never tried.
     """
     trees = [tree for item in (*keys, *given) for tree in item]
     letters = symbols(*trees) - {s, t}

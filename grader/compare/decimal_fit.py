@@ -151,7 +151,7 @@ class _Fit:
         return errors[best[-1]]
 
     def add_pieces(self) -> None:
-        """Add a point between each two kinks of the key.
+        """Add a point in each interval between the key's kinks, up to `MOST_PIECES` of them.
 
         On one side of both kinks, |x - 7| + |x - 8| shows only the sum of its numbers.
         """
@@ -188,7 +188,7 @@ class _Fit:
         return [part for x in errors for part in (x.real, x.imag)]
 
     def _holds_elsewhere(self, ratios: list[arb]) -> bool:
-        """Whether the fit also holds at other points, negative ones and those between kinks too."""
+        """Whether the fitted formula also equals the key at points that were not used to fit it."""
         points = [
             point_with(x) for x in islice(values_between_kinks(self._key, self._typed), MOST_PIECES)
         ]

@@ -168,7 +168,7 @@ def _compare_formula(
 def _compare_without_small_terms(
     true: Node, typed: Node, tolerance: Tolerance, context: AnswerContext
 ) -> Equality:
-    """Compare with the key less the terms that are too small to show in the typed decimals.
+    """Compare the answer with the key after dropping key terms too small to show in its decimals.
 
     If a term would show in some of the decimals but not in all, the outcome is UNDECIDED.
     """
@@ -272,10 +272,10 @@ def _is_real(tree: Node) -> bool:
 def _in_lowest_terms(tree: Node, time: TimeDomain) -> bool:
     """Whether nothing cancels between the numerator and the denominator as typed.
 
-    Partial fractions pass, unless a pole of one term cancels in the sum. A numerical factor is only
-    a scaling in 2/(2s + 4), but counts in a bare fraction such as 2/4. So is a constant's
-    letter beside s: (1/M)/(s + k/M) is in lowest terms. A fraction in powers of 1/z is not charged
-    with the power of z that clearing those brings in.
+    Partial fractions pass, unless a pole of one term cancels in the sum. A common number is allowed
+    in 2/(2s + 4), but not in a bare fraction such as 2/4. A common letter other than s or z is
+    allowed too, as in (1/M)/(s + k/M). So is the common power of z that comes from clearing
+    negative powers of z. False if the formula is too large to test.
     """
     if not symbols(tree):
         return all(map(_is_reduced, walk(tree)))

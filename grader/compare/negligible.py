@@ -81,7 +81,10 @@ def is_printed_to_fixed_places(key: Node, typed: Node, whole: Magnitudes, share:
 
 
 def without_small_parts(key: Node, typed: Node, size: float, limit: float) -> Node:
-    """A constant key, less a real or imaginary part that is typed as 0 and under both bounds."""
+    """The constant `key`, without a tiny real or imaginary part that is 0 in `typed`.
+
+    A part is tiny if its absolute value is under both `size` and `limit`.
+    """
     with precision():
         true, given = (complex(BallEvaluator()(x)) for x in (key, typed))
     real, imaginary = (
@@ -96,9 +99,11 @@ def without_small_parts(key: Node, typed: Node, size: float, limit: float) -> No
 
 
 def without_small_terms(key: Node, limit: float, share: Fraction, *, inner: bool = False) -> Node:
-    """A formula, less each term under `limit` that stays within `share` of another as time grows.
+    """The formula `key` without its negligible terms.
 
-    A sum that is a factor or a denominator can be scaled at will, so there `limit` is relative.
+    A term is negligible if its coefficient is under `limit`, and it never exceeds `share` times
+    some other term as time grows. An `inner` sum, such as a factor or a denominator, can be scaled
+    at will, so there `limit` is relative.
     """
     if key.op in ("*", "/", "^"):
         args = (without_small_terms(x, limit, share, inner=True) for x in key.args)
@@ -138,7 +143,7 @@ def _amplitude(term: Term) -> float:
 
 
 def _greatest_ratio(term: Term, other: Term) -> float:
-    """How large `term` gets beside `other`; infinite if it outgrows it."""
+    """The largest ratio of `term`'s size to `other`'s for t ≥ 0; infinite if it is unbounded."""
     if other.coefficient.contains(0) or not _amplitude(other):
         return math.inf
     ratio = _amplitude(term) / _amplitude(other)
@@ -152,7 +157,7 @@ def _greatest_ratio(term: Term, other: Term) -> float:
 
 
 def _size(tree: Node) -> float:
-    """A constant's modulus, or a formula's largest number."""
+    """A constant's modulus (0 if it is not finite), or a formula's largest number (at least 1)."""
     if symbols(tree):
         return max([1.0, *(_size(x) for x in walk(tree) if x.op == "number")])
     with precision():

@@ -103,7 +103,10 @@ class _Signal:
         )
 
     def _after(self, tree: Node, n: int, weighed: int | None = None) -> Node:
-        """The tree just after instant n. The impulses at `weighed` become their weights."""
+        """The tree with each step replaced by its value just after instant n, and impulses by 0.
+
+        An impulse δ(a·(t - t₀)) at the instant numbered `weighed` becomes 1/|a| instead.
+        """
         if not tree.args:
             return tree
         if tree.op not in (STEP, IMPULSE):

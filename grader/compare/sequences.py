@@ -158,14 +158,20 @@ def _modes(tree: Node, evaluate: BallEvaluator) -> Iterator[_SequenceTerm]:
 
 @dataclass(frozen=True)
 class _Modes:
-    """A sequence as the terms of its tail, and what its first values differ from the tail by."""
+    """A sequence as its `tail`, the terms after the last switch, and a `head` of corrections.
+
+    `head[n]` is the sequence's value at k = n, minus that of the tail.
+    """
 
     tail: list[_SequenceTerm]
     head: list[acb]
 
     @classmethod
     def of(cls, tree: Node, start: int, allowed: dict[int, acb]) -> "_Modes":
-        """The form of a formula whose switches all come before `start`."""
+        """Split a formula whose steps and impulses all come before k = `start`.
+
+        `allowed` has the intervals to use for its typed numbers, by the `id` of their nodes.
+        """
         evaluator = partial(BallEvaluator, decimals=allowed)
         terms = tree.args if tree.op == "+" else (tree,)
         head = []
@@ -177,7 +183,10 @@ class _Modes:
         return cls(list(_modes(_switched(tree, start), evaluator())), head)
 
     def covers(self, key: "_Modes", negligible: float) -> bool:
-        """Whether the key's numbers lie in these balls, but for terms under `negligible`."""
+        """Whether each number of the key lies in the matching interval of this sequence.
+
+        A key term that this sequence lacks is allowed if it is smaller than `negligible`.
+        """
         poles: list[_SequenceTerm] = []
         for term in (*key.tail, *self.tail):
             if not any(_is_like(term, x) for x in poles):

@@ -45,7 +45,10 @@ def _is_whole_power(node: Node) -> bool:
 
 
 def _zeros(tree: Node) -> list[fmpq]:
-    """The real zeros and poles of a rational function of one symbol, roughly."""
+    """The approximate real zeros and poles of a rational function of one symbol.
+
+    A numerator or denominator that is no polynomial, or is above degree 6, gives none.
+    """
     with precision(64):
         try:
             sides = ExponentialForm((tree,), BallEvaluator()).quotient(tree)
@@ -121,7 +124,7 @@ def _compare_at(a: Node, b: Node, point: Callable[[Symbol], fmpq]) -> tuple[Equa
 
 
 def _is_zero(x: acb, spread: float) -> bool:
-    """Whether `x` is zero to more bits than numbers spanning `spread` bits could hide."""
+    """Whether `x` is small enough to count as zero, for formulas of numbers `spread` bits apart."""
     return spread < _MOST_BITS and bool(abs(x) < fmpq(1, 2 ** (_SURE_BITS + 2 * int(spread))))
 
 

@@ -51,9 +51,10 @@ def compare_rounded_wholes(
 
 
 def _too_coarse(key: Node, typed: Node, tolerance: Tolerance) -> bool:
-    """Whether the typed numbers are single digits, and the key's fractions too far from any.
+    """Whether rounding is ruled out: all typed numbers have one digit, and the key's are simple.
 
-    7/6 is such a fraction. Most wrong answers to drawn problems end here, which saves a fit.
+    A simple fraction such as 7/6 is never within the tolerance of a whole number. Most wrong
+    answers to generated problems are rejected here, which saves a fit.
     """
 
     def is_below(tree: Node, limit: int) -> bool:

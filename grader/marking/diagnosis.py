@@ -87,7 +87,7 @@ def _mistaken_keys(key: Value, given: Value) -> Iterator[tuple[str, Value]]:
 
 
 def _shortened(key: Multiset) -> Iterator[tuple[str, Value]]:
-    """The list without its repeats, and without one root of each complex pair."""
+    """The list without its repeats, and without one root of each complex pair, with their codes."""
     yield "missing-repeat", Multiset(tuple(dict.fromkeys(key)))
     if not any(x.free_symbols for x in key):
         with precision():
@@ -118,8 +118,8 @@ def _with_ends_as_given(key: Range, given: Range) -> Iterator[tuple[str, Value]]
     yield code, replace(key, where=RealSet.of(*ends))
 
 
-# What a family's rule raises when a wrong value leads nowhere: the part does not exist, or a
-# matrix is singular or of the wrong size. Anything else is a fault of ours, and goes to review.
+# What a family's rule raises when it has no result for a wrong value: the part does not exist, or
+# a matrix is singular or of the wrong size. Anything else is our fault, and goes to review.
 NO_VALUE = (NotApplicable, ZeroDivisionError, MatrixError, DMNonInvertibleMatrixError, DMShapeError)
 
 
@@ -276,7 +276,7 @@ class PartKeyTest(KeyTest):
         return super().shaped(value)
 
     def _scored(self, scorer: Rule, reading: Reading) -> Finding:
-        """The finding for an answer to a part that scores what its answers do."""
+        """The finding for an answer to a part whose credit comes from its `scorer`, not its key."""
         if not can_be_scored(value := self.shaped(reading.value)):
             return Finding(Standing.IN_DOUBT, reading, code="too-involved")
         try:
@@ -337,7 +337,12 @@ class PartKeyTest(KeyTest):
                 yield replace(_slip(reading, "other-unit"), exact=other)
 
     def _shows_mistake(self, mistake: Mistake, reading: Reading) -> bool:
-        """Whether the answer shows a mistake that is known by a property, not by a value."""
+        """Whether the answer makes a mistake that is found by a test, not by comparing values.
+
+        The test is the mistake's own rule if that inspects the answer, or else whether the answer
+        would be right under the mistake's other convention. False for a mistake with neither test,
+        for a word such as `none`, and for an answer too large to work with.
+        """
         if not (mistake.inspects_answer or (mistake.convention and self.part.test)):
             return False
         value = reading.value
@@ -380,7 +385,7 @@ class PartKeyTest(KeyTest):
         return self.part.tolerance is not None and is_numeric(key) and is_numeric(reading.value)
 
     def _is_rightly_rounded(self, key: Value, reading: Reading) -> bool:
-        """Whether a decimal outside a family's own tolerance passes by the usual rule."""
+        """Whether a decimal passes by the usual rounding rule, where the part allows that."""
         own = self.part.tolerance
         allowed = own is not None and own.allows_rounding and reading.approximate
         return allowed and super()._compare(key, reading) is Equality.SAME
@@ -422,7 +427,7 @@ def _slip(reading: Reading, code: str) -> Finding:
 
 
 def _attempt(work: Callable[..., Any], *arguments: object) -> Any:
-    """The result of `work`, or None if it has none, as when a mistake makes a matrix singular."""
+    """`work(*arguments)`, or None if it raises one of `NO_VALUE`, as for a singular matrix."""
     try:
         return work(*arguments)
     except NO_VALUE:

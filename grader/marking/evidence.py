@@ -62,9 +62,10 @@ def shows_work(answer: MarkedPart) -> bool:
 
 
 def leaves_little(result: Value, key: Value, slips: list[tuple[Value, Value]]) -> bool:
-    """Whether wrong answers lead to an empty or trivial `result` where the true `key` is not.
+    """Whether carrying wrong answers made a later part much easier, by making its key trivial.
 
-    `slips` pairs each wrong answer with its own key.
+    `result` is the key that they lead to, and `key` is the true one. `slips` pairs each wrong
+    answer with its own key. An empty list counts only if a wrong answer has too few entries.
     """
     if not is_trivial(result) or result == key:
         return False
@@ -75,12 +76,12 @@ def leaves_little(result: Value, key: Value, slips: list[tuple[Value, Value]]) -
 
 
 def _is_slip(found: Finding) -> bool:
-    """Whether it is a recognised mistake, mostly right, or only one sign or one unit off."""
+    """Whether the finding is a recognised mistake, mostly right, or off by one sign or by 1."""
     return found.standing is Standing.SLIP or (found.standing is Standing.HALF_RIGHT and found.near)
 
 
 def _is_plain_guess(value: Value) -> bool:
-    """Whether it is an option, zeros, an identity or empty.
+    """Whether the value is a guess other than all ones: an option, zeros, an identity or empty.
 
     All ones do not count, since they may be a slip, as [1 1] is for [1 -1].
     """

@@ -111,7 +111,7 @@ def with_follow_through(
 def _earlier_answer(
     marker: PartMarker, question: Mapping[str, MarkedPart], is_another_key: bool
 ) -> EarlierAnswer | Unusable:
-    """The student's answer to the marker's part as a value to work from, or why it is none."""
+    """The student's answer to the marker's part as a value to work from, or why it is unusable."""
     found, mark = question[marker.name].finding, question[marker.name].mark
     if mark.verdict is Verdict.REVIEW and mark.code not in _REVIEW_CODES.values():
         return Unusable.UNKNOWN
@@ -146,7 +146,11 @@ def _earlier_answer(
 
 
 def _carried_sets(marker: PartMarker, carried: Carried, binding: Carried) -> Iterator[Carried]:
-    """The sets of earlier answers that the part may have been worked from, likeliest first.
+    """The subsets of the `carried` answers to recompute the part's key from, largest first.
+
+    The student usually worked from all of them, but may have mistyped one and used its right value.
+    At most `_COMBINATIONS` subsets are tried. Each gains the `binding` answers (the student's valid
+    choices), and then loses any answer that affects the part only through another in the set.
 
     That is usually all of them, but an answer may be mistyped and its right value used. The
     `binding` answers, which are the student's valid choices, always apply.
@@ -162,7 +166,7 @@ def _carried_sets(marker: PartMarker, carried: Carried, binding: Carried) -> Ite
 
 
 def _nearest(family: Family, names: tuple[str, ...], among: tuple[str, ...]) -> Iterator[str]:
-    """The parts in `among` that `names` depend on directly, or through no other such part."""
+    """The parts in `among` that are in `names`, or that those need through no other such part."""
     for name in names:
         if name in among:
             yield name
@@ -171,7 +175,10 @@ def _nearest(family: Family, names: tuple[str, ...], among: tuple[str, ...]) -> 
 
 
 def _mark_worked_from(marker: PartMarker, alone: MarkedPart, used_answers: Carried) -> MarkedPart:
-    """The best mark against the keys that these earlier answers lead to, or else `alone`."""
+    """The best of `alone` and the marks against the keys that these earlier answers lead to.
+
+    If such a key cannot be computed, the part goes to review.
+    """
     try:
         marks = [
             _mark_against(marker, alone, used_answers, key_test)
@@ -207,7 +214,11 @@ def _key_tests(marker: PartMarker, used_answers: Carried) -> Iterator[PartKeyTes
 def _mark_against(
     marker: PartMarker, alone: MarkedPart, used_answers: Carried, key_test: PartKeyTest
 ) -> MarkedPart:
-    """The mark against one key that was worked from earlier answers, or else `alone`."""
+    """The mark against one key that was worked from earlier answers; `alone` if it is wrong.
+
+    If it is doubtful whether those answers may be carried, an answer that may follow rightly goes
+    to review, and any other keeps `alone`.
+    """
     found = key_test.examine(alone.readings)
     if found.standing is Standing.WRONG:
         return alone
@@ -276,7 +287,7 @@ def _is_free_to_choose(
     question: Mapping[str, MarkedPart],
     markers: Mapping[str, PartMarker],
 ) -> bool:
-    """Whether the answer fits some valid choice, and the student has made none."""
+    """Whether the answer fits a valid answer to an earlier part, and the student gave none."""
     choices = (name for name in marker.earlier_parts if markers[name].part.test)
     return marked.mark.code in _FITS_ANOTHER_CHOICE and not any(
         question[name].mark.verdict is Verdict.CORRECT for name in choices

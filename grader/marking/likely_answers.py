@@ -64,7 +64,7 @@ def likely_answers(
 def _following(
     marker: PartMarker, question: Mapping[str, MarkedPart], markers: Mapping[str, PartMarker]
 ) -> Iterator[Value]:
-    """The value worked from the earlier answers that differ from their keys, if there is one."""
+    """The part's key as recomputed from the earlier answers that differ from theirs, if any do."""
     values = {}
     for name in marker.earlier_parts:
         found, key_test = question[name].finding, markers[name].key_test

@@ -93,7 +93,7 @@ def _with_snapped_ends(value: Range, key: Range, snap: Callable[[Expr, Expr], Ex
 def _matched(
     typed: Sequence[Group], due: Sequence[Group], is_near: Callable[[Expr, Expr], bool]
 ) -> list[Group]:
-    """`typed`, with as many groups as possible each replaced by a different near one of `due`."""
+    """`typed`, with as many items as possible each replaced by its own near item of `due`."""
     owner: dict[int, int] = {}
 
     def place(row: int, tried: set[int]) -> bool:

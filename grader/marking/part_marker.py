@@ -61,7 +61,10 @@ def repairs(kind: Kind, text: str) -> list[str]:
 
 
 def _without_inner_spaces(text: str) -> list[str]:
-    """The matrix with one or two spaces removed that may lie inside an entry: [1 -4a 2 a]."""
+    """Each text made by removing one or two spaces that may lie inside an entry: [1 -4a 2 a].
+
+    The list is empty if the matrix has more than `_MOST_SPACES` such spaces.
+    """
     spaces = [found.span() for found in _INNER_SPACE.finditer(text)]
     if len(spaces) > _MOST_SPACES:
         return []
@@ -156,7 +159,7 @@ class PartMarker:
         return _cached(self._key_tests, _KEYS_KEPT, self._new_key_test, start)
 
     def not_marked(self, so_far: MarkedPart = BLANK) -> MarkedPart:
-        """Log the exception being handled, and send the answer to review with its sure credit."""
+        """Log the exception being handled, and return a review mark with any partial credit."""
         failed = marks.not_marked(self._wording.templates, self.part.kind)
         sure = so_far.mark.credit if so_far.mark.verdict is Verdict.PARTIAL else failed.credit
         mark = replace(failed, credit=sure, read_as=so_far.mark.read_as, value=so_far.mark.value)
@@ -201,7 +204,7 @@ class PartMarker:
         return MarkedPart(self.mark_of(finding), finding, readings)
 
     def _doubt_of_meaning(self, text: str) -> str:
-        """The reason for review, if a wrong answer may have been meant as the right one."""
+        """The review code if a wrong answer may have been meant as the right one; otherwise ""."""
         # Where answers are scored very many are right, so a repair often finds one by chance.
         meant = earlier_steps if self.part.scorer else repairs
         if any(map(self.is_right, meant(self.part.kind, text))):

@@ -69,9 +69,10 @@ class EntryCount:
 
     @property
     def credit(self) -> Fraction:
-        """(right - wrong) / (right + wrong), and at least 1/4 for one wrong entry of several.
+        """The share earned: (right - wrong) / (right + wrong), or 0 if that is negative.
 
-        Each wrong entry cancels a right one, so that guesses and long lists earn nothing.
+        One wrong entry of several earns at least 1/4, and it is 0 if either count is 0. Each wrong
+        entry cancels a right one, so that guesses and long lists earn nothing.
         """
         if not self.wrong or not self.right:
             return NO_CREDIT
@@ -253,7 +254,7 @@ def _as_ratios(key: Expr, given: Expr) -> Iterable[tuple[list[Poly], list[Poly]]
         hidden, rest = given_bottom.div(bottom)
         if rest.is_zero:
             yield [top * hidden, bottom], [given_top, bottom]
-    # A slip above or below the line makes a factor cancel. Only what is left of the other counts.
+    # A slip in one polynomial makes a factor cancel. Of the other, only what is left is counted.
     if given_bottom.degree() + 1 == bottom.degree():
         lost, rest = bottom.div(given_bottom)
         if rest.is_zero and (given_top * lost).degree() == top.degree():

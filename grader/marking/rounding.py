@@ -26,7 +26,10 @@ _TWO_DIGITS = Fraction(1, 10)  # 1.1 may be nearly 5% off, and a product of two 
 
 
 def same_within(tolerance: Fraction | None, answer: Value) -> Same:
-    """The equality test that a family's rules get as `same`; exact if `tolerance` is None."""
+    """The function `same(a, b)` that a family's rules compare with; exact if `tolerance` is None.
+
+    The tolerance is relative. Against a zero matrix, it is relative to the size of `answer`.
+    """
 
     def same(first: Any, second: Any) -> bool:
         a: Any = exact(first) if isinstance(first, int | Fraction) else first

@@ -52,7 +52,7 @@ def is_small_enough(value: Value, key: Value, new_surds: int = 1) -> bool:
 
 
 def can_be_scored(value: Value) -> bool:
-    """Whether a value has a modest degree and digits, however unlike the key it is."""
+    """Whether the value's degree and digits are within the fixed limits for a part's scorer."""
     given = list(scalars_of(value))
     return _digits(given) <= _SCORED_DIGITS and all(_degree(x) <= _SCORED_DEGREE for x in given)
 
@@ -108,7 +108,10 @@ def _irrationals(values: list[Expr] | tuple[Expr, ...]) -> set[Expr]:
 
 
 def _is_plain(x: Expr) -> bool:
-    """Whether it is a square root or a function of something short, nested at most once."""
+    """Whether an irrational term is simple enough for algebra: short, and nested at most once.
+
+    Of powers, only square roots and those with k in the exponent are.
+    """
     if isinstance(x, Pow) and abs(x.exp) is not S.Half and not x.exp.has(k):
         return False
     inside = list(x.args)

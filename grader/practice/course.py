@@ -82,7 +82,7 @@ def topics() -> dict[str, dict[str, tuple[str, ...]]]:
 
 
 def _without_secrets(exam: Exam) -> tuple[Exam, str]:
-    """A real exam without its hand-written questions and instructions, and a warning.
+    """A real exam without its instructions and the questions written in its file, and a warning.
 
     Drawn questions stay, since practice draws other numbers. Raises InputError if none is left.
     """

@@ -39,7 +39,10 @@ class Echo:
 
 
 def echo(wording: Wording, part: str, text: str) -> Echo:
-    """Read the text as an answer to `part`, and return its readings or its fault."""
+    """How the text is read as an answer to `part`: its readings, or why it is unreadable.
+
+    The result is empty for a blank answer, and for a part that a person marks.
+    """
     if is_blank(text) or wording.problem.part(part).manual:
         return Echo()
     try:

@@ -199,7 +199,10 @@ def _marked(
 
 
 def _typeset_reading(part: PartResult, wording: Wording) -> Markdown:
-    """The answer as it was read, as maths; empty unless that is certainly the same value."""
+    """The answer as it was read, as a formula or an option's words, for the feedback paper.
+
+    It is "" if the answer is too long to typeset, or reading it again gives another value.
+    """
     text, problem = part.mark.read_as, wording.problem
     if not 0 < len(text) <= _LONGEST_TYPESET:
         return ""

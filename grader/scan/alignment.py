@@ -35,7 +35,7 @@ class FoundCode:
 
 
 def read_codes(image: Image.Image) -> list[FoundCode]:
-    """Our codes in the image. It is searched again in other ways until a page has all four."""
+    """The page codes found in the image, which is also enlarged or smoothed if under four show."""
     found: dict[PageCode, FoundCode] = {}
     pixels = np.asarray(image)
     qr = zxingcpp.BarcodeFormats(zxingcpp.BarcodeFormat.QRCode)  # a global is reported as a leak
@@ -122,7 +122,10 @@ def perspective(sources: Array, targets: Array) -> Array:
 
 
 def _similarity(sources: Array, targets: Array) -> Array:
-    """The best turn, scale and shift, found as a straight line through complex numbers."""
+    """The transform of rotation, scale and shift that takes `sources` nearest to `targets`.
+
+    It is a least-squares line through the points as complex numbers.
+    """
     factor, shift = np.polyfit(sources @ (1, 1j), targets @ (1, 1j), 1)
     return np.array(
         [(factor.real, -factor.imag, shift.real), (factor.imag, factor.real, shift.imag), (0, 0, 1)]

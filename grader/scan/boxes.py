@@ -80,7 +80,7 @@ def _crop(
 
 
 def _with_overflow(area: Area, written: Mask) -> Area:
-    """The area, with each side moved out for as long as there is writing along it."""
+    """The area with each side moved out, by up to 20 mm, while there is writing along it."""
     for _ in range(_OVERFLOW_STEPS):
         top, bottom, left, right = (
             _OVERFLOW_STEP * PIXELS_PER_MM * has_writing(written[side.widened(1).slices])
@@ -91,7 +91,7 @@ def _with_overflow(area: Area, written: Mask) -> Area:
 
 
 def _known_bare(boxes: Sequence[Box], shape: tuple[int, ...]) -> Mask:
-    """The pixels that are known to be bare on the printed page, from its boxes alone."""
+    """A mask of the pixels that must be unprinted, judging only by where the boxes are."""
     mask = np.zeros(shape, bool)
     for box in boxes:
         area = Area.of(box)

@@ -121,7 +121,10 @@ def require_same_exam(index: ScanIndex, lock: Lock, folder: Path) -> None:
 
 
 def _sources_or_self(path: Path) -> list[InputFile]:
-    """The files in a zip, or in a folder and its zips. One that cannot be listed fails later."""
+    """The input files at `path`: the file itself, or those in a zip, or in a folder and its zips.
+
+    A path that cannot be listed gives one file that raises the error when it is read.
+    """
     try:
         found = input_files_in(path)
     except InputError as error:

@@ -61,7 +61,7 @@ class PageReader:
     sheets: Mapping[str, PrintedSheet]  # by variant code
 
     def read_all(self, pages: Sequence[tuple[Path, int]]) -> list[PageResult]:
-        """The result for each file and page number. A page that fails is logged, and is damaged."""
+        """The result for each (file, page number). A page that fails gets a DAMAGED result."""
         results = []
         for path, number in pages:
             try:
@@ -128,7 +128,7 @@ def _cut_up(
 
 
 def _blank_page(sheet: PrintedSheet, number: int, longer_side: int) -> Image.Image | None:
-    """The page as it was printed, or None if the exam's folder no longer has it."""
+    """An image of page `number` of the unfilled sheet; None if its PDF is gone or unreadable."""
     if sheet.pdf:
         with tolerating(f"{sheet.pdf} could not be compared with its scan"):
             return page_image(sheet.pdf, number, longer_side)

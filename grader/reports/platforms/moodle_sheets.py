@@ -20,7 +20,7 @@ def read_worksheet(path: Path, roster: Sequence[Student], encoding: str | None) 
 
 
 def write_sheets_zip(folder: Path, worksheet: Gradebook) -> list[str]:
-    """Write the zip into an exam's folder, and return warnings that name whoever gets no sheet."""
+    """Write Moodle's zip of sheets into an exam's folder; return warnings on who gets none."""
     variants = read_lock(folder).variants
     stems = {v.student: stem for v, stem in zip(variants, file_stems(variants), strict=True)}
     students = [Student(v.student, v.name, v.email) for v in variants if v.student]
