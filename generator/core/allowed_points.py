@@ -19,7 +19,10 @@ _SCALES = (1, 1, 3, 10, 100, 10_000, Rational(1, 10), Rational(1, 1000))
 
 
 def allowed_points(letters: Iterable[Symbol], assume: Assumptions, count: int) -> list[Values]:
-    """Up to `count` points of varied signs and sizes at which every assumption holds."""
+    """Up to `count` points of varied signs and sizes at which every assumption holds.
+
+    They are the first that fit among `_TRIALS` seeded random points, so there may be none.
+    """
     assumed = (x for a in assume for x in a.expression.free_symbols)
     return _points(tuple(sorted({*letters, *assumed}, key=str)), assume, count)
 

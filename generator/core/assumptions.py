@@ -124,7 +124,7 @@ def _signs(x: Expr, assumptions: Assumptions) -> Signs:
 
 
 def _proofs(x: Expr, assumptions: Assumptions) -> Iterator[Signs]:
-    """Sets that each hold every possible sign of x, the cheapest first."""
+    """Sets that each hold every possible sign of x, one per method of proof, cheapest first."""
     yield _by_structure(x, assumptions)
     for assumption in assumptions:
         yield _as_factor_of(x, assumption, assumptions)
@@ -139,7 +139,7 @@ def _proofs(x: Expr, assumptions: Assumptions) -> Iterator[Signs]:
 
 
 def _has_term_like(product: Expr, x: Expr) -> bool:
-    """Whether factoring only took a number out of x, which proves nothing new."""
+    """Whether `product`, the factored x, is just a number times a sum with as many terms as x."""
     rest = product.as_coeff_Mul()[1]
     return bool(rest.is_Add and len(rest.args) == len(x.args))
 
@@ -221,7 +221,7 @@ def is_square_root(x: Expr) -> bool:
 
 
 def _by_slack(x: Expr, assumptions: Assumptions) -> Iterator[Signs]:
-    """The signs of x once a letter is replaced by way of an assumption: a = b + d for a > b."""
+    """The possible signs of x after each substitution a = b + d, d > 0, for an assumed a > b."""
     for assumption in assumptions:
         assumed = assumption.expression
         if assumption.relation == "!=" or len(assumed.atoms(Dummy)) or not assumed.is_Add:

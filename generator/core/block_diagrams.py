@@ -78,7 +78,7 @@ class BlockDiagram:
         ]
 
     def reached_from(self, element: int) -> set[int]:
-        """The elements that a signal reaches, with its own."""
+        """The positions of this element and of every element that its signal flows to."""
         found, pending = set(), [element]
         while pending:
             if (current := pending.pop()) not in found:
@@ -88,7 +88,7 @@ class BlockDiagram:
 
     @property
     def returning_wires(self) -> list[Wire]:
-        """The wires that close a loop, as one follows the signals from the input."""
+        """The feedback wires: those that close a loop in a depth-first walk from the input."""
         found: list[Wire] = []
         seen: set[int] = set()
 
@@ -166,7 +166,10 @@ class Reduction:
 
 @lru_cache(maxsize=256)
 def reduction(diagram: BlockDiagram) -> Reduction:
-    """Solve for the output, in the blocks' names. Raises SingularDiagram."""
+    """The steps of solving a diagram for its transfer function, in the blocks' names.
+
+    Raises SingularDiagram if a loop's gain is exactly 1.
+    """
     rows = _rows(diagram, diagram.gains)
 
     def equation(i: int, row: Row) -> SignalEquation:
@@ -215,7 +218,11 @@ def _substitute(rows: dict[int, Row], signal: int) -> None:
 
 
 def _tidy(x: Any) -> Expr:
-    """An element of a field of fractions, with its numerator factored."""
+    """An element of a field of fractions as an expression.
+
+    Factors of the numerator that are not sums are taken out in front. A denominator without s is
+    scaled so that its constant term, if it has one, is 1.
+    """
     if isinstance(x, int):
         return S(x)
     top, bottom = x.numer.as_expr(), x.denom.as_expr()

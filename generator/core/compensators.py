@@ -108,7 +108,7 @@ class TextbookDesign:
 
     @property
     def unit_gain(self) -> float:
-        """The size of the gain that puts the crossover just where it was chosen."""
+        """The absolute gain for which the open loop's magnitude is 1 at the chosen crossover."""
         sizes = (abs(x.response(float(self.crossover or 0))) for x in self.networks)
         return 1 / math.prod(sizes, start=self.plant_magnitude)
 
@@ -154,13 +154,19 @@ def _crossovers(plant: OpenLoop, goal: DesignGoal) -> list[Rational]:
 def _nearest_first(
     frequencies: list[Rational], plant: OpenLoop, goal: DesignGoal
 ) -> list[Rational]:
-    """The frequencies by nearness to the lowest crossover, or else to the plant's corners."""
+    """The frequencies, sorted by their distance on a log scale from the goal's lowest crossover.
+
+    If the goal has none, the geometric mean of the plant's corner frequencies is used.
+    """
     centre = goal.lowest_crossover or geometric_mean(plant.corners or [1])
     return sorted(frequencies, key=lambda w: abs(math.log(float(w) / centre)))
 
 
 def _at_crossover(start: TextbookDesign, plant: OpenLoop, w: Rational) -> TextbookDesign | None:
-    """The design with this crossover chosen. None at a pole or zero of the plant."""
+    """The design with the crossover w, and the plant's magnitude and phase margin there.
+
+    None if jw is a pole or zero of the plant.
+    """
     value = int(start.gain) * plant.response(float(w)) / (1j * float(w)) ** start.integrators
     if not (cmath.isfinite(value) and abs(value) > 1e-40):
         return None
@@ -171,7 +177,11 @@ def _at_crossover(start: TextbookDesign, plant: OpenLoop, w: Rational) -> Textbo
 def _shaped(
     base: TextbookDesign, margin: float, leads: int, *, has_lag: bool
 ) -> Iterator[TextbookDesign]:
-    """The mildest networks of this structure that give the margin at the base's crossover."""
+    """Designs that add `leads` leads, and a lag if asked, to `base` to reach the phase margin.
+
+    Only the mildest networks that reach it are used, once with each rounded gain. A base with
+    integrators also gets a PI zero.
+    """
     w = float(base.crossover or 0)
     zeros: list[Network | None] = [None]
     if base.integrators:
@@ -187,7 +197,10 @@ def _shaped(
 
 
 def _with_lag(design: TextbookDesign) -> TextbookDesign | None:
-    """The design with a lag that makes room for the least gain. None if it needs none."""
+    """The design plus a lag that lets it have the least gain without moving the crossover.
+
+    None if it needs no lag.
+    """
     if not design.least_gain or (ratio := float(design.least_gain) / design.unit_gain) <= 1:
         return None
     zero = _round_corner(float(design.crossover or 0) / 10)

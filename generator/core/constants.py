@@ -55,7 +55,7 @@ def has_letters(*values: Expr | Matrix) -> bool:
 
 
 def at_sample(x: T) -> T:
-    """x with an arbitrary fixed number for each letter, to tell different formulas apart."""
+    """x with each symbol replaced by a fixed rational that depends only on the symbol's name."""
     seeds = {y: sum(y.name.encode()) % 97 for y in x.free_symbols}
     return x.xreplace({y: Rational(prime(30 + n), 101) for y, n in seeds.items()}) if seeds else x
 
@@ -127,7 +127,10 @@ def require_nonzero(nonzero: Iterable[Expr], assume: Assumptions) -> None:
 
 
 def rank_minor(M: Matrix, assume: Assumptions) -> Expr:
-    """A largest minor that is not identically zero; if possible, one that is never zero."""
+    """A largest minor of M that is not identically zero; 1 if M has no letters or is zero.
+
+    One that the assumptions prove nonzero is preferred, among the first `_MOST_MINORS` tried.
+    """
     size = linalg.rank(M) if min(M.shape) else 0
     if not size or not has_letters(M):
         return S.One
@@ -175,7 +178,7 @@ def _coefficients(q: Expr) -> list[Expr]:
 
 
 def discriminant(q: Expr) -> Expr:
-    """The square of half the distance between the roots of a monic quadratic."""
+    """b²/4 - c for the quadratic s² + bs + c, which is a quarter of the usual discriminant."""
     b, c = _coefficients(q)
     return factor(expand(b**2 / 4 - c))
 
@@ -251,7 +254,11 @@ class PlacedFactor:
 def placed_factors(
     factors: list[tuple[Expr, int]], assume: Assumptions, time: TimeDomain = CONTINUOUS
 ) -> list[PlacedFactor]:
-    """Every factor with its side, or just one with a root on the right, which settles stability."""
+    """Each factor with the side of the stability boundary on which its least stable root lies.
+
+    If a factor has an unstable root, only that factor is returned. Otherwise CaseUndecided is
+    raised if the assumptions leave a side open.
+    """
     placed, undecided = [], []
     for q, times in factors:
         try:
@@ -295,9 +302,10 @@ def _hurwitz_determinants(a: list[Expr]) -> list[Expr]:
 def placed_poles(
     G: Matrix, assume: Assumptions, time: TimeDomain = CONTINUOUS
 ) -> list[PlacedFactor]:
-    """The factors of the denominators of G's entries, or just one that rules out BIBO stability.
+    """The factors of the denominators of G's entries, each with its side of the stability boundary.
 
-    Raises CaseUndecided unless all lie on the left, or one that does not can never cancel.
+    If one rules out BIBO stability and can never cancel, only that one is returned. Otherwise
+    CaseUndecided is raised unless all are proved stable.
     """
     placed, undecided = {}, []
     for top, bottom in map(transfer.ratio, G):
@@ -315,7 +323,7 @@ def placed_poles(
 
 
 def by_linearization(placed: list[PlacedFactor]) -> str:
-    """The verdict on an equilibrium whose Jacobian has these factors."""
+    """The stability of an equilibrium, from the factors of its Jacobian's det(sI - A)."""
     verdicts = {1: stability.UNSTABLE, 0: stability.INCONCLUSIVE}
     return verdicts.get(max(x.side for x in placed), stability.ASYMPTOTICALLY_STABLE)
 

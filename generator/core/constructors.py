@@ -62,12 +62,12 @@ def _numbers_and_others(values: Sequence[Expr]) -> tuple[list[Expr], list[Expr]]
 
 
 def _base(x: Expr) -> Expr:
-    """The base of a whole power, and anything else itself."""
+    """The base of x if x is an integer power, and otherwise x itself."""
     return x.base if isinstance(x, Pow) and x.exp.is_Integer else x
 
 
 def _powers_in(term: Expr) -> tuple[Expr, ...]:
-    """A term's factors but its rational coefficient, or () unless all are powers of symbols."""
+    """A term's factors without its rational coefficient; () unless all are powers of symbols."""
     factors = term.args if term.is_Mul else (term,)
     powers = factors[1:] if factors[0].is_Rational else factors
     return powers if all(type(_base(x)) is Symbol for x in powers) else ()

@@ -29,7 +29,10 @@ def observability_matrix(A: Matrix, C: Matrix) -> Matrix:
 
 
 def with_last_power(A: Matrix, Kc: Matrix) -> Matrix:
-    """[Kc, Aⁿ]. In discrete time, every state can be steered to zero if it has the rank of Kc."""
+    """The matrix [Kc, Aⁿ], where Kc is the controllability matrix.
+
+    In discrete time, every state can be steered to zero if it has the rank of Kc.
+    """
     return linalg.side_by_side([Kc, linalg.product(*[A] * A.rows)])
 
 
@@ -39,9 +42,10 @@ def in_layout(Ko: Matrix, layout: str) -> Matrix:
 
 
 def rank_lost_for(K: Matrix, parameter: Symbol, entries: Iterable[Expr] = ()) -> list[Expr] | None:
-    """The real parameter values at which a wide K loses full rank. None if it never has it.
+    """The real parameter values at which a wide K loses full row rank.
 
-    A value at which K, or one of `entries`, is not defined is left out.
+    None if K never has full row rank. A value at which K, or one of `entries`, is not defined is
+    left out.
     """
     columns = linalg.pivots(K)
     if len(columns) < K.rows:

@@ -44,7 +44,10 @@ def split_delay(G: Expr) -> tuple[Expr, Expr]:
 
 
 def delayed_terms(F: Expr) -> dict[Shift, Expr]:
-    """The rational function that each delay multiplies in F."""
+    """F as a sum of delayed terms: the rational function that multiplies each `Shift`.
+
+    Raises InputError if F is no such sum, or has more than `MOST_DELAYS` delays.
+    """
     if F.is_Function and not F.has(s):
         return {Shift(weight=F): S.One}
     if not has_delay(F) and not any(x.is_Function for x in Mul.make_args(F)):

@@ -158,21 +158,27 @@ def merges_poles(poles: list[Expr], period: Expr) -> bool:
 
 
 def euler_limits(poles: list[Expr]) -> list[tuple[Expr, Expr, Expr]]:
-    """σ, ω and the period -2σ/(σ² + ω²) at which |1 + pT| = 1, for each stable p = σ ± jω."""
+    """For each pole p = σ ± jω: σ, ω and the period at which Euler's forward rule turns unstable.
+
+    That period is -2σ/(σ² + ω²), where |1 + pT| = 1. The poles must all be stable.
+    """
     pairs = dict.fromkeys(transfer.upper_half(poles))
     return [(a, b, modes.tidied(-2 * a / expand(a**2 + b**2), [S.Zero])) for a, b in pairs]
 
 
 @dataclass(frozen=True)
 class Sampler:
-    """A method with its period, and what is known of any letters."""
+    """A discretization method with its sampling period, and the assumptions on any letters."""
 
     method: str
     period: Expr
     known: Assumptions
 
     def matrices(self, A: Matrix, B: Matrix) -> tuple[Matrix, Matrix]:
-        """Ad and Bd."""
+        """The discrete-time matrices Ad and Bd for the continuous-time A and B.
+
+        Raises ZeroDivisionError if a substitution rule takes an eigenvalue to infinity.
+        """
         if self.method == "zoh":
             free, forced = hold_responses(A, B, self.known)
             return free.xreplace({t: self.period}), forced.xreplace({t: self.period})
@@ -182,12 +188,12 @@ class Sampler:
         return Ad, substituted_input_matrix(Ad, B, self.period, weight)
 
     def transfer_function(self, G: Expr) -> Expr:
-        """Gd. A hold needs a proper G."""
+        """The discrete-time equivalent Gd(z) of G(s). The zero-order hold needs a proper G."""
         if self.method != "zoh":
             return substituted(G, self.period, WEIGHTS[self.method])
         return held_transfer(G, self.period, self.known).Gd
 
     @property
     def other_rules(self) -> list["Sampler"]:
-        """The same period with each other substitution rule."""
+        """A sampler with the same period for each other substitution rule."""
         return [replace(self, method=x) for x in WEIGHTS if x != self.method]

@@ -40,11 +40,15 @@ class Branch:
 
     @property
     def points(self) -> tuple[Point, ...]:
-        """The distinct solutions found in this branch, in order."""
+        """The distinct solutions found in this branch and below it, as `in_order` lists them."""
         return in_order(b.point for b in self.walk() if b.point and b.end == "found")
 
     def losing(self, skipped: Callable[[Move, Expr, Expr], object]) -> list[tuple[Point, ...]]:
-        """For each case left = right that `skipped` selects, the solutions found without it."""
+        """The solutions left if one case is overlooked, for each case that `skipped` selects.
+
+        `skipped` is called with the move and the two sides of the case's equation left = right. A
+        case without which no solution remains is left out.
+        """
         cases = (
             case
             for branch in self.walk()
@@ -73,7 +77,10 @@ def solve(f: Sequence[Expr], x: Sequence[Symbol], intervals: Intervals | None = 
 
 
 def in_order(points: Iterable[Point]) -> tuple[Point, ...]:
-    """The distinct points, sorted by their first coordinate, then their second, and so on."""
+    """The distinct points: sorted if all are numeric, and in the given order if any has a symbol.
+
+    The sort is by the first coordinate, then the second, and so on.
+    """
     distinct = dict.fromkeys(points)
     if any(x.free_symbols for point in distinct for x in point):
         return tuple(distinct)  # formulas have no order, so they stay as they were found

@@ -108,7 +108,10 @@ class _SearchWithConstants:
         return replace(self.follow(remaining, solved), assumption=case)
 
     def _leaf(self, known: Substitution) -> Branch:
-        """The end of a branch, with its point checked against f and the intervals."""
+        """The last node of a branch, with its point checked against f's domain and the intervals.
+
+        Raises InputError if an unknown is still free.
+        """
         if len(known) < len(self.x):
             raise InputError(
                 "the system has infinitely many equilibria, which cannot be listed: the "
@@ -217,7 +220,10 @@ class _SearchWithConstants:
         return Move("factors", equation, tuple((b, S.Zero) for b in bases), factored=product)
 
     def _without_constants(self, equation: Expr) -> Move | None:
-        """The move of the numerical solver, if it is one that admits no false solution."""
+        """The move from `next_move` for an equation without constants; None for any other.
+
+        It is None too if that move could admit a false solution.
+        """
         move = None if equation.free_symbols - {*self.x} else next_move([equation], self.intervals)
         return move if move and move.kind in ("roots", "inverse", "angles", "positive") else None
 

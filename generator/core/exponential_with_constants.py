@@ -23,7 +23,10 @@ _POINTS = 6
 
 
 def _factors(A: Matrix) -> list[tuple[Expr, int]]:
-    """The factors of det(sI - A). Raises CaseUndecided unless each is linear or a simple pair."""
+    """The factors of det(sI - A), with their multiplicities.
+
+    Raises CaseUndecided unless each is linear, or is a quadratic that does not repeat.
+    """
     found = constants.characteristic_factors(A)
     if any(Poly(q, s).degree() > (2 if times == 1 else 1) for q, times in found):
         raise CaseUndecided("the eigenvectors have no simple formula; give numbers to the letters")
@@ -118,7 +121,8 @@ def _of_pair(rest: Matrix, q: Expr, assume: Assumptions) -> list[tuple[Mode, Mat
 def diagonalizes(T: Matrix, A: Matrix, forward: bool, assume: Assumptions) -> bool:
     """Whether T is invertible and makes A diagonal, to 40 digits at several allowed points.
 
-    Algebra would not do, since sympy misses zeros among the square roots of letters.
+    With `forward` the diagonal matrix is TAT⁻¹, and otherwise T⁻¹AT. The test is numerical, since
+    sympy misses zeros among the square roots of letters.
     """
     points = allowed_points(T.free_symbols | A.free_symbols, assume, _POINTS)
     if not points:

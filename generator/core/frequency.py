@@ -84,7 +84,7 @@ def real_part(G: Expr, frequency: Expr) -> Expr | None:
 
 
 def imaginary_part(G: Expr, frequency: Expr) -> Expr | None:
-    """The imaginary part of G(jω). None at a pole."""
+    """The imaginary part of G(jω). None if it is infinite."""
     form = axis_form(G)
     found = _quotient_at(form.imaginary, form.bottom, frequency)
     return None if found is None else frequency * found
@@ -105,7 +105,7 @@ def decibels(ratio: Expr) -> Expr:
 
 
 def decades(ratio: Expr) -> Expr:
-    """log₁₀ of a positive ratio, as a rational number where it is one with the denominator 2."""
+    """log₁₀ of a positive ratio, written as a rational number if it is a multiple of 1/2."""
     halves = round(2 * math.log10(approximate(ratio).real))
     if expand(ratio**2) == Integer(10) ** halves:
         return Integer(halves) / 2
@@ -128,7 +128,7 @@ def angle(z: Expr) -> Expr:
 
 
 def approximate(x: Expr) -> complex:
-    """An exact number as a Python one, to choose among cases that lie far apart."""
+    """An exact number as a Python complex, for choosing among cases that lie far apart."""
     return complex(quick_to_evaluate(x).evalf(20))
 
 
@@ -139,7 +139,7 @@ def initial_phase(G: Expr) -> Expr:
 
 @lru_cache(maxsize=256)
 def corner_roots(G: Expr) -> tuple[tuple[Expr, int], ...]:
-    """Each zero with +1 and each pole with -1, as often as it repeats, but none at the origin."""
+    """The pairs (zero, 1) and (pole, -1) of G, with multiplicity, for roots that are not 0."""
     found = [(x, 1) for x in transfer.zeros(G)] + [(x, -1) for x in transfer.poles(G)]
     return tuple((x, power) for x, power in found if x != 0)
 
@@ -164,7 +164,7 @@ def phase(G: Expr, frequency: Expr, delay: Expr = S.Zero) -> Expr | None:
     principal = Integer(90) if slope is None else 180 * atan(tidy_number(frequency * slope)) / pi
     if frequency == 0:
         return initial_phase(G)
-    # The arctangent is exact but for half turns, which the factors' rough angles count.
+    # The arctangent is exact up to a multiple of 180°. Approximate angles give that multiple.
     rough = int(initial_phase(G)) + sum(
         power * _angle_of_factor(root, frequency) for root, power in corner_roots(G)
     )

@@ -26,7 +26,10 @@ class Interval:
     high_closed: bool = False
 
     def covers(self, low: Expr, high: Expr) -> bool:
-        """Whether the point (`low is high`), or else the open interval (low, high), lies inside."""
+        """Whether the open interval (low, high) lies inside this one.
+
+        If `low` and `high` are the same object, it tests that single point instead.
+        """
         left, right = compare(self.low, low), compare(high, self.high)
         if low is not high:
             return left <= 0 and right <= 0
@@ -121,7 +124,7 @@ def _sign_at(p: Poly, x: Expr) -> int:
 
 
 def rational_between(low: Expr, high: Expr) -> Expr:
-    """A rational strictly between the two, so that signs there are cheap."""
+    """A rational number strictly between `low` and `high`, either of which may be infinite."""
     if low.is_Rational and high.is_Rational:
         return (low + high) / 2
     if is_infinite(low):

@@ -46,10 +46,11 @@ class Subspaces:
         return _extension(common, R), common, rest, _extension(common, N)
 
     def are_separated_by(self, T: Matrix, forward: bool, equal: Equal) -> bool:
-        """Whether each subspace is spanned by some of the new axes, in whatever order.
+        """Whether the change of variables T gives Kalman's form, with its states in any order.
 
-        That is what the zero blocks of Kalman's form say. T is never inverted, which would
-        magnify the rounding in typed decimals: the rows of a forward T span the complements.
+        It does if each subspace is spanned by some of the new axes. `forward` means x̂ = Tx, and
+        otherwise x = Tx̂. T is never inverted, which would magnify the rounding in typed decimals:
+        the rows of a forward T span the complements.
         """
         n = self.controllable.rows
         if T.shape != (n, n) or linalg.rank(T) < n:
@@ -129,7 +130,7 @@ def _complement(M: Matrix) -> Matrix:
 
 
 def _extension(start: Matrix, candidates: Matrix) -> Matrix:
-    """The first candidates that add to the span of `start`."""
+    """The columns of `candidates` that are independent of `start` and of the earlier ones."""
     pivots = linalg.pivots(Matrix.hstack(start, candidates))
     return candidates[:, [i - start.cols for i in pivots if i >= start.cols]]
 

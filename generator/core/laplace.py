@@ -119,9 +119,11 @@ def slowest_first(mode: Mode) -> tuple[bool, Expr, Expr, int, bool]:
 
 @lru_cache(maxsize=256)
 def _pole_series(D: Poly, assume: Assumptions) -> list[tuple[Poly, list[Poly], list[Expr]]]:
-    """Each irreducible factor q, the series of hᵐ/D at a root of q, and its roots with ω ≥ 0.
+    """For each irreducible factor q of D: q, a series, and the roots of q with ω ≥ 0.
 
-    Working modulo q serves all its roots at once, with no surd or CRootOf in the arithmetic.
+    The series is the first m Taylor coefficients of hᵐ/D, where m is the multiplicity of q and h is
+    s minus a root of q. Working modulo q serves all its roots at once, with no surd or CRootOf in
+    the arithmetic.
     """
     found = []
     for q, m in _irreducible_factors(D):

@@ -88,7 +88,7 @@ def from_flint(M: fmpq_mat) -> Matrix:
 
 
 def product(*factors: Matrix) -> Matrix:
-    """The matrix product, with its entries multiplied out. Raises ShapeError if there is none."""
+    """The matrix product, with its entries multiplied out. Raises ShapeError if shapes mismatch."""
     if any(left.cols != right.rows for left, right in pairwise(factors)):
         raise ShapeError(f"no product has the shapes {[M.shape for M in factors]}")
     rational = [flint_form for M in factors if (flint_form := to_flint(M)) is not None]
@@ -237,7 +237,10 @@ def from_coefficients(falling: list[Expr]) -> Expr:
 
 @lru_cache(maxsize=1024)
 def factored(x: Expr) -> Expr:
-    """x factored for display. A number is left alone, since factoring a surd obscures it."""
+    """x factored for display; unchanged if it is a number or has too many irrational numbers.
+
+    Factoring a surd would obscure it, and factoring over a large number field is slow.
+    """
     if x.is_number or not is_small_field([x]):
         return x
     symbol, *others = x.free_symbols or [s]

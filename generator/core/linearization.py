@@ -80,7 +80,7 @@ def _lookup(x: Expr, at: Substitution) -> Expr:
 
 
 def _rational_value(x: Expr, at: Substitution) -> fmpq | None:
-    """The value of x, or None unless x is a rational polynomial at a rational point."""
+    """The value of x at the point; None unless x is a polynomial and all numbers are rational."""
     if x.is_Atom:
         value = _lookup(x, at)
         return to_flint(value) if value.is_Rational else None

@@ -92,7 +92,10 @@ def is_even(L: Expr) -> bool:
 
 @lru_cache(maxsize=256)
 def axis_crossings(L: Expr) -> tuple[AxisCrossing, ...]:
-    """Where a proper L(jω) meets the real axis, by rising ω. An even L has only its ends."""
+    """The points at which a proper L(jω) is real and finite, by rising ω from 0 to infinity.
+
+    For an even L, which is always real, only ω = 0 and infinity are considered.
+    """
     N, D = transfer.ratio(L)
     values = ((w, frequency.real_part(L, w)) for w in frequency.real_frequencies(L))
     found = [
@@ -114,7 +117,10 @@ def meets_minus_one(L: Expr) -> bool:
 
 @lru_cache(maxsize=256)
 def gain_bands(L: Expr) -> tuple[GainBand, ...]:
-    """The bands of gains from -∞ to ∞, cut at 0 and at each crossing's gain. None for an even L."""
+    """The intervals of gain from -∞ to ∞, cut at 0 and at each crossing's gain.
+
+    The result is empty if L is even.
+    """
     if is_even(L):
         return ()
     cuts = ascending([S.Zero, *(x.gain for x in axis_crossings(L) if x.gain is not None)])

@@ -83,13 +83,13 @@ class Margins:
         return frequency.phase(self.L, at, self.delay)
 
     def phase_margin(self, at: Expr) -> Expr | None:
-        """180° plus the phase, brought above -180° and up to 180°. None if there is no phase."""
+        """180° plus the phase at this frequency, wrapped into (-180°, 180°]; None if no phase."""
         if (phase := self.phase(at)) is None:
             return None
         return phase + 180 - 360 * math.ceil(_near(phase) / 360 - _TIE)
 
     def gain_margin(self, at: Expr) -> Expr:
-        """The reciprocal of the magnitude."""
+        """The reciprocal of the magnitude at this frequency, which is infinite at a zero."""
         size = self.magnitude(at)
         return S.Infinity if size == 0 else 1 / size
 
@@ -115,8 +115,9 @@ class Margins:
     def phase_crossovers(self) -> tuple[Crossover, ...] | None:
         """The phase crossovers with their gain margins, lowest first.
 
-        None if the phase is -180° over a whole band. Of a delay's infinitely many, those are left
-        out that are certainly further from instability than one that is listed.
+        None if there is no delay and L(jω) is real at every frequency. Of a delay's infinitely
+        many, those are left out that are certainly further from instability than one that is
+        listed.
         """
         if self.delay != 0:
             found = self._delayed_phase_crossovers()
@@ -183,7 +184,7 @@ class Margins:
 
 
 def _workable(x: Expr) -> Expr:
-    """A positive number as it is if its square is rational, and otherwise as a fraction near it."""
+    """x itself if its square is rational, and otherwise a rational equal to it to 20 digits."""
     if (x**2).is_Rational:
         return x
     return Rational(str(quick_to_evaluate(x).evalf(2 * _DIGITS).as_real_imag()[0].evalf(_DIGITS)))
@@ -200,7 +201,10 @@ def ramp_ends(lines: StraightLines) -> list[Expr]:
 
 
 def _ramp_crossovers(lines: StraightLines) -> list[Expr]:
-    """Where the straight-line phase is -180° or whole turns from it, but for its two level ends."""
+    """The frequencies at which a sloping piece of the straight-line phase is -180° modulo 360°.
+
+    The first and last bends, beyond which the phase is constant, are left out.
+    """
     turning = [x for x in lines.corners if x.phase_change]
     ends, found = ramp_ends(lines), []
     for low, high in pairwise(ends):

@@ -153,7 +153,7 @@ def _rightmost_first(x: Expr) -> tuple[Expr, ...]:
 
 
 def in_order_of(M: Matrix, eigenvalues: list[Expr]) -> list[Expr]:
-    """The eigenvalues, each moved to the place of the nearest diagonal entry of M.
+    """The eigenvalues, reordered so that each is at the index of a nearby diagonal entry of M.
 
     If M is V⁻¹AV, that is the order of V's columns, even when they are rounded or one is wrong.
     """

@@ -87,7 +87,7 @@ def combination(weights: Iterable[Expr], signals: Iterable[Expr]) -> Expr:
 
 
 def tidied(c: Expr, beside: Iterable[Expr]) -> Expr:
-    """A coefficient in its normal form, in which zero is 0.
+    """The coefficient c in a normal form, in which a value of zero is written as 0.
 
     One with a CRootOf has none. It is only ever written in decimals, so it counts as zero if it
     vanishes to forty digits against the numbers `beside` it.
@@ -101,7 +101,10 @@ def tidied(c: Expr, beside: Iterable[Expr]) -> Expr:
 
 
 def _factored(c: Expr) -> Expr:
-    """A coefficient with letters in factors, with a square root on the simpler side of the line."""
+    """A coefficient with letters, factored.
+
+    If it has one square root, that goes in the numerator or the denominator, whichever is shorter.
+    """
     roots = {sqrt(x.base) for x in c.atoms(Pow) if x.exp.is_Rational and denom(x.exp) == 2}
     if len(roots) != 1:
         return factor(c)

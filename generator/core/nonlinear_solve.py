@@ -114,7 +114,7 @@ def angles(F: Expr, principal: list[Expr], x: Symbol, within: RealSet) -> list[E
     found = []
     for angle in principal:
         first = (angle - b) / a
-        # The estimates only bracket the turns, with one to spare; membership is exact.
+        # Floats only bound the number of periods, with one to spare. The test of `within` is exact.
         start, stop = (int(floor(((end - first) / period).evalf(30))) for end in (low, high))
         found += [expand(first + turn * period) for turn in range(start - 1, stop + 2)]
     return ascending(value for value in found if value in within)
@@ -135,7 +135,7 @@ class Move:
 
 
 def next_move(equations: Sequence[Expr], intervals: Intervals) -> Move | None:
-    """The simplest move that applies, for equations that are multiplied out."""
+    """The simplest solving step for equations that are multiplied out; None if none applies."""
     if move := min(_isolations(equations, intervals), key=lambda x: x[0], default=(0, None))[1]:
         return move
     simplest = sorted(equations, key=lambda e: (len(e.free_symbols), len(Add.make_args(e))))
@@ -165,9 +165,10 @@ def _is_small(equation: Expr) -> bool:
 
 
 def _in_one_kernel(equation: Expr) -> tuple[Expr, Poly] | None:
-    """The function F of which the equation is a polynomial, and that polynomial in z.
+    """A function F and a polynomial p for which the equation is p(F) = 0; None if none is found.
 
-    To sympy, exp(5.47x) is the 547th power of exp(x/100). Here F is as large as it can be.
+    An exponential F gets the largest exponent possible, to keep the degree low. To sympy,
+    exp(5.47x) is the 547th power of exp(x/100).
     """
     terms = [
         t.as_independent(*equation.free_symbols, as_Add=False) for t in Add.make_args(equation)
@@ -224,7 +225,10 @@ def kernels(equation: Expr) -> list[Expr]:
 def _isolations(
     equations: Sequence[Expr], intervals: Intervals
 ) -> Iterator[tuple[tuple[int, ...], Move]]:
-    """Each way to solve ax + b = 0 for x, with a constant, and how much work it would leave."""
+    """Each move that solves an equation ax + b = 0 for x, where a is a number.
+
+    Each comes after a sort key that estimates how much work it would leave.
+    """
     for equation in equations:
         terms = Add.make_args(equation)
         for x in sorted(equation.free_symbols, key=lambda x: x.name):
@@ -348,7 +352,7 @@ def _remove_radical(equation: Expr, _: Intervals) -> Move | None:
 
 
 def _apply_identity(equation: Expr, _: Intervals) -> Move | None:
-    """A trigonometric identity that leads towards one function of one angle."""
+    """The move that applies a trigonometric identity, to get nearer one function of one angle."""
     gens = kernels(equation)
     if len(gens) == 1 or not all(isinstance(F, PERIODIC) for F in gens):
         return None
@@ -367,7 +371,10 @@ def _apply_identity(equation: Expr, _: Intervals) -> Move | None:
 
 
 def _eliminated(equation: Expr, F: Expr, z: Dummy, relation: Expr) -> Expr:
-    """A consequence of the equation without F. `relation` is zero when z is F."""
+    """An equation without F that follows from this one, found as a resultant.
+
+    `relation` is a polynomial in z that is zero when z is F.
+    """
     gens = kernels(equation)
     in_z = Poly(equation, *gens).as_expr(*(z if x == F else x for x in gens))
     return expand(resultant(in_z, relation, z))

@@ -117,7 +117,7 @@ def _is_zero_in_two_roots(x: Expr) -> bool:
 
 
 def vanishes(x: Expr) -> bool:
-    """Whether a number is zero to 100 digits. It is for checks, and proves nothing."""
+    """Whether a number is zero to 100 digits. This is a numerical check, not a proof."""
     terms = [term.evalf(120) for term in Add.make_args(quick_to_evaluate(x))]
     return bool(abs(sum(terms, S.Zero)) <= max([S.One, *(abs(x) for x in terms)]) / 10**100)
 

@@ -103,12 +103,12 @@ class OpenLoop:
 
     @property
     def corners(self) -> list[float]:
-        """The distance from the origin of each zero and pole that is not there."""
+        """The corner frequencies: the modulus of each distinct zero and pole other than 0."""
         with precision():
             return [float(abs(x)) for x, _ in roots_of(self.top * self.bottom) if not x.is_zero()]
 
     def response(self, frequency: float) -> complex:
-        """L(jω), which is not a number at a pole."""
+        """The frequency response L(jω), delay included. It is NaN at a pole."""
         with precision():
             return complex(self._at(arb(frequency)))
 

@@ -11,7 +11,10 @@ from generator.core.numbers import compare, sign
 
 @dataclass(frozen=True)
 class AxisPassage:
-    """A point of the real axis, or -∞, that the whole plot passes through `upwards` times net."""
+    """A point `at` of the real axis, or -∞, where the Nyquist plot crosses it.
+
+    `upwards` is the number of upward crossings there, less the number of downward ones.
+    """
 
     at: Expr
     upwards: int
@@ -28,8 +31,9 @@ def along_the_real_axis(bands: Sequence[GainBand]) -> list[GainBand]:
 
 
 def passages(bands: Sequence[GainBand], unstable_poles: int) -> list[AxisPassage]:
-    """The plot's passages from left to right, for an L with so many poles on the right.
+    """The Nyquist plot's net crossings of the real axis, from left to right.
 
+    `bands` are the gain bands of L, and `unstable_poles` counts its poles in the right half-plane.
     The clockwise encirclements of a point rise by one as it moves right across an upward passage.
     """
     found, before = [], unstable_poles

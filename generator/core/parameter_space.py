@@ -103,7 +103,10 @@ class ParameterSpace:
         return not (self.assumed & a & ~b or self.assumed & b & ~a)
 
     def rational_points(self, values: ParameterSet) -> list[Point]:
-        """All the points of a set, if it is plainly a few rational points; otherwise none."""
+        """The points of a set that is only a few rational points; an empty list for any other.
+
+        In the plane, each point must be given by two linear equations.
+        """
         if isinstance(values, RealSet):
             ends = [x.low for x in values.intervals if x.low == x.high and x.low.is_Rational]
             return (

@@ -74,7 +74,7 @@ def stable_set(
 def boundary_set(
     p: Expr, space: ParameterSpace, among: ParameterSet, time: TimeDomain = CONTINUOUS
 ) -> ParameterSet:
-    """The values in `among` for which p has a root on the boundary, and none outside."""
+    """The values in `among` for which p has a root on the stability boundary and none beyond."""
     closed = among
     for x in factors(p, time):
         on_boundary = space.union(v for v, _ in _boundary_cases(x.polynomial, space, closed, time))
@@ -130,7 +130,7 @@ def boundary(
 def _by_critical_factors(
     p: Expr, space: ParameterSpace, values: ParameterSet, time: TimeDomain
 ) -> list[tuple[ParameterSet, Expr]]:
-    """The set in pieces, each with the product of the factors that reach the boundary there.
+    """`values` split into sets, each with the product of p's factors that are not stable there.
 
     The stable factors are left out because they would only make the conditions larger.
     """
@@ -176,7 +176,7 @@ def _stable_if_positive(p: Expr, time: TimeDomain) -> list[Expr]:
 def _boundary_cases(
     p: Expr, space: ParameterSpace, among: ParameterSet, time: TimeDomain
 ) -> Iterator[tuple[ParameterSet, Expr]]:
-    """The values for which the monic p has roots on the boundary and none outside.
+    """Sets of values for which the monic p has roots on the stability boundary and none beyond.
 
     Each set comes with the factor of p that holds those roots' repeats, which is 1 if they are
     simple.
@@ -185,7 +185,7 @@ def _boundary_cases(
     if not time.discrete:
         yield from _axis_cases(falling, space, among)
         return
-    # Each root at -1 costs the mapped polynomial one degree, and the others go to the axis.
+    # Each root at -1 lowers the mapped degree by one. The rest of the circle maps to the axis.
     mapped = to_half_plane(falling)
     for lost, lead in enumerate(mapped):
         values = space.where_all([lead], ">", among)
@@ -218,10 +218,11 @@ def _axis_cases(
 def _rows_above_zeros(
     power: int, upper: list[Expr], lower: list[Expr], space: ParameterSpace, among: ParameterSet
 ) -> Iterator[tuple[ParameterSet, int, list[Expr]]]:
-    """Where a Routh table that starts with these rows is positive down to a row of zeros.
+    """Sets of values for which a Routh table's first column is positive down to a row of zeros.
 
-    Each set comes with the power and entries of the row above the zeros. The values for which the
-    table is positive to its end come last, with the power 0.
+    The table starts with the rows `upper`, for s^`power`, and `lower`. Each set comes with the
+    power and entries of the row above the zeros. The values for which the column is positive to its
+    end come last, with the power 0.
     """
     while power and among:
         if zeros := space.where_all(lower, "==", among):

@@ -75,7 +75,7 @@ class _Root:
         return self._balls[bits]
 
     def sign_of(self, p: fmpq_poly) -> int:
-        """The sign of p here. Its degree must be below that of the root's own polynomial."""
+        """The sign of p at this root. p must have a lower degree than the root's polynomial."""
         if p.degree() < 1:
             return int(p[0] > 0) - int(p[0] < 0)
         for bits in _PRECISIONS:
@@ -161,7 +161,10 @@ def _signs_above(x: _Root, polynomials: Sequence[Any]) -> Iterator[Signs]:
 
 
 def _signs_along(x: _Root, p: Any, heights: Sequence[fmpq]) -> list[int]:
-    """The sign of p(x, y) at each height, and at the one possible root between two heights."""
+    """The signs of p(x, y) at the fixed x, as y rises through `heights` and the gaps between them.
+
+    Each gap holds at most one root, and its sign is 0 if it holds one.
+    """
     modulus = fmpq_poly(x.polynomial)
     coefficients = [fmpq_poly(0) for _ in range(p.degrees()[1] + 1)]
     for (i, k), c in p.terms():

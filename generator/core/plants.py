@@ -196,7 +196,10 @@ def simplified_for_positive(x: Expr) -> Expr:
 
 
 def verdict(A: Matrix) -> str | None:
-    """The stability by linearization for all positive constants; None if it depends on them."""
+    """The stability by linearization for all positive constants; None if no one verdict is proved.
+
+    If the Jacobian A holds symbols, its order must be 1 or 2.
+    """
     if not A.free_symbols:
         return stability.by_linearization(A)
     positive = A.xreplace(_positive_symbols(A))

@@ -88,15 +88,16 @@ class GainEquations:
         return linalg.from_rows(lines)
 
     def solve(self, coefficients: Matrix) -> Matrix | None:
-        """A gain that gives these lower coefficients, with 0 for each free unknown; or None."""
+        """A gain that gives these `lower_coefficients`, with free unknowns 0; None if none does."""
         found = linalg.solve(self.matrix, linalg.tidy(coefficients - self.constant))
         return None if found is None else self.with_row(found.particular)
 
 
 def gain_equations(A: Matrix, B: Matrix) -> GainEquations:
-    """Equations that have a solution for every polynomial that some K gives.
+    """The linear equations for a gain K that gives A - BK a wanted characteristic polynomial.
 
-    They use one input alone, if one controls as much as all the inputs together do.
+    They have a solution for every polynomial that some K gives. They use one input alone, if one
+    controls as much as all the inputs together do.
     """
     ranks = [linalg.rank(controllability_matrix(A, B[:, i])) for i in range(B.cols)]
     row, base = ranks.index(max(ranks)), Matrix.zeros(B.cols, A.rows)
@@ -148,7 +149,10 @@ def sensitivities(A: Matrix, B: Matrix, K: Matrix, largest: Expr) -> list[Expr]:
 
 
 def static_gain(A: Matrix, B: Matrix, C: Matrix, D: Matrix, at: Expr) -> Matrix | None:
-    """The transfer matrix at `at`, which is 0 for s and 1 for z; None if it is an eigenvalue."""
+    """C(at·I - A)⁻¹B + D, or None if `at` is an eigenvalue of A.
+
+    This is the static gain for `at` = 0 in continuous time, and for `at` = 1 in discrete time.
+    """
     shifted = linalg.tidy(at * Matrix.eye(A.rows) - A)
     if linalg.rank(shifted) < A.rows:
         return None

@@ -206,7 +206,7 @@ def _polynomial_sign(p: fmpq_poly, modulus: fmpq_poly, index: int) -> int:
 
 
 def reduced(x: Expr) -> Expr | None:
-    """A rational polynomial in one CRootOf, reduced to its lowest degree. None for any other x."""
+    """x reduced to its lowest degree, if it is a rational polynomial in one CRootOf; else None."""
     found, z = list(x.atoms(CRootOf)), Dummy()
     if len(found) != 1 or not found[0].poly.domain.is_ZZ:
         return None

@@ -34,7 +34,7 @@ class Minor:
 
 
 def _minors(K: Matrix) -> Iterator[Minor]:
-    """The full-size minors of a wide matrix."""
+    """The full-size minors of a wide matrix. Raises Undecided after `_MOST_MINORS` of them."""
     for count, columns in enumerate(combinations(range(K.cols), K.rows)):
         if count == _MOST_MINORS:
             total = comb(K.cols, K.rows)
@@ -43,7 +43,10 @@ def _minors(K: Matrix) -> Iterator[Minor]:
 
 
 def deciding_minors(K: Matrix, space: ParameterSpace) -> list[Minor]:
-    """A few full-size minors that vanish together only where all do. None if all are always 0."""
+    """A few full-size minors of K that, for allowed values, vanish together only where all do.
+
+    The list is empty if every minor is always 0.
+    """
     if linalg.rank(K) < K.rows:
         return []
     found, lost = [], space.assumed
@@ -65,7 +68,7 @@ def _doubtful_factors(x: Expr, assumptions: Assumptions) -> Iterator[Expr]:
 def lost_values(
     K: Matrix, parameter: Symbol, entries: Iterable[Expr], assumptions: Assumptions
 ) -> list[Expr] | None:
-    """The allowed values of a parameter at which K loses full rank. None if it never has it.
+    """The allowed values of a parameter at which K loses full row rank; None if K never has it.
 
     The values may be formulas in constants, and `entries` must be defined there. Raises
     CaseUndecided if the list differs between allowed values of the constants.

@@ -156,7 +156,7 @@ def _frequency_scales(denominator: Expr) -> set[Expr]:
 
 
 def realizes(S: Matrix, G: Expr | Matrix, equal: Equal) -> bool:
-    """Whether S, of whatever order, has the transfer function G.
+    """Whether the system matrix S = [A B; C D], of whatever order, has the transfer function G.
 
     Each fraction is cross-multiplied, since nothing cancels once decimals have been rounded.
     """

@@ -99,7 +99,7 @@ class Region:
         return Region(letters, clauses, self.within and self.within.in_letters(letters))
 
     def assuming(self, within: "Region") -> "Region":
-        """The part inside `within`, which remembers that it is to be compared there."""
+        """The intersection with `within`, which is kept as the set on which to compare answers."""
         return replace(self & within, within=within)
 
     def _holds(self, signs: Mapping[Curve, int]) -> bool:
@@ -172,7 +172,10 @@ def _without_root(f: Expr, root: Expr, relation: Relation, letters: Letters) -> 
 
 
 def _signs_with_root(p: Expr, w: Symbol, square: Expr, letters: Letters) -> dict[int, Region]:
-    """Where a polynomial in w = √square has each sign. As a + bw, its larger term decides."""
+    """The region in which p, a polynomial in w = √`square`, has each sign -1, 0 and 1.
+
+    p is written as a + bw, and the term that is larger in size decides the sign.
+    """
     try:
         terms = Poly(p, w).terms()
     except BasePolynomialError:
@@ -244,9 +247,10 @@ def _fits(pattern: Signs, box: _Box) -> bool:
 
 
 def _widened(pattern: Signs, inside: Sequence[Signs], outside: Sequence[Signs]) -> _Box:
-    """A box around the pattern that holds none of `outside`.
+    """The signs to allow each curve, so that `pattern` fits and no pattern of `outside` does.
 
-    Conditions are dropped, hardest first. The rest are weakened only if that gains some points.
+    Conditions are dropped, hardest first. The rest are weakened only if that admits more patterns
+    of `inside`.
     """
     box = tuple(frozenset((sign,)) for sign in pattern)
     places = range(len(box) - 1, -1, -1)

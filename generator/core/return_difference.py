@@ -15,9 +15,10 @@ def is_loop(x: Expr) -> bool:
 
 @lru_cache(maxsize=256)
 def characteristic_polynomial(loop: Expr) -> Expr:
-    """The sum times the least common denominator of its terms: d + n for 1 + n/d.
+    """The closed loop's characteristic polynomial: d + n for a `loop` written as 1 + n/d.
 
-    A factor that n and d share is kept, since its roots are still modes of the closed loop.
+    It is the sum times the least common denominator of its terms. A factor that n and d share is
+    kept, since its roots are still modes of the closed loop.
     """
     terms = [_fraction(x) for x in Add.make_args(loop)]
     common = denominator(loop)

@@ -122,7 +122,7 @@ def crossings(L: Expr) -> list[AxisCrossing]:
 
 
 def first_crossing(L: Expr) -> AxisCrossing | None:
-    """The crossing with the least gain, and of several the lowest. None if there is none."""
+    """The axis crossing with the least gain, and of several the lowest in frequency; or None."""
     first = None
     for x in crossings(L):
         if first is None or compare(x.value, first.value) < 0:

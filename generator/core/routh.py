@@ -104,7 +104,10 @@ def has_one_sign(numbers: Sequence[Expr]) -> bool:
 
 
 def auxiliaries(p: Expr) -> list[RouthRow]:
-    """The rows just above a row of zeros. The first has all of p's roots on the imaginary axis."""
+    """The auxiliary rows of p's Routh table: those just above a row of zeros.
+
+    Every root of p on the imaginary axis is a root of the first one's polynomial.
+    """
     return [above for above, row in pairwise(table(p)) if row.vanishes]
 
 

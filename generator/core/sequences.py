@@ -99,7 +99,10 @@ class _Pole(NamedTuple):
 
 
 def _poles(y: Expr) -> dict[_Pole, int]:
-    """The poles of a formula without switches, with multiplicities. Some of them may cancel."""
+    """The poles of the z-transform of a sequence without steps or impulses, with multiplicities.
+
+    Some of them may cancel.
+    """
     if not y.has(k) or y == k:
         return {_Pole(S.One): 2 if y == k else 1}
     if y.is_Add:
@@ -135,7 +138,7 @@ def _of_product(first: dict[_Pole, int], second: dict[_Pole, int]) -> dict[_Pole
 
 
 def _by_recurrence(y: Expr) -> Expr:
-    """The transform of a formula without switches, from its poles and its first values."""
+    """The z-transform of a sequence without steps or impulses, from its poles and first values."""
     bottom = expand(Mul(*(x.factor**times for x, times in _poles(y).items())))
     a = linalg.coefficients(bottom)
     first = [expand_trig(value_at(y, n)) for n in range(len(a) - 1)]
@@ -232,7 +235,7 @@ class SequenceFractions:
         return Add(*(y for y in Add.make_args(self.signal) if y.has(DiracDelta)))
 
     def with_poles_simple(self) -> "SequenceFractions":
-        """The expansion with each repeated pole, other than 0, taken for a simple one."""
+        """A mistake: the expansion with each repeated pole, other than 0, treated as simple."""
         terms = tuple(
             (m if m.rate == m.frequency == 0 else replace(m, power=0), c)
             for m, c in self.fractions.terms

@@ -29,7 +29,7 @@ def is_switched(y: Expr) -> bool:
 
 @dataclass(frozen=True)
 class Traits:
-    """What a sheet must explain about some signals and transfer functions."""
+    """Whether signals or transfer functions have delays or impulses, which a sheet must explain."""
 
     delayed: bool  # there is a step or an impulse after t = 0, or a delay
     impulsive: bool
@@ -56,7 +56,7 @@ def delayed(y: Expr, delay: Expr) -> Expr:
 
 
 class Onset(NamedTuple):
-    """What happens to a signal at one instant."""
+    """An instant at which a term is added to a signal, or an impulse occurs."""
 
     time: Expr
     added: Expr  # from then on, as a formula in the time since
@@ -183,7 +183,7 @@ def _by_delay(terms: Iterable[tuple[Expr, Expr]]) -> dict[Expr, Expr]:
 
 
 def _signed(y: Expr, delay: Expr) -> Expr:
-    """The delayed signal, with a minus sign outside if the constant or only term has one."""
+    """y delayed by `delay`, with a minus sign in front if its constant or only term is negative."""
     lead = y.as_independent(t, as_Add=True)[0] or y
     if delay == 0 or not lead.could_extract_minus_sign():
         return delayed(y, delay)
@@ -194,7 +194,10 @@ Expansion = laplace.PartialFractions | DelayedFractions
 
 
 def expansion(F: Expr, assume: Assumptions = ()) -> Expansion:
-    """The steps of inverting a proper transform. They are plain partial fractions if they can."""
+    """The steps of inverting a proper Laplace transform.
+
+    They are `PartialFractions` if F is rational and strictly proper, and else `DelayedFractions`.
+    """
     terms = {x: G for x, part in delayed_terms(F).items() if (G := transfer.lowest_terms(part))}
     if set(terms) <= {Shift()} and _is_strictly_proper(G := terms.get(Shift(), S.Zero)):
         return laplace.expansion(G, assume)
@@ -233,7 +236,10 @@ def _component(F: Expr, shifts: list[Shift], assume: Assumptions) -> Component:
 
 
 def pieces(y: Expr, assume: Assumptions = ()) -> list[tuple[Expr, Expr | None, Expr]]:
-    """The start, end and formula of each stretch between the signal's steps, impulses apart."""
+    """The signal as a piecewise formula without its impulses: (start, end, formula) for each piece.
+
+    The last piece's end is None.
+    """
     changes = {S.Zero: S.Zero} | {x.time: x.added for x in onsets(y, assume) if x.added != 0}
     times, found, formula = list(changes), [], S.Zero
     for start, end in zip(times, [*times[1:], None], strict=True):

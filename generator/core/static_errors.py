@@ -57,7 +57,10 @@ class OriginLimit:
 
     @property
     def value(self) -> Expr:
-        """The limit. An infinity is +∞ where its sign depends on a letter."""
+        """The limit for general values of any letters.
+
+        An infinite limit is given as +∞ if the ratio of the lowest coefficients holds a letter.
+        """
         return next(value for _, nonzero, value in self.cases() if 0 not in nonzero)
 
     def cases(self) -> Iterator[tuple[list[Expr], list[Expr], Expr]]:
@@ -75,7 +78,12 @@ class OriginLimit:
                 )
 
     def _limit(self, above: list[Expr], below: list[Expr], i: int, k: int) -> Expr:
-        """The limit if the lowest terms that do not vanish are those of sⁱ and sᵏ."""
+        """The limit of s^power top/bottom at 0⁺, if top's lowest term is sⁱ and bottom's is sᵏ.
+
+        `above` and `below` are the coefficients of top and bottom, from the constant term up. An
+        index past the end of its list means that the whole polynomial is zero; a zero bottom gives
+        +∞.
+        """
         if k == len(below):
             return oo
         if i == len(above) or self.power + i > k:
@@ -87,7 +95,10 @@ class OriginLimit:
 
 
 def _possibly_lowest(coefficients: list[Expr]) -> Iterator[int]:
-    """Each power that can be the lowest with a nonzero coefficient; the length if none need be."""
+    """Each index at which the first nonzero coefficient may be, for some values of the letters.
+
+    If all the coefficients may be zero, the length of the list comes last.
+    """
     for i, c in enumerate(coefficients):
         if c != 0:
             yield i
@@ -136,9 +147,10 @@ class ErrorLoop:
 
     @property
     def type(self) -> int | None:
-        """The lowest degree of a reference that leaves an error; None if none does.
+        """The loop's type: the least n for which the reference tⁿ leaves a steady-state error.
 
-        With unity feedback, it is the number of the open loop's poles at the origin.
+        None if the error is always zero. With unity feedback, it is the number of the open loop's
+        poles at the origin.
         """
         if not (below := rising(self.from_reference)):
             return None

@@ -99,7 +99,7 @@ def _peak_with_letters(G: Expr, final: Expr, assume: Assumptions) -> Peak | None
 
 
 def _first_zeros(terms: Terms) -> tuple[Expr, ...]:
-    """The first two zeros at most, for t > 0, of a signal of order two at most.
+    """The earliest times t > 0, at most two, at which a signal of order 2 or less is zero.
 
     Later swings of a decaying oscillation are smaller, so they cannot be the peak.
     """

@@ -41,7 +41,7 @@ class StraightLines:
         return found
 
     def coefficient(self, piece: int) -> Expr:
-        """The k of the line k ωⁿ that the magnitude follows after this many corners."""
+        """The k of the line k ωⁿ that the magnitude follows after the first `piece` corners."""
         passed = self.corners[:piece]
         return self.gain * Mul(*(c.frequency ** (-c.slope_change // 20) for c in passed))
 

@@ -35,7 +35,7 @@ class TimeDomain:
 
     @property
     def letters(self) -> dict[str, Expr]:
-        """The two variables, by the names under which they are typed."""
+        """The symbols for the names that may be typed: s or z, lambda, and t or k."""
         return self.renamed({"s": s, "lambda": s, "t": t})
 
     def renamed(self, names: Mapping[str, Expr]) -> dict[str, Expr]:
@@ -60,7 +60,7 @@ class TimeDomain:
         return sign(self.growth(root))
 
     def mode(self, root: Expr) -> Expr:
-        """The mode of a simple eigenvalue λ that is not 0 in discrete time: exp(λt), or λ^k."""
+        """The mode of a simple eigenvalue λ: exp(λt), or λ^k in discrete time, where λ is not 0."""
         return root**k if self.discrete else exp(root * t)
 
     def rest_matrix(self, A: linalg.Matrix) -> linalg.Matrix:

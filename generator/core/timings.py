@@ -59,7 +59,10 @@ class Transient:
         return not has_letters(self.start if self.is_exponential else self.signal)
 
     def first_at(self, level: Expr) -> Expr | None:
-        """The first time at which the response is at the level or past it; None if it never is."""
+        """The first time at which the response is at the level or past it; None if it never is.
+
+        `level` is a fraction of the final value. An overshoot smaller than `_NEVER` may be missed.
+        """
         if not self.terms or _roughly(self.start + 1 - level) >= 0:
             return S.Zero
         if self.is_exponential:
@@ -83,7 +86,7 @@ class Transient:
         return end - start
 
     def peak_time(self) -> Expr | None:
-        """The time at which the response is farthest past its final value; None if it never is."""
+        """The time of the largest overshoot; None if the response never passes its final value."""
         if (time := self.first_at(S.One)) is None:
             return None
         slope, best = self._slope(), None
@@ -112,14 +115,17 @@ class Transient:
         return log(abs(self.start) / size) / -self.terms[0][0].rate
 
     def _crossing(self, error: Expr, size: Expr, *, last: bool) -> Expr | None:
-        """The first or last time at which the error is `error`, before it stays below `size`."""
+        """The first or last time at which the relative error equals `error`; None if none.
+
+        The search ends at a time after which the error's absolute value stays below `size`.
+        """
         return self._root_between(S.Zero, self._end(size), error, last=last)
 
     def _ball_modes(self) -> list["_BallMode"]:
         return [_BallMode(ball(c), ball(m.rate), ball(m.frequency), m) for m, c in self.terms]
 
     def _end(self, size: Expr) -> arb:
-        """A time after which the error stays below `size`."""
+        """A time after which the relative error's absolute value stays below `size`."""
         with precision():
             modes, limit = self._ball_modes(), ball(size)
             # After this time, the envelope of every mode falls.
@@ -215,7 +221,10 @@ class DominantPole:
         return [x / self.decay for x in multiples]
 
     def rise_estimates(self, low: Expr, high: Expr) -> list[Expr]:
-        """The usual estimates of the rise time between two levels, the commonest first."""
+        """The usual estimates of the rise time between two levels, the commonest first.
+
+        The list is empty if books have no formula for these levels.
+        """
         if not self.frequency:
             return [] if high == 1 else [log((1 - low) / (1 - high)) / self.decay]
         xi = self.damping

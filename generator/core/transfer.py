@@ -50,7 +50,10 @@ def transfer_function(A: Matrix, B: Matrix, C: Matrix, D: Matrix | None = None) 
 
 
 def _with_placeholders(*system: Matrix | None) -> tuple[Placeholders, list[Any]] | None:
-    """The matrices with symbols for their irrational numbers. None if the field is small."""
+    """The placeholders, and the matrices with them in place of their irrational numbers.
+
+    None if there are so few irrational numbers that sympy is quick with them.
+    """
     if is_small_field(x for M in system if M is not None for x in linalg.entries(M)):
         return None
     placeholders = Placeholders()

@@ -28,7 +28,10 @@ def header_tiers(*tiers: str) -> tuple[frozenset[str], ...]:
 
 @cache
 def translated(*lists: str) -> frozenset[str]:
-    """The folded words, in every language, of lists under `platforms` such as "moodle.grade"."""
+    """The folded words, in every language, of the named word lists, such as "moodle.grade".
+
+    The lists are under `platforms` in the language files.
+    """
     places = (f"platforms.{name}".rsplit(".", 1) for name in lists)
     return frozenset(folded(word) for table, key in places for word in languages.words(table, key))
 
@@ -274,7 +277,10 @@ class PersonColumns:
         )
 
     def is_nobody(self, row: Row) -> bool:
-        """Whether a row is no student's: a repeated header, units, a total, or Canvas's own row."""
+        """Whether a row is not a student's: a repeated header, units or a total.
+
+        In a Canvas export, so are the test student's row and any row without an ID.
+        """
         cells = [cell for cell in row.cells if cell]
         if row.cells[: len(self.header)] == self.header:
             return True
@@ -300,7 +306,7 @@ def _sis_column(header: Sequence[str], canvas_id: int) -> int | None:
 
 
 def _is_false_id_column(table: Table, column: int, is_microsoft_form: bool) -> bool:
-    """Whether a column is only headed like an ID: a form's counter, or a date of registration."""
+    """Whether a column has an ID's header but holds something else: a form's counter, or dates."""
     name = folded(table.header[column])
     if name in translated("people.campus_number"):
         return not _holds_numbers(table, column)
@@ -308,7 +314,7 @@ def _is_false_id_column(table: Table, column: int, is_microsoft_form: bool) -> b
 
 
 def _holds_numbers(table: Table, column: int) -> bool:
-    """Whether most of a column's first cells have a digit and are not dates."""
+    """Whether most filled cells in a column's first 50 rows have a digit and are not dates."""
     cells = [cell for row in table.rows[:50] if (cell := row.get(column))]
     numbers = (x for x in cells if not isinstance(x, Date) and not _DATE.match(x))
     return 2 * sum(any(map(str.isdigit, cell)) for cell in numbers) > len(cells)

@@ -96,7 +96,7 @@ def _tables_from_sheets(
 
 
 def _best_header(rows: Iterable[Row], score: Score) -> tuple[int, Row]:
-    """The best score among the top rows, and the first row that has it."""
+    """The best header score in the first `_ROWS_ABOVE_HEADER` rows, and the first row with it."""
     scored = (
         (score(row.cells) if len(row.cells) <= _WIDEST_HEADER else 0, row)
         for row in islice(rows, _ROWS_ABOVE_HEADER)

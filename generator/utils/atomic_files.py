@@ -45,9 +45,9 @@ def _remove_leftover(partial: Path) -> None:
 
 
 def path_inside(folder: Path, name: str) -> Path:
-    """The path of a file that an exam or bank names, which must lie inside `folder`.
+    """The path of the file `name` in `folder`. Raises InputError if it lies outside that folder.
 
-    The exam may be a colleague's, so it is not allowed to read other files.
+    An exam or bank gives the name. It may be a colleague's, so it must not read other files.
     """
     path = folder / name.replace("\\", "/")
     if not path.resolve().is_relative_to(folder.resolve()):

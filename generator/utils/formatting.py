@@ -5,7 +5,7 @@ from fractions import Fraction
 
 
 def decimal(x: Fraction | int, places: int = 4) -> str:
-    """A number as decimal text, rounded half up to `places`, without trailing zeros."""
+    """A number as decimal text without trailing zeros, rounded to `places`, halves away from 0."""
     whole, rest = divmod(int(abs(x) * 10**places + Fraction(1, 2)), 10**places)
     text = f"{whole}.{rest:0{places}d}".rstrip("0").rstrip(".")
     return f"-{text}" if x < 0 and text != "0" else text

@@ -33,7 +33,7 @@ def _memory() -> int:
 
 
 def _limit(name: str) -> list[int]:
-    """The numbers in a control group's file. None are there if it is missing or says `max`."""
+    """The numbers in the cgroup file `name`; an empty list if it is unreadable or says `max`."""
     if not os.access(_CGROUP / name, os.R_OK):
         return []
     words = (_CGROUP / name).read_text(encoding="ascii").split()

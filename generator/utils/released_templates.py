@@ -26,7 +26,10 @@ def released_names(name: str) -> set[str] | None:
 
 
 def with_newer_macros(name: str, text: str, ours: str) -> str:
-    """An instructor's template, and after it the macros that it lacks and we added since."""
+    """An instructor's template `text`, plus the macros that it lacks and that are new in `ours`.
+
+    `ours` is the built-in template of this name, and a macro is new if it was added after release.
+    """
     if (released := released_names(name)) is None:
         return text
     known = released | set(_MACRO.findall(text))

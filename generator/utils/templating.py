@@ -91,7 +91,7 @@ def _is_template_frame(frame: FrameType) -> bool:
 
 
 def as_own_work(work: Callable[[Any], Any], values: Any) -> Any:
-    """`work(values)`, during which sympy may evaluate text even though a template is waiting.
+    """Call `work(values)` with the guard lifted that stops sympy evaluating text in a template.
 
     It is for a step that is solved when a template first names it. No template's text reaches a
     step, but sympy parses text of its own in `nsimplify`.
