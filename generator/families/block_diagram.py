@@ -49,7 +49,7 @@ Formulas = Mapping[Symbol, Expr]
 
 
 def _name(raw: Any, _: given.Names | None = None) -> str:
-    """The name of a block or of a signal."""
+    """The name of a block or signal, less any "(s)". Raises InputError if it is not valid."""
     text = raw.strip().removesuffix("(s)") if isinstance(raw, str) else ""
     if not signal_equations.NAME.fullmatch(text) or text == "s":
         raise InputError(f"{raw!r} is not a name; write letters and digits, such as `G1` or `y`")
@@ -156,7 +156,10 @@ def formula(reduction: Reduction) -> Expr:
 
 
 def _cleared(formula: Any, formulas: Formulas) -> tuple[Expr, Expr]:
-    """A formula's numerator and denominator as polynomials in s, with nothing cancelled."""
+    """The numerator and denominator in s, uncancelled, once the blocks' formulas are put in.
+
+    Raises NotApplicable if `formula` is not rational, or its denominator becomes zero.
+    """
     if not isinstance(formula, Expr) or not formula.is_rational_function(s, *formulas):
         raise NotApplicable
     top, bottom = block_diagrams.substituted(formula, formulas)
@@ -182,7 +185,7 @@ def transfer(formula: Expr, formulas: Formulas) -> Expr:
 
 
 def _add_mistake(code: str, credit: Fraction, wrong: Callable[[BlockDiagram], list[Expr]]) -> None:
-    """Name a mistake in reading the diagram, both in the blocks' names and in s."""
+    """Add a mistake in reading the diagram to both `formula` and `transfer`."""
 
     @formula.mistake(code, credit)
     def in_names(diagram: BlockDiagram) -> list[Expr]:
@@ -265,20 +268,20 @@ def visible(reduction: Reduction, formulas: Formulas, modes: Expr) -> Expr:
 
 @family.step
 def hidden(modes: Expr, visible: Expr) -> Expr:
-    """The factor of the characteristic polynomial that the transfer function does not show."""
+    """The monic factor of the characteristic polynomial that cancels in the transfer function."""
     found = ratios.ratio(ratios.lowest_terms(modes, visible))[0]
     return found.monic().as_expr()
 
 
 @characteristic_polynomial.mistake("factor-cancelled", credit=QUARTER)
 def poles_only(visible: Expr) -> Expr:
-    """The transfer function's denominator, in lowest terms."""
+    """A mistake: the transfer function's denominator, in lowest terms."""
     return visible
 
 
 @characteristic_polynomial.mistake("feedback-sign", credit=HALF)
 def with_feedback_reversed(diagram: BlockDiagram, formulas: Formulas) -> list[Expr]:
-    """The polynomial with the sign of a feedback path reversed."""
+    """A mistake: the polynomial with the sign of a feedback path reversed."""
     solvable = diagram_mistakes.with_feedback_reversed(diagram)
     found = (block_diagrams.characteristic_polynomial(x, formulas) for x in solvable)
     return [_scaled(p) for p in found if p is not None]
@@ -311,7 +314,7 @@ def stable(working_polynomial: Expr) -> bool:
 
 @stable.mistake("hidden-mode-missed")
 def from_the_poles(visible: Expr) -> bool:
-    """The verdict from the poles of the transfer function alone."""
+    """A mistake: the verdict from the poles of the transfer function alone."""
     return closed_loop_stability.is_stable(visible)
 
 
@@ -326,7 +329,7 @@ def stable_range(
 
 @stable_range.mistake("hidden-mode-missed", credit=QUARTER)
 def range_from_the_poles(visible: Expr, space: ParameterSpace) -> Value | None:
-    """The values for which the transfer function's poles are stable."""
+    """A mistake: the values for which the transfer function's poles are stable."""
     return unless_a_guess(closed_loop_stability.stable_set(visible, space, ()), space)
 
 

@@ -93,7 +93,7 @@ def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
 
 
 def _blocks(rng: Stream, names: list[str], order: int) -> dict[str, Expr]:
-    """Gains, of which `order` have a pole. The forward path's blocks get the poles first."""
+    """Random blocks: `order` first-order ones, given first to names in G, and the rest gains."""
     dynamic = sorted(rng.shuffled(names), key=lambda x: x[0] != "G")[:order]
     poles = dict(zip(dynamic, rng.sample((-2, -1, 0, 0, 1, 2, 3, 4, 5, 6), order), strict=False))
     return {
@@ -103,7 +103,7 @@ def _blocks(rng: Stream, names: list[str], order: int) -> dict[str, Expr]:
 
 
 def _cancelling_blocks(rng: Stream, names: list[str], *, stable: bool) -> dict[str, Expr]:
-    """A controller whose zero cancels a pole of the plant, which is stable or not."""
+    """Random blocks in which a zero of C cancels a pole of G, a stable one if `stable`."""
     a, b, c = rng.sample(range(1, 8), 3)
     shared = s + a if stable else s - a
     blocks: dict[str, Expr] = {name: S(rng.integer(2, 4)) for name in names}

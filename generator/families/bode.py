@@ -105,20 +105,20 @@ def identified(G: Expr) -> Expr:
 
 @identified.mistake("rho-for-mu", credit=HALF)
 def with_monic_factors(G: Expr, mu: Expr) -> Expr:
-    """The gain μ in front of factors s + a."""
+    """A mistake: the gain μ, in place of ρ, in front of the monic factors s + a."""
     return G * mu / transfer.transfer_constant(G)
 
 
 @identified.mistake("half-plane", credit=HALF)
 def with_every_root_on_the_left(G: Expr, lines: StraightLines) -> Expr:
-    """The G with the same magnitude, a positive gain, and no root in the right half-plane."""
+    """A mistake: the minimum-phase G with a positive gain that has the same magnitude."""
     bends = ((1 + s / c.frequency) ** (c.slope_change // 20) for c in lines.corners)
     return lines.gain * Mul(*bends) / s**lines.type
 
 
 @identified.mistake("time-constant-for-corner", credit=QUARTER)
 def with_corners_for_time_constants(G: Expr, mu: Expr, lines: StraightLines) -> Expr:
-    """Each factor 1 + s/a written as 1 + sa."""
+    """A mistake: each factor 1 + s/a written as 1 + sa."""
     bends = ((1 - s * root) ** power for root, power in frequency.corner_roots(G))
     return mu * Mul(*bends) / s**lines.type
 
@@ -150,7 +150,7 @@ def system_type(lines: StraightLines) -> int:
 
 @system_type.mistake("type-sign", credit=QUARTER)
 def zeros_less_poles(lines: StraightLines) -> int:
-    """The type with its sign reversed."""
+    """A mistake: the type with its sign reversed."""
     return -lines.type
 
 
@@ -181,7 +181,7 @@ def with_squares_for_pairs(factors: tuple[list[transfer.Factor], ...]) -> tuple[
 
 
 def _whole(type: Any) -> Expr:
-    """A student's type, which leads nowhere unless it is a whole number."""
+    """The system type, which may be a student's. Raises NotApplicable unless it is an integer."""
     if not isinstance(type, Integer):
         raise NotApplicable
     return type
@@ -193,7 +193,10 @@ def _running_slopes(type: Expr, changes: list[int]) -> list[list[Expr]]:
 
 @family.part(Kind.MATRIX, points=3, unit="dB/decade", when=_has_formula)
 def slopes(lines: StraightLines, type: Expr, corners: Multiset) -> list[list[Expr]]:
-    """The slopes from the lowest frequency. Time constants for corners reverse their order."""
+    """The slopes of the straight-line magnitude in dB/decade, from the lowest frequency up.
+
+    If a student gave time constants for the corners, the changes of slope come in reverse order.
+    """
     changes = [corner.slope_change for corner in lines.corners]
     due = {corner.frequency for corner in lines.corners}
     are_inverted = isinstance(corners, Multiset) and due != set(corners) == {1 / x for x in due}
@@ -202,19 +205,19 @@ def slopes(lines: StraightLines, type: Expr, corners: Multiset) -> list[list[Exp
 
 @slopes.mistake("slopes-in-steps", credit=HALF)
 def in_steps_of_twenty(slopes: Matrix) -> Matrix:
-    """-1 for -20 dB a decade."""
+    """A mistake: the slopes in units of 20 dB/decade, such as -1 for -20."""
     return slopes / 20
 
 
 @slopes.mistake("right-half-plane-slope", credit=QUARTER)
 def bending_with_the_phase(lines: StraightLines, type: Expr) -> Matrix:
-    """A root in the right half-plane bending the magnitude the way that it turns the phase."""
+    """A mistake: a right half-plane root changes the slope with the sign of its phase change."""
     return Matrix(_running_slopes(type, [c.phase_change // 90 * 20 for c in lines.corners]))
 
 
 @slopes.mistake("pair-counted-once", credit=HALF)
 def with_single_bends(lines: StraightLines, type: Expr) -> Matrix:
-    """Only 20 dB a decade at the corner of a complex pair or a repeated root."""
+    """A mistake: the slope changes by only 20 dB/decade at a complex pair or a repeated root."""
     changes = [max(-20, min(20, c.slope_change)) for c in lines.corners]
     return Matrix(_running_slopes(type, changes))
 
@@ -233,7 +236,7 @@ def initial_phase(type: Expr, mu: Expr) -> Expr:
 
 @initial_phase.mistake("gain-sign-ignored", credit=QUARTER)
 def as_for_a_positive_gain(type: Expr) -> Expr:
-    """The phase of 1/sᵍ alone."""
+    """A mistake: the initial phase without the -180° of a negative gain."""
     return -90 * type
 
 
@@ -247,7 +250,7 @@ def final_phase(initial_phase: Expr, lines: StraightLines) -> Expr:
 
 @final_phase.mistake("half-plane", credit=QUARTER)
 def as_if_minimum_phase(initial_phase: Expr, lines: StraightLines) -> Expr:
-    """Every root turning the phase as one in the left half-plane does."""
+    """A mistake: the final phase as if every pole and zero were in the left half-plane."""
     return initial_phase + sum(corner.slope_change // 20 * 90 for corner in lines.corners)
 
 

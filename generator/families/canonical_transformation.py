@@ -113,19 +113,19 @@ def zeros_and_ones(A: Matrix, companion: str, dual: bool) -> rank_tests.Cells:
 
 @A_hat.mistake("coefficients-reversed", credit=QUARTER)
 def in_reverse(a: list[Expr], companion: str, dual: bool) -> Matrix:
-    """Â with its coefficients in reverse order."""
+    """A mistake: Â with its coefficients in reverse order."""
     return _canonical_A([-x for x in reversed(a)], companion, dual)
 
 
 @A_hat.mistake("minus-dropped", credit=QUARTER)
 def without_minus(a: list[Expr], companion: str, dual: bool) -> Matrix:
-    """Â with its coefficients not negated."""
+    """A mistake: Â with its coefficients not negated."""
     return _canonical_A(a, companion, dual)
 
 
 @A_hat.mistake("dual-form", credit=HALF)
 def transposed(A_hat: Matrix) -> Matrix:
-    """Âᵀ, the state matrix of the other canonical form."""
+    """A mistake: Âᵀ, the state matrix of the other canonical form."""
     return A_hat.T
 
 
@@ -217,7 +217,7 @@ def stacked(observability_matrix: str, Ko: Any = None, Ko_hat: Any = None) -> li
 def factors(
     change_of_variables: str, Kc: Any = None, Kc_hat: Any = None, stacked: Any = None
 ) -> list[Matrix]:
-    """[P, Q] with T = P Q⁻¹, or for the observable form T = Q⁻¹ P."""
+    """The matrices [P, Q] for which T = P Q⁻¹, or for the observable form T = Q⁻¹ P."""
     pair = stacked or [Kc_hat, Kc]
     return pair if is_forward(change_of_variables) else pair[::-1]
 
@@ -237,14 +237,14 @@ def T(factors: list[Matrix], dual: bool) -> Matrix:
 
 @T.mistake("factors-swapped", credit=QUARTER)
 def in_the_wrong_order(factors: list[Matrix], dual: bool) -> Matrix:
-    """T with its two factors multiplied in the opposite order."""
+    """A mistake: T with its two factors multiplied in the opposite order."""
     P, Q = factors
     return _quotient(P, Q, not dual)
 
 
 @T.mistake("not-inverted")
 def with_no_inverse(factors: list[Matrix], dual: bool) -> Matrix:
-    """The product of T's factors with neither of them inverted."""
+    """A mistake: the product of T's factors with neither of them inverted."""
     return linalg.product(*(factors[::-1] if dual else factors))
 
 
@@ -278,13 +278,13 @@ def C_hat(C: Matrix | None, change: ChangeOfVariables, unit: Matrix, dual: bool)
 
 @B_hat.mistake("inverse-swapped", credit=QUARTER)
 def B_with_inverse_swapped(B: Matrix, change: ChangeOfVariables, dual: bool) -> Matrix | None:
-    """B̂ computed with T and its inverse exchanged."""
+    """A mistake: B̂ computed with T and its inverse exchanged."""
     return linalg.product(change.backward, B) if dual else None
 
 
 @C_hat.mistake("inverse-swapped", credit=QUARTER)
 def C_with_inverse_swapped(C: Matrix, change: ChangeOfVariables, dual: bool) -> Matrix | None:
-    """Ĉ computed with T and its inverse exchanged."""
+    """A mistake: Ĉ computed with T and its inverse exchanged."""
     return None if dual else linalg.product(C, change.forward)
 
 

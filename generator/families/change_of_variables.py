@@ -87,13 +87,13 @@ def adjugate(T: Matrix, T_inverse: Matrix) -> Matrix:
 
 @T_inverse.mistake("cofactors-not-transposed", credit=QUARTER)
 def transposed(T_inverse: Matrix) -> Matrix:
-    """The inverse with its cofactors not transposed."""
+    """A mistake: the inverse with its cofactors not transposed."""
     return T_inverse.T
 
 
 @T_inverse.mistake("entrywise-inverse")
 def reciprocals(T: Matrix) -> Matrix:
-    """T with each nonzero entry replaced by its reciprocal."""
+    """A mistake: T with each nonzero entry replaced by its reciprocal."""
     return linalg.tidy(T.applyfunc(lambda x: 1 / x if x else x))
 
 

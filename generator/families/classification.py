@@ -89,7 +89,10 @@ def equations(
 
 
 def _require_present(terms: Sequence[Expr], constants: States, known: Assumptions) -> None:
-    """Refuse unless, for all allowed values of the constants, one of the terms keeps its form."""
+    """Raise CaseUndecided if some allowed values of the constants may remove all these terms.
+
+    A term counts as removed if a constant in it is zero. With no constants, nothing is checked.
+    """
     coefficients: dict[Expr, Expr] = {}
     for term in terms if constants else ():
         factor, rest = term.as_independent(*term.free_symbols - set(constants), as_Add=False)
@@ -115,7 +118,7 @@ def order(f: Functions) -> int:
 
 @order.mistake("outputs-counted")
 def all_the_equations(f: Functions, g: Functions) -> int:
-    """The number of all the equations, outputs included."""
+    """A mistake: the number of all the equations, outputs included."""
     return len(f) + len(g)
 
 
@@ -155,13 +158,13 @@ def nonlinear_equations(
 
 @nonlinear_equations.mistake("offset-taken-as-linear")
 def without_the_affine_ones(equations: list[Equation]) -> tuple[int, ...]:
-    """The nonlinear equations, less those that only an offset makes nonlinear."""
+    """A mistake: the nonlinear equations without those that only an offset makes nonlinear."""
     return tuple(e.number for e in equations if e.nonlinear != e.offsets)
 
 
 @nonlinear_equations.mistake("varying-taken-as-nonlinear")
 def with_the_varying_ones(equations: list[Equation]) -> tuple[int, ...]:
-    """The nonlinear equations together with the time-varying ones."""
+    """A mistake: the nonlinear equations together with the time-varying ones."""
     return tuple(e.number for e in equations if e.nonlinear or e.varying)
 
 
@@ -173,13 +176,13 @@ def linear(nonlinear_equations: Multiset) -> bool:
 
 @linear.mistake("offset-taken-as-linear")
 def affine(equations: list[Equation]) -> bool:
-    """Whether the system is linear once offsets are overlooked."""
+    """A mistake: the verdict on linearity with constant offsets overlooked."""
     return not without_the_affine_ones(equations)
 
 
 @linear.mistake("varying-taken-as-nonlinear")
 def linear_and_invariant(equations: list[Equation]) -> bool:
-    """Whether the system is both linear and time-invariant."""
+    """A mistake: the verdict on linearity with time-varying terms taken as nonlinear."""
     return not with_the_varying_ones(equations)
 
 

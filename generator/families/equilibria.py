@@ -77,7 +77,7 @@ def x(f: Functions, states: States | None) -> States:
 
 @family.step
 def confined(interval: Range | None, x: States) -> Range | None:
-    """The interval, which is of the first state unless it names another."""
+    """The given `interval` as a range of a state: the first state, unless it names another."""
     if interval is None or interval.variable in x:
         return interval
     if interval.variable != symbols.states(1)[0]:
@@ -96,7 +96,7 @@ def held(f: Functions, g: Functions | None, u: Functions | None) -> Substitution
 
 @family.step
 def rates(f: Functions, held: Substitution) -> Functions:
-    """f at the constant input."""
+    """The right-hand sides f with the constant input substituted."""
     return state_equations.values_at(f, held)
 
 
@@ -104,7 +104,7 @@ def rates(f: Functions, held: Substitution) -> Functions:
 def search(
     rates: Functions, x: States, confined: Range | None, known: Assumptions
 ) -> tuple[Branch, Assumptions]:
-    """The solution of f = 0, and the special values of the constants that it leaves out."""
+    """The tree of cases that solves f = 0, and the conditions on the constants that it assumes."""
     intervals = {confined.variable: confined.where} if confined and confined.variable else {}
     if any(rate.free_symbols - set(x) for rate in rates):
         return equilibria_with_constants.solve(rates, x, intervals, known)
@@ -144,7 +144,7 @@ def equilibria(derivation: Branch) -> PointTuple:
 
 @equilibria.mistake("divided-by-x", credit=HALF)
 def without_the_zero_factor(derivation: Branch) -> list[PointTuple]:
-    """The equilibria that remain when a factor that can be zero is divided out."""
+    """A mistake: the equilibria that remain when a factor that can be zero is divided out."""
     return derivation.losing(
         lambda move, left, right: right == 0 and move.kind in ("roots", "factors")
     )
@@ -152,7 +152,7 @@ def without_the_zero_factor(derivation: Branch) -> list[PointTuple]:
 
 @equilibria.mistake("negative-root-lost", credit=HALF)
 def without_the_negative_root(derivation: Branch) -> list[PointTuple]:
-    """The equilibria that remain when the negative one of two opposite roots is lost."""
+    """A mistake: the equilibria that remain when the negative one of two opposite roots is lost."""
     return derivation.losing(
         lambda move, left, right: (
             move.kind == "roots" and right.is_negative and (left, -right) in move.cases
@@ -162,7 +162,7 @@ def without_the_negative_root(derivation: Branch) -> list[PointTuple]:
 
 @equilibria.mistake("angle-lost", credit=HALF)
 def with_one_angle_fewer(derivation: Branch) -> list[PointTuple]:
-    """The equilibria that remain when one solution of a trigonometric equation is lost."""
+    """A mistake: the equilibria with one solution of a trigonometric equation lost."""
     return derivation.losing(lambda move, left, right: move.kind == "angles")
 
 
@@ -245,7 +245,7 @@ def absent_states(rates: Functions, x: States) -> list[tuple[int, int]]:
 
 @jacobian.mistake("jacobian-transposed", credit=HALF)
 def transposed(jacobian: Expr | Matrix) -> Matrix | None:
-    """The Jacobian with its rows and columns exchanged."""
+    """A mistake: the Jacobian with its rows and columns exchanged."""
     return jacobian.T if isinstance(jacobian, Matrix) else None
 
 
@@ -302,13 +302,13 @@ def asymptotically_stable(linearized: list[Linearized]) -> PointTuple:
 
 @asymptotically_stable.mistake("verdict-from-axis")
 def stable_on_the_axis(linearized: list[Linearized]) -> PointTuple:
-    """The asymptotically stable equilibria together with the inconclusive ones."""
+    """A mistake: the asymptotically stable equilibria together with the inconclusive ones."""
     return _with_verdict(linearized, stability.ASYMPTOTICALLY_STABLE, stability.INCONCLUSIVE)
 
 
 @asymptotically_stable.mistake("trace-suffices")
 def by_the_trace(linearized: list[Linearized]) -> PointTuple | None:
-    """The equilibria at which the Jacobian has a negative trace."""
+    """A mistake: every equilibrium with a negative trace, taken as asymptotically stable."""
     return tuple(e.point for e in linearized if e.A and e.A.trace().is_negative) or None
 
 
@@ -320,7 +320,7 @@ def unstable(linearized: list[Linearized]) -> PointTuple:
 
 @unstable.mistake("verdict-from-axis")
 def unstable_on_the_axis(linearized: list[Linearized]) -> PointTuple:
-    """The unstable equilibria together with the inconclusive ones."""
+    """A mistake: the unstable equilibria together with the inconclusive ones."""
     return _with_verdict(linearized, stability.UNSTABLE, stability.INCONCLUSIVE)
 
 
@@ -332,7 +332,7 @@ def inconclusive(linearized: list[Linearized]) -> PointTuple:
 
 @inconclusive.mistake("right-eigenvalue-overlooked")
 def whenever_on_the_axis(linearized: list[Linearized]) -> PointTuple:
-    """The equilibria with an eigenvalue on the imaginary axis, even if one is to its right."""
+    """A mistake: "inconclusive" for any eigenvalue on the axis, even with another on the right."""
 
     def on_axis(A: Matrix) -> bool:
         is_numeric = is_small_field(A) and not with_constants.has_letters(A)

@@ -128,7 +128,7 @@ def at_a_real_s(undelayed: Expr, at: Expr) -> Expr | None:
 
 @magnitude.mistake("decibels-unmarked", credit=HALF)
 def in_decibels(magnitude: Expr) -> Expr:
-    """The magnitude in decibels, with no unit written."""
+    """A mistake: the magnitude in decibels, with no unit written."""
     return frequency.decibels(magnitude)
 
 
@@ -142,13 +142,13 @@ def phase(response: FrequencyValue) -> Expr:
 
 @phase.mistake("wrong-quadrant", credit=HALF)
 def half_a_turn_off(phase: Expr) -> Expr:
-    """The phase in the opposite quadrant, which the same arctangent gives."""
+    """A mistake: the phase in the opposite quadrant, which the same arctangent gives."""
     return phase + 180
 
 
 @phase.mistake("delay-forgotten", credit=QUARTER)
 def without_the_delay(phase: Expr, response: FrequencyValue) -> Expr:
-    """The phase of the rational part alone."""
+    """A mistake: the phase without the lag of the delay."""
     return phase + response.lag
 
 
@@ -185,7 +185,11 @@ def waves(
 
 
 def _steady(constant: Expr | None, waves: Waves, shift: Callable[[Expr], Expr] = radians) -> Expr:
-    """The constant plus each sinusoid, scaled by G and advanced by `shift` of its phase."""
+    """The steady output: `constant` plus each input sinusoid, scaled and shifted by G(jω).
+
+    `shift` turns G's phase in degrees into the angle that is added. Raises NotApplicable if
+    `constant` is None or a magnitude is infinite.
+    """
     if constant is None or not all(value.magnitude.is_finite for _, value in waves):
         raise NotApplicable
     outputs = (wave.through(G.magnitude, shift(G.phase or S.Zero)) for wave, G in waves)
@@ -207,38 +211,38 @@ def y_steady(is_stable: bool, level: Expr | None, waves: Waves) -> Expr | Specia
 
 @y_steady.mistake("stability-not-checked")
 def as_if_stable(level: Expr | None, waves: Waves) -> Expr:
-    """The theorem's formula, although G is not stable."""
+    """A mistake: the steady response computed as if G were stable."""
     return _steady(level, waves)
 
 
 @y_steady.mistake("degrees-in-sine", credit=HALF)
 def with_degrees(is_stable: bool, level: Expr | None, waves: Waves) -> list[Expr]:
-    """Each phase as a bare number of degrees, beside ωt in radians."""
+    """A mistake: each phase as a bare number of degrees, beside ωt in radians."""
     ways = (lambda x: x, lambda x: (radians(x) * 180 / pi).expand())
     return [_steady(level, waves, way) for way in ways] if is_stable else []
 
 
 @y_steady.mistake("wrong-quadrant", credit=QUARTER)
 def with_waves_negated(is_stable: bool, level: Expr | None, waves: Waves) -> Expr | None:
-    """Each sinusoid half a turn off."""
+    """A mistake: each sinusoid's phase off by 180°."""
     return _steady(level, waves, lambda x: radians(x + 180)) if is_stable else None
 
 
 @y_steady.mistake("phase-forgotten", credit=QUARTER)
 def with_no_phase(is_stable: bool, level: Expr | None, waves: Waves) -> Expr | None:
-    """Each sinusoid scaled, but not shifted."""
+    """A mistake: each sinusoid scaled, but not shifted."""
     return _steady(level, waves, lambda _: S.Zero) if is_stable else None
 
 
 @y_steady.mistake("constant-gain-forgotten", credit=HALF)
 def with_the_constant_unscaled(is_stable: bool, terms: Input, waves: Waves) -> list[Expr]:
-    """The input's constant as it is, or left out."""
+    """A mistake: the input's constant left out, or not multiplied by G(0)."""
     return [_steady(x, waves) for x in (terms[0], S.Zero)] if is_stable and waves else []
 
 
 @family.step
 def static_gain(undelayed: Expr) -> Expr:
-    """|G(0)|, where it is finite and not zero."""
+    """The magnitude |G(0)|. Raises NotApplicable if it is zero or infinite."""
     if not (gain := transfer.static_gain(undelayed)):
         raise NotApplicable
     return sign(gain) * gain
@@ -264,19 +268,19 @@ def bandwidth(undelayed: Expr, static_gain: Expr) -> Expr:
 
 @bandwidth.mistake("half-magnitude", credit=HALF)
 def at_half(undelayed: Expr, static_gain: Expr) -> Expr | None:
-    """The frequency at which the magnitude, and not its square, has halved."""
+    """A mistake: the frequency at which the magnitude, and not its square, has halved."""
     return found if (found := _first_at(undelayed, static_gain / 2)).is_finite else None
 
 
 @bandwidth.mistake("level-not-relative", credit=QUARTER)
 def at_an_absolute_level(undelayed: Expr) -> Expr | None:
-    """The frequency at which the magnitude is 1/√2, whatever G(0) is."""
+    """A mistake: the frequency at which the magnitude is 1/√2, whatever G(0) is."""
     return found if (found := _first_at(undelayed, 1 / sqrt(2))).is_finite else None
 
 
 @family.step
 def ends(undelayed: Expr) -> tuple[Expr, Expr]:
-    """The magnitude at the lowest and at the highest frequencies."""
+    """The limits of |G(jω)| as ω tends to 0 and to infinity."""
     return frequency.magnitude(undelayed, S.Zero), frequency.final_magnitude(undelayed)
 
 
@@ -301,7 +305,10 @@ _FILTERS = [
 
 @family.part(Kind.CHOICE, name="filter", options=_FILTERS, when=lambda is_stable: is_stable)
 def kind_of_filter(undelayed: Expr, ends: tuple[Expr, Expr]) -> str:
-    """The kind of filter. A G that passes both ends unequally, as a lead does, is of no kind."""
+    """The kind of filter: low-pass, high-pass, band-pass, band-stop or all-pass.
+
+    Raises NotApplicable for a G of none of these kinds, such as a lead.
+    """
     low, high = ends
     if S.Infinity in ends:
         raise NotApplicable

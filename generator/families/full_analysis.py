@@ -86,7 +86,10 @@ _routh.part("stable_range", points=3)
 
 
 def _where_defined(lost: Multiset | Special, general: Matrices, k: Symbol) -> list[Expr] | Special:
-    """The values in `lost` at which all four matrices exist. A rank test sees only two of them."""
+    """The values in `lost` at which A, B, C and D are all defined.
+
+    A rank test checks only the two matrices that it uses.
+    """
     if isinstance(lost, Special):
         return lost
     denominators = [x.as_numer_denom()[1] for M in general for x in M]
@@ -144,7 +147,7 @@ def system(general: Matrices, setting: Substitution) -> tuple[Matrix, ...]:
 
 
 def _at_value(family_name: str, **names: str) -> Borrowing:
-    """Another family's parts, for the system at the parameter's value."""
+    """A borrowing of the named family, for the system at the parameter's value."""
     fixed = {name: f"fixed_{name}" for name in "ABCD"}
     return borrow(family, families.get(family_name), parameter=None, **fixed, **names)
 

@@ -96,7 +96,10 @@ def rank_Ko(Ko_stacked: Matrix, known: Assumptions) -> int:
 def subspaces(
     A: Matrix, B: Matrix, C: Matrix, Kc: Matrix, Ko_stacked: Matrix, known: Assumptions
 ) -> Subspaces:
-    """The controllable and unobservable subspaces. Refuses if a constant can resize a part."""
+    """The controllable and unobservable subspaces.
+
+    Raises CaseUndecided if a Kalman part's dimension depends on the constants.
+    """
     if with_constants.has_letters(A, B, C):
         for K in (Kc, Ko_stacked, linalg.product(Ko_stacked, Kc)):
             with_constants.rank(K, known)
@@ -120,13 +123,13 @@ def dimensions(A: Matrix, rank_Kc: int, rank_Ko: int, seen: Matrix) -> Matrix:
 
 @dimensions.mistake("only-swapped", credit=HALF)
 def with_the_middle_two_swapped(dimensions: Matrix) -> Matrix:
-    """The dimensions with "controllable only" and "observable only" exchanged."""
+    """A mistake: the dimensions with "controllable only" and "observable only" exchanged."""
     return dimensions[:, [0, 2, 1, 3]]
 
 
 @dimensions.mistake("ranks-alone", credit=QUARTER)
 def as_the_two_ranks_allow(A: Matrix, rank_Kc: int, rank_Ko: int) -> list[Matrix]:
-    """Every row of dimensions that agrees with the two ranks alone."""
+    """A mistake: every row of dimensions that agrees with the two ranks alone."""
     splits = (kalman.dimensions(A.rows, rank_Kc, rank_Ko, both) for both in range(A.rows + 1))
     return [Matrix([split]) for split in splits if min(split) >= 0]
 
@@ -187,9 +190,10 @@ def spectra(
 
 
 def _remaining(spectra: list[Spectrum], among: list[int], *listed: Multiset) -> Spectrum:
-    """The eigenvalues of the parts `among`, less those that are `listed` for all but the last.
+    """The eigenvalues of the last Kalman part in `among`, following a student's earlier lists.
 
-    If a student has listed one that those parts lack, it is just the last part's eigenvalues.
+    They are those of all the parts in `among`, less the ones `listed` for the earlier parts. If a
+    listed one is in none of those parts, the last part's true eigenvalues are returned.
     """
     left = Counter(x for i in among for x in spectra[i])
     taken = Counter(x for values in listed if isinstance(values, Multiset) for x in values)
@@ -231,19 +235,19 @@ def eigenvalues_neither(
 # An empty list is what a guess looks like, so it never counts as the swap.
 @eigenvalues_controllable_only.mistake("only-swapped", credit=QUARTER)
 def those_observable_only(spectra: list[Spectrum]) -> Spectrum | None:
-    """The observable-only eigenvalues, given for the controllable-only ones."""
+    """A mistake: the observable-only eigenvalues in place of the controllable-only ones."""
     return spectra[2] or None
 
 
 @eigenvalues_observable_only.mistake("only-swapped", credit=QUARTER)
 def those_controllable_only(spectra: list[Spectrum]) -> Spectrum | None:
-    """The controllable-only eigenvalues, given for the observable-only ones."""
+    """A mistake: the controllable-only eigenvalues in place of the observable-only ones."""
     return spectra[1] or None
 
 
 @eigenvalues_both.mistake("hidden-kept")
 def with_hidden_ones(spectra: list[Spectrum]) -> list[Spectrum]:
-    """The eigenvalues of the controllable subsystem, of the observable one, or of all of A."""
+    """A mistake: all the controllable eigenvalues, all the observable ones, or all of A's."""
     both, controllable_only, observable_only, _ = spectra
     return [both + controllable_only, both + observable_only, sum(spectra, ())]
 

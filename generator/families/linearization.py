@@ -78,7 +78,7 @@ def point(x: Functions, variables: States, held: Substitution) -> Substitution:
 def slopes(
     f: Functions, g: Functions | None, held: Substitution, variables: States
 ) -> dict[str, Matrix]:
-    """The Jacobians at a general point, by the names A to D, if there are a g and an input."""
+    """The Jacobians at a general point, by name: A, B with an input, C with a g, D with both."""
     found = linearization.jacobians(f, g or (), list(held), variables)
     return {name: J for name, J in found.items() if held or name in "AC"}
 
@@ -164,7 +164,7 @@ A, B, C, D = map(_add_matrix_part, "ABCD", (3, 1, 1, 1))
 
 @A.mistake("jacobian-transposed", credit=HALF)
 def transposed(A: Matrix) -> Matrix:
-    """A with its rows and columns exchanged."""
+    """A mistake: A with its rows and columns exchanged."""
     return A.T
 
 
@@ -179,7 +179,7 @@ def smooth(slopes: dict[str, Matrix], point: Substitution, known: Assumptions) -
 
 @family.step
 def placed(A: Matrix, known: Assumptions, smooth: Assumptions) -> list[with_constants.PlacedFactor]:
-    """What proves the verdict if A holds constants, and otherwise nothing."""
+    """The factors of det(sI - A) that settle stability if A holds constants; else empty."""
     return constant_givens.A_placed(A, known + smooth) if with_constants.has_letters(A) else []
 
 
@@ -207,7 +207,10 @@ def verdict(
 
 @verdict.mistake("verdict-from-axis")
 def of_the_linear_system(A: Matrix, known: Assumptions) -> str:
-    """The stability of x' = Ax, taken for that of the nonlinear system."""
+    """A mistake: the verdict on the linear model x' = Ax, given for the nonlinear system.
+
+    The two differ where linearization is inconclusive.
+    """
     return with_constants.linear_stability(A, known)
 
 

@@ -69,7 +69,7 @@ def require_stabilizable(G: Expr, specs: Specs) -> None:
 
 @family.step
 def goal(specs: Specs) -> DesignGoal:
-    """What the specifications ask of the open loop."""
+    """The type, gain, phase margin and crossover range that the specs ask of the open loop."""
     return controller_checks.goal_of(specs)
 
 
@@ -82,7 +82,7 @@ def plant_form(G: Expr) -> tuple[int, Expr]:
 
 @family.step
 def design(G: Expr, specs: Specs) -> TextbookDesign:
-    """A design by the textbook's steps, if they lead to one."""
+    """The textbook design that meets the specs. Raises NotApplicable if none is found."""
     if (found := controller_checks.textbook_design(G, specs)) is None:
         raise NotApplicable
     return found
@@ -102,7 +102,11 @@ def C(G: Expr, specs: Specs, design: TextbookDesign | None = None) -> Expr:
 
 @C.scores
 def by_specifications_met(answer: Expr, G: Expr, specs: Specs) -> Score:
-    """An equal share for each specification met. A person decides on a narrow miss."""
+    """The score of a controller: an equal share for each specification that it meets.
+
+    A fault such as an unstable loop earns nothing, nor does a plain gain that meets only margins
+    and misses the rest. A narrow miss, or a controller that is not rational, goes to review.
+    """
     report = report_on(answer, G, specs)
     if report.fault:
         return Score(
@@ -115,13 +119,13 @@ def by_specifications_met(answer: Expr, G: Expr, specs: Specs) -> Score:
 
 @family.step
 def report(C: Expr, G: Expr, specs: Specs) -> ControllerReport:
-    """What the printed controller does."""
+    """The report on the printed controller: a fault, or a check of each specification."""
     return report_on(C, G, specs)
 
 
 @family.step
 def characteristic(C: Expr, G: Expr) -> Expr:
-    """The characteristic polynomial of the printed loop, if the plant has no delay."""
+    """The closed loop's characteristic polynomial with the printed C, ignoring any delay."""
     return ErrorLoop.of(split_delay(G)[0], C).characteristic
 
 

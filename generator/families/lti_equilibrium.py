@@ -102,7 +102,7 @@ def M(A: Matrix, time: TimeDomain) -> Matrix:
 
 @family.step
 def N(B: Matrix, time: TimeDomain) -> Matrix:
-    """The other matrix of that equation: -B, or B in discrete time."""
+    """The matrix N of the equilibrium equation Mx = Nu: -B, or B in discrete time."""
     return B if time.discrete else -B
 
 
@@ -156,7 +156,7 @@ def determinant(M: Matrix) -> Expr:
 
 @determinant.mistake("continuous-formula")
 def of_A_itself(A: Matrix) -> Expr:
-    """det A, which in discrete time is not the one that decides."""
+    """A mistake: det A in place of det(I - A), in discrete time."""
     return linalg.determinant(A)
 
 
@@ -194,7 +194,7 @@ def as_in_continuous_time(A: Matrix, forcing: Matrix, time: TimeDomain) -> Matri
 
 @state.mistake("minus-dropped", credit=HALF)
 def without_the_minus(state: Matrix | Special) -> Matrix | None:
-    """The equilibrium state with its sign reversed."""
+    """A mistake: the equilibrium state with its sign reversed."""
     return None if isinstance(state, Special) else -state
 
 
@@ -274,7 +274,7 @@ def without_D(static_gain: Matrix | Special, feedthrough: Matrix) -> Matrix | No
 
 @static_gain.mistake("minus-dropped", credit=HALF)
 def with_a_plus(static_gain: Matrix | Special, feedthrough: Matrix) -> Matrix | None:
-    """The static gain with the sign of the state's term reversed."""
+    """A mistake: the static gain with the sign of the state's term reversed."""
     return None if isinstance(static_gain, Special) else linalg.tidy(2 * feedthrough - static_gain)
 
 

@@ -54,7 +54,7 @@ Crossovers = tuple[Crossover, ...]
 
 @family.step
 def open_loop(L: Expr, method: str | None) -> Margins:
-    """The loop, as the sheet's method sees it."""
+    """The open loop L, split from its delay, with the method by which margins are found."""
     return Margins(*split_delay(L), MarginMethod(method or MarginMethod.EXACT))
 
 
@@ -74,14 +74,14 @@ def require_valid(open_loop: Margins) -> None:
 
 @family.step
 def other_methods(open_loop: Margins) -> list[Margins]:
-    """The loop as each other method sees it."""
+    """The same open loop under each other method that can be used for it."""
     usable = (x for x in MarginMethod if open_loop.delay == 0 or x is not MarginMethod.STRAIGHT)
     return [replace(open_loop, method=x) for x in usable if x is not open_loop.method]
 
 
 @family.step
 def factors(open_loop: Margins) -> list[tuple[transfer.Factor, int]]:
-    """The real factors of L but s, each with 1 if it is in the numerator and otherwise -1."""
+    """The real factors of L other than s, each with 1 in the numerator or -1 in the denominator."""
     sides = ((transfer.zeros(open_loop.L), 1), (transfer.poles(open_loop.L), -1))
     return [(factor, side) for roots, side in sides for factor in transfer.factors(roots)]
 
@@ -131,14 +131,14 @@ def ramp_points(open_loop: Margins) -> list[tuple[Expr, Expr]]:
 
 
 def _not_negative(value: Any) -> Expr:
-    """A student's crossover or ratio, which leads nowhere if it is negative or no real number."""
+    """The value, which may be a student's. Raises NotApplicable if it is negative or not real."""
     if not isinstance(value, Expr) or not value.is_comparable or sign(value) < 0:
         raise NotApplicable
     return value
 
 
 def _by_each(methods: list[Margins], *, gain: bool) -> Iterator[Crossover]:
-    """The gain crossover, or else the phase crossover, that each of the methods gives."""
+    """The least-margin gain crossover by each method; the phase crossover if not `gain`."""
     for other in methods:
         if found := other.gain_crossovers if gain else other.phase_crossovers:
             yield nearest_in_phase(found) if gain else nearest_in_gain(found)
@@ -152,19 +152,19 @@ def gain_crossover(gain_crossovers: Crossovers) -> Expr | Special:
 
 @gain_crossover.mistake("other-method", credit=HALF)
 def gain_crossover_by_another_method(other_methods: list[Margins]) -> list[Expr]:
-    """The crossover by a method that the sheet does not ask for."""
+    """A mistake: the crossover by a method that the sheet does not ask for."""
     return [x.frequency for x in _by_each(other_methods, gain=True)]
 
 
 @gain_crossover.mistake("other-crossover", credit=HALF)
 def another_gain_crossover(gain_crossovers: Crossovers) -> list[Expr]:
-    """A crossover with a larger margin."""
+    """A mistake: a gain crossover other than the one with the least margin."""
     return [x.frequency for x in gain_crossovers]
 
 
 @gain_crossover.mistake("crossovers-swapped")
 def phase_crossover_for_it(phase_crossovers: Crossovers) -> list[Expr]:
-    """A phase crossover in its place."""
+    """A mistake: a phase crossover in place of the gain crossover."""
     return [x.frequency for x in phase_crossovers]
 
 
@@ -192,7 +192,7 @@ def ramp_shares(open_loop: Margins, gain_crossover: Any) -> list[Expr]:
 
 @family.part(Kind.NUMBER, points=2, unit="deg", numerical=True, wraps=True, tolerance="1 deg")
 def phase_margin(open_loop: Margins, gain_crossover: Any) -> Expr:
-    """180° plus the phase at the gain crossover."""
+    """The phase margin: 180° plus the phase at the gain crossover, or infinity if none exists."""
     if gain_crossover is Special.NONE:
         return S.Infinity
     at = _not_negative(gain_crossover)
@@ -203,19 +203,19 @@ def phase_margin(open_loop: Margins, gain_crossover: Any) -> Expr:
 
 @phase_margin.mistake("phase-for-margin", credit=HALF)
 def the_phase_itself(phase_margin: Expr) -> list[Expr]:
-    """The phase at the crossover, or its size."""
+    """A mistake: the phase at the crossover, with either sign, in place of the margin."""
     return [phase_margin - 180, 180 - phase_margin] if phase_margin.is_finite else []
 
 
 @phase_margin.mistake("other-method", credit=HALF)
 def phase_margin_by_another_method(other_methods: list[Margins]) -> list[Expr]:
-    """The margin by a method that the sheet does not ask for."""
+    """A mistake: the margin by a method that the sheet does not ask for."""
     return [x.margin for x in _by_each(other_methods, gain=True)]
 
 
 @phase_margin.mistake("delay-ignored", credit=QUARTER)
 def without_the_delay(open_loop: Margins, gain_crossover: Any) -> Expr | None:
-    """The margin of the rational part alone."""
+    """A mistake: the phase margin without the lag of the delay."""
     if open_loop.delay == 0 or _not_negative(gain_crossover) in (0, S.Infinity):
         return None
     return replace(open_loop, delay=S.Zero).phase_margin(gain_crossover)
@@ -235,19 +235,19 @@ def reached_in_the_limit(open_loop: Margins) -> Expr | None:
 
 @phase_crossover.mistake("other-method", credit=HALF)
 def phase_crossover_by_another_method(other_methods: list[Margins]) -> list[Expr]:
-    """The crossover by a method that the sheet does not ask for."""
+    """A mistake: the crossover by a method that the sheet does not ask for."""
     return [x.frequency for x in _by_each(other_methods, gain=False)]
 
 
 @phase_crossover.mistake("other-crossover", credit=HALF)
 def another_phase_crossover(phase_crossovers: Crossovers) -> list[Expr]:
-    """A crossover with a larger margin."""
+    """A mistake: a phase crossover other than the one with the least margin."""
     return [x.frequency for x in phase_crossovers]
 
 
 @phase_crossover.mistake("crossovers-swapped")
 def gain_crossover_for_it(gain_crossovers: Crossovers) -> list[Expr]:
-    """A gain crossover in its place."""
+    """A mistake: a gain crossover in place of the phase crossover."""
     return [x.frequency for x in gain_crossovers]
 
 
@@ -259,7 +259,7 @@ def phase_crossover_squared(phase_crossover: Any) -> Expr:
 
 @family.part(Kind.NUMBER, points=2, numerical=True, tolerance="2%")
 def gain_margin(open_loop: Margins, phase_crossover: Any) -> Expr:
-    """The reciprocal of the magnitude at the phase crossover."""
+    """The gain margin: 1/|L| at the phase crossover, or infinity if there is none."""
     if phase_crossover is Special.NONE:
         return S.Infinity
     return open_loop.gain_margin(_not_negative(phase_crossover))
@@ -267,19 +267,19 @@ def gain_margin(open_loop: Margins, phase_crossover: Any) -> Expr:
 
 @gain_margin.mistake("magnitude-for-margin", credit=HALF)
 def the_magnitude_itself(gain_margin: Expr) -> Expr | None:
-    """The magnitude at the crossover."""
+    """A mistake: |L| at the phase crossover in place of its reciprocal."""
     return 1 / gain_margin if gain_margin not in (0, S.Infinity) else None
 
 
 @gain_margin.mistake("decibels-without-unit", credit=HALF)
 def in_bare_decibels(gain_margin: Expr) -> Expr:
-    """The margin in dB, with nothing to say so."""
+    """A mistake: the gain margin in decibels, with no unit written."""
     return frequency.decibels(gain_margin)
 
 
 @gain_margin.mistake("other-method", credit=HALF)
 def gain_margin_by_another_method(other_methods: list[Margins]) -> list[Expr]:
-    """The margin by a method that the sheet does not ask for."""
+    """A mistake: the margin by a method that the sheet does not ask for."""
     return [x.margin for x in _by_each(other_methods, gain=False)]
 
 
@@ -315,7 +315,10 @@ def bode_applies(open_loop: Margins, is_stable: bool, gain_crossovers: Crossover
 
 @family.part(Kind.CHOICE, options=yes_no("stable", "asymptotically stable"))
 def stable(is_stable: bool, bode_applies: bool, phase_margin: Any = None) -> bool:
-    """The verdict, which follows from the phase margin only where Bode's criterion holds."""
+    """Whether the closed loop is asymptotically stable.
+
+    Where Bode's criterion holds, it follows from the phase margin, which may be a student's.
+    """
     if bode_applies and isinstance(phase_margin, Expr) and phase_margin.is_real:
         return 0 < frequency.approximate(phase_margin).real % 360 <= 180
     return is_stable
@@ -323,12 +326,15 @@ def stable(is_stable: bool, bode_applies: bool, phase_margin: Any = None) -> boo
 
 @family.step
 def delay_limits(gain_crossovers: Crossovers) -> list[Expr]:
-    """The delay that uses up the margin at each gain crossover."""
+    """For each gain crossover, the added delay that brings its phase margin to zero."""
     return [delay_to_instability(x) for x in gain_crossovers]
 
 
 def _has_delay_margin(open_loop: Margins, is_stable: bool, gain_crossovers: Crossovers) -> bool:
-    """Whether to ask for it: not if straight lines give a stable loop a negative margin."""
+    """Whether to ask for the delay margin.
+
+    It is not asked if straight lines give a stable loop a phase margin that is not positive.
+    """
     if open_loop.method is MarginMethod.EXACT or not is_stable:
         return True
     return all(sign(x.margin) > 0 for x in gain_crossovers)
@@ -357,25 +363,25 @@ def delay_margin(
 
 @delay_margin.mistake("degrees-for-radians", credit=HALF)
 def with_the_margin_in_degrees(delay_margin: Expr) -> Expr:
-    """The phase margin in degrees, divided by the crossover."""
+    """A mistake: the phase margin in degrees, not radians, divided by the crossover."""
     return delay_margin * 180 / pi
 
 
 @delay_margin.mistake("other-crossover", credit=HALF)
 def at_another_crossover(delay_limits: list[Expr], is_stable: bool) -> list[Expr]:
-    """The delay that uses up the margin of a crossover that is not the first to go."""
+    """A mistake: the delay limit of a gain crossover other than the one with the least."""
     return delay_limits if is_stable else []
 
 
 @delay_margin.mistake("none-for-zero")
 def no_delay_margin(delay_margin: Expr) -> Special | None:
-    """`none` for a margin that is 0."""
+    """A mistake: `none` in place of a delay margin of 0."""
     return Special.NONE if delay_margin == 0 else None
 
 
 @delay_margin.mistake("total-delay", credit=HALF)
 def with_the_present_delay(delay_margin: Expr, open_loop: Margins, is_stable: bool) -> Expr | None:
-    """The whole delay, and not what may be added."""
+    """A mistake: the total delay, L's own included, in place of the delay that may be added."""
     return delay_margin + open_loop.delay if is_stable else None
 
 
@@ -384,7 +390,7 @@ def with_the_present_delay(delay_margin: Expr, open_loop: Margins, is_stable: bo
 @gain_margin_dB.diverges
 @delay_margin.diverges
 def no_finite_margin() -> Special:
-    """`none`, which many books write for an infinite margin."""
+    """The answer `none`, accepted for an infinite margin because many books write it."""
     return Special.NONE
 
 

@@ -99,7 +99,10 @@ def keeping_ranks(A: Matrix, spaces: list[Eigenspace], known: Assumptions) -> As
 def basis_provisos(
     basis: ChangeOfVariables | None, keeping_ranks: Assumptions, known: Assumptions
 ) -> Assumptions:
-    """The conditions on the constants under which the basis of eigenvectors is one."""
+    """The conditions on the constants under which the eigenvectors form a basis.
+
+    With no basis it is empty, and raises CaseUndecided if some allowed values may give one.
+    """
     if basis is None:  # `none` is a verdict, so it must hold for all allowed values
         with_constants.require_nonzero((x.expression for x in keeping_ranks), known)
         return ()
@@ -196,7 +199,7 @@ def _column(numbers: list[complex]) -> Matrix:
 
 
 def _has_matching(places: list[set[int]]) -> bool:
-    """Whether each place can be given a different one of its candidates."""
+    """Whether a different number can be chosen from each of the sets in `places`."""
     taken: set[frozenset[int]] = {frozenset()}
     for candidates in places:
         taken = {used | {n} for used in taken for n in candidates - used}
@@ -331,7 +334,7 @@ def are_multiples(answer: Multiset, due_modes: list[Mode]) -> bool:
 
 @modes.mistake("missing-t", credit=QUARTER)
 def modes_without_t(due_modes: list[Mode]) -> tuple[Expr, ...]:
-    """The modes, less those that have a factor t."""
+    """A mistake: the modes, less those that have a factor t."""
     return tuple(mode.signal for mode in due_modes if not mode.power)
 
 
@@ -360,7 +363,7 @@ def _has_rational_parts(*matrices: Matrix) -> bool:
 
 @exp_At.mistake("entry-by-entry")
 def entrywise(A: Matrix) -> list[Matrix]:
-    """The exponential of each entry of At, with a zero entry giving either 1 or 0."""
+    """A mistake: the exponential of each entry of At, with a zero entry giving either 1 or 0."""
     return [A.applyfunc(lambda a: exp(a * t)), A.applyfunc(lambda a: exp(a * t) if a else S.Zero)]
 
 
@@ -374,7 +377,7 @@ def without_t(components: dict[Mode, Matrix]) -> Matrix:
 
 @exp_At.mistake("T-swapped", credit=QUARTER)
 def with_T_swapped(change: ChangeOfVariables | None, A_hat: Matrix | Special) -> Matrix | None:
-    """exp(Ât) changed back with T and its inverse exchanged."""
+    """A mistake: exp(Ât) changed back with T and its inverse exchanged."""
     if change is None or isinstance(A_hat, Special) or A_hat.shape != change.forward.shape:
         return None
     if not all(x.is_Rational for x in (*change.forward, *A_hat)):

@@ -192,7 +192,7 @@ def f(f1: Expr, f2: Expr | None = None) -> Functions:
 
 @family.step
 def rates(f: Functions, held: Expr) -> Functions:
-    """f at the constant input."""
+    """The right-hand sides f with the constant input substituted."""
     return tuple(fi.xreplace({input_symbol: held}) for fi in f)
 
 
@@ -304,7 +304,7 @@ def verdict(A: Matrix | Special) -> str:
 
 @verdict.mistake("verdict-from-axis")
 def stable_on_the_axis(verdict: str) -> str | None:
-    """The verdict "stable" where linearization is inconclusive."""
+    """A mistake: the verdict "stable" where linearization is inconclusive."""
     return stability.STABLE if verdict == stability.INCONCLUSIVE else None
 
 

@@ -59,7 +59,7 @@ family = Family(
 
 @family.check
 def require_plottable(L: Expr, candidates: plot_choices.Candidates, shown: str | None) -> None:
-    """Refuse an L that is no loop, a plot that hides something, and look-alike candidates."""
+    """Refuse an invalid L, a plot that does not determine L, and candidates plotted alike."""
     gain_loops.require_loop(L)
     for each in candidates or ():
         gain_loops.require_loop(each, "candidates")
@@ -78,7 +78,10 @@ def require_plottable(L: Expr, candidates: plot_choices.Candidates, shown: str |
 
 
 def _features(L: Expr) -> tuple[object, ...]:
-    """What tells a plot from others: its crossings in order, its ends, and its encirclements."""
+    """The features that tell Nyquist plots apart: crossings, encirclements, type and excess.
+
+    The excess is that of poles over zeros, which sets the angle at which the plot ends.
+    """
     unstable = loop_gains.pole_counts(L, S.Zero).right
     return (
         [x.value for x in loop_gains.axis_crossings(L)],
@@ -164,13 +167,13 @@ def P(open_loop: RootCounts) -> int:
 
 @P.mistake("axis-poles-counted")
 def with_the_axis(open_loop: RootCounts) -> int:
-    """The poles on the imaginary axis counted too."""
+    """A mistake: P with the poles on the imaginary axis counted too."""
     return open_loop.right + open_loop.axis
 
 
 @P.mistake("zeros-counted")
 def with_the_zeros(L: Expr, open_loop: RootCounts) -> int:
-    """The zeros in the right half-plane counted too."""
+    """A mistake: P with the zeros in the right half-plane counted too."""
     return open_loop.right + loop_gains.pole_counts(1 / transfer.lowest_terms(L), S.Zero).right
 
 
@@ -182,7 +185,10 @@ def crossings(real_points: Crossings, is_even: bool) -> list[Expr] | Special:
 
 @crossings.mistake("end-left-out", credit=HALF)
 def without_an_end(real_points: Crossings) -> list[tuple[Expr, ...]]:
-    """The values without that at ω = 0, that at infinity, or both, if more than 0 is left."""
+    """A mistake: the crossings without the one at ω = 0, the one at infinity, or both.
+
+    A list that is empty or holds only 0 is left out, since it can be guessed.
+    """
     kept = (
         tuple(ascending(x.value for x in real_points if x.frequency not in ends))
         for ends in ((S.Zero,), (oo,), (S.Zero, oo))
@@ -201,10 +207,9 @@ def with_frequencies(real_points: Crossings) -> list[tuple[Expr, ...]]:
 
 @family.step
 def own_bands(bands: Bands, real_points: Crossings, crossings: Value) -> Bands:
-    """The bands of gains, with their ends moved to suit a student's own crossings.
+    """The bands of gains, with their ends moved to match a student's own crossings.
 
-    That needs as many of each sign as there are. With others, the plot has another shape, and the
-    bands stay as they are.
+    They are unchanged unless the student has as many crossings of each sign as the key.
     """
     if not isinstance(crossings, Multiset) or not all(x.is_real for x in crossings):
         return bands
@@ -239,25 +244,25 @@ def encirclements(
 
 @encirclements.mistake("sense-reversed", credit=HALF)
 def in_the_other_sense(encirclements: Value) -> Expr:
-    """The count with the opposite sense as positive."""
+    """A mistake: the count with the opposite sense as positive."""
     return -_whole(encirclements)
 
 
 @encirclements.mistake("one-branch", credit=QUARTER)
 def for_positive_frequencies(encirclements: Value) -> Expr | None:
-    """Half of an even count, from the branch of ω > 0 alone."""
+    """A mistake: half of an even count, from the branch of ω > 0 alone."""
     half = _whole(encirclements) / 2
     return half if half.is_Integer else None
 
 
 @encirclements.mistake("arc-on-the-wrong-side", credit=QUARTER)
 def passing_on_the_left(encirclements: Value, open_loop: RootCounts, clockwise: int) -> Expr:
-    """The count for a contour that passes the poles on the axis on their left."""
+    """A mistake: the count for a contour that passes the poles on the axis on their left."""
     return _whole(encirclements) - clockwise * open_loop.axis
 
 
 def _whole(count: Any) -> Expr:
-    """A count, which leads nowhere unless it is a whole number."""
+    """The count, which may be a student's. Raises NotApplicable unless it is an integer."""
     if not isinstance(count, Integer):
         raise NotApplicable
     return count
@@ -309,14 +314,14 @@ def stable_range(own_bands: Bands, open_loop: RootCounts, P: Value, space: Param
 
 @stable_range.mistake("positive-assumed", credit=HALF)
 def positive_only(stable_range: Value, space: ParameterSpace) -> list[Value | None]:
-    """The stable gains that are positive, or not negative."""
+    """A mistake: only the stable gains with K > 0, or with K ≥ 0."""
     stable = set_of(stable_range, space)
     return [unless_a_guess(stable & space.where(K, way), space) for way in (">", ">=")]
 
 
 @stable_range.mistake("unbounded-below", credit=QUARTER)
 def with_every_negative_gain(stable_range: Value, space: ParameterSpace) -> Value | None:
-    """The stable gains and all those up to 0, as K < 6 is for 0 < K < 6."""
+    """A mistake: the stable gains plus all K ≤ 0, such as K < 6 for 0 < K < 6."""
     stable = set_of(stable_range, space)
     widened = stable | space.where(K, "<=")
     return unless_a_guess(widened, space) if stable & space.where(K, ">") else None
@@ -344,7 +349,7 @@ def as_critical_points(own_bands: Bands, space: ParameterSpace) -> Value | None:
 
 @stable_range.mistake("gain-sign", credit=QUARTER)
 def mirrored(L: Expr, space: ParameterSpace) -> Value | None:
-    """The range from the point +1/K."""
+    """A mistake: the stable range with the critical point at +1/K in place of -1/K."""
     stable = loop_gains.stable_gains(L).intervals
     return unless_a_guess(RealSet.of(*(Interval(-x.high, -x.low) for x in stable)), space)
 

@@ -23,7 +23,7 @@ _LARGEST_TERM = 30  # of the fraction that a crossing is
 
 
 def loop(rng: Stream, case: str) -> Expr:
-    """A loop of the case's form. A fair coin says whether it is stable with the gain 1."""
+    """A random loop of the case's form, which is stable at K = 1 half of the time."""
     shape = _shape(rng, case)
     values = [x.value for x in loop_gains.axis_crossings(shape) if x.value != 0]
     ensure(values and all(x.is_Rational for x in values))
@@ -73,7 +73,10 @@ def _shape(rng: Stream, case: str) -> Expr:
 
 
 def candidates(rng: Stream, L: Expr) -> list[Expr]:
-    """L and three others. Two features are each right or wrong, so L does not stand out."""
+    """L and three variations of it, shuffled, whose Nyquist plots can be told apart.
+
+    They are the four combinations of two changes, so that L does not stand out.
+    """
     other = rng.choice((S.NegativeOne, s if transfer.system_type(L) > 0 else 1 / s))
     corner = rng.integer(1, 5)
     listed = [

@@ -42,7 +42,7 @@ add_known(family, "A", "C", "poles")
 
 @family.step
 def pair(A: Matrix, C: Matrix) -> Pair:
-    """The dual pair, whose state feedback gain is the transpose of L."""
+    """The dual pair (Aᵀ, Cᵀ), whose state feedback gain is the transpose of L."""
     return Pair(A.T, C.T, is_dual=True)
 
 

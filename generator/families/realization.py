@@ -134,13 +134,13 @@ for _code, _credit in {
 
 @controllable_form.mistake("cancelled-first", credit=HALF)
 def of_the_lowest_terms(G: Expr, companion: str) -> Matrix:
-    """The controllable form of G after cancelling its common factors."""
+    """A mistake: the controllable form of G after cancelling its common factors."""
     return realization.minimal(G, companion)
 
 
 @observable_form.mistake("cancelled-first", credit=HALF)
 def dual_of_the_lowest_terms(G: Expr, companion: str) -> Matrix:
-    """The observable form of G after cancelling its common factors."""
+    """A mistake: the observable form of G after cancelling its common factors."""
     return realization.minimal(G, companion).T
 
 
@@ -158,7 +158,7 @@ def the_controllable_one(controllable_form: Matrix) -> Matrix:
 
 @observable_form.mistake("B-and-C-kept", credit=QUARTER)
 def with_A_alone_transposed(controllable_form: Matrix) -> Matrix:
-    """The controllable form with A transposed, but B and C not exchanged."""
+    """A mistake: the controllable form with A transposed, but B and C not exchanged."""
     A, B, C, D = realization.split(controllable_form, controllable_form.rows - 1)
     return realization.joined(A.T, B, C, D)
 
@@ -180,7 +180,7 @@ def keeping_degrees(entries: Matrix, known: Assumptions) -> Assumptions:
 
 @family.step
 def order_is_fixed(entries: Matrix, keeping_degrees: Assumptions, known: Assumptions) -> bool:
-    """True, or else a refusal if the least order differs between allowed values of constants."""
+    """Always True; raises CaseUndecided if the minimal order depends on the constants."""
     if with_constants.has_letters(entries):
         with_constants.require_nonzero((x.expression for x in keeping_degrees), known)
         A, _, C, _ = realization.by_columns(entries)
@@ -203,7 +203,7 @@ def minimal_order(entries: Matrix, G_reduced: Expr | Matrix, order_is_fixed: boo
 
 @minimal_order.mistake("common-factor-missed")
 def the_degree_as_written(division: Division) -> int:
-    """The degree of the denominator before common factors are cancelled."""
+    """A mistake: the degree of the denominator before common factors are cancelled."""
     return division.order
 
 

@@ -87,7 +87,7 @@ def segments(L: Expr) -> Range:
 
 @segments.accepts
 def with_any_ends(answer: Value, segments: Range, L: Expr, same: Same) -> bool:
-    """Whether the answer is the key but for poles and zeros, which are only limits of the locus."""
+    """Whether the answer has the key's segments, with their ends open or closed."""
     return has_segments(answer, segments.where, L, same)
 
 
@@ -144,7 +144,7 @@ def centroid(L: Expr) -> Expr | Special:
 
 @centroid.mistake("zeros-added", credit=QUARTER)
 def with_the_zeros_added(L: Expr, sums: tuple[Expr, Expr]) -> Expr | None:
-    """The sum of the zeros added to that of the poles."""
+    """A mistake: the centroid with the sum of the zeros added, and not subtracted."""
     count = root_locus.relative_degree(L)
     return (sums[0] + sums[1]) / count if count else None
 
@@ -190,19 +190,19 @@ def with_other_meetings(
 
 @break_points.mistake("off-the-locus", credit=HALF)
 def every_stationary_point(stationary: Stationary, break_points: Multiset) -> Value | None:
-    """All the real roots of dK/ds = 0."""
+    """A mistake: all the real roots of dK/ds = 0, including those off the locus."""
     return Multiset(tuple(x.at for x in stationary)) if break_points else None
 
 
 @break_points.mistake("off-the-locus", credit=QUARTER)
 def only_those_off_the_locus(stationary: Stationary) -> Value | None:
-    """The real roots of dK/ds = 0 at which K is negative."""
+    """A mistake: the real roots of dK/ds = 0 at which K is negative."""
     return Multiset(tuple(x.at for x in stationary if not x.is_on_locus)) or None
 
 
 @break_points.mistake("break-point-missed", credit=HALF)
 def all_but_one(break_points: Multiset) -> list[tuple[Expr, ...]]:
-    """Several break points with one left out, for each in turn."""
+    """A mistake: several break points with one left out, for each in turn."""
     return list(combinations(break_points, len(break_points) - 1)) if len(break_points) > 1 else []
 
 
@@ -240,7 +240,10 @@ def gains_of_monic_L(break_gains: Multiset, rho: Expr) -> tuple[Expr, ...]:
 
 @family.step
 def crossings(L: Expr, is_even: bool) -> list[AxisCrossing]:
-    """Where branches meet the imaginary axis. Those of an even L may run along it instead."""
+    """The points at which branches meet the imaginary axis. Not applicable if L is even.
+
+    The branches of an even L may run along the axis.
+    """
     if is_even:
         raise NotApplicable
     return root_locus.crossings(L)
@@ -285,7 +288,7 @@ def size_of_L(first: AxisCrossing | None) -> Expr | None:
 
 @critical_gain.mistake("later-crossing", credit=HALF)
 def of_any_crossing(crossings: list[AxisCrossing]) -> list[Expr | None]:
-    """The gain of each crossing."""
+    """A mistake: the gain of a later crossing in place of the least one."""
     return [x.gain for x in crossings]
 
 
@@ -335,7 +338,7 @@ def stable_range(
 
 @stable_range.mistake("complement", credit=QUARTER)
 def the_other_gains(stable_range: Range) -> Value | None:
-    """The positive gains for which a branch is in the right half-plane."""
+    """A mistake: the positive gains outside the stable range, in place of those inside it."""
     others = ~stable_range.where.closure() & _POSITIVE
     return unless_a_guess(others, ParameterSpace((K,))) and Range(K, others, _POSITIVE)
 

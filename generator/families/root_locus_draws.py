@@ -73,7 +73,7 @@ def _complex_poles(rng: Stream) -> Expr:
 
 
 def _zero(rng: Stream) -> Expr:
-    """Three real poles, and the zero that makes a chosen whole point a break point."""
+    """A random loop with three real poles, and a zero placed to give an integer break point."""
     at = rng.integer(-7, -1)
     poles = [at + rng.integer(1, 4), at - rng.integer(1, 4), at - rng.integer(1, 8)]
     total = sum(Rational(1, at - p) for p in poles)
@@ -106,7 +106,7 @@ def _complex_break_in(rng: Stream) -> Expr:
 
 
 def _four_poles(rng: Stream) -> Expr:
-    """Two real poles and a pair, symmetric about the break point."""
+    """A random loop with two real poles and a complex pair, symmetric about the break point."""
     middle = -rng.integer(1, 4)
     half = rng.integer(1, -middle)
     return _with_poles(middle + half, middle - half) / _pair(middle, rng.integer(half + 1, 5))

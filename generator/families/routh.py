@@ -88,7 +88,7 @@ def from_the_coefficients(characteristic_polynomial: Expr) -> bool:
 
 @asymptotically_stable.mistake("negative-column")
 def only_if_positive(first_column: Matrix) -> bool:
-    """The verdict if the column had to be positive, and not just of one sign."""
+    """A mistake: the verdict if the column had to be positive, and not just of one sign."""
     return all(sign(x) > 0 for x in first_column)
 
 
@@ -125,7 +125,7 @@ def count_of_negative_entries(first_column: Matrix) -> int | None:
 
 @rhp.mistake("axis-included")
 def with_those_on_the_axis(counts: RootCounts) -> int:
-    """The count with the roots on the imaginary axis included."""
+    """A mistake: the count with the roots on the imaginary axis included."""
     return counts.right + counts.axis
 
 
@@ -143,13 +143,13 @@ def degree_of_the_auxiliary(characteristic_polynomial: Expr) -> list[int]:
 
 @axis.mistake("repeats-ignored", credit=QUARTER)
 def each_root_once(characteristic_polynomial: Expr) -> int:
-    """The number of distinct roots on the axis."""
+    """A mistake: the roots on the imaginary axis counted without multiplicity."""
     return root_counts(Poly(characteristic_polynomial, s, extension=True).sqf_part().as_expr()).axis
 
 
 @axis.mistake("hidden-by-pivot")
 def none_behind_a_zero_pivot(characteristic_polynomial: Expr) -> int | None:
-    """Zero, if a zero pivot comes first and so hides any row of zeros."""
+    """A mistake: no roots on the axis, where an earlier zero pivot hides the row of zeros."""
     return 0 if _special_rows(characteristic_polynomial).startswith("p") else None
 
 

@@ -139,13 +139,13 @@ def with_one_interval_lost(stable_range: Value, space: ParameterSpace) -> list[V
 def positive_only(
     stable_range: Value, parameters: tuple[Symbol, ...], space: ParameterSpace
 ) -> Value | None:
-    """The part of the stable range in which every parameter is positive."""
+    """A mistake: the part of the stable range in which every parameter is positive."""
     return unless_a_guess(space.where_all(parameters, ">", set_of(stable_range, space)), space)
 
 
 @stable_range.mistake("condition-forgotten", credit=QUARTER)
 def with_one_row_ignored(first_column: Matrix, space: ParameterSpace) -> list[Value | None]:
-    """The range when one entry of the first column is ignored, for each in turn."""
+    """A mistake: the range when one entry of the first column is ignored, for each in turn."""
     return [
         unless_a_guess(routh.one_sign_set(rest, space), space)
         for rest in _all_but_one(tuple(first_column))
@@ -161,7 +161,10 @@ def the_other_values(stable_range: Value, space: ParameterSpace) -> list[Value |
 
 @stable_range.mistake("boundary-included", credit=HALF)
 def with_its_boundary(stable_range: Value, space: ParameterSpace) -> Value | None:
-    """A stable region with ≤ and ≥ for < and >. Every range of one letter has a like mistake."""
+    """A mistake: a stable region of two letters with ≤ and ≥ in place of < and >.
+
+    For a range of one letter, the same mistake is recognized without a rule here.
+    """
     is_region = isinstance(stable_range, Region)
     return (
         answer_of(letters.with_boundary(set_of(stable_range, space)), space) if is_region else None
@@ -170,7 +173,7 @@ def with_its_boundary(stable_range: Value, space: ParameterSpace) -> Value | Non
 
 @stable_range.mistake("factor-cancelled", credit=QUARTER)
 def range_after_cancelling(polynomial: Expr | None, space: ParameterSpace) -> Value | None:
-    """The stable range of a loop whose shared factor has been cancelled."""
+    """A mistake: the stable range of a loop whose shared factor has been cancelled."""
     column = routh.first_column(after_cancelling(polynomial))
     return unless_a_guess(routh.one_sign_set(column, space), space)
 

@@ -104,7 +104,7 @@ def sampler(method: str, period: Expr, known: Assumptions) -> Sampler:
 
 @family.step
 def matrices(A: GivenMatrix, B: GivenMatrix, sampler: Sampler) -> tuple[Matrix, Matrix]:
-    """The right Ad and Bd, with which the later parts compare a student's own."""
+    """The true Ad and Bd, with which the later parts compare a student's own."""
     if A is None or B is None:
         raise NotApplicable
     return sampler.matrices(A, B)
@@ -126,19 +126,19 @@ def Ad(matrices: tuple[Matrix, Matrix]) -> Matrix:
 
 @Ad.mistake("entry-by-entry")
 def entrywise_exponential(A: Matrix, period: Expr, method: str) -> Matrix | None:
-    """The exponential of each entry of AT."""
+    """A mistake: the exponential of each entry of AT."""
     return (A * period).applyfunc(exp) if method == "zoh" else None
 
 
 @Ad.mistake("period-forgotten", credit=QUARTER)
 def Ad_for_one_second(A: Matrix, B: Matrix, sampler: Sampler) -> Matrix:
-    """Ad for a period of 1."""
+    """A mistake: Ad for a period of 1."""
     return replace(sampler, period=S.One).matrices(A, B)[0]
 
 
 @Ad.mistake("other-method")
 def Ad_by_other_rules(A: Matrix, sampler: Sampler) -> list[Matrix | None]:
-    """Ad by each other substitution rule."""
+    """A mistake: Ad by each other substitution rule."""
     weights = (WEIGHTS[x.method] for x in sampler.other_rules)
     return [discretization.substituted_matrix(A, sampler.period, w) for w in weights]
 
@@ -181,7 +181,7 @@ def without_the_period(Bd: Matrix, period: Expr, method: str) -> Matrix | None:
 
 @Bd.mistake("lower-limit-forgotten", credit=QUARTER)
 def at_the_upper_limit(A: Matrix, Ad: Matrix, B: Matrix, method: str) -> Matrix | None:
-    """A⁻¹ exp(AT) B, the antiderivative at T alone."""
+    """A mistake: A⁻¹ exp(AT) B, the antiderivative at T alone."""
     return linalg.inverse(A) * Ad * B if method == "zoh" and linalg.rank(A) == A.rows else None
 
 
@@ -205,7 +205,7 @@ def held(plant: Expr, sampler: Sampler) -> HeldTransfer:
 
 @family.step
 def sampled_plant(plant: Expr, sampler: Sampler) -> Expr:
-    """The right Gd, with which the poles compare a student's own."""
+    """The true Gd, with which the part `poles` compares a student's own."""
     return sampler.transfer_function(plant)
 
 
@@ -256,13 +256,13 @@ def of_the_step_response(Gd: Expr, method: str) -> Expr | None:
 
 @Gd.mistake("other-method")
 def Gd_by_other_rules(plant: Expr, sampler: Sampler) -> list[Expr]:
-    """Gd by each other substitution rule."""
+    """A mistake: Gd by each other substitution rule."""
     return [x.transfer_function(plant) for x in sampler.other_rules]
 
 
 @Gd.mistake("period-forgotten", credit=QUARTER)
 def Gd_for_one_second(plant: Expr, sampler: Sampler) -> Expr:
-    """Gd for a period of 1."""
+    """A mistake: Gd for a period of 1."""
     return replace(sampler, period=S.One).transfer_function(plant)
 
 
@@ -288,7 +288,7 @@ def _poles_of(system: Matrix | Expr, known: Assumptions) -> list[Expr]:
 
 @family.step
 def continuous(A: GivenMatrix, G: Expr) -> Matrix | Expr:
-    """What has the poles in s: A if it is given, and otherwise G."""
+    """The continuous-time system whose poles are used: A if it is given, and otherwise G."""
     return G if A is None else A
 
 
@@ -296,7 +296,7 @@ def continuous(A: GivenMatrix, G: Expr) -> Matrix | Expr:
 def sampled(
     matrices: tuple[Matrix, Matrix] | None = None, sampled_plant: Expr | None = None
 ) -> Matrix | Expr:
-    """What has the poles in z: the right Ad if there is one, and otherwise the right Gd."""
+    """The sampled system whose poles are used: the true Ad if there is one, else the true Gd."""
     if matrices is not None:
         return matrices[0]
     if sampled_plant is None:
@@ -314,7 +314,7 @@ def continuous_poles(continuous: Matrix | Expr, sampler: Sampler) -> list[Expr]:
 def mapped_poles(
     A: GivenMatrix, continuous_poles: list[Expr], sampled: Matrix | Expr, sampler: Sampler
 ) -> list[Expr]:
-    """The right poles in z. They are not asked if a hold makes some of G's cancel."""
+    """The true poles in z. Not applicable if a zero-order hold merges two poles of a given G."""
     if sampler.method != "zoh":
         return _poles_of(sampled, sampler.known)
     if A is None and discretization.merges_poles(continuous_poles, sampler.period):
@@ -341,7 +341,7 @@ def poles(
 
 @poles.mistake("poles-not-mapped")
 def in_the_s_plane(continuous_poles: list[Expr]) -> tuple[Expr, ...]:
-    """The poles of the continuous-time system."""
+    """A mistake: the continuous-time poles, not mapped to z."""
     return tuple(continuous_poles)
 
 
@@ -379,7 +379,7 @@ def stable(
 def limits(
     continuous_poles: list[Expr], is_stable_in_s: bool, method: str
 ) -> list[tuple[Expr, Expr, Expr]]:
-    """For each real pole and each pair, σ, ω and the period at which Euler's rule loses it."""
+    """For each real pole or pair, σ, ω and the period from which Euler's rule makes it unstable."""
     if method != "euler" or not (is_stable_in_s and continuous_poles):
         raise NotApplicable
     found = discretization.euler_limits(continuous_poles)
@@ -396,7 +396,7 @@ def largest_period(limits: list[tuple[Expr, Expr, Expr]]) -> Expr:
 
 @largest_period.mistake("half-the-limit", credit=QUARTER)
 def at_the_origin(largest_period: Expr) -> Expr:
-    """The period at which a real pole reaches 0, and not -1."""
+    """A mistake: half the largest period, at which a real pole reaches z = 0 and not z = -1."""
     return largest_period / 2
 
 

@@ -206,31 +206,31 @@ def from_real_parts_alone(sides: dict[Expr, int]) -> str:
 
 @stability.mistake("repeated-on-axis")
 def any_repeat_on_the_axis(spectrum: dict[Expr, Eigenvalue]) -> str | None:
-    """Unstable, because an eigenvalue on the axis is repeated, whether defective or not."""
+    """A mistake: "unstable" for any repeated eigenvalue on the axis, defective or not."""
     return UNSTABLE if any(e.side == 0 and e.algebraic > 1 for e in spectrum.values()) else None
 
 
 @stability.mistake("defective-on-the-left")
 def any_defective_eigenvalue(spectrum: dict[Expr, Eigenvalue]) -> str | None:
-    """Unstable, because an eigenvalue in the left half-plane is defective."""
+    """A mistake: "unstable" for a defective eigenvalue inside the stability region."""
     return UNSTABLE if any(e.side < 0 and e.defective for e in spectrum.values()) else None
 
 
 @stability.mistake("axis-as-left")
 def nothing_on_the_right(sides: dict[Expr, int]) -> str | None:
-    """Asymptotically stable, although an eigenvalue lies on the axis."""
+    """A mistake: asymptotically stable, although an eigenvalue lies on the axis."""
     return ASYMPTOTICALLY_STABLE if max(sides.values()) == 0 else None
 
 
 @stability.mistake("half-plane-test")
 def as_in_continuous_time(A: Matrix, time: TimeDomain) -> str | None:
-    """In discrete time, the verdict from the signs of the real parts."""
+    """A mistake: in discrete time, the verdict from the signs of the real parts."""
     return theory.stability(A, CONTINUOUS) if time.discrete and not A.free_symbols else None
 
 
 @stability.mistake("modulus-ignored")
 def from_real_parts_against_one(spectrum: dict[Expr, Eigenvalue], time: TimeDomain) -> list[str]:
-    """In discrete time, the verdicts from comparing the real part, or its size, with 1."""
+    """A mistake: in discrete time, comparing Re λ or its size with 1, in place of the modulus."""
     if not time.discrete or any(x.has(CRootOf) for x in spectrum):
         return []
     sizes = ({x: re(x) for x in spectrum}, {x: abs(re(x)) for x in spectrum})
@@ -239,7 +239,7 @@ def from_real_parts_against_one(spectrum: dict[Expr, Eigenvalue], time: TimeDoma
 
 @stability.mistake("negative-trace")
 def from_the_trace(A: Matrix, time: TimeDomain) -> str | None:
-    """In continuous time, asymptotically stable because the trace is negative."""
+    """A mistake: in continuous time, asymptotically stable because the trace is negative."""
     applies = not (time.discrete or A.free_symbols)
     return ASYMPTOTICALLY_STABLE if applies and sign(A.trace()) < 0 else None
 

@@ -31,7 +31,10 @@ def matrix(rng: Stream, n: int, case: str, repeats: bool) -> Matrix:
 
 
 def discrete_matrix(rng: Stream, n: int, case: str, repeats: bool) -> Matrix:
-    """The same for discrete time: an integer matrix over a small `radius`, which is its circle."""
+    """A random matrix of order n for a case of stability in discrete time.
+
+    It is an integer matrix divided by a small integer, with a repeated eigenvalue if `repeats`.
+    """
     radius = rng.choice((2, 4, 5)) if n == 2 else 2
     points = [(a, b) for a in range(-radius - 2, radius + 3) for b in range(radius + 1)]
     inside, on, outside = (

@@ -89,13 +89,13 @@ def _from_eigenvalues(real: list[Expr]) -> str:
 
 @by_diagonal.mistake("diagonal")
 def as_if_triangular(diagonal: list[Expr]) -> str:
-    """The verdict from the diagonal, even though A is not triangular."""
+    """A mistake: the verdict from the diagonal, even though A is not triangular."""
     return _from_eigenvalues(diagonal)
 
 
 @by_diagonal.mistake("weaker")
 def less_than_the_diagonal_shows(by_diagonal: str) -> str | None:
-    """A true verdict that is weaker than the diagonal proves."""
+    """A mistake: a true verdict that is weaker than the diagonal proves."""
     return _weaker_verdict(by_diagonal)
 
 
@@ -116,19 +116,19 @@ def by_trace(trace: Expr, A: Matrix) -> str:
 
 @by_trace.mistake("negative-trace")
 def negative_trace_as_enough(trace: Expr) -> str | None:
-    """Asymptotically stable, because the trace is negative."""
+    """A mistake: asymptotically stable, because the trace is negative."""
     return ASYMPTOTICALLY_STABLE.id if sign(trace) < 0 else None
 
 
 @by_trace.mistake("zero-trace")
 def zero_trace_as_unstable(trace: Expr) -> str | None:
-    """Unstable, because the trace is zero."""
+    """A mistake: unstable, because the trace is zero."""
     return UNSTABLE.id if sign(trace) == 0 else None
 
 
 @by_trace.mistake("weaker")
 def less_than_the_trace_shows(by_trace: str) -> str | None:
-    """A true verdict that is weaker than the trace proves."""
+    """A mistake: a true verdict that is weaker than the trace proves."""
     return _weaker_verdict(by_trace)
 
 
@@ -150,7 +150,7 @@ def by_determinant(determinant: Expr, A: Matrix) -> str:
 
 @by_determinant.mistake("nonzero-determinant")
 def nonzero_as_enough(determinant: Expr) -> str | None:
-    """Asymptotically stable, because the determinant is not zero."""
+    """A mistake: asymptotically stable, because the determinant is not zero."""
     return ASYMPTOTICALLY_STABLE.id if determinant != 0 else None
 
 
@@ -196,19 +196,19 @@ def by_coefficients(characteristic_polynomial: Expr) -> str:
 
 @by_coefficients.mistake("coefficient-signs")
 def signs_as_enough(by_coefficients: str) -> str | None:
-    """Asymptotically stable, because the signs agree, although the degree is above 2."""
+    """A mistake: asymptotically stable, because the signs agree, although the degree is above 2."""
     return ASYMPTOTICALLY_STABLE.id if by_coefficients == INCONCLUSIVE.id else None
 
 
 @by_coefficients.mistake("second-order")
 def signs_as_never_enough(by_coefficients: str) -> str | None:
-    """Inconclusive, although equal signs suffice at this degree."""
+    """A mistake: inconclusive, although equal signs suffice at this degree."""
     return INCONCLUSIVE.id if by_coefficients == ASYMPTOTICALLY_STABLE.id else None
 
 
 @by_coefficients.mistake("missing-power")
 def zeros_overlooked(characteristic_polynomial: Expr) -> str | None:
-    """Inconclusive, because a missing power went unnoticed."""
+    """A mistake: inconclusive, because a missing power went unnoticed."""
     present = [c for c in linalg.coefficients(characteristic_polynomial) if c != 0]
     overlooked = len(present) < len(linalg.coefficients(characteristic_polynomial))
     return INCONCLUSIVE.id if overlooked and routh.has_one_sign(present) else None

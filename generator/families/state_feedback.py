@@ -73,7 +73,7 @@ def plant(A: Matrix, B: Matrix, C: Matrix | None, D: Matrix | None) -> System:
 
 @family.step
 def loop_system(plant: System, pair: Pair, K: Matrix | Special, feedback: str) -> System:
-    """The closed loop, from what is added to the input to the output."""
+    """The closed loop's matrices (A - BK, B, C - DK, D), with a K that may be a student's."""
     A, B, C, D = plant
     if not isinstance(K, Matrix) or K.shape != B.T.shape:
         raise NotApplicable
@@ -89,7 +89,7 @@ def loop_gain(loop_system: System, time: TimeDomain) -> Matrix | None:
 
 @family.step
 def settles(poles: Poles | None, time: TimeDomain, known: Assumptions) -> bool:
-    """Whether the wanted poles are stable. A slip in K does not change what the task is."""
+    """Whether the wanted poles are stable. It ignores K, so a wrong K cannot change it."""
     if poles is None:
         raise NotApplicable
     return gain_design.are_stable(poles, time, known)
@@ -113,7 +113,7 @@ def reference_gain(
 
 @reference_gain.mistake("not-inverted", credit=QUARTER)
 def the_static_gain(loop_gain: Matrix | None) -> Expr | Matrix | None:
-    """The closed loop's static gain itself."""
+    """A mistake: the closed loop's static gain in place of its inverse."""
     return (
         None if _inverse(loop_gain) is None or loop_gain is None else transfer.unwrapped(loop_gain)
     )
@@ -121,7 +121,7 @@ def the_static_gain(loop_gain: Matrix | None) -> Expr | Matrix | None:
 
 @reference_gain.mistake("open-loop-gain")
 def for_the_plant(plant: System, time: TimeDomain) -> Expr | Matrix | None:
-    """The inverse of the plant's static gain, with no feedback."""
+    """A mistake: the inverse of the plant's static gain, with no feedback."""
     found = _inverse(pole_placement.static_gain(*plant, time.steady))
     return None if found is None else transfer.unwrapped(found)
 

@@ -182,14 +182,14 @@ def as_if_unity(G: Expr, controller: Expr, H: Expr) -> ErrorLoop:
 
 @system_type.mistake("loop-gain-constants")
 def type_of_the_loop_gain(as_if_unity: ErrorLoop) -> int | None:
-    """The type of the loop gain, where H is not 1."""
+    """A mistake: the type of the loop gain, where H is not 1."""
     return as_if_unity.type
 
 
 def _accept_minus_infinity(part: Part) -> None:
     @part.diverges
     def signed(limits: dict[str, OriginLimit], settles: bool) -> Expr | None:
-        """-∞, if the limit is that or its sign depends on a letter."""
+        """The also accepted answer -∞, if the limit is -∞ or holds a letter; otherwise None."""
         limit = limits[part.name]
         may_be_negative = limit.value == -oo or (limit.top / limit.bottom).free_symbols - {s}
         return -oo if may_be_negative and (settles or part.name in CONSTANTS) else None
@@ -198,12 +198,12 @@ def _accept_minus_infinity(part: Part) -> None:
 def _add_constant(order: int) -> None:
     @family.part(Kind.NUMBER, name=CONSTANTS[order])
     def constant(closed: ErrorLoop) -> Expr:
-        """The limit of the open loop times s to this order."""
+        """The error constant: the limit at s = 0 of s**order times the open loop."""
         return unsigned(closed.constant(order).value)
 
     @constant.mistake("loop-gain-constants", credit=HALF)
     def of_the_loop_gain(as_if_unity: ErrorLoop) -> Expr | None:
-        """The constant of the loop gain, where H is not 1."""
+        """A mistake: the constant of the loop gain, where H is not 1."""
         return _if_worked(as_if_unity.constant(order).value)
 
     @constant.mistake("leading-gain")
@@ -229,7 +229,10 @@ def _if_worked(x: Expr) -> Expr | None:
 
 
 def _add_error(name: str, needs: tuple[str, ...], value: Callable[..., Expr]) -> Part:
-    """Add a steady-state error: `value` of the values named in `needs`, if the loop settles."""
+    """Add and return the part for a steady-state error, whose key is `none` unless `settles`.
+
+    `value` computes the error from the values that `needs` names.
+    """
 
     def error(settles: bool, **values: Any) -> Expr | Special:
         found = unsigned(value(*(values[x] for x in needs)))
@@ -241,12 +244,12 @@ def _add_error(name: str, needs: tuple[str, ...], value: Callable[..., Expr]) ->
 
     @part.mistake("stability-not-checked")
     def as_if_stable(limits: dict[str, OriginLimit]) -> Expr:
-        """The theorem's value, although the loop is not stable."""
+        """A mistake: the final value theorem's result, although the loop is not stable."""
         return unsigned(limits[name].value)
 
     @part.mistake("unbounded-for-unstable", credit=HALF)
     def unbounded(settles: bool) -> Expr | None:
-        """Infinity for an unstable loop, where the theorem's formula gives a number."""
+        """A mistake: infinity in place of `none` for an unstable loop."""
         return None if settles else oo
 
     _accept_minus_infinity(part)
@@ -258,18 +261,18 @@ def _add_unit_error(order: int) -> None:
 
     @part.mistake("one-added" if order else "one-forgotten", credit=QUARTER)
     def by_the_other_formula(closed: ErrorLoop, settles: bool) -> Expr | None:
-        """1/Kp for 1/(1 + Kp), or 1/(1 + Kv) for 1/Kv."""
+        """A mistake: 1/Kp in place of 1/(1 + Kp), or 1/(1 + K) in place of 1/K for Kv or Ka."""
         K = _if_worked(closed.constant(order).value)
         return _if_worked(reciprocal(K, int(order > 0))) if settles and K else None
 
     @part.mistake("actuating-signal", credit=QUARTER)
     def at_the_summing_point(as_if_unity: ErrorLoop, settles: bool) -> Expr | None:
-        """The final value of r - Hy."""
+        """A mistake: the final value of r - Hy in place of that of r - y."""
         return _if_worked(as_if_unity.error(order).value) if settles else None
 
     @part.mistake("output-for-error", credit=QUARTER)
     def final_output(closed: ErrorLoop, settles: bool) -> Expr | None:
-        """The final value of y for a step."""
+        """A mistake: the final value of y in place of the error, for a step."""
         error = _if_worked(closed.error(0).value)
         return tidied(1 - error) if settles and error and not order else None
 
@@ -304,7 +307,7 @@ e_disturbance = _add_error("e_disturbance", ("limits",), _disturbance_error)
 
 @e_disturbance.mistake("output-for-error", credit=HALF)
 def effect_on_the_output(e_disturbance: Value) -> Expr | None:
-    """The final value of y, where r - y is -y."""
+    """A mistake: the final value of y in place of the error, which is -y."""
     return _if_worked(-e_disturbance) if isinstance(e_disturbance, Expr) else None
 
 
@@ -312,7 +315,7 @@ def effect_on_the_output(e_disturbance: Value) -> Expr | None:
 def entering_elsewhere(
     closed: ErrorLoop, d: Expr | None, disturbance: str | None, settles: bool
 ) -> Expr | None:
-    """The error if d entered on the plant's other side."""
+    """A mistake: the error if d entered on the plant's other side."""
     top = closed.from_plant_input if disturbance == "output" else closed.from_plant_output
     found = static_errors.final_error(top, closed.characteristic, d or S.One).value
     return _if_worked(found) if settles else None

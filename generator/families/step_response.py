@@ -132,13 +132,13 @@ def with_the_step_left_in(G: Expr) -> Expr:
 
 @identified.mistake("pole-for-time-constant", credit=QUARTER)
 def with_T_inverted(G: Expr, readings: step_response_draws.Readings) -> Expr | None:
-    """A first-order G with its time constant T replaced by 1/T."""
+    """A mistake: a first-order G with its time constant T replaced by 1/T."""
     return None if readings.peak else G.xreplace({s: s / readings.time**2})
 
 
 @identified.mistake("gain-not-scaled", credit=HALF)
 def with_rho_for_mu(G: Expr, readings: step_response_draws.Readings) -> Expr | None:
-    """G with the final value as its numerator, over a monic denominator."""
+    """A mistake: G with the final value as its numerator, over a monic denominator."""
     return None if readings.start else readings.end / transfer.ratio(G)[1].as_expr()
 
 
@@ -166,7 +166,7 @@ def y(expansion: PartialFractions, delay: Expr) -> Expr:
 
 @family.step
 def provisos(y: Expr, known: Assumptions) -> Assumptions:
-    """What the formula of the response takes for granted of the constants."""
+    """The conditions on the constants under which the formula for y holds."""
     return laplace.provisos([y], known)
 
 
@@ -225,13 +225,13 @@ def initial_slope(model: Expr, delay: Expr) -> Expr:
 
 @initial_value.mistake("delay-ignored")
 def value_after_the_delay(model: Expr) -> Expr:
-    """The value with which the response starts when the delay is over."""
+    """A mistake: the value with which the response starts when the delay is over."""
     return step_response.initial_value(model)
 
 
 @initial_slope.mistake("delay-ignored")
 def slope_after_the_delay(model: Expr) -> Expr:
-    """The slope with which the response starts when the delay is over."""
+    """A mistake: the slope with which the response starts when the delay is over."""
     return step_response.initial_slope(model)
 
 
@@ -322,7 +322,7 @@ def as_a_fraction(peak: step_response.Peak | None) -> Expr | None:
 
 @overshoot.mistake("peak-for-overshoot", credit=QUARTER)
 def the_peak_itself(peak: step_response.Peak | None) -> list[Expr]:
-    """The peak value, or the peak as a percentage of the final value."""
+    """A mistake: the peak value, or the peak as a percentage of the final value."""
     return [peak.value, peak.overshoot + 100] if peak and peak.overshoot else []
 
 

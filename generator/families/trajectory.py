@@ -134,7 +134,11 @@ def _sum(first: Signal, second: Signal) -> Signal:
 
 
 def _whole(causes: tuple[bool, bool], free: Signal | None, forced: Signal | None) -> Signal:
-    """The sum of the responses, if each cause that is present has one."""
+    """The sum of the zero-input response `free` and the zero-state response `forced`.
+
+    `causes` says whether x0 and u are given. Raises NotApplicable unless exactly the responses to
+    those are present.
+    """
     if causes != (free is not None, forced is not None):
         raise NotApplicable
     return reduce(_sum, [x for x in (free, forced) if x is not None])
@@ -172,7 +176,7 @@ def x_zero_input(
 
 @x_zero_input.mistake("entry-by-entry")
 def with_entrywise_exponential(A: Matrix, start: Matrix, time: TimeDomain) -> list[Signal]:
-    """The response with exp(At) or A^k taken entry by entry; a zero entry gives 1 or stays 0."""
+    """A mistake: exp(At) or A^k taken entry by entry, with a zero entry giving 1 or 0."""
     wrong = (Matrix(*A.shape, [time.mode(a) if a else zero for a in A]) for zero in (1, 0))
     return [transfer.unwrapped(M * start) for M in wrong]
 
@@ -187,7 +191,7 @@ def with_cofactors(A: Matrix, start: Matrix, known: Assumptions, time: TimeDomai
 def without_the_factor_z(
     A: Matrix, start: Matrix, known: Assumptions, time: TimeDomain
 ) -> Signal | None:
-    """In discrete time, the inverse transform of (zI - A)⁻¹x0, whose factor z is left out."""
+    """A mistake: in discrete time, inverting (zI - A)⁻¹x0 without its factor z."""
     if not time.discrete:
         return None
     return _signal(_expansions(_resolvent_times(A, start), S.One, known, time))
@@ -261,7 +265,7 @@ def y(
 
 @y.mistake("one-response")
 def either_alone(zero_input: Signal, zero_state: Signal) -> list[Signal]:
-    """Only one of the output's two responses."""
+    """A mistake: only one of the output's two responses."""
     return [zero_input, zero_state]
 
 
@@ -364,7 +368,7 @@ x.weigh = y.weigh = lambda givens: 1 if "x0" in givens and "u" in givens else 3
 
 @x.mistake("one-response")
 def either_motion_alone(x_zero_input: Signal, x_zero_state: Signal) -> list[Signal]:
-    """Only one of the state's two responses."""
+    """A mistake: only one of the state's two responses."""
     return [x_zero_input, x_zero_state]
 
 
@@ -382,7 +386,7 @@ def require_a_response(
     G: Signal | None = None,
     U: Signal | None = None,
 ) -> None:
-    """Say what to assume, if the constants leave open the only response that can be asked for."""
+    """Raise an error that says what to assume, if the constants leave the only response open."""
     if constants and A is None and G is not None and U is not None:
         forced_outputs(G, U, known, time)
     if constants and A is not None and start is not None and U is None:
@@ -396,7 +400,7 @@ def provisos(
     zero_state: Signal = S.Zero,
     x_zero_state: Signal = S.Zero,
 ) -> dict[str, Assumptions]:
-    """What each response's formula takes for granted of the constants, by the part's name."""
+    """The conditions on the constants under which each response's formula holds, by part name."""
     found = {"x_zero_input": x_zero_input, "zero_state": zero_state, "x_zero_state": x_zero_state}
     return {name: laplace.provisos(Matrix([y]), known) for name, y in found.items()}
 
@@ -405,7 +409,10 @@ def provisos(
 def stretches(
     y: Signal, known: Assumptions, time: TimeDomain
 ) -> list[tuple[Expr, Expr | None, Expr]]:
-    """The formula of a single output between each two of its steps."""
+    """The start, end and formula of each piece of y between its switching times.
+
+    It is empty in discrete time, or with several outputs.
+    """
     return [] if time.discrete or isinstance(y, Matrix) else signals.pieces(y, known)
 
 
@@ -429,5 +436,5 @@ def draw(rng: Stream, level: str, case: str, order: int) -> dict[str, Any]:
     hard=Level(("complex", "defective", "resonant", "ramp"), _PARTS),
 )
 def draw_in_discrete_time(rng: Stream, case: str, order: int) -> dict[str, Any]:
-    """Draw the same in discrete time, with poles that are whole numbers or halves."""
+    """Draw a discrete-time system, initial state and input, with whole or half-integer poles."""
     return trajectory_draws.discrete_system_and_input(rng, case, order)

@@ -77,13 +77,13 @@ def poles(G: Expr | Matrix, known: Assumptions) -> list[Expr]:
 
 @poles.mistake("pole-sign", credit=QUARTER)
 def as_in_the_factors(poles: list[Expr]) -> tuple[Expr, ...]:
-    """The poles with their signs reversed, as they appear in the factors s + p."""
+    """A mistake: the poles with their signs reversed, as they appear in the factors s + p."""
     return tuple(-p for p in poles)
 
 
 @poles.mistake("not-cancelled", credit=HALF)
 def every_eigenvalue(A: Matrix, known: Assumptions) -> tuple[Expr, ...]:
-    """All the eigenvalues of A, including those that cancel."""
+    """A mistake: all the eigenvalues of A, including those that cancel."""
     return tuple(with_constants.eigenvalues(A, known))
 
 
@@ -97,13 +97,13 @@ def zeros(G: Expr | Matrix, known: Assumptions) -> list[Expr]:
 
 @zeros.mistake("pole-sign", credit=QUARTER)
 def zeros_as_in_the_factors(zeros: list[Expr]) -> tuple[Expr, ...]:
-    """The zeros with their signs reversed, as they appear in the factors s + z."""
+    """A mistake: the zeros with their signs reversed, as they appear in the factors s + z."""
     return tuple(-z for z in zeros)
 
 
 @zeros.mistake("not-cancelled", credit=HALF)
 def before_cancelling(system: Matrices, known: Assumptions) -> tuple[Expr, ...]:
-    """The roots of the numerator before common factors are cancelled."""
+    """A mistake: the roots of the numerator before common factors are cancelled."""
     return tuple(with_constants.zeros(transfer.numerators(*system)[0], known))
 
 
@@ -164,14 +164,14 @@ def stability(
 
 @stability.mistake("judged-from-poles")
 def from_the_poles(system: Matrices, time: TimeDomain) -> str | None:
-    """The verdict from the poles of G alone."""
+    """A mistake: the verdict from the poles of G alone."""
     has_letters = with_constants.has_letters(*system)
     return None if has_letters else transfer_functions.stability_from_poles(system, time)
 
 
 @stability.mistake("half-plane-test")
 def by_real_parts(A: Matrix, time: TimeDomain) -> str | None:
-    """In discrete time, the verdict from the signs of the real parts."""
+    """A mistake: in discrete time, the verdict from the signs of the real parts."""
     return with_constants.linear_stability(A, ()) if time.discrete and not A.free_symbols else None
 
 
@@ -207,19 +207,19 @@ def bibo(
 
 @bibo.mistake("judged-from-eigenvalues")
 def from_the_eigenvalues(stability: str) -> bool:
-    """Whether the state is asymptotically stable, which hidden eigenvalues can prevent."""
+    """A mistake: BIBO stability judged from the eigenvalues of A, hidden ones included."""
     return stability == verdicts.ASYMPTOTICALLY_STABLE.id
 
 
 @bibo.mistake("axis-taken-as-bounded")
 def with_poles_on_the_axis(placed_poles: list[PlacedFactor], stability: str) -> bool:
-    """Whether no pole is on the right, though one may be on the imaginary axis."""
+    """A mistake: a marginally stable system taken to be BIBO stable."""
     return all(x.side < 0 for x in placed_poles) or stability == verdicts.STABLE.id
 
 
 @bibo.mistake("half-plane-test")
 def with_poles_on_the_left(G: Expr | Matrix, known: Assumptions, time: TimeDomain) -> bool | None:
-    """In discrete time, whether every pole has a negative real part."""
+    """A mistake: in discrete time, BIBO stability judged from the poles' real parts."""
     return all(x.side < 0 for x in placed_poles(G, known, CONTINUOUS)) if time.discrete else None
 
 

@@ -78,7 +78,10 @@ def provisos(G: Expr, at_the_origin: list[Expr], known: Assumptions) -> Assumpti
 
 @family.step
 def settled(G: Expr, known: Assumptions, provisos: Assumptions) -> Assumptions:
-    """All that is taken for granted. Refuses G unless each of its roots is real or is not."""
+    """The assumptions together with the provisos on the constants.
+
+    Raises CaseUndecided if they leave open whether a quadratic factor's roots are real.
+    """
     for side in transfer.ratio(G) if with_constants.has_letters(G) else ():
         for q, _ in with_constants.monic_factors(side.as_expr()):
             if Poly(q, s).degree() == 2:
@@ -105,13 +108,13 @@ def poles(G: Expr, known: Assumptions) -> list[Expr]:
 
 @zeros.mistake("pole-sign", credit=QUARTER)
 def zeros_as_in_the_factors(zeros: Multiset) -> tuple[Expr, ...]:
-    """The zeros with their signs reversed, as they appear in the factors s + z."""
+    """A mistake: the zeros with their signs reversed, as they appear in the factors s + z."""
     return tuple(-z for z in zeros)
 
 
 @poles.mistake("pole-sign", credit=QUARTER)
 def poles_as_in_the_factors(poles: Multiset) -> tuple[Expr, ...]:
-    """The poles with their signs reversed, as they appear in the factors s + p."""
+    """A mistake: the poles with their signs reversed, as they appear in the factors s + p."""
     return tuple(-p for p in poles)
 
 
@@ -160,7 +163,7 @@ def system_type(
 
 @system_type.mistake("type-sign", credit=QUARTER)
 def zeros_less_poles(G: Expr) -> int:
-    """The type with its sign reversed."""
+    """A mistake: the type with its sign reversed."""
     return -transfer.system_type(G)
 
 
@@ -198,13 +201,13 @@ def pole_time_constants(poles: Multiset, settled: Assumptions) -> list[Expr]:
 
 @zero_time_constants.mistake("not-inverted", credit=QUARTER)
 def zero_reciprocals(zero_time_constants: Multiset) -> tuple[Expr, ...]:
-    """The reciprocals of the zeros' time constants."""
+    """A mistake: the reciprocals of the zeros' time constants."""
     return tuple(1 / x for x in zero_time_constants)
 
 
 @pole_time_constants.mistake("not-inverted", credit=QUARTER)
 def pole_reciprocals(pole_time_constants: Multiset) -> tuple[Expr, ...]:
-    """The reciprocals of the poles' time constants."""
+    """A mistake: the reciprocals of the poles' time constants."""
     return tuple(1 / x for x in pole_time_constants)
 
 

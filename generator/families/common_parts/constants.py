@@ -49,7 +49,10 @@ def _require_independent(**givens: Any) -> None:
 
 
 def dividing(values: Iterable[Any], assume: Assumptions) -> Assumptions:
-    """The conditions under which these expressions, matrices or lists of them are defined."""
+    """The conditions, beyond `assume`, under which no denominator in `values` is zero.
+
+    Each value is an expression, a matrix, a list of expressions, or None.
+    """
     lists = ([x] if isinstance(x, Expr) and not x.is_Matrix else x or () for x in values)
     entries = (x for listed in lists for x in listed if constants.has_letters(x))
     return constants.provisos(constants.denominators(entries), assume)

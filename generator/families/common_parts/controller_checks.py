@@ -107,7 +107,10 @@ def plant_of(G: Expr) -> OpenLoop:
 
 
 def report_on(C: Expr, G: Expr, specs: Sequence[Spec]) -> ControllerReport:
-    """What the controller C does for the plant G. Raises Undecided if it is too large to tell."""
+    """The report on C in a loop with the plant G: a fault, or a check of each specification.
+
+    Raises Undecided if the loop is too large to analyse.
+    """
     try:
         typed = OpenLoop.of(C)
     except Undecided:
@@ -185,7 +188,7 @@ def _checked(spec: Spec, figure: float | None) -> SpecCheck:
 
 
 def goal_of(specs: Sequence[Spec]) -> DesignGoal:
-    """What the specifications ask of the open loop."""
+    """The type, gain, phase margin and crossover range that the specs ask of the open loop."""
 
     def bounds(name: str, *relations: str) -> list[float]:
         return [float(x.bound) for x in specs if x.name == name and x.relation in relations]
@@ -202,7 +205,10 @@ def goal_of(specs: Sequence[Spec]) -> DesignGoal:
 
 
 def _static_demand(spec: Spec) -> tuple[int, Expr] | None:
-    """The least type of the open loop that meets the spec, and its least gain at that type."""
+    """The least open-loop type that meets the spec, and the least gain at that type.
+
+    It is None unless the spec bounds an error from above or an error constant from below.
+    """
     if spec.name in CONSTANTS and "<" not in spec.relation:
         constant = spec.bound
     elif spec.name not in ERRORS or ">" in spec.relation:

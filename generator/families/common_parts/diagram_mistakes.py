@@ -10,13 +10,13 @@ from generator.families.framework import HALF, QUARTER
 
 
 def _rewired(diagram: BlockDiagram, wires: list[Wire], by: int) -> list[BlockDiagram]:
-    """The diagram with each of the wires scaled, and with all of them."""
+    """Copies of the diagram with a wire's gain times `by`: each wire in turn, and last all."""
     choices = dict.fromkeys([*((wire,) for wire in wires), tuple(wires)])
     return [diagram.with_wires_scaled(x, by) for x in choices if x]
 
 
 def _transfers(diagrams: list[BlockDiagram]) -> list[Expr]:
-    """The transfer functions of those diagrams that have one, and not zero."""
+    """The diagrams' transfer functions, leaving out singular diagrams and any that is zero."""
     found = []
     for x in diagrams:
         try:

@@ -49,7 +49,7 @@ class SolvedSpec:
 
 
 def _meeting(spec: Spec, x: Expr, space: ParameterSpace) -> ParameterSet:
-    """The values for which a figure's formula meets its bound; an error does so in size."""
+    """The parameter values for which the formula x meets the spec; for an error, |x| must."""
     is_error = spec.name not in CONSTANTS
     if is_infinite(x):
         return space.everything if spec.is_met_by(oo if is_error else x) else space.nothing
@@ -113,20 +113,20 @@ def add_gain_range(family: Family) -> None:
     def stable_or_not(
         solved_specs: list[SolvedSpec], space: ParameterSpace, parameters: letters.Constants
     ) -> list[Value | None]:
-        """The values that meet the specifications, or the positive ones, whether stable or not."""
+        """A mistake: all the values, or the positive ones, that meet the specs, stable or not."""
         found = _meeting_all(solved_specs, space.everything)
         return [unless_a_guess(x, space) for x in (found, space.where_all(parameters, ">", found))]
 
     @gain_range.mistake("specs-forgotten", credit=QUARTER)
     def only_stable(stable_range: Value, space: ParameterSpace) -> Value | None:
-        """The whole stable range."""
+        """A mistake: the whole stable range, with the specifications ignored."""
         return unless_a_guess(set_of(stable_range, space), space)
 
     @gain_range.mistake("one-forgotten", credit=HALF)
     def with_one_over_Kp(
         solved_specs: list[SolvedSpec], stable_range: Value, Kp: Value, space: ParameterSpace
     ) -> Value | None:
-        """The range that the step error 1/Kp gives."""
+        """A mistake: the range with 1/Kp in place of 1/(1 + Kp) as the step error."""
         found = set_of(stable_range, space)
         for x in solved_specs:
             found &= (

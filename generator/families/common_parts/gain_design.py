@@ -64,11 +64,14 @@ class Pair:
     is_dual: bool
 
     def oriented(self, M: Matrix) -> Matrix:
-        """A matrix of this pair as the question writes it, or the other way round."""
+        """M transposed if the pair is an observer's dual, and otherwise M itself."""
         return M.T if self.is_dual else M
 
     def converted(self, gain: Matrix, feedback: str) -> Matrix:
-        """The K of A - BK as the question's gain in its convention, or the other way round."""
+        """The K of A - BK converted to the question's gain, or that gain converted back to K.
+
+        It is negated unless `feedback` is "u = -Kx", and transposed for an observer.
+        """
         return self.oriented(gain if feedback == "u = -Kx" else -gain)
 
 
@@ -87,7 +90,7 @@ def require_poles(A: Matrix, poles: Poles | None) -> None:
 
 @dataclass(frozen=True)
 class Reach:
-    """How much of a pair feedback can move."""
+    """A pair's controllability matrix, its rank, and the part that feedback cannot move."""
 
     matrix: Matrix  # the controllability matrix
     rank: int
@@ -110,7 +113,7 @@ def fixed_eigenvalues(reach: Reach, known: Assumptions) -> list[Expr]:
 
 
 def are_stable(eigenvalues: Poles | Multiset, time: TimeDomain, known: Assumptions) -> bool:
-    """Whether the mode of each of these eigenvalues dies away."""
+    """Whether all the eigenvalues lie strictly inside the time domain's stability region."""
     if not constants.has_letters(*eigenvalues):
         return all(time.side(x) < 0 for x in eigenvalues)
     if (p := pole_placement.polynomial_with_roots(eigenvalues)) is None:
@@ -165,7 +168,10 @@ def with_j_dropped(poles: Poles | None) -> Expr:
 
 
 def wanted_coefficients(wanted_polynomial: Expr | Special, pair: Pair) -> Matrix:
-    """The coefficients to reach, from a polynomial that may be the student's."""
+    """The wanted polynomial's coefficients after the leading one, divided by it, as a column.
+
+    Raises NotApplicable if a student's polynomial is not real, or has the wrong degree.
+    """
     p = wanted_polynomial
     if not isinstance(p, Expr) or not p.is_polynomial(s) or p.has(S.ImaginaryUnit):
         raise NotApplicable
@@ -181,7 +187,7 @@ def equations(pair: Pair) -> GainEquations:
 
 
 def is_unique(pair: Pair, reach: Reach) -> bool:
-    """Whether each polynomial has exactly one gain."""
+    """Whether only one gain gives the wanted poles: the pair is controllable, with one input."""
     return pair.B.cols == 1 and reach.fixed is None
 
 

@@ -30,7 +30,10 @@ def has_segments(answer: Value, due: RealSet, L: Expr, same: Same) -> bool:
 
 
 def has_directions(answer: Value, degrees: Sequence[Expr]) -> bool:
-    """Whether the answer lists these angles but for whole turns. Bare radians are taken too."""
+    """Whether the answer lists these angles, to half a degree and up to whole turns.
+
+    The answer may be all in degrees or all in radians. It is False if `degrees` is empty.
+    """
     if not (isinstance(answer, Multiset) and degrees and all(x.is_real for x in answer)):
         return False
 

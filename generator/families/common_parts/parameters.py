@@ -37,7 +37,10 @@ def add_space(family: Family) -> None:
 
     @family.step
     def space(parameters: Constants, constants: Constants, assume: Assumptions) -> ParameterSpace:
-        """The line or plane of the letters. A constant comes first, to bound the parameter."""
+        """The line or plane of the constants and parameters. Not applicable with no parameter.
+
+        A constant is the first axis, so that the parameter's bounds are written in terms of it.
+        """
         if not parameters:
             raise NotApplicable
         found = ParameterSpace((*constants, *parameters), assume)
@@ -77,7 +80,10 @@ def answer_of(values: ParameterSet, space: ParameterSpace) -> Range | Region:
 
 
 def set_of(answer: Value, space: ParameterSpace) -> ParameterSet:
-    """The set that a key or a student's answer names. Raises Undecided if it is not of a plane."""
+    """The set of parameter values in a key or a student's answer.
+
+    If the answer is no such set, it raises Undecided for two letters and NotApplicable for one.
+    """
     if space.is_plane:
         return replace(as_region(answer, space.axes), within=None)
     if not isinstance(answer, Range):

@@ -36,7 +36,7 @@ def options(candidates: Candidates) -> list[Option]:
 
 
 def option_of(G: Expr, candidates: Candidates) -> str:
-    """The option that shows G. It does not apply if G, as a student found it, is no candidate."""
+    """The id of the option that plots G. Raises NotApplicable if G is not a candidate."""
     listed = [transfer.lowest_terms(x) for x in candidates or ()]
     if (own := transfer.lowest_terms(G)) not in listed:
         raise NotApplicable

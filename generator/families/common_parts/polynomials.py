@@ -82,7 +82,7 @@ def add_first_column_mistakes(first_column: Part) -> None:
 
     @first_column.mistake("minus-dropped", credit=QUARTER)
     def without_the_minus(first_column: Matrix) -> Matrix:
-        """The column when the rule's minus sign is dropped.
+        """A mistake: the column when the rule's minus sign is dropped.
 
         A row inherits any factor of the row two above it, so the signs change in pairs.
         """
@@ -90,7 +90,7 @@ def add_first_column_mistakes(first_column: Part) -> None:
 
     @first_column.mistake("not-padded", credit=QUARTER)
     def without_the_zeros(characteristic_polynomial: Expr) -> Matrix:
-        """The column when missing powers are skipped, and not written as zeros."""
+        """A mistake: the column when missing powers are skipped, and not written as zeros."""
         present = [c for c in linalg.coefficients(characteristic_polynomial) if c != 0]
         return Matrix(routh.first_column(linalg.from_coefficients(present)))
 

@@ -120,7 +120,7 @@ def add_verdicts(family: Family, *adjectives: str) -> None:
 
     @family.part(Kind.NUMBER)
     def rank(K: Matrix, parameters: Letters, assume: Assumptions) -> int:
-        """The rank of the test matrix, special values of any parameter aside."""
+        """The rank of the test matrix; with a parameter, its rank for all but special values."""
         return linalg.rank(K) if parameters else with_constants.rank(K, assume)
 
     @rank.mistake("columns-counted")
@@ -158,13 +158,13 @@ def add_weaker_property(
 
     @family.part(Kind.CHOICE, name=name, options=options)
     def weaker(with_power: Matrix, blocks: list[Matrix], assume: Assumptions) -> bool:
-        """Whether the columns of that power add nothing to the rank."""
+        """Whether the weaker property holds: the columns of Aⁿ, or its dual, add no rank."""
         matrices = (with_power, linalg.side_by_side(blocks))
         return len({with_constants.rank(M, assume) for M in matrices}) == 1
 
     @weaker.mistake("full-rank-demanded")
     def by_the_rank_test(K: Matrix) -> bool:
-        """Whether the test matrix has full rank, which is more than is needed."""
+        """A mistake: the verdict from the full-rank test, which demands more than is needed."""
         return linalg.rank(K) == K.rows
 
 
@@ -222,7 +222,7 @@ def _add_lost_for_mistakes(lost_for: Part) -> None:
     def with_excluded_values(
         A: Matrix, K: Matrix, parameters: Letters, assume: Assumptions
     ) -> tuple[Expr, ...] | None:
-        """The list with the values that the assumptions rule out. A region may include those."""
+        """A mistake: for one parameter, listing also the values that `assume` rules out."""
         if len(parameters) > 1 or K.free_symbols != {*parameters} or not assume:
             return None
         return tuple(controllability.rank_lost_for(K, parameters[0], (*A, *K)) or ()) or None
@@ -238,7 +238,7 @@ def _add_lost_for_mistakes(lost_for: Part) -> None:
 
     @lost_for.mistake("complement", credit=HALF)
     def where_it_is_kept(lost_for: Any, plane: ParameterSpace | None) -> Value | None:
-        """The region in which the rank is full."""
+        """A mistake: the region in which the rank is full, in place of that where it is lost."""
         return unless_a_guess(~lost_for, plane) if plane else None
 
 

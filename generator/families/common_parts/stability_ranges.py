@@ -74,12 +74,15 @@ def _add_steps(family: Family) -> None:
         allowed: ParameterSet,
         time: TimeDomain,
     ) -> Boundary:
-        """The values for which the multiplicities on the boundary decide."""
+        """The values that put an eigenvalue on the stability boundary and none outside it."""
         return parametric_stability.boundary(A, working_polynomial, space, allowed, time)
 
     @family.step
     def repeated_at(A: Matrix, boundary: Boundary, space: ParameterSpace) -> list[SystemAtPoint]:
-        """A wherever an eigenvalue repeats on the axis, if that is at a few rational points."""
+        """The matrix A at each point where an eigenvalue on the stability boundary repeats.
+
+        It is empty unless those are a few rational points.
+        """
         points = space.rational_points(boundary.repeated)
         return [SystemAtPoint(x, linalg.tidy(A.xreplace(x))) for x in points]
 
@@ -130,7 +133,7 @@ def _add_stable_mistakes(part: Part) -> None:
     def with_the_axis(
         stable_range: Value, boundary: Boundary, space: ParameterSpace
     ) -> list[Value]:
-        """The range with the values that put an eigenvalue on the axis."""
+        """A mistake: the range with the values that put an eigenvalue on the axis."""
         stable = set_of(stable_range, space)
         extras = (boundary.whole, boundary.marginal) if stable else ()
         return [answer_of(stable | x, space) for x in extras]
@@ -139,27 +142,27 @@ def _add_stable_mistakes(part: Part) -> None:
     def as_in_continuous_time(
         working_polynomial: Expr, space: ParameterSpace, time: TimeDomain
     ) -> Value | None:
-        """In discrete time, the values for which every real part is negative."""
+        """A mistake: in discrete time, the values for which every real part is negative."""
         if not time.discrete:
             return None
         return unless_a_guess(parametric_stability.stable_set(working_polynomial, space), space)
 
     @part.mistake("diagonal")
     def from_the_diagonal(A: Matrix, space: ParameterSpace, time: TimeDomain) -> Value | None:
-        """The values for which the diagonal entries are inside the stability region."""
+        """A mistake: the values for which the diagonal entries are inside the stability region."""
         growths = [x**2 - 1 if time.discrete else x for x in A.diagonal()]
         return unless_a_guess(space.where_all(growths, "<"), space)
 
     @part.mistake("negative-trace")
     def from_the_trace(A: Matrix, space: ParameterSpace, time: TimeDomain) -> Value | None:
-        """In continuous time, the values for which the trace is negative."""
+        """A mistake: in continuous time, the values for which the trace is negative."""
         return None if time.discrete else unless_a_guess(space.where(A.trace(), "<"), space)
 
 
 def _add_marginal_mistakes(part: Part) -> None:
     @part.mistake("jordan-ignored", credit=HALF)
     def whole_boundary(boundary: Boundary, space: ParameterSpace) -> Value:
-        """Every value with an eigenvalue on the axis and none to its right."""
+        """A mistake: every value on the stability boundary, without checking for Jordan blocks."""
         return answer_of(boundary.whole, space)
 
     @part.mistake("repeated-on-axis", credit=HALF)
@@ -171,7 +174,7 @@ def _add_marginal_mistakes(part: Part) -> None:
     def any_factor_on_the_axis(
         working_polynomial: Expr, space: ParameterSpace, time: TimeDomain
     ) -> Value | None:
-        """The values that put one factor's roots on the axis, wherever the others lie."""
+        """A mistake: the values with one factor's roots on the axis, ignoring the other roots."""
         each = (
             parametric_stability.boundary_set(x.polynomial, space, space.assumed, time)
             for x in parametric_stability.factors(working_polynomial)
@@ -182,7 +185,7 @@ def _add_marginal_mistakes(part: Part) -> None:
     def every_bounded_case(
         stable_range: Value, boundary: Boundary, space: ParameterSpace
     ) -> Value | None:
-        """The values with those of asymptotic stability."""
+        """A mistake: the marginally stable values together with the asymptotically stable ones."""
         both = set_of(stable_range, space) | boundary.marginal
         return answer_of(both, space) if boundary.marginal else None
 
@@ -197,10 +200,10 @@ def _add_unstable_mistakes(part: Part) -> None:
 
     @part.mistake("repeated-on-axis", credit=HALF)
     def with_every_repeat(unstable_for: Value, boundary: Boundary, space: ParameterSpace) -> Value:
-        """The values with all those at which an eigenvalue on the axis repeats."""
+        """A mistake: the unstable values, plus all at which an eigenvalue on the axis repeats."""
         return answer_of(set_of(unstable_for, space) | boundary.semisimple, space)
 
     @part.mistake("marginal-included", credit=HALF)
     def with_the_axis(unstable_for: Value, boundary: Boundary, space: ParameterSpace) -> Value:
-        """All the values for which the system is not asymptotically stable."""
+        """A mistake: all the values for which the system is not asymptotically stable."""
         return answer_of(set_of(unstable_for, space) | boundary.marginal, space)

@@ -65,7 +65,10 @@ class Timing:
 
 
 def transient(dynamics: Expr, known: Assumptions) -> Transient | None:
-    """The relative error of the response, or None if the final value is zero or does not exist."""
+    """The response's error relative to its final value; None if that is zero or missing.
+
+    Raises NotApplicable if the rise, peak and settling times cannot be computed.
+    """
     if not (final := step_response.final_value(dynamics, known)):
         return None
     found = Transient.of(step_response.step_expansion(dynamics, known), final)
@@ -80,7 +83,7 @@ def _levels(rise: str | None) -> tuple[Expr, Expr]:
 
 
 def rising(transient: Transient | None, rise: str | None) -> Timing:
-    """The rise time with its working."""
+    """The rise time, with the times at which its two levels are reached and its estimates."""
     low, high = _levels(rise)
     if transient is None or (value := transient.rise_time(low, high)) is None:
         return Timing((low, high), None)
@@ -92,7 +95,7 @@ def rising(transient: Transient | None, rise: str | None) -> Timing:
 
 
 def settling(transient: Transient | None, band: Expr | None, delay: Expr) -> Timing:
-    """The settling time with its working."""
+    """The settling time and its textbook estimates, both including the delay."""
     band = band or _BANDS[0]
     if transient is None:
         return Timing((band,), None)
@@ -104,7 +107,7 @@ def settling(transient: Transient | None, band: Expr | None, delay: Expr) -> Tim
 def peaking(
     dynamics: Expr, known: Assumptions, delay: Expr, peak: Peak | Special | None = Special.NONE
 ) -> Timing:
-    """The peak time with its working. Where no formula gives it, it has an estimate too."""
+    """The peak time including the delay, with a textbook estimate if it is found numerically."""
     if not isinstance(peak, Special):
         time = peak.time if peak else None
     elif (found := transient(dynamics, known)) and not has_letters(found.signal):
@@ -219,7 +222,7 @@ def _add_settling_rules(part: Part) -> None:
 
 
 def _usual_values(timing: Timing) -> list[Expr]:
-    """The true time and its commonest estimate, if there are such."""
+    """The true time and its commonest estimate, if any; empty if there is no such time."""
     return [] if timing.value is None else [timing.value, *timing.estimates[:1]]
 
 

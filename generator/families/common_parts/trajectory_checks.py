@@ -21,7 +21,7 @@ _LONGEST = 12  # the most terms in an input, and its highest power of t
 
 
 def require_a_cause(A: Matrix | None, B: Matrix | None, x0: Entries, u: Entries) -> None:
-    """Refuse givens with nothing to respond to, or with no way for it to act."""
+    """Raise InputError if there is neither `x0` nor `u`, or `x0` lacks A, or A and `u` lack B."""
     if x0 is None and u is None:
         raise InputError("`trajectory` needs the input `u`, the initial state `x0`, or both")
     if A is None and x0 is not None:

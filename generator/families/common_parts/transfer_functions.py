@@ -41,13 +41,13 @@ def add_G_mistakes(G: Part) -> None:
 
     @G.mistake("A-minus-sI", credit=HALF)
     def with_the_inverse_negated(system: Matrices) -> Expr | Matrix:
-        """G computed from (A - sI)⁻¹."""
+        """A mistake: G computed from (A - sI)⁻¹."""
         A, B, C, D = system
         return transfer.transfer_function(A, -B, C, D)
 
     @G.mistake("sI-plus-A", credit=QUARTER)
     def with_A_negated(system: Matrices) -> Expr | Matrix:
-        """G computed from (sI + A)⁻¹."""
+        """A mistake: G computed from (sI + A)⁻¹."""
         return transfer.transfer_function(-system[0], *system[1:])
 
     @G.mistake("adjugate-not-transposed", credit=HALF)
@@ -99,12 +99,12 @@ def add_step_response_mistakes(y: Part, final_value: Part) -> None:
 
     @y.mistake("sine-not-scaled", credit=HALF)
     def with_omega_left_in(expansion: laplace.PartialFractions) -> Expr:
-        """The response with the coefficient of each sine not divided by its frequency."""
+        """A mistake: the response with each sine's coefficient not divided by its frequency."""
         return total({m: c * m.frequency if m.sine else c for m, c in expansion.terms})
 
     @final_value.mistake("theorem-misapplied")
     def gain_of_an_unstable_G(expansion: laplace.PartialFractions) -> Expr | None:
-        """G(0), even where the final value theorem does not apply."""
+        """A mistake: G(0), even where the final value theorem does not apply."""
         return transfer.static_gain(s * expansion.F)
 
     final_value.diverges(_infinite_limit)

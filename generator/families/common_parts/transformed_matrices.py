@@ -18,7 +18,7 @@ def add_new_matrices(family: Family) -> None:
 
     @A_hat.mistake("one-side")
     def multiplied_once(A: Matrix, change: ChangeOfVariables) -> list[Matrix]:
-        """A multiplied on one side only."""
+        """A mistake: A multiplied on one side only."""
         return [linalg.product(change.forward, A), linalg.product(A, change.backward)]
 
     @A_hat.mistake("no-inverse")

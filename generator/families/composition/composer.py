@@ -180,7 +180,7 @@ class _Composer:
         return borrowing
 
     def _given_rule(self, section: Section, given: str, binding: Binding) -> Rule:
-        """The rule that gives a bound given as an instructor would write it."""
+        """The rule that computes a section's given from a part or formula, in written form."""
         operands, time = self._names(binding.operands), self._question.time
         if binding.supply is Supply.PART:
             (name,) = operands.values()
@@ -220,7 +220,7 @@ class _Composer:
         return givens
 
     def _posed(self, section: Section, givens: dict[str, Any]) -> tuple[dict[str, Any], Problem]:
-        """The section's givens with the letters declared, and its problem.
+        """The section's givens with the letters declared, and the problem posed from them.
 
         A letter that is not in those givens is declared only if the family or a part needs one.
         """
@@ -242,7 +242,10 @@ class _Composer:
         return pose(section.family, givens, self._question.conventions, numbers, self._typed)
 
     def _checked(self, section: Section, givens: Mapping[str, Any], name: str, rule: Rule) -> Rule:
-        """The rule for a bound given, which a student's answer must pass the family's checks as."""
+        """The rule for a given taken from earlier parts, with its result read by the family.
+
+        The new rule raises Unsolvable if a student's answer fails the family's checks.
+        """
 
         def read(**values: Any) -> Any:
             raw = rule.function(**values)
@@ -256,7 +259,10 @@ class _Composer:
         return replace(rule, function=read)
 
     def _substitute(self, section: Section, name: str) -> str | None:
-        """The part that stands for one of a section's steps or parts: its own, or an equal one."""
+        """The composed family's name for a part that can replace a section's step or part.
+
+        That is the section's own part if it is asked, else an equal earlier one, else None.
+        """
         for entry in self.plan.entries:
             if entry.source == Reference(section, name):
                 return self._borrowings[section].part(name, entry.name).name
@@ -315,7 +321,7 @@ def _is_several(value: Any) -> bool:
 
 
 def _as_one_fraction(value: Expr | Matrix) -> Expr | Matrix:
-    """A formula's value, in lowest terms if it is a fraction."""
+    """A rational function as one fraction in lowest terms; any other value unchanged."""
     if isinstance(value, MatrixBase) or value.is_polynomial() or not value.is_rational_function():
         return value
     return transfer.lowest_terms(value)

@@ -72,7 +72,7 @@ class Section:
         return not self.where and all(x.supply is Supply.QUESTION for x in self.bindings.values())
 
     def roots(self, name: str) -> frozenset[str]:
-        """What a step or part is worked out from, traced back through earlier parts."""
+        """The givens and own parts that `name` depends on, traced back through earlier parts."""
         found: set[str] = set()
         for given in self.bindings.keys() & self.family.upstream(name):
             binding = self.bindings[given]
@@ -95,7 +95,7 @@ class Entry:
 
     @property
     def role(self) -> str:
-        """The given that it can serve as. A part asked twice is `G` and `G_2`, and both are a G."""
+        """The name of the given that this part can supply: `G` for both `G` and `G_2`."""
         numbered = re.fullmatch(rf"{re.escape(self.source.part)}_\d+", self.name)
         return self.source.part if numbered and self.source.section else self.name
 
@@ -236,7 +236,10 @@ class Plan:
     def _supplier(
         self, family: Family, name: str, where: Where, bindings: Mapping[str, Binding]
     ) -> Reference | None:
-        """The latest earlier part that can serve as the given `name`, if it is to have one."""
+        """The latest earlier part that can supply the given `name` under this `where`.
+
+        If there is none, it returns None for an optional given, and otherwise raises InputError.
+        """
         candidates = list(self._candidates(family, name))
         fitting = [
             x for x in candidates if all(where.get(n, v) == v for n, v in self.fixed_in(x).items())

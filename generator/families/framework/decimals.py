@@ -138,7 +138,7 @@ def digits_for(key: Value, *, by_property: bool) -> int:
 
 
 def _shared_digits(values: list[Expr]) -> int:
-    """How many leading digits the two closest numbers have in common, signs aside."""
+    """How many leading digits the two closest numbers in `values` share, ignoring signs."""
     sizes = sorted({abs(Rational(x)) for value in values for x in value.atoms(Rational, Float)})
     ratios = (b / (b - a) for a, b in pairwise(sizes))
     # Two that agree to the last digit are one number, computed in two ways.

@@ -178,7 +178,7 @@ def interval(variable: Symbol, *, optional: bool = False) -> Given:
 
 
 def name(*, optional: bool = False) -> Given:
-    """The name of a parameter that the other givens may use; parts receive its Symbol."""
+    """A given that names a parameter for the other givens to use; parts receive its Symbol."""
     return Given(lambda raw, _: _symbol(raw), optional=optional, declares=True)
 
 
@@ -265,7 +265,7 @@ def _symbol(raw: Any, reserved: frozenset[str] = _RESERVED) -> Symbol:
 
 
 def time() -> Given:
-    """The word "continuous", which is the default, or "discrete"; parts receive a `TimeDomain`.
+    """A given that is "continuous" (the default) or "discrete"; parts receive a `TimeDomain`.
 
     A family calls this given `time`. In discrete time, the other givens and the answers are typed
     and printed with z for the symbol s, and with k in place of t.
@@ -280,7 +280,7 @@ def time() -> Given:
 
 
 def word(*choices: str, optional: bool = False) -> Given:
-    """One of the words in `choices`."""
+    """A given that is one of the words in `choices`."""
 
     def read(raw: Any, _: Names) -> str:
         if raw not in choices:

@@ -41,7 +41,7 @@ class PartTolerance:
         return self.unit == "%"
 
     def around(self, key: Expr, part_unit: str | None) -> Expr:
-        """The greatest distance from this number of the key that is still right."""
+        """The largest error allowed in the number `key`, in the part's unit."""
         amount = Rational(self.amount.numerator, self.amount.denominator)
         if self.is_relative:
             return abs(key) * amount / 100

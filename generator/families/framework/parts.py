@@ -194,7 +194,10 @@ class Part:
         return function
 
     def diverges(self, function: F) -> F:
-        """Register a function that returns the infinity, if any, also right for `none` or ∞."""
+        """Register a function that returns a second right answer for a limit that is not finite.
+
+        It returns ±∞ where the key is `none` or ∞, `none` where the key is ∞, or else None.
+        """
         self.limit = self._rule(function)
         return function
 

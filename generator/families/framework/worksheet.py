@@ -76,7 +76,7 @@ class Worksheet(Mapping[str, Any]):
         return sum(1 for _ in self)
 
     def _refused_need(self, name: str) -> NeedsAssumption | None:
-        """The refusal of an optional argument, for want of which `name` may have no value."""
+        """The NeedsAssumption raised by an optional argument of `name`, or None if none was."""
         rule = self._family.rules[name]
         found = (self._known.get(x) for x in rule.needs if x in rule.optional)
         return next((x for x in found if isinstance(x, NeedsAssumption)), None)
@@ -88,7 +88,7 @@ class Worksheet(Mapping[str, Any]):
         return found if isinstance(found, TimeDomain) else CONTINUOUS
 
     def refusal(self, name: str) -> str | None:
-        """What must be assumed for `name` to have a value, if that is why it has none."""
+        """The message on what to assume, if `name` lacks a value for that reason; else None."""
         found = None if name in self else self._known.get(name)
         return str(found) if isinstance(found, NeedsAssumption) else None
 

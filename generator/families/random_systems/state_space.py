@@ -151,7 +151,8 @@ def step_residues(siso: System, rates: Sequence[int]) -> list[Fraction]:
 def has_tidy_roots(falling: Coefficients) -> bool:
     """Whether each root is rational, or complex with integer real and imaginary parts.
 
-    All but two of the roots must be integers from -7 to 7.
+    `falling` has the coefficients from the highest power down. It is False unless all but two of
+    the roots are integers from -7 to 7.
     """
     p = falling[next(i for i, c in enumerate(falling) if c) :]
     for x in range(-7, 8):
