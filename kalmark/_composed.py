@@ -62,6 +62,6 @@ def compose(
 
 
 def _receiver(question: Question) -> Family:
-    """A family that has every given of the question's families, for a model to be spread over."""
+    """A stand-in family with all the givens of the question's families, for `native_givens`."""
     families = filter(None, (shared_givens.family_of(part.stored()) for part in question.part))
     return Family("compose", "", {n: x for family in families for n, x in family.givens.items()})

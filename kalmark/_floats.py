@@ -29,10 +29,10 @@ def meant(x: float) -> Fraction:
 
 
 def meant_together(numbers: Sequence[float]) -> list[Fraction]:
-    """What `meant` gives for each entry of one matrix or polynomial, with residues made zero.
+    """The result of `meant` for each entry of one matrix or polynomial, with tiny residues as 0.
 
     A residue is what a cancellation leaves in place of 0, as in the numerator from `ss2tf`. A tiny
-    entry that cannot be told for one is kept, with a RuntimeWarning.
+    entry that may not be one is kept, with a RuntimeWarning.
     """
     exact = [meant(x) for x in numbers]
     negligible = _ROUNDING_ERROR * max(map(abs, numbers), default=0)

@@ -48,7 +48,10 @@ def native_givens(family: Family, givens: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _time_given(family: Family, givens: Mapping[str, Any]) -> dict[str, str]:
-    """`time = "discrete"` if the models among the givens are in discrete time; else nothing."""
+    """`{"time": "discrete"}` if the givens or their models are in discrete time; else `{}`.
+
+    Raises InputError if they disagree, or the family cannot take a discrete-time model.
+    """
     periods = [x for x in map(sampling_period, _models_in(givens)) if x is not None]
     if len(set(map(bool, periods))) > 1 or len({x for x in periods if x is not True}) > 1:
         raise InputError("the models differ in their sampling period `dt`")

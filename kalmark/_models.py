@@ -86,7 +86,9 @@ def is_model(value: Any) -> bool:
 
 
 def sampling_period(model: Any) -> float | None:
-    """The model's `dt`: 0 in continuous time, True if the period is unnamed, None for any time."""
+    """The model's sampling period: 0 if continuous, True if unspecified, None if either time
+    fits.
+    """
     if model.dt is None:  # python-control's static gains suit either time; scipy means continuous
         return 0 if hasattr(model, "to_discrete") else None
     period: float = model.dt

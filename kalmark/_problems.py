@@ -68,7 +68,7 @@ def mark(problem: Problem, answers: Mapping[str, Any]) -> dict[str, Mark]:
 
 
 def check(kind: str, expected: Any, given: Any) -> Mark:
-    """The mark of the answer `given` against the value `expected`, with no problem around them."""
+    """The mark of the answer `given` against the value `expected`, independent of any problem."""
     return marking.check(kind, expected, _typed(given))
 
 

@@ -50,7 +50,10 @@ class Outline:
 
 
 def _asked(question: Question, weights: dict[str, Fraction]) -> dict[str, Fraction]:
-    """The weights of the parts that `parts` leaves. With a `family`, names choose only its own."""
+    """The weights of the parts that are asked, after applying the question's `parts` key.
+
+    With a `family`, a list or table of names has been applied to the family's parts already.
+    """
     chosen = question.parts
     if isinstance(chosen, int):
         if chosen > len(weights):

@@ -126,7 +126,7 @@ def _same_values(printed: Lock, sheets: Sequence[Sheet]) -> bool:
 
 
 def _dealt_alike(exam: Exam, printed: Lock, stream: StreamPath, workers: Workers) -> bool:
-    """Whether the varied values would differ only because an answer was corrected.
+    """Whether the exam file would still deal the printed values of `vary` with its old answers.
 
     Dealing skips values for which an answer is undefined, such as a = b in 1/(a - b). So a
     corrected answer can shift the whole deal, though `vary` and the seed have not changed.
@@ -166,7 +166,11 @@ def _with_printed_answers(question: Question, printed: Sequence[Item]) -> Questi
 
 
 def _with_printed_numbers(old: Item, new: Item, keep_values: bool) -> Item:
-    """`new`, with each unchanged number written as it was printed, such as -37/100 or -0.37."""
+    """`new`, with each unchanged number written as it was printed, such as -37/100 or -0.37.
+
+    With `keep_values`, a free-form or composed item takes `old`'s varied values even if they
+    differ.
+    """
     if old.family != new.family:
         return new
     has_formulas = new.has_formulas
@@ -180,7 +184,10 @@ def _with_printed_numbers(old: Item, new: Item, keep_values: bool) -> Item:
 
 
 def _with_givens_varied_again(item: Item, slot: QuestionSlot, setup: Setup) -> Item:
-    """A composed item whose givens are the exam file's at the item's own varied values."""
+    """A composed item with its givens recomputed from the exam file at its own varied values.
+
+    Any other item is returned unchanged.
+    """
     if item.family != composition.NAME:
         return item
     question = next(x for x in slot.candidates if x.name == item.name)
@@ -213,7 +220,9 @@ def _sheet_texts(item: Item, wording: Wording) -> Iterator[tuple[str, str]]:
 
 
 def _contrast(before: str, after: str) -> str:
-    """A phrase that quotes both texts, starting a little before their first difference."""
+    """A phrase that quotes both texts from near their first difference, or says a picture
+    differs.
+    """
     if names_in(before) != names_in(after):
         return "would show another picture"
     texts = [" ".join(text.split()) for text in (before, after)]

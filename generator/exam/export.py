@@ -120,7 +120,7 @@ def _form(setup: Setup, papers: Sequence[Paper]) -> list[MoodleQuestion]:
 
 
 def _cloze(name: str, html: str, parts: int) -> MoodleQuestion:
-    """A cloze question, with its gaps counted, since its template may be an instructor's."""
+    """A cloze question. Raises InputError unless the HTML has one gap for each of `parts`."""
     if (gaps := html.count("{1:")) != parts:
         raise InputError(
             f"the Moodle template prints {gaps} gaps for {parts} parts; print one each"
@@ -133,7 +133,10 @@ def _parts(paper: Paper) -> list[PartText]:
 
 
 def _blank(parts: Sequence[PartText]) -> _Blank:
-    """The blank that suits each of these parts, which have one label in different variants."""
+    """One answer gap for these parts, which have the same label in different variants.
+
+    It is a drop-down list if all of them are choices, and otherwise a text box.
+    """
     if all(len(part.options) > 1 for part in parts):
         gap = choice_gap(max(len(part.options) for part in parts))
     else:

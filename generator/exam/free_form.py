@@ -48,7 +48,7 @@ def pose_free_form(
 
 
 def _earlier_parts(problem: Problem, written: Mapping[str, Any], varied: Names) -> dict[str, str]:
-    """The parts so far that an answer names, each under its own name."""
+    """`{name: name}` for each earlier part that the `written` part's answer may refer to."""
     keys = {name: problem.key(name) for name in problem.definition.parts}
     answer = str(written["answer"])
     scalars = [n for n, key in keys.items() if isinstance(key, Expr) and not key.is_Matrix]

@@ -135,7 +135,7 @@ def with_keys(item: Item, wording: Wording) -> Item:
 def keep_printed_sheets(
     printed: Sequence[Variant], variants: Sequence[Variant], staging: Path
 ) -> tuple[tuple[Variant, ...], list[str]]:
-    """The variants with the geometry of any sheet that may be on paper already, and any warnings.
+    """The variants with the box positions of their earlier sheets restored, and any warnings.
 
     `printed` are those of an earlier run. Where another engine or release has moved a sheet's
     boxes, the new PDF is dropped from `staging`, since `scan` can crop by one geometry only.

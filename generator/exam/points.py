@@ -40,8 +40,10 @@ def _by_largest_remainder(exact: Sequence[Fraction], unit: Fraction) -> list[Fra
 def split_alike(total: Fraction, weights: Sequence[Fraction]) -> list[Fraction]:
     """Each part's share of `total` points: equal for equal weights, and more for a greater one.
 
-    Shares are multiples of the largest tidy unit that allows it. If not even hundredths do, as
-    with 10 points for three like parts, they differ by a hundredth.
+    Shares stay exactly proportional if they are the weights themselves, or whole quarters.
+    Otherwise they are multiples of the largest of 1/2, 1/4, 1/10 and 1/100 that allows this. If
+    none does, as with 10 points for three equal parts, or there are over `_MOST_WEIGHTS` different
+    weights, they are rounded to hundredths, and equal weights may differ by one.
     """
     to_hundredths = split_points(total, weights, tidy=False)
     is_exact = total == sum(weights) or not any(
@@ -65,7 +67,10 @@ def split_alike(total: Fraction, weights: Sequence[Fraction]) -> list[Fraction]:
 
 
 def _multiples_near(x: Fraction, unit: Fraction, *, wide: bool) -> set[Fraction]:
-    """x rounded down and up to the unit. If `wide`, one unit further too, within a fifth of x."""
+    """The nonzero multiples of `unit` just below and above x.
+
+    If `wide`, the next one on each side is included too, where it is within 20% of x.
+    """
     down, up = x - x % unit, x + -x % unit
     further = {y for y in (down - unit, up + unit) if wide and abs(y - x) <= x / 5}
     return {down, up, *further} - {Fraction(0)}

@@ -161,7 +161,11 @@ class DrawnSource:
         raise InputError(f"`{self._family.name}` has too few questions to ask this many on a sheet")
 
     def _attempts(self, case: str) -> Iterator[Item]:
-        """The draws of a case for the next item, less those that a further part does not fit."""
+        """Up to `_MOST_ATTEMPTS` drawn items of this case, as candidates for the next item.
+
+        A draw that the question's own parts cannot be posed on is skipped. It is an error if all
+        are.
+        """
         misfits = []
         for attempt in range(_MOST_ATTEMPTS):
             draw = self._draw(self._taken, case, attempt)
@@ -357,7 +361,7 @@ def _usual_parts(problems: Sequence[Problem], level: str | None) -> list[str]:
 
 
 def _left_open(problems: Sequence[Problem], level: str | None, asked: Collection[str]) -> list[str]:
-    """A warning for each of the level's parts that is not asked for want of an assumption."""
+    """A warning for each usual part that is not asked because it needs a further assumption."""
     family = problems[0].definition
     # With a parameter, such verdicts give way to the parts that ask for its values.
     if not family.levels or "parameter" in problems[0].givens:

@@ -110,7 +110,10 @@ def tools_digest(engine: str) -> str:
 
 @cache
 def _software_digest() -> str:
-    """A version number would miss an edit to a built-in template, so the files are read."""
+    """A digest of the generator's code, language files and templates, and of library versions.
+
+    The files are read because a version number would miss an edit to a built-in template.
+    """
     contents = [content_digest(path.read_bytes()) for path in _own_files()]
     return digest([contents, [metadata.version(name) for name in _LIBRARIES]])
 

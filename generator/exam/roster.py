@@ -148,7 +148,10 @@ def read_roster(
 
 
 def _with_default_header(table: Table, hints: Hints, warn: Callable[[str], object]) -> Table:
-    """A header for a table with no known one: a single column of IDs, or numbered columns."""
+    """The table with a header supplied: `student` for one column, or numbers for --column.
+
+    A first row that alone has no digit or @ is dropped as a header, with a warning.
+    """
     first, *rest = table.rows
     looks_like_id = re.compile(r"[\d@]").search
     if not hints.columns and any(any(row.cells[1:]) for row in table.rows):

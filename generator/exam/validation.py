@@ -149,7 +149,7 @@ def _require_varied_letters_used(question: Question) -> None:
 
 
 def _require_distinct_letters(question: Question, family: Family) -> None:
-    """Refuse a varied letter that is the parameter, or is printed but named like a family's value.
+    """Refuse a varied letter that is the parameter, or is printed and also names a family value.
 
     In wording the family's names win, so << T >> would print the key's T and not the varied one.
     """

@@ -79,7 +79,10 @@ def _permutation(size: int, rng: Stream) -> Iterator[int]:
 
 
 def _values(name: str, written: Any) -> dict[Expr, str]:
-    """Each value with the text that gave it: "1..6", "0.5..2 step 0.5" or a number."""
+    """The values that `name` takes, each with the text that it came from.
+
+    `written` is a run such as "1..6" or "0.5..2 step 0.5", a number, or a list of those.
+    """
     with located(f"key `vary`: `{name}`"):
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,11}", name) or name in ("s", "t", "j", "pi"):
             raise InputError("this cannot be varied; use a name such as `a` or `k1`")

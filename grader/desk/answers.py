@@ -50,10 +50,10 @@ def trial_mark(desk: OpenClass, paper: DeskPaper, label: str, text: str) -> Mark
 
 
 def offered_answers(desk: OpenClass, paper: DeskPaper, label: str) -> list[OfferedAnswer]:
-    """The answers on the number keys, and any text that was typed into the same box.
+    """The likely answers that the number keys record, and any text typed into the same box.
 
-    The key is always 1 and what follows from earlier answers always 2. A mistake keeps its number
-    across the class, and leaves a gap where it does not apply, so that a habit is never wrong.
+    The right answer is always 1, and the one that follows from earlier answers 2. A mistake has the
+    same number on every paper, unused where it does not apply, so that markers can rely on habit.
     """
     part, worth = paper.parts[label], paper.asked(label).points
     offered: dict[str, OfferedAnswer] = {}
@@ -121,7 +121,7 @@ def same_answers(desk: OpenClass, paper: DeskPaper, label: str) -> list[DeskPape
 
 
 def _is_as_typed(answer: Answer) -> bool:
-    """Whether the text is the student's whole answer, and not a trace of one."""
+    """Whether the answer is typed text that is intact: not blank, scanned or damaged."""
     is_whole = answer.damage in (None, Damage.NUMBER) and not answer.picture
     return is_whole and not answer.is_empty and not answer.text.startswith(_LOST_TEXT)
 

@@ -152,7 +152,11 @@ def parse_points(typed: str, least: Fraction, most: Fraction) -> Fraction:
 
 
 def _decision(desk: OpenClass, paper: DeskPaper, label: str, entry: AnswerEntry) -> DeskDecision:
-    """What the entry decides. Points keep an earlier reading, since later parts follow from it."""
+    """The decision for a marker's entry: its rubric items, else its points, else its text.
+
+    With none of those, it is the decision already in force. Points keep any text that was recorded
+    earlier, since later parts follow from it.
+    """
     asked, text = paper.asked(label), entry.text.strip()
     if entry.items:
         lines = rubric_lines(desk, paper, label)
@@ -174,7 +178,10 @@ def _decision(desk: OpenClass, paper: DeskPaper, label: str, entry: AnswerEntry)
 
 
 def _on(desk: OpenClass, paper: DeskPaper, label: str, decision: DeskDecision) -> DeskDecision:
-    """The decision with all that ties it to one paper's answer."""
+    """The decision with this paper's answer, maximum, correction count and replaced overrides.
+
+    If only its comment differs from the decision in force, it is returned unchanged.
+    """
     earlier = desk.store.decision_on(paper.subject(label))
     if earlier and replace(earlier, comment=decision.comment) == decision:
         return decision  # only the comment is new, so the points are as old as they were
@@ -210,7 +217,7 @@ def _owner(desk: OpenClass, typed: str) -> str:
 
 
 def _record(desk: OpenClass, marker: str, decisions: Mapping[Subject, DeskDecision]) -> None:
-    """Store the decisions, unless another process has just decided one of their subjects."""
+    """Store the decisions. Raises DecidedMeanwhile if another process just decided one of them."""
     try:
         desk.store.record(marker, decisions, {x: desk.store.version(x) for x in decisions})
     finally:

@@ -36,7 +36,7 @@ class IdentityQuestion:
 
     @property
     def token(self) -> str:
-        """Its name in addresses."""
+        """The question's identifier in URLs."""
         return check_digest(*self.subject)[1:]
 
 
@@ -67,7 +67,10 @@ def _kind(doubt: Doubt) -> IdentityKind:
 
 
 def _subject(desk: OpenClass, doubt: Doubt) -> Subject:
-    """Alternatives share one subject, so that two markers cannot each choose their own."""
+    """The subject under which a decision on this doubt is stored.
+
+    Alternatives share one subject, so that two markers cannot each choose their own.
+    """
     if doubt.part == FILE:
         check = check_digest(*doubt.alternatives) if doubt.alternatives else doubt.check
         return Subject(FILE, "", check)

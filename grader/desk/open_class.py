@@ -257,7 +257,7 @@ class OpenClass:
         return Totaller(self.lock, self.marker.settings, decisions), both.disagreements
 
     def _to_be_read(self, student: str, paper: StudentPaper) -> set[str]:
-        """The labels of the boxes that are not to be taken for empty at a glance."""
+        """The labels of the boxes that a marker must view singly, even if they look empty."""
         if student in self._with_extra_paper:  # the answer may be there
             return set(self.lock.labels)
         subjects = (x for who in self._earlier_ids[student] for x in self._by_student[who])

@@ -26,7 +26,7 @@ class AnswerState(StrEnum):
     AUTOMATIC = "automatic"  # nothing: it was marked without a person
     DECIDED = "decided"  # nothing: a person has settled it
     WAITING = "waiting"
-    LOOKS_EMPTY = "looks-empty"  # a glance, among a screenful of others
+    LOOKS_EMPTY = "looks-empty"  # confirmation that it is empty, along with other boxes
     HELD = "held"  # the reading of its question's other answers, which may settle it
 
 
@@ -46,7 +46,7 @@ class DeskPaper:
 
     @cached_property
     def token(self) -> str:
-        """The paper's name in addresses, which does not show whose it is."""
+        """The paper's identifier in URLs, which does not show whose it is."""
         return paper_token(self.result.id)
 
     @cached_property
@@ -96,7 +96,7 @@ class DeskPaper:
 
 
 def paper_token(student: str) -> str:
-    """A name for the student's paper. Papers are shown in its order, and not the roster's."""
+    """An anonymous identifier for the student's paper. The desk shows papers sorted by it."""
     return check_digest("paper", student)[1:]
 
 
@@ -108,9 +108,9 @@ def has_no_key(part: AskedPart) -> bool:
 def marks_so_far(
     variant: Variant, answers: Mapping[str, Answer], marker: RememberingMarker
 ) -> tuple[dict[str, Mark], list[int]]:
-    """Every part's mark, with stand-ins in questions not yet marked; and those questions.
+    """Each part's mark by label, and the indices of the questions that are not yet marked.
 
-    A stand-in is in review only if the real mark is certain to be.
+    Those questions get stand-in marks, which are in review only if the real ones are certain to be.
     """
     marks: dict[str, Mark] = {}
     unmarked = []

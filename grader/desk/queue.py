@@ -70,10 +70,10 @@ class Claims:
 def next_place(
     desk: OpenClass, after: Place, order: MarkingOrder, taken: Collection[Place]
 ) -> Place | None:
-    """The next thing that waits, going round to the first; None if nothing does.
+    """The next screen after `after` that needs a decision, wrapping round; None if there is none.
 
-    Questions of identity come first, since they can change the answers. What is `taken` comes only
-    when nothing else is left.
+    Questions of identity come first, since they can change the answers. Places that other markers
+    have `taken` come last.
     """
     ranks = {
         Place(Screen.WHOSE, x.token): (0, list(IdentityKind).index(x.kind), x.token, 0)
@@ -108,7 +108,7 @@ def _waiting_answers(desk: OpenClass, order: MarkingOrder) -> Iterator[tuple[str
 
 
 def first_of_part(desk: OpenClass, label: str, taken: Collection[Place]) -> Place | None:
-    """The first answer to a part that waits and is free, or else the first of all."""
+    """The first answer to a part, preferring those that wait, and then those not `taken`."""
     places = {Place(Screen.ANSWER, x.token, label): x for x in desk.papers.values()}
     return min(places, key=lambda x: (label not in places[x].waiting, x in taken), default=None)
 

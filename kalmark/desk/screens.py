@@ -207,7 +207,7 @@ class Screens:
         )
 
     def history(self, viewer: Viewer, before: int) -> str:
-        """The latest steps before this one, each with who took it and when."""
+        """The screen that lists the last 100 steps before step number `before`, or of all if 0."""
         desk = self._desk
         earlier = [x for x in desk.store.steps.values() if not before or x.id < before]
         rows = []
@@ -266,7 +266,7 @@ class Screens:
 
 
 def place_of(desk: OpenClass, step: DeskStep) -> Place | None:
-    """Where the subject of a step that was just undone is to be seen, if anywhere."""
+    """The screen that shows the subject of a step that was just undone, or None."""
     subject = next(iter(step.decisions))
     for question in identity.identity_questions(desk):
         if question.subject == subject:

@@ -71,7 +71,7 @@ class DeskSession:
             thread.join()
 
     def check_briefly(self) -> None:
-        """Mark as much of the class as takes a moment, which is all of a small one."""
+        """Mark the class for up to about a second of processor time, enough for a small one."""
         until = thread_time() + _SECONDS_FOR_CHECKING
         while thread_time() < until and self._check_further():
             pass
@@ -88,7 +88,7 @@ class DeskSession:
         return next((x for x in identity_questions(self.desk) if x.token == place.token), None)
 
     def show_next(self, viewer: Viewer, after: Place) -> ShownScreen:
-        """The next thing that waits, or else the last screen."""
+        """The next screen that needs a decision, or the Finish screen if there is none."""
         until = thread_time() + _SECONDS_FOR_CHECKING
         while not (place := queue.next_place(self.desk, after, viewer.order, self._taken(viewer))):
             if thread_time() > until or not self._check_further():

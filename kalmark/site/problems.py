@@ -117,7 +117,10 @@ class _Routes:
         )
 
     def _piece(self, sheet: Sequence[Exercise], mode: str) -> str:
-        """A fragment of HTML for the part named in the form's `only`: its reading or question."""
+        """An HTML fragment for the part named in the form's `only` field.
+
+        It shows how the answer is read if the button was `read`, and otherwise the part's question.
+        """
         label = request.form["only"]
         exercise, part = next(
             ((x, part) for x in sheet for part in x.item.parts if part.label == label), None

@@ -188,7 +188,7 @@ def listen(host: str, port: int | None, first: int | None = None) -> socket.sock
 
 
 def _is_bad_address(error: OSError) -> bool:
-    """Whether binding failed for the host's sake. A name that is unknown has a resolver's code."""
+    """Whether binding failed because the host is unknown, or is not an address of this machine."""
     address_codes = (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT, errno.EINVAL)
     return error.errno in address_codes or isinstance(error.__context__, socket.gaierror)
 

@@ -1,6 +1,6 @@
 """Processes that each answer one request at a time with their own copy of the site.
 
-Algebra holds Python's lock, and cannot be interrupted. In processes, one student's slow answer
+Algebra holds the GIL, and cannot be interrupted. In processes, one student's slow answer
 holds up nobody else, and work that overruns is ended.
 """
 
@@ -53,7 +53,7 @@ class Job:
     """The application that a worker serves, and its limits. All of it is pickled."""
 
     app: Callable[[], WSGIApplication]
-    rehearsals: Sequence[Request] = ()  # answered while idle, so that no student finds it cold
+    rehearsals: Sequence[Request] = ()  # answered while idle, to load code and fill caches
     seconds: float = 20  # for one request
     niceness: int = 0
 
