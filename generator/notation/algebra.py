@@ -128,7 +128,10 @@ def _require_square(M: Matrix) -> None:
 
 
 def _ready_for_elimination(M: Matrix) -> Matrix:
-    """M in lowest terms. Raises `Unreadable` if its minors could be too large to compute."""
+    """M with each entry in lowest terms.
+
+    Raises `Unreadable` if M is too large, or its minors could be too large to compute.
+    """
     if max(M.shape) > _LARGEST_ORDER:
         raise Unreadable("too-complex")
     M = _entrywise(_lowest_terms, M)
@@ -172,7 +175,10 @@ def _letter(M: Matrix) -> Symbol:
 
 
 def substitute(M: Matrix, variable: Matrix, value: Matrix) -> Matrix:
-    """M with a value in place of a letter, after common factors have been cancelled."""
+    """M with a value in place of a letter.
+
+    Common factors are cancelled first in an entry that would otherwise divide by zero.
+    """
     letter = _letter(variable)
     if len(value) > 1:
         raise InputError("a matrix cannot be put in place of a letter")
@@ -230,7 +236,10 @@ def _modulus(x: Expr) -> Expr:
 
 
 def _angle(x: Expr) -> Expr:
-    """The argument of x in (-π, π], written with atan so that it can be read back."""
+    """The argument of x in (-π, π], written with atan so that it can be read back.
+
+    Raises `NoValue` for zero, and InputError for a real formula with letters.
+    """
     a, b = _real_and_imaginary(x)
     if x.free_symbols:
         if b == 0:

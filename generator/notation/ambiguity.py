@@ -91,6 +91,7 @@ def disambiguated(
 
 
 def _mixed_number(found: re.Match[str], ambiguities: Ambiguities) -> str:
+    """The replacement for `2 1/4`: (2+1/4) if it is read as a mixed number, else the same text."""
     top, bottom = (int(x.strip("{}")) for x in (found[2], found[3]))
     mixed = top < bottom and ambiguities.choose("mixed-number", False)
     return f"({found[1]}+{top}/{bottom})" if mixed else found[0]

@@ -135,7 +135,10 @@ def _named_by_letter(letter: str, options: tuple[Option, ...]) -> set[str]:
 
 
 def _named_by_letter_and_words(letter: str, words: str, options: tuple[Option, ...]) -> set[str]:
-    """The ids of the options that both the letter and the words name, as in `b) unstable`."""
+    """The ids of the options that both the letter and the words name, as in `b) unstable`.
+
+    If no option has a letter, the words alone decide.
+    """
     named = _named_by_phrase(words, options) or _named_among_remarks(words, options)
     if all(isinstance(option, _Unlettered) for option in options):
         return named
@@ -143,7 +146,10 @@ def _named_by_letter_and_words(letter: str, words: str, options: tuple[Option, .
 
 
 def _named_among_remarks(words: str, options: tuple[Option, ...]) -> set[str]:
-    """The option that the first or the last clause names, if no other clause speaks against it."""
+    """The ids of the options that the first clause names, or else the last.
+
+    Empty if the words hedge, state a condition, or have a clause that disagrees.
+    """
     clauses = _clauses(words)
     if not 0 < len(clauses) <= _MOST_CLAUSES or HEDGE().search(words) or _CONDITION().search(words):
         return set()
@@ -194,7 +200,7 @@ def _disagrees(clause: str, chosen: set[str], options: tuple[Option, ...]) -> bo
 
 
 def _excludes(meant: str, chosen: set[str], options: tuple[Option, ...]) -> bool:
-    """Whether a statement with this meaning rules out the chosen option."""
+    """Whether a statement with the meaning `meant` rules out the chosen option."""
     if (
         meant.startswith("not ")
         and _named_by_meaning(meant.removeprefix("not "), options) == chosen

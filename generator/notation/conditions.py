@@ -45,7 +45,7 @@ def assumption_text(assumption: Assumption) -> str:
 
 
 def _spaced(condition: str) -> str:
-    """The condition with a space in `R>0`, which is of a resistance and not the positive reals."""
+    """The condition with `R>0` as `R >0`, so that R is a resistance and not the set of reals."""
     return condition.replace("R>", "R >")
 
 
@@ -80,7 +80,10 @@ def _comparisons(node: Node, subject: Node = UNNAMED) -> Iterator[Assumption]:
 
 
 def _compared(left: Node, relation: str, right: Node) -> Iterator[Assumption]:
-    """The comparison of two formulas, with a number on the right; none if a side is infinite."""
+    """Yield `left relation right` as an assumption, mirrored if the left side is a number.
+
+    Yields nothing if a side is infinite.
+    """
     if left is UNNAMED or right is UNNAMED:
         raise Unreadable("no-variable")
     if infinite_sign(left) or infinite_sign(right):

@@ -108,7 +108,10 @@ def _rounded(x: Rational, digits: int) -> Decimal:
 
 @lru_cache(maxsize=4096)
 def worked_out(x: Expr) -> Expr:
-    """`x` with one number for each coefficient, and no polynomial scaled to whole numbers."""
+    """`x` with each constant, such as a surd, evaluated to one number.
+
+    Multiples of π/12 stay exact. A factor such as 100s + 37 is divided by its leading coefficient.
+    """
     if x.is_Number or x.is_Symbol or is_angle(x):
         return x
     if x.is_number:
@@ -123,7 +126,7 @@ def worked_out(x: Expr) -> Expr:
 
 
 def is_angle(x: Expr) -> bool:
-    """Whether `x` is a whole multiple of π/12."""
+    """Whether `x` is a nonzero whole multiple of π/12."""
     coefficient, rest = x.as_coeff_Mul()
     return rest is pi and isinstance(coefficient, Rational) and _FINEST_ANGLE % coefficient.q == 0
 
@@ -165,9 +168,9 @@ def _worked_out_product(x: Expr) -> Expr:
 
 
 def _common_scale(x: Expr) -> Expr:
-    """The leading coefficient of a sum in whole numbers, and 1 for anything else.
+    """The absolute leading coefficient of a sum with integer coefficients; otherwise 1.
 
-    1 + 2s is left as it is: it shows a time constant.
+    A sum with the term 1 also gives 1, so that 1 + 2s keeps showing its time constant.
     """
     if not x.is_Add or S.One in x.args or not all(t.as_coeff_Mul()[0].is_Integer for t in x.args):
         return S.One

@@ -17,7 +17,10 @@ def is_delayed_time(x: Expr) -> bool:
 
 
 def in_elapsed_time(x: Expr) -> Expr:
-    """A product with step(t - T), written in terms of t - T if that is no longer."""
+    """A product with one factor step(t - T), rewritten in terms of t - T.
+
+    It is unchanged if that would take more operations, and so is any other product.
+    """
     steps = [f for f in x.args if isinstance(f, Heaviside)]
     if len(steps) != 1 or x.has(Elapsed) or not is_delayed_time(steps[0].args[0]):
         return x
@@ -36,7 +39,7 @@ def _tidy_sums(x: Expr) -> Expr:
 
 
 def onset(term: Expr) -> tuple[float, bool]:
-    """A sort key for when a term's step or impulse comes; an impulse goes before a step."""
+    """A sort key: the time of a term's step or impulse (0 if it has none), with impulses first."""
     for factor in Mul.make_args(term):
         if isinstance(factor, Heaviside | DiracDelta):
             delay = (t - factor.args[0]).xreplace(dict.fromkeys(factor.free_symbols, S.One))

@@ -253,7 +253,7 @@ def _product(x: Expr, style: Style) -> str:
 
 
 def _quotient(size: Expr, product: Expr, decimals: Decimals | None) -> tuple[Expr, Expr]:
-    """What the coefficient of a product puts above and below the line."""
+    """The numerator and denominator to print for `size`, the absolute coefficient of `product`."""
     if decimals and product.has(k):  # πk/3 is written as π/3 is
         product = product.xreplace({k: S.One})
     if decimals and (not is_angle(product) or (decimals.keeps_form and decimals.is_typed(size))):

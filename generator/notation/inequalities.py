@@ -131,7 +131,10 @@ def _as_list(tokens: Tokens) -> Tokens:
 
 
 def _with_set_symbols(tokens: list[Token], vocabulary: Vocabulary) -> Iterator[Token]:
-    """The tokens with R read as the reals and U or v as `or`, unless they are symbols."""
+    """The tokens with R read as the reals and U or v as `or`, unless they are symbols.
+
+    ∅, R+ and R- become sets too, and a comma is put between two inequalities as in k>0 k<8.
+    """
     for n, token in enumerate(tokens):
         before, after = tokens[n - 1 : n], tokens[n + 1 : n + 2]
         letter = token.text if token.text not in (vocabulary.symbols or ()) else ""
@@ -187,6 +190,7 @@ def _intervals(tokens: list[Token]) -> list[Token]:
 
 
 def _interval_end(tokens: list[Token], start: int) -> int | None:
+    """The index of the bracket that closes an interval opened at `start`; None if it is not one."""
     depth = commas = 0
     for n in range(start + 1, len(tokens)):
         kind = tokens[n].kind

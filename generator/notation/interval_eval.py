@@ -89,7 +89,7 @@ class BallEvaluator:
     def spread(self) -> float:
         """The extra bits of precision needed to see a small difference in the trees evaluated.
 
-        That is the bits of the largest or smallest value met, or of the longest number.
+        That is the largest of |log₂| of any value met, and the bit length of any exact number.
         """
         return max(self._hiding_bits(node, value) for node, value in self._known.values())
 
@@ -103,7 +103,7 @@ class BallEvaluator:
         return abs(log2(value))
 
     def left_the_reals(self) -> bool:
-        """Whether real arguments gave a complex value, as the root of a negative number does."""
+        """Whether any node so far had real arguments and a complex value, as √-1 has."""
         return any(
             node.op in ("^", "log", "asin", "acos", "acosh", "atanh")
             and not value.imag.contains(0)

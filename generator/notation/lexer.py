@@ -120,7 +120,7 @@ def _named(name: Name, normalized: NormalizedText, gap: int) -> Token:
 def _number(
     found: re.Match[str], kind: Kind, vocabulary: Vocabulary, ambiguities: Ambiguities
 ) -> tuple[str, int]:
-    """The number's text with a decimal point, and its end."""
+    """The text of the number at `found`, with any decimal comma as a point, and its end index."""
     word, (start, end) = found[0], found.span()
     if comma := _decimal_comma(found.string, start, end, kind, ambiguities):
         return f"{word}.{comma[0][1:]}", comma.end()
@@ -154,7 +154,7 @@ def literal(word: str, at: int) -> Node:
 def _decimal_comma(
     text: str, start: int, end: int, kind: Kind, ambiguities: Ambiguities
 ) -> re.Match[str] | None:
-    """The rest of a number such as 0,75, if the comma at `end` is read as a decimal point."""
+    """The match of `,75` in 0,75 if the comma at `end` is read as a decimal point; else None."""
     rest = _AFTER_COMMA.match(text, end)
     if rest is None or not text[start:end].isdigit() or text.startswith(".", rest.end()):
         return None

@@ -200,6 +200,7 @@ class Limits:
         return FormulaSize(degree, bits, 0, functions, max(size.sums for size in sizes), constant)
 
     def _vanishes(self, node: Node, size: FormulaSize) -> bool:
+        """Whether a tree may be zero: exactly if it is rational, else numerically at one point."""
         if size.rational is not None:
             return bool(size.rational == 0)
         return bool(self._ball(node).contains(0))

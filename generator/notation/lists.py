@@ -102,7 +102,10 @@ def with_plus_minus(tokens: list[Token], ambiguities: Ambiguities) -> list[Token
 
 
 def sign_combinations(trees: tuple[Node, ...], ambiguities: Ambiguities) -> list[tuple[Node, ...]]:
-    """The trees once for each choice of their ± signs, which may be linked or independent."""
+    """The trees once for each choice of their ± signs.
+
+    Two or three ± may be independent, as `ambiguities` chooses. Any others switch together.
+    """
     signs = [node for tree in trees for node in walk(tree) if node.op in ("±", "∓")]
     if not signs:
         return [trees]
@@ -171,9 +174,9 @@ def label_indices(label: Token) -> list[int]:
 
 
 def split_at_spaces(tokens: Tokens, separated: bool, ambiguities: Ambiguities) -> list[Tokens]:
-    """The tokens split at the spaces that separate items; the one in `-1 +2j` may not.
+    """The tokens split into items at their spaces. The space in `-1 +2j` need not split.
 
-    `separated` says that the list has other separators too, so that fewer spaces count.
+    `separated` says that the list has other separators too, so that fewer spaces split it.
     """
     found = {gap for _, gap in gaps(tokens)}
     if separated:
@@ -233,7 +236,7 @@ def _without_working(tokens: Tokens, ambiguities: Ambiguities) -> Tokens:
 
 
 def _numeric_tree(side: Tokens, ambiguities: Ambiguities) -> Node | None:
-    """The tree of one side of an equals sign if it is a number, and None if it is a label."""
+    """The tree of one side of an equals sign; None if it has symbols or cannot be parsed."""
     try:
         tree = Parser(ambiguities).formula(side)
     except Unreadable:

@@ -58,7 +58,10 @@ _BETWEEN_SEGMENTS = lazy_pattern(rf"(?:[\s,;∪U]|{word('words.and', 'words.or')
 
 
 def in_plain_form(kind: Kind, text: str, vocabulary: Vocabulary, quantity: str) -> str:
-    """The text with such phrases rewritten. `quantity` is that of the unit that is due."""
+    """The text with phrases such as `52° at 1.6 rad/s` or `from 0 to -1` in plain notation.
+
+    `quantity` is what the unit that is asked for measures, such as "angle" or "frequency".
+    """
     if kind is Kind.EXPRESSION:
         return _DEGREES().sub("°", text) if "deg" in text else text
     if kind is Kind.RANGE:
@@ -77,7 +80,10 @@ def in_plain_form(kind: Kind, text: str, vocabulary: Vocabulary, quantity: str) 
 
 
 def _plain_frequency(kind: Kind, text: str) -> str:
-    """A frequency without its mirror image, or a list of corners without what causes each."""
+    """One frequency with `±2` or `2, -2` as `2`, and `/s` as `rad/s`.
+
+    A list of corner frequencies only loses its notes, such as `(pole)`.
+    """
     if kind is not Kind.NUMBER:
         return _KIND_OF_CORNER().sub("", text)
     text = _OPPOSITES.sub(r"\1\2\3", _BOTH_SIGNS.sub(r"\1", text))
@@ -85,7 +91,10 @@ def _plain_frequency(kind: Kind, text: str) -> str:
 
 
 def _as_intervals(text: str) -> str:
-    """A list of segments of the real axis as a union. A segment may be named from either end."""
+    """A list of real-axis segments, such as `0 to -1`, as a union of open intervals.
+
+    Other text is unchanged, and so are bracketed intervals whose ends are already in order.
+    """
     found = [[x for x in match.groups() if x] for match in _SEGMENT().finditer(text)]
     if not found or not _BETWEEN_SEGMENTS().fullmatch(_SEGMENT().sub(" ", text)):
         return text
@@ -100,7 +109,7 @@ def _position(end: str) -> float:
 
 
 def read_encirclements(text: str, vocabulary: Vocabulary, read: Reader) -> tuple[Reading, ...]:
-    """The readings of a count whose sense may be given in words, as in `twice anticlockwise`."""
+    """The readings of an encirclement count, whose sign may be a word: `twice anticlockwise`."""
     symbols = dict(vocabulary.symbols or {})
     clockwise = symbols.pop(CLOCKWISE)
     vocabulary = replace(vocabulary, symbols=symbols)
@@ -116,7 +125,10 @@ def read_encirclements(text: str, vocabulary: Vocabulary, read: Reader) -> tuple
 
 
 def read_phase(text: str, vocabulary: Vocabulary, read: Reader) -> tuple[Reading, ...]:
-    """The readings of an angle that may be called a lag or a lead."""
+    """The readings of an angle that may be called a lag (negative) or a lead (positive).
+
+    Those of a lag are marked `far_fetched`, so that a wrong one goes to review.
+    """
     readings = _read_directed(text, _SHIFT(), 1, lambda bare: read(bare, vocabulary))
     # A phase margin is also described as the lag that the loop can bear.
     is_lag = any(x["against"] for x in _SHIFT().finditer(text))
@@ -126,9 +138,10 @@ def read_phase(text: str, vocabulary: Vocabulary, read: Reader) -> tuple[Reading
 def _read_directed(
     text: str, directions: re.Pattern[str], forward: int, read: Callable[[str], tuple[Reading, ...]]
 ) -> tuple[Reading, ...]:
-    """The readings of a number whose sign may be given by a word.
+    """The readings of a number whose sign may be given by a word that matches `directions`.
 
-    `forward` is the sign of the words outside the pattern's group `against`.
+    Words in the pattern's group `against` have the sign `-forward`, and the others `forward`. If
+    words of both signs occur, the text is read as it is and marked `far_fetched`.
     """
     found = list(directions.finditer(text))
     signs = {-forward if x["against"] else forward for x in found}
@@ -143,7 +156,10 @@ def _read_directed(
 
 
 def _made_negative(reading: Reading) -> Reading:
-    """The reading with a minus sign. In `-1 anticlockwise` the sign probably repeats the word."""
+    """The reading negated if it is positive. Any other but zero is only marked `far_fetched`.
+
+    In `-1 anticlockwise` the minus sign probably repeats the word.
+    """
     value = reading.value
     if isinstance(value, Expr) and value.is_positive:
         return Reading(-value, reading.approximate, far_fetched=reading.far_fetched)

@@ -90,7 +90,7 @@ def read_matrix(
 
 
 def _numbered(label: str, vocabulary: Vocabulary) -> str:
-    """A label as x1, x2 and so on, if the problem makes it another name of that state."""
+    """A label such as ω as x2, if the problem makes it a name of that state; else unchanged."""
     name = next((x for x, letter in GREEK.items() if letter == label), label)
     meaning = (vocabulary.symbols or {}).get(name)
     return str(meaning) if meaning in states(9) else label
@@ -148,7 +148,7 @@ class MatrixParser(Parser):
         return self._body(tokens, tokens[0].at)
 
     def labelled_piece(self, tokens: Tokens) -> Grid:
-        """The entries after one label. Spaces alone separate nothing: `2 t -1` is one entry."""
+        """The entries that follow one label, such as `A =`. `2 t -1` is a single entry here."""
         several = has(tokens, _ENDS) or any(map(self._is_array, tokens))
         return self.matrix(tokens) if several else matrix_trees.grid_of(self.formula(tokens))
 
@@ -301,7 +301,7 @@ def _from_labelled_pieces(
 def _column_by_power(
     normalized: NormalizedText, read: Callable[[NormalizedText], Grid]
 ) -> Grid | None:
-    """A column from `s^2: 1; s^1: 4; s^0: 3`, with the highest power on top."""
+    """A column from `s^2: 1; s^1: 4; s^0: 3`, with the highest power on top; else None."""
     labels = list(_POWER().finditer(normalized.text))
     powers = [int(label[1] or 1) for label in labels]
     if len(labels) < 2 or labels[0].start() or sorted(powers) != list(range(len(powers))):
@@ -319,7 +319,10 @@ def _column_by_power(
 def _by_label(
     pattern: re.Pattern[str], texts: dict[str, NormalizedText], group: int
 ) -> dict[str, NormalizedText]:
-    """The texts keyed by one group of their labels; empty unless the other group is constant."""
+    """The texts keyed by group `group` (1 or 2) of `pattern` in their labels.
+
+    Empty unless every label matches, and all have the same text in the other group.
+    """
     found = [match for label in texts if (match := pattern.fullmatch(label))]
     alike = len(found) == len(texts) and len({match[3 - group] for match in found}) == 1
     return {match[group]: texts[match[0]] for match in found} if alike else {}
@@ -328,7 +331,10 @@ def _by_label(
 def _entries(
     texts: dict[str, NormalizedText], read: Callable[[NormalizedText], Grid]
 ) -> Grid | None:
-    """The matrix whose entries are keyed by index, such as "12"; None if any is missing."""
+    """The matrix whose entries are keyed by index, such as "12", or "2" in a column.
+
+    None if an entry is missing or is not a scalar.
+    """
     last = max(texts)
     rows = [str(i + 1) for i in range(int(last[0]))]
     columns = [str(k + 1) for k in range(int(last[1]))] if last[1:] else [""]

@@ -109,9 +109,10 @@ class Names:
         return found is not None and found[0][:-1].lower() not in self._folded
 
     def signal(self, text: str, start: int) -> Name | None:
-        """The unit step, impulse or ramp at `start`, if any.
+        """The unit step, impulse or ramp whose name is at `start`, or None.
 
-        As time is not negative, step(t) is 1 and ramp(t) is t. Others are functions.
+        As time is not negative, step(t) means 1 and ramp(t) means t, and the span has the bracket.
+        For an impulse or a shifted argument, the meaning is the function's name.
         """
         found = None if self._timeless else _SIGNAL.match(text, start)
         if found is None or self._time not in found["argument"]:
@@ -195,7 +196,10 @@ def _variable(stem: str, index: str) -> Node:
 
 @lru_cache(maxsize=256)
 def _spellings(own: tuple[str, ...]) -> tuple[re.Pattern[str], dict[str, str], dict[str, str]]:
-    """A pattern for every known name, and the problem's names by spelling and by lower case."""
+    """A pattern for every known name, and two lookups of the problem's `own` names.
+
+    The first is by exact spelling. The second is by lower case, where that is unambiguous.
+    """
     exact = {spelling: name for name in own for spelling in _variants(name)}
     exact |= {name.replace("_", ""): name for name in own}
     meant: dict[str, set[str]] = {}

@@ -255,7 +255,7 @@ def _arguments(text: str) -> list[str]:
 
 
 def _row_entries(text: str) -> list[str] | None:
-    """The entries of a MATLAB row, if its spaces and commas leave no doubt about them."""
+    """The entries of a MATLAB row such as `[1 2]`; None if its spaces leave them in doubt."""
     found = _COEFFICIENTS.fullmatch(text)
     if found is None:
         return None
@@ -274,7 +274,10 @@ def _tf(*sides: str) -> str | None:
 
 
 def _step(time: str, at_zero: str) -> str | None:
-    """numpy's and sympy's step, less its value at 0. In `heaviside(t-1,5)` the comma is decimal."""
+    """The call `heaviside(time, at_zero)` as `step(time)`; None unless `at_zero` is 0, 1/2 or 1.
+
+    In `heaviside(t-1,5)` the comma is a decimal sign.
+    """
     return f"step({time})" if at_zero in ("0", "1", "0.5", "1/2") else None
 
 

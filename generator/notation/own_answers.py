@@ -68,7 +68,7 @@ def read_own_answer(kind: Kind, text: Any, names: Mapping[str, Value]) -> Value:
 
 
 def _read_plainly(kind: Kind, text: Any, names: Mapping[str, Value]) -> Value:
-    """The value of an answer in the notation that students have too."""
+    """The value of an answer in the notation that students use, with no matrix algebra."""
     try:
         value: Value = read_given(kind, text, Vocabulary(_scalars(names)))
     except InputError as error:
@@ -89,7 +89,7 @@ def _read_without_matrices(kind: Kind, text: str, names: Mapping[str, Value]) ->
 
 
 def _stand_ins(names: Mapping[str, Value]) -> dict[str, Symbol]:
-    """A symbol for each matrix, since the lexer knows only scalars."""
+    """A placeholder symbol for each matrix or list in `names`, as the lexer knows only scalars."""
     return {name: Symbol(f"matrix {name}") for name in _matrices(names)}
 
 
@@ -207,7 +207,7 @@ def _value(kind: Kind, tokens: Tokens) -> Value:
 
 
 def _check_letters(kind: Kind, value: Value, names: Mapping[str, Value]) -> None:
-    """Raise `Unreadable` if a letter is left in the value that an answer may not hold."""
+    """Raise InputError if the value still has a letter that an answer may not contain."""
     declared = {x for x in names.values() if isinstance(x, Symbol)}
     allowed = declared if kind is Kind.NUMBER else _letters(names)
     if left := _letters({"": value}) - allowed:
@@ -215,7 +215,7 @@ def _check_letters(kind: Kind, value: Value, names: Mapping[str, Value]) -> None
 
 
 def _leaf(M: Matrix) -> Node:
-    """A value as a tree: a scalar's own, or a leaf that holds the entries."""
+    """A matrix as a tree leaf that holds its entries. A 1 by 1 matrix gives its entry's tree."""
     grid = tuple(tuple(map(tree_of, row)) for row in rows(M))
     return grid[0][0] if len(M) == 1 else matrix_trees.node(grid)
 

@@ -58,7 +58,7 @@ class Parser:
         self._depth = 0
 
     def formula(self, tokens: Tokens, near: int | None = None) -> Node:
-        """The tree of the tokens. If there are none, the error points at position `near`."""
+        """The tree of the tokens. With no tokens, raises `Unreadable` at position `near`."""
         if not tokens:
             raise Unreadable("missing", near)
         if len(tokens) == 1 and tokens[0].kind in ("number", "name"):
@@ -89,7 +89,7 @@ class Parser:
         return call("Abs", inside, token.at) if token.text == "|" else inside
 
     def is_scalar(self, token: Token) -> bool:
-        """Whether the token may be drawn into a denominator, an exponent or an argument."""
+        """Whether the token can start a scalar factor in a denominator, exponent or argument."""
         return token.kind in STARTERS
 
     def _sum(self) -> Node:
@@ -206,7 +206,11 @@ class Parser:
         return _signed(signs, exponent)
 
     def _unbracketed(self, first: Node, topic: str, likely: bool, *, divided: bool) -> Node:
-        """Parse the rest of an exponent or argument that has no brackets: -2t, jωt, √3t/2."""
+        """Parse the rest of an exponent or argument that has no brackets: -2t, jωt, √3t/2.
+
+        `first` is its first factor. Whether more belong to it is the ambiguity `topic`, with the
+        default `likely`. With `divided`, it may also extend over a `/`.
+        """
         factors = [first]
         if self._continues(factors) and self.ambiguities.choose(topic, likely, self.next.at):
             while self._continues(factors):
@@ -281,7 +285,7 @@ def _applied(name: str, argument: Node, index: Node, at: int) -> Node:
 
 
 def _has_real_root(base: Node, exponent: Node) -> bool:
-    """Whether this is an odd root of a negative number."""
+    """Whether base^exponent is an odd root of a negative number, such as (-8)^(1/3)."""
     if exponent.op == "*" and len(exponent.args) == 2 and exponent.args[0][:3] == ONE[:3]:
         exponent = exponent.args[1]
     index = exponent.args[0] if exponent.op == "/" else ONE

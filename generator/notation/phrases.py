@@ -174,7 +174,10 @@ def refers_to_earlier_list(kind: Kind, text: str) -> bool:
 def without_roundings(
     kind: Kind, normalized: NormalizedText, ambiguities: Ambiguities
 ) -> NormalizedText:
-    """The text without decimals that repeat an exact value, as in √2 ≈ 1.41 or 15/2 (7.5)."""
+    """A list or range without decimals that repeat an exact value, as in √2 ≈ 1.41.
+
+    They are dropped only in the interpretation that `ambiguities` chooses for it.
+    """
     listed = kind in (Kind.MULTISET, Kind.RANGE, Kind.POINTS)
     if listed and _ROUNDING().search(normalized.text) and ambiguities.choose("rounding", False):
         return normalized.sub(_ROUNDING(), lambda found: found["exact"])
@@ -182,7 +185,10 @@ def without_roundings(
 
 
 def without_prose(kind: Kind, normalized: NormalizedText) -> NormalizedText:
-    """The text without an opening such as `the poles are` or an ending such as `for t >= 0`."""
+    """The text without an opening such as `the poles are` or an ending such as `for t >= 0`.
+
+    A number in words, such as `two`, is also put in digits.
+    """
     if kind is Kind.NUMBER:
         normalized = normalized.sub(_NUMERAL(), _in_digits)
     for _ in range(2):  # the gain is about 2

@@ -80,7 +80,7 @@ def unwrapped(text: str) -> str:
 
 
 def placed(text: str, typed: NormalizedText) -> NormalizedText:
-    """Rewritten text, any error in which points at the start of what was typed."""
+    """`text` as a rewriting of `typed`, in which every error points at the start of `typed`."""
     return NormalizedText(text, [typed.origins[0]] * (len(text) + 1))
 
 
@@ -92,7 +92,10 @@ def _as_step(indicator: re.Match[str]) -> str:
 def formulas_of(
     text: str, conditions: list[re.Match[str]], *, ends_with_otherwise: bool
 ) -> list[str] | None:
-    """The formula of each condition; None unless all stand before theirs, or all after."""
+    """The text of the formula that goes with each of the `conditions` found in `text`.
+
+    None unless every condition has one, and the formulas all precede or all follow them.
+    """
     starts = [0, *(found.end() for found in conditions)]
     ends = [*(found.start() for found in conditions), len(text)]
     between = [_bare(text[start:end]) for start, end in zip(starts, ends, strict=True)]
@@ -129,5 +132,8 @@ class _Span(NamedTuple):
         return opening if self.high is None else f"{opening}-step(t-({self.high}))"
 
     def yields_to(self, earlier: "_Span") -> bool:
-        """Whether it holds only where an earlier condition does not, as `otherwise` does."""
+        """Whether the times of the `earlier` condition are taken out of this one's.
+
+        They are if this has no lower bound, as `otherwise` has none, or neither has an upper bound.
+        """
         return self.low is None or (self.high is None and earlier.high is None)

@@ -144,7 +144,11 @@ class _PointsParser:
         return self._bare(tokens, bracket, one_name=len(names) == 1 and len(labels) > 1)
 
     def _bare(self, tokens: Tokens, bracket: str, *, one_name: bool) -> list[Point]:
-        """The points in unbracketed numbers: a table, one point, or points of dimension 1."""
+        """The points in numbers that are not bracketed point by point.
+
+        They form a table, one point, or points of dimension 1. `one_name` says that all their
+        labels are the same, as in `x = 0, x = 1`.
+        """
         lines = [line for line in split(tokens, (";", "\n", "and")) if line]
         rows = [self._coordinates(line) for line in lines]
         if len(rows) > 1 and len(rows[0]) > 1 and self._dimension != 1:
@@ -236,7 +240,7 @@ def _names_coordinates(parts: list[tuple[list[Token], Tokens]]) -> bool:
 
 
 def _has_order(names: Collection[tuple[tuple[int, ...], str]]) -> bool:
-    """Whether the names have a natural order, as x1, x2 and x, y do."""
+    """Whether coordinate names, each (indices, stem), can be sorted, as x1, x2 and x, y can."""
     return all(n for n, _ in names) or all(not n and stem in ("x", "y", "z") for n, stem in names)
 
 

@@ -172,7 +172,7 @@ def is_awkward(value: Value) -> bool:
 
 
 def needs_calculator(value: Value) -> bool:
-    """Whether a value says little until it is worked out, as does log(3) or √(1 + √5).
+    """Whether a value's size is hard to tell without a calculator, as of log(3) or √(1 + √5).
 
     False for whole numbers, short fractions, and short multiples of a square root or of π.
     """
@@ -187,7 +187,10 @@ def _is_hard_to_estimate(x: Basic) -> bool:
 
 
 def entries(value: Value) -> list[Expr]:
-    """A value's expressions: its entries, items, coordinates or endpoints."""
+    """A value's expressions: its entries, items, coordinates or endpoints.
+
+    A region, a choice or a special answer has none.
+    """
     match value:
         case MatrixBase():
             return [x for row in rows(value) for x in row]

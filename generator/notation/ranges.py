@@ -130,7 +130,10 @@ class _ConditionSolver:
         return RealSet.of(*(pieces[sign] for sign in signs))
 
     def _solve(self, f: Node, relation: str) -> RealSet:
-        """Where `f relation 0` holds. Each modulus is taken with one sign, then the other."""
+        """The set where `f relation 0` holds, by cases on the sign inside each modulus.
+
+        Raises `Unreadable` ("unsolved") if f is too complicated to solve.
+        """
         self._unsolved += max(2, sum(self._limits.size(f).degree) ** 2)
         if self._unsolved > _UNSOLVED_WORK:
             raise Unreadable("unsolved")
@@ -187,7 +190,7 @@ class _ConditionSolver:
 
 
 def _with_endpoints(where: RealSet, ends: dict[Expr, Expr]) -> RealSet:
-    """The set with its endpoints replaced by `ends`, which must keep their order."""
+    """The set with each endpoint replaced by its value in `ends`, which must keep their order."""
     moved = (
         replace(i, low=ends.get(i.low, i.low), high=ends.get(i.high, i.high))
         for i in where.intervals

@@ -99,12 +99,18 @@ def _read(kind: Kind, text: str, vocabulary_key: tuple[Any, ...]) -> tuple[Readi
 
 
 def read_given(kind: Kind, given: Any, vocabulary: Vocabulary = OPEN_VOCABULARY) -> Any:
-    """The `Value` of text, a number, or nested lists of those. Decimals become exact."""
+    """The exact `Value` of an instructor's text, number, or nested lists of those.
+
+    Only the likeliest reading is taken. Raises InputError if it cannot be read.
+    """
     return _read_given(kind, given, vocabulary).value
 
 
 def read_fraction(given: Any, vocabulary: Vocabulary) -> Any:
-    """Read a given expression without cancelling, so that (s + 1)/((s + 1)(s + 2)) stays so."""
+    """Read a given expression without cancelling, so that (s + 1)/((s + 1)(s + 2)) stays so.
+
+    An expression with an exponent other than a plain number is read as usual, and may cancel.
+    """
     reading = _read_given(Kind.EXPRESSION, given, vocabulary)
     exponents = (x.args[1] for tree in reading.typed for x in walk(tree) if x.op == "^")
     simple = reading.typed and all(x.op == "number" for x in exponents)  # others may be rounded
@@ -237,7 +243,11 @@ def _bare_readings(
 def _parsed_readings(
     kind: Kind, normalized: NormalizedText, vocabulary: Vocabulary, given: bool
 ) -> Iterator[Reading]:
-    """A reading for each interpretation of the text's ambiguities that parses."""
+    """A reading for each interpretation of the text's ambiguities that parses.
+
+    At most `MOST_READINGS` are tried, and fewer for a long text. If the likeliest fails, the others
+    are `far_fetched`; for an instructor's text (`given`) or past a limit, its error is raised.
+    """
     fault: Unreadable | None = None  # of the likeliest reading
     found = False
     for n, ambiguities in enumerate(

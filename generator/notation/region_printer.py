@@ -25,7 +25,10 @@ class _Statement(NamedTuple):
 
 
 def region_text(region: Region, show: Callable[[Expr], str], signs: Mapping[str, str]) -> str:
-    """A region that is neither empty nor the plane. `signs` is PLAIN_SIGNS or LATEX_SIGNS."""
+    """The inequalities of a region, which must be neither empty nor the whole plane, as text.
+
+    `show` prints an expression, and `signs` is PLAIN_SIGNS or LATEX_SIGNS.
+    """
     clauses = [_chains(clause, region, show, signs) for clause in region.clauses]
     texts = (
         signs["group"].format(signs["and"].join(x))
@@ -68,9 +71,10 @@ def _are_opposite_bounds(a: _Statement, b: _Statement) -> bool:
 
 
 def _solved(condition: Condition, piece: Region) -> _Statement:
-    """The condition solved for a letter, if that divides by nothing that changes sign in `piece`.
+    """The condition solved for a letter in which it is linear, as in k < 2h.
 
-    Otherwise its constant is moved to the right.
+    That needs a coefficient whose sign is known in `piece`. Otherwise only the constant term is
+    moved to the right.
     """
     p = condition.polynomial(piece.letters)
     linear = [(x, *Poly(p, x).all_coeffs()) for x in piece.letters[::-1] if _is_linear(p, x)]
@@ -88,7 +92,10 @@ def _is_linear(p: Expr, letter: Symbol) -> bool:
 
 
 def _sign_throughout(slope: Expr, condition: Condition, piece: Region) -> int:
-    """The sign that the piece's other conditions give to `slope`, or 0 if they leave it open."""
+    """The sign that the piece's other conditions give to `slope`, or 0 if they leave it open.
+
+    An equation needs no sign, so it gets 1 whenever `slope` is nowhere zero in the piece.
+    """
     if slope.is_number:
         return 1 if slope > 0 else -1
     # Only conditions on the slope's own letter count, since those are never divided in turn.

@@ -111,7 +111,7 @@ _MOST_ASIDES = 8
 
 
 def earlier_steps(kind: Kind, text: str) -> list[str]:
-    """The steps of working that stand before the last arrow of a text."""
+    """The steps of working before the last arrow of a text, or a word such as `therefore`."""
     return [step.text for step in _steps(kind, normalized_text(text))[:-1] if step.text]
 
 
@@ -167,7 +167,10 @@ def _stripped(normalized: NormalizedText) -> NormalizedText:
 
 
 def _prose(text: str) -> list[str]:
-    """The words of the text that are neither a function, even misspelt, nor a Greek letter."""
+    """The words of three or more letters that resemble no function or Greek letter.
+
+    Only the text's first 20 words of that length are looked at.
+    """
     names = [*FUNCTIONS, *GREEK, "inf"]
     words = (x.lower() for x in _WORD.findall(text)[:20])
     return [x for x in words if not get_close_matches(x, names, n=1, cutoff=0.85)]
@@ -201,7 +204,10 @@ def _extract_remarks(
     fits: Callable[[str], bool],
     remarks: list[NormalizedText],
 ) -> NormalizedText:
-    """The text without the matches whose first group fits. Those are added to `remarks`."""
+    """The text without the matches of `pattern` whose first group passes the test `fits`.
+
+    Those groups are appended to `remarks`, until it has more than `_MOST_ASIDES`.
+    """
 
     def kept(found: re.Match[str]) -> str:
         if len(remarks) > _MOST_ASIDES or not fits(found[1]):
@@ -244,7 +250,10 @@ class _RemarkReader:
         return [replace(x, far_fetched=True) for x in readings] if doubtful else readings
 
     def read_with_remarks(self, normalized: NormalizedText) -> list[Reading]:
-        """The readings of all of the text, or else of what is left without its remarks."""
+        """The readings of the whole text or, if that is unreadable, of the text less its remarks.
+
+        Raises `Unreadable` if a remark doubts, changes or contradicts the answer.
+        """
         try:
             return list(self._read_bare(normalized))
         except Unreadable as error:
@@ -287,7 +296,7 @@ class _RemarkReader:
         return self._is_remark(clause) and (self._kind in _SINGLE or not _COUNT().search(text))
 
     def _is_remark(self, text: str) -> bool:
-        """Whether it is words or a statement, and not a factor with a misspelt name in it."""
+        """Whether the text is words or a statement, and not a factor with a misspelt name in it."""
         own = {name.lower() for name in self._vocabulary.symbols or ()}
         words = [x for x in _prose(text) if x not in own]
         if re.search("[<>=]", text):
@@ -315,7 +324,11 @@ class _RemarkReader:
     def _check_statement(
         self, aside: NormalizedText, answer: NormalizedText, readings: list[Reading]
     ) -> None:
-        """Refuse a doubt, or another value for the thing that the answer gives."""
+        """Raise `Unreadable` if the aside hedges a scalar answer, or gives it another value.
+
+        The value counts for an answer of any kind, but only under the same label, except in a
+        range.
+        """
         if self._kind in _SINGLE and HEDGE().search(aside.text):
             raise _refusal(aside)
         if self._kind is not Kind.RANGE and _label(aside.text) != _label(answer.text):

@@ -54,7 +54,7 @@ def read_expression(
 
 
 def unlabelled(tokens: Tokens) -> Tokens:
-    """The tokens after the last equals sign. Raises `Unreadable` for two labelled answers."""
+    """The tokens after the last `=`, `≈` or `:`. Raises `Unreadable` for two labelled answers."""
     *labels, answer = split(tokens, EQUALS)
     for token in (token for label in labels for token in label):
         if token.kind in _NOT_IN_A_LABEL:
@@ -74,7 +74,7 @@ def is_equation(side: Tokens) -> bool:
 
 
 def _is_condition(side: Tokens) -> bool:
-    """Whether the left side of an equals sign is like that of `2 for k = 1`, and so no label."""
+    """Whether the left side of an equals sign is a value and a condition, as in `2 for k = 1`."""
     return has(side[:1], ("number", "-")) and any(x.text in spellings("words.for") for x in side)
 
 
@@ -125,7 +125,10 @@ def _answer_of_equation(
 
 
 def _answer_of_chain(chain: list[Node], sign: Token, ambiguities: Ambiguities) -> Node:
-    """The answer in a chain of numbers that are said to be equal; `sign` is before the last."""
+    """The answer in a chain of numbers that are said to be equal; `sign` is before the last.
+
+    It is the last, or an earlier one that the last rounds. Raises `Unreadable` if they disagree.
+    """
     *_, before, last = chain
     whole = sign.kind == "≈" and last.op == "number" and last.value != 0
     if whole and agree(before, last._replace(op="decimal", digits=len(str(abs(last.value))))):
@@ -159,7 +162,11 @@ def _is_a_name(side: Tokens) -> bool:
 
 
 def agree(a: Node, b: Node) -> bool:
-    """Whether two trees are equal, to within a unit in the last digit of each decimal."""
+    """Whether two trees have the same value, allowing for rounding in their decimals.
+
+    A decimal may be off by a unit in its last digit, or by 0.5% if that is more. Symbols are tried
+    at one point only.
+    """
     Limits().size(b)
     with precision():
         rough = {id(x): _rounding_ball(x) for tree in (a, b) for x in decimals(tree)}

@@ -120,7 +120,10 @@ class _DiagramBuilder:
         return diagram
 
     def _tree(self, text: str) -> Node:
-        """The parsed text. The parser sees stand-ins, since e, i and d mean other things to it."""
+        """The tree of an equation's right-hand side.
+
+        Names are parsed as placeholders, since the parser gives e and i meanings of its own.
+        """
         symbols: dict[str, Expr] = {}
 
         def stand_in(name: str) -> str:
@@ -172,7 +175,7 @@ class _DiagramBuilder:
         return [_passed_through(inner, factors[:at][::-1] + factors[at + 1 :])]
 
     def _element(self, terms: tuple[_Term, ...]) -> Element:
-        """The last element of those that make a sum of terms."""
+        """The element whose output is this sum of terms. Those that feed it are added if new."""
         if len(terms) > 1:
             inputs = tuple(self._position((replace(x, sign=1),)) for x in terms)
             return Element(inputs, tuple(x.sign for x in terms))
@@ -210,7 +213,10 @@ def _as_one(terms: tuple[_Term, ...]) -> _Term:
 
 
 def _passed_through(term: _Term, factors: list[Node]) -> _Term:
-    """A term after these factors in turn. A sum of names, such as G1 + G2, is in parallel."""
+    """The term after its signal has gone through these factors, as blocks in series.
+
+    A factor that is a sum of names, such as G1 + G2, becomes blocks in parallel.
+    """
     for i, x in enumerate(factors):
         if x.op == "+" and trees.symbols(x) and s not in trees.symbols(x):
             before = _passed_through(term, factors[:i])
@@ -233,7 +239,7 @@ def _blocks(factors: list[Node]) -> tuple[int, tuple[Expr, ...]]:
 
 
 def _negated(gain: Expr) -> Expr:
-    """-gain, with a factor that its numerator and denominator share still in both."""
+    """-gain, without cancelling any factor that its numerator and denominator share."""
     if not gain.is_Mul:
         return -gain
     number, *rest = gain.args if gain.args[0].is_Number else (S.One, *gain.args)
@@ -250,7 +256,7 @@ def _merged(terms: list[_Term]) -> tuple[_Term, ...]:
 
 
 def _factored(terms: list[_Term]) -> _Term:
-    """Terms that end in the same block, as that block after their sum."""
+    """One term for several that end in the same block: G*u + G*d as G*(u + d)."""
     first = terms[0]
     inner = _as_one(_merged([_Term(x.sign * first.sign, x.source, x.blocks[:-1]) for x in terms]))
     return _Term(first.sign * inner.sign, inner.source, inner.blocks + first.blocks[-1:])

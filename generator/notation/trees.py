@@ -116,7 +116,10 @@ def expression(tree: Node) -> Expr:
 
 
 def _factors(tree: Node) -> list[Node]:
-    """The factors of nested products in one list, or sympy would make -(s + 1)/s (-s - 1)/s."""
+    """The factors of nested products, in one list.
+
+    Multiplying them all at once keeps sympy from rewriting -(s + 1)/s as (-s - 1)/s.
+    """
     if tree.op == "/" and tree.args[0].op == "*" and all(x.op == "+" for x in tree.args[0].args):
         return [over(x) for x in tree.args[0].args]  # saves multiplying twice
     return [x for arg in tree.args for x in _factors(arg)] if tree.op == "*" else [tree]

@@ -116,7 +116,10 @@ def read_answer(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading,
 
 
 def _read_in_plain_form(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading, ...]:
-    """The readings of the text's plain form, or else its own, so that an error points into it."""
+    """The readings of the text as `loop_phrases.in_plain_form` rewrites it.
+
+    If that is unreadable, the text is read as typed, so that any error points into it.
+    """
     quantity = unit_named(vocabulary.unit).quantity
     if (plain := loop_phrases.in_plain_form(kind, text, vocabulary, quantity)) != text:
         with suppress(Unreadable):
@@ -172,7 +175,8 @@ def in_confused_unit(key: Value, due: Unit) -> Value | None:
 def _restated(text: str, vocabulary: Vocabulary) -> tuple[Reading, ...]:
     """The readings of a number that is given again in brackets, as in `-20 dB (0.1)`; else none.
 
-    The one with a unit counts. Raises `Unreadable` if the two differ.
+    The readings are those of the form that has a unit. Raises `Unreadable` if the two differ by
+    more than 5%.
     """
     if not (match := _RESTATED.fullmatch(text.strip())):
         return ()
@@ -238,7 +242,10 @@ def _converted(reading: Reading, unit: Unit, due: Unit) -> Reading:
 def _typed_units(
     kind: Kind, text: str, vocabulary: Vocabulary
 ) -> Iterator[tuple[re.Match[str], Unit]]:
-    """Each unit that follows a number in the text, with its match."""
+    """Each unit that follows a number in the text, with its match.
+
+    One that may be a variable is left out. In an expression, only the unit that is due counts.
+    """
     due = unit_named(vocabulary.unit)
     for match in _pattern(due.symbol).finditer(text):
         spelling = match["unit"]

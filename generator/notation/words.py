@@ -56,7 +56,10 @@ def leading(*lists: str) -> str:
 
 
 def conjunction(name: str) -> str:
-    """A pattern for `and` or `or`. A single letter is one only between two spaced values."""
+    """A pattern for a conjunction in the list `name`, such as `words.and`.
+
+    A one-letter word, such as Spanish `y`, matches only between two values, with spaces around it.
+    """
     letters = "".join(x for x in spellings(name) if len(x) == 1)
     after_value = r"(?<=[\dj)\]] )|(?<=[a-z]{5} )|(?<=  )"  # a unit leaves spaces in its place
     return rf"{word(name)}|(?:{after_value})[{letters}](?= +[-±]?[\w(\[√])"
@@ -85,14 +88,17 @@ _NOUN_AFTER = lazy_pattern(rf" {any_of('verdicts.subjects', shortest=3)}$")
 
 
 def normalized(text: str) -> str:
-    """The text in lower case, with single spaces, and with no accents or hyphens inside words."""
+    """The text in lower case, with single spaces, no accents, and spaces for hyphens in words."""
     words = " ".join(normalized_text(text).text.lower().split()).rstrip("!")
     return re.sub(r"(?<=[a-z]{2})[-_](?=[a-z]{2})", " ", words)
 
 
 @lru_cache(maxsize=2048)
 def meaning(words: str) -> str:
-    """The meaning of normalized words. Those that no language lists mean themselves."""
+    """The English meaning of normalized words, with one `not` before it for each negation.
+
+    Words that no language lists are kept, less any leading subject, article or verb such as `is`.
+    """
     rest = _standardized(words)
     negations = 0
     while (known := _listed_meaning(rest) or _listed_meaning(_NOUN_AFTER().sub("", rest))) is None:

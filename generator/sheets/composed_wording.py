@@ -46,7 +46,10 @@ class ComposedWording:
     problem: ComposedProblem
 
     def home(self, part: str) -> "tuple[Wording, str] | None":
-        """The wording of a part's family, and its name there; None for an instructor's own."""
+        """The `Wording` of the family that a part comes from, and the part's name in that family.
+
+        None for a part that the instructor defined.
+        """
         source = self.problem.entry(part).source
         return (self._wordings[source.section], source.part) if source.section else None
 
@@ -57,7 +60,7 @@ class ComposedWording:
         return titles.pop() if len(titles) == 1 else self.whole.optional("title", has_system)
 
     def statement(self) -> Markdown:
-        """The system, with the letters and any givens that only formulas use."""
+        """The opening text, which states the system, its letters and givens that formulas use."""
         values, lead = self.problem.values, self._lead
         by_lead = self.problem.posed[lead].givens if lead else {}
         stated = {x: values[x] for x in self._stated if x not in by_lead}
@@ -100,7 +103,10 @@ class ComposedWording:
         return self.whole.optional("letters", (), constants, problem.assumptions)
 
     def prompt(self, part: str, own: Markdown) -> Markdown:
-        """A part's prompt, or the instructor's `own`, after what is fixed or given for it."""
+        """A part's prompt, after the sentences that fix its letters or give its values.
+
+        `own` is the instructor's prompt, which replaces the family's unless it is empty.
+        """
         home = self.home(part)
         words = own or (home[0].prompt(home[1]) if home else "")
         return _joined([*self._preambles.get(part, ()), words])
@@ -116,7 +122,10 @@ class ComposedWording:
 
     @cached_property
     def _wordings(self) -> dict[Section, "Wording"]:
-        """Each section's wording. A part that another family has worked out counts as asked."""
+        """The `Wording` of each section.
+
+        A part whose answer is reused from another family's asked part counts as asked.
+        """
         found = {}
         for section, problem in self.problem.posed.items():
             asked = [x.source.part for x in self._asked if x.source.section is section]
@@ -154,7 +163,11 @@ class ComposedWording:
 
     @cached_property
     def _preambles(self) -> dict[str, list[Markdown]]:
-        """The sentences before each prompt. A value is given again only after another."""
+        """The sentences that go before each part's prompt, by the part's name.
+
+        They fix letters and state givens. Values are not repeated if they were the last ones
+        stated.
+        """
         found = {}
         fixed: set[str] = set()
         begun: set[Section] = set()
@@ -200,7 +213,7 @@ class ComposedWording:
         )
 
     def _system_taken(self, section: Section, context: Markdown) -> Markdown:
-        """The sentence that names the part whose answer is a section's system, if one is."""
+        """The sentence that says which part's answer is this section's A, G or L; "" if none is."""
         announced = ("A",) if context else ("A", "G", "L")  # a context names its G itself
         taken = [
             self.whole.optional(
@@ -286,7 +299,11 @@ class ComposedWording:
         return found
 
     def _groundwork(self, section: Section, started: set[object]) -> Iterator[Markdown]:
-        """What a section's first solution begins with: its givens, where no part shows them."""
+        """The paragraphs that open a section's first solution; none if it is in `started`.
+
+        They solve the unasked parts that it needs, and state its givens that are printed nowhere
+        else. What is yielded is recorded in `started`.
+        """
         if section in started:
             return
         started.add(section)
@@ -320,7 +337,11 @@ class ComposedWording:
     def _without_repeats(
         self, paragraphs: Sequence[Markdown], shown: Mapping[Markdown, Entry], section: Section
     ) -> Iterator[Markdown]:
-        """The paragraphs, with each run that another section has shown cut to its last result."""
+        """The paragraphs, with working that another section has shown cut to its last equation.
+
+        `shown` maps each earlier paragraph to its part. Working with fewer than two displayed
+        equations is kept whole.
+        """
         for earlier, group in groupby(paragraphs, key=shown.get):
             run = "\n\n".join(group)
             results = [x for x in _DISPLAY.finditer(run) if "=" in x[0]]

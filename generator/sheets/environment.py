@@ -39,7 +39,7 @@ class WordingSandbox(Sandbox):
         return _IS_SAFE_ATTRIBUTE[key]
 
     def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
-        """Apply an arithmetic operator, unless that would make sympy evaluate text."""
+        """Apply an arithmetic operator. Raises SecurityError if it mixes text and mathematics."""
         if not any(
             isinstance(left, kinds) and isinstance(right, kinds)
             for kinds in ((Basic, int, Fraction), (str, list, tuple, int))
@@ -125,7 +125,10 @@ class _ValuePrinter:
             return (r"\approx " if self.is_rounded(value) else "= ") + self.tex(value)
 
     def is_better_listed(self, value: Any) -> bool:
-        """Whether the value is a matrix in decimals so wide that its entries should be listed."""
+        """Whether the value is a matrix in decimals so wide that its entries should be listed.
+
+        False if it has more entries than would fit on a page.
+        """
         if number_style.current() is None or not isinstance(value, MatrixBase):
             return False
         return (

@@ -59,7 +59,10 @@ def _factored(x: Expr) -> Expr:
 
 
 def _numerator_and_denominator(x: Expr) -> tuple[Expr, ...]:
-    """The expanded numerator and denominator; in decimals, scaled as `_monic` scales the latter."""
+    """The expanded numerator and denominator of x.
+
+    In a decimal number style, both are scaled so that the denominator's leading coefficient is ±1.
+    """
     top, bottom = _in_whole_numbers(x)
     if number_style.current() is None:
         return top, bottom
@@ -92,7 +95,7 @@ def _reduced_row_echelon_form(M: linalg.Matrix) -> linalg.Matrix:
 
 
 def _transfer_derivation(*system: linalg.Matrix | None) -> Any:
-    """The steps from (A, B, C, D) to the transfer function. D may be None."""
+    """The worked steps from (A, B, C, D) to the transfer function. D may be None."""
     return _refusing_text(transfer.derivation)(*(M for M in system if M is not None))
 
 

@@ -73,7 +73,10 @@ def _inked(pdf: bytes, boxes: Sequence[Box]) -> list[Box]:
 def _record(
     paper: Paper, geometry: Geometry, drawn: Graphics, occupied: Collection[str]
 ) -> SheetRecord:
-    """The sheet's record. A grid is for drawing in, so it gets no field."""
+    """The `SheetRecord` to hide in a sheet, which lists the boxes that get a form field.
+
+    A box with a grid for sketching gets none. `occupied` labels the boxes with something printed.
+    """
     grids = {x.label: x.manual.grid for q in paper.questions for x in q.parts if x.manual}
     labels = dict.fromkeys(box.label for box in geometry.boxes)
     fields = tuple(x for x in labels if grids.get(x, "blank") in ("blank", "lines"))

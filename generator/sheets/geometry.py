@@ -75,7 +75,7 @@ class PageCode:
 
 
 def exam_id(first_fingerprint: str) -> str:
-    """A short name for an exam, from `Lock.fingerprints[0]`, which no correction changes."""
+    """A six-character id of an exam, from `Lock.fingerprints[0]`, which no correction changes."""
     return first_fingerprint[:6].upper()
 
 

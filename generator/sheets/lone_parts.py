@@ -16,7 +16,7 @@ _BOX_PADDING, _LINE, _LOWEST_LINE = 4.0, 5.0, 3.5  # a box is its padding and it
 
 
 def squeezed(paper: Paper, geometry: Geometry) -> Paper:
-    """The sheet with lower boxes wherever that lets a lone part join the page before it.
+    """The sheet with shorter answer boxes, where that fits a page's only part on the page before.
 
     `geometry` is that of the sheet as it stands.
     """

@@ -46,7 +46,10 @@ def for_working(givens: Decimals | None) -> Decimals | None:
 
 
 def for_value(value: Any) -> Decimals | None:
-    """The style in force or, if that is exact and the value needs a calculator, rounding."""
+    """The number style in which to print this value.
+
+    It is the one in force, but rounded decimals if that is exact and the value needs a calculator.
+    """
     if current() is None and needs_calculator(value):
         return for_working(Decimals())
     return current()

@@ -14,7 +14,10 @@ _MASK = 2  # trying all eight masks would take most of the time
 
 
 def areas(geometry: Geometry) -> list[Box]:
-    """The room that each code of each page needs. A box's `option` is the number of its corner."""
+    """A box for each page code of each page, with its white margin.
+
+    A box's `option` is the number of its corner.
+    """
     side = CODE_SIZE + 2 * _MARGIN
     places = [code_position(corner, geometry.width, geometry.height) for corner in range(4)]
     return [

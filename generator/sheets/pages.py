@@ -124,7 +124,10 @@ def _environment(language: Language, templates: Templates) -> Environment:
 
 
 def _fit_on_a_line(options: Sequence[str], gap: int = 6) -> bool:
-    """Whether a choice's options fit on one line, with `gap` characters for each one's letter."""
+    """Whether a choice's options fit on one line, with `gap` characters for each one's letter.
+
+    Options that are all pictures pass if each is narrow enough for two to fit side by side.
+    """
     if all(re.fullmatch(REFERENCE, option) for option in options):  # these wrap as they must
         return all(x.width <= _NARROW_PICTURE for x in references_in(" ".join(options)))
     length = sum(len(option) + gap for option in options)

@@ -67,7 +67,11 @@ def for_browser(name: str, content: bytes) -> tuple[bytes, str]:
 
 
 def _bitmap(name: str, data: bytes, kind: str) -> StoredPicture:
-    """A PNG or JPEG, saved again only if the engines and browsers would not agree on it."""
+    """The stored form of a PNG or JPEG. Raises InputError if it is damaged or too large.
+
+    It is saved again if it is rotated by EXIF, in CMYK or of an implausible resolution, since the
+    engines and browsers would not agree on those.
+    """
     too_large = f"this has over {_MOST_PIXELS // 10**6} megapixels or {_LONGEST_SIDE} pixels a side"
     try:
         image: Image.Image = Image.open(BytesIO(data), formats=[kind])

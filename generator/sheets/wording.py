@@ -111,7 +111,7 @@ class Wording:
         return own or self._call_macro(f"ask_{part}")
 
     def _settings(self, name: str) -> Markdown:
-        """The sentences that state a part's own unit and tolerance."""
+        """The sentences that state a part's own unit and tolerance, and whether its angle wraps."""
         part, sentences = self.problem.definition.parts[name], []
         if part.states_unit:
             sentences.append(self._call_shared("parts", "unit", part.unit))
@@ -255,7 +255,10 @@ class Wording:
         return ComposedWording(self, problem) if isinstance(problem, ComposedProblem) else None
 
     def _home(self, part: str) -> "tuple[Wording, str] | None":
-        """For a family's part in a composed question, that family's wording and name for it."""
+        """For a family's part in a composed question, that family's `Wording` and its name there.
+
+        None for any other part.
+        """
         return self._composed.home(part) if self._composed else None
 
     @cached_property
@@ -342,7 +345,7 @@ class _LazyLookup(dict[str, Any]):
 
 
 def _continued(text: Markdown, sentences: Markdown) -> Markdown:
-    """The text and the sentences, in one paragraph unless the text has several lines."""
+    """`text` followed by `sentences`: in the same paragraph, unless `text` has several lines."""
     gap = "\n\n" if "\n" in text else " "
     return f"{text}{gap}{sentences}" if sentences else text
 

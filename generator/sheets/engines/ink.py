@@ -25,7 +25,7 @@ class Graphics:
         return Graphics(self.paths + other.paths, self.images + other.images)
 
     def exceeds(self, other: "Graphics") -> bool:
-        """Whether these have more paths or more images than the others."""
+        """Whether this count has more paths or more images than `other`."""
         return self.paths > other.paths or self.images > other.images
 
 
@@ -58,7 +58,7 @@ def inked(page: Any, boxes: Iterable[Box]) -> list[Box]:
 
 
 def inside(box: Box) -> Box:
-    """The box without its rim, which a printed frame or line may touch."""
+    """The box shrunk by 0.9 mm on each side, to leave out a printed frame or line."""
     rim = 0.9
     size = (box.width - 2 * rim, box.height - 2 * rim)
     return Box(box.label, box.page, box.left + rim, box.top + rim, *size, box.option)

@@ -31,7 +31,10 @@ class SavedPdf:
             number = number + 1 if state else int(first)  # a line of two numbers starts a section
 
     def resolved(self, source: str) -> str:
-        """The object that a reference leads to, without any stream. Any other value is itself."""
+        """The source of the object that a reference names, without any stream.
+
+        A value that is not a reference is returned unchanged.
+        """
         if not (reference := _REFERENCE.fullmatch(source)):
             return source
         return self._text[slice(*self._span(int(reference[1])))]

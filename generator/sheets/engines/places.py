@@ -21,7 +21,10 @@ _ADDRESS = re.compile(r"kalmark:(\w*)(?::(\w+))?", re.ASCII)
 
 
 def take_measurements(pdf: PdfDocument, pages: Sequence[int]) -> tuple[Geometry, Graphics]:
-    """The geometry and graphics of the paper on these pages, by index. Its links are removed."""
+    """The geometry and graphics of the paper on these pages, which are given by index.
+
+    The `kalmark:` links that mark its boxes are removed from `pdf`.
+    """
     drawn = Graphics()
     marks: dict[tuple[str, str, int], list[Box]] = {}
     for number, index in enumerate(pages, 1):
@@ -70,7 +73,7 @@ def _take_marks(pdf: PdfDocument, page: Any, number: int) -> Iterator[Box]:
 
 
 def _address(pdf: PdfDocument, annotation: Any) -> str:
-    """Where a link leads. Empty for another annotation, and for an address too long to be ours."""
+    """A link's URI. Empty for another annotation, and for an address too long to be ours."""
     action = raw.FPDFLink_GetAction(raw.FPDFAnnot_GetLink(annotation))
     buffer = ctypes.create_string_buffer(64)
     raw.FPDFAction_GetURIPath(pdf, action, buffer, len(buffer))

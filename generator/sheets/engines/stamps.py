@@ -77,7 +77,7 @@ class Update:
         return items(resolved) if resolved.startswith("[") else [value]
 
     def _entries(self, reference: str) -> dict[str, str]:
-        """The entries of an old dictionary, which is saved with any changes to them."""
+        """The entries of an existing dictionary object. Changes to the result are saved."""
         if reference not in self._changed:
             self._changed[reference] = entries(self._old.resolved(reference))
         return self._changed[reference]

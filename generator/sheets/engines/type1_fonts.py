@@ -37,7 +37,10 @@ class _UnusualFont(Exception):
 
 @lru_cache(maxsize=128)  # most batches use the same glyphs of most fonts
 def shrunk(clear: bytes, encrypted: bytes) -> tuple[bytes, bytes]:
-    """A font's two parts without comments and unused subroutines. An unusual font is unchanged."""
+    """A Type 1 font's clear and encrypted parts, without comments and unused subroutines.
+
+    A font that is laid out differently from Latin Modern is returned unchanged.
+    """
     try:
         private = _without_unused(_decrypted(encrypted, _FONT_KEY))
     except _UnusualFont:
@@ -125,9 +128,9 @@ class _Linker:
 
 
 def _calls(tokens: list[bytes]) -> list[tuple[int, int, bool]]:
-    """For each call, the index and value of the subroutine's number, and whether it is direct.
+    """Each subroutine call in a charstring, as (token index, subroutine number, is direct).
 
-    The other calls go through the subroutine that replaces hints, which takes the number.
+    The index is that of the number. An indirect call passes it to the hint-replacing subroutine.
     """
     calls = []
     for index in [i for i, token in enumerate(tokens) if token == _CALL]:

@@ -29,7 +29,7 @@ _NEEDS_LEADER = 10.0
 def arrowheads(
     curve: Complexes, avoided: Sequence[complex], shares: Iterable[float] = (0.5,)
 ) -> list[Item]:
-    """Arrowheads near these shares of a curve's length, clear of the `avoided` points if possible.
+    """Arrowheads near these fractions of a curve's length, clear of `avoided` if possible.
 
     A very short curve gets none.
     """
@@ -65,9 +65,9 @@ def short_label(value: Any) -> str:
 
 
 def clear_labels(notes: Iterable[tuple[complex, str]], drawn: Sequence[Item]) -> list[Item]:
-    """A label for each point, wherever it covers least of the drawing and of the labels before it.
+    """A label for each (point, LaTeX) note, placed to cover little of `drawn` and other labels.
 
-    One that has to stand off from its point is joined to it by a thin line.
+    One that is far from its point is joined to it by a thin line.
     """
     ink = np.concatenate([_ink(item) for item in drawn])
     placed: list[Item] = []
@@ -85,7 +85,7 @@ def clear_labels(notes: Iterable[tuple[complex, str]], drawn: Sequence[Item]) ->
 
 
 def _covered(label: Label, ink: Complexes) -> int:
-    """How many of the points lie under the label."""
+    """How many of the points in `ink` lie under the label."""
     low, high = label.corners
     off, half = ink - (low + high) / 2, (high - low) / 2
     return int(np.sum((np.abs(off.real) < half.real + 1) & (np.abs(off.imag) < half.imag + 1)))

@@ -160,7 +160,7 @@ class Frame:
         ]
 
     def numbers(self, x_notes: Sequence[Note] = (), y_notes: Sequence[Note] = ()) -> list[Item]:
-        """The notes and tick labels of the lower and left edges. Notes take precedence."""
+        """The tick labels and notes of the lower and left edges. A note hides ticks near it."""
         return [
             *_tick_labels(self.x, x_notes, 1, Anchor.BELOW),
             *_tick_labels(self.y, y_notes, 1j, Anchor.LEFT),
@@ -178,7 +178,10 @@ def round_step(least: float) -> float:
 
 
 def padded(values: Iterable[float], share: float, least: float = 0.0) -> tuple[float, float]:
-    """The range of the values, widened at each end by `share` of its length or by `least`."""
+    """The least and greatest of the values, each moved outwards by a margin.
+
+    The margin is `share` of their span, or `least` if that is more, or 1 if both are zero.
+    """
     ordered = sorted(values)
     margin = max(share * (ordered[-1] - ordered[0]), least) or 1.0
     return ordered[0] - margin, ordered[-1] + margin

@@ -100,7 +100,7 @@ class _Picture:
         return len(self._plan.elements[i].inputs) > 1
 
     def _half(self, i: int | None) -> complex:
-        """Half the width and height of an element."""
+        """Half the width + i half the height of element `i`, in points; 0 for None."""
         if i is None:
             return 0j
         element = self._plan.elements[i]
@@ -117,7 +117,7 @@ class _Picture:
         return self._text(name) if name and not self._is_terminal(i) else ""
 
     def _distance(self, left: complex, right: complex) -> float:
-        """The least distance between two neighbours in a row."""
+        """The least distance in points between the centres of two neighbouring cells in a row."""
         pair = self._at_cell.get(left), self._at_cell.get(right)
         gap = 14.0 if pair == (None, None) else 0.0
         for i, way in zip(pair, (1, -1), strict=True):

@@ -58,7 +58,11 @@ def layout(diagram: BlockDiagram) -> DiagramLayout:
 
 
 def _forward_path(diagram: BlockDiagram, last: int) -> list[int]:
-    """The longest path to `last` from the reference, or else from the likeliest other input."""
+    """The elements of the longest path to element `last`, by index, to draw in the main row.
+
+    It starts at the reference, or else at the likeliest other input. The search is cut off after
+    `_MOST_PATHS` steps.
+    """
     elements = diagram.elements
     paths, pending = [], [[last]]
     for _ in range(_MOST_PATHS):
@@ -179,7 +183,11 @@ class _LanePlan:
             self.sides[branch.wire] = side
 
     def _side(self, branch: _Branch, low: float, high: float, usual: int) -> int:
-        """The side of the row on which a branch meets the fewest obstacles."""
+        """ABOVE or BELOW: the side of the main row for a branch from column `low` to `high`.
+
+        It is the side of an end that is off the row, or else the one with fewer obstacles, with
+        ties going to `usual`.
+        """
         target = branch.wire[0] if branch.wire else None
         for i in (target, branch.origin):
             if i is not None and self.lanes[i]:
@@ -198,7 +206,7 @@ class _LanePlan:
         return min((usual, -usual), key=obstacles)
 
     def _slots(self, low: float, high: float, count: int) -> list[float]:
-        """Columns for some elements between two others: those already in use, if enough are."""
+        """`count` columns between `low` and `high`: ones in use if enough are, else new ones."""
         if low == high:
             return [low] * count
         between = sorted({x for x in self.columns.values() if low < x < high})
@@ -212,7 +220,7 @@ class _LanePlan:
 def _wired(
     plan: _LanePlan, cells: dict[int, complex], order: list[Wire]
 ) -> tuple[WireGrid, dict[Wire, list[complex]]] | None:
-    """The grid with the wires laid in this order, and their cells; None if one finds no way."""
+    """The grid with the wires laid in this order, and their cells; None if one cannot be routed."""
     xs, ys = [x.real for x in cells.values()], [x.imag for x in cells.values()]
     corners = complex(min(xs) - 3, min(ys) - 4), complex(max(xs) + 3, max(ys) + 4)
     grid = WireGrid(frozenset(cells.values()), *corners)

@@ -59,11 +59,11 @@ class BodeCurves:
 
     @property
     def corners(self) -> list[float]:
-        """The x of each corner."""
+        """The log₁₀ of each corner frequency, one for each root."""
         return [math.log10(abs(root)) for root, _ in self.roots]
 
     def exact(self, x: Reals) -> tuple[Reals, Reals]:
-        """The magnitude in dB and the phase in degrees."""
+        """The magnitude in dB and the phase in degrees, at x = log₁₀ ω."""
         w = 10.0**x
         size, angle = (
             self.gain - 20 * self.type * x,
@@ -76,7 +76,7 @@ class BodeCurves:
         return size, angle
 
     def straight(self, x: Reals) -> tuple[Reals, Reals]:
-        """The straight-line magnitude and phase, with nothing for the delay."""
+        """The straight-line magnitude in dB and phase in degrees at x = log₁₀ ω, ignoring delay."""
         size, angle = self.gain - 20 * self.type * x, np.full_like(x, self.initial_phase)
         for (root, power), corner in zip(self.roots, self.corners, strict=True):
             size = size + 20 * power * np.maximum(x - corner, 0)
@@ -145,7 +145,7 @@ def bode_plot(
 
 
 def _position(value: Any) -> float | None:
-    """The x of a frequency. None for one that is off any logarithmic axis, or is `none`."""
+    """The log₁₀ of a frequency; None unless it is a positive finite number."""
     usable = isinstance(value, int | float) or (isinstance(value, Expr) and value.is_finite)
     return math.log10(real(value)) if usable and real(value) > 0 else None
 
@@ -153,7 +153,11 @@ def _position(value: Any) -> float | None:
 def _panels(
     every: Sequence[BodeCurves], marked: list[float], size: complex, *, has_margins: bool
 ) -> BodePanels:
-    """Frames in whole decades that hold every corner's ramp and every marked frequency."""
+    """The magnitude and phase frames that suit `every` curve, each of this `size`.
+
+    They span whole decades: one on each side of every corner, and every `marked` log₁₀ ω. With
+    `has_margins` they also show 0 dB and -180°.
+    """
     corners = [x for curves in every for x in curves.corners]
     spans = [(x - 0.999, x + 0.999) for x in corners] + [(x - 0.3, x + 0.3) for x in marked]
     spans = spans or [(-1, 1)]
@@ -175,7 +179,10 @@ def _panels(
 
 
 def _scale(values: Reals, steps: Sequence[int], length: float) -> Scale:
-    """A scale that holds the values clear of its ends, in one of these steps or a multiple."""
+    """A scale that holds the values clear of its ends.
+
+    Its tick step is the first of `steps` that leaves room for labels, or a multiple of the last.
+    """
     least, most = float(values.min()), float(values.max())
     needed = (most - least) * 13 / length
     step = next((k for k in steps if k >= needed), steps[-1] * math.ceil(needed / steps[-1]))
@@ -248,7 +255,11 @@ def _slopes(frame: Frame, curves: BodeCurves) -> list[Item]:
 def _margins(
     panels: BodePanels, lift: float, shown: Any, gain: float | None, phase: float | None
 ) -> list[Item]:
-    """The lines of 0 dB and -180°, and a bar for the margin at each crossover that is given."""
+    """The lines of 0 dB and -180°, and a bar for the margin at each crossover that is given.
+
+    `gain` and `phase` are the crossovers as log₁₀ ω, `shown` gives the plotted magnitude and phase,
+    and `lift` is the height of the upper panel above the lower.
+    """
 
     def above(x: float, y: float) -> complex:
         return panels.magnitude.place(x, np.clip(y, *panels.magnitude.y.ends)) + 1j * lift

@@ -59,7 +59,7 @@ def pole_zero_map(
 
 
 def _with_unit_circle(frame: Frame) -> list[Item]:
-    """The grid, between the shaded unit disc and its outline."""
+    """The shaded unit disc, the grid and the unit circle, in the order of painting."""
     centre, radius = frame.place(0, 0), abs(frame.place(1, 0) - frame.place(0, 0))
     return [Circle(centre, radius, None, Fill.GREY), *frame.grid(), Circle(centre, radius)]
 

@@ -120,7 +120,10 @@ def loop_diagram(kind: Any, labels: Renames = None) -> Drawing:
 
 
 def lyapunov_picture(kind: Any, labels: Renames = None) -> Drawing:
-    """Draw a motion that starts within δ and stays within ε, converges, or leaves, by `kind`."""
+    """Draw a trajectory that starts within δ of an equilibrium, for this `kind` of stability.
+
+    It stays within ε ("stable"), converges ("asymptotically stable") or leaves ("unstable").
+    """
     if str(kind) not in _MOTIONS:
         raise unknown_name_error("kind of stability", str(kind), _MOTIONS)
     names = renamed(_LYAPUNOV, labels)

@@ -77,7 +77,10 @@ def extent(latex: str) -> complex:
 
 
 def spread(wanted: Sequence[float], sizes: Sequence[float]) -> list[float]:
-    """The centres nearest to `wanted`, which ascend, at which labels of `sizes` do not overlap."""
+    """The centres nearest to `wanted` at which labels of these `sizes` do not overlap.
+
+    `wanted` must be in ascending order.
+    """
     offsets = [sum(sizes[:i]) + size / 2 for i, size in enumerate(sizes)]
     # With the offsets subtracted the centres need only ascend, so neighbours that are out of
     # order are pooled and averaged (isotonic regression).

@@ -97,7 +97,10 @@ class NyquistCurve:
 
 
 def _frequencies(loop: FactoredLoop) -> Reals:
-    """Frequencies far below and above every corner, and dense round each lightly damped root."""
+    """The frequencies at which to sample L(jω), in ascending order.
+
+    They reach far below and above every corner, and are dense round each lightly damped root.
+    """
     roots = (*loop.zeros, *loop.poles)
     corners = np.log10([abs(x) for x in roots if x] or [1.0])
     reach = 6 + abs(np.log10(abs(loop.rho)))
@@ -141,7 +144,10 @@ def nyquist_plot(L: Any, values: bool = True, small: bool = False) -> Drawing:
 
 
 def _compression(sizes: Sequence[float]) -> Callable[[Any], Any]:
-    """A smooth map into the unit disc that keeps angles and spreads these sizes out."""
+    """A map of the plane into the unit disc that keeps each point's angle.
+
+    It shrinks distances from the origin so that the moduli in `sizes` stay well apart.
+    """
     return lambda z: sum(z / (np.abs(z) + size) for size in sizes) / len(sizes)
 
 
@@ -160,7 +166,10 @@ def _traces(curve: NyquistCurve, shown: Callable[[Any], Any]) -> list[tuple[Comp
 
 
 def _arc(start: float, half_turns: int, layer: int) -> Complexes:
-    """A clockwise arc from the unit circle back to it, which bulges more for a higher `layer`."""
+    """The points of a clockwise arc from the angle `start` on the unit circle back to the circle.
+
+    It turns through `half_turns` times π, and bulges more for a higher `layer`.
+    """
     share = np.linspace(0, 1, 60 * half_turns)
     radius = 1 + _BULGE * (half_turns - 1 + layer) * np.sin(np.pi * share)
     return np.asarray(radius * np.exp(1j * (start - np.pi * half_turns * share)), dtype=complex)

@@ -94,7 +94,8 @@ def trajectories(field: Field, size: complex, equilibria: Iterable[complex]) -> 
 def trace(field: Field, start: complex, sense: int, stop: Callable[[complex], bool]) -> Path:
     """The path from `start` along the field: forwards in time if `sense` is 1, backwards if -1.
 
-    It uses the midpoint rule at unit speed, and ends at `stop`, an equilibrium or a closed orbit.
+    It uses the midpoint rule at unit speed. It ends where `stop` is true, at an equilibrium, when
+    the orbit closes, or after `MAX_STEPS` steps.
     """
     path, p, last, turn = [start], start, 0j, inf
     for count in range(MAX_STEPS):
@@ -122,7 +123,10 @@ def _unit(v: complex, sense: int) -> complex:
 
 
 def _eigendirections(field: Field, point: complex) -> Iterator[tuple[complex, int]]:
-    """The four separatrix directions at a saddle, each with the sense of time that leads away."""
+    """The four separatrix directions at a saddle, each with the sense of time that leads away.
+
+    Yields nothing if the point is not a saddle.
+    """
     right, up = (field(point + h) - field(point - h) for h in (1e-3, 1e-3j))
     J = np.array([[right.real, up.real], [right.imag, up.imag]])
     if np.isfinite(J).all() and np.linalg.det(J) < -1e-6 * np.sum(J**2):

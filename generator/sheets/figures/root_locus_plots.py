@@ -98,7 +98,7 @@ def _branches(
 def traced(frame: Frame, loop: FactoredLoop, break_gains: Reals) -> tuple[Reals, Complexes]:
     """Rising gains, and the closed-loop poles at each, with one column for each branch.
 
-    Gains are added wherever a pole that is in view would otherwise jump.
+    Gains are added, in up to `_MOST_PASSES` passes, wherever a pole in view would otherwise jump.
     """
     n = len(loop.poles)
     typical = 1 / abs(loop.at(np.array([frame.x.high + 1.1j * frame.y.high]))[0])
@@ -131,7 +131,10 @@ def _closed_loop_poles(loop: FactoredLoop, gains: Reals) -> Complexes:
 
 
 def _in_branches(start: Sequence[complex], roots: Complexes) -> Complexes:
-    """The rows reordered so that each root comes under the nearest one of the row before."""
+    """The rows of `roots`, reordered so that each column follows one branch of the locus.
+
+    Each root is matched to the nearest in the row before; those of the first row, to `start`.
+    """
     ordered, last = [], list(start)
     for row in roots.tolist():
         pairs = sorted((abs(a - b), i, k) for i, a in enumerate(last) for k, b in enumerate(row))

@@ -98,7 +98,10 @@ def _long_division(Y: Expr, until: int | None) -> Reals:
 
 
 def _duration(poles: Sequence[complex]) -> int:
-    """The number of steps in which a sequence with these poles settles, or clearly grows."""
+    """The number of steps to plot for a sequence with these poles, from `_FEWEST` to `_MOST`.
+
+    Within those bounds, it is enough for the sequence to settle or clearly grow.
+    """
     sizes = [abs(p) for p in poles if abs(abs(p) - 1) > 1e-9]
     if not sizes:
         return _USUAL

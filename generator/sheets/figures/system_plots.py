@@ -84,7 +84,10 @@ class PlottedSystem:
         return found
 
     def loop(self) -> Expr:
-        """L(s), or else G(s), either of which may have a delay; or else that of the matrices."""
+        """The loop transfer function: L, or else G, or else that of the matrices A, B, C and D.
+
+        L and G may have a delay.
+        """
         name = next(filter(self.has, "LG"), None)
         found: Expr = self.value(name) if name else self.transfer_function()
         if isinstance(found, MatrixBase):

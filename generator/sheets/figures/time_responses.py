@@ -102,9 +102,9 @@ def signal_of(y: Any) -> Signal:
 
 @lru_cache(maxsize=64)
 def step_response(G: Expr) -> StepResponse:
-    """The unit step response of G(s). Raises NothingToDraw unless G is rational in s alone.
+    """The unit step response of G(s), which may have a delay.
 
-    G may have a delay.
+    Raises NothingToDraw unless the rest of G is rational in s alone.
     """
     if G.free_symbols <= {s} and has_delay(G):
         rational, delay = split_delay(G)
@@ -149,7 +149,10 @@ def _coefficients(p: Poly) -> Reals:
 
 
 def _simulate(b: Reals, a: Reals, times: Reals) -> Reals:
-    """The impulse response of b / (s a), from powers of its exact transition matrix."""
+    """The step response of b(s)/a(s) at evenly spaced `times` from 0; NaN where it is huge.
+
+    `a` is monic, and `b` has as many coefficients. It uses powers of the exact transition matrix.
+    """
     n = len(a)
     # Time is counted in units of the fastest mode, which keeps the matrix's entries near 1.
     speed = max((abs(a[k]) ** (1 / k) for k in range(1, n)), default=0) or 1.0
@@ -270,7 +273,10 @@ def time_plot(
 
 
 def shared_axes(Gs: Sequence[Any]) -> tuple[float, tuple[float, float]]:
-    """The `until` and `limits` that suit several step responses, set by those that settle."""
+    """The end time and the vertical limits that suit the step responses of all these systems.
+
+    The responses that settle decide them, if there are any.
+    """
     try:
         responses = [step_response(expression(G)) for G in Gs]
     except NothingToDraw:

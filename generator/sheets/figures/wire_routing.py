@@ -34,10 +34,10 @@ class WireGrid:
         to: complex,
         ports: Mapping[complex, int],
     ) -> list[complex] | None:
-        """Lay the cheapest wire from a signal to an element, and return its cells; None if none.
+        """Lay the cheapest wire from `signal` to the element at `to`, and return its cells.
 
-        The wire branches off the signal's wires, or else starts in a direction of `leaving`.
-        `ports` are the sides at which it may enter, each with a cost.
+        Returns None if there is no route. The wire branches off the signal's wires, or else starts
+        in a direction of `leaving`. `ports` are the sides at which it may enter, each with a cost.
         """
         taken = {way for arms in self.arms[to].values() for way in arms}
         path = self._search(signal, leaving, to, {k: c for k, c in ports.items() if k not in taken})
@@ -67,7 +67,7 @@ class WireGrid:
     def _search(
         self, signal: complex, leaving: tuple[complex, ...], to: complex, ports: dict[complex, int]
     ) -> list[complex] | None:
-        """The A* search over a cell and the direction in which the wire leaves it."""
+        """The cells of the cheapest route from `signal` to a port of `to`, by A*; None if none."""
         order, seen = count(), set()
         queue: list[tuple[float, int, int, tuple[complex, ...], complex]] = []
 

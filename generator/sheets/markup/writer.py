@@ -69,7 +69,7 @@ class Skeleton:
 
 @lru_cache(maxsize=512)  # with Typst, each text is also written as LaTeX
 def skeleton_of(markdown: Markdown) -> Skeleton:
-    """The Markdown with its formulas and figures taken out, and slots in their place."""
+    """The Markdown with numbered slots in place of its formulas, figures and pictures."""
     contents: list[str] = []
     originals: list[str] = []
 

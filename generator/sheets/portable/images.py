@@ -26,13 +26,13 @@ class FigureImage:
 
     @property
     def data_uri(self) -> str:
-        """The image as an address that holds it."""
+        """The image as a `data:` URI."""
         return _data_uri(self.png, "image/png")
 
 
 @lru_cache(maxsize=32)
 def picture_uri(name: str, content: bytes) -> str:
-    """An address that holds a stored picture, scaled down if it is larger than a screen needs."""
+    """A stored picture as a `data:` URI, scaled down if it is larger than a screen needs."""
     from PIL import Image  # these are slow to load, and notebooks need neither
 
     from generator.sheets.picture_files import for_browser

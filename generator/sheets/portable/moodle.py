@@ -83,17 +83,20 @@ _WRITER = _MoodleHtml()
 
 
 def to_moodle_html(markdown: Markdown, inline: bool = False) -> str:
-    """Our wording as HTML in which Moodle finds no gap. `with_pictures` completes it."""
+    """Our wording as HTML for Moodle, escaped so that nothing reads as a cloze gap.
+
+    Stored pictures are only named; `with_pictures` embeds them.
+    """
     return convert(markdown, _WRITER, inline)
 
 
 def with_pictures(html: str, pictures: Mapping[str, bytes]) -> str:
-    """The HTML with each stored picture that it names in a `data:` address, as its figures are."""
+    """The HTML with each stored picture that it names embedded as a `data:` URI."""
     for name in names_in(html) & pictures.keys():
         html = html.replace(f'<img src="{name}"', f'<img src="{picture_uri(name, pictures[name])}"')
     return html
 
 
 def literal(text: str) -> str:
-    """HTML that shows plain text as it is, and in which Moodle finds no gap."""
+    """HTML that shows plain text as it is, escaped so that nothing reads as a cloze gap."""
     return _WRITER.text(text)

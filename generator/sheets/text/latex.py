@@ -80,7 +80,7 @@ _MISSING = r"\fbox{\tiny ?}"
 
 
 def declarations(source: str) -> tuple[str, set[str]]:
-    """The preamble lines that declare the characters of `source`, and those that have no font."""
+    """The preamble lines that declare the characters of `source`, and the set that no font has."""
     lines, missing = [], set()
     for character in sorted(set(_NOT_ASCII.findall(source)) - _NATIVE):
         drawn = _latex_for(character)
@@ -114,7 +114,10 @@ def without_declarations(source: str) -> str:
 
 @cache
 def _latex_for(character: str) -> str | None:
-    """LaTeX that draws the character, or None if no font has it or its pieces."""
+    """LaTeX that draws the character, or None if no font has it or its pieces.
+
+    Punctuation that needs no declaration also gives None, except for + = ( ) and the space.
+    """
     if character in _NATIVE:
         return character if character.isalnum() or character in "+=() " else None
     if found := _SUBSTITUTES.get(character) or _GLYPHS.get(character):
