@@ -151,9 +151,6 @@ def _carried_sets(marker: PartMarker, carried: Carried, binding: Carried) -> Ite
     The student usually worked from all of them, but may have mistyped one and used its right value.
     At most `_COMBINATIONS` subsets are tried. Each gains the `binding` answers (the student's valid
     choices), and then loses any answer that affects the part only through another in the set.
-
-    That is usually all of them, but an answer may be mistyped and its right value used. The
-    `binding` answers, which are the student's valid choices, always apply.
     """
     free = [name for name in carried if name not in binding]
     subsets = (c for size in range(len(free), 0, -1) for c in combinations(free, size))
