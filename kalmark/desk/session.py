@@ -19,6 +19,7 @@ from kalmark.desk.finish import FinishRun
 from kalmark.desk.screens import Screens, Viewer
 
 _QUIET_SECONDS = 2  # without a marker's request, before the rest of the class is marked
+_SECONDS_TO_REPLY = 0.08  # for a screen to be sent and drawn, which working ahead would slow
 _SECONDS_FOR_CHECKING = 1  # of processor time, for which a marker may be kept waiting
 
 
@@ -172,8 +173,8 @@ class DeskSession:
                 self._was_checked, has_worked = True, False
             if has_worked:
                 sleep(0.001)  # locks are not fair, and a waiting request must get its turn
-            else:
-                self._wake.wait(_QUIET_SECONDS / 4)
+            elif self._wake.wait(_QUIET_SECONDS / 4):
+                sleep(_SECONDS_TO_REPLY)
 
     def _step_ahead(self) -> bool:
         """Do one small piece of work that a marker would otherwise wait for, if there is any."""
