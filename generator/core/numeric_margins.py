@@ -90,11 +90,6 @@ class OpenLoop:
         top, bottom = (_on_axis(p * p(-_X))[0] for p in self._coprime)
         return top, bottom
 
-    @property
-    def is_all_pass(self) -> bool:
-        """Whether the magnitude is 1 at every frequency."""
-        return self._squares[0] == self._squares[1]
-
     @cached_property
     def expression(self) -> Expr:
         """L without its delay, in lowest terms."""

@@ -247,8 +247,7 @@ def require_causal(G: Expr) -> None:
     """Raise InputError unless G is a proper ratio of polynomials."""
     if not G.is_rational_function(s):
         raise InputError("G must be a ratio of polynomials in z; a delay of d steps is z^-d")
-    N, D = transfer.ratio(G)
-    if N.degree() > D.degree():
+    if not transfer.is_proper(G):
         raise InputError(
             "with more zeros than poles, the output would come before the input; "
             "give a proper transfer function"

@@ -220,8 +220,7 @@ def _is_strictly_proper(F: Expr) -> bool:
 
 def require_proper(F: Expr) -> None:
     """Raise InputError if a rational function has more zeros than poles."""
-    N, D = transfer.ratio(F)
-    if N.degree() > D.degree():
+    if not transfer.is_proper(F):
         raise InputError(
             "with more zeros than poles, the response holds derivatives of an impulse; "
             "give a proper transfer function"

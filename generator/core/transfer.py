@@ -185,6 +185,12 @@ def _collected_factors(product: Expr) -> list[Expr]:
     ]
 
 
+def is_proper(G: Expr) -> bool:
+    """Whether a SISO G has no more zeros than poles."""
+    N, D = ratio(G)
+    return bool(N.degree() <= D.degree())
+
+
 def poles(G: Expr) -> list[Expr]:
     """The poles of a SISO G after cancelling, with multiplicity."""
     return roots(ratio(G)[1])

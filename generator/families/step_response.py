@@ -86,8 +86,7 @@ def require_proper(undelayed: Expr, candidates: Candidates) -> None:
     """Refuse a G or a candidate that has more zeros than poles."""
     for name, each in (("G", undelayed), *(("candidates", x) for x in candidates or ())):
         with located(f"given `{name}`"):
-            top, bottom = transfer.ratio(each)
-            if top.degree() > bottom.degree():
+            if not transfer.is_proper(each):
                 raise InputError(
                     "with more zeros than poles, the step response holds an impulse; "
                     "give a proper transfer function"

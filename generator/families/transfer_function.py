@@ -218,9 +218,11 @@ def with_poles_on_the_axis(placed_poles: list[PlacedFactor], stability: str) -> 
 
 
 @bibo.mistake("half-plane-test")
-def with_poles_on_the_left(G: Expr | Matrix, known: Assumptions, time: TimeDomain) -> bool | None:
+def with_poles_on_the_left(G: Expr | Matrix, known: Assumptions, time: TimeDomain) -> bool:
     """A mistake: in discrete time, BIBO stability judged from the poles' real parts."""
-    return all(x.side < 0 for x in placed_poles(G, known, CONTINUOUS)) if time.discrete else None
+    if not time.discrete:
+        raise NotApplicable
+    return all(x.side < 0 for x in placed_poles(G, known, CONTINUOUS))
 
 
 _SISO_PARTS = ("G", "poles", "zeros", "hidden_eigenvalues")

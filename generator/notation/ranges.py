@@ -26,6 +26,7 @@ from generator.notation.trees import (
     as_typed,
     decimals,
     infinite_sign,
+    is_whole_power,
     minus,
     plus,
     rewritten,
@@ -149,7 +150,7 @@ class _ConditionSolver:
 
     def _solve_rational(self, f: Node, relation: str) -> RealSet:
         size = self._limits.size(f)
-        irrational = [x for x in walk(f) if x.op not in _ARITHMETIC and not _is_whole_power(x)]
+        irrational = [x for x in walk(f) if x.op not in _ARITHMETIC and not is_whole_power(x)]
         most = Ratio(1, 0) if irrational else Ratio(_UNSOLVED_DEGREE, _UNSOLVED_DEGREE)
         small = size.degree.top <= most.top and size.degree.bottom <= most.bottom
         tame = len(irrational) <= 2 and all(x is PI or _is_plain_surd(x) for x in irrational)
@@ -200,10 +201,6 @@ def _with_endpoints(where: RealSet, ends: dict[Expr, Expr]) -> RealSet:
 
 def _replaced(tree: Node, old: Node, new: Node) -> Node:
     return rewritten(tree, lambda x: new if x == old else x)
-
-
-def _is_whole_power(x: Node) -> bool:
-    return x.op == "^" and x.args[1].op == "number" and x.args[1].value.q == 1
 
 
 def _is_plain_surd(x: Node) -> bool:

@@ -63,6 +63,11 @@ def power(base: Node, exponent: Node, at: int | None = None) -> Node:
     return Node("exp", (exponent,), at=at) if base is E else Node("^", (base, exponent), at=at)
 
 
+def is_whole_power(x: Node) -> bool:
+    """Whether x is a power whose exponent is written as a whole number."""
+    return x.op == "^" and x.args[1].op == "number" and x.args[1].value.q == 1
+
+
 def walk(tree: Node) -> Iterator[Node]:
     """Every node of a tree, each before its children."""
     pending = [tree]

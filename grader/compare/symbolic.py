@@ -10,7 +10,7 @@ from sympy import Symbol
 
 from generator.core.precision import BITS, precision
 from generator.notation.interval_eval import BallEvaluator, generic_value, midpoint
-from generator.notation.trees import Node, symbols, walk
+from generator.notation.trees import Node, is_whole_power, symbols, walk
 from grader.compare.normal_forms import Equality, ExponentialForm, NoNormalForm, RationalForm
 
 MOST_PIECES = 16  # intervals between kinks that are tried
@@ -26,10 +26,10 @@ def values_between_kinks(*trees: Node) -> Iterator[tuple[Symbol, fmpq]]:
     A kink is a point where |x|, a root, a logarithm or the like changes branch.
     """
     nodes = [node for tree in trees for node in walk(tree)]
-    inner = [x.args[0] for x in nodes if x.op in _BRANCHED and not _is_whole_power(x)]
+    inner = [x.args[0] for x in nodes if x.op in _BRANCHED and not is_whole_power(x)]
     # Inside a periodic function, as in asin(sin(x/1000)), only the numbers' sizes tell.
     bits = max((x.value.height_bits() for x in nodes if isinstance(x.value, fmpq)), default=0)
-    powers = [abs(x.args[1].value) for x in nodes if _is_whole_power(x)]
+    powers = [abs(x.args[1].value) for x in nodes if is_whole_power(x)]
     far = fmpq(2) ** min(bits * int(max(powers, default=1)) + 8, _LARGEST_BITS)
     for symbol in sorted(symbols(*inner), key=str):
         zeros = {zero for x in inner if symbols(x) == {symbol} for zero in _zeros(x)}
@@ -38,10 +38,6 @@ def values_between_kinks(*trees: Node) -> Iterator[tuple[Symbol, fmpq]]:
         for low, high in pairwise(ends):
             if low >= 0 or symbol.name != "t":
                 yield symbol, low + (high - low) * generic_value(symbol) / 2
-
-
-def _is_whole_power(node: Node) -> bool:
-    return node.op == "^" and node.args[1].op == "number" and node.args[1].value.q == 1
 
 
 def _zeros(tree: Node) -> list[fmpq]:

@@ -58,11 +58,6 @@ def dividing(values: Iterable[Any], assume: Assumptions) -> Assumptions:
     return constants.provisos(constants.denominators(entries), assume)
 
 
-def A_eigenvalues(A: Matrix, known: Assumptions) -> list[Expr]:
-    """The eigenvalues of A, with repeats."""
-    return constants.eigenvalues(A, known)
-
-
 def A_placed(A: Matrix, known: Assumptions, time: TimeDomain = CONTINUOUS) -> list[PlacedFactor]:
     """The factors of det(sI - A) that settle stability, each with the side of its roots."""
     return constants.placed_factors(constants.characteristic_factors(A), known, time)
