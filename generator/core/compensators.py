@@ -87,7 +87,7 @@ class TextbookDesign:
         return Mul(self.gain, s**-self.integrators, *(x.expression for x in self.networks))
 
     def open_loop(self, plant: OpenLoop) -> OpenLoop:
-        """The controller times the plant. It is far quicker to build than `controller`."""
+        """The controller times the plant, built from polynomials, which is quicker than sympy."""
         top = fmpq_poly([rationals.to_flint(self.gain)])
         bottom = fmpq_poly([1]).left_shift(self.integrators)
         for x in self.networks:

@@ -1,4 +1,4 @@
-"""The crossovers and closed-loop stability of an open loop with rational coefficients and a delay.
+"""The margins and closed-loop stability, in floats, of an open loop that may have a delay.
 
 Polynomials are exact and their roots are enclosed in balls, so no crossover is missed. Results are
 floats. This is quick enough for the hundreds of loops that a design tries, and for any controller

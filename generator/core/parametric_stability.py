@@ -42,7 +42,7 @@ class ParametricFactor:
 
     @property
     def conditions(self) -> list[Expr]:
-        """The expressions that are all positive exactly when its roots are all stable."""
+        """The expressions that are all positive exactly when the factor's roots are stable."""
         return _stable_if_positive(self.polynomial, self.time)
 
     @property

@@ -1,4 +1,4 @@
-"""The characteristic polynomial of a feedback loop that is written as 1 + L(s)."""
+"""A feedback loop's characteristic polynomial, from its return difference 1 + L(s)."""
 
 from functools import lru_cache, reduce
 

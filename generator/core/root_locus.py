@@ -26,7 +26,7 @@ class StationaryPoint:
 
     @property
     def is_on_locus(self) -> bool:
-        """Whether the gain, which must be real, is positive, so that branches meet here."""
+        """Whether branches of the locus meet here, which they do if the real gain is positive."""
         return sign(self.gain) > 0
 
 

@@ -55,7 +55,7 @@ class Transient:
 
     @property
     def has_times(self) -> bool:
-        """Whether its times can be found: letters may stand only in a single mode's rate."""
+        """Whether its times can be found, which needs numbers, or one mode with a symbolic rate."""
         return not has_letters(self.start if self.is_exponential else self.signal)
 
     def first_at(self, level: Expr) -> Expr | None:

@@ -39,7 +39,7 @@ def text_gap(width: int) -> str:
 
 
 def choice_gap(options: int) -> str:
-    """A cloze gap with a drop-down list of the options' letters, each of which counts as right."""
+    """A cloze gap with a drop-down list of the options' letters. Moodle takes any as right."""
     return f"{{1:MULTICHOICE:{'~'.join(f'={x}' for x in ascii_lowercase[:options])}}}"
 
 

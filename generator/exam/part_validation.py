@@ -52,7 +52,7 @@ def completed_parts(question: Question) -> list[OwnPart]:
 
 
 def is_plain_part_of(part: OwnPart, family: str) -> bool:
-    """Whether a table names one of this family's parts as it is, on the question's own givens."""
+    """Whether a part's table asks a part of this family unchanged, on the question's givens."""
     source, _, name = (part.source or "").partition(".")
     return source == family and part.name in (None, name) and not (part.where or part.givens)
 

@@ -5,7 +5,6 @@ Givens: `A`, a square matrix. If it cannot be diagonalized, the key of `T` and `
 """
 
 from collections import Counter
-from math import hypot
 from typing import Any, TypeGuard
 
 from sympy import Expr, I, Rational, S, exp, expand, powsimp
@@ -15,10 +14,11 @@ from generator.core import exponential_with_constants, linalg, matrix_exponentia
 from generator.core.assumptions import Assumptions
 from generator.core.coordinates import ChangeOfVariables, is_forward
 from generator.core.matrix_exponential import Eigenspace
-from generator.core.modes import Mode, approximately, terms_of
+from generator.core.modes import Mode, terms_of
 from generator.core.symbols import t
 from generator.families.common_parts import constants as constant_givens
 from generator.families.common_parts import polynomials
+from generator.families.common_parts.near_eigenvectors import has_near_eigenvectors
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -151,13 +151,7 @@ def diagonalizes(
     if answer.free_symbols:
         return False
     forward = is_forward(change_of_variables)
-    vectors = [(Matrix(x), _numbers(x)) for x in (answer if forward else answer.T).tolist()]
-    places = []
-    for space in spaces:
-        axes = _orthonormal(space.duals.T if forward and space.duals is not None else space.vectors)
-        near = {n for n, (v, x) in enumerate(vectors) if same(v, _column(_projection(x, axes)))}
-        places += [near] * len(axes)
-    return _has_matching(places)
+    return has_near_eigenvectors(answer, spaces, same, forward=forward)
 
 
 def _has_shape(M: Matrix | Special, A: Matrix) -> TypeGuard[Matrix]:
@@ -168,42 +162,6 @@ def _has_shape(M: Matrix | Special, A: Matrix) -> TypeGuard[Matrix]:
 def _is_invertible(M: Matrix | Special, A: Matrix) -> TypeGuard[Matrix]:
     """Whether M is an invertible matrix of the same size as A."""
     return _has_shape(M, A) and linalg.rank(M) == A.rows
-
-
-def _orthonormal(basis: Matrix) -> list[list[complex]]:
-    """An orthonormal basis of the columns' span, in floats, which suffice for typed decimals."""
-    axes: list[list[complex]] = []
-    for column in basis.T.tolist():
-        vector = _numbers(column)
-        rest = [x - y for x, y in zip(vector, _projection(vector, axes), strict=True)]
-        axes.append([x / hypot(*map(abs, rest)) for x in rest])
-    return axes
-
-
-def _projection(vector: list[complex], axes: list[list[complex]]) -> list[complex]:
-    """The nearest vector in the span of orthonormal axes."""
-    along = [sum(a.conjugate() * x for a, x in zip(axis, vector, strict=True)) for axis in axes]
-    return [
-        sum(c * axis[n] for c, axis in zip(along, axes, strict=True)) for n in range(len(vector))
-    ]
-
-
-def _numbers(entries: list[Expr]) -> list[complex]:
-    """The entries as floating-point complex numbers."""
-    return [complex(approximately(x)) for x in entries]
-
-
-def _column(numbers: list[complex]) -> Matrix:
-    """The floating-point numbers as an exact column."""
-    return Matrix([Rational(x.real) + I * Rational(x.imag) for x in numbers])
-
-
-def _has_matching(places: list[set[int]]) -> bool:
-    """Whether a different number can be chosen from each of the sets in `places`."""
-    taken: set[frozenset[int]] = {frozenset()}
-    for candidates in places:
-        taken = {used | {n} for used in taken for n in candidates - used}
-    return bool(taken)
 
 
 @family.step

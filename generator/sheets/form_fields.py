@@ -25,7 +25,10 @@ _LABEL_WIDTH, _PADDING = 7.0, 0.6  # millimetres of an answer box that its field
 
 @dataclass(frozen=True)
 class SheetRecord:
-    """What a sheet says about itself. Students can read it, and later releases must."""
+    """The record of its exam, variant and fields that a sheet keeps in a hidden form field.
+
+    Students can read it, so it holds no secret. Later releases must be able to read it too.
+    """
 
     exam: str  # from `exam_id`
     variant: str

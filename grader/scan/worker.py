@@ -42,7 +42,7 @@ class CutBox:
 
 @dataclass(frozen=True)
 class PageResult:
-    """What one incoming page turned out to be, with its pictures. Doubling is not yet known."""
+    """What one scanned page is, with its pictures. Repeated pages are found later."""
 
     kind: PageKind
     jpeg: bytes = b""

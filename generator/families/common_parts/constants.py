@@ -70,6 +70,6 @@ def G_provisos(G: Expr | Matrix, known: Assumptions) -> Assumptions:
 
 
 def keeping_lowest_terms(G: Expr) -> list[Expr]:
-    """Expressions that are nonzero where a fraction in lowest terms stays so, with its degrees."""
+    """The expressions that must not be zero if G is to keep its degrees and cancel no further."""
     top, bottom = transfer.polynomials(transfer.lowest_terms(G))
     return [bottom.LC(), top.LC(), constants.separation(top.as_expr(), bottom.as_expr())]

@@ -92,7 +92,7 @@ def add_gain_range(family: Family) -> None:
 
     @family.step
     def bounds(specs: tuple[Spec, ...], parameters: letters.Constants) -> tuple[Spec, ...]:
-        """The specifications, which need a parameter. Other parts do without one."""
+        """The specifications. They do not apply if the question has no parameter."""
         if specs and not parameters:
             raise CaseUndecided("`specs` needs a `parameter`, whose values are to meet them")
         return specs

@@ -23,7 +23,7 @@ _LARGEST_WITH_LETTERS = 6
 
 
 def letter_givens(*, optional: bool) -> dict[str, given.Given]:
-    """The givens `parameter`, `constants` and `assume`. `optional` is about the first."""
+    """The givens `parameter`, which may be `optional`, `constants` and `assume`."""
     return {"parameter": given.parameters(optional=optional), **CONSTANT_GIVENS}
 
 
@@ -69,7 +69,7 @@ def require_small(
 
 
 def answer_of(values: ParameterSet, space: ParameterSpace) -> Range | Region:
-    """A set as a part's value: cut down to what is assumed, and to be compared within that."""
+    """The set as a part's key: only its assumed values, among which answers are compared."""
     assumed = space.assumed
     if isinstance(values, Region):
         assert isinstance(assumed, Region)

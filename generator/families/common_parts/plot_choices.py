@@ -14,7 +14,10 @@ _LETTERS = "abcdef"
 def require_valid_candidates(
     G: Expr, candidates: Candidates, shown: str | None, name: str = "G"
 ) -> None:
-    """Raise InputError unless any candidates are G, called `name`, and a few other functions."""
+    """Raise InputError unless the candidates, if given, are G and a few other functions.
+
+    `name` is what the error messages call G.
+    """
     if candidates is None:
         return
     if shown == "plot":
