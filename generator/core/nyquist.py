@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sympy import Expr, S
 
-from generator.core.loop_gains import GainBand
+from generator.core.critical_gains import GainBand
 from generator.core.numbers import compare, sign
 
 

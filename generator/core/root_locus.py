@@ -9,9 +9,9 @@ from functools import lru_cache
 
 from sympy import Expr, Poly, Rational, S, expand
 
-from generator.core import frequency, loop_gains, transfer
+from generator.core import critical_gains, frequency, transfer
+from generator.core.critical_gains import AxisCrossing
 from generator.core.intervals import RealSet, where
-from generator.core.loop_gains import AxisCrossing
 from generator.core.numbers import compare, isolated_roots, real_roots, sign
 from generator.core.polynomial_roots import quick_to_evaluate
 from generator.core.symbols import s
@@ -76,7 +76,7 @@ def stationary_polynomial(L: Expr) -> Poly:
 def gain_at(L: Expr, x: Expr) -> Expr | None:
     """The gain K = -1/L(x) that puts a closed-loop pole at a real x. None at a zero of L."""
     N, D = transfer.ratio(L)
-    return loop_gains.quotient_at(-D, N, x) if sign(N.as_expr().xreplace({s: x})) else None
+    return critical_gains.quotient_at(-D, N, x) if sign(N.as_expr().xreplace({s: x})) else None
 
 
 @lru_cache(maxsize=256)
@@ -85,7 +85,7 @@ def real_stationary_points(L: Expr) -> tuple[StationaryPoint, ...]:
     N, D = transfer.ratio(L)
     p = stationary_polynomial(L)
     found = isolated_roots(p, real=True) if p.degree() > 0 else []
-    return tuple(StationaryPoint(x, loop_gains.quotient_at(-D, N, x)) for x in found)
+    return tuple(StationaryPoint(x, critical_gains.quotient_at(-D, N, x)) for x in found)
 
 
 @lru_cache(maxsize=256)
@@ -99,7 +99,7 @@ def complex_break_points(L: Expr) -> tuple[StationaryPoint, ...]:
     p = stationary_polynomial(L)
     candidates = isolated_roots(p) if p.degree() > 1 else []
     meetings = (x for x in candidates if _is_complex_with_positive_gain(N, D, x))
-    return tuple(StationaryPoint(x, loop_gains.quotient_at(-D, N, x)) for x in meetings)
+    return tuple(StationaryPoint(x, critical_gains.quotient_at(-D, N, x)) for x in meetings)
 
 
 def _is_complex_with_positive_gain(N: Poly, D: Poly, x: Expr) -> bool:
@@ -118,7 +118,7 @@ def repeated_real_roots(L: Expr) -> list[Expr]:
 
 def crossings(L: Expr) -> list[AxisCrossing]:
     """Where branches meet the imaginary axis or pass through infinity, by rising frequency."""
-    return [x for x in loop_gains.axis_crossings(L) if sign(x.value) < 0]
+    return [x for x in critical_gains.axis_crossings(L) if sign(x.value) < 0]
 
 
 def first_crossing(L: Expr) -> AxisCrossing | None:

@@ -13,16 +13,16 @@ from typing import Any
 
 from sympy import Expr, Integer, S, oo
 
-from generator.core import frequency, loop_gains, nyquist, root_locus, transfer
+from generator.core import critical_gains, frequency, nyquist, root_locus, transfer
 from generator.core.assumptions import Assumptions
+from generator.core.critical_gains import AxisCrossing, GainBand, K
 from generator.core.intervals import Interval, RealSet
-from generator.core.loop_gains import AxisCrossing, GainBand, K
 from generator.core.numbers import ascending, compare, roots, sign
 from generator.core.parameter_space import ParameterSpace
 from generator.core.stability import RootCounts
 from generator.errors import InputError
 from generator.families import nyquist_draws
-from generator.families.common_parts import gain_loops, plot_choices
+from generator.families.common_parts import plot_choices, variable_gain
 from generator.families.common_parts.parameters import answer_of, set_of, unless_a_guess
 from generator.families.framework import (
     HALF,
@@ -50,7 +50,7 @@ family = Family(
     givens={
         "L": given.transfer_function(),
         "sense": given.word("clockwise", "counterclockwise", optional=True),
-        "assume": gain_loops.assumptions_on_the_gain(),
+        "assume": variable_gain.assumptions_on_the_gain(),
         "candidates": given.expressions(given.IN_S, optional=True),
         "shown": given.word("formula", "plot", optional=True),
     },
@@ -60,12 +60,12 @@ family = Family(
 @family.check
 def require_plottable(L: Expr, candidates: plot_choices.Candidates, shown: str | None) -> None:
     """Refuse an invalid L, a plot that does not determine L, and candidates plotted alike."""
-    gain_loops.require_loop(L)
+    variable_gain.require_loop(L)
     for each in candidates or ():
-        gain_loops.require_loop(each, "candidates")
+        variable_gain.require_loop(each, "candidates")
     plot_choices.require_valid_candidates(L, candidates, shown, name="L")
     is_cancelled = transfer.polynomials(L)[1].degree() > transfer.ratio(L)[1].degree()
-    if shown == "plot" and (is_cancelled or loop_gains.is_even(L)):
+    if shown == "plot" and (is_cancelled or critical_gains.is_even(L)):
         raise InputError(
             "the plot does not show this L: a factor cancels, or it runs along the real axis; "
             'give another L, or leave out `shown = "plot"`'
@@ -82,16 +82,16 @@ def _features(L: Expr) -> tuple[object, ...]:
 
     The excess is that of poles over zeros, which sets the angle at which the plot ends.
     """
-    unstable = loop_gains.pole_counts(L, S.Zero).right
+    unstable = critical_gains.pole_counts(L, S.Zero).right
     return (
-        [x.value for x in loop_gains.axis_crossings(L)],
-        [band.poles.right - unstable for band in loop_gains.gain_bands(L)],
+        [x.value for x in critical_gains.axis_crossings(L)],
+        [band.poles.right - unstable for band in critical_gains.gain_bands(L)],
         transfer.system_type(L),
         root_locus.relative_degree(L),
     )
 
 
-gain_loops.add_steps(family)
+variable_gain.add_steps(family)
 
 
 @family.step
@@ -111,13 +111,13 @@ def on_axis(L: Expr) -> tuple[Expr, Expr, Expr]:
 @family.step
 def real_points(L: Expr) -> Crossings:
     """The frequencies at which L(jω) is real and finite, with its values."""
-    return loop_gains.axis_crossings(L)
+    return critical_gains.axis_crossings(L)
 
 
 @family.step
 def closed_loop(L: Expr) -> RootCounts:
     """The closed loop's poles by half-plane."""
-    return loop_gains.pole_counts(L, S.One)
+    return critical_gains.pole_counts(L, S.One)
 
 
 @family.step
@@ -174,7 +174,7 @@ def with_the_axis(open_loop: RootCounts) -> int:
 @P.mistake("zeros-counted")
 def with_the_zeros(L: Expr, open_loop: RootCounts) -> int:
     """A mistake: P with the zeros in the right half-plane counted too."""
-    return open_loop.right + loop_gains.pole_counts(1 / transfer.lowest_terms(L), S.Zero).right
+    return open_loop.right + critical_gains.pole_counts(1 / transfer.lowest_terms(L), S.Zero).right
 
 
 @family.part(Kind.MULTISET, points=3, distinct=True, numerical=True, when=_has_formula)
@@ -217,7 +217,7 @@ def own_bands(bands: Bands, real_points: Crossings, crossings: Value) -> Bands:
     own = ascending(x for x in crossings if x != 0)
     if own == due or list(map(sign, own)) != list(map(sign, due)):
         return bands
-    gains = (ascending(map(loop_gains.negative_reciprocal, values)) for values in (due, own))
+    gains = (ascending(map(critical_gains.negative_reciprocal, values)) for values in (due, own))
     moved = dict(zip(*gains, strict=True))
     return tuple(
         replace(x, low=moved.get(x.low, x.low), high=moved.get(x.high, x.high)) for x in bands
@@ -227,7 +227,7 @@ def own_bands(bands: Bands, real_points: Crossings, crossings: Value) -> Bands:
 @family.part(
     Kind.NUMBER,
     points=2,
-    when=lambda L: not loop_gains.meets_minus_one(L),
+    when=lambda L: not critical_gains.meets_minus_one(L),
     aliases=lambda clockwise: {**_none_is_zero(), CLOCKWISE: Integer(clockwise)},
 )
 def encirclements(
@@ -235,7 +235,7 @@ def encirclements(
 ) -> int | Special:
     """The net number N of encirclements of -1. It is not asked if the plot meets -1."""
     if not own_bands:
-        poles = None if loop_gains.meets_minus_one(L) else closed_loop
+        poles = None if critical_gains.meets_minus_one(L) else closed_loop
     else:
         around = (x for x in own_bands if compare(x.low, S.One) < 0 < compare(x.high, S.One))
         poles = next((x.poles for x in around), None)
@@ -285,7 +285,7 @@ def from_the_encirclements_alone(encirclements: Value, clockwise: int) -> Expr:
 @family.step
 def hidden_on_axis(L: Expr, open_loop: RootCounts) -> int:
     """How many roots on the imaginary axis cancel in L, so that its plot does not show them."""
-    return open_loop.axis - loop_gains.pole_counts(transfer.lowest_terms(L), S.Zero).axis
+    return open_loop.axis - critical_gains.pole_counts(transfer.lowest_terms(L), S.Zero).axis
 
 
 @family.part(Kind.CHOICE, options=yes_no("stable", "asymptotically stable"))
@@ -303,7 +303,7 @@ def space(assume: Assumptions) -> ParameterSpace:
 def _stable_gains(bands: Bands, open_loop: RootCounts, P: Expr | int) -> RealSet:
     """The gains at which the criterion holds, for someone who counts P unstable poles in L."""
     met = (x for x in bands if x.poles.right - open_loop.right + P == 0 and not x.poles.axis)
-    return loop_gains.gains_of(met, with_zero=P == 0 and not open_loop.axis)
+    return critical_gains.gains_of(met, with_zero=P == 0 and not open_loop.axis)
 
 
 @family.part(Kind.RANGE, points=3, variables=[K], numerical=True)
@@ -350,7 +350,7 @@ def as_critical_points(own_bands: Bands, space: ParameterSpace) -> Value | None:
 @stable_range.mistake("gain-sign", credit=QUARTER)
 def mirrored(L: Expr, space: ParameterSpace) -> Value | None:
     """A mistake: the stable range with the critical point at +1/K in place of -1/K."""
-    stable = loop_gains.stable_gains(L).intervals
+    stable = critical_gains.stable_gains(L).intervals
     return unless_a_guess(RealSet.of(*(Interval(-x.high, -x.low) for x in stable)), space)
 
 
@@ -359,7 +359,7 @@ def candidate_points(candidates: plot_choices.Candidates) -> list[Crossings]:
     """Where the plot of each candidate meets the real axis."""
     if candidates is None:
         raise NotApplicable
-    return [loop_gains.axis_crossings(x) for x in candidates]
+    return [critical_gains.axis_crossings(x) for x in candidates]
 
 
 @family.part(Kind.CHOICE, points=2, options=plot_choices.options)

@@ -2,7 +2,7 @@
 
 from sympy import Expr, Integer, Mul, Rational, S
 
-from generator.core import loop_gains, transfer
+from generator.core import critical_gains, transfer
 from generator.core.symbols import s
 from generator.families.framework import Stream, ensure
 
@@ -25,12 +25,12 @@ _LARGEST_TERM = 30  # of the fraction that a crossing is
 def loop(rng: Stream, case: str) -> Expr:
     """A random loop of the case's form, which is stable at K = 1 half of the time."""
     shape = _shape(rng, case)
-    values = [x.value for x in loop_gains.axis_crossings(shape) if x.value != 0]
+    values = [x.value for x in critical_gains.axis_crossings(shape) if x.value != 0]
     ensure(values and all(x.is_Rational for x in values))
     signs = (1, -1) if case in CASES["easy"] else (1,)
     gains = sorted({way * size / abs(x) for size in _SIZES for x in values for way in signs})
     tidy = [k for k in gains if _is_tidy(k, values)]
-    stable = loop_gains.stable_gains(shape)
+    stable = critical_gains.stable_gains(shape)
     either = [[k for k in tidy if (k in stable) is wanted] for wanted in (True, False)]
     ensure(all(either))
     return Mul(rng.choice(rng.choice(either)), *Mul.make_args(shape))
@@ -82,9 +82,9 @@ def candidates(rng: Stream, L: Expr) -> list[Expr]:
     listed = [
         transfer.lowest_terms(L * a * b) for a in (1, other) for b in (1, corner / (s + corner))
     ]
-    ensure(not any(map(loop_gains.is_even, listed)))
+    ensure(not any(map(critical_gains.is_even, listed)))
     looks = {
-        (transfer.system_type(x), tuple(point.value for point in loop_gains.axis_crossings(x)))
+        (transfer.system_type(x), tuple(point.value for point in critical_gains.axis_crossings(x)))
         for x in listed
     }
     ensure(len(looks) == len(listed))

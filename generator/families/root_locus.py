@@ -11,15 +11,15 @@ from typing import Any
 
 from sympy import Expr, I, Poly, Rational, S, expand, oo, sqrt
 
-from generator.core import frequency, loop_gains, root_locus, transfer
+from generator.core import critical_gains, frequency, root_locus, transfer
+from generator.core.critical_gains import AxisCrossing, GainBand, K
 from generator.core.intervals import Interval, RealSet
-from generator.core.loop_gains import AxisCrossing, GainBand, K
 from generator.core.numbers import ascending, sign
 from generator.core.parameter_space import ParameterSpace
 from generator.core.root_locus import StationaryPoint
 from generator.core.symbols import s
 from generator.families import root_locus_draws
-from generator.families.common_parts import gain_loops
+from generator.families.common_parts import variable_gain
 from generator.families.common_parts.locus_answers import (
     are_among,
     has_directions,
@@ -47,16 +47,16 @@ Stationary = tuple[StationaryPoint, ...]
 
 _POSITIVE = RealSet((Interval(S.Zero, oo),))
 
-family = Family("root-locus", topic="feedback", givens={"L": gain_loops.loop_with_its_gain()})
+family = Family("root-locus", topic="feedback", givens={"L": variable_gain.loop_with_its_gain()})
 
 
 @family.check
 def require_loop(L: Expr) -> None:
     """Refuse an L that is not a proper transfer function with a pole."""
-    gain_loops.require_loop(L)
+    variable_gain.require_loop(L)
 
 
-gain_loops.add_steps(family)
+variable_gain.add_steps(family)
 
 
 @family.step
@@ -229,7 +229,7 @@ def with_other_gains(
 @break_gains.mistake("not-inverted", credit=QUARTER)
 def sizes_of_L(break_gains: Multiset) -> tuple[Expr, ...]:
     """|L| in place of 1/|L|."""
-    return tuple(-loop_gains.negative_reciprocal(x) for x in break_gains)
+    return tuple(-critical_gains.negative_reciprocal(x) for x in break_gains)
 
 
 @break_gains.mistake("constant-forgotten", credit=HALF)
@@ -258,7 +258,7 @@ def first(L: Expr, crossings: list[AxisCrossing]) -> AxisCrossing | None:
 @family.step
 def closed_loop(L: Expr) -> Expr:
     """The characteristic polynomial in s and K, without any factor that cancels in L."""
-    return loop_gains.closed_loop(transfer.lowest_terms(L), K)
+    return critical_gains.closed_loop(transfer.lowest_terms(L), K)
 
 
 @family.step
@@ -271,7 +271,7 @@ def conditions(closed_loop: Expr) -> tuple[Expr, Expr]:
 @family.part(Kind.NUMBER, points=2, numerical=True, aliases=lambda: {"none": oo})
 def critical_gain(first: AxisCrossing | None) -> Expr:
     """The least K > 0 at which a branch meets the imaginary axis; infinite if none does."""
-    return oo if first is None else loop_gains.negative_reciprocal(first.value)
+    return oo if first is None else critical_gains.negative_reciprocal(first.value)
 
 
 @critical_gain.mistake("constant-forgotten", credit=HALF)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Expr
 
-from generator.core import frequency, loop_gains, transfer
+from generator.core import critical_gains, frequency, transfer
 from generator.core.numbers import ascending
 from generator.core.symbols import s
 from generator.errors import InputError
@@ -119,7 +119,7 @@ def nyquist_plot(L: Any, values: bool = True, small: bool = False) -> Drawing:
     compressed and the figure says so. That keeps every angle and every encirclement.
     """
     curve = NyquistCurve.of(FactoredLoop.of(L))
-    crossings = ascending(x.value for x in loop_gains.axis_crossings(expression(L)))
+    crossings = ascending(x.value for x in critical_gains.axis_crossings(expression(L)))
     sizes = [1.0, *(abs(real(x)) for x in crossings if x != 0)]
     if curve.is_bounded:
         sizes.append(float(np.abs(curve.branches[0]).max()))

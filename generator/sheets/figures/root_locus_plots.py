@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr, oo
 
-from generator.core import frequency, loop_gains, root_locus, transfer
+from generator.core import critical_gains, frequency, root_locus, transfer
 from generator.sheets.figures.annotations import arrowheads, clear_labels, short_label
 from generator.sheets.figures.axes import Frame, Scale, clipped, inside, round_step, thinned
 from generator.sheets.figures.drawing import Circle, Drawing, Fill, Item, Line, Pen, cross, dot
@@ -28,7 +28,7 @@ def root_locus_plot(L: Any, marks: bool = True, small: bool = False) -> Drawing:
     loop, L = FactoredLoop.of(L), expression(L)
     breaks = [x for x in root_locus.real_stationary_points(L) if x.is_on_locus]
     meetings = [*breaks, *root_locus.complex_break_points(L)]
-    crossings = [] if loop_gains.is_even(L) else root_locus.crossings(L)
+    crossings = [] if critical_gains.is_even(L) else root_locus.crossings(L)
     crossings = [x for x in crossings if x.frequency != oo]
     N, D = transfer.polynomials(L)
     hidden = [frequency.approximate(x) for x in transfer.zeros(N.gcd(D).as_expr())]

@@ -5,8 +5,8 @@ from typing import Any
 
 from sympy import Expr, S
 
-from generator.core import loop_gains, transfer
-from generator.core.loop_gains import K
+from generator.core import critical_gains, transfer
+from generator.core.critical_gains import K
 from generator.core.number_fields import USE_DECIMALS_ADVICE, degree_bound, irrationals
 from generator.core.stability import RootCounts
 from generator.core.symbols import s
@@ -68,12 +68,12 @@ def add_steps(family: Family) -> None:
     @family.step
     def open_loop(L: Expr) -> RootCounts:
         """The roots of the denominator by half-plane, with nothing cancelled."""
-        return loop_gains.pole_counts(L, S.Zero)
+        return critical_gains.pole_counts(L, S.Zero)
 
     @family.step
     def is_even(L: Expr) -> bool:
         """Whether L(jω) is real at every frequency."""
-        return loop_gains.is_even(L)
+        return critical_gains.is_even(L)
 
     @family.step
     def is_biproper(L: Expr) -> bool:
@@ -82,6 +82,6 @@ def add_steps(family: Family) -> None:
         return bool(N.degree() == D.degree())
 
     @family.step
-    def bands(L: Expr) -> tuple[loop_gains.GainBand, ...]:
+    def bands(L: Expr) -> tuple[critical_gains.GainBand, ...]:
         """The bands of gains in which no closed-loop pole crosses the imaginary axis."""
-        return loop_gains.gain_bands(L)
+        return critical_gains.gain_bands(L)
