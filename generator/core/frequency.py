@@ -83,13 +83,6 @@ def real_part(G: Expr, frequency: Expr) -> Expr | None:
     return _quotient_at(form.real, form.bottom, frequency)
 
 
-def imaginary_part(G: Expr, frequency: Expr) -> Expr | None:
-    """The imaginary part of G(jω). None if it is infinite."""
-    form = axis_form(G)
-    found = _quotient_at(form.imaginary, form.bottom, frequency)
-    return None if found is None else frequency * found
-
-
 def magnitude(G: Expr, frequency: Expr) -> Expr:
     """The magnitude |G(jω)|, which is infinite at a pole."""
     form = axis_form(G)
@@ -106,7 +99,7 @@ def decibels(ratio: Expr) -> Expr:
 
 def decades(ratio: Expr) -> Expr:
     """log₁₀ of a positive ratio, written as a rational number if it is a multiple of 1/2."""
-    halves = round(2 * math.log10(approximate(ratio).real))
+    halves = round(2 * math.log10(to_complex(ratio).real))
     if expand(ratio**2) == Integer(10) ** halves:
         return Integer(halves) / 2
     return log(ratio) / log(10)
@@ -127,7 +120,7 @@ def angle(z: Expr) -> Expr:
     return 180 * atan(imaginary / real) / pi + 180 * half_turns
 
 
-def approximate(x: Expr) -> complex:
+def to_complex(x: Expr) -> complex:
     """An exact number as a Python complex, for choosing among cases that lie far apart."""
     return complex(quick_to_evaluate(x).evalf(20))
 
@@ -146,7 +139,7 @@ def corner_roots(G: Expr) -> tuple[tuple[Expr, int], ...]:
 
 def turn_of_root(root: Expr) -> int:
     """The phase that the factor 1 - s/root gains over all ω, on average over a complex pair."""
-    return -90 if approximate(root).real > 0 else 90
+    return -90 if to_complex(root).real > 0 else 90
 
 
 def final_phase(G: Expr) -> Expr:
@@ -168,17 +161,17 @@ def phase(G: Expr, frequency: Expr, delay: Expr = S.Zero) -> Expr | None:
     rough = int(initial_phase(G)) + sum(
         power * _angle_of_factor(root, frequency) for root, power in corner_roots(G)
     )
-    half_turns = round((rough - approximate(principal).real) / 180)
+    half_turns = round((rough - to_complex(principal).real) / 180)
     return principal + 180 * half_turns - 180 * frequency * delay / pi
 
 
 def _angle_of_factor(root: Expr, frequency: Expr) -> float:
     """The angle of 1 - jω/root, roughly. It moves along a line from 1, so it never wraps."""
-    near = approximate(root)
+    near = to_complex(root)
     if near.real == 0:
         passed = near.imag > 0 and compare(expand(frequency**2), expand(-(root**2))) > 0
         return 180.0 * passed
-    return math.degrees(cmath.phase(1 - 1j * approximate(frequency).real / near))
+    return math.degrees(cmath.phase(1 - 1j * to_complex(frequency).real / near))
 
 
 def _frequencies(p: Poly) -> list[Expr]:

@@ -191,7 +191,7 @@ def _workable(x: Expr) -> Expr:
 
 
 def _near(x: Expr) -> float:
-    return frequency.approximate(x).real
+    return frequency.to_complex(x).real
 
 
 def ramp_ends(lines: StraightLines) -> list[Expr]:

@@ -52,7 +52,7 @@ def constant_and_sinusoids(u: Expr) -> tuple[Expr, tuple[Sinusoid, ...]]:
         offset = direction * wave.args[0].xreplace({t: S.Zero})
         amplitude *= direction if is_sine else 1
         found.append(Sinusoid(amplitude, direction * speed, offset, is_sine))
-    return constant, tuple(sorted(found, key=lambda x: frequency.approximate(x.frequency).real))
+    return constant, tuple(sorted(found, key=lambda x: frequency.to_complex(x.frequency).real))
 
 
 def _without_products(u: Expr) -> Expr:
@@ -66,5 +66,5 @@ def _without_products(u: Expr) -> Expr:
 
 def radians(degrees: Expr) -> Expr:
     """An angle in radians, moved by whole turns to lie between -π and π."""
-    turns = math.ceil((frequency.approximate(degrees).real - 180) / 360 - 1e-12)
+    turns = math.ceil((frequency.to_complex(degrees).real - 180) / 360 - 1e-12)
     return expand((degrees - 360 * turns) * pi / 180)

@@ -101,7 +101,7 @@ def nth_root(x: Expr, n: int) -> Expr:
 
 def _size(root: Expr) -> Expr:
     """The modulus of a root, written alike for both roots of a complex pair."""
-    near = frequency.approximate(root)
+    near = frequency.to_complex(root)
     if near.imag == 0:
         return Integer(1 if near.real > 0 else -1) * root
     product = root * conjugate(root)

@@ -6,7 +6,6 @@ set to "plot", which prints the straight-line plot in place of G for the part `i
 marks the part `sketch`, which is drawn on a printed grid.
 """
 
-from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
@@ -32,6 +31,7 @@ from generator.families.framework import (
     ensure,
     given,
 )
+from generator.families.framework.parts import whole_number
 
 family = Family(
     "bode",
@@ -53,7 +53,7 @@ def require_plottable(G: Expr, candidates: plot_choices.Candidates, shown: str |
                 raise InputError("zero has no Bode plot; give a transfer function that is not")
     plot_choices.require_valid_candidates(G, candidates, shown)
     roots = [root for root, _ in frequency.corner_roots(G)]
-    is_real = all(frequency.approximate(root).imag == 0 for root in roots)
+    is_real = all(frequency.to_complex(root).imag == 0 for root in roots)
     if shown == "plot" and not (is_real and len(set(roots)) == len(straight_lines(G).corners)):
         raise InputError(
             "straight lines do not show this G: they hide the damping of a complex pair, and "
@@ -79,7 +79,7 @@ def factors(G: Expr) -> tuple[list[transfer.Factor], list[transfer.Factor]]:
 @family.step
 def has_roots_on_axis(G: Expr) -> bool:
     """Whether a pole or zero lies on the imaginary axis, away from the origin."""
-    return any(frequency.approximate(x).real == 0 for x, _ in frequency.corner_roots(G))
+    return any(frequency.to_complex(x).real == 0 for x, _ in frequency.corner_roots(G))
 
 
 @family.step
@@ -154,13 +154,13 @@ def zeros_less_poles(lines: StraightLines) -> int:
     return -lines.type
 
 
-def _has_formula(shown: str | None) -> bool:
-    """Whether the sheet shows the formula of G, and not a plot that gives the answer away."""
-    return shown != "plot"
-
-
 @family.part(
-    Kind.MULTISET, points=2, unit="rad/s", distinct=True, numerical=True, when=_has_formula
+    Kind.MULTISET,
+    points=2,
+    unit="rad/s",
+    distinct=True,
+    numerical=True,
+    when=plot_choices.has_formula,
 )
 def corners(lines: StraightLines) -> list[Expr]:
     """The corner frequencies, each once."""
@@ -180,18 +180,11 @@ def with_squares_for_pairs(factors: tuple[list[transfer.Factor], ...]) -> tuple[
     return tuple(dict.fromkeys(sign(x) * x for x in constants))
 
 
-def _whole(type: Any) -> Expr:
-    """The system type, which may be a student's. Raises NotApplicable unless it is an integer."""
-    if not isinstance(type, Integer):
-        raise NotApplicable
-    return type
-
-
 def _running_slopes(type: Expr, changes: list[int]) -> list[list[Expr]]:
-    return [[sum(changes[:n]) - 20 * _whole(type) for n in range(len(changes) + 1)]]
+    return [[sum(changes[:n]) - 20 * whole_number(type) for n in range(len(changes) + 1)]]
 
 
-@family.part(Kind.MATRIX, points=3, unit="dB/decade", when=_has_formula)
+@family.part(Kind.MATRIX, points=3, unit="dB/decade", when=plot_choices.has_formula)
 def slopes(lines: StraightLines, type: Expr, corners: Multiset) -> list[list[Expr]]:
     """The slopes of the straight-line magnitude in dB/decade, from the lowest frequency up.
 
@@ -228,10 +221,10 @@ def with_equal_neighbours_joined(answer: Matrix, slopes: Matrix) -> bool:
     return 1 in answer.shape and list(answer) == [slope for slope, _ in groupby(slopes)]
 
 
-@family.part(Kind.NUMBER, unit="deg", wraps=True, numerical=True, when=_has_formula)
+@family.part(Kind.NUMBER, unit="deg", wraps=True, numerical=True, when=plot_choices.has_formula)
 def initial_phase(type: Expr, mu: Expr) -> Expr:
     """The phase as ω tends to 0."""
-    return -90 * _whole(type) - 180 * (sign(mu) < 0)
+    return -90 * whole_number(type) - 180 * (sign(mu) < 0)
 
 
 @initial_phase.mistake("gain-sign-ignored", credit=QUARTER)
@@ -240,7 +233,9 @@ def as_for_a_positive_gain(type: Expr) -> Expr:
     return -90 * type
 
 
-@family.part(Kind.NUMBER, points=2, unit="deg", wraps=True, numerical=True, when=_has_formula)
+@family.part(
+    Kind.NUMBER, points=2, unit="deg", wraps=True, numerical=True, when=plot_choices.has_formula
+)
 def final_phase(initial_phase: Expr, lines: StraightLines) -> Expr:
     """The phase as ω tends to infinity."""
     if not isinstance(initial_phase, Expr):
@@ -274,8 +269,8 @@ _RUBRIC = {"Gain and first slope": 1, "Corners and slopes": 2, "Phase": 2}
 @family.part(
     Kind.MANUAL,
     points=5,
-    when=lambda shown, candidates: shown != "plot" and candidates is None,
-    manual=Manual(tuple((item, Fraction(n)) for item, n in _RUBRIC.items()), "bode", 110),
+    when=plot_choices.has_no_plot,
+    manual=Manual.of(_RUBRIC, "bode", 110),
 )
 def sketch() -> None:
     """The straight-line plot, drawn by hand."""

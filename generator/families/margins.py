@@ -320,7 +320,7 @@ def stable(is_stable: bool, bode_applies: bool, phase_margin: Any = None) -> boo
     Where Bode's criterion holds, it follows from the phase margin, which may be a student's.
     """
     if bode_applies and isinstance(phase_margin, Expr) and phase_margin.is_real:
-        return 0 < frequency.approximate(phase_margin).real % 360 <= 180
+        return 0 < frequency.to_complex(phase_margin).real % 360 <= 180
     return is_stable
 
 

@@ -133,5 +133,5 @@ def _suits_straight_lines(L: Expr, method: MarginMethod, wanted: bool) -> bool:
     crossovers = (*(loop.gain_crossovers or ()), *(loop.phase_crossovers or ()))
     if len(crossovers) != 2:  # the phase runs along -180° between two far corners
         return False
-    angle, ratio = (frequency.approximate(x.margin).real for x in crossovers)
+    angle, ratio = (frequency.to_complex(x.margin).real for x in crossovers)
     return way * angle >= _LEAST_MARGIN and 1.2 < ratio**way < 500

@@ -38,6 +38,7 @@ from generator.families.framework import (
     given,
     yes_no,
 )
+from generator.families.framework.parts import whole_number
 from generator.notation.loop_phrases import CLOCKWISE
 from generator.notation.values import Value
 
@@ -150,16 +151,11 @@ def integrators(L: Expr) -> int:
     return transfer.system_type(L)
 
 
-def _has_formula(shown: str | None) -> bool:
-    """Whether the sheet shows the formula of L, and not a plot that gives the answer away."""
-    return shown != "plot"
-
-
 def _none_is_zero() -> dict[str, Expr]:
     return {"none": S.Zero}
 
 
-@family.part(Kind.NUMBER, when=_has_formula, aliases=_none_is_zero)
+@family.part(Kind.NUMBER, when=plot_choices.has_formula, aliases=_none_is_zero)
 def P(open_loop: RootCounts) -> int:
     """The number of poles of L in the open right half-plane."""
     return open_loop.right
@@ -177,7 +173,7 @@ def with_the_zeros(L: Expr, open_loop: RootCounts) -> int:
     return open_loop.right + critical_gains.pole_counts(1 / transfer.lowest_terms(L), S.Zero).right
 
 
-@family.part(Kind.MULTISET, points=3, distinct=True, numerical=True, when=_has_formula)
+@family.part(Kind.MULTISET, points=3, distinct=True, numerical=True, when=plot_choices.has_formula)
 def crossings(real_points: Crossings, is_even: bool) -> list[Expr] | Special:
     """The finite real values of L(jω) for ω from 0 to ∞, each once."""
     return Special.INFINITELY_MANY if is_even else ascending(x.value for x in real_points)
@@ -245,27 +241,20 @@ def encirclements(
 @encirclements.mistake("sense-reversed", credit=HALF)
 def in_the_other_sense(encirclements: Value) -> Expr:
     """A mistake: the count with the opposite sense as positive."""
-    return -_whole(encirclements)
+    return -whole_number(encirclements)
 
 
 @encirclements.mistake("one-branch", credit=QUARTER)
 def for_positive_frequencies(encirclements: Value) -> Expr | None:
     """A mistake: half of an even count, from the branch of ω > 0 alone."""
-    half = _whole(encirclements) / 2
+    half = whole_number(encirclements) / 2
     return half if half.is_Integer else None
 
 
 @encirclements.mistake("arc-on-the-wrong-side", credit=QUARTER)
 def passing_on_the_left(encirclements: Value, open_loop: RootCounts, clockwise: int) -> Expr:
     """A mistake: the count for a contour that passes the poles on the axis on their left."""
-    return _whole(encirclements) - clockwise * open_loop.axis
-
-
-def _whole(count: Any) -> Expr:
-    """The count, which may be a student's. Raises NotApplicable unless it is an integer."""
-    if not isinstance(count, Integer):
-        raise NotApplicable
-    return count
+    return whole_number(encirclements) - clockwise * open_loop.axis
 
 
 @family.part(Kind.NUMBER, aliases=_none_is_zero)
@@ -273,13 +262,13 @@ def Z(P: Value, encirclements: Value, closed_loop: RootCounts, clockwise: int) -
     """The number of closed-loop poles in the open right half-plane."""
     if encirclements is Special.NONE:
         return closed_loop.right
-    return _whole(P) + clockwise * _whole(encirclements)
+    return whole_number(P) + clockwise * whole_number(encirclements)
 
 
 @Z.mistake("P-forgotten")
 def from_the_encirclements_alone(encirclements: Value, clockwise: int) -> Expr:
     """The clockwise encirclements, without P."""
-    return clockwise * _whole(encirclements)
+    return clockwise * whole_number(encirclements)
 
 
 @family.step
@@ -309,7 +298,7 @@ def _stable_gains(bands: Bands, open_loop: RootCounts, P: Expr | int) -> RealSet
 @family.part(Kind.RANGE, points=3, variables=[K], numerical=True)
 def stable_range(own_bands: Bands, open_loop: RootCounts, P: Value, space: ParameterSpace) -> Value:
     """The gains K of either sign for which the loop K L is asymptotically stable."""
-    return answer_of(_stable_gains(own_bands, open_loop, _whole(P)), space)
+    return answer_of(_stable_gains(own_bands, open_loop, whole_number(P)), space)
 
 
 @stable_range.mistake("positive-assumed", credit=HALF)
@@ -374,8 +363,8 @@ _RUBRIC = {"Start, end and any arcs": 2, "Crossings of the real axis": 1, "Shape
 @family.part(
     Kind.MANUAL,
     points=5,
-    when=lambda shown, candidates: shown != "plot" and candidates is None,
-    manual=Manual(tuple((item, Fraction(n)) for item, n in _RUBRIC.items()), "axes", 80),
+    when=plot_choices.has_no_plot,
+    manual=Manual.of(_RUBRIC, "axes", 80),
 )
 def sketch() -> None:
     """The Nyquist plot, drawn by hand."""

@@ -5,7 +5,6 @@ root that cancels in L is a closed-loop pole that does not move. L may be writte
 A person marks the part `sketch`.
 """
 
-from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
@@ -349,7 +348,7 @@ _RUBRIC = {"Poles, zeros and segments": 2, "Asymptotes": 1, "Branches and their 
 @family.part(
     Kind.MANUAL,
     points=5,
-    manual=Manual(tuple((item, Fraction(n)) for item, n in _RUBRIC.items()), "axes", 80),
+    manual=Manual.of(_RUBRIC, "axes", 80),
 )
 def sketch() -> None:
     """The root locus, drawn by hand."""

@@ -199,12 +199,7 @@ def placed(undelayed: Expr, known: Assumptions) -> list[PlacedFactor]:
     return placed_poles(Matrix([undelayed]), known)
 
 
-def _not_plotted(shown: str | None) -> bool:
-    """Whether the sheet shows the formula of G, and not a plot that gives values away."""
-    return shown != "plot"
-
-
-@family.part(Kind.NUMBER, when=_not_plotted)
+@family.part(Kind.NUMBER, when=plot_choices.has_formula)
 def initial_value(model: Expr, delay: Expr) -> Expr:
     """The value of the response just after t = 0."""
     return step_response.initial_value(model) if delay == 0 else S.Zero
@@ -234,7 +229,7 @@ def slope_after_the_delay(model: Expr) -> Expr:
     return step_response.initial_slope(model)
 
 
-@family.part(Kind.NUMBER, when=_not_plotted)
+@family.part(Kind.NUMBER, when=plot_choices.has_formula)
 def final_value(model: Expr, known: Assumptions) -> Expr | Special:
     """The limit of the response, or `none` if it has no finite limit."""
     return transfer_functions.or_none(step_response.final_value(model, known))

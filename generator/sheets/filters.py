@@ -123,7 +123,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "lowest_terms": transfer.lowest_terms,
     "modulus": frequency.modulus,
     "monic": _monic,
-    "nearest": lambda x: Integer(round(frequency.approximate(x).real)),
+    "nearest": lambda x: Integer(round(frequency.to_complex(x).real)),
     "pivots": linalg.pivots,
     "pole_polynomial": transfer.pole_polynomial,
     "poles": transfer.poles,

@@ -10,12 +10,8 @@ from sympy import Expr, MatrixBase, oo
 from sympy.matrices.exceptions import MatrixError
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError, DMShapeError
 
-from generator.core.intervals import RealSet
 from generator.core.numbers import Undecided
-from generator.core.precision import precision
 from generator.families.framework import (
-    HALF,
-    QUARTER,
     Family,
     Mistake,
     NotApplicable,
@@ -23,9 +19,7 @@ from generator.families.framework import (
     Worksheet,
 )
 from generator.families.framework.parts import Rule
-from generator.notation.interval_eval import BallEvaluator
 from generator.notation.reader import Reading
-from generator.notation.trees import tree_of
 from generator.notation.units import (
     ConvertedReading,
     ReadingWithUnit,
@@ -43,80 +37,12 @@ from grader.compare import (
     rounds_a_fraction,
     too_few_digits,
 )
+from grader.marking.general_mistakes import CREDITS, wrong_values
 from grader.marking.marks import FULL_CREDIT, NO_CREDIT, Finding, Standing, best_finding
 from grader.marking.own_tolerance import in_nearest_turn, is_numeric, snapped
 from grader.marking.partial_credit import EntryCount, count_entries, is_guess, is_trivial
 from grader.marking.rounding import accepted_error, doubtful_error, same_within, unrounded
 from grader.marking.size_limits import SURDS_IN_A_CHOICE, can_be_scored, is_small_enough
-
-CREDITS = {
-    "sign": QUARTER,
-    "transpose": HALF,
-    "missing-conjugate": HALF,
-    "missing-repeat": NO_CREDIT,  # its credit comes from the count of right entries
-    "endpoint-included": HALF,
-    "endpoint-excluded": HALF,
-    "too-few-digits": HALF,
-    "not-lowest-terms": HALF,
-    "other-unit": HALF,
-    "not-real": HALF,
-    "not-solved": QUARTER,
-}
-
-
-def wrong_values(key: Value, given: Value) -> Iterator[tuple[str, Fraction, Value]]:
-    """For each general mistake, its code, its credit, and the answer that it leads to."""
-    for code, value in _mistaken_keys(key, given):
-        yield code, CREDITS[code], value
-
-
-def _mistaken_keys(key: Value, given: Value) -> Iterator[tuple[str, Value]]:
-    """For each general mistake that applies to this key, its code and the resulting answer."""
-    if isinstance(key, MatrixBase):
-        if 1 not in key.shape:
-            yield "transpose", key.T
-        yield "sign", -key
-    elif isinstance(key, Expr):
-        yield "sign", -key
-    elif isinstance(key, Multiset):
-        yield "sign", Multiset(tuple(-x for x in key))
-        if isinstance(given, Multiset) and len(given) < len(key):
-            yield from _shortened(key)
-    elif isinstance(key, Range) and isinstance(given, Range):
-        yield from _with_ends_as_given(key, given)
-
-
-def _shortened(key: Multiset) -> Iterator[tuple[str, Value]]:
-    """The list without its repeats, and without one root of each complex pair, with their codes."""
-    yield "missing-repeat", Multiset(tuple(dict.fromkeys(key)))
-    if not any(x.free_symbols for x in key):
-        with precision():
-            heights = [BallEvaluator()(tree_of(x)).imag for x in key]
-        for lost in (1, -1):
-            kept = (x for x, height in zip(key, heights, strict=True) if not lost * height > 0)
-            yield "missing-conjugate", Multiset(tuple(kept))
-
-
-def _with_ends_as_given(key: Range, given: Range) -> Iterator[tuple[str, Value]]:
-    """The key with each end open or closed as in the answer, and the code of that mistake."""
-    due, listed = key.where.intervals, given.where.intervals
-    if len(due) != len(listed):
-        # Including the value that separates two intervals joins them.
-        yield "endpoint-included", replace(key, where=key.where.closure())
-        return
-    ends = [
-        replace(
-            a, low_closed=b.low_closed and a.low != -oo, high_closed=b.high_closed and a.high != oo
-        )
-        for a, b in zip(due, listed, strict=True)
-    ]
-    included = any(
-        b.low_closed > a.low_closed or b.high_closed > a.high_closed
-        for a, b in zip(due, ends, strict=True)
-    )
-    code = "endpoint-included" if included else "endpoint-excluded"
-    yield code, replace(key, where=RealSet.of(*ends))
-
 
 # What a family's rule raises when it has no result for a wrong value: the part does not exist, or
 # a matrix is singular or of the wrong size. Anything else is our fault, and goes to review.

@@ -8,7 +8,7 @@ from generator.errors import tolerating
 from generator.notation.printer import plain
 from generator.notation.values import Choice, Range, Value
 from generator.sheets.wording import Wording
-from grader.marking.diagnosis import wrong_values
+from grader.marking.general_mistakes import wrong_values
 from grader.marking.marks import Standing, Verdict
 from grader.marking.part_marker import MarkedPart, PartMarker
 from grader.marking.size_limits import SURDS_IN_A_CHOICE, is_small_enough

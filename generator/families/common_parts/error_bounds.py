@@ -92,7 +92,7 @@ def add_gain_range(family: Family) -> None:
 
     @family.step
     def bounds(specs: tuple[Spec, ...], parameters: letters.Constants) -> tuple[Spec, ...]:
-        """The specifications. They do not apply if the question has no parameter."""
+        """The specifications. With no parameter, only the parts that use them are refused."""
         if specs and not parameters:
             raise CaseUndecided("`specs` needs a `parameter`, whose values are to meet them")
         return specs

@@ -38,7 +38,7 @@ def has_directions(answer: Value, degrees: Sequence[Expr]) -> bool:
         return False
 
     def is_at(x: Expr, due: Expr, unit: Expr) -> bool:
-        off = frequency.approximate(x / unit - due).real
+        off = frequency.to_complex(x / unit - due).real
         return abs((off + 180) % 360 - 180) < _ROUNDING
 
     return any(

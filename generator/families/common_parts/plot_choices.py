@@ -1,4 +1,4 @@
-"""The choice of a transfer function's own plot among those of several `candidates`."""
+"""The plots on a sheet: a function `shown` as its plot, or a choice among `candidates`."""
 
 from sympy import Expr
 
@@ -29,6 +29,16 @@ def require_valid_candidates(
         raise InputError(f"`candidates` must be from 2 to {len(_LETTERS)} different functions")
     if transfer.lowest_terms(G) not in distinct:
         raise InputError(f"{name} is not among the `candidates`; add it where its plot should come")
+
+
+def has_formula(shown: str | None) -> bool:
+    """Whether the sheet shows the function's formula, and not a plot that gives answers away."""
+    return shown != "plot"
+
+
+def has_no_plot(shown: str | None, candidates: Candidates) -> bool:
+    """Whether the sheet plots neither the function nor candidates, so a sketch can be asked."""
+    return has_formula(shown) and candidates is None
 
 
 def options(candidates: Candidates) -> list[Option]:

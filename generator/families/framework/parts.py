@@ -32,6 +32,7 @@ HALF = Fraction(1, 2)
 QUARTER = Fraction(1, 4)
 
 F = TypeVar("F", bound=Callable[..., Any])
+Grid = Literal["blank", "lines", "axes", "bode"]
 
 # Whether two numbers, expressions or matrices are equal: exactly, unless the student typed
 # decimals, and then within the exam's tolerance of the largest entry.
@@ -111,8 +112,13 @@ class Manual:
     """How a part that a person marks is printed and marked."""
 
     rubric: tuple[tuple[str, Fraction], ...] = ()  # each item, with its weight within the part
-    grid: Literal["blank", "lines", "axes", "bode"] = "blank"  # printed in the answer box
+    grid: Grid = "blank"  # printed in the answer box
     height: float = 40  # of the answer box, in millimetres
+
+    @classmethod
+    def of(cls, rubric: Mapping[str, int], grid: Grid = "blank", height: float = 40) -> "Manual":
+        """The settings for a rubric that is given as a dict from each item to its weight."""
+        return cls(tuple((item, Fraction(n)) for item, n in rubric.items()), grid, height)
 
 
 @dataclass(frozen=True)
@@ -244,6 +250,13 @@ def exact(x: Expr | int | Fraction) -> Expr:
     if isinstance(x, Expr):
         return x
     return Integer(x) if isinstance(x, int) else Rational(x.numerator, x.denominator)
+
+
+def whole_number(x: Any) -> Expr:
+    """An earlier answer that counts something. Raises NotApplicable unless it is an integer."""
+    if not isinstance(x, Integer):
+        raise NotApplicable
+    return x
 
 
 def yes_no(*adjectives: str) -> tuple[Option, Option]:

@@ -53,7 +53,7 @@ class BodeCurves:
             20 * math.log10(abs(real(transfer.gain(G)))),
             transfer.system_type(G),
             real(frequency.initial_phase(G)),
-            tuple((frequency.approximate(x), power) for x, power in frequency.corner_roots(G)),
+            tuple((frequency.to_complex(x), power) for x, power in frequency.corner_roots(G)),
             real(delay),
         )
 

@@ -56,8 +56,7 @@ class FactoredLoop:
         if D.degree() < max(N.degree(), 1):
             raise InputError("L must have a pole, and no more zeros than poles")
         zeros, poles = (
-            tuple(map(frequency.approximate, found(L)))
-            for found in (transfer.zeros, transfer.poles)
+            tuple(map(frequency.to_complex, found(L))) for found in (transfer.zeros, transfer.poles)
         )
         for root in (*zeros, *poles):
             number(root)  # nothing is drawn for huge values

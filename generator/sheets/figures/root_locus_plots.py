@@ -31,8 +31,8 @@ def root_locus_plot(L: Any, marks: bool = True, small: bool = False) -> Drawing:
     crossings = [] if critical_gains.is_even(L) else root_locus.crossings(L)
     crossings = [x for x in crossings if x.frequency != oo]
     N, D = transfer.polynomials(L)
-    hidden = [frequency.approximate(x) for x in transfer.zeros(N.gcd(D).as_expr())]
-    dots = [frequency.approximate(x.at) for x in meetings]
+    hidden = [frequency.to_complex(x) for x in transfer.zeros(N.gcd(D).as_expr())]
+    dots = [frequency.to_complex(x.at) for x in meetings]
     dots += [way * real(x.frequency) for x in crossings for way in (1j, -1j)]
     centre = root_locus.centroid(L) if root_locus.relative_degree(L) > 1 else None
     features = [*loop.poles, *loop.zeros, *hidden, *dots, real(centre or 0)]
@@ -40,7 +40,7 @@ def root_locus_plot(L: Any, marks: bool = True, small: bool = False) -> Drawing:
     items = [*frame.grid(), *frame.axes(r"\mathrm{Re}", r"\mathrm{Im}"), *frame.numbers()]
     if marks and centre is not None:
         items += _asymptotes(frame, centre, root_locus.asymptote_angles(L))
-    gains = np.array([frequency.approximate(x.gain).real for x in meetings])
+    gains = np.array([frequency.to_complex(x.gain).real for x in meetings])
     items += _branches(frame, loop, gains, [_place(frame, z) for z in (*dots, *hidden)])
     items += [dot(_place(frame, z)) for z in dots if marks]
     symbols, notes = _roots(frame, [*loop.poles, *hidden], [*loop.zeros, *hidden])

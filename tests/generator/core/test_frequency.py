@@ -12,7 +12,7 @@ from generator.core.symbols import s
 
 
 def near(x):
-    return frequency.approximate(x).real
+    return frequency.to_complex(x).real
 
 
 def untidy(seed):

@@ -8,7 +8,7 @@ import pytest
 
 import kalmark
 from generator.core import transfer
-from generator.core.frequency import approximate
+from generator.core.frequency import to_complex
 from generator.sheets.figures.bode_plots import BodeCurves
 from generator.sheets.wording import Wording
 from tests.support.families import drawn, solved
@@ -36,7 +36,7 @@ def test_keys_and_curves_agree_with_python_control(problem):
     angle += 360 * round((start - angle[0]) / 360)
     assert [start, float(problem.key("final_phase"))] == pytest.approx(angle[[0, -1]], abs=0.5)
     roots = {round(abs(root), 4) for root in (*system.poles(), *system.zeros())} - {0}
-    corners = [approximate(corner).real for corner in problem.key("corners")]
+    corners = [to_complex(corner).real for corner in problem.key("corners")]
     assert corners == pytest.approx(sorted(roots), abs=1e-3)
     assert np.allclose(BodeCurves.of(G).exact(x), (size, angle), atol=1e-4)
     assert "```figure" in Wording(problem, ["slopes"]).solution("slopes")

@@ -6,7 +6,7 @@ import pytest
 from sympy import Rational
 
 import kalmark
-from generator.core.frequency import approximate
+from generator.core.frequency import to_complex
 from generator.sheets.wording import Wording
 from tests.support.families import drawn, solved
 from tests.support.loops import AWKWARD, closed_loop_poles, system, untidy_loop
@@ -28,9 +28,7 @@ def test_keys_agree_with_python_control(problem):
 
     theirs = [*control.phase_crossover_frequencies(system(L))[1], system(L)(1e12j).real]
     finite = sorted({round(x, 6) for x in theirs if abs(x) < 1e6})
-    assert [approximate(x).real for x in problem.key("crossings")] == pytest.approx(
-        finite, abs=1e-5
-    )
+    assert [to_complex(x).real for x in problem.key("crossings")] == pytest.approx(finite, abs=1e-5)
 
     stable = problem.key("stable_range").where
     edges = [-1 / x for x in finite if x]
@@ -122,7 +120,7 @@ def test_refusals(givens, words):
 def test_a_nested_surd_is_printed():
     problem = solved("nyquist", L="(s+sqrt(2))/(s(s+1)(s+2)(s+5)(s+7))")
     (edge,) = (x for x in problem.key("stable_range").where.endpoints if x != 0)
-    poles = closed_loop_poles(problem.values["L"], approximate(edge).real)
+    poles = closed_loop_poles(problem.values["L"], to_complex(edge).real)
     assert np.max(poles.real) == pytest.approx(0, abs=1e-9)
     assert "```figure" in Wording(problem, ["stable_range"]).solution("stable_range")
 

@@ -6,7 +6,7 @@ from scipy import signal
 from sympy import Rational, oo
 
 import kalmark
-from generator.core.frequency import approximate
+from generator.core.frequency import to_complex
 from generator.families.framework import Special
 from tests.support.families import drawn, solved
 from tests.support.loops import AWKWARD, closed_loop_poles, coefficients, untidy_loop
@@ -19,7 +19,7 @@ every_problem = pytest.mark.parametrize("problem", PROBLEMS, ids=lambda p: p.giv
 
 
 def floats(values):
-    return [approximate(x).real for x in values]
+    return [to_complex(x).real for x in values]
 
 
 @every_problem
@@ -49,7 +49,7 @@ def test_the_far_poles_lie_along_the_asymptotes(problem):
         assert problem.key("centroid") is Special.NONE
         return
     poles = closed_loop_poles(L, 1e5 ** len(angles) / abs(N[0]), cancelled=True)
-    far = poles[abs(poles) > 1e4] - approximate(problem.key("centroid"))
+    far = poles[abs(poles) > 1e4] - to_complex(problem.key("centroid"))
     for angle in angles:
         assert min(abs(far - 1e5 * np.exp(1j * np.radians(angle)))) < 0.02
 
@@ -57,11 +57,11 @@ def test_the_far_poles_lie_along_the_asymptotes(problem):
 @every_problem
 def test_poles_first_change_sides_at_the_critical_gain(problem):
     L, critical = problem.values["L"], problem.key("critical_gain")
-    top = 1e4 if critical == oo else approximate(critical).real
+    top = 1e4 if critical == oo else to_complex(critical).real
     below = np.geomspace(top * 1e-4, top * 0.999, 40)
     assert len({sum(closed_loop_poles(L, k).real > 0) for k in below}) == 1
     if critical != oo and (omega := problem.key("crossing_frequency")) != oo:
-        assert min(abs(closed_loop_poles(L, top) - 1j * approximate(omega))) < 1e-6
+        assert min(abs(closed_loop_poles(L, top) - 1j * to_complex(omega))) < 1e-6
     stable = problem.key("stable_range").where
     for gain in (top * 0.99, top * 1.01, top * 7.3):
         assert (Rational(gain) in stable) == all(closed_loop_poles(L, gain).real < 0)

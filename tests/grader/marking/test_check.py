@@ -8,7 +8,7 @@ from generator.errors import InputError
 from generator.families.framework import Stream
 from generator.notation.values import READABLE_KINDS, Kind
 from grader.marking import Verdict, check
-from grader.marking.diagnosis import CREDITS
+from grader.marking.general_mistakes import CREDITS
 
 M3 = "[2 3 4; 5 6 7; 8 9 -2]"
 

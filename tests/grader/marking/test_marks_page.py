@@ -2,7 +2,7 @@ import doctest
 import re
 from pathlib import Path
 
-from grader.marking.diagnosis import CREDITS
+from grader.marking.general_mistakes import CREDITS
 
 PAGE = Path(__file__).parents[3] / "docs" / "marks.md"
 
