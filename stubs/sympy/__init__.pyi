@@ -201,6 +201,7 @@ class _Singletons:
     Infinity: Expr
     NegativeInfinity: Expr
     ImaginaryUnit: Expr
+    Pi: Expr
     def __call__(self, value: _Scalar | complex) -> Expr: ...
 
 S: _Singletons
