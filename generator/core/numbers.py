@@ -16,6 +16,7 @@ from sympy import (
     count_ops,
     expand,
     minimal_polynomial,
+    pi,
     simplify,
     sqrt,
 )
@@ -163,7 +164,7 @@ def isolated_roots(p: Poly, *, real: bool = False) -> list[Expr]:
     found = []
     for factor, _ in irreducible_factors(p):
         # With a second irrational number, working with the roots takes many seconds.
-        is_in_pi = factor.degree() > 2 and irrationals(factor.coeffs()) == {S.Pi}
+        is_in_pi = factor.degree() > 2 and irrationals(factor.coeffs()) == {pi}
         found += (indexed_roots if is_in_pi else _irreducible_roots)(factor, real=real)
     return ascending(found) if real else found
 

@@ -27,7 +27,7 @@ from generator.core.numbers import ascending, compare, sign
 from generator.core.symbols import s
 from generator.errors import InputError
 from generator.families import margins_draws
-from generator.families.common_parts import delays
+from generator.families.common_parts import delays, variable_gain
 from generator.families.framework import (
     HALF,
     QUARTER,
@@ -70,6 +70,7 @@ def require_valid(open_loop: Margins) -> None:
         raise InputError(
             'the phase of a delay has no straight lines; use method = "straight-line-magnitude"'
         )
+    variable_gain.require_workable_numbers(open_loop.L)
 
 
 @family.step

@@ -1,8 +1,7 @@
 """The root locus: its real-axis segments, asymptotes, break points and imaginary-axis crossing.
 
 Givens: `L`, a proper ratio of polynomials in s. The locus is that of 1 + K L(s) = 0 for K > 0. A
-root that cancels in L is a closed-loop pole that does not move. L may be written with its factor K.
-A person marks the part `sketch`.
+root that cancels in L is a closed-loop pole that does not move. A person marks the part `sketch`.
 """
 
 from itertools import combinations

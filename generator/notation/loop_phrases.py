@@ -35,6 +35,12 @@ _AT_FREQUENCY = lazy_pattern(
     rf"(?<=\S)(?: (?:{any_of('words.at', 'words.for')}|@) (?:{_FREQUENCY}|[\d.]+ ?(?:rad/s\w*|Hz))"
     rf"| \((?:{any_of('words.at')} )?{_FREQUENCY}\))(?= ?(?:[,;]|$)| {word('words.and')})"
 )
+_GAIN_OR_POINT = r"(?:K|s|σ) ?[=≈] ?(?:[^,;()=]|\([^()]*\))+?"
+_AT_GAIN_OR_POINT = lazy_pattern(
+    rf"(?:(?<=[\dj)])|(?<=rad/s))(?: (?:{any_of('words.at')}|@) {_GAIN_OR_POINT}"
+    rf"| \((?:{any_of('words.at')} )?{_GAIN_OR_POINT}\))(?= ?(?:[,;]|$)| {word('words.and')})"
+)
+_WHOLE_PER_CENT = re.compile(rf"^({_LABEL}?)([1-9]\d) ?%$")
 _BOTH_SIGNS = re.compile(rf"^({_LABEL}?)(?:±|\+/?-|\\pm) ?")
 _OPPOSITES = re.compile(rf"^({_LABEL}?)(?:\+?([^-−,]+), ?[-−]\2|[-−]([^-−,]+), ?\+?\3)$")
 _HALF_TURN = re.compile(r"(?:±|\+/-) ?(?=180(?![\d.,]))")
@@ -47,6 +53,7 @@ _SAID_AGAIN = lazy_pattern(
 _NEXT_SLOPE = lazy_pattern(rf",? ?(?:→|-+>|{word('words.and')}) ?")
 _BARE_DECIBELS = re.compile(r" ?dB(?= ?(?:[,;\]]|$))")
 _DEGREES = lazy_pattern(rf"(?<=\d) ?(?:{any_of('units.deg')}|deg)(?= ?\))")
+_RADIANS = re.compile(r"(?<=\d) ?rad(?= ?\))")
 
 _END = rf"{_NUMBER}|[-+−]?(?:∞|inf(?:inity)?)"
 _SEGMENT = lazy_pattern(
@@ -63,7 +70,7 @@ def in_plain_form(kind: Kind, text: str, vocabulary: Vocabulary, quantity: str) 
     `quantity` is what the unit that is asked for measures, such as "angle" or "frequency".
     """
     if kind is Kind.EXPRESSION:
-        return _DEGREES().sub("°", text) if "deg" in text else text
+        return _DEGREES().sub("°", _RADIANS.sub("", text))
     if kind is Kind.RANGE:
         return _as_intervals(text) if vocabulary.variable == s else text
     if quantity == "slope":
@@ -74,9 +81,17 @@ def in_plain_form(kind: Kind, text: str, vocabulary: Vocabulary, quantity: str) 
         text = _AT_FREQUENCY().sub("", text)
     if kind is Kind.NUMBER and quantity == "angle":
         return _HALF_TURN.sub("", text.removeprefix("∠"))
+    if kind is Kind.NUMBER and not vocabulary.unit and text.endswith("%"):
+        return _WHOLE_PER_CENT.sub(r"\g<1>0.\2", text)  # an error of 16% is as rounded as 0.16
     if kind is Kind.NUMBER and text.count("dB") == 1:
         return _SAID_AGAIN().sub(r"\1 (\2)", text)
     return text
+
+
+def without_gain_or_point(kind: Kind, text: str) -> str:
+    """The text without the other half of a pair on a root locus, as in `-3.7 at K = 5.5`."""
+    has_pair = kind in (Kind.NUMBER, Kind.MULTISET) and " " in text
+    return _AT_GAIN_OR_POINT().sub("", text) if has_pair else text
 
 
 def _plain_frequency(kind: Kind, text: str) -> str:

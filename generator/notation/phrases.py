@@ -107,7 +107,7 @@ _TIME = lazy_pattern(
     rf"(?:[,;] *| |(?=∀))(?:{_FOR} )?(?:{leading('answers.all')}|∀ ?)?"
     r"(?:t ?>=? ?0|\(t ?>=? ?0\))$"
     rf"| \((?:{_FOR} ){leading('answers.all')}?t ?>=? ?0\)$"
-    r"|(?<=\S)\s+Continuous-time [a-z/ ]+$"  # MATLAB's last line
+    r"|(?<=\S)\s+(?:Continuous|Sample time: [\w. ]+\s+Discrete)-time [a-z/ -]+$"  # MATLAB's ending
 )
 
 

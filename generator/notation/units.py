@@ -71,7 +71,7 @@ _SIGNS = {
 _MOST_DECIBELS = 1000
 _RESTATED = re.compile(r"([^()]*[^-+*/^=≈\s()])\s+\((?:[=≈~] ?)?([^()]*[\dπ][^()]*)\)")
 # An angle such as -π/2 shows its unit without naming it. 180/π is a conversion to degrees.
-_IN_RADIANS = re.compile(r"^(?!.*(?:180|rad)).*(?:π|(?<![a-z])pi\b|a(?:rc)?tan)")
+_IN_RADIANS = re.compile(r"^(?!.*(?:180|rad)).*(?:π|(?<![a-z])pi\b|tan)")
 _RESTATED_WITHIN = Rational(1, 20)  # either form may be rounded to two digits
 
 
@@ -104,7 +104,7 @@ def read_answer(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading,
     """
     if kind is Kind.CHOICE or len(text) > CHARACTERS:
         return read(kind, text, vocabulary)
-    read_one = partial(_read_in_plain_form, kind)
+    read_one = partial(_read_either_half, kind)
     if kind is Kind.NUMBER and loop_phrases.CLOCKWISE in (vocabulary.symbols or ()):
         return loop_phrases.read_encirclements(text, vocabulary, read_one)
     if kind is not Kind.NUMBER or unit_named(vocabulary.unit) != _DEGREE:
@@ -113,6 +113,17 @@ def read_answer(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading,
     if _IN_RADIANS.search(text) and all(type(x) is Reading for x in readings):
         readings = (*(_converted(x, _UNITS["rad"], _DEGREE) for x in readings), *readings)
     return readings
+
+
+def _read_either_half(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading, ...]:
+    """The readings of the text. In a pair such as `-3.7 at K = 5.5`, either may be the answer."""
+    first = loop_phrases.without_gain_or_point(kind, text)
+    readings: tuple[Reading, ...] = ()
+    if first != text:
+        for half in (first, text):  # the grammar takes all before the equals sign for a label
+            with suppress(Unreadable):
+                readings += _read_in_plain_form(kind, half, vocabulary)
+    return readings or _read_in_plain_form(kind, text, vocabulary)
 
 
 def _read_in_plain_form(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Reading, ...]:

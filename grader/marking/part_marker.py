@@ -37,7 +37,11 @@ _REPAIRS = (
 )
 _REPAIRS_BY_KIND = {
     Kind.NUMBER: ((r"(?<=\d) ?/ ?s$", ""),),  # a velocity constant with its unit
-    Kind.MULTISET: ((r" / ", ", "), (r"\(([^(),]+), ?j?0j?\)", r"\1")),  # a point on the real axis
+    Kind.MULTISET: (
+        (r"(?<=\d), ?K ?= ?[\d.]+", ""),  # a break point with its gain
+        (r" / ", ", "),
+        (r"\(([^(),]+), ?j?0j?\)", r"\1"),
+    ),  # a point on the real axis
     # Segments of the real axis are often listed with "and", which reads as their intersection.
     Kind.RANGE: ((r"\band\b(?=.*\b(?:s|sigma|σ)\b)", "or"),),
 }

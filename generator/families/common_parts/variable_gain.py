@@ -30,10 +30,16 @@ def require_loop(L: Expr, name: str = "L") -> None:
             raise InputError("it is a constant; give a transfer function that has a pole")
         if transfer.polynomials(L)[1].degree() > _LARGEST_ORDER:
             raise InputError(f"it can have at most {_LARGEST_ORDER} poles")
-        numbers = N.coeffs() + D.coeffs()
-        is_mixed = degree_bound(numbers) is None and len(irrationals(numbers)) > 1
-        if is_mixed and D.degree() > _LARGEST_MIXED_ORDER:
-            raise InputError(f"exact work with it would take too long; {USE_DECIMALS_ADVICE}")
+        require_workable_numbers(L)
+
+
+def require_workable_numbers(L: Expr) -> None:
+    """Raise InputError for a rational L of high order that holds both π and a surd, or the like."""
+    N, D = transfer.ratio(L)
+    numbers = N.coeffs() + D.coeffs()
+    is_mixed = degree_bound(numbers) is None and len(irrationals(numbers)) > 1
+    if is_mixed and D.degree() > _LARGEST_MIXED_ORDER:
+        raise InputError(f"exact work with this loop would take too long; {USE_DECIMALS_ADVICE}")
 
 
 def loop_with_its_gain() -> given.Given:

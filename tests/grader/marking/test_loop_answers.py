@@ -18,7 +18,7 @@ def verdicts(problem, part, *texts):
 @pytest.mark.parametrize("sense", ["clockwise", "counterclockwise"])
 def test_a_sense_in_words_gives_a_count_its_sign(sense):
     problem = kalmark.solve("nyquist", L="3/(s-2)", sense=sense)  # stable, so one counterclockwise
-    right = "1 CCW", "once anticlockwise", "1 (counter-clockwise)", "1 giro antiorario"
+    right = "1 CCW", "encircles -1 once anticlockwise", "1 (counter-clockwise)", "1 giro antiorario"
     assert verdicts(problem, "encirclements", *right) == {"correct"}
     wrong = "1 clockwise", "1 (clockwise)", "one, cw", "2 ccw", "no encirclements"
     assert verdicts(problem, "encirclements", *wrong) <= {"incorrect", "partial"}
@@ -30,6 +30,23 @@ def test_a_crossing_frequency_may_come_with_its_mirror_image():
     assert verdicts(problem, "crossing_frequency", *right) == {"correct"}
     assert verdicts(problem, "crossing_frequency", "±3") == {"incorrect"}
     assert verdicts(problem, "crossing_frequency", "1.41, -2") == {"review"}
+
+
+def test_a_point_of_a_locus_may_come_with_its_gain():
+    problem = kalmark.solve("root-locus", L=CUBIC)
+    right = "-0.423 at K = 0.385", "s = -0.42 (K = 0.38)"
+    assert verdicts(problem, "break_points", *right) == {"correct"}
+    assert verdicts(problem, "break_points", "-1.58 at K = 0.385") <= {"incorrect", "partial"}
+    assert verdicts(problem, "break_points", "-0.423, K = 0.385") == {"review"}
+    assert verdicts(problem, "break_gains", "0.385 at s = -0.423") == {"correct"}
+    right = "1.41 at K = 6", "K = 6 at ω = 1.41"
+    assert verdicts(problem, "crossing_frequency", *right) == {"correct"}
+
+
+def test_an_error_in_whole_per_cent_may_be_rounded():
+    problem = kalmark.solve("steady-state-error", G="6/(s+1)")  # 1/7
+    assert verdicts(problem, "e_step", "14%") == {"correct"}
+    assert verdicts(problem, "e_step", "15%") == {"incorrect"}
 
 
 def test_segments_may_be_named_from_either_end():
@@ -104,6 +121,7 @@ def test_a_loop_may_have_pi_among_its_coefficients():
     assert [float(answers[x]) for x in parts] == pytest.approx(due, rel=1e-5)
 
 
-def test_a_large_loop_with_pi_and_surds_is_refused():
+@pytest.mark.parametrize("family", ["nyquist", "margins"])
+def test_a_large_loop_with_pi_and_surds_is_refused(family):
     with pytest.raises(InputError, match="as decimals"):
-        kalmark.solve("nyquist", L="(s+sqrt(3))/(s(s+sqrt(2))(s+pi)(s+5))")
+        kalmark.solve(family, L="(s+sqrt(3))/(s(s+sqrt(2))(s+pi)(s+5))")
