@@ -1,6 +1,7 @@
 """The family `loop-design`: its keys against python-control, and how controllers are marked."""
 
 import pickle
+from contextlib import suppress
 from fractions import Fraction
 
 import control
@@ -11,6 +12,9 @@ from sympy import Poly
 import kalmark
 from generator.core.symbols import s
 from generator.errors import InputError
+from generator.families import loop_design_draws
+from generator.families.common_parts import controller_checks
+from generator.families.framework import Redraw, Stream
 from generator.sheets.wording import Wording
 from tests.support.families import drawn
 
@@ -55,6 +59,24 @@ def test_drawn_specifications_are_met_by_the_key_and_not_by_a_guess():
     for _, _, problem in drawn("loop-design", per_case=2):
         assert meets(problem, problem.key("C")), problem.givens
         assert not any(meets(problem, C) for C in (s / s, 10 * s / s, 1 / s)), problem.givens
+
+
+def test_the_plants_drawn_for_a_lag_need_one(monkeypatch):
+    designs, search = [], controller_checks.textbook_design
+
+    def recorded(G, specs):
+        designs.append((G, search(G, specs)))
+        return designs[-1][1]
+
+    monkeypatch.setattr(controller_checks, "textbook_design", recorded)
+    for attempt in range(12):
+        with suppress(Redraw):
+            loop_design_draws.draw(Stream(1, "lag", attempt), "lag")
+    assert len(designs) >= 4
+    for G, design in designs:
+        assert design.kind == "lag"
+        loop = design.open_loop(controller_checks.plant_of(G))
+        assert loop.response(2) == pytest.approx(model(design.controller * G)(2j))
 
 
 @pytest.mark.parametrize(
