@@ -16,7 +16,9 @@ def test_every_bank_deals_and_its_keys_earn_full_marks(name):
     exam = load(name)
     for sheet in deal(exam, ("test",), 2).sheets:
         variant, _ = solve(Variant("", sheet), exam.setup, require_full_marks)
-        assert all(part.key for part in variant.parts)
+        for item in variant.questions:
+            problem = item.wording(exam.setup).problem
+            assert all(part.key or problem.part(part.name).manual for part in item.parts)
 
 
 def test_the_practice_sets_cover_every_family_under_its_topic():

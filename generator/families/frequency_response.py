@@ -88,6 +88,7 @@ class FrequencyValue:
     frequency: Expr
     top: Expr  # the numerator and denominator at jω, without the delay
     bottom: Expr
+    scale: Expr  # the leading coefficient of that denominator
     magnitude: Expr
     lag: Expr  # of the delay, in degrees
     phase: Expr | None
@@ -98,7 +99,8 @@ class FrequencyValue:
         sides = transfer.lowest_terms(G).as_numer_denom()
         top, bottom = (side.xreplace({s: I * at}).expand() for side in sides)
         size, angle = frequency.magnitude(G, at), frequency.phase(G, at, delay)
-        return cls(at, top, bottom, size, 180 * at * delay / pi, angle)
+        scale = transfer.polynomials(1 / sides[1])[1].LC()
+        return cls(at, top, bottom, scale, size, 180 * at * delay / pi, angle)
 
 
 @family.step

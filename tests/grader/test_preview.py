@@ -80,7 +80,8 @@ def test_a_changed_kinds_cell_is_done_without(kinds):
 @pytest.mark.parametrize("family", kalmark.families())
 def test_kinds_read_each_key_as_marking_does(family):
     problem = kalmark.draw(family, seed=1)
-    parts = tuple(AskedPart(f"{n}a", name, 1) for n, name in enumerate(problem.answers, 1))
+    typed = [name for name in problem.answers if not problem.part(name).manual]
+    parts = tuple(AskedPart(f"{n}a", name, 1) for n, name in enumerate(typed, 1))
     item = Item(family, problem.givens, parts)
     wording = item.wording(Setup(""))
     cell = kinds_cell(Variant("", (item,)), [wording])

@@ -24,6 +24,7 @@ from tests.support.exams import exam_file
 
 TWO = {"A": "[-0.37 1.25; 0.413 -1.9]", "B": "[0.45; 1.3]", "C": "[1.7 -0.22]"}
 THREE = "[-0.37 1.25 0.2; -2.113 -1.9 0.75; 0.31 0 -4.27]"
+LOOP = {"L": "3.7/(s(s + 1.03)(0.21s + 1.54))"}
 UNTIDY = [
     ("canonical-transformation", TWO),
     ("change-of-variables", {**TWO, "T": "[1.1 0.3; 0.7 2.7]"}),
@@ -46,6 +47,23 @@ UNTIDY = [
     ("trajectory", {**TWO, "x0": [0.5, -1.2], "u": 1.5}),
     ("transfer-function", {**TWO, "D": 0.15}),
     ("transfer-function-forms", {"G": "(1.3s + 0.47)/((s + 2.37)(0.7s^2 + 0.9s + 1.9))"}),
+    ("frequency-response", {"G": "3.7/(s^2 + 1.03s + 1.54)", "u": "0.7 + 1.3sin(2.1t)"}),
+    ("bode", {"G": "(1.3s + 0.47)/((s + 2.37)(0.7s^2 + 0.9s + 1.9))"}),
+    *((family, LOOP) for family in ("margins", "nyquist", "root-locus")),
+    ("steady-state-error", {"G": LOOP["L"]}),
+    ("loop-design", {"G": LOOP["L"], "specs": ["phase_margin >= 47.5", "e_ramp <= 0.23"]}),
+    (
+        "block-diagram",
+        {
+            "blocks": {"G": LOOP["L"], "H": "0.73/(s + 9.1)"},
+            "signals": ["e = r - H*y", "y = G*e"],
+            "input": "r",
+            "output": "y",
+        },
+    ),
+    ("state-feedback", {**TWO, "poles": "-1.3, -2.7"}),
+    ("observer", {"A": TWO["A"], "C": TWO["C"], "poles": "-1.3, -2.7"}),
+    ("sampling", {**TWO, "period": 0.15, "method": "zoh"}),
 ]
 NEARLY_CANCELLING = [
     ("matrix-exponential", {"A": "[-1.3 0.7; 0 -1.3000001]"}),
@@ -135,7 +153,8 @@ def test_printed_keys_earn_full_marks(family, givens):
     typeset = {x: plain(problem.key(x), decimals=problem.key_style(x, 4)) for x in problem.answers}
     for keys in (problem.answers, typeset):
         marks = Marker(Wording(problem), DEFAULT_MARKING).mark(keys)
-        assert {x: keys[x] for x, mark in marks.items() if mark.verdict != Verdict.CORRECT} == {}
+        wrong = (x for x, mark in marks.items() if mark.verdict != Verdict.CORRECT)
+        assert {x: keys[x] for x in wrong if not problem.part(x).manual} == {}
 
 
 def test_a_key_whose_terms_nearly_cancel_still_gives_the_response():

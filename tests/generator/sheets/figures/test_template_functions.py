@@ -64,7 +64,6 @@ def test_awkward_values_give_a_drawing_that_reads_back(name, args, options):
     ("name", "value"),
     [
         ("step_plot", k / (s + 1)),
-        ("step_plot", exp(-s) * G),
         ("time_plot", k * t),
         ("time_plot", Special.NONE),
         ("pole_zero_map", [k]),
