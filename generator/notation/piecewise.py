@@ -2,13 +2,17 @@
 
 `f for 0 <= t < 1, g for t >= 1` is read with the conditions before or after the formulas, as
 LaTeX's `cases`, as sympy's `Piecewise`, and with factors such as `*(t >= 1)`. The first condition
-that holds applies, and the function is zero where none does.
+that holds applies, and the function is zero where none does. Only `Piecewise` defines that order,
+so elsewhere two intervals that are stated to overlap are refused.
 """
 
+import math
 import re
+from enum import Enum, auto
 from functools import cache
 from typing import NamedTuple
 
+from generator.notation.errors import Unreadable, printable
 from generator.notation.normalize import NormalizedText
 from generator.notation.words import word
 
@@ -51,7 +55,10 @@ class JoinedPieces(NamedTuple):
 
 
 def joined_pieces(normalized: NormalizedText) -> JoinedPieces | None:
-    """The text as one formula if it is written in pieces, and otherwise None."""
+    """The text as one formula if it is written in pieces, and otherwise None.
+
+    Raises `Unreadable` if two of its pieces contradict each other.
+    """
     text = normalized.text
     if "t" not in text or not re.search(r"[<>∈]|\bin\b", text):
         return None
@@ -66,9 +73,12 @@ def joined_pieces(normalized: NormalizedText) -> JoinedPieces | None:
     formulas = formulas_of(text, conditions, ends_with_otherwise=spans[-1] == (None, None))
     if formulas is None or [x.window for x in spans] == ["1"]:
         return None
+    is_ordered = "Piecewise(" in normalized.text
     terms = []
     for n, (formula, span) in enumerate(zip(formulas, spans, strict=True)):
-        unless = "".join(f"*(1-({x.window}))" for x in spans[:n] if span.yields_to(x))
+        if not is_ordered and any(map(span.contradicts, spans[:n])):
+            raise Unreadable("overlap", found=printable(conditions[n][0].strip()))
+        unless = "".join(f"*(1-({x.window}))" for x in spans[:n] if not span.is_apart_from(x))
         terms.append(f"({formula})*({span.window}){unless}")
     return JoinedPieces(placed("+".join(terms), normalized), len(terms))
 
@@ -131,9 +141,45 @@ class _Span(NamedTuple):
         opening = "1" if self.low in (None, "0") else f"step(t-({self.low}))"
         return opening if self.high is None else f"{opening}-step(t-({self.high}))"
 
-    def yields_to(self, earlier: "_Span") -> bool:
-        """Whether the times of the `earlier` condition are taken out of this one's.
+    def is_apart_from(self, other: "_Span") -> bool:
+        """Whether the two conditions surely share no time after 0, except for a common bound."""
+        return any(
+            high is not None and _is_below(low or "0", high) is _Order.NO
+            for low, high in ((self.low, other.high), (other.low, self.high))
+        )
 
-        They are if this has no lower bound, as `otherwise` has none, or neither has an upper bound.
+    def contradicts(self, earlier: "_Span") -> bool:
+        """Whether this states a lower bound, and surely shares an interval with `earlier`.
+
+        With no lower bound, as in `t < 2` or `otherwise`, it starts where the earlier ones end.
         """
-        return self.low is None or (self.high is None and earlier.high is None)
+        return self.low is not None and all(
+            high is None or _is_below(low or "0", high) is _Order.YES
+            for low in (self.low, earlier.low)
+            for high in (self.high, earlier.high)
+        )
+
+
+class _Order(Enum):
+    """Whether one bound is below another."""
+
+    YES = auto()
+    NO = auto()
+    UNKNOWN = auto()
+
+
+def _is_below(first: str, second: str) -> _Order:
+    """Whether the first bound is less than the second, for all positive values of their letters."""
+    (a, letter), (b, other) = _as_multiple(first), _as_multiple(second)
+    if letter != other and a and b:
+        return _Order.UNKNOWN
+    return _Order.YES if a < b else _Order.NO
+
+
+def _as_multiple(bound: str) -> tuple[float, str]:
+    """A bound such as 3T/2 as its number and its letter, which is "" if it has none."""
+    top, _, bottom = bound.replace(",", ".").partition("/")
+    letter = top.lstrip("0123456789.")
+    number = float(top.removesuffix(letter) or 1) / (float(bottom or 1) or math.nan)
+    letter = letter.lstrip("*")
+    return (number * math.pi, "") if letter in ("pi", "π") else (number, letter)

@@ -48,6 +48,9 @@ def test_every_usual_name_of_the_step_is_read(name):
         ("delta(t-1)/2", "dirac(2t-2)"),
         ("1 - e^-t", "step(t+1) - e^-t + t delta(t)"),
         ("e^(1-t)", "e^(-1(t-1))"),
+        ("t - (t-1) step(t-1)", "Piecewise((t, t<1), (1, t>0))"),
+        ("t - (t-1) step(t-1)", "1 for t > 1, t for 0 < t < 1"),
+        ("1 + step(t-T) + step(t-2T)", "1 for 0<t<T, 2 for T<t<2T, 3 for t>2T"),
     ],
 )
 def test_equal_signals_are_right(key, typed):
@@ -74,6 +77,15 @@ def test_equal_signals_are_right(key, typed):
 )
 def test_signals_that_differ_anywhere_are_wrong(key, typed):
     assert verdict(key, typed) in ("incorrect", "partial")
+
+
+@pytest.mark.parametrize(
+    "typed",
+    ["t for 0<t<2, 1 for 1<t<3", "t for t>0, 1 for t>1", "t for t<pi, 1 for t>3"],
+)
+def test_pieces_that_contradict_each_other_are_reviewed(typed):
+    mark = kalmark.check("expression", "t - (t-1) step(t-1)", typed)
+    assert mark.verdict == "review" and "overlaps" in mark.feedback
 
 
 def test_a_step_of_something_other_than_a_shifted_time_is_reviewed():
