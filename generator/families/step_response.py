@@ -275,7 +275,7 @@ def dynamics(
     if len(pairs := transfer.complex_pairs(transfer.poles(undelayed))) != 1:
         return model
     xi, wn = (
-        _only_number(x) if x is not None else true
+        true if x is None or _is_only(x, true) else _only_number(x)
         for x, true in zip((damping, natural_frequency), pairs[0], strict=True)
     )
     if (xi, wn) == pairs[0]:
@@ -283,6 +283,11 @@ def dynamics(
     # Eight digits keep the coefficients rational, and are more than any tolerance asks for.
     a, b = (Rational(f"{float(x):.8g}") for x in (2 * xi * wn, wn**2))
     return top.as_expr() / bottom.nth(0) * b / (s**2 + a * s + b)
+
+
+def _is_only(answer: Multiset, number: Expr) -> bool:
+    """Whether a list holds just this number. The true ξ may be zero or negative."""
+    return isinstance(answer, Multiset) and len(answer) == 1 and answer.items[0] == number
 
 
 def _only_number(answer: Multiset) -> Expr:

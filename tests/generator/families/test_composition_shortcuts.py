@@ -53,6 +53,14 @@ def test_an_overshoot_follows_from_the_students_damping():
     assert last("2", "0") == "review"  # the slip left nothing to work out
 
 
+@pytest.mark.parametrize(("G", "xi"), [("4/(s^2+4)", "0"), ("4/(s^2-s+4)", "-0.25")])
+def test_a_damping_that_is_not_positive_leaves_no_overshoot(G, xi):
+    problem = kalmark.compose(["transfer-function-forms.damping", "step-response.overshoot"], G=G)
+    assert problem.answers["overshoot"] == "none"
+    assert verdicts(problem, damping=xi, overshoot="none")[-1] == "correct"
+    assert verdicts(problem, damping="0.5", overshoot="16.3")[-1] != "incorrect"
+
+
 def test_a_verdict_follows_from_the_students_eigenvalues():
     parts = ["linearization.A", "stability.eigenvalues", "linearization.verdict"]
     problem = kalmark.compose(parts, f=["x2", "-3x1^3 - 2x2 + u"], u=3, x="[1; 0]")
