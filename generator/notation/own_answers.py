@@ -67,6 +67,18 @@ def read_own_answer(kind: Kind, text: Any, names: Mapping[str, Value]) -> Value:
             raise error from None
 
 
+def formula_tree(text: Any, names: Mapping[str, Expr]) -> Node:
+    """The tree of a formula as `read_own_answer` parses it, with nothing worked out.
+
+    A call, such as `inv(A)`, is a node whose `op` is its name. Raises `Unreadable`.
+    """
+    text = _list_as_text(text) if isinstance(text, list | tuple) else str(text)
+    tokens, parser = unlabelled(_tokens(text, names)), _UnevaluatedParser(Ambiguities())
+    if has(tokens, (",", ";")) or any(x is Gap.FIRM for _, x in gaps(tokens)):
+        return matrix_trees.node(parser.matrix(tokens))
+    return parser.formula(tokens)
+
+
 def _read_plainly(kind: Kind, text: Any, names: Mapping[str, Value]) -> Value:
     """The value of an answer in the notation that students use, with no matrix algebra."""
     try:
@@ -244,18 +256,39 @@ def _matrix(tree: Node) -> Matrix:
     raise InputError(f"`{tree.op}` takes a number, not a matrix")
 
 
-class _Calculator(MatrixParser):
-    """A parser that works out each call and each formula of matrices as it meets them."""
-
-    def formula(self, tokens: Tokens, near: int | None = None) -> Node:
-        tree = super().formula(tokens, near)
-        return _leaf(_matrix(tree)) if _has_matrix(tree) else tree
+class _OwnAnswerParser(MatrixParser):
+    """A parser for which round brackets hold one formula, unless they plainly hold a list."""
 
     def group(self, token: Token) -> Node:
         listed = has(token.items, (",", ";")) or any(x is Gap.FIRM for _, x in gaps(token.items))
         if token.text == "(" and not listed:
             return self.formula(token.items, token.at)
         return super().group(token)
+
+
+class _UnevaluatedParser(_OwnAnswerParser):
+    """A parser that keeps calls and transposes as nodes."""
+
+    def suffixed(self, tree: Node) -> Node:
+        while self.next.kind == "'":
+            tree = Node("transpose", (tree,), at=self.take().at)
+        return tree
+
+    def atom(self) -> Node:
+        if self.next.kind != "maker":
+            return super().atom()
+        name, inside = self.take().text.lower(), self.take()
+        if inside.text == "[":
+            return Node(name, (self.group(inside),))
+        return Node(name, tuple(self.formula(x, inside.at) for x in split(inside.items, (",",))))
+
+
+class _Calculator(_OwnAnswerParser):
+    """A parser that works out each call and each formula of matrices as it meets them."""
+
+    def formula(self, tokens: Tokens, near: int | None = None) -> Node:
+        tree = super().formula(tokens, near)
+        return _leaf(_matrix(tree)) if _has_matrix(tree) else tree
 
     def atom(self) -> Node:
         name = self.next.text.lower()

@@ -271,7 +271,7 @@ class ComposedWording:
         }
         if binding.supply is Supply.PART and letters:
             return self.whole.optional("answer_as", symbol, *letters.values())
-        text = formula_as_latex(binding.written, symbols, self.whole.varied)
+        text = formula_as_latex(binding.written, symbols, self.whole.varied, self.problem.letters)
         return self.whole.optional("instead" if replaces else "defined", symbol, text, letters)
 
     def _letter(self, used: Reference | None) -> str:

@@ -71,7 +71,7 @@ class Problem:
     @property
     def time_index(self) -> str:
         """The letter that counts discrete time on the sheet: k, or t if a parameter is called k."""
-        return "t" if self.time.discrete and Symbol("k") in self._symbols else "k"
+        return "t" if self.time.discrete and Symbol("k") in self.letters else "k"
 
     def key_style(self, name: str, at_least: int) -> Decimals | None:
         """How to round a key so that it is still right when typed back; None to keep it exact."""
@@ -145,7 +145,7 @@ class Problem:
     def vocabulary(self, name: str) -> Vocabulary:
         """The symbols, options and unit with which an answer to this part is read."""
         part = self.definition.parts[name]
-        symbols = self.time.renamed({x.name: x for x in (*self._symbols, *part.variables)})
+        symbols = self.time.renamed({x.name: x for x in (*self.letters, *part.variables)})
         if s in symbols.values():
             symbols["lambda"] = s
         if part.aliases:
@@ -162,7 +162,7 @@ class Problem:
         )
 
     @cached_property
-    def _symbols(self) -> list[Symbol]:
+    def letters(self) -> list[Symbol]:
         """The symbols that appear in the givens, sorted by name."""
         names = [name for name in self.definition.givens if name in self.givens]
         found = {x for name in names for x in symbols_in(self.values[name])}
