@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Literal
 
@@ -63,6 +64,7 @@ class Override:
     answer: str | None = None
     corrections: int = 0  # how many the exam had had when its review row was written
     superseded: bool = False  # by a later correction of the part's key or points
+    table: int = field(default=0, compare=False)  # the number of its table, or 0 if it has none
 
     @property
     def decides(self) -> bool:
@@ -79,6 +81,7 @@ def read_overrides(
     """
     score = partial(known_count, known=known_headers(_ROLES), wishes={})
     overrides = []
+    numbers = count(1)
     by_review: dict[tuple[Path, int], list[Override]] = defaultdict(list)
     for path in paths:
         file, notices = repaired(InputFile.at(path), encoding)
@@ -86,7 +89,8 @@ def read_overrides(
         in_file = []
         for table in read_tables(file, score, Hints(encoding=encoding)):
             run_log.notices += table.warnings
-            found = list(_table_overrides(table, lock))
+            table_number = next(numbers)
+            found = [replace(x, table=table_number) for x in _table_overrides(table, lock)]
             _require_agreement(found)
             run_log.notices.append(f"{table.name}: {len(found)} override(s) read")
             in_file += found
@@ -204,9 +208,10 @@ def _parse_decision(topic: str, text: str, student: str, lock: Lock) -> str:
 
 def _require_agreement(overrides: Sequence[Override]) -> None:
     """Refuse a table that decides the same thing in two different ways."""
-    seen: dict[tuple[str, str, str], Override] = {}
+    seen: dict[tuple[int, str, str, str], Override] = {}
     for x in overrides:
-        first = seen.setdefault((x.student, x.part, x.check), x) if x.decides else x
+        subject = x.table, x.student, x.part, x.check.casefold()
+        first = seen.setdefault(subject, x) if x.decides else x
         if (first.points, first.decision) != (x.points, x.decision):
             raise InputError(
                 f"{x.place}: {x.part} of {x.student} is decided otherwise at {first.place}; "
@@ -284,6 +289,10 @@ def decisions_from(
         if x.part == STUDENT and x.decision and (student := known.find(x.student)):
             moved[student] = _destination(x, roster if lock.roster else None)
     known = IdIndex({*lock.roster, *submitted, *moved.values()} - {OK, IGNORE, ABSENT})
+    # Only now is it known whether 007 and 7 are one student or two.
+    _require_agreement(
+        [replace(x, student=known.find(x.student) or x.student) for x in overrides if x.table]
+    )
     by_target: dict[tuple[str, str], list[Override]] = defaultdict(list)
     for x in overrides:
         student = EVERYONE if x.student == EVERYONE else known.find(x.student)

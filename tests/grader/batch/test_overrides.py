@@ -140,6 +140,7 @@ def test_a_variant_column_sets_the_variant(tmp_path):
         ("00362,variant,2,,", "takes no points"),
         ("00362,student,,999,", "`999` is not on the roster"),
         ("00362,1a,2,,", "decided otherwise at .*line 2"),
+        ("362,1a,2,,", "1a of 00362 is decided otherwise at .*line 2"),
     ],
 )
 def test_a_bad_override_names_its_line(tmp_path, line, message):
