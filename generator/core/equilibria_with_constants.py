@@ -24,6 +24,7 @@ from sympy import (
     factor,
     log,
     nan,
+    oo,
     pi,
     sin,
     together,
@@ -145,7 +146,7 @@ class _SearchWithConstants:
 
     def _lies_in(self, value: Expr, where: RealSet) -> bool:
         if value.has(asin, acos) and value.free_symbols:
-            return True  # `_angles` keeps only those inside
+            return self._angle_lies_in(value, where)
         if not value.free_symbols:
             return value in where
         if isinstance(value, Symbol) and not allowed(value, self.assume) & ~where:
@@ -155,6 +156,41 @@ class _SearchWithConstants:
             and self._ordered(value, i.high, i.high_closed)
             for i in where.intervals
         )
+
+    def _angle_lies_in(self, value: Expr, where: RealSet) -> bool:
+        """Whether a value with asin or acos of a constant is in the set, judged by quadrants.
+
+        Raises CaseUndecided if the quadrants do not settle it.
+        """
+        low, high = self._bounds(value)
+        arguments = [x.args[0] for x in value.atoms(asin, acos) if x.free_symbols]
+        reaches_bounds = any(
+            0 in possible_signs(x, self.assume) for a in arguments for x in (a, 1 - a, 1 + a)
+        )
+        ends = [x in where for x in (low, high) if reaches_bounds and x.is_finite]
+        if all(ends) and any(i.low <= low and high <= i.high for i in where.intervals):
+            return True
+        if not any(ends) and all(high <= i.low or i.high <= low for i in where.intervals):
+            return False
+        raise CaseUndecided(
+            f"whether {value} lies in its `interval` depends on the constants; give them numbers, "
+            "or widen the interval"
+        )
+
+    def _bounds(self, value: Expr) -> tuple[Expr, Expr]:
+        """Two numbers, possibly infinite, between which a sum of multiples of angles lies."""
+        low = high = S.Zero
+        for term in Add.make_args(expand(value)):
+            number, rest = term.as_independent(*term.free_symbols, as_Add=False)
+            if not term.free_symbols:
+                ends = [term]
+            elif isinstance(rest, asin | acos):
+                signs = possible_signs(rest.args[0], self.assume)
+                ends = [number * rest.func(x) for x in {0, *signs}]
+            else:
+                ends = [S.Zero, *(x * oo for x in possible_signs(term, self.assume) if x)]
+            low, high = low + min(ends), high + max(ends)
+        return low, high
 
     def _ordered(self, low: Expr, high: Expr, closed: bool) -> bool:
         if low.is_infinite or high.is_infinite:

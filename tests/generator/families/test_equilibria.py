@@ -148,3 +148,16 @@ def test_equilibria_with_no_formula_in_surds(f):
         assert np.allclose(np.sort_complex([complex(x) for x in e.decimals]), np.sort(expected))
         assert (e.verdict == "unstable") == (expected.real.max() > 0)
     assert "eigenvalues are about" in Wording(problem, ["unstable"]).solution("unstable")
+
+
+def test_an_equilibrium_with_asin_is_checked_against_the_interval():
+    def found(f, interval, assume="0 < a < 1"):
+        problem = solved("equilibria", f=[f], constants=["a"], assume=[assume], interval=interval)
+        return problem.answer(problem.part("equilibria").name)
+
+    assert found("asin(a) - x1", "[0, pi/2]") == "{asin(a)}"
+    assert found("asin(a) - x1", "[pi, 2pi]") == "{}"
+    assert found("a - sin(x1)", "[pi/2, 2pi)") == "{pi - asin(a)}"
+    for undecided in (("[0, 1]",), ("[pi/2, pi]", "0 < a <= 1")):
+        with pytest.raises(InputError, match="depends on the constants"):
+            found("asin(a) - x1", *undecided)
