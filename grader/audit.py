@@ -20,6 +20,7 @@ from generator.exam.question_sources import identity
 from generator.exam.schema import Question
 from generator.exam.validation import proofread
 from generator.exam.variants import Item, Setup, Variant
+from generator.families.framework.family import DISCRETE_PREFIX
 from generator.sheets.typeset import latex_source
 from generator.utils.parallel import Workers
 from grader.key_check import require_full_marks
@@ -73,12 +74,22 @@ def audit_exam(exam: Exam, draws: int, workers: Workers) -> Iterator[AuditResult
         yield replace(result, notes=tuple(notes))
 
 
-def audit_family(name: str, level: str, draws: int, workers: Workers) -> AuditResult:
+def audit_level(name: str, level: str, draws: int, workers: Workers) -> Iterator[AuditResult]:
+    """Audit one level of a family, and then its draws in discrete time if it has any."""
+    yield audit_family(name, level, draws, workers)
+    if any(x.startswith(DISCRETE_PREFIX) for x in families.get(name).level(level).all_cases):
+        yield audit_family(name, level, draws, workers, discrete=True)
+
+
+def audit_family(
+    name: str, level: str, draws: int, workers: Workers, *, discrete: bool = False
+) -> AuditResult:
     """Audit one level of a family. Above `easy`, the limits on size and variety apply too."""
-    subject = f"{name} {level}"
+    subject = f"{name} {level}" + " discrete" * discrete
     families.get(name).level(level)
     try:
-        exam = exam_from_questions(subject, Question(family=name, level=level))
+        question = Question(family=name, level=level, time="discrete" if discrete else "continuous")
+        exam = exam_from_questions(subject, question)
         items = [item for (item,) in deal(exam, ("audit", subject), draws, workers=workers).sheets]
     except InputError as error:
         return AuditResult(subject, draws, failures=1, faults=(str(error),))

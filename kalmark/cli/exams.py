@@ -212,14 +212,14 @@ def audit(
     from generator.exam.config import load
     from generator.families.framework import LEVELS
     from generator.utils.parallel import Workers
-    from grader.audit import audit_exam, audit_family
+    from grader.audit import audit_exam, audit_level
 
     with progress_bars() as progress, Workers(jobs, progress) as workers:
         if exam:
             rows = list(audit_exam(load(exam), draws, workers))
         else:
             subjects = [(n, level) for n in names or families.names() for level in levels or LEVELS]
-            rows = [audit_family(name, level, draws, workers) for name, level in subjects]
+            rows = [row for x in subjects for row in audit_level(*x, draws, workers)]
     if as_json:
         click.echo(json.dumps([{**asdict(r), "cases": dict(r.cases)} for r in rows], indent=2))
     else:

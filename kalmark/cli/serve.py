@@ -4,10 +4,14 @@ import os
 
 import click
 
+from generator.errors import InputError
+
 
 @click.command()
 @click.option(
     "--bank",
+    "banks",
+    multiple=True,  # so that a second one is noticed
     metavar="FILE",
     help="Your own questions, as a further set. Its conventions and templates hold site-wide.",
 )
@@ -33,8 +37,10 @@ import click
     metavar="N",
     help="Processes that check answers; by default one more than the cores, up to 4.",
 )
-def serve(bank: str | None, host: str, port: int | None, no_browser: bool, jobs: int) -> None:
+def serve(banks: tuple[str, ...], host: str, port: int | None, no_browser: bool, jobs: int) -> None:
     """Run the practice site, for yourself or for a class."""
+    if len(banks) > 1:
+        raise InputError("`serve` takes one --bank; put the questions in one file")
     import signal
     import threading
     import webbrowser
@@ -42,7 +48,7 @@ def serve(bank: str | None, host: str, port: int | None, no_browser: bool, jobs:
     from grader.practice.course import load_course
     from kalmark.site.server import server
 
-    course = load_course(bank)
+    course = load_course(banks[0] if banks else None)
     for warning in course.warnings:
         click.secho(f"WARNING: {warning}", err=True, fg="red", bold=True)
     with server(course, host, port, jobs) as site:

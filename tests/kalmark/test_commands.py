@@ -105,6 +105,7 @@ def test_check(arguments, verdict, status):
         (("solve", "missing.toml"), "missing.toml: cannot be read"),
         (("generate", "sample", "--out=out"), "either --variants N or --roster"),
         (("grade", ".", "answers.csv", "--out=out"), "no exam.lock.json here"),
+        (("serve", "--bank=a.toml", "--bank=b.toml"), "takes one --bank"),
         (("audit",), "give an exam file, or --family NAME, or --all"),
         (("audit", "--family=rout"), "did you mean `routh`"),
     ],
@@ -127,7 +128,10 @@ class TestAudit:
 
     def test_a_quick_audit_of_every_family_finds_no_fault(self):
         rows = json.loads(self.audit("--all", "--draws=5").stdout)
-        assert len(rows) == 3 * len(kalmark.families()) and not any(row["failures"] for row in rows)
+        discrete = [row for row in rows if row["subject"].endswith(" discrete")]
+        assert len(rows) - len(discrete) == 3 * len(kalmark.families())
+        assert discrete and all(x.startswith("discrete-") for r in discrete for x in r["cases"])
+        assert not any(row["failures"] for row in rows)
 
     def test_an_exams_figures(self, tmp_path):
         body = """
