@@ -9,9 +9,9 @@ from generator.errors import InputError, located
 from generator.exam.answer_files import KINDS, read_kinds
 from generator.exam.variant_codes import is_valid, normalized
 from generator.families.framework import yes_no
-from generator.notation.printer import as_read, plain
+from generator.notation.printer import plain
 from generator.notation.reader import Unreadable, options_for
-from generator.notation.units import read_answer
+from generator.notation.units import as_echoed, read_answer
 from generator.notation.values import OPEN_VOCABULARY, READABLE_KINDS, Kind, Value, Vocabulary
 from generator.sheets.forms import FilledForm, is_pdf, read_form
 from generator.tables.archives import InputFile
@@ -217,7 +217,7 @@ def _cell(
         # For a guessed kind, show only its likeliest reading, and no lone number a second time.
         lone = readings and kind is not Kind.RANGE and len(scalars_of(found[0].value)) <= 1
         for x in found if known else () if lone else found[:1]:
-            readings.setdefault(plain(x.value), CellReading(kind, x.value, as_read(x)))
+            readings.setdefault(plain(x.value), CellReading(kind, x.value, as_echoed(x)))
         if kind is Kind.CHOICE:  # `no` is an option, and not n times o
             break
     if readings:

@@ -13,8 +13,10 @@ from typing import Any, TypeGuard
 from sympy import Expr, Integer, Rational, S, log, oo, pi
 
 from generator import languages
+from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.notation import loop_phrases
 from generator.notation.limits import CHARACTERS
+from generator.notation.printer import as_read
 from generator.notation.reader import Reading, Unreadable, read
 from generator.notation.values import Kind, Multiset, Value, Vocabulary
 
@@ -162,6 +164,20 @@ def _read_with_units(kind: Kind, text: str, vocabulary: Vocabulary) -> tuple[Rea
             raise
         base = RATIO if due.quantity == RATIO.quantity else _UNITS["rad"]
         return tuple(_converted(x, base, due) for x in read(kind, text, vocabulary))
+
+
+def as_echoed(reading: Reading, unit: str = "j", time: TimeDomain = CONTINUOUS) -> str:
+    """A reading as plain text. Decibels stay so, since their exact ratio is hard to recognize."""
+    if typed := in_decibels(reading):
+        return f"{as_read(typed, unit, time)} {DECIBEL.symbol}"
+    return as_read(reading, unit, time)
+
+
+def in_decibels(reading: Reading) -> Reading | None:
+    """The reading as it was typed, if it was converted from decibels; otherwise None."""
+    if isinstance(reading, ConvertedReading) and reading.typed_unit == DECIBEL:
+        return reading.original
+    return None
 
 
 def without_units(kind: Kind, text: str, vocabulary: Vocabulary) -> str:

@@ -9,8 +9,8 @@ from functools import lru_cache
 
 from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.families.framework import Score
-from generator.notation.printer import as_read
 from generator.notation.reader import Reading, Unreadable
+from generator.notation.units import as_echoed
 from generator.notation.values import Kind, Value
 from generator.utils.templating import Templates
 
@@ -116,7 +116,7 @@ def mark_of(
     else:
         verdict = Verdict.PARTIAL if credit else Verdict.INCORRECT
     value = finding.reading.value
-    read_as = as_read(finding.reading, unit, time)
+    read_as = as_echoed(finding.reading, unit, time)
     return Mark(verdict, credit, read_as, feedback, finding.code, value=value, score=finding.score)
 
 

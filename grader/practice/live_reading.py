@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from generator.core.time_domain import CONTINUOUS, TimeDomain
 from generator.notation.errors import printable
 from generator.notation.printer import latex, plain
 from generator.notation.reader import Unreadable, is_blank
-from generator.notation.units import read_answer
+from generator.notation.units import in_decibels, read_answer
 from generator.notation.values import Multiset, Points, Range, Special, Value
 from generator.sheets.wording import Wording
 
@@ -50,12 +50,21 @@ def echo(wording: Wording, part: str, text: str) -> Echo:
     except Unreadable as error:
         fault = wording.templates.sentence("reading", error.code, **error.details)
         return Echo(fault=fault, place=_place(text, error.position))
-    return echo_of(
+    originals = [typed for x in readings if (typed := in_decibels(x))]
+    is_in_decibels = len(originals) == len(readings)
+    found = echo_of(
         text,
-        (x.value for x in readings),
+        (x.value for x in (originals if is_in_decibels else readings)),
         wording.problem.conventions.imaginary_unit,
         wording.problem.time,
     )
+    if not is_in_decibels:
+        return found
+    with_unit = (
+        ShownReading(f"{x.text} dB", x.latex and rf"{x.latex}\,\mathrm{{dB}}")
+        for x in found.readings
+    )
+    return replace(found, readings=tuple(with_unit))
 
 
 def echo_of(typed: str, values: Iterable[Value], unit: str, time: TimeDomain = CONTINUOUS) -> Echo:

@@ -99,7 +99,7 @@ def _part(
     wording = exercise.wording
     if text.kind in (Kind.CHOICE, Kind.MANUAL):
         read = Echo()
-    elif mark and mark.value is not None:
+    elif mark and mark.value is not None and not mark.read_as.endswith(" dB"):  # echoed as typed
         read = echo_of(
             work.typed,
             [mark.value],

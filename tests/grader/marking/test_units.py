@@ -84,3 +84,8 @@ def test_without_a_part_a_unit_that_may_belong_goes_to_a_person():
     assert kalmark.check("number", "12", "12 dB").code == "unit-in-doubt"
     assert kalmark.check("number", "12", "15%").verdict == "incorrect"
     assert kalmark.check("expression", "2*s", "2 s").verdict == "correct"
+
+
+def test_decibels_are_shown_as_typed_where_a_ratio_is_due():
+    mark = kalmark.check("number", "25/4", "15.9 dB")
+    assert (mark.verdict, mark.read_as) == ("correct", "15.9 dB")

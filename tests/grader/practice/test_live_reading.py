@@ -42,3 +42,8 @@ def test_a_fault_is_pointed_at(wording):
 def test_a_huge_value_is_cut_short(wording):
     [shown] = echo(wording, "static_gain", "10^9000").readings
     assert shown == ShownReading("1" + "0" * 599 + "…")
+
+
+def test_decibels_are_echoed_as_decibels(wording):
+    [shown] = echo(wording, "static_gain", "15.9 dB").readings
+    assert shown.latex == r"15.9\,\mathrm{dB}"
