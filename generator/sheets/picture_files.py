@@ -15,7 +15,7 @@ from pypdfium2 import PdfDocument, PdfiumError, raw
 
 from generator.errors import InputError
 from generator.sheets.engines import typst
-from generator.sheets.engines.pdf import PDFIUM
+from generator.sheets.engines.pdf import PDFIUM, replace_metadata
 from generator.sheets.markup.pictures import DIGEST_LENGTH
 from generator.sheets.svg_check import require_self_contained
 
@@ -107,7 +107,8 @@ def _first_page(name: str, data: bytes, pages: int) -> StoredPicture:
             pdf.save(file, version=15)  # the newest that pdflatex takes without a warning
     except PdfiumError:
         raise InputError("this PDF is damaged or has a password; export it again") from None
-    return StoredPicture(name, file.getvalue(), width, height)
+    # Without the date and random ID that PDFium adds, the same exam gives the same lock file.
+    return StoredPicture(name, replace_metadata(file.getvalue(), ""), width, height)
 
 
 def _svg_as_pdf(svg: bytes) -> bytes:

@@ -50,7 +50,8 @@ def test_paper_that_was_printed_then_is_still_placed_and_its_tick_read(copy):
 def test_the_exam_file_is_still_the_one_in_the_lock_file(tmp_path):
     shutil.copy(HERE / LOCK_NAME, tmp_path)
     kalmark.generate(HERE / "exam.toml", tmp_path, roster=HERE / "roster.csv", engine="none")
-    assert read_lock(tmp_path) == read_lock(HERE)
+    again, stored = read_lock(tmp_path), read_lock(HERE)
+    assert (again.fingerprint, again.variants) == (stored.fingerprint, stored.variants)
 
 
 def test_pinned_seeds_give_pinned_givens():

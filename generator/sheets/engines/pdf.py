@@ -88,10 +88,10 @@ def _extract(
 def _save(pdf: PdfDocument, title: str) -> bytes:
     file = BytesIO()
     pdf.save(file, version=17)
-    return _replace_metadata(file.getvalue(), title)
+    return replace_metadata(file.getvalue(), title)
 
 
-def _replace_metadata(pdf: bytes, title: str) -> bytes:
+def replace_metadata(pdf: bytes, title: str) -> bytes:
     """Make the title the only metadata of a file saved by PDFium, and its ID a hash of its content.
 
     PDFium writes the time and a random ID, and has no call to change either or to set a title.

@@ -77,3 +77,8 @@ def test_a_browser_gets_a_pdf_as_a_png():
     image = Image.open(BytesIO(content))
     assert (media_type, image.format, image.size) == ("image/png", "PNG", (1600, 800))
     assert image.getpixel((800, 400)) == pytest.approx(RED, abs=5)
+
+
+def test_a_drawing_is_stored_alike_each_time():
+    first, again = (stored_picture.__wrapped__(svg()) for _ in range(2))
+    assert first == again
