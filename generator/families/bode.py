@@ -300,6 +300,9 @@ def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
         shape = rng.choice(_CASES["easy" if level == "easy" else "medium"])
         return {"G": _draw_G(rng, shape), "shown": "plot"}
     G = _draw_G(rng, rng.choice(_CASES[level]) if case in _ON_REQUEST else case)
+    if case == "sketch":  # with the phase's ramps, it must fit the five decades of the grid
+        first, *_, last = straight_lines(G).corners
+        ensure(last.frequency <= 100 * first.frequency)
     if case != "match":
         return {"G": G}
     # Two features, each right or wrong, so that G is not the one that the others have in common.
