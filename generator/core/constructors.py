@@ -7,9 +7,23 @@ calls sympy for all but the plainest arguments.
 
 from collections.abc import Sequence
 from functools import cmp_to_key
-from typing import Any
+from typing import Any, cast
 
-from sympy import QQ, ZZ, Add, Basic, Expr, ImmutableMatrix, Integer, Mul, Pow, Rational, S, Symbol
+from sympy import (
+    QQ,
+    ZZ,
+    Add,
+    Basic,
+    Expr,
+    ImmutableMatrix,
+    Integer,
+    Mul,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    Tuple,
+)
 from sympy.polys.matrices import DomainMatrix
 
 _CANONICAL_ORDER = cmp_to_key(Basic.compare)
@@ -53,7 +67,12 @@ def matrix_of(height: int, width: int, values: Sequence[Expr | int]) -> Immutabl
         if x.p:
             entry = ZZ.dtype(x.p) if is_whole else QQ.dtype(x.p, x.q)
             rows.setdefault(index // width, {})[index % width] = entry
-    return ImmutableMatrix._fromrep(DomainMatrix(rows, (height, width), ZZ if is_whole else QQ))
+    # As `ImmutableMatrix._fromrep` does, but that would convert every entry back to sympy's type.
+    arguments = Integer(height), Integer(width), Tuple(*exact, sympify=False)
+    matrix = cast(Any, Basic).__new__(ImmutableMatrix, *arguments)
+    matrix._rows, matrix._cols = height, width
+    matrix._rep = DomainMatrix(rows, (height, width), ZZ if is_whole else QQ)
+    return cast(ImmutableMatrix, matrix)
 
 
 def _numbers_and_others(values: Sequence[Expr]) -> tuple[list[Expr], list[Expr]]:

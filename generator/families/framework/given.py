@@ -10,7 +10,7 @@ from sympy import Add, Expr, I, MatrixBase, Symbol, nan, oo, zoo
 from generator.core import symbols
 from generator.core.assumptions import Assumptions, allowed, possible_signs
 from generator.core.intervals import SIGNS
-from generator.core.linalg import Matrix, entries, from_coefficients
+from generator.core.linalg import Matrix, entries, from_coefficients, is_multiplied_out
 from generator.core.symbols import s, t, u
 from generator.core.time_domain import CONTINUOUS, TIME_DOMAINS, TimeDomain
 from generator.core.transfer import in_positive_powers
@@ -115,7 +115,7 @@ def polynomial(*, optional: bool = False) -> Given:
 
 def _with_terms_uncancelled(value: Expr, raw: Any, names: Names) -> Any:
     """`value`, or if it is a sum with s in a denominator, that sum as it was typed."""
-    if not value.is_Add or not value.as_numer_denom()[1].has(s):
+    if not value.is_Add or is_multiplied_out(value) or not value.as_numer_denom()[1].has(s):
         return value
     text = raw if isinstance(raw, str) else plain(raw)
     tree = read(Kind.EXPRESSION, text, _vocabulary(IN_S, names))[0].typed[0]
