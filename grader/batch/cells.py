@@ -84,7 +84,7 @@ _LIKE_A_DATE = re.compile(
 _ARITHMETIC = re.compile(r"[-+*/^(). \d]+")
 _REFERENCE = re.compile(r"(?<![A-Za-z])\$?[A-Z]{1,2}\$?\d+(?![\d(])")
 _ENDS_IN_A_VARIABLE = re.compile(r"(?<![A-Za-z])[A-Za-z]\d?$")
-_CLOZE_START = re.compile(r"(\w+) 1\s?:")
+_CLOZE_START = re.compile(r"(\w+)\s1\s?:")
 _NO_RELATION = re.compile(r"[^<>≤≥()\[\]]*\d[^<>≤≥()\[\]]*")
 
 
@@ -144,7 +144,7 @@ def typed_text(cell: str) -> tuple[str, Damage | None]:
 def _split_cloze(cell: str, count: int) -> list[tuple[str, Damage | None]]:
     """The answers in Moodle's `part 1: [1 2; 3 4]; part 2: 5`, split only at its labels."""
     start = _CLOZE_START.match(cell)
-    pieces = re.split(rf"(?:^|; ){start[1]} (\d{{1,3}})\s?:", cell) if start else []
+    pieces = re.split(rf"(?:^|;\s){start[1]}\s(\d{{1,3}})\s?:", cell) if start else []
     numbers = [int(number) for number in pieces[1::2]]
     if not numbers or numbers != sorted(set(numbers)) or not 0 < numbers[-1] <= count:
         return [(str(cell), Damage.UNSPLIT)] * count

@@ -212,7 +212,7 @@ def _holds_whole_paper(
     table: Table, header_labels: Mapping[int, str], labels: Sequence[str]
 ) -> bool:
     """Whether the only response is a cloze with a gap for each part of the exam."""
-    last_gap = re.compile(rf"; \w+ {len(labels)}\s?:")
+    last_gap = re.compile(rf";\s\w+\s{len(labels)}\s?:")
     return len(header_labels) == 1 and any(
         last_gap.search(x.get(min(header_labels))) for x in table.rows
     )

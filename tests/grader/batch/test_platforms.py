@@ -146,6 +146,13 @@ def test_a_canvas_quiz_is_known_by_its_structure(tmp_path):
     assert totals(graded(tmp_path, *lines, header=header)) == {"00362": FULL}
 
 
+def test_no_break_spaces_in_a_response_are_spaces(tmp_path):
+    header = [*REPORT, "Response 1", "Response 2", "Response 3"]
+    ida = attempt("ida@example.edu", *(x.replace(" ", "\xa0") for x in by_question(RIGHT)))
+    result = kalmark.grade(EXAM, page(tmp_path, header, ida), tmp_path / "out")
+    assert totals(result) == {"00362": FULL}
+
+
 def test_the_html_table_is_whole_so_a_wrong_range_is_wrong(tmp_path):
     header = [*REPORT, "Response 1", "Response 2", "Response 3"]
     ida = attempt("ida@example.edu", *by_question(RIGHT))
