@@ -89,6 +89,7 @@ class Paper:
     comment: str = ""  # the examiner's, on the whole paper
     exam: str = ""  # from `exam_id`, on a sheet that is to get page codes and form fields
     kinds: str = ""  # its cell of an answer file, which the form carries for `preview`
+    appendix: Markdown = ""  # on a new page, after the last question
 
     @property
     def points(self) -> Fraction:

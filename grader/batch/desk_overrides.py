@@ -166,7 +166,7 @@ def _desk_overrides(
             continue
         x, place = step.decisions[subject], f"the desk ({step.marker}, {step.time})"
         if subject.topic == FILE:
-            yield Override(place, "", FILE, decision=OK, check=x.text), x
+            yield Override(place, "", FILE, decision=OK, check=x.text, owner=x.owner), x
         elif subject.topic in (STUDENT, VARIANT):
             yield (
                 Override(place, subject.student, subject.topic, None, x.text, "", subject.check),

@@ -75,6 +75,7 @@ class StudentResult:
     parts: tuple[PartResult, ...] = ()  # in the order of `Lock.labels`; empty if absent
     source: str = ""  # "answers.csv, line 7"
     comment: str = ""  # the instructor's, on the whole paper
+    extra_pages: tuple[str, ...] = ()  # the paths of the pictures of pages that joined the paper
 
 
 @dataclass(frozen=True)

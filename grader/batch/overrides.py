@@ -19,6 +19,7 @@ from generator.tables.archives import InputFile
 from generator.tables.headers import (
     header_tiers,
     id_key,
+    is_mangled,
     known_count,
     known_headers,
     match_columns,
@@ -64,6 +65,7 @@ class Override:
     answer: str | None = None
     corrections: int = 0  # how many the exam had had when its review row was written
     superseded: bool = False  # by a later correction of the part's key or points
+    owner: str = ""  # on a stray page: the ID, as submitted, of the paper that it joins
     table: int = field(default=0, compare=False)  # the number of its table, or 0 if it has none
 
     @property
@@ -244,6 +246,11 @@ class Decisions:
     moved: Mapping[str, str]  # an ID as submitted -> the real student's ID, OK, IGNORE or ABSENT
     dismissed: Collection[str]  # the checks of the `file` rows that were decided `ok`
 
+    def student_now(self, submitted_as: str) -> str:
+        """The student whose paper came in under this ID."""
+        destination = self.moved.get(submitted_as, OK)
+        return submitted_as if destination in (OK, IGNORE, ABSENT) else destination
+
     def on(self, student: str, part: str) -> Sequence[Override]:
         """All the overrides on this student and part, the latest first."""
         return self.by_target.get((student, part), ())
@@ -302,6 +309,11 @@ def decisions_from(
             destination = moved.get(student, OK)
             student = student if destination in (OK, IGNORE, ABSENT) else destination
             by_target[student, x.part].insert(0, replace(x, student=student))
+        elif x.check and is_mangled(x.student):
+            run_log.alarms.append(
+                f"{x.place}: not applied, as a spreadsheet turned the ID into "
+                f"{quoted(x.student)}; retype it as marks.csv has it"
+            )
         elif x.check:  # from an earlier review file, and the submissions have since been mended
             run_log.notices.append(f"{x.place}: not applied, as {quoted(x.student)} is gone")
         else:

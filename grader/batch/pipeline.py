@@ -13,7 +13,7 @@ from generator.utils.formatting import quoted
 from generator.utils.parallel import Workers
 from grader.batch.attempts import CountedAttempts
 from grader.batch.cells import Answer
-from grader.batch.model import VARIANT, GradedClass, RunLog, Status, as_alternatives
+from grader.batch.model import VARIANT, Doubt, GradedClass, RunLog, Status, as_alternatives
 from grader.batch.overrides import ABSENT, IGNORE, Decisions, Override, decisions_from
 from grader.batch.papers import StudentPaper, StudentSubmissions, papers_by_student, with_variant
 from grader.batch.returned_sheets import sheet_identity
@@ -40,6 +40,7 @@ class SortedPapers:
     entries: Mapping[str, StudentSubmissions]
     decisions: Decisions
     identified: Sequence[tuple[Submission, Identity]]  # before any decision on whose they are
+    extra_pages: Mapping[str, tuple[str, ...]]  # by student, the pictures of stray pages
 
 
 def sort_papers(
@@ -64,8 +65,21 @@ def sort_papers(
     entries = papers_by_student(known, lock, repeats, decisions, run_log)
     entries |= _by_overrides_alone(entries, lock, decisions)
     run_log.doubts += [x.doubt(matcher.student_in_path(x.source.member) or "") for x in unread]
+    extra_pages = _extra_pages(overrides, decisions, run_log.doubts)
     run_log.doubts = [x for x in run_log.doubts if x.check not in decisions.dismissed]
-    return SortedPapers(entries, decisions, known)
+    return SortedPapers(entries, decisions, known, extra_pages)
+
+
+def _extra_pages(
+    overrides: Sequence[Override], decisions: Decisions, doubts: Sequence[Doubt]
+) -> dict[str, tuple[str, ...]]:
+    """The pictures of the stray pages that were given to each student, by their paths."""
+    owners = {x.check: decisions.student_now(x.owner) for x in overrides if x.owner}
+    pictures = {x.check: x.picture for x in doubts if x.picture and x.check in owners}
+    return {
+        student: tuple(path for check, path in pictures.items() if owners[check] == student)
+        for student in owners.values()
+    }
 
 
 def grade_class(
@@ -96,6 +110,7 @@ def grade_class(
             run_log.doubts += paper.doubts
             continue
         result = totaller.result(paper, marked.marks, entries[student].papers)
+        result = replace(result, extra_pages=found.extra_pages.get(student, ()))
         results[student] = (
             replace(result, status=Status.PROVISIONAL) if student in in_doubt else result
         )

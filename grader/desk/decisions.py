@@ -23,8 +23,8 @@ from grader.batch.desk_store import (
     RubricItem,
     Subject,
 )
-from grader.batch.model import FILE
-from grader.batch.overrides import IGNORE, OK, applies_to
+from grader.batch.model import FILE, STUDENT
+from grader.batch.overrides import ABSENT, IGNORE, OK, applies_to
 from grader.batch.roster_matching import IdIndex
 from grader.desk.answers import BLANK, same_answers, trial_mark
 from grader.desk.identity import IdentityKind, IdentityQuestion
@@ -140,6 +140,27 @@ def decide_identity(desk: OpenClass, marker: str, question: IdentityQuestion, va
         raise InputError(f"This exam has no variant {quoted(value)}. Copy the code from the sheet.")
     shown = (x.in_file for x in desk.disagreements if x.at_desk.part == subject.topic)
     _record(desk, marker, {subject: replace(decision, replaces=tuple(map(override_digest, shown)))})
+
+
+def may_be_absent(desk: OpenClass) -> list[DeskPaper]:
+    """The papers of students on the roster that hold no answer and no points."""
+    return [
+        x
+        for x in desk.papers.values()
+        if x.result.id in desk.lock.roster
+        and not x.result.total
+        and all(answer.is_empty for answer in desk.counted[x.result.id].answers.values())
+        and not any(part.retyped not in ("", "-") for part in x.result.parts)
+        and not (x.to_be_read and x.waiting)
+    ]
+
+
+def decide_absent(desk: OpenClass, marker: str, token: str) -> None:
+    """Mark absent the student of one of the `may_be_absent` papers."""
+    if not (paper := next((x for x in may_be_absent(desk) if x.token == token), None)):
+        raise DecidedMeanwhile
+    submitted_as = desk.submitted_as(desk.counted[paper.result.id])
+    _record(desk, marker, {Subject(STUDENT, submitted_as, ""): DeskDecision(ABSENT)})
 
 
 def parse_points(typed: str, least: Fraction, most: Fraction) -> Fraction:

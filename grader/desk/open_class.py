@@ -21,7 +21,7 @@ from grader.batch.desk_overrides import Disagreement, combined
 from grader.batch.desk_store import NOT_EMPTY, RUBRIC, DeskDecision, DeskStore, Subject
 from grader.batch.last_inputs import MarkingInputs
 from grader.batch.model import FILE, STUDENT, VARIANT, Doubt, RunLog
-from grader.batch.overrides import ABSENT, EVERYONE, IGNORE, OK, Override, read_overrides
+from grader.batch.overrides import EVERYONE, Override, read_overrides
 from grader.batch.papers import StudentPaper
 from grader.batch.pipeline import grade_class, mark_counted_papers, sort_papers
 from grader.batch.review_files import History, review_files
@@ -98,8 +98,7 @@ class OpenClass:
 
     def student_now(self, submitted_as: str) -> str:
         """The student who has the work that came in under this ID."""
-        destination = self.sorted.decisions.moved.get(submitted_as, OK)
-        return submitted_as if destination in (OK, IGNORE, ABSENT) else destination
+        return self.sorted.decisions.student_now(submitted_as)
 
     def paper_of(self, student: str) -> DeskPaper | None:
         """The student's paper, if they have one that can be marked."""

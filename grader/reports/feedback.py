@@ -21,7 +21,7 @@ from generator.utils.formatting import cut
 from generator.utils.parallel import Workers
 from grader.batch.manual_parts import is_manual
 from grader.batch.model import GradedClass, PartResult, Status, StudentResult
-from grader.reports.handwriting import Handwriting, handwriting
+from grader.reports.handwriting import Handwriting, handwriting, picture_paths
 from grader.reports.platforms.release import points_by_question
 
 _PAPERS_A_BATCH = 25
@@ -102,7 +102,7 @@ class _FeedbackWriter:
         setup = self.setup
         variants = {student.variant.code: student.variant for _, student in batch}
         solved = {code: _solved(variant, setup) for code, variant in variants.items()}
-        crops = handwriting(part for _, student in batch for part in student.parts)
+        crops = handwriting(student for _, student in batch)
         papers = [_paper(x, *solved[x.variant.code], setup, maths, crops) for _, x in batch]
         pictures = {x.reference.name: x.content for x in crops.values()}
         layout = replace(setup.layout, pictures=(*setup.layout.pictures, *pictures.items()))
@@ -117,10 +117,10 @@ class _FeedbackWriter:
         except InputError as error:
             raise _Unwritable(str(error)) from None
         lost = [
-            f"the feedback for {student.id} lacks the picture {part.picture}, which cannot be read"
+            f"the feedback for {student.id} lacks the picture {path}, which cannot be read"
             for _, student in batch
-            for part in student.parts
-            if part.picture and part.picture not in crops
+            for path in picture_paths(student)
+            if path not in crops
         ]
         return FeedbackFiles(files, [*done.warnings, *lost])
 
@@ -143,7 +143,7 @@ def _paper(
     crops: Mapping[str, Handwriting],
 ) -> Paper:
     results = {part.label: part for part in student.parts}
-    questions = (
+    questions = [
         replace(
             question,
             parts=tuple(
@@ -151,7 +151,9 @@ def _paper(
             ),
         )
         for question, wording in zip(solutions.questions, wordings, strict=True)
-    )
+    ]
+    pages = [crops[x].reference.markdown for x in student.extra_pages if x in crops]
+    heading = [setup.templates.sentence("results", "extra-pages")] if pages else []
     return replace(
         solutions,
         questions=tuple(questions),
@@ -160,6 +162,7 @@ def _paper(
         total=student.total,
         provisional=student.status is Status.PROVISIONAL,
         comment=" ".join(_remarks(student, setup)),
+        appendix="\n\n".join([*heading, *pages]),
     )
 
 

@@ -46,6 +46,7 @@ class DeskAction:
             "rubric": self._change_rubric,
             "empty": self._confirm_empty,
             "whose": self._identify,
+            "absent": self._mark_absent,
             "undo": self._undo,
             "write": self._write,
         }
@@ -167,6 +168,11 @@ class DeskAction:
                     self.session.show(self._viewer, first), warning=self._say("late-page")
                 )
         shown = self.session.show_next(self._viewer, Place(Screen.OVERVIEW))
+        return replace(shown, said=self._say("identified"))
+
+    def _mark_absent(self) -> ShownScreen:
+        decisions.decide_absent(self.session.desk, self._marker, self._field("value"))
+        shown = self.session.show(self._viewer, Place(Screen.FINISH))
         return replace(shown, said=self._say("identified"))
 
     def _undo(self) -> ShownScreen:

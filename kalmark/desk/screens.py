@@ -17,7 +17,7 @@ from grader.batch.desk_store import DeskStep
 from grader.batch.model import Status
 from grader.batch.overrides import applies_to
 from grader.desk import answers, identity
-from grader.desk.decisions import answer_version
+from grader.desk.decisions import answer_version, may_be_absent
 from grader.desk.identity import IdentityKind, IdentityQuestion
 from grader.desk.open_class import OpenClass
 from grader.desk.papers import AnswerState, DeskPaper, has_no_key, paper_token
@@ -83,6 +83,7 @@ class Screens:
             viewer,
             statuses=statuses,
             absent=len(desk.lock.roster.keys() - desk.counted.keys()),
+            may_be_absent=may_be_absent(desk),
             out=str(desk.out),
             options=options,
             progress=run.progress if run and not run.report else None,

@@ -217,3 +217,9 @@ def test_the_command(tmp_path):
     assert [x["total"] for x in rows(out / "marks.csv")] == ["10", "10", "5", ""]
     done = CliRunner().invoke(main, [*command, "--tolerance", "much"])
     assert done.exit_code == 2 and "tolerance" in done.stderr
+
+
+def test_a_review_row_whose_id_a_spreadsheet_destroyed_raises_an_alarm(tmp_path):
+    graded(tmp_path, DATED, ZOE)
+    fill_in(tmp_path / "out" / "review.csv", student="3.62E+02", points="1")
+    assert any("turned the ID into" in x for x in graded(tmp_path, DATED, ZOE).alarms)

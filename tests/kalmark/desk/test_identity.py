@@ -1,6 +1,7 @@
 """Settling at the desk whose a page, a paper or a submission is."""
 
 import pytest
+from pypdf import PdfReader
 
 import kalmark
 from generator.errors import InputError
@@ -14,6 +15,7 @@ from tests.support.desk import (
     answers_file,
     desk_client,
     details,
+    paper_token,
     place_of,
     scanned_class,
 )
@@ -37,9 +39,28 @@ def test_extra_paper_joins_a_paper_whose_empty_boxes_are_then_read(exam, out, tm
         assert "1 extra page" in tab.go(place_of("1003", "2a")).page.text
         [picture] = tab.do("pages").page.values("src")
         assert client.get(f"/{SECRET}/{picture}").data.startswith(b"\xff\xd8")
-        kalmark.grade(exam.folder, scans, out)
+        graded = kalmark.grade(exam.folder, scans, out, feedback=True, engine="typst")
         assert doubts(out) == []
+        assert [x.id for x in graded.students if x.extra_pages] == ["1003"]
+        pages = PdfReader(out / "feedback" / "1003.pdf").pages
+        assert "Extra pages" in "".join(x.extract_text() for x in pages) and pages[-1].images
         assert "Whose page is this" in tab.do("undo").page.text
+
+
+def test_a_student_with_an_empty_row_can_be_marked_absent(exam, tmp_path, out):
+    answers = answers_file(tmp_path / "answers.csv", [("1001", RIGHT), ("1002", {})])
+
+    def status():
+        return kalmark.grade(exam.folder, answers, out).students[1].status
+
+    with desk_client(exam.folder, [answers], out) as client:
+        tab = Tab(client).go(place_of("1001", "1a")).go(place_of("1002", "1a"))
+        assert tab.go("finish").page.text.count("Mark absent") == 1
+        assert "Not stored" in tab.do("absent", paper_token("1001")).warning
+        assert "Mark absent" not in tab.do("absent", paper_token("1002")).page.text
+        assert status() == "absent" and "The paper of 1002" in tab.go("history").page.text
+        tab.do("undo")
+        assert status() != "absent"
 
 
 def test_a_doubled_page_and_a_spares_name(exam, tmp_path, out):
