@@ -33,6 +33,7 @@ from generator.families.framework import (
     ensure,
     given,
 )
+from generator.families.random_systems.integer_algebra import largest
 from generator.notation.printer import needs_calculator
 
 family = Family(
@@ -344,8 +345,9 @@ def draw(rng: Stream, level: str, case: str) -> dict[str, Any]:
     ensure(not needs_calculator(size) and size != 1 and top <= 12 and bottom <= 10)
     u = rng.integer(1, 6) * rng.choice((sin, cos))(w * t)
     if level != "easy":
-        u += rng.nonzero(-4, 6)
-        ensure(transfer.static_gain(G) != 1)
+        constant, gain = rng.nonzero(-4, 6), G.xreplace({s: S.Zero})
+        ensure(gain != 1 and largest([constant * gain]) <= 200)
+        u += constant
     return {"G": G * exp(-s / rng.choice((2, 4, 5, 10))) if case == "delay" else G, "u": u}
 
 
