@@ -9,8 +9,8 @@ from typing import TypeVar
 from sympy import Add, Expr, ImmutableMatrix, Integer, MatrixBase, Rational, expand, fraction, oo
 
 from generator.core.intervals import EMPTY, Interval, RealSet
+from generator.errors import InputError
 from generator.families.framework import Problem, Stream
-from generator.families.framework.parts import Unsolvable
 from generator.notation.printer import latex, plain
 from generator.notation.values import Choice, Kind, Multiset, Points, Range, Value
 from generator.sheets.wording import Wording
@@ -123,7 +123,7 @@ def _continued(wording: Wording, part: str, value: Value) -> dict[str, Value] | 
     sheet = wording.problem.values.with_answers({part: value})
     try:
         return {name: sheet[name] for name in wording.parts}
-    except (*NO_VALUE, Unsolvable):  # such as a singular matrix: a student would look again
+    except (*NO_VALUE, InputError):  # such as a singular matrix: a student would look again
         return None
 
 

@@ -309,6 +309,8 @@ def exp_At(
             raise NotApplicable
         if _has_rational_parts(change.forward, A_hat):
             A = linalg.product(change.backward, A_hat, change.forward)
+            if A.has(I):  # a slip broke up a conjugate pair, and there is no real form
+                raise NotApplicable
     return matrix_exponential.combined(components(A, known))
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy.linalg import expm
-from sympy import S
+from sympy import I, S
 
 from generator.core.conventions import Conventions
 from generator.errors import InputError
@@ -220,3 +220,9 @@ def test_an_unusable_earlier_answer_leads_to_no_value_and_no_error(earlier, part
 
 def test_a_diagonal_matrix_is_wrong_where_there_is_none():
     assert marked(solved(NAME, A="[3 1; 0 3]"), A_hat="[3 0; 0 3]") == {"A_hat": "incorrect"}
+
+
+def test_a_diagonal_form_that_is_not_conjugate_leads_to_no_real_exponential():
+    problem = solved("matrix-exponential", A="[-2 1; -1 -2]")
+    slipped = problem.values.with_answers({"A_hat": Matrix([[-2 - I, 0], [0, -2 - I]])})
+    assert "exp_At" not in slipped

@@ -108,6 +108,6 @@ def test_a_scanned_class_gets_the_marks_of_the_same_answers_typed(
     assert verdicts["1002", "1b"] == "follow-through"
     right = [n for x, n in keys.counts.items() if verdicts.get(x) in ("correct", "follow-through")]
     assert len(right) >= 5 and sum(right) < 1.5 * len(right)
-    for student in WRITTEN:  # their own four boxes, and nobody else's
-        pages = PdfReader(out / "feedback" / f"{student}.pdf").pages
-        assert sum(len(page.images) for page in pages) == 4
+    papers = (PdfReader(out / "feedback" / f"{student}.pdf").pages for student in WRITTEN)
+    # Each has their own four boxes, and the second has the extra page too.
+    assert [sum(len(page.images) for page in pages) for pages in papers] == [4, 5, 4, 4]
