@@ -6,6 +6,7 @@ quantity is measured. An irrational value passes, since it has to be rounded som
 """
 
 from fractions import Fraction
+from math import prod
 
 from flint import arb, fmpq
 
@@ -95,7 +96,7 @@ def _loosened(tree: Node, loose: list[Node], *, scalable: bool = False) -> Node:
     exact, or its rounding error would add to that of the number in front.
     """
     terms = []
-    for group in like_terms(tree):
+    for group in map(_with_degrees_added, like_terms(tree)):
         for term in group:
             fixes_scale = scalable and _has_unit_coefficient(term)
             scalable = scalable and not fixes_scale
@@ -105,6 +106,20 @@ def _loosened(tree: Node, loose: list[Node], *, scalable: bool = False) -> Node:
                 times(*(term.coefficient if exact else _loosened_coefficient(term, loose)), *rest)
             )
     return plus(*terms)
+
+
+def _with_degrees_added(group: list[SplitTerm]) -> list[SplitTerm]:
+    """Like terms as one term if each is a number of degrees, as in -20° - 63°; else unchanged.
+
+    One of them may be a rounded phase, so their sum is judged as if it had been typed.
+    """
+    total = fmpq(0)
+    for term in group:
+        numbers, sign = term.coefficient[:-2], term.coefficient[-2:]
+        if [(x.op, x.value) for x in sign] != _DEGREE or any(x.op != "number" for x in numbers):
+            return group
+        total += prod(x.value for x in numbers)
+    return [group[0]._replace(coefficient=(Node("number", (), total), *sign))]
 
 
 def _loosened_within(factor: Node, loose: list[Node]) -> Node:

@@ -109,6 +109,16 @@ def test_the_output_follows_from_a_phase_in_the_wrong_quadrant():
     assert kalmark.mark(problem, answers)["y_steady"].verdict == "follow-through"
 
 
+@pytest.mark.parametrize(
+    ("angle", "is_right"),
+    [("- 20° - 63°", True), ("- 83°", True), ("- 20° - 60°", False), ("- 20° + 63°", False)],
+)
+def test_a_phase_in_whole_degrees_may_stand_beside_the_inputs_own(angle, is_right):
+    problem = solved("frequency-response", G="10/(s+2)", u="3cos(4t - 20°)")
+    mark = kalmark.mark(problem, {"y_steady": f"3(2.24)cos(4t {angle})"})["y_steady"]
+    assert (mark.verdict == "correct") is is_right
+
+
 def test_an_unstable_system_has_no_steady_state():
     problem = solved("frequency-response", G="1/(s-1)", u="sin(t)")
     assert problem.answers["y_steady"] == "none"
